@@ -1,0 +1,1 @@
+"""Fair and efficient drone traffic flow management."""

@@ -1,0 +1,1 @@
+"""The grid, the cutting of trajectories into routes, zones and the Toulouse generator."""

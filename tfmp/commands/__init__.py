@@ -1,0 +1,1 @@
+"""The commands of `tfmp`, one group to a file."""

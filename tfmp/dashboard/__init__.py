@@ -1,0 +1,1 @@
+"""Controls, session state, cache and solver workers behind the pages."""

@@ -1,0 +1,1 @@
+"""Scenario and result files, readers of users' files, and exports."""

@@ -1,0 +1,90 @@
+"""Our own versioned JSON files: scenarios and results."""
+
+import json
+from pathlib import Path
+from typing import Any, TypeVar
+
+from tfmp.io.files import decode, parse_json, read_bytes, write_atomically
+from tfmp.model import InputError, Result, Scenario
+from tfmp.model.base import Record
+
+R = TypeVar("R", bound=Record)
+
+# The version that is written, and the newest that is read.
+VERSIONS = {"tfmp-scenario": 1, "tfmp-result": 1, "tfmp-workspace": 1}
+
+
+def parse_document(data: bytes, name: str, kind: str, record: type[R]) -> R:
+    """The record in a file of this `kind`; `name` is the file's name, for messages."""
+    document = parse_json(decode(data, name)[0], name)
+    if not isinstance(document, dict) or "format" not in document:
+        raise InputError(f'{name}: format: is missing; this file should start with {{"format": "{kind}"')
+    found, version = document.pop("format"), document.pop("version", None)
+    if found != kind:
+        raise InputError(f"{name}: format: should be {kind!r}, not {repr(found)[:40]}")
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
+        raise InputError(f"{name}: version: is missing, or not a number from 1 up")
+    if version > VERSIONS[kind]:
+        raise InputError(
+            f"{name}: version: {version} is newer than this tfmp reads ({VERSIONS[kind]}); upgrade tfmp"
+        )
+    try:
+        return record(**document)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def format_document(kind: str, fields: dict[str, Any]) -> str:
+    """JSON with one line to a key and to each item of a list, which reads and diffs well."""
+
+    def text(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    def entry(value: Any) -> str:
+        if isinstance(value, list) and value:
+            return "[\n  " + ",\n  ".join(map(text, value)) + "\n ]"
+        return text(value)
+
+    fields = {"format": kind, "version": VERSIONS[kind]} | fields
+    return "{\n" + ",\n".join(f" {text(key)}: {entry(value)}" for key, value in fields.items()) + "\n}\n"
+
+
+def scenario_text(scenario: Scenario) -> str:
+    """The content of a scenario file."""
+    fields = scenario.model_dump(mode="json")
+    leading = ("id", "operator", "origin", "destination", "departure", "max_airborne")
+    fields["flights"] = [
+        {key: flight[key] for key in leading} | {k: v for k, v in flight.items() if v not in (None, [])}
+        for flight in fields["flights"]
+    ]
+    return format_document("tfmp-scenario", {k: v for k, v in fields.items() if v is not None})
+
+
+def result_text(result: Result) -> str:
+    """The content of a result file."""
+    return format_document("tfmp-result", result.model_dump(mode="json"))
+
+
+def parse_scenario(data: bytes, name: str) -> Scenario:
+    """The scenario in a file's content."""
+    return parse_document(data, name, "tfmp-scenario", Scenario)
+
+
+def read_scenario(path: str | Path) -> Scenario:
+    """Open a scenario file."""
+    return parse_scenario(read_bytes(path), str(path))
+
+
+def read_result(path: str | Path) -> Result:
+    """Open a result file."""
+    return parse_document(read_bytes(path), str(path), "tfmp-result", Result)
+
+
+def write_scenario(scenario: Scenario, path: str | Path) -> None:
+    """Save a scenario file."""
+    write_atomically(path, scenario_text(scenario))
+
+
+def write_result(result: Result, path: str | Path) -> None:
+    """Save a result file."""
+    write_atomically(path, result_text(result))

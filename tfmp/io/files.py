@@ -1,0 +1,87 @@
+"""The one place where bytes are read, decoded and written."""
+
+import codecs
+import json
+import os
+import secrets
+from pathlib import Path
+from typing import Any
+
+from tfmp.model import InputError
+
+MAX_FILE_BYTES = 200 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """A file's content, unless it is over the size limit."""
+    try:
+        with open(path, "rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+            data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if too_large or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+    return data
+
+
+def decode(data: bytes, name: str) -> tuple[str, str]:
+    """The text and its encoding: as marked, else UTF-16 or UTF-8 if it is that, else Windows-1252."""
+    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
+    if marked:
+        candidates = marked[:1]
+    elif b"\0" in data[:200]:
+        candidates = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
+    else:
+        candidates = ["utf-8", "cp1252"]
+    for encoding in candidates:
+        try:
+            return data.decode(encoding).lstrip("\ufeff"), encoding
+        except UnicodeDecodeError as error:
+            position = error.start
+    raise InputError(f"{name}: byte {position} is not {' or '.join(candidates)} text; save the file as UTF-8")
+
+
+def parse_json(text: str, name: str) -> Any:
+    """A JSON document, or an error with its line and column."""
+    if not text.strip():
+        raise InputError(f"{name}: is empty")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name}: line {error.lineno}, column {error.colno}: not JSON: {error.msg}"
+        ) from None
+    except RecursionError:
+        raise InputError(f"{name}: is nested too deeply") from None
+    except ValueError:
+        raise InputError(f"{name}: holds a number with too many digits") from None
+
+
+def write_atomically(path: str | Path, content: str | bytes) -> None:
+    """Replace a file in one step, so that a failure leaves the old one whole."""
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            Path(path).write_bytes(data)  # A device or a pipe must not be replaced.
+            return
+        target = Path(path).resolve()
+        draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
+        try:
+            with open(draft, "xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None

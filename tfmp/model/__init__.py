@@ -1,0 +1,29 @@
+"""The problem and its answers as immutable data, with cost, fairness and feasibility. No solver, no I/O."""
+
+from tfmp.model.base import InputError
+from tfmp.model.geometry import Geometry, Grid, Place, Zone
+from tfmp.model.result import Diagnosis, FlightResult, Metrics, Result
+from tfmp.model.scenario import Capacity, CapacityChange, Flight, Resource, RouteOption, Scenario
+from tfmp.model.schedule import Plan, Schedule
+from tfmp.model.settings import Settings
+
+__all__ = [
+    "Capacity",
+    "CapacityChange",
+    "Diagnosis",
+    "Flight",
+    "FlightResult",
+    "Geometry",
+    "Grid",
+    "InputError",
+    "Metrics",
+    "Place",
+    "Plan",
+    "Resource",
+    "Result",
+    "RouteOption",
+    "Scenario",
+    "Schedule",
+    "Settings",
+    "Zone",
+]

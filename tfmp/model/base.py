@@ -1,0 +1,95 @@
+"""The base of every record: frozen, validated, and failing with one readable error."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+
+
+class InputError(ValueError):
+    """A file, scenario or setting cannot be used. The message names the place and the cause."""
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number, not true or false")
+    return value
+
+
+Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Real = Annotated[float, BeforeValidator(_not_boolean)]
+
+
+class _Checked(type(BaseModel)):  # type: ignore[misc]
+    """Turns errors at the outermost call only, so that a nested one keeps its whole path."""
+
+    def __call__(cls, /, **fields: Any) -> Any:
+        try:
+            return super().__call__(**fields)
+        except ValidationError as error:
+            raise InputError(_describe(error, fields)) from None
+
+
+if TYPE_CHECKING:
+    _Base = BaseModel
+else:
+
+    class _Base(BaseModel, metaclass=_Checked):
+        pass
+
+
+class Record(_Base):
+    """Immutable data. Building one from bad values raises `InputError`."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some fields changed."""
+        return type(self)(**({name: getattr(self, name) for name in type(self).model_fields} | changes))
+
+
+class OpenRecord(Record):
+    """A record from a file that other programs write too: their keys pass, but a likely typo does not."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_typos(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            known = cls.__pydantic_fields__.keys()
+            for key in data.keys() - known:
+                for meant in get_close_matches(str(key).lower().strip(), known - data.keys(), 1, 0.85):
+                    raise ValueError(f"unknown key {key!r}; did you mean {meant!r}?")
+        return data
+
+
+def _describe(error: ValidationError, data: Any) -> str:
+    """The first fault, as 'flights[3].departure (id F3): should be ...'."""
+    fault = error.errors(include_url=False)[0]
+    place, owner = "", ""
+    for part in fault["loc"]:
+        place += f"[{part}]" if isinstance(part, int) else f".{part}"
+        try:
+            data = data[part]
+        except (LookupError, TypeError):
+            data = None
+        if isinstance(data, Mapping) and "id" in data:
+            owner = f" (id {str(data['id'])[:40]!r})"
+    cause = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").replace("tuple", "list")
+    if fault["type"] == "missing":
+        cause = "is missing"
+    elif fault["type"] == "extra_forbidden":
+        cause = "is not a known key"
+    elif fault["type"] == "model_type":
+        cause = "should be an object with named keys"
+    elif fault["type"] != "value_error" and isinstance(fault["input"], str | int | float | None):
+        cause += f", not {repr(fault['input'])[:40]}"
+    return f"{place.lstrip('.')}{owner}: {cause}" if place else cause

@@ -1,0 +1,45 @@
+"""The rules that every schedule must keep, checked with no help from a solver."""
+
+from collections.abc import Iterator
+
+from tfmp.model.capacity import CapacityTable
+from tfmp.model.metrics import batch_start, is_popup
+from tfmp.model.scenario import Flight, Scenario
+from tfmp.model.schedule import Plan, Schedule, load
+from tfmp.model.settings import Settings
+
+
+def violations(scenario: Scenario, schedule: Schedule, settings: Settings) -> Iterator[str]:
+    """Every broken rule, in words. A rolling run may pass the maximum delay."""
+    whole = []
+    for flight in scenario.flights:
+        plan = schedule.get(flight.id)
+        if plan is None or not 0 <= plan.option < len(flight.options):
+            yield f"{flight.id} has no plan on any of its routes"
+        elif len(plan.times) != len(flight.options[plan.option].route) + 1:
+            yield f"{flight.id} needs a time for each sector and for its arrival"
+        else:
+            whole.append(flight)
+            yield from _flight_violations(flight, plan, scenario.max_delay, settings)
+    capacity = CapacityTable(scenario)
+    for (resource, step), count in load(whole, schedule).items():
+        if count > (limit := capacity.at(resource, step)):
+            yield f"{resource[0]} {resource[1]} has {count} flights in step {step}, and room for {limit}"
+
+
+def _flight_violations(flight: Flight, plan: Plan, max_delay: int, settings: Settings) -> Iterator[str]:
+    delays = [time - due for time, due in zip(plan.times, flight.unimpeded(plan.option))]
+    battery, horizon = flight.options[plan.option].max_airborne, settings.horizon
+    if delays[0] < 0 or delays != sorted(delays):
+        yield f"{flight.id} leaves early or crosses a sector too fast"
+    if battery is not None and delays[-1] - delays[0] > battery:
+        yield f"{flight.id} holds for longer than its battery allows"
+    if horizon is None:
+        if plan.times[-1] - flight.arrival > max_delay:
+            yield f"{flight.id} is later than the maximum delay"
+    elif (
+        settings.popups == "delay"
+        and is_popup(flight, horizon)
+        and plan.times[0] < batch_start(flight, horizon) + horizon
+    ):
+        yield f"{flight.id} is a delayed pop-up but leaves before the next horizon"

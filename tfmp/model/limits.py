@@ -1,0 +1,11 @@
+"""The largest problem that is accepted. docs/formats.md lists these for users."""
+
+FLIGHTS = 100_000
+ROUTE_SECTORS = 2_000
+ALTERNATIVES = 8
+STAY_STEPS = 10_000
+LAST_STEP = 2_000_000_000
+MAX_DELAY_STEPS = 1_440
+CAPACITY_CHANGES = 500_000
+# The solver keeps a few numbers for each step that a flight may spend in each sector.
+SOLVER_CELLS = 60_000_000

@@ -1,0 +1,106 @@
+"""What a solve returns. Times and delays are steps."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+from tfmp.model.base import OpenRecord
+from tfmp.model.scenario import Resource
+from tfmp.model.schedule import Plan
+from tfmp.model.settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+# A schedule this close to its bound, relatively, counts as optimal.
+TOLERANCE = 1e-4
+
+
+def is_proved(objective: float, bound: float | None) -> bool:
+    """Whether a bound shows an objective to be optimal."""
+    return bound is not None and objective - bound <= TOLERANCE * max(1, objective)
+
+
+class Metrics(OpenRecord):
+    """Totals over all flights, whichever measure was penalised."""
+
+    total_delay_cost: float
+    total_delay: int
+    ground_delay: int
+    airborne_delay: int
+    reversals: int
+    overtaking: int
+    time_order_deviation: int
+    # The largest mean total delay of any operator.
+    worst_operator_delay: float = 0
+
+
+class FlightResult(OpenRecord):
+    """One flight's plan and its share of the metrics."""
+
+    id: str
+    option: int = 0
+    times: tuple[int, ...]
+    operator: str = ""
+    ground_delay: int = 0
+    airborne_delay: int = 0
+    total_delay: int = 0
+    delay_cost: float = 0
+    time_order_deviation: int = 0
+    reversals_suffered: int = 0
+    reversals_caused: int = 0
+    filed: int | None = None
+    popup: bool = False
+    # A rolling run had to allow it more than the maximum delay.
+    over_max_delay: bool = False
+    # How often `replan` changed a plan that it had been given.
+    replans: int = 0
+
+
+class Diagnosis(OpenRecord):
+    """Why there is no schedule."""
+
+    message: str
+    flights: tuple[str, ...] = ()
+    resources: tuple[Resource, ...] = ()
+    # A maximum delay and a capacity (of each kind named in `resources`), each enough by itself; None if
+    # none was found.
+    max_delay: int | None = None
+    capacity: int | None = None
+
+
+class Result(OpenRecord):
+    """A checked schedule and how good it is, or the reason why there is none."""
+
+    settings: Settings
+    status: Status
+    objective: float | None = None
+    # A proved lower bound for the whole problem.
+    bound: float | None = None
+    seconds: float = 0
+    metrics: Metrics | None = None
+    flights: tuple[FlightResult, ...] = ()
+    diagnosis: Diagnosis | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """How far the objective may lie above the optimum, as a share of the objective."""
+        if self.objective is None or self.bound is None:
+            return None
+        return max(0.0, self.objective - self.bound) / self.objective if self.objective else 0.0
+
+    @cached_property
+    def schedule(self) -> dict[str, Plan]:
+        """The plans by flight id."""
+        return {flight.id: Plan(flight.option, flight.times) for flight in self.flights}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row to a flight, with its departure, arrival, delays and reversals, in steps."""
+        import pandas as pd  # Slow to import, and no solve needs it.
+
+        columns = [name for name in FlightResult.model_fields if name != "times"]
+        frame = pd.DataFrame([[getattr(f, name) for name in columns] for f in self.flights], columns=columns)
+        frame.insert(3, "departure", [flight.times[0] for flight in self.flights])
+        frame.insert(4, "arrival", [flight.times[-1] for flight in self.flights])
+        return frame

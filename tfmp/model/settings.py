@@ -1,0 +1,74 @@
+"""What to optimise and how. Each description also serves as help text and tooltip."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from tfmp.model import limits
+from tfmp.model.base import Real, Record, Whole
+
+Fairness = Literal["none", "reversals", "overtaking", "time-order", "operators"]
+Policy = Literal["insert", "delay", "replan"]
+Method = Literal["auto", "textbook", "fcfs"]
+
+
+class Settings(Record):
+    """The objective is the total delay cost plus `weight` times the `fairness` penalty."""
+
+    alpha: Real = Field(
+        default=3.0,
+        ge=1,
+        le=1000,
+        description="How many times dearer waiting is in the air than on the ground.",
+    )
+    epsilon: Real = Field(
+        default=0.05,
+        ge=0,
+        le=2,
+        description="Above 0, one long delay costs more than two of half the length.",
+    )
+    fairness: Fairness = Field(default="none", description="The kind of unfairness that is penalised.")
+    weight: Real = Field(
+        default=0.0, ge=0, le=1e6, description="The delay cost worth paying to remove one unit of unfairness."
+    )
+    horizon: Whole | None = Field(
+        default=None,
+        ge=1,
+        le=limits.LAST_STEP,
+        description="Plan this many steps of departures at a time, and keep each batch fixed afterwards.",
+    )
+    popups: Policy = Field(
+        default="insert", description="What happens to a flight that files after its batch was planned."
+    )
+    popup_fraction: Real = Field(
+        default=0.0, ge=0, le=1, description="The share of flights, drawn by the seed, that file late."
+    )
+    reroute: bool = Field(default=False, description="Let flights take one of their alternative routes.")
+    method: Method = Field(
+        default="auto",
+        description="auto searches and proves; textbook is the plain program; fcfs serves in order.",
+    )
+    time_limit: Real | None = Field(
+        default=None,
+        gt=0,
+        le=1e7,
+        description="Seconds to search. Without it the work is fixed, and the result repeats exactly.",
+    )
+    effort: Real = Field(
+        default=1.0, gt=0, le=1000, description="Multiplies the work done when there is no time limit."
+    )
+    seed: Whole = Field(default=0, ge=0, lt=2**63, description="Seeds the search and the draw of pop-ups.")
+
+    @property
+    def penalised(self) -> Fairness:
+        """The measure that really counts: none at weight 0."""
+        return self.fairness if self.weight else "none"
+
+    def baseline(self) -> "Settings":
+        """The same problem with no regard for fairness."""
+        return self.replace(fairness="none", weight=0)
+
+
+def describe(setting: str) -> str:
+    """One line of help for a setting."""
+    return Settings.model_fields[setting].description or ""
