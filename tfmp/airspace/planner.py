@@ -1,0 +1,184 @@
+"""From an origin and a destination to a flight: climb, cruise and descent, with alternative routes."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+from tfmp.airspace.routes import cut
+from tfmp.model import CapacityChange, Flight, Grid, InputError, RouteOption, limits
+from tfmp.model.geometry import Point, Waypoint
+
+if TYPE_CHECKING:
+    from tfmp.airspace.obstacles import Obstacles
+
+CRUISE_SPEED = 20.0
+BATTERY_MINUTES = 20.0
+# Metres a second, up and down.
+VERTICAL_SPEED = 2.5
+# Spent on the pad's approach at each end: spinning up and checks, or lining up and setting down.
+PAD_SECONDS = 25.0
+# In cells: how far to the side a detour's turning point is tried.
+_SIDESTEPS = (1.0, 1.5, 2.0, 3.0)
+
+
+class UnflyableError(InputError):
+    """A trip cannot be flown. The message is the reason."""
+
+
+class LeftOut(NamedTuple):
+    """A flight that is not in the scenario, and why."""
+
+    id: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Trip:
+    """A wish to fly between two points of the grid. Metres, metres a second, and steps."""
+
+    id: str
+    operator: str
+    origin: str
+    destination: str
+    start: Point
+    end: Point
+    departure: int
+    height: float
+    speed: float = CRUISE_SPEED
+    filed: int | None = None
+
+
+def cruise_height(grid: Grid, layer: int) -> float:
+    """A height well inside a layer: 50 m in the lowest of 65 m, 115 m in the next."""
+    return round((layer + 10 / 13) * grid.layer_metres, 1)
+
+
+class Planner:
+    """Flies trips the shortest way round permanent closures, and offers detours round passing ones."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        step_seconds: float = 60,
+        battery_minutes: float | None = BATTERY_MINUTES,
+        changes: Sequence[CapacityChange] = (),
+    ) -> None:
+        self._grid, self._step_seconds = grid, step_seconds
+        self._battery = None if battery_minutes is None else int(battery_minutes * 60 / step_seconds + 1e-9)
+        closed = [change for change in changes if change.kind == "sector" and change.capacity == 0]
+        self._shut = {c.resource for c in closed if c.start == 0 and c.end >= limits.LAST_STEP}
+        self._windows: dict[str, list[tuple[int, int]]] = defaultdict(list)
+        for change in closed:
+            self._windows[change.resource].append((change.start, change.end))
+        self._obstacles: dict[int, Obstacles] = {}
+
+    def fly(self, trip: Trip) -> Flight:
+        """The flight, with up to three alternatives. Raises `UnflyableError`."""
+        filed = self.follow(self._trajectory(self._path(trip, trip.height), trip.height, trip.speed))
+        options = [filed]
+        for candidates in (self._other_layers(trip), self._detours(trip, 1), self._detours(trip, -1)):
+            options += self._first_useful(candidates, options, trip.departure)
+        return Flight(
+            id=trip.id,
+            operator=trip.operator,
+            origin=trip.origin,
+            destination=trip.destination,
+            departure=trip.departure,
+            filed=trip.filed,
+            route=filed.route,
+            max_airborne=filed.max_airborne,
+            trajectory=filed.trajectory,
+            alternatives=tuple(options[1:]),
+        )
+
+    def follow(self, trajectory: Sequence[Waypoint], at_least: int = 0) -> RouteOption:
+        """The route of a given trajectory, slowed to last `at_least` steps. Raises `UnflyableError`."""
+        *legs, (last, stay) = cut(trajectory, self._grid, self._step_seconds)
+        before = sum(steps for _, steps in legs)
+        duration = max(at_least, before + stay)
+        route = (*legs, (last, duration - before))
+        for k, (sector, _) in enumerate(route):
+            if sector in self._shut:
+                part = (
+                    "origin is in" if k == 0 else "destination is in" if k == len(legs) else "route crosses"
+                )
+                raise UnflyableError(f"its {part} {sector}, which is closed throughout")
+        if self._battery is not None and duration > self._battery:
+            needs, has = (steps * self._step_seconds / 60 for steps in (duration, self._battery))
+            raise UnflyableError(f"too far for the battery: it needs {needs:g} min and has {has:g}")
+        spare = None if self._battery is None else self._battery - duration
+        return RouteOption(route=route, max_airborne=spare, trajectory=tuple(trajectory))
+
+    def _path(self, trip: Trip, height: float) -> list[Point]:
+        if not self._shut:
+            return [trip.start, trip.end]
+        from tfmp.airspace.obstacles import Obstacles  # SciPy is slow to import, and rarely needed here.
+
+        layer = min(self._grid.layers - 1, int(height // self._grid.layer_metres))
+        if layer not in self._obstacles:
+            cells = filter(None, map(self._grid.cell, self._shut))
+            self._obstacles[layer] = Obstacles({(x, y) for x, y, z in cells if z == layer}, self._grid)
+        path = self._obstacles[layer].shortest_path(trip.start, trip.end)
+        if path is None:
+            for end in ("start", "end"):
+                x, y = (int(metres // self._grid.cell_metres) for metres in getattr(trip, end))
+                if (sector := self._grid.sector(x, y, layer)) in self._shut:
+                    part = "origin" if end == "start" else "destination"
+                    raise UnflyableError(f"its {part} is in {sector}, which is closed throughout")
+            raise UnflyableError("closed sectors leave no way through")
+        return path
+
+    @staticmethod
+    def _trajectory(path: Sequence[Point], height: float, speed: float) -> list[Waypoint]:
+        clock = vertical = PAD_SECONDS + height / VERTICAL_SPEED
+        points = [(0.0, *path[0], 0.0), (PAD_SECONDS, *path[0], 0.0), (clock, *path[0], height)]
+        for here, there in pairwise(path):
+            clock += math.dist(here, there) / speed
+            points.append((clock, *there, height))
+        points += [(clock + vertical - PAD_SECONDS, *path[-1], 0.0), (clock + vertical, *path[-1], 0.0)]
+        return [(round(t, 1), round(x, 1), round(y, 1), z) for t, x, y, z in points]
+
+    def _other_layers(self, trip: Trip) -> Iterator[list[Waypoint]]:
+        own = int(trip.height // self._grid.layer_metres)
+        for layer in (own + 1, own - 1):
+            if 0 <= layer < self._grid.layers:
+                height = cruise_height(self._grid, layer)
+                try:
+                    yield self._trajectory(self._path(trip, height), height, trip.speed)
+                except UnflyableError:
+                    continue
+
+    def _detours(self, trip: Trip, side: int) -> Iterator[list[Waypoint]]:
+        """Paths that turn once, ever further to the left (1) or right (-1) of the straight one."""
+        (x0, y0), (x1, y1) = trip.start, trip.end
+        length, (width, height) = math.dist(trip.start, trip.end), self._grid.size
+        if length < 2 * self._grid.cell_metres:
+            return
+        for cells in _SIDESTEPS:
+            shift = side * cells * self._grid.cell_metres / length
+            for along in (0.5, 0.75, 0.25) if self._windows else (0.5,):
+                x, y = x0 + along * (x1 - x0) - shift * (y1 - y0), y0 + along * (y1 - y0) + shift * (x1 - x0)
+                if 0 < x < width and 0 < y < height:
+                    yield self._trajectory([trip.start, (x, y), trip.end], trip.height, trip.speed)
+
+    def _first_useful(
+        self, candidates: Iterator[list[Waypoint]], options: list[RouteOption], departure: int
+    ) -> list[RouteOption]:
+        """The first new route that meets no closure, or failing that the first new route."""
+        fallback: list[RouteOption] = []
+        for trajectory in candidates:
+            try:
+                option = self.follow(trajectory, at_least=options[0].duration)
+            except UnflyableError:
+                continue
+            if any(option.route == other.route for other in options):
+                continue
+            arrival = departure + option.duration
+            windows = (window for sector, _ in option.route for window in self._windows.get(sector, ()))
+            if not any(start < arrival and departure < end for start, end in windows):
+                return [option]
+            fallback = fallback or [option]
+        return fallback

@@ -1,0 +1,31 @@
+"""Between degrees on Earth and metres on a grid."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pyproj import Proj
+
+from tfmp.model import Grid
+
+Coordinates = tuple[NDArray[np.float64], NDArray[np.float64]]
+
+
+@lru_cache(maxsize=32)
+def _projection(grid: Grid) -> Proj:
+    width, height = grid.size
+    return Proj(
+        proj="aeqd", lat_0=grid.latitude, lon_0=grid.longitude, x_0=width / 2, y_0=height / 2, ellps="WGS84"
+    )
+
+
+def to_metres(grid: Grid, latitude: ArrayLike, longitude: ArrayLike) -> Coordinates:
+    """Metres east and north of the grid's south-west corner."""
+    east, north = _projection(grid)(np.asarray(longitude, float), np.asarray(latitude, float))
+    return np.asarray(east), np.asarray(north)
+
+
+def to_degrees(grid: Grid, east: ArrayLike, north: ArrayLike) -> Coordinates:
+    """Latitude and longitude on WGS 84."""
+    longitude, latitude = _projection(grid)(np.asarray(east, float), np.asarray(north, float), inverse=True)
+    return np.asarray(latitude), np.asarray(longitude)
