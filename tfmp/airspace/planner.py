@@ -56,6 +56,17 @@ def cruise_height(grid: Grid, layer: int) -> float:
     return round((layer + 10 / 13) * grid.layer_metres, 1)
 
 
+def profile(path: Sequence[Point], height: float, speed: float) -> list[Waypoint]:
+    """The trajectory that climbs at the start of a path, cruises along it and descends at its end."""
+    clock = vertical = PAD_SECONDS + height / VERTICAL_SPEED
+    points = [(0.0, *path[0], 0.0), (PAD_SECONDS, *path[0], 0.0), (clock, *path[0], height)]
+    for here, there in pairwise(path):
+        clock += math.dist(here, there) / speed
+        points.append((clock, *there, height))
+    points += [(clock + vertical - PAD_SECONDS, *path[-1], 0.0), (clock + vertical, *path[-1], 0.0)]
+    return [(round(t, 1), round(x, 1), round(y, 1), z) for t, x, y, z in points]
+
+
 class Planner:
     """Flies trips the shortest way round permanent closures, and offers detours round passing ones."""
 
@@ -77,7 +88,7 @@ class Planner:
 
     def fly(self, trip: Trip) -> Flight:
         """The flight, with up to three alternatives. Raises `UnflyableError`."""
-        filed = self.follow(self._trajectory(self._path(trip, trip.height), trip.height, trip.speed))
+        filed = self.follow(profile(self._path(trip, trip.height), trip.height, trip.speed))
         options = [filed]
         for candidates in (self._other_layers(trip), self._detours(trip, 1), self._detours(trip, -1)):
             options += self._first_useful(candidates, options, trip.departure)
@@ -100,17 +111,27 @@ class Planner:
         before = sum(steps for _, steps in legs)
         duration = max(at_least, before + stay)
         route = (*legs, (last, duration - before))
-        for k, (sector, _) in enumerate(route):
-            if sector in self._shut:
-                part = (
-                    "origin is in" if k == 0 else "destination is in" if k == len(legs) else "route crosses"
-                )
-                raise UnflyableError(f"its {part} {sector}, which is closed throughout")
+        self.check_open(route)
         if self._battery is not None and duration > self._battery:
             needs, has = (steps * self._step_seconds / 60 for steps in (duration, self._battery))
             raise UnflyableError(f"too far for the battery: it needs {needs:g} min and has {has:g}")
         spare = None if self._battery is None else self._battery - duration
+        if len(route) > limits.ROUTE_SECTORS:
+            raise UnflyableError(f"it crosses more than the limit of {limits.ROUTE_SECTORS:,} sectors")
+        if duration > limits.STAY_STEPS and max(steps for _, steps in route) > limits.STAY_STEPS:
+            raise UnflyableError(
+                f"it stays in a sector for more than the limit of {limits.STAY_STEPS:,} steps"
+            )
         return RouteOption(route=route, max_airborne=spare, trajectory=tuple(trajectory))
+
+    def check_open(self, route: Sequence[tuple[str, int]]) -> None:
+        """Raise `UnflyableError` if a route meets a sector that never opens."""
+        for k, (sector, _) in enumerate(route):
+            if sector in self._shut:
+                part = "destination is in" if k == len(route) - 1 else "route crosses"
+                raise UnflyableError(
+                    f"its {part if k else 'origin is in'} {sector}, which is closed throughout"
+                )
 
     def _path(self, trip: Trip, height: float) -> list[Point]:
         if not self._shut:
@@ -131,23 +152,13 @@ class Planner:
             raise UnflyableError("closed sectors leave no way through")
         return path
 
-    @staticmethod
-    def _trajectory(path: Sequence[Point], height: float, speed: float) -> list[Waypoint]:
-        clock = vertical = PAD_SECONDS + height / VERTICAL_SPEED
-        points = [(0.0, *path[0], 0.0), (PAD_SECONDS, *path[0], 0.0), (clock, *path[0], height)]
-        for here, there in pairwise(path):
-            clock += math.dist(here, there) / speed
-            points.append((clock, *there, height))
-        points += [(clock + vertical - PAD_SECONDS, *path[-1], 0.0), (clock + vertical, *path[-1], 0.0)]
-        return [(round(t, 1), round(x, 1), round(y, 1), z) for t, x, y, z in points]
-
     def _other_layers(self, trip: Trip) -> Iterator[list[Waypoint]]:
         own = int(trip.height // self._grid.layer_metres)
         for layer in (own + 1, own - 1):
             if 0 <= layer < self._grid.layers:
                 height = cruise_height(self._grid, layer)
                 try:
-                    yield self._trajectory(self._path(trip, height), height, trip.speed)
+                    yield profile(self._path(trip, height), height, trip.speed)
                 except UnflyableError:
                     continue
 
@@ -162,7 +173,7 @@ class Planner:
             for along in (0.5, 0.75, 0.25) if self._windows else (0.5,):
                 x, y = x0 + along * (x1 - x0) - shift * (y1 - y0), y0 + along * (y1 - y0) + shift * (x1 - x0)
                 if 0 < x < width and 0 < y < height:
-                    yield self._trajectory([trip.start, (x, y), trip.end], trip.height, trip.speed)
+                    yield profile([trip.start, (x, y), trip.end], trip.height, trip.speed)
 
     def _first_useful(
         self, candidates: Iterator[list[Waypoint]], options: list[RouteOption], departure: int

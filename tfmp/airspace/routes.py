@@ -25,26 +25,47 @@ class Visit(NamedTuple):
 
 
 def cut(trajectory: Sequence[Waypoint], grid: Grid, step_seconds: float) -> tuple[tuple[str, int], ...]:
+    """The route of a trajectory, as (sector, least stay) pairs."""
+    return in_steps(visits(trajectory, grid), step_seconds)
+
+
+def in_steps(stays: Sequence[Visit], step_seconds: float) -> tuple[tuple[str, int], ...]:
     """(sector, least stay) pairs: entry and exit round to the nearest step, and a stay is at least one."""
 
     def step(seconds: float) -> int:
         return math.floor(seconds / step_seconds + 0.5)
 
-    return tuple((v.sector, max(1, step(v.exit) - step(v.entry))) for v in visits(trajectory, grid))
+    return tuple((visit.sector, max(1, step(visit.exit) - step(visit.entry))) for visit in stays)
 
 
 def visits(trajectory: Sequence[Waypoint], grid: Grid) -> list[Visit]:
     """The distinct sectors of a trajectory of two or more waypoints, in order and with no gap in time."""
-    raw = _raw_visits(trajectory, grid)
-    kept = [visit for visit in raw if visit.exit - visit.entry >= SHORTEST_VISIT_SECONDS - 1e-9]
+    kept = _lasting_visits(trajectory, grid)
+    kept[0] = kept[0]._replace(entry=trajectory[0][0])
+    kept[-1] = kept[-1]._replace(exit=trajectory[-1][0])
+    return merge(kept)
+
+
+def merge(stays: Sequence[Visit]) -> list[Visit]:
+    """A, B, A becomes A: the excursion goes, and its time stays. A gap goes to the sector before it."""
     entries: dict[str, float] = {}
-    for visit in kept or [max(raw, key=lambda visit: visit.exit - visit.entry)]:
-        # A, B, A becomes A: the excursion goes, and its time stays.
+    for visit in stays:
         while visit.sector in entries and next(reversed(entries)) != visit.sector:
             entries.popitem()
         entries.setdefault(visit.sector, visit.entry)
-    times = [trajectory[0][0], *list(entries.values())[1:], trajectory[-1][0]]
-    return [Visit(sector, *span) for sector, span in zip(entries, pairwise(times))]
+    spans = pairwise([*entries.values(), stays[-1].exit])
+    return [Visit(sector, *span) for sector, span in zip(entries, spans)]
+
+
+def reenters(trajectory: Sequence[Waypoint], route: Sequence[tuple[str, int]], grid: Grid) -> bool:
+    """Whether a trajectory lost sectors to an excursion when it was cut into this route."""
+    return len({visit.sector for visit in _lasting_visits(trajectory, grid)}) > len(route)
+
+
+def _lasting_visits(trajectory: Sequence[Waypoint], grid: Grid) -> list[Visit]:
+    raw = _raw_visits(trajectory, grid)
+    kept = [visit for visit in raw if visit.exit - visit.entry >= SHORTEST_VISIT_SECONDS - 1e-9]
+    return kept or [max(raw, key=lambda visit: visit.exit - visit.entry)]
 
 
 def _raw_visits(trajectory: Sequence[Waypoint], grid: Grid) -> list[Visit]:

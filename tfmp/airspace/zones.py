@@ -2,16 +2,21 @@
 
 import math
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 import shapely
 
-from tfmp.model import CapacityChange, Grid, Zone, limits
+from tfmp.model import CapacityChange, Grid, InputError, Zone, limits
 
 
 def sectors_touched(zone: Zone, grid: Grid) -> list[str]:
     """The sectors that share some volume with a zone; a common edge is not enough."""
-    parts = [shapely.make_valid(shapely.Polygon(rings[0], rings[1:])) for rings in zone.polygons]
+    outlined = [rings for rings in zone.polygons if rings and len(set(rings[0])) > 2]
+    parts = [
+        shapely.make_valid(shapely.Polygon(outline, [hole for hole in holes if len(set(hole)) > 2]))
+        for outline, *holes in outlined
+    ]
     area = shapely.union_all(parts)
     if area.is_empty:
         return []
@@ -37,18 +42,29 @@ def sectors_touched(zone: Zone, grid: Grid) -> list[str]:
         for layer in range(grid.layers)
         if layer * grid.layer_metres < ceiling and zone.floor_metres < (layer + 1) * grid.layer_metres
     ]
-    return [grid.sector(x, y, z) for x, y in zip(column[touched], row[touched]) for z in layers]
+    _check_count(int(touched.sum()) * len(layers))
+    cells = zip(column[touched].tolist(), row[touched].tolist())
+    return [grid.sector(x, y, z) for x, y in cells for z in layers]
 
 
 def closures(zones: Iterable[Zone], grid: Grid) -> tuple[CapacityChange, ...]:
     """One closure for each sector and window of these zones."""
-    closed = dict.fromkeys(
-        (sector, window)
-        for zone in zones
-        for sector in sectors_touched(zone, grid)
-        for window in zone.windows or [(0, limits.LAST_STEP)]
-    )
+    closed: dict[tuple[str, tuple[int, int]], None] = {}
+    for zone in zones:
+        windows = zone.windows or ((0, limits.LAST_STEP),)
+        sectors = sectors_touched(zone, grid)
+        _check_count(len(sectors) * len(windows))
+        closed |= dict.fromkeys(product(sectors, windows))
+        _check_count(len(closed))
     return tuple(
         CapacityChange(kind="sector", resource=sector, start=start, end=end, capacity=0)
         for sector, (start, end) in closed
     )
+
+
+def _check_count(closed: int) -> None:
+    if closed > limits.CAPACITY_CHANGES:
+        raise InputError(
+            f"the zones close more than the limit of {limits.CAPACITY_CHANGES:,} sectors and windows; "
+            "use larger sectors or fewer zones"
+        )

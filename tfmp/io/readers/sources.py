@@ -1,0 +1,105 @@
+"""The first stage: a file's bytes become tables, areas or a scenario. Its content tells its format."""
+
+import codecs
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from tfmp.io.documents import parse_scenario
+from tfmp.io.files import MAX_FILE_BYTES, decode, parse_json
+from tfmp.io.readers.cells import clean
+from tfmp.io.readers.delimited import read_delimited
+from tfmp.io.readers.excel import read_workbook
+from tfmp.io.readers.features import Area, features_in, sort_features, system_of
+from tfmp.io.readers.kml import read_kml
+from tfmp.io.readers.notes import Notes, first_of
+from tfmp.io.readers.records import read_records
+from tfmp.io.readers.tables import Table
+from tfmp.io.readers.unpacking import check_json, unpack
+from tfmp.model import InputError, Scenario
+
+_OUR_FORMAT = re.compile(r'\s*\{\s*"format"\s*:\s*"tfmp-')
+_DECLARED = re.compile(rb'<\?xml[^>]{0,100}encoding=["\']([\w-]{1,30})["\']')
+
+
+@dataclass
+class Source:
+    """A parsed file. No option bears on it."""
+
+    name: str
+    notes: Notes
+    tables: list[Table] = field(default_factory=list)
+    areas: list[Area] = field(default_factory=list)
+    scenario: Scenario | None = None
+
+
+def open_source(data: bytes, name: str) -> Source:
+    """Parse a file's content; `name` is for messages."""
+    name = clean(name)
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{name}: is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+    source = Source(name, Notes(name))
+    content = unpack(data, name)
+    if isinstance(content, bytes):
+        _read_text(content, source)
+    else:
+        source.tables = read_workbook(content, name)
+    if not (source.scenario or source.areas or any(table.rows for table in source.tables)):
+        if source.notes.left_out:
+            raise InputError(f"no flight or zone can be read: {first_of(source.notes.left_out)}")
+        raise InputError(f"{name}: holds no flights or zones: it has no rows or features")
+    return source
+
+
+def _read_text(content: bytes, source: Source) -> None:
+    name = source.name
+    text = _decoded(content, source.notes)
+    opening = text[:10_000].lstrip()
+    if not opening and not text.strip():
+        raise InputError(f"{name}: is empty")
+    if opening.startswith("<"):
+        source.tables, source.areas = sort_features(read_kml(text, name), "placemark", None, source.notes)
+    elif _OUR_FORMAT.match(opening):
+        source.scenario = parse_scenario(text.encode(), name)
+    elif re.match(r'\{|\[\s*([\[\]{"]|$)', opening):
+        _read_json(text, source)
+    else:
+        source.tables = [read_delimited(text, name)]
+
+
+def _decoded(content: bytes, notes: Notes) -> str:
+    if declared := _DECLARED.match(content):
+        with suppress(LookupError, ValueError):
+            encoding = codecs.lookup(declared[1].decode()).name
+            if not encoding.startswith(("utf", "unicode", "raw", "punycode", "idna")):
+                return content.decode(encoding)
+    text, encoding = decode(content, notes.file)
+    if encoding == "cp1252":
+        notes.assume("it is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8")
+    # Text copied from a chat or a README comes with its code fence. Its lines keep their numbers.
+    if fence := re.match(r"```\w*", text):
+        text = text[fence.end() :].rstrip().removesuffix("```")
+    return text
+
+
+def _read_json(text: str, source: Source) -> None:
+    name = source.name
+    check_json(text, name)
+    document = _parse_lines(text, name)
+    if isinstance(document, dict) and (
+        str(document.get("format")).startswith("tfmp-") or {"flights", "capacity"} <= document.keys()
+    ):
+        source.scenario = parse_scenario(text.encode(), name)
+    elif (features := features_in(document)) is not None:
+        source.tables, source.areas = sort_features(features, "feature", system_of(document), source.notes)
+    else:
+        source.tables = [read_records(document, name)]
+
+
+def _parse_lines(text: str, name: str) -> Any:
+    """A document or, where there is a record on each line, a list of them."""
+    if re.match(r"\s*\{[^\r\n]*\}[ \t]*[\r\n]\s*\{", text[:100_000]):
+        # The commas go at the ends of the lines, so that an error still names the right one.
+        text = "[" + re.sub(r"\}(?=[ \t]*[\r\n]\s*\{)", "},", text) + "]"
+    return parse_json(text, name)

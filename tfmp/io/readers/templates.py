@@ -1,0 +1,59 @@
+"""Tables to start from: a template of each form, and a scenario's own flights."""
+
+import csv
+import io
+import re
+
+from tfmp.model import Scenario
+
+TEMPLATES = {
+    "flights": """\
+flight,operator,origin,origin_lat,origin_lon,dest_lat,dest_lon,departure,filed,speed (m/s),height (m)
+A1,Alpha,North depot,43.6500,1.4400,43.5950,1.4520,2025-06-02 08:00,,20,50
+A2,Alpha,North depot,43.6500,1.4400,43.6010,1.4150,2025-06-02 08:01,,20,50
+B1,Bravo,East depot,43.6050,1.5100,43.6120,1.4300,2025-06-02 08:00,,18,50
+B2,Bravo,East depot,43.6050,1.5100,43.5880,1.4460,2025-06-02 08:06,2025-06-02 08:05,18,110
+""",
+    "track points": """\
+flight,operator,time,latitude,longitude,height (m)
+A1,Alpha,2025-06-02 08:00:00,43.6500,1.4400,0
+A1,Alpha,2025-06-02 08:00:30,43.6490,1.4400,50
+A1,Alpha,2025-06-02 08:05:30,43.5960,1.4520,50
+A1,Alpha,2025-06-02 08:06:00,43.5950,1.4520,0
+B1,Bravo,2025-06-02 08:00:00,43.6050,1.5100,0
+B1,Bravo,2025-06-02 08:00:30,43.6050,1.5090,50
+B1,Bravo,2025-06-02 08:06:00,43.6120,1.4310,50
+B1,Bravo,2025-06-02 08:06:30,43.6120,1.4300,0
+""",
+    "sector visits": """\
+flight,operator,origin,destination,departure,sector,minutes
+A1,Alpha,North,South,08:00,N,2
+A1,Alpha,North,South,08:00,Centre,3
+A1,Alpha,North,South,08:00,S,2
+B1,Bravo,East,West,08:01,E,1
+B1,Bravo,East,West,08:01,Centre,3
+B1,Bravo,East,West,08:01,W,2
+""",
+}
+_HEADER = "flight,operator,origin,destination,departure (min),filed (min),holding (min),sector,minutes"
+
+
+def visits_csv(scenario: Scenario) -> str:
+    """A scenario's filed routes as a table of sector visits, to edit and import again."""
+
+    def minutes(steps: int | None) -> str:
+        return "" if steps is None else f"{steps * scenario.step_minutes:.12g}"
+
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_HEADER.split(","))
+    for flight in scenario.flights:
+        names = [_guarded(name) for name in (flight.id, flight.operator, flight.origin, flight.destination)]
+        times = [minutes(steps) for steps in (flight.departure, flight.filed, flight.max_airborne)]
+        writer.writerows([*names, *times, _guarded(sector), minutes(stay)] for sector, stay in flight.route)
+    return text.getvalue()
+
+
+def _guarded(name: str) -> str:
+    """A spreadsheet would run a name that starts like a formula."""
+    return f"'{name}" if re.match(r"'*[-=+@]", name) else name
