@@ -74,6 +74,12 @@ class Obstacles:
                 return [start, *((x, y) for x, y in self._corners[chain[::-1]].tolist()), end]
         return None
 
+    def in_sight_of_both(self, points: list[Point], start: Point, end: Point) -> list[Point]:
+        """The points that a straight leg joins to the start, and another to the end."""
+        turns = np.array(points).reshape(-1, 2)
+        hidden = self._blocked(np.array([start]), turns) | self._blocked(turns, np.array([end]))
+        return [point for point, blocked in zip(points, hidden) if not blocked]
+
     def _reach_from(self, start: Point) -> tuple[np.ndarray, np.ndarray]:
         """The length of the shortest path to each corner, and the first corner on it."""
         seen = np.flatnonzero(~self._blocked(np.array([start]), self._corners))

@@ -84,7 +84,7 @@ class Planner:
         self._windows: dict[str, list[tuple[int, int]]] = defaultdict(list)
         for change in closed:
             self._windows[change.resource].append((change.start, change.end))
-        self._obstacles: dict[int, Obstacles] = {}
+        self._obstacles: dict[int, Obstacles | None] = {}
 
     def fly(self, trip: Trip) -> Flight:
         """The flight, with up to three alternatives. Raises `UnflyableError`."""
@@ -133,21 +133,27 @@ class Planner:
                     f"its {part if k else 'origin is in'} {sector}, which is closed throughout"
                 )
 
-    def _path(self, trip: Trip, height: float) -> list[Point]:
-        if not self._shut:
-            return [trip.start, trip.end]
-        from tfmp.airspace.obstacles import Obstacles  # SciPy is slow to import, and rarely needed here.
-
+    def _obstacles_at(self, height: float) -> "Obstacles | None":
+        """What is closed throughout in the layer of this height, if anything is."""
         layer = min(self._grid.layers - 1, int(height // self._grid.layer_metres))
         if layer not in self._obstacles:
-            cells = filter(None, map(self._grid.cell, self._shut))
-            self._obstacles[layer] = Obstacles({(x, y) for x, y, z in cells if z == layer}, self._grid)
-        path = self._obstacles[layer].shortest_path(trip.start, trip.end)
+            cells = {cell[:2] for cell in map(self._grid.cell, self._shut) if cell and cell[2] == layer}
+            self._obstacles[layer] = None
+            if cells:
+                from tfmp.airspace.obstacles import Obstacles  # SciPy is slow to import, and rarely needed.
+
+                self._obstacles[layer] = Obstacles(cells, self._grid)
+        return self._obstacles[layer]
+
+    def _path(self, trip: Trip, height: float) -> list[Point]:
+        if (obstacles := self._obstacles_at(height)) is None:
+            return [trip.start, trip.end]
+        path = obstacles.shortest_path(trip.start, trip.end)
         if path is None:
-            for end in ("start", "end"):
-                x, y = (int(metres // self._grid.cell_metres) for metres in getattr(trip, end))
+            layer = min(self._grid.layers - 1, int(height // self._grid.layer_metres))
+            for part, point in (("origin", trip.start), ("destination", trip.end)):
+                x, y = (int(metres // self._grid.cell_metres) for metres in point)
                 if (sector := self._grid.sector(x, y, layer)) in self._shut:
-                    part = "origin" if end == "start" else "destination"
                     raise UnflyableError(f"its {part} is in {sector}, which is closed throughout")
             raise UnflyableError("closed sectors leave no way through")
         return path
@@ -168,12 +174,17 @@ class Planner:
         length, (width, height) = math.dist(trip.start, trip.end), self._grid.size
         if length < 2 * self._grid.cell_metres:
             return
+        turns = []
         for cells in _SIDESTEPS:
             shift = side * cells * self._grid.cell_metres / length
             for along in (0.5, 0.75, 0.25) if self._windows else (0.5,):
                 x, y = x0 + along * (x1 - x0) - shift * (y1 - y0), y0 + along * (y1 - y0) + shift * (x1 - x0)
                 if 0 < x < width and 0 < y < height:
-                    yield profile([trip.start, (x, y), trip.end], trip.height, trip.speed)
+                    turns.append((x, y))
+        if obstacles := self._obstacles_at(trip.height):
+            turns = obstacles.in_sight_of_both(turns, trip.start, trip.end)
+        for turn in turns:
+            yield profile([trip.start, turn, trip.end], trip.height, trip.speed)
 
     def _first_useful(
         self, candidates: Iterator[list[Waypoint]], options: list[RouteOption], departure: int

@@ -14,6 +14,8 @@ from tfmp.model.geometry import Waypoint
 SHORTEST_VISIT_SECONDS = 3
 # In cells. A path along a grid line belongs to the cell north or east of it, whatever the rounding error.
 _NUDGE = 1e-9
+# Routes then share one string for each sector.
+_sector = lru_cache(maxsize=2**16)(Grid.sector)
 
 
 class Visit(NamedTuple):
@@ -31,11 +33,10 @@ def cut(trajectory: Sequence[Waypoint], grid: Grid, step_seconds: float) -> tupl
 
 def in_steps(stays: Sequence[Visit], step_seconds: float) -> tuple[tuple[str, int], ...]:
     """(sector, least stay) pairs: entry and exit round to the nearest step, and a stay is at least one."""
-
-    def step(seconds: float) -> int:
-        return math.floor(seconds / step_seconds + 0.5)
-
-    return tuple((visit.sector, max(1, step(visit.exit) - step(visit.entry))) for visit in stays)
+    return tuple(
+        (sector, math.floor(exit / step_seconds + 0.5) - math.floor(entry / step_seconds + 0.5) or 1)
+        for sector, entry, exit in stays
+    )
 
 
 def visits(trajectory: Sequence[Waypoint], grid: Grid) -> list[Visit]:
@@ -49,12 +50,14 @@ def visits(trajectory: Sequence[Waypoint], grid: Grid) -> list[Visit]:
 def merge(stays: Sequence[Visit]) -> list[Visit]:
     """A, B, A becomes A: the excursion goes, and its time stays. A gap goes to the sector before it."""
     entries: dict[str, float] = {}
-    for visit in stays:
-        while visit.sector in entries and next(reversed(entries)) != visit.sector:
-            entries.popitem()
-        entries.setdefault(visit.sector, visit.entry)
-    spans = pairwise([*entries.values(), stays[-1].exit])
-    return [Visit(sector, *span) for sector, span in zip(entries, spans)]
+    for sector, entry, _ in stays:
+        if sector not in entries:
+            entries[sector] = entry
+        else:
+            while next(reversed(entries)) != sector:
+                entries.popitem()
+    times = [*entries.values(), stays[-1].exit]
+    return list(map(Visit, entries, times, times[1:]))
 
 
 def reenters(trajectory: Sequence[Waypoint], route: Sequence[tuple[str, int]], grid: Grid) -> bool:
@@ -63,31 +66,45 @@ def reenters(trajectory: Sequence[Waypoint], route: Sequence[tuple[str, int]], g
 
 
 def _lasting_visits(trajectory: Sequence[Waypoint], grid: Grid) -> list[Visit]:
-    raw = _raw_visits(trajectory, grid)
-    kept = [visit for visit in raw if visit.exit - visit.entry >= SHORTEST_VISIT_SECONDS - 1e-9]
-    return kept or [max(raw, key=lambda visit: visit.exit - visit.entry)]
+    cells, times = _cells(trajectory, grid)
+    stays = [exit - entry for entry, exit in pairwise(times)]
+    kept = [k for k, stay in enumerate(stays) if stay >= SHORTEST_VISIT_SECONDS - 1e-9]
+    return [Visit(_sector(*cells[k]), times[k], times[k + 1]) for k in kept or [stays.index(max(stays))]]
 
 
-def _raw_visits(trajectory: Sequence[Waypoint], grid: Grid) -> list[Visit]:
-    side, height = grid.cell_metres, grid.layer_metres
-    last_column, last_row, last_layer = grid.columns - 1, grid.rows - 1, grid.layers - 1
+def _cells(trajectory: Sequence[Waypoint], grid: Grid) -> tuple[list[tuple[int, int, int]], list[float]]:
+    """The cells in the order flown, and the time of each entry and of the last exit."""
+    side, height, columns, rows, layers = (
+        grid.cell_metres,
+        grid.layer_metres,
+        grid.columns,
+        grid.rows,
+        grid.layers,
+    )
     cells: list[tuple[int, int, int]] = []
-    entries: list[float] = []
+    times, previous = [], None
     scaled = [(t, x / side, y / side, z / height) for t, x, y, z in trajectory]
     for (t0, x0, y0, z0), (t1, x1, y1, z1) in pairwise(scaled):
-        levels = [(level - z0) / (z1 - z0) for level in _lines_between(z0, z1)]
-        for begin, end in pairwise(sorted({0.0, 1.0, *_crossings(x0, y0, x1, y1), *levels})):
+        ends = [1.0]
+        if int(x0) != int(x1) or int(y0) != int(y1):
+            ends += _crossings(x0, y0, x1, y1)
+        if int(z0) != int(z1):
+            ends += [(level - z0) / (z1 - z0) for level in _lines_between(z0, z1)]
+        ends.sort()
+        begin = 0.0
+        for end in ends:
+            if end == begin:
+                continue
             middle = (begin + end) / 2
-            cell = (
-                min(last_column, max(0, int(x0 + (x1 - x0) * middle + _NUDGE))),
-                min(last_row, max(0, int(y0 + (y1 - y0) * middle + _NUDGE))),
-                min(last_layer, max(0, int(z0 + (z1 - z0) * middle + _NUDGE))),
-            )
-            if not cells or cell != cells[-1]:
-                cells.append(cell)
-                entries.append(t0 + (t1 - t0) * begin)
-    spans = pairwise([*entries, trajectory[-1][0]])
-    return [Visit(grid.sector(*cell), *span) for cell, span in zip(cells, spans)]
+            x, y = int(x0 + (x1 - x0) * middle + _NUDGE), int(y0 + (y1 - y0) * middle + _NUDGE)
+            z = int(z0 + (z1 - z0) * middle + _NUDGE)
+            if not (0 <= x < columns and 0 <= y < rows and 0 <= z < layers):
+                x, y, z = (min(size - 1, max(0, k)) for k, size in ((x, columns), (y, rows), (z, layers)))
+            if (x, y, z) != previous:
+                cells.append(previous := (x, y, z))
+                times.append(t0 + (t1 - t0) * begin)
+            begin = end
+    return cells, [*times, trajectory[-1][0]]
 
 
 def _lines_between(one: float, other: float) -> range:

@@ -1,5 +1,6 @@
 """`tfmp import` and `tfmp inspect`. The readers load only when one of them runs."""
 
+import gc
 import json
 import sys
 from pathlib import Path
@@ -66,6 +67,9 @@ def import_(
     from tfmp.io.readers.assembly import assemble, read_file
     from tfmp.io.readers.drafts import draft
 
+    # Nothing that is built here is garbage, and looking for some takes a third of the time.
+    gc.disable()
+    context.call_on_close(gc.enable)
     options = _options(context.params)
     contents = [read_file(file, options) for file in files]
     for file, content in zip(files, contents):

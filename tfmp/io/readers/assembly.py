@@ -38,6 +38,11 @@ def read_file(path: str | Path, options: ImportOptions) -> Content:
 
 def assemble(draft: Draft, options: ImportOptions) -> Imported:
     """The scenario. It is an error if no flight is left."""
+    return with_capacity(route(draft, options), draft, options)
+
+
+def route(draft: Draft, options: ImportOptions) -> Imported:
+    """The slow part of `assemble`, on which capacities and the maximum delay do not bear."""
     notes = Notes()
     notes.add(draft.notes)
     chosen = _choose(draft, options, notes)
@@ -54,6 +59,26 @@ def assemble(draft: Draft, options: ImportOptions) -> Imported:
             hint = f". {widest.name!r} covers {widest.share:.0%} of the grid; leave it out with --skip-zone"
         raise InputError(f"no flight can be flown: {first_of(notes.left_out[earlier:])}{hint}")
     return Imported(scenario, zones, notes)
+
+
+def with_capacity(routed: Imported, draft: Draft, options: ImportOptions) -> Imported:
+    """The same flights with the user's capacities and maximum delay."""
+    scenario, notes = routed.scenario, Notes()
+    notes.add(routed.notes)
+    capacity, max_delay = scenario.capacity.replace(**options.capacity), scenario.max_delay
+    if options.max_delay is not None:
+        max_delay = _delay_steps(options.max_delay, scenario.step_seconds)
+    elif draft.base is None:
+        notes.assume(
+            f"no flight may arrive more than {max_delay * scenario.step_minutes:g} min late (--max-delay)"
+        )
+    if draft.base is None and len(options.capacity) < 3:
+        notes.assume(
+            f"in each step a sector holds {counted(capacity.sector, 'flight')}, and a vertiport allows "
+            f"{counted(capacity.departure, 'departure')} and {counted(capacity.arrival, 'arrival')} "
+            "(--capacity)"
+        )
+    return Imported(scenario.replace(capacity=capacity, max_delay=max_delay), routed.zones, notes)
 
 
 def _choose(draft: Draft, options: ImportOptions, notes: Notes) -> list[Candidate]:
@@ -79,24 +104,10 @@ def _choose(draft: Draft, options: ImportOptions, notes: Notes) -> list[Candidat
 
 
 def _from_flights(draft: Draft, zones: tuple[Zone, ...], options: ImportOptions, notes: Notes) -> Scenario:
-    minutes = USUAL_MAX_DELAY if options.max_delay is None else options.max_delay
-    if options.max_delay is None:
-        minutes = min(minutes, MAX_DELAY_STEPS * options.step / 60)
-        notes.assume(f"no flight may arrive more than {minutes:g} min late (--max-delay)")
+    max_delay = min(int(USUAL_MAX_DELAY * 60 / options.step), MAX_DELAY_STEPS)
     empty = Scenario(
-        name=draft.name,
-        step_seconds=options.step,
-        max_delay=_delay_steps(minutes, options.step),
-        capacity=USUAL_CAPACITY.replace(**options.capacity),
-        flights=(),
+        name=draft.name, step_seconds=options.step, max_delay=max_delay, capacity=USUAL_CAPACITY, flights=()
     )
-    if len(options.capacity) < 3:
-        capacity = empty.capacity
-        notes.assume(
-            f"in each step a sector holds {counted(capacity.sector, 'flight')}, and a vertiport allows "
-            f"{counted(capacity.departure, 'departure')} and {counted(capacity.arrival, 'arrival')} "
-            "(--capacity)"
-        )
     if (grid := draft.grid) is None:
         return empty.replace(flights=route_visits(draft, options, notes))
     changes = closures(zones, grid)
@@ -122,9 +133,7 @@ def _from_scenario(
         notes.assume(
             f"a finished scenario keeps its grid, step and flights, so {', '.join(ignored)} has no effect"
         )
-    scenario = base.replace(capacity=base.capacity.replace(**options.capacity))
-    if options.max_delay is not None:
-        scenario = scenario.replace(max_delay=_delay_steps(options.max_delay, base.step_seconds))
+    scenario = base
     if options.start and base.geometry and draft.timeline.start_time:
         scenario = scenario.replace(geometry=base.geometry.replace(start_time=draft.timeline.start_time))
     if zones:

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Any
 
 from tfmp.io.readers.options import UNITS, Quantity
@@ -52,13 +53,14 @@ def as_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def words(text: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def words(text: str) -> tuple[str, ...]:
     """The words of a name, in lower case with no accents: 'HeureDépart (m/s)' gives heure, depart, mps."""
     text = unicodedata.normalize("NFKD", text[:200].replace("œ", "oe"))
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()
     text = re.sub(r"(?<![a-z])km[/_ ]h\b", " kmh", re.sub(r"(?<![a-z])m[/_ ]s\b", " mps", text))
-    return re.findall(r"[^\W_]+", text)
+    return tuple(re.findall(r"[^\W_]+", text))
 
 
 def unit_in(text: str, quantity: Quantity) -> str | None:

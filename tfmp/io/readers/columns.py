@@ -1,4 +1,4 @@
-"""Which column holds what, by its English or French name or by the user's word."""
+"""What a column's English or French name says that it holds."""
 
 from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache

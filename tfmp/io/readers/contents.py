@@ -6,9 +6,10 @@ from tfmp.io.readers.areas import GeoZone, read_areas
 from tfmp.io.readers.cells import words
 from tfmp.io.readers.columns import Form, form_of, roles_in
 from tfmp.io.readers.lines import read_lines
+from tfmp.io.readers.mapping import describe_columns
 from tfmp.io.readers.notes import Notes, counted, first_of, listed
 from tfmp.io.readers.options import ImportOptions
-from tfmp.io.readers.rows import Rows, describe_columns
+from tfmp.io.readers.rows import Rows
 from tfmp.io.readers.sources import Source
 from tfmp.io.readers.tables import Table
 from tfmp.io.readers.tracks import read_tracks

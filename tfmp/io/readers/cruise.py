@@ -27,14 +27,14 @@ def read_heights(rows: Rows, from_take_off: bool) -> np.ndarray:
         usual, why, at_sea = "ft", ", as the traffic library writes it", True
     elif {"utc", "callsign", "position", "direction"} <= others:
         usual, why, at_sea = "ft", ", as Flightradar24 writes it", True
-    elif header == ["flight", "level"]:
+    elif header == ("flight", "level"):
         usual, at_sea = "FL", True
     heights = rows.measures("height", "height", usual, why)
     rows.reject(np.abs(heights) > _HIGHEST, "height", f"is more than {_HIGHEST // 1000} km")
     heights[list(rows.faults)] = np.nan
     marks = set(header) | set(words(next(filter(None, rows.cells("height")), "")))
     datum = "sea" if marks & (SEA_WORDS | {"baro"}) else "ground" if marks & GROUND_WORDS else None
-    if datum is None and (at_sea or header[:1] in (["height"], ["hauteur"])):
+    if datum is None and (at_sea or header[:1] in (("height",), ("hauteur",))):
         datum = "sea" if at_sea else "ground" if rows.options.ground is None else None
     ground = ground_level(heights, datum, from_take_off, rows.label("height"), rows.options, rows.notes)
     if not from_take_off:

@@ -94,7 +94,7 @@ def _as_written(
     if not len(readable):
         raise InputError(
             f"{rows.notes.file}: {rows.label(role)} holds {texts[0][:40]!r}, not a position such as "
-            f"'43.60, 1.44'; add columns {latitude} and {longitude}, or name them with --column"
+            f"'43.60, 1.44'; add columns {latitude} and {longitude}, or sector and minutes, or use --column"
         )
     whole = rows.header(role).lower().replace("lng", "lon")
     named = None

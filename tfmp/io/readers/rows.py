@@ -7,9 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from tfmp.io.readers.cells import is_missing, is_number, measure, unit_in, words
-from tfmp.io.readers.columns import recognise
-from tfmp.io.readers.notes import Notes, listed
+from tfmp.io.readers.cells import is_missing, measure, unit_in
+from tfmp.io.readers.mapping import describe_columns, map_columns
+from tfmp.io.readers.notes import Notes
 from tfmp.io.readers.options import UNITS, ImportOptions, Quantity, Role
 from tfmp.io.readers.tables import Table
 from tfmp.io.readers.time_columns import Times, read_times
@@ -22,57 +22,6 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
 # Our own export guards text that a spreadsheet would run as a formula.
 _GUARDED = re.compile(r"'+[-=+@]")
 _LONGEST_NAME = 400
-_PLACE_OR_TIME = {"depart", "departure", "dep", "start", "decollage", "takeoff"}
-
-
-def map_columns(table: Table, options: ImportOptions, name: str) -> dict[Role, int]:
-    """The column of each role: as the user says, else as the header suggests."""
-    ranked = sorted(
-        (found[1], column, _by_content(found[0], table, column))
-        for column, header in enumerate(table.header)
-        if (found := recognise(header))
-    )
-    chosen = {role: _find(table, text, role, name) for role, text in options.column.items() if text.strip()}
-    mapping: dict[Role, int] = {}
-    for _, column, role in ranked:
-        free = role not in mapping and role not in options.column and column not in chosen.values()
-        if free and any(column < len(row) and row[column].strip() for row in table.rows):
-            mapping[role] = column
-    return dict(sorted((mapping | chosen).items(), key=lambda item: item[1]))
-
-
-def _by_content(role: Role, table: Table, column: int) -> Role:
-    """'Départ' heads places as often as times, and 'time' beside a sector may be a duration."""
-    sample = [text for text in table.cells(column, 20) if text]
-    header = set(words(table.header[column]))
-    if role == "departure" and header <= _PLACE_OR_TIME and sample:
-        position = re.compile(
-            r"[.,]\d{3,}°? ?[NS]?[,; ]+-?\d+[.,]\d|^[(\[]|^POINT|^\D{3}[^:/]*$", re.IGNORECASE
-        )
-        if all(position.search(text[:80]) for text in sample):
-            return "origin"
-    if role == "time" and header & {"time", "temps"} and not header & {"entry"}:
-        others = {found[0] for name in table.header if (found := recognise(name))}
-        if "sector" in others and not others & {"minutes", "latitude"} and all(map(is_number, sample)):
-            return "minutes"
-    return role
-
-
-def _find(table: Table, text: str, role: Role, name: str) -> int:
-    text = text.strip()
-    if re.fullmatch("[0-9]{1,4}", text) and 1 <= int(text) <= len(table.header):
-        return int(text) - 1
-    for column, header in enumerate(table.header):
-        if header and words(header) == words(text):
-            return column
-    raise InputError(f"{name}: has no column {text[:40]!r} for {role}; {describe_columns(table)}")
-
-
-def describe_columns(table: Table) -> str:
-    """The columns that there are, for messages."""
-    if any(table.header):
-        return f"its columns are {listed(table.header, 12)}"
-    return f"it has no header, and its first row is {listed(table.rows[0], 12)}"
 
 
 class Rows:

@@ -1,13 +1,11 @@
 """The first stage: a file's bytes become tables, areas or a scenario. Its content tells its format."""
 
-import codecs
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from tfmp.io.documents import parse_scenario
-from tfmp.io.files import MAX_FILE_BYTES, decode, parse_json
+from tfmp.io.files import MAX_FILE_BYTES, parse_json
 from tfmp.io.readers.cells import clean
 from tfmp.io.readers.delimited import read_delimited
 from tfmp.io.readers.excel import read_workbook
@@ -16,11 +14,11 @@ from tfmp.io.readers.kml import read_kml
 from tfmp.io.readers.notes import Notes, first_of
 from tfmp.io.readers.records import read_records
 from tfmp.io.readers.tables import Table
+from tfmp.io.readers.text import read_text
 from tfmp.io.readers.unpacking import check_json, unpack
 from tfmp.model import InputError, Scenario
 
 _OUR_FORMAT = re.compile(r'\s*\{\s*"format"\s*:\s*"tfmp-')
-_DECLARED = re.compile(rb'<\?xml[^>]{0,100}encoding=["\']([\w-]{1,30})["\']')
 
 
 @dataclass
@@ -42,7 +40,7 @@ def open_source(data: bytes, name: str) -> Source:
     source = Source(name, Notes(name))
     content = unpack(data, name)
     if isinstance(content, bytes):
-        _read_text(content, source)
+        _parse(content, source)
     else:
         source.tables = read_workbook(content, name)
     if not (source.scenario or source.areas or any(table.rows for table in source.tables)):
@@ -52,9 +50,9 @@ def open_source(data: bytes, name: str) -> Source:
     return source
 
 
-def _read_text(content: bytes, source: Source) -> None:
+def _parse(content: bytes, source: Source) -> None:
     name = source.name
-    text = _decoded(content, source.notes)
+    text = read_text(content, source.notes)
     opening = text[:10_000].lstrip()
     if not opening and not text.strip():
         raise InputError(f"{name}: is empty")
@@ -66,21 +64,6 @@ def _read_text(content: bytes, source: Source) -> None:
         _read_json(text, source)
     else:
         source.tables = [read_delimited(text, name)]
-
-
-def _decoded(content: bytes, notes: Notes) -> str:
-    if declared := _DECLARED.match(content):
-        with suppress(LookupError, ValueError):
-            encoding = codecs.lookup(declared[1].decode()).name
-            if not encoding.startswith(("utf", "unicode", "raw", "punycode", "idna")):
-                return content.decode(encoding)
-    text, encoding = decode(content, notes.file)
-    if encoding == "cp1252":
-        notes.assume("it is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8")
-    # Text copied from a chat or a README comes with its code fence. Its lines keep their numbers.
-    if fence := re.match(r"```\w*", text):
-        text = text[fence.end() :].rstrip().removesuffix("```")
-    return text
 
 
 def _read_json(text: str, source: Source) -> None:

@@ -1,5 +1,6 @@
 """A table of text, and finding its header among titles and rows of units."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -128,8 +129,12 @@ def _grouped(groups: list[str], names: list[str]) -> list[str]:
 
 
 def _is_units(cells: list[str]) -> bool:
+    if any(map(_has_figures, cells)):
+        return False
     known = UNIT_WORDS | {"deg", "degrees", "utc", "hh", "unit", "units"}
-    return not any(map(_has_figures, cells)) and any("°" in c or known & set(words(c)) for c in cells)
+    return any(
+        "°" in cell or re.fullmatch(r"[(\[].*[)\]]", cell) or known & set(words(cell)) for cell in cells
+    )
 
 
 def _has_figures(cell: str) -> bool:

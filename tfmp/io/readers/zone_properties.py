@@ -35,6 +35,7 @@ _KEYS = {
     "end": "end endtime enddatetime enddate until to validto validuntil activeto activeuntil fin "
     "datefin heurefin",
 }
+_SPELLINGS = {meaning: keys.split() for meaning, keys in _KEYS.items()}
 _MARKS = UNIT_WORDS | SEA_WORDS | GROUND_WORDS | {"utc"}
 _SURFACE = {"sfc", "gnd", "sol", "surface", "ground"}
 _UNLIMITED = {"unl", "unlimited", "unltd", "illimite"}
@@ -59,7 +60,10 @@ class Properties:
 
     def find(self, meaning: str) -> tuple[str, Any]:
         """The key as written and its value, or ('', None)."""
-        return next((self._given[key] for key in _KEYS[meaning].split() if key in self._given), ("", None))
+        for key in _SPELLINGS[meaning]:
+            if key in self._given:
+                return self._given[key]
+        return "", None
 
     def text(self, meaning: str) -> str:
         """A value as text; blank if there is none."""

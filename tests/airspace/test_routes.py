@@ -1,0 +1,76 @@
+"""Cutting trajectories into routes."""
+
+from itertools import pairwise
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tfmp.airspace.routes import cut, reenters, visits
+from tfmp.model import Grid
+
+GRID = Grid(latitude=43.6, longitude=1.44, columns=6, rows=6, layers=2)
+
+
+def level(*points):
+    return [(t, x, y, 50) for t, x, y in points]
+
+
+def sectors(trajectory):
+    return [visit.sector for visit in visits(trajectory, GRID)]
+
+
+@pytest.mark.parametrize("error", [0, 1e-10, -1e-10])
+def test_a_path_along_a_grid_line_keeps_to_one_side(error):
+    assert sectors(level((0, 500, 1000 + error), (100, 2500, 1000 - error))) == ["x0y1z0", "x1y1z0", "x2y1z0"]
+    assert sectors(level((0, 1000 + error, 1500), (50, 1000, 500))) == ["x1y1z0", "x1y0z0"]
+
+
+def test_a_path_through_a_corner_skips_the_cells_that_it_only_touches():
+    assert sectors(level((0, 500, 500), (150, 2500, 2500))) == ["x0y0z0", "x1y1z0", "x2y2z0"]
+    assert sectors(level((0, 500, 1500), (75, 1500, 500))) == ["x0y1z0", "x1y0z0"]
+
+
+def test_the_grids_far_edge_belongs_to_its_last_cells():
+    assert sectors([(0, 6000, 6000, 130), (60, 6000, 5500, 130)]) == ["x5y5z1"]
+
+
+@pytest.mark.parametrize(("metres", "kept"), [(1058, False), (1060, True)])
+def test_a_visit_under_three_seconds_is_dropped(metres, kept):
+    trajectory = level((0, 0, 500), (metres / 20, metres, 500))
+    assert ("x1y0z0" in sectors(trajectory)) == kept
+    assert visits(trajectory, GRID)[-1].exit == metres / 20
+
+
+def test_a_flight_of_under_three_seconds_keeps_its_longest_visit():
+    assert cut(level((0, 990, 500), (2, 1030, 500)), GRID, 60) == (("x1y0z0", 1),)
+
+
+def test_times_round_to_the_nearest_step_and_a_stay_is_at_least_one():
+    # Entries at 0, 90 and 140 s, and the exit at 209 s: steps 0, 2, 2 and 3.
+    trajectory = level((0, 0, 500), (90, 1000, 500), (140, 2000, 500), (209, 2900, 500))
+    assert cut(trajectory, GRID, 60) == (("x0y0z0", 2), ("x1y0z0", 1), ("x2y0z0", 1))
+
+
+def test_an_excursion_merges_into_the_sector_that_is_entered_again():
+    trajectory = level((0, 500, 500), (120, 2500, 500), (240, 500, 500), (360, 500, 1500))
+    route = cut(trajectory, GRID, 60)
+    assert route == (("x0y0z0", 5), ("x0y1z0", 1))
+    assert reenters(trajectory, route, GRID)
+    assert not reenters(trajectory[:2], cut(trajectory[:2], GRID, 60), GRID)
+
+
+def test_a_climb_crosses_layers():
+    assert visits([(0, 500, 500, 0), (100, 500, 500, 130)], GRID) == [("x0y0z0", 0, 50), ("x0y0z1", 50, 100)]
+
+
+metres = st.integers(0, 12).map(lambda k: k * 500.0) | st.floats(0, 6000)
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=100)
+@given(st.lists(st.tuples(metres, metres, st.floats(0, 130)), min_size=2, max_size=5))
+def test_visits_are_distinct_and_fill_the_whole_flight(points):
+    found = visits([(100.0 * k, *point) for k, point in enumerate(points)], GRID)
+    assert len({visit.sector for visit in found}) == len(found)
+    assert (found[0].entry, found[-1].exit) == (0, 100 * (len(points) - 1))
+    assert all(one.entry < one.exit == other.entry for one, other in pairwise(found))
