@@ -51,12 +51,7 @@ class Recipe(Record):
     )
     minutes: Whole = Field(default=60, ge=1, le=100_000, description="How long flights keep being requested.")
     speed: Real = Field(default=planner.CRUISE_SPEED, ge=1, le=100, description="Cruise speed in m/s.")
-    layers: Whole = Field(
-        default=1,
-        ge=1,
-        le=5,
-        description="65 m layers in which flights file. One more lies above, for rerouting.",
-    )
+    layers: Whole = Field(default=2, ge=1, le=5, description="65 m layers; each flight cruises in one of them.")
     sector_capacity: Count = Field(default=1, description="Drones allowed in one sector at a time.")
     departure_capacity: Count = Field(default=2, description="Take-offs a minute at one warehouse.")
     arrival_capacity: Count = Field(default=2, description="Landings a minute at one delivery site.")
@@ -93,7 +88,7 @@ class Recipe(Record):
     def grid(self) -> Grid:
         """The 16 km by 14 km grid."""
         return Grid(
-            latitude=CENTRE[0], longitude=CENTRE[1], columns=COLUMNS, rows=ROWS, layers=self.layers + 1
+            latitude=CENTRE[0], longitude=CENTRE[1], columns=COLUMNS, rows=ROWS, layers=self.layers
         )
 
 

@@ -8,4 +8,4 @@ LAST_STEP = 2_000_000_000
 MAX_DELAY_STEPS = 1_440
 CAPACITY_CHANGES = 500_000
 # The solver keeps a few numbers for each step that a flight may spend in each sector.
-SOLVER_CELLS = 60_000_000
+SOLVER_CELLS = 30_000_000

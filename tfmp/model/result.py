@@ -64,8 +64,8 @@ class Diagnosis(OpenRecord):
     message: str
     flights: tuple[str, ...] = ()
     resources: tuple[Resource, ...] = ()
-    # A maximum delay and a capacity (of each kind named in `resources`), each enough by itself; None if
-    # none was found.
+    # Remedies, each enough by itself, where one was found: a maximum delay, and a value to which every
+    # usual capacity could be raised.
     max_delay: int | None = None
     capacity: int | None = None
 

@@ -20,6 +20,12 @@ Count = Annotated[Whole, Field(ge=0, le=10**9)]
 Leg = tuple[Name, Annotated[Whole, Field(ge=1, le=limits.STAY_STEPS)]]
 
 
+def resource_name(resource: Resource) -> str:
+    """A resource in words: 'sector x1y2z0', 'the departure pad at North'."""
+    kind, name = resource
+    return f"sector {name}" if kind == "sector" else f"the {kind} pad at {name}"
+
+
 def _distinct(route: tuple[Leg, ...]) -> tuple[Leg, ...]:
     if len({sector for sector, _ in route}) < len(route):
         twice = Counter(sector for sector, _ in route).most_common(1)[0][0]

@@ -1,0 +1,5 @@
+"""solve(scenario, settings) → Result, at once or by rolling horizon. docs/solver.md says how."""
+
+from tfmp.solver.run import solve, solve_watched
+
+__all__ = ["solve", "solve_watched"]

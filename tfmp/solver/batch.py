@@ -1,0 +1,75 @@
+"""What one solve is asked to do, and what it answers. A single solve is one batch of all flights."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from tfmp.model import Flight, Resource, RouteOption, Scenario, Schedule, Settings
+from tfmp.model.capacity import CapacityTable
+from tfmp.model.expected import Queues
+from tfmp.model.schedule import Use
+
+
+class Request(NamedTuple):
+    """A flight with its least ground delay, its greatest total delay and its expected delay."""
+
+    flight: Flight
+    earliest: int
+    latest: int
+    expected: float = 0
+
+
+class Share(NamedTuple):
+    """An operator's flights and their total delay."""
+
+    flights: int = 0
+    delay: int = 0
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Flights to schedule around those that are fixed already."""
+
+    requests: Sequence[Request]
+    settings: Settings
+    capacity: CapacityTable
+    fixed: Mapping[Resource, Sequence[Use]] = field(default_factory=dict)
+    fixed_shares: Mapping[str, Share] = field(default_factory=dict)
+
+    @classmethod
+    def whole(cls, scenario: Scenario, settings: Settings) -> "Batch":
+        """All flights at once."""
+        expected = Queues(scenario).expected if settings.penalised == "time-order" else {}
+        requests = [Request(f, 0, scenario.max_delay, expected.get(f.id, 0)) for f in scenario.flights]
+        return cls(requests, settings, CapacityTable(scenario))
+
+    def options(self, request: Request) -> list[tuple[int, RouteOption]]:
+        """The numbered routes that a flight may take and that are short enough for its window."""
+        flight = request.flight
+        if not self.settings.reroute:
+            return [(0, flight)]
+        spare = request.latest - request.earliest + flight.duration
+        return [(k, option) for k, option in enumerate(flight.options) if option.duration <= spare]
+
+    def shares(self) -> dict[str, Share]:
+        """Each operator's flights, new and fixed, and the delay of the fixed ones."""
+        shares = dict(self.fixed_shares)
+        for request in self.requests:
+            flights, delay = shares.get(request.flight.operator, Share())
+            shares[request.flight.operator] = Share(flights + 1, delay)
+        return shares
+
+    def with_settings(self, **changes: Any) -> "Batch":
+        """The same batch under other settings."""
+        return replace(self, settings=self.settings.replace(**changes))
+
+    def widened(self, steps: int) -> "Batch":
+        """The same batch with this much more delay allowed."""
+        return replace(self, requests=[r._replace(latest=r.latest + steps) for r in self.requests])
+
+
+class Outcome(NamedTuple):
+    """The best schedule found, if any, and a proved lower bound: infinite if no schedule exists."""
+
+    schedule: Schedule | None
+    bound: float | None = None

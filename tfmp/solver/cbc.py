@@ -1,0 +1,76 @@
+"""Calls to CBC, with its habits tamed: it prints, and what it reports after a time-out may be wrong."""
+
+import math
+import os
+import sys
+import threading
+import time
+from typing import NamedTuple
+
+import mip
+from mip.cbc import cbc_set_parameter
+
+from tfmp.model.result import TOLERANCE
+
+# CBC keeps global state, so one process runs one solve at a time.
+_LOCK = threading.Lock()
+
+
+class Answer(NamedTuple):
+    """Whether the model holds a solution, and a lower bound on any solution under the cutoff."""
+
+    found: bool
+    bound: float
+
+
+def new_model() -> mip.Model:
+    """An empty, silent minimisation."""
+    model = mip.Model(solver_name=mip.CBC)
+    model.verbose = 0
+    return model
+
+
+def start_linear(model: mip.Model) -> None:
+    """The first linear solve prints, whatever the log level, so make it now, while it takes no time."""
+    with _LOCK, open(os.devnull, "w") as sink:
+        sys.stdout.flush()
+        output = os.dup(1)
+        try:
+            os.dup2(sink.fileno(), 1)
+            model.optimize(relax=True)
+        finally:
+            os.dup2(output, 1)
+            os.close(output)
+
+
+def solve_linear(model: mip.Model, seconds: float, primal: bool) -> bool:
+    """Solve from the last basis; `primal` suits new columns, and the dual method new rows."""
+    model.lp_reopt_method = mip.LP_Method.PRIMAL if primal else mip.LP_Method.DUAL
+    with _LOCK:
+        return model.optimize(max_seconds=max(0.01, seconds), relax=True) == mip.OptimizationStatus.OPTIMAL
+
+
+def solve_integer(
+    model: mip.Model,
+    seconds: float,
+    nodes: int = mip.INT_MAX,
+    cutoff: float = math.inf,
+    heuristics: bool = True,
+) -> Answer:
+    """Branch and cut, for solutions that cost less than `cutoff`."""
+    model.max_mip_gap = TOLERANCE / 2
+    if cutoff < math.inf:
+        model.cutoff = cutoff
+    if not heuristics:
+        cbc_set_parameter(model.solver, "heur", "off")
+    with _LOCK:
+        began = time.monotonic()
+        status = model.optimize(max_seconds=max(0.01, seconds), max_nodes=nodes)
+    in_time = time.monotonic() - began < 0.95 * seconds
+    if status in (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE):
+        return Answer(False, cutoff if in_time else -math.inf)
+    found = status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
+    bound, best = model.objective_bound, min(cutoff, model.objective_value if found else 1e30)
+    if status == mip.OptimizationStatus.OPTIMAL and in_time:
+        return Answer(True, min(bound, best))
+    return Answer(found, bound if bound is not None and bound < best else -math.inf)

@@ -1,0 +1,110 @@
+"""Say why a scenario has no schedule, and what would give it one."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from tfmp.model import Capacity, Diagnosis, Resource, Scenario, Schedule, Settings, limits
+from tfmp.model.capacity import CapacityTable
+from tfmp.model.scenario import resource_name
+from tfmp.solver import annealing, fitting, network, overload
+from tfmp.solver.batch import Batch
+from tfmp.solver.network import Network
+from tfmp.solver.watch import Watch
+
+
+def diagnose(scenario: Scenario, settings: Settings, proved: bool, watch: Watch) -> Diagnosis:
+    """The flights and resources at fault, and remedies that were each confirmed by a schedule."""
+    settings = settings.baseline()
+    batch = Batch.whole(scenario, settings)
+    net, names = network.build(batch), network.resources(batch)
+    attempt = annealing.completed(net, *network.from_schedule(batch, net, {}), network.by_departure(batch))
+
+    def minutes(steps: int) -> str:
+        return f"{steps * scenario.step_minutes:g}"
+
+    def ids(flights: Sequence[int]) -> list[str]:
+        return [scenario.flights[f].id for f in flights]
+
+    capacity = None
+    if flights := overload.stranded(net, attempt):
+        resources = _fullest(net, net.room, flights, names)
+        cause = f"{_some(ids(flights))} cannot get past the closure of {_some(_named(resources))} in time."
+    else:
+        capacity = _enough_capacity(scenario, settings, watch.part(0.5))
+        if crowded := overload.overloads(net):
+            worst, resources = crowded[0], [names[found.resource] for found in crowded]
+            flights = sorted({f for found in crowded for f in found.flights})
+            cause = (
+                f"Between minutes {minutes(worst.start)} and {minutes(worst.end)}, {_named(resources)[0]} "
+                f"has room for {minutes(worst.available)} flight-minutes, but {_some(ids(worst.flights))} "
+                f"need {minutes(worst.needed)}."
+            )
+            if len(crowded) > 1:
+                cause += f" Also overloaded: {_some(_named(resources[1:]))}."
+        else:
+            flights = [f for f, track in enumerate(attempt.tracks) if track < 0]
+            resources = _fullest(net, annealing.room_left(net, attempt), flights, names)[:5]
+            cause = f"Served in order, {_some(ids(flights))} found no place at {_some(_named(resources))}."
+            cause = cause if flights else "The search ended before it had one."
+
+    table = CapacityTable(scenario)
+    widest = limits.MAX_DELAY_STEPS
+    shut = [
+        r
+        for r in resources
+        if all(table.next_open(r, f.departure) > f.departure + widest for f in scenario.flights)
+    ]
+    hopeless = bool(shut) and not settings.reroute
+    widening = None if hopeless else fitting.least_widening(batch, widest - scenario.max_delay, watch)
+    max_delay = None
+    if widening:
+        max_delay = max(widening[1][flight.id].times[-1] - flight.arrival for flight in scenario.flights)
+        remedy = f"A maximum delay of {minutes(max_delay)} min would do."
+    elif shut:
+        remedy = f"No maximum delay would help, with {_some(_named(shut))} closed throughout."
+    else:
+        remedy = "No workable maximum delay was found."
+    if capacity:
+        remedy += f" Raising every capacity to at least {capacity} would do{' too' if widening else ''}."
+    verdict = "No schedule exists" if proved else "No schedule was found"
+    return Diagnosis(
+        message=f"{verdict} within the maximum delay of {minutes(scenario.max_delay)} min. {cause} {remedy}",
+        flights=tuple(ids(flights)),
+        resources=tuple(resources),
+        max_delay=max_delay,
+        capacity=capacity,
+    )
+
+
+def _enough_capacity(scenario: Scenario, settings: Settings, watch: Watch) -> int | None:
+    usual = scenario.capacity.model_dump()
+
+    def attempt(value: int) -> Schedule | None:
+        raised = Capacity(**{kind: max(own, value) for kind, own in usual.items()})
+        return fitting.fit(Batch.whole(scenario.replace(capacity=raised), settings), watch)
+
+    found = fitting.least(attempt, min(usual.values()), len(scenario.flights), watch)
+    return found[0] if found else None
+
+
+def _fullest(
+    net: Network, room: network.Ints, flights: Sequence[int], names: list[Resource]
+) -> list[Resource]:
+    """The resources that these flights find full at some time in their windows, most often full first."""
+    full: Counter[int] = Counter()
+    for f in flights:
+        for t in range(net.first_track[f], net.first_track[f + 1]):
+            full[net.origin[t]] += (room[net.departure_cell[t] :][: net.width[t]] <= 0).sum()
+            for e in range(net.first_event[t], net.first_event[t + 1]):
+                full[net.resource[e]] += (room[net.cell[e] :][: net.width[t] + net.stay[e] - 1] <= 0).sum()
+    return [names[r] for r, steps in full.most_common() if steps]
+
+
+def _named(resources: Sequence[Resource]) -> list[str]:
+    return [resource_name(resource) for resource in resources]
+
+
+def _some(names: Sequence[str], most: int = 4) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,53 @@
+"""Find how much more delay, or capacity, would let a batch fit."""
+
+import math
+from collections.abc import Callable
+
+from tfmp.model import Schedule, limits
+from tfmp.solver import annealing, auto, network, overload
+from tfmp.solver.batch import Batch
+from tfmp.solver.watch import Watch
+
+# Up to this many flights a failure to fit is checked exactly; up to this size the search anneals.
+_EXACT_FLIGHTS, _ANNEALED_SIZE = 12, 200_000
+
+
+def fit(batch: Batch, watch: Watch) -> Schedule | None:
+    """Any schedule of all the flights, if a short search finds one."""
+    net = network.build(batch)
+    found = annealing.completed(net, *network.from_schedule(batch, net, {}), network.by_departure(batch))
+    count = len(batch.requests)
+    searching = count > 1 and batch.settings.method != "fcfs" and net.cost.size <= _ANNEALED_SIZE
+    if not found.whole and searching and not overload.stranded(net, found) and not overload.overloads(net):
+        found = annealing.annealed(net, found, 100_000 * count, "fit", watch)
+        if not found.whole and count <= _EXACT_FLIGHTS:
+            return auto.optimise(batch.with_settings(fairness="none", effort=0.2), watch.part(1)).schedule
+    return network.to_schedule(batch, net, found) if found.whole else None
+
+
+def least_widening(batch: Batch, most: int, watch: Watch) -> tuple[int, Schedule] | None:
+    """The fewest further steps of delay, up to `most`, with which a schedule was found, and that schedule."""
+    now = network.size(batch)
+    most = min(most, (limits.SOLVER_CELLS - now) // (network.size(batch.widened(1)) - now) // 2)
+    return least(lambda steps: fit(batch.widened(steps), watch), 0, most, watch)
+
+
+def least(
+    attempt: Callable[[int], Schedule | None], too_little: int, most: int, watch: Watch
+) -> tuple[int, Schedule] | None:
+    """The least value found to work, by growing and then bisecting while the watch allows."""
+    stride, enough, schedule = 1, too_little, None
+    while schedule is None:
+        if enough >= most or watch.stopped():
+            return None
+        too_little, enough = enough, most if watch.left < -1 else min(most, enough + stride)
+        stride *= 4
+        schedule = attempt(enough)
+    # Far out, a value within a few per cent is as useful as the least.
+    while enough - too_little > math.ceil(enough / 40) and not watch.over():
+        middle = (too_little + enough) // 2
+        if (found := attempt(middle)) is None:
+            too_little = middle
+        else:
+            enough, schedule = middle, found
+    return enough, schedule

@@ -1,0 +1,365 @@
+"""The inner loops: one flight's shortest path, and ruin and recreate with annealing.
+
+This is plain Python that Numba can compile (see `compiled`), and it gives the same answers either way.
+The loops allocate nothing: all memory is in `State`. It is one file because Numba's cache watches only one.
+The odds of each kind of move come from a random search on generated scenarios (seeds 101 to 106).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tfmp.solver.network import Floats, Ints, Network
+
+INF = math.inf
+MOST_RUINED = 32
+
+
+class State(NamedTuple):
+    """A schedule under change, the best one seen, and scratch space."""
+
+    tracks: Ints
+    waits: Ints
+    time: Ints  # By event: its step, or -1 while its track is not flown.
+    room: Ints
+    share_delay: Floats
+    best_tracks: Ints
+    best_waits: Ints
+    costs: Floats  # Current (without the operators' penalty) and best.
+    random: Ints  # The generator's state.
+    work: Ints
+    ruined: Ints
+    ruined_tracks: Ints
+    ruined_waits: Ints
+    rank: Floats
+    node: Floats  # [event of one track, wait]
+    label: Floats
+    parent: Ints
+    path: Ints
+
+
+def new_state(net: Network, tracks: Ints, waits: Ints, seed: int) -> State:
+    """An empty sky; `complete` puts these tracks in it."""
+    grid = int(np.diff(net.first_event).max()), net.cost.shape[1]
+    return State(
+        tracks=tracks.copy(),
+        waits=waits.copy(),
+        time=np.full_like(waits, -1),
+        room=net.room.copy(),
+        share_delay=net.share_delay.copy(),
+        best_tracks=tracks.copy(),
+        best_waits=waits.copy(),
+        costs=np.array([0, INF]),
+        random=np.array([1 + seed % 2147483646], np.int64),
+        work=np.zeros(1, np.int64),
+        ruined=np.zeros(MOST_RUINED, np.int64),
+        ruined_tracks=np.zeros(MOST_RUINED, np.int64),
+        ruined_waits=waits.copy(),
+        rank=np.zeros(MOST_RUINED),
+        node=np.zeros(grid),
+        label=np.zeros(grid),
+        parent=np.zeros(grid, np.int64),
+        path=np.zeros(grid[0], np.int64),
+    )
+
+
+def _uniform(s: State) -> float:
+    # Park and Miller's generator never overflows, so plain and compiled code agree.
+    s.random[0] = s.random[0] * 48271 % 2147483647
+    return s.random[0] / 2147483647
+
+
+def _below(s: State, count: int) -> int:
+    return int(_uniform(s) * count)
+
+
+def _occupy(net: Network, s: State, t: int, count: int) -> None:
+    """Put a track in the sky at its waits (count 1), or take it out (count -1)."""
+    first, last = net.first_event[t], net.first_event[t + 1] - 1
+    s.room[net.departure_cell[t] + s.waits[first]] -= count
+    for e in range(first, last + 1):
+        leaves = s.waits[min(e + 1, last)] + net.stay[e]
+        for wait in range(s.waits[e], leaves):
+            s.room[net.cell[e] + wait] -= count
+        s.time[e] = net.start[e] + s.waits[e] if count > 0 else -1
+    s.share_delay[net.operator[net.flight[t]]] += count * (net.least_delay[t] + s.waits[last])
+    s.tracks[net.flight[t]] = t if count > 0 else -1
+    s.work[0] += last - first + 4
+
+
+def _track_cost(net: Network, s: State, t: int) -> float:
+    """What a track at its waits adds to the cost of the flights that are in the sky."""
+    cost = 0.0
+    for e in range(net.first_event[t], net.first_event[t + 1]):
+        cost += net.cost[e, s.waits[e]]
+        if net.reversal_price + net.overtaking_price > 0:
+            time, due = net.start[e] + s.waits[e], net.due[e]
+            count = steps = 0
+            for k in range(net.first_peer[e], net.last_peer[e]):
+                peer = net.peers[k]
+                late = (time - s.time[peer]) * min(1, max(-1, net.due[peer] - due))
+                reversed_ = (late > 0) & (s.time[peer] >= 0)
+                count += reversed_
+                steps += reversed_ * late
+            cost += count * net.reversal_price + steps * net.overtaking_price
+            s.work[0] += (net.last_peer[e] - net.first_peer[e]) // 4
+    return cost
+
+
+def _share_penalty(net: Network, s: State) -> float:
+    worst = 0.0
+    for o in range(len(s.share_delay)):
+        worst = max(worst, net.share_price[o] * s.share_delay[o])
+    return worst
+
+
+def _price_nodes(net: Network, s: State, t: int, width: int, slope: float) -> None:
+    """Fill `s.node` with the cost of each event at each wait, given the flights in the sky."""
+    first, count = net.first_event[t], net.first_event[t + 1] - net.first_event[t]
+    for k in range(count):
+        e = first + k
+        for wait in range(width):
+            s.node[k, wait] = net.cost[e, wait]
+        if net.reversal_price + net.overtaking_price > 0:
+            for p in range(net.first_peer[e], net.last_peer[e]):
+                peer = net.peers[p]
+                if s.time[peer] < 0:
+                    continue
+                level = s.time[peer] - net.start[e]
+                if net.due[peer] > net.due[e]:
+                    for wait in range(max(0, level + 1), width):
+                        s.node[k, wait] += net.reversal_price + net.overtaking_price * (wait - level)
+                elif net.due[peer] < net.due[e]:
+                    for wait in range(min(width, level)):
+                        s.node[k, wait] += net.reversal_price + net.overtaking_price * (level - wait)
+            s.work[0] += net.last_peer[e] - net.first_peer[e]
+    for wait in range(width):
+        s.node[count - 1, wait] += slope * (net.least_delay[t] + wait)
+
+
+def _shortest(net: Network, s: State, t: int, low: int, high: int, width: int) -> float:
+    """The cheapest free path that leaves with a wait in [low, high); its waits go to `s.path`."""
+    first, last = net.first_event[t], net.first_event[t + 1] - 1 - net.first_event[t]
+    for wait in range(low, width):
+        leaves = wait < high and s.room[net.departure_cell[t] + wait] > 0
+        s.label[0, wait] = s.node[0, wait] if leaves else INF
+    for k in range(last):
+        cell, stay = net.cell[first + k], net.stay[first + k]
+        carried, source, free, reached = INF, 0, 0, -1
+        for step in range(low, low + stay - 1):
+            free = free + 1 if s.room[cell + step] > 0 else 0
+        for wait in range(low, width):
+            free = free + 1 if s.room[cell + wait + stay - 1] > 0 else 0
+            if free < stay:
+                carried = INF
+            elif s.label[k, wait] <= carried:  # Of equals, the later entry holds less.
+                carried, source = s.label[k, wait], wait
+            s.label[k + 1, wait] = carried + s.node[k + 1, wait]
+            s.parent[k + 1, wait] = source
+            if reached < 0 and carried < INF:
+                reached = wait
+        s.work[0] += width - low + 2
+        if reached < 0:
+            return INF
+        low = reached
+    best = INF
+    for wait in range(low, width):
+        if s.label[last, wait] < best and s.room[net.cell[first + last] + wait] > 0:
+            best, s.path[last] = s.label[last, wait], wait
+    if best < INF:
+        for k in range(last, 0, -1):
+            s.path[k - 1] = s.parent[k, s.path[k]]
+    return best
+
+
+def _first_clear(net: Network, s: State, t: int, width: int) -> int:
+    """The least wait at which a track flies through with no holding; `width` if there is none."""
+    for wait in range(width):
+        clear, e = s.room[net.departure_cell[t] + wait] > 0, net.first_event[t]
+        while clear and e < net.first_event[t + 1]:
+            for step in range(net.stay[e]):
+                clear &= s.room[net.cell[e] + wait + step] > 0
+            e += 1
+        s.work[0] += e - net.first_event[t]
+        if clear:
+            return wait
+    return width
+
+
+def _insert(net: Network, s: State, f: int, budget: float, slope: float) -> float:
+    """Give a flight its cheapest path, and return what it costs; infinite if none is within the budget.
+
+    `slope` is a charge on each step of total delay that sways the choice and is not part of the cost.
+    """
+    best, chosen = INF, -1
+    for t in range(net.first_track[f], net.first_track[f + 1]):
+        first, count = net.first_event[t], net.first_event[t + 1] - net.first_event[t]
+        width = 0
+        while width < net.width[t] and net.floor[t, width] <= min(budget, best):
+            width += 1
+        clear = _first_clear(net, s, t, width)
+        if clear < width:
+            # A path with no holding is quick to find, and leaves only cheaper ones to look for.
+            for e in range(first, first + count):
+                s.waits[e] = clear
+            cost, limit, width = _track_cost(net, s, t), width, clear
+            while width < limit and net.floor[t, width] < cost - 1e-9:
+                width += 1
+            cost += slope * (net.least_delay[t] + clear)
+            if cost < best:
+                best, chosen = cost, t
+        if width == 0:
+            continue
+        _price_nodes(net, s, t, width, slope)
+        # The battery ties the arrival to the departure. It rarely binds; if it does, try each departure.
+        for ground in range(-1, width):
+            reach = width if ground < 0 else min(width, ground + net.battery[t] + 1)
+            cost = _shortest(net, s, t, max(ground, 0), width if ground < 0 else ground + 1, reach)
+            if cost < best - 1e-9:
+                if s.path[count - 1] - s.path[0] > net.battery[t]:
+                    continue
+                best, chosen = cost, t
+                for k in range(count):
+                    s.waits[first + k] = s.path[k]
+            if ground < 0:
+                break
+    if chosen < 0:
+        return INF
+    _occupy(net, s, chosen, 1)
+    return best - slope * (net.least_delay[chosen] + s.waits[net.first_event[chosen + 1] - 1])
+
+
+def _keep_if_best(net: Network, s: State) -> None:
+    cost = s.costs[0] + _share_penalty(net, s)
+    if cost < s.costs[1] - 1e-7:
+        s.costs[1] = cost
+        for f in range(len(s.tracks)):
+            s.best_tracks[f] = s.tracks[f]
+        for e in range(len(s.waits)):
+            s.best_waits[e] = s.waits[e]
+        s.work[0] += len(s.waits) // 16
+
+
+def complete(net: Network, s: State, order: Ints) -> None:
+    """Put the given tracks in the sky, then give each flight that has none its cheapest path, in order."""
+    for f in order:
+        t = s.tracks[f]
+        if t >= 0:
+            s.costs[0] += _track_cost(net, s, t)
+            _occupy(net, s, t, 1)
+    for f in order:
+        if s.tracks[f] < 0:
+            cost = _insert(net, s, f, INF, 0.0)
+            s.costs[0] += cost if cost < INF else net.absence_price
+    _keep_if_best(net, s)
+
+
+def _take_out(net: Network, s: State, f: int, count: int) -> None:
+    """Make a flight the `count`-th of the ruined."""
+    t = s.tracks[f]
+    s.ruined[count], s.ruined_tracks[count] = f, t
+    if t < 0:
+        s.costs[0] -= net.absence_price
+        return
+    for e in range(net.first_event[t], net.first_event[t + 1]):
+        s.ruined_waits[e] = s.waits[e]
+    _occupy(net, s, t, -1)
+    s.costs[0] -= _track_cost(net, s, t)
+
+
+def _ruin(net: Network, s: State) -> int:
+    """Take out a flight and some of those in its way or near it; return how many."""
+    _take_out(net, s, _below(s, len(s.tracks)), 0)
+    count, most = 1, 2 + int(_uniform(s) ** 1.7 * 9)
+    for attempt in range(most):
+        pick = 0 if attempt == 0 else _below(s, count)
+        f, t = s.ruined[pick], s.ruined_tracks[pick]
+        wait = net.width[net.first_track[f]] - 1 if t < 0 else s.ruined_waits[net.first_event[t + 1] - 1]
+        t = net.first_track[f] + _below(s, net.first_track[f + 1] - net.first_track[f])
+        first, end = net.first_event[t], net.first_event[t + 1]
+        if _uniform(s) < 0.75:
+            # Clear a whole path at another wait.
+            low = _below(s, wait + 2)
+            high = low
+        else:
+            # Clear a stretch of time at one resource.
+            if _uniform(s) > 0.65:
+                first += _below(s, end - first)
+            end = first + 1
+            span = 1 + _below(s, 5)
+            low = wait - _below(s, span + 1)
+            high = low + span
+        for e in range(first, end):
+            for k in range(net.first_peer[e], net.last_peer[e]):
+                peer = net.peers[k]
+                level = s.time[peer] - net.start[e]
+                if (
+                    s.time[peer] >= 0
+                    and low - net.stay[peer] < level < high + net.stay[e]
+                    and count < MOST_RUINED
+                ):
+                    _take_out(net, s, net.flight[net.track[peer]], count)
+                    count += 1
+            s.work[0] += (net.last_peer[e] - net.first_peer[e]) // 2
+        if count >= most:
+            break
+    return count
+
+
+def _shuffle(net: Network, s: State, count: int) -> None:
+    """Order the ruined flights: at random, or roughly by when they were due or when they left."""
+    style, noise = _uniform(s), _uniform(s) * 7
+    lead = _uniform(s) < 0.5
+    for k in range(count):
+        f, t = s.ruined[k], s.ruined_tracks[k]
+        first = net.first_event[max(t, net.first_track[f])]
+        rank = _uniform(s)
+        if style > 0.55:
+            rank = net.start[first] + noise * rank
+            if style > 0.85 and t >= 0:
+                rank += s.ruined_waits[first]
+        if k == 0 and lead:
+            rank = -1.0
+        while k > 0 and s.rank[k - 1] > rank:
+            s.rank[k], s.ruined[k], s.ruined_tracks[k] = (
+                s.rank[k - 1],
+                s.ruined[k - 1],
+                s.ruined_tracks[k - 1],
+            )
+            k -= 1
+        s.rank[k], s.ruined[k], s.ruined_tracks[k] = rank, f, t
+
+
+def anneal(net: Network, s: State, work: int, hot: float, cold: float) -> None:
+    """Ruin and recreate for an amount of work, cooling from one temperature to another."""
+    s.work[0] = 0
+    while s.work[0] < work:
+        temperature = hot * (cold / hot) ** (s.work[0] / work)
+        before, penalty = s.costs[0], _share_penalty(net, s)
+        # Drawing the threshold first lets a hopeless move stop early.
+        threshold = before + penalty - temperature * math.log(_uniform(s))
+        count = _ruin(net, s)
+        _shuffle(net, s, count)
+        done = 0
+        while done < count and s.costs[0] + _share_penalty(net, s) <= threshold:
+            f = s.ruined[done]
+            slope = net.share_price[net.operator[f]] * _uniform(s) ** 2 if penalty > 0 else 0.0
+            cost = _insert(net, s, f, threshold - s.costs[0] - _share_penalty(net, s), slope)
+            s.costs[0] += cost if cost < INF else net.absence_price
+            done += 1
+        s.work[0] += 40 + 10 * count
+        if done == count and s.costs[0] + _share_penalty(net, s) <= threshold:
+            _keep_if_best(net, s)
+            continue
+        for k in range(done):
+            t = s.tracks[s.ruined[k]]
+            if t >= 0:
+                _occupy(net, s, t, -1)
+        for k in range(count):
+            t = s.ruined_tracks[k]
+            if t >= 0:
+                for e in range(net.first_event[t], net.first_event[t + 1]):
+                    s.waits[e] = s.ruined_waits[e]
+                _occupy(net, s, t, 1)
+        s.costs[0] = before

@@ -1,0 +1,44 @@
+"""Loads the compiled kernel in the background, so that nothing waits for it until it must."""
+
+import contextlib
+import subprocess
+import sys
+import threading
+from types import ModuleType
+
+from tfmp.solver import kernel
+
+_loaded: ModuleType = kernel
+_done = threading.Event()
+_starting = threading.Lock()
+
+
+def compiled_kernel(timeout: float | None = 0) -> ModuleType | None:
+    """The compiled kernel, or None if it is not ready in time. The first call starts the work."""
+    if _starting.acquire(blocking=False):
+        threading.Thread(target=_load, name="tfmp-loader", daemon=True).start()
+    return _loaded if _done.wait(timeout) else None
+
+
+def any_kernel() -> ModuleType:
+    """The compiled kernel if it happens to be loaded, else the plain one."""
+    return _loaded
+
+
+def _load() -> None:
+    global _loaded
+    try:
+        from tfmp.solver import compiled
+
+        if compiled.CACHE and not compiled.is_cached():
+            # Another process keeps the compiler off this one's interpreter lock, and fills the cache even
+            # if this one ends first.
+            with contextlib.suppress(OSError):
+                quiet = subprocess.DEVNULL
+                subprocess.run(
+                    [sys.executable, "-m", compiled.__name__], stdin=quiet, stdout=quiet, stderr=quiet
+                )
+        compiled.load()
+        _loaded = compiled
+    finally:
+        _done.set()

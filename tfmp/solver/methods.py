@@ -1,0 +1,70 @@
+"""Which search a batch gets: by its method, and by whether it is the whole problem or one of many."""
+
+import numpy as np
+
+from tfmp.model import Schedule
+from tfmp.solver import annealing, auto, fitting, network, textbook
+from tfmp.solver.batch import Batch, Outcome
+from tfmp.solver.watch import Watch
+
+# A rolling run's small batches are only annealed: that finds their optimum sooner than CBC can start.
+_SMALL_BATCH, _LEAST_EFFORT_TO_PROVE = 16, 0.2
+_WORK_PER_FLIGHT = 200_000
+# Breaks ties in favour of a plan that was already given out.
+_CHANGE_PRICE = 1e-5
+_WIDEST = 20_000
+
+
+def solve_whole(batch: Batch, watch: Watch, start: Schedule | None = None) -> Outcome:
+    """One batch by its method, with a bound where the method gives one."""
+    if batch.settings.method == "fcfs":
+        return Outcome(fitting.fit(batch.with_settings(fairness="none"), watch))
+    if batch.settings.method == "textbook":
+        return textbook.optimise(batch, watch)
+    if start is None and batch.settings.reroute and any(r.flight.alternatives for r in batch.requests):
+        # Starting from the answer on the filed routes makes sure that rerouting never loses.
+        filed_only = Watch(
+            watch.part(0.4).deadline, watch.stopped, lambda found: watch.report(Outcome(found.schedule))
+        )
+        start = auto.optimise(batch.with_settings(reroute=False), filed_only).schedule
+    return auto.optimise(batch, watch, start)
+
+
+def solve_part(batch: Batch, before: Schedule, watch: Watch, whole: bool) -> Schedule | None:
+    """A batch of a rolling run. Its maximum delay is widened as far as it needs."""
+    settings = batch.settings
+    if settings.method == "fcfs":
+        batch = batch.with_settings(fairness="none")
+    large = len(batch.requests) > _SMALL_BATCH and settings.effort >= _LEAST_EFFORT_TO_PROVE and not before
+    thorough = settings.method == "textbook" or whole or large
+    plans = solve_whole(batch, watch).schedule if thorough else _quickly(batch, before, before, watch)
+    if plans is None:
+        fitted = fitting.fit(batch, watch)
+        widening = (0, fitted) if fitted else fitting.least_widening(batch, _WIDEST, watch)
+        if widening is None:
+            return None
+        batch, plans = batch.widened(widening[0]), widening[1]
+        better = (
+            solve_whole(batch, watch, plans).schedule if thorough else _quickly(batch, plans, before, watch)
+        )
+        plans = better or plans
+    return plans
+
+
+def _quickly(batch: Batch, start: Schedule, before: Schedule, watch: Watch) -> Schedule | None:
+    net = network.build(batch)
+    if before:
+        tracks, waits = network.from_schedule(batch, net, before)
+        planned, kept = tracks[net.flight[net.track]] >= 0, tracks[net.flight[net.track]] == net.track
+        net.cost[planned] += _CHANGE_PRICE
+        net.cost[np.flatnonzero(kept), waits[kept]] -= _CHANGE_PRICE
+    found = annealing.completed(net, *network.from_schedule(batch, net, start), network.by_departure(batch))
+    count = len(batch.requests)
+    if (
+        count > 1
+        and batch.settings.method != "fcfs"
+        and found.cost > net.floor[net.first_track[:-1], 0].sum() + 1e-9
+    ):
+        work = _WORK_PER_FLIGHT * count * max(batch.settings.effort, 0.5)
+        found = annealing.annealed(net, found, work, str(batch.settings.seed), watch)
+    return network.to_schedule(batch, net, found) if found.whole else None

@@ -1,0 +1,77 @@
+"""Quick proofs that no schedule exists, which also name the cause."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tfmp.solver.network import Network, Solution
+
+
+class Overload(NamedTuple):
+    """Flights that must all use one resource within a window that is too small for them."""
+
+    resource: int
+    start: int
+    end: int
+    flights: list[int]
+    needed: int
+    available: int
+
+
+def stranded(net: Network, attempt: Solution) -> list[int]:
+    """The flights, of those that an attempt left out, that would find no path in an empty sky."""
+    waits = np.arange(net.cost.shape[1])
+    closed = np.concatenate([[0], np.cumsum(net.room <= 0)])
+    if not closed[-1]:
+        return []
+    tracks = np.flatnonzero(attempt.tracks[net.flight] < 0)
+    first, count = net.first_event[tracks], np.diff(net.first_event)[tracks]
+    leaves = (net.room[net.departure_cell[tracks, None] + waits] > 0) & (waits < net.width[tracks, None])
+    # At each event and wait: the latest departure that gets there, which is best for the battery; else -1.
+    latest = np.where(leaves, waits, -1)
+    for k in range(count.max(initial=0)):
+        going = count > k
+        event = first[going] + k
+        cell = net.cell[event, None] + waits
+        after = closed[cell + net.stay[event, None]]
+        entering = np.where(after == closed[cell], latest[going], -1)
+        # Holding carries a departure forward until the next closed step; the offset restarts it there.
+        offset = after * (len(waits) + 1)
+        holding = np.maximum.accumulate(entering + offset, axis=1) - offset
+        latest[going] = np.where((count[going] == k + 1)[:, None], entering, holding)
+    lands = (latest >= 0) & (waits - latest <= net.battery[tracks, None]) & (waits < net.width[tracks, None])
+    return sorted(set(net.flight[tracks].tolist()) - set(net.flight[tracks[lands.any(axis=1)]].tolist()))
+
+
+def overloads(net: Network) -> list[Overload]:
+    """The worst window of each resource that is asked for more steps than it has, worst first."""
+    tracks, first = np.arange(len(net.flight)), net.first_event[:-1]
+    track, resource = np.concatenate([net.track, tracks]), np.concatenate([net.resource, net.origin])
+    cell, stay = np.concatenate([net.cell, net.departure_cell]), np.concatenate([net.stay, 1 + 0 * tracks])
+    time = np.concatenate([net.start, net.start[first]])
+    # Only what a flight uses on all of its routes is unavoidable.
+    order = np.lexsort((net.flight[track], resource))
+    flight, resource = net.flight[track][order], resource[order]
+    groups = np.flatnonzero(np.diff(resource * len(net.operator) + flight, prepend=-1))
+    sure = np.diff(groups, append=len(order)) == np.diff(net.first_track)[flight[groups]]
+    span = net.width[track] - 1 + stay
+    opens, begins, needs = (np.minimum.reduceat(a[order], groups)[sure] for a in (cell, time, stay))
+    closes, ends = (np.maximum.reduceat((a + span)[order], groups)[sure] for a in (cell, time))
+    flight, resource = flight[groups][sure], resource[groups][sure]
+
+    room, found = np.concatenate([[0], np.cumsum(net.room)]), []
+    order = np.argsort(opens, kind="stable")
+    for queue in np.split(order, np.flatnonzero(np.diff(resource[order])) + 1):
+        demand, last = np.cumsum(needs[queue]), np.maximum.accumulate(closes[queue])
+        before = demand - needs[queue] - room[opens[queue]]
+        excess = demand - room[last] - np.minimum.accumulate(before)
+        if excess.max() > 0:
+            end = int(excess.argmax()) + 1
+            inside = queue[before[:end].argmin() : end]
+            needed = int(needs[inside].sum())
+            window = int(begins[inside].min()), int(ends[inside].max())
+            flights = flight[inside].tolist()
+            found.append(
+                Overload(int(resource[queue[0]]), *window, flights, needed, needed - int(excess.max()))
+            )
+    return sorted(found, key=lambda overload: overload.available - overload.needed)

@@ -1,0 +1,129 @@
+"""Timed paths in bulk: the cheapest of each flight at given prices, and all that come close to it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from tfmp.solver.network import Floats, Ints, Network, Solution
+
+
+class Paths(NamedTuple):
+    """A track and a row of waits to each path. A short track's row repeats its last wait."""
+
+    tracks: Ints
+    waits: Ints
+
+    def take(self, which: np.ndarray) -> "Paths":
+        """Some of the paths."""
+        return Paths(self.tracks[which], self.waits[which])
+
+    def join(self, other: "Paths") -> "Paths":
+        """These paths, then the others."""
+        return Paths(np.concatenate([self.tracks, other.tracks]), np.concatenate([self.waits, other.waits]))
+
+    def nodes(self, net: Network) -> tuple[Ints, Ints, Ints]:
+        """The path, event and wait of every event on every path."""
+        path, k = np.nonzero(np.arange(self.waits.shape[1]) < np.diff(net.first_event)[self.tracks, None])
+        return path, net.first_event[self.tracks[path]] + k, self.waits[path, k]
+
+    def costs(self, net: Network) -> Floats:
+        """What each path costs by itself."""
+        path, event, wait = self.nodes(net)
+        return np.bincount(path, net.cost[event, wait], len(self.tracks)).astype(float)
+
+    def cells(self, net: Network) -> sparse.csr_array:
+        """[cell, path]: 1 where the path uses the cell."""
+        path, event, wait = self.nodes(net)
+        last = event + 1 == net.first_event[self.tracks[path] + 1]
+        steps = np.where(last, wait, np.roll(wait, -1)) - wait + net.stay[event]
+        cell = np.concatenate(
+            [spread(net.cell[event] + wait, steps), net.departure_cell[self.tracks] + self.waits[:, 0]]
+        )
+        column = np.concatenate([np.repeat(path, steps), np.arange(len(self.tracks))])
+        return sparse.csr_array((np.ones(len(cell)), (cell, column)), shape=(len(net.room), len(self.tracks)))
+
+
+def spread(first: Ints, count: Ints) -> Ints:
+    """The ranges first[i] up to first[i] + count[i], end to end."""
+    return np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
+
+
+def paths_of(net: Network, solution: Solution) -> Paths:
+    """The paths that a solution flies."""
+    tracks = solution.tracks[solution.tracks >= 0]
+    events = net.first_event[tracks, None] + np.arange(np.diff(net.first_event).max())
+    return Paths(tracks, solution.waits[np.minimum(events, net.first_event[tracks + 1, None] - 1)])
+
+
+def placed(net: Network, paths: Paths) -> tuple[Ints, Ints]:
+    """The tracks by flight and the waits by event, of at most one path to a flight."""
+    tracks, waits = np.full(len(net.operator), -1, np.int64), np.zeros_like(net.start)
+    tracks[net.flight[paths.tracks]] = paths.tracks
+    _, event, wait = paths.nodes(net)
+    waits[event] = wait
+    return tracks, waits
+
+
+def cell_charges(net: Network, price: Floats) -> Floats:
+    """[event, wait]: prices on cells, restated as charges on events that sum to the same on any path."""
+    waits = np.arange(net.cost.shape[1])
+    total = np.concatenate([[0], np.cumsum(price)])
+    cell = net.cell[:, None] + waits
+    base = total[net.cell, None]
+    # A sector is paid up to the exit at the next event, and refunded up to the entry at this one.
+    on_exit = total[cell + net.stay[:, None]] - base
+    charges = base - total[cell]
+    arrivals = net.first_event[1:] - 1
+    charges[arrivals] += on_exit[arrivals]
+    on_exit[arrivals] = 0
+    charges[1:] += on_exit[:-1]
+    charges[net.first_event[:-1]] += price[net.departure_cell[:, None] + waits]
+    return charges
+
+
+class Pricing:
+    """Shortest paths of all tracks at once. They ignore the battery, which keeps their cost a lower bound."""
+
+    def __init__(self, net: Network, charges: Floats) -> None:
+        self._net, self._node = net, net.cost + charges
+        self._first, self._count = net.first_event[:-1], np.diff(net.first_event)
+        self._to_go = self._node.copy()
+        for k in range(self._count.max() - 2, -1, -1):
+            event = self._first[self._count > k + 1] + k
+            self._to_go[event] += np.minimum.accumulate(self._to_go[event + 1, ::-1], axis=1)[:, ::-1]
+        self.by_track: Floats = self._to_go[self._first].min(axis=1)
+        self.by_flight: Floats = np.minimum.reduceat(self.by_track, net.first_track[:-1])
+
+    def cheapest(self, tracks: Ints) -> Paths:
+        """The shortest path of each of these tracks."""
+        waits = np.zeros((len(tracks), self._count.max()), np.int64)
+        wait, choices = waits[:, 0], np.arange(self._node.shape[1])
+        for k in range(waits.shape[1]):
+            to_go = self._to_go[self._first[tracks] + np.minimum(k, self._count[tracks] - 1)]
+            waits[:, k] = wait = np.where(choices >= wait[:, None], to_go, np.inf).argmin(axis=1)
+        return Paths(tracks, waits)
+
+    def within(self, margin: float, most: int) -> tuple[Paths, float]:
+        """Every flyable path that costs at most `margin` more than its flight's cheapest.
+
+        If there are more than `most`, the margin shrinks. Returns the least excess of any path left out.
+        """
+        net, choices = self._net, np.arange(self._node.shape[1])
+        tracks = np.arange(len(net.flight))
+        waits, spent = np.zeros((len(tracks), 1), np.int64), -self.by_flight[net.flight]
+        left_out = np.inf
+        for k in range(self._count.max()):
+            event = self._first[tracks] + np.minimum(k, self._count[tracks] - 1)
+            landed, now = (k >= self._count[tracks])[:, None], waits[:, -1:]
+            allowed = np.where(landed, choices == now, choices >= now)
+            if k:
+                allowed &= choices <= waits[:, 1:2] + net.battery[tracks, None]
+            excess = np.where(allowed, spent[:, None] + np.where(landed, 0, self._to_go[event]), np.inf)
+            if (excess <= margin).sum() > most:
+                margin = np.partition(excess[excess <= margin], most)[most] - 1e-6
+            left_out = excess.min(initial=left_out, where=excess > margin)
+            row, wait = np.nonzero(excess <= margin)
+            tracks, waits = tracks[row], np.column_stack([waits[row], wait])
+            spent = spent[row] + np.where(landed[row, 0], 0, self._node[event[row], wait])
+        return Paths(tracks, waits[:, 1:]), float(left_out)

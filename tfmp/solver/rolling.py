@@ -1,0 +1,137 @@
+"""Plan batch by batch, with pop-up flights between the batches."""
+
+import random
+from bisect import bisect_right, insort
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+
+from tfmp.model import Flight, Plan, Resource, Scenario, Schedule, Settings
+from tfmp.model.capacity import CapacityTable
+from tfmp.model.expected import Queues
+from tfmp.model.metrics import batch_start, is_popup
+from tfmp.model.schedule import Use, requested, uses
+from tfmp.solver.batch import Batch, Request, Share
+
+# Schedules a whole batch, given plans to keep where it can; None if some flight can never fly.
+BatchSolver = Callable[[Batch, Schedule], Schedule | None]
+
+
+def with_popups(scenario: Scenario, settings: Settings) -> Scenario:
+    """Give round(fraction × flights) flights a late filing time. The seed alone picks which."""
+    count = round(settings.popup_fraction * len(scenario.flights))
+    if not count or settings.horizon is None:
+        return scenario
+    draw = random.Random(f"pop-ups {settings.seed}").random
+    lots = sorted((draw(), draw(), k) for k in range(len(scenario.flights)))
+    flights = list(scenario.flights)
+    for _, moment, k in lots[:count]:
+        start = batch_start(flights[k], settings.horizon)
+        filed = start + int(moment * (flights[k].departure - start + 1))
+        flights[k] = flights[k].model_copy(update={"filed": filed})
+    return scenario.replace(flights=flights)
+
+
+class Rolling:
+    """The state of a rolling run: what is scheduled so far, and what it uses."""
+
+    def __init__(self, scenario: Scenario, settings: Settings, solver: BatchSolver) -> None:
+        self._scenario, self._settings, self._solver = scenario, settings, solver
+        self._capacity = CapacityTable(scenario)
+        self._queues = Queues(scenario) if settings.penalised == "time-order" else None
+        # By resource, sorted by the end of the use, so that the past is quick to skip.
+        self._uses: dict[Resource, list[Use]] = defaultdict(list)
+        self._shares: dict[str, Share] = defaultdict(Share)
+        self._on_ground: dict[str, Flight] = {}
+        self._allowed: dict[str, int] = {}
+        self.schedule: dict[str, Plan] = {}
+        self.replans: Counter[str] = Counter()
+
+    def run(self, horizon: int) -> bool:
+        """Schedule every flight; False if some flight can never fly."""
+        batches: dict[int, list[Flight]] = defaultdict(list)
+        popups: dict[int, list[Flight]] = defaultdict(list)
+        for flight in self._scenario.flights:
+            start = batch_start(flight, horizon)
+            if not is_popup(flight, horizon):
+                batches[start].append(flight)
+            elif self._settings.popups == "delay":
+                batches[start + horizon].append(flight)
+            else:
+                popups[start].append(flight)
+        for start in sorted(batches.keys() | popups.keys()):
+            if start in batches and not self.plan(batches[start], now=start, known_by=start - 1):
+                return False
+            for flight in sorted(popups[start], key=lambda f: (f.filed, f.departure, f.id)):
+                if not self.file(flight):
+                    return False
+        return True
+
+    def file(self, flight: Flight) -> bool:
+        """Schedule a pop-up as it files: alone, or under `replan` with all that have not left."""
+        now = flight.filed or 0
+        movable: list[Flight] = []
+        if self._settings.popups == "replan":
+            self._on_ground = {k: f for k, f in self._on_ground.items() if self.schedule[k].times[0] >= now}
+            movable = list(self._on_ground.values())
+        return self.plan([*movable, flight], now=now, known_by=now)
+
+    def plan(self, flights: Sequence[Flight], now: int, known_by: int) -> bool:
+        """Schedule these flights, none before `now`, around all others."""
+        before = {flight.id: self.schedule[flight.id] for flight in flights if flight.id in self.schedule}
+        for flight in flights:
+            if flight.id in before:
+                self._book(flight, before[flight.id], -1)
+        since = min(flight.departure for flight in flights)
+        resources = {
+            use.resource
+            for flight in flights
+            for option in range(len(flight.options) if self._settings.reroute else 1)
+            for use in uses(flight, requested(flight, option))
+        }
+        fixed = {r: self._uses[r][bisect_right(self._uses[r], since, key=_end) :] for r in resources}
+        requests = [self._request(flight, now, known_by) for flight in flights]
+        plans = self._solver(
+            Batch(requests, self._settings, self._capacity, fixed, dict(self._shares)), before
+        )
+        if plans is None:
+            return False
+        for flight in flights:
+            self.replans[flight.id] += before.get(flight.id, plans[flight.id]) != plans[flight.id]
+            self.schedule[flight.id], self._on_ground[flight.id] = plans[flight.id], flight
+            self._book(flight, plans[flight.id], 1)
+        return True
+
+    def over_max_delay(self, flight: Flight) -> bool:
+        """Whether a flight needed the maximum delay to be widened."""
+        return self.schedule[flight.id].times[-1] - flight.arrival > self._allowed[flight.id]
+
+    def _request(self, flight: Flight, now: int, known_by: int) -> Request:
+        earliest = max(0, now - flight.departure)
+        # The maximum counts from the end of a delayed pop-up's wait. A replan never restarts it.
+        latest = self._allowed.setdefault(flight.id, earliest + self._scenario.max_delay)
+        if flight.id in self.schedule:
+            latest = max(latest, self.schedule[flight.id].times[-1] - flight.arrival)
+
+        def known(name: str) -> bool:
+            filed = self._scenario.by_id[name].filed
+            return filed is None or filed <= known_by
+
+        return Request(
+            flight, earliest, latest, self._queues.expected_among(flight, known) if self._queues else 0
+        )
+
+    def _book(self, flight: Flight, plan: Plan, count: int) -> None:
+        for use in uses(flight, plan):
+            if count > 0:
+                insort(self._uses[use.resource], use, key=_end)
+            else:
+                booked = self._uses[use.resource]
+                del booked[booked.index(use, bisect_right(booked, use.end - 1, key=_end))]
+        flights, delay = self._shares[flight.operator]
+        self._shares[flight.operator] = Share(
+            flights + count, delay + count * (plan.times[-1] - flight.arrival)
+        )
+
+
+def _end(use: Use) -> int:
+    return use.end

@@ -1,0 +1,85 @@
+"""Solve a scenario: at once, or by rolling horizon."""
+
+import math
+import time
+from collections.abc import Callable
+
+from tfmp.model import Result, Scenario, Schedule, Settings
+from tfmp.solver import methods
+from tfmp.solver.batch import Batch, Outcome
+from tfmp.solver.diagnosis import diagnose
+from tfmp.solver.results import checked_result
+from tfmp.solver.rolling import Rolling, with_popups
+from tfmp.solver.watch import Watch
+
+# Checking and measuring a schedule takes about this long, and must fit in the time limit too.
+_SECONDS_PER_FLIGHT = 1e-4
+
+
+def solve(scenario: Scenario, settings: Settings | None = None) -> Result:
+    """Schedule every flight. The result is checked, and says how close to optimal it is."""
+    return solve_watched(scenario, settings or Settings())
+
+
+def solve_watched(
+    scenario: Scenario,
+    settings: Settings,
+    start: Schedule | None = None,
+    stopped: Callable[[], bool] = lambda: False,
+    report: Callable[[Result], None] | None = None,
+) -> Result:
+    """`solve`, from a valid `start` if given, until `stopped`, telling `report` of each better answer."""
+    began = time.monotonic()
+    deadline = began + (settings.time_limit or math.inf) - _SECONDS_PER_FLIGHT * len(scenario.flights)
+
+    def timed(result: Result) -> Result:
+        return result.replace(seconds=time.monotonic() - began)
+
+    told: list[Outcome] = []
+
+    def tell(found: Outcome) -> None:
+        if report and found.schedule and found not in told:
+            told[:] = [found]
+            report(timed(checked_result(scenario, settings, found.schedule, found.bound)))
+
+    watch = Watch(deadline, stopped, tell)
+    if not scenario.flights:
+        return timed(checked_result(scenario, settings, {}, None if settings.horizon else 0))
+    if settings.horizon is not None:
+        return timed(_roll(with_popups(scenario, settings), settings, settings.horizon, watch))
+    schedule, bound = methods.solve_whole(Batch.whole(scenario, settings), watch, start)
+    if schedule is None:
+        return timed(_no_schedule(scenario, settings, bound == math.inf, watch))
+    return timed(checked_result(scenario, settings, schedule, bound))
+
+
+def _roll(scenario: Scenario, settings: Settings, horizon: int, watch: Watch) -> Result:
+    total = len(scenario.flights)
+
+    def solver(batch: Batch, before: Schedule) -> Schedule | None:
+        new = len(batch.requests) - len(before)
+        # Once stopped, the run finishes greedily: it never drops a flight.
+        share = Watch(0) if watch.stopped() else watch.part(new / (total - len(rolling.schedule)))
+        return methods.solve_part(batch, before, share, whole=new == total)
+
+    rolling = Rolling(scenario, settings, solver)
+    if not rolling.run(horizon):
+        # The same flights have no schedule at once either, and that solve can prove it.
+        whole = Batch.whole(scenario, settings.replace(method="auto", effort=0.1))
+        return _no_schedule(
+            scenario, settings, methods.solve_whole(whole, watch.part(1)).bound == math.inf, watch
+        )
+    result = checked_result(scenario, settings, rolling.schedule)
+    flights = [
+        row.model_copy(
+            update={"over_max_delay": rolling.over_max_delay(flight), "replans": rolling.replans[flight.id]}
+        )
+        for row, flight in zip(result.flights, scenario.flights)
+    ]
+    return result.replace(flights=flights)
+
+
+def _no_schedule(scenario: Scenario, settings: Settings, proved: bool, watch: Watch) -> Result:
+    # The diagnosis may use half of the second by which a time limit can be passed.
+    diagnosis = diagnose(scenario, settings, proved, Watch(watch.deadline + 0.5, watch.stopped))
+    return Result(settings=settings, status="infeasible" if proved else "unknown", diagnosis=diagnosis)
