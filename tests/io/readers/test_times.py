@@ -103,3 +103,9 @@ def test_files_share_one_clock(load):
 def test_a_slip_in_the_year_names_its_line(load):
     with pytest.raises(InputError, match=r"limit of 366 days.*line 3"):
         load(table("2025-06-14 08:00", "2052-06-14 08:00"))
+
+
+def test_one_column_settles_the_dates_of_another(load, said):
+    imported = load(table("06/13/2025 00:05;06/12/2025 23:55", header="departure;filed"))
+    assert (imported.scenario.flights[0].departure, imported.scenario.flights[0].filed) == (10, 0)
+    assert "--dates" not in said(imported)

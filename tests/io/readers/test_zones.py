@@ -85,6 +85,7 @@ def test_a_flight_with_an_end_in_a_zone_is_listed(load):
     [omission] = load(text, geojson()).notes.left_out
     assert (omission.id, omission.place) == ("B", "line 3")
     assert "destination is in" in omission.reason
+    assert "by the zone 'Z'" in omission.reason
 
 
 def test_a_zone_over_everything_is_named(load):
@@ -236,3 +237,10 @@ def test_zones_need_traffic_with_positions_nearby(load):
         load("flight,sector,minutes\nF,A,2\n", geojson())
     with pytest.raises(InputError, match=r"no zone bears on the traffic.*latitude 60\.00"):
         load(geojson(box(24, 60, 25, 61)), current=generate(Recipe(minutes=5))[0])
+
+
+def test_a_limit_under_an_unknown_key_is_reported(load, said):
+    assert "'hauteur_autorisee' are not read" in said(
+        load(FLIGHT, geojson(hauteur_autorisee=50, colour="red"))
+    )
+    assert "not read" not in said(load(FLIGHT, ed318(limitedApplicability=[{}]), ed269(), kml()))

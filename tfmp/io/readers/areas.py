@@ -9,9 +9,10 @@ from pyproj import Geod
 from tfmp.io.readers import eurocae
 from tfmp.io.readers.coordinates import unproject
 from tfmp.io.readers.features import Area, coordinates
-from tfmp.io.readers.notes import Notes
+from tfmp.io.readers.notes import Notes, listed
 from tfmp.io.readers.options import ImportOptions
 from tfmp.io.readers.periods import Period, read_periods
+from tfmp.io.readers.time_columns import settle_dates
 from tfmp.io.readers.zone_properties import Properties
 from tfmp.model import InputError
 
@@ -39,9 +40,16 @@ class GeoZone(NamedTuple):
 
 def read_areas(areas: list[Area], options: ImportOptions, notes: Notes) -> list[GeoZone]:
     """The zones that can be read; the others are noted."""
-    zones = []
-    for number, area in enumerate(areas, 1):
-        known = Properties(area.properties)
+    zones, described = [], [Properties(area.properties) for area in areas]
+    options = settle_dates(
+        (known.text(end) for known in described for end in ("start", "end")), options, notes
+    )
+    if unread := dict.fromkeys(key for known in described for key in known.unread()):
+        notes.assume(
+            f"the properties {listed(unread)} are not read; if they limit a zone's height or time, "
+            "rename them floor, ceiling, start and end"
+        )
+    for number, (area, known) in enumerate(zip(areas, described), 1):
         identifier = known.text("identifier")[:200]
         name = known.text("name")[:200] or identifier or f"Zone {number}"
         try:

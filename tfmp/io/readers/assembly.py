@@ -1,12 +1,13 @@
 """The last stage: apply the chosen zones and route the flights."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from tfmp.airspace.places import places_on
 from tfmp.airspace.replanning import with_zones
-from tfmp.airspace.zones import closures
+from tfmp.airspace.zones import closures, sectors_touched
 from tfmp.io.files import read_bytes
 from tfmp.io.readers.contents import Content, interpret
 from tfmp.io.readers.drafts import Draft
@@ -15,11 +16,12 @@ from tfmp.io.readers.options import ImportOptions
 from tfmp.io.readers.overlay import Candidate
 from tfmp.io.readers.routing import route_on_grid, route_visits
 from tfmp.io.readers.sources import open_source
-from tfmp.model import Capacity, Geometry, InputError, Scenario, Zone
+from tfmp.model import Capacity, Geometry, Grid, InputError, Scenario, Zone
 from tfmp.model.limits import MAX_DELAY_STEPS
 
 USUAL_CAPACITY = Capacity(sector=1, departure=2, arrival=2)
 USUAL_MAX_DELAY = 25.0
+_CLOSED = re.compile(r"(\w+), which is closed throughout")
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ def route(draft: Draft, options: ImportOptions) -> Imported:
         scenario = _from_flights(draft, zones, options, notes)
     else:
         scenario = _from_scenario(draft, draft.base, zones, options, notes)
+    if zones and draft.grid:
+        notes.left_out[earlier:] = _naming_zones(notes.left_out[earlier:], zones, draft.grid)
     if not scenario.flights and notes.left_out[earlier:]:
         widest = max(chosen, key=lambda candidate: candidate.share, default=None)
         hint = ""
@@ -101,6 +105,17 @@ def _choose(draft: Draft, options: ImportOptions, notes: Notes) -> list[Candidat
             f"{listed(advisory)} (--zone)"
         )
     return [zone for zone in left if zone.restricts]
+
+
+def _naming_zones(left_out: list[Omission], zones: tuple[Zone, ...], grid: Grid) -> list[Omission]:
+    """Users know their zones, not our sectors."""
+    permanent = [zone for zone in zones if left_out and not zone.windows]
+    closer = {sector: zone.name for zone in permanent for sector in sectors_touched(zone, grid)}
+
+    def named(found: re.Match[str]) -> str:
+        return f"{found[0]} by the zone {closer[found[1]]!r}" if found[1] in closer else found[0]
+
+    return [item._replace(reason=_CLOSED.sub(named, item.reason)) for item in left_out]
 
 
 def _from_flights(draft: Draft, zones: tuple[Zone, ...], options: ImportOptions, notes: Notes) -> Scenario:

@@ -40,6 +40,7 @@ class Content:
     form: Form | None = None
     # The header, or else the number, of the column that was read for each role.
     columns: dict[str, str] = field(default_factory=dict)
+    unused: list[str] = field(default_factory=list)
 
     @property
     def summary(self) -> str:
@@ -50,7 +51,8 @@ class Content:
         if self.traffic:
             form = "origins and destinations" if self.form == "flights" else self.form
             parts.append(f"{counted(len(self.traffic.requests), 'flight')} from {form}")
-        return " and ".join(parts + [counted(len(self.zones), "zone")] * bool(self.zones))
+        text = " and ".join(parts + [counted(len(self.zones), "zone")] * bool(self.zones))
+        return f"{text}; columns not used: {listed(self.unused)}" if self.unused else text
 
 
 def interpret(source: Source, options: ImportOptions) -> Content:
@@ -91,6 +93,7 @@ def _read_table(table: Table, options: ImportOptions, content: Content) -> None:
             "Say what each holds with --column, as in --column departure=2 --column origin_latitude=3"
         )
     content.columns = {role: table.header[column] or str(column + 1) for role, column in rows.columns.items()}
+    content.unused = [name for k, name in enumerate(table.header) if name and k not in rows.columns.values()]
     traffic = _READERS[content.form](rows)
     check_count(len(traffic.requests), FLIGHTS, "flights", content.name)
     content.traffic = traffic if traffic.requests else None

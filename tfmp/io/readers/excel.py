@@ -20,7 +20,7 @@ def read_workbook(archive: zipfile.ZipFile, name: str) -> list[Table]:
     import openpyxl  # Slow to import, and most files are not workbooks.
 
     try:
-        _check(archive, name)
+        fewest = _check(archive, name)
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions, which do not bear on values.
             warnings.simplefilter("ignore")
@@ -28,7 +28,7 @@ def read_workbook(archive: zipfile.ZipFile, name: str) -> list[Table]:
             tables = []
             for sheet in book.worksheets:
                 if sheet.sheet_state == "visible":
-                    tables.append(make_table(_rows(sheet), "row", name))
+                    tables.append(make_table(_rows(sheet), "row", name, fewest))
                     tables[-1].sheet = clean(sheet.title)
     except InputError:
         raise
@@ -37,8 +37,9 @@ def read_workbook(archive: zipfile.ZipFile, name: str) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def _check(archive: zipfile.ZipFile, name: str) -> None:
-    rows = 0
+def _check(archive: zipfile.ZipFile, name: str) -> int:
+    """Refuse what can be refused unparsed. Returns a number of rows that every sheet has."""
+    rows, filled = 0, []
     for path in archive.namelist():
         if path.endswith((".xml", ".rels")):
             with archive.open(path) as member:
@@ -47,6 +48,9 @@ def _check(archive: zipfile.ZipFile, name: str) -> None:
                 raise InputError(f"{name}: declares XML entities, which are never expanded")
             rows += content.count(b"</row>")
             check_count(rows - HEAD, limits.ROWS, "rows", name)
+            if b"sheetData" in content:
+                filled.append(content.count(b"</v></c></row>") + content.count(b"</is></c></row>"))
+    return min(filled, default=0)
 
 
 def _rows(sheet: Any) -> Iterator[Row]:

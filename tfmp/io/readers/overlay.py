@@ -15,6 +15,8 @@ from tfmp.model import Grid, Zone
 
 # An edge is straight in degrees, so a long one is cut into pieces of this many before it is projected.
 _PIECE_DEGREES = 0.05
+# A zone over more of the grid than this would ground nearly everything.
+LARGE_SHARE = 0.5
 
 
 class Candidate(NamedTuple):
@@ -72,7 +74,8 @@ def overhang(zones: Sequence[GeoZone], inner: Grid, outer: Grid) -> float:
     core = shapely.box(pad, pad, pad + inner.size[0], pad + inner.size[1])
     reaches = [0.0]
     for polygon in (p for zone in zones for volume in zone.volumes for p in frame.clip(volume)):
-        if polygon.intersects(core):
+        # There is no flying round a control zone that covers most of the traffic.
+        if 0 < polygon.intersection(core).area < LARGE_SHARE * core.area:
             beyond = (np.array(polygon.bounds) - core.bounds) * (-1, -1, 1, 1)
             reaches += beyond[beyond < pad - 1].tolist()
     return max(reaches)

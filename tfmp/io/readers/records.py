@@ -5,7 +5,7 @@ from typing import Any
 
 from tfmp.io.readers import limits
 from tfmp.io.readers.cells import as_text, clean
-from tfmp.io.readers.tables import Table, header_score, make_table
+from tfmp.io.readers.tables import Table, header_score, make_table, row_limit
 from tfmp.io.readers.unpacking import check_count
 from tfmp.model import InputError
 
@@ -20,6 +20,7 @@ def read_records(document: Any, name: str) -> Table:
     if document and all(isinstance(item, list) for item in document):
         return make_table(((k, list(map(as_text, row))) for k, row in enumerate(document, 1)), "record", name)
     records = [item if isinstance(item, dict) else {} for item in document]
+    check_count(len(records), *row_limit(list(_flat(records[0])) if records else []), name)
     return tabulate(records, range(1, len(records) + 1), "record", name)
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
@@ -12,7 +13,7 @@ from tfmp.io.readers.mapping import describe_columns, map_columns
 from tfmp.io.readers.notes import Notes
 from tfmp.io.readers.options import UNITS, ImportOptions, Quantity, Role
 from tfmp.io.readers.tables import Table
-from tfmp.io.readers.time_columns import Times, read_times
+from tfmp.io.readers.time_columns import Times, read_times, settle_dates
 from tfmp.io.readers.times import CLOCK
 from tfmp.model import InputError
 
@@ -22,14 +23,17 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
 # Our own export guards text that a spreadsheet would run as a formula.
 _GUARDED = re.compile(r"'+[-=+@]")
 _LONGEST_NAME = 400
+_DATED: tuple[Role, ...] = "date", "departure", "time", "filed"
 
 
 class Rows:
     """The values of a table by role. A row with a fault is reported once and then skipped."""
 
     def __init__(self, table: Table, options: ImportOptions, notes: Notes) -> None:
-        self.table, self.options, self.notes = table, options, notes
+        self.table, self.notes = table, notes
         self.columns = map_columns(table, options, notes.file)
+        dated = (self.cells(role) for role in _DATED if role in self.columns)
+        self.options = settle_dates(chain(*dated, *(path.times for path in table.paths)), options, notes)
         self.faults: dict[int, str] = {}
         width = len(table.header)
         for k, row in enumerate(table.rows):

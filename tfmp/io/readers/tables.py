@@ -71,24 +71,30 @@ def header_score(cells: Sequence[str]) -> int:
     return roles if roles >= 2 and roles > sum(map(_has_figures, cells)) else 0
 
 
-def make_table(rows: Iterable[Row], counting: str, name: str) -> Table:
-    """The table in a file's rows."""
+def make_table(rows: Iterable[Row], counting: str, name: str, at_least: int = 0) -> Table:
+    """The table in a file's rows, of which there are known to be `at_least` so many."""
     rest = filled(rows)
     head = list(islice(rest, HEAD))
     for _, cells in head:
         check_count(len(_trimmed(cells)), limits.COLUMNS, "columns", name)
     header, first, after = _find_header([cells for _, cells in head])
-    roles = roles_in(header)
-    one_each = form_of(roles) == "flights" and "sector" not in roles
-    most = FLIGHTS if one_each else limits.ROWS
+    most, what = row_limit(header)
+    check_count(at_least - after, most, what, name)
     body = list(islice(chain(head[after:], rest), most + 1))
-    check_count(len(body), most, "flights" if one_each else "rows", name)
+    check_count(len(body), most, what, name)
     table = Table(header, [cells for _, cells in body], [number for number, _ in body], counting)
     if first:
         table.remarks.append(
             f"the table starts at {counting} {head[first][0]}; {counted(first, counting)} above it skipped"
         )
     return table
+
+
+def row_limit(header: Sequence[str]) -> tuple[int, str]:
+    """The most rows that a table with this header may have, and what they are."""
+    roles = roles_in(header)
+    one_each = form_of(roles) == "flights" and "sector" not in roles
+    return (FLIGHTS, "flights") if one_each else (limits.ROWS, "rows")
 
 
 def _find_header(head: list[list[str]]) -> tuple[list[str], int, int]:

@@ -39,7 +39,7 @@ def read_times(
     texts = [text for text in dict.fromkeys(cells) if not is_missing(text)]
     numbers = {text: number(text) for text in texts if ":" not in text and is_number(text)}
     moments = _numeric(numbers, label, unit, usual_unit, options, notes)
-    month_first = settle_dates((text for text in texts if text not in numbers), options, notes)
+    month_first = settle_dates(texts, options, notes).dates == "month-first"
     faults = {}
     for text in texts:
         try:
@@ -77,18 +77,16 @@ def across_midnight(times: Times, label: str, notes: Notes) -> Times:
     return times._replace(seconds=np.where(times.seconds < evening, times.seconds + DAY, times.seconds))
 
 
-def settle_dates(texts: Iterable[str], options: ImportOptions, notes: Notes) -> bool:
-    """Whether these dates have the month first."""
+def settle_dates(texts: Iterable[str], options: ImportOptions, notes: Notes) -> ImportOptions:
+    """The options with the order of day and month settled, by all the dates of a file together."""
     if options.dates:
-        return options.dates == "month-first"
-    pairs = {pair: text for text in texts if text[4:5] != "-" and (pair := day_and_month(text))}
+        return options
+    pairs = {pair: text for text in texts if not text[:4].isdigit() and (pair := day_and_month(text))}
     days_first, months_first = (sum(pair[k] > 12 for pair in pairs) for k in (0, 1))
-    if months_first > days_first:
-        return True
     doubtful = [text for (first, second), text in pairs.items() if first != second]
     if doubtful and days_first == months_first:
         notes.assume(f"dates such as {doubtful[0]!r} are read day first; if not, use --dates month-first")
-    return False
+    return options.replace(dates="month-first" if months_first > days_first else "day-first")
 
 
 def _offset(zone: tzinfo | None) -> float:

@@ -133,13 +133,11 @@ def _from_step_zero(
 def _start(options: ImportOptions, notes: Notes) -> Moment | None:
     if not options.start:
         return None
+    month_first = settle_dates([options.start], options, notes).dates == "month-first"
     try:
-        start = parse_time(
-            options.start.strip(), settle_dates([options.start], options, notes), options.tzinfo
-        )
+        return parse_time(options.start.strip(), month_first, options.tzinfo)
     except ValueError as error:
         raise InputError(f"--start: {options.start[:40]!r} {error}") from None
-    return start
 
 
 def _first(traffic: Traffic) -> Moment | None:

@@ -1,6 +1,7 @@
 """The name, height limits and radius of a zone, under the keys that files use for them."""
 
 import math
+import re
 from functools import lru_cache
 from typing import Any
 
@@ -36,6 +37,10 @@ _KEYS = {
     "datefin heurefin",
 }
 _SPELLINGS = {meaning: keys.split() for meaning, keys in _KEYS.items()}
+_KNOWN = {*" ".join(_KEYS.values()).split(), "limitedapplicability", "altitudemode"}
+_LIMITING = re.compile(
+    "^alt|altitude|height|haut|limit|ceil|floor|level|time|heure|horaire|hours|schedule|period"
+)
 _MARKS = UNIT_WORDS | SEA_WORDS | GROUND_WORDS | {"utc"}
 _SURFACE = {"sfc", "gnd", "sol", "surface", "ground"}
 _UNLIMITED = {"unl", "unlimited", "unltd", "illimite"}
@@ -68,6 +73,12 @@ class Properties:
     def text(self, meaning: str) -> str:
         """A value as text; blank if there is none."""
         return eurocae.text_of(self.find(meaning)[1])
+
+    def unread(self) -> list[str]:
+        """The keys that seem to be about heights or times, but have no known meaning."""
+        return [
+            key for bare, (key, _) in self._given.items() if bare not in _KNOWN and _LIMITING.search(bare)
+        ]
 
     def radius(self) -> float:
         """In metres. Raises `ValueError`."""
