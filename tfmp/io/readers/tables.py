@@ -139,7 +139,7 @@ def _is_units(cells: list[str]) -> bool:
         return False
     known = UNIT_WORDS | {"deg", "degrees", "utc", "hh", "unit", "units"}
     return any(
-        "°" in cell or re.fullmatch(r"[(\[].*[)\]]", cell) or known & set(words(cell)) for cell in cells
+        "°" in cell or re.fullmatch(r"[(\[].*[)\]]|-", cell) or known & set(words(cell)) for cell in cells
     )
 
 
