@@ -38,7 +38,9 @@ def annealed(net: Network, start: Solution, work: float, seed: str, watch: Watch
     )
     avoidable -= 0.8 * (net.share_price * state.share_delay).max()
     mean = max(0.5, avoidable / max(1, len(placed)))
-    hot, cold = _HOT * mean, _COLD * min(mean, 2 * mean**0.5)
+    # To get from one order to another, a run must be able to afford a reversal on the way.
+    barrier = min(net.reversal_price + net.overtaking_price, 10 * mean)
+    hot, cold = max(_HOT * mean, barrier), _COLD * min(mean, 2 * mean**0.5)
     chunks = max(1, round(work / _CHUNK))
     began, seconds, progress = time.monotonic(), watch.left, 0.0
     while progress < 1 - 1e-9 and not watch.over():

@@ -9,7 +9,7 @@ import math
 
 from tfmp.model import Schedule
 from tfmp.model.result import is_proved
-from tfmp.solver import annealing, loader, network, overload
+from tfmp.solver import annealing, loader, network, overload, textbook
 from tfmp.solver.batch import Batch, Outcome
 from tfmp.solver.network import Solution
 from tfmp.solver.proof import Prover, cannot_fit
@@ -21,6 +21,7 @@ _RELAXATION_WORK = 4e6
 _NODES = 150
 _PATHS = 7000
 _MOST_PATHS = 60_000
+_SMALL = 1500
 _FIRST_SIZES = (0.1, 1.0)
 # Past these, pricing's arrays or the pairs of flights outgrow a gigabyte, and only the plain bound is given.
 _LARGEST_RELAXED, _MOST_PAIRS = 6_000_000, 4_000_000
@@ -125,9 +126,20 @@ class _Search:
             bound = prover.bound
             if self._settled(best, bound) or watch.over():
                 return best, bound
-            most = int(min(_MOST_PATHS, max(reach, 0.3) * _PATHS, 3000 * watch.left))
+            if self.net.cost.size <= _SMALL and size > _FIRST_SIZES[0]:
+                # A few flights in a tight knot leave a wide gap, and there branching on w beats paths.
+                nodes = 10**9 if watch.timed else int(10 * size * _NODES)
+                schedule, inside = textbook.improve(self.batch, best.to_beat, nodes, watch)
+                if schedule:
+                    best = annealing.completed(
+                        self.net, *network.from_schedule(self.batch, self.net, schedule)
+                    )
+                return best, max(bound, inside or 0)
+            most = int(
+                min(_MOST_PATHS, max(reach, 0.75) * _PATHS * (1 + 2 * prover.light), 5000 * watch.left)
+            )
             paths, outside = prover.candidates(best, most if self._warm() else 15 * len(best.tracks))
-            enough = outside >= (best.cost if best.whole else math.inf)
+            enough = outside >= best.to_beat
             if (enough and prover.converged) or not self._warm():
                 heuristics = not (enough and best.whole)
                 best, inside = prover.branch(paths, best, int(reach**2 * _NODES), watch, heuristics)

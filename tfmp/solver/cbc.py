@@ -54,10 +54,11 @@ def solve_integer(
     model: mip.Model,
     seconds: float,
     nodes: int = mip.INT_MAX,
-    cutoff: float = math.inf,
+    beat: float = math.inf,
     heuristics: bool = True,
 ) -> Answer:
-    """Branch and cut, for solutions that cost less than `cutoff`."""
+    """Branch and cut, for solutions that cost less than `beat` by more than the tolerance."""
+    cutoff = beat - TOLERANCE / 2 * max(1, beat) if beat < math.inf else beat
     model.max_mip_gap = TOLERANCE / 2
     if cutoff < math.inf:
         model.cutoff = cutoff

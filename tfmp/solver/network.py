@@ -68,6 +68,11 @@ class Solution(NamedTuple):
         """Whether every flight has a place."""
         return bool((self.tracks >= 0).all())
 
+    @property
+    def to_beat(self) -> float:
+        """A whole schedule is better than this one if it costs less than this."""
+        return self.cost if self.whole else np.inf
+
 
 def size(batch: Batch) -> int:
     """How many numbers the largest array of a batch's network would hold."""

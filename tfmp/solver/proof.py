@@ -14,6 +14,7 @@ from tfmp.solver.watch import Watch
 
 # Order rows are dense, so they wait until pricing has nearly settled and then come a few at a time.
 _SETTLED, _ORDER_ROWS_PER_FLIGHT = 0.01, 1.0
+_LIGHT = 20  # Non-zeros to a flight.
 
 
 class Prover:
@@ -28,6 +29,12 @@ class Prover:
         self._primal = False
         self.bound = float(self._pricing.by_flight.sum())
         self.converged = False
+
+    @property
+    def light(self) -> bool:
+        """Whether the relaxation is small and free of order rows, which foretells a short branching."""
+        small = self._master.model.num_nz < _LIGHT * max(100, len(self._net.operator))
+        return self.converged and small and not len(self._master.rows.slack)
 
     def relax(self, work: float, watch: Watch) -> None:
         """Add cheap paths and broken rows until there are none, or the work (rows × non-zeros) is spent."""
@@ -58,7 +65,7 @@ class Prover:
 
         A schedule costs at least the bound plus its paths' excess over each flight's cheapest.
         """
-        paths, left_out = self._pricing.within(best.cost - self.bound if best.whole else 1e18, most)
+        paths, left_out = self._pricing.within(min(best.to_beat - self.bound, 1e18), most)
         return paths, self.bound + left_out
 
     def branch(
@@ -74,9 +81,8 @@ class Prover:
         master.add_order(self._master.rows)
         bound = -math.inf
         # Order rows that the relaxation never needed come only if a solution breaks them.
-        for _ in range(8):
-            cutoff = best.cost - TOLERANCE / 2 * max(1, best.cost) if best.whole else math.inf
-            answer = cbc.solve_integer(master.model, watch.left, nodes, cutoff, heuristics)
+        for _ in range(8 if watch.timed else 2):
+            answer = cbc.solve_integer(master.model, watch.left, nodes, best.to_beat, heuristics)
             bound, rows = max(bound, answer.bound), NO_ROWS
             if answer.found:
                 values, slacks = master.solution()
@@ -85,7 +91,7 @@ class Prover:
                 if len(flown.tracks) != len(net.operator) or (master.on_cells @ values > net.room).any():
                     return best, -math.inf
                 found = annealing.completed(net, *placed(net, flown))
-                best = found if found.cost < best.cost or not best.whole else best
+                best = found if found.cost < best.to_beat else best
                 rows = self._order.broken(self._flow(master, values), slacks, every=True)
             if (
                 not len(rows.slack)

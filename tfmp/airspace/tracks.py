@@ -1,0 +1,33 @@
+"""Where a flight is, for maps and exports. A route with no trajectory goes through its cells' centres."""
+
+from itertools import groupby
+
+from tfmp.airspace.routes import visits
+from tfmp.model import Grid, RouteOption
+from tfmp.model.geometry import Point, Waypoint
+
+
+def waypoints(option: RouteOption, grid: Grid) -> tuple[Waypoint, ...]:
+    """The trajectory, or one through the cells at a cell a second; none if the sectors are not cells."""
+    if len(option.trajectory) > 1:
+        return option.trajectory
+    cells = [cell for sector, _ in option.route if (cell := grid.cell(sector))]
+    if len(cells) < len(option.route):
+        return ()
+    side, height = grid.cell_metres, grid.layer_metres
+    centres = [((x + 0.5) * side, (y + 0.5) * side, (z + 0.5) * height) for x, y, z in cells]
+    middle = [(k + 0.5, *centre) for k, centre in enumerate(centres)]
+    return ((0.0, *centres[0]), *middle, (float(len(cells)), *centres[-1]))
+
+
+def ground_track(option: RouteOption, grid: Grid) -> list[Point]:
+    """The line on the map."""
+    return [point for point, _ in groupby((x, y) for _, x, y, _ in waypoints(option, grid))]
+
+
+def event_seconds(option: RouteOption, grid: Grid) -> list[float]:
+    """On the clock of `waypoints`: each sector entry, then the arrival."""
+    points, count = waypoints(option, grid), len(option.route)
+    if len(option.trajectory) > 1 and len(found := visits(points, grid)) == count:
+        return [*(visit.entry for visit in found), found[-1].exit]
+    return [points[0][0] + (points[-1][0] - points[0][0]) * k / count for k in range(count + 1)]

@@ -1,0 +1,68 @@
+"""Colours, words and the frame that every figure shares. All work on light and on dark backgrounds."""
+
+from collections.abc import Sequence
+from html import escape
+from itertools import cycle
+from typing import Any
+
+import plotly.graph_objects as go
+
+Trace = dict[str, Any]
+
+# Okabe and Ito's palette, which colour-blind viewers can tell apart, then some of Paul Tol's.
+_PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999933", "#AA4499", "#6F63C9")
+_USUAL_OPERATORS = dict(zip(("North", "East", "South", "West"), _PALETTE))
+
+OBJECTIVE_COLOURS = {
+    "none": "#8A8F98",
+    "reversals": "#6F63C9",
+    "overtaking": "#2BA8B8",
+    "time-order": "#D55E00",
+    "operators": "#999933",
+}
+OBJECTIVE_NAMES = {
+    "none": "None",
+    "reversals": "Reversals",
+    "overtaking": "Overtaking",
+    "time-order": "Time-order deviation",
+    "operators": "Between operators",
+}
+POLICY_NAMES = {"insert": "Insert", "delay": "Delay", "replan": "Replan"}
+POLICY_COLOURS = {"insert": "#4477AA", "delay": "#EE6677", "replan": "#44AA99"}
+
+GROUND, AIRBORNE = "#6C8EBF", "#E4572E"
+BETTER, WORSE = "#2C7BB6", "#D7191C"
+MUTED, FAINT = "#8A8F98", "rgba(138,143,152,0.22)"
+HEAT = [[0, "rgba(228,87,46,0.06)"], [1, "rgba(228,87,46,0.85)"]]
+DIVERGING = [[0, "rgba(44,123,182,0.85)"], [0.5, "rgba(138,143,152,0.04)"], [1, "rgba(215,25,28,0.85)"]]
+
+
+def operator_colours(operators: Sequence[str]) -> dict[str, str]:
+    """The four usual operators keep their colours whoever else flies."""
+    taken = {name: _USUAL_OPERATORS[name] for name in operators if name in _USUAL_OPERATORS}
+    free = cycle(colour for colour in _PALETTE if colour not in taken.values())
+    return {name: taken.get(name) or next(free) for name in sorted(operators)}
+
+
+def text(words: object) -> str:
+    """Users' text, made safe from Plotly's HTML tags. It must still be kept out of hover templates."""
+    return escape(str(words), quote=False)
+
+
+def figure(traces: Sequence[Trace], x: str = "", y: str = "", height: int = 320, **layout: Any) -> go.Figure:
+    """A figure with titled axes and its legend on top. `xaxis` and `yaxis` add to the defaults."""
+    axes = {
+        name: {"title": {"text": title}, "gridcolor": FAINT, "zeroline": False, "automargin": True}
+        | layout.pop(name, {})
+        for name, title in (("xaxis", x), ("yaxis", y))
+    }
+    defaults = {
+        "height": height,
+        "margin": {"l": 8, "r": 8, "t": 28, "b": 8},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "font": {"size": 13},
+        "hoverlabel": {"namelength": -1},
+        "hovermode": "closest",
+        "template": {},
+    }
+    return go.Figure(list(traces), defaults | axes | layout)
