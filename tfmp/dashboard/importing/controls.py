@@ -8,6 +8,7 @@ import streamlit as st
 from tfmp.airspace.planner import BATTERY_MINUTES, CRUISE_SPEED
 from tfmp.dashboard.widgets import plain
 from tfmp.io.readers.assembly import USUAL_CAPACITY, USUAL_MAX_DELAY
+from tfmp.io.readers.cells import clean
 from tfmp.io.readers.cruise import USUAL_HEIGHT
 from tfmp.io.readers.options import ROLES, UNITS, ImportOptions, Role
 from tfmp.io.readers.sources import Source
@@ -75,6 +76,8 @@ def reading_controls(source: Source, key: str) -> dict[str, Any]:
         label = f"Units of {quantity}"
         if unit := _choice(next(slots), "unit", list(UNITS[quantity]), f"{key}_{quantity}", label):
             fields["unit"][quantity] = unit
+    # A code copied from a message on the page brings invisible characters with it.
+    fields["coordinates"] = clean(fields["coordinates"] or "") or None
     fields["ground"] = _number(next(slots), "ground", "m", key, placeholder="Unknown")
     if source.tables:
         fields["speed"] = _number(next(slots), "speed", "m/s", key, placeholder=f"{CRUISE_SPEED:g}")
@@ -89,7 +92,7 @@ def clock_controls() -> dict[str, Any]:
     start = left.text_input(
         str(field.title), placeholder="YYYY-MM-DD HH:MM", help=field.description, key="import_start"
     )
-    return {"start": start.strip() or None, "timezone": _choice(right, "timezone", _TIME_ZONES, "import")}
+    return {"start": clean(start) or None, "timezone": _choice(right, "timezone", _TIME_ZONES, "import")}
 
 
 def airspace_controls() -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
