@@ -1,1 +1,49 @@
-"""Fair and efficient drone traffic flow management."""
+"""Fair and efficient drone traffic flow management. The names in `__all__` are the API that we keep."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tfmp.io.documents import read_result, read_scenario, write_result, write_scenario
+from tfmp.model import Capacity, CapacityChange, Flight, InputError, Result, RouteOption, Scenario, Settings
+
+if TYPE_CHECKING:
+    from tfmp.airspace.toulouse import toulouse
+    from tfmp.solver import solve
+    from tfmp.studies.pareto import pareto
+    from tfmp.studies.popups import popup_experiment
+    from tfmp.studies.reproduction import reproduce
+
+__all__ = [
+    "Capacity",
+    "CapacityChange",
+    "Flight",
+    "InputError",
+    "Result",
+    "RouteOption",
+    "Scenario",
+    "Settings",
+    "pareto",
+    "popup_experiment",
+    "read_result",
+    "read_scenario",
+    "reproduce",
+    "solve",
+    "toulouse",
+    "write_result",
+    "write_scenario",
+]
+
+# Loaded on first use: they are slow to import, and the web server must never load CBC.
+_MODULES = {
+    "toulouse": "tfmp.airspace.toulouse",
+    "solve": "tfmp.solver",
+    "pareto": "tfmp.studies.pareto",
+    "popup_experiment": "tfmp.studies.popups",
+    "reproduce": "tfmp.studies.reproduction",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'tfmp' has no attribute {name!r}")
+    return getattr(import_module(_MODULES[name]), name)

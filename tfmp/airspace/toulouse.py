@@ -15,7 +15,9 @@ from tfmp.model.scenario import Count, Name
 
 CENTRE = 43.6048, 1.4428
 COLUMNS, ROWS = 16, 14
-DELIVERY_RADIUS_METRES = 5000
+DELIVERY_RADIUS_METRES = 6000
+# Climbing costs battery, so lower layers are the more popular: of two, 61% of flights file the lower.
+_LOW_LAYER_BIAS = 1.4
 
 # Positions from GeoNames (CC BY 4.0) and airportsdata (MIT); listing them saves loading their tables.
 _PLACES = (
@@ -51,7 +53,9 @@ class Recipe(Record):
     )
     minutes: Whole = Field(default=60, ge=1, le=100_000, description="How long flights keep being requested.")
     speed: Real = Field(default=planner.CRUISE_SPEED, ge=1, le=100, description="Cruise speed in m/s.")
-    layers: Whole = Field(default=2, ge=1, le=5, description="65 m layers; each flight cruises in one of them.")
+    layers: Whole = Field(
+        default=2, ge=1, le=5, description="65 m layers; each flight cruises in one of them."
+    )
     sector_capacity: Count = Field(default=1, description="Drones allowed in one sector at a time.")
     departure_capacity: Count = Field(default=2, description="Take-offs a minute at one warehouse.")
     arrival_capacity: Count = Field(default=2, description="Landings a minute at one delivery site.")
@@ -87,9 +91,7 @@ class Recipe(Record):
     @property
     def grid(self) -> Grid:
         """The 16 km by 14 km grid."""
-        return Grid(
-            latitude=CENTRE[0], longitude=CENTRE[1], columns=COLUMNS, rows=ROWS, layers=self.layers
-        )
+        return Grid(latitude=CENTRE[0], longitude=CENTRE[1], columns=COLUMNS, rows=ROWS, layers=self.layers)
 
 
 PRESETS = {"low": Recipe(), "high": Recipe(minutes=30).at_rate(50)}
@@ -158,6 +160,6 @@ def _trips(warehouse: Warehouse, recipe: Recipe) -> Iterator[Trip]:
                 round(ROWS * 500 + radius * math.cos(bearing)),
             ),
             departure=int(minute),
-            height=planner.cruise_height(grid, int(draw() * recipe.layers)),
+            height=planner.cruise_height(grid, int(draw() ** _LOW_LAYER_BIAS * recipe.layers)),
             speed=recipe.speed,
         )

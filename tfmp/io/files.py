@@ -38,7 +38,7 @@ def decode(data: bytes, name: str) -> tuple[str, str]:
     marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
     if marked:
         candidates = marked[:1]
-    elif b"\0" in data[:200]:
+    elif data[:200].count(0) > len(data[:200]) / 4:
         candidates = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
     else:
         candidates = ["utf-8", "cp1252"]

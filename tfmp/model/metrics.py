@@ -9,7 +9,15 @@ from tfmp.model.expected import Queues
 from tfmp.model.result import FlightResult, Metrics
 from tfmp.model.scenario import Flight, Resource, Scenario
 from tfmp.model.schedule import Schedule, uses
-from tfmp.model.settings import Settings
+from tfmp.model.settings import Fairness, Settings
+
+# The metric that reports each measure of unfairness.
+METRIC_OF: dict[Fairness, str] = {
+    "reversals": "reversals",
+    "overtaking": "overtaking",
+    "time-order": "time_order_deviation",
+    "operators": "worst_operator_delay",
+}
 
 
 class Reversal(NamedTuple):

@@ -1,5 +1,6 @@
 """What a solve returns. Times and delays are steps."""
 
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -89,6 +90,24 @@ class Result(OpenRecord):
         if self.objective is None or self.bound is None:
             return None
         return max(0.0, self.objective - self.bound) / self.objective if self.objective else 0.0
+
+    @property
+    def quality(self) -> str:
+        """How good the result is known to be, in a few words."""
+        if self.metrics is None:
+            return "no schedule exists" if self.status == "infeasible" else "no schedule found"
+        if self.status == "optimal":
+            return "optimal"
+        if self.gap is None:
+            return "valid, planned batch by batch" if self.settings.horizon else "valid, with no bound"
+        return f"within {math.ceil(1000 * self.gap) / 10:g}% of optimal"
+
+    @property
+    def totals(self) -> Metrics:
+        """The metrics of a result that has a schedule."""
+        if self.metrics is None:
+            raise ValueError(f"this result is {self.status}, so it has no metrics")
+        return self.metrics
 
     @cached_property
     def schedule(self) -> dict[str, Plan]:

@@ -16,12 +16,15 @@ from tfmp.solver.proof import Prover, cannot_fit
 from tfmp.solver.watch import Watch, in_background
 
 # What one round of size 1 may spend on 100 flights: each lane takes about two seconds.
-_ANNEALING_WORK = 220e6
-_RELAXATION_WORK = 4e6
-_NODES = 150
-_PATHS = 7000
+_ANNEALING_WORK = 200e6
+_RELAXATION_WORK = 2e6
+_NODES = 100
+_BRANCHING_WORK = 100_000
 _MOST_PATHS = 60_000
+# The size of a network of about a dozen short flights.
 _SMALL = 1500
+# Paths to a flight, flights, and the round in which a shortlist is tried.
+_SHORTLIST, _MOST_TO_SHORTLIST, _SHORTLIST_SIZE = 10, 200, 4
 _FIRST_SIZES = (0.1, 1.0)
 # Past these, pricing's arrays or the pairs of flights outgrow a gigabyte, and only the plain bound is given.
 _LARGEST_RELAXED, _MOST_PAIRS = 6_000_000, 4_000_000
@@ -41,6 +44,8 @@ class _Search:
         )
         self.bound = float(net.floor[net.first_track[:-1], 0].sum())
         self.prover: Prover | None = None
+        self.attempted = (0.0, 0.0)
+        self.effort = 1.0 if watch.timed else batch.settings.effort
         hundreds = len(batch.requests) / 100
         self.scale = hundreds if watch.timed else min(hundreds, hundreds**0.7)
         pairs = (net.last_peer - net.first_peer).sum() * (net.reversal_price + net.overtaking_price > 0)
@@ -50,10 +55,12 @@ class _Search:
         self._keep(self.best)
         if not self.best.whole and (overload.stranded(self.net, self.best) or overload.overloads(self.net)):
             self.bound = math.inf
-        effort = 1.0 if self.watch.timed else self.batch.settings.effort
+        effort = self.effort
         if not self._finished():
             self._keep(
-                self._anneal(0.04 * min(1, effort), "opening", self.watch.part(0.5 if self._warm() else 0))
+                self._anneal(
+                    0.04 * min(1, 5 * effort), "opening", self.watch.part(0.5 if self._warm() else 0)
+                )
             )
         growing = (2.0**k for k in itertools.count(1))
         for size in itertools.chain(_FIRST_SIZES, growing):
@@ -114,34 +121,41 @@ class _Search:
 
     def _prove(self, size: float) -> tuple[Solution, float]:
         """Raise the bound, and branch if a proof is in reach; otherwise join in the annealing."""
-        best, watch, bound = self.best, self.watch, -math.inf
-        if self.provable:
-            # The first round is allowed more than its size, since most light cases end in it.
-            reach = max(size, min(1, 5 * size))
-            work = reach * max(1, self.scale) * _RELAXATION_WORK
-            if not best.whole and cannot_fit(self.net, best, work, watch):
-                return best, math.inf
-            prover = self.prover = self.prover or Prover(self.net, best)
-            prover.relax(work / 2, watch.part(0.6))
-            bound = prover.bound
-            if self._settled(best, bound) or watch.over():
-                return best, bound
-            if self.net.cost.size <= _SMALL and size > _FIRST_SIZES[0]:
-                # A few flights in a tight knot leave a wide gap, and there branching on w beats paths.
-                nodes = 10**9 if watch.timed else int(10 * size * _NODES)
-                schedule, inside = textbook.improve(self.batch, best.to_beat, nodes, watch)
-                if schedule:
-                    best = annealing.completed(
-                        self.net, *network.from_schedule(self.batch, self.net, schedule)
-                    )
-                return best, max(bound, inside or 0)
-            most = int(
-                min(_MOST_PATHS, max(reach, 0.75) * _PATHS * (1 + 2 * prover.light), 5000 * watch.left)
+        best, watch = self.best, self.watch
+        if not self.provable:
+            return self._anneal(size, "second", watch), -math.inf
+        # The first round reaches further than its size, since most light cases end in it.
+        reach = max(size, min(1, 2.5 * self.effort))
+        work = max(0.5, reach) * max(1, self.scale) * _RELAXATION_WORK
+        if not best.whole and cannot_fit(self.net, best, work, watch):
+            return best, math.inf
+        prover = self.prover = self.prover or Prover(self.net, best)
+        prover.relax(work, watch.part(0.6))
+        if self._settled(best, prover.bound) or watch.over():
+            return best, prover.bound
+        if self.net.cost.size <= _SMALL and size > _FIRST_SIZES[0]:
+            return self._branch_on_w(size, prover.bound)
+
+        most = int(min(_MOST_PATHS, min(reach, watch.left) * _BRANCHING_WORK / prover.density))
+        paths, outside = prover.candidates(best, most)
+        bound, flights, attempt = prover.bound, len(best.tracks), (reach, best.cost)
+        worthwhile = outside >= best.to_beat and attempt != self.attempted
+        if not worthwhile and flights <= _MOST_TO_SHORTLIST and (size == _SHORTLIST_SIZE or not self._warm()):
+            # No proof is in reach, but the most promising paths may hold a schedule that annealing misses.
+            paths, outside = prover.candidates(best, _SHORTLIST * flights)
+            watch, worthwhile = watch.part(0.5), True
+        if worthwhile and prover.converged:
+            self.attempted = attempt
+            best, inside = prover.branch(
+                paths, best, int(reach**2 * _NODES), watch, not best.whole or not self._warm()
             )
-            paths, outside = prover.candidates(best, most if self._warm() else 15 * len(best.tracks))
-            enough = outside >= best.to_beat
-            if (enough and prover.converged) or not self._warm():
-                heuristics = not (enough and best.whole)
-                best, inside = prover.branch(paths, best, int(reach**2 * _NODES), watch, heuristics)
-                return best, max(bound, min(inside, outside))
-        return self._anneal(size * (0.6 if self.provable else 1), "second", watch), bound
+            return best, max(bound, min(inside, outside))
+        return self._anneal(0.7 * size, "second", watch), bound
+
+    def _branch_on_w(self, size: float, bound: float) -> tuple[Solution, float]:
+        """A few flights in a tight knot leave a wide gap, and there the paper's variables branch best."""
+        best, nodes = self.best, 10**9 if self.watch.timed else int(10 * size * _NODES)
+        schedule, inside = textbook.improve(self.batch, best.to_beat, nodes, self.watch)
+        if schedule:
+            best = annealing.completed(self.net, *network.from_schedule(self.batch, self.net, schedule))
+        return best, max(bound, inside or 0)

@@ -5,6 +5,8 @@ import os
 import sys
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import mip
@@ -30,17 +32,24 @@ def new_model() -> mip.Model:
     return model
 
 
-def start_linear(model: mip.Model) -> None:
-    """The first linear solve prints, whatever the log level, so make it now, while it takes no time."""
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Discard what C code prints. It mutes the whole process, so keep it short."""
     with _LOCK, open(os.devnull, "w") as sink:
         sys.stdout.flush()
         output = os.dup(1)
         try:
             os.dup2(sink.fileno(), 1)
-            model.optimize(relax=True)
+            yield
         finally:
             os.dup2(output, 1)
             os.close(output)
+
+
+def start_linear(model: mip.Model) -> None:
+    """The first linear solve prints, whatever the log level, so make it now, while it takes no time."""
+    with silenced():
+        model.optimize(relax=True)
 
 
 def solve_linear(model: mip.Model, seconds: float, primal: bool) -> bool:

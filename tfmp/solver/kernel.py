@@ -2,7 +2,7 @@
 
 This is plain Python that Numba can compile (see `compiled`), and it gives the same answers either way.
 The loops allocate nothing: all memory is in `State`. It is one file because Numba's cache watches only one.
-The odds of each kind of move come from a random search on generated scenarios (seeds 101 to 106).
+The odds of each kind of move were tuned on generated scenarios, seeds 101 to 106.
 """
 
 import math
@@ -173,9 +173,9 @@ def _shortest(net: Network, s: State, t: int, low: int, high: int, width: int) -
     return best
 
 
-def _first_clear(net: Network, s: State, t: int, width: int) -> int:
+def _first_clear(net: Network, s: State, t: int, least: int, width: int) -> int:
     """The least wait at which a track flies through with no holding; `width` if there is none."""
-    for wait in range(width):
+    for wait in range(least, width):
         clear, e = s.room[net.departure_cell[t] + wait] > 0, net.first_event[t]
         while clear and e < net.first_event[t + 1]:
             for step in range(net.stay[e]):
@@ -187,10 +187,11 @@ def _first_clear(net: Network, s: State, t: int, width: int) -> int:
     return width
 
 
-def _insert(net: Network, s: State, f: int, budget: float, slope: float) -> float:
+def _insert(net: Network, s: State, f: int, budget: float, slope: float, least: int) -> float:
     """Give a flight its cheapest path, and return what it costs; infinite if none is within the budget.
 
     `slope` is a charge on each step of total delay that sways the choice and is not part of the cost.
+    The flight waits at least `least` steps on the ground.
     """
     best, chosen = INF, -1
     for t in range(net.first_track[f], net.first_track[f + 1]):
@@ -198,7 +199,7 @@ def _insert(net: Network, s: State, f: int, budget: float, slope: float) -> floa
         width = 0
         while width < net.width[t] and net.floor[t, width] <= min(budget, best):
             width += 1
-        clear = _first_clear(net, s, t, width)
+        clear = _first_clear(net, s, t, least, width)
         if clear < width:
             # A path with no holding is quick to find, and leaves only cheaper ones to look for.
             for e in range(first, first + count):
@@ -209,20 +210,20 @@ def _insert(net: Network, s: State, f: int, budget: float, slope: float) -> floa
             cost += slope * (net.least_delay[t] + clear)
             if cost < best:
                 best, chosen = cost, t
-        if width == 0:
+        if width <= least:
             continue
         _price_nodes(net, s, t, width, slope)
         # The battery ties the arrival to the departure. It rarely binds; if it does, try each departure.
-        for ground in range(-1, width):
-            reach = width if ground < 0 else min(width, ground + net.battery[t] + 1)
-            cost = _shortest(net, s, t, max(ground, 0), width if ground < 0 else ground + 1, reach)
+        for ground in range(least - 1, width):
+            reach = width if ground < least else min(width, ground + net.battery[t] + 1)
+            cost = _shortest(net, s, t, max(ground, least), width if ground < least else ground + 1, reach)
             if cost < best - 1e-9:
                 if s.path[count - 1] - s.path[0] > net.battery[t]:
                     continue
                 best, chosen = cost, t
                 for k in range(count):
                     s.waits[first + k] = s.path[k]
-            if ground < 0:
+            if ground < least:
                 break
     if chosen < 0:
         return INF
@@ -250,7 +251,7 @@ def complete(net: Network, s: State, order: Ints) -> None:
             _occupy(net, s, t, 1)
     for f in order:
         if s.tracks[f] < 0:
-            cost = _insert(net, s, f, INF, 0.0)
+            cost = _insert(net, s, f, INF, 0.0, 0)
             s.costs[0] += cost if cost < INF else net.absence_price
     _keep_if_best(net, s)
 
@@ -345,7 +346,9 @@ def anneal(net: Network, s: State, work: int, hot: float, cold: float) -> None:
         while done < count and s.costs[0] + _share_penalty(net, s) <= threshold:
             f = s.ruined[done]
             slope = net.share_price[net.operator[f]] * _uniform(s) ** 2 if penalty > 0 else 0.0
-            cost = _insert(net, s, f, threshold - s.costs[0] - _share_penalty(net, s), slope)
+            # Now and then a flight holds back, or schedules in which two flights both yield are never met.
+            least = 1 + _below(s, 3) if _uniform(s) < 0.03 else 0
+            cost = _insert(net, s, f, threshold - s.costs[0] - _share_penalty(net, s), slope, least)
             s.costs[0] += cost if cost < INF else net.absence_price
             done += 1
         s.work[0] += 40 + 10 * count

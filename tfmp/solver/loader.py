@@ -10,6 +10,8 @@ from tfmp.solver import kernel
 
 _loaded: ModuleType = kernel
 _done = threading.Event()
+# Set once it is loaded, or known to need compiling.
+_known = threading.Event()
 _starting = threading.Lock()
 
 
@@ -18,6 +20,12 @@ def compiled_kernel(timeout: float | None = 0) -> ModuleType | None:
     if _starting.acquire(blocking=False):
         threading.Thread(target=_load, name="tfmp-loader", daemon=True).start()
     return _loaded if _done.wait(timeout) else None
+
+
+def warm_up() -> None:
+    """Load the kernel from Numba's cache before a clock starts. If it must be compiled, do not wait."""
+    compiled_kernel()
+    _known.wait()
 
 
 def any_kernel() -> ModuleType:
@@ -30,7 +38,9 @@ def _load() -> None:
     try:
         from tfmp.solver import compiled
 
-        if compiled.CACHE and not compiled.is_cached():
+        if not compiled.is_cached():
+            _known.set()
+        if compiled.CACHE and _known.is_set():
             # Another process keeps the compiler off this one's interpreter lock, and fills the cache even
             # if this one ends first.
             with contextlib.suppress(OSError):
@@ -42,3 +52,4 @@ def _load() -> None:
         _loaded = compiled
     finally:
         _done.set()
+        _known.set()

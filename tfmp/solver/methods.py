@@ -65,6 +65,6 @@ def _quickly(batch: Batch, start: Schedule, before: Schedule, watch: Watch) -> S
         and batch.settings.method != "fcfs"
         and found.cost > net.floor[net.first_track[:-1], 0].sum() + 1e-9
     ):
-        work = _WORK_PER_FLIGHT * count * max(batch.settings.effort, 0.5)
+        work = _WORK_PER_FLIGHT * count * max(batch.settings.effort, 0.5) / (3 if before else 1)
         found = annealing.annealed(net, found, work, str(batch.settings.seed), watch)
     return network.to_schedule(batch, net, found) if found.whole else None

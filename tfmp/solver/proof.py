@@ -14,7 +14,6 @@ from tfmp.solver.watch import Watch
 
 # Order rows are dense, so they wait until pricing has nearly settled and then come a few at a time.
 _SETTLED, _ORDER_ROWS_PER_FLIGHT = 0.01, 1.0
-_LIGHT = 20  # Non-zeros to a flight.
 
 
 class Prover:
@@ -31,10 +30,9 @@ class Prover:
         self.converged = False
 
     @property
-    def light(self) -> bool:
-        """Whether the relaxation is small and free of order rows, which foretells a short branching."""
-        small = self._master.model.num_nz < _LIGHT * max(100, len(self._net.operator))
-        return self.converged and small and not len(self._master.rows.slack)
+    def density(self) -> float:
+        """The relaxation's non-zeros to a flight. CBC's time grows about as this times the number of paths."""
+        return max(5, self._master.model.num_nz / max(100, len(self._net.operator)))
 
     def relax(self, work: float, watch: Watch) -> None:
         """Add cheap paths and broken rows until there are none, or the work (rows × non-zeros) is spent."""

@@ -1,0 +1,91 @@
+"""How soon the first schedule comes, and how good the last is."""
+
+import time
+from statistics import mean, median
+
+import tfmp
+from benchmarks.common import FRESH_SEEDS, Case, Row, flags_of, log, reference_cases, solve_apart, warm
+from tfmp import Result, Settings
+from tfmp.solver import solve_watched
+
+OBJECTIVES = (
+    ("none", 0),
+    ("reversals", 0.4),
+    ("reversals", 10),
+    ("overtaking", 0.4),
+    ("time-order", 2),
+    ("operators", 1),
+)
+
+
+def run() -> list[Row]:
+    """The reference cases, then generated ones held against a longer search with another seed."""
+    settings = [Settings.model_validate({"fairness": name, "weight": weight}) for name, weight in OBJECTIVES]
+    fresh = [
+        Case(f"{preset} {FRESH_SEEDS[k % 3]}", tfmp.toulouse(preset, seed=FRESH_SEEDS[k % 3]), own)
+        for preset in ("low", "high")
+        for k, own in enumerate(settings)
+    ]
+    first = max(map(_first_schedule, fresh))
+    warm()
+    usual = [tfmp.solve(case.scenario, case.settings).seconds for case in fresh]
+    fresh = [case._replace(best=_solve(case, 15, seed=1).objective or 0) for case in fresh]
+    city = [(case, _solve(case, 5)) for case in reference_cases("city")]
+    days = list(reference_cases("day"))
+    day = [solve_apart(case.scenario, *flags_of(case.settings), "--time-limit=30") for case in days]
+    others = [(case, _solve(case, 5)) for case in fresh]
+    late = max(result.seconds for _, result in city + others) - 5
+    memory = f"; {max(peak for _, peak in day):.2f} GB"
+    return [
+        (
+            "First valid schedule, about 100 flights, slowest of 12 with every objective",
+            "0.2 s",
+            f"{first:.2f} s",
+        ),
+        (
+            "No time limit, the same 12",
+            "about 3 s",
+            f"median {median(usual):.1f} s, slowest {max(usual):.1f} s",
+        ),
+        ("30 city cases at 5 s, against the best known", "mean +0.5%, worst +3%", _excess(city)),
+        (
+            "12 generated cases at 5 s, against 15 s with another seed",
+            "mean +0.5%, worst +3%",
+            _excess(others),
+        ),
+        ("Longest overrun of those 5 s", "1 s", f"{late:.2f} s"),
+        (
+            "2 day cases (about 1,000 flights) at 30 s",
+            "mean +1%, worst +2%; 1 GB",
+            _excess([(case, result) for case, (result, _) in zip(days, day)]) + memory,
+        ),
+    ]
+
+
+def _first_schedule(case: Case) -> float:
+    began, heard = time.monotonic(), list[float]()
+    solve_watched(
+        case.scenario, case.settings, None, lambda: bool(heard), lambda _: heard.append(time.monotonic())
+    )
+    return heard[0] - began
+
+
+def _solve(case: Case, seconds: float, seed: int = 0) -> Result:
+    result = tfmp.solve(case.scenario, case.settings.replace(time_limit=seconds, seed=seed))
+    log(
+        case.name,
+        case.settings.fairness,
+        case.settings.weight,
+        result.objective,
+        case.best,
+        result.quality,
+        result.seconds,
+    )
+    return result
+
+
+def _excess(solved: list[tuple[Case, Result]]) -> str:
+    above = [100 * ((result.objective or float("inf")) / case.best - 1) for case, result in solved]
+    proved = sum(result.status == "optimal" for _, result in solved)
+    gaps = [1 if result.gap is None else result.gap for _, result in solved]
+    return f"mean {mean(above):+.2f}%, worst {max(above):+.2f}%; {proved} proved, gap median {median(gaps):.0%}, widest {max(gaps):.0%}"

@@ -1,0 +1,97 @@
+"""Tiny scenarios, and plain enumeration of their schedules as an independent reference."""
+
+import random
+from collections import Counter
+from itertools import combinations_with_replacement
+
+from tfmp import Capacity, CapacityChange, Flight, RouteOption, Scenario
+from tfmp.model import Plan
+from tfmp.model.capacity import CapacityTable
+from tfmp.model.metrics import delay_cost, measure, objective
+from tfmp.model.schedule import load
+
+FAIRNESS = ["none", "reversals", "overtaking", "time-order", "operators"]
+
+
+def flight(name, departure, route, **fields):
+    """`route` is a string: 'ABB' is one step in A and two in B."""
+    usual = {"operator": "one", "origin": f"from {name}", "destination": f"to {name}"}
+    return Flight(id=name, departure=departure, route=tuple(Counter(route).items()), **(usual | fields))
+
+
+def scenario(*flights, **fields):
+    usual = {"max_delay": 10, "capacity": Capacity(sector=1, departure=2, arrival=2)}
+    return Scenario(flights=flights, **(usual | fields))
+
+
+def closure(sector, start, end, capacity=0):
+    return CapacityChange(kind="sector", resource=sector, start=start, end=end, capacity=capacity)
+
+
+def random_scenario(seed, flights=4, max_delay=3):
+    """Shared pads, capacity 1 or 2, closures, batteries and alternatives."""
+    draw = random.Random(seed)
+
+    def route(least=0):
+        legs = [(sector, draw.choice([1, 1, 2])) for sector in draw.sample("ABCD", draw.randint(1, 3))]
+        short = max(0, least - sum(stay for _, stay in legs))
+        return (*legs[:-1], (legs[-1][0], legs[-1][1] + short))
+
+    def one(number):
+        filed = RouteOption(route=route(), max_airborne=draw.choice([None, 0, 1]))
+        other = RouteOption(route=route(filed.duration), max_airborne=draw.choice([None, 0, 1]))
+        return Flight(
+            id=f"F{number}",
+            operator=draw.choice("PQ"),
+            origin=draw.choice("UV"),
+            destination=draw.choice("UV"),
+            departure=draw.randint(0, flights - 1),
+            alternatives=(other,) * draw.randint(0, 1),
+            **dict(filed),
+        )
+
+    def change():
+        kind, resource = draw.choice([("sector", "A"), ("sector", "B"), ("departure", "U"), ("arrival", "V")])
+        start = draw.randint(0, 5)
+        end, capacity = start + draw.randint(1, 2), draw.choice([0, 0, 2])
+        return CapacityChange(kind=kind, resource=resource, start=start, end=end, capacity=capacity)
+
+    return Scenario(
+        max_delay=max_delay,
+        capacity=Capacity(sector=draw.choice([1, 1, 2]), departure=draw.randint(1, 2), arrival=1),
+        capacity_changes=[change() for _ in range(draw.randint(0, 2))],
+        flights=[one(number) for number in range(flights)],
+    )
+
+
+def plans(flight, max_delay, reroute=False):
+    for k, option in enumerate(flight.options[: None if reroute else 1]):
+        due = flight.unimpeded(k)
+        for waits in combinations_with_replacement(
+            range(max_delay - (due[-1] - flight.arrival) + 1), len(due)
+        ):
+            if option.max_airborne is None or waits[-1] - waits[0] <= option.max_airborne:
+                yield Plan(k, tuple(time + wait for time, wait in zip(due, waits)))
+
+
+def optimum(scenario, settings):
+    """The least objective over all schedules, or None. It skips only those whose delay cost alone loses."""
+    capacity, best = CapacityTable(scenario), [float("inf")]
+
+    def choices(flight):
+        for plan in plans(flight, scenario.max_delay, settings.reroute):
+            cost = delay_cost(plan.times[0] - flight.departure, plan.times[-1] - flight.arrival, settings)
+            yield cost, plan, load([flight], {flight.id: plan})
+
+    options = [sorted(choices(flight), key=lambda choice: choice[0]) for flight in scenario.flights]
+
+    def extend(schedule, used, spent):
+        if len(schedule) == len(options):
+            best[0] = min(best[0], objective(*measure(scenario, schedule, settings), settings))
+            return
+        for cost, plan, cells in options[len(schedule)]:
+            if spent + cost < best[0] and all(used[cell] < capacity.at(*cell) for cell in cells):
+                extend(schedule | {scenario.flights[len(schedule)].id: plan}, used + cells, spent + cost)
+
+    extend({}, Counter(), 0)
+    return best[0] if best[0] < float("inf") else None

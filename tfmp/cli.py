@@ -1,0 +1,44 @@
+"""The `tfmp` command. Exit status: 0 done, 1 no schedule, 2 bad input."""
+
+import os
+import sys
+import threading
+
+import typer
+
+from tfmp.commands import importing, serving, solving, studying
+from tfmp.model import InputError
+
+cli = typer.Typer(
+    help="Fair and efficient drone traffic flow management.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    serving.app,
+    solving.generate,
+    solving.solve,
+    studying.pareto,
+    studying.popups,
+    studying.reproduce,
+):
+    cli.command()(command)
+cli.command("import")(importing.import_)
+cli.command()(importing.inspect)
+
+
+def main() -> None:
+    """Run a command; bad input ends in one line on standard error."""
+    try:
+        cli()
+    except InputError as error:
+        print(f"tfmp: {error}", file=sys.stderr)
+        sys.exit(2)
+    except SystemExit as stop:
+        # CBC cannot be interrupted. If a solve has left it running, the answer is out, so do not wait.
+        if any(thread.name == "tfmp-lane" for thread in threading.enumerate()):
+            sys.stdout.flush()
+            os._exit(int(stop.code or 0))
+        raise

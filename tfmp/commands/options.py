@@ -1,0 +1,61 @@
+"""Flags that several commands share. Their help comes from the settings' own descriptions."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tfmp.io.files import write_atomically
+from tfmp.model import InputError, Settings
+from tfmp.model.settings import Method, describe
+
+DEFAULT = Settings()
+
+ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file.")]
+Alpha = Annotated[float, typer.Option(help=describe("alpha"))]
+Epsilon = Annotated[float, typer.Option(help=describe("epsilon"))]
+Weight = Annotated[float, typer.Option(help=describe("weight"))]
+Horizon = Annotated[int | None, typer.Option(help=describe("horizon"))]
+Reroute = Annotated[bool, typer.Option("--reroute", help=describe("reroute"))]
+MethodName = Annotated[Method, typer.Option(help=describe("method"))]
+Seed = Annotated[int, typer.Option(help=describe("seed"))]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, not on local processes.")
+]
+Output = Annotated[Path | None, typer.Option(help="Write to this file, not to standard output.")]
+
+
+def settings_from(**flags: Any) -> Settings:
+    """Settings, with any fault named by its flag."""
+    try:
+        return Settings(**flags)
+    except InputError as error:
+        name, _, cause = str(error).partition(":")
+        raise InputError(f"--{name.replace('_', '-')}:{cause}") from None
+
+
+def check_output(output: Path | None, source: Path | None = None) -> None:
+    """Refuse a bad destination before the work is done, not after."""
+    if output is None:
+        return
+    if output.is_dir() or not output.absolute().parent.is_dir():
+        raise InputError(
+            f"{output}: cannot be written: {'it is a folder' if output.is_dir() else 'no such folder'}"
+        )
+    if source and source.exists() and output.exists() and output.samefile(source):
+        raise InputError(f"{output}: is the input file; choose another --output")
+
+
+def deliver(content: bytes, output: Path | None) -> None:
+    """To the file, atomically, or else to standard output."""
+    if output:
+        write_atomically(output, content)
+    else:
+        sys.stdout.buffer.write(content.removeprefix(b"\xef\xbb\xbf"))
+        sys.stdout.flush()
+
+
+def note(message: str) -> None:
+    """A remark for the user, kept off standard output."""
+    print(message, file=sys.stderr)

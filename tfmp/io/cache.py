@@ -1,0 +1,98 @@
+"""Finished results, in memory and on disk. It is bounded, and a fault in it only costs a new solve."""
+
+import contextlib
+import hashlib
+import os
+import threading
+from collections import OrderedDict
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import platformdirs
+
+from tfmp.io.documents import parse_document, result_text
+from tfmp.io.files import write_atomically
+from tfmp.model import InputError, Result
+from tfmp.studies.runner import Task
+
+MOST_BYTES = 300 * 2**20
+MOST_FLIGHTS_IN_MEMORY = 100_000
+
+
+@cache
+def solver_version() -> str:
+    """A hash of all code that shapes a result, and of the versions of CBC and its interface."""
+    package = Path(__file__).parents[1]
+    sources = sorted([*package.glob("model/*.py"), *package.glob("solver/*.py")])
+    libraries = f"{version('mip')} {version('cbcbox')}".encode()
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources) + libraries).hexdigest()
+
+
+def task_key(task: Task) -> str:
+    """Equal for equal content, settings, starting schedule and solver."""
+    parts = solver_version(), task.scenario.fingerprint, task.settings.model_dump_json()
+    return hashlib.sha256(repr((parts, sorted((task.start or {}).items()))).encode()).hexdigest()
+
+
+class ResultCache:
+    """Kept in the folder that TFMP_CACHE names, or else in the user's cache folder."""
+
+    def __init__(self, folder: Path | None = None, most_bytes: int = MOST_BYTES) -> None:
+        self._folder = folder or Path(os.environ.get("TFMP_CACHE") or platformdirs.user_cache_dir("tfmp"))
+        self._most_bytes, self._written = most_bytes, most_bytes
+        self._memory: OrderedDict[str, Result] = OrderedDict()
+        self._flights = 0
+        self._lock = threading.Lock()
+
+    def get(self, task: Task) -> Result | None:
+        """The stored result, if there is one and it is whole."""
+        key = task_key(task)
+        with self._lock:
+            if key in self._memory:
+                self._memory.move_to_end(key)
+                return self._memory[key]
+        path = self._folder / f"{key}.result"
+        try:
+            checksum, _, content = path.read_bytes().partition(b"\n")
+            if checksum != _checksum(key, content):
+                return None
+            result = parse_document(content, path.name, "tfmp-result", Result)
+        except (OSError, InputError):
+            return None
+        with contextlib.suppress(OSError):
+            path.touch()
+        self._remember(key, result)
+        return result
+
+    def put(self, task: Task, result: Result) -> None:
+        """Store the result of a search that ran to its end."""
+        key, content = task_key(task), result_text(result).encode()
+        self._remember(key, result)
+        with contextlib.suppress(OSError, InputError):
+            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            write_atomically(self._folder / f"{key}.result", _checksum(key, content) + b"\n" + content)
+            self._written += len(content)
+            if self._written > self._most_bytes / 10:
+                self._trim()
+
+    def _remember(self, key: str, result: Result) -> None:
+        with self._lock:
+            if key not in self._memory:
+                self._memory[key] = result
+                self._flights += len(result.flights) + 10
+            while self._flights > MOST_FLIGHTS_IN_MEMORY and len(self._memory) > 1:
+                self._flights -= len(self._memory.popitem(last=False)[1].flights) + 10
+
+    def _trim(self) -> None:
+        """Drop the least recently used files, leaving room for the tenth written before the next trim."""
+        self._written, kept = 0, 0
+        files = [(path.stat(), path) for path in self._folder.glob("*.result")]
+        for stat, path in sorted(files, key=lambda file: -file[0].st_mtime_ns):
+            kept += stat.st_size
+            if kept > 0.9 * self._most_bytes:
+                path.unlink(missing_ok=True)
+
+
+def _checksum(key: str, content: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + content).hexdigest().encode()

@@ -1,0 +1,118 @@
+"""Two solved runs side by side."""
+
+from typing import Self
+
+import pandas as pd
+from pydantic import model_validator
+
+from tfmp.model import Result, Scenario
+from tfmp.model.base import OpenRecord
+from tfmp.model.feasibility import violations
+from tfmp.studies.explain import Explainer
+
+# Each metric's name for people, and whether it is a time.
+METRIC_NAMES = {
+    "total_delay_cost": ("Delay cost", False),
+    "total_delay": ("Total delay", True),
+    "ground_delay": ("Ground delay", True),
+    "airborne_delay": ("Airborne delay", True),
+    "reversals": ("Reversals", False),
+    "overtaking": ("Overtaking", True),
+    "time_order_deviation": ("Time-order deviation", True),
+    "worst_operator_delay": ("Worst operator's mean delay", True),
+}
+
+
+class Run(OpenRecord):
+    """A named scenario with its result."""
+
+    name: str
+    scenario: Scenario
+    result: Result
+
+    @model_validator(mode="after")
+    def _belong_together(self) -> Self:
+        if self.result.metrics is None or [f.id for f in self.result.flights] != list(self.scenario.by_id):
+            raise ValueError("its result is not a schedule of its scenario's flights")
+        if fault := next(violations(self.scenario, self.result.schedule, self.result.settings), None):
+            raise ValueError(f"its schedule is not valid: {fault}")
+        return self
+
+
+def metric_label(metric: str) -> str:
+    """A metric's name, with its unit."""
+    name, timed = METRIC_NAMES[metric]
+    return f"{name} (min)" if timed else name
+
+
+def metric_value(scenario: Scenario, result: Result, metric: str) -> float:
+    """A metric's total, in minutes if it is a time."""
+    return getattr(result.totals, metric) * (scenario.step_minutes if METRIC_NAMES[metric][1] else 1)
+
+
+def differences(before: Run, after: Run) -> pd.DataFrame:
+    """The settings, and the facts of the scenario, that differ."""
+
+    def facts(run: Run) -> dict[str, object]:
+        scenario = run.scenario
+        return {
+            "scenario": scenario.name,
+            "flights": len(scenario.flights),
+            "step (s)": scenario.step_seconds,
+            "maximum delay (steps)": scenario.max_delay,
+            **{f"{kind} capacity": value for kind, value in scenario.capacity},
+            "capacity changes": len(scenario.capacity_changes),
+            **{name.replace("_", " "): value for name, value in run.result.settings},
+        }
+
+    def shown(value: object) -> str:
+        return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+
+    one, other = facts(before), facts(after)
+    rows = [(name, shown(one[name]), shown(other[name])) for name in one if one[name] != other[name]]
+    for name in ("flights", "capacity_changes"):
+        old, new = getattr(before.scenario, name), getattr(after.scenario, name)
+        if len(old) == len(new) and (changed := sum(a != b for a, b in zip(old, new))):
+            rows.append((name.replace("_", " "), str(len(old)), f"{len(new)}, of which {changed} differ"))
+    return pd.DataFrame(rows, columns=["Setting", "Before", "After"])
+
+
+def metric_changes(before: Run, after: Run) -> pd.DataFrame:
+    """Each metric in both runs, and its change."""
+    runs = before, after
+    rows = [(metric_label(m), *(metric_value(r.scenario, r.result, m) for r in runs)) for m in METRIC_NAMES]
+    rows.append(("Rerouted flights", *(sum(f.option > 0 for f in r.result.flights) for r in runs)))
+    frame = pd.DataFrame(rows, columns=["Metric", "Before", "After"])
+    frame["Change"] = frame["After"] - frame["Before"]
+    frame["Change (%)"] = 100 * frame["Change"] / frame["Before"].where(frame["Before"] != 0)
+    return frame
+
+
+def flight_changes(before: Run, after: Run) -> pd.DataFrame:
+    """The flights in both runs, from the greatest gain to the greatest loss."""
+    old = {row.id: row.total_delay * before.scenario.step_minutes for row in before.result.flights}
+    rows = [
+        (row.id, row.operator, old[row.id], row.total_delay * after.scenario.step_minutes, row.option > 0)
+        for row in after.result.flights
+        if row.id in old
+    ]
+    frame = pd.DataFrame(rows, columns=["Flight", "Operator", "Before (min)", "After (min)", "Rerouted"])
+    frame.insert(4, "Change (min)", frame["After (min)"] - frame["Before (min)"])
+    return frame.sort_values("Change (min)", kind="stable", ignore_index=True)
+
+
+def waiting_by_sector(scenario: Scenario, explainer: Explainer) -> dict[str, float]:
+    """The minutes that flights waited for each sector."""
+    return {
+        name: steps * scenario.step_minutes
+        for (kind, name), steps in explainer.bottlenecks()
+        if kind == "sector"
+    }
+
+
+def waiting_changes(before: Run, after: Run) -> dict[str, float]:
+    """By sector: the change in the minutes waited for it."""
+    old, new = (
+        waiting_by_sector(run.scenario, Explainer(run.scenario, run.result)) for run in (before, after)
+    )
+    return {sector: new.get(sector, 0) - old.get(sector, 0) for sector in old.keys() | new.keys()}

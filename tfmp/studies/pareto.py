@@ -1,0 +1,171 @@
+"""The trade-off between delay cost and one measure of unfairness."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from tfmp.model import InputError, Result, Scenario, Settings, limits
+from tfmp.model.metrics import METRIC_OF, objective, penalty
+from tfmp.model.result import is_proved
+from tfmp.model.settings import Fairness
+from tfmp.studies.runner import Runner, Task, open_runner
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_POINTS = 10
+# Small enough only to choose among schedules of equal cost.
+TIE_BREAK = 0.002
+_OPENING_WEIGHTS = (0.4, 10.0)
+_EFFORT, _WAVE = 0.1, 2
+
+
+def cost(result: Result) -> float:
+    """A solved result's total delay cost."""
+    return result.totals.total_delay_cost
+
+
+def unfairness(result: Result, measure: Fairness) -> float:
+    """A solved result's reported figure for a measure."""
+    return getattr(result.totals, METRIC_OF[measure])
+
+
+@dataclass(frozen=True)
+class Front:
+    """Schedules from cheap to fair. None is beaten at its own λ by another's schedule."""
+
+    measure: Fairness
+    points: tuple[Result, ...]
+    # The cheapest schedule found with no regard for fairness.
+    baseline: Result
+    # First come, first served, allowed more delay; None if even that fails.
+    fcfs: Result | None
+
+    def fairest_within(self, percent: float) -> Result:
+        """The fairest schedule found that costs at most this much more than the baseline."""
+        limit = cost(self.baseline) * (1 + percent / 100) + 1e-6
+        affordable = [point for point in (*self.points, self.baseline) if cost(point) <= limit]
+        return min(affordable, key=lambda point: unfairness(point, self.measure))
+
+    @property
+    def knee(self) -> Result | None:
+        """The point furthest from the line between the ends, past which fairness comes dear."""
+        if len(self.points) < 3:
+            return None
+        first, last = self.points[0], self.points[-1]
+        across = cost(last) - cost(first)
+        down = unfairness(first, self.measure) - unfairness(last, self.measure)
+        return min(self.points[1:-1], key=lambda p: cost(p) / across + unfairness(p, self.measure) / down)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row to a point, then the baseline and FCFS, with all metrics as totals in steps."""
+        import pandas as pd
+
+        marks = {"fairest at no extra cost": self.fairest_within(0), "knee": self.knee}
+        named = [(", ".join(k for k, v in marks.items() if v is point), point) for point in self.points]
+        named += [("baseline", self.baseline), *([("fcfs", self.fcfs)] if self.fcfs else [])]
+        return pd.DataFrame(
+            {
+                "measure": self.measure,
+                "weight": r.settings.weight,
+                "mark": mark,
+                "status": r.status,
+                "gap": r.gap,
+            }
+            | r.totals.model_dump()
+            for mark, r in named
+        )
+
+
+def trace_front(scenario: Scenario, settings: Settings, measure: Fairness, runner: Runner) -> Iterator[Front]:
+    """The front as it grows; the last is the whole. Each new λ is the slope of a longest stretch."""
+    if measure not in METRIC_OF:
+        raise InputError(f"measure: should be one of {', '.join(METRIC_OF)}, not {measure!r}")
+    quick = settings.replace(effort=settings.effort * _EFFORT)
+
+    def task(weight: float, start: Result | None = None) -> Task:
+        warm = start.schedule if start and settings.horizon is None else None
+        return Task(scenario, quick.replace(fairness=measure, weight=weight), warm)
+
+    baseline, fcfs, *solved = runner.all(
+        [Task(scenario, settings.baseline()), fcfs_task(scenario, settings), task(_OPENING_WEIGHTS[0])]
+    )
+    if baseline.diagnosis:
+        raise InputError(baseline.diagnosis.message)
+    tried = {_OPENING_WEIGHTS[0]}
+    weights = [TIE_BREAK, _OPENING_WEIGHTS[1]]
+    while True:
+        pool = [result for result in (baseline, *solved) if result.metrics]
+        yield (front := share(measure, pool, fcfs if fcfs.metrics else None))
+        weights = weights or [w for w in _slopes(front) if w not in tried][:_WAVE]
+        if not weights or len(tried) >= MOST_POINTS:
+            return
+        tried.update(weights)
+        starts = [min(pool, key=lambda r: _value(r, task(w).settings)) for w in weights]
+        solved += runner.all(
+            [task(w, start) for w, start in zip(weights, starts)][: MOST_POINTS - len(solved)]
+        )
+        weights = []
+
+
+def fcfs_task(scenario: Scenario, settings: Settings) -> Task:
+    """First come, first served knows no maximum delay, so it gets a generous one."""
+    patient = scenario.replace(max_delay=min(limits.MAX_DELAY_STEPS, 2 * scenario.max_delay + 60))
+    return Task(patient, settings.baseline().replace(method="fcfs"))
+
+
+def share(measure: Fairness, solved: Sequence[Result], fcfs: Result | None = None) -> Front:
+    """The front of a baseline followed by penalised solves, each λ taking the best of all their schedules."""
+    baseline, *others = restated(solved)
+    points: list[Result] = []
+    # Of the λ that give one schedule, the point keeps a proved one, and then the least.
+    for point in sorted(
+        others,
+        key=lambda r: (round(cost(r), 9), unfairness(r, measure), r.status != "optimal", r.settings.weight),
+    ):
+        if not points or unfairness(point, measure) < unfairness(points[-1], measure) - 1e-9:
+            points.append(point)
+    return Front(measure, tuple(points), baseline, fcfs)
+
+
+def restated(solved: Sequence[Result]) -> list[Result]:
+    """For each solve's settings, the best of all these schedules; its own if there is a tie."""
+    results = []
+    for own in solved:
+        best = min(solved, key=lambda r: (round(_value(r, own.settings), 9), r is not own))
+        value = _value(best, own.settings)
+        bound = None if own.bound is None else min(value, own.bound)
+        status = "optimal" if is_proved(value, bound) else "feasible"
+        changes = {"settings": own.settings, "objective": value, "bound": bound, "status": status}
+        results.append(best.replace(**changes, seconds=own.seconds))
+    return results
+
+
+def _value(result: Result, settings: Settings) -> float:
+    return objective(result.totals, result.flights, settings)
+
+
+def _slopes(front: Front) -> list[float]:
+    """For each stretch of the front, longest first: the λ at which its ends tie, to two digits."""
+    corners = [(cost(p), penalty(p.totals, p.flights, p.settings)) for p in front.points]
+    if len(corners) < 2:
+        return [100.0] if corners and corners[0][1] else []
+    across, down = corners[-1][0] - corners[0][0], corners[0][1] - corners[-1][1]
+    stretches = [(c2 - c1, p1 - p2) for (c1, p1), (c2, p2) in pairwise(corners) if p1 > p2 and c2 > c1]
+    stretches.sort(key=lambda s: -math.hypot(s[0] / across, s[1] / (down or 1)))
+    return list(dict.fromkeys(min(1e6, float(f"{dear / fair:.2g}")) for dear, fair in stretches))
+
+
+def pareto(
+    scenario: Scenario,
+    measure: Fairness = "reversals",
+    settings: Settings | None = None,
+    *,
+    scheduler: str | None = None,
+) -> "pd.DataFrame":
+    """The front of delay cost against one measure: a row to a point, then the baseline and FCFS."""
+    with open_runner(scheduler) as runner:
+        *_, front = trace_front(scenario, settings or Settings(), measure, runner)
+    return front.to_frame()
