@@ -4,7 +4,8 @@ from statistics import mean
 
 import tfmp
 from benchmarks.common import Row
-from tfmp.studies.runner import Task, local_runner
+from tfmp.studies.runner import local_runner
+from tfmp.studies.task import Task
 
 
 def run() -> list[Row]:

@@ -88,4 +88,7 @@ def _excess(solved: list[tuple[Case, Result]]) -> str:
     above = [100 * ((result.objective or float("inf")) / case.best - 1) for case, result in solved]
     proved = sum(result.status == "optimal" for _, result in solved)
     gaps = [1 if result.gap is None else result.gap for _, result in solved]
-    return f"mean {mean(above):+.2f}%, worst {max(above):+.2f}%; {proved} proved, gap median {median(gaps):.0%}, widest {max(gaps):.0%}"
+    return (
+        f"mean {mean(above):+.2f}%, worst {max(above):+.2f}%; {proved} proved, "
+        f"gap median {median(gaps):.0%}, widest {max(gaps):.0%}"
+    )

@@ -6,7 +6,8 @@ import tfmp
 from benchmarks.common import Row, warm
 from tfmp.model.metrics import METRIC_OF
 from tfmp.studies.pareto import trace_front
-from tfmp.studies.runner import Task, local_runner
+from tfmp.studies.runner import local_runner
+from tfmp.studies.task import Task
 
 
 def run() -> list[Row]:

@@ -77,12 +77,16 @@ class Recipe(Record):
     def _sensible(self) -> Self:
         if len({warehouse.name for warehouse in self.warehouses}) < len(self.warehouses):
             raise ValueError("two warehouses have the same name")
-        expected = sum(warehouse.rate for warehouse in self.warehouses) * self.minutes / 60
-        if expected > limits.FLIGHTS:
+        if self.expected_flights > limits.FLIGHTS:
             raise ValueError(
-                f"this demand makes about {expected:,.0f} flights; the limit is {limits.FLIGHTS:,}"
+                f"about {self.expected_flights:,.0f} flights is past the limit of {limits.FLIGHTS:,}"
             )
         return self
+
+    @property
+    def expected_flights(self) -> float:
+        """The mean number of flights."""
+        return sum(warehouse.rate for warehouse in self.warehouses) * self.minutes / 60
 
     def at_rate(self, rate: float) -> "Recipe":
         """The same recipe with this demand at every warehouse."""
@@ -100,7 +104,7 @@ PRESETS = {"low": Recipe(), "high": Recipe(minutes=30).at_rate(50)}
 def toulouse(
     preset: str = "low", *, rate: float | None = None, minutes: int | None = None, seed: int = 1
 ) -> Scenario:
-    """The `low` or `high` Toulouse scenario, with another `rate` (an hour, per warehouse) or length if given."""
+    """The `low` or `high` Toulouse scenario. `rate` is flights an hour from each warehouse."""
     if preset not in PRESETS:
         raise InputError(f"preset: should be {' or '.join(PRESETS)}, not {preset!r}")
     recipe = PRESETS[preset].replace(seed=seed)

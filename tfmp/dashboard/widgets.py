@@ -4,8 +4,12 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+
+from tfmp.io.documents import scenario_text
+from tfmp.model import Scenario
 
 
 def plain(text: object) -> str:
@@ -18,7 +22,7 @@ def plain(text: object) -> str:
 def chart(
     figure: go.Figure, key: str, on_select: Callable[[], None] | None = None, many: bool = False
 ) -> Any:
-    """Show a figure. Its camera saves it in the browser, in the format chosen in the sidebar."""
+    """Show a figure. Its camera saves it in the browser, in the format chosen on the Export page."""
     config = {
         "displaylogo": False,
         "modeBarButtonsToRemove": ["autoScale2d", "zoomIn2d", "zoomOut2d"],
@@ -42,3 +46,53 @@ def picked(key: str) -> list[list[Any]]:
     points = st.session_state[key]["selection"]["points"] if key in st.session_state else []
     found = (point["customdata"] for point in points if point.get("customdata") is not None)
     return [list(data.values()) if isinstance(data, dict) else data for data in found]
+
+
+def table(frame: pd.DataFrame, **options: Any) -> Any:
+    """A sortable table, with at most two decimals."""
+    return st.dataframe(frame.round(2), hide_index=True, **options)
+
+
+def download(
+    label: str, content: Callable[[], str | bytes], name: str, key: str | None = None, **options: Any
+) -> None:
+    """A button that makes its file only when pressed."""
+    st.download_button(
+        label, content, name, key=key, on_click="ignore", icon=":material/download:", **options
+    )
+
+
+def scenario_download(scenario: Scenario, key: str) -> None:
+    """The scenario file."""
+    download(
+        "Scenario file",
+        lambda: scenario_text(scenario),
+        "scenario.json",
+        key,
+        help="All flights and capacities.",
+    )
+
+
+def sections(key: str, *names: str) -> str:
+    """Tabs of which only the chosen one is computed."""
+    chosen = st.segmented_control(
+        "Section",
+        names,
+        default=names[0],
+        key=key,
+        required=True,
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    return chosen or names[0]
+
+
+def rerun_when(changed: Callable[[], bool]) -> None:
+    """Redraw the page when background work has news."""
+
+    @st.fragment(run_every=0.4)
+    def poll() -> None:
+        if changed():
+            st.rerun()
+
+    poll()

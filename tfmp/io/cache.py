@@ -14,7 +14,7 @@ import platformdirs
 from tfmp.io.documents import parse_document, result_text
 from tfmp.io.files import write_atomically
 from tfmp.model import InputError, Result
-from tfmp.studies.runner import Task
+from tfmp.studies.task import Task
 
 MOST_BYTES = 300 * 2**20
 MOST_FLIGHTS_IN_MEMORY = 100_000

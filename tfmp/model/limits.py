@@ -9,3 +9,5 @@ MAX_DELAY_STEPS = 1_440
 CAPACITY_CHANGES = 500_000
 # The solver keeps a few numbers for each step that a flight may spend in each sector.
 SOLVER_CELLS = 30_000_000
+# The textbook program has a variable for each, which takes far more memory.
+TEXTBOOK_CELLS = 1_000_000

@@ -109,6 +109,12 @@ class Result(OpenRecord):
             raise ValueError(f"this result is {self.status}, so it has no metrics")
         return self.metrics
 
+    def bounded_by(self, bound: float | None) -> "Result":
+        """This schedule with a proved bound, and the status that follows from it."""
+        value = self.objective or 0
+        bound = None if bound is None else min(bound, value)
+        return self.replace(bound=bound, status="optimal" if is_proved(value, bound) else "feasible")
+
     @cached_property
     def schedule(self) -> dict[str, Plan]:
         """The plans by flight id."""

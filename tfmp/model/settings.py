@@ -64,6 +64,11 @@ class Settings(Record):
         """The measure that really counts: none at weight 0."""
         return self.fairness if self.weight else "none"
 
+    def effective(self) -> "Settings":
+        """With whatever has no effect put back to its default, so that equal problems compare equal."""
+        plain = self.baseline() if self.penalised == "none" else self
+        return plain if self.horizon else plain.replace(popups="insert", popup_fraction=0)
+
     def baseline(self) -> "Settings":
         """The same problem with no regard for fairness."""
         return self.replace(fairness="none", weight=0)

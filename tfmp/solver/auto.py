@@ -131,6 +131,10 @@ class _Search:
             return best, math.inf
         prover = self.prover = self.prover or Prover(self.net, best)
         prover.relax(work, watch.part(0.6))
+        if best.whole and not watch.over():
+            watch.report(
+                Outcome(network.to_schedule(self.batch, self.net, best), min(best.cost, prover.bound))
+            )
         if self._settled(best, prover.bound) or watch.over():
             return best, prover.bound
         if self.net.cost.size <= _SMALL and size > _FIRST_SIZES[0]:

@@ -31,7 +31,7 @@ class Prover:
 
     @property
     def density(self) -> float:
-        """The relaxation's non-zeros to a flight. CBC's time grows about as this times the number of paths."""
+        """The relaxation's non-zeros to a flight. CBC's time grows with this times the paths."""
         return max(5, self._master.model.num_nz / max(100, len(self._net.operator)))
 
     def relax(self, work: float, watch: Watch) -> None:

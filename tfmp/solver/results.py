@@ -3,7 +3,6 @@
 from tfmp.model import Result, Scenario, Schedule, Settings
 from tfmp.model.feasibility import violations
 from tfmp.model.metrics import measure, objective
-from tfmp.model.result import is_proved
 
 
 def checked_result(
@@ -16,11 +15,5 @@ def checked_result(
     value = objective(metrics, flights, settings)
     if bound is not None and bound > value + 1e-6 * max(1, value):
         raise RuntimeError(f"the solver's bound {bound} is above the cost {value} of its schedule")
-    return Result(
-        settings=settings,
-        status="optimal" if is_proved(value, bound) else "feasible",
-        objective=value,
-        bound=None if bound is None else min(bound, value),
-        metrics=metrics,
-        flights=flights,
-    )
+    result = Result(settings=settings, status="feasible", objective=value, metrics=metrics, flights=flights)
+    return result.bounded_by(bound)

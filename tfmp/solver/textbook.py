@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 import mip
 
-from tfmp.model import InputError, Plan, Resource
+from tfmp.model import InputError, Plan, Resource, limits
 from tfmp.model.metrics import delay_cost
 from tfmp.solver import cbc, network
 from tfmp.solver.batch import Batch, Outcome, Request
@@ -21,7 +21,6 @@ from tfmp.solver.watch import Watch, in_background
 
 Term: TypeAlias = mip.Var | mip.LinExpr | int
 Usage: TypeAlias = dict[tuple[Resource, int], list[Term]]
-_LARGEST = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -78,9 +77,9 @@ def improve(batch: Batch, cost: float, nodes: int, watch: Watch) -> Outcome:
 
 def build(batch: Batch) -> tuple[mip.Model, list[Track]]:
     """The program, and its variables by route."""
-    if (size := network.size(batch)) > _LARGEST:
+    if (size := network.size(batch)) > limits.TEXTBOOK_CELLS:
         raise InputError(
-            f"the textbook program would have about {size:,} variables; the limit is {_LARGEST:,}"
+            f"the textbook program needs {size:,} variables; the limit is {limits.TEXTBOOK_CELLS:,}"
         )
     model = cbc.new_model()
     tracks = [track for request in batch.requests for track in variables(model, batch, request)]

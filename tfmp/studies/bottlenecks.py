@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from tfmp.model import CapacityChange, Resource, Result, Scenario, limits
 from tfmp.model.capacity import CapacityTable
-from tfmp.studies.runner import Runner, Task
+from tfmp.studies.runner import Runner
+from tfmp.studies.task import Task
 
 
 def with_one_more(scenario: Scenario, resource: Resource) -> Scenario:

@@ -1,5 +1,6 @@
 """Two solved runs side by side."""
 
+from collections import Counter
 from typing import Self
 
 import pandas as pd
@@ -20,6 +21,14 @@ METRIC_NAMES = {
     "overtaking": ("Overtaking", True),
     "time_order_deviation": ("Time-order deviation", True),
     "worst_operator_delay": ("Worst operator's mean delay", True),
+}
+METRIC_HELP = {
+    "total_delay_cost": "All waiting, with airborne and long delays weighed more (TDC).",
+    "total_delay": "The minutes by which all flights together arrive late.",
+    "reversals": "How often a drone gets somewhere before one that was due there first.",
+    "overtaking": "The minutes by which those drones got ahead.",
+    "time_order_deviation": "Delay beyond what each flight's worst queue would give it.",
+    "worst_operator_delay": "The mean delay of the operator that is worst off.",
 }
 
 
@@ -101,13 +110,14 @@ def flight_changes(before: Run, after: Run) -> pd.DataFrame:
     return frame.sort_values("Change (min)", kind="stable", ignore_index=True)
 
 
-def waiting_by_sector(scenario: Scenario, explainer: Explainer) -> dict[str, float]:
-    """The minutes that flights waited for each sector."""
-    return {
-        name: steps * scenario.step_minutes
-        for (kind, name), steps in explainer.bottlenecks()
-        if kind == "sector"
-    }
+def waiting_by_sector(scenario: Scenario, explainer: Explainer, step: int | None = None) -> dict[str, float]:
+    """The minutes that flights waited for each sector, most first: in all, or during one step."""
+    waited = Counter(
+        wait.resource[1]
+        for _, wait in explainer.blocked
+        if wait.resource and wait.resource[0] == "sector" and step in (None, wait.step)
+    )
+    return {sector: steps * scenario.step_minutes for sector, steps in waited.most_common()}
 
 
 def waiting_changes(before: Run, after: Run) -> dict[str, float]:

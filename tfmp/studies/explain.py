@@ -55,13 +55,20 @@ class Explainer:
         return found
 
     @cached_property
+    def blocked(self) -> list[tuple[str, Wait]]:
+        """Every step that any flight waited for a full or closed resource."""
+        waits = (
+            (row.id, wait) for row in self._result.flights if row.total_delay for wait in self.waits(row.id)
+        )
+        return [(name, wait) for name, wait in waits if wait.reason in ("full", "closed")]
+
+    @cached_property
     def waited_for(self) -> dict[Resource, Counter[str]]:
-        """For each resource, the steps that each flight waited because it was full or closed."""
+        """For each resource, the steps that each flight waited for it."""
         found: dict[Resource, Counter[str]] = defaultdict(Counter)
-        for row in self._result.flights:
-            for wait in self.waits(row.id) if row.total_delay else ():
-                if wait.resource and wait.reason in ("full", "closed"):
-                    found[wait.resource][row.id] += 1
+        for name, wait in self.blocked:
+            if wait.resource:
+                found[wait.resource][name] += 1
         return dict(found)
 
     def bottlenecks(self) -> list[tuple[Resource, int]]:

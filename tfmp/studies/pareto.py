@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from tfmp.model import InputError, Result, Scenario, Settings, limits
 from tfmp.model.metrics import METRIC_OF, objective, penalty
-from tfmp.model.result import is_proved
 from tfmp.model.settings import Fairness
-from tfmp.studies.runner import Runner, Task, open_runner
+from tfmp.studies.runner import Runner, open_runner
+from tfmp.studies.task import Task
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -135,11 +135,8 @@ def restated(solved: Sequence[Result]) -> list[Result]:
     results = []
     for own in solved:
         best = min(solved, key=lambda r: (round(_value(r, own.settings), 9), r is not own))
-        value = _value(best, own.settings)
-        bound = None if own.bound is None else min(value, own.bound)
-        status = "optimal" if is_proved(value, bound) else "feasible"
-        changes = {"settings": own.settings, "objective": value, "bound": bound, "status": status}
-        results.append(best.replace(**changes, seconds=own.seconds))
+        changes = {"settings": own.settings, "objective": _value(best, own.settings), "seconds": own.seconds}
+        results.append(best.replace(**changes).bounded_by(own.bound))
     return results
 
 

@@ -11,7 +11,8 @@ from scipy.special import stdtrit
 from tfmp.model import InputError, Scenario, Settings
 from tfmp.model.metrics import METRIC_OF
 from tfmp.model.settings import Fairness, Policy
-from tfmp.studies.runner import Runner, Task, open_runner
+from tfmp.studies.runner import Runner, open_runner
+from tfmp.studies.task import Task
 
 FRACTIONS, HORIZONS = (0.1, 0.5), (5, 30)
 POLICIES: tuple[Policy, ...] = ("insert", "delay")

@@ -11,7 +11,8 @@ from tfmp.model import Result, Settings
 from tfmp.model.settings import Fairness
 from tfmp.studies import pareto, popups
 from tfmp.studies.findings import findings
-from tfmp.studies.runner import Runner, Task, open_runner
+from tfmp.studies.runner import Runner, open_runner
+from tfmp.studies.task import Task
 
 # Fixed, so that seeds can be averaged.
 WEIGHTS: dict[Fairness, tuple[float, ...]] = {

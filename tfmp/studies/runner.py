@@ -8,19 +8,12 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import loky
 
-from tfmp.model import InputError, Result, Scenario, Schedule, Settings
-
-
-class Task(NamedTuple):
-    """One solve, from a valid schedule if one is given."""
-
-    scenario: Scenario
-    settings: Settings
-    start: Schedule | None = None
+from tfmp.model import InputError, Result
+from tfmp.studies.task import Task
 
 
 class Cache(Protocol):

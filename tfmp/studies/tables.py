@@ -1,11 +1,14 @@
 """A result as tables for people: by flight, by operator and by sector, in minutes."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import pandas as pd
 
 from tfmp.model import Result, Scenario, Schedule
-from tfmp.model.schedule import uses
+from tfmp.model.capacity import CapacityTable
+from tfmp.model.schedule import as_requested, uses
+from tfmp.studies.explain import Explainer
 
 
 def flight_table(scenario: Scenario, result: Result) -> pd.DataFrame:
@@ -73,3 +76,27 @@ def sector_load(scenario: Scenario, schedule: Schedule) -> dict[str, Counter[int
             for step in range(times[k], times[k + 1]):
                 steps[step] += 1
     return load
+
+
+def excess_demand(scenario: Scenario) -> dict[str, float]:
+    """For each sector that the requested traffic overloads: the flight-minutes over its capacity."""
+    capacity = CapacityTable(scenario)
+    excess = {
+        sector: sum(max(0, count - capacity.at(("sector", sector), step)) for step, count in steps.items())
+        for sector, steps in sector_load(scenario, as_requested(scenario)).items()
+    }
+    return {sector: steps * scenario.step_minutes for sector, steps in excess.items() if steps}
+
+
+def sector_users(scenario: Scenario, explainer: Explainer, sectors: Sequence[str]) -> pd.DataFrame:
+    """Who used these sectors, and who waited for them."""
+    rows, minutes = [], scenario.step_minutes
+    for sector in sectors:
+        waited = explainer.waited_for.get(("sector", sector), Counter())
+        for name, use in sorted(
+            explainer.visits.get(("sector", sector), []), key=lambda visit: visit[1].start
+        ):
+            rows.append((name, sector, use.start * minutes, use.end * minutes, waited[name] * minutes))
+    return pd.DataFrame(
+        rows, columns=["Flight", "Sector", "Entry (min)", "Exit (min)", "Waited for it (min)"]
+    )

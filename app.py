@@ -1,0 +1,40 @@
+"""The dashboard's entry, and its Overview page: what does this traffic cost, and how fair is it?"""
+
+import streamlit as st
+
+from tfmp.dashboard import shell, solving, views
+from tfmp.dashboard.widgets import chart, plain
+from tfmp.plots import delays
+from tfmp.studies import headlines
+
+
+def overview() -> None:
+    """The answer in a sentence, the figures, the map and the delays."""
+    st.title("Who waits, and what does it cost?")
+    run = solving.solved()
+    st.markdown(plain(headlines.overview(run.scenario, run.result, run.baseline)))
+    views.key_figures(run)
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        views.sector_map(run, "overview_map")
+    with right:
+        st.subheader("How long flights wait")
+        chart(delays.distribution(run.flights, height=220), "delays")
+        st.subheader("By operator")
+        chart(delays.by_operator(run.flights, height=210), "delays_by_operator")
+    views.solver_details(run)
+
+
+shell.run(
+    [
+        st.Page(overview, title="Overview", default=True),
+        st.Page("pages/scenario.py", title="Scenario"),
+        st.Page("pages/schedule.py", title="Schedule"),
+        st.Page("pages/playback.py", title="Playback"),
+        st.Page("pages/trade_off.py", title="Trade-off", url_path="trade-off"),
+        st.Page("pages/pop_ups.py", title="Pop-ups", url_path="pop-ups"),
+        st.Page("pages/compare.py", title="Compare"),
+        st.Page("pages/learn.py", title="Learn"),
+        st.Page("pages/export.py", title="Export"),
+    ]
+)

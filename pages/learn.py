@@ -1,0 +1,56 @@
+"""How does it work?"""
+
+import streamlit as st
+
+from tfmp.dashboard import lesson, solving, views
+from tfmp.dashboard.lesson import EXAMPLE
+from tfmp.dashboard.state import session
+from tfmp.dashboard.widgets import chart, plain, sections
+from tfmp.model.feasibility import violations
+from tfmp.model.metrics import measure, objective
+from tfmp.model.schedule import as_requested
+from tfmp.plots.timelines import occupancy
+from tfmp.studies import headlines
+
+st.title("How does it work?")
+section = sections("learn_section", "Five drones", "Try it by hand", "Equations", "Glossary")
+settings = session().settings.replace(horizon=None, reroute=False)
+
+if section == "Equations":
+    for heading, equation, words in lesson.EQUATIONS:
+        left, right = st.columns([2, 3], vertical_alignment="center")
+        left.markdown(f"**{heading}.** {words}")
+        right.latex(equation)
+elif section == "Glossary":
+    st.markdown("\n".join(f"- **{term}.** {meaning}" for term, meaning in lesson.GLOSSARY.items()))
+elif section == "Five drones":
+    run = solving.solved(EXAMPLE, settings)
+    st.markdown(
+        "Five drones cross four sectors with room for one each. "
+        "Slow asks for the bridge first, but blocks it "
+        "for four minutes. Raise **λ** to make the queue count, **ε** to "
+        "spread long waits, or lower **α** to let drones hover."
+    )
+    with st.grid(2, min_column_width=320):
+        chart(occupancy(EXAMPLE, as_requested(EXAMPLE), "As requested: they clash"), "lesson_requested")
+        chart(occupancy(EXAMPLE, run.result.schedule, "Solved"), "lesson_solved")
+    views.key_figures(run)
+    st.markdown("\n".join(f"- {plain(line)}" for line in headlines.unfairness_in_full(EXAMPLE, run.result)))
+else:
+    run = solving.solved(EXAMPLE, settings)
+    st.markdown("Hold each drone on the ground until no two share a sector. Can you match the solver?")
+    with st.grid(5, min_column_width=110):
+        waits = {
+            f.id: st.number_input(f"{f.id} waits (min)", 0, EXAMPLE.max_delay, help="Its ground delay.")
+            for f in EXAMPLE.flights
+        }
+    schedule = lesson.by_hand(waits)
+    if faults := list(violations(EXAMPLE, schedule, settings)):
+        st.warning(f"Not allowed yet: {faults[0]}.")
+    else:
+        yours, best = objective(*measure(EXAMPLE, schedule, settings), settings), run.result.objective or 0
+        verdict = "You matched it." if yours <= best + 1e-6 else "The solver may also hold drones in the air."
+        st.success(f"Valid. Your objective is {yours:.2f}; the solver's is {best:.2f}. {verdict}")
+    with st.grid(2, min_column_width=320):
+        chart(occupancy(EXAMPLE, schedule, "Yours"), "lesson_yours")
+        chart(occupancy(EXAMPLE, run.result.schedule, "The solver's"), "lesson_best")

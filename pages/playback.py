@@ -1,0 +1,20 @@
+"""How does the day unfold?"""
+
+import streamlit as st
+
+from tfmp.dashboard import solving, views
+from tfmp.dashboard.widgets import plain
+from tfmp.plots.playback import playback_html
+from tfmp.studies import headlines
+from tfmp.studies.tables import excess_demand
+
+st.title("How does the day unfold?")
+run = solving.solved()
+st.markdown(plain(headlines.relief(run.scenario, run.result, excess_demand(run.scenario))))
+if run.scenario.geometry is None:
+    st.info(views.NO_MAP)
+elif run.result.flights:
+    st.iframe(
+        playback_html(run.scenario, run.result, dark=st.context.theme.type == "dark"),
+        alt="The traffic, played on two maps",
+    )

@@ -1,0 +1,29 @@
+"""Why is it late?"""
+
+import streamlit as st
+
+from tfmp.dashboard import inspecting, solving
+from tfmp.dashboard.widgets import chart, plain, sections, table
+from tfmp.plots import delays
+from tfmp.studies import headlines
+from tfmp.studies.tables import operator_table
+
+st.title("Why is it late?")
+run = solving.solved()
+if not run.result.flights:
+    st.info("This scenario has no flights.")
+    st.stop()
+answer = st.empty()
+section = sections("schedule_section", "Flights", "Sectors", "Bottlenecks", "Operators")
+if section == "Operators":
+    operators = operator_table(run.flights)
+    answer.markdown(plain(headlines.equity(operators)))
+    with st.grid(2, min_column_width=320):
+        chart(delays.shares(operators), "operator_shares")
+        chart(delays.spread_by_operator(run.flights), "operator_delays")
+    table(operators)
+else:
+    answer.markdown(plain(headlines.causes(run.scenario, run.result, run.explainer)))
+    {"Flights": inspecting.flights, "Sectors": inspecting.sectors, "Bottlenecks": inspecting.bottlenecks}[
+        section
+    ](run)

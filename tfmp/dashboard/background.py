@@ -1,0 +1,82 @@
+"""Long studies, run in a thread for each visitor so that the page stays alive."""
+
+import logging
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any
+
+import streamlit as st
+
+from tfmp.dashboard.service import service
+from tfmp.dashboard.widgets import plain, rerun_when
+from tfmp.model import InputError
+from tfmp.studies.runner import Runner, StoppedError, local_runner
+
+_MOST_REMEMBERED = 12
+
+
+class Study:
+    """Collects what a generator yields."""
+
+    def __init__(self, steps: Callable[[Runner], Iterator[Any]]) -> None:
+        self.items: list[Any] = []
+        self.solves, self.stopped, self.running = 0, False, True
+        self.failure: str | None = None
+        threading.Thread(target=self._run, args=(steps,), daemon=True).start()
+
+    def stop(self) -> None:
+        """Start no more solves."""
+        self.stopped = self.stopped or self.running
+
+    def _count(self) -> None:
+        self.solves += 1
+
+    def _run(self, steps: Callable[[Runner], Iterator[Any]]) -> None:
+        try:
+            runner = local_runner(service().cache)
+            runner.stopped, runner.progress = lambda: self.stopped, self._count
+            for item in steps(runner):
+                self.items.append(item)
+        except StoppedError:
+            pass
+        except InputError as error:
+            self.failure = str(error)
+        except Exception:
+            logging.getLogger(__name__).exception("A study failed")
+            self.failure = "A worker failed. What was finished is kept."
+        finally:
+            self.running = False
+
+
+def study(
+    key: Hashable, label: str, steps: Callable[[Runner], Iterator[Any]], solves: int, at_once: bool = False
+) -> tuple[list[Any], bool]:
+    """A start button, progress and Stop. Returns what has come so far, and whether that is all."""
+    studies: dict[Hashable, Study] = st.session_state.setdefault("studies", {})
+
+    def start() -> None:
+        for other in studies.values():  # One at a time to a visitor.
+            other.stop()
+        studies.pop(key, None)
+        studies[key] = Study(steps)
+        for old in list(studies)[:-_MOST_REMEMBERED]:
+            del studies[old]
+
+    if at_once and key not in studies:
+        start()
+    with st.container():
+        if (current := studies.get(key)) is None:
+            st.button(label, on_click=start, type="primary")
+            return [], False
+        running, done, items = current.running, current.solves, list(current.items)
+        if running:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.progress(min(1.0, done / max(1, solves)), f"{done} of up to {solves} solves")
+                st.button("Stop", on_click=current.stop, key=f"stop {label}", icon=":material/stop_circle:")
+            rerun_when(lambda: not current.running or current.solves - done >= max(1, solves / 40))
+        elif current.stopped or current.failure:
+            st.error(plain(current.failure)) if current.failure else st.caption(
+                "Stopped. What is finished is kept."
+            )
+            st.button("Resume", on_click=start, key=f"resume {label}", type="primary")
+    return items, not (running or current.stopped or current.failure)

@@ -1,0 +1,71 @@
+"""The Trade-off page's work: trace fronts, and open one of their schedules."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+import streamlit as st
+
+from tfmp.airspace.draft import Draft
+from tfmp.airspace.toulouse import PRESETS, toulouse
+from tfmp.dashboard.background import study
+from tfmp.dashboard.state import Session
+from tfmp.model import Result, Scenario
+from tfmp.model.settings import Fairness
+from tfmp.plots.style import OBJECTIVE_NAMES
+from tfmp.studies.pareto import MOST_POINTS, Front, trace_front
+from tfmp.studies.runner import Runner
+from tfmp.studies.tables import flight_table, operator_table
+
+# Up to this many flights a front takes seconds, so it starts unasked.
+_AT_ONCE = 200
+
+
+def traced(
+    work: Session, measures: Sequence[Fairness], presets: bool
+) -> tuple[list[tuple[str, Scenario, Front]], bool]:
+    """Each front so far with its scenario and that scenario's label; and whether they are whole."""
+    settings, current = work.settings.baseline().effective(), work.scenario
+
+    def steps(runner: Runner) -> Iterator[tuple[str, Scenario, Front]]:
+        scenarios = {f"{name} demand": toulouse(name) for name in PRESETS} if presets else {"": current}
+        for label, scenario in scenarios.items():
+            for measure in measures:
+                yield from (
+                    (label, scenario, front) for front in trace_front(scenario, settings, measure, runner)
+                )
+
+    key = "fronts", presets or current.fingerprint, settings, tuple(measures)
+    solves = (MOST_POINTS + 2) * len(measures) * (len(PRESETS) if presets else 1)
+    items, whole = study(
+        key, "Trace the front", steps, solves, at_once=presets or len(current.flights) <= _AT_ONCE
+    )
+    return list(
+        {(label, front.measure): (label, scenario, front) for label, scenario, front in items}.values()
+    ), whole
+
+
+def open_point(work: Session, label: str, point: Result) -> None:
+    """Set the sliders to a point, and show that very schedule."""
+    if label:
+        work.edit(Draft(recipe=PRESETS[label.split()[0]]), source=True)
+    work.use_settings(work.settings.replace(fairness=point.settings.fairness, weight=point.settings.weight))
+    work.keep(point, "The schedule chosen on the Trade-off page; a link solves these settings afresh.")
+    st.session_state["open_schedule"] = True
+
+
+def operator_effects(fronts: Sequence[tuple[str, Scenario, Front]], percent: float) -> pd.DataFrame:
+    """Each operator's mean delay: in the baseline, and under each measure's fairest affordable schedule."""
+    _, scenario, first = fronts[0]
+    results = {"Baseline": first.baseline}
+    results |= {
+        OBJECTIVE_NAMES[f.measure]: f.fairest_within(percent) for _, own, f in fronts if own is scenario
+    }
+    rows = []
+    for name, result in results.items():
+        operators = operator_table(flight_table(scenario, result))
+        means = {
+            f"{o} ({n} flights)": mean
+            for o, n, mean in operators[["Operator", "Flights", "Mean delay (min)"]].to_numpy()
+        }
+        rows.append({"Penalised": name, "Delay cost": result.totals.total_delay_cost} | means)
+    return pd.DataFrame(rows)

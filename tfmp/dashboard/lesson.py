@@ -1,0 +1,107 @@
+"""The Learn page's example, and its text."""
+
+from tfmp.model import Capacity, Flight, Plan, Scenario
+
+
+def _flight(name: str, operator: str, departure: int, *route: tuple[str, int]) -> Flight:
+    return Flight(
+        id=name,
+        operator=operator,
+        origin=operator,
+        destination=f"Site {name}",
+        departure=departure,
+        route=route,
+        max_airborne=5,
+    )
+
+
+# A slow drone asks first for the bridge, and quick ones pile up behind it.
+EXAMPLE = Scenario(
+    name="Five drones and a bridge",
+    max_delay=8,
+    capacity=Capacity(sector=1, departure=2, arrival=2),
+    flights=(
+        _flight("Slow", "North", 0, ("Hill", 1), ("Bridge", 4), ("Square", 1)),
+        _flight("Ant", "East", 1, ("Park", 1), ("Bridge", 1), ("Square", 1)),
+        _flight("Bee", "East", 2, ("Park", 1), ("Bridge", 1)),
+        _flight("Cat", "West", 3, ("Hill", 2), ("Square", 2)),
+        _flight("Dog", "South", 3, ("Park", 1), ("Bridge", 1), ("Square", 1)),
+    ),
+)
+
+
+def by_hand(ground_delays: dict[str, int]) -> dict[str, Plan]:
+    """The example with each flight held on the ground, and never in the air."""
+    return {
+        f.id: Plan(0, tuple(time + ground_delays[f.id] for time in f.unimpeded())) for f in EXAMPLE.flights
+    }
+
+
+# A heading, the equation, and the same in plain words.
+EQUATIONS = (
+    (
+        "The decision",
+        r"w^f_{j,t} \in \{0,1\}, \qquad w^f_{j,t-1} \le w^f_{j,t}",
+        "For each flight, sector and minute: has the flight got there yet? Once yes, always yes.",
+    ),
+    (
+        "The cost of delay",
+        r"\mathrm{TDC} = \sum_f \alpha\,\mathrm{TD}_f^{1+\epsilon} - (\alpha-1)\,\mathrm{GD}_f^{1+\epsilon}",
+        "All delay (TD) is charged at the airborne rate α, and the "
+        "part spent on the ground (GD) earns a rebate. "
+        "With ε above 0, long delays cost more than their length.",
+    ),
+    (
+        "Sector capacity",
+        r"\sum_f \left(w^f_{j,t} - w^f_{\mathrm{next}(j),t}\right) \le C(j,t)",
+        "The drones that have entered a sector and not yet the next one must fit in it.",
+    ),
+    (
+        "Vertiport capacity",
+        r"\sum_f \left(w^f_{k,t} - w^f_{k,t-1}\right) \le D(k,t) \text{ or } A(k,t)",
+        "Only so many may take off, or land, at one place in one minute.",
+    ),
+    (
+        "Flying time",
+        r"w^f_{\mathrm{next}(j),\,t+l_{f,j}} \le w^f_{j,t}, \qquad \mathrm{TD}_f "
+        r"\le M, \qquad \mathrm{TD}_f - \mathrm{GD}_f \le B_f",
+        "A drone needs time to cross a sector, arrives at most M "
+        "late, and holds no longer than its battery allows.",
+    ),
+    (
+        "Reversals",
+        r"\min\ \mathrm{TDC} + \lambda \sum s_{f,g,j}, \qquad "
+        r"s_{f,g,j} \ge w^g_{j,t} - w^f_{j,t} \quad \forall t",
+        "Pay λ each time that g enters a sector or lands before f, although f was due there first.",
+    ),
+    (
+        "Overtaking",
+        r"\min\ \mathrm{TDC} + \lambda \sum_{f,g,j} \sum_t \max\left(0,\ w^g_{j,t} - w^f_{j,t}\right)",
+        "The same, but pay for every minute by which g is ahead.",
+    ),
+    (
+        "Time-order deviation",
+        r"\min\ \mathrm{TDC} + \lambda \sum_f \max\left(0,\ \mathrm{TD}_f "
+        r"- d^{\mathrm{FCFS}}_f\right)^{1+\epsilon}",
+        "Each flight can expect the wait that it would have in the "
+        "queue of its worst bottleneck. Pay for any more.",
+    ),
+    (
+        "Fairness between operators",
+        r"\min\ \mathrm{TDC} + \lambda\,|F|\,\max_o \frac{1}{|F_o|} \sum_{f \in F_o} \mathrm{TD}_f",
+        "Pay for the mean delay of whichever operator is worst off, large or small.",
+    ),
+)
+
+GLOSSARY = {
+    "Sector": "A box of sky, 1 km by 1 km by 65 m, with room for a set number of drones.",
+    "Vertiport": "Where drones take off or land: a warehouse or a delivery site.",
+    "Ground delay": "Waiting before take-off. It is cheap.",
+    "Airborne delay": "Hovering, or flying a longer route. It drains the battery.",
+    "Baseline": "The cheapest schedule, with no thought for fairness.",
+    "First come, first served (FCFS)": "Each flight in turn takes the best path that is left.",
+    "Gap": "The most by which a schedule may be dearer than the best possible one.",
+    "Pareto front": "The schedules that cannot be made fairer without being made dearer.",
+    "Horizon": "How many minutes of departures are planned at a time.",
+    "Pop-up": "A flight that files after its horizon was planned.",
+}

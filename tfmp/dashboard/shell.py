@@ -1,0 +1,44 @@
+"""What surrounds every page: navigation, the sidebar, the link, and a net for errors."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from tfmp.dashboard import link
+from tfmp.dashboard.service import service
+from tfmp.dashboard.sidebar import sidebar
+from tfmp.dashboard.state import session
+from tfmp.dashboard.widgets import plain, scenario_download
+from tfmp.model import InputError
+
+
+def run(pages: Sequence[Any]) -> None:
+    """Draw the chosen page."""
+    # An emoji, unlike a Material icon, is not fetched from another host.
+    st.set_page_config(page_title="tfmp: fair drone traffic", page_icon="🚁", layout="wide")
+    service()
+    page = st.navigation(pages, position="top")
+    work = session()
+    sidebar(work)
+    address = link.encode(work.draft, work.settings)
+    if address != st.query_params.to_dict():
+        st.query_params.from_dict(address)
+    with st.sidebar:
+        st.caption(f"{plain(work.scenario.name)}: {len(work.scenario.flights):,} flights")
+        if "file" in address:
+            st.caption("A link cannot carry this scenario, and a reload loses it. Share its file instead.")
+            scenario_download(work.scenario, "sidebar_scenario")
+    with st.container():
+        for notice in work.notices:
+            st.warning(plain(notice))
+        if work.notices:
+            st.button("Dismiss", on_click=work.notices.clear)
+    try:
+        page.run()
+    except InputError as error:
+        st.error(plain(error))
+    except Exception:
+        logging.getLogger(__name__).exception("A page failed")
+        st.error("This page met an error of ours. Your work is safe; the server's log has the details.")

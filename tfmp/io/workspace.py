@@ -1,0 +1,31 @@
+"""The workspace file: a scenario, how it was made, the settings and the pinned runs."""
+
+from tfmp.airspace.draft import Draft
+from tfmp.io.documents import format_document, parse_document
+from tfmp.model import Scenario, Settings
+from tfmp.model.base import OpenRecord
+from tfmp.studies.compare import Run
+
+
+class Workspace(OpenRecord):
+    """The scenario is stored whole beside its draft, so that no later generator can change it."""
+
+    draft: Draft
+    scenario: Scenario
+    settings: Settings
+    runs: tuple[Run, ...] = ()
+
+    def editable(self) -> Draft:
+        """The draft if it still gives this scenario, else the scenario as if loaded from a file."""
+        same = self.draft.build()[0].model_dump() == self.scenario.model_dump()
+        return self.draft if same else Draft(loaded=self.scenario)
+
+
+def workspace_text(workspace: Workspace) -> str:
+    """The content of a workspace file."""
+    return format_document("tfmp-workspace", workspace.model_dump(mode="json"))
+
+
+def parse_workspace(data: bytes, name: str) -> Workspace:
+    """The workspace in a file's content."""
+    return parse_document(data, name, "tfmp-workspace", Workspace)

@@ -1,0 +1,119 @@
+"""How delay is spread over flights and operators, from the tables in `studies.tables`."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from tfmp.plots import style
+from tfmp.plots.style import text
+
+_KINDS = (("Ground", style.GROUND), ("Airborne", style.AIRBORNE))
+_MOST_OPERATORS = 12
+
+
+def _largest(flights: pd.DataFrame) -> pd.DataFrame:
+    return flights[flights["Operator"].isin(flights["Operator"].value_counts().index[:_MOST_OPERATORS])]
+
+
+def distribution(flights: pd.DataFrame, height: int = 300) -> go.Figure:
+    """How many flights have each ground delay and each airborne delay, leaving out those with none."""
+    traces = []
+    for kind, colour in _KINDS:
+        counts = flights.loc[flights[f"{kind} (min)"] > 0, f"{kind} (min)"].value_counts()
+        bars = {
+            "x": counts.index.tolist(),
+            "y": counts.tolist(),
+            "hovertemplate": "%{y} flights wait %{x} min",
+        }
+        traces.append({"type": "bar", "name": kind, "marker": {"color": colour}} | bars)
+    return style.figure(traces, "Delay (min)", "Flights", height, barmode="group", showlegend=True)
+
+
+def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:
+    """Each operator's mean ground and airborne delay."""
+    colours = style.operator_colours(flights["Operator"].unique().tolist())
+    means = _largest(flights).groupby("Operator")[["Ground (min)", "Airborne (min)"]].mean()
+    traces = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": kind,
+            "y": [text(name) for name in means.index],
+            "x": means[f"{kind} (min)"].tolist(),
+            "marker": {
+                "color": [colours[name] for name in means.index],
+                "pattern": {"shape": "/" * (kind == "Airborne")},
+            },
+            "hovertemplate": "%{x:.2f} min",
+        }
+        for kind, _ in _KINDS
+    ]
+    axis = {"type": "category", "autorange": "reversed"}
+    return style.figure(
+        traces,
+        "Mean delay (min); hatched is airborne",
+        "",
+        height,
+        barmode="stack",
+        yaxis=axis,
+        showlegend=False,
+    )
+
+
+def spread_by_operator(flights: pd.DataFrame) -> go.Figure:
+    """The distribution of each operator's ground and airborne delays."""
+    shown = _largest(flights).sort_values("Operator")
+    names = [text(name) for name in shown["Operator"]]
+    traces = [
+        {
+            "type": "box",
+            "name": kind,
+            "x": names,
+            "y": shown[f"{kind} (min)"].tolist(),
+            "marker": {"color": colour},
+            "boxmean": True,
+        }
+        for kind, colour in _KINDS
+    ]
+    return style.figure(traces, "", "Delay (min)", boxmode="group", xaxis={"type": "category"})
+
+
+def shares(operators: pd.DataFrame) -> go.Figure:
+    """Each operator's share of the delay beside its share of the flights."""
+    colours = style.operator_colours(operators["Operator"].tolist())
+    shown = operators.nlargest(_MOST_OPERATORS, "Flights").sort_index()
+    bar = {
+        "type": "bar",
+        "x": [text(name) for name in shown["Operator"]],
+        "texttemplate": "%{y:.0f}%",
+        "hoverinfo": "skip",
+    }
+    traces = [
+        bar
+        | {
+            "name": "Share of flights",
+            "y": shown["Share of flights (%)"].tolist(),
+            "marker": {"color": style.FAINT},
+        },
+        bar
+        | {
+            "name": "Share of delay",
+            "y": shown["Share of delay (%)"].tolist(),
+            "marker": {"color": [colours[n] for n in shown["Operator"]]},
+        },
+    ]
+    return style.figure(traces, "", "Share (%)", barmode="group", xaxis={"type": "category"})
+
+
+def winners_and_losers(changes: pd.DataFrame) -> go.Figure:
+    """The change in each flight's delay, from `compare.flight_changes`."""
+    minutes = changes["Change (min)"].tolist()
+    trace = {
+        "type": "bar",
+        "y": minutes,
+        "hovertext": [f"{text(name)}: {change:+g} min" for name, change in zip(changes["Flight"], minutes)],
+        "hoverinfo": "text",
+        "marker": {"color": [style.WORSE if change > 0 else style.BETTER for change in minutes]},
+    }
+    return style.figure(
+        [trace], "Flights, from gain to loss", "Change in delay (min)", xaxis={"showticklabels": False}
+    )

@@ -1,0 +1,63 @@
+"""The files that `tfmp reproduce` writes: the paper's tables and figures, from our runs."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from tfmp.io.exports import table_csv
+from tfmp.plots import report, style
+from tfmp.plots.popups import arm_bars
+from tfmp.studies import popups
+from tfmp.studies.compare import metric_label
+from tfmp.studies.findings import findings
+from tfmp.studies.reproduction import mean_fronts
+
+
+def paper_files(fronts: pd.DataFrame, runs: pd.DataFrame) -> dict[str, bytes]:
+    """Each file's content by its name."""
+    found, means, summary = findings(fronts, runs), mean_fronts(fronts), popups.summary(runs)
+    effects, replan = popups.fairness_effects(runs), popups.replan_effects(runs)
+    seeds = fronts.groupby("demand")["seed"].nunique()
+    size = (
+        f"{seeds['low']} seeds at low demand, {seeds['high']} at high, "
+        f"and {runs['run'].nunique()} pop-up runs an arm."
+    )
+    parts: list[str | pd.DataFrame | go.Figure] = [report.section("Findings", size), found]
+    for number, metric in enumerate(("reversals", "overtaking", "time_order_deviation"), 2):
+        parts += [report.section(f"Figure {number}"), _mean_front(means, metric)]
+    for number, metric in enumerate(("total_delay_cost", "reversals"), 5):
+        parts += [report.section(f"Figure {number}"), arm_bars(summary, metric)]
+    parts += [
+        report.section("Tables 2 and 3", "Changes in per cent, with 95% margins."),
+        effects,
+        report.section("Replanning"),
+        replan,
+    ]
+    lines = [found.columns, ["---"] * len(found.columns), *found.to_numpy()]
+    return {
+        "findings.md": ("".join(f"| {' | '.join(line)} |\n" for line in lines) + f"\n{size}\n").encode(),
+        "figures.html": report.page("The paper's experiments, reproduced", parts).encode(),
+        "fronts.csv": table_csv(means),
+        "popups.csv": table_csv(summary),
+        "fairness_effects.csv": table_csv(effects),
+        "replan_effects.csv": table_csv(replan),
+    }
+
+
+def _mean_front(means: pd.DataFrame, metric: str) -> go.Figure:
+    names = style.OBJECTIVE_NAMES | {"none": "Baseline", "fcfs": "First come, first served"}
+    traces = [
+        {
+            "x": curve["total_delay_cost"].tolist(),
+            "y": curve[metric].tolist(),
+            "text": [f"λ = {weight:g}" for weight in curve["weight"]],
+            "name": f"{names[measure]}, {demand}",
+            "mode": "lines+markers",
+            "line": {
+                "color": style.OBJECTIVE_COLOURS.get(measure, style.MUTED),
+                "dash": "dash" if demand == "high" else "solid",
+            },
+            "marker": {"size": 9, "symbol": {"none": "square", "fcfs": "x"}.get(measure, "circle")},
+        }
+        for (demand, measure), curve in means.groupby(["demand", "measure"])
+    ]
+    return style.figure(traces, "Delay cost per flight", f"{metric_label(metric)} per flight", 460)

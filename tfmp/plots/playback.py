@@ -1,0 +1,65 @@
+"""The day as a film: one page that plays in the browser, with no server."""
+
+import json
+from importlib.resources import files
+from itertools import pairwise
+
+import numpy as np
+
+from tfmp.airspace.tracks import event_seconds, waypoints
+from tfmp.model import Grid, Result, RouteOption, Scenario
+from tfmp.model.capacity import CapacityTable
+from tfmp.plots import style
+
+
+def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str:
+    """Requested traffic beside the solved traffic, for a scenario with geometry."""
+    geometry = scenario.geometry
+    if geometry is None:
+        raise ValueError("this scenario has no map")
+    grid, colours, flights = geometry.grid, style.operator_colours(scenario.operators), []
+    for flight, row in zip(scenario.flights, result.flights):
+        if filed := _route(flight, grid):
+            other = _route(flight.options[row.option], grid) if row.option else None
+            flights.append(
+                {
+                    "colour": colours[flight.operator],
+                    "departure": flight.departure,
+                    "times": row.times,
+                    "filed": filed,
+                    "other": other,
+                }
+            )
+    capacity = CapacityTable(scenario)
+    changed = {c.resource for c in scenario.capacity_changes if c.kind == "sector" and grid.cell(c.resource)}
+    data = {
+        "dark": dark,
+        "stepMinutes": scenario.step_minutes,
+        "columns": grid.columns,
+        "rows": grid.rows,
+        "places": [
+            (place.name, *(v / grid.cell_metres for v in place.position)) for place in geometry.places
+        ],
+        "operators": list(colours.items())[:8],
+        "capacity": scenario.capacity.sector,
+        "changes": {sector: capacity.pieces(("sector", sector)) for sector in sorted(changed)},
+        "flights": flights,
+    }
+    # With no "<" in it, users' text cannot end the script.
+    script = f"const data = {json.dumps(data, separators=(',', ':')).replace('<', chr(92) + 'u003c')};\n"
+    folder = files("tfmp.plots")
+    page = (folder / "playback.html").read_text(encoding="utf-8")
+    return page.replace("/* script */", script + (folder / "playback.js").read_text(encoding="utf-8"))
+
+
+def _route(option: RouteOption, grid: Grid) -> dict[str, object] | None:
+    """Sectors, stays, and in cells the entry and the middle of each sector, then the end."""
+    if not (points := waypoints(option, grid)):
+        return None
+    events = event_seconds(option, grid)
+    moments = [*(t for entry, leave in pairwise(events) for t in (entry, (entry + leave) / 2)), events[-1]]
+    clock, east, north, _ = zip(*points)
+    x, y = (
+        (np.interp(moments, clock, metres) / grid.cell_metres).round(2).tolist() for metres in (east, north)
+    )
+    return {"legs": option.route, "x": x, "y": y}

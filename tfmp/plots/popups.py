@@ -1,0 +1,124 @@
+"""Pop-up flights: one rolling run, and the paper's figures 5 and 6."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from tfmp.model import Result, Scenario
+from tfmp.model.metrics import batch_start
+from tfmp.plots import style
+from tfmp.plots.style import POLICY_COLOURS, POLICY_NAMES, Trace, text
+from tfmp.studies.compare import metric_label
+
+_MOST_FLIGHTS = 300
+_GROUPS = ((False, "Filed in time", style.GROUND), (True, "Pop-ups", style.AIRBORNE))
+
+
+def timeline(scenario: Scenario, result: Result) -> go.Figure:
+    """Horizons, and each of the first flights' filing, requested departure and take-off."""
+    minutes, horizon = scenario.step_minutes, result.settings.horizon or 1
+    pairs = sorted(zip(scenario.flights, result.flights), key=lambda pair: pair[0].departure)[:_MOST_FLIGHTS]
+    traces: list[Trace] = []
+    for popup, name, colour in _GROUPS:
+        own = [(k, flight, row) for k, (flight, row) in enumerate(pairs, 1) if row.popup == popup]
+        numbers, labels = (
+            [k for k, _, _ in own],
+            [f"{text(f.id)}: {row.total_delay * minutes:g} min late" for _, f, row in own],
+        )
+        point = {"y": numbers, "mode": "markers", "text": labels, "hoverinfo": "text"}
+
+        def spans(ends: list[tuple[int, int]], numbers: list[int] = numbers) -> Trace:
+            x = [value for start, end in ends for value in (start * minutes, end * minutes, None)]
+            return {
+                "x": x,
+                "y": [value for k in numbers for value in (k, k, None)],
+                "mode": "lines",
+                "hoverinfo": "skip",
+                "showlegend": False,
+            }
+
+        if popup:
+            traces.append(
+                spans([(row.filed or 0, f.departure) for _, f, row in own])
+                | {"line": {"color": colour, "width": 1, "dash": "dot"}}
+            )
+            traces.append(
+                point
+                | {
+                    "x": [(row.filed or 0) * minutes for _, _, row in own],
+                    "name": "Pop-up files",
+                    "marker": {"symbol": "diamond-open", "color": colour, "size": 6},
+                }
+            )
+        traces.append(
+            spans([(f.departure, row.times[0]) for _, f, row in own])
+            | {"line": {"color": colour, "width": 2.5}}
+        )
+        traces.append(
+            point
+            | {
+                "x": [row.times[0] * minutes for _, _, row in own],
+                "name": f"{name}: wait and take-off",
+                "marker": {"color": colour, "size": 6},
+            }
+        )
+    edges = sorted({batch_start(flight, horizon) + step for flight, _ in pairs for step in (0, horizon)})
+    lines = {
+        "x": [v for edge in edges for v in (edge * minutes, edge * minutes, None)],
+        "y": [0, len(pairs) + 1, None] * len(edges),
+    }
+    traces.insert(
+        0,
+        lines
+        | {
+            "mode": "lines",
+            "name": "Horizon",
+            "line": {"color": style.MUTED, "width": 1},
+            "hoverinfo": "skip",
+        },
+    )
+    cut = f" (first {_MOST_FLIGHTS})" * (len(scenario.flights) > _MOST_FLIGHTS)
+    return style.figure(
+        traces,
+        "Time (min)",
+        f"Flights in requested order{cut}",
+        430,
+        yaxis={"autorange": "reversed", "showgrid": False},
+    )
+
+
+def against_the_rest(flights: pd.DataFrame) -> go.Figure:
+    """The delays of pop-ups beside those of the other flights."""
+    traces = [
+        {
+            "type": "box",
+            "name": name,
+            "y": flights.loc[flights["Pop-up"] == popup, "Delay (min)"].tolist(),
+            "marker": {"color": colour},
+            "boxmean": True,
+        }
+        for popup, name, colour in _GROUPS
+    ]
+    return style.figure(traces, "", "Delay (min)", 430, showlegend=False)
+
+
+def arm_bars(summary: pd.DataFrame, metric: str, step_minutes: float = 1) -> go.Figure:
+    """Each arm's mean with no fairness penalty, and its 95% interval."""
+    traces = [
+        {
+            "type": "bar",
+            "name": POLICY_NAMES[str(policy)],
+            "x": [
+                f"{f:.0%} pop-ups<br>H = {h * step_minutes:g} min"
+                for f, h in zip(arms["fraction"], arms["horizon"])
+            ],
+            "y": arms[metric].tolist(),
+            "error_y": {
+                "array": arms[f"{metric}_margin"].fillna(0).tolist(),
+                "color": style.MUTED,
+                "thickness": 1.5,
+            },
+            "marker": {"color": POLICY_COLOURS[str(policy)]},
+        }
+        for policy, arms in summary[summary["fairness"] == "none"].groupby("policy")
+    ]
+    return style.figure(traces, "", f"{metric_label(metric)} per flight", 340, barmode="group")
