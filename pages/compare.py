@@ -37,10 +37,9 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         )
         work.pinned[name] = Run(name=name, scenario=now.scenario, result=now.result)
         st.rerun()
-    if first.startswith("📌"):
-        st.button(
-            "Unpin", on_click=work.pinned.pop, args=(runs[first].name, None), help="Forget the Before run."
-        )
+    if first.startswith("📌") and st.button("Unpin", help="Forget the Before run."):
+        del work.pinned[runs[first].name]
+        st.rerun()
 before, after = runs[first], runs[second]
 if before is after:
     answer.markdown("Pin this run, change the scenario or a slider, and come back to see the difference.")

@@ -100,7 +100,7 @@ def generator(work: Session) -> None:
         edited = st.data_editor(
             rows, num_rows="dynamic", hide_index=True, column_config=columns | {"name": "Operator"}
         )
-        values = {}
+        values: dict[str, Any] = {}
         with st.grid(3, min_column_width=120):
             for name, label in _RECIPE_LABELS.items():
                 field = Recipe.model_fields[name]
@@ -159,7 +159,7 @@ def capacity_edits(work: Session, map_key: str, layer: int | None) -> None:
         )
         capacity = st.number_input("Capacity", 0, help="Drones allowed at a time; 0 closes the sectors.")
     if st.button("Change capacity" if capacity else "Close sectors", type="primary", disabled=not sectors):
-        window = {
+        window: dict[str, Any] = {
             "kind": "sector",
             "start": round(start / minutes),
             "end": round(end / minutes),
@@ -208,7 +208,7 @@ def flight_edits(work: Session) -> None:
             north = st.number_input("To km north", 0.0, depth, depth / 2, 0.5, help="The delivery site.")
             minute = st.number_input("Leaving at minute", 0, value=10, help="The requested departure.")
         if st.form_submit_button("Add flight", type="primary"):
-            trip = {
+            trip: dict[str, Any] = {
                 "origin": origin,
                 "east_km": east,
                 "north_km": north,

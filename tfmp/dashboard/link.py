@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 from tfmp.airspace.draft import Draft, ExtraFlight
 from tfmp.airspace.toulouse import Recipe, Warehouse
 from tfmp.model import CapacityChange, InputError, Settings
+from tfmp.model.base import Record
 
 START = Draft(recipe=Recipe())
 START_SETTINGS = Settings(fairness="reversals", weight=0.4)
@@ -16,7 +17,7 @@ LONGEST, MOST_FLIGHTS = 6000, 20_000
 
 _SETTINGS = ("alpha", "epsilon", "fairness", "weight", "horizon", "popups", "popup_fraction", "reroute")
 _RECIPE = tuple(name for name in Recipe.model_fields if name != "warehouses")
-_LISTS = {"warehouses": Warehouse, "changes": CapacityChange, "added": ExtraFlight}
+_LISTS: dict[str, type[Record]] = {"warehouses": Warehouse, "changes": CapacityChange, "added": ExtraFlight}
 
 
 def encode(draft: Draft, settings: Settings) -> dict[str, str]:

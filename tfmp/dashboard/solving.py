@@ -142,12 +142,11 @@ def _status(
                 icon=":material/autorenew:",
             )
         else:
-            colour = "green" if result.status == "optimal" else "blue" if result.metrics else "red"
             st.badge(
                 result.quality.capitalize(),
-                color=colour,
+                color="green" if result.status == "optimal" else "blue" if result.metrics else "red",
                 icon=":material/check_circle:" if result.metrics else None,
-            )  # type: ignore[arg-type]
+            )
         if own and result and running:
             st.button(
                 "Stop",

@@ -95,4 +95,5 @@ def rerun_when(changed: Callable[[], bool]) -> None:
         if changed():
             st.rerun()
 
-    poll()
+    with st.container(key="polling"):
+        poll()

@@ -11,6 +11,7 @@ import sys
 import threading
 import time
 import traceback
+from functools import partial
 from typing import Any, NoReturn
 
 from tfmp.model import InputError
@@ -53,7 +54,8 @@ def main() -> None:
             if kind == "program":
                 send("done", program.program_file(*arguments))
             else:
-                send("done", solve_watched(*arguments, stop.is_set, lambda result: send("better", result)))  # type: ignore[misc]
+                scenario, settings, start = arguments
+                send("done", solve_watched(scenario, settings, start, stop.is_set, partial(send, "better")))
         except InputError as error:
             send("failed", str(error))
         except Exception as error:

@@ -17,7 +17,8 @@ from tfmp.studies.explain import Explainer
 from tfmp.studies.tables import excess_demand, flight_table, operator_table
 
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #30333d; max-width: 980px; margin: 2rem auto; padding: 0 1rem }
+body { font: 16px/1.5 system-ui, sans-serif; color: #30333d }
+body { max-width: 980px; margin: 2rem auto; padding: 0 1rem }
 h2 { margin-top: 2.2rem } iframe { width: 100%; height: 560px; border: 0 }
 table { border-collapse: collapse; font-size: 14px; margin: 1rem 0; display: block; overflow-x: auto }
 th, td { padding: 4px 10px; text-align: right; border-bottom: 1px solid #dde1e7 }
@@ -37,9 +38,12 @@ def page(title: str, parts: Iterable[str | pd.DataFrame | go.Figure]) -> str:
             return part.to_html(full_html=False, include_plotlyjs=False, config={"displaylogo": False})
         return part
 
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{escape(title)}</title>'
     body = "\n".join(map(html, parts))
-    return f'<!doctype html><html lang="en">{head}<style>{_STYLE}</style><script>{get_plotlyjs()}</script><h1>{escape(title)}</h1>{body}</html>'
+    return (
+        '<!doctype html><html lang="en"><meta charset="utf-8">'
+        f'<meta name="viewport" content="width=device-width"><title>{escape(title)}</title>'
+        f"<style>{_STYLE}</style><script>{get_plotlyjs()}</script><h1>{escape(title)}</h1>{body}</html>"
+    )
 
 
 def section(heading: str, *sentences: str) -> str:

@@ -23,17 +23,16 @@ def street_map(flat: go.Figure, grid: Grid) -> go.Figure:
 
 def _scatter(trace: Any, grid: Grid) -> go.Scattermap:
     latitude, longitude = to_degrees(grid, np.array(trace.x, float) * 1000, np.array(trace.y, float) * 1000)
-    gaps = ~np.isfinite(latitude)
     fields = {
         k: v for k, v in trace.to_plotly_json().items() if k not in ("type", "textposition", "textfont")
     }
     fields["marker"] = {k: v for k, v in fields.get("marker", {}).items() if k != "symbol"}
     return go.Scattermap(
         fields,
-        lat=np.where(gaps, None, latitude).tolist(),
-        lon=np.where(gaps, None, longitude).tolist(),
+        lat=[value if math.isfinite(value) else None for value in latitude.tolist()],
+        lon=[value if math.isfinite(value) else None for value in longitude.tolist()],
         skip_invalid=True,
-    )  # type: ignore[call-overload]
+    )
 
 
 def _cells(trace: Any, grid: Grid) -> go.Choroplethmap:

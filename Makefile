@@ -1,0 +1,34 @@
+# Everything is installed in .venv, and again whenever the list of dependencies changes.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint benchmarks screenshot
+
+run: .venv/installed
+	$(BIN)/tfmp app $(FLAGS)
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmarks: .venv/installed-dev
+	$(BIN)/python -m benchmarks $(ONLY)
+
+screenshot: .venv/installed-dev
+	$(BIN)/python -m benchmarks.screenshot
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml requirements.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml requirements.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch .venv/installed $@

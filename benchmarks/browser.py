@@ -1,0 +1,109 @@
+"""The real app in headless Chromium, for the benchmarks, the browser tests and the README's picture."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
+
+_NAMES = ("chromium", "chromium-browser", "google-chrome")
+CHROMIUM = os.environ.get("TFMP_CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
+PROJECTOR = 1366, 768
+# Each page's title in the menu, and its path.
+PAGES = {
+    "Overview": "",
+    "Scenario": "scenario",
+    "Schedule": "schedule",
+    "Playback": "playback",
+    "Trade-off": "trade-off",
+    "Pop-ups": "pop-ups",
+    "Compare": "compare",
+    "Learn": "learn",
+    "Export": "export",
+}
+_PATIENCE = 90_000
+# True once the script has ended and all that it sent is drawn.
+DRAWN = """() => document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
+    && document.querySelector('h1')
+    && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(c => c.querySelector('.main-svg'))
+"""
+
+
+class App(NamedTuple):
+    """A running `tfmp app`."""
+
+    url: str
+    process: subprocess.Popen[bytes]
+
+
+@contextmanager
+def running_app(
+    environment: Mapping[str, str] | None = None,
+    command: Sequence[str] = (sys.executable, "-m", "tfmp"),
+    folder: str | None = None,
+) -> Iterator[App]:
+    """Start the app on a free port of localhost, and end it afterwards."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    process = subprocess.Popen(
+        [*command, "app", "--headless", f"--port={port}"],
+        env={**os.environ, **(environment or {})},
+        stdout=subprocess.DEVNULL,
+        cwd=folder,
+    )
+    try:
+        while process.poll() is None:
+            with socket.socket() as knock:
+                if knock.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.02)
+        yield App(f"http://localhost:{port}/", process)
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    """The system's browser."""
+    expect.set_options(timeout=_PATIENCE)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+def new_page(browser: Browser, size: tuple[int, int] = PROJECTOR, dark: bool = False) -> Page:
+    """A new visitor."""
+    page = browser.new_page(
+        viewport={"width": size[0], "height": size[1]}, color_scheme="dark" if dark else "light"
+    )
+    page.set_default_timeout(_PATIENCE)
+    return page
+
+
+def settle(page: Page) -> None:
+    """Wait until the page is drawn and no solve or study is still changing it."""
+    calm = f"() => ({DRAWN})() && !document.querySelector('.st-key-polling')"
+    while True:
+        page.wait_for_function(calm)
+        page.wait_for_timeout(350)
+        if page.evaluate(calm):
+            return
+
+
+def go_to(page: Page, title: str) -> None:
+    """Follow a link of the menu."""
+    heading = page.locator("h1").inner_text()
+    page.get_by_test_id("stTopNavLink").filter(has_text=title).locator("visible=true").click()
+    expect(page.locator("h1")).not_to_have_text(heading)
+
+
+def slider(page: Page, name: str) -> Locator:
+    """The handle of a sidebar slider, by its setting's name."""
+    return page.locator(f".st-key-{name}").get_by_role("slider")
