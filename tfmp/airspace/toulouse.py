@@ -21,12 +21,12 @@ _LOW_LAYER_BIAS = 1.4
 
 # Positions from GeoNames (CC BY 4.0) and airportsdata (MIT); listing them saves loading their tables.
 _PLACES = (
-    Place(name="Toulouse-Blagnac Airport", kind="airport", position=(1626, 9703)),
+    Place(name="Airport", kind="airport", position=(1626, 9703)),
     Place(name="Toulouse", kind="town", position=(8070, 6940)),
     Place(name="Blagnac", kind="town", position=(3716, 10551)),
     Place(name="Balma", kind="town", position=(12572, 7703)),
-    Place(name="Saint-Orens-de-Gameville", kind="town", position=(15380, 1118)),
-    Place(name="Ramonville-Saint-Agne", kind="town", position=(10595, 488)),
+    Place(name="Saint-Orens", kind="town", position=(15380, 1118)),
+    Place(name="Ramonville", kind="town", position=(10595, 488)),
     Place(name="L'Union", kind="town", position=(11214, 13180)),
     Place(name="Saint-Jean", kind="town", position=(12984, 13711)),
     Place(name="Beauzelle", kind="town", position=(2546, 13927)),
