@@ -3,15 +3,14 @@
 import streamlit as st
 
 from tfmp.dashboard import shell, solving, views
-from tfmp.dashboard.widgets import chart, plain
+from tfmp.dashboard.widgets import chart, heading, plain
 from tfmp.plots import delays
 from tfmp.studies import headlines
 
 
 def overview() -> None:
     """The answer in a sentence, the figures, the map and the delays."""
-    st.title("Who waits, and what does it cost?")
-    run = solving.solved()
+    run = solving.solved(heading("Who waits, and what does it cost?"))
     st.markdown(plain(headlines.overview(run.scenario, run.result, run.baseline)))
     views.key_figures(run)
     left, right = st.columns([3, 2], gap="medium")
@@ -19,9 +18,9 @@ def overview() -> None:
         views.sector_map(run, "overview_map")
     with right:
         st.subheader("How long flights wait")
-        chart(delays.distribution(run.flights, height=220), "delays")
+        chart(delays.distribution(run.flights, height=200), "delays")
         st.subheader("By operator")
-        chart(delays.by_operator(run.flights, height=210), "delays_by_operator")
+        chart(delays.by_operator(run.flights, height=185), "delays_by_operator")
     views.solver_details(run)
 
 

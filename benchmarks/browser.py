@@ -107,3 +107,19 @@ def go_to(page: Page, title: str) -> None:
 def slider(page: Page, name: str) -> Locator:
     """The handle of a sidebar slider, by its setting's name."""
     return page.locator(f".st-key-{name}").get_by_role("slider")
+
+
+def click_point(page: Page, chart: str, x: float, y: float) -> None:
+    """Click a chart at a point of its own axes."""
+    plot = page.locator(f"[class*=st-key-{chart}] .js-plotly-plot")
+    plot.scroll_into_view_if_needed()
+    pixel = plot.evaluate(
+        """(plot, [x, y]) => {
+            const box = plot.getBoundingClientRect(), { xaxis, yaxis } = plot._fullLayout;
+            return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + yaxis.l2p(y)];
+        }""",
+        [x, y],
+    )
+    page.mouse.move(*pixel, steps=3)
+    page.wait_for_selector(".hoverlayer .hovertext")
+    page.mouse.click(*pixel)

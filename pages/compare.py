@@ -4,15 +4,14 @@ import streamlit as st
 
 from tfmp.dashboard import solving
 from tfmp.dashboard.state import MOST_PINNED, session
-from tfmp.dashboard.widgets import chart, plain, table
+from tfmp.dashboard.widgets import chart, heading, plain, table
 from tfmp.plots import delays
 from tfmp.plots.maps import Shading, traffic_map
 from tfmp.studies import compare, headlines
 from tfmp.studies.compare import Run
 
 work = session()
-st.title("What changed?")
-now = solving.solved()
+now = solving.solved(heading("What changed?"))
 answer = st.empty()
 runs = {"Now": Run.model_construct(name="Now", scenario=now.scenario, result=now.result)}
 if now.baseline:
@@ -55,7 +54,7 @@ with left:
 with right:
     if after.scenario.geometry:
         shading = Shading(compare.waiting_changes(before, after), "Change in minutes waited", signed=True)
-        chart(traffic_map(after.scenario, after.result, shading, height=440), "difference_map")
+        chart(traffic_map(after.scenario, after.result, shading, routes=False, height=440), "difference_map")
 st.subheader("Who wins and who loses")
 moved = flights[(flights["Change (min)"] != 0) | flights["Rerouted"]]
 with st.grid(2, min_column_width=320):

@@ -7,7 +7,7 @@ import streamlit as st
 from tfmp.dashboard import solving
 from tfmp.dashboard.service import service
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import download, plain, scenario_download
+from tfmp.dashboard.widgets import download, heading, plain, scenario_download
 from tfmp.dashboard.workspace import workspace_panel
 from tfmp.io import exports
 from tfmp.io.documents import result_text
@@ -15,13 +15,13 @@ from tfmp.model import limits
 from tfmp.plots.report import report_html
 
 work = session()
-st.title("What can I take away?")
+status = heading("What can I take away?")
 files = st.container()
 with st.container(border=True):
     workspace_panel(work)
 
 with files:
-    run = solving.solved()
+    run = solving.solved(status)
     scenario, result = run.scenario, run.result
     st.markdown(
         f"These files hold the schedule of {len(result.flights):,} "

@@ -5,26 +5,26 @@ import streamlit as st
 from tfmp.dashboard import lesson, solving, views
 from tfmp.dashboard.lesson import EXAMPLE
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import chart, plain, sections
+from tfmp.dashboard.widgets import chart, heading, plain, sections
 from tfmp.model.feasibility import violations
 from tfmp.model.metrics import measure, objective
 from tfmp.model.schedule import as_requested
 from tfmp.plots.timelines import occupancy
 from tfmp.studies import headlines
 
-st.title("How does it work?")
+status = heading("How does it work?")
 section = sections("learn_section", "Five drones", "Try it by hand", "Equations", "Glossary")
 settings = session().settings.replace(horizon=None, reroute=False)
 
 if section == "Equations":
-    for heading, equation, words in lesson.EQUATIONS:
+    for topic, equation, words in lesson.EQUATIONS:
         left, right = st.columns([2, 3], vertical_alignment="center")
-        left.markdown(f"**{heading}.** {words}")
+        left.markdown(f"**{topic}.** {words}")
         right.latex(equation)
 elif section == "Glossary":
     st.markdown("\n".join(f"- **{term}.** {meaning}" for term, meaning in lesson.GLOSSARY.items()))
 elif section == "Five drones":
-    run = solving.solved(EXAMPLE, settings)
+    run = solving.solved(status, EXAMPLE, settings)
     st.markdown(
         "Five drones cross four sectors with room for one each. "
         "Slow asks for the bridge first, but blocks it "
@@ -37,7 +37,7 @@ elif section == "Five drones":
     views.key_figures(run)
     st.markdown("\n".join(f"- {plain(line)}" for line in headlines.unfairness_in_full(EXAMPLE, run.result)))
 else:
-    run = solving.solved(EXAMPLE, settings)
+    run = solving.solved(status, EXAMPLE, settings)
     st.markdown("Hold each drone on the ground until no two share a sector. Can you match the solver?")
     with st.grid(5, min_column_width=110):
         waits = {

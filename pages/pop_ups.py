@@ -4,12 +4,12 @@ import streamlit as st
 
 from tfmp.dashboard import experiments, solving
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import chart, plain, sections
+from tfmp.dashboard.widgets import chart, heading, plain, sections
 from tfmp.plots import popups
 from tfmp.studies import headlines
 
 work = session()
-st.title("What about flights that file late?")
+status = heading("What about flights that file late?")
 if sections("popups_section", "One run", "Experiment") == "Experiment":
     experiments.experiment(work)
     st.stop()
@@ -29,7 +29,7 @@ if settings.horizon is None:
             type="tertiary",
             icon=":material/tune:",
         )
-run = solving.solved(work.scenario if settings != work.settings else None, settings)
+run = solving.solved(status, work.scenario if settings != work.settings else None, settings)
 st.markdown(plain(headlines.popups(run.scenario, run.result)))
 left, right = st.columns([5, 2], gap="medium")
 with left:

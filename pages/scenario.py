@@ -7,7 +7,7 @@ from tfmp.airspace.draft import Draft
 from tfmp.dashboard import editing, views
 from tfmp.dashboard.importing import import_panel
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import chart, plain, scenario_download, sections, table
+from tfmp.dashboard.widgets import chart, heading, plain, scenario_download, sections, table
 from tfmp.plots.maps import Shading, traffic_map
 from tfmp.studies import headlines
 from tfmp.studies.tables import excess_demand
@@ -15,7 +15,7 @@ from tfmp.studies.tables import excess_demand
 work = session()
 scenario = work.scenario
 excess = excess_demand(scenario)
-st.title("What is asked of the sky?")
+heading("What is asked of the sky?")
 st.markdown(plain(headlines.demand(scenario, excess)))
 with st.container(horizontal=True, vertical_alignment="center"):
     section = sections("scenario_section", "Stories", "Generate", "Close sectors", "Flights", "Load a file")
@@ -38,16 +38,9 @@ else:
             figure = st.container()
             layer = views.layer_choice(scenario, "scenario_layer")
             with figure:
-                drawn = traffic_map(
-                    scenario, None, Shading(excess, "Flight-minutes over capacity"), layer, height=450
-                )
-                closing = section == "Close sectors"
-                chart(
-                    drawn.update_layout(dragmode="select") if closing else drawn,
-                    key,
-                    (lambda: None) if closing else None,
-                    many=True,
-                )
+                closing, shading = section == "Close sectors", Shading(excess, "Flight-minutes over capacity")
+                drawn = traffic_map(scenario, None, shading, layer, routes=not closing, height=450)
+                chart(drawn, key, (lambda: None) if closing else None, many=True)
         else:
             st.info(views.NO_MAP)
     with left:

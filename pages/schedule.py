@@ -3,13 +3,12 @@
 import streamlit as st
 
 from tfmp.dashboard import inspecting, solving
-from tfmp.dashboard.widgets import chart, plain, sections, table
+from tfmp.dashboard.widgets import chart, heading, plain, sections, table
 from tfmp.plots import delays
 from tfmp.studies import headlines
 from tfmp.studies.tables import operator_table
 
-st.title("Why is it late?")
-run = solving.solved()
+run = solving.solved(heading("Why is it late?"))
 if not run.result.flights:
     st.info("This scenario has no flights.")
     st.stop()

@@ -6,7 +6,7 @@ import streamlit as st
 
 from tfmp.dashboard import fronts
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import chart, picked, plain, table
+from tfmp.dashboard.widgets import chart, heading, picked, plain, table
 from tfmp.model.settings import Fairness
 from tfmp.plots.fronts import front_chart
 from tfmp.plots.style import OBJECTIVE_NAMES
@@ -16,7 +16,7 @@ if st.session_state.pop("open_schedule", False):
     st.switch_page("pages/schedule.py")
 work, names = session(), OBJECTIVE_NAMES.__getitem__
 measures: tuple[Fairness, ...] = get_args(Fairness)[1:]
-st.title("What does fairness cost?")
+heading("What does fairness cost?")
 answer = st.empty()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     usual = work.settings.fairness if work.settings.fairness in measures else measures[0]

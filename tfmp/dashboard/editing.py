@@ -142,8 +142,12 @@ def capacity_edits(work: Session, map_key: str, layer: int | None) -> None:
     layers = range(scenario.geometry.grid.layers if scenario.geometry else 0) if layer is None else [layer]
     clicked = [Grid.sector(p[1], p[2], z) for p in picked(map_key) if p[0] == "cell" for z in layers]
     used = sorted({sector for flight in scenario.flights for sector, _ in flight.route} | set(clicked))
-    st.caption("Click sectors on the map (Shift-click or drag a box for several), or name them here.")
-    sectors = st.multiselect("Sectors", used, clicked, help="x is the column, y the row and z the layer.")
+    st.caption(
+        "Click a sector on the map, or name it here. For several, Shift-click or use the map's box tool."
+    )
+    sectors = st.multiselect(
+        "Sectors", used, clicked, wrap=True, help="x is the column, y the row and z the layer."
+    )
     last = max((flight.arrival for flight in scenario.flights), default=60)
     with st.container(horizontal=True):
         start = st.number_input(

@@ -9,7 +9,7 @@ from tfmp.dashboard.solving import Solved
 from tfmp.dashboard.widgets import chart, picked, plain, table
 from tfmp.model import Grid
 from tfmp.model.scenario import resource_name
-from tfmp.plots import timelines
+from tfmp.plots import delays, timelines
 from tfmp.studies.bottlenecks import relieve
 from tfmp.studies.tables import sector_users
 
@@ -106,7 +106,7 @@ def bottlenecks(run: Solved) -> None:
     for resource, steps in ranked[:25]:
         row = {
             "Bottleneck": resource_name(resource),
-            "Minutes waited": steps * minutes,
+            "Waited (min)": steps * minutes,
             "Flights held": len(run.explainer.waited_for[resource]),
         }
         if result := relieved.get(resource):
@@ -116,4 +116,15 @@ def bottlenecks(run: Solved) -> None:
                 "Re-solve": result.quality,
             }
         rows.append(row)
-    table(pd.DataFrame(rows), placeholder="")
+    ranking = pd.DataFrame(rows)
+    if relieved:
+        best = ranking.loc[ranking["Objective saved"].idxmax()]
+        st.markdown(
+            f"**One more unit does most at {plain(best['Bottleneck'])}:** it saves "
+            f"{best['Objective saved']:.1f} of the objective and {best['Delay saved (min)']:g} min of delay."
+        )
+    left, right = st.columns([1, 2], gap="medium")
+    with left:
+        chart(delays.bottlenecks(ranking), "bottlenecks")
+    with right:
+        table(ranking, placeholder="")

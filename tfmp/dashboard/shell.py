@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -13,11 +14,21 @@ from tfmp.dashboard.state import session
 from tfmp.dashboard.widgets import plain, scenario_download
 from tfmp.model import InputError
 
+# The theme has no setting for side margins, and the poller draws nothing that should take room.
+_STYLE = """<style>
+@media (min-width: 900px) { .stMainBlockContainer { padding-inline: 2.5rem; max-width: 1500px } }
+div:has(> .st-key-polling) { display: none }
+</style>"""
+
 
 def run(pages: Sequence[Any]) -> None:
     """Draw the chosen page."""
     # An emoji, unlike a Material icon, is not fetched from another host.
-    st.set_page_config(page_title="tfmp: fair drone traffic", page_icon="🚁", layout="wide")
+    st.set_page_config(
+        page_title="tfmp: fair drone traffic", page_icon="🚁", layout="wide", initial_sidebar_state=260
+    )
+    st.html(_STYLE)
+    st.logo(Path(__file__).with_name("logo.svg").read_text(), size="large")
     service()
     page = st.navigation(pages, position="top")
     work = session()
@@ -30,10 +41,10 @@ def run(pages: Sequence[Any]) -> None:
         if "file" in address:
             st.caption("A link cannot carry this scenario, and a reload loses it. Share its file instead.")
             scenario_download(work.scenario, "sidebar_scenario")
-    with st.container():
-        for notice in work.notices:
-            st.warning(plain(notice))
-        if work.notices:
+    if work.notices:
+        with st.container():
+            for notice in work.notices:
+                st.warning(plain(notice))
             st.button("Dismiss", on_click=work.notices.clear)
     try:
         page.run()

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tfmp.dashboard.service import Solve, better, service
 from tfmp.dashboard.state import Session, session
@@ -41,7 +42,9 @@ class Solved:
         return Explainer(self.scenario, self.result)
 
 
-def solved(scenario: Scenario | None = None, settings: Settings | None = None) -> Solved:
+def solved(
+    status: DeltaGenerator, scenario: Scenario | None = None, settings: Settings | None = None
+) -> Solved:
     """Draw the status line and return the answer. If there is no schedule yet, the page ends here."""
     work = session()
     own = scenario is None
@@ -70,7 +73,7 @@ def solved(scenario: Scenario | None = None, settings: Settings | None = None) -
         st.session_state.pop("deeper", None)
         kept = work.kept.get(place)
 
-    with st.container():
+    with status:
         _status(work, scenario, settings, result, running, kept.note if kept else "", own)
         if any(was for _, was, _ in seen):
             rerun_when(
@@ -131,44 +134,41 @@ def _status(
         )
         st.session_state["deeper"] = (scenario.fingerprint, settings), task
 
-    with st.container(horizontal=True, vertical_alignment="center", key="status"):
-        if result is None:
-            st.badge("Solving…" if running else "No answer", color="gray", icon=":material/hourglass_top:")
-        elif running:
-            known = result.gap is not None and result.gap < 0.9
-            st.badge(
-                f"Searching: {result.quality if known else 'a valid schedule, bound to follow'}",
-                color="orange",
-                icon=":material/autorenew:",
-            )
-        else:
-            st.badge(
-                result.quality.capitalize(),
-                color="green" if result.status == "optimal" else "blue" if result.metrics else "red",
-                icon=":material/check_circle:" if result.metrics else None,
-            )
-        if own and result and running:
-            st.button(
-                "Stop",
-                on_click=stop,
-                type="tertiary",
-                icon=":material/stop_circle:",
-                help="Keep this schedule.",
-            )
-        elif (
-            own and result and result.status in ("feasible", "unknown") and (settings.horizon is None or note)
-        ):
-            st.button(
-                "Keep searching",
-                on_click=search_on,
-                type="tertiary",
-                icon=":material/search:",
-                help="Look for a better schedule, or a proof.",
-            )
-        if note and not running:
-            st.caption(plain(note))
-        if result and (widened := sum(flight.over_max_delay for flight in result.flights)):
-            st.badge(f"{widened} flights needed more than the maximum delay", color="orange")
+    if result is None:
+        st.badge("Solving…" if running else "No answer", color="gray", icon=":material/hourglass_top:")
+    elif running:
+        known = result.gap is not None and result.gap < 0.9
+        st.badge(
+            f"Searching: {result.quality if known else 'a valid schedule, bound to follow'}",
+            color="orange",
+            icon=":material/autorenew:",
+        )
+    else:
+        st.badge(
+            result.quality.capitalize(),
+            color="green" if result.status == "optimal" else "blue" if result.metrics else "red",
+            icon=":material/check_circle:" if result.metrics else None,
+        )
+    if own and result and running:
+        st.button(
+            "Stop",
+            on_click=stop,
+            type="tertiary",
+            icon=":material/stop_circle:",
+            help="Keep this schedule.",
+        )
+    elif own and result and result.status in ("feasible", "unknown") and (settings.horizon is None or note):
+        st.button(
+            "Keep searching",
+            on_click=search_on,
+            type="tertiary",
+            icon=":material/search:",
+            help="Look for a better schedule, or a proof.",
+        )
+    if note and not running:
+        st.caption(plain(note))
+    if result and (widened := sum(flight.over_max_delay for flight in result.flights)):
+        st.badge(f"{widened} flights needed more than the maximum delay", color="orange")
 
 
 def _no_schedule(work: Session, diagnosis: Diagnosis, own: bool) -> None:

@@ -50,7 +50,7 @@ def layer_choice(scenario: Scenario, key: str) -> int | None:
         )
 
     layer = st.selectbox(
-        "Layer", range(-1, grid.layers), format_func=name, key=key, help="The height band shown."
+        "Layer", range(-1, grid.layers), format_func=name, key=key, width=140, help="The height band shown."
     )
     return None if layer < 0 else layer
 
@@ -64,17 +64,16 @@ def sector_map(
         st.info(NO_MAP)
         return
     figure = st.container()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         measure = st.selectbox(
-            "Shade sectors by",
+            "Shade by",
             ["Delay", "Load"],
             key=f"{key}_by",
+            width=105,
             help="Minutes waited for a sector, or spent in it.",
         )
         layer = layer_choice(scenario, f"{key}_layer")
-        one_minute = st.toggle(
-            "One minute", key=f"{key}_timed", help="Show one moment, not the whole period."
-        )
+        one_minute = st.toggle("By minute", key=f"{key}_timed", help="Show one moment, not the whole period.")
         streets = st.toggle(
             "Streets", key=f"{key}_streets", help="Fetches map tiles from CARTO, so it needs the internet."
         )
@@ -102,7 +101,7 @@ def sector_map(
         load = sector_load(scenario, run.result.schedule)
         shading = Shading({sector: steps[step] for sector, steps in load.items()}, "Drones in it")
     with figure:
-        drawn = traffic_map(scenario, run.result, shading, layer, flight, height=450)
+        drawn = traffic_map(scenario, run.result, shading, layer, flight, height=430)
         chart(street_map(drawn, scenario.geometry.grid) if streets else drawn, key, on_select)
 
 

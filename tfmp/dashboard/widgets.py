@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tfmp.io.documents import scenario_text
 from tfmp.model import Scenario
@@ -17,6 +18,13 @@ def plain(text: object) -> str:
     escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
     # Links and colon codes are found after unescaping, so a word joiner has to break them up.
     return re.sub(r"(\\[:@]|(?<=www)\\\.)(?=\S)", "\u2060\\1\u2060", escaped)
+
+
+def heading(question: str) -> DeltaGenerator:
+    """The page's title. Returns the place beside it, for the solver's status."""
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        st.title(question, anchor=False, width="content")
+        return st.container(horizontal=True, vertical_alignment="center", width="content", key="status")
 
 
 def chart(

@@ -56,6 +56,7 @@ def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:
         barmode="stack",
         yaxis=axis,
         showlegend=False,
+        margin={"l": 8, "r": 8, "t": 0, "b": 8},
     )
 
 
@@ -99,9 +100,28 @@ def shares(operators: pd.DataFrame) -> go.Figure:
             "name": "Share of delay",
             "y": shown["Share of delay (%)"].tolist(),
             "marker": {"color": [colours[n] for n in shown["Operator"]]},
+            "showlegend": False,
         },
+        # The legend would borrow the first operator's colour.
+        {"name": "Share of delay, in colour", "x": [None], "y": [None], "mode": "none"},
     ]
     return style.figure(traces, "", "Share (%)", barmode="group", xaxis={"type": "category"})
+
+
+def bottlenecks(ranking: pd.DataFrame) -> go.Figure:
+    """The minutes waited for each of the worst resources, beside the delay that more capacity saves."""
+    shown = ranking.head(8)
+    bar = {"type": "bar", "orientation": "h", "y": [text(name) for name in shown["Bottleneck"]]}
+    traces = [
+        bar | {"name": name, "x": shown[column].tolist(), "marker": {"color": colour}}
+        for column, name, colour in (
+            ("Waited (min)", "Waited for it", style.AIRBORNE),
+            ("Delay saved (min)", "Saved by one more unit", style.BETTER),
+        )
+        if column in shown
+    ]
+    axis = {"type": "category", "autorange": "reversed", "showgrid": False}
+    return style.figure(traces, "Delay (min)", "", 380, yaxis=axis, showlegend=True)
 
 
 def winners_and_losers(changes: pd.DataFrame) -> go.Figure:

@@ -54,7 +54,7 @@ def traffic_map(
         *_labels(scenario, geometry),
     ]
     width, depth = (metres / 1000 for metres in grid.size)
-    axis = {"showgrid": False, "constrain": "domain"}
+    axis = {"showgrid": False, "constrain": "domain", "ticklabelstandoff": 0, "ticks": ""}
     return style.figure(
         traces,
         "km east",
@@ -81,7 +81,7 @@ def _lines(paths: Iterable[Sequence[Point]], **trace: object) -> Trace:
 
 def _marks(points: Sequence[Point], **trace: object) -> Trace:
     x, y = [p[0] / 1000 for p in points], [p[1] / 1000 for p in points]
-    steady = {"marker": {"opacity": 1}}
+    steady = {"marker": {"opacity": 1}, "textfont": {"color": style.MUTED}}
     return {"x": x, "y": y, "mode": "markers", "showlegend": False, "unselected": steady} | trace
 
 
@@ -100,7 +100,13 @@ def _centres(grid: Grid, cells: Iterable[tuple[int, int]]) -> list[Point]:
 def _shade(grid: Grid, totals: dict[tuple[int, int], float], shading: Shading) -> Trace:
     most = shading.most or max(map(abs, totals.values()))
     least, colours = (-most, style.DIVERGING) if shading.signed else (0, style.HEAT)
-    bar = {"title": {"text": shading.title, "side": "right"}, "thickness": 10, "len": 0.8, "outlinewidth": 0}
+    bar: Trace = {
+        "title": {"text": shading.title, "side": "right", "font": {"size": 13}},
+        "thickness": 10,
+        "len": 0.8,
+        "outlinewidth": 0,
+    }
+    bar |= {"xpad": 2, "x": 1.01, "tickfont": {"size": 12}}
     if grid.columns * grid.rows > 25 * _MOST_CELLS:
         marker = {
             "color": list(totals.values()),
@@ -200,7 +206,7 @@ def _routes(
                 _lines([track], line=line),
             ]
     traces = []
-    faint = min(0.5, 5 / max(1, len(scenario.flights)) ** 0.5) * (0.5 if front else 1)
+    faint = min(0.5, 5 / max(1, len(scenario.flights)) ** 0.5) * (0.4 if front or rerouted else 1)
     for operator, colour in colours.items():
         if operator in drawn:
             tracks, numbers, labels, sizes = zip(*drawn[operator])
@@ -218,8 +224,10 @@ def _routes(
                 )
             )
     if rerouted:
-        line = {"color": style.OBJECTIVE_COLOURS["reversals"], "width": 1.6, "dash": "dash"}
-        traces.append(_lines(rerouted, line=line, name="Rerouted", showlegend=True))
+        line = {"color": style.OBJECTIVE_COLOURS["reversals"], "width": 1.5}
+        traces.append(
+            _lines(rerouted, line=line, opacity=0.3 if front else 0.7, name="Rerouted", showlegend=True)
+        )
     return traces + front
 
 
@@ -261,6 +269,7 @@ def _labels(scenario: Scenario, geometry: Geometry) -> list[Trace]:
             text=[text(name) for name in origins],
             textposition=["bottom center" if y < depth / 2 else "top center" for _, y in spots],
             textfont={"weight": 600},
+            cliponaxis=False,
             hoverinfo="text",
         ),
     ]

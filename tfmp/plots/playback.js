@@ -99,14 +99,14 @@ function draw(name, time) {
     if (holding) disc(pen, toX(x), toY(y), 18, RED, true);
   }
   const holders = flying.filter((drone) => drone.holding).length;
-  const rest = name === "solved" ? `${waiting} queuing, ${holders} holding` : `${overloads} sectors overloaded`;
+  const rest = name === "solved" ? `${waiting} queuing, ${holders} holding` : `${overloads} ${overloads === 1 ? "sector" : "sectors"} overloaded`;
   byId(`${name}-note`).textContent = `${flying.length} flying, ${rest}`;
 }
 
 const scrub = byId("scrub");
 scrub.min = data.flights.reduce((least, f) => Math.min(least, f.departure), data.flights[0]?.departure ?? 0);
 scrub.max = data.flights.reduce((most, f) => Math.max(most, f.times.at(-1)), 1);
-scrub.value = +scrub.min + Math.floor((scrub.max - scrub.min) / 3) + 0.5;
+scrub.value = data.opening + 0.5;
 
 function show() {
   byId("clock").textContent = `Minute ${Math.floor(scrub.value * data.stepMinutes)}`;

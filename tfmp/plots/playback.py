@@ -1,6 +1,7 @@
 """The day as a film: one page that plays in the browser, with no server."""
 
 import json
+from collections import Counter
 from importlib.resources import files
 from itertools import pairwise
 
@@ -9,7 +10,9 @@ import numpy as np
 from tfmp.airspace.tracks import event_seconds, waypoints
 from tfmp.model import Grid, Result, RouteOption, Scenario
 from tfmp.model.capacity import CapacityTable
+from tfmp.model.schedule import as_requested
 from tfmp.plots import style
+from tfmp.studies.tables import sector_load
 
 
 def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str:
@@ -34,6 +37,7 @@ def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str
     changed = {c.resource for c in scenario.capacity_changes if c.kind == "sector" and grid.cell(c.resource)}
     data = {
         "dark": dark,
+        "opening": _most_crowded_step(scenario),
         "stepMinutes": scenario.step_minutes,
         "columns": grid.columns,
         "rows": grid.rows,
@@ -50,6 +54,15 @@ def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str
     folder = files("tfmp.plots")
     page = (folder / "playback.html").read_text(encoding="utf-8")
     return page.replace("/* script */", script + (folder / "playback.js").read_text(encoding="utf-8"))
+
+
+def _most_crowded_step(scenario: Scenario) -> int:
+    """When the requested traffic has the most drones sharing sectors: the still that the film opens on."""
+    sharing: Counter[int] = Counter()
+    for steps in sector_load(scenario, as_requested(scenario)).values():
+        for step, count in steps.items():
+            sharing[step] += count - 1
+    return max(sharing, key=sharing.__getitem__, default=0)
 
 
 def _route(option: RouteOption, grid: Grid) -> dict[str, object] | None:

@@ -19,7 +19,7 @@ from tfmp.studies.tables import excess_demand, flight_table, operator_table
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #30333d }
 body { max-width: 980px; margin: 2rem auto; padding: 0 1rem }
-h2 { margin-top: 2.2rem } iframe { width: 100%; height: 560px; border: 0 }
+h2 { margin-top: 2.2rem } iframe { width: 100%; height: 590px; border: 0 }
 table { border-collapse: collapse; font-size: 14px; margin: 1rem 0; display: block; overflow-x: auto }
 th, td { padding: 4px 10px; text-align: right; border-bottom: 1px solid #dde1e7 }
 th:first-child, td:first-child { text-align: left }

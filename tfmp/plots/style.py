@@ -52,14 +52,19 @@ def text(words: object) -> str:
 def figure(traces: Sequence[Trace], x: str = "", y: str = "", height: int = 320, **layout: Any) -> go.Figure:
     """A figure with titled axes and its legend on top. `xaxis` and `yaxis` add to the defaults."""
     axes = {
-        name: {"title": {"text": title}, "gridcolor": FAINT, "zeroline": False, "automargin": True}
+        name: {
+            "title": {"text": title, "standoff": 14},
+            "gridcolor": FAINT,
+            "zeroline": False,
+            "automargin": True,
+        }
         | layout.pop(name, {})
         for name, title in (("xaxis", x), ("yaxis", y))
     }
     defaults = {
         "height": height,
         "margin": {"l": 8, "r": 8, "t": 28, "b": 8},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"},
         "font": {"size": 13},
         "hoverlabel": {"namelength": -1},
         "hovermode": "closest",

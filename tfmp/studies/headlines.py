@@ -1,10 +1,11 @@
 """Each page's answer in a sentence, computed from the result. Names are as the user gave them."""
 
+import math
 from collections.abc import Mapping
 
 import pandas as pd
 
-from tfmp.model import Result, Scenario
+from tfmp.model import Grid, Resource, Result, Scenario
 from tfmp.model.metrics import METRIC_OF, reversals
 from tfmp.model.scenario import resource_name
 from tfmp.studies.compare import METRIC_NAMES, Run, metric_value
@@ -14,6 +15,18 @@ from tfmp.studies.pareto import Front, cost
 
 def _shift(before: float, after: float) -> str:
     return f"from {round(before, 2):g} to {round(after, 2):g}"
+
+
+def _located(scenario: Scenario, resource: Resource) -> str:
+    """A resource's name, and for a sector on a map the warehouse in it or else the nearest place."""
+    name, geometry = resource_name(resource), scenario.geometry
+    if resource[0] != "sector" or not geometry or not (cell := Grid.cell(resource[1])):
+        return name
+    if origin := next((f.origin for f in scenario.flights if f.route[0][0] == resource[1]), None):
+        return f"{name}, where flights leave {origin}"
+    centre = [(index + 0.5) * geometry.grid.cell_metres for index in cell[:2]]
+    place = min(geometry.places, key=lambda place: math.dist(place.position, centre), default=None)
+    return f"{name}, near {place.name}" if place else name
 
 
 def _price(before: Result, after: Result) -> str:
@@ -56,8 +69,8 @@ def demand(scenario: Scenario, excess: Mapping[str, float]) -> str:
     if not excess:
         return f"{text} No sector would be overloaded."
     return (
-        f"{text} Flown as asked, they would overload {len(excess)} sectors, "
-        f"{max(excess, key=excess.__getitem__)} the most."
+        f"{text} Flown as asked, they would overload {len(excess)} sectors; the worst is "
+        f"{_located(scenario, ('sector', max(excess, key=excess.__getitem__)))}."
     )
 
 
@@ -77,7 +90,7 @@ def causes(scenario: Scenario, result: Result, explainer: Explainer) -> str:
     resource, steps = ranked[0]
     total = metric_value(scenario, result, "total_delay")
     return (
-        f"The worst bottleneck is {resource_name(resource)}: {steps * scenario.step_minutes:g} "
+        f"The worst bottleneck is {_located(scenario, resource)}: {steps * scenario.step_minutes:g} "
         f"of the {total:g} min of delay are spent waiting for it."
     )
 
@@ -142,7 +155,7 @@ def change(before: Run, after: Run, flights: pd.DataFrame) -> str:
         f"From {before.name} to {after.name}, the delay cost goes "
         f"{_shift(cost(before.result), cost(after.result))} "
         f"and reversals {_shift(before.result.totals.reversals, after.result.totals.reversals)}. "
-        f"{(changes < 0).sum()} flights gain and {(changes > 0).sum()} lose."
+        f"Of the flights, {(changes < 0).sum()} gain and {(changes > 0).sum()} lose."
     )
 
 
