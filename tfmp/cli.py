@@ -2,12 +2,11 @@
 
 import os
 import sys
-import threading
 
 import typer
 
 from tfmp.commands import importing, serving, solving, studying
-from tfmp.model import InputError
+from tfmp.model import InputError, NoScheduleError
 
 cli = typer.Typer(
     help="Fair and efficient drone traffic flow management.",
@@ -35,10 +34,11 @@ def main() -> None:
         cli()
     except InputError as error:
         print(f"tfmp: {error}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(1 if isinstance(error, NoScheduleError) else 2)
     except SystemExit as stop:
         # CBC cannot be interrupted. If a solve has left it running, the answer is out, so do not wait.
-        if any(thread.name == "tfmp-lane" for thread in threading.enumerate()):
+        watch = sys.modules.get("tfmp.solver.watch")  # Importing it would slow the commands that never solve.
+        if watch and watch.left_behind():
             sys.stdout.flush()
             os._exit(int(stop.code or 0))
         raise

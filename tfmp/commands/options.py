@@ -1,6 +1,8 @@
 """Flags that several commands share. Their help comes from the settings' own descriptions."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,13 +28,22 @@ Scheduler = Annotated[
 Output = Annotated[Path | None, typer.Option(help="Write to this file, not to standard output.")]
 
 
-def settings_from(**flags: Any) -> Settings:
-    """Settings, with any fault named by its flag."""
+@contextmanager
+def as_flags(*names: str) -> Iterator[None]:
+    """Name a fault in one of these fields by its flag."""
     try:
-        return Settings(**flags)
+        yield
     except InputError as error:
         name, _, cause = str(error).partition(":")
+        if name not in names:
+            raise
         raise InputError(f"--{name.replace('_', '-')}:{cause}") from None
+
+
+def settings_from(**flags: Any) -> Settings:
+    """Settings, with any fault named by its flag."""
+    with as_flags(*flags):
+        return Settings(**flags)
 
 
 def check_output(output: Path | None, source: Path | None = None) -> None:

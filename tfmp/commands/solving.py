@@ -23,7 +23,8 @@ def generate(
     from tfmp.airspace.toulouse import toulouse
 
     options.check_output(output)
-    scenario = toulouse(preset, rate=rate, minutes=minutes, seed=seed)
+    with options.as_flags("rate", "minutes", "seed"):
+        scenario = toulouse(preset, rate=rate, minutes=minutes, seed=seed)
     options.deliver(scenario_text(scenario).encode(), output)
     note(f"{scenario.name}: {len(scenario.flights)} flights")
 
@@ -52,6 +53,10 @@ def solve(
     scenario = read_scenario(file)
     if fairness != "none" and not weight:
         note(f"Note: --fairness {fairness} has no effect at --weight 0.")
+    if weight and fairness == "none":
+        note("Note: --weight has no effect without --fairness.")
+    if popups != DEFAULT.popups and horizon is None:
+        note("Note: --popups has no effect without --horizon.")
     if popup_fraction and horizon is None:
         note("Note: --popup-fraction has no effect without --horizon.")
 

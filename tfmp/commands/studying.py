@@ -10,7 +10,7 @@ import typer
 from tfmp.commands import options
 from tfmp.commands.options import DEFAULT, note
 from tfmp.io.documents import read_scenario
-from tfmp.model import InputError
+from tfmp.model import InputError, NoScheduleError
 
 if TYPE_CHECKING:
     from tfmp.studies.runner import Runner
@@ -26,7 +26,7 @@ def _running(scheduler: str | None, solves: int) -> Iterator["Runner"]:
 
     console = Console(stderr=True)
     bar = Progress(console=console, transient=True, disable=not console.is_terminal)
-    with open_runner(scheduler, ResultCache()) as runner, bar:
+    with options.as_flags("scheduler"), open_runner(scheduler, ResultCache()) as runner, bar:
         task = bar.add_task("Solving", total=solves)
         runner.progress = lambda: bar.advance(task)
         yield runner
@@ -50,15 +50,24 @@ def pareto(
     import pandas as pd
 
     from tfmp.io.exports import table_csv
-    from tfmp.studies.pareto import MOST_POINTS, trace_front
+    from tfmp.studies.pareto import MOST_POINTS, fcfs_task, trace_front
+    from tfmp.studies.task import Task
 
     settings = options.settings_from(
         alpha=alpha, epsilon=epsilon, horizon=horizon, reroute=reroute, seed=seed
     )
     measures = [options.settings_from(fairness=name).fairness for name in fairness or ["reversals"]]
+    if "none" in measures:
+        raise InputError("--fairness: a front needs a measure of unfairness, so it cannot be 'none'")
     options.check_output(output, file)
     scenario = read_scenario(file)
     with _running(scheduler, len(measures) * (MOST_POINTS + 2)) as runner:
+        # The front needs both solves too, and the first is quick.
+        for task in (fcfs_task(scenario, settings), Task(scenario, settings.baseline())):
+            if not (diagnosis := runner.all([task])[0].diagnosis):
+                break
+        else:
+            raise NoScheduleError(diagnosis.message)
         fronts = [list(trace_front(scenario, settings, measure, runner))[-1] for measure in measures]
     options.deliver(table_csv(pd.concat(front.to_frame() for front in fronts)), output)
 
@@ -87,6 +96,8 @@ def popups(
     objectives = [options.settings_from(fairness=name).fairness for name in fairness or ["none"]]
     policies = [options.settings_from(popups=name).popups for name in popups or study.POLICIES]
     arms = study.arms(popup_fraction or study.FRACTIONS, horizon or study.HORIZONS, policies, objectives)
+    for arm in arms:
+        options.settings_from(popup_fraction=arm.fraction, horizon=arm.horizon)
     settings = options.settings_from(
         alpha=alpha, epsilon=epsilon, fairness=objectives[-1], weight=weight, reroute=reroute, seed=seed
     )

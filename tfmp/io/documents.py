@@ -16,7 +16,7 @@ VERSIONS = {"tfmp-scenario": 1, "tfmp-result": 1, "tfmp-workspace": 1}
 
 def parse_document(data: bytes, name: str, kind: str, record: type[R]) -> R:
     """The record in a file of this `kind`; `name` is the file's name, for messages."""
-    document = parse_json(decode(data, name)[0], name)
+    document = parse_json(decode(data, name)[0], name, unique_keys=True)
     if not isinstance(document, dict) or "format" not in document:
         raise InputError(f'{name}: format: is missing; this file should start with {{"format": "{kind}"')
     found, version = document.pop("format"), document.pop("version", None)

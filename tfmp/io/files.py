@@ -4,6 +4,9 @@ import codecs
 import json
 import os
 import secrets
+import shutil
+from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -50,12 +53,14 @@ def decode(data: bytes, name: str) -> tuple[str, str]:
     raise InputError(f"{name}: byte {position} is not {' or '.join(candidates)} text; save the file as UTF-8")
 
 
-def parse_json(text: str, name: str) -> Any:
+def parse_json(text: str, name: str, unique_keys: bool = False) -> Any:
     """A JSON document, or an error with its line and column."""
     if not text.strip():
         raise InputError(f"{name}: is empty")
     try:
-        return json.loads(text)
+        return json.loads(text, object_pairs_hook=_without_repeats if unique_keys else None)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
     except json.JSONDecodeError as error:
         raise InputError(
             f"{name}: line {error.lineno}, column {error.colno}: not JSON: {error.msg}"
@@ -64,6 +69,15 @@ def parse_json(text: str, name: str) -> Any:
         raise InputError(f"{name}: is nested too deeply") from None
     except ValueError:
         raise InputError(f"{name}: holds a number with too many digits") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        twice = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        owner = f" (id {str(fields['id'])[:40]!r})" if "id" in fields else ""
+        raise InputError(f"the key {twice[:40]!r} appears twice in one object{owner}; keep one")
+    return fields
 
 
 def write_atomically(path: str | Path, content: str | bytes) -> None:
@@ -77,6 +91,8 @@ def write_atomically(path: str | Path, content: str | bytes) -> None:
         draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
         try:
             with open(draft, "xb") as file:
+                with suppress(OSError):  # There may be no old file, or no permissions on this disk.
+                    shutil.copymode(target, draft)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())

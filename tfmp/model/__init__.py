@@ -1,6 +1,6 @@
 """The problem and its answers as immutable data, with cost, fairness and feasibility. No solver, no I/O."""
 
-from tfmp.model.base import InputError
+from tfmp.model.base import InputError, NoScheduleError
 from tfmp.model.geometry import Geometry, Grid, Place, Zone
 from tfmp.model.result import Diagnosis, FlightResult, Metrics, Result
 from tfmp.model.scenario import Capacity, CapacityChange, Flight, Resource, RouteOption, Scenario
@@ -17,6 +17,7 @@ __all__ = [
     "Grid",
     "InputError",
     "Metrics",
+    "NoScheduleError",
     "Place",
     "Plan",
     "Resource",

@@ -11,6 +11,10 @@ class InputError(ValueError):
     """A file, scenario or setting cannot be used. The message names the place and the cause."""
 
 
+class NoScheduleError(InputError):
+    """A study needs a schedule of a scenario that has none. The message is the diagnosis."""
+
+
 def _not_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number, not true or false")
@@ -48,6 +52,8 @@ class Record(_Base):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         defer_build=True,
+        # Any length rule makes pydantic check that text is Unicode, so that it can be written again.
+        str_min_length=0,
     )
 
     def replace(self, **changes: Any) -> Self:

@@ -4,6 +4,8 @@ import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
+from pydantic import Field
+
 from tfmp.model.base import OpenRecord
 from tfmp.model.scenario import Resource
 from tfmp.model.schedule import Plan
@@ -42,7 +44,7 @@ class FlightResult(OpenRecord):
 
     id: str
     option: int = 0
-    times: tuple[int, ...]
+    times: tuple[int, ...] = Field(min_length=2)
     operator: str = ""
     ground_delay: int = 0
     airborne_delay: int = 0

@@ -100,7 +100,7 @@ class CapacityChange(OpenRecord):
     kind: Kind
     resource: Name
     start: Step
-    end: Annotated[Whole, Field(ge=0)]
+    end: Annotated[Whole, Field(ge=0), AfterValidator(lambda end: min(end, limits.FOREVER))]
     capacity: Count
 
     @model_validator(mode="after")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from tfmp.model import InputError, Scenario, Settings
+from tfmp.model import InputError, NoScheduleError, Scenario, Settings
 from tfmp.model.metrics import METRIC_OF
 from tfmp.model.settings import Fairness, Policy
 from tfmp.studies.runner import Runner, open_runner
@@ -78,7 +78,7 @@ def run_arms(
         tasks.append(Task(scenarios[run % len(scenarios)], own))
     for number, result in runner.each(tasks):
         if result.diagnosis:
-            raise InputError(result.diagnosis.message)
+            raise NoScheduleError(result.diagnosis.message)
         (run, arm), count = labels[number], max(1, len(result.flights))
         totals = result.totals.model_dump() | {"replanned": sum(f.replans > 0 for f in result.flights)}
         figures = {name: totals[name] / (1 if name == "worst_operator_delay" else count) for name in METRICS}
