@@ -1,8 +1,10 @@
 """The workspace file: a scenario, how it was made, the settings and the pinned runs."""
 
+from contextlib import suppress
+
 from tfmp.airspace.draft import Draft
 from tfmp.io.documents import format_document, parse_document
-from tfmp.model import Scenario, Settings
+from tfmp.model import InputError, Scenario, Settings
 from tfmp.model.base import OpenRecord
 from tfmp.studies.compare import Run
 
@@ -17,8 +19,10 @@ class Workspace(OpenRecord):
 
     def editable(self) -> Draft:
         """The draft if it still gives this scenario, else the scenario as if loaded from a file."""
-        same = self.draft.build()[0].model_dump() == self.scenario.model_dump()
-        return self.draft if same else Draft(loaded=self.scenario)
+        with suppress(InputError):
+            if self.draft.build()[0].model_dump() == self.scenario.model_dump():
+                return self.draft
+        return Draft(loaded=self.scenario)
 
 
 def workspace_text(workspace: Workspace) -> str:
