@@ -1,5 +1,6 @@
 """Each finding of the paper, ours beside it, and the rule that says whether it holds."""
 
+import math
 from collections.abc import Iterator
 
 import pandas as pd
@@ -23,7 +24,10 @@ def _on_fronts(fronts: pd.DataFrame) -> Iterator[Finding]:
         return by_seed[demand, measure, weight][metric].mean()
 
     def change(metric: str, demand: str, measure: str, weight: float) -> float:
-        return 100 * (mean(metric, demand, measure, weight) / mean(metric, demand) - 1)
+        before, after = mean(metric, demand), mean(metric, demand, measure, weight)
+        if not before:
+            return math.inf if after else 0.0
+        return 100 * (after / before - 1)
 
     cost, reversals, deviation = "total_delay_cost", "reversals", "time_order_deviation"
     base, swaps = mean(cost, "low"), mean(reversals, "low")
