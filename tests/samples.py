@@ -4,7 +4,7 @@ import random
 from collections import Counter
 from itertools import combinations_with_replacement
 
-from tfmp import Capacity, CapacityChange, Flight, RouteOption, Scenario
+from tfmp import Capacity, CapacityChange, Flight, RouteOption, Scenario, Settings
 from tfmp.model import Plan
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.metrics import delay_cost, measure, objective
@@ -95,3 +95,23 @@ def optimum(scenario, settings):
 
     extend({}, Counter(), 0)
     return best[0] if best[0] < float("inf") else None
+
+
+def queue(count, route="A", **fields):
+    """Flights F0, F1, ... that all want one route at step 0."""
+    return scenario(*(flight(f"F{k}", 0, route) for k in range(count)), **fields)
+
+
+def slow_then_quick(**fields):
+    """In order, `quick` waits 3 steps. Reversed, `slow` waits 2 and is overtaken by 1."""
+    return scenario(flight("slow", 0, "AAAA"), flight("quick", 1, "A"), **fields)
+
+
+def schedule(**times):
+    """Event times by flight id, on the filed routes."""
+    return {name: Plan(0, tuple(events)) for name, events in times.items()}
+
+
+def linear(**fields):
+    """Settings under which a step costs 1 on the ground and 3 in the air."""
+    return Settings(**({"epsilon": 0, "effort": 0.1} | fields))

@@ -6,7 +6,6 @@ import sys
 
 import pytest
 
-from tfmp.cli import main
 from tfmp.io.documents import read_scenario
 from tfmp.io.readers.templates import TEMPLATES
 
@@ -18,20 +17,10 @@ ZONE = {
 }
 
 
-@pytest.fixture
-def tfmp(tmp_path, monkeypatch, capsys):
-    """Run a command line in a folder with flights.csv and zones.json: (status, output, errors)."""
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def files(tmp_path):
     (tmp_path / "flights.csv").write_text(TEMPLATES["flights"] + "C1,Alpha,,north,1,2,3,08:00,,,\n")
     (tmp_path / "zones.json").write_text(json.dumps(ZONE))
-
-    def run(line):
-        monkeypatch.setattr(sys, "argv", ["tfmp", *line.split()])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_import_reports_on_standard_error(tfmp):

@@ -1,0 +1,42 @@
+"""Bad input is status 2, one line on standard error, and no file touched."""
+
+import pytest
+
+pytestmark = pytest.mark.usefixtures("scenarios")
+
+
+@pytest.mark.parametrize(
+    ("line", "start"),
+    [
+        ("generate --rate -1", "--rate: "),
+        ("generate --minutes 0 --output a.json", "--minutes: "),
+        ("generate --rate 5000 --minutes 100000", "about 33,333,333 flights is past the limit"),
+        ("generate --output .", ".: cannot be written: it is a folder"),
+        ("solve absent.json", "absent.json: cannot be read"),
+        ("solve bad.json --output a.json", "bad.json: flights[1]: id 'slow' repeats"),
+        ("solve pair.json --alpha 0.5", "--alpha: should be greater than or equal to 1"),
+        ("solve pair.json --weight nan", "--weight: should be a finite number"),
+        ("solve pair.json --time-limit 0", "--time-limit: "),
+        ("solve pair.json --output pair.json", "pair.json: is the input file"),
+        ("pareto bad.json", "bad.json: "),
+        ("pareto pair.json --fairness none", "--fairness: "),
+        ("pareto pair.json --fairness fair", "--fairness: "),
+        ("popups bad.json", "bad.json: "),
+        ("popups pair.json --horizon 0", "--horizon: "),
+        ("popups pair.json --popup-fraction 2", "--popup-fraction: "),
+        ("popups pair.json --popups wait", "--popups: "),
+        ("reproduce --output pair.json", "pair.json: cannot be made a folder"),
+    ],
+)
+def test_it_is_named_in_one_line(tfmp, tmp_path, line, start):
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    status, output, errors = tfmp(line)
+    assert (status, output) == (2, "")
+    assert errors.startswith(f"tfmp: {start}") and errors.count("\n") == 1
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("flags", ["--fairness fair", "--alpha much", "--lambda 1"])
+def test_a_mistyped_flag_is_named(tfmp, flags):
+    status, output, errors = tfmp(f"solve pair.json {flags}")
+    assert (status, output) == (2, "") and flags.split()[0] in errors.splitlines()[-1]

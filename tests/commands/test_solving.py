@@ -1,0 +1,74 @@
+"""`tfmp generate` and `tfmp solve`, as a script sees them."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tfmp import read_result, read_scenario, toulouse, write_scenario
+
+pytestmark = pytest.mark.usefixtures("scenarios")
+
+
+def test_generate_writes_the_same_to_a_file_or_to_standard_output(tfmp):
+    line = "generate --preset high --seed 3 --rate 30 --minutes 5"
+    assert tfmp(f"{line} --output a.json")[:2] == (0, "")
+    assert read_scenario("a.json") == toulouse("high", seed=3, rate=30, minutes=5)
+    assert tfmp(line)[:2] == (0, Path("a.json").read_text())
+
+
+def test_solve_prints_the_result_with_the_agreed_keys(tfmp):
+    status, output, errors = tfmp("solve pair.json --epsilon 0 --fairness reversals --weight 0.5")
+    result = json.loads(output)
+    assert status == 0 and errors.startswith("Objective 2.50, optimal")
+    head = [result[key] for key in ("format", "version", "status", "objective")]
+    assert head == ["tfmp-result", 1, "optimal", 2.5] and result["bound"] == pytest.approx(2.5, rel=1e-4)
+    assert (result["metrics"]["total_delay_cost"], result["metrics"]["reversals"]) == (2, 1)
+    flights = [(row["id"], row["option"], row["times"]) for row in result["flights"]]
+    assert flights == [("slow", 0, [2, 6]), ("quick", 0, [1, 2])]
+
+
+def test_every_flag_reaches_the_settings(tfmp):
+    asked = {
+        "alpha": 2,
+        "epsilon": 0.5,
+        "fairness": "operators",
+        "weight": 3,
+        "horizon": 4,
+        "popups": "delay",
+    }
+    asked |= {"popup_fraction": 0.5, "method": "fcfs", "time_limit": 9, "effort": 2, "seed": 8}
+    flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in asked.items())
+    assert tfmp(f"solve pair.json {flags} --reroute --output r.json")[:2] == (0, "")
+    assert dict(read_result("r.json").settings) == asked | {"reroute": True}
+
+
+def test_no_schedule_is_status_1_and_the_result_is_still_written(tfmp):
+    status, output, errors = tfmp("solve shut.json --output r.json")
+    assert (status, output) == (1, "") and "sector A closed throughout" in errors
+    assert read_result("r.json").status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    "flags", ["--fairness reversals", "--weight 2", "--popups delay", "--popup-fraction 0.5"]
+)
+def test_a_flag_with_no_effect_is_pointed_out(tfmp, flags):
+    status, _, errors = tfmp(f"solve pair.json {flags}")
+    assert status == 0 and f"Note: {flags.split()[0]}" in errors
+
+
+@pytest.mark.parametrize("method", ["auto", "textbook"])
+def test_cbc_never_reaches_standard_output(tmp_path, method):
+    """C buffers what it prints until the process ends, so this needs a process of its own."""
+    write_scenario(toulouse(rate=40, minutes=3), tmp_path / "a.json")
+    command = [sys.executable, "-m", "tfmp", "solve", "a.json", "--method", method]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, check=True)
+    assert json.loads(done.stdout)["objective"] > 0 and len(done.stderr.splitlines()) == 1
+
+
+def test_light_commands_do_not_load_the_solver():
+    command = [sys.executable, "-X", "importtime", "-m", "tfmp", "generate", "--minutes", "1"]
+    imported = subprocess.run(command, capture_output=True, text=True, timeout=300, check=True).stderr
+    assert "tfmp.cli" in imported and "tfmp.solver" not in imported

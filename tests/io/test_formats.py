@@ -1,0 +1,44 @@
+"""Files of format version 1 must always open. Add samples for a new version; never rewrite these."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tfmp import read_result, read_scenario
+from tfmp.io.workspace import parse_workspace
+from tfmp.model.metrics import measure
+from tfmp.studies.compare import Run
+
+FOLDER = Path(__file__).parents[1] / "data" / "formats"
+READERS = {
+    "scenario": read_scenario,
+    "result": read_result,
+    "workspace": lambda path: parse_workspace(path.read_bytes(), path.name),
+}
+
+
+def opened(kind):
+    return READERS[kind](FOLDER / f"{kind}-1.json")
+
+
+def leaves(value, path=()):
+    if not isinstance(value, dict | list):
+        return {(path, value)}
+    parts = value.items() if isinstance(value, dict) else enumerate(value)
+    return {leaf for key, part in parts for leaf in leaves(part, (*path, key))}
+
+
+@pytest.mark.parametrize("kind", READERS)
+def test_every_value_in_the_file_is_read(kind):
+    written = leaves(json.loads((FOLDER / f"{kind}-1.json").read_bytes()))
+    lost = written - leaves(opened(kind).model_dump(mode="json"))
+    assert lost == {(("format",), f"tfmp-{kind}"), (("version",), 1)}
+
+
+def test_the_samples_still_mean_the_same():
+    scenario, result, workspace = map(opened, READERS)
+    assert scenario.geometry.zones and any(flight.alternatives for flight in scenario.flights)
+    assert workspace.runs == (Run(name="Pinned", scenario=scenario, result=result),)
+    assert workspace.editable().build()[0] == scenario
+    assert dict(measure(scenario, result.schedule, result.settings)[0]) == pytest.approx(dict(result.totals))

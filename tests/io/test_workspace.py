@@ -1,0 +1,57 @@
+import json
+
+import pytest
+
+from tests.samples import closure, linear
+from tfmp import InputError, solve
+from tfmp.airspace.draft import Draft, ExtraFlight
+from tfmp.airspace.toulouse import Recipe
+from tfmp.io.workspace import Workspace, parse_workspace, workspace_text
+from tfmp.model import Zone
+from tfmp.studies.compare import Run
+
+
+@pytest.fixture(scope="module")
+def workspace():
+    draft = Draft(
+        recipe=Recipe(minutes=3),
+        zones=[Zone(name="Park", polygons=[[[(100, 100), (900, 100), (500, 900)]]])],
+        changes=[closure("x8y12z0", 0, 3)],
+        removed=["North-001"],
+        added=[ExtraFlight(id="Mine", operator="Me", origin="North", east_km=4, north_km=9, departure=2)],
+    )
+    scenario, settings = draft.build()[0], linear(horizon=2, popups="delay", popup_fraction=0.5, reroute=True)
+    run = Run(name="Pinned", scenario=scenario, result=solve(scenario, settings))
+    return Workspace(draft=draft, scenario=scenario, settings=settings, runs=[run])
+
+
+def test_it_comes_back_as_it_was_and_editable(workspace):
+    back = parse_workspace(workspace_text(workspace).encode(), "w.json")
+    assert back == workspace and back.editable() == workspace.draft
+
+
+@pytest.mark.parametrize("east_km", [5, 99], ids=["another scenario", "no scenario"])
+def test_the_saved_scenario_wins_over_a_draft_that_no_longer_gives_it(workspace, east_km):
+    moved = workspace.draft.replace(added=[workspace.draft.added[0].replace(east_km=east_km)])
+    assert workspace.replace(draft=moved).editable() == Draft(loaded=workspace.scenario)
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "message"),
+    [
+        (["version"], 2, "version: 2 is newer"),
+        (["scenario"], None, "scenario: should be an object"),
+        (["settings", "alpha"], 0, "settings.alpha"),
+        (["draft", "recipe"], None, "draft: needs either"),
+        (["runs", 0, "result", "flights"], [], r"runs\[0\]: its result is not a schedule"),
+        (["runs", 0, "result", "flights", 0, "option"], 9, r"runs\[0\]: its schedule is not valid"),
+        (["runs", 0, "result", "flights", 0, "times", -1], 10**12, r"runs\[0\]: its schedule is not valid"),
+    ],
+)
+def test_a_damaged_workspace_is_refused(workspace, path, value, message):
+    part = document = json.loads(workspace_text(workspace))
+    for key in path[:-1]:
+        part = part[key]
+    part[path[-1]] = value
+    with pytest.raises(InputError, match=f"^w.json: {message}"):
+        parse_workspace(json.dumps(document).encode(), "w.json")

@@ -1,0 +1,50 @@
+import pytest
+
+from tests.samples import closure, flight, linear, queue, random_scenario, scenario
+from tfmp import Capacity, solve
+from tfmp.model import limits
+
+A = "sector", "A"
+
+
+@pytest.mark.parametrize("method", ["auto", "textbook"])
+def test_an_overload_names_its_flights_its_resource_and_both_remedies(method):
+    crowd = scenario(*queue(3, "AA").flights, flight("apart", 0, "B"), max_delay=3)
+    result = solve(crowd, linear(method=method))
+    assert (result.status, result.flights, result.objective) == ("infeasible", (), None)
+    found = result.diagnosis
+    assert (found.flights, found.resources) == (("F0", "F1", "F2"), (A,))
+    assert (found.max_delay, found.capacity) == (4, 2)
+    assert "sector A has room for 5 flight-minutes, but F0, F1 and F2 need 6" in found.message
+
+
+def test_a_passing_closure_asks_for_the_delay_that_outlasts_it():
+    found = solve(queue(1, capacity_changes=[closure("A", 0, 15)], step_seconds=120), linear()).diagnosis
+    assert (found.flights, found.resources, found.max_delay) == (("F0",), (A,), 15)
+    assert "closure of sector A" in found.message and "30 min would do" in found.message
+
+
+@pytest.mark.parametrize("changes", [{}, {"horizon": 5}, {"reroute": True}, {"method": "textbook"}], ids=str)
+def test_no_delay_outlasts_a_permanent_closure(changes):
+    result = solve(queue(2, "BA", capacity_changes=[closure("A", 0, limits.LAST_STEP)]), linear(**changes))
+    assert (result.status, result.diagnosis.max_delay) == ("infeasible", None)
+    assert "No maximum delay would help, with sector A closed throughout" in result.diagnosis.message
+
+
+def test_a_closed_pad_is_named():
+    grounded = queue(1, capacity=Capacity(sector=1, departure=0, arrival=1))
+    assert "the departure pad at from F0 closed throughout" in solve(grounded, linear()).diagnosis.message
+
+
+def test_every_remedy_really_works():
+    diagnosed = 0
+    for seed in range(25):
+        tight = random_scenario(seed, max_delay=1)
+        if found := solve(tight, linear()).diagnosis:
+            diagnosed += 1
+            assert found.flights and found.resources, seed
+            assert solve(tight.replace(max_delay=found.max_delay), linear()).flights, seed
+            if found.capacity:
+                raised = {kind: max(value, found.capacity) for kind, value in tight.capacity}
+                assert solve(tight.replace(capacity=raised), linear()).flights, seed
+    assert diagnosed > 8

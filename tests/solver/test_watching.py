@@ -1,0 +1,37 @@
+"""Following, stopping and continuing a search."""
+
+import pytest
+
+from tfmp import Settings, toulouse
+from tfmp.model.feasibility import violations
+from tfmp.solver import solve_watched
+
+HARD = Settings(fairness="reversals", weight=10, effort=1000)
+
+
+@pytest.fixture(scope="module")
+def dense():
+    return toulouse("high").replace(max_delay=60)
+
+
+def test_a_stop_returns_the_best_schedule_so_far_unproved(dense):
+    told = []
+    result = solve_watched(dense, HARD, stopped=lambda: len(told) >= 2, report=told.append)
+    assert result.status == "feasible" and 0 < result.gap <= 1
+    assert told[0].objective >= told[1].objective >= result.objective
+    assert not any(any(violations(dense, each.schedule, HARD)) for each in (*told, result))
+
+
+def test_a_stopped_rolling_run_still_schedules_every_flight(dense):
+    settings = HARD.replace(horizon=10, popups="replan", popup_fraction=0.2)
+    result = solve_watched(dense, settings, stopped=lambda: True)
+    assert result.status == "feasible" and not any(violations(dense, result.schedule, settings))
+
+
+def test_a_search_never_ends_worse_than_its_start(city, solved):
+    result = solve_watched(city, Settings(), start=solved.schedule, stopped=lambda: True)
+    assert result.objective == pytest.approx(solved.objective)
+
+
+def test_a_time_limit_too_short_to_search_still_gives_a_schedule(dense):
+    assert solve_watched(dense, HARD.replace(time_limit=0.001)).status == "feasible"

@@ -1,0 +1,42 @@
+import pytest
+
+from tests.samples import linear, queue, slow_then_quick
+from tfmp import InputError, solve
+from tfmp.studies import compare
+from tfmp.studies.compare import Run
+
+CASE = slow_then_quick(step_seconds=120)
+
+
+@pytest.fixture(scope="module")
+def runs():
+    settings = linear(), linear(fairness="reversals", weight=5)
+    return [Run(name=own.fairness, scenario=CASE, result=solve(CASE, own)) for own in settings]
+
+
+def test_only_what_differs_is_listed(runs):
+    rows = compare.differences(*runs).to_numpy().tolist()
+    assert rows == [["fairness", "none", "reversals"], ["weight", "0", "5"]]
+
+
+def test_times_change_in_minutes_and_counts_as_they_are(runs):
+    table = compare.metric_changes(*runs).set_index("Metric")
+    assert list(table.loc["Total delay (min)"]) == [4, 6, 2, 50]
+    assert list(table.loc["Reversals"]) == [1, 0, -1, -100]
+    assert table["Change (%)"].isna()["Airborne delay (min)"]
+
+
+def test_flights_run_from_gain_to_loss(runs):
+    table = compare.flight_changes(*runs)
+    assert list(zip(table["Flight"], table["Change (min)"])) == [("slow", -4), ("quick", 6)]
+
+
+def test_the_change_in_waiting_by_sector(runs):
+    assert compare.waiting_changes(*runs) == {"A": 2}
+
+
+def test_a_run_must_hold_a_valid_schedule_of_its_scenario(runs):
+    with pytest.raises(InputError, match="not a schedule of its scenario"):
+        runs[0].replace(scenario=queue(2))
+    with pytest.raises(InputError, match="maximum delay"):
+        runs[0].replace(scenario=CASE.replace(max_delay=1))

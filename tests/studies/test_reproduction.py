@@ -1,0 +1,26 @@
+import io
+
+import pandas as pd
+import pytest
+
+from tfmp import toulouse
+from tfmp.plots.paper import paper_files
+from tfmp.studies import reproduction
+from tfmp.studies.findings import findings
+from tfmp.studies.reproduction import Size
+
+
+def test_a_tiny_reproduction_writes_every_table(runner, monkeypatch):
+    monkeypatch.setattr(reproduction, "toulouse", lambda preset, seed: toulouse(preset, minutes=4, seed=seed))
+    size = Size(seeds=1, runs=2)
+    fronts, runs = reproduction.run_experiments(size, runner)
+    assert len(runner.executor.tasks) == size.solves == len(fronts) + len(runs)
+    for _, own in fronts.groupby("demand"):
+        assert own.iloc[0]["total_delay_cost"] == pytest.approx(own["total_delay_cost"].min())
+
+    files = paper_files(fronts, runs)
+    rows = {name: len(pd.read_csv(io.BytesIO(data))) for name, data in files.items() if name.endswith(".csv")}
+    assert rows == {"fronts.csv": 26, "popups.csv": 22, "fairness_effects.csv": 10, "replan_effects.csv": 4}
+    for finding in findings(fronts, runs)["Finding"]:
+        assert f"| {finding} |" in files["findings.md"].decode()
+    assert b"Figure 6" in files["figures.html"]

@@ -1,0 +1,40 @@
+import pytest
+
+from tests.samples import linear, queue
+from tfmp import InputError
+from tfmp.io.cache import ResultCache
+from tfmp.studies.runner import StoppedError, open_runner
+from tfmp.studies.task import Task
+
+TASKS = [Task(queue(count), linear()) for count in (4, 3, 2, 1)]
+COSTS = [6, 3, 1, 0]
+
+
+def test_stopped_work_resumes_from_the_cache(runner, tmp_path):
+    done = []
+    runner.cache, runner.progress = ResultCache(tmp_path), lambda: done.append(1)
+    runner.stopped = lambda: len(done) == 2
+    with pytest.raises(StoppedError):
+        runner.all(TASKS)
+    assert runner.executor.tasks == TASKS[:2]
+
+    runner.cache, runner.stopped = ResultCache(tmp_path), lambda: False
+    assert [result.objective for result in runner.all(TASKS)] == COSTS
+    assert runner.executor.tasks == TASKS and len(done) == 2 + 4
+
+
+def test_no_more_than_its_width_is_handed_out(runner):
+    runner.width = 2
+    next(runner.each(TASKS))
+    assert runner.executor.tasks == TASKS[:2]
+
+
+def test_local_processes_keep_the_order_of_the_tasks():
+    with open_runner() as runner:
+        assert [result.objective for result in runner.all(TASKS)] == COSTS
+
+
+def test_a_refusal_in_a_worker_reaches_the_caller():
+    huge = queue(1, [f"S{k}" for k in range(1000)], max_delay=1440)
+    with open_runner() as runner, pytest.raises(InputError, match="the limit is"):
+        runner.all([Task(huge, linear(method="textbook"))])
