@@ -41,9 +41,15 @@ with files:
                     type="primary",
                 )
                 download(
-                    "Schedule (Excel)", partial(exports.schedule_excel, scenario, result), "schedule.xlsx"
+                    "Schedule (Excel)",
+                    partial(exports.schedule_excel, scenario, result, run.baseline),
+                    "schedule.xlsx",
                 )
-                download("Schedule (CSV)", partial(exports.schedule_csv, scenario, result), "schedule.csv")
+                download(
+                    "Schedule (CSV)",
+                    partial(exports.schedule_csv, scenario, result, run.baseline),
+                    "schedule.csv",
+                )
             st.radio(
                 "The camera on each chart saves",
                 ["png", "svg"],
@@ -61,7 +67,7 @@ with files:
                 download("Result (JSON)", partial(result_text, result), "result.json")
                 download(
                     "Routes (GeoJSON)",
-                    partial(exports.routes_geojson, scenario, result),
+                    partial(exports.routes_geojson, scenario, result, run.baseline),
                     "routes.geojson",
                     disabled=not scenario.geometry,
                 )

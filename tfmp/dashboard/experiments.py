@@ -93,5 +93,6 @@ def _findings(runs: pd.DataFrame, step_minutes: float, whole: bool) -> None:
     ):
         if len(effects):
             st.subheader(title)
-            table(effects.rename(columns=_HEADINGS))
+            named = effects.replace({"policy": POLICY_NAMES, "fairness": OBJECTIVE_NAMES})
+            table(named.rename(columns=_HEADINGS))
     download("All figures (CSV)", lambda: table_csv(summary), "popups.csv")

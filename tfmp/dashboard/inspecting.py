@@ -47,7 +47,7 @@ def flights(run: Solved) -> None:
                 ],
             )
         else:
-            headline, *causes = run.explainer.story(name)
+            headline, *causes = run.explainer.story(name, run.baseline)
             st.markdown(f"**{plain(headline)}**\n" + "".join(f"\n- {plain(cause)}" for cause in causes))
             chart(timelines.flight_timeline(run.scenario, run.result, run.explainer, name), "flight_timeline")
     st.caption("Click a flight here, or a dot or a sector on the map. Click a heading to sort.")

@@ -10,7 +10,7 @@ import streamlit as st
 from tfmp.dashboard import link
 from tfmp.dashboard.service import service
 from tfmp.dashboard.sidebar import sidebar
-from tfmp.dashboard.state import session
+from tfmp.dashboard.state import begin
 from tfmp.dashboard.widgets import plain, scenario_download
 from tfmp.model import InputError
 
@@ -31,7 +31,11 @@ def run(pages: Sequence[Any]) -> None:
     st.logo(Path(__file__).with_name("logo.svg").read_text(), size="large")
     service()
     page = st.navigation(pages, position="top")
-    work = session()
+    work = begin()
+    asked_for = st.session_state.pop("asked_for", None)
+    for other in pages:
+        if other.url_path == asked_for:
+            st.switch_page(other)
     sidebar(work)
     address = link.encode(work.draft, work.settings)
     if address != st.query_params.to_dict():

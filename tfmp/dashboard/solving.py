@@ -34,7 +34,7 @@ class Solved:
     @cached_property
     def flights(self) -> pd.DataFrame:
         """The flight table."""
-        return flight_table(self.scenario, self.result)
+        return flight_table(self.scenario, self.result, self.baseline)
 
     @cached_property
     def explainer(self) -> Explainer:

@@ -71,7 +71,16 @@ class Session:
 
 
 def session() -> Session:
-    """This visitor's session, begun from the address bar."""
+    """This visitor's session."""
+    if "session" not in st.session_state:
+        # Until app.py has run once, Streamlit serves a link to a file in pages/ without it. Go through it.
+        st.session_state["asked_for"] = (st.context.url or "").rpartition("/")[2]
+        st.switch_page("app.py", query_params=st.query_params.to_dict())
+    return st.session_state["session"]
+
+
+def begin() -> Session:
+    """This visitor's session, begun from the address bar if it is new."""
     if "session" not in st.session_state:
         draft, settings, notices = link.decode(st.query_params.to_dict())
         try:

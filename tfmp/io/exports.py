@@ -32,14 +32,14 @@ def table_csv(table: pd.DataFrame) -> bytes:
     )
 
 
-def schedule_csv(scenario: Scenario, result: Result) -> bytes:
+def schedule_csv(scenario: Scenario, result: Result, baseline: Result | None = None) -> bytes:
     """One row to a flight."""
-    return table_csv(flight_table(scenario, result))
+    return table_csv(flight_table(scenario, result, baseline))
 
 
-def schedule_excel(scenario: Scenario, result: Result) -> bytes:
+def schedule_excel(scenario: Scenario, result: Result, baseline: Result | None = None) -> bytes:
     """Sheets of flights, sector visits, operators, and the totals with the settings."""
-    flights = flight_table(scenario, result)
+    flights = flight_table(scenario, result, baseline)
     facts = [
         ("Scenario", scenario.name),
         ("Status", result.status),
@@ -76,12 +76,12 @@ def _workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     return file.getvalue()
 
 
-def routes_geojson(scenario: Scenario, result: Result) -> bytes:
+def routes_geojson(scenario: Scenario, result: Result, baseline: Result | None = None) -> bytes:
     """Each flight's route as flown, with heights above the ground and its row of the flight table."""
     if scenario.geometry is None:
         raise InputError("this scenario has no geometry, so its routes are not on any map")
     grid, features = scenario.geometry.grid, []
-    rows = json.loads(flight_table(scenario, result).to_json(orient="records"))
+    rows = json.loads(flight_table(scenario, result, baseline).to_json(orient="records"))
     for flight, row in zip(scenario.flights, rows):
         line = None
         if points := waypoints(flight.options[result.schedule[flight.id].option], grid):

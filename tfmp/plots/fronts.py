@@ -68,10 +68,12 @@ def front_chart(fronts: Sequence[tuple[str, Scenario, Front]], shown: Fairness) 
             for name, result in (("Fairest at no extra cost", front.fairest_within(0)), ("Knee", front.knee)):
                 if result:
                     at = place(scenario, [result])
+                    # Other curves run above this one, so the knee's label then goes below.
+                    below = name == "Knee" and len({f.measure for _, _, f in fronts}) > 1
                     arrow = {
-                        "ax": 30,
-                        "ay": -26,
-                        "xanchor": "left",
+                        "ax": -12 if below else 30,
+                        "ay": 34 if below else -26,
+                        "xanchor": "center" if below else "left",
                         "arrowcolor": style.MUTED,
                         "arrowwidth": 1,
                         "standoff": 7,

@@ -77,13 +77,13 @@ def report_html(
         if scenario.geometry:
             parts += [
                 traffic_map(scenario, result, Shading(waiting, "Minutes waited for it"), height=600),
-                section("The day", headlines.relief(scenario, result, excess_demand(scenario))),
+                section("The day", headlines.relief(scenario, result, excess_demand(scenario), baseline)),
                 f'<iframe title="Playback" srcdoc="{escape(playback_html(scenario, result))}"></iframe>',
             ]
         latest = flights[flights["Delay (min)"] > 0].nlargest(5, "Delay (min)")["Flight"]
         parts += [section("Operators", headlines.equity(operators)), delays.shares(operators), operators]
         parts += (
-            [section("The latest flights", *(" ".join(explainer.story(name)) for name in latest))]
+            [section("The latest flights", *(" ".join(explainer.story(name, baseline)) for name in latest))]
             if len(latest)
             else []
         )

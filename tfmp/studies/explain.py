@@ -76,7 +76,7 @@ class Explainer:
         totals = [(resource, steps.total()) for resource, steps in self.waited_for.items()]
         return sorted(totals, key=lambda pair: (-pair[1], pair[0]))
 
-    def story(self, name: str) -> list[str]:
+    def story(self, name: str, baseline: Result | None = None) -> list[str]:
         """A headline, then a sentence for each cause. Names are as the user gave them."""
         flight, row = self._scenario.by_id[name], self._rows[name]
 
@@ -91,6 +91,13 @@ class Explainer:
             extra = flight.options[row.option].duration - flight.duration
             longer = f"{minutes(extra)} longer" if extra else "no longer"
             lines.append(f"It took another route, {longer} than the filed one.")
+            if baseline:
+                before = baseline.schedule[name].times[-1] - flight.arrival
+                change = "saves it" if before >= row.total_delay else "costs it"
+                lines[-1] += (
+                    f" That {change} {minutes(abs(before - row.total_delay))} against the baseline, "
+                    "where no flight is rerouted."
+                )
         groups: dict[tuple[str | None, Reason, Resource | None], list[Wait]] = defaultdict(list)
         for wait in self.waits(name):
             groups[wait.sector, wait.reason, wait.resource].append(wait)
@@ -119,11 +126,15 @@ class Explainer:
         if put_off and settings.horizon and step < batch_start(flight, settings.horizon) + settings.horizon:
             return Wait(step, sector, "popup")
         onward = list(_going_on(flight, plan, event, step))
-        for use in onward:
-            for t in range(use.start, use.end):
-                others = tuple(name for name in self._holders.get((use.resource, t), ()) if name != flight.id)
-                if len(others) >= (room := self._capacity.at(use.resource, t)):
-                    return Wait(step, sector, "full" if room else "closed", use.resource, t, others)
+        cells = [(use.resource, t) for use in onward for t in range(use.start, use.end)]
+        rooms = [self._capacity.at(*cell) for cell in cells]
+        # A closure ahead would stop it whatever the others did, so it comes before any queue.
+        if 0 in rooms:
+            return Wait(step, sector, "closed", *cells[rooms.index(0)])
+        for cell, room in zip(cells, rooms):
+            others = tuple(name for name in self._holders.get(cell, ()) if name != flight.id)
+            if len(others) >= room:
+                return Wait(step, sector, "full", *cell, others)
         if settings.penalised in ("reversals", "overtaking"):
             for use in onward:
                 queue = self.visits[use.resource] if use.resource[0] != "departure" else []

@@ -74,13 +74,19 @@ def demand(scenario: Scenario, excess: Mapping[str, float]) -> str:
     )
 
 
-def relief(scenario: Scenario, result: Result, excess: Mapping[str, float]) -> str:
-    """Overloads as requested, and the waiting that removes them."""
+def relief(scenario: Scenario, result: Result, excess: Mapping[str, float], baseline: Result | None) -> str:
+    """Overloads as requested, and the waiting and rerouting that remove them."""
     ground, air = (metric_value(scenario, result, metric) for metric in ("ground_delay", "airborne_delay"))
-    return (
+    text = (
         f"As requested, {len(excess)} sectors overflow. Solved, none does: drones wait {ground:g} min "
         f"on the ground and lose {air:g} min in the air."
     )
+    if rerouted := sum(flight.option > 0 for flight in result.flights):
+        text += f" {rerouted} take another route"
+        text += (
+            f", which takes {_measure_shift(scenario, 'total_delay', baseline, result)}." if baseline else "."
+        )
+    return text
 
 
 def causes(scenario: Scenario, result: Result, explainer: Explainer) -> str:

@@ -89,8 +89,10 @@ def trace_front(scenario: Scenario, settings: Settings, measure: Fairness, runne
         warm = start.schedule if start and settings.horizon is None else None
         return Task(scenario, quick.replace(fairness=measure, weight=weight), warm)
 
-    baseline, fcfs, *solved = runner.all(
-        [Task(scenario, settings.baseline()), fcfs_task(scenario, settings), task(_OPENING_WEIGHTS[0])]
+    # The baseline and the paper's λ get the full effort: they are the schedules that the other pages show.
+    usual = Task(scenario, settings.replace(fairness=measure, weight=_OPENING_WEIGHTS[0]))
+    baseline, *solved, fcfs = runner.all(
+        [Task(scenario, settings.baseline()), usual, fcfs_task(scenario, settings)]
     )
     if baseline.diagnosis:
         raise InputError(baseline.diagnosis.message)

@@ -11,10 +11,10 @@ from tfmp.model.schedule import as_requested, uses
 from tfmp.studies.explain import Explainer
 
 
-def flight_table(scenario: Scenario, result: Result) -> pd.DataFrame:
-    """One row to a flight, in the scenario's order."""
+def flight_table(scenario: Scenario, result: Result, baseline: Result | None = None) -> pd.DataFrame:
+    """One row to a flight, in the scenario's order. A baseline adds the delay that each flight is spared."""
     rows, minutes = result.to_frame(), scenario.step_minutes
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "Flight": rows["id"],
             "Operator": rows["operator"],
@@ -35,6 +35,10 @@ def flight_table(scenario: Scenario, result: Result) -> pd.DataFrame:
             "Destination": [flight.destination for flight in scenario.flights],
         }
     )
+    if baseline:
+        saved = [(flight.total_delay * minutes) for flight in baseline.flights] - table["Delay (min)"]
+        table.insert(table.columns.tolist().index("Rerouted") + 1, "Saved against baseline (min)", saved)
+    return table
 
 
 def operator_table(flights: pd.DataFrame) -> pd.DataFrame:
