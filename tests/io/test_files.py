@@ -5,7 +5,7 @@ import pytest
 
 from tfmp import InputError
 from tfmp.io import files
-from tfmp.io.files import read_bytes, write_atomically
+from tfmp.io.files import decode, read_bytes, write_atomically
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links and permissions")
 
@@ -52,3 +52,13 @@ def test_a_missing_or_oversized_file_is_refused(path, monkeypatch):
     monkeypatch.setattr(files, "MAX_FILE_BYTES", 2)
     with pytest.raises(InputError, match="larger than the limit"):
         read_bytes(path)
+
+
+def test_one_stray_byte_does_not_garble_a_utf8_file():
+    with pytest.raises(InputError, match="line 2: byte 0xE9 is not UTF-8"):
+        decode("Épicerie\n".encode() + "Café".encode("cp1252"), "a.csv")
+
+
+def test_windows_text_that_is_utf8_in_places_by_chance_is_read():
+    text = "«\xa0Café\xa0»"
+    assert decode(text.encode("cp1252"), "a.csv") == (text, "cp1252")

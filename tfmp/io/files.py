@@ -13,6 +13,7 @@ from typing import Any
 from tfmp.model import InputError
 
 MAX_FILE_BYTES = 200 * 2**20
+_SAMPLE_BYTES = 1_000_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -50,7 +51,21 @@ def decode(data: bytes, name: str) -> tuple[str, str]:
             return data.decode(encoding).lstrip("\ufeff"), encoding
         except UnicodeDecodeError as error:
             position = error.start
+        if encoding == "utf-8" and is_mostly_utf8(data):
+            line = data.count(b"\n", 0, position) + 1
+            raise InputError(
+                f"{name}: line {line}: byte 0x{data[position]:02X} is not UTF-8, though the rest of the file "
+                "is; retype that character and save the file as UTF-8"
+            )
     raise InputError(f"{name}: byte {position} is not {' or '.join(candidates)} text; save the file as UTF-8")
+
+
+def is_mostly_utf8(data: bytes) -> bool:
+    """Whether a file was edited in two encodings, and more of its accents are UTF-8 than not."""
+    sample = data[:_SAMPLE_BYTES]
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
+    stray = text.count("\ufffd") - sample.count("\ufffd".encode())
+    return 0 < 2 * stray <= len(text) - len(text.encode("ascii", "ignore"))
 
 
 def parse_json(text: str, name: str, unique_keys: bool = False) -> Any:

@@ -4,13 +4,12 @@ import codecs
 import re
 from contextlib import suppress
 
-from tfmp.io.files import decode
+from tfmp.io.files import decode, is_mostly_utf8
 from tfmp.io.readers.notes import Notes
 
 _DECLARED = re.compile(rb'<\?xml[^>]{0,100}encoding=["\']([\w-]{1,30})["\']')
 _CODE_PAGES = ("iso8859", "cp", "mac", "koi8", "gb", "big5", "euc", "shift_jis")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_SAMPLE = 1_000_000
 
 
 def read_text(content: bytes, notes: Notes) -> str:
@@ -32,20 +31,13 @@ def _decoded(content: bytes, notes: Notes) -> str:
     if 0 < 8 * head.count(0) < len(head) and not head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         # Padding from a fixed-width export, which would pass for UTF-16.
         content = content.replace(b"\0", b"")
-    if b"\0" not in content[:200] and _is_mostly_utf8(content[:_SAMPLE]):
+    if b"\0" not in content[:200] and is_mostly_utf8(content):
         notes.assume("it is UTF-8 with some stray bytes, which are read as Windows-1252")
         return _STRAY_BYTE.sub(_as_windows, content.decode("utf-8-sig", "surrogateescape"))
     text, encoding = decode(content, notes.file)
     if encoding == "cp1252":
         notes.assume("it is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8")
     return text
-
-
-def _is_mostly_utf8(sample: bytes) -> bool:
-    """Whether a file was edited in two encodings, and more of its accents are UTF-8 than not."""
-    text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
-    stray = text.count("\ufffd") - sample.count("\ufffd".encode())
-    return 0 < 2 * stray <= len(text) - len(text.encode("ascii", "ignore"))
 
 
 def _as_windows(stray: re.Match[str]) -> str:
