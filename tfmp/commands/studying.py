@@ -63,10 +63,8 @@ def pareto(
     scenario = read_scenario(file)
     with _running(scheduler, len(measures) * (MOST_POINTS + 2)) as runner:
         # The front needs both solves too, and the first is quick.
-        for task in (fcfs_task(scenario, settings), Task(scenario, settings.baseline())):
-            if not (diagnosis := runner.all([task])[0].diagnosis):
-                break
-        else:
+        served, baseline = fcfs_task(scenario, settings), Task(scenario, settings.baseline())
+        if runner.all([served])[0].diagnosis and (diagnosis := runner.all([baseline])[0].diagnosis):
             raise NoScheduleError(diagnosis.message)
         fronts = [list(trace_front(scenario, settings, measure, runner))[-1] for measure in measures]
     options.deliver(table_csv(pd.concat(front.to_frame() for front in fronts)), output)
