@@ -23,6 +23,8 @@ _BRANCHING_WORK = 100_000
 _MOST_PATHS = 60_000
 # The size of a network of about a dozen short flights.
 _SMALL = 1500
+# There annealing soon has nothing left to find, and on a busy machine it would only slow the proof.
+_SMALL_REPEATS = 4
 # Paths to a flight, flights, and the round in which a shortlist is tried.
 _SHORTLIST, _MOST_TO_SHORTLIST, _SHORTLIST_SIZE = 10, 200, 4
 _FIRST_SIZES = (0.1, 1.0)
@@ -109,7 +111,7 @@ class _Search:
         found = self._anneal(
             size, "first", self.watch.until(lambda: settled() or (proving.done() and not self._warm()))
         )
-        for again in itertools.count():
+        for again in range(_SMALL_REPEATS) if self.net.cost.size <= _SMALL else itertools.count():
             if not self.watch.timed or proving.done() or self._finished():
                 break
             self._keep(found)
