@@ -63,7 +63,7 @@ def decode(data: bytes, name: str) -> tuple[str, str]:
 def is_mostly_utf8(data: bytes) -> bool:
     """Whether a file was edited in two encodings, and more of its accents are UTF-8 than not."""
     sample = data[:_SAMPLE_BYTES]
-    text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample, final=len(sample) == len(data))
     stray = text.count("\ufffd") - sample.count("\ufffd".encode())
     return 0 < 2 * stray <= len(text) - len(text.encode("ascii", "ignore"))
 
