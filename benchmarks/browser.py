@@ -27,7 +27,7 @@ PAGES = {
     "Learn": "learn",
     "Export": "export",
 }
-_PATIENCE = 90_000
+_PATIENCE = 30_000
 # True once the script has ended and all that it sent is drawn.
 DRAWN = """() => document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
     && document.querySelector('h1')
@@ -121,5 +121,6 @@ def click_point(page: Page, chart: str, x: float, y: float) -> None:
         [x, y],
     )
     page.mouse.move(*pixel, steps=3)
+    page.wait_for_timeout(300)  # Plotly clicks what it last hovered over, and it throttles hovering.
     page.wait_for_selector(".hoverlayer .hovertext")
     page.mouse.click(*pixel)

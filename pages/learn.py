@@ -27,9 +27,8 @@ elif section == "Five drones":
     run = solving.solved(status, EXAMPLE, settings)
     st.markdown(
         "Five drones cross four sectors with room for one each. "
-        "Slow asks for the bridge first, but blocks it "
-        "for four minutes. Raise **λ** to make the queue count, **ε** to "
-        "spread long waits, or lower **α** to let drones hover."
+        "Slow would reach the square while Ant is still in it. Raise **λ** to make the queue count, "
+        "raise **ε** to spread long waits, or lower **α** to let drones hover."
     )
     with st.grid(2, min_column_width=320):
         chart(occupancy(EXAMPLE, as_requested(EXAMPLE), "As requested: they clash"), "lesson_requested")

@@ -7,6 +7,7 @@ from tfmp.model.capacity import CapacityTable
 from tfmp.model.feasibility import violations
 from tfmp.solver.results import checked_result
 from tfmp.studies.explain import Explainer
+from tfmp.studies.tables import flight_table
 
 
 def story(case, name, **settings):
@@ -86,3 +87,17 @@ def test_each_named_blocker_really_blocks_among_closures_and_detours(fairness):
     settings = linear(alpha=1, fairness=fairness, weight=5, reroute=True, horizon=3)
     cases = [random_scenario(seed, flights=6, max_delay=8) for seed in range(12)]
     assert sum(check_blockers(case, solve(case, settings)) for case in cases) > 30
+
+
+def test_a_closure_ahead_comes_before_the_queue_for_it():
+    case = scenario(flight("a", 0, "AB"), flight("b", 0, "AB"), capacity_changes=[closure("B", 0, 3)])
+    result = checked_result(case, linear(), schedule(a=[0, 3, 4], b=[3, 4, 5]))
+    assert [wait.reason for wait in Explainer(case, result).waits("b")] == ["closed", "closed", "full"]
+
+
+def test_what_a_detour_saved():
+    detour = RouteOption(route=[("B", 2)])
+    case = scenario(flight("F", 0, "A", alternatives=[detour]), capacity_changes=[closure("A", 0, 9)])
+    rerouted, baseline = solve(case, linear(reroute=True)), solve(case, linear())
+    assert "That saves it 8 min against the baseline" in Explainer(case, rerouted).story("F", baseline)[1]
+    assert flight_table(case, rerouted, baseline)["Saved against baseline (min)"].tolist() == [8]

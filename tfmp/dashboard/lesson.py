@@ -15,17 +15,17 @@ def _flight(name: str, operator: str, departure: int, *route: tuple[str, int]) -
     )
 
 
-# A slow drone asks first for the bridge, and quick ones pile up behind it.
+# One clash, on the square. It is made so that each of α, ε and λ changes how that is best resolved.
 EXAMPLE = Scenario(
-    name="Five drones and a bridge",
+    name="Five drones",
     max_delay=8,
     capacity=Capacity(sector=1, departure=2, arrival=2),
     flights=(
-        _flight("Slow", "North", 0, ("Hill", 1), ("Bridge", 4), ("Square", 1)),
-        _flight("Ant", "East", 1, ("Park", 1), ("Bridge", 1), ("Square", 1)),
-        _flight("Bee", "East", 2, ("Park", 1), ("Bridge", 1)),
-        _flight("Cat", "West", 3, ("Hill", 2), ("Square", 2)),
-        _flight("Dog", "South", 3, ("Park", 1), ("Bridge", 1), ("Square", 1)),
+        _flight("Slow", "North", 0, ("Hill", 1), ("Bridge", 3), ("Square", 1)),
+        _flight("Ant", "East", 1, ("Hill", 2), ("Square", 2)),
+        _flight("Bee", "East", 4, ("Hill", 1), ("Square", 1)),
+        _flight("Cat", "West", 5, ("Hill", 2), ("Park", 2)),
+        _flight("Dog", "South", 6, ("Park", 1), ("Bridge", 1), ("Square", 1)),
     ),
 )
 

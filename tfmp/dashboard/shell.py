@@ -14,10 +14,11 @@ from tfmp.dashboard.state import begin
 from tfmp.dashboard.widgets import plain, scenario_download
 from tfmp.model import InputError
 
-# The theme has no setting for side margins, and the poller draws nothing that should take room.
+# The theme has no setting for side margins. The poller draws nothing that should take room, and
+# Streamlit's own Stop, which leaves a blank page, must not be taken for the solver's.
 _STYLE = """<style>
 @media (min-width: 900px) { .stMainBlockContainer { padding-inline: 2.5rem; max-width: 1500px } }
-div:has(> .st-key-polling) { display: none }
+div:has(> .st-key-polling), [data-testid=stStatusWidget] button { display: none }
 </style>"""
 
 

@@ -1,0 +1,44 @@
+import os
+from urllib.parse import urlsplit
+
+import pytest
+
+from benchmarks.browser import CHROMIUM, chromium, new_page, running_app, settle
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if CHROMIUM is None:
+        reason = "no Chromium found: install it, or name it in TFMP_CHROMIUM"
+        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def app(browser):
+    with running_app() as started:
+        yield started
+
+
+@pytest.fixture
+def visit(browser, app):
+    """Opens a path as a new visitor. No visit may ask another host or meet a script error."""
+    pages, faults = [], []
+
+    def check_host(request):
+        if urlsplit(request.url).hostname not in ("localhost", None):
+            faults.append(request.url)
+
+    def open_page(path="", url=app.url):
+        pages.append(page := new_page(browser))
+        page.on("request", check_host)
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.goto(url + path)
+        settle(page)
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert not faults
