@@ -3,7 +3,8 @@
 import streamlit as st
 
 from tfmp.dashboard import shell, solving, views
-from tfmp.dashboard.widgets import chart, heading, plain
+from tfmp.dashboard.charts import chart
+from tfmp.dashboard.widgets import heading, plain
 from tfmp.plots import delays
 from tfmp.studies import headlines
 

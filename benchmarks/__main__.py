@@ -5,7 +5,17 @@ import sys
 import tempfile
 from importlib import import_module
 
-NAMES = ("presets", "quality", "proof", "rolling", "studies", "rerouting", "importing", "dashboard")
+NAMES = (
+    "presets",
+    "quality",
+    "proof",
+    "rolling",
+    "studies",
+    "rerouting",
+    "importing",
+    "dashboard",
+    "classroom",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

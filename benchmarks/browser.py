@@ -27,12 +27,13 @@ PAGES = {
     "Learn": "learn",
     "Export": "export",
 }
-_PATIENCE = 30_000
+_PATIENCE = 60_000
 # True once the script has ended and all that it sent is drawn.
 DRAWN = """() => document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
     && document.querySelector('h1')
     && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
-    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(c => c.querySelector('.main-svg'))
+    && [...document.querySelectorAll('.stElementContainer:not(.st-key-preload) .stBidiComponent')]
+        .every(chart => chart.querySelector('.chart[aria-busy=false] .main-svg'))
 """
 
 

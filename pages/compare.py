@@ -3,8 +3,9 @@
 import streamlit as st
 
 from tfmp.dashboard import solving
+from tfmp.dashboard.charts import chart
 from tfmp.dashboard.state import MOST_PINNED, session
-from tfmp.dashboard.widgets import chart, heading, plain, table
+from tfmp.dashboard.widgets import heading, plain, table
 from tfmp.plots import delays
 from tfmp.plots.maps import Shading, traffic_map
 from tfmp.studies import compare, headlines

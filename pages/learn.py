@@ -3,9 +3,10 @@
 import streamlit as st
 
 from tfmp.dashboard import lesson, solving, views
+from tfmp.dashboard.charts import chart
 from tfmp.dashboard.lesson import EXAMPLE
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import chart, heading, plain, sections
+from tfmp.dashboard.widgets import heading, plain, sections
 from tfmp.model.feasibility import violations
 from tfmp.model.metrics import measure, objective
 from tfmp.model.schedule import as_requested

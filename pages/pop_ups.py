@@ -3,8 +3,9 @@
 import streamlit as st
 
 from tfmp.dashboard import experiments, solving
+from tfmp.dashboard.charts import chart
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import chart, heading, plain, sections
+from tfmp.dashboard.widgets import heading, plain, sections
 from tfmp.plots import popups
 from tfmp.studies import headlines
 

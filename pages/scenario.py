@@ -5,9 +5,10 @@ import streamlit as st
 
 from tfmp.airspace.draft import Draft
 from tfmp.dashboard import editing, views
+from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import import_panel
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import chart, heading, plain, scenario_download, sections, table
+from tfmp.dashboard.widgets import heading, plain, scenario_download, sections, table
 from tfmp.plots.maps import Shading, traffic_map
 from tfmp.studies import headlines
 from tfmp.studies.tables import excess_demand
@@ -40,7 +41,7 @@ else:
             with figure:
                 closing, shading = section == "Close sectors", Shading(excess, "Flight-minutes over capacity")
                 drawn = traffic_map(scenario, None, shading, layer, routes=not closing, height=450)
-                chart(drawn, key, (lambda: None) if closing else None, many=True)
+                chart(drawn, key, selectable=closing)
         else:
             st.info(views.NO_MAP)
     with left:

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from tfmp.dashboard import inspecting, solving
-from tfmp.dashboard.widgets import chart, heading, plain, sections, table
+from tfmp.dashboard.charts import chart
+from tfmp.dashboard.widgets import heading, plain, sections, table
 from tfmp.plots import delays
 from tfmp.studies import headlines
 from tfmp.studies.tables import operator_table

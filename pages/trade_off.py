@@ -5,8 +5,9 @@ from typing import get_args
 import streamlit as st
 
 from tfmp.dashboard import fronts
+from tfmp.dashboard.charts import chart
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import chart, heading, picked, plain, table
+from tfmp.dashboard.widgets import heading, plain, table
 from tfmp.model.settings import Fairness
 from tfmp.plots.fronts import front_chart
 from tfmp.plots.style import OBJECTIVE_NAMES
@@ -45,11 +46,11 @@ label, scenario, front = traced[0]
 answer.markdown(plain(headlines.trade_off(scenario, front)))
 
 
-def open_clicked() -> None:
+def open_clicked(place: list[int]) -> None:
     """Open the schedule behind a point."""
-    for curve, point in picked("front")[:1]:
-        own, _, clicked = traced[curve]
-        fronts.open_point(work, own, clicked.baseline if point < 0 else clicked.points[point])
+    curve, point = place
+    own, _, clicked = traced[curve]
+    fronts.open_point(work, own, clicked.baseline if point < 0 else clicked.points[point])
 
 
 left, right = st.columns([5, 2], gap="medium")

@@ -4,7 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from tfmp.io.documents import read_result, read_scenario, write_result, write_scenario
-from tfmp.model import Capacity, CapacityChange, Flight, InputError, Result, RouteOption, Scenario, Settings
+from tfmp.model import (
+    Capacity,
+    CapacityChange,
+    Flight,
+    InputError,
+    NoScheduleError,
+    Result,
+    RouteOption,
+    Scenario,
+    Settings,
+)
 
 if TYPE_CHECKING:
     from tfmp.airspace.toulouse import toulouse
@@ -18,6 +28,7 @@ __all__ = [
     "CapacityChange",
     "Flight",
     "InputError",
+    "NoScheduleError",
     "Result",
     "RouteOption",
     "Scenario",
@@ -47,3 +58,7 @@ def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'tfmp' has no attribute {name!r}")
     return getattr(import_module(_MODULES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

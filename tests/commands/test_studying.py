@@ -22,14 +22,14 @@ def test_pareto_prints_a_front_for_each_measure(tfmp):
         ("fcfs", "3", "0"),
     ]
     assert columns(output, "mark", "total_delay_cost", "reversals") == front * 2
-    assert columns(output, "measure") == [("reversals",)] * 4 + [("overtaking",)] * 4
+    assert columns(output, "fairness") == [("reversals",)] * 4 + [("overtaking",)] * 4
 
 
 def test_popups_writes_a_row_to_an_arm_and_tells_the_verdict(tfmp):
     line = "popups pair.json --epsilon 0 --popup-fraction 1 --horizon 5 --runs 2 --output a.csv"
     status, output, errors = tfmp(line)
     assert (status, output) == (0, "") and "insert every 5 min has the lowest cost" in errors
-    rows = columns(Path("a.csv").read_text("utf-8-sig"), "policy", "runs", "total_delay_cost")
+    rows = columns(Path("a.csv").read_text("utf-8-sig"), "policy", "runs", "total_delay_cost_per_flight")
     assert rows == [("delay", "2", "5"), ("insert", "2", "1.5")]
 
 

@@ -48,3 +48,13 @@ def test_every_remedy_really_works():
                 raised = {kind: max(value, found.capacity) for kind, value in tight.capacity}
                 assert solve(tight.replace(capacity=raised), linear()).flights, seed
     assert diagnosed > 8
+
+
+@pytest.mark.parametrize("end", [3000, limits.LAST_STEP])
+def test_a_long_closure_that_only_some_flights_meet(end):
+    case = scenario(
+        flight("early", 0, "A"), flight("late", 19, "AA"), capacity_changes=[closure("A", 20, end)]
+    )
+    found = solve(case, linear()).diagnosis
+    assert found.flights == ("late",)
+    assert "No maximum delay would help, with sector A closed for longer than" in found.message

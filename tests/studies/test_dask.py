@@ -36,7 +36,7 @@ def test_a_popup_experiment_equals_the_local_one(scheduler, village):
 
 
 def test_a_front_equals_the_local_one(scheduler, village):
-    asked = village, "reversals", tfmp.Settings(effort=0.3)
+    asked = village, tfmp.Settings(effort=0.3)
     assert_frame_equal(tfmp.pareto(*asked, scheduler=scheduler), tfmp.pareto(*asked), check_exact=True)
 
 

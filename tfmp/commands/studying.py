@@ -10,7 +10,7 @@ import typer
 from tfmp.commands import options
 from tfmp.commands.options import DEFAULT, note
 from tfmp.io.documents import read_scenario
-from tfmp.model import InputError, NoScheduleError
+from tfmp.model import InputError
 
 if TYPE_CHECKING:
     from tfmp.studies.runner import Runner
@@ -50,8 +50,7 @@ def pareto(
     import pandas as pd
 
     from tfmp.io.exports import table_csv
-    from tfmp.studies.pareto import MOST_POINTS, fcfs_task, trace_front
-    from tfmp.studies.task import Task
+    from tfmp.studies.pareto import MOST_POINTS, trace_front
 
     settings = options.settings_from(
         alpha=alpha, epsilon=epsilon, horizon=horizon, reroute=reroute, seed=seed
@@ -62,10 +61,6 @@ def pareto(
     options.check_output(output, file)
     scenario = read_scenario(file)
     with _running(scheduler, len(measures) * (MOST_POINTS + 2)) as runner:
-        # The front needs both solves too, and the first is quick.
-        served, baseline = fcfs_task(scenario, settings), Task(scenario, settings.baseline())
-        if runner.all([served])[0].diagnosis and (diagnosis := runner.all([baseline])[0].diagnosis):
-            raise NoScheduleError(diagnosis.message)
         fronts = [list(trace_front(scenario, settings, measure, runner))[-1] for measure in measures]
     options.deliver(table_csv(pd.concat(front.to_frame() for front in fronts)), output)
 
@@ -99,11 +94,13 @@ def popups(
     settings = options.settings_from(
         alpha=alpha, epsilon=epsilon, fairness=objectives[-1], weight=weight, reroute=reroute, seed=seed
     )
+    if weight and objectives[-1] == "none":
+        note("--weight has no effect without a measure as the last --fairness")
     options.check_output(output, file)
     scenario = read_scenario(file)
     with _running(scheduler, runs * len(arms)) as runner:
         table = study.table(list(study.run_arms([scenario], settings, arms, runs, runner)))
-    options.deliver(table_csv(study.summary(table)), output)
+    options.deliver(table_csv(study.published(table)), output)
     note("\n".join(study.verdicts(table, scenario.step_minutes)))
 
 

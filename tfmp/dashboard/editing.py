@@ -10,8 +10,9 @@ from tfmp.airspace.draft import Draft, ExtraFlight
 from tfmp.airspace.stories import STORIES
 from tfmp.airspace.toulouse import PRESETS, Recipe, Warehouse
 from tfmp.dashboard import link
+from tfmp.dashboard.charts import selected
 from tfmp.dashboard.state import Session
-from tfmp.dashboard.widgets import picked, plain
+from tfmp.dashboard.widgets import plain
 from tfmp.model import CapacityChange, Grid, InputError
 
 _RECIPE_LABELS = {
@@ -140,7 +141,7 @@ def capacity_edits(work: Session, map_key: str, layer: int | None) -> None:
     """Close the sectors chosen on the map, or give them another capacity, for a time."""
     scenario, minutes = work.scenario, work.scenario.step_minutes
     layers = range(scenario.geometry.grid.layers if scenario.geometry else 0) if layer is None else [layer]
-    clicked = [Grid.sector(p[1], p[2], z) for p in picked(map_key) if p[0] == "cell" for z in layers]
+    clicked = [Grid.sector(p[1], p[2], z) for p in selected(map_key) if p[0] == "cell" for z in layers]
     used = sorted({sector for flight in scenario.flights for sector, _ in flight.route} | set(clicked))
     st.caption(
         "Click a sector on the map, or name it here. For several, Shift-click or use the map's box tool."

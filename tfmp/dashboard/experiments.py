@@ -6,8 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from tfmp.dashboard.background import study
+from tfmp.dashboard.charts import chart
 from tfmp.dashboard.state import Session
-from tfmp.dashboard.widgets import chart, download, table
+from tfmp.dashboard.widgets import download, table
 from tfmp.io.exports import table_csv
 from tfmp.model.settings import Fairness, Policy
 from tfmp.plots.popups import arm_bars
@@ -95,4 +96,4 @@ def _findings(runs: pd.DataFrame, step_minutes: float, whole: bool) -> None:
             st.subheader(title)
             named = effects.replace({"policy": POLICY_NAMES, "fairness": OBJECTIVE_NAMES})
             table(named.rename(columns=_HEADINGS))
-    download("All figures (CSV)", lambda: table_csv(summary), "popups.csv")
+    download("All figures (CSV)", lambda: table_csv(popups.published(runs)), "popups.csv")

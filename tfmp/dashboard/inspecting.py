@@ -1,12 +1,15 @@
 """The Schedule page's panels: one flight, one sector, and the bottlenecks."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
 from tfmp.dashboard import views
 from tfmp.dashboard.background import study
+from tfmp.dashboard.charts import chart
 from tfmp.dashboard.solving import Solved
-from tfmp.dashboard.widgets import chart, picked, plain, table
+from tfmp.dashboard.widgets import plain, table
 from tfmp.model import Grid
 from tfmp.model.scenario import resource_name
 from tfmp.plots import delays, timelines
@@ -25,11 +28,11 @@ def flights(run: Solved) -> None:
         for row in (*selection["rows"], *(row for row, _ in selection["cells"])):
             state["chosen_flight"], state["chosen_cell"] = rows["Flight"].iloc[row], None
 
-    def from_map() -> None:
-        for kind, *place in picked("flight_map")[:1]:
-            state["chosen_cell"] = tuple(place) if kind == "cell" else None
-            if kind == "flight":
-                state["chosen_flight"] = run.scenario.flights[place[0]].id
+    def from_map(point: list[Any]) -> None:
+        kind, *place = point
+        state["chosen_cell"] = tuple(place) if kind == "cell" else None
+        if kind == "flight":
+            state["chosen_flight"] = run.scenario.flights[place[0]].id
 
     name = state.get("chosen_flight")
     name = name if name in run.scenario.by_id else rows["Flight"].iloc[0]

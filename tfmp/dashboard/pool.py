@@ -34,9 +34,9 @@ class Job:
 class Pool:
     """A thread to each process feeds it jobs and watches it."""
 
-    def __init__(self, size: int, delay: float = 0) -> None:
+    def __init__(self, size: int, delay: float = 0, niceness: int = 0) -> None:
         self._jobs: queue.Queue[Job | None] = queue.Queue()
-        self._slots = [_Slot(self._jobs, delay) for _ in range(size)]
+        self._slots = [_Slot(self._jobs, delay, niceness) for _ in range(size)]
 
     @property
     def free(self) -> bool:
@@ -62,18 +62,18 @@ class Pool:
 
 
 class _Slot:
-    def __init__(self, jobs: "queue.Queue[Job | None]", delay: float) -> None:
+    def __init__(self, jobs: "queue.Queue[Job | None]", delay: float, niceness: int) -> None:
         self.idle = self.warm = False
-        self.thread = threading.Thread(target=self._serve, args=(jobs, delay), daemon=True)
+        self.thread = threading.Thread(target=self._serve, args=(jobs, delay, niceness), daemon=True)
         self.thread.start()
 
-    def _serve(self, jobs: "queue.Queue[Job | None]", delay: float) -> None:
+    def _serve(self, jobs: "queue.Queue[Job | None]", delay: float, niceness: int) -> None:
         time.sleep(delay)
-        worker = _Worker()
+        worker = _Worker(niceness)
         while True:
             if not self._await_idle(worker):
                 worker.kill()
-                worker = _Worker()
+                worker = _Worker(niceness)
                 self._await_idle(worker)
             self.idle = True
             while (job := jobs.get()) and job.cancelled:
@@ -83,7 +83,7 @@ class _Slot:
                 return worker.kill()
             if worker.process.poll() is not None:
                 worker.kill()
-                worker = _Worker()
+                worker = _Worker(niceness)
             self._work(worker, job)
             job.finished.set()
 
@@ -118,7 +118,7 @@ class _Slot:
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, niceness: int) -> None:
         # The package need not be installed, so name its folder. BLAS threads would only spin.
         path = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
         self.process = subprocess.Popen(
@@ -126,8 +126,11 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,
+            process_group=0,
         )
+        if hasattr(os, "setpriority"):
+            with contextlib.suppress(OSError):
+                os.setpriority(os.PRIO_PGRP, self.process.pid, niceness)
         self.messages: queue.Queue[tuple[str, Any]] = queue.Queue()
         threading.Thread(target=self._listen, daemon=True).start()
 

@@ -12,6 +12,8 @@ from tfmp.studies.task import Task
 
 # A first answer for whoever must queue. With no compiled kernel yet, CBC needs longer to find a good one.
 _PREVIEW_SECONDS, _COLD_PREVIEW_SECONDS = 0.1, 0.6
+# Pages and first answers get the cores before searches do, and searches before studies.
+_SEARCH_NICENESS = 10
 
 
 class Solve:
@@ -23,6 +25,11 @@ class Solve:
         self.visitors: set[str] = set()
         # The real search, then any preview.
         self.jobs: list[Job] = []
+
+    def offer(self, result: Result) -> None:
+        """Take note of an answer from a search that has not ended."""
+        if result.metrics and not self.complete:
+            self.best = better(self.best, result)
 
     @property
     def running(self) -> bool:
@@ -49,9 +56,15 @@ class Service:
 
     def __init__(self, cache: ResultCache, workers: int, delay: float = 0) -> None:
         self.cache = cache
-        self._previews, self._searches = Pool(1), Pool(workers, delay)
+        self._previews, self._searches = Pool(1), Pool(workers, delay, _SEARCH_NICENESS)
         self._solves: dict[str, Solve] = {}
         self._lock = threading.Lock()
+
+    @property
+    def waiting(self) -> int:
+        """How many visitors have a search under way."""
+        with self._lock:
+            return len({v for solve in self._solves.values() if solve.running for v in solve.visitors})
 
     def follow(self, visitor: str, tasks: Sequence[Task]) -> list[Solve]:
         """All that a visitor wants now, the most urgent first. It drops what they wanted before."""
@@ -64,12 +77,16 @@ class Service:
                     del self._solves[key]
                     for job in solve.jobs:
                         job.cancelled = True
-            solves = [
-                self._solves.get(key) or self._start(key, task, key == keys[0])
-                for key, task in zip(keys, tasks)
-            ]
-            for solve in solves:
+            # Asked before this visitor's own searches take the workers.
+            ready = self._searches.free and self._searches.warm
+            solves = []
+            for key, task in zip(keys, tasks):
+                shared = self._solves.get(key)
+                solves.append(solve := shared or self._start(key, task))
                 solve.visitors.add(visitor)
+                slow = shared or not ready or task.settings.horizon is not None
+                if key == keys[0] and slow and len(solve.jobs) == 1 and not (solve.best or task.start):
+                    self._preview(solve, task)
         return solves
 
     def program_file(self, scenario: Scenario, settings: Settings, kind: str) -> bytes:
@@ -88,30 +105,33 @@ class Service:
         self._previews.close()
         self._searches.close()
 
-    def _start(self, key: str, task: Task, urgent: bool) -> Solve:
+    def _start(self, key: str, task: Task) -> Solve:
         if known := self.cache.get(task):
             return Solve(known)
         solve = self._solves[key] = Solve()
-        scenario, settings, start = task
 
         def hear(result: Result, complete: bool) -> None:
             if complete:
                 self.cache.put(task, result)
                 solve.best, solve.complete = result, True
-            elif result.metrics and not solve.complete:
-                solve.best = better(solve.best, result)
+            else:
+                solve.offer(result)
 
-        def hear_preview(result: Result, _: bool) -> None:
-            hear(result.replace(settings=settings), False)
-
-        seconds = 120 + 0.1 * len(scenario.flights) * max(1, settings.effort)
-        slow = not (self._searches.free and self._searches.warm) or settings.horizon is not None
-        solve.jobs.append(self._searches.submit(Job("solve", tuple(task), seconds, hear)))
-        if urgent and slow and start is None:
-            limit = _PREVIEW_SECONDS if self._previews.warm else _COLD_PREVIEW_SECONDS
-            preview = scenario, settings.replace(time_limit=limit, effort=0.1), None
-            solve.jobs.append(self._previews.submit(Job("solve", preview, seconds, hear_preview)))
+        solve.jobs.append(self._searches.submit(Job("solve", tuple(task), _patience(task), hear)))
         return solve
+
+    def _preview(self, solve: Solve, task: Task) -> None:
+        def hear(result: Result, _: bool) -> None:
+            solve.offer(result.replace(settings=task.settings))
+
+        limit = _PREVIEW_SECONDS if self._previews.warm else _COLD_PREVIEW_SECONDS
+        quick = task.scenario, task.settings.replace(time_limit=limit, effort=0.1), None
+        solve.jobs.append(self._previews.submit(Job("solve", quick, _patience(task), hear)))
+
+
+def _patience(task: Task) -> float:
+    """The seconds after which a worker counts as stuck."""
+    return 120 + 0.1 * len(task.scenario.flights) * max(1, task.settings.effort)
 
 
 _service: list[Service] = []
@@ -122,5 +142,5 @@ def service() -> Service:
     """The one service of this process. Its searches start late, to leave the cores to the first page."""
     with _starting:
         if not _service:
-            _service.append(Service(ResultCache(), min(8, max(2, os.cpu_count() or 2)), delay=3))
+            _service.append(Service(ResultCache(), min(8, max(2, os.cpu_count() or 2)), delay=4))
     return _service[0]

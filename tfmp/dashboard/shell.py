@@ -7,18 +7,18 @@ from typing import Any
 
 import streamlit as st
 
-from tfmp.dashboard import link
+from tfmp.dashboard import charts, link
 from tfmp.dashboard.service import service
 from tfmp.dashboard.sidebar import sidebar
 from tfmp.dashboard.state import begin
 from tfmp.dashboard.widgets import plain, scenario_download
 from tfmp.model import InputError
 
-# The theme has no setting for side margins. The poller draws nothing that should take room, and
+# The theme has no setting for side margins. The poller and the preloader should take no room, and
 # Streamlit's own Stop, which leaves a blank page, must not be taken for the solver's.
 _STYLE = """<style>
 @media (min-width: 900px) { .stMainBlockContainer { padding-inline: 2.5rem; max-width: 1500px } }
-div:has(> .st-key-polling), [data-testid=stStatusWidget] button { display: none }
+div:has(> .st-key-polling), .st-key-preload, [data-testid=stStatusWidget] button { display: none }
 </style>"""
 
 
@@ -31,6 +31,7 @@ def run(pages: Sequence[Any]) -> None:
     st.html(_STYLE)
     st.logo(Path(__file__).with_name("logo.svg").read_text(), size="large")
     service()
+    charts.preload()
     page = st.navigation(pages, position="top")
     work = begin()
     asked_for = st.session_state.pop("asked_for", None)

@@ -18,7 +18,7 @@ from tfmp.studies.tables import flight_table
 from tfmp.studies.task import Task
 
 # A page waits this long for any answer, and this long for a better one than the very first.
-_FIRST_SECONDS, _SETTLE_SECONDS = 1.0, 0.2
+_FIRST_SECONDS, _SETTLE_SECONDS = 2.0, 0.12
 _LONGER = "Found by a longer search; a link gives the usual search's schedule."
 
 
@@ -61,7 +61,7 @@ def solved(
     while main and main.running and not kept:
         if time.monotonic() - main.began > (_SETTLE_SECONDS if main.best else _FIRST_SECONDS):
             break
-        time.sleep(0.01)
+        time.sleep(0.02)
     running = bool(main and main.running)
     seen = [(solve, solve.running, solve.best) for solve in solves.values()]
     result = kept.result if kept else None

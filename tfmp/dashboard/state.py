@@ -2,7 +2,6 @@
 
 import secrets
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple
 
 import streamlit as st
@@ -95,9 +94,10 @@ def begin() -> Session:
 
 
 def _build(draft: Draft) -> tuple[Scenario, list[LeftOut]]:
-    return draft.build() if draft.loaded or draft.zones else _generated(draft)
+    return draft.build() if draft.loaded or draft.zones else _generated(draft.model_dump_json(), draft)
 
 
-@lru_cache(maxsize=16)
-def _generated(draft: Draft) -> tuple[Scenario, list[LeftOut]]:
-    return draft.build()
+@st.cache_resource(max_entries=16, show_spinner=False)
+def _generated(key: str, _draft: Draft) -> tuple[Scenario, list[LeftOut]]:
+    """Built once, however many visitors ask at the same moment."""
+    return _draft.build()

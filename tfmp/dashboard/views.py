@@ -1,12 +1,12 @@
 """Views of a solved scenario that several pages show."""
 
 from collections.abc import Callable
+from typing import Any
 
-import pandas as pd
 import streamlit as st
 
+from tfmp.dashboard.charts import chart
 from tfmp.dashboard.solving import Solved
-from tfmp.dashboard.widgets import chart, table
 from tfmp.model import Scenario
 from tfmp.plots.maps import Shading, traffic_map
 from tfmp.plots.streets import street_map
@@ -56,7 +56,7 @@ def layer_choice(scenario: Scenario, key: str) -> int | None:
 
 
 def sector_map(
-    run: Solved, key: str, flight: str | None = None, on_select: Callable[[], None] | None = None
+    run: Solved, key: str, flight: str | None = None, on_click: Callable[[list[Any]], None] | None = None
 ) -> None:
     """The map with its controls: what to shade by, the layer and the minute."""
     scenario, minutes = run.scenario, run.scenario.step_minutes
@@ -102,7 +102,7 @@ def sector_map(
         shading = Shading({sector: steps[step] for sector, steps in load.items()}, "Drones in it")
     with figure:
         drawn = traffic_map(scenario, run.result, shading, layer, flight, height=430)
-        chart(street_map(drawn, scenario.geometry.grid) if streets else drawn, key, on_select)
+        chart(street_map(drawn, scenario.geometry.grid) if streets else drawn, key, on_click)
 
 
 def solver_details(run: Solved) -> None:
@@ -110,12 +110,13 @@ def solver_details(run: Solved) -> None:
     result = run.result
     with st.expander("Solver details"):
         facts = {
-            "Status": result.status,
             "Objective": result.objective,
-            "Lower bound": result.bound,
-            "Seconds": result.seconds,
+            "lower bound": result.bound,
+            "seconds": round(result.seconds, 2),
         }
-        table(pd.DataFrame([facts]))
+        st.markdown(
+            ", ".join(f"{name} **{value:,.6g}**" for name, value in facts.items() if value is not None)
+        )
         st.caption(
             "The objective is the delay cost plus λ times the fairness "
             "penalty. No schedule can cost less than "

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from tfmp.dashboard.service import service
 from tfmp.io.documents import scenario_text
 from tfmp.model import Scenario
 
@@ -25,35 +25,6 @@ def heading(question: str) -> DeltaGenerator:
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.title(question, anchor=False, width="content")
         return st.container(horizontal=True, vertical_alignment="center", width="content", key="status")
-
-
-def chart(
-    figure: go.Figure, key: str, on_select: Callable[[], None] | None = None, many: bool = False
-) -> Any:
-    """Show a figure. Its camera saves it in the browser, in the format chosen on the Export page."""
-    config = {
-        "displaylogo": False,
-        "modeBarButtonsToRemove": ["autoScale2d", "zoomIn2d", "zoomOut2d"],
-        "toImageButtonOptions": {
-            "format": st.session_state.get("image_format", "png"),
-            "filename": key,
-            "scale": 2,
-        },
-    }
-    return st.plotly_chart(
-        figure,
-        key=key,
-        config=config,
-        on_select=on_select or "ignore",
-        selection_mode=("points", "box", "lasso") if many else "points",
-    )
-
-
-def picked(key: str) -> list[list[Any]]:
-    """The customdata of the points selected in a chart."""
-    points = st.session_state[key]["selection"]["points"] if key in st.session_state else []
-    found = (point["customdata"] for point in points if point.get("customdata") is not None)
-    return [list(data.values()) if isinstance(data, dict) else data for data in found]
 
 
 def table(frame: pd.DataFrame, **options: Any) -> Any:
@@ -96,9 +67,9 @@ def sections(key: str, *names: str) -> str:
 
 
 def rerun_when(changed: Callable[[], bool]) -> None:
-    """Redraw the page when background work has news."""
+    """Redraw the page when background work has news. The more visitors wait, the less often each asks."""
 
-    @st.fragment(run_every=0.4)
+    @st.fragment(run_every=min(3, max(0.4, 0.15 * service().waiting)))
     def poll() -> None:
         if changed():
             st.rerun()

@@ -18,6 +18,8 @@ from tfmp.model import InputError
 
 # How long CBC may run on after a stop before a fresh process is the quicker way.
 _PATIENCE_SECONDS = 1.5
+# On the very first start, the first page gets the cores before the compiler does.
+_COMPILE_AFTER_SECONDS = 8
 
 
 def main() -> None:
@@ -46,7 +48,7 @@ def main() -> None:
     threading.Thread(target=listen, daemon=True).start()
     from tfmp.solver import loader, program, solve_watched, watch
 
-    loader.compiled_kernel()
+    loader.start(_COMPILE_AFTER_SECONDS)
     send("idle", False)
     while True:
         kind, arguments, stop = requests.get()

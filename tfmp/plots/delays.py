@@ -88,7 +88,7 @@ def shares(operators: pd.DataFrame) -> go.Figure:
         "texttemplate": "%{y:.0f}%",
         "hoverinfo": "skip",
     }
-    traces = [
+    traces: list[style.Trace] = [
         bar
         | {
             "name": "Share of flights",

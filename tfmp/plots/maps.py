@@ -54,7 +54,7 @@ def traffic_map(
         *_labels(scenario, geometry),
     ]
     width, depth = (metres / 1000 for metres in grid.size)
-    axis = {"showgrid": False, "constrain": "domain", "ticklabelstandoff": 0, "ticks": ""}
+    axis = {"showgrid": False, "constrain": "domain", "automargin": False, "ticks": ""}
     return style.figure(
         traces,
         "km east",
@@ -62,6 +62,8 @@ def traffic_map(
         height,
         xaxis=axis | {"range": [0, width]},
         yaxis=axis | {"range": [0, depth], "scaleanchor": "x"},
+        # Margins that Plotly has to find for itself cost several passes over the whole map.
+        margin={"l": 52, "r": 76, "t": 34, "b": 50},
         dragmode="pan",
         uirevision="map",
     )

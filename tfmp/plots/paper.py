@@ -37,7 +37,7 @@ def paper_files(fronts: pd.DataFrame, runs: pd.DataFrame) -> dict[str, bytes]:
         "findings.md": ("".join(f"| {' | '.join(line)} |\n" for line in lines) + f"\n{size}\n").encode(),
         "figures.html": report.page("The paper's experiments, reproduced", parts).encode(),
         "fronts.csv": table_csv(means),
-        "popups.csv": table_csv(summary),
+        "popups.csv": table_csv(popups.published(runs)),
         "fairness_effects.csv": table_csv(effects),
         "replan_effects.csv": table_csv(replan),
     }

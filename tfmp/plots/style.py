@@ -70,4 +70,5 @@ def figure(traces: Sequence[Trace], x: str = "", y: str = "", height: int = 320,
         "hovermode": "closest",
         "template": {},
     }
-    return go.Figure(list(traces), defaults | axes | layout)
+    # Checking every property would take a third of a page's time on the server.
+    return go.Figure(list(traces), defaults | axes | layout, _validate=False)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from tfmp.model import Capacity, Diagnosis, Resource, Scenario, Schedule, Settings, limits
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.scenario import resource_name
+from tfmp.model.schedule import as_requested, uses
 from tfmp.solver import annealing, fitting, network, overload
 from tfmp.solver.batch import Batch
 from tfmp.solver.network import Network
@@ -49,11 +50,11 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, watch: Watch)
 
     table = CapacityTable(scenario)
     widest = limits.MAX_DELAY_STEPS
-    shut = [
-        r
-        for r in resources
-        if all(table.next_open(r, f.departure) > f.departure + widest for f in scenario.flights)
-    ]
+    asked = as_requested(scenario)
+    needs = (use for f in flights for use in uses(scenario.flights[f], asked[scenario.flights[f].id]))
+    shut = sorted(
+        {use.resource for use in needs if table.next_open(use.resource, use.end - 1) >= use.end + widest}
+    )
     hopeless = bool(shut) and not settings.reroute
     widening = None if hopeless else fitting.least_widening(batch, widest - scenario.max_delay, watch)
     max_delay = None
@@ -61,7 +62,9 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, watch: Watch)
         max_delay = max(widening[1][flight.id].times[-1] - flight.arrival for flight in scenario.flights)
         remedy = f"A maximum delay of {minutes(max_delay)} min would do."
     elif shut:
-        remedy = f"No maximum delay would help, with {_some(_named(shut))} closed throughout."
+        always = all(table.next_open(resource, 0) >= limits.LAST_STEP for resource in shut)
+        closed = "throughout" if always else "for longer than any flight may wait"
+        remedy = f"No maximum delay would help, with {_some(_named(shut))} closed {closed}."
     else:
         remedy = "No workable maximum delay was found."
     if capacity:

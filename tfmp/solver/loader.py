@@ -4,6 +4,7 @@ import contextlib
 import subprocess
 import sys
 import threading
+import time
 from types import ModuleType
 
 from tfmp.solver import kernel
@@ -15,10 +16,15 @@ _known = threading.Event()
 _starting = threading.Lock()
 
 
+def start(compile_after: float = 0) -> None:
+    """Begin to load it, unless that has begun. Compiling, if it is needed, waits for these seconds."""
+    if _starting.acquire(blocking=False):
+        threading.Thread(target=_load, args=(compile_after,), name="tfmp-loader", daemon=True).start()
+
+
 def compiled_kernel(timeout: float | None = 0) -> ModuleType | None:
     """The compiled kernel, or None if it is not ready in time. The first call starts the work."""
-    if _starting.acquire(blocking=False):
-        threading.Thread(target=_load, name="tfmp-loader", daemon=True).start()
+    start()
     return _loaded if _done.wait(timeout) else None
 
 
@@ -33,13 +39,14 @@ def any_kernel() -> ModuleType:
     return _loaded
 
 
-def _load() -> None:
+def _load(compile_after: float) -> None:
     global _loaded
     try:
         from tfmp.solver import compiled
 
         if not compiled.is_cached():
             _known.set()
+            time.sleep(compile_after)
         if compiled.CACHE and _known.is_set():
             # Another process keeps the compiler off this one's interpreter lock, and fills the cache even
             # if this one ends first.

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from heapq import nsmallest
 
 from tfmp.model import Result, Scenario, Schedule, Settings
 from tfmp.solver import methods
@@ -14,6 +15,7 @@ from tfmp.solver.watch import Watch
 
 # Checking and measuring a schedule takes about this long, and must fit in the time limit too.
 _SECONDS_PER_FLIGHT = 1e-4
+_MOST_TO_DIAGNOSE = 5000
 
 
 def solve(scenario: Scenario, settings: Settings | None = None) -> Result:
@@ -64,7 +66,10 @@ def _roll(scenario: Scenario, settings: Settings, horizon: int, watch: Watch) ->
 
     rolling = Rolling(scenario, settings, solver)
     if not rolling.run(horizon):
-        # The same flights have no schedule at once either, and that solve can prove it.
+        # The flights that it stuck on have no schedule at once either, and that solve can prove it.
+        waiting = (flight for flight in scenario.flights if flight.id not in rolling.schedule)
+        if total > _MOST_TO_DIAGNOSE:
+            scenario = scenario.replace(flights=nsmallest(_MOST_TO_DIAGNOSE, waiting, lambda f: f.departure))
         whole = Batch.whole(scenario, settings.replace(method="auto", effort=0.1))
         return _no_schedule(
             scenario, settings, methods.solve_whole(whole, watch.part(1)).bound == math.inf, watch

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from tfmp.model import InputError, Result, Scenario, Settings, limits
+from tfmp.model import InputError, NoScheduleError, Result, Scenario, Settings, limits
 from tfmp.model.metrics import METRIC_OF, objective, penalty
 from tfmp.model.settings import Fairness
 from tfmp.studies.runner import Runner, open_runner
@@ -68,7 +68,7 @@ class Front:
         named += [("baseline", self.baseline), *([("fcfs", self.fcfs)] if self.fcfs else [])]
         return pd.DataFrame(
             {
-                "measure": self.measure,
+                "fairness": self.measure,
                 "weight": r.settings.weight,
                 "mark": mark,
                 "status": r.status,
@@ -82,7 +82,7 @@ class Front:
 def trace_front(scenario: Scenario, settings: Settings, measure: Fairness, runner: Runner) -> Iterator[Front]:
     """The front as it grows; the last is the whole. Each new λ is the slope of a longest stretch."""
     if measure not in METRIC_OF:
-        raise InputError(f"measure: should be one of {', '.join(METRIC_OF)}, not {measure!r}")
+        raise InputError(f"fairness: should be one of {', '.join(METRIC_OF)}, not {measure!r}")
     quick = settings.replace(effort=settings.effort * _EFFORT)
 
     def task(weight: float, start: Result | None = None) -> Task:
@@ -95,7 +95,7 @@ def trace_front(scenario: Scenario, settings: Settings, measure: Fairness, runne
         [Task(scenario, settings.baseline()), usual, fcfs_task(scenario, settings)]
     )
     if baseline.diagnosis:
-        raise InputError(baseline.diagnosis.message)
+        raise NoScheduleError(baseline.diagnosis.message)
     tried = {_OPENING_WEIGHTS[0]}
     weights = [TIE_BREAK, _OPENING_WEIGHTS[1]]
     while True:
@@ -159,12 +159,12 @@ def _slopes(front: Front) -> list[float]:
 
 def pareto(
     scenario: Scenario,
-    measure: Fairness = "reversals",
     settings: Settings | None = None,
     *,
+    fairness: Fairness = "reversals",
     scheduler: str | None = None,
 ) -> "pd.DataFrame":
     """The front of delay cost against one measure: a row to a point, then the baseline and FCFS."""
     with open_runner(scheduler) as runner:
-        *_, front = trace_front(scenario, settings or Settings(), measure, runner)
+        *_, front = trace_front(scenario, settings or Settings(), fairness, runner)
     return front.to_frame()

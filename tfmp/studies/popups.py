@@ -1,5 +1,6 @@
 """Pop-up experiments: every arm on the same pop-up sets, compared run by run."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
@@ -24,14 +25,8 @@ USUAL_WEIGHTS: dict[Fairness, float] = {
     "time-order": 2,
     "operators": 1,
 }
-METRICS = (
-    "total_delay_cost",
-    "reversals",
-    "overtaking",
-    "time_order_deviation",
-    "worst_operator_delay",
-    "replanned",
-)
+_TOTALS = ("total_delay_cost", "reversals", "overtaking", "time_order_deviation")
+METRICS = (*_TOTALS, "worst_operator_delay", "replanned")
 # Below the effort at which a rolling run calls CBC: its batches are annealed only.
 _EFFORT = 0.1
 
@@ -103,6 +98,13 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
     groups = runs.groupby(ARM)[list(METRICS)]
     means, margins = groups.mean(), groups.agg(margin).add_suffix("_margin")
     return pd.concat([groups.size().rename("runs"), means, margins], axis=1).reset_index()
+
+
+def published(runs: pd.DataFrame) -> pd.DataFrame:
+    """The summary for users, named so that a mean per flight is not taken for a result's total."""
+    return summary(runs).rename(
+        columns=lambda name: re.sub(f"^({'|'.join(_TOTALS)})", r"\1_per_flight", name)
+    )
 
 
 def paired_change(before: pd.Series, after: pd.Series) -> tuple[float, float]:
@@ -184,11 +186,11 @@ def popup_experiment(
     fractions: Sequence[float] = FRACTIONS,
     horizons: Sequence[int] = HORIZONS,
     policies: Sequence[Policy] = POLICIES,
-    objectives: Sequence[Fairness] = ("none",),
+    fairness: Fairness | Sequence[Fairness] = "none",
     runs: int = 100,
     scheduler: str | None = None,
 ) -> pd.DataFrame:
     """A row to each combination: mean metrics per flight over the same pop-up sets, with 95% margins."""
-    tested = arms(fractions, horizons, policies, objectives)
+    tested = arms(fractions, horizons, policies, [fairness] if isinstance(fairness, str) else fairness)
     with open_runner(scheduler) as runner:
-        return summary(table(list(run_arms([scenario], settings or Settings(), tested, runs, runner))))
+        return published(table(list(run_arms([scenario], settings or Settings(), tested, runs, runner))))

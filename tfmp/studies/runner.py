@@ -104,7 +104,7 @@ def _solve(task: Task) -> Result:
 
 def _start_worker(parent: int) -> None:
     if hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(19)
     # The workers already fill the cores. This must be set before CBC loads its own BLAS.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
 

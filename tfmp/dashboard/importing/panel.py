@@ -8,11 +8,12 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from tfmp.airspace.toulouse import Recipe
+from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import controls
 from tfmp.dashboard.importing.memory import keep_only, remembered
 from tfmp.dashboard.importing.report import show_error, show_left_out, show_notes
 from tfmp.dashboard.importing.zones import zone_ticks
-from tfmp.dashboard.widgets import chart, plain
+from tfmp.dashboard.widgets import plain
 from tfmp.io.files import MAX_FILE_BYTES
 from tfmp.io.readers.assembly import Imported, route, with_capacity
 from tfmp.io.readers.contents import Content, choose_table, interpret

@@ -1,0 +1,101 @@
+// The browser's half of charts.py. Streamlit calls it again whenever a chart's data changes.
+
+window.tfmpPlotly ??= new Promise((resolve, reject) => {
+  const script = Object.assign(document.createElement("script"), { src: "PLOTLY_URL" });
+  script.onload = () => resolve(window.Plotly);
+  script.onerror = () => {
+    delete window.tfmpPlotly;
+    reject(new Error("Plotly could not be loaded"));
+  };
+  document.head.append(script);
+});
+
+const FULL_SCREEN = {
+  name: "Full screen",
+  icon: { width: 24, height: 24, path: "M2 2h8v3H5v5H2zM14 2h8v8h-3V5h-5zM2 14h3v5h5v3H2zM19 14h3v8h-8v-3h5z" },
+  click: (plot) => (document.fullscreenElement ? document.exitFullscreen() : plot.requestFullscreen()),
+};
+
+// The page's theme as a Plotly template. The background is opaque so that saved images can be read.
+function template(plot) {
+  const { color, fontFamily } = getComputedStyle(plot);
+  const paper = getComputedStyle(plot.closest(".stApp")).backgroundColor;
+  const grey = "#8A8F98";
+  const axis = { tickfont: { size: 12 }, title: { font: { size: 13 } }, ticklabelstandoff: 4 };
+  return {
+    layout: {
+      font: { color, family: fontFamily },
+      title: { x: 0, xref: "paper", font: { weight: 600 } },
+      legend: { font: { size: 12 } },
+      paper_bgcolor: paper,
+      plot_bgcolor: paper,
+      hoverlabel: { bgcolor: paper, bordercolor: grey, font: { color, family: fontFamily } },
+      modebar: { bgcolor: paper, color: grey, activecolor: color },
+      xaxis: axis,
+      yaxis: axis,
+    },
+  };
+}
+
+function draw(Plotly, plot) {
+  const { figure, image, selectable } = plot.wanted.data;
+  const theme = template(plot);
+  const width = plot.clientWidth, height = plot.clientHeight;
+  const look = JSON.stringify([theme, width, height, image, selectable]);
+  if (!width || (figure === plot.drawn?.figure && look === plot.drawn.look)) return;
+  plot.drawn = { figure, look };
+  const { data, layout } = JSON.parse(figure);
+  return Plotly.react(
+    plot,
+    data,
+    { ...layout, width, height, template: theme, clickmode: selectable ? "event+select" : "event" },
+    {
+      displaylogo: false,
+      showSendToCloud: false,
+      toImageButtonOptions: image,
+      modeBarButtonsToAdd: [FULL_SCREEN],
+      modeBarButtonsToRemove: ["autoScale2d", "zoomIn2d", "zoomOut2d", ...(selectable ? [] : ["select2d", "lasso2d"])],
+    },
+  );
+}
+
+function listen(plot) {
+  const customdata = (event) => (event?.points ?? []).map((point) => point.customdata).filter(Boolean);
+  const select = (event) => plot.wanted.setStateValue("selected", customdata(event));
+  plot.on("plotly_selected", (event) => event && select(event));
+  plot.on("plotly_deselect", () => select());
+  plot.on("plotly_click", (event) => {
+    const [point] = customdata(event);
+    if (point && plot.wanted.data.clickable) plot.wanted.setTriggerValue("clicked", point);
+  });
+}
+
+function create(parent) {
+  const plot = parent.appendChild(document.createElement("div"));
+  plot.className = "chart";
+  plot.style.height = "100%";
+  plot.refresh = async () => {
+    plot.ariaBusy = "true";
+    const Plotly = await window.tfmpPlotly;
+    if (!plot.isConnected) {
+      watchers.forEach((watcher) => watcher.disconnect());
+      return Plotly.purge(plot);
+    }
+    const fresh = !plot.on, drawing = draw(Plotly, plot);
+    if (fresh && drawing) listen(plot);
+    await drawing;
+    plot.ariaBusy = "false";
+  };
+  // A new size, its removal from the page, and a switch between light and dark.
+  const watchers = [new ResizeObserver(plot.refresh), new MutationObserver(plot.refresh)];
+  watchers[0].observe(plot);
+  watchers[1].observe(parent.closest(".stApp"), { attributeFilter: ["class"] });
+  return plot;
+}
+
+export default function (component) {
+  if (!component.data?.figure) return;
+  const plot = component.parentElement.querySelector(".chart") ?? create(component.parentElement);
+  plot.wanted = component;
+  plot.refresh();
+}
