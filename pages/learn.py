@@ -30,6 +30,8 @@ elif section == "Five drones":
         "Five drones cross four sectors with room for one each. "
         "Slow would reach the square while Ant is still in it. Raise **λ** to make the queue count, "
         "raise **ε** to spread long waits, or lower **α** to let drones hover."
+        + " λ needs a fairness measure: choose one in the sidebar."
+        * (settings.fairness == "none")
     )
     with st.grid(2, min_column_width=320):
         chart(occupancy(EXAMPLE, as_requested(EXAMPLE), "As requested: they clash"), "lesson_requested")

@@ -72,7 +72,7 @@ def front_chart(fronts: Sequence[tuple[str, Scenario, Front]], shown: Fairness) 
                     below = name == "Knee" and len({f.measure for _, _, f in fronts}) > 1
                     arrow = {
                         "ax": -12 if below else 30,
-                        "ay": 34 if below else -26,
+                        "ay": 34 if below else -50 if label and name != "Knee" else -26,
                         "xanchor": "center" if below else "left",
                         "arrowcolor": style.MUTED,
                         "arrowwidth": 1,

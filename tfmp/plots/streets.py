@@ -15,7 +15,7 @@ def street_map(flat: go.Figure, grid: Grid) -> go.Figure:
     traces = [
         _cells(trace, grid) if trace.type == "heatmap" else _scatter(trace, grid) for trace in flat.data
     ]
-    metres_a_pixel = grid.size[1] / (flat.layout.height - 50)
+    metres_a_pixel = grid.size[1] / (flat.layout.height - flat.layout.margin.t - flat.layout.margin.b)
     zoom = math.log2(78_271 * max(0.01, math.cos(math.radians(grid.latitude))) / metres_a_pixel)
     view = {"style": "carto-positron", "center": {"lat": grid.latitude, "lon": grid.longitude}, "zoom": zoom}
     return go.Figure(traces, flat.layout).update_layout(map=view, xaxis_visible=False, yaxis_visible=False)
