@@ -1,7 +1,10 @@
 """What a visitor waits for in a real browser: the start, a slider, and the pages of a whole day."""
 
+import sys
 import tempfile
 import time
+from collections.abc import Sequence
+from pathlib import Path
 from statistics import median
 
 from playwright.sync_api import Browser, Page
@@ -27,13 +30,17 @@ _STOPWATCH = """ready => { window.waited = new Promise(resolve => {
     };
     for (const kind of ['keydown', 'click']) addEventListener(kind, start, { once: true, capture: true });
 }) }"""
+_BARE_APP = "import streamlit as st; st.metric('a', 1); st.plotly_chart({'data': [{'y': []}]})"
+_BARE_SERVER = """import sys; from streamlit.web import cli
+flags = 'server.address=localhost', 'server.headless=true', 'browser.gatherUsageStats=false'
+cli.main(['run', 'bare.py', *('--' + flag for flag in (*flags, 'server.' + sys.argv[-1][2:]))])"""
 
 
 def run() -> list[Row]:
     """Every app starts on an empty cache of results."""
     warm()
     with chromium() as browser:
-        starts = [_cold_start(browser) for _ in range(3)]
+        starts, bare = zip(*((_cold_start(browser), _bare_start(browser)) for _ in range(3)))
         with running_app() as app:
             page = new_page(browser)
             page.goto(app.url)
@@ -44,6 +51,7 @@ def run() -> list[Row]:
     slowest = max(day, key=day.__getitem__)
     return [
         ("Start to a solved first page, nothing compiled", "5 s", _spread(starts)),
+        ("The same for a Streamlit app of one figure and one empty chart", "", _spread(bare)),
         (f"Slider to first answer, `low`, {len(new)} moves", "1 s", _spread(new)),
         ("The same moves again, cached", "0.3 s", _spread(cached)),
         (
@@ -54,7 +62,7 @@ def run() -> list[Row]:
     ]
 
 
-def _spread(seconds: list[float]) -> str:
+def _spread(seconds: Sequence[float]) -> str:
     log(*(f"{value:.2f}" for value in seconds))
     return f"median {median(seconds):.2f} s, slowest {max(seconds):.2f} s"
 
@@ -66,6 +74,20 @@ def _cold_start(browser: Browser) -> float:
         with running_app({"NUMBA_CACHE_DIR": empty, "TFMP_CACHE": empty}) as app:
             page.goto(app.url)
             page.wait_for_function(_FIGURES)
+            seconds = time.monotonic() - began
+            page.close()
+    return seconds
+
+
+def _bare_start(browser: Browser) -> float:
+    """What Python, Streamlit, Plotly and a browser with an empty cache take by themselves."""
+    page = new_page(browser)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "bare.py").write_text(_BARE_APP)
+        began = time.monotonic()
+        with running_app(command=(sys.executable, "-c", _BARE_SERVER), folder=folder) as app:
+            page.goto(app.url)
+            page.wait_for_selector(".main-svg")
             seconds = time.monotonic() - began
             page.close()
     return seconds

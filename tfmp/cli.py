@@ -1,5 +1,6 @@
 """The `tfmp` command. Exit status: 0 done, 1 no schedule, 2 bad input."""
 
+import gc
 import os
 import sys
 
@@ -30,6 +31,8 @@ cli.command()(importing.inspect)
 
 def main() -> None:
     """Run a command; bad input ends in one line on standard error."""
+    # At its usual rate the collector takes up to a quarter of a busy server's or a large import's time.
+    gc.set_threshold(50_000, 20)
     try:
         cli()
     except InputError as error:

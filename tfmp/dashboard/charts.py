@@ -18,10 +18,12 @@ from streamlit.components.v1 import declare_component
 def _component() -> Callable[..., Any]:
     # Declared only so that Streamlit serves the copy of plotly.js that came with the Python package.
     files = declare_component(f"plotly-{plotly.__version__}", Path(plotly.__file__).with_name("package_data"))
+    base = st.get_option("server.baseUrlPath").strip("/")
+    url = f"/{base}/" * bool(base) + f"component/{files.name}/plotly.min.js"
     script = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     return st.components.v2.component(
         "chart",
-        js=script.replace("PLOTLY_URL", f"component/{files.name}/plotly.min.js"),
+        js=script.replace("PLOTLY_URL", url),
         isolate_styles=False,
     )
 

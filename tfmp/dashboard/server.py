@@ -19,6 +19,4 @@ def serve(script: Path, host: str, port: int | None, headless: bool) -> None:
 def _prepare() -> None:
     """Load what the first page needs while the browser is still opening."""
     import_module("tfmp.dashboard.views")
-    # With its usual settings the collector takes a quarter of the time of a busy server.
-    gc.freeze()
-    gc.set_threshold(50_000, 20)
+    gc.freeze()  # Or the collector walks all these modules again in the middle of a slider's move.

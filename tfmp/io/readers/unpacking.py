@@ -34,8 +34,11 @@ def unpack(data: bytes, name: str) -> bytes | zipfile.ZipFile:
     try:
         for _ in range(2):
             if data.startswith(b"\x1f\x8b"):
-                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.UNPACKED_BYTES + 1)
-                _check_size(len(data), name)
+                with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
+                    # Seeking measures it without holding it in memory.
+                    _check_size(packed.seek(limits.UNPACKED_BYTES + 1), name)
+                    packed.seek(0)
+                    data = packed.read()
             elif data.startswith(b"PK\x03\x04"):
                 archive = _open_zip(data, name)
                 if "xl/workbook.xml" in archive.namelist():
