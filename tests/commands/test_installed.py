@@ -37,7 +37,7 @@ def test_the_wheel_carries_the_app_and_its_files(installed, elsewhere):
     pages = [f"pages/{page.name}" for page in (CHECKOUT / "pages").glob("*.py")]
     for name in ("app.py", *pages, "data/low.json", "data/high.json", ".streamlit/config.toml"):
         assert (app / name).is_file(), name
-    for name in ("dashboard/logo.svg", "plots/playback.js", "plots/playback.html"):
+    for name in ("dashboard/logo.svg", "dashboard/charts.js", "plots/playback.js", "plots/playback.html"):
         assert (installed / "tfmp" / name).is_file(), name
 
 
