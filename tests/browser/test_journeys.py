@@ -116,10 +116,10 @@ def test_a_popup_experiment_names_a_winner(visit):
     expect(page.get_by_text("What replanning gains")).to_be_visible()
 
 
-def test_stop_and_keep_searching(visit):
-    page = visit(SMALL)
+def test_stop_and_keep_searching(visit, app):
+    page = visit("scenario" + SMALL)
     status = page.locator(".st-key-status")
-    page.goto(page.url.partition("?")[0] + "?minutes=240&weight=10")
+    page.goto(app.url + "?minutes=240&weight=10")
     button(page, "Stop").click()
     expect(status).to_contain_text("Stopped early")
     settle(page)

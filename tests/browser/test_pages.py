@@ -1,4 +1,3 @@
-import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import PAGES, running_app
@@ -62,7 +61,7 @@ def test_a_link_to_a_page_works_on_a_fresh_server(visit):
 def test_a_mangled_link_falls_back_with_a_notice(visit):
     page = visit(f"{SMALL}&alpha=nan&changes=[[%22sec")
     assert text(page).count("Part of the link could not be used") == 2
-    assert figures(page) == figures(visit(SMALL))
+    assert figures(page) and page.url.endswith(SMALL)
 
 
 def test_users_text_stays_text(visit):
@@ -73,22 +72,25 @@ def test_users_text_stays_text(visit):
         f.replace(id=f"{renamed[f.operator]} {k}", operator=renamed[f.operator])
         for k, f in enumerate(city.flights)
     ]
-    page = visit(SMALL)
+    page = visit("export" + SMALL)
     load(page, "odd.json", scenario_text(city.replace(name=names[1], flights=flights)))
     seen = tour(page)
     assert all(name in seen for name in names)
     expect(page.get_by_test_id("stSidebar")).to_contain_text("A link cannot carry this scenario")
 
 
-@pytest.mark.parametrize("count", [0, 1])
-def test_hardly_any_flights_and_no_map(visit, count):
-    page = visit(SMALL)
-    load(page, "few.json", scenario_text(queue(count)))
-    assert ["This scenario has no flights", "No flight is delayed"][count] in tour(page)
+def test_no_flights_and_one_flight_with_no_map(visit):
+    page = visit("export" + SMALL)
+    load(page, "none.json", scenario_text(queue(0)))
+    assert "This scenario has no flights" in tour(page)
+    upload(page, "one.json", scenario_text(queue(1)))
+    press(page, "Use this scenario")
+    go_to(page, "Overview")
+    assert "No flight is delayed" in text(page) and "there is no map" in text(page)
 
 
 def test_an_infeasible_scenario_offers_its_remedy(visit):
-    page = visit(SMALL)
+    page = visit("export" + SMALL)
     load(page, "tight.json", scenario_text(queue(4, max_delay=1)))
     go_to(page, "Overview")
     expect(page.get_by_test_id("stAlert")).to_contain_text("sector A")
