@@ -13,7 +13,7 @@ import psutil
 
 import tfmp
 from tfmp import Result, Scenario, Settings
-from tfmp.solver.loader import compiled_kernel
+from tfmp.solver.search.loader import compiled_kernel
 
 Row = tuple[str, str, str]
 CASES = Path(__file__).parent / "cases"

@@ -11,8 +11,8 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from tfmp.importers import limits
 from tfmp.io.files import MAX_FILE_BYTES
-from tfmp.io.readers import limits
 from tfmp.model.limits import FLIGHTS
 
 CITY_HOUR = 5_000

@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 from tfmp.dashboard import solving
-from tfmp.dashboard.service import service
 from tfmp.dashboard.state import session
 from tfmp.dashboard.widgets import download, heading, plain, scenario_download
 from tfmp.dashboard.workspace import workspace_panel
@@ -13,6 +12,7 @@ from tfmp.io import exports
 from tfmp.io.documents import result_text
 from tfmp.model import limits
 from tfmp.plots.report import report_html
+from tfmp.workers.service import service
 
 work = session()
 status = heading("What can I take away?")

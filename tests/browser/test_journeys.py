@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from benchmarks.browser import click_point, settle
 from tests.browser.steps import SMALL, button, choose, figures, go_to, load, press, save, slide, text, upload
 from tfmp import read_result, read_scenario
-from tfmp.io.readers.templates import TEMPLATES
+from tfmp.importers.templates import TEMPLATES
 
 
 def close_two_sectors(page):

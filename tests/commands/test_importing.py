@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
+from tfmp.importers.templates import TEMPLATES
 from tfmp.io.documents import read_scenario
-from tfmp.io.readers.templates import TEMPLATES
 
 RING = [[1.46, 43.6], [1.465, 43.6], [1.465, 43.605], [1.46, 43.6]]
 ZONE = {

@@ -7,9 +7,11 @@ import pytest
 from tests.samples import FAIRNESS, optimum, plans, random_scenario
 from tfmp import Settings, solve
 from tfmp.model.feasibility import violations
-from tfmp.solver import annealing, network, overload
+from tfmp.solver import network
 from tfmp.solver.batch import Batch
-from tfmp.solver.proof import Prover
+from tfmp.solver.proof import overload
+from tfmp.solver.proof.prover import Prover
+from tfmp.solver.search import annealing
 from tfmp.solver.watch import Watch
 
 SEEDS = range(8)

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from tfmp.io.readers.notes import counted
-from tfmp.io.readers.options import ROLES, ImportOptions
+from tfmp.importers.notes import counted
+from tfmp.importers.options import ROLES, ImportOptions
 from tfmp.model import InputError
 
 _USUAL = ImportOptions.model_fields
@@ -63,9 +63,9 @@ def import_(
 ) -> None:
     """Make a scenario from your own flights and no-fly zones."""
     from tfmp.airspace.toulouse import toulouse
+    from tfmp.importers.assembly import assemble, read_file
+    from tfmp.importers.drafts import draft
     from tfmp.io.documents import write_scenario
-    from tfmp.io.readers.assembly import assemble, read_file
-    from tfmp.io.readers.drafts import draft
 
     # Nothing that is built here is garbage, and looking for some takes a third of the time.
     gc.disable()
@@ -103,8 +103,8 @@ def inspect(
     ground: Ground = None,
 ) -> None:
     """Say, as JSON, what a file holds and what reading it would assume or leave out."""
-    from tfmp.io.readers.assembly import read_file
-    from tfmp.io.readers.drafts import draft
+    from tfmp.importers.assembly import read_file
+    from tfmp.importers.drafts import draft
 
     options = _options(context.params)
     content = read_file(file, options)

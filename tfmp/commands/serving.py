@@ -22,7 +22,7 @@ def app(
     headless: Annotated[bool, typer.Option("--headless", help="Do not open a browser.")] = False,
 ) -> None:
     """Start the dashboard."""
-    from tfmp.dashboard.service import service
+    from tfmp.workers.service import service
 
     service()  # The solver's workers warm up while the web server starts.
     from tfmp.dashboard.server import serve

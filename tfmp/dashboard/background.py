@@ -7,10 +7,10 @@ from typing import Any
 
 import streamlit as st
 
-from tfmp.dashboard.service import service
 from tfmp.dashboard.widgets import plain, rerun_when
 from tfmp.model import InputError
 from tfmp.studies.runner import Runner, StoppedError, local_runner
+from tfmp.workers.service import service
 
 _MOST_REMEMBERED = 12
 

@@ -8,11 +8,11 @@ from typing import Any
 import streamlit as st
 
 from tfmp.dashboard import charts, link
-from tfmp.dashboard.service import service
 from tfmp.dashboard.sidebar import sidebar
 from tfmp.dashboard.state import begin
 from tfmp.dashboard.widgets import plain, scenario_download
 from tfmp.model import InputError
+from tfmp.workers.service import service
 
 # The theme has no setting for side margins. The poller and the preloader should take no room, and
 # Streamlit's own Stop, which leaves a blank page, must not be taken for the solver's.

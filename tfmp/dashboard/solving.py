@@ -8,7 +8,6 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tfmp.dashboard.service import Solve, better, service
 from tfmp.dashboard.state import Session, session
 from tfmp.dashboard.widgets import plain, rerun_when
 from tfmp.io.cache import task_key
@@ -16,6 +15,7 @@ from tfmp.model import Diagnosis, Result, Scenario, Settings
 from tfmp.studies.explain import Explainer
 from tfmp.studies.tables import flight_table
 from tfmp.studies.task import Task
+from tfmp.workers.service import Solve, better, service
 
 # A page waits this long for any answer, and this long for a better one than the very first.
 _FIRST_SECONDS, _SETTLE_SECONDS = 2.0, 0.12

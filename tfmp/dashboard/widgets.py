@@ -8,9 +8,9 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tfmp.dashboard.service import service
 from tfmp.io.documents import scenario_text
 from tfmp.model import Scenario
+from tfmp.workers.service import service
 
 
 def plain(text: object) -> str:

@@ -24,7 +24,7 @@ MOST_FLIGHTS_IN_MEMORY = 100_000
 def solver_version() -> str:
     """A hash of all code that shapes a result, and of the versions of CBC and its interface."""
     package = Path(__file__).parents[1]
-    sources = sorted([*package.glob("model/*.py"), *package.glob("solver/*.py")])
+    sources = sorted([*package.glob("model/*.py"), *package.glob("solver/**/*.py")])
     libraries = f"{version('mip')} {version('cbcbox')}".encode()
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources) + libraries).hexdigest()
 

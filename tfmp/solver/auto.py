@@ -9,10 +9,12 @@ import math
 
 from tfmp.model import Schedule
 from tfmp.model.result import is_proved
-from tfmp.solver import annealing, loader, network, overload, textbook
+from tfmp.solver import network
 from tfmp.solver.batch import Batch, Outcome
 from tfmp.solver.network import Solution
-from tfmp.solver.proof import Prover, cannot_fit
+from tfmp.solver.proof import overload, textbook
+from tfmp.solver.proof.prover import Prover, cannot_fit
+from tfmp.solver.search import annealing, loader
 from tfmp.solver.watch import Watch, in_background
 
 # What one round of size 1 may spend on 100 flights: each lane takes about two seconds.

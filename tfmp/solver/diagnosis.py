@@ -7,9 +7,11 @@ from tfmp.model import Capacity, Diagnosis, Resource, Scenario, Schedule, Settin
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.scenario import resource_name
 from tfmp.model.schedule import as_requested, uses
-from tfmp.solver import annealing, fitting, network, overload
+from tfmp.solver import fitting, network
 from tfmp.solver.batch import Batch
 from tfmp.solver.network import Network
+from tfmp.solver.proof import overload
+from tfmp.solver.search import annealing
 from tfmp.solver.watch import Watch
 
 

@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable
 
 from tfmp.model import Schedule, limits
-from tfmp.solver import annealing, auto, network, overload
+from tfmp.solver import auto, network
 from tfmp.solver.batch import Batch
+from tfmp.solver.proof import overload
+from tfmp.solver.search import annealing
 from tfmp.solver.watch import Watch
 
 # Up to this many flights a failure to fit is checked exactly; up to this size the search anneals.

@@ -3,8 +3,10 @@
 import numpy as np
 
 from tfmp.model import Schedule
-from tfmp.solver import annealing, auto, fitting, network, textbook
+from tfmp.solver import auto, fitting, network
 from tfmp.solver.batch import Batch, Outcome
+from tfmp.solver.proof import textbook
+from tfmp.solver.search import annealing
 from tfmp.solver.watch import Watch
 
 # A rolling run's small batches are only annealed: that finds their optimum sooner than CBC can start.

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Literal
 
 from tfmp.model import InputError, Scenario, Settings
-from tfmp.solver import cbc, textbook
 from tfmp.solver.batch import Batch
+from tfmp.solver.proof import cbc, textbook
 
 
 def program_file(scenario: Scenario, settings: Settings, kind: Literal["lp", "mps"]) -> bytes:

@@ -7,12 +7,12 @@ import streamlit as st
 
 from tfmp.airspace.planner import BATTERY_MINUTES, CRUISE_SPEED
 from tfmp.dashboard.widgets import plain
-from tfmp.io.readers.assembly import USUAL_CAPACITY, USUAL_MAX_DELAY
-from tfmp.io.readers.cells import clean
-from tfmp.io.readers.cruise import USUAL_HEIGHT
-from tfmp.io.readers.options import ROLES, UNITS, ImportOptions, Role
-from tfmp.io.readers.sources import Source
-from tfmp.io.readers.tables import Table
+from tfmp.importers.assembly import USUAL_CAPACITY, USUAL_MAX_DELAY
+from tfmp.importers.cells import clean
+from tfmp.importers.cruise import USUAL_HEIGHT
+from tfmp.importers.options import ROLES, UNITS, ImportOptions, Role
+from tfmp.importers.sources import Source
+from tfmp.importers.tables import Table
 
 _FIELDS = ImportOptions.model_fields
 _DETECT = "Detect"

@@ -14,15 +14,15 @@ from tfmp.dashboard.importing.memory import keep_only, remembered
 from tfmp.dashboard.importing.report import show_error, show_left_out, show_notes
 from tfmp.dashboard.importing.zones import zone_ticks
 from tfmp.dashboard.widgets import plain
+from tfmp.importers.assembly import Imported, route, with_capacity
+from tfmp.importers.contents import Content, choose_table, interpret
+from tfmp.importers.drafts import draft
+from tfmp.importers.mapping import map_columns
+from tfmp.importers.notes import counted
+from tfmp.importers.options import ImportOptions
+from tfmp.importers.sources import Source, open_source
+from tfmp.importers.templates import TEMPLATES, visits_csv
 from tfmp.io.files import MAX_FILE_BYTES
-from tfmp.io.readers.assembly import Imported, route, with_capacity
-from tfmp.io.readers.contents import Content, choose_table, interpret
-from tfmp.io.readers.drafts import draft
-from tfmp.io.readers.mapping import map_columns
-from tfmp.io.readers.notes import counted
-from tfmp.io.readers.options import ImportOptions
-from tfmp.io.readers.sources import Source, open_source
-from tfmp.io.readers.templates import TEMPLATES, visits_csv
 from tfmp.model import InputError, Scenario, Zone
 from tfmp.plots.maps import traffic_map
 

@@ -5,8 +5,8 @@ import re
 import streamlit as st
 
 from tfmp.dashboard.widgets import plain
-from tfmp.io.readers.notes import Notes, Omission
-from tfmp.io.readers.options import ImportOptions
+from tfmp.importers.notes import Notes, Omission
+from tfmp.importers.options import ImportOptions
 from tfmp.model import InputError
 
 _TITLES = {name.replace("_", "-"): field.title for name, field in ImportOptions.model_fields.items()}

@@ -1,0 +1,1 @@
+"""Bounding schedules: prices, the master program, branching, and the paper's own program."""

@@ -1,0 +1,267 @@
+"""The paper's integer program, one function to an equation. It is the teaching reference and the baseline.
+
+w[k][t] is 1 if a flight has reached event k by step t. With rerouting each route has its own w, which
+ends at 1 on the chosen route and stays 0 on the others.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise, permutations
+from typing import TypeAlias
+
+import mip
+
+from tfmp.model import InputError, Plan, Resource, limits
+from tfmp.model.metrics import delay_cost
+from tfmp.solver import network
+from tfmp.solver.batch import Batch, Outcome, Request
+from tfmp.solver.proof import cbc
+from tfmp.solver.watch import Watch, in_background
+
+Term: TypeAlias = mip.Var | mip.LinExpr | int
+Usage: TypeAlias = dict[tuple[Resource, int], list[Term]]
+
+
+@dataclass(frozen=True)
+class Event:
+    """One flight's entry into a sector, or its arrival. `by[i]` is w at step `first + i`."""
+
+    flight: str
+    resource: Resource
+    due: int
+    first: int
+    by: list[Term]
+
+    @property
+    def steps(self) -> range:
+        """The steps at which it can happen."""
+        return range(self.first, self.first + len(self.by))
+
+    def w(self, t: int) -> Term:
+        """w(t), which is 0 before the window [3d] and keeps its last value after it [3e]."""
+        return 0 if t < self.first else self.by[min(t - self.first, len(self.by) - 1)]
+
+    def at(self, t: int) -> Term:
+        """w(t) − w(t−1): 1 if it happens at step t."""
+        return self.w(t) - self.w(t - 1)
+
+
+@dataclass(frozen=True)
+class Track:
+    """One flight on one of its routes."""
+
+    request: Request
+    option: int
+    events: list[Event]
+
+
+def optimise(batch: Batch, watch: Watch) -> Outcome:
+    """Hand the whole program to CBC. With no deadline it runs until it has a proof."""
+
+    def run() -> Outcome:
+        model, tracks = build(batch)
+        answer = cbc.solve_integer(model, watch.left * 0.98)
+        return Outcome(_schedule(tracks) if answer.found else None, max(0, answer.bound))
+
+    return watch.wait_for(in_background(run), grace=0.8) or Outcome(None)
+
+
+def improve(batch: Batch, cost: float, nodes: int, watch: Watch) -> Outcome:
+    """Look only for a schedule that beats `cost`; the bound is on those."""
+    model, tracks = build(batch)
+    model.cut_passes = 3
+    answer = cbc.solve_integer(model, watch.left, nodes, cost, heuristics=False)
+    return Outcome(_schedule(tracks) if answer.found else None, answer.bound)
+
+
+def build(batch: Batch) -> tuple[mip.Model, list[Track]]:
+    """The program, and its variables by route."""
+    if (size := network.size(batch)) > limits.TEXTBOOK_CELLS:
+        raise InputError(
+            f"the textbook program needs {size:,} variables; the limit is {limits.TEXTBOOK_CELLS:,}"
+        )
+    model = cbc.new_model()
+    tracks = [track for request in batch.requests for track in variables(model, batch, request)]
+    departure_capacity(model, batch, tracks)
+    arrival_capacity(model, batch, tracks)
+    sector_capacity(model, batch, tracks)
+    least_stay(model, tracks)
+    no_going_back(model, tracks)
+    battery(model, tracks)
+    penalty = {
+        "reversals": reversals,
+        "overtaking": overtaking,
+        "time-order": time_order_deviation,
+        "operators": worst_operator,
+    }.get(batch.settings.penalised)
+    unfairness = batch.settings.weight * penalty(model, batch, tracks) if penalty else 0
+    # CBC leaves an objective's constant out of its cutoffs and files, so a fixed variable carries it.
+    objective = total_delay_cost(batch, tracks) + unfairness
+    model.objective = objective - objective.const + objective.const * model.add_var("one", lb=1, ub=1)
+    return model, tracks
+
+
+def variables(model: mip.Model, batch: Batch, request: Request) -> Iterator[Track]:
+    """Binary w within each window [3h]; w = 1 at the window's end on exactly one route [3e]."""
+    flight, options = request.flight, batch.options(request)
+    chosen: list[Term] = [model.add_var(var_type=mip.BINARY) for _ in options]
+    model += mip.xsum(chosen) == 1
+    for (k, option), last in zip(options, chosen):
+        times = flight.unimpeded(k)
+        width = request.latest - request.earliest - (times[-1] - flight.arrival)
+        resources: list[Resource] = [("sector", sector) for sector, _ in option.route]
+        events = [
+            Event(
+                flight.id,
+                resource,
+                due,
+                time + request.earliest,
+                [
+                    *(model.add_var(var_type=mip.BINARY) for _ in range(width)),
+                    last if len(options) > 1 else 1,
+                ],
+            )
+            for resource, due, time in zip(
+                [*resources, ("arrival", flight.destination)], [*times[:-1], flight.arrival], times
+            )
+        ]
+        yield Track(request, k, events)
+
+
+def departure_capacity(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
+    """[3a] Σ (w(departure, t) − w(departure, t−1)) ≤ D(k, t)."""
+    use: Usage = defaultdict(list)
+    for track in tracks:
+        for t in track.events[0].steps:
+            use[("departure", track.request.flight.origin), t].append(track.events[0].at(t))
+    _within_capacity(model, batch, use)
+
+
+def arrival_capacity(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
+    """[3b] Σ (w(arrival, t) − w(arrival, t−1)) ≤ A(k, t)."""
+    use: Usage = defaultdict(list)
+    for track in tracks:
+        for t in track.events[-1].steps:
+            use[track.events[-1].resource, t].append(track.events[-1].at(t))
+    _within_capacity(model, batch, use)
+
+
+def sector_capacity(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
+    """[3c] Σ (w(sector, t) − w(next sector, t)) ≤ C(j, t)."""
+    use: Usage = defaultdict(list)
+    for track in tracks:
+        for event, following in pairwise(track.events):
+            for t in range(event.first, following.steps[-1]):
+                use[event.resource, t].append(event.w(t) - following.w(t))
+    _within_capacity(model, batch, use)
+
+
+def least_stay(model: mip.Model, tracks: list[Track]) -> None:
+    """[3f] w(next sector, t + least stay) ≤ w(sector, t)."""
+    for track in tracks:
+        for event, following in pairwise(track.events):
+            for here, there in zip(event.by[:-1], following.by):
+                model += there <= here
+
+
+def no_going_back(model: mip.Model, tracks: list[Track]) -> None:
+    """[3g] w(t−1) ≤ w(t)."""
+    for track in tracks:
+        for event in track.events:
+            for earlier, later in pairwise(event.by):
+                model += earlier <= later
+
+
+def battery(model: mip.Model, tracks: list[Track]) -> None:
+    """w(departure, t) ≤ w(arrival, t + flight time + the holding allowed)."""
+    for track in tracks:
+        holding = track.request.flight.options[track.option].max_airborne
+        if holding is not None:
+            for left, landed in zip(track.events[0].by, track.events[-1].by[holding:-1]):
+                model += left <= landed
+
+
+def total_delay_cost(batch: Batch, tracks: list[Track]) -> mip.LinExpr:
+    """[2] Σ α·TD^(1+ε) on arrival − (α−1)·GD^(1+ε) on departure."""
+    terms = []
+    for track in tracks:
+        leaves, lands = track.events[0], track.events[-1]
+        terms += [delay_cost(t - leaves.due, 0, batch.settings) * leaves.at(t) for t in leaves.steps]
+        terms += [delay_cost(0, t - lands.due, batch.settings) * lands.at(t) for t in lands.steps]
+    return mip.xsum(terms)
+
+
+def reversals(model: mip.Model, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
+    """[4, 5] Σ s, with s ≥ w(g, t) − w(f, t) at every t, where f is due before g."""
+    slacks = []
+    for gaps in _out_of_order(batch, tracks):
+        slacks.append(model.add_var())
+        for gap in gaps:
+            model += slacks[-1] >= gap
+    return mip.xsum(slacks)
+
+
+def overtaking(model: mip.Model, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
+    """[6, 7] Σ s(t), with s(t) ≥ w(g, t) − w(f, t), where f is due before g."""
+    slacks = []
+    for gaps in _out_of_order(batch, tracks):
+        for gap in gaps:
+            slacks.append(model.add_var())
+            model += slacks[-1] >= gap
+    return mip.xsum(slacks)
+
+
+def time_order_deviation(model: mip.Model, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
+    """[9] Σ max(0, TD − expected delay)^(1+ε) on arrival."""
+    power = 1 + batch.settings.epsilon
+    return mip.xsum(
+        max(0, t - track.events[-1].due - track.request.expected) ** power * track.events[-1].at(t)
+        for track in tracks
+        for t in track.events[-1].steps
+    )
+
+
+def worst_operator(model: mip.Model, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
+    """The number of flights × z, with z ≥ each operator's mean total delay."""
+    worst, shares = model.add_var(), batch.shares()
+    for operator, share in shares.items():
+        arrivals = [track.events[-1] for track in tracks if track.request.flight.operator == operator]
+        delay = mip.xsum((t - event.due) * event.at(t) for event in arrivals for t in event.steps)
+        model += share.flights * worst >= delay + share.delay
+    return sum(share.flights for share in shares.values()) * worst
+
+
+def _within_capacity(model: mip.Model, batch: Batch, use: Usage) -> None:
+    for (resource, t), terms in use.items():
+        room = batch.capacity.at(resource, t) - sum(
+            u.start <= t < u.end for u in batch.fixed.get(resource, ())
+        )
+        if len(terms) > room:
+            model += mip.xsum(terms) <= room
+
+
+def _out_of_order(batch: Batch, tracks: list[Track]) -> Iterator[list[Term]]:
+    """For each pair that can be reversed at a resource: at each step, 1 if g has entered and f has yet to."""
+    visits = defaultdict(list)
+    for track in tracks:
+        for event in track.events:
+            visits[event.resource].append(event)
+    for resource, events in visits.items():
+        events += [Event("", resource, use.due, use.start, [1]) for use in batch.fixed.get(resource, ())]
+        for f, g in permutations(events, 2):
+            if f.flight != g.flight and f.due < g.due and g.first < f.steps[-1]:
+                yield [g.w(t) - f.w(t) + f.by[-1] - 1 for t in range(g.first, f.steps[-1])]
+
+
+def _schedule(tracks: list[Track]) -> dict[str, Plan]:
+    def when(event: Event) -> float:
+        reached = (t for t, w in zip(event.steps, event.by) if isinstance(w, int) or w.x > 0.5)
+        return next(reached, math.inf)
+
+    return {
+        track.request.flight.id: Plan(track.option, tuple(int(when(event)) for event in track.events))
+        for track in tracks
+        if when(track.events[0]) < math.inf
+    }

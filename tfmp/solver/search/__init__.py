@@ -1,0 +1,1 @@
+"""Finding schedules: the compiled kernel, and annealing on it."""

@@ -1,0 +1,65 @@
+"""Schedules without proofs: a greedy one, and better ones by annealing."""
+
+import random
+import time
+
+import numpy as np
+
+from tfmp.solver.network import Ints, Network, Solution
+from tfmp.solver.search import kernel, loader
+from tfmp.solver.watch import Watch
+
+# Work is counted by the kernel, roughly in array reads. This much takes about 20 ms.
+_CHUNK = 3_000_000
+# Past this size plain Python is slower than waiting for the compiler.
+_PLAIN_SIZE = 1_000_000
+# Temperatures, as multiples of the mean avoidable cost of a flight.
+_HOT, _COLD = 1.3, 0.15
+
+
+def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None) -> Solution:
+    """Keep the given tracks, and give each other flight its cheapest free path, in order."""
+    loops = loader.compiled_kernel(None) if net.cost.size > _PLAIN_SIZE else loader.any_kernel()
+    state = kernel.new_state(net, tracks, waits, 0)
+    (loops or kernel).complete(net, state, np.arange(len(tracks)) if order is None else order)
+    return _best(state)
+
+
+def annealed(net: Network, start: Solution, work: float, seed: str, watch: Watch) -> Solution:
+    """One run from hot to cold, never worse than its start. It cools faster if the deadline is near."""
+    while not (loops := loader.compiled_kernel(0.02)):
+        if watch.over():
+            return start
+    state = kernel.new_state(net, start.tracks, start.waits, random.Random(seed).getrandbits(31))
+    loops.complete(net, state, np.arange(len(start.tracks)))
+    placed = start.tracks[start.tracks >= 0]
+    avoidable = (
+        start.cost - net.absence_price * (len(start.tracks) - len(placed)) - net.floor[placed, 0].sum()
+    )
+    avoidable -= 0.8 * (net.share_price * state.share_delay).max()
+    mean = max(0.5, avoidable / max(1, len(placed)))
+    # To get from one order to another, a run must be able to afford a reversal on the way.
+    barrier = min(net.reversal_price + net.overtaking_price, 10 * mean)
+    hot, cold = max(_HOT * mean, barrier), _COLD * min(mean, 2 * mean**0.5)
+    chunks = max(1, round(work / _CHUNK))
+    began, seconds, progress = time.monotonic(), watch.left, 0.0
+    while progress < 1 - 1e-9 and not watch.over():
+        after = progress + 1 / chunks
+        loops.anneal(
+            net, state, int(work / chunks), hot * (cold / hot) ** progress, hot * (cold / hot) ** after
+        )
+        progress = max(after, 1.02 * (time.monotonic() - began) / seconds)
+    # A short quench settles what the last temperature left loose.
+    loops.anneal(net, state, int(min(work / 20, _CHUNK)), cold / 2, cold / 20)
+    return _best(state)
+
+
+def room_left(net: Network, solution: Solution) -> Ints:
+    """The capacity that a solution leaves in each cell."""
+    state = kernel.new_state(net, solution.tracks, solution.waits, 0)
+    loader.any_kernel().complete(net, state, np.flatnonzero(solution.tracks >= 0))
+    return state.room
+
+
+def _best(state: kernel.State) -> Solution:
+    return Solution(state.best_tracks, state.best_waits, float(state.costs[1]))

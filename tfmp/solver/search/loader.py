@@ -1,0 +1,62 @@
+"""Loads the compiled kernel in the background, so that nothing waits for it until it must."""
+
+import contextlib
+import subprocess
+import sys
+import threading
+import time
+from types import ModuleType
+
+from tfmp.solver.search import kernel
+
+_loaded: ModuleType = kernel
+_done = threading.Event()
+# Set once it is loaded, or known to need compiling.
+_known = threading.Event()
+_starting = threading.Lock()
+
+
+def start(compile_after: float = 0) -> None:
+    """Begin to load it, unless that has begun. Compiling, if it is needed, waits for these seconds."""
+    if _starting.acquire(blocking=False):
+        threading.Thread(target=_load, args=(compile_after,), name="tfmp-loader", daemon=True).start()
+
+
+def compiled_kernel(timeout: float | None = 0) -> ModuleType | None:
+    """The compiled kernel, or None if it is not ready in time. The first call starts the work."""
+    start()
+    return _loaded if _done.wait(timeout) else None
+
+
+def warm_up() -> None:
+    """Load the kernel from Numba's cache before a clock starts. If it must be compiled, do not wait."""
+    compiled_kernel()
+    _known.wait()
+
+
+def any_kernel() -> ModuleType:
+    """The compiled kernel if it happens to be loaded, else the plain one."""
+    return _loaded
+
+
+def _load(compile_after: float) -> None:
+    global _loaded
+    try:
+        from tfmp.solver.search import compiled
+
+        if not compiled.is_cached():
+            _known.set()
+            time.sleep(compile_after)
+        if compiled.CACHE and _known.is_set():
+            # Another process keeps the compiler off this one's interpreter lock, and fills the cache even
+            # if this one ends first.
+            with contextlib.suppress(OSError):
+                quiet = subprocess.DEVNULL
+                subprocess.run(
+                    [sys.executable, "-m", compiled.__name__], stdin=quiet, stdout=quiet, stderr=quiet
+                )
+        compiled.load()
+        _loaded = compiled
+    finally:
+        _done.set()
+        _known.set()

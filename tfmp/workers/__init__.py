@@ -1,0 +1,1 @@
+"""Solver processes and the service that shares them among visitors. No Streamlit."""
