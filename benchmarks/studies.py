@@ -4,7 +4,7 @@ import time
 
 import tfmp
 from benchmarks.common import Row, warm
-from tfmp.model.metrics import METRIC_OF
+from tfmp.model.objectives import MEASURES
 from tfmp.studies.pareto import trace_front
 from tfmp.studies.runner import local_runner
 from tfmp.studies.task import Task
@@ -15,7 +15,7 @@ def run() -> list[Row]:
     warm()
     scenario, runner, rows = tfmp.toulouse(), local_runner(), []
     runner.all([Task(tfmp.toulouse(minutes=20, seed=seed), tfmp.Settings()) for seed in range(6)])
-    for measure in METRIC_OF:
+    for measure in MEASURES:
         began = time.monotonic()
         steps = [
             (time.monotonic() - began, front)

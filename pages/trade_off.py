@@ -8,14 +8,14 @@ from tfmp.dashboard import fronts
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.state import session
 from tfmp.dashboard.widgets import heading, plain, table
+from tfmp.model.objectives import objective_name
 from tfmp.model.settings import Fairness
 from tfmp.plots.fronts import front_chart
-from tfmp.plots.style import OBJECTIVE_NAMES
 from tfmp.studies import headlines
 
 if st.session_state.pop("open_schedule", False):
     st.switch_page("pages/schedule.py")
-work, names = session(), OBJECTIVE_NAMES.__getitem__
+work, names = session(), objective_name
 measures: tuple[Fairness, ...] = get_args(Fairness)[1:]
 heading("What does fairness cost?")
 answer = st.empty()

@@ -41,4 +41,5 @@ def test_the_samples_still_mean_the_same():
     assert scenario.geometry.zones and any(flight.alternatives for flight in scenario.flights)
     assert workspace.runs == (Run(name="Pinned", scenario=scenario, result=result),)
     assert workspace.editable().build()[0] == scenario
-    assert dict(measure(scenario, result.schedule, result.settings)[0]) == pytest.approx(dict(result.totals))
+    measured = measure(scenario, result.schedule, result.settings)[0].replace(head_on_swaps=None)
+    assert dict(measured) == pytest.approx(dict(result.totals))

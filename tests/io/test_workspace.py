@@ -39,13 +39,17 @@ def test_the_saved_scenario_wins_over_a_draft_that_no_longer_gives_it(workspace,
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (["version"], 2, "version: 2 is newer"),
+        (["version"], 3, "version: 3 is newer"),
         (["scenario"], None, "scenario: should be an object"),
         (["settings", "alpha"], 0, "settings.alpha"),
         (["draft", "recipe"], None, "draft: needs either"),
         (["runs", 0, "result", "flights"], [], r"runs\[0\]: its result is not a schedule"),
-        (["runs", 0, "result", "flights", 0, "option"], 9, r"runs\[0\]: its schedule is not valid"),
-        (["runs", 0, "result", "flights", 0, "times", -1], 10**12, r"runs\[0\]: its schedule is not valid"),
+        (["runs", 0, "result", "flights", 0, "option"], 9, r"runs\[0\]: its result is not a valid schedule"),
+        (
+            ["runs", 0, "result", "flights", 0, "times", -1],
+            10**12,
+            r"runs\[0\]: its result is not a valid schedule",
+        ),
     ],
 )
 def test_a_damaged_workspace_is_refused(workspace, path, value, message):

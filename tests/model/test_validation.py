@@ -37,7 +37,7 @@ def test_a_fault_in_a_flight_names_the_flight():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"route": [["A", 1], ["B", 1], ["A", 1]]}, "sector 'A' appears twice"),
+        ({"route": [["A", 1], ["A", 1]]}, "sector 'A' comes twice in a row"),
         ({"route": []}, "at least 1 item"),
         ({"route": [["A", 0]]}, "route[0][1]"),
         ({"route": [["A", limits.STAY_STEPS + 1]]}, str(limits.STAY_STEPS)),

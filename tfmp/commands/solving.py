@@ -40,6 +40,9 @@ def solve(
     popup_fraction: Annotated[float, typer.Option(help=describe("popup_fraction"))] = DEFAULT.popup_fraction,
     reroute: options.Reroute = False,
     method: options.MethodName = DEFAULT.method,
+    booking_window: Annotated[
+        int | None, typer.Option(metavar="STEPS", help=describe("booking_window"))
+    ] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help=describe("time_limit"))] = None,
     effort: Annotated[float, typer.Option(help=describe("effort"))] = DEFAULT.effort,
     seed: options.Seed = DEFAULT.seed,
@@ -55,6 +58,8 @@ def solve(
         note(f"Note: --fairness {fairness} has no effect at --weight 0.")
     if weight and fairness == "none":
         note("Note: --weight has no effect without --fairness.")
+    if horizon and method == "first-filed":
+        note("Note: --horizon has no effect with --method first-filed.")
     if popups != DEFAULT.popups and horizon is None:
         note("Note: --popups has no effect without --horizon.")
     if popup_fraction and horizon is None:

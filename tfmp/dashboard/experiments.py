@@ -10,9 +10,10 @@ from tfmp.dashboard.charts import chart
 from tfmp.dashboard.state import Session
 from tfmp.dashboard.widgets import download, table
 from tfmp.io.exports import table_csv
+from tfmp.model.objectives import OBJECTIVES, objective_name
 from tfmp.model.settings import Fairness, Policy
 from tfmp.plots.popups import arm_bars
-from tfmp.plots.style import OBJECTIVE_NAMES, POLICY_NAMES
+from tfmp.plots.style import POLICY_NAMES
 from tfmp.studies import popups
 
 _HEADINGS = {
@@ -56,7 +57,7 @@ def experiment(work: Session) -> None:
             "Also penalise",
             get_args(Fairness)[1:],
             ["reversals", "time-order"],
-            OBJECTIVE_NAMES.__getitem__,
+            objective_name,
             help="At the sidebar's λ for its measure, else at a usual one.",
         )
         runs = st.select_slider(
@@ -94,6 +95,8 @@ def _findings(runs: pd.DataFrame, step_minutes: float, whole: bool) -> None:
     ):
         if len(effects):
             st.subheader(title)
-            named = effects.replace({"policy": POLICY_NAMES, "fairness": OBJECTIVE_NAMES})
+            named = effects.replace(
+                {"policy": POLICY_NAMES, "fairness": {key: objective_name(key) for key in OBJECTIVES}}
+            )
             table(named.rename(columns=_HEADINGS))
     download("All figures (CSV)", lambda: table_csv(popups.published(runs)), "popups.csv")

@@ -10,8 +10,8 @@ from tfmp.airspace.toulouse import PRESETS, toulouse
 from tfmp.dashboard.background import study
 from tfmp.dashboard.state import Session
 from tfmp.model import Result, Scenario
+from tfmp.model.objectives import objective_name
 from tfmp.model.settings import Fairness
-from tfmp.plots.style import OBJECTIVE_NAMES
 from tfmp.studies.pareto import MOST_POINTS, Front, trace_front
 from tfmp.studies.runner import Runner
 from tfmp.studies.tables import flight_table, operator_table
@@ -58,7 +58,7 @@ def operator_effects(fronts: Sequence[tuple[str, Scenario, Front]], percent: flo
     _, scenario, first = fronts[0]
     results = {"Baseline": first.baseline}
     results |= {
-        OBJECTIVE_NAMES[f.measure]: f.fairest_within(percent) for _, own, f in fronts if own is scenario
+        objective_name(f.measure): f.fairest_within(percent) for _, own, f in fronts if own is scenario
     }
     rows = []
     for name, result in results.items():

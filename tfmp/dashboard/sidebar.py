@@ -5,8 +5,9 @@ from typing import Any, get_args
 import streamlit as st
 
 from tfmp.dashboard.state import Session
+from tfmp.model.objectives import objective_name
 from tfmp.model.settings import Fairness, Policy, describe
-from tfmp.plots.style import OBJECTIVE_NAMES, POLICY_NAMES
+from tfmp.plots.style import POLICY_NAMES
 
 _LADDERS: dict[str, tuple[float, ...]] = {
     "alpha": (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10),
@@ -42,7 +43,7 @@ def sidebar(session: Session) -> None:
         st.selectbox(
             "Fairness measure",
             get_args(Fairness),
-            format_func=OBJECTIVE_NAMES.__getitem__,
+            format_func=objective_name,
             **control("fairness"),
         )
         slider("weight", "Weight on fairness (λ)", disabled=state["fairness"] == "none")

@@ -8,9 +8,10 @@ import streamlit as st
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.solving import Solved
 from tfmp.model import Scenario
+from tfmp.model.objectives import FIGURES
 from tfmp.plots.maps import Shading, traffic_map
 from tfmp.plots.streets import street_map
-from tfmp.studies.compare import METRIC_HELP, metric_label, metric_value, waiting_by_sector
+from tfmp.studies.compare import metric_label, metric_value, waiting_by_sector
 from tfmp.studies.tables import sector_load
 
 NO_MAP = "This scenario has no geometry, so there is no map. Every other chart works."
@@ -26,7 +27,7 @@ def key_figures(run: Solved) -> None:
             if run.baseline and (before := metric_value(run.scenario, run.baseline, metric)) != value:
                 delta = f"{value / before - 1:+.1%}" if before else f"{value:+g}"
             shown = f"{value:,.0f}" if value == round(value) else f"{value:,.2f}"
-            hint = f"{METRIC_HELP[metric]} The change is against the baseline: no fairness, no rerouting."
+            hint = f"{FIGURES[metric].help} The change is against the baseline: no fairness, no rerouting."
             st.metric(
                 metric_label(metric),
                 shown,

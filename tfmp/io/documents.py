@@ -10,8 +10,8 @@ from tfmp.model.base import Record
 
 R = TypeVar("R", bound=Record)
 
-# The version that is written, and the newest that is read.
-VERSIONS = {"tfmp-scenario": 1, "tfmp-result": 1, "tfmp-workspace": 1}
+# The newest version that is read. A file is written with the lowest that holds its meaning.
+VERSIONS = {"tfmp-scenario": 2, "tfmp-result": 2, "tfmp-workspace": 2}
 
 
 def parse_document(data: bytes, name: str, kind: str, record: type[R]) -> R:
@@ -34,7 +34,7 @@ def parse_document(data: bytes, name: str, kind: str, record: type[R]) -> R:
         raise InputError(f"{name}: {error}") from None
 
 
-def format_document(kind: str, fields: dict[str, Any]) -> str:
+def format_document(kind: str, version: int, fields: dict[str, Any]) -> str:
     """JSON with one line to a key and to each item of a list, which reads and diffs well."""
 
     def text(value: Any) -> str:
@@ -45,7 +45,7 @@ def format_document(kind: str, fields: dict[str, Any]) -> str:
             return "[\n  " + ",\n  ".join(map(text, value)) + "\n ]"
         return text(value)
 
-    fields = {"format": kind, "version": VERSIONS[kind]} | fields
+    fields = {"format": kind, "version": version} | fields
     return "{\n" + ",\n".join(f" {text(key)}: {entry(value)}" for key, value in fields.items()) + "\n}\n"
 
 
@@ -57,12 +57,13 @@ def scenario_text(scenario: Scenario) -> str:
         {key: flight[key] for key in leading} | {k: v for k, v in flight.items() if v not in (None, [])}
         for flight in fields["flights"]
     ]
-    return format_document("tfmp-scenario", {k: v for k, v in fields.items() if v is not None})
+    given = {key: value for key, value in fields.items() if value is not None}
+    return format_document("tfmp-scenario", scenario.format_version, given)
 
 
 def result_text(result: Result) -> str:
     """The content of a result file."""
-    return format_document("tfmp-result", result.model_dump(mode="json"))
+    return format_document("tfmp-result", result.format_version, result.model_dump(mode="json"))
 
 
 def parse_scenario(data: bytes, name: str) -> Scenario:

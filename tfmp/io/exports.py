@@ -12,7 +12,8 @@ from openpyxl.styles import Font
 from tfmp.airspace.projection import to_degrees
 from tfmp.airspace.tracks import waypoints
 from tfmp.model import InputError, Result, Scenario
-from tfmp.studies.compare import METRIC_NAMES, metric_label, metric_value
+from tfmp.model.objectives import FIGURES
+from tfmp.studies.compare import metric_label, metric_value
 from tfmp.studies.tables import flight_table, operator_table, visit_table
 
 
@@ -46,7 +47,7 @@ def schedule_excel(scenario: Scenario, result: Result, baseline: Result | None =
         ("Objective", result.objective),
         ("Bound", result.bound),
     ]
-    totals = [(metric_label(metric), metric_value(scenario, result, metric)) for metric in METRIC_NAMES]
+    totals = [(metric_label(metric), metric_value(scenario, result, metric)) for metric in FIGURES]
     summary = pd.DataFrame([*facts, *totals, *result.settings], columns=["Name", "Value"], dtype=object)
     sheets = {
         "Flights": flights,

@@ -27,7 +27,7 @@ class Workspace(OpenRecord):
 
 def workspace_text(workspace: Workspace) -> str:
     """The content of a workspace file."""
-    return format_document("tfmp-workspace", workspace.model_dump(mode="json"))
+    return format_document("tfmp-workspace", workspace.format_version, workspace.model_dump(mode="json"))
 
 
 def parse_workspace(data: bytes, name: str) -> Workspace:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 
 class InputError(ValueError):
@@ -23,6 +23,11 @@ def _not_boolean(value: Any) -> Any:
 
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Real = Annotated[float, BeforeValidator(_not_boolean)]
+
+
+def newer(default: Any, **rules: Any) -> Any:
+    """A field that version 1 of our files lacks. At its default it is not written, so old readers cope."""
+    return Field(default=default, exclude_if=lambda value: value == default, **rules)
 
 
 class _Checked(type(BaseModel)):  # type: ignore[misc]
@@ -59,6 +64,20 @@ class Record(_Base):
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some fields changed."""
         return type(self)(**({name: getattr(self, name) for name in type(self).model_fields} | changes))
+
+    @property
+    def format_version(self) -> int:
+        """The lowest version of our files that holds its meaning: 2 if any `newer` field within it is set."""
+        version = 1
+        for name, field in type(self).model_fields.items():
+            value = getattr(self, name)
+            if field.exclude_if and not field.exclude_if(value):
+                return 2
+            for part in value if isinstance(value, tuple) else (value,):
+                if not isinstance(part, Record):
+                    break
+                version = max(version, part.format_version)
+        return version
 
 
 class OpenRecord(Record):

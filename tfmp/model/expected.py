@@ -24,7 +24,7 @@ class Queues:
         self._capacity = CapacityTable(scenario)
         self._queues: dict[Resource, list[_Request]] = defaultdict(list)
         for flight in scenario.flights:
-            for use in uses(flight, requested(flight)):
+            for use in uses(flight, requested(flight), scenario.buffer):
                 request = _Request(use.start, flight.departure, flight.id, use.end - use.start)
                 self._queues[use.resource].append(request)
         # For each flight: its resources, and the part of each queue that can hold it up.

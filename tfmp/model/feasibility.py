@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 
+from tfmp.model.base import InputError
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.metrics import batch_start, is_popup
+from tfmp.model.result import Result
 from tfmp.model.scenario import Flight, Scenario
 from tfmp.model.schedule import Plan, Schedule, load
 from tfmp.model.settings import Settings
 
 
 def violations(scenario: Scenario, schedule: Schedule, settings: Settings) -> Iterator[str]:
-    """Every broken rule, in words. A rolling run may pass the maximum delay."""
+    """Every broken rule, in words. A rolling or first-filed run may pass the maximum delay."""
     whole = []
     for flight in scenario.flights:
         plan = schedule.get(flight.id)
@@ -22,7 +24,7 @@ def violations(scenario: Scenario, schedule: Schedule, settings: Settings) -> It
             whole.append(flight)
             yield from _flight_violations(flight, plan, scenario.max_delay, settings)
     capacity = CapacityTable(scenario)
-    for (resource, step), count in load(whole, schedule).items():
+    for (resource, step), count in load(whole, schedule, scenario.buffer).items():
         if count > (limit := capacity.at(resource, step)):
             yield f"{resource[0]} {resource[1]} has {count} flights in step {step}, and room for {limit}"
 
@@ -35,7 +37,7 @@ def _flight_violations(flight: Flight, plan: Plan, max_delay: int, settings: Set
     if battery is not None and delays[-1] - delays[0] > battery:
         yield f"{flight.id} holds for longer than its battery allows"
     if horizon is None:
-        if plan.times[-1] - flight.arrival > max_delay:
+        if plan.times[-1] - flight.arrival > max_delay and settings.method != "first-filed":
             yield f"{flight.id} is later than the maximum delay"
     elif (
         settings.popups == "delay"
@@ -43,3 +45,18 @@ def _flight_violations(flight: Flight, plan: Plan, max_delay: int, settings: Set
         and plan.times[0] < batch_start(flight, horizon) + horizon
     ):
         yield f"{flight.id} is a delayed pop-up but leaves before the next horizon"
+
+
+def check_pair(scenario: Scenario, result: Result, name: str = "the result") -> None:
+    """Refuse a result that is not a schedule of this scenario. `name` opens the message."""
+    if result.problem_id not in (None, scenario.problem_id):
+        raise InputError(
+            f"{name} belongs to another scenario than {scenario.name[:60]!r}, or to that one before "
+            "an edit; solve this scenario again"
+        )
+    if result.metrics is None:
+        raise InputError(f"{name} has no schedule ({result.quality})")
+    if [flight.id for flight in result.flights] != list(scenario.by_id):
+        raise InputError(f"{name} is not a schedule of the flights of {scenario.name[:60]!r}")
+    if fault := next(violations(scenario, result.schedule, result.settings), None):
+        raise InputError(f"{name} is not a valid schedule of {scenario.name[:60]!r}: {fault}")

@@ -8,6 +8,8 @@ LAST_STEP = 2_000_000_000
 # A capacity change that ends later ends here: no flight can tell, and a float holds it exactly.
 FOREVER = 2**53
 MAX_DELAY_STEPS = 1_440
+BUFFER_STEPS = 360
+PRIORITY = 1_000
 CAPACITY_CHANGES = 500_000
 # The solver keeps a few numbers for each step that a flight may spend in each sector.
 SOLVER_CELLS = 30_000_000

@@ -3,21 +3,16 @@
 from bisect import bisect_right, insort
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from tfmp.model.expected import Queues
+from tfmp.model.objectives import OBJECTIVES
 from tfmp.model.result import FlightResult, Metrics
 from tfmp.model.scenario import Flight, Resource, Scenario
 from tfmp.model.schedule import Schedule, uses
-from tfmp.model.settings import Fairness, Settings
-
-# The metric that reports each measure of unfairness.
-METRIC_OF: dict[Fairness, str] = {
-    "reversals": "reversals",
-    "overtaking": "overtaking",
-    "time-order": "time_order_deviation",
-    "operators": "worst_operator_delay",
-}
+from tfmp.model.settings import Settings
 
 
 class Reversal(NamedTuple):
@@ -36,19 +31,31 @@ def delay_cost(ground: Any, total: Any, settings: Settings) -> Any:
 
 
 def reversals(flights: Sequence[Flight], schedule: Schedule) -> Iterator[Reversal]:
-    """Every reversal [4] at a sector or a destination, with its overtaking [6]."""
-    visits: dict[Resource, list[tuple[int, int, str]]] = defaultdict(list)
+    """Every reversal [4] at a sector or a destination, with its overtaking [6]. Priority may pass."""
+    visits: dict[Resource, list[tuple[int, int, str, float]]] = defaultdict(list)
     for flight in flights:
         for use in uses(flight, schedule[flight.id]):
             if use.resource[0] != "departure":
-                visits[use.resource].append((use.due, use.start, flight.id))
+                visits[use.resource].append((use.due, use.start, flight.id, flight.priority))
     for resource, queue in visits.items():
         # Flights due together are sorted by entry, so neither is seen to pass the other.
-        entered: list[tuple[int, str]] = []
-        for _, entry, name in sorted(queue):
-            for later, passed in entered[bisect_right(entered, entry, key=lambda visit: visit[0]) :]:
-                yield Reversal(passed, name, resource, later - entry)
-            insort(entered, (entry, name))
+        entered: list[tuple[int, str, float]] = []
+        for _, entry, name, priority in sorted(queue):
+            for later, passed, rank in entered[bisect_right(entered, entry, key=itemgetter(0)) :]:
+                if priority <= rank:
+                    yield Reversal(passed, name, resource, later - entry)
+            insort(entered, (entry, name, priority))
+
+
+def head_on_swaps(flights: Sequence[Flight], schedule: Schedule) -> int:
+    """Pairs of flights that trade two sectors in one step: each enters the one that the other leaves."""
+    moves = Counter(
+        (here, there, step)
+        for flight in flights
+        for option, times in [schedule[flight.id]]
+        for ((here, _), (there, _)), step in zip(pairwise(flight.options[option].route), times[1:])
+    )
+    return sum(count * moves[b, a, step] for (a, b, step), count in moves.items() if a < b)
 
 
 def measure(
@@ -78,12 +85,13 @@ def measure(
                 ground_delay=ground,
                 airborne_delay=total - ground,
                 total_delay=total,
-                delay_cost=delay_cost(ground, total, settings),
+                delay_cost=flight.priority * delay_cost(ground, total, settings),
                 time_order_deviation=int(max(0, total - expected[flight.id])),
                 reversals_suffered=suffered[flight.id],
                 reversals_caused=caused[flight.id],
                 filed=flight.filed,
                 popup=is_popup(flight, settings.horizon),
+                over_max_delay=settings.horizon is None and total > scenario.max_delay,
             )
         )
     metrics = Metrics(
@@ -95,23 +103,14 @@ def measure(
         overtaking=overtaking,
         time_order_deviation=sum(row.time_order_deviation for row in rows),
         worst_operator_delay=max((sum(d) / len(d) for d in by_operator.values()), default=0),
+        head_on_swaps=head_on_swaps(scenario.flights, schedule),
     )
     return metrics, tuple(rows)
 
 
 def penalty(metrics: Metrics, flights: Sequence[FlightResult], settings: Settings) -> float:
     """The unfairness that `settings.weight` multiplies."""
-    match settings.fairness:
-        case "none":
-            return 0
-        case "reversals":
-            return metrics.reversals
-        case "overtaking":
-            return metrics.overtaking
-        case "time-order":
-            return sum(flight.time_order_deviation ** (1 + settings.epsilon) for flight in flights)
-        case "operators":
-            return len(flights) * metrics.worst_operator_delay
+    return OBJECTIVES[settings.fairness].measure(metrics, flights, 1 + settings.epsilon)
 
 
 def objective(metrics: Metrics, flights: Sequence[FlightResult], settings: Settings) -> float:

@@ -37,6 +37,8 @@ class Metrics(OpenRecord):
     time_order_deviation: int
     # The largest mean total delay of any operator.
     worst_operator_delay: float = 0
+    # Pairs that trade sectors in one step. Older files do not say.
+    head_on_swaps: int | None = None
 
 
 class FlightResult(OpenRecord):
@@ -55,7 +57,7 @@ class FlightResult(OpenRecord):
     reversals_caused: int = 0
     filed: int | None = None
     popup: bool = False
-    # A rolling run had to allow it more than the maximum delay.
+    # A rolling or first-filed run had to allow it more than the maximum delay.
     over_max_delay: bool = False
     # How often `replan` changed a plan that it had been given.
     replans: int = 0
@@ -85,6 +87,13 @@ class Result(OpenRecord):
     metrics: Metrics | None = None
     flights: tuple[FlightResult, ...] = ()
     diagnosis: Diagnosis | None = None
+    # `Scenario.problem_id` of what was solved. Older files do not say.
+    problem_id: str | None = None
+
+    @property
+    def format_version(self) -> int:
+        """Only the settings can be past an older reader."""
+        return self.settings.format_version
 
     @property
     def gap(self) -> float | None:

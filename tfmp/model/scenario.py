@@ -1,15 +1,15 @@
 """Flights and the capacity that they compete for. Times are whole steps."""
 
 import hashlib
-from collections import Counter
+import json
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from tfmp.model import limits
-from tfmp.model.base import OpenRecord, Real, Whole
+from tfmp.model.base import OpenRecord, Real, Whole, newer
 from tfmp.model.geometry import Geometry, Waypoint
 
 Kind = Literal["sector", "departure", "arrival"]
@@ -26,15 +26,15 @@ def resource_name(resource: Resource) -> str:
     return f"sector {name}" if kind == "sector" else f"the {kind} pad at {name}"
 
 
-def _distinct(route: tuple[Leg, ...]) -> tuple[Leg, ...]:
-    if len({sector for sector, _ in route}) < len(route):
-        twice = Counter(sector for sector, _ in route).most_common(1)[0][0]
-        raise ValueError(f"sector {twice!r} appears twice; a route may cross a sector only once")
+def _moving(route: tuple[Leg, ...]) -> tuple[Leg, ...]:
+    for (sector, _), (following, _) in pairwise(route):
+        if sector == following:
+            raise ValueError(f"sector {sector!r} comes twice in a row; make it one visit with a longer stay")
     return route
 
 
 Route = Annotated[
-    tuple[Leg, ...], Field(min_length=1, max_length=limits.ROUTE_SECTORS), AfterValidator(_distinct)
+    tuple[Leg, ...], Field(min_length=1, max_length=limits.ROUTE_SECTORS), AfterValidator(_moving)
 ]
 
 
@@ -50,6 +50,24 @@ class RouteOption(OpenRecord):
         """Unimpeded steps from departure to arrival."""
         return sum(stay for _, stay in self.route)
 
+    def margins(self, buffer: int) -> list[int]:
+        """The steps that each visit stays reserved after it ends. A flight is never in its own way."""
+        margins = [buffer] * len(self.route)
+        left: dict[str, tuple[int, int]] = {}
+        time = 0
+        for k, (sector, stay) in enumerate(self.route if buffer else ()):
+            if sector in left:
+                visit, exit = left[sector]
+                margins[visit] = min(buffer, time - exit)
+            time += stay
+            left[sector] = k, time
+        return margins
+
+    @property
+    def format_version(self) -> int:
+        """Version 1 knows no second visit to a sector."""
+        return 2 if len(dict(self.route)) < len(self.route) else super().format_version
+
 
 class Flight(RouteOption):
     """A request to fly. It is its own option 0, the filed route."""
@@ -59,7 +77,8 @@ class Flight(RouteOption):
     origin: Name
     destination: Name
     departure: Step
-    filed: Step | None = None
+    filed: Annotated[Whole, Field(ge=-limits.LAST_STEP, le=limits.LAST_STEP)] | None = None
+    priority: Real = newer(1.0, gt=0, le=limits.PRIORITY)
     alternatives: Annotated[tuple[RouteOption, ...], Field(max_length=limits.ALTERNATIVES)] = ()
 
     @model_validator(mode="after")
@@ -70,6 +89,11 @@ class Flight(RouteOption):
             if option.duration < self.duration:
                 raise ValueError(f"alternatives[{k}] is shorter than the filed route")
         return self
+
+    @property
+    def format_version(self) -> int:
+        """Version 1 knows no filing before step 0."""
+        return 2 if (self.filed or 0) < 0 else super().format_version
 
     @property
     def options(self) -> tuple[RouteOption, ...]:
@@ -116,6 +140,8 @@ class Scenario(OpenRecord):
     name: str = "scenario"
     step_seconds: Annotated[Real, Field(gt=0, le=86_400)] = 60
     max_delay: Annotated[Whole, Field(ge=0, le=limits.MAX_DELAY_STEPS)]
+    # The steps for which a sector stays reserved after a flight leaves it.
+    buffer: Whole = newer(0, ge=0, le=limits.BUFFER_STEPS)
     capacity: Capacity
     capacity_changes: Annotated[tuple[CapacityChange, ...], Field(max_length=limits.CAPACITY_CHANGES)] = ()
     flights: Annotated[tuple[Flight, ...], Field(max_length=limits.FLIGHTS)]
@@ -150,3 +176,18 @@ class Scenario(OpenRecord):
     def fingerprint(self) -> str:
         """A hash of the whole content, for caches."""
         return hashlib.sha256(self.model_dump_json().encode()).hexdigest()
+
+    @cached_property
+    def problem_id(self) -> str:
+        """A hash of all that a schedule depends on. Result files store it, so its recipe must not change."""
+        flights = [
+            (
+                (f.id, f.operator, f.origin, f.destination, f.departure, f.filed, float(f.priority)),
+                [(option.route, option.max_airborne) for option in f.options],
+            )
+            for f in self.flights
+        ]
+        changes = [(c.kind, c.resource, c.start, c.end, c.capacity) for c in self.capacity_changes]
+        usual = self.capacity.sector, self.capacity.departure, self.capacity.arrival
+        content = float(self.step_seconds), self.max_delay, self.buffer, usual, changes, flights
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:20]

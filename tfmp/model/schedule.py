@@ -1,5 +1,6 @@
 """A schedule, and what it makes each flight use."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -19,12 +20,17 @@ Schedule = Mapping[str, Plan]
 
 
 class Use(NamedTuple):
-    """A flight holds a resource from `start` up to, not including, `end`. It was `due` to enter it."""
+    """A flight holds a resource from `start` up to, not including, `end`. It was `due` to enter it.
+
+    In the last `margin` steps it has left, and the resource is only reserved.
+    """
 
     resource: Resource
     start: int
     end: int
     due: int
+    margin: int = 0
+    priority: float = 1
 
 
 def requested(flight: Flight, option: int = 0) -> Plan:
@@ -32,22 +38,22 @@ def requested(flight: Flight, option: int = 0) -> Plan:
     return Plan(option, tuple(flight.unimpeded(option)))
 
 
-def uses(flight: Flight, plan: Plan) -> Iterator[Use]:
-    """The departure slot, each sector, then the arrival slot."""
-    times, due = plan.times, flight.departure
-    yield Use(("departure", flight.origin), times[0], times[0] + 1, due)
-    for k, (sector, stay) in enumerate(flight.options[plan.option].route):
-        yield Use(("sector", sector), times[k], times[k + 1], due)
+def uses(flight: Flight, plan: Plan, buffer: int = 0) -> Iterator[Use]:
+    """The departure slot, each sector, then the arrival slot. Give the buffer to count against capacity."""
+    times, due, option, priority = plan.times, flight.departure, flight.options[plan.option], flight.priority
+    yield Use(("departure", flight.origin), times[0], times[0] + 1, due, 0, priority)
+    for k, ((sector, stay), margin) in enumerate(zip(option.route, option.margins(buffer))):
+        yield Use(("sector", sector), times[k], times[k + 1] + margin, due, margin, priority)
         due += stay
-    yield Use(("arrival", flight.destination), times[-1], times[-1] + 1, flight.arrival)
+    yield Use(("arrival", flight.destination), times[-1], times[-1] + 1, flight.arrival, 0, priority)
 
 
-def load(flights: Sequence[Flight], schedule: Schedule) -> Counter[tuple[Resource, int]]:
-    """How many of these flights use each resource in each step."""
+def load(flights: Sequence[Flight], schedule: Schedule, buffer: int = 0) -> Counter[tuple[Resource, int]]:
+    """How many of these flights use, or have reserved, each resource in each step."""
     return Counter(
         (use.resource, step)
         for flight in flights
-        for use in uses(flight, schedule[flight.id])
+        for use in uses(flight, schedule[flight.id], buffer)
         for step in range(use.start, use.end)
     )
 
@@ -55,3 +61,10 @@ def load(flights: Sequence[Flight], schedule: Schedule) -> Counter[tuple[Resourc
 def as_requested(scenario: Scenario) -> dict[str, Plan]:
     """Every flight on its filed route with no waiting, whatever the capacity."""
     return {flight.id: requested(flight) for flight in scenario.flights}
+
+
+def filing_turn(flight: Flight, booking_window: int | None) -> tuple[float, float, int, str]:
+    """Sorts flights as first filed, first served takes them: by priority, then by when a request counts."""
+    filed = -math.inf if flight.filed is None else flight.filed
+    opens = -math.inf if booking_window is None else flight.departure - booking_window
+    return -flight.priority, max(filed, opens), flight.departure, flight.id

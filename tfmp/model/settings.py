@@ -1,15 +1,15 @@
 """What to optimise and how. Each description also serves as help text and tooltip."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from tfmp.model import limits
-from tfmp.model.base import Real, Record, Whole
+from tfmp.model.base import Real, Record, Whole, newer
+from tfmp.model.objectives import Fairness as Fairness
 
-Fairness = Literal["none", "reversals", "overtaking", "time-order", "operators"]
 Policy = Literal["insert", "delay", "replan"]
-Method = Literal["auto", "textbook", "fcfs"]
+Method = Literal["auto", "textbook", "fcfs", "first-filed"]
 
 
 class Settings(Record):
@@ -46,7 +46,14 @@ class Settings(Record):
     reroute: bool = Field(default=False, description="Let flights take one of their alternative routes.")
     method: Method = Field(
         default="auto",
-        description="auto searches and proves; textbook is the plain program; fcfs serves in order.",
+        description="auto searches and proves; textbook is the plain program; fcfs serves in order of "
+        "departure; first-filed in order of priority and filing.",
+    )
+    booking_window: Whole | None = newer(
+        None,
+        ge=0,
+        le=limits.LAST_STEP,
+        description="Under first-filed, a request counts from at most this many steps before its departure.",
     )
     time_limit: Real | None = Field(
         default=None,
@@ -59,6 +66,17 @@ class Settings(Record):
     )
     seed: Whole = Field(default=0, ge=0, lt=2**63, description="Seeds the search and the draw of pop-ups.")
 
+    @model_validator(mode="after")
+    def _window_has_its_rule(self) -> Self:
+        if self.booking_window is not None and self.method != "first-filed":
+            raise ValueError(f"booking_window: applies only to the method first-filed, not {self.method}")
+        return self
+
+    @property
+    def format_version(self) -> int:
+        """Version 1 does not know first-filed."""
+        return 2 if self.method == "first-filed" else super().format_version
+
     @property
     def penalised(self) -> Fairness:
         """The measure that really counts: none at weight 0."""
@@ -67,7 +85,9 @@ class Settings(Record):
     def effective(self) -> "Settings":
         """With whatever has no effect put back to its default, so that equal problems compare equal."""
         plain = self.baseline() if self.penalised == "none" else self
-        return plain if self.horizon else plain.replace(popups="insert", popup_fraction=0)
+        if self.horizon and self.method != "first-filed":
+            return plain
+        return plain.replace(horizon=None, popups="insert", popup_fraction=0)
 
     def baseline(self) -> "Settings":
         """The same problem with no regard for fairness."""

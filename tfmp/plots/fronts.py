@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from tfmp.model import Result, Scenario
-from tfmp.model.metrics import METRIC_OF
+from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.model.settings import Fairness
 from tfmp.plots import style
-from tfmp.plots.style import OBJECTIVE_COLOURS, OBJECTIVE_NAMES, Trace
+from tfmp.plots.style import OBJECTIVE_COLOURS, Trace
 from tfmp.studies.compare import metric_label, metric_value
 from tfmp.studies.pareto import Front
 
@@ -17,7 +17,7 @@ def front_chart(fronts: Sequence[tuple[str, Scenario, Front]], shown: Fairness) 
     """A curve to each (label, scenario, front). A point's customdata is its curve and number; -1 is
     the baseline.
     """
-    metric, traces, notes, labels = METRIC_OF[shown], [], [], list[str]()
+    metric, traces, notes, labels = MEASURES[shown].metric, [], [], list[str]()
     per_flight = shown != "operators"
 
     def place(scenario: Scenario, results: Sequence[Result]) -> Trace:
@@ -52,7 +52,7 @@ def front_chart(fronts: Sequence[tuple[str, Scenario, Front]], shown: Fairness) 
         traces.append(
             place(scenario, front.points)
             | {
-                "name": f"{OBJECTIVE_NAMES[front.measure]} penalised" + f", {label}" * bool(label),
+                "name": f"{objective_name(front.measure)} penalised" + f", {label}" * bool(label),
                 "mode": "lines+markers",
                 "line": {"color": colour, "dash": "dash" if labels.index(label) else "solid"},
                 "marker": {

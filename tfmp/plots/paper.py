@@ -4,6 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tfmp.io.exports import table_csv
+from tfmp.model.objectives import OBJECTIVES, objective_name
 from tfmp.plots import report, style
 from tfmp.plots.popups import arm_bars
 from tfmp.studies import popups
@@ -44,7 +45,10 @@ def paper_files(fronts: pd.DataFrame, runs: pd.DataFrame) -> dict[str, bytes]:
 
 
 def _mean_front(means: pd.DataFrame, metric: str) -> go.Figure:
-    names = style.OBJECTIVE_NAMES | {"none": "Baseline", "fcfs": "First come, first served"}
+    names = {key: objective_name(key) for key in OBJECTIVES} | {
+        "none": "Baseline",
+        "fcfs": "First come, first served",
+    }
     traces = [
         {
             "x": curve["total_delay_cost"].tolist(),

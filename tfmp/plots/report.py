@@ -8,11 +8,12 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from tfmp.model import Result, Scenario
+from tfmp.model.objectives import FIGURES
 from tfmp.plots import delays, timelines
 from tfmp.plots.maps import Shading, traffic_map
 from tfmp.plots.playback import playback_html
 from tfmp.studies import compare, headlines
-from tfmp.studies.compare import METRIC_NAMES, Run, metric_label, metric_value
+from tfmp.studies.compare import Run, metric_label, metric_value
 from tfmp.studies.explain import Explainer
 from tfmp.studies.tables import excess_demand, flight_table, operator_table
 
@@ -59,7 +60,7 @@ def report_html(
     columns = {"This schedule": result} | ({"Baseline": baseline} if baseline else {})
     totals = pd.DataFrame(
         {"Metric": metric_label(m)} | {name: metric_value(scenario, r, m) for name, r in columns.items()}
-        for m in METRIC_NAMES
+        for m in FIGURES
     )
     parts: list[str | pd.DataFrame | go.Figure] = [
         section(

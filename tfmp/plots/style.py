@@ -20,13 +20,6 @@ OBJECTIVE_COLOURS = {
     "time-order": "#D55E00",
     "operators": "#999933",
 }
-OBJECTIVE_NAMES = {
-    "none": "None",
-    "reversals": "Reversals",
-    "overtaking": "Overtaking",
-    "time-order": "Time-order deviation",
-    "operators": "Between operators",
-}
 POLICY_NAMES = {"insert": "Insert", "delay": "Delay", "replan": "Replan"}
 POLICY_COLOURS = {"insert": "#4477AA", "delay": "#EE6677", "replan": "#44AA99"}
 

@@ -33,6 +33,7 @@ class Batch:
     requests: Sequence[Request]
     settings: Settings
     capacity: CapacityTable
+    buffer: int = 0
     fixed: Mapping[Resource, Sequence[Use]] = field(default_factory=dict)
     fixed_shares: Mapping[str, Share] = field(default_factory=dict)
 
@@ -41,7 +42,7 @@ class Batch:
         """All flights at once."""
         expected = Queues(scenario).expected if settings.penalised == "time-order" else {}
         requests = [Request(f, 0, scenario.max_delay, expected.get(f.id, 0)) for f in scenario.flights]
-        return cls(requests, settings, CapacityTable(scenario))
+        return cls(requests, settings, CapacityTable(scenario), scenario.buffer)
 
     def options(self, request: Request) -> list[tuple[int, RouteOption]]:
         """The numbered routes that a flight may take and that are short enough for its window."""

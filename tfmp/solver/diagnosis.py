@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from tfmp.model import Capacity, Diagnosis, Resource, Scenario, Schedule, Settings, limits
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.scenario import resource_name
-from tfmp.model.schedule import as_requested, uses
+from tfmp.model.schedule import requested, uses
 from tfmp.solver import fitting, network
 from tfmp.solver.batch import Batch
 from tfmp.solver.network import Network
@@ -18,6 +18,8 @@ from tfmp.solver.watch import Watch
 def diagnose(scenario: Scenario, settings: Settings, proved: bool, watch: Watch) -> Diagnosis:
     """The flights and resources at fault, and remedies that were each confirmed by a schedule."""
     settings = settings.baseline()
+    if settings.method == "first-filed":
+        settings = settings.replace(method="fcfs", booking_window=None)
     batch = Batch.whole(scenario, settings)
     net, names = network.build(batch), network.resources(batch)
     attempt = annealing.completed(net, *network.from_schedule(batch, net, {}), network.by_departure(batch))
@@ -52,8 +54,7 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, watch: Watch)
 
     table = CapacityTable(scenario)
     widest = limits.MAX_DELAY_STEPS
-    asked = as_requested(scenario)
-    needs = (use for f in flights for use in uses(scenario.flights[f], asked[scenario.flights[f].id]))
+    needs = (use for f in flights for use in uses(scenario.flights[f], requested(scenario.flights[f])))
     shut = sorted(
         {use.resource for use in needs if table.next_open(use.resource, use.end - 1) >= use.end + widest}
     )
@@ -66,7 +67,9 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, watch: Watch)
     elif shut:
         always = all(table.next_open(resource, 0) >= limits.LAST_STEP for resource in shut)
         closed = "throughout" if always else "for longer than any flight may wait"
-        remedy = f"No maximum delay would help, with {_some(_named(shut))} closed {closed}."
+        # Only on the filed routes is that a proof: another route may go round the closure.
+        claim = "No maximum delay would help" if hopeless else "No workable maximum delay was found"
+        remedy = f"{claim}, with {_some(_named(shut))} closed {closed}."
     else:
         remedy = "No workable maximum delay was found."
     if capacity:

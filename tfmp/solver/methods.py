@@ -3,7 +3,7 @@
 import numpy as np
 
 from tfmp.model import Schedule
-from tfmp.solver import auto, fitting, network
+from tfmp.solver import auto, first_filed, fitting, network
 from tfmp.solver.batch import Batch, Outcome
 from tfmp.solver.proof import textbook
 from tfmp.solver.search import annealing
@@ -19,6 +19,8 @@ _WIDEST = 20_000
 
 def solve_whole(batch: Batch, watch: Watch, start: Schedule | None = None) -> Outcome:
     """One batch by its method, with a bound where the method gives one."""
+    if batch.settings.method == "first-filed":
+        return Outcome(first_filed.serve(batch, watch))
     if batch.settings.method == "fcfs":
         return Outcome(fitting.fit(batch.with_settings(fairness="none"), watch))
     if batch.settings.method == "textbook":

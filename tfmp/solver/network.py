@@ -4,6 +4,8 @@ A *track* is one flight on one route option. Its *events* are its sector entries
 A *wait* counts steps after the event's earliest time. A *cell* is one resource in one step.
 """
 
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +40,8 @@ class Network(NamedTuple):
     resource: Ints
     start: Ints  # The time at wait 0.
     due: Ints
-    stay: Ints
+    stay: Ints  # The least steps for which it holds its resource, the margin included.
+    priority: Floats
     cell: Ints  # At wait 0.
     cost: Floats  # [event, wait]; infinite past the track's width.
     # peers[first_peer[e]:last_peer[e]] are the events at the same resource that e can meet.
@@ -78,7 +81,7 @@ def size(batch: Batch) -> int:
     """How many numbers the largest array of a batch's network would hold."""
     routes = [option for request in batch.requests for _, option in batch.options(request)]
     width = 1 + max(request.latest - request.earliest for request in batch.requests)
-    return sum((len(option.route) + 1) * width + option.duration for option in routes)
+    return sum((len(option.route) + 1) * (width + batch.buffer) + option.duration for option in routes)
 
 
 def resources(batch: Batch) -> list[Resource]:
@@ -111,8 +114,8 @@ def build(batch: Batch) -> Network:
         flight, arrival = request.flight, request.flight.arrival
         for k, option in batch.options(request):
             due, t = flight.departure, len(tracks)
-            for sector, stay in option.route:
-                events.append((t, ids["sector", sector], due + request.earliest, due, stay))
+            for (sector, stay), margin in zip(option.route, option.margins(batch.buffer)):
+                events.append((t, ids["sector", sector], due + request.earliest, due, stay + margin))
                 due += stay
             events.append((t, ids["arrival", flight.destination], due + request.earliest, arrival, 1))
             least = due + request.earliest - arrival
@@ -130,8 +133,9 @@ def build(batch: Batch) -> Network:
         np.concatenate([start, start[first_event[:-1]]]),
         np.concatenate([stays, np.ones_like(origins)]) + width,
     )
-    cost, floor = _delay_costs(batch, flights, least_delay, first_event, width)
-    _add_fixed_order_costs(batch, list(ids), resource, start, dues, cost)
+    priority = np.array([request.flight.priority for request in batch.requests], np.float64)[flights]
+    cost, floor = _delay_costs(batch, flights, priority, least_delay, first_event, width)
+    _add_fixed_order_costs(batch, list(ids), resource, start, dues, priority[track], cost)
     cost[np.arange(width) >= widths[track][:, None]] = np.inf
 
     reach = width + int((start - dues).max() + stays.max())
@@ -158,6 +162,7 @@ def build(batch: Batch) -> Network:
         start=start,
         due=dues,
         stay=stays,
+        priority=priority[track],
         cell=cells_of[: len(events)].copy(),
         cost=cost,
         peers=peers,
@@ -186,26 +191,32 @@ def _cells(batch: Batch, names: list[Resource], resource: Ints, start: Ints, spa
         last[2] = max(last[2], first + steps)
         cells.append(last[3] + first - last[1])
     room = np.empty(last[3] + last[2] - last[1], np.int64)
+    # A fixed use takes one from its first cell on, and gives it back after its last.
+    taken = np.zeros(len(room) + 1, np.int64)
+    for r, own in groupby(stretches, itemgetter(0)):
+        if fixed := batch.fixed.get(names[r]):
+            _, firsts, ends, offsets = np.array(list(own)).T
+            for steps, change in (([use.start for use in fixed], 1), ([use.end for use in fixed], -1)):
+                k = np.maximum(0, np.searchsorted(firsts, steps, "right") - 1)
+                np.add.at(taken, offsets[k] + np.clip(steps, firsts[k], ends[k]) - firsts[k], change)
     for r, first, end, cell in stretches:
         shift = cell - first
         for begin, until, capacity in batch.capacity.between(names[r], first, end):
             room[begin + shift : until + shift] = capacity
-        for use in batch.fixed.get(names[r], ()):
-            if use.start < end and first < use.end:
-                room[max(first, use.start) + shift : min(end, use.end) + shift] -= 1
+    room -= np.cumsum(taken[:-1])
     return np.array(cells, np.int64)[np.argsort(order)], room
 
 
 def _delay_costs(
-    batch: Batch, flight: Ints, least_delay: Ints, first_event: Ints, width: int
+    batch: Batch, flight: Ints, priority: Floats, least_delay: Ints, first_event: Ints, width: int
 ) -> tuple[Floats, Floats]:
     """The cost splits into a term for the departure and a term for the arrival [2]."""
     settings, waits = batch.settings, np.arange(width, dtype=np.float64)
     earliest, expected = np.array([(r.earliest, r.expected) for r in batch.requests])[flight].T
     ground, total = earliest[:, None] + waits, least_delay[:, None] + waits
     cost = np.zeros((first_event[-1], width))
-    cost[first_event[:-1]] = delay_cost(ground, 0.0, settings)
-    cost[first_event[1:] - 1] = delay_cost(0.0, total, settings)
+    cost[first_event[:-1]] = priority[:, None] * delay_cost(ground, 0.0, settings)
+    cost[first_event[1:] - 1] = priority[:, None] * delay_cost(0.0, total, settings)
     if settings.penalised == "time-order":
         deviation = np.maximum(0, total - expected[:, None])
         cost[first_event[1:] - 1] += settings.weight * deviation ** (1 + settings.epsilon)
@@ -214,7 +225,13 @@ def _delay_costs(
 
 
 def _add_fixed_order_costs(
-    batch: Batch, names: list[Resource], resource: Ints, start: Ints, due: Ints, cost: Floats
+    batch: Batch,
+    names: list[Resource],
+    resource: Ints,
+    start: Ints,
+    due: Ints,
+    priority: Floats,
+    cost: Floats,
 ) -> None:
     """Reversals against a fixed flight depend on one event's time alone."""
     measure = batch.settings.penalised
@@ -224,6 +241,7 @@ def _add_fixed_order_costs(
         (e, use.start, use.due)
         for e, r in enumerate(resource.tolist())
         for use in batch.fixed.get(names[r], ())
+        if (use.priority <= priority[e] if use.due > due[e] else priority[e] <= use.priority)
     ]
     if pairs:
         event, entry, fixed_due = np.array(pairs, np.int64).T

@@ -91,7 +91,8 @@ class Rolling:
         fixed = {r: self._uses[r][bisect_right(self._uses[r], since, key=_end) :] for r in resources}
         requests = [self._request(flight, now, known_by) for flight in flights]
         plans = self._solver(
-            Batch(requests, self._settings, self._capacity, fixed, dict(self._shares)), before
+            Batch(requests, self._settings, self._capacity, self._scenario.buffer, fixed, dict(self._shares)),
+            before,
         )
         if plans is None:
             return False
@@ -121,7 +122,7 @@ class Rolling:
         )
 
     def _book(self, flight: Flight, plan: Plan, count: int) -> None:
-        for use in uses(flight, plan):
+        for use in uses(flight, plan, self._scenario.buffer):
             if count > 0:
                 insort(self._uses[use.resource], use, key=_end)
             else:

@@ -32,10 +32,12 @@ def solve_watched(
 ) -> Result:
     """`solve`, from a valid `start` if given, until `stopped`, telling `report` of each better answer."""
     began = time.monotonic()
+    if settings.method == "first-filed":  # It serves each request as it comes, so it has no batches.
+        settings = settings.replace(horizon=None)
     deadline = began + (settings.time_limit or math.inf) - _SECONDS_PER_FLIGHT * len(scenario.flights)
 
     def timed(result: Result) -> Result:
-        return result.replace(seconds=time.monotonic() - began)
+        return result.replace(seconds=time.monotonic() - began, problem_id=scenario.problem_id)
 
     told: list[Outcome] = []
 
@@ -46,7 +48,11 @@ def solve_watched(
 
     watch = Watch(deadline, stopped, tell)
     if not scenario.flights:
-        return timed(checked_result(scenario, settings, {}, None if settings.horizon else 0))
+        return timed(
+            checked_result(
+                scenario, settings, {}, None if settings.horizon or settings.method == "first-filed" else 0
+            )
+        )
     if settings.horizon is not None:
         return timed(_roll(with_popups(scenario, settings), settings, settings.horizon, watch))
     schedule, bound = methods.solve_whole(Batch.whole(scenario, settings), watch, start)

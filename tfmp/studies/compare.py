@@ -8,28 +8,9 @@ from pydantic import model_validator
 
 from tfmp.model import Result, Scenario
 from tfmp.model.base import OpenRecord
-from tfmp.model.feasibility import violations
+from tfmp.model.feasibility import check_pair
+from tfmp.model.objectives import FIGURES
 from tfmp.studies.explain import Explainer
-
-# Each metric's name for people, and whether it is a time.
-METRIC_NAMES = {
-    "total_delay_cost": ("Delay cost", False),
-    "total_delay": ("Total delay", True),
-    "ground_delay": ("Ground delay", True),
-    "airborne_delay": ("Airborne delay", True),
-    "reversals": ("Reversals", False),
-    "overtaking": ("Overtaking", True),
-    "time_order_deviation": ("Time-order deviation", True),
-    "worst_operator_delay": ("Worst operator's mean delay", True),
-}
-METRIC_HELP = {
-    "total_delay_cost": "All waiting, with airborne and long delays weighed more (TDC).",
-    "total_delay": "The minutes by which all flights together arrive late.",
-    "reversals": "How often a drone gets somewhere before one that was due there first.",
-    "overtaking": "The minutes by which those drones got ahead.",
-    "time_order_deviation": "Delay beyond what each flight's worst queue would give it.",
-    "worst_operator_delay": "The mean delay of the operator that is worst off.",
-}
 
 
 class Run(OpenRecord):
@@ -41,22 +22,19 @@ class Run(OpenRecord):
 
     @model_validator(mode="after")
     def _belong_together(self) -> Self:
-        if self.result.metrics is None or [f.id for f in self.result.flights] != list(self.scenario.by_id):
-            raise ValueError("its result is not a schedule of its scenario's flights")
-        if fault := next(violations(self.scenario, self.result.schedule, self.result.settings), None):
-            raise ValueError(f"its schedule is not valid: {fault}")
+        check_pair(self.scenario, self.result, "its result")
         return self
 
 
 def metric_label(metric: str) -> str:
     """A metric's name, with its unit."""
-    name, timed = METRIC_NAMES[metric]
+    name, _, timed = FIGURES[metric]
     return f"{name} (min)" if timed else name
 
 
 def metric_value(scenario: Scenario, result: Result, metric: str) -> float:
     """A metric's total, in minutes if it is a time."""
-    return getattr(result.totals, metric) * (scenario.step_minutes if METRIC_NAMES[metric][1] else 1)
+    return getattr(result.totals, metric) * (scenario.step_minutes if FIGURES[metric].timed else 1)
 
 
 def differences(before: Run, after: Run) -> pd.DataFrame:
@@ -89,7 +67,7 @@ def differences(before: Run, after: Run) -> pd.DataFrame:
 def metric_changes(before: Run, after: Run) -> pd.DataFrame:
     """Each metric in both runs, and its change."""
     runs = before, after
-    rows = [(metric_label(m), *(metric_value(r.scenario, r.result, m) for r in runs)) for m in METRIC_NAMES]
+    rows = [(metric_label(m), *(metric_value(r.scenario, r.result, m) for r in runs)) for m in FIGURES]
     rows.append(("Rerouted flights", *(sum(f.option > 0 for f in r.result.flights) for r in runs)))
     frame = pd.DataFrame(rows, columns=["Metric", "Before", "After"])
     frame["Change"] = frame["After"] - frame["Before"]

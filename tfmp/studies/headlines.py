@@ -6,9 +6,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from tfmp.model import Grid, Resource, Result, Scenario
-from tfmp.model.metrics import METRIC_OF, reversals
+from tfmp.model.metrics import reversals
+from tfmp.model.objectives import FIGURES, MEASURES
 from tfmp.model.scenario import resource_name
-from tfmp.studies.compare import METRIC_NAMES, Run, metric_value
+from tfmp.studies.compare import Run, metric_value
 from tfmp.studies.explain import Explainer
 from tfmp.studies.pareto import Front, cost
 
@@ -38,7 +39,7 @@ def _price(before: Result, after: Result) -> str:
 
 
 def _measure_shift(scenario: Scenario, metric: str, before: Result, after: Result) -> str:
-    name, timed = METRIC_NAMES[metric]
+    name, _, timed = FIGURES[metric]
     old, new = (metric_value(scenario, result, metric) for result in (before, after))
     return f"{name.lower()} {_shift(old, new)}{' min' * timed}"
 
@@ -56,7 +57,7 @@ def overview(scenario: Scenario, result: Result, baseline: Result | None) -> str
     if settings.reroute:
         text += f" {sum(flight.option > 0 for flight in result.flights)} are rerouted."
     if baseline and settings.penalised != "none":
-        change = _measure_shift(scenario, METRIC_OF[settings.penalised], baseline, result)
+        change = _measure_shift(scenario, MEASURES[settings.penalised].metric, baseline, result)
         text += f" Fairness{' with rerouting' * settings.reroute} takes {change} {_price(baseline, result)}."
     elif baseline and cost(baseline):
         text += f" That saves {1 - cost(result) / cost(baseline):.0%} of the delay cost."
@@ -115,7 +116,7 @@ def equity(operators: pd.DataFrame) -> str:
 
 def trade_off(scenario: Scenario, front: Front) -> str:
     """What comes free, and what the fairest costs."""
-    metric, free, fairest = METRIC_OF[front.measure], front.fairest_within(0), front.fairest_within(1e9)
+    metric, free, fairest = MEASURES[front.measure].metric, front.fairest_within(0), front.fairest_within(1e9)
     if getattr(free.totals, metric) < getattr(front.baseline.totals, metric):
         text = (
             f"Some fairness is free: {_measure_shift(scenario, metric, front.baseline, free)} "
@@ -133,7 +134,7 @@ def trade_off(scenario: Scenario, front: Front) -> str:
 
 def affordable(scenario: Scenario, front: Front, choice: Result) -> str:
     """The answer to "how fair for this much more?"."""
-    change = _measure_shift(scenario, METRIC_OF[front.measure], front.baseline, choice)
+    change = _measure_shift(scenario, MEASURES[front.measure].metric, front.baseline, choice)
     return (
         f"λ = {choice.settings.weight:g} takes {change} {_price(front.baseline, choice)} ({choice.quality})."
     )

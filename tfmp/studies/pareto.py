@@ -7,7 +7,8 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from tfmp.model import InputError, NoScheduleError, Result, Scenario, Settings, limits
-from tfmp.model.metrics import METRIC_OF, objective, penalty
+from tfmp.model.metrics import objective, penalty
+from tfmp.model.objectives import MEASURES
 from tfmp.model.settings import Fairness
 from tfmp.studies.runner import Runner, open_runner
 from tfmp.studies.task import Task
@@ -29,7 +30,7 @@ def cost(result: Result) -> float:
 
 def unfairness(result: Result, measure: Fairness) -> float:
     """A solved result's reported figure for a measure."""
-    return getattr(result.totals, METRIC_OF[measure])
+    return getattr(result.totals, MEASURES[measure].metric)
 
 
 @dataclass(frozen=True)
@@ -81,8 +82,8 @@ class Front:
 
 def trace_front(scenario: Scenario, settings: Settings, measure: Fairness, runner: Runner) -> Iterator[Front]:
     """The front as it grows; the last is the whole. Each new λ is the slope of a longest stretch."""
-    if measure not in METRIC_OF:
-        raise InputError(f"fairness: should be one of {', '.join(METRIC_OF)}, not {measure!r}")
+    if measure not in MEASURES:
+        raise InputError(f"fairness: should be one of {', '.join(MEASURES)}, not {measure!r}")
     quick = settings.replace(effort=settings.effort * _EFFORT)
 
     def task(weight: float, start: Result | None = None) -> Task:

@@ -10,23 +10,15 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from tfmp.model import InputError, NoScheduleError, Scenario, Settings
-from tfmp.model.metrics import METRIC_OF
+from tfmp.model.objectives import MEASURES, OBJECTIVES
 from tfmp.model.settings import Fairness, Policy
 from tfmp.studies.runner import Runner, open_runner
 from tfmp.studies.task import Task
 
 FRACTIONS, HORIZONS = (0.1, 0.5), (5, 30)
 POLICIES: tuple[Policy, ...] = ("insert", "delay")
-# The paper gives no λ for its tables 2 and 3; these are the ones that its text singles out.
-USUAL_WEIGHTS: dict[Fairness, float] = {
-    "none": 0,
-    "reversals": 0.4,
-    "overtaking": 0.4,
-    "time-order": 2,
-    "operators": 1,
-}
 _TOTALS = ("total_delay_cost", "reversals", "overtaking", "time_order_deviation")
-METRICS = (*_TOTALS, "worst_operator_delay", "replanned")
+METRICS = ("total_delay_cost", *(entry.metric for entry in MEASURES.values()), "replanned")
 # Below the effort at which a rolling run calls CBC: its batches are annealed only.
 _EFFORT = 0.1
 
@@ -65,7 +57,9 @@ def run_arms(
     tasks = []
     for run, arm in labels:
         own = settings.replace(fairness=arm.fairness)
-        weight = settings.weight if arm.fairness == settings.penalised else USUAL_WEIGHTS[own.fairness]
+        weight = (
+            settings.weight if arm.fairness == settings.penalised else OBJECTIVES[own.fairness].usual_weight
+        )
         changes = {"horizon": arm.horizon, "popups": arm.policy, "popup_fraction": arm.fraction}
         own = own.replace(
             **changes, weight=weight * (arm.fairness != "none"), seed=settings.seed + run, effort=_EFFORT
@@ -119,7 +113,7 @@ def fairness_effects(runs: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for arm, own, plain in _pairs(runs, "fairness", "none"):
         dearer = paired_change(plain["total_delay_cost"], own["total_delay_cost"])
-        fairer = paired_change(plain[METRIC_OF[arm.fairness]], own[METRIC_OF[arm.fairness]])
+        fairer = paired_change(plain[MEASURES[arm.fairness].metric], own[MEASURES[arm.fairness].metric])
         rows.append((*arm, *dearer, *fairer))
     return pd.DataFrame(
         rows, columns=[*ARM, "cost_change", "cost_margin", "measure_change", "measure_margin"]

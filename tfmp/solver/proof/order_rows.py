@@ -69,7 +69,7 @@ class OrderRows:
         alone = single[passed] & single[passer]
         carries_on = (np.diff(passed) == 1) & (np.diff(passer) == 1) & (alone & ~arrival[passed])[:-1]
         run = np.concatenate([[0], np.cumsum(~carries_on)])[: len(passed)]
-        counts = net.due[passed] < net.due[passer]
+        counts = (net.due[passed] < net.due[passer]) & (net.priority[passer] <= net.priority[passed])
         lead = np.where(alone, net.stay[passer], 1)
         price = np.bincount(run, counts * (net.reversal_price + net.overtaking_price * lead))[run]
         ahead = net.start[passer] - net.start[passed]

@@ -53,7 +53,9 @@ def overloads(net: Network) -> list[Overload]:
     order = np.lexsort((net.flight[track], resource))
     flight, resource = net.flight[track][order], resource[order]
     groups = np.flatnonzero(np.diff(resource * len(net.operator) + flight, prepend=-1))
-    sure = np.diff(groups, append=len(order)) == np.diff(net.first_track)[flight[groups]]
+    # Of a route's several visits to a sector, the shortest stands for all.
+    another = np.diff(resource * len(tracks) + track[order], prepend=-1) != 0
+    sure = np.add.reduceat(another, groups, dtype=np.int64) == np.diff(net.first_track)[flight[groups]]
     span = net.width[track] - 1 + stay
     opens, begins, needs = (np.minimum.reduceat(a[order], groups)[sure] for a in (cell, time, stay))
     closes, ends = (np.maximum.reduceat((a + span)[order], groups)[sure] for a in (cell, time))

@@ -33,6 +33,7 @@ class Event:
     due: int
     first: int
     by: list[Term]
+    priority: float
 
     @property
     def steps(self) -> range:
@@ -122,6 +123,7 @@ def variables(model: mip.Model, batch: Batch, request: Request) -> Iterator[Trac
                     *(model.add_var(var_type=mip.BINARY) for _ in range(width)),
                     last if len(options) > 1 else 1,
                 ],
+                flight.priority,
             )
             for resource, due, time in zip(
                 [*resources, ("arrival", flight.destination)], [*times[:-1], flight.arrival], times
@@ -149,12 +151,13 @@ def arrival_capacity(model: mip.Model, batch: Batch, tracks: list[Track]) -> Non
 
 
 def sector_capacity(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
-    """[3c] Σ (w(sector, t) − w(next sector, t)) ≤ C(j, t)."""
+    """[3c] Σ (w(sector, t) − w(next sector, t − margin)) ≤ C(j, t), over all visits."""
     use: Usage = defaultdict(list)
     for track in tracks:
-        for event, following in pairwise(track.events):
-            for t in range(event.first, following.steps[-1]):
-                use[event.resource, t].append(event.w(t) - following.w(t))
+        margins = track.request.flight.options[track.option].margins(batch.buffer)
+        for (event, following), margin in zip(pairwise(track.events), margins):
+            for t in range(event.first, following.steps[-1] + margin):
+                use[event.resource, t].append(event.w(t) - following.w(t - margin))
     _within_capacity(model, batch, use)
 
 
@@ -184,12 +187,13 @@ def battery(model: mip.Model, tracks: list[Track]) -> None:
 
 
 def total_delay_cost(batch: Batch, tracks: list[Track]) -> mip.LinExpr:
-    """[2] Σ α·TD^(1+ε) on arrival − (α−1)·GD^(1+ε) on departure."""
+    """[2] Σ α·TD^(1+ε) on arrival − (α−1)·GD^(1+ε) on departure, times the priority."""
     terms = []
     for track in tracks:
         leaves, lands = track.events[0], track.events[-1]
-        terms += [delay_cost(t - leaves.due, 0, batch.settings) * leaves.at(t) for t in leaves.steps]
-        terms += [delay_cost(0, t - lands.due, batch.settings) * lands.at(t) for t in lands.steps]
+        own = [delay_cost(t - leaves.due, 0, batch.settings) * leaves.at(t) for t in leaves.steps]
+        own += [delay_cost(0, t - lands.due, batch.settings) * lands.at(t) for t in lands.steps]
+        terms.append(leaves.priority * mip.xsum(own))
     return mip.xsum(terms)
 
 
@@ -249,9 +253,12 @@ def _out_of_order(batch: Batch, tracks: list[Track]) -> Iterator[list[Term]]:
         for event in track.events:
             visits[event.resource].append(event)
     for resource, events in visits.items():
-        events += [Event("", resource, use.due, use.start, [1]) for use in batch.fixed.get(resource, ())]
+        events += [
+            Event("", resource, use.due, use.start, [1], use.priority)
+            for use in batch.fixed.get(resource, ())
+        ]
         for f, g in permutations(events, 2):
-            if f.flight != g.flight and f.due < g.due and g.first < f.steps[-1]:
+            if f.flight != g.flight and f.due < g.due and g.priority <= f.priority and g.first < f.steps[-1]:
                 yield [g.w(t) - f.w(t) + f.by[-1] - 1 for t in range(g.first, f.steps[-1])]
 
 

@@ -98,8 +98,10 @@ def _track_cost(net: Network, s: State, t: int) -> float:
             count = steps = 0
             for k in range(net.first_peer[e], net.last_peer[e]):
                 peer = net.peers[k]
-                late = (time - s.time[peer]) * min(1, max(-1, net.due[peer] - due))
-                reversed_ = (late > 0) & (s.time[peer] >= 0)
+                sign = min(1, max(-1, net.due[peer] - due))
+                late = (time - s.time[peer]) * sign
+                counts = (net.priority[e] - net.priority[peer]) * sign >= 0
+                reversed_ = (late > 0) & (s.time[peer] >= 0) & counts
                 count += reversed_
                 steps += reversed_ * late
             cost += count * net.reversal_price + steps * net.overtaking_price
@@ -127,10 +129,10 @@ def _price_nodes(net: Network, s: State, t: int, width: int, slope: float) -> No
                 if s.time[peer] < 0:
                     continue
                 level = s.time[peer] - net.start[e]
-                if net.due[peer] > net.due[e]:
+                if net.due[peer] > net.due[e] and net.priority[peer] <= net.priority[e]:
                     for wait in range(max(0, level + 1), width):
                         s.node[k, wait] += net.reversal_price + net.overtaking_price * (wait - level)
-                elif net.due[peer] < net.due[e]:
+                elif net.due[peer] < net.due[e] and net.priority[peer] >= net.priority[e]:
                     for wait in range(min(width, level)):
                         s.node[k, wait] += net.reversal_price + net.overtaking_price * (level - wait)
             s.work[0] += net.last_peer[e] - net.first_peer[e]

@@ -1,0 +1,102 @@
+"""The one table of fairness objectives. Settings, flags, controls, fronts and sentences follow from it."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from tfmp.model.result import FlightResult, Metrics
+
+
+class Figure(NamedTuple):
+    """A field of `Metrics`, in people's words. A time is stored in steps and shown in minutes."""
+
+    name: str
+    help: str
+    timed: bool
+
+
+class Objective(NamedTuple):
+    """A kind of unfairness that can be penalised."""
+
+    name: str
+    help: str
+    # The field of `Metrics` that reports it, that figure's name, and its unit: "min" or "" for a count.
+    metric: str
+    figure: str
+    unit: str
+    usual_weight: float
+    # What λ multiplies, from the totals, the flights' rows and the power 1 + ε.
+    measure: Callable[["Metrics", Sequence["FlightResult"], float], float]
+
+
+# The paper gives no λ for its tables 2 and 3; the usual weights are those that its text singles out.
+OBJECTIVES = {
+    "none": Objective(
+        name="None",
+        help="Only the delay cost counts.",
+        metric="",
+        figure="",
+        unit="",
+        usual_weight=0,
+        measure=lambda totals, flights, power: 0,
+    ),
+    "reversals": Objective(
+        name="Reversals",
+        help="How often a drone gets somewhere before one that was due there first.",
+        metric="reversals",
+        figure="Reversals",
+        unit="",
+        usual_weight=0.4,
+        measure=lambda totals, flights, power: totals.reversals,
+    ),
+    "overtaking": Objective(
+        name="Overtaking",
+        help="The minutes by which drones got ahead of those that were due before them.",
+        metric="overtaking",
+        figure="Overtaking",
+        unit="min",
+        usual_weight=0.4,
+        measure=lambda totals, flights, power: totals.overtaking,
+    ),
+    "time-order": Objective(
+        name="Time-order deviation",
+        help="Delay beyond what each flight's worst queue would give it.",
+        metric="time_order_deviation",
+        figure="Time-order deviation",
+        unit="min",
+        usual_weight=2,
+        measure=lambda totals, flights, power: sum(f.time_order_deviation**power for f in flights),
+    ),
+    "operators": Objective(
+        name="Between operators",
+        help="The mean delay of the operator that is worst off.",
+        metric="worst_operator_delay",
+        figure="Worst operator's mean delay",
+        unit="min",
+        usual_weight=1,
+        measure=lambda totals, flights, power: len(flights) * totals.worst_operator_delay,
+    ),
+}
+
+if TYPE_CHECKING:
+    Fairness = str
+else:
+    Fairness = Literal[*OBJECTIVES]
+
+# The objectives that measure something: all but "none".
+MEASURES = {key: entry for key, entry in OBJECTIVES.items() if entry.metric}
+
+FIGURES = {
+    "total_delay_cost": Figure(
+        "Delay cost", "All waiting, with airborne and long delays weighed more (TDC).", False
+    ),
+    "total_delay": Figure("Total delay", "The minutes by which all flights together arrive late.", True),
+    "ground_delay": Figure("Ground delay", "The part of the delay that is spent before take-off.", True),
+    "airborne_delay": Figure("Airborne delay", "The part that is spent hovering or on a detour.", True),
+    **{entry.metric: Figure(entry.figure, entry.help, entry.unit == "min") for entry in MEASURES.values()},
+}
+
+
+def objective_name(fairness: str) -> str:
+    """An objective's name for people."""
+    return OBJECTIVES[fairness].name

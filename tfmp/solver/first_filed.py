@@ -1,0 +1,50 @@
+"""First filed, first served: each flight in turn takes its cheapest path through the capacity left."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from tfmp.model import Plan, Resource, Schedule
+from tfmp.model.schedule import Use, filing_turn, uses
+from tfmp.solver import network
+from tfmp.solver.batch import Batch
+from tfmp.solver.search import annealing
+from tfmp.solver.watch import Watch
+
+# The steps of delay that are looked at first, and at most; and the size of the network of one group.
+_NARROWEST, _WIDEST, _GROUP_SIZE = 32, 2**17, 4_000_000
+
+
+def serve(batch: Batch, watch: Watch) -> Schedule | None:
+    """The schedule, with no maximum delay; None if some flight can never fly, or on a stop.
+
+    Flights are served a group at a time within a window of delay. The window doubles at the first flight
+    that might do better beyond it.
+    """
+    batch = batch.with_settings(fairness="none")
+    power, window = 1 + batch.settings.epsilon, batch.settings.booking_window
+    waiting = sorted(batch.requests, key=lambda request: filing_turn(request.flight, window))
+    events = max(sum(len(option.route) + 1 for option in r.flight.options) for r in waiting)
+    fixed: dict[Resource, list[Use]] = defaultdict(list)
+    schedule: dict[str, Plan] = {}
+    width = _NARROWEST
+    while waiting:
+        if width > _WIDEST or watch.stopped():
+            return None
+        requests = [r._replace(latest=width) for r in waiting[: max(1, _GROUP_SIZE // (events * width))]]
+        group = replace(batch, requests=requests, fixed=fixed)
+        net = network.build(group)
+        found = annealing.completed(net, *network.from_schedule(group, net, {}))
+        by_track = np.add.reduceat(net.cost[np.arange(len(net.start)), found.waits], net.first_event[:-1])
+        # A path that lands later than the window costs at least its delay, were it all spent on the ground.
+        beyond = net.priority[net.first_event[found.tracks]] * (width + 1) ** power
+        doubtful = np.flatnonzero((found.tracks < 0) | (by_track[found.tracks] > beyond))
+        served = int(doubtful[0]) if len(doubtful) else len(requests)
+        plans, waiting = network.to_schedule(group, net, found), waiting[served:]
+        for flight, *_ in requests[:served]:
+            schedule[flight.id] = plans[flight.id]
+            for use in uses(flight, plans[flight.id], batch.buffer) if waiting else ():
+                fixed[use.resource].append(use)
+        width *= 2 if len(doubtful) else 1
+    return schedule
