@@ -1,0 +1,83 @@
+"""A study's charts: means with their 95% intervals."""
+
+from itertools import cycle
+
+import plotly.graph_objects as go
+
+from tfmp.plots import style
+from tfmp.plots.style import Trace
+from tfmp.studies.answer import Chart, Series
+
+_COLOURS = {
+    "first-filed": "#D55E00",
+    "first-filed-window": "#E69F00",
+    "fcfs": "#CC79A7",
+    "optimised": "#3D9BD9",
+    "optimised-fair": "#009E73",
+    **style.OBJECTIVE_COLOURS,
+    **style.POLICY_COLOURS,
+}
+_OTHERS = ("#3D9BD9", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#999933")
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
+
+
+def study_chart(chart: Chart, height: int = 340) -> go.Figure:
+    """The figure of one of an answer's charts. Its title is left for the page to show."""
+    spare = cycle(_OTHERS)
+    colours = [_COLOURS.get(series.key) or next(spare) for series in chart.series]
+    if chart.kind == "ranking":
+        return _ranking(chart, colours, height)
+    traces = []
+    for series, colour, symbol in zip(chart.series, colours, cycle(_SYMBOLS)):
+        trace = _trace(series) | {"x": list(map(_label, series.x)), "y": series.y}
+        if chart.kind == "bars":
+            trace |= {"type": "bar", "marker": {"color": colour}, "error_y": _whiskers(series, style.MUTED)}
+        else:
+            marker = {"color": colour, "symbol": symbol, "size": 8}
+            trace |= {"mode": "lines+markers", "marker": marker, "error_y": _whiskers(series, colour)}
+        traces.append(trace)
+    layout: Trace = {"barmode": "group", "yaxis": {"rangemode": "tozero", "zeroline": True}}
+    layout["yaxis"]["zerolinecolor"] = style.FAINT
+    if any(isinstance(x, str) for series in chart.series for x in series.x):
+        layout["xaxis"] = {"type": "category"}
+    if chart.target is not None:
+        across = {"xref": "paper", "x0": 0, "x1": 1, "y0": chart.target, "y1": chart.target}
+        line = {"color": style.MUTED, "dash": "dash", "width": 1.5}
+        label = {"text": "Target", "textposition": "start", "yanchor": "bottom"}
+        layout["shapes"] = [across | {"type": "line", "line": line, "label": label}]
+    return style.figure(traces, chart.x_title, chart.y_title, height, **layout)
+
+
+def _ranking(chart: Chart, colours: list[str], height: int) -> go.Figure:
+    """Names stand above their bars, so that a phone's width goes to the bars."""
+    traces, names = [], []
+    for row, (series, colour) in enumerate(zip(chart.series, colours)):
+        bar = {"type": "bar", "orientation": "h", "x": series.y, "y": [row], "width": 0.4}
+        marker = {"marker": {"color": colour}, "error_x": _whiskers(series, style.MUTED)}
+        traces.append(_trace(series) | bar | marker)
+        text = f"{style.text(series.name)}: <b>{_figure(series.y[0], series.margin[0])}</b>"
+        place = {"x": 0, "xref": "paper", "xanchor": "left", "y": row - 0.2, "yanchor": "bottom"}
+        names.append(place | {"text": text, "showarrow": False, "borderpad": 0})
+    axes = {
+        "xaxis": {"rangemode": "tozero", "showgrid": False, "ticks": "outside", "tickcolor": style.MUTED},
+        "yaxis": {"visible": False, "range": [len(traces) - 0.6, -0.7]},
+    }
+    return style.figure(traces, chart.y_title, "", height, showlegend=False, annotations=names, **axes)
+
+
+def _trace(series: Series) -> Trace:
+    name = style.text(series.name)
+    hover = [f"{name}: {_figure(y, margin)}" for y, margin in zip(series.y, series.margin)]
+    return {"name": name, "hovertext": hover, "hoverinfo": "text"}
+
+
+def _whiskers(series: Series, colour: str) -> Trace:
+    return {"array": [margin or 0 for margin in series.margin], "color": colour, "thickness": 1.5}
+
+
+def _figure(mean: float | None, margin: float | None) -> str:
+    return "no figure" if mean is None else f"{mean:.2f}" + (f" ± {margin:.2f}" if margin is not None else "")
+
+
+def _label(x: float | str) -> float | str:
+    return style.text(x).replace("\n", "<br>") if isinstance(x, str) else x

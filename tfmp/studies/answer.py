@@ -1,0 +1,77 @@
+"""What a study found, as plain data: enough to show, store and print it again with no solving."""
+
+from typing import TYPE_CHECKING, Literal
+
+from tfmp.model.base import OpenRecord
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Cell = int | float | str | None
+
+
+class Series(OpenRecord):
+    """Means, each with half the width of its 95% interval. `key` picks the colour."""
+
+    name: str
+    key: str = ""
+    x: tuple[float | str, ...]
+    y: tuple[float | None, ...]
+    margin: tuple[float | None, ...]
+
+
+class Chart(OpenRecord):
+    """`x` is what was varied and `y` what was measured. A `ranking` has one horizontal bar to a series."""
+
+    title: str
+    kind: Literal["ranking", "bars", "lines"]
+    x_title: str = ""
+    y_title: str
+    series: tuple[Series, ...]
+    # A level of y to mark.
+    target: float | None = None
+
+
+class Table(OpenRecord):
+    """Rows under headings. A missing figure is None."""
+
+    columns: tuple[str, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+
+    @classmethod
+    def of(cls, frame: "pd.DataFrame") -> "Table":
+        """The table of a frame."""
+        cells = frame.astype(object).where(frame.notna(), None)
+        return cls(columns=tuple(frame.columns), rows=cells.to_numpy().tolist())
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The frame of this table, with NaN for a missing figure."""
+        import pandas as pd
+
+        rows = [[float("nan") if cell is None else cell for cell in row] for row in self.rows]
+        return pd.DataFrame(rows, columns=list(self.columns))
+
+
+class Answer(OpenRecord):
+    """A study's findings over the draws that are done. Its text may hold users' names, unescaped."""
+
+    # Which study this is: "rules", "capacity", "stress", "popups" or "other-days".
+    study: str
+    question: str
+    # The name of the scenario that was studied.
+    scenario: str
+    # The first is the headline.
+    sentences: tuple[str, ...]
+    # The first is the main one.
+    charts: tuple[Chart, ...]
+    # For people: plain headings, and figures as "1.20 ± 0.15".
+    shown: Table
+    # For programs: the CSV.
+    table: Table
+    # How the draws were made, what the intervals mean, and how far from proved the solves were.
+    method: tuple[str, ...]
+    draws: int
+    # Names all that the study was asked, so that a page knows a stored answer for its own.
+    request: str = ""
+    # The command that makes it again, where one does.
+    command: str = ""
