@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Any
 from urllib.parse import urlencode
 
@@ -15,12 +16,13 @@ START_SETTINGS = Settings(fairness="reversals", weight=0.4)
 # Web servers refuse longer addresses, and a link must not order minutes of generating.
 LONGEST, MOST_FLIGHTS = 6000, 20_000
 
+_VIEW = "view."
 _SETTINGS = ("alpha", "epsilon", "fairness", "weight", "horizon", "popups", "popup_fraction", "reroute")
 _RECIPE = tuple(name for name in Recipe.model_fields if name != "warehouses")
 _LISTS: dict[str, type[Record]] = {"warehouses": Warehouse, "changes": CapacityChange, "added": ExtraFlight}
 
 
-def encode(draft: Draft, settings: Settings) -> dict[str, str]:
+def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = None) -> dict[str, str]:
     """What differs from the start. `file` marks a scenario that a link cannot carry."""
 
     def changed(record: Any, usual: Any, names: tuple[str, ...]) -> dict[str, str]:
@@ -38,7 +40,13 @@ def encode(draft: Draft, settings: Settings) -> dict[str, str]:
     source = changed(draft.recipe, Recipe(), _RECIPE) | {
         n: json.dumps(v, separators=(",", ":")) for n, v in rows.items()
     }
-    return solver | (source if len(urlencode(source)) <= LONGEST else {"file": "1"})
+    view = {_VIEW + name: value for name, value in (chosen or {}).items()}
+    return solver | (source | view if len(urlencode(source)) <= LONGEST else {"file": "1"})
+
+
+def choices(link: Mapping[str, str]) -> dict[str, str]:
+    """The values of the pages' own controls."""
+    return {name.removeprefix(_VIEW): value for name, value in link.items() if name.startswith(_VIEW)}
 
 
 def decode(link: Mapping[str, str]) -> tuple[Draft, Settings, list[str]]:
@@ -47,6 +55,8 @@ def decode(link: Mapping[str, str]) -> tuple[Draft, Settings, list[str]]:
     for name, value in link.items():
         assert draft.recipe
         try:
+            if name.startswith(_VIEW):
+                continue
             if name in _SETTINGS:
                 settings = settings.replace(**{name: value})
             elif name in _RECIPE or name == "warehouses":
@@ -59,8 +69,9 @@ def decode(link: Mapping[str, str]) -> tuple[Draft, Settings, list[str]]:
                     "This link was made on a scenario that only a file can hold. Load "
                     "that file on the Scenario page; this is the default one."
                 )
-            else:
-                raise InputError(f"{name[:40]}: is not a setting")
+            elif meant := get_close_matches(name.lower(), (*_SETTINGS, *_RECIPE, *_LISTS), 1, 0.8):
+                # Other names are the pages', or were added by a mail tool.
+                raise InputError(f"{name[:40]}: is not a setting; did you mean {meant[0]}?")
         except InputError as error:
             notices.append(f"Part of the link could not be used, so its default applies. {error}")
     return draft, settings, notices

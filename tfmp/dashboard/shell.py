@@ -14,6 +14,7 @@ from tfmp.dashboard.widgets import plain, scenario_download
 from tfmp.model import InputError
 from tfmp.workers.service import service
 
+_LOGO = Path(__file__).with_name("logo.svg").read_text(encoding="utf-8")
 # The theme has no setting for side margins. The poller and the preloader should take no room, and
 # Streamlit's own Stop, which leaves a blank page, must not be taken for the solver's.
 _STYLE = """<style>
@@ -29,7 +30,7 @@ def run(pages: Sequence[Any]) -> None:
         page_title="tfmp: fair drone traffic", page_icon="🚁", layout="wide", initial_sidebar_state=260
     )
     st.html(_STYLE)
-    st.logo(Path(__file__).with_name("logo.svg").read_text(), size="large")
+    st.logo(_LOGO, size="large")
     service()
     charts.preload()
     page = st.navigation(pages, position="top")
@@ -39,7 +40,7 @@ def run(pages: Sequence[Any]) -> None:
         if other.url_path == asked_for:
             st.switch_page(other)
     sidebar(work)
-    address = link.encode(work.draft, work.settings)
+    address = link.encode(work.draft, work.settings, work.choices)
     if address != st.query_params.to_dict():
         st.query_params.from_dict(address)
     with st.sidebar:

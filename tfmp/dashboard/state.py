@@ -2,15 +2,18 @@
 
 import secrets
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import streamlit as st
 
 from tfmp.airspace.draft import Draft
 from tfmp.airspace.planner import LeftOut
 from tfmp.dashboard import link
+from tfmp.io.store import Shelf, Store
 from tfmp.model import InputError, Result, Scenario, Settings
 from tfmp.studies.compare import Run
+
+T = TypeVar("T")
 
 MOST_UNDO, MOST_PINNED, _MOST_KEPT = 20, 20, 30
 
@@ -36,10 +39,18 @@ class Session:
     pinned: dict[str, Run] = field(default_factory=dict)
     kept: dict[tuple[str, Settings], Kept] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    # The pages' own controls, as text: those that a link carries, and the others.
+    choices: dict[str, str] = field(default_factory=dict)
+    private_choices: dict[str, str] = field(default_factory=dict)
+    store: Store = field(default_factory=lambda: Store(secrets.token_hex(16)))
     # Counts edits, so that widgets keyed on it start afresh.
     revision: int = 0
     settings_changed: bool = True
     visitor: str = field(default_factory=lambda: secrets.token_hex(8))
+
+    def shelf(self, name: str, kind: type[T]) -> Shelf[T]:
+        """A dict of this visitor's that outlives a reload and a restart."""
+        return self.store.shelf(name, kind)
 
     def edit(self, draft: Draft, source: bool = False) -> None:
         """Work on another draft. If it cannot be built, this raises and nothing changes."""
@@ -88,7 +99,12 @@ def begin() -> Session:
             notices.append(f"The link's scenario could not be built, so this is the default one. {error}")
             built = _build(draft := link.START)
         st.session_state["session"] = Session(
-            draft, *built, settings, Draft(recipe=draft.recipe), notices=notices
+            draft,
+            *built,
+            settings,
+            Draft(recipe=draft.recipe),
+            notices=notices,
+            choices=link.choices(st.query_params.to_dict()),
         )
     return st.session_state["session"]
 

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from tfmp.dashboard.choices import linked
 from tfmp.io.documents import scenario_text
 from tfmp.model import Scenario
 from tfmp.workers.service import service
@@ -54,16 +55,15 @@ def scenario_download(scenario: Scenario, key: str) -> None:
 
 def sections(key: str, *names: str) -> str:
     """Tabs of which only the chosen one is computed."""
-    chosen = st.segmented_control(
+    return linked(
+        st.segmented_control,
         "Section",
-        names,
-        default=names[0],
         key=key,
+        default=names[0],
+        options=names,
         required=True,
         label_visibility="collapsed",
-        persist_state="session",
     )
-    return chosen or names[0]
 
 
 def rerun_when(changed: Callable[[], bool]) -> None:
