@@ -69,6 +69,8 @@ def decode(link: Mapping[str, str]) -> tuple[Draft, Settings, list[str]]:
                     "This link was made on a scenario that only a file can hold. Load "
                     "that file on the Scenario page; this is the default one."
                 )
+            elif name in Settings.model_fields:
+                raise InputError(f"{name}: cannot be set by a link")
             elif meant := get_close_matches(name.lower(), (*_SETTINGS, *_RECIPE, *_LISTS), 1, 0.8):
                 # Other names are the pages', or were added by a mail tool.
                 raise InputError(f"{name[:40]}: is not a setting; did you mean {meant[0]}?")

@@ -11,6 +11,7 @@ from tfmp.airspace.planner import LeftOut
 from tfmp.dashboard import link
 from tfmp.io.store import Shelf, Store
 from tfmp.model import InputError, Result, Scenario, Settings
+from tfmp.studies.answer import Answer
 from tfmp.studies.compare import Run
 
 T = TypeVar("T")
@@ -51,6 +52,11 @@ class Session:
     def shelf(self, name: str, kind: type[T]) -> Shelf[T]:
         """A dict of this visitor's that outlives a reload and a restart."""
         return self.store.shelf(name, kind)
+
+    @property
+    def answers(self) -> Shelf[Answer]:
+        """The last finished study of each kind."""
+        return self.shelf("answers", Answer)
 
     def edit(self, draft: Draft, source: bool = False) -> None:
         """Work on another draft. If it cannot be built, this raises and nothing changes."""
