@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from difflib import get_close_matches
+from html import escape
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -25,9 +26,12 @@ Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Real = Annotated[float, BeforeValidator(_not_boolean)]
 
 
+_NEWER = "since version 2"
+
+
 def newer(default: Any, **rules: Any) -> Any:
     """A field that version 1 of our files lacks. At its default it is not written, so old readers cope."""
-    return Field(default=default, exclude_if=lambda value: value == default, **rules)
+    return Field(default=default, exclude_if=lambda value: value == default, title=_NEWER, **rules)
 
 
 class _Checked(type(BaseModel)):  # type: ignore[misc]
@@ -71,7 +75,7 @@ class Record(_Base):
         version = 1
         for name, field in type(self).model_fields.items():
             value = getattr(self, name)
-            if field.exclude_if and not field.exclude_if(value):
+            if field.title == _NEWER and value != field.default:
                 return 2
             for part in value if isinstance(value, tuple) else (value,):
                 if not isinstance(part, Record):
@@ -94,6 +98,13 @@ class OpenRecord(Record):
                 for meant in get_close_matches(str(key).lower().strip(), known - data.keys(), 1, 0.85):
                     raise ValueError(f"unknown key {key!r}; did you mean {meant!r}?")
         return data
+
+
+def summary_html(title: str, facts: Mapping[str, object]) -> str:
+    """A titled table in which all text stays text."""
+    rows = "".join(f"<tr><th>{escape(k)}</th><td>{escape(str(v))}</td></tr>" for k, v in facts.items())
+    # Jupyter would typeset what stands between two dollar signs.
+    return f'<table class="tex2jax_ignore mathjax_ignore"><caption>{escape(title)}</caption>{rows}</table>'
 
 
 def _describe(error: ValidationError, data: Any) -> str:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from tfmp.model.base import OpenRecord
+from tfmp.model.base import OpenRecord, summary_html
+from tfmp.model.objectives import FIGURES
 from tfmp.model.scenario import Resource
 from tfmp.model.schedule import Plan
 from tfmp.model.settings import Settings
@@ -130,6 +131,13 @@ class Result(OpenRecord):
     def schedule(self) -> dict[str, Plan]:
         """The plans by flight id."""
         return {flight.id: Plan(flight.option, flight.times) for flight in self.flights}
+
+    def _repr_html_(self) -> str:
+        """A short summary, for Jupyter."""
+        facts = {"Why": self.diagnosis.message} if self.diagnosis else {}
+        for metric, figure in FIGURES.items() if self.metrics else ():
+            facts[figure.name + " (steps)" * figure.timed] = f"{round(getattr(self.metrics, metric), 2):,g}"
+        return summary_html(f"{len(self.flights):,} flights scheduled: {self.quality}", facts)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row to a flight, with its departure, arrival, delays and reversals, in steps."""

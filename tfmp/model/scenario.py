@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from tfmp.model import limits
-from tfmp.model.base import OpenRecord, Real, Whole, newer
+from tfmp.model.base import OpenRecord, Real, Whole, newer, summary_html
 from tfmp.model.geometry import Geometry, Waypoint
 
 Kind = Literal["sector", "departure", "arrival"]
@@ -146,6 +146,8 @@ class Scenario(OpenRecord):
     capacity_changes: Annotated[tuple[CapacityChange, ...], Field(max_length=limits.CAPACITY_CHANGES)] = ()
     flights: Annotated[tuple[Flight, ...], Field(max_length=limits.FLIGHTS)]
     geometry: Geometry | None = None
+    # What was assumed in making it, in sentences. They change no schedule, so an older reader may skip them.
+    notes: tuple[str, ...] = Field(default=(), exclude_if=lambda notes: not notes)
 
     @model_validator(mode="after")
     def _unique_ids(self) -> Self:
@@ -156,6 +158,19 @@ class Scenario(OpenRecord):
                     f"flights[{k}]: id {flight.id!r} repeats that of flights[{first[flight.id]}]"
                 )
         return self
+
+    def _repr_html_(self) -> str:
+        """A short summary, for Jupyter."""
+        departures = [flight.departure * self.step_minutes for flight in self.flights] or [0]
+        facts = {
+            "Flights": f"{len(self.flights):,}",
+            "Operators": f"{len(self.operators):,}",
+            "Departures": f"minute {min(departures):g} to {max(departures):g}",
+            "Drones to a sector": self.capacity.sector,
+            "Maximum delay": f"{self.max_delay * self.step_minutes:g} min",
+            "Step": f"{self.step_seconds:g} s",
+        }
+        return summary_html(self.name, facts | ({"Assumed": " ".join(self.notes)} if self.notes else {}))
 
     @property
     def step_minutes(self) -> float:

@@ -1,0 +1,27 @@
+"""The released version, to measure beside this one in the same run."""
+
+import atexit
+import io
+import os
+import shutil
+import subprocess
+import sys
+import tarfile
+import tempfile
+from functools import cache
+from pathlib import Path
+
+RELEASE = "2ce8502"
+
+
+@cache
+def released_tree() -> Path:
+    """Its source, with its kernel compiled: the folder that TFMP_RELEASED names, or a fresh copy from git."""
+    if not (named := os.environ.get("TFMP_RELEASED")):
+        named = tempfile.mkdtemp()
+        atexit.register(shutil.rmtree, named, ignore_errors=True)
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
+        tarfile.open(fileobj=io.BytesIO(archive)).extractall(named, filter="data")
+    environment = os.environ | {"PYTHONPATH": named}
+    subprocess.run([sys.executable, "-m", "tfmp.solver.compiled"], cwd=named, env=environment, check=True)
+    return Path(named)
