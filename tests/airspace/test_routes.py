@@ -1,12 +1,12 @@
 """Cutting trajectories into routes."""
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tfmp.airspace.routes import cut, reenters, visits
+from tfmp.airspace.routes import Visit, cut, merge, reenters, visits
 from tfmp.model import Grid
 
 GRID = Grid(latitude=43.6, longitude=1.44, columns=6, rows=6, layers=2)
@@ -52,12 +52,21 @@ def test_times_round_to_the_nearest_step_and_a_stay_is_at_least_one():
     assert cut(trajectory, GRID, 60) == (("x0y0z0", 2), ("x1y0z0", 1), ("x2y0z0", 1))
 
 
-def test_an_excursion_merges_into_the_sector_that_is_entered_again():
-    trajectory = level((0, 500, 500), (120, 2500, 500), (240, 500, 500), (360, 500, 1500))
-    route = cut(trajectory, GRID, 60)
-    assert route == (("x0y0z0", 5), ("x0y1z0", 1))
-    assert reenters(trajectory, route, GRID)
-    assert not reenters(trajectory[:2], cut(trajectory[:2], GRID, 60), GRID)
+@pytest.mark.parametrize(
+    ("away", "route"),
+    [(59, ["x0y0z0", "x0y1z0"]), (60, ["x0y0z0", "x1y0z0", "x0y0z0", "x0y1z0"])],
+)
+def test_a_return_within_a_minute_merges_and_a_later_one_is_a_revisit(away, route):
+    trajectory = level((0, 500, 500), (away, 1500, 500), (2 * away, 500, 500), (360, 500, 1500))
+    found = cut(trajectory, GRID, 10)
+    assert [sector for sector, _ in found] == route and sum(stay for _, stay in found) == 36
+    assert reenters(trajectory, found, GRID) == (away < 60)
+
+
+def test_the_minute_counts_from_leaving_the_sector_and_not_from_entering_it():
+    times = [0, 500, 520, 550, 600, 700, 710]
+    stays = map(Visit, "ABCADA", times, times[1:])
+    assert merge(list(stays)) == [("A", 0, 600), ("D", 600, 700), ("A", 700, 710)]
 
 
 def test_a_climb_crosses_layers():
@@ -69,8 +78,8 @@ metres = st.integers(0, 12).map(lambda k: k * 500.0) | st.floats(0, 6000)
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=100)
 @given(st.lists(st.tuples(metres, metres, st.floats(0, 130)), min_size=2, max_size=5))
-def test_visits_are_distinct_and_fill_the_whole_flight(points):
+def test_visits_are_a_minute_apart_and_fill_the_whole_flight(points):
     found = visits([(100.0 * k, *point) for k, point in enumerate(points)], GRID)
-    assert len({visit.sector for visit in found}) == len(found)
+    assert all(b.entry - a.exit > 59.99 for a, b in combinations(found, 2) if a.sector == b.sector)
     assert (found[0].entry, found[-1].exit) == (0, 100 * (len(points) - 1))
     assert all(one.entry < one.exit == other.entry for one, other in pairwise(found))

@@ -1,13 +1,13 @@
 """A scenario as its source plus what-if edits, so that edits can be undone, linked to and saved."""
 
-from dataclasses import replace
+import math
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from tfmp.airspace.planner import LeftOut, Planner, Trip, UnflyableError, cruise_height
-from tfmp.airspace.toulouse import Recipe, generate
-from tfmp.model import CapacityChange, InputError, Scenario, Zone
+from tfmp.airspace.toulouse import Recipe, generate, planned_trip
+from tfmp.model import CapacityChange, InputError, Scenario, Zone, limits
 from tfmp.model.base import Record
 from tfmp.model.scenario import Name, Step
 
@@ -61,7 +61,7 @@ class Draft(Record):
             trip = Trip(extra.id, extra.operator, extra.origin, site, start, end, extra.departure, height)
             pilot = Planner(grid, scenario.step_seconds, changes=scenario.capacity_changes)
             if self.recipe:
-                trip = replace(trip, speed=self.recipe.speed)
+                trip = planned_trip(self.recipe, trip)
                 pilot = Planner(
                     grid, scenario.step_seconds, self.recipe.battery_minutes, scenario.capacity_changes
                 )
@@ -72,14 +72,29 @@ class Draft(Record):
                 left_out.append(LeftOut(extra.id, str(error)))
         return scenario.replace(flights=flights, geometry=geometry), left_out
 
+    def with_recipe(self, recipe: Recipe) -> "Draft":
+        """Another recipe. If its step differs, the edits keep their times in minutes."""
+        old, new = self.recipe.steps_a_minute if self.recipe else 1, recipe.steps_a_minute
+
+        def window(start: int, end: int) -> tuple[int, int]:
+            return start * new // old, end if end >= limits.LAST_STEP else -(-end * new // old)
+
+        return self.replace(
+            recipe=recipe,
+            zones=[zone.replace(windows=[window(*pair) for pair in zone.windows]) for zone in self.zones],
+            changes=[c.replace(**dict(zip(("start", "end"), window(c.start, c.end)))) for c in self.changes],
+            added=[extra.replace(departure=extra.departure * new // old) for extra in self.added],
+        )
+
     def with_limits(self, max_delay: int | None = None, capacity: int | None = None) -> "Draft":
-        """Another maximum delay, or every usual capacity raised to at least a value."""
+        """Another maximum delay in steps, or every usual capacity raised to at least a value a step."""
         source = self.recipe or self.loaded
         assert source is not None
-        changes: dict[str, object] = {} if max_delay is None else {"max_delay": max_delay}
+        steps = self.recipe.steps_a_minute if self.recipe else 1
+        changes: dict[str, object] = {} if max_delay is None else {"max_delay": math.ceil(max_delay / steps)}
         if capacity is not None and isinstance(source, Recipe):
-            names = ("sector_capacity", "departure_capacity", "arrival_capacity")
-            changes |= {name: max(capacity, getattr(source, name)) for name in names}
+            least = {"sector_capacity": 1, "departure_capacity": steps, "arrival_capacity": steps}
+            changes |= {name: max(capacity * each, getattr(source, name)) for name, each in least.items()}
         elif capacity is not None and isinstance(source, Scenario):
             changes["capacity"] = {kind: max(capacity, value) for kind, value in source.capacity}
         return self.replace(**{"recipe" if self.recipe else "loaded": source.replace(**changes)})

@@ -13,14 +13,14 @@ import numpy as np
 from tfmp.airspace.projection import to_metres
 from tfmp.model import Grid, Place
 
-_MOST_TOWNS, _MOST_AIRPORTS = 12, 4
+_MOST_TOWNS, _MOST_AIRPORTS = 60, 4
 _EARTH_METRES = 6_371_000
 
 Gazetteer = tuple[list[str], np.ndarray]
 
 
 def places_on(grid: Grid) -> tuple[Place, ...]:
-    """The main airports and towns on a grid, spaced so that their labels do not collide."""
+    """The main airports and towns on a grid, largest first and no two close together."""
     width, height = grid.size
     chosen: list[Place] = []
     for kind, (names, degrees), most in (
@@ -34,7 +34,7 @@ def places_on(grid: Grid) -> tuple[Place, ...]:
                 break
             if 0 < x < width and 0 < y < height:
                 gaps = (math.dist((x, y), place.position) for place in chosen)
-                if min(gaps, default=math.inf) > max(width, height) / 10:
+                if min(gaps, default=math.inf) > max(width, height) / 16:
                     chosen.append(Place(name=names[k], kind=kind, position=(round(x), round(y))))  # type: ignore[arg-type]
     return tuple(chosen)
 

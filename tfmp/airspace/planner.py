@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from tfmp.airspace.routes import cut
+from tfmp.airspace.routes import REVISIT_SECONDS, cut
 from tfmp.model import CapacityChange, Flight, Grid, InputError, RouteOption, limits
 from tfmp.model.geometry import Point, Waypoint
 
@@ -49,6 +49,17 @@ class Trip:
     height: float
     speed: float = CRUISE_SPEED
     filed: int | None = None
+    priority: float = 1
+    # Seconds on the ground at `end` before it flies back to `start`; None for a one-way trip.
+    stay: float | None = None
+
+    def along(self, path: Sequence[Point], height: float) -> list[Waypoint]:
+        """The trajectory that takes this path out and, on a round trip, back."""
+        out = profile(path, height, self.speed)
+        if self.stay is None:
+            return out
+        turn, back = out[-1][0] + self.stay, profile(path[::-1], height, self.speed)
+        return [*out, *((round(turn + t, 1), x, y, z) for t, x, y, z in back[1:])]
 
 
 def cruise_height(grid: Grid, layer: int) -> float:
@@ -88,10 +99,10 @@ class Planner:
 
     def fly(self, trip: Trip) -> Flight:
         """The flight, with up to three alternatives. Raises `UnflyableError`."""
-        filed = self.follow(profile(self._path(trip, trip.height), trip.height, trip.speed))
+        filed = self._option(trip, trip.along(self._path(trip, trip.height), trip.height))
         options = [filed]
         for candidates in (self._other_layers(trip), self._detours(trip, 1), self._detours(trip, -1)):
-            options += self._first_useful(candidates, options, trip.departure)
+            options += self._first_useful(candidates, options, trip)
         return Flight(
             id=trip.id,
             operator=trip.operator,
@@ -99,22 +110,25 @@ class Planner:
             destination=trip.destination,
             departure=trip.departure,
             filed=trip.filed,
+            priority=trip.priority,
             route=filed.route,
             max_airborne=filed.max_airborne,
             trajectory=filed.trajectory,
             alternatives=tuple(options[1:]),
         )
 
-    def follow(self, trajectory: Sequence[Waypoint], at_least: int = 0) -> RouteOption:
+    def follow(
+        self, trajectory: Sequence[Waypoint], at_least: int = 0, revisit: float = REVISIT_SECONDS
+    ) -> RouteOption:
         """The route of a given trajectory, slowed to last `at_least` steps. Raises `UnflyableError`."""
-        *legs, (last, stay) = cut(trajectory, self._grid, self._step_seconds)
+        *legs, (last, stay) = cut(trajectory, self._grid, self._step_seconds, revisit)
         before = sum(steps for _, steps in legs)
         duration = max(at_least, before + stay)
         route = (*legs, (last, duration - before))
         self.check_open(route)
         if self._battery is not None and duration > self._battery:
             needs, has = (steps * self._step_seconds / 60 for steps in (duration, self._battery))
-            raise UnflyableError(f"too far for the battery: it needs {needs:g} min and has {has:g}")
+            raise UnflyableError(f"too far for the battery: it needs {needs:.3g} min and has {has:.3g}")
         spare = None if self._battery is None else self._battery - duration
         if len(route) > limits.ROUTE_SECTORS:
             raise UnflyableError(f"it crosses more than the limit of {limits.ROUTE_SECTORS:,} sectors")
@@ -132,6 +146,10 @@ class Planner:
                 raise UnflyableError(
                     f"its {part if k else 'origin is in'} {sector}, which is closed throughout"
                 )
+
+    def _option(self, trip: Trip, trajectory: Sequence[Waypoint], at_least: int = 0) -> RouteOption:
+        """A one-way trip holds each sector once, even on a hop that lands in the sector that it left."""
+        return self.follow(trajectory, at_least, math.inf if trip.stay is None else REVISIT_SECONDS)
 
     def _obstacles_at(self, height: float) -> "Obstacles | None":
         """What is closed throughout in the layer of this height, if anything is."""
@@ -164,7 +182,7 @@ class Planner:
             if 0 <= layer < self._grid.layers:
                 height = cruise_height(self._grid, layer)
                 try:
-                    yield profile(self._path(trip, height), height, trip.speed)
+                    yield trip.along(self._path(trip, height), height)
                 except UnflyableError:
                     continue
 
@@ -184,21 +202,21 @@ class Planner:
         if obstacles := self._obstacles_at(trip.height):
             turns = obstacles.in_sight_of_both(turns, trip.start, trip.end)
         for turn in turns:
-            yield profile([trip.start, turn, trip.end], trip.height, trip.speed)
+            yield trip.along([trip.start, turn, trip.end], trip.height)
 
     def _first_useful(
-        self, candidates: Iterator[list[Waypoint]], options: list[RouteOption], departure: int
+        self, candidates: Iterator[list[Waypoint]], options: list[RouteOption], trip: Trip
     ) -> list[RouteOption]:
         """The first new route that meets no closure, or failing that the first new route."""
         fallback: list[RouteOption] = []
         for trajectory in candidates:
             try:
-                option = self.follow(trajectory, at_least=options[0].duration)
+                option = self._option(trip, trajectory, at_least=options[0].duration)
             except UnflyableError:
                 continue
             if any(option.route == other.route for other in options):
                 continue
-            arrival = departure + option.duration
+            departure, arrival = trip.departure, trip.departure + option.duration
             windows = (window for sector, _ in option.route for window in self._windows.get(sector, ()))
             if not any(start < arrival and departure < end for start, end in windows):
                 return [option]

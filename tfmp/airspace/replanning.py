@@ -50,7 +50,11 @@ def _trip(flight: Flight) -> Trip | None:
     points = flight.trajectory
     if len(points) < 6 or points[1] != (PAD_SECONDS, *points[0][1:3], 0):
         return None
-    cruise = points[2:-2]
+    # The way out ends two points after the cruise; a round trip then spins up again on the same spot.
+    landed = next((k for k in range(3, len(points)) if points[k][3] == 0), len(points) - 2) + 1
+    if len(points) not in (landed + 1, 2 * landed + 1):
+        return None
+    cruise, back = points[2 : landed - 1], points[landed + 1 :]
     metres = sum(math.dist(here[1:3], there[1:3]) for here, there in pairwise(cruise))
     seconds = cruise[-1][0] - cruise[0][0]
     # Times are kept to a tenth of a second, so the speed is known only that well.
@@ -62,9 +66,11 @@ def _trip(flight: Flight) -> Trip | None:
         origin=flight.origin,
         destination=flight.destination,
         start=points[0][1:3],
-        end=points[-1][1:3],
+        end=points[landed][1:3],
         departure=flight.departure,
         height=cruise[0][3],
         speed=rounded if rounded and abs(metres / rounded - seconds) < 0.2 else speed,
         filed=flight.filed,
+        priority=flight.priority,
+        stay=round(back[0][0] - points[landed][0] - PAD_SECONDS, 1) if back else None,
     )

@@ -12,6 +12,8 @@ from tfmp.model import Grid
 from tfmp.model.geometry import Waypoint
 
 SHORTEST_VISIT_SECONDS = 3
+# A return to a sector after this long is a new visit; a sooner one never left.
+REVISIT_SECONDS = 60.0
 # In cells. A path along a grid line belongs to the cell north or east of it, whatever the rounding error.
 _NUDGE = 1e-9
 # Routes then share one string for each sector.
@@ -26,9 +28,11 @@ class Visit(NamedTuple):
     exit: float
 
 
-def cut(trajectory: Sequence[Waypoint], grid: Grid, step_seconds: float) -> tuple[tuple[str, int], ...]:
+def cut(
+    trajectory: Sequence[Waypoint], grid: Grid, step_seconds: float, revisit: float = REVISIT_SECONDS
+) -> tuple[tuple[str, int], ...]:
     """The route of a trajectory, as (sector, least stay) pairs."""
-    return in_steps(visits(trajectory, grid), step_seconds)
+    return in_steps(visits(trajectory, grid, revisit), step_seconds)
 
 
 def in_steps(stays: Sequence[Visit], step_seconds: float) -> tuple[tuple[str, int], ...]:
@@ -39,30 +43,34 @@ def in_steps(stays: Sequence[Visit], step_seconds: float) -> tuple[tuple[str, in
     )
 
 
-def visits(trajectory: Sequence[Waypoint], grid: Grid) -> list[Visit]:
-    """The distinct sectors of a trajectory of two or more waypoints, in order and with no gap in time."""
+def visits(trajectory: Sequence[Waypoint], grid: Grid, revisit: float = REVISIT_SECONDS) -> list[Visit]:
+    """The sectors of a trajectory of two or more waypoints, in order and with no gap in time."""
     kept = _lasting_visits(trajectory, grid)
     kept[0] = kept[0]._replace(entry=trajectory[0][0])
     kept[-1] = kept[-1]._replace(exit=trajectory[-1][0])
-    return merge(kept)
+    return merge(kept, revisit)
 
 
-def merge(stays: Sequence[Visit]) -> list[Visit]:
-    """A, B, A becomes A: the excursion goes, and its time stays. A gap goes to the sector before it."""
-    entries: dict[str, float] = {}
+def merge(stays: Sequence[Visit], revisit: float = REVISIT_SECONDS) -> list[Visit]:
+    """A, B, A becomes A if it is back in under `revisit` seconds. A gap goes to the sector before it."""
+    sectors: list[str] = []
+    times: list[float] = []
     for sector, entry, _ in stays:
-        if sector not in entries:
-            entries[sector] = entry
+        k = len(sectors) - 1
+        # Visit k - 1 ended at times[k].
+        while k > 0 and sectors[k] != sector and entry - times[k] < revisit - 1e-9:
+            k -= 1
+        if sectors and sectors[k] == sector:
+            del sectors[k + 1 :], times[k + 1 :]
         else:
-            while next(reversed(entries)) != sector:
-                entries.popitem()
-    times = [*entries.values(), stays[-1].exit]
-    return list(map(Visit, entries, times, times[1:]))
+            sectors.append(sector)
+            times.append(entry)
+    return list(map(Visit, sectors, times, [*times[1:], stays[-1].exit]))
 
 
 def reenters(trajectory: Sequence[Waypoint], route: Sequence[tuple[str, int]], grid: Grid) -> bool:
     """Whether a trajectory lost sectors to an excursion when it was cut into this route."""
-    return len({visit.sector for visit in _lasting_visits(trajectory, grid)}) > len(route)
+    return len({visit.sector for visit in _lasting_visits(trajectory, grid)}) > len(dict(route))
 
 
 def _lasting_visits(trajectory: Sequence[Waypoint], grid: Grid) -> list[Visit]:

@@ -21,7 +21,8 @@ def _closed(columns: range, rows: range, layers: range, start: int, end: int) ->
     return tuple(CapacityChange(kind="sector", resource=s, start=start, end=end, capacity=0) for s in sectors)
 
 
-_LOW = PRESETS["low"]
+_LOW, _HIGH = PRESETS["low"], PRESETS["high"]
+_HOSPITAL = Warehouse(name="Hospital", east_km=4.6, north_km=7.5, rate=16, priority_share=1)
 _NORTH, *_OTHERS = _LOW.warehouses
 
 STORIES = {
@@ -59,5 +60,17 @@ STORIES = {
         "Cloud keeps every drone under 65 m, so all traffic shares one layer.",
         Draft(recipe=_LOW.replace(layers=1)),
         Settings(),
+    ),
+    "hospital": Story(
+        "A hospital in the rush hour",
+        "Purpan hospital's priority flights cross heavy parcel traffic. See who makes way for them.",
+        Draft(recipe=_HIGH.replace(warehouses=(*_HIGH.at_rate(40).warehouses, _HOSPITAL), priority=10)),
+        Settings(),
+    ),
+    "early": Story(
+        "Filing hours ahead",
+        "North files three hours ahead and the others ten minutes, under first filed, first served.",
+        Draft(recipe=_HIGH.at_rate(40).with_leads(10).with_leads({"North": 180})),
+        Settings(method="first-filed"),
     ),
 }

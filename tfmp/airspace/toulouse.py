@@ -1,21 +1,24 @@
-"""A seeded reconstruction of the paper's parcel deliveries over Toulouse. docs/model.md gives its figures."""
+"""A seeded reconstruction of the paper's parcel deliveries. docs/toulouse.md gives its figures."""
 
 import math
 import random
-from collections.abc import Iterator, Sequence
-from typing import Annotated, Self
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from tfmp.airspace import planner, zones
+from tfmp.airspace import pads, planner, zones
 from tfmp.airspace.planner import LeftOut, Planner, Trip, UnflyableError
 from tfmp.model import Capacity, CapacityChange, Geometry, Grid, InputError, Place, Scenario, Zone, limits
-from tfmp.model.base import Real, Record, Whole
+from tfmp.model.base import Real, Record, Whole, newer
 from tfmp.model.scenario import Count, Name
 
 CENTRE = 43.6048, 1.4428
 COLUMNS, ROWS = 16, 14
 DELIVERY_RADIUS_METRES = 6000
+STEP_SECONDS = (60, 30, 20, 10)
 # Climbing costs battery, so lower layers are the more popular: of two, 61% of flights file the lower.
 _LOW_LAYER_BIAS = 1.4
 
@@ -40,6 +43,21 @@ class Warehouse(Record):
     east_km: Real = Field(ge=0, le=COLUMNS, description="Distance from the grid's west edge.")
     north_km: Real = Field(ge=0, le=ROWS, description="Distance from the grid's south edge.")
     rate: Real = Field(default=25, ge=0, le=5000, description="Mean departures an hour.")
+    lead_minutes: Real | None = newer(
+        None,
+        ge=0,
+        le=100_000,
+        description="How long before take-off it files. Once one operator has a lead, a blank is 0.",
+    )
+    priority_share: Real | None = newer(
+        None, ge=0, le=1, description="Its own share of priority flights; blank for the common share."
+    )
+
+    @field_validator("lead_minutes", "priority_share", mode="before")
+    @classmethod
+    def _blank(cls, value: Any) -> Any:
+        """An empty cell of a table comes as NaN."""
+        return None if isinstance(value, float) and math.isnan(value) else value
 
 
 class Recipe(Record):
@@ -58,7 +76,7 @@ class Recipe(Record):
     )
     sector_capacity: Count = Field(default=1, description="Drones allowed in one sector at a time.")
     departure_capacity: Count = Field(default=2, description="Take-offs a minute at one warehouse.")
-    arrival_capacity: Count = Field(default=2, description="Landings a minute at one delivery site.")
+    arrival_capacity: Count = Field(default=2, description="Landings a minute at one site or warehouse.")
     battery_minutes: Whole = Field(
         default=int(planner.BATTERY_MINUTES),
         ge=1,
@@ -72,11 +90,30 @@ class Recipe(Record):
         description="The latest that any flight may arrive, in minutes.",
     )
     seed: Whole = Field(default=1, ge=0, lt=2**53, description="The same seed gives the same flights.")
+    step_seconds: Whole = newer(
+        60, description="Seconds in a step: 60, 30, 20 or 10. Shorter is truer to the flights, and slower."
+    )
+    buffer: Whole = newer(
+        0,
+        ge=0,
+        le=limits.BUFFER_STEPS,
+        description="Steps for which a sector stays reserved after a drone has left it.",
+    )
+    round_trips: bool = newer(False, description="Each drone flies back to its warehouse, on one battery.")
+    stay_minutes: Real = newer(1.0, ge=0, le=600, description="How long a round trip stays at the site.")
+    priority_share: Real = newer(0.0, ge=0, le=1, description="The share of flights that have priority.")
+    priority: Real = newer(
+        5.0, gt=1, le=limits.PRIORITY, description="How many times dearer a priority flight's delay is."
+    )
 
     @model_validator(mode="after")
     def _sensible(self) -> Self:
         if len({warehouse.name for warehouse in self.warehouses}) < len(self.warehouses):
             raise ValueError("two warehouses have the same name")
+        if self.step_seconds not in STEP_SECONDS:
+            raise ValueError(f"step_seconds: should be 60, 30, 20 or 10, not {self.step_seconds}")
+        if self.max_delay > (most := limits.MAX_DELAY_STEPS // self.steps_a_minute):
+            raise ValueError(f"max_delay: should be at most {most} min with steps of {self.step_seconds} s")
         if self.expected_flights > limits.FLIGHTS:
             raise ValueError(
                 f"about {self.expected_flights:,.0f} flights is past the limit of {limits.FLIGHTS:,}"
@@ -87,6 +124,24 @@ class Recipe(Record):
     def expected_flights(self) -> float:
         """The mean number of flights."""
         return sum(warehouse.rate for warehouse in self.warehouses) * self.minutes / 60
+
+    @property
+    def steps_a_minute(self) -> int:
+        """Multiply minutes by this to get steps."""
+        return 60 // self.step_seconds
+
+    def with_leads(self, leads: float | Mapping[str, float]) -> "Recipe":
+        """The same recipe with these minutes between filing and take-off, for all operators or by name."""
+        names = [warehouse.name for warehouse in self.warehouses]
+        by_name = leads if isinstance(leads, Mapping) else dict.fromkeys(names, leads)
+        for name, minutes in by_name.items():
+            if name not in names:
+                raise InputError(f"lead: there is no operator {str(name)[:40]!r}, only {', '.join(names)}")
+            if not isinstance(minutes, int | float) or not 0 <= minutes <= 100_000:
+                raise InputError(f"lead: should be minutes from 0 to 100,000, not {minutes!r}")
+        return self.replace(
+            warehouses=[w.replace(lead_minutes=by_name.get(w.name, w.lead_minutes)) for w in self.warehouses]
+        )
 
     def at_rate(self, rate: float) -> "Recipe":
         """The same recipe with this demand at every warehouse."""
@@ -101,15 +156,49 @@ class Recipe(Record):
 PRESETS = {"low": Recipe(), "high": Recipe(minutes=30).at_rate(50)}
 
 
-def toulouse(
-    preset: str = "low", *, rate: float | None = None, minutes: int | None = None, seed: int = 1
-) -> Scenario:
-    """The `low` or `high` Toulouse scenario. `rate` is flights an hour from each warehouse."""
+def preset_recipe(
+    preset: str, rate: float | None = None, lead: float | Mapping[str, float] | None = None, **fields: Any
+) -> Recipe:
+    """A preset with some fields changed; None leaves a field as it is."""
     if preset not in PRESETS:
         raise InputError(f"preset: should be {' or '.join(PRESETS)}, not {preset!r}")
-    recipe = PRESETS[preset].replace(seed=seed)
-    recipe = recipe if rate is None else recipe.at_rate(rate)
-    return generate(recipe if minutes is None else recipe.replace(minutes=minutes))[0]
+    recipe = PRESETS[preset] if rate is None else PRESETS[preset].at_rate(rate)
+    recipe = recipe.replace(**{name: value for name, value in fields.items() if value is not None})
+    return recipe if lead is None else recipe.with_leads(lead)
+
+
+def toulouse(
+    preset: str = "low",
+    *,
+    rate: float | None = None,
+    minutes: int | None = None,
+    seed: int = 1,
+    step_seconds: int = 60,
+    buffer: int = 0,
+    round_trips: bool = False,
+    priority_share: float = 0,
+    lead: float | Mapping[str, float] | None = None,
+) -> Scenario:
+    """The `low` or `high` Toulouse scenario, with a warning if the battery cannot serve some sites.
+
+    `rate` is flights an hour from each warehouse, and `buffer` is steps. `lead` is the minutes between
+    filing and take-off, for all operators or by name; one that is not named then files at take-off.
+    """
+    scenario, left_out = generate(preset_recipe(**locals()))
+    if left_out:
+        warnings.warn(left_out_remark(scenario, left_out), stacklevel=2)
+    return scenario
+
+
+def left_out_remark(scenario: Scenario, left_out: Sequence[LeftOut]) -> str:
+    """Which flights could not be flown, in one line."""
+    first, count = left_out[0], len(left_out)
+    more = f" and {count - 20:,} more" if count > 20 else ""
+    others = f" Also {', '.join(flight.id for flight in left_out[1:20])}{more}." if count > 1 else ""
+    return (
+        f"{count:,} of {count + len(scenario.flights):,} sites cannot be served, so their flights are left "
+        f"out. {first.id}: {first.reason}.{others}"
+    )
 
 
 def generate(
@@ -118,30 +207,56 @@ def generate(
     """The scenario, and the flights that could not be flown."""
     grid = recipe.grid
     changes = (*zones.closures(no_fly, grid), *changes)
-    pilot = Planner(grid, battery_minutes=recipe.battery_minutes, changes=changes)
+    pilot = Planner(grid, recipe.step_seconds, recipe.battery_minutes, changes)
     flights, left_out = [], []
     vertiports = {w.name: (w.east_km * 1000, w.north_km * 1000) for w in recipe.warehouses}
     for warehouse in recipe.warehouses:
-        for trip in _trips(warehouse, recipe):
+        for trip in _with_priorities(list(_trips(warehouse, recipe)), warehouse, recipe):
             try:
                 flights.append(pilot.fly(trip))
-                vertiports[trip.destination] = trip.end
+                vertiports[f"Site {trip.id}"] = trip.end
             except UnflyableError as error:
                 left_out.append(LeftOut(trip.id, str(error)))
     demand = sum(warehouse.rate for warehouse in recipe.warehouses)
+    kind, steps = "round trips" if recipe.round_trips else "flights", recipe.steps_a_minute
     scenario = Scenario(
-        name=f"Toulouse, {demand:g} flights an hour for {recipe.minutes} min, seed {recipe.seed}",
-        max_delay=recipe.max_delay,
+        name=f"Toulouse, {demand:g} {kind} an hour for {recipe.minutes} min, seed {recipe.seed}",
+        step_seconds=recipe.step_seconds,
+        max_delay=recipe.max_delay * steps,
+        buffer=recipe.buffer,
         capacity=Capacity(
             sector=recipe.sector_capacity,
-            departure=recipe.departure_capacity,
-            arrival=recipe.arrival_capacity,
+            departure=math.ceil(recipe.departure_capacity / steps),
+            arrival=math.ceil(recipe.arrival_capacity / steps),
         ),
         capacity_changes=changes,
         flights=tuple(sorted(flights, key=lambda flight: (flight.departure, flight.id))),
         geometry=Geometry(grid=grid, vertiports=vertiports, places=_PLACES, zones=tuple(no_fly)),
     )
+    if slots := pads.slots(scenario, recipe.departure_capacity, recipe.arrival_capacity):
+        scenario = scenario.replace(capacity_changes=(*slots, *changes))
     return scenario, left_out
+
+
+def planned_trip(recipe: Recipe, trip: Trip) -> Trip:
+    """A one-way trip as this recipe flies it: its speed, its operator's filing time, and the way back."""
+    leads = {w.name: w.lead_minutes for w in recipe.warehouses if w.lead_minutes is not None}
+    # A flight with no filing time would count as the earliest of all.
+    filed = trip.departure - round(leads.get(trip.operator, 0) * recipe.steps_a_minute) if leads else None
+    trip = replace(trip, speed=recipe.speed, filed=filed)
+    if recipe.round_trips:
+        return replace(trip, destination=trip.origin, stay=60 * recipe.stay_minutes)
+    return trip
+
+
+def _with_priorities(trips: list[Trip], warehouse: Warehouse, recipe: Recipe) -> list[Trip]:
+    """The share holds to within one flight, and a larger share only adds priority flights."""
+    share = recipe.priority_share if warehouse.priority_share is None else warehouse.priority_share
+    draw = random.Random(f"priority {recipe.seed} {warehouse.name}").random
+    count = int(share * len(trips) + draw())
+    for k in sorted(range(len(trips)), key=lambda _: draw())[:count]:
+        trips[k] = replace(trips[k], priority=recipe.priority)
+    return trips
 
 
 def _trips(warehouse: Warehouse, recipe: Recipe) -> Iterator[Trip]:
@@ -153,7 +268,7 @@ def _trips(warehouse: Warehouse, recipe: Recipe) -> Iterator[Trip]:
         radius, bearing = DELIVERY_RADIUS_METRES * math.sqrt(draw()), math.tau * draw()
         number += 1
         name = f"{warehouse.name}-{number:03d}"
-        yield Trip(
+        trip = Trip(
             id=name,
             operator=warehouse.name,
             origin=warehouse.name,
@@ -163,7 +278,7 @@ def _trips(warehouse: Warehouse, recipe: Recipe) -> Iterator[Trip]:
                 round(COLUMNS * 500 + radius * math.sin(bearing)),
                 round(ROWS * 500 + radius * math.cos(bearing)),
             ),
-            departure=int(minute),
+            departure=int(minute * recipe.steps_a_minute),
             height=planner.cruise_height(grid, int(draw() ** _LOW_LAYER_BIAS * recipe.layers)),
-            speed=recipe.speed,
         )
+        yield planned_trip(recipe, trip)

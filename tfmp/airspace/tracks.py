@@ -1,8 +1,9 @@
 """Where a flight is, for maps and exports. A route with no trajectory goes through its cells' centres."""
 
+import math
 from itertools import groupby
 
-from tfmp.airspace.routes import visits
+from tfmp.airspace.routes import REVISIT_SECONDS, visits
 from tfmp.model import Grid, RouteOption
 from tfmp.model.geometry import Point, Waypoint
 
@@ -28,6 +29,8 @@ def ground_track(option: RouteOption, grid: Grid) -> list[Point]:
 def event_seconds(option: RouteOption, grid: Grid) -> list[float]:
     """On the clock of `waypoints`: each sector entry, then the arrival."""
     points, count = waypoints(option, grid), len(option.route)
-    if len(option.trajectory) > 1 and len(found := visits(points, grid)) == count:
-        return [*(visit.entry for visit in found), found[-1].exit]
+    # One-way trips, and all routes of version-1 files, were cut with no revisits.
+    for revisit in (REVISIT_SECONDS, math.inf) if len(option.trajectory) > 1 else ():
+        if len(found := visits(points, grid, revisit)) == count:
+            return [*(visit.entry for visit in found), found[-1].exit]
     return [points[0][0] + (points[-1][0] - points[0][0]) * k / count for k in range(count + 1)]

@@ -1,32 +1,27 @@
 """`tfmp generate` and `tfmp solve`. Heavy imports wait for the command that needs them."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from tfmp.commands import options
+from tfmp.commands.generating import GeneratorFlags, with_generator_flags
 from tfmp.commands.options import DEFAULT, note
 from tfmp.io.documents import read_scenario, result_text, scenario_text
 from tfmp.model.settings import Fairness, Policy, describe
 
 
-def generate(
-    preset: Annotated[
-        Literal["low", "high"], typer.Option(help="25 an hour for 60 min, or 50 for 30.")
-    ] = "low",
-    seed: Annotated[int, typer.Option(help="The same seed gives the same flights.")] = 1,
-    rate: Annotated[float | None, typer.Option(help="Departures an hour at each warehouse.")] = None,
-    minutes: Annotated[int | None, typer.Option(help="How long flights keep being requested.")] = None,
-    output: options.Output = None,
-) -> None:
+@with_generator_flags
+def generate(flags: GeneratorFlags, output: options.Output = None) -> None:
     """Make a Toulouse scenario."""
-    from tfmp.airspace.toulouse import toulouse
+    from tfmp.airspace import toulouse
 
     options.check_output(output)
-    with options.as_flags("rate", "minutes", "seed"):
-        scenario = toulouse(preset, rate=rate, minutes=minutes, seed=seed)
+    scenario, left_out = toulouse.generate(flags.recipe())
     options.deliver(scenario_text(scenario).encode(), output)
     note(f"{scenario.name}: {len(scenario.flights)} flights")
+    if left_out:
+        note(toulouse.left_out_remark(scenario, left_out))
 
 
 def solve(

@@ -1,0 +1,91 @@
+"""Sectors and pads by the names of the places under them."""
+
+import math
+from functools import lru_cache
+
+from tfmp.airspace import landmarks
+from tfmp.airspace.projection import to_metres
+from tfmp.model import Geometry, Grid, Place, Resource, Scenario
+from tfmp.model.geometry import Point
+from tfmp.model.scenario import resource_name
+
+# Places are points, with no boundary: a sector is "over" one that is this near.
+_OVER_METRES = 1500
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+
+
+def place_name(scenario: Scenario, resource: Resource | str) -> str:
+    """Where a sector or a pad is: 'over Balma, lower layer', 'at the take-off pad of North'.
+
+    It reads after a verb. With no geometry it is 'in sector A'.
+    """
+    kind, name = ("sector", resource) if isinstance(resource, str) else resource
+    if kind != "sector":
+        return f"at the {'take-off' if kind == 'departure' else 'landing'} pad of {name}"
+    if scenario.geometry is None or (cell := Grid.cell(name)) is None:
+        return f"in {resource_name((kind, name))}"
+    where, layer = square_name(scenario.geometry, *cell[:2]), layer_name(scenario.geometry.grid, cell[2])
+    return f"{where}, {layer}" if layer else where
+
+
+def square_name(geometry: Geometry, column: int, row: int) -> str:
+    """All layers over one square of the grid: 'over Balma', or '3 km north of Balma' if nothing is nearer."""
+    grid, (x, y) = geometry.grid, centre(geometry.grid, column, row)
+    place = nearest_place(geometry, column, row)
+    name, (x0, y0) = (place.name, place.position) if place else ("the map's centre", _middle(grid))
+    if (metres := math.hypot(x - x0, y - y0)) <= max(_OVER_METRES if place else 0, 0.75 * grid.cell_metres):
+        return f"over {name}"
+    bearing = _COMPASS[round(math.atan2(x - x0, y - y0) / math.tau * 8) % 8]
+    return f"{metres / 1000:,.{0 if metres > _OVER_METRES else 1}f} km {bearing} of {name}"
+
+
+def layer_name(grid: Grid, layer: int) -> str:
+    """'lower layer' of two or three, '65 to 130 m' of more, and nothing of one."""
+    words = {1: ("",), 2: ("lower layer", "upper layer"), 3: ("lower layer", "middle layer", "upper layer")}
+    if layer < len(names := words.get(grid.layers, ())):
+        return names[layer]
+    return f"{layer * grid.layer_metres:g} to {(layer + 1) * grid.layer_metres:g} m up"
+
+
+def nearest_place(geometry: Geometry, column: int, row: int) -> Place | None:
+    """The place that a square of the grid belongs to."""
+    point = centre(geometry.grid, column, row)
+    return min(places_of(geometry), key=lambda place: math.dist(place.position, point), default=None)
+
+
+def squares_of(geometry: Geometry, name: str) -> list[tuple[int, int]]:
+    """The (column, row) of each square that belongs to a place."""
+    return [
+        (column, row)
+        for column in range(geometry.grid.columns)
+        for row in range(geometry.grid.rows)
+        if (place := nearest_place(geometry, column, row)) and place.name == name
+    ]
+
+
+def centre(grid: Grid, column: int, row: int) -> Point:
+    """The middle of a square, in metres."""
+    return (column + 0.5) * grid.cell_metres, (row + 0.5) * grid.cell_metres
+
+
+def places_of(geometry: Geometry) -> tuple[Place, ...]:
+    """The named places on a scenario's map, the more important first."""
+    return _with_landmarks(geometry.grid, geometry.places)
+
+
+@lru_cache(maxsize=32)
+def _with_landmarks(grid: Grid, places: tuple[Place, ...]) -> tuple[Place, ...]:
+    """A landmark renames the place that stands on its spot. On a region's map they would be a blot."""
+    width, height = grid.size
+    *_, latitudes, longitudes = zip(*landmarks.PLACES)
+    known = [
+        Place(name=name, kind=kind, position=(round(x), round(y)))
+        for (name, kind, *_), x, y in zip(landmarks.PLACES, *to_metres(grid, latitudes, longitudes))
+        if 0 < x < width < 50_000 and 0 < y < height < 50_000
+    ]
+    own = [next((k for k in known if math.dist(k.position, p.position) < 200), p) for p in places]
+    return tuple(dict.fromkeys((*own, *known)))
+
+
+def _middle(grid: Grid) -> Point:
+    return grid.size[0] / 2, grid.size[1] / 2

@@ -1,0 +1,35 @@
+"""Pad rates a minute, where a step is too short to hold a whole share of them."""
+
+import math
+from collections import defaultdict
+
+from tfmp.model import CapacityChange, Flight, Scenario
+from tfmp.model.scenario import Kind
+
+
+def slots(scenario: Scenario, departures: int, arrivals: int) -> list[CapacityChange]:
+    """Changes that spread each rate evenly over a minute's steps, at the pads where it could be passed.
+
+    The scenario's usual pad capacities are these rates a step, rounded up.
+    """
+    steps = round(1 / scenario.step_minutes)
+    raised = (change.capacity for change in scenario.capacity_changes if change.kind == "sector")
+    room = max(scenario.capacity.sector, *raised, 0)
+    kinds: dict[Kind, tuple[int, int]] = {"departure": (departures, 0), "arrival": (arrivals, -1)}
+    changes = []
+    for kind, (rate, end) in kinds.items():
+        users: dict[str, list[Flight]] = defaultdict(list)
+        for flight in scenario.flights if rate % steps else ():
+            users[flight.destination if end else flight.origin].append(flight)
+        for pad, flights in users.items():
+            legs = {option.route[end] for flight in flights for option in flight.options}
+            # Each drone holds the pad's sector for a while, which often keeps the rate by itself.
+            most = len(dict(legs)) * room * math.ceil(steps / min(stay for _, stay in legs))
+            if min(most, len(flights)) > rate:
+                last = max(flight.arrival for flight in flights) + scenario.max_delay
+                changes += [
+                    CapacityChange(kind=kind, resource=pad, start=step, end=step + 1, capacity=rate // steps)
+                    for step in range(last + 1)
+                    if step * rate % steps >= rate % steps
+                ]
+    return changes
