@@ -1,5 +1,11 @@
+import os
+import subprocess
+import sys
+
+import psutil
 import pytest
 
+from tests.processes import eventually, is_alive
 from tests.samples import linear, queue
 from tfmp import InputError
 from tfmp.io.cache import ResultCache
@@ -38,3 +44,30 @@ def test_a_refusal_in_a_worker_reaches_the_caller():
     huge = queue(1, [f"S{k}" for k in range(1000)], max_delay=1440)
     with open_runner() as runner, pytest.raises(InputError, match="the limit is"):
         runner.all([Task(huge, linear(method="textbook"))])
+
+
+def test_a_study_survives_a_killed_worker(tmp_path):
+    def die_once(number):
+        if number == 2 and not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(9)
+        return number**2
+
+    with open_runner() as runner:
+        assert dict(runner.map(die_once, range(5))) == {k: k**2 for k in range(5)}
+    assert (tmp_path / "died").exists()
+
+
+def test_no_study_worker_outlives_a_killed_parent():
+    script = """
+import os, time
+from tfmp.studies.runner import local_runner
+print(next(local_runner().map(lambda _: os.getpid(), [0]))[1], flush=True)
+time.sleep(600)
+"""
+    with psutil.Popen(
+        [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as app:
+        worker = psutil.Process(int(app.stdout.readline()))
+        app.kill()
+        eventually(lambda: not is_alive(worker))

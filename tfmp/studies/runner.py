@@ -1,19 +1,26 @@
 """Run many solves on a standard executor, through a cache, so that stopped work resumes."""
 
-import multiprocessing
+import functools
 import os
 import threading
 import time
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from contextlib import contextmanager
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 import loky
+import psutil
 
 from tfmp.model import InputError, Result
-from tfmp.studies.task import Task
+from tfmp.studies.task import Task, become_worker
+
+T = TypeVar("T")
+V = TypeVar("V")
+# How often a task is handed out again after a worker died.
+_MOST_CRASHES = 3
 
 
 class Cache(Protocol):
@@ -40,49 +47,85 @@ class Runner:
 
     def each(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Result]]:
         """Each task's number and result, as they finish."""
-        running: dict[Future[Result], int] = {}
-        following = 0
-        try:
-            while running or following < len(tasks):
-                if self.stopped():
-                    raise StoppedError
-                if following < len(tasks) and len(running) < self.width:
-                    if self.cache and (known := self.cache.get(tasks[following])):
-                        self.progress()
-                        yield following, known
-                    else:
-                        running[self.executor.submit(_solve, tasks[following])] = following
-                    following += 1
-                    continue
-                for future in wait(running, 0.1, FIRST_COMPLETED).done:
-                    number, result = running.pop(future), future.result()
-                    if self.cache:
-                        self.cache.put(tasks[number], result)
-                    self.progress()
-                    yield number, result
-        finally:
-            for future in running:
-                future.cancel()
+        return self._spread(_solve, tasks, self.cache)
 
     def all(self, tasks: Sequence[Task]) -> list[Result]:
         """The results in the order of the tasks."""
         return [result for _, result in sorted(self.each(tasks), key=lambda pair: pair[0])]
 
+    def map(self, function: Callable[[T], V], items: Sequence[T]) -> Iterator[tuple[int, V]]:
+        """Like `each`, for any function of a module, and with no cache."""
+        return self._spread(function, items, None)
+
+    def _spread(
+        self, function: Callable[[Any], Any], items: Sequence[Any], cache: Cache | None
+    ) -> Iterator[tuple[int, Any]]:
+        waiting, crashes = deque(range(len(items))), Counter[int]()
+        running: dict[Future[Any], int] = {}
+        try:
+            while running or waiting:
+                if self.stopped():
+                    raise StoppedError
+                if waiting and len(running) < self.width:
+                    number = waiting.popleft()
+                    if cache and (known := cache.get(items[number])):
+                        self.progress()
+                        yield number, known
+                    else:
+                        running[self.executor.submit(function, items[number])] = number
+                    continue
+                for future in wait(running, 0.1, FIRST_COMPLETED).done:
+                    number = running.pop(future)
+                    if isinstance(future.exception(), BrokenExecutor) and crashes[number] < _MOST_CRASHES:
+                        crashes[number] += 1
+                        waiting.appendleft(number)
+                        continue
+                    value = future.result()
+                    if cache:
+                        cache.put(items[number], value)
+                    self.progress()
+                    yield number, value
+        finally:
+            for future in running:
+                future.cancel()
+
+
+class _Local(Executor):
+    """Warm processes that all studies share. When one dies, the next submission starts a new set."""
+
+    def submit(self, function: Callable[..., V], /, *arguments: Any, **named: Any) -> "Future[V]":
+        try:
+            return self._processes().submit(function, *arguments, **named)
+        except BrokenExecutor:  # It broke just now.
+            return self._processes().submit(function, *arguments, **named)
+
+    def kill(self) -> None:
+        self._processes().shutdown(kill_workers=True)
+
+    @staticmethod
+    def _processes() -> Any:
+        return loky.get_reusable_executor(
+            _cores(), timeout=600, initializer=_start_worker, initargs=(os.getpid(),)
+        )
+
+
+_cores = functools.cache(loky.cpu_count)
+
 
 def local_runner(cache: Cache | None = None) -> Runner:
     """On all cores, in warm processes that give way to interactive work."""
-    cores = loky.cpu_count()
-    executor = loky.get_reusable_executor(
-        cores, timeout=600, initializer=_start_worker, initargs=(os.getpid(),)
-    )
-    return Runner(executor, cores + 1, cache)
+    return Runner(_Local(), _cores() + 1, cache)
 
 
 @contextmanager
 def open_runner(scheduler: str | None = None, cache: Cache | None = None) -> Iterator[Runner]:
     """Local processes, or the workers of the Dask scheduler at an address."""
     if scheduler is None:
-        yield local_runner(cache)
+        try:
+            yield local_runner(cache)
+        except KeyboardInterrupt:
+            _Local().kill()
+            raise
         return
     try:
         from distributed import Client
@@ -103,15 +146,14 @@ def _solve(task: Task) -> Result:
 
 
 def _start_worker(parent: int) -> None:
-    if hasattr(os, "nice"):
-        os.nice(19)
-    # The workers already fill the cores. This must be set before CBC loads its own BLAS.
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    become_worker(niceness=19)
 
     def follow_parent() -> None:
-        process = multiprocessing.parent_process()
-        while os.getppid() == parent or (os.name == "nt" and (process is None or process.is_alive())):
-            time.sleep(0.3)
+        # Windows, unlike POSIX, goes on naming a dead process as the parent, so ask after the process itself.
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
     threading.Thread(target=follow_parent, daemon=True).start()
