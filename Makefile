@@ -8,7 +8,7 @@ run: .venv/installed
 	$(BIN)/tfmp app $(FLAGS)
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -80,12 +80,14 @@ def chromium() -> Iterator[Browser]:
 
 
 def new_page(browser: Browser, size: tuple[int, int] = PROJECTOR, dark: bool = False) -> Page:
-    """A new visitor."""
-    page = browser.new_page(
-        viewport={"width": size[0], "height": size[1]}, color_scheme="dark" if dark else "light"
+    """A new visitor. `page.context.new_page()` is their second tab."""
+    visitor = browser.new_context(
+        viewport={"width": size[0], "height": size[1]},
+        color_scheme="dark" if dark else "light",
+        permissions=["clipboard-read", "clipboard-write"],
     )
-    page.set_default_timeout(_PATIENCE)
-    return page
+    visitor.set_default_timeout(_PATIENCE)
+    return visitor.new_page()
 
 
 def settle(page: Page) -> None:

@@ -5,6 +5,17 @@ import pytest
 import tfmp
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep a file's tests in one process. The browser's start first, and share one server and one browser."""
+    items.sort(key=lambda item: item.path.parent.name != "browser")
+    for item in items:
+        folder = item.path.parent.name
+        item.add_marker(
+            pytest.mark.xdist_group(folder if folder == "browser" else f"{folder}-{item.path.stem}")
+        )
+
+
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(tmp_path_factory):
     """Keep the tests, and the processes that they start, out of the user's cache."""

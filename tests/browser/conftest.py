@@ -3,7 +3,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from benchmarks.browser import CHROMIUM, chromium, new_page, running_app, settle
+from benchmarks.browser import CHROMIUM, PROJECTOR, chromium, new_page, running_app, settle
 
 
 @pytest.fixture(scope="session")
@@ -23,22 +23,22 @@ def app(browser):
 
 @pytest.fixture
 def visit(browser, app):
-    """Opens a path as a new visitor. No visit may ask another host or meet a script error."""
+    """Opens a path or a link as a new visitor. No visit may ask another host or meet a script error."""
     pages, faults = [], []
 
     def check_host(request):
         if urlsplit(request.url).hostname not in ("localhost", None):
             faults.append(request.url)
 
-    def open_page(path="", url=app.url):
-        pages.append(page := new_page(browser))
+    def open_page(path="", url=app.url, size=PROJECTOR, dark=False):
+        pages.append(page := new_page(browser, size, dark))
         page.on("request", check_host)
         page.on("pageerror", lambda error: faults.append(str(error)))
-        page.goto(url + path)
+        page.goto(path if path.startswith("http") else url + path)
         settle(page)
         return page
 
     yield open_page
     for page in pages:
-        page.close()
+        page.context.close()
     assert not faults

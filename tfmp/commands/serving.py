@@ -22,9 +22,6 @@ def app(
     headless: Annotated[bool, typer.Option("--headless", help="Do not open a browser.")] = False,
 ) -> None:
     """Start the dashboard."""
-    from tfmp.workers.service import service
-
-    service()  # The solver's workers warm up while the web server starts.
     from tfmp.dashboard.server import serve
 
     serve(app_folder() / "app.py", host, port, headless)

@@ -1,22 +1,35 @@
-"""Start Streamlit in this process."""
+"""Start Streamlit in this process, and ready the process however it was started."""
 
 import gc
 import threading
 from importlib import import_module
 from pathlib import Path
 
-from streamlit.web import cli
+from tfmp.workers.service import service
+
+_prepared = threading.Lock()
 
 
 def serve(script: Path, host: str, port: int | None, headless: bool) -> None:
     """Run until interrupted. Streamlit reads the theme from .streamlit/ beside the script."""
+    service()  # The solver's workers warm up while Streamlit loads.
+    from streamlit.web import cli
+
     flags = {"server.address": host, "server.port": port, "server.headless": headless or None}
     arguments = [f"--{name}={value}" for name, value in flags.items() if value is not None]
-    threading.Thread(target=_prepare, daemon=True).start()
+    prepare()
     cli.main(["run", str(script), *arguments], prog_name="tfmp app")
 
 
-def _prepare() -> None:
-    """Load what the first page needs while the browser is still opening."""
+def prepare() -> None:
+    """Once to a process: calm the collector, start the workers, and load what the pages need."""
+    if _prepared.acquire(blocking=False):
+        # At its usual rate the collector takes up to a quarter of a busy server's time.
+        gc.set_threshold(50_000, 20)
+        service()
+        threading.Thread(target=_preload, daemon=True).start()
+
+
+def _preload() -> None:
     import_module("tfmp.dashboard.views")
     gc.freeze()  # Or the collector walks all these modules again in the middle of a slider's move.
