@@ -2,19 +2,21 @@
 
 import contextlib
 import hashlib
+import json
 import os
 import threading
 from collections import OrderedDict
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 
 from tfmp.io.documents import parse_document, result_text
 from tfmp.io.files import write_atomically
 from tfmp.model import InputError, Result
-from tfmp.studies.task import Task
+from tfmp.studies.task import Job, Task
 
 MOST_BYTES = 300 * 2**20
 MOST_FLIGHTS_IN_MEMORY = 100_000
@@ -29,8 +31,18 @@ def solver_version() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources) + libraries).hexdigest()
 
 
-def task_key(task: Task) -> str:
+@cache
+def _study_version() -> str:
+    """A job also makes its scenario and takes its figures."""
+    package = Path(__file__).parents[1]
+    sources = sorted([*package.glob("airspace/*.py"), *package.glob("studies/**/*.py")])
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+
+
+def task_key(task: Task | Job) -> str:
     """Equal for equal content, settings, starting schedule and solver."""
+    if isinstance(task, Job):
+        return hashlib.sha256(repr((solver_version(), _study_version(), task.identity)).encode()).hexdigest()
     parts = solver_version(), task.scenario.fingerprint, task.settings.model_dump_json()
     return hashlib.sha256(repr((parts, sorted((task.start or {}).items()))).encode()).hexdigest()
 
@@ -45,8 +57,8 @@ class ResultCache:
         self._flights = 0
         self._lock = threading.Lock()
 
-    def get(self, task: Task) -> Result | None:
-        """The stored result, if there is one and it is whole."""
+    def get(self, task: Task | Job) -> Any:
+        """A task's stored result or a job's rows, if they are there and whole."""
         key = task_key(task)
         with self._lock:
             if key in self._memory:
@@ -57,18 +69,24 @@ class ResultCache:
             checksum, _, content = path.read_bytes().partition(b"\n")
             if checksum != _checksum(key, content):
                 return None
+            with contextlib.suppress(OSError):
+                path.touch()
+            if isinstance(task, Job):
+                return json.loads(content)
             result = parse_document(content, path.name, "tfmp-result", Result)
         except (OSError, InputError):
             return None
-        with contextlib.suppress(OSError):
-            path.touch()
         self._remember(key, result)
         return result
 
-    def put(self, task: Task, result: Result) -> None:
-        """Store the result of a search that ran to its end."""
-        key, content = task_key(task), result_text(result).encode()
-        self._remember(key, result)
+    def put(self, task: Task | Job, result: Any) -> None:
+        """Store the result of a search that ran to its end, or a job's rows."""
+        key = task_key(task)
+        if isinstance(task, Job):
+            content = json.dumps(result).encode()
+        else:
+            content = result_text(result).encode()
+            self._remember(key, result)
         with contextlib.suppress(OSError, InputError):
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             write_atomically(self._folder / f"{key}.result", _checksum(key, content) + b"\n" + content)

@@ -15,7 +15,7 @@ import loky
 import psutil
 
 from tfmp.model import InputError, Result
-from tfmp.studies.task import Task, become_worker
+from tfmp.studies.task import Job, Row, Task, become_worker
 
 T = TypeVar("T")
 V = TypeVar("V")
@@ -24,11 +24,11 @@ _MOST_CRASHES = 3
 
 
 class Cache(Protocol):
-    """Finished results by task."""
+    """Finished results by task, and rows by job."""
 
-    def get(self, task: Task) -> Result | None: ...
+    def get(self, task: Any) -> Any: ...
 
-    def put(self, task: Task, result: Result) -> None: ...
+    def put(self, task: Any, result: Any) -> None: ...
 
 
 class StoppedError(Exception):
@@ -52,6 +52,10 @@ class Runner:
     def all(self, tasks: Sequence[Task]) -> list[Result]:
         """The results in the order of the tasks."""
         return [result for _, result in sorted(self.each(tasks), key=lambda pair: pair[0])]
+
+    def do(self, jobs: Sequence[Job]) -> Iterator[tuple[int, list[Row]]]:
+        """Each job's number and rows, as they finish."""
+        return self._spread(Job.do, jobs, self.cache)
 
     def map(self, function: Callable[[T], V], items: Sequence[T]) -> Iterator[tuple[int, V]]:
         """Like `each`, for any function of a module, and with no cache."""
