@@ -10,6 +10,7 @@ window.tfmpPlotly ??= new Promise((resolve, reject) => {
   document.head.append(script);
 });
 
+const USUAL_FONT = 15, PHONE = 640;
 const FULL_SCREEN = {
   name: "Full screen",
   icon: { width: 24, height: 24, path: "M2 2h8v3H5v5H2zM14 2h8v8h-3V5h-5zM2 14h3v5h5v3H2zM19 14h3v8h-8v-3h5z" },
@@ -21,36 +22,51 @@ function template(plot) {
   const { color, fontFamily } = getComputedStyle(plot);
   const paper = getComputedStyle(plot.closest(".stApp")).backgroundColor;
   const grey = "#8A8F98";
-  const axis = { tickfont: { size: 12 }, title: { font: { size: 13 } }, ticklabelstandoff: 4 };
+  const axis = () => ({ tickfont: { size: 12 }, title: { font: { size: 13 } }, ticklabelstandoff: 4 });
   return {
     layout: {
-      font: { color, family: fontFamily },
+      font: { color, family: fontFamily, size: 12 },
       title: { x: 0, xref: "paper", font: { weight: 600 } },
       legend: { font: { size: 12 } },
       paper_bgcolor: paper,
       plot_bgcolor: paper,
       hoverlabel: { bgcolor: paper, bordercolor: grey, font: { color, family: fontFamily } },
       modebar: { bgcolor: paper, color: grey, activecolor: color },
-      xaxis: axis,
-      yaxis: axis,
+      xaxis: axis(),
+      yaxis: axis(),
     },
   };
+}
+
+// Every size under a key such as "font" or "tickfont", multiplied.
+function enlarge(part, scale) {
+  for (const [key, value] of Object.entries(part)) {
+    if (value === null || typeof value !== "object") continue;
+    if (!key.endsWith("font")) enlarge(value, scale);
+    else if (Array.isArray(value.size)) value.size = value.size.map((size) => size * scale);
+    else if (typeof value.size === "number") value.size *= scale;
+  }
 }
 
 function draw(Plotly, plot) {
   const { figure, image, selectable } = plot.wanted.data;
   const theme = template(plot);
   const width = plot.clientWidth, height = plot.clientHeight;
-  const look = JSON.stringify([theme, width, height, image, selectable]);
+  // Charts' type follows the page's, which presenting enlarges. On a phone the buttons would cover the data.
+  const scale = parseFloat(getComputedStyle(document.documentElement).fontSize) / USUAL_FONT;
+  const buttons = innerWidth < PHONE ? false : "hover";
+  const look = JSON.stringify([theme, width, height, image, selectable, scale, buttons]);
   if (!width || (figure === plot.drawn?.figure && look === plot.drawn.look)) return;
   plot.drawn = { figure, look };
   const { data, layout } = JSON.parse(figure);
+  if (scale !== 1) enlarge([data, layout, theme], scale);
   return Plotly.react(
     plot,
     data,
     { ...layout, width, height, template: theme, clickmode: selectable ? "event+select" : "event" },
     {
       displaylogo: false,
+      displayModeBar: buttons,
       showSendToCloud: false,
       toImageButtonOptions: image,
       modeBarButtonsToAdd: [FULL_SCREEN],
@@ -86,10 +102,11 @@ function create(parent) {
     await drawing;
     plot.ariaBusy = "false";
   };
-  // A new size, its removal from the page, and a switch between light and dark.
+  // A new size, its removal from the page, a switch between light and dark, and larger type.
   const watchers = [new ResizeObserver(plot.refresh), new MutationObserver(plot.refresh)];
   watchers[0].observe(plot);
   watchers[1].observe(parent.closest(".stApp"), { attributeFilter: ["class"] });
+  watchers[1].observe(document.documentElement, { attributeFilter: ["class", "style"] });
   return plot;
 }
 
