@@ -5,11 +5,10 @@ import json
 import pytest
 
 from tfmp.airspace.projection import to_degrees
-from tfmp.importers.assembly import assemble
-from tfmp.importers.contents import interpret
-from tfmp.importers.drafts import draft
+from tfmp.importers.assembly.drafts import draft
+from tfmp.importers.assembly.scenario import assemble
+from tfmp.importers.contents import interpret, open_source
 from tfmp.importers.options import ImportOptions
-from tfmp.importers.sources import open_source
 
 
 def _bytes(content):

@@ -9,8 +9,8 @@ import openpyxl
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tfmp.importers.cells import clean
 from tfmp.importers.templates import TEMPLATES, visits_csv
+from tfmp.importers.values.cells import clean
 from tfmp.io.documents import parse_scenario, scenario_text
 from tfmp.model import Capacity, Flight, InputError, Scenario
 

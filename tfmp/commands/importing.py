@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from tfmp.importers.formats import NAMES
 from tfmp.importers.notes import counted
 from tfmp.importers.options import ROLES, ImportOptions
 from tfmp.model import InputError
@@ -36,7 +37,7 @@ def import_(
         list[Path],
         typer.Argument(
             metavar="FILE...",
-            help="Flights, zones, or a scenario and zones. Zones alone apply to the low Toulouse preset.",
+            help=f"{NAMES}. Zones alone apply to the low Toulouse preset.",
         ),
     ],
     output: Annotated[Path, typer.Option(metavar="SCENARIO", help="The scenario file to write.")],
@@ -63,8 +64,8 @@ def import_(
 ) -> None:
     """Make a scenario from your own flights and no-fly zones."""
     from tfmp.airspace.toulouse import toulouse
-    from tfmp.importers.assembly import assemble, read_file
-    from tfmp.importers.drafts import draft
+    from tfmp.importers.assembly.drafts import draft
+    from tfmp.importers.assembly.scenario import assemble, read_file
     from tfmp.io.documents import write_scenario
 
     # Nothing that is built here is garbage, and looking for some takes a third of the time.
@@ -103,8 +104,8 @@ def inspect(
     ground: Ground = None,
 ) -> None:
     """Say, as JSON, what a file holds and what reading it would assume or leave out."""
-    from tfmp.importers.assembly import read_file
-    from tfmp.importers.drafts import draft
+    from tfmp.importers.assembly.drafts import draft
+    from tfmp.importers.assembly.scenario import read_file
 
     options = _options(context.params)
     content = read_file(file, options)

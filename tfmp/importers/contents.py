@@ -1,22 +1,25 @@
-"""The second stage: what a parsed file says, by the user's columns, units and coordinates."""
+"""Open a file by the table of formats, then read what it says by the user's options."""
 
 from dataclasses import dataclass, field
+from importlib import import_module
 
-from tfmp.importers.areas import GeoZone, read_areas
-from tfmp.importers.cells import words
-from tfmp.importers.columns import Form, form_of, roles_in
-from tfmp.importers.lines import read_lines
-from tfmp.importers.mapping import describe_columns
+from tfmp.importers.flights.lines import read_lines
+from tfmp.importers.flights.rows import Rows, describe_columns
+from tfmp.importers.flights.tracks import read_tracks
+from tfmp.importers.flights.traffic import Traffic
+from tfmp.importers.flights.trips import read_trips
+from tfmp.importers.flights.visits import read_visits
+from tfmp.importers.formats import FORMATS
+from tfmp.importers.limits import check_count
 from tfmp.importers.notes import Notes, counted, first_of, listed
 from tfmp.importers.options import ImportOptions
-from tfmp.importers.rows import Rows
-from tfmp.importers.sources import Source
-from tfmp.importers.tables import Table
-from tfmp.importers.tracks import read_tracks
-from tfmp.importers.traffic import Traffic
-from tfmp.importers.trips import read_trips
-from tfmp.importers.unpacking import check_count
-from tfmp.importers.visits import read_visits
+from tfmp.importers.sources.archives import unpack
+from tfmp.importers.sources.file import File, Source
+from tfmp.importers.sources.tables import Table
+from tfmp.importers.values.cells import clean, words
+from tfmp.importers.values.columns import Form, form_of, roles_in
+from tfmp.importers.zones.areas import GeoZone, read_areas
+from tfmp.io.files import MAX_FILE_BYTES
 from tfmp.model import InputError, Scenario
 from tfmp.model.limits import FLIGHTS
 
@@ -53,6 +56,26 @@ class Content:
             parts.append(f"{counted(len(self.traffic.requests), 'flight')} from {form}")
         text = " and ".join(parts + [counted(len(self.zones), "zone")] * bool(self.zones))
         return f"{text}; columns not used: {listed(self.unused)}" if self.unused else text
+
+
+def open_source(data: bytes, name: str) -> Source:
+    """Parse a file's content; `name` is for messages."""
+    name = clean(name)
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{name}: is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+    source = Source(name, Notes(name))
+    file = File(unpack(data, name), source.notes)
+    if not (file.archive or file.opening or file.text.strip()):
+        raise InputError(f"{name}: is empty")
+    modules = (import_module(f"tfmp.importers.{format.module}") for format in FORMATS)
+    if not (module := next((module for module in modules if module.recognises(file)), None)):
+        raise InputError(f"{name}: is XML that starts with <{file.xml.tag[:40]}>, not KML")
+    module.read(file, source)
+    if not (
+        source.scenario or source.areas or any(table.rows for table in source.tables) or source.notes.left_out
+    ):
+        raise InputError(f"{name}: holds no flights or zones: it has no rows or features")
+    return source
 
 
 def interpret(source: Source, options: ImportOptions) -> Content:

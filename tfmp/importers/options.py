@@ -10,31 +10,12 @@ from tfmp.model.base import Real, Record
 from tfmp.model.scenario import Count, Kind
 
 Role = Literal[
-    "id",
-    "aircraft",
-    "operator",
-    "date",
-    "departure",
-    "filed",
-    "origin",
-    "origin_position",
-    "origin_latitude",
-    "origin_longitude",
-    "destination",
-    "destination_position",
-    "destination_latitude",
-    "destination_longitude",
-    "speed",
-    "height",
-    "time",
-    "position",
-    "latitude",
-    "longitude",
-    "sector",
-    "minutes",
-    "sequence",
-    "holding",
-]
+    "id", "aircraft", "operator", "date", "departure", "filed",
+    "origin", "origin_position", "origin_latitude", "origin_longitude",
+    "destination", "destination_position", "destination_latitude", "destination_longitude",
+    "speed", "height", "time", "position", "latitude", "longitude",
+    "sector", "minutes", "sequence", "holding",
+]  # fmt: skip
 ROLES: tuple[Role, ...] = get_args(Role)
 
 Quantity = Literal["height", "speed", "time"]

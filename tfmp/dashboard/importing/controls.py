@@ -7,12 +7,12 @@ import streamlit as st
 
 from tfmp.airspace.planner import BATTERY_MINUTES, CRUISE_SPEED
 from tfmp.dashboard.widgets import plain
-from tfmp.importers.assembly import USUAL_CAPACITY, USUAL_MAX_DELAY
-from tfmp.importers.cells import clean
-from tfmp.importers.cruise import USUAL_HEIGHT
+from tfmp.importers.assembly.scenario import USUAL_CAPACITY, USUAL_MAX_DELAY
+from tfmp.importers.flights.cruise import USUAL_HEIGHT
 from tfmp.importers.options import ROLES, UNITS, ImportOptions, Role
-from tfmp.importers.sources import Source
-from tfmp.importers.tables import Table
+from tfmp.importers.sources.file import Source
+from tfmp.importers.sources.tables import Table
+from tfmp.importers.values.cells import clean
 
 _FIELDS = ImportOptions.model_fields
 _DETECT = "Detect"

@@ -14,13 +14,14 @@ from tfmp.dashboard.importing.memory import keep_only, remembered
 from tfmp.dashboard.importing.report import show_error, show_left_out, show_notes
 from tfmp.dashboard.importing.zones import zone_ticks
 from tfmp.dashboard.widgets import plain
-from tfmp.importers.assembly import Imported, route, with_capacity
-from tfmp.importers.contents import Content, choose_table, interpret
-from tfmp.importers.drafts import draft
-from tfmp.importers.mapping import map_columns
+from tfmp.importers.assembly.drafts import draft
+from tfmp.importers.assembly.scenario import Imported, route, with_capacity
+from tfmp.importers.contents import Content, choose_table, interpret, open_source
+from tfmp.importers.flights.rows import map_columns
+from tfmp.importers.formats import NAMES, SUFFIXES
 from tfmp.importers.notes import counted
 from tfmp.importers.options import ImportOptions
-from tfmp.importers.sources import Source, open_source
+from tfmp.importers.sources.file import Source
 from tfmp.importers.templates import TEMPLATES, visits_csv
 from tfmp.io.files import MAX_FILE_BYTES
 from tfmp.model import InputError, Scenario, Zone
@@ -75,8 +76,8 @@ def _uploader(current: Scenario) -> list[UploadedFile]:
         "Flights, no-fly zones, or a saved scenario",
         accept_multiple_files=True,
         max_upload_size=MAX_FILE_BYTES // 2**20,
-        help="Flights: CSV, TSV, Excel, JSON, GeoJSON, KML or KMZ, plain or gzipped. "
-        "Zones: GeoJSON, KML, ED-269 or ED-318. Zones alone apply to the current flights.",
+        type=SUFFIXES,
+        help=f"{NAMES}. Zones alone apply to the current flights.",
         key=f"import_files_{st.session_state.get('import_round', 0)}",
     )
     if not uploads:

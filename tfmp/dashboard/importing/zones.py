@@ -3,7 +3,7 @@
 import streamlit as st
 
 from tfmp.dashboard.widgets import plain
-from tfmp.importers.overlay import LARGE_SHARE, Candidate
+from tfmp.importers.assembly.overlay import LARGE_SHARE, Candidate
 
 _MOST_SHOWN, _MOST_UNSCROLLED = 60, 6
 

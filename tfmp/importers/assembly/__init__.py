@@ -1,0 +1,1 @@
+"""Flights and zones on one grid and one timeline, as a scenario."""

@@ -1,0 +1,113 @@
+"""The third stage: the files together, on one grid and one timeline, with zones still to be chosen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+
+from tfmp.importers.assembly.grid import MARGIN, Flights, lay_grid, widened
+from tfmp.importers.assembly.overlay import Candidate, overhang, overlay
+from tfmp.importers.assembly.timeline import Timeline, place_in_time, scenario_timeline
+from tfmp.importers.contents import Content
+from tfmp.importers.notes import Notes, counted, listed
+from tfmp.importers.options import ImportOptions
+from tfmp.importers.values.cells import Names
+from tfmp.importers.zones.areas import GeoZone
+from tfmp.model import Grid, InputError, Scenario
+from tfmp.model.limits import FLIGHTS
+
+# The grid grows by up to this many cells a side to leave a way round zones that cross its edge.
+_MOST_WIDENING = 10
+
+
+@dataclass
+class Draft:
+    """Either flights still to be routed, or a finished scenario to which zones are to be added."""
+
+    name: str
+    notes: Notes
+    timeline: Timeline
+    grid: Grid | None = None
+    flights: Flights = field(default_factory=list)
+    base: Scenario | None = None
+    # Every zone of the files, and those of them that bear on the traffic.
+    zones: list[GeoZone] = field(default_factory=list)
+    candidates: list[Candidate] = field(default_factory=list)
+
+
+def draft(contents: Sequence[Content], options: ImportOptions, current: Scenario | None = None) -> Draft:
+    """Bring files together. If they hold only zones, those are laid over the `current` scenario."""
+    notes = Notes()
+    for content in contents:
+        notes.add(content.notes)
+    names = Names()
+    zones = [zone._replace(name=names.distinct(zone.name)) for content in contents for zone in content.zones]
+    files = [(content.name, content.traffic) for content in contents if content.traffic]
+    scenarios = [(content.name, content.scenario) for content in contents if content.scenario]
+    if scenarios and len(scenarios) + len(files) > 1:
+        raise InputError(
+            f"{scenarios[0][0]}: is a finished scenario, which can be joined only by files of zones"
+        )
+    if files:
+        timeline, flights = place_in_time(files, options, notes)
+        title = " + ".join(PurePath(name).name.split(".")[0] for name, _ in files)[:200]
+        result = Draft(title or "Imported flights", notes, timeline, flights=_named(flights, notes))
+        _lay_out(result, zones, options)
+    else:
+        name, base = scenarios[0] if scenarios else ("", current)
+        if base is None:
+            raise InputError("the files hold only zones; give a file of flights or a scenario too")
+        grid = base.geometry.grid if base.geometry else None
+        result = Draft(name or base.name, notes, scenario_timeline(base, options, notes), grid, base=base)
+    if zones:
+        if result.grid is None:
+            raise InputError(
+                f"{result.name}: names sectors but no positions, so zones cannot be laid over it"
+            )
+        result.zones = zones
+        result.candidates, result.timeline = overlay(zones, result.grid, result.timeline, notes)
+        if not (result.candidates or files or scenarios):
+            raise InputError(_nothing_applies(contents, result))
+    return result
+
+
+def _lay_out(result: Draft, zones: list[GeoZone], options: ImportOptions) -> None:
+    by_sector = {name for name, request in result.flights if request.visits}
+    if by_sector and not all(request.visits for _, request in result.flights):
+        raise InputError(f"{min(by_sector)}: names sectors, so it cannot be joined by flights with positions")
+    if not by_sector:
+        grid, result.flights = lay_grid(result.flights, options, result.notes)
+        beyond = overhang(zones, grid, widened(grid, _MOST_WIDENING * grid.cell_metres))
+        result.grid = widened(grid, beyond + MARGIN * grid.cell_metres) if beyond else grid
+
+
+def _named(flights: Flights, notes: Notes) -> Flights:
+    """In order of departure, each with an id of its own."""
+    if len(flights) > FLIGHTS:
+        raise InputError(f"the files hold {len(flights):,} flights, more than the limit of {FLIGHTS:,}")
+    flights = sorted(flights, key=lambda flight: (flight[1].departure, flight[1].id))
+    names, typed = Names(), {request.id for _, request in flights}
+    for id in typed:
+        names.distinct(id)
+    seen, repeated, named = {""}, [], []
+    for number, (name, request) in enumerate(flights, 1):
+        if request.id in seen:
+            repeated += [request.id] * bool(request.id)
+            request = replace(request, id=names.distinct(request.id or f"F{number}"))
+        seen.add(request.id)
+        named.append((name, request))
+    if repeated:
+        notes.assume(
+            f"{counted(len(repeated), 'flight')} with the id of an earlier one kept with a number added, "
+            f"as in '{repeated[0][:40]} (2)': {listed(dict.fromkeys(repeated))}"
+        )
+    return named
+
+
+def _nothing_applies(contents: Sequence[Content], result: Draft) -> str:
+    longitude, latitude = result.zones[0].volumes[0].polygons[0][0][0]
+    return (
+        f"{contents[0].name}: no zone bears on the traffic of {result.name!r}: "
+        f"{result.notes.assumptions[-1]}. "
+        f"The first zone is at latitude {latitude:.2f}, longitude {longitude:.2f}; "
+        "give a file of flights there too"
+    )

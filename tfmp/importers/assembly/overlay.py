@@ -1,0 +1,222 @@
+"""Put zones on a grid and a timeline, for the user to choose among."""
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime, timedelta, tzinfo
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from tfmp.airspace.projection import to_degrees, to_metres
+from tfmp.importers.assembly.timeline import Timeline
+from tfmp.importers.notes import Notes, counted, listed
+from tfmp.importers.values.times import DAY
+from tfmp.importers.zones.areas import GeoZone, Volume
+from tfmp.importers.zones.periods import Period
+from tfmp.model import Grid, Zone
+from tfmp.model.limits import LAST_STEP
+
+# An edge is straight in degrees, so a long one is cut into pieces of this many before it is projected.
+_PIECE_DEGREES = 0.05
+# A zone over more of the grid than this would ground nearly everything.
+LARGE_SHARE = 0.5
+
+
+class Candidate(NamedTuple):
+    """A zone that lies over the grid while there is traffic. It has a part for each range of heights."""
+
+    name: str
+    identifier: str
+    parts: tuple[Zone, ...]
+    restricts: bool
+    # Of the grid's area.
+    share: float
+
+
+def overlay(
+    zones: Sequence[GeoZone], grid: Grid, timeline: Timeline, notes: Notes
+) -> tuple[list[Candidate], Timeline]:
+    """The zones that bear on the traffic, and the timeline, which they date if nothing else does."""
+    frame = _Frame(grid)
+    shapes = [[frame.clip(volume) for volume in zone.volumes] for zone in zones]
+    over = [(zone, parts) for zone, parts in zip(zones, shapes) if any(parts)]
+    if len(over) < len(zones):
+        notes.assume(f"{counted(len(zones) - len(over), 'zone')} outside the grid, and so not applied")
+    if zones and not over and any(frame.clip(_swapped(v)) for zone in zones for v in zone.volumes):
+        notes.assume(
+            "the zones would lie over the grid with latitude and longitude swapped; "
+            "in a file of zones the longitude must come first"
+        )
+    periods = [period for zone, _ in over for period in zone.periods]
+    if (opening := first_opening(periods)) is not None:
+        timeline = timeline.anchored(opening, notes)
+    clocks = [time for period in periods for time in (period.start, period.end, *period.schedule) if time]
+    if timeline.zone is None and timeline.known != "elapsed" and any(time.zone for time in clocks):
+        notes.assume(
+            "the flights' times name no time zone, so they are taken as UTC beside zones' (--timezone)"
+        )
+    if timeline.zone and any(t.zone is None and getattr(t, "basis", "") != "elapsed" for t in clocks):
+        notes.assume(f"zones' times that name no time zone are taken to be in {timeline.zone} (--timezone)")
+    candidates, idle, high = [], [], []
+    for zone, parts in over:
+        if (closed := windows(zone.periods, timeline)) is None:
+            idle.append(zone.name)
+        elif candidate := _candidate(zone, parts, closed, grid):
+            candidates.append(candidate)
+        else:
+            high.append(zone.name)
+    for names, why in ((idle, "not in force while there is traffic"), (high, "above or below the grid")):
+        if names:
+            notes.assume(f"{counted(len(names), 'zone')} {why}, and so not applied: {listed(names)}")
+    return candidates, timeline
+
+
+def overhang(zones: Sequence[GeoZone], inner: Grid, outer: Grid) -> float:
+    """How many metres zones reach past a grid's edge, of those that cross it and end within a wider one."""
+    frame, pad = _Frame(outer), (outer.size[0] - inner.size[0]) / 2
+    core = shapely.box(pad, pad, pad + inner.size[0], pad + inner.size[1])
+    reaches = [0.0]
+    for polygon in (p for zone in zones for volume in zone.volumes for p in frame.clip(volume)):
+        # There is no flying round a control zone that covers most of the traffic.
+        if 0 < polygon.intersection(core).area < LARGE_SHARE * core.area:
+            beyond = (np.array(polygon.bounds) - core.bounds) * (-1, -1, 1, 1)
+            reaches += beyond[beyond < pad - 1].tolist()
+    return max(reaches)
+
+
+def _candidate(
+    zone: GeoZone, shapes: list[list[shapely.Polygon]], closed: tuple[tuple[int, int], ...], grid: Grid
+) -> Candidate | None:
+    levels: dict[tuple[float, float | None], list[shapely.Polygon]] = {}
+    for (_, floor, ceiling), polygons in zip(zone.volumes, shapes):
+        if polygons and floor < grid.layers * grid.layer_metres and (ceiling is None or ceiling > 0):
+            levels.setdefault((floor, ceiling), []).extend(polygons)
+    parts = tuple(
+        Zone(
+            name=zone.name,
+            polygons=tuple(map(_rings, polygons)),
+            floor_metres=round(floor, 2),
+            ceiling_metres=None if ceiling is None else round(ceiling, 2),
+            windows=closed,
+        )
+        for (floor, ceiling), polygons in levels.items()
+    )
+    if not parts:
+        return None
+    area = max(sum(polygon.area for polygon in polygons) for polygons in levels.values())
+    share = min(1, area / (grid.size[0] * grid.size[1]))
+    return Candidate(zone.name, zone.identifier, parts, zone.restricts, share)
+
+
+def _rings(polygon: shapely.Polygon) -> tuple:
+    return tuple(shapely.get_coordinates(ring).round(1).tolist() for ring in shapely.get_rings(polygon))
+
+
+def _swapped(volume: Volume) -> Volume:
+    return volume._replace(polygons=[[ring[:, ::-1] for ring in rings] for rings in volume.polygons])
+
+
+class _Frame:
+    """A grid's outline in metres, and a box round it in degrees."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid, self._box = grid, shapely.box(0, 0, *grid.size)
+        edge = shapely.get_coordinates(self._box.segmentize(max(grid.size) / 50))
+        latitude, longitude = to_degrees(grid, *edge.T)
+        east = self._east_of_centre(longitude)
+        self._low = np.array([east.min(), latitude.min()]) - _PIECE_DEGREES
+        self._high = np.array([east.max(), latitude.max()]) + _PIECE_DEGREES
+        if np.ptp(east) > 180:
+            # The grid holds a pole.
+            self._low[0], self._high[0] = -180, 180
+            (self._high if grid.latitude > 0 else self._low)[1] = np.copysign(90, grid.latitude)
+
+    def clip(self, volume: Volume) -> list[shapely.Polygon]:
+        """What lies over the grid, in its metres."""
+        pieces = []
+        for rings in volume.polygons:
+            outline = self._unwrapped(rings[0])
+            if (outline.max(axis=0) >= self._low).all() and (outline.min(axis=0) <= self._high).all():
+                whole = shapely.make_valid(shapely.Polygon(outline, [self._unwrapped(r) for r in rings[1:]]))
+                # Clipped before it is projected, as the far side of the Earth would wrap round the grid.
+                for near in _surfaces(whole.intersection(shapely.box(*self._low, *self._high))):
+                    flat = shapely.transform(near.segmentize(_PIECE_DEGREES), self._project)
+                    pieces += _surfaces(shapely.make_valid(flat).intersection(self._box))
+        return pieces
+
+    def _east_of_centre(self, longitude: np.ndarray) -> np.ndarray:
+        return (longitude - self._grid.longitude + 180) % 360 - 180
+
+    def _unwrapped(self, ring: np.ndarray) -> np.ndarray:
+        """Degrees east of the grid's centre, with no jump at the date line."""
+        east = ring[:, 0]
+        if 180 < np.ptp(east) < 360:
+            east = np.unwrap(east, period=360)
+        middle = (east.min() + east.max()) / 2
+        return np.column_stack([east - middle + self._east_of_centre(middle), ring[:, 1]])
+
+    def _project(self, points: np.ndarray) -> np.ndarray:
+        latitude = np.clip(points[:, 1], -90, 90)
+        return np.column_stack(to_metres(self._grid, latitude, points[:, 0] + self._grid.longitude))
+
+
+def _surfaces(shape: shapely.Geometry) -> list[shapely.Polygon]:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return [part for part in parts if isinstance(part, shapely.Polygon) and part.area > 0]
+
+
+def first_opening(periods: list[Period]) -> float | None:
+    """When the first of these periods starts to apply, in seconds since 1970, if any names a clock time."""
+    openings = []
+    for period in periods:
+        dated = period.start.seconds if period.start and period.start.basis == "dated" else None
+        if period.schedule:
+            begin = dated or 0
+            openings += [
+                max(start, begin) for start, end in _days(period, begin, begin + 8 * DAY, UTC) if end > begin
+            ]
+        elif dated is not None:
+            openings.append(dated)
+    return min(openings, default=None)
+
+
+def windows(periods: list[Period], timeline: Timeline) -> tuple[tuple[int, int], ...] | None:
+    """The steps in which a zone is closed: () if always, None if never while there is traffic."""
+    if not periods:
+        return ()
+    spans = []
+    for period in periods:
+        first = timeline.seconds(period.start) if period.start else -math.inf
+        last = timeline.seconds(period.end) if period.end else math.inf
+        if not period.schedule:
+            spans.append((first, last))
+        for start, end in _days(
+            period, timeline.origin, timeline.origin + timeline.reach, timeline.zone or UTC
+        ):
+            spans.append((max(first, start - timeline.origin), min(last, end - timeline.origin)))
+    merged: list[tuple[int, int]] = []
+    for first, last in sorted(spans):
+        if first < last and last > 0 and first < timeline.reach:
+            start = math.floor(max(first, 0) / timeline.step)
+            end = math.ceil(min(last / timeline.step, LAST_STEP))
+            if merged and start <= merged[-1][1]:
+                start, end = merged[-1][0], max(end, merged.pop()[1])
+            merged.append((start, end))
+    if merged and merged[0][0] == 0 and merged[0][1] * timeline.step >= timeline.reach:
+        return ()
+    return tuple(merged) or None
+
+
+def _days(period: Period, begin: float, end: float, usual: tzinfo) -> Iterator[tuple[float, float]]:
+    """Each stretch of a schedule about a span of time, all in seconds since 1970."""
+    for daily in period.schedule:
+        today = datetime.fromtimestamp(begin, daily.zone or usual).replace(
+            hour=0, minute=0, second=0, microsecond=0
+        )
+        for days in range(-2, int((end - begin) // DAY) + 2):
+            if (midnight := today + timedelta(days=days)).weekday() in daily.days:
+                opens, closes = (
+                    midnight + timedelta(seconds=seconds) for seconds in (daily.start, daily.end)
+                )
+                yield opens.timestamp(), closes.timestamp()

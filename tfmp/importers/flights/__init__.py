@@ -1,0 +1,1 @@
+"""Rows as flights in degrees and seconds, a module to a form."""

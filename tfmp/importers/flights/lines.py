@@ -1,0 +1,106 @@
+"""GeoJSON and KML lines, with a time at each point, a departure, or neither."""
+
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from tfmp.importers.flights.cruise import filled, ground_level, read_heights, read_speeds
+from tfmp.importers.flights.positions import check_order, off_earth
+from tfmp.importers.flights.rows import Rows
+from tfmp.importers.flights.tracks import interpolated
+from tfmp.importers.flights.traffic import Labels, Traffic, no_times
+from tfmp.importers.notes import counted
+from tfmp.importers.options import UNITS
+from tfmp.importers.values.coordinates import are_projected, unproject
+from tfmp.importers.values.times import Times, across_midnight, read_times
+
+
+def read_lines(rows: Rows) -> Traffic:
+    """The flights along the lines of a map file."""
+    paths = rows.table.paths
+    points, heights = _positions(rows), _heights(rows)
+    role = rows.first_of("departure", "time")
+    departures = rows.times(role, "min", required=False) if role else no_times(rows)
+    departures, seconds = _with_point_times(rows, departures)
+    departures = across_midnight(departures, "the departures", rows.notes)
+    ids, labels = rows.names(rows.first_of("id", "aircraft")), Labels(rows, departures)
+    given_speeds, given_levels = read_speeds(rows), read_heights(rows, from_take_off=False)
+    good = rows.report(ids)
+    untimed = [k for k in good if not paths[k].times]
+    speeds = dict(zip(untimed, filled(given_speeds[untimed], "speed", rows)))
+    flat = [k for k in good if heights[k] is None]
+    levels = dict(zip(flat, filled(given_levels[flat], "height", rows)))
+    if missing := int(np.isnan(departures.seconds[good]).sum()):
+        when = f"at {rows.options.start}" if rows.options.start else "at the start"
+        rows.notes.assume(f"no time is given for {counted(missing, 'line')}; each departs {when} (--start)")
+    requests = []
+    for k in good:
+        request = labels.request(ids[k], [k], float(departures.seconds[k]))
+        request.points, request.follows_path = points[k], True
+        request.heights, request.seconds = heights[k], seconds.get(k)
+        request.speed, request.height = speeds.get(k, 0), levels.get(k, 0)
+        requests.append(request)
+    return Traffic(requests, departures.basis, departures.zone)
+
+
+def _positions(rows: Rows) -> list[np.ndarray]:
+    """Rows of latitude and longitude for each line."""
+    paths, options = rows.table.paths, rows.options
+    written = np.concatenate([path.points[:, :2] for path in paths])
+    if are_projected(written):
+        points = unproject(written, options.projected or paths[0].system, rows.notes.file)[:, ::-1]
+    else:
+        order = "lat-lon" if options.coordinates == "lat-lon" else "lon-lat"
+        points = written if order == "lat-lon" else written[:, ::-1]
+        check_order(points, order, options, rows.notes)
+    lines = np.split(points, list(accumulate(len(path.points) for path in paths))[:-1])
+    for k, line in enumerate(lines):
+        if off_earth(line).any():
+            rows.faults.setdefault(k, "one of its points is not on Earth")
+    return lines
+
+
+def _heights(rows: Rows) -> list[np.ndarray | None]:
+    """Metres above the ground at each point; None for a line drawn on the ground."""
+    paths, scale = rows.table.paths, UNITS["height"][rows.options.unit.get("height", "m")]
+    raised = [k for k, path in enumerate(paths) if np.nan_to_num(path.points[:, 2]).any()]
+    heights: list[np.ndarray | None] = [None] * len(paths)
+    for datum in dict.fromkeys(paths[k].datum for k in raised):
+        own = {
+            k: np.clip(paths[k].points[:, 2], -1e6, 1e6) * scale for k in raised if paths[k].datum == datum
+        }
+        every = np.concatenate(list(own.values()))
+        ground = ground_level(every, datum, True, "the height of the lines", rows.options, rows.notes)
+        for k, line in own.items():
+            heights[k] = interpolated(np.maximum(line - ground, 0), np.arange(len(line)))
+    return heights
+
+
+def _with_point_times(rows: Rows, departures: Times) -> tuple[Times, dict[int, np.ndarray]]:
+    """The departures, and the seconds since departure at each point of the lines that are timed."""
+    paths = rows.table.paths
+    cells = [text for path in paths for text in path.times]
+    if not cells:
+        return departures, {}
+    label = "the points' times"
+    times = read_times(cells, label, rows.options.unit.get("time"), "s", rows.options, rows.notes)
+    times = across_midnight(times, label, rows.notes)
+    stated = not np.isnan(departures.seconds).all()
+    # Plain numbers beside a departure count from it.
+    offsets = stated and times.basis == "elapsed"
+    comparable = offsets or not stated or departures.basis == times.basis
+    starts, seconds = departures.seconds.copy(), {}
+    for k, (first, last) in enumerate(pairwise(accumulate((len(path.times) for path in paths), initial=0))):
+        own = times.seconds[first:last]
+        if first == last:
+            if not comparable and not np.isnan(starts[k]):
+                rows.faults.setdefault(k, "its departure is not written as the other lines' times are")
+        elif np.isnan(own).any():
+            text = cells[first + int(np.isnan(own).argmax())]
+            rows.faults.setdefault(k, f"the time {text[:40]!r} {times.faults.get(text, 'is missing')}")
+        elif (np.diff(own) < 0).any() or own[0] == own[-1]:
+            rows.faults.setdefault(k, "its times do not increase along the line")
+        else:
+            seconds[k] = own - own[0]
+            starts[k] = starts[k] if offsets else own[0]
+    return (departures if offsets else times)._replace(seconds=starts), seconds

@@ -1,0 +1,222 @@
+"""A table read by role, keeping the first fault of each row."""
+
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import chain
+from typing import TypeVar
+
+import numpy as np
+
+from tfmp.importers.notes import Notes, listed
+from tfmp.importers.options import UNITS, ImportOptions, Quantity, Role
+from tfmp.importers.sources.tables import Table
+from tfmp.importers.values.cells import is_missing, is_number, measure, unit_in, words
+from tfmp.importers.values.columns import recognise, roles_in
+from tfmp.importers.values.coordinates import pair
+from tfmp.importers.values.times import CLOCK, Times, parse_time, read_times, settle_dates
+from tfmp.model import InputError
+
+T = TypeVar("T")
+
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
+# Our own export guards text that a spreadsheet would run as a formula.
+_GUARDED = re.compile(r"'+[-=+@]")
+_LONGEST_NAME = 400
+_DATED: tuple[Role, ...] = "date", "departure", "time", "filed"
+_PLACE_OR_TIME = {"depart", "departure", "dep", "start", "decollage", "takeoff"}
+_ARRIVING = {"arrivee", "arrival", "arr", "end", "fin", "landing", "atterrissage"}
+
+
+class Rows:
+    """The values of a table by role. A row with a fault is reported once and then skipped."""
+
+    def __init__(self, table: Table, options: ImportOptions, notes: Notes) -> None:
+        self.table, self.notes = table, notes
+        self.columns = map_columns(table, options, notes.file)
+        dated = (self.cells(role) for role in _DATED if role in self.columns)
+        self.options = settle_dates(chain(*dated, *(path.times for path in table.paths)), options, notes)
+        self.faults: dict[int, str] = {}
+        width = len(table.header)
+        for k, row in enumerate(table.rows):
+            if len(row) > width and "".join(row[width:]).strip():
+                self.faults[k] = (
+                    f"has {len(row)} cells where the table has {width} columns; "
+                    "a cell that holds the separator needs quotation marks"
+                )
+        for role, column in self.columns.items():
+            if role not in options.column and table.header.count(table.header[column]) > 1:
+                notes.assume(f"{table.label(column)} appears twice; the first is read (--column {role}=...)")
+
+    def __len__(self) -> int:
+        return len(self.table.rows)
+
+    def first_of(self, *roles: Role) -> Role | None:
+        """The first of these roles that has a column."""
+        return next((role for role in roles if role in self.columns), None)
+
+    def require(self, *roles: Role) -> Role:
+        """The first of these roles that has a column; it is an error if none has."""
+        if role := self.first_of(*roles):
+            return role
+        raise InputError(
+            f"{self.notes.file}: no column with values is known to hold the {roles[0].replace('_', ' ')}; "
+            f"{describe_columns(self.table)}. Name it with --column {roles[0]}=HEADER or its number"
+        )
+
+    def header(self, role: Role) -> str:
+        """The header of a role's column, if there is one."""
+        return self.table.header[self.columns[role]] if role in self.columns else ""
+
+    def label(self, role: Role) -> str:
+        """A role's column, for messages."""
+        return self.table.label(self.columns[role])
+
+    def cells(self, role: Role | None) -> list[str]:
+        """A role's cells; blank if it has no column."""
+        return self.table.cells(self.columns[role]) if role in self.columns else [""] * len(self)
+
+    def names(self, role: Role | None) -> list[str]:
+        """Names and ids, as typed."""
+        names = [text[1:] if text[:1] == "'" and _GUARDED.match(text) else text for text in self.cells(role)]
+        for k, name in enumerate(names):
+            if len(name) > _LONGEST_NAME:
+                self.faults.setdefault(k, f"its {role} is longer than {_LONGEST_NAME} characters")
+        return names
+
+    def reject(self, wrong: np.ndarray, role: Role, cause: str) -> None:
+        """Fault the marked rows for what they have in a role's column."""
+        for k in np.flatnonzero(wrong).tolist():
+            self._fault(k, role, cause)
+
+    def parse(self, role: Role, read: Callable[[str], T], nothing: T, required: bool = False) -> list[T]:
+        """Each cell's value, or `nothing` where it is blank or `read` raises `ValueError`."""
+        values = []
+        for k, text in enumerate(self.cells(role)):
+            try:
+                values.append(read(text))
+            except ValueError as error:
+                values.append(nothing)
+                if required or not is_missing(text):
+                    self._fault(k, role, str(error))
+        return values
+
+    def unit(self, role: Role, quantity: Quantity) -> str | None:
+        """The unit that the user or the header gives."""
+        return self.options.unit.get(quantity) or unit_in(self.header(role), quantity)
+
+    def measures(self, role: Role, quantity: Quantity, usual: str, why: str = "") -> np.ndarray:
+        """Metres, metres a second or seconds; NaN where there is none."""
+        if role not in self.columns:
+            return np.full(len(self), np.nan)
+        stated, scales, assumed = self.unit(role, quantity), UNITS[quantity], set()
+
+        def read(text: str) -> float:
+            if "," in text and _THOUSANDS.match(text):
+                decimal = self.table.decimal_comma or quantity != "height"
+                text = text if decimal else text.replace(",", "")
+                assumed.add(
+                    f"a comma before three digits is read as {'a decimal mark' if decimal else 'thousands'}"
+                )
+            value, own = measure(text, quantity)
+            if not (own or stated):
+                assumed.add(f"it names no unit, so it is read in {usual}{why} (--unit {quantity}=...)")
+            return value * scales[own or stated or usual]
+
+        values = np.array(self.parse(role, read, math.nan), float)
+        for text in sorted(assumed):
+            self.notes.assume(f"{self.label(role)}: {text}")
+        return values
+
+    def times(self, role: Role, usual_unit: str, required: bool = True) -> Times:
+        """A role's times, joined to the date column where they are times of day."""
+        cells = self.cells(role)
+        if "date" in self.columns and role != "date":
+            days = (re.sub(r"[T ]00:00(:00)?$", "", day) for day in self.cells("date"))
+            cells = [
+                f"{day} {text}" if day and CLOCK.fullmatch(text) else text for day, text in zip(days, cells)
+            ]
+        times = read_times(
+            cells, self.label(role), self.unit(role, "time"), usual_unit, self.options, self.notes
+        )
+        for k in np.flatnonzero(np.isnan(times.seconds)).tolist():
+            if cells[k] in times.faults:
+                self.faults.setdefault(k, f"{self.label(role)}: {cells[k][:40]!r} {times.faults[cells[k]]}")
+            elif required:
+                self._fault(k, role, "is not a time")
+        return times
+
+    def report(self, ids: list[str]) -> list[int]:
+        """Record the faulty rows as left out, and return the others."""
+        for k, reason in sorted(self.faults.items()):
+            self.notes.omit(self.table.place(k), ids[k], reason)
+        return [k for k in range(len(self)) if k not in self.faults]
+
+    def _fault(self, k: int, role: Role, cause: str) -> None:
+        row, column = self.table.rows[k], self.columns[role]
+        text = row[column].strip() if column < len(row) else ""
+        self.faults.setdefault(
+            k, f"{self.label(role)}: {text[:40]!r} {cause}" if text else f"{self.label(role)} is empty"
+        )
+
+
+def map_columns(table: Table, options: ImportOptions, name: str) -> dict[Role, int]:
+    """The column of each role: as the user says, else as the header suggests."""
+    ranked = sorted(
+        (found[1], column, meant)
+        for column, header in enumerate(table.header)
+        if (found := recognise(header)) and (meant := _by_content(found[0], table, column))
+    )
+    chosen = {role: _find(table, text, role, name) for role, text in options.column.items() if text.strip()}
+    mapping: dict[Role, int] = {}
+    for _, column, role in ranked:
+        free = role not in mapping and role not in options.column and column not in chosen.values()
+        if free and any(column < len(row) and row[column].strip() for row in table.rows):
+            mapping[role] = column
+    return dict(sorted((mapping | chosen).items(), key=lambda item: item[1]))
+
+
+def _by_content(role: Role, table: Table, column: int) -> Role | None:
+    """'Départ' and 'arrival' head places as often as times, and 'time' beside a sector may be a duration."""
+    sample = [text for text in table.cells(column, 20) if text]
+    header = set(words(table.header[column]))
+    if role == "departure" and header <= _PLACE_OR_TIME and sample and not any(map(_is_time, sample)):
+        return "origin" if all(_is_place(text) for text in sample) else role
+    if role == "destination" and header & _ARRIVING and any(map(_is_time, sample)):
+        return None
+    if role == "time" and header & {"time", "temps"} and "entry" not in header:
+        others = roles_in(table.header)
+        if "sector" in others and not others & {"minutes", "latitude"} and all(map(is_number, sample)):
+            return "minutes"
+    return role
+
+
+def _is_time(text: str) -> bool:
+    for month_first in (False, True):
+        with suppress(ValueError):
+            return bool(parse_time(text, month_first))
+    return is_number(text)
+
+
+def _is_place(text: str) -> bool:
+    with suppress(ValueError):
+        return bool(pair(text))
+    return text[0].isalpha()
+
+
+def _find(table: Table, text: str, role: Role, name: str) -> int:
+    text = text.strip()
+    if re.fullmatch("[0-9]{1,4}", text) and 1 <= int(text) <= len(table.header):
+        return int(text) - 1
+    for column, header in enumerate(table.header):
+        if header and words(header) == words(text):
+            return column
+    raise InputError(f"{name}: has no column {text[:40]!r} for {role}; {describe_columns(table)}")
+
+
+def describe_columns(table: Table) -> str:
+    """The columns that there are, for messages."""
+    if any(table.header):
+        return f"its columns are {listed(table.header, 12)}"
+    return f"it has no header, and its first row is {listed(table.rows[0], 12)}"

@@ -1,0 +1,95 @@
+"""Flights as their file has them: degrees, metres and seconds, before any grid or step."""
+
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from typing import NamedTuple
+
+import numpy as np
+
+from tfmp.importers.flights.rows import Rows
+from tfmp.importers.values.cells import is_missing
+from tfmp.importers.values.times import DAY, Basis, Times
+
+
+@dataclass
+class Request:
+    """One flight. It has `visits`, or else `points`: two to plan between, or a path to follow."""
+
+    id: str
+    place: str
+    departure: float
+    filed: float | None = None
+    operator: str = ""
+    origin: str = ""
+    destination: str = ""
+    # Rows of latitude and longitude.
+    points: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
+    follows_path: bool = False
+    # For each point, where the file has them: metres above the ground, and seconds since departure.
+    heights: np.ndarray | None = None
+    seconds: np.ndarray | None = None
+    speed: float = 0
+    height: float = 0
+    # (sector, seconds in it).
+    visits: list[tuple[str, float]] = field(default_factory=list)
+    holding: float | None = None
+
+
+class Traffic(NamedTuple):
+    """The flights of one file, and what their times are counted from."""
+
+    requests: list[Request]
+    basis: Basis
+    zone: tzinfo | None
+
+
+class Labels:
+    """What any form may say of a flight besides its route: operator, the names of its ends, filing time."""
+
+    def __init__(self, rows: Rows, departures: Times, used: tuple[str, ...] = ()) -> None:
+        """`used` are the roles that hold positions, and so no names."""
+        self._table = rows.table
+        self._operators = rows.names("operator")
+        self._origins = rows.names(None if "origin" in used else "origin")
+        self._destinations = rows.names(None if "destination" in used else "destination")
+        self._filings = _filings(rows, departures)
+
+    def request(self, id: str, rows: list[int], departure: float) -> Request:
+        """A flight of these rows, in the order flown, with no route yet."""
+        filed = (self._filings[k] for k in rows)
+        return Request(
+            id=id,
+            place=self._table.place(min(rows)),
+            departure=departure,
+            filed=next((time for time in filed if not np.isnan(time)), None) if self._filings else None,
+            operator=next(filter(None, (self._operators[k] for k in rows)), ""),
+            origin=next(filter(None, (self._origins[k] for k in rows)), ""),
+            destination=next(filter(None, (self._destinations[k] for k in reversed(rows))), ""),
+        )
+
+
+def _filings(rows: Rows, departures: Times) -> list[float]:
+    if "filed" not in rows.columns:
+        return []
+    filings = rows.times("filed", "min", required=False)
+    filed, leaves = filings.seconds, departures.seconds
+    if filings.basis != departures.basis:
+        if not all(map(is_missing, rows.cells("filed"))):
+            rows.notes.assume(
+                f"{rows.label('filed')} is not written as the departures are (with a date, as a time "
+                "of day or "
+                "as a number), so it is ignored and every flight is known from the start"
+            )
+        return []
+    if filings.basis == "clock":
+        filed = np.where(leaves - filed > DAY * 2 / 3, filed + DAY * (leaves >= DAY), filed)
+    if filings.basis == "clock" or "date" in rows.columns:
+        # Filed the evening before.
+        filed = np.where((filed - leaves > DAY / 2) & (filed - leaves < DAY), filed - DAY, filed)
+    rows.reject(filed > leaves, "filed", "is after the departure")
+    return filed.tolist()
+
+
+def no_times(rows: Rows) -> Times:
+    """The departures of a table that has none."""
+    return Times(np.full(len(rows), np.nan), "elapsed", None, {})

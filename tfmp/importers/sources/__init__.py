@@ -1,0 +1,1 @@
+"""Bytes as rows or features."""

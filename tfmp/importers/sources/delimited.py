@@ -1,0 +1,68 @@
+"""CSV and TSV, whatever the separator and the line ends."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from tfmp.importers import limits
+from tfmp.importers.limits import check_count
+from tfmp.importers.sources.file import File, Source
+from tfmp.importers.sources.tables import HEAD, Row, filled, header_score, make_table
+from tfmp.model import InputError
+
+# The comma is last, as it also stands inside decimals and positions.
+_SEPARATORS = "\t;|,"
+_SAMPLE = 100_000
+_LONGEST_LINE = 1_000_000
+
+
+def recognises(file: File) -> bool:
+    """Any text but XML."""
+    return file.xml is None
+
+
+def read(file: File, source: Source) -> None:
+    """The table in a text."""
+    text, name = file.text, file.name
+    check_count(max(text.count("\n"), text.count("\r")) - HEAD, limits.ROWS, "rows", name)
+    for start in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
+        if not re.search("[\r\n]", text[start : start + _LONGEST_LINE]):
+            raise InputError(f"{name}: has a line of more than {_LONGEST_LINE:,} characters")
+    if stated := re.match(r'"?sep=([^\w\r\n" ])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
+        separator, text = stated[1], text[stated.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _fit(text[:_SAMPLE], candidate))
+    table = make_table(_rows(text, separator, name), "line", name)
+    table.decimal_comma = separator == ";"
+    source.tables = [table]
+
+
+def _fit(sample: str, separator: str) -> tuple[int, bool]:
+    """How good a header this separator finds, then whether it gives most rows several cells."""
+    reader = csv.reader(io.StringIO(sample, newline=None), delimiter=separator, skipinitialspace=True)
+    head = [cells for _, cells in islice(filled(enumerate(reader)), HEAD)]
+    widths = Counter(map(len, reversed(head))).most_common(1)
+    return max(map(header_score, head), default=0), bool(widths) and widths[0][0] >= 3
+
+
+def _rows(text: str, separator: str, name: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            # A cell may hold a line break, but one that holds whole rows has swallowed them.
+            if reader.line_num > line and any(_holds_rows(cell, separator, cells) for cell in cells):
+                raise csv.Error
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f"{name}: line {line}: a quotation mark is not closed, or a cell is too long"
+        ) from None
+
+
+def _holds_rows(cell: str, separator: str, cells: list[str]) -> bool:
+    return any(part.count(separator) >= max(2, len(cells) - 1) for part in cell.split("\n")[1:])

@@ -1,0 +1,77 @@
+"""JSON records as a table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from tfmp.importers import limits
+from tfmp.importers.limits import check_count
+from tfmp.importers.sources.file import File, Source
+from tfmp.importers.sources.tables import Table, header_score, make_table, row_limit
+from tfmp.importers.values.cells import as_text, clean
+from tfmp.model import InputError
+
+
+def recognises(file: File) -> bool:
+    """Any other JSON."""
+    return file.json is not None
+
+
+def read(file: File, source: Source) -> None:
+    """Its table."""
+    source.tables = [read_records(file.json, file.name)]
+
+
+def read_records(document: Any, name: str) -> Table:
+    """The table in a list of records or of rows, which may lie under a key, or in pandas' other layouts."""
+    if isinstance(document, dict):
+        document = _unwrapped(document)
+    if not isinstance(document, list) or not all(isinstance(item, dict | list | None) for item in document):
+        raise InputError(f"{name}: is JSON, but not a list of records, GeoJSON, ED-269, ED-318 or a scenario")
+    check_count(len(document), limits.ROWS, "records", name)
+    if document and all(isinstance(item, list) for item in document):
+        return make_table(((k, list(map(as_text, row))) for k, row in enumerate(document, 1)), "record", name)
+    records = [item if isinstance(item, dict) else {} for item in document]
+    check_count(len(records), *row_limit(list(_flat(records[0])) if records else []), name)
+    return tabulate(records, range(1, len(records) + 1), "record", name)
+
+
+def tabulate(records: Sequence[dict[str, Any]], numbers: Sequence[int], counting: str, name: str) -> Table:
+    """A column for each key; {"origin": {"lat": 1}} gives the column 'origin lat'."""
+    columns: dict[str, int] = {}
+    rows = []
+    for record in records:
+        flat = _flat(record) if dict in map(type, record.values()) else record
+        if not flat.keys() <= columns.keys():
+            for key in flat:
+                columns.setdefault(key, len(columns))
+            check_count(len(columns), limits.COLUMNS, "keys", name)
+        rows.append([as_text(flat.get(key)) for key in columns])
+    return Table([clean(key) for key in columns], rows, list(numbers), counting)
+
+
+def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for key, value in record.items():
+        if isinstance(value, dict):
+            flat.update(_flat(value, f"{prefix}{key} "))
+        else:
+            flat[prefix + key] = value
+    return flat
+
+
+def _unwrapped(document: dict[str, Any]) -> Any:
+    values = list(document.values())
+    if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
+        return [document["columns"], *document["data"]]
+    if header_score(list(document)):
+        if all(isinstance(value, dict) for value in values):
+            return [{key: column.get(index) for key, column in document.items()} for index in values[0]]
+        if all(isinstance(value, list) and len(value) == len(values[0]) for value in values):
+            return [dict(zip(document, row)) for row in zip(*values)]
+    lists = [value for value in values if isinstance(value, list) and value and isinstance(value[0], dict)]
+    if not lists:
+        return [document] if header_score(list(document)) else None
+    records = max(lists, key=lambda items: (header_score(list(_flat(items[0]))), len(items)))
+    # What is said once, such as a track's callsign, holds for every record.
+    shared = {key: value for key, value in document.items() if key in ("callsign", "icao24", "operator")}
+    return [shared | item if isinstance(item, dict) else item for item in records]

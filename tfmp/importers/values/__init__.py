@@ -1,0 +1,1 @@
+"""A cell as a number, unit, position or time, and a header as a role."""

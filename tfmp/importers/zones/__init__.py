@@ -1,0 +1,1 @@
+"""Features as zones in degrees and metres."""
