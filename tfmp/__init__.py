@@ -18,6 +18,7 @@ from tfmp.model import (
 
 if TYPE_CHECKING:
     from tfmp.airspace.toulouse import toulouse
+    from tfmp.importers.api import import_files
     from tfmp.solver import solve
     from tfmp.studies.pareto import pareto
     from tfmp.studies.popups import popup_experiment
@@ -33,6 +34,7 @@ __all__ = [
     "RouteOption",
     "Scenario",
     "Settings",
+    "import_files",
     "pareto",
     "popup_experiment",
     "read_result",
@@ -47,6 +49,7 @@ __all__ = [
 # Loaded on first use: they are slow to import, and the web server must never load CBC.
 _MODULES = {
     "toulouse": "tfmp.airspace.toulouse",
+    "import_files": "tfmp.importers.api",
     "solve": "tfmp.solver",
     "pareto": "tfmp.studies.pareto",
     "popup_experiment": "tfmp.studies.popups",
