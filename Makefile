@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks screenshot
+.PHONY: run test lint benchmarks screenshot starts
 
 run: .venv/installed
 	$(BIN)/tfmp app $(FLAGS)
@@ -21,6 +21,9 @@ benchmarks: .venv/installed-dev
 
 screenshot: .venv/installed-dev
 	$(BIN)/python -m benchmarks.screenshot
+
+starts: .venv/installed
+	$(BIN)/python -m tfmp.workers.starts
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -19,3 +19,12 @@ def is_alive(process):
     with contextlib.suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
     return False
+
+
+def workers(parent):
+    """A process's solver workers."""
+    found = []
+    for child in parent.children():
+        with contextlib.suppress(psutil.Error):
+            found += [child] * ("tfmp.workers.worker" in child.cmdline())
+    return found

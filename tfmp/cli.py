@@ -1,8 +1,11 @@
 """The `tfmp` command. Exit status: 0 done, 1 no schedule, 2 bad input."""
 
+import codecs
 import gc
+import io
 import os
 import sys
+import unicodedata
 
 import typer
 
@@ -29,10 +32,25 @@ cli.command("import")(importing.import_)
 cli.command()(importing.inspect)
 
 
+def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+    """What a terminal's code page lacks: "lambda" for λ, "e" for é, and otherwise an escape."""
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    name = unicodedata.name(letter, "")
+    if name.startswith("GREEK SMALL LETTER"):
+        return name.split()[3].lower().replace("lamda", "lambda"), error.start + 1
+    bare = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore")
+    return (bare or letter.encode("ascii", "backslashreplace")).decode(), error.start + 1
+
+
 def main() -> None:
     """Run a command; bad input ends in one line on standard error."""
     # At its usual rate the collector takes up to a quarter of a busy server's or a large import's time.
     gc.set_threshold(50_000, 20)
+    codecs.register_error("tfmp-spell", _spelled_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="tfmp-spell")
     try:
         cli()
     except InputError as error:

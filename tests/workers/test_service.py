@@ -1,44 +1,31 @@
-import contextlib
-import subprocess
-import sys
-import time
-
 import psutil
 import pytest
 
-from tests.samples import queue
-from tfmp import Settings, toulouse
+from tests.processes import eventually, workers
+from tests.samples import linear, queue
+from tfmp import Settings, solve, toulouse
 from tfmp.io.cache import ResultCache
 from tfmp.studies.task import Task
-from tfmp.workers.pool import Job, Pool
+from tfmp.workers import pool
 from tfmp.workers.service import Service
 
 # It would search for many minutes.
 ENDLESS = Task(toulouse("high"), Settings(fairness="reversals", weight=10, time_limit=900))
 
 
-def eventually(condition):
-    for _ in range(6000):
-        if condition():
-            return
-        time.sleep(0.02)
-    pytest.fail("it never happened")
-
-
-def workers(parent):
-    found = []
-    for child in parent.children():
-        with contextlib.suppress(psutil.Error):
-            found += [child] * ("tfmp.workers.worker" in child.cmdline())
-    return found
-
-
 @pytest.fixture(scope="module")
-def service(tmp_path_factory):
+def running(tmp_path_factory):
     started = Service(ResultCache(tmp_path_factory.mktemp("results")), workers=1)
     yield started
-    started.follow("ann", [])
     started.close()
+
+
+@pytest.fixture
+def service(running, monkeypatch):
+    monkeypatch.setattr(pool, "SLICE_SECONDS", 900)
+    yield running
+    for visitor in ("ann", "bob", "cat", "dan"):
+        running.follow(visitor, [])
 
 
 def finished(service, task, visitor="ann"):
@@ -47,9 +34,9 @@ def finished(service, task, visitor="ann"):
     return solve
 
 
-def searching(service):
-    (solve,) = service.follow("ann", [ENDLESS])
-    eventually(lambda: solve.best and solve.jobs[0].started)
+def searching(service, **options):
+    (solve,) = service.follow("ann", [ENDLESS], **options)
+    eventually(lambda: solve.best and solve.search.started)
     return solve
 
 
@@ -58,26 +45,54 @@ def test_a_finished_solve_comes_from_the_cache(service):
     first = finished(service, task)
     (again,) = service.follow("bob", [task])
     assert first.best.totals.total_delay == 3
-    assert (again.best, again.jobs) == (first.best, [])
+    assert again.complete and again.best == first.best == service.cache.get(task)
 
 
 def test_equal_requests_share_a_solve_until_the_last_visitor_moves_on(service):
     solve = searching(service)
     assert service.follow("bob", [ENDLESS]) == [solve]
     service.follow("ann", [])
-    assert not solve.jobs[0].cancelled
+    assert solve.running
     assert finished(service, Task(queue(4), Settings()), "bob").complete
-    assert not solve.running and not solve.complete
+    assert not (solve.running or solve.complete or solve.failure)
     assert service.cache.get(ENDLESS) is None
 
 
-def test_a_visitor_in_the_queue_gets_a_first_answer(service):
+def test_a_search_that_nobody_watches_is_stopped(service):
+    watching = [True]
+    solve = searching(service, watching=lambda: watching[0])
+    watching[0] = False
+    eventually(solve.search.finished.is_set)
+    assert not (solve.complete or solve.failure or service.waiting)
+
+
+def test_in_the_queue_visitors_get_a_first_answer_and_a_shared_search_goes_first(service):
     searching(service)
-    (queued,) = service.follow("bob", [Task(queue(5), Settings())])
-    eventually(lambda: queued.best)
-    assert not queued.jobs[0].started and queued.running
+    alone, together = Task(queue(5), Settings()), Task(queue(5), Settings(alpha=2))
+    (lone,), (popular,) = service.follow("bob", [alone]), service.follow("cat", [together])
+    service.follow("dan", [together])
+    eventually(lambda: lone.best and popular.best and popular.urgency() > lone.urgency())
+    assert not lone.search.started and lone.running
     service.follow("ann", [])
-    eventually(lambda: queued.complete)
+    eventually(lambda: lone.complete and popular.complete)
+    assert popular.search.started < lone.search.started
+
+
+def test_a_first_answer_comes_from_the_last_setting_but_the_finished_one_does_not(service, city):
+    before = finished(service, Task(city, Settings())).best
+    searching(service)
+    (moved,) = service.follow("bob", [Task(city, linear())])
+    assert (moved.best.totals.total_delay, moved.trusted) == (before.totals.total_delay, False)
+    service.follow("ann", [])
+    eventually(lambda: moved.complete)
+    assert moved.best.schedule == solve(city, linear()).schedule
+
+
+def test_a_preset_has_a_schedule_before_any_search(service):
+    searching(service)
+    (preset,) = service.follow("bob", [Task(toulouse(), Settings())])
+    assert preset.trusted and preset.running and not preset.preview
+    assert (preset.best.status, preset.best.bound) == ("feasible", None)
 
 
 def test_a_killed_worker_is_replaced_and_its_best_schedule_kept(service):
@@ -91,30 +106,7 @@ def test_a_killed_worker_is_replaced_and_its_best_schedule_kept(service):
     assert finished(service, Task(queue(6), Settings())).best.status == "optimal"
 
 
-def test_a_worker_that_overruns_is_replaced():
-    pool, answers = Pool(1), []
-    late = pool.submit(Job("solve", tuple(ENDLESS), 0.2, lambda *_: None))
-    pool.submit(Job("solve", (queue(2), Settings(), None), 100, lambda *answer: answers.append(answer)))
-    pool.close()
-    assert "past its time" in late.failure
-    assert answers[-1][0].totals.total_delay == 1 and answers[-1][1]
-
-
-def test_no_worker_outlives_a_killed_app():
-    script = """
-import tfmp
-from tfmp.workers.pool import Job, Pool
-task = tfmp.toulouse("high"), tfmp.Settings(fairness="reversals", weight=10, time_limit=900), None
-Pool(2).submit(Job("solve", task, 900, lambda *_: print(flush=True))).finished.wait()
-"""
-    with psutil.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as app:
-        app.stdout.readline()
-        started = workers(app)
-        app.kill()
-
-    def alive(worker):
-        with contextlib.suppress(psutil.NoSuchProcess):
-            return worker.status() != psutil.STATUS_ZOMBIE
-
-    assert len(started) == 2
-    eventually(lambda: not any(map(alive, started)))
+def test_a_long_search_holds_nobody_up_past_its_slice(service, monkeypatch):
+    long = searching(service)
+    monkeypatch.setattr(pool, "SLICE_SECONDS", 0.2)
+    assert finished(service, Task(queue(7), Settings()), "bob").complete and long.running

@@ -7,7 +7,7 @@ import os
 import threading
 from collections import OrderedDict
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +27,10 @@ def solver_version() -> str:
     """A hash of all code that shapes a result, and of the versions of CBC and its interface."""
     package = Path(__file__).parents[1]
     sources = sorted([*package.glob("model/*.py"), *package.glob("solver/**/*.py")])
-    libraries = f"{version('mip')} {version('cbcbox')}".encode()
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources) + libraries).hexdigest()
+    libraries = version("mip")
+    with contextlib.suppress(PackageNotFoundError):  # Where it has no wheel, CBC comes from elsewhere.
+        libraries += version("cbcbox")
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources) + libraries.encode()).hexdigest()
 
 
 @cache

@@ -41,10 +41,11 @@ def best_under(
         return None
     limit = float("inf") if to_beat is None else to_beat - _TIE * max(1, to_beat)
     valued = [(_value(scenario, r, settings), r) for r in results if _comparable(scenario, r, settings)]
-    for value, result in sorted(valued, key=lambda pair: round(pair[0], 9)):
+    for value, result in sorted(valued, key=lambda pair: (round(pair[0], 9), pair[1].settings != settings)):
         if value >= limit:
             break
-        if settings.horizon is not None:  # Its rows say which flights were pop-ups, so they are kept.
+        # Its rows need no measuring again, and those of a rolling run say which flights were pop-ups.
+        if settings.horizon or (result.settings, result.problem_id) == (settings, scenario.problem_id):
             return result.replace(settings=settings, objective=value).bounded_by(None)
         if (taken := measured(scenario, settings, result.schedule)) and (taken.objective or 0) < limit:
             return taken

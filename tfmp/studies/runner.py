@@ -109,7 +109,11 @@ class _Local(Executor):
     @staticmethod
     def _processes() -> Any:
         return loky.get_reusable_executor(
-            _cores(), timeout=600, initializer=_start_worker, initargs=(os.getpid(),)
+            _cores(),
+            timeout=600,
+            initializer=_start_worker,
+            initargs=(os.getpid(),),
+            env={"PYTHONSAFEPATH": "1"},  # No file in the working folder shadows what starts a worker.
         )
 
 

@@ -1,4 +1,4 @@
-"""Warm solver processes, first come first served. One that crashes or overruns is replaced."""
+"""Warm solver processes that take the most urgent job first. One that crashes or overruns is replaced."""
 
 import contextlib
 import os
@@ -13,19 +13,29 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-_STOP_SECONDS = 2.0
+# A job that has run this long no longer keeps others waiting: one more process starts beside it.
+SLICE_SECONDS = 10.0
+_START_SECONDS, _STOP_SECONDS, _SPARE_SECONDS = 90.0, 2.0, 300.0
+_COMMAND = (
+    sys.executable,
+    "-P",
+    "-m",
+    "tfmp.workers.worker",
+)  # -P: no file in the working folder shadows ours.
 
 
 @dataclass(eq=False)
 class Job:
-    """A request, and its best answer so far."""
+    """A request, and how it ended."""
 
     kind: str
     arguments: tuple[Any, ...]
     seconds: float
     # Told of each answer, and whether it is the last of a search that nothing cut short.
     hear: Callable[[Any, bool], None]
-    started: bool = False
+    # The highest goes first; of equals, the oldest.
+    urgency: Callable[[], float] = lambda: 0
+    started: float | None = None
     cancelled: bool = False
     failure: str | None = None
     finished: threading.Event = field(default_factory=threading.Event)
@@ -34,105 +44,150 @@ class Job:
 class Pool:
     """A thread to each process feeds it jobs and watches it."""
 
-    def __init__(self, size: int, delay: float = 0, niceness: int = 0) -> None:
-        self._jobs: queue.Queue[Job | None] = queue.Queue()
-        self._slots = [_Slot(self._jobs, delay, niceness) for _ in range(size)]
+    def __init__(self, size: int, niceness: int = 0, spare: int = 0) -> None:
+        # Whether a worker has had the compiled kernel.
+        self.warm = False
+        self._size, self._most, self._niceness = size, size + spare, niceness
+        self._queued: list[Job] = []
+        self._running: list[Job] = []
+        self._threads: list[threading.Thread] = []
+        self._idle, self._closed = 0, False
+        self._changed = threading.Condition()
 
     @property
     def free(self) -> bool:
         """Whether a job would start at once."""
-        return sum(slot.idle for slot in self._slots) > self._jobs.qsize()
+        with self._changed:
+            return min(self._idle, self._room()) > sum(not job.cancelled for job in self._queued)
 
-    @property
-    def warm(self) -> bool:
-        """Whether a worker has had the compiled kernel."""
-        return any(slot.warm for slot in self._slots)
+    def start(self, workers: int | None = None) -> None:
+        """Have this many processes, or the usual number, before any job needs them."""
+        with self._changed:
+            while not self._closed and len(self._threads) < (workers or self._size):
+                self._threads.append(thread := threading.Thread(target=self._serve, daemon=True))
+                thread.start()
 
     def submit(self, job: Job) -> Job:
         """Queue a job."""
-        self._jobs.put(job)
+        with self._changed:
+            self._queued.append(job)
+            self._grow()
+            self._changed.notify()
         return job
 
     def close(self) -> None:
         """End the workers once the queue is served."""
-        for _ in self._slots:
-            self._jobs.put(None)
-        for slot in self._slots:
-            slot.thread.join()
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+        for thread in list(self._threads):
+            thread.join()
 
+    def _room(self) -> int:
+        now = time.monotonic()
+        return self._size - sum(now - (job.started or now) < SLICE_SECONDS for job in self._running)
 
-class _Slot:
-    def __init__(self, jobs: "queue.Queue[Job | None]", delay: float, niceness: int) -> None:
-        self.idle = self.warm = False
-        self.thread = threading.Thread(target=self._serve, args=(jobs, delay, niceness), daemon=True)
-        self.thread.start()
+    def _grow(self) -> None:
+        with self._changed:
+            if startable := min(self._room(), sum(not job.cancelled for job in self._queued)):
+                self.start(min(self._most, len(self._running) + startable))
 
-    def _serve(self, jobs: "queue.Queue[Job | None]", delay: float, niceness: int) -> None:
-        time.sleep(delay)
-        worker = _Worker(niceness)
-        while True:
-            if not self._await_idle(worker):
-                worker.kill()
-                worker = _Worker(niceness)
-                self._await_idle(worker)
-            self.idle = True
-            while (job := jobs.get()) and job.cancelled:
-                job.finished.set()
-            self.idle = False
-            if job is None:
-                return worker.kill()
-            if worker.process.poll() is not None:
-                worker.kill()
-                worker = _Worker(niceness)
-            self._work(worker, job)
+    def _next(self) -> Job | None:
+        """None tells the thread to end."""
+        with self._changed:
+            since = time.monotonic()
+            while True:
+                for job in [job for job in self._queued if job.cancelled]:
+                    self._queued.remove(job)
+                    job.finished.set()
+                if self._queued and self._room():
+                    self._queued.remove(job := max(self._queued, key=lambda job: job.urgency()))
+                    job.started = time.monotonic()
+                    self._running.append(job)
+                    return job
+                unneeded = len(self._threads) > self._size and time.monotonic() - since > _SPARE_SECONDS
+                if unneeded or (self._closed and not self._queued):
+                    self._threads.remove(threading.current_thread())
+                    return None
+                self._idle += 1
+                self._changed.wait(0.5)
+                self._idle -= 1
+
+    def _serve(self) -> None:
+        worker = self._ready(None)
+        while job := self._next():
+            if worker is None or worker.process.poll() is not None:
+                worker = self._ready(None)
+            if worker:
+                self._work(worker, job)
+            else:
+                job.failure = "The solver's process did not start. The server's log may say why."
+            with self._changed:
+                self._running.remove(job)
             job.finished.set()
+            worker = worker and self._ready(worker)
+        if worker:
+            worker.kill()
 
-    def _await_idle(self, worker: "_Worker") -> bool:
-        while (message := worker.messages.get())[0] not in ("idle", "ended"):
-            pass
-        self.warm |= message == ("idle", True)
-        return message[0] == "idle"
+    def _ready(self, worker: "_Worker | None") -> "_Worker | None":
+        """This worker once it is idle, or else a new one; None if that does not start."""
+        if worker and worker.becomes_idle():
+            return worker
+        with contextlib.suppress(OSError):
+            if (worker := _Worker(self._niceness, lambda: setattr(self, "warm", True))).becomes_idle():
+                return worker
+        return None
 
-    @staticmethod
-    def _work(worker: "_Worker", job: Job) -> None:
-        job.started, told = True, False
+    def _work(self, worker: "_Worker", job: Job) -> None:
+        told = False
         worker.send(job.kind, job.arguments)
         deadline = time.monotonic() + job.seconds
         while time.monotonic() < deadline:
+            self._grow()
             if job.cancelled and not told:
                 told, deadline = True, time.monotonic() + _STOP_SECONDS
                 worker.send("stop", None)
             with contextlib.suppress(queue.Empty):
-                kind, content = worker.messages.get(timeout=0.02)
+                kind, content = worker.messages.get(timeout=0.05)
                 if kind in ("better", "done"):
                     job.hear(content, kind == "done" and not told)
                 if kind == "failed":
                     job.failure = content
                 if kind == "ended":
-                    job.failure = "The solver's process crashed and was replaced."
+                    job.failure = None if told else "The solver's process crashed and was replaced."
                     worker.messages.put((kind, content))
-                if kind not in ("better", "idle"):
+                if kind != "better":
                     return
-        job.failure = "The solver ran far past its time and was replaced."
+        job.failure = None if told else "The solver ran far past its time and was replaced."
         worker.kill()
 
 
 class _Worker:
-    def __init__(self, niceness: int) -> None:
+    def __init__(self, niceness: int, warmed: Callable[[], None]) -> None:
         # The package need not be installed, so name its folder. BLAS threads would only spin.
         path = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
+        # A group of its own keeps the terminal's Ctrl+C from it.
+        apart: dict[str, Any] = {"process_group": 0}
+        if sys.platform == "win32":
+            apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
         self.process = subprocess.Popen(
-            [sys.executable, "-m", "tfmp.workers.worker"],
+            [*_COMMAND, str(niceness)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
-            process_group=0,
+            **apart,
         )
-        if hasattr(os, "setpriority"):
-            with contextlib.suppress(OSError):
-                os.setpriority(os.PRIO_PGRP, self.process.pid, niceness)
         self.messages: queue.Queue[tuple[str, Any]] = queue.Queue()
-        threading.Thread(target=self._listen, daemon=True).start()
+        threading.Thread(target=self._listen, args=(warmed,), daemon=True).start()
+
+    def becomes_idle(self) -> bool:
+        """Wait for that. A worker that does not is killed."""
+        with contextlib.suppress(queue.Empty):
+            while (kind := self.messages.get(timeout=_START_SECONDS)[0]) != "ended":
+                if kind == "idle":
+                    return True
+        self.kill()
+        return False
 
     def send(self, *message: Any) -> None:
         assert self.process.stdin
@@ -147,9 +202,12 @@ class _Worker:
         with contextlib.suppress(OSError):
             self.process.stdin.close()
 
-    def _listen(self) -> None:
+    def _listen(self, warmed: Callable[[], None]) -> None:
         assert self.process.stdout
-        with self.process.stdout as pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-            while True:
-                self.messages.put(pickle.load(pipe))
-        self.messages.put(("ended", None))
+        try:
+            with self.process.stdout as pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+                while True:
+                    message = pickle.load(pipe)
+                    warmed() if message[0] == "warm" else self.messages.put(message)
+        finally:
+            self.messages.put(("ended", None))

@@ -12,32 +12,34 @@ import threading
 import time
 import traceback
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any, BinaryIO, NoReturn
 
 from tfmp.model import InputError
+from tfmp.studies.task import become_worker
 
 # How long CBC may run on after a stop before a fresh process is the quicker way.
 _PATIENCE_SECONDS = 1.5
-# On the very first start, the first page gets the cores before the compiler does.
-_COMPILE_AFTER_SECONDS = 8
 
 
-def main() -> None:
+def main(niceness: int) -> None:
     """Answer each request with any number of "better" messages, then "done" or "failed", then "idle"."""
-    output, sending = os.fdopen(os.dup(1), "wb"), threading.Lock()
-    os.dup2(2, 1)  # Whatever CBC prints must stay out of the pipe.
+    become_worker(niceness)
+    (incoming, output), sending = _private_pipes(), threading.Lock()
     requests: queue.Queue[tuple[str, Any, threading.Event]] = queue.Queue()
 
     def send(*message: Any) -> None:
         with sending:
-            pickle.dump(message, output)
-            output.flush()
+            try:
+                pickle.dump(message, output)
+                output.flush()
+            except OSError:
+                _end()
 
     def listen() -> None:
         stop = threading.Event()
         try:
             while True:
-                kind, arguments = pickle.load(sys.stdin.buffer)
+                kind, arguments = pickle.load(incoming)
                 if kind == "stop":
                     stop.set()
                 else:
@@ -49,9 +51,9 @@ def main() -> None:
     from tfmp.solver import program, solve_watched, watch
     from tfmp.solver.search import loader
 
-    loader.start(_COMPILE_AFTER_SECONDS)
-    send("idle", False)
+    threading.Thread(target=lambda: loader.compiled_kernel(None) and send("warm", None), daemon=True).start()
     while True:
+        send("idle", None)
         kind, arguments, stop = requests.get()
         try:
             if kind == "program":
@@ -69,7 +71,19 @@ def main() -> None:
             if time.monotonic() > until:
                 os._exit(0)
             time.sleep(0.02)
-        send("idle", loader.compiled_kernel() is not None)
+
+
+def _private_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Move both pipes off the standard streams, which libraries meddle with.
+
+    CBC prints to standard output. Fortran runtimes inspect standard input as they load, and Windows makes
+    them wait for any read of it that is under way.
+    """
+    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    null = os.open(os.devnull, os.O_RDWR)
+    os.dup2(null, 0)
+    os.dup2(2 if sys.stderr else null, 1)
+    return pipes
 
 
 def _end() -> NoReturn:
@@ -79,4 +93,8 @@ def _end() -> NoReturn:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main(int(sys.argv[1]))
+    except Exception:
+        traceback.print_exc()
+        _end()  # An ordinary exit would meet the listener inside its read.

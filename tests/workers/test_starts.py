@@ -1,0 +1,25 @@
+import pytest
+
+from tfmp import Settings, toulouse
+from tfmp.io.packing import packed
+from tfmp.model.schedule import as_requested
+from tfmp.workers import starts
+
+LOW = toulouse()
+
+
+@pytest.mark.parametrize("preset", starts.PRESETS)
+def test_each_preset_ships_a_valid_schedule_for_each_objective(preset):
+    scenario = toulouse(preset)
+    assert all(starts.shipped(scenario, settings) for settings in starts.SETTINGS.values()), "run make starts"
+
+
+def test_other_settings_and_other_scenarios_have_none():
+    assert starts.shipped(LOW, Settings(alpha=2)) is None
+    assert starts.usual(LOW.replace(buffer=1)) == []
+
+
+@pytest.mark.parametrize("text", ["damaged", packed(LOW, as_requested(LOW))], ids=["damaged", "overloaded"])
+def test_a_bad_one_is_not_used(monkeypatch, text):
+    monkeypatch.setattr(starts, "_stored", lambda: {LOW.problem_id: {"none": text}})
+    assert starts.shipped(LOW, Settings()) is None
