@@ -12,14 +12,15 @@ _RULES = {"fcfs": "First come, first served", "first-filed": "First filed, first
 
 def badge(result: Result | None, searching: bool, comparing: bool) -> None:
     """`comparing` is for when only the baseline is still being solved."""
+    bounded = result and result.gap is not None and result.gap < 0.9
     if result is None:
         st.badge("Solving…" if searching else "No answer", color="gray", icon=":material/hourglass_top:")
     elif searching:
-        known = result.gap is not None and result.gap < 0.9
-        text = f"Searching: {result.quality if known else 'a valid schedule, bound to follow'}"
+        text = f"Searching: {result.quality if bounded else 'a valid schedule, bound to follow'}"
         st.badge(text, color="orange", icon=":material/autorenew:")
     else:
-        text = (result.metrics and _RULES.get(result.settings.method)) or result.quality.capitalize()
+        quality = result.quality if bounded or result.gap is None else "valid, with no useful bound"
+        text = (result.metrics and _RULES.get(result.settings.method)) or quality.capitalize()
         st.badge(
             text + "; solving the baseline" * comparing,
             color="green" if result.status == "optimal" else "blue" if result.metrics else "red",
