@@ -27,12 +27,14 @@ PAGES = {
     "Learn": "learn",
     "Export": "export",
 }
+GROUPS = {"Schedule": "Inspect", "Playback": "Inspect", "Compare": "Hand over", "Export": "Hand over"}
+GROUPS |= dict.fromkeys(("Trade-off", "Studies", "Pop-ups"), "Decide")
 _PATIENCE = 60_000
 # True once the script has ended and all that it sent is drawn.
 DRAWN = """() => document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
     && document.querySelector('h1')
     && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
-    && [...document.querySelectorAll('.stElementContainer:not(.st-key-preload) .stBidiComponent')]
+    && [...document.querySelectorAll(':not(.st-key-preload, .st-key-toolbar) > .stBidiComponent')]
         .every(chart => chart.querySelector('.chart[aria-busy=false] .main-svg'))
 """
 
@@ -100,10 +102,22 @@ def settle(page: Page) -> None:
             return
 
 
+def menu_link(page: Page, title: str) -> Locator:
+    """A page's link, with its group opened; on a phone, with the sidebar opened."""
+    links = page.locator("[data-testid$=NavLink], [data-testid=stTopNavDropdownLink]")
+    link = links.filter(has_text=title).locator("visible=true")
+    if not page.get_by_test_id("stTopNavLink").count():
+        if page.get_by_test_id("stSidebar").get_attribute("aria-expanded") != "true":
+            page.get_by_test_id("stExpandSidebarButton").click()
+    elif not link.count():
+        page.get_by_test_id("stTopNavSection").filter(has_text=GROUPS[title]).locator("visible=true").click()
+    return link
+
+
 def go_to(page: Page, title: str) -> None:
     """Follow a link of the menu."""
     heading = page.locator("h1").inner_text()
-    page.get_by_test_id("stTopNavLink").filter(has_text=title).locator("visible=true").click()
+    menu_link(page, title).click()
     expect(page.locator("h1")).not_to_have_text(heading)
 
 

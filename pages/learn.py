@@ -4,9 +4,10 @@ import streamlit as st
 
 from tfmp.dashboard import lesson, solving, views
 from tfmp.dashboard.charts import chart
+from tfmp.dashboard.choices import linked
 from tfmp.dashboard.lesson import EXAMPLE
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import heading, plain, sections
+from tfmp.dashboard.widgets import heading, headline, plain, sections
 from tfmp.model.feasibility import violations
 from tfmp.model.metrics import measure, objective
 from tfmp.model.schedule import as_requested
@@ -15,7 +16,8 @@ from tfmp.studies import headlines
 
 status = heading("How does it work?")
 section = sections("learn_section", "Five drones", "Try it by hand", "Equations", "Glossary")
-settings = session().settings.replace(horizon=None, reroute=False)
+rule = session().settings.method
+settings = session().settings.replace(horizon=None, reroute=False, method="auto", booking_window=None)
 
 if section == "Equations":
     for topic, equation, words in lesson.EQUATIONS:
@@ -26,12 +28,15 @@ elif section == "Glossary":
     st.markdown("\n".join(f"- **{term}.** {meaning}" for term, meaning in lesson.GLOSSARY.items()))
 elif section == "Five drones":
     run = solving.solved(status, EXAMPLE, settings)
-    st.markdown(
-        "Five drones cross four sectors with room for one each. "
-        "Slow would reach the square while Ant is still in it. Raise **λ** to make the queue count, "
-        "raise **ε** to spread long waits, or lower **α** to let drones hover."
-        + " λ needs a fairness measure: choose one in the sidebar."
-        * (settings.fairness == "none")
+    headline(
+        "Five drones cross four sectors with room for one each. Slow would reach the square while Ant is "
+        "still in it, so someone must wait. A drone that passes one that was due first makes a reversal."
+    )
+    st.caption(
+        "In the sidebar, raise **λ** to make reversals count, raise **ε** to spread long waits, "
+        "or lower **α** to let drones hover."
+        + " λ needs a fairness measure: choose one first." * (settings.fairness == "none")
+        + " These sliders need the rule Optimised, which this page always uses." * (rule != "auto")
     )
     with st.grid(2, min_column_width=320):
         chart(occupancy(EXAMPLE, as_requested(EXAMPLE), "As requested: they clash"), "lesson_requested")
@@ -40,10 +45,18 @@ elif section == "Five drones":
     st.markdown("\n".join(f"- {plain(line)}" for line in headlines.unfairness_in_full(EXAMPLE, run.result)))
 else:
     run = solving.solved(status, EXAMPLE, settings)
-    st.markdown("Hold each drone on the ground until no two share a sector. Can you match the solver?")
+    headline("Hold each drone on the ground until no two share a sector. Can you match the solver?")
     with st.grid(5, min_column_width=110):
         waits = {
-            f.id: st.number_input(f"{f.id} waits (min)", 0, EXAMPLE.max_delay, help="Its ground delay.")
+            f.id: linked(
+                st.number_input,
+                f"{f.id} waits (min)",
+                key=f"wait_{f.id}",
+                default=0,
+                min_value=0,
+                max_value=EXAMPLE.max_delay,
+                help="Its ground delay.",
+            )
             for f in EXAMPLE.flights
         }
     schedule = lesson.by_hand(waits)
@@ -52,7 +65,7 @@ else:
     else:
         yours, best = objective(*measure(EXAMPLE, schedule, settings), settings), run.result.objective or 0
         verdict = "You matched it." if yours <= best + 1e-6 else "The solver may also hold drones in the air."
-        st.success(f"Valid. Your objective is {yours:.2f}; the solver's is {best:.2f}. {verdict}")
+        st.success(f"Valid. With unfairness, yours costs {yours:.2f} and the solver's {best:.2f}. {verdict}")
     with st.grid(2, min_column_width=320):
         chart(occupancy(EXAMPLE, schedule, "Yours"), "lesson_yours")
         chart(occupancy(EXAMPLE, run.result.schedule, "The solver's"), "lesson_best")

@@ -24,10 +24,26 @@ def test_a_view_survives_its_link(draft, settings):
     assert decode(encode(draft, settings)) == (draft, settings, [])
 
 
-def test_a_loaded_scenario_is_said_to_be_missing():
-    draft, settings, notices = decode(encode(Draft(loaded=queue(2)), Settings(alpha=2)))
-    assert (draft, settings.alpha) == (START, 2)
-    assert "only a file can hold" in notices[0]
+def test_operations_and_the_rule_survive_in_any_order():
+    recipe = START.recipe.replace(round_trips=True, priority_share=0.1, buffer=2, step_seconds=20)
+    draft = Draft(recipe=recipe.with_leads({"East": 90}))
+    settings = Settings(method="first-filed", booking_window=30)
+    assert decode(dict(reversed(encode(draft, settings).items()))) == (draft, settings, [])
+
+
+def test_warehouses_are_written_as_the_first_release_wrote_them():
+    address = {"warehouses": '[["Shop",3.0,4.5,12.0]]'}
+    draft, settings, notices = decode(address | {"utm_source": "mail"})
+    assert (draft.recipe.warehouses[0].rate, notices) == (12, [])
+    assert encode(draft, settings) == address
+
+
+def test_a_link_tells_nothing_of_a_loaded_scenario():
+    chosen = {"operator": "Secret Air"}
+    assert encode(Draft(loaded=queue(2)), START_SETTINGS.replace(alpha=2), chosen) == {
+        "alpha": "2.0",
+        "file": "1",
+    }
 
 
 @pytest.mark.parametrize(
@@ -43,6 +59,10 @@ def test_a_loaded_scenario_is_said_to_be_missing():
         ("warehouses", "[[1]]"),
         ("removed", "7"),
         ("time_limit", "9999"),
+        ("method", "textbook"),
+        ("booking_window", "5"),
+        ("step_seconds", "7"),
+        ("warehouses", '[["A",1,1,1,1,1,1]]'),
     ],
     ids=lambda text: text[:12],
 )

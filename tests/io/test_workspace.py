@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -9,6 +10,8 @@ from tfmp.airspace.toulouse import Recipe
 from tfmp.io.workspace import Workspace, parse_workspace, workspace_text
 from tfmp.model import Zone
 from tfmp.studies.compare import Run
+
+SAMPLE = Path(__file__).parents[1] / "data" / "formats" / "workspace-2.json"
 
 
 @pytest.fixture(scope="module")
@@ -59,3 +62,26 @@ def test_a_damaged_workspace_is_refused(workspace, path, value, message):
     part[path[-1]] = value
     with pytest.raises(InputError, match=f"^w.json: {message}"):
         parse_workspace(json.dumps(document).encode(), "w.json")
+
+
+def test_version_2_is_written_only_for_what_is_new(workspace):
+    def version(**changes):
+        return json.loads(workspace_text(workspace.replace(**changes)))["version"]
+
+    assert version() == version(settings=linear(method="fcfs")) == 1
+    assert version(settings=linear(method="first-filed")) == 2
+    assert version(draft=Draft(recipe=Recipe(round_trips=True))) == 2
+    assert version(runs=opened_sample().runs) == version(answers=opened_sample().answers) == 2
+
+
+def opened_sample():
+    """This file must always open. Never rewrite it."""
+    return parse_workspace(SAMPLE.read_bytes(), SAMPLE.name)
+
+
+def test_the_sample_of_version_2_opens_whole():
+    sample = opened_sample()
+    assert sample.editable().build()[0] == sample.scenario == sample.runs[0].scenario
+    assert (sample.scenario.buffer, sample.settings.booking_window, sample.answers[0].draws) == (1, 20, 1)
+    assert {(f.priority, f.departure - f.filed) for f in sample.scenario.flights} == {(1, 60), (5, 0)}
+    assert sample.draft.recipe.round_trips and sample.runs[0].result.settings.method == "first-filed"

@@ -1,6 +1,7 @@
 """The Learn page's example, and its text."""
 
 from tfmp.model import Capacity, Flight, Plan, Scenario
+from tfmp.model.objectives import objective_name
 
 
 def _flight(name: str, operator: str, departure: int, *route: tuple[str, int]) -> Flight:
@@ -52,9 +53,15 @@ EQUATIONS = (
         "With ε above 0, long delays cost more than their length.",
     ),
     (
+        "Priority",
+        r"\mathrm{TDC} = \sum_f p_f\,\mathrm{TDC}_f",
+        "A priority flight's delay counts p times over, and being passed by it is no reversal.",
+    ),
+    (
         "Sector capacity",
         r"\sum_f \left(w^f_{j,t} - w^f_{\mathrm{next}(j),t}\right) \le C(j,t)",
-        "The drones that have entered a sector and not yet the next one must fit in it.",
+        "The drones that have entered a sector and not yet the next one must fit in it. "
+        "With a buffer, each counts for that much longer after it has left.",
     ),
     (
         "Vertiport capacity",
@@ -69,25 +76,25 @@ EQUATIONS = (
         "late, and holds no longer than its battery allows.",
     ),
     (
-        "Reversals",
+        objective_name("reversals"),
         r"\min\ \mathrm{TDC} + \lambda \sum s_{f,g,j}, \qquad "
         r"s_{f,g,j} \ge w^g_{j,t} - w^f_{j,t} \quad \forall t",
         "Pay λ each time that g enters a sector or lands before f, although f was due there first.",
     ),
     (
-        "Overtaking",
+        objective_name("overtaking"),
         r"\min\ \mathrm{TDC} + \lambda \sum_{f,g,j} \sum_t \max\left(0,\ w^g_{j,t} - w^f_{j,t}\right)",
         "The same, but pay for every minute by which g is ahead.",
     ),
     (
-        "Time-order deviation",
+        objective_name("time-order"),
         r"\min\ \mathrm{TDC} + \lambda \sum_f \max\left(0,\ \mathrm{TD}_f "
         r"- d^{\mathrm{FCFS}}_f\right)^{1+\epsilon}",
         "Each flight can expect the wait that it would have in the "
         "queue of its worst bottleneck. Pay for any more.",
     ),
     (
-        "Fairness between operators",
+        objective_name("operators"),
         r"\min\ \mathrm{TDC} + \lambda\,|F|\,\max_o \frac{1}{|F_o|} \sum_{f \in F_o} \mathrm{TD}_f",
         "Pay for the mean delay of whichever operator is worst off, large or small.",
     ),

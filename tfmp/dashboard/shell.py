@@ -1,62 +1,111 @@
 """What surrounds every page: navigation, the sidebar, the link, and a net for errors."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from tfmp.dashboard import charts, link
-from tfmp.dashboard.sidebar import sidebar
-from tfmp.dashboard.state import begin
-from tfmp.dashboard.widgets import plain, scenario_download
+from tfmp.dashboard.sidebar import sidebar, summary
+from tfmp.dashboard.state import COOKIE, Session, begin
+from tfmp.dashboard.widgets import plain
+from tfmp.dashboard.workspace import missing_scenario
+from tfmp.io.store import MOST_DAYS
 from tfmp.model import InputError
-from tfmp.workers.service import service
 
-_LOGO = Path(__file__).with_name("logo.svg").read_text(encoding="utf-8")
-# The theme has no setting for side margins. The poller and the preloader should take no room, and
-# Streamlit's own Stop, which leaves a blank page, must not be taken for the solver's.
-_STYLE = """<style>
-@media (min-width: 900px) { .stMainBlockContainer { padding-inline: 2.5rem; max-width: 1500px } }
-div:has(> .st-key-polling), .st-key-preload, [data-testid=stStatusWidget] button { display: none }
-</style>"""
+_LOGO, _STYLE, _TOOLBAR = (
+    Path(__file__).with_name(name).read_text(encoding="utf-8")
+    for name in ("logo.svg", "style.css", "toolbar.js")
+)
 
 
-def run(pages: Sequence[Any]) -> None:
+def run(groups: Mapping[str, Sequence[Any]]) -> None:
     """Draw the chosen page."""
     # An emoji, unlike a Material icon, is not fetched from another host.
     st.set_page_config(
         page_title="tfmp: fair drone traffic", page_icon="🚁", layout="wide", initial_sidebar_state=260
     )
-    st.html(_STYLE)
+    st.html(f"<style>{_STYLE}</style>")
     st.logo(_LOGO, size="large")
-    service()
     charts.preload()
-    page = st.navigation(pages, position="top")
+    page = st.navigation(groups, position="top")
+    _mark_group(groups, page)
     work = begin()
     asked_for = st.session_state.pop("asked_for", None)
-    for other in pages:
+    for other in (other for pages in groups.values() for other in pages):
         if other.url_path == asked_for:
             st.switch_page(other)
-    sidebar(work)
-    address = link.encode(work.draft, work.settings, work.choices)
+    address = work.address
     if address != st.query_params.to_dict():
         st.query_params.from_dict(address)
-    with st.sidebar:
-        st.caption(f"{plain(work.scenario.name)}: {len(work.scenario.flights):,} flights")
-        if "file" in address:
-            st.caption("A link cannot carry this scenario, and a reload loses it. Share its file instead.")
-            scenario_download(work.scenario, "sidebar_scenario")
-    if work.notices:
-        with st.container():
-            for notice in work.notices:
-                st.warning(plain(notice))
-            st.button("Dismiss", on_click=work.notices.clear)
+    _toolbar(work, link.FILE in address, page.title)
     try:
-        page.run()
+        if not work.missing:
+            sidebar(work)
+        _notices(work)
+        missing_scenario(work) if work.missing else page.run()
     except InputError as error:
         st.error(plain(error))
     except Exception:
         logging.getLogger(__name__).exception("A page failed")
         st.error("This page met an error of ours. Your work is safe; the server's log has the details.")
+    finally:
+        work.save()
+
+
+def shared_link(work: Session) -> str:
+    """The whole address of the first page on this view, or nothing if a link cannot carry the scenario."""
+    if link.FILE in (address := work.address) or not st.context.url:
+        return ""
+    return link.url(st.context.url.rpartition("/")[0], address)
+
+
+def _mark_group(groups: Mapping[str, Sequence[Any]], page: Any) -> None:
+    """Streamlit marks the open page in the menu, but not the closed group that holds it."""
+    menu = [pages for name, group in groups.items() for pages in ([group] if name else ([p] for p in group))]
+    place = next(k for k, pages in enumerate(menu, 1) if page in pages)
+    mark = "background: rgb(151 166 195 / 25%); font-weight: 600"
+    st.html(f"<style>[data-testid=stTopNav] > :nth-child({place}) button {{ {mark} }}</style>")
+
+
+def _notices(work: Session) -> None:
+    unsaved = next(iter(work.store.unsaved.values()), None)
+    if not (work.notices or unsaved):
+        return
+    with st.container():
+        if unsaved:
+            st.warning(
+                f"Some of your work would not outlast a restart: {unsaved}. Save a workspace on Export."
+            )
+        for notice in work.notices:
+            st.warning(plain(notice))
+        if work.notices:
+            st.button("Dismiss", on_click=work.notices.clear)
+
+
+def _toolbar(work: Session, needs_file: bool, page: str) -> None:
+    lacks = []
+    if needs_file:
+        lacks.append(
+            "A link cannot carry this scenario, so only this browser can open it. "
+            "Send the scenario file or your workspace with it: both are on the Export page."
+        )
+    if page == "Compare" and work.pinned.names():
+        lacks.append("Pinned runs stay with you. To share them, save the workspace on the Export page.")
+    whole = (
+        "It opens this page with the same scenario, settings and numbers, and holds nothing else of yours."
+    )
+    data = {
+        "cookie": f"{COOKIE}={work.secret}; max-age={MOST_DAYS * 86_400}",
+        "note": " ".join(lacks) or whole,
+        "partial": bool(lacks),
+        "summary": summary(work),
+    }
+    _component()(key="toolbar", data=data)
+
+
+@st.cache_resource(show_spinner=False)
+def _component() -> Callable[..., Any]:
+    return st.components.v2.component("toolbar", js=_TOOLBAR, isolate_styles=False)

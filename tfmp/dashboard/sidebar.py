@@ -1,61 +1,168 @@
 """The one set of controls that every page shares."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, get_args
 
 import streamlit as st
 
+from tfmp.dashboard.desk import draft_key
+from tfmp.dashboard.starts import RULES, STARTS
 from tfmp.dashboard.state import Session
-from tfmp.model.objectives import objective_name
-from tfmp.model.settings import Fairness, Policy, describe
+from tfmp.model import InputError, Settings
+from tfmp.model.objectives import OBJECTIVES, objective_name
+from tfmp.model.settings import Policy, describe
 from tfmp.plots.style import POLICY_NAMES
 
+_ENDLESS = float("inf")
+# The horizon and the booking window are in minutes here, and in steps in the settings.
 _LADDERS: dict[str, tuple[float, ...]] = {
     "alpha": (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10),
     "epsilon": (0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1),
     "weight": (0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 5, 7.5, 10, 20),
-    "horizon": (1, 2, 3, 5, 10, 15, 20, 30, 45, 60, 120, float("inf")),
+    "horizon": (1, 2, 3, 5, 10, 15, 20, 30, 45, 60, 120, _ENDLESS),
+    "booking_window": (0, 2, 5, 10, 15, 20, 30, 60, 120, 240, _ENDLESS),
     "popup_fraction": (0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1),
 }
-_CONTROLS = (*_LADDERS, "fairness", "popups", "reroute")
+_SPANS = {"horizon": "All at once", "booking_window": "No limit"}
+_HELP = {
+    "method": "How the sky is shared out.\n\n"
+    "- **Optimised**: all flights are planned together, for the least cost.\n"
+    "- **First come**: each flight, in order of departure, takes the best path that is left.\n"
+    "- **First filed**: the same, in order of priority and then of filing. This is the EU's rule today.",
+    "fairness": describe("fairness")
+    + "\n"
+    + "".join(f"\n- **{entry.name}**: {entry.help}" for entry in OBJECTIVES.values()),
+    "horizon": "Plan this many minutes of departures at a time, and keep each batch fixed afterwards.",
+    "booking_window": "However early it is filed, a request counts from at most this long before take-off.",
+}
+_UNUSED = {
+    "fcfs": "A queue weighs no fairness, so λ does not apply.",
+    "first-filed": "Each request is served alone, so λ and the horizon do not apply.",
+}
+_MOST_OWN = 6
+_STARTS = {draft_key(start.draft): start for start in STARTS.values()}
 
 
-def sidebar(session: Session) -> None:
-    """Draw the controls, and put their values in the session."""
-    state = st.session_state
-    if session.settings_changed:
-        for name in _CONTROLS:
-            value = getattr(session.settings, name)
-            state[name] = float("inf") if value is None else value
-        session.settings_changed = False
-
-    def control(name: str) -> dict[str, Any]:
-        return {"key": name, "help": describe(name), "persist_state": "session"}
-
-    def slider(name: str, label: str, shown: Any = "{:g}".format, **more: Any) -> None:
-        # A link or a point of a front may bring a value between the rungs.
-        rungs = sorted({*map(float, _LADDERS[name]), float(state[name])})
-        st.select_slider(label, rungs, format_func=shown, **control(name), **more)
-
-    def horizon(steps: float) -> str:
-        return "All at once" if steps == float("inf") else f"{steps * session.scenario.step_minutes:g} min"
-
-    with st.sidebar:
-        st.selectbox(
+def sidebar(work: Session) -> None:
+    """Draw the controls. Each shows the session's value, and changes it when moved."""
+    settings, control = work.settings, partial(_control, work)
+    queue, filed = settings.method in _UNUSED, settings.method == "first-filed"
+    with st.sidebar, st.container(gap="xsmall"):
+        _scenario(work)
+        rules = {settings.method: "Optimised (textbook program)"} if settings.method not in RULES else {}
+        rules |= RULES
+        control(st.selectbox, "method", "Rule", options=list(rules), format_func=rules.__getitem__)
+        if filed:
+            _slider(work, "booking_window", "Booking window")
+        if queue:
+            st.caption(_UNUSED[settings.method])
+        control(
+            st.selectbox,
+            "fairness",
             "Fairness measure",
-            get_args(Fairness),
+            options=list(OBJECTIVES),
             format_func=objective_name,
-            **control("fairness"),
+            disabled=queue,
         )
-        slider("weight", "Weight on fairness (λ)", disabled=state["fairness"] == "none")
-        slider("alpha", "Cost of holding in the air (α)")
-        slider("epsilon", "Extra cost of long delays (ε)")
-        slider("horizon", "Planning horizon (H)", horizon)
-        if state["horizon"] != float("inf"):
-            slider("popup_fraction", "Flights that file late", "{:.0%}".format)
-            st.selectbox(
-                "Pop-up policy", get_args(Policy), format_func=POLICY_NAMES.__getitem__, **control("popups")
-            )
-        st.toggle("Allow rerouting", **control("reroute"))
-    values = {name: state.get(name, getattr(session.settings, name)) for name in _CONTROLS}
-    values["horizon"] = None if state["horizon"] == float("inf") else state["horizon"]
-    session.settings = session.settings.replace(**values)
+        unmeasured = "Choose a fairness measure first." if settings.fairness == "none" else ""
+        _slider(work, "weight", "Weight on fairness (λ)", _UNUSED.get(settings.method, unmeasured))
+        _slider(work, "alpha", "Cost of holding in the air (α)")
+        _slider(work, "epsilon", "Extra cost of long delays (ε)")
+        _slider(work, "horizon", "Planning horizon (H)", _UNUSED["first-filed"] * filed)
+        if settings.horizon and not filed:
+            with st.popover(f"{settings.popup_fraction:.0%} of flights file late", width="stretch"):
+                _slider(work, "popup_fraction", "Flights that file late")
+                policies = get_args(Policy)
+                control(
+                    st.selectbox, "popups", "Pop-up policy", options=policies, format_func=POLICY_NAMES.get
+                )
+        control(st.toggle, "reroute", "Allow rerouting")
+
+
+def summary(work: Session) -> str:
+    """The sidebar in one line, for when it is hidden."""
+    settings = work.settings.effective()
+    parts = [work.title, RULES.get(settings.method, RULES["auto"])]
+    if settings.penalised != "none" and settings.method not in _UNUSED:
+        parts.append(f"{objective_name(settings.fairness)}, λ = {settings.weight:g}")
+    for name in _SPANS:
+        if (steps := getattr(settings, name)) is not None:
+            parts.append(f"{name.replace('_', ' ').capitalize()} {steps * work.scenario.step_minutes:g} min")
+    return " · ".join(parts + ["Rerouting"] * settings.reroute)
+
+
+def _scenario(work: Session) -> None:
+    """The presets, the stories, and the visitor's own latest work."""
+    titles = {key: start.title for key, start in _STARTS.items()}
+    for key, title in [(work.key, work.title), *work.drafts.latest().items()]:
+        if key not in titles and len(titles) < len(_STARTS) + _MOST_OWN:
+            titles[key] = title if title not in titles.values() else f"{title} ({key[:4]})"
+
+    def changed() -> None:
+        key = st.session_state["scenario"]
+        try:
+            work.edit(_STARTS[key].draft, source=True) if key in _STARTS else work.reopen(key)
+        except InputError as error:
+            work.notices.append(str(error))
+
+    if st.session_state.get("scenario") != work.key:
+        st.session_state["scenario"] = work.key
+    st.selectbox(
+        "Scenario",
+        list(titles),
+        format_func=lambda key: titles.get(key, ""),
+        key="scenario",
+        on_change=changed,
+        help="Ready-made traffic, and your own latest work. The Scenario page edits it and loads your files.",
+    )
+    with st.container(horizontal=True, vertical_alignment="center", key="scenario_facts"):
+        st.caption(f"{len(work.scenario.flights):,} flights")
+        if work.history:
+            st.button("Undo", "sidebar_undo", "Back to the scenario before.", work.undo, type="tertiary")
+
+
+def _slider(work: Session, name: str, label: str, unused: str = "") -> None:
+    """A slider, or with the reason why it is `unused` a disabled one."""
+
+    def shown(value: float) -> str:
+        if name in _SPANS:
+            return _SPANS[name] if value == _ENDLESS else f"{value:g} min"
+        return f"{value:.0%}" if name == "popup_fraction" else f"{value:g}"
+
+    # A link or a point of a front may bring a value between the rungs.
+    rungs = {shown(rung): float(rung) for rung in (*_LADDERS[name], _shown(work, name))}
+    options = sorted(rungs.values())
+    _control(work, st.select_slider, name, label, unused, options=options, format_func=shown)
+
+
+def _control(
+    work: Session, widget: Callable[..., Any], name: str, label: str, unused: str = "", **options: Any
+) -> None:
+    def changed() -> None:
+        work.settings = _with(work, name, st.session_state[name])
+
+    if st.session_state.get(name) != (value := _shown(work, name)):
+        st.session_state[name] = value
+    options.setdefault("disabled", bool(unused))
+    widget(
+        label, key=name, on_change=changed, help=f"{_HELP.get(name) or describe(name)} {unused}", **options
+    )
+
+
+def _shown(work: Session, name: str) -> Any:
+    value = getattr(work.settings, name)
+    if name in _SPANS:
+        return _ENDLESS if value is None else round(value * work.scenario.step_minutes, 6)
+    return value
+
+
+def _with(work: Session, name: str, value: Any) -> Settings:
+    settings = work.settings
+    if name in _SPANS:
+        steps = value / work.scenario.step_minutes
+        value = None if value == _ENDLESS else max(round(steps), int(name == "horizon"))
+    changes = {name: value}
+    if changes.get("method", settings.method) != "first-filed":
+        changes["booking_window"] = None
+    return settings.replace(**changes)

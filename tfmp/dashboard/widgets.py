@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable
-from typing import Any
+from html import escape
+from typing import Any, cast
 
 import pandas as pd
 import streamlit as st
+from pandas.api.types import is_numeric_dtype
 from streamlit.delta_generator import DeltaGenerator
 
 from tfmp.dashboard.choices import linked
@@ -28,9 +30,32 @@ def heading(question: str) -> DeltaGenerator:
         return st.container(horizontal=True, vertical_alignment="center", width="content", key="status")
 
 
+def headline(sentence: str, place: DeltaGenerator | None = None) -> None:
+    """The page's answer."""
+    (place or st).container(key="headline").markdown(plain(sentence))
+
+
 def table(frame: pd.DataFrame, **options: Any) -> Any:
     """A sortable table, with at most two decimals."""
     return st.dataframe(frame.round(2), hide_index=True, **options)
+
+
+def text_table(frame: pd.DataFrame) -> None:
+    """A short table shown whole, in the page's own type, with long cells wrapped."""
+
+    def cell(heading: str, value: object) -> str:
+        if isinstance(value, str):
+            return f"<td>{escape(value)}</td>"
+        number = round(float(cast(float, value)), 1 if "%" in heading else 2)
+        sign = "+" * (heading.startswith("Change") and number > 0)
+        return f'<td class="number">{"" if pd.isna(number) else f"{sign}{number + 0:,.10g}"}</td>'
+
+    head = "".join(
+        f'<th class="{"number" * is_numeric_dtype(frame[name])}">{escape(name)}</th>'
+        for name in frame.columns
+    )
+    rows = "".join(f"<tr>{''.join(map(cell, frame.columns, row))}</tr>" for row in frame.to_numpy(object))
+    st.html(f'<table class="tfmp-table"><tr>{head}</tr>{rows}</table>')
 
 
 def download(

@@ -11,6 +11,7 @@ from collections.abc import Iterator, MutableMapping
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 import platformdirs
 from pydantic import TypeAdapter
@@ -24,6 +25,8 @@ T = TypeVar("T")
 MOST_BYTES, MOST_BYTES_IN_ALL, MOST_DAYS = 250 * 2**20, 5 * 2**30, 30
 
 _adapter = cache(TypeAdapter)
+_open: "WeakValueDictionary[Path, Store]" = WeakValueDictionary()
+_opening = threading.Lock()
 
 
 def root() -> Path:
@@ -46,6 +49,13 @@ def sweep() -> None:
             shutil.rmtree(folder, ignore_errors=True)
 
 
+def open_store(secret: str) -> "Store":
+    """A visitor's store: the same object for all their tabs, so that each sees what the others write."""
+    with _opening:
+        store = Store(secret)
+        return _open.setdefault(store.folder, store)
+
+
 class Store:
     """One visitor's shelves. The folder's name does not reveal the secret that opens it."""
 
@@ -54,6 +64,8 @@ class Store:
         self.lock = threading.RLock()
         # Why each item that is in memory alone could not be written.
         self.unsaved: dict[Path, str] = {}
+        # What cannot be written, such as a study that is running.
+        self.live: dict[Any, Any] = {}
         self._shelves: dict[str, Shelf[Any]] = {}
         with contextlib.suppress(OSError):
             os.utime(self.folder)
@@ -75,6 +87,7 @@ class Store:
         with self.lock:
             for shelf in self._shelves.values():
                 shelf.clear()
+            self.live.clear()
             shutil.rmtree(self.folder, ignore_errors=True)
 
     def write(self, path: Path, content: bytes) -> None:
@@ -142,6 +155,11 @@ class Shelf(MutableMapping[str, T]):
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
+
+    def names(self) -> list[str]:
+        """The keys, oldest first, without reading any item."""
+        with self._store.lock:
+            return list(self._places)
 
     def retain(self, most: int) -> None:
         """Drop all but the items that were added last."""

@@ -1,11 +1,12 @@
-"""The workspace file: a scenario, how it was made, the settings and the pinned runs."""
+"""The workspace file: a scenario, how it was made, the settings, the pinned runs and the studies."""
 
 from contextlib import suppress
 
 from tfmp.airspace.draft import Draft
 from tfmp.io.documents import format_document, parse_document
 from tfmp.model import InputError, Scenario, Settings
-from tfmp.model.base import OpenRecord
+from tfmp.model.base import OpenRecord, newer
+from tfmp.studies.answer import Answer
 from tfmp.studies.compare import Run
 
 
@@ -16,6 +17,7 @@ class Workspace(OpenRecord):
     scenario: Scenario
     settings: Settings
     runs: tuple[Run, ...] = ()
+    answers: tuple[Answer, ...] = newer(())
 
     def editable(self) -> Draft:
         """The draft if it still gives this scenario, else the scenario as if loaded from a file."""

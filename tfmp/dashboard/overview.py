@@ -1,0 +1,55 @@
+"""The first page: what does this traffic cost, and how fair is it?"""
+
+import streamlit as st
+
+from tfmp.dashboard import solving, starts, views
+from tfmp.dashboard.charts import chart
+from tfmp.dashboard.state import Session, session
+from tfmp.dashboard.widgets import heading, headline, plain
+from tfmp.model import Result
+from tfmp.plots import delays
+from tfmp.studies import headlines
+
+
+def overview() -> None:
+    """The map, with the answer and its figures beside it."""
+    work = session()
+    run = solving.solved(heading("Which drones wait, and what does it cost?"), reference=work.unedited)
+    left, right = st.container(key="overview").columns([3, 2], gap="medium")
+    with left:
+        views.sector_map(run, "overview_map")
+    with right:
+        st.caption(_introduction(work))
+        headline(headlines.overview(run.scenario, run.result, run.baseline))
+        if run.reference and work.unedited:
+            st.markdown(_effect_of_edits(work, run.result, run.reference))
+        views.key_figures(run)
+    with st.grid(2, min_column_width=320, gap="medium"):
+        with st.container():
+            st.subheader("How long flights wait", anchor=False)
+            chart(delays.distribution(run.flights, height=240), "delays")
+        with st.container():
+            st.subheader("By operator", anchor=False)
+            chart(delays.by_operator(run.flights, height=240), "delays_by_operator")
+    views.solver_details(run)
+
+
+def _introduction(work: Session) -> str:
+    """What is on the map."""
+    start = starts.start_of(work.source)
+    about = start.blurb if start and work.draft.recipe == start.draft.recipe else work.scenario.name + "."
+    lost = f" {len(work.left_out):,} flights cannot be served, and are left out." * bool(work.left_out)
+    return f"**{plain(work.title)}.** {plain(about) * (not work.draft.loaded)}{lost}"
+
+
+def _effect_of_edits(work: Session, result: Result, without: Result) -> str:
+    """The figures are set against the same sky's baseline, so they do not show what a closure costs."""
+    draft = work.draft
+    closures = all(change.capacity == 0 for change in draft.changes) and not (draft.added or draft.removed)
+    before, after = (f"{each.totals.total_delay_cost:,.0f}" for each in (without, result))
+    cause = "Closing that sky" if closures else "Editing the scenario"
+    if before == after:
+        return f"{cause} leaves the delay cost at {after}."
+    worse = result.totals.total_delay_cost > without.totals.total_delay_cost
+    verb, colour = ("raises", "red") if worse else ("lowers", "green")
+    return f":{colour}-background[{cause} {verb} the delay cost from {before} to {after}.]"

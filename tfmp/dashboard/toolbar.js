@@ -1,0 +1,74 @@
+// The browser's half of the shell: the visitor's cookie, Copy link, and the presenting mode.
+// None of them needs the server, so they answer at once.
+
+const ICONS = {
+  link: "M10 14a4.5 4.5 0 0 0 6.4 0l3.2-3.2a4.5 4.5 0 0 0-6.4-6.4l-1 1M14 10a4.5 4.5 0 0 0-6.4 0l-3.2 3.2a4.5 4.5 0 0 0 6.4 6.4l1-1",
+  present: "M3 4h18M5 4v11h14V4M12 15v3M8 21l4-3 4 3",
+};
+
+function add(parent, tag, properties) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+function button(bar, icon, label, onclick) {
+  const made = add(bar, "button", { type: "button", onclick });
+  made.innerHTML = `<svg viewBox="0 0 24 24" aria-hidden="true"><path d="${ICONS[icon]}"/></svg><span></span>`;
+  made.rename = (text) => (made.ariaLabel = made.lastChild.textContent = text);
+  made.rename(label);
+  return made;
+}
+
+// The clipboard's own interface is missing on plain HTTP, which is how a class reaches a teacher's machine.
+async function copy(field) {
+  field.select();
+  try {
+    await navigator.clipboard.writeText(field.value);
+    return true;
+  } catch {
+    return document.execCommand("copy");
+  }
+}
+
+function create(app) {
+  const bar = add(app, "div", { className: "tfmp-toolbar" });
+  bar.summary = add(app, "div", { className: "tfmp-summary" });
+  const note = add(app, "div", { className: "tfmp-note", role: "status", hidden: true });
+  const [verdict, field, words] = ["strong", "input", "p"].map((tag) => add(note, tag));
+  Object.assign(field, { readOnly: true, ariaLabel: "Link to this view" });
+
+  button(bar, "link", "Copy link", async () => {
+    note.style.background = getComputedStyle(app).backgroundColor;
+    note.hidden = false;
+    note.classList.toggle("partial", bar.data.partial);
+    field.value = location.href;
+    words.textContent = bar.data.note;
+    const copied = await copy(field);
+    verdict.textContent = !copied ? "Copy this link" : bar.data.partial ? "Copied, but not all of it" : "Link copied";
+  });
+
+  const present = (on) => {
+    document.documentElement.classList.toggle("presenting", on);
+    toggle.rename(on ? "Stop presenting" : "Present");
+    sessionStorage.tfmpPresenting = on ? "on" : "";
+  };
+  const toggle = button(bar, "present", "Present", () => present(!sessionStorage.tfmpPresenting));
+  present(Boolean(sessionStorage.tfmpPresenting));
+
+  addEventListener("pointerdown", (event) => (note.hidden ||= !note.contains(event.target)), true);
+  addEventListener("keydown", (event) => {
+    if (event.key != "Escape") return;
+    if (note.hidden && !document.querySelector("[role=listbox], [role=dialog], [role=menu]")) present(false);
+    note.hidden = true;
+  }, true);
+  return bar;
+}
+
+export default function ({ data, parentElement }) {
+  const app = parentElement.closest(".stApp");
+  const bar = app.querySelector(".tfmp-toolbar") ?? create(app);
+  if (bar.data?.cookie != data.cookie) {
+    document.cookie = `${data.cookie}; path=/; samesite=lax${location.protocol == "https:" ? "; secure" : ""}`;
+  }
+  bar.data = data;
+  bar.summary.textContent = data.summary;
+}
