@@ -9,7 +9,7 @@ from tfmp.studies import headlines
 from tfmp.studies.tables import excess_demand
 
 run = solving.solved(heading("How does the day unfold?"))
-st.markdown(plain(headlines.relief(run.scenario, run.result, excess_demand(run.scenario), run.baseline)))
+st.markdown(plain(headlines.relief(run.scenario, run.result, excess_demand(run.scenario))))
 if run.scenario.geometry is None:
     st.info(views.NO_MAP)
 elif run.result.flights:

@@ -28,7 +28,9 @@ class Reader(HTMLParser):
 
 def test_names_stay_text_and_nothing_is_fetched(city, solved):
     odd = city.replace(name=NAME, flights=[f.replace(id=NAME + f.id, operator=NAME) for f in city.flights])
-    result = solved.replace(flights=[f.replace(id=NAME + f.id, operator=NAME) for f in solved.flights])
+    result = solved.replace(
+        problem_id=None, flights=[f.replace(id=NAME + f.id, operator=NAME) for f in solved.flights]
+    )
     plain = Reader(report_html(city, solved, solved, [Run(name="a", scenario=city, result=solved)]))
     page = Reader(report_html(odd, result, result, [Run(name=NAME, scenario=odd, result=result)]))
     assert page.tags.count("b") == plain.tags.count("b")
@@ -38,5 +40,5 @@ def test_names_stay_text_and_nothing_is_fetched(city, solved):
 
 
 def test_a_report_with_no_map_or_no_flights():
-    assert "2 of 3 flights wait" in Reader(report_html(queue(3), solve(queue(3)))).words
+    assert "2 of 3 drone flights wait" in Reader(report_html(queue(3), solve(queue(3)))).words
     assert "has no flights" in Reader(report_html(scenario(), solve(scenario()))).words

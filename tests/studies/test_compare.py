@@ -1,6 +1,6 @@
 import pytest
 
-from tests.samples import linear, queue, slow_then_quick
+from tests.samples import closure, linear, queue, slow_then_quick
 from tfmp import InputError, solve
 from tfmp.studies import compare
 from tfmp.studies.compare import Run
@@ -16,7 +16,15 @@ def runs():
 
 def test_only_what_differs_is_listed(runs):
     rows = compare.differences(*runs).to_numpy().tolist()
-    assert rows == [["fairness", "none", "reversals"], ["weight", "0", "5"]]
+    assert rows == [["Fairness", "none", "Reversals"], ["Price of unfairness (λ)", "none", "5"]]
+
+
+def test_a_closure_is_told_in_words(runs):
+    closed = CASE.replace(capacity_changes=[closure("A", 20, 30)])
+    after = Run(name="closed", scenario=closed, result=solve(closed, linear()))
+    assert compare.differences(runs[0], after).to_numpy().tolist() == [
+        ["A", "as usual", "closed from minute 40 to 60"]
+    ]
 
 
 def test_times_change_in_minutes_and_counts_as_they_are(runs):
@@ -36,7 +44,7 @@ def test_the_change_in_waiting_by_sector(runs):
 
 
 def test_a_run_must_hold_a_valid_schedule_of_its_scenario(runs):
-    with pytest.raises(InputError, match="not a schedule of its scenario"):
+    with pytest.raises(InputError, match="belongs to another scenario"):
         runs[0].replace(scenario=queue(2))
     with pytest.raises(InputError, match="maximum delay"):
-        runs[0].replace(scenario=CASE.replace(max_delay=1))
+        runs[0].replace(scenario=CASE.replace(max_delay=1), result=runs[0].result.replace(problem_id=None))

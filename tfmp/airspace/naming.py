@@ -1,13 +1,20 @@
 """Sectors and pads by the names of the places under them."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import product
+
+import numpy as np
 
 from tfmp.airspace import landmarks
 from tfmp.airspace.projection import to_metres
 from tfmp.model import Geometry, Grid, Place, Resource, Scenario
 from tfmp.model.geometry import Point
 from tfmp.model.scenario import resource_name
+
+Square = tuple[int, int]
 
 # Places are points, with no boundary: a sector is "over" one that is this near.
 _OVER_METRES = 1500
@@ -28,15 +35,42 @@ def place_name(scenario: Scenario, resource: Resource | str) -> str:
     return f"{where}, {layer}" if layer else where
 
 
+def labels(scenario: Scenario, resources: Sequence[Resource]) -> dict[Resource, str]:
+    """A name of its own for each row of a chart or a table: 'Balma, lower layer', 'Balma 2, lower layer'."""
+    found: dict[Resource, str] = {}
+    squares: dict[str, list[Square]] = defaultdict(list)
+    for resource in resources:
+        kind, name = resource
+        if kind != "sector":
+            found[resource] = f"{'Take-off' if kind == 'departure' else 'Landing'} pad of {name}"
+        elif scenario.geometry is None or (cell := Grid.cell(name)) is None:
+            found[resource] = name
+        else:
+            where = square_name(scenario.geometry, *cell[:2]).removeprefix("over ")
+            squares[where] += [cell[:2]] * (cell[:2] not in squares[where])
+            number, layer = squares[where].index(cell[:2]) + 1, layer_name(scenario.geometry.grid, cell[2])
+            found[resource] = where + f" {number}" * (number > 1) + f", {layer}" * bool(layer)
+    return found
+
+
 def square_name(geometry: Geometry, column: int, row: int) -> str:
     """All layers over one square of the grid: 'over Balma', or '3 km north of Balma' if nothing is nearer."""
-    grid, (x, y) = geometry.grid, centre(geometry.grid, column, row)
-    place = nearest_place(geometry, column, row)
-    name, (x0, y0) = (place.name, place.position) if place else ("the map's centre", _middle(grid))
-    if (metres := math.hypot(x - x0, y - y0)) <= max(_OVER_METRES if place else 0, 0.75 * grid.cell_metres):
-        return f"over {name}"
-    bearing = _COMPASS[round(math.atan2(x - x0, y - y0) / math.tau * 8) % 8]
-    return f"{metres / 1000:,.{0 if metres > _OVER_METRES else 1}f} km {bearing} of {name}"
+    return square_names(geometry, [(column, row)])[0]
+
+
+def square_names(geometry: Geometry, squares: Sequence[Square]) -> list[str]:
+    """`square_name` of many."""
+    grid, names = geometry.grid, []
+    for square, place in zip(squares, _nearest(geometry, squares)):
+        name, (x0, y0) = (place.name, place.position) if place else ("the map's centre", _middle(grid))
+        x, y = centre(grid, *square)
+        metres = math.hypot(x - x0, y - y0)
+        if metres <= max(_OVER_METRES if place else 0, 0.75 * grid.cell_metres):
+            names.append(f"over {name}")
+        else:
+            bearing = _COMPASS[round(math.atan2(x - x0, y - y0) / math.tau * 8) % 8]
+            names.append(f"{metres / 1000:,.{0 if metres > _OVER_METRES else 1}f} km {bearing} of {name}")
+    return names
 
 
 def layer_name(grid: Grid, layer: int) -> str:
@@ -47,20 +81,24 @@ def layer_name(grid: Grid, layer: int) -> str:
     return f"{layer * grid.layer_metres:g} to {(layer + 1) * grid.layer_metres:g} m up"
 
 
-def nearest_place(geometry: Geometry, column: int, row: int) -> Place | None:
-    """The place that a square of the grid belongs to."""
-    point = centre(geometry.grid, column, row)
-    return min(places_of(geometry), key=lambda place: math.dist(place.position, point), default=None)
+def districts(geometry: Geometry, squares: Sequence[Square]) -> list[str]:
+    """The name of the place that each square belongs to: the nearest."""
+    return [place.name if place else "open country" for place in _nearest(geometry, squares)]
 
 
-def squares_of(geometry: Geometry, name: str) -> list[tuple[int, int]]:
+def squares_of(geometry: Geometry, name: str) -> list[Square]:
     """The (column, row) of each square that belongs to a place."""
-    return [
-        (column, row)
-        for column in range(geometry.grid.columns)
-        for row in range(geometry.grid.rows)
-        if (place := nearest_place(geometry, column, row)) and place.name == name
-    ]
+    squares = list(product(range(geometry.grid.columns), range(geometry.grid.rows)))
+    return [square for square, own in zip(squares, districts(geometry, squares)) if own == name]
+
+
+def _nearest(geometry: Geometry, squares: Sequence[Square]) -> Sequence[Place | None]:
+    if not (places := places_of(geometry)) or not squares:
+        return [None] * len(squares)
+    x, y = (np.array(squares).T + 0.5) * geometry.grid.cell_metres
+    east, north = np.array([place.position for place in places]).T
+    blocks = (slice(k, k + 10_000) for k in range(0, len(squares), 10_000))
+    return [places[k] for b in blocks for k in np.hypot(x[b, None] - east, y[b, None] - north).argmin(axis=1)]
 
 
 def centre(grid: Grid, column: int, row: int) -> Point:

@@ -26,6 +26,11 @@ def ground_track(option: RouteOption, grid: Grid) -> list[Point]:
     return [point for point, _ in groupby((x, y) for _, x, y, _ in waypoints(option, grid))]
 
 
+def site(track: list[Point]) -> Point:
+    """Where a ground track goes to: its end or, if it comes back, its furthest point."""
+    return max(track, key=lambda point: math.dist(point, track[0])) if track[-1] == track[0] else track[-1]
+
+
 def event_seconds(option: RouteOption, grid: Grid) -> list[float]:
     """On the clock of `waypoints`: each sector entry, then the arrival."""
     points, count = waypoints(option, grid), len(option.route)

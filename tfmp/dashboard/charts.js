@@ -79,6 +79,7 @@ function listen(plot) {
   const customdata = (event) => (event?.points ?? []).map((point) => point.customdata).filter(Boolean);
   const select = (event) => plot.wanted.setStateValue("selected", customdata(event));
   plot.on("plotly_selected", (event) => event && select(event));
+  plot.on("plotly_afterplot", () => declutter(plot));
   plot.on("plotly_deselect", () => select());
   plot.on("plotly_click", (event) => {
     const [point] = customdata(event);
@@ -100,6 +101,7 @@ function create(parent) {
     const fresh = !plot.on, drawing = draw(Plotly, plot);
     if (fresh && drawing) listen(plot);
     await drawing;
+    if (drawing) declutter(plot);
     plot.ariaBusy = "false";
   };
   // A new size, its removal from the page, a switch between light and dark, and larger type.

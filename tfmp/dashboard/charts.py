@@ -13,6 +13,8 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
+from tfmp.plots import ground
+
 
 @st.cache_resource(show_spinner=False)
 def _component() -> Callable[..., Any]:
@@ -23,7 +25,7 @@ def _component() -> Callable[..., Any]:
     script = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     return st.components.v2.component(
         "chart",
-        js=script.replace("PLOTLY_URL", url),
+        js=script.replace("PLOTLY_URL", url) + ground.declutter_script(),
         isolate_styles=False,
     )
 

@@ -1,95 +1,83 @@
 """The Schedule page's panels: one flight, one sector, and the bottlenecks."""
 
-from typing import Any
-
 import pandas as pd
 import streamlit as st
 
-from tfmp.dashboard import views
+from tfmp.airspace.naming import labels, place_name
+from tfmp.dashboard import places, views
 from tfmp.dashboard.background import study
 from tfmp.dashboard.charts import chart
+from tfmp.dashboard.choices import choose, chosen, linked
 from tfmp.dashboard.solving import Solved
 from tfmp.dashboard.widgets import plain, table
-from tfmp.model import Grid
-from tfmp.model.scenario import resource_name
+from tfmp.model import Resource
 from tfmp.plots import delays, timelines
+from tfmp.studies import headlines
 from tfmp.studies.bottlenecks import relieve
-from tfmp.studies.tables import sector_users
+from tfmp.studies.tables import for_reading, users
 
-_TOP = 5
+_TOP, _MOST_LISTED = 5, 500
 
 
 def flights(run: Solved) -> None:
-    """The map and the table choose a flight, whose story stands beside them."""
-    state, rows = st.session_state, run.flights.sort_values("Delay (min)", ascending=False, kind="stable")
+    """The table or the map chooses a flight, whose story stands beside it."""
+    rows = for_reading(run.flights).sort_values("Delay (min)", ascending=False, kind="stable")
+
+    def show(name: str) -> None:
+        choose("flight", name)
+        choose("shade", None)
+        places.choose_square(None)
 
     def from_table() -> None:
-        selection = state["flight_table"]["selection"]
+        selection = st.session_state["flight_table"]["selection"]
         for row in (*selection["rows"], *(row for row, _ in selection["cells"])):
-            state["chosen_flight"], state["chosen_cell"] = rows["Flight"].iloc[row], None
+            show(rows["Flight"].iloc[row])
 
-    def from_map(point: list[Any]) -> None:
-        kind, *place = point
-        state["chosen_cell"] = tuple(place) if kind == "cell" else None
-        if kind == "flight":
-            state["chosen_flight"] = run.scenario.flights[place[0]].id
-
-    name = state.get("chosen_flight")
-    name = name if name in run.scenario.by_id else rows["Flight"].iloc[0]
-    left, right = st.columns([1, 1], gap="medium")
+    name = chosen("flight", rows["Flight"].iloc[0], options=run.scenario.by_id)
+    left, right = st.columns(2, gap="small")
     with left:
-        views.sector_map(run, "flight_map", name, from_map)
-    with right, st.container(border=True, key="story"):
-        if cell := state.get("chosen_cell"):
-            _sector_story(
-                run,
-                [
-                    s
-                    for kind, s in run.explainer.visits
-                    if kind == "sector" and (Grid.cell(s) or ())[:2] == cell
-                ],
-            )
-        else:
-            headline, *causes = run.explainer.story(name, run.baseline)
-            st.markdown(f"**{plain(headline)}**\n" + "".join(f"\n- {plain(cause)}" for cause in causes))
-            chart(timelines.flight_timeline(run.scenario, run.result, run.explainer, name), "flight_timeline")
-    st.caption("Click a flight here, or a dot or a sector on the map. Click a heading to sort.")
-    table(
-        rows,
-        key="flight_table",
-        on_select=from_table,
-        selection_mode=["single-row", "single-cell"],
-        height=320,
-    )
+        views.sector_map(run, "flight_map", name, show, height=505)
+    with right, st.container(gap="xsmall"):
+        table(
+            rows,
+            key="flight_table",
+            on_select=from_table,
+            selection_mode=["single-row", "single-cell"],
+            height=143,
+            row_height=27,
+        )
+        with st.container(key="story", gap="xsmall"):
+            if not views.place_panel(run):
+                headline, *causes = run.explainer.story(name, run.baseline, run.unrouted)
+                st.markdown(f"**{plain(headline)}**\n" + "".join(f"\n- {plain(cause)}" for cause in causes))
+                drawn = timelines.flight_timeline(run.scenario, run.result, run.explainer, name)
+                chart(drawn, "flight_timeline")
+    st.caption("Click a row of the table, or a dot or a sector on the map. Click a heading to sort.")
 
 
 def sectors(run: Solved) -> None:
     """Demand against capacity where it is busiest, and any one sector's users."""
-    ranked = [name for (kind, name), _ in run.explainer.bottlenecks() if kind == "sector"]
     visits = run.explainer.visits
-    ranked += sorted(
-        {s for kind, s in visits if kind == "sector"} - set(ranked),
-        key=lambda s: (-len(visits["sector", s]), s),
-    )
+    ranked = dict.fromkeys(resource for resource, _ in run.explainer.bottlenecks())
+    ranked |= dict.fromkeys(sorted(visits, key=lambda resource: (-len(visits[resource]), resource)))
+    listed: list[Resource] = [resource for resource in ranked if resource[0] == "sector"][:_MOST_LISTED]
+    names = {sector: label for (_, sector), label in labels(run.scenario, listed).items()}
     left, right = st.columns([3, 2], gap="medium")
     with left:
         st.subheader("Demand against capacity in the busiest sectors")
-        chart(timelines.demand_and_capacity(run.scenario, run.result, ranked[:4]), "demand_and_capacity")
-    with right:
-        _sector_story(
-            run, [st.selectbox("Sector", ranked, help="Those that cause the most waiting come first.")]
+        chart(timelines.demand_and_capacity(run.scenario, run.result, list(names)[:4]), "demand_and_capacity")
+    with right, st.container(gap="xsmall"):
+        sector = linked(
+            st.selectbox,
+            "Sector",
+            key="sector",
+            default=listed[0][1],
+            options=list(names),
+            format_func=names.get,
+            help="Those that cause the most waiting come first.",
         )
-
-
-def _sector_story(run: Solved, names: list[str]) -> None:
-    users = sector_users(run.scenario, run.explainer, names)
-    waited = users["Waited for it (min)"]
-    st.markdown(
-        f"**{plain(' and '.join(sorted(names)) or 'This sector')}: "
-        f"used by {users['Entry (min)'].count()} flights; "
-        f"{(waited > 0).sum()} waited {waited.sum():g} min for it.**"
-    )
-    table(users, height=380)
+        places.sector_panel(run, ("sector", sector))
+        table(for_reading(users(run.scenario, run.explainer, ("sector", sector))), height=260)
 
 
 def bottlenecks(run: Solved) -> None:
@@ -100,34 +88,32 @@ def bottlenecks(run: Solved) -> None:
         return
     top = [resource for resource, _ in ranked[:_TOP]]
     items, _ = study(
-        ("relieve", run.scenario.fingerprint, run.result.settings, tuple(top)),
-        f"What would one more unit of capacity save at the top {len(top)}?",
+        ("relieve", run.scenario.fingerprint, run.result.settings, run.result.objective, tuple(top)),
+        f"What would one more slot save at the top {len(top)}?",
         lambda runner: relieve(run.scenario, run.result, top, runner),
         len(top),
     )
     relieved, rows = {resource: result for resource, result in items if result.metrics}, []
+    names = labels(run.scenario, [resource for resource, _ in ranked[:25]])
     for resource, steps in ranked[:25]:
         row = {
-            "Bottleneck": resource_name(resource),
+            "Bottleneck": names[resource],
             "Waited (min)": steps * minutes,
             "Flights held": len(run.explainer.waited_for[resource]),
         }
         if result := relieved.get(resource):
             row |= {
-                "Objective saved": (run.result.objective or 0) - (result.objective or 0),
                 "Delay saved (min)": (run.result.totals.total_delay - result.totals.total_delay) * minutes,
-                "Re-solve": result.quality,
+                "Cost saved": run.result.totals.total_delay_cost - result.totals.total_delay_cost,
+                "Second solve": result.quality,
             }
         rows.append(row)
-    ranking = pd.DataFrame(rows)
     if relieved:
-        best = ranking.loc[ranking["Objective saved"].idxmax()]
-        st.markdown(
-            f"**One more unit does most at {plain(best['Bottleneck'])}:** it saves "
-            f"{best['Objective saved']:.1f} of the objective and {best['Delay saved (min)']:g} min of delay."
-        )
-    left, right = st.columns([1, 2], gap="medium")
+        best = min(relieved, key=lambda resource: relieved[resource].totals.total_delay_cost)
+        saving = headlines.one_more_slot(run.scenario, run.result, relieved[best])
+        st.markdown(f"**More room does most {plain(place_name(run.scenario, best))}.** {plain(saving)}")
+    left, right = st.columns([1, 1], gap="medium")
     with left:
-        chart(delays.bottlenecks(ranking), "bottlenecks")
+        chart(delays.bottlenecks(pd.DataFrame(rows)), "bottlenecks")
     with right:
-        table(ranking, placeholder="")
+        table(pd.DataFrame(rows), placeholder="")

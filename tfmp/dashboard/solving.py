@@ -50,7 +50,7 @@ class Solved:
     @cached_property
     def flights(self) -> pd.DataFrame:
         """The flight table."""
-        return flight_table(self.scenario, self.result, self.baseline)
+        return flight_table(self.scenario, self.result, self.baseline, self.unrouted)
 
     @cached_property
     def explainer(self) -> Explainer:

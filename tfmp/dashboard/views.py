@@ -5,105 +5,168 @@ from typing import Any
 
 import streamlit as st
 
+from tfmp.airspace import naming
+from tfmp.airspace.clock import clock
+from tfmp.airspace.restrictions import restrictions
+from tfmp.dashboard import places
 from tfmp.dashboard.charts import chart
+from tfmp.dashboard.choices import choose, chosen, linked
 from tfmp.dashboard.solving import Solved
+from tfmp.dashboard.widgets import plain
 from tfmp.model import Scenario
-from tfmp.model.objectives import FIGURES
+from tfmp.model.objectives import FIGURES, MEASURES
 from tfmp.plots.maps import Shading, traffic_map
 from tfmp.plots.streets import street_map
-from tfmp.studies.compare import metric_label, metric_value, waiting_by_sector
+from tfmp.studies import exposure
+from tfmp.studies.compare import metric_label, metric_value, swaps, waiting_by_sector
+from tfmp.studies.glossary import GLOSSARY
 from tfmp.studies.tables import sector_load
 
 NO_MAP = "This scenario has no geometry, so there is no map. Every other chart works."
+_EXPOSURES = {"Overflights": exposure.OVERFLIGHTS, "Hovering": exposure.HOVERING}
+_SHADES = ("Waiting", "Traffic", *_EXPOSURES)
+_MOST_MOMENTS = 1500
 
 
 def key_figures(run: Solved) -> None:
-    """The totals, each with its change against the baseline."""
-    operators = run.result.settings.penalised == "operators"
-    last = "worst_operator_delay" if operators else "time_order_deviation"
-    with st.grid(5, min_column_width=140):
-        for metric in ("total_delay_cost", "total_delay", "reversals", "overtaking", last):
-            value, delta = metric_value(run.scenario, run.result, metric), None
-            if run.baseline and (before := metric_value(run.scenario, run.baseline, metric)) != value:
-                delta = f"{value / before - 1:+.1%}" if before else f"{value:+g}"
-            shown = f"{value:,.0f}" if value == round(value) else f"{value:,.2f}"
-            hint = f"{FIGURES[metric].help} The change is against the baseline: no fairness, no rerouting."
-            st.metric(
-                metric_label(metric),
-                shown,
-                delta,
-                "inverse",
-                help=hint,
-                delta_description="vs baseline" if delta else None,
+    """The totals, each with its change against the baseline, and what the baseline is."""
+    scenario, settings, baseline = run.scenario, run.result.settings, run.baseline
+    measure = MEASURES.get(settings.penalised) or next(iter(MEASURES.values()))
+    with st.grid(4, min_column_width=85, gap="xsmall"):
+        for metric in ("total_delay_cost", "total_delay", measure.metric):
+            value, delta = metric_value(scenario, run.result, metric), None
+            if baseline and (before := metric_value(scenario, baseline, metric)) != value:
+                delta = f"{value / before - 1:+.1%}" if before else f"{value:+.3g}"
+            shown = (
+                f"{value:,.0f}" if value == round(value) or value > 1000 else f"{value:,.{1 + (value < 10)}f}"
             )
+            st.metric(metric_label(metric), shown, delta, "inverse", help=FIGURES[metric].help)
+        st.metric("Head-on swaps", f"{swaps(scenario, run.result):,}", help=GLOSSARY["Head-on swap"])
+    note = f"{measure.figure}: {measure.help[0].lower()}{measure.help[1:]}"
+    if baseline:
+        closures = ", with the same closures" * any(not limit.capacity for limit in restrictions(scenario))
+        note += f" Changes are against the baseline: optimised with no fairness or rerouting{closures}."
+    st.caption(note)
 
 
-def layer_choice(scenario: Scenario, key: str) -> int | None:
+def layer_choice(scenario: Scenario, key: str, **options: Any) -> int | None:
     """One layer, or None for all."""
     assert scenario.geometry
     grid = scenario.geometry.grid
 
     def name(layer: int) -> str:
-        return (
-            "All layers"
-            if layer < 0
-            else f"{layer * grid.layer_metres:g} to {(layer + 1) * grid.layer_metres:g} m"
-        )
+        return "All layers" if layer < 0 else naming.layer_name(grid, layer).capitalize() or "The one layer"
 
-    layer = st.selectbox(
-        "Layer", range(-1, grid.layers), format_func=name, key=key, width=140, help="The height band shown."
+    layer = linked(
+        st.selectbox,
+        "Layer",
+        key=key,
+        default=-1,
+        options=range(-1, grid.layers),
+        format_func=name,
+        width=125,
+        help=f"The band of heights that is shown. Each is {grid.layer_metres:g} m deep.",
+        **options,
     )
     return None if layer < 0 else layer
 
 
 def sector_map(
-    run: Solved, key: str, flight: str | None = None, on_click: Callable[[list[Any]], None] | None = None
+    run: Solved,
+    key: str,
+    flight: str | None = None,
+    on_flight: Callable[[str], None] | None = None,
+    height: int = 560,
 ) -> None:
-    """The map with its controls: what to shade by, the layer and the minute."""
-    scenario, minutes = run.scenario, run.scenario.step_minutes
-    if scenario.geometry is None:
+    """The map under its controls, which all pages share. `place_panel` answers a click on it."""
+    scenario, geometry = run.scenario, run.scenario.geometry
+    if geometry is None:
         st.info(NO_MAP)
         return
-    figure = st.container()
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        measure = st.selectbox(
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"controls_{key}"):
+        shade = linked(
+            st.selectbox,
             "Shade by",
-            ["Delay", "Load"],
-            key=f"{key}_by",
-            width=105,
-            help="Minutes waited for a sector, or spent in it.",
+            key="shade",
+            default=_SHADES[0],
+            options=_SHADES,
+            format_func=lambda name: f"Show {name.lower()}",
+            width=155,
+            label_visibility="collapsed",
         )
-        layer = layer_choice(scenario, f"{key}_layer")
-        one_minute = st.toggle("By minute", key=f"{key}_timed", help="Show one moment, not the whole period.")
-        streets = st.toggle(
-            "Streets", key=f"{key}_streets", help="Fetches map tiles from CARTO, so it needs the internet."
+        exposed = shade in _EXPOSURES
+        layer = layer_choice(scenario, "layer", label_visibility="collapsed", disabled=exposed)
+        hint = (
+            "Exposure counts every layer and the whole period."
+            if exposed
+            else "Show one moment, not the whole period."
         )
-    step = None
-    if one_minute and run.result.flights:
-        first, last = min(f.departure for f in scenario.flights), max(f.times[-1] for f in run.result.flights)
-        moment = st.slider(
-            "Minute",
-            first * minutes,
-            last * minutes,
-            (first + last) // 2 * minutes,
-            minutes,
-            "%g",
-            help="The moment shown.",
-        )
-        step = round(moment / minutes)
-    if measure == "Delay":
-        shading = Shading(waiting_by_sector(scenario, run.explainer, step), "Minutes waited for it")
-    elif step is None:
-        load = sector_load(scenario, run.result.schedule)
-        shading = Shading(
-            {sector: steps.total() * minutes for sector, steps in load.items()}, "Minutes flown in it"
-        )
+        timed = linked(st.toggle, "Moment", key="timed", default=False, help=hint, disabled=exposed)
+        hint = "Fetches map tiles from CARTO, so it needs the internet."
+        streets = linked(st.toggle, "Streets", key="streets", default=False, private=True, help=hint)
+        step = _moment(run) if timed and not exposed and run.result.flights else None
+
+    def clicked(point: list[Any]) -> None:
+        square = point[-2], point[-1]
+        if on_flight and point[0] == "flight":
+            on_flight(scenario.flights[point[1]].id)
+        elif exposed:
+            choose("place", naming.districts(geometry, [square])[0])
+        else:
+            places.choose_square(square)
+
+    if exposed:
+        outlined = naming.squares_of(geometry, name) if (name := chosen("place", "")) else []
     else:
-        load = sector_load(scenario, run.result.schedule)
-        shading = Shading({sector: steps[step] for sector, steps in load.items()}, "Drones in it")
-    with figure:
-        drawn = traffic_map(scenario, run.result, shading, layer, flight, height=430)
-        chart(street_map(drawn, scenario.geometry.grid) if streets else drawn, key, on_click)
+        outlined = [square] if (square := places.chosen_square(geometry.grid)) else []
+    shading = _shading(run, shade, step)
+    drawn = traffic_map(
+        scenario, run.result, shading, None if exposed else layer, flight, not exposed, height, outlined
+    )
+    chart(street_map(drawn, geometry.grid) if streets else drawn, key, clicked)
+
+
+def _moment(run: Solved) -> int:
+    first = min(flight.departure for flight in run.scenario.flights)
+    last = max(flight.times[-1] for flight in run.result.flights)
+    steps = range(first, last + 1, 1 + (last - first) // _MOST_MOMENTS)
+    return linked(
+        st.select_slider,
+        "Moment",
+        key="moment",
+        default=steps[len(steps) // 2],
+        options=steps,
+        format_func=lambda step: plain(clock(run.scenario, step)),
+        label_visibility="collapsed",
+    )
+
+
+def _shading(run: Solved, shade: str, step: int | None) -> Shading:
+    scenario = run.scenario
+    if measure := _EXPOSURES.get(shade):
+        return Shading(exposure.by_square(scenario, run.result, measure), measure)
+    if shade == "Waiting":
+        return Shading(waiting_by_sector(scenario, run.explainer, step), "Minutes waited for a sector")
+    load = sector_load(scenario, run.result.schedule)
+    if step is not None:
+        return Shading({sector: steps[step] for sector, steps in load.items()}, "Drones in a sector")
+    flown = {sector: steps.total() * scenario.step_minutes for sector, steps in load.items()}
+    return Shading(flown, "Minutes flown in a sector")
+
+
+def place_panel(run: Solved) -> bool:
+    """The ranking if the map shows exposure, else the clicked sector. False if there is neither."""
+    if (geometry := run.scenario.geometry) is None:
+        return False
+    if measure := _EXPOSURES.get(chosen("shade", _SHADES[0])):
+        places.exposure_panel(run, measure)
+    elif square := places.chosen_square(geometry.grid):
+        layer = chosen("layer", -1, options=range(geometry.grid.layers))
+        with st.container(border=True, key="sector_story", gap="xsmall"):
+            places.square_panel(run, square, None if layer < 0 else layer)
+    else:
+        return False
+    return True
 
 
 def solver_details(run: Solved) -> None:

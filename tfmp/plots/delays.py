@@ -15,17 +15,20 @@ def _largest(flights: pd.DataFrame) -> pd.DataFrame:
 
 
 def distribution(flights: pd.DataFrame, height: int = 300) -> go.Figure:
-    """How many flights have each ground delay and each airborne delay, leaving out those with none."""
-    traces = []
-    for kind, colour in _KINDS:
-        counts = flights.loc[flights[f"{kind} (min)"] > 0, f"{kind} (min)"].value_counts()
-        bars = {
-            "x": counts.index.tolist(),
-            "y": counts.tolist(),
-            "hovertemplate": "%{y} flights wait %{x} min",
-        }
-        traces.append({"type": "bar", "name": kind, "marker": {"color": colour}} | bars)
-    return style.figure(traces, "Delay (min)", "Flights", height, barmode="group", showlegend=True)
+    """How many flights arrive how late, leaving out those on time."""
+    late, traces = flights[flights["Delay (min)"] > 0], []
+    airborne = late["Airborne (min)"] > 0
+    for name, rows, colour in (
+        ("On the ground only", late[~airborne], style.GROUND),
+        ("Also in the air", late[airborne], style.AIRBORNE),
+    ):
+        counts = rows["Delay (min)"].value_counts()
+        bars = {"x": counts.index.tolist(), "y": counts.tolist()}
+        hover = {"hovertemplate": "%{y} flights are %{x:.3~g} min late"}
+        traces.append({"type": "bar", "name": name, "marker": {"color": colour}} | bars | hover)
+    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
+    layout = {"barmode": "stack", "showlegend": True, "legend": legend | {"bgcolor": "rgba(0,0,0,0)"}}
+    return style.figure(traces, "Delay (min)", "Flights", height, **layout)
 
 
 def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:
@@ -50,7 +53,7 @@ def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:
     axis = {"type": "category", "autorange": "reversed"}
     return style.figure(
         traces,
-        "Mean delay (min); hatched is airborne",
+        "Mean of all flights (min); hatched: in the air",
         "",
         height,
         barmode="stack",
@@ -116,12 +119,30 @@ def bottlenecks(ranking: pd.DataFrame) -> go.Figure:
         bar | {"name": name, "x": shown[column].tolist(), "marker": {"color": colour}}
         for column, name, colour in (
             ("Waited (min)", "Waited for it", style.AIRBORNE),
-            ("Delay saved (min)", "Saved by one more unit", style.BETTER),
+            ("Delay saved (min)", "Saved by one more slot", style.BETTER),
         )
         if column in shown
     ]
     axis = {"type": "category", "autorange": "reversed", "showgrid": False}
     return style.figure(traces, "Delay (min)", "", 380, yaxis=axis, showlegend=True)
+
+
+def exposure(places: pd.DataFrame, measure: str, height: int = 320, chosen: str | None = None) -> go.Figure:
+    """The places that are most exposed by one column of `exposure.by_place`, and the chosen one."""
+    ranked = places.sort_values(measure, ascending=False, kind="stable", ignore_index=True)
+    top = (ranked.index < max(3, (height - 80) // 24)) & (ranked[measure] > 0)
+    shown = ranked[top | (ranked["Place"] == chosen)]
+    names = {"y": [text(name) for name in shown["Place"]], "hovertemplate": "%{x:.4~g}"}
+    colours = [style.CHOSEN if name == chosen else style.AIRBORNE for name in shown["Place"]]
+    bars = {"type": "bar", "orientation": "h", "x": shown[measure].tolist(), "marker": {"color": colours}}
+    traces = [names | bars | {"name": "This schedule", "showlegend": False}]
+    if (before := f"{measure}, baseline") in shown:
+        tick = {"symbol": "line-ns-open", "size": 16, "color": style.MUTED, "line": {"width": 3}}
+        traces.append(
+            names | {"name": "Baseline", "mode": "markers", "x": shown[before].tolist(), "marker": tick}
+        )
+    axes = {"yaxis": {"type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1}}
+    return style.figure(traces, measure, "", height, showlegend=True, xaxis={"rangemode": "tozero"}, **axes)
 
 
 def winners_and_losers(changes: pd.DataFrame) -> go.Figure:

@@ -1,25 +1,32 @@
-"""The sector map: a kilometre grid to scale, which needs no internet."""
+"""The traffic on the map: shaded sectors, closures and routes, over `ground`."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import plotly.graph_objects as go
+import shapely
 
-from tfmp.airspace.tracks import ground_track
-from tfmp.model import Geometry, Grid, Result, Scenario
+from tfmp.airspace import naming
+from tfmp.airspace.naming import Square
+from tfmp.airspace.tracks import ground_track, site
+from tfmp.model import Geometry, Grid, Result, Scenario, limits
 from tfmp.model.geometry import Point
-from tfmp.plots import style
+from tfmp.plots import ground, style
+from tfmp.plots.ground import lines, marks
 from tfmp.plots.style import Trace, text
 
 # Past these, drawing everything would slow the browser and show nothing more.
-_MOST_ROUTES, _MOST_CELLS, _MOST_LINES, _MOST_LABELS = 1500, 4000, 80, 12
+_MOST_ROUTES, _MOST_CELLS, _MOST_LABELS = 1500, 4000, 8
+# Pixels above the map for the colours' key, and below it for the marks'.
+_ABOVE, _BELOW = 34, 28
 
 
 @dataclass(frozen=True)
 class Shading:
-    """A number for some sectors; layers add up. A `signed` one is blue below 0 and red above."""
+    """A number for some sectors. A square shows its worst layer. A `signed` one is blue below 0."""
 
     values: Mapping[str, float]
     title: str
@@ -35,91 +42,87 @@ def traffic_map(
     flight: str | None = None,
     routes: bool = True,
     height: int = 500,
+    outlined: Sequence[Square] = (),
 ) -> go.Figure:
-    """Routes, vertiports and shaded sectors, in one layer or all. `flight` stands out.
+    """Routes, vertiports and shaded sectors, in one layer or all. `flight` and `outlined` stand out.
 
-    A clicked point's customdata starts with "cell" and its column and row, or "flight" and its number.
+    A clicked point's customdata is "cell", or "flight" and its number, and then its column and row.
+    A map with no result is for editing, and has axes in kilometres.
     """
     geometry = scenario.geometry
     if geometry is None:
         raise ValueError("this scenario has no map")
-    grid = geometry.grid
-    totals = _by_cell(shading.values if shading else {}, layer)
+    grid, ruled = geometry.grid, result is None
+    values = _by_square(shading.values if shading else {}, layer)
+    origins = {f.origin: f.operator for f in scenario.flights if f.origin in geometry.vertiports}
+    named = {name: geometry.vertiports[name] for name in origins} if len(origins) <= _MOST_LABELS else {}
+    margin = {"l": 24 * ruled + 1, "r": 1, "t": _ABOVE + 20 * ruled, "b": _BELOW}
     traces = [
-        *([_shade(grid, totals, shading)] if shading and totals else []),
-        _grid_lines(grid),
+        *([_shade(grid, values, shading)] if shading and values else []),
+        *ground.land(geometry),
         *_restrictions(scenario, geometry, layer),
-        _cell_targets(grid, totals, shading),
+        _square_targets(geometry, values, shading),
         *(_routes(scenario, geometry, result, layer, flight) if routes else []),
-        *_labels(scenario, geometry),
+        *_pads(scenario, geometry, origins),
+        *([lines(_outlines(grid, outlined), line={"color": style.CHOSEN, "width": 2})] if outlined else []),
+        *ground.names(geometry, named, height - margin["t"] - margin["b"]),
     ]
     width, depth = (metres / 1000 for metres in grid.size)
-    axis = {"showgrid": False, "constrain": "domain", "automargin": False, "ticks": ""}
+    axis: Trace = {"showgrid": False, "constrain": "domain", "automargin": False, "visible": ruled}
+    axis |= {"ticksuffix": " km", "showticksuffix": "last", "tickfont": {"size": 11}}
+    key = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}, "tracegroupgap": 0}
     return style.figure(
         traces,
-        "km east",
-        "km north",
-        height,
-        xaxis=axis | {"range": [0, width]},
-        yaxis=axis | {"range": [0, depth], "scaleanchor": "x"},
+        height=height,
+        xaxis=axis | {"range": [0, width], "constraintoward": "left", "side": "top"},
+        yaxis=axis | {"range": [0, depth], "scaleanchor": "x", "constraintoward": "top", "ticksuffix": ""},
         # Margins that Plotly has to find for itself cost several passes over the whole map.
-        margin={"l": 52, "r": 76, "t": 34, "b": 50},
+        margin=margin,
+        legend=key | {"bgcolor": "rgba(0,0,0,0)", "traceorder": "normal"},
         dragmode="pan",
-        uirevision="map",
+        uirevision=str(grid),
+        meta="map",
+        **ground.scale_and_credit(grid),
     )
 
 
-def _lines(paths: Iterable[Sequence[Point]], **trace: object) -> Trace:
-    """Many polylines in one trace, in kilometres."""
-    points = np.array([point for path in paths for point in (*path, (np.nan, np.nan))]).reshape(-1, 2) / 1000
-    return {
-        "x": points[:, 0],
-        "y": points[:, 1],
-        "mode": "lines",
-        "hoverinfo": "skip",
-        "showlegend": False,
-    } | trace
-
-
-def _marks(points: Sequence[Point], **trace: object) -> Trace:
-    x, y = [p[0] / 1000 for p in points], [p[1] / 1000 for p in points]
-    steady = {"marker": {"opacity": 1}, "textfont": {"color": style.MUTED}}
-    return {"x": x, "y": y, "mode": "markers", "showlegend": False, "unselected": steady} | trace
-
-
-def _by_cell(values: Mapping[str, float], layer: int | None) -> dict[tuple[int, int], float]:
-    totals: dict[tuple[int, int], float] = defaultdict(float)
+def _by_square(values: Mapping[str, float], layer: int | None) -> dict[Square, float]:
+    worst: dict[Square, float] = {}
     for sector, value in values.items():
         if value and (cell := Grid.cell(sector)) and layer in (None, cell[2]):
-            totals[cell[:2]] += value
-    return dict(totals)
+            worst[cell[:2]] = max(value, worst.get(cell[:2], 0), key=abs)
+    return worst
 
 
-def _centres(grid: Grid, cells: Iterable[tuple[int, int]]) -> list[Point]:
-    return [((x + 0.5) * grid.cell_metres, (y + 0.5) * grid.cell_metres) for x, y in cells]
+def _outlines(grid: Grid, squares: Iterable[Square]) -> list[list[Point]]:
+    """Rings round these squares, with the edges between neighbours left out."""
+    side = grid.cell_metres
+    area = shapely.union_all([shapely.box(x, y, x + 1, y + 1) for x, y in squares])
+    rings = shapely.get_rings(shapely.get_parts(area))
+    return [[(x * side, y * side) for x, y in ring.coords] for ring in rings]
 
 
-def _shade(grid: Grid, totals: dict[tuple[int, int], float], shading: Shading) -> Trace:
-    most = shading.most or max(map(abs, totals.values()))
+def _shade(grid: Grid, values: dict[Square, float], shading: Shading) -> Trace:
+    most = shading.most or max(map(abs, values.values()))
     least, colours = (-most, style.DIVERGING) if shading.signed else (0, style.HEAT)
     bar: Trace = {
-        "title": {"text": shading.title, "side": "right", "font": {"size": 13}},
-        "thickness": 10,
-        "len": 0.8,
-        "outlinewidth": 0,
+        "orientation": "h",
+        "x": 0,
+        "xanchor": "left",
+        "y": 1,
+        "yref": "container",
+        "yanchor": "top",
     }
-    bar |= {"xpad": 2, "x": 1.01, "tickfont": {"size": 12}}
+    bar |= {"thickness": 8, "lenmode": "pixels", "outlinewidth": 0, "xpad": 4, "ypad": 2}
+    bar["len"] = 150 + 6 * len(shading.title)  # Plotly counts the title in.
+    bar |= {"tickfont": {"size": 11}, "nticks": 4, "tickangle": 0}
+    bar["title"] = {"text": shading.title, "side": "right", "font": {"size": 12}}
     if grid.columns * grid.rows > 25 * _MOST_CELLS:
-        marker = {
-            "color": list(totals.values()),
-            "colorscale": colours,
-            "cmin": least,
-            "cmax": most,
-            "colorbar": bar,
-        }
-        return _marks(_centres(grid, totals), marker=marker | {"symbol": "square"}, hoverinfo="skip")
+        marker = {"color": list(values.values()), "colorscale": colours, "cmin": least, "cmax": most}
+        centres = [naming.centre(grid, *square) for square in values]
+        return marks(centres, marker=marker | {"colorbar": bar, "symbol": "square"}, hoverinfo="skip")
     z = np.full((grid.rows, grid.columns), np.nan)
-    for (x, y), value in totals.items():
+    for (x, y), value in values.items():
         if x < grid.columns and y < grid.rows:
             z[y, x] = value
     side = grid.cell_metres / 1000
@@ -128,55 +131,52 @@ def _shade(grid: Grid, totals: dict[tuple[int, int], float], shading: Shading) -
     return {"type": "heatmap", "z": z, "hoverinfo": "skip"} | place | scale
 
 
-def _grid_lines(grid: Grid) -> Trace:
-    (width, depth), side = grid.size, grid.cell_metres
-    every = 1 + max(grid.columns, grid.rows) // _MOST_LINES
-    lines = [((x * side, 0.0), (x * side, depth)) for x in range(0, grid.columns + 1, every)]
-    lines += [((0.0, y * side), (width, y * side)) for y in range(0, grid.rows + 1, every)]
-    return _lines(lines, line={"color": style.FAINT, "width": 1})
-
-
-def _cell_targets(grid: Grid, totals: dict[tuple[int, int], float], shading: Shading | None) -> Trace:
-    """A heatmap cannot be clicked, so an unseen marker lies on each cell."""
+def _square_targets(geometry: Geometry, values: dict[Square, float], shading: Shading | None) -> Trace:
+    """A heatmap cannot be clicked, so an unseen marker lies on each square."""
+    grid = geometry.grid
     everywhere = grid.columns * grid.rows <= _MOST_CELLS
-    cells = (
-        [(x, y) for x in range(grid.columns) for y in range(grid.rows)]
-        if everywhere
-        else list(totals)[:_MOST_CELLS]
-    )
-    return _marks(
-        _centres(grid, cells),
+    squares = list(product(range(grid.columns), range(grid.rows)) if everywhere else values)[:_MOST_CELLS]
+    return marks(
+        [naming.centre(grid, *square) for square in squares],
         marker={"symbol": "square", "size": 20, "color": "rgba(0,0,0,0)"},
         selected={"marker": {"color": "rgba(111,99,201,0.6)"}},
-        customdata=[["cell", x, y] for x, y in cells],
+        customdata=[["cell", x, y] for x, y in squares],
         text=[
-            f"Sector x{x}y{y}" + (f"<br>{shading.title}: {totals.get((x, y), 0):g}" if shading else "")
-            for x, y in cells
+            f"{text(name[0].upper() + name[1:])} (x{x}y{y})"
+            + (f"<br>{shading.title}: {values.get((x, y), 0):.4g}" if shading else "")
+            for (x, y), name in zip(squares, naming.square_names(geometry, squares))
         ],
         hoverinfo="text",
     )
 
 
 def _restrictions(scenario: Scenario, geometry: Geometry, layer: int | None) -> list[Trace]:
-    side, traces = geometry.grid.cell_metres, []
-    for name, closed, colour in (
-        ("Closed", True, "rgba(90,95,105,0.4)"),
-        ("Other capacity", False, "rgba(43,168,184,0.25)"),
-    ):
-        changes = (c for c in scenario.capacity_changes if c.kind == "sector" and (c.capacity == 0) == closed)
-        if cells := _by_cell({change.resource: 1 for change in changes}, layer):
-            corners = ((0, 0), (1, 0), (1, 1), (0, 1), (0, 0))
-            squares = ([((x + i) * side, (y + j) * side) for i, j in corners] for x, y in cells)
-            traces.append(
-                _lines(
-                    squares, fill="toself", fillcolor=colour, line={"width": 0}, name=name, showlegend=True
-                )
-            )
+    kinds: dict[str, dict[str, float]] = defaultdict(dict)
+    for change in scenario.capacity_changes:
+        if change.kind == "sector" and change.start < change.end:
+            always = change.start == 0 and change.end >= limits.LAST_STEP
+            kind = "Other capacity" if change.capacity else "Closed" if always else "Closed at times"
+            kinds[kind][change.resource] = 1
+    grey = "rgba(120,125,135,0.75)"
+    hatched = {"shape": "/", "fgcolor": grey, "bgcolor": "rgba(0,0,0,0)", "size": 7, "solidity": 0.25}
+    looks: dict[str, Trace] = {
+        "Closed": {"fillcolor": "rgba(110,115,125,0.55)"},
+        "Closed at times": {"fillcolor": "rgba(110,115,125,0.3)", "fillpattern": hatched},
+        "Other capacity": {"fillcolor": "rgba(43,168,184,0.25)"},
+    }
+    traces = []
+    for name, look in looks.items():
+        if squares := _by_square(kinds[name], layer):
+            # Plotly fills each ring by itself, so a shape with a hole is drawn square by square.
+            boxes = ([(x + i, y + j) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))] for x, y in squares)
+            side = geometry.grid.cell_metres
+            paths = ([(x * side, y * side) for x, y in box] for box in boxes)
+            traces.append(lines(paths, fill="toself", line={"width": 0}, name=name, showlegend=True, **look))
     if geometry.zones:
         rings = (
             (*ring, *ring[:1]) for zone in geometry.zones for polygon in zone.polygons for ring in polygon
         )
-        traces.append(_lines(rings, line={"color": style.WORSE, "width": 1.5}, name="Zone", showlegend=True))
+        traces.append(lines(rings, line={"color": style.WORSE, "width": 1.5}, name="Zone", showlegend=True))
     return traces
 
 
@@ -185,93 +185,77 @@ def _routes(
 ) -> list[Trace]:
     grid, colours = geometry.grid, style.operator_colours(scenario.operators)
     rows = {row.id: row for row in result.flights} if result else {}
-    every = 1 + len(scenario.flights) // _MOST_ROUTES
+    urgent = sum(flight.priority > 1 for flight in scenario.flights)
+    every = {False: 1 + len(scenario.flights) // _MOST_ROUTES, True: 1 + urgent // _MOST_ROUTES}
+    # Operators share a trace where they share a colour and have no line in the key.
+    keyed = len(colours) <= _MOST_LABELS
     drawn, rerouted, front = defaultdict(list), [], []
     for number, flight in enumerate(scenario.flights):
-        if number % every and flight.id != chosen:
+        if number % every[priority := flight.priority > 1] and flight.id != chosen:
             continue
-        row = rows.get(flight.id)
+        row, colour = rows.get(flight.id), colours[flight.operator]
         option = flight.options[row.option if row else 0]
         track = ground_track(option, grid)
         if not track or (layer is not None and not any(s.endswith(f"z{layer}") for s, _ in option.route)):
             continue
         late = (row.total_delay if row else 0) * scenario.step_minutes
-        label = f"{text(flight.id)} ({text(flight.operator)})" + (f"<br>{late:g} min late" if late else "")
+        label = f"{text(flight.id)} ({text(flight.operator)})" + "<br>Priority flight" * priority
+        label += f"<br>{late:.3g} min late" if late else ""
         if row and row.option:
             rerouted.append(track)
             label += "<br>Rerouted"
-        drawn[flight.operator].append((track, number, label, 5 + min(9, 2 * late**0.5)))
+        size = 5 + 7 * priority + min(9, 2 * late**0.5)
+        drawn[priority, flight.operator if keyed else "", colour].append((track, number, label, size))
         if flight.id == chosen:
-            line = {"color": colours[flight.operator], "width": 4}
+            line = {"color": colour, "width": 4}
             front = [
-                _lines([ground_track(flight, grid)], line=line | {"dash": "dot", "width": 2}),
-                _lines([track], line=line),
+                lines([ground_track(flight, grid)], line=line | {"dash": "dot", "width": 2}),
+                lines([track], line=line),
             ]
-    traces = []
-    faint = min(0.5, 5 / max(1, len(scenario.flights)) ** 0.5) * (0.4 if front or rerouted else 1)
-    for operator, colour in colours.items():
-        if operator in drawn:
-            tracks, numbers, labels, sizes = zip(*drawn[operator])
-            group = {"legendgroup": operator, "name": text(operator)}
-            traces.append(_lines(tracks, line={"color": colour, "width": 1}, opacity=faint, **group))
-            traces.append(
-                _marks(
-                    [track[-1] for track in tracks],
-                    marker={"color": colour, "size": np.array(sizes), "opacity": 0.9, "line": {"width": 0}},
-                    customdata=[["flight", number] for number in numbers],
-                    text=labels,
-                    hoverinfo="text",
-                    showlegend=len(colours) <= _MOST_LABELS,
-                    **group,
-                )
-            )
-    if rerouted:
-        line = {"color": style.OBJECTIVE_COLOURS["reversals"], "width": 1.5}
+    traces, listed = [], set()
+    faint = min(0.5, 5 / max(1, len(scenario.flights)) ** 0.5) * (0.5 if front or rerouted or urgent else 1)
+    for (priority, operator, colour), flights in sorted(drawn.items()):
+        tracks, numbers, labels, sizes = zip(*flights)
+        group = {"legendgroup": operator, "name": text(operator)}
+        bold = min(0.8, 4 / urgent**0.5) if priority else faint
+        traces.append(lines(tracks, line={"color": colour, "width": 1 + priority}, opacity=bold, **group))
+        sites = [site(track) for track in tracks]
+        squares = (np.array(sites) // grid.cell_metres).astype(int).tolist()
+        marker = {"color": colour, "size": np.array(sizes), "opacity": 0.9, "line": {"width": 0}}
         traces.append(
-            _lines(rerouted, line=line, opacity=0.3 if front else 0.7, name="Rerouted", showlegend=True)
+            marks(
+                sites,
+                marker=marker | {"symbol": "star" if priority else "circle"},
+                customdata=[["flight", number, *square] for number, square in zip(numbers, squares)],
+                text=labels,
+                hoverinfo="text",
+                showlegend=keyed and operator not in listed,
+                **group,
+            )
         )
-    return traces + front
+        listed.add(operator)
+    if rerouted:
+        line = {"color": style.REROUTED, "width": 1.5}
+        traces.append(
+            lines(rerouted, line=line, opacity=0.3 if front else 0.7, name="Rerouted", showlegend=True)
+        )
+    keys = [_key("Site", "circle", 5)] + [_key("Late", "circle", 12)] * bool(result)
+    return traces + keys * bool(drawn) + [_key("Priority", "star", 12)] * bool(urgent) + front
 
 
-def _labels(scenario: Scenario, geometry: Geometry) -> list[Trace]:
-    width, depth = geometry.grid.size
+def _pads(scenario: Scenario, geometry: Geometry, origins: dict[str, str]) -> list[Trace]:
+    colours, few = style.operator_colours(scenario.operators), len(origins) <= _MOST_LABELS
+    marker = {"symbol": "square", "size": 14 if few else 4, "line": {"color": "white", "width": 1.5 * few}}
+    pads = marks(
+        [geometry.vertiports[name] for name in origins],
+        marker=marker | {"color": [colours[operator] for operator in origins.values()]},
+        # The sector over a pad is often the worst, so the pad must not take its click.
+        hoverinfo="skip",
+    )
+    return [pads, _key("Take-off", "square", 10)] if origins else []
 
-    def side(point: Point) -> str:
-        """Lean a label away from the edge."""
-        across = "right" if point[0] < 0.12 * width else "left" if point[0] > 0.88 * width else "center"
-        return f"{'bottom' if point[1] > 0.96 * depth else 'top'} {across}"
 
-    places, colours = geometry.places, style.operator_colours(scenario.operators)
-    origins = {f.origin: f.operator for f in scenario.flights if f.origin in geometry.vertiports}
-    spots = [geometry.vertiports[name] for name in origins]
-    few = len(origins) <= _MOST_LABELS
-    return [
-        _marks(
-            [place.position for place in places],
-            mode="markers+text",
-            marker={
-                "symbol": ["star-triangle-up" if p.kind == "airport" else "circle-open" for p in places],
-                "size": [11 if p.kind == "airport" else 6 for p in places],
-                "color": style.MUTED,
-            },
-            text=[text(place.name) for place in places],
-            textposition=[side(place.position) for place in places],
-            textfont={"color": style.MUTED, "size": 11},
-            hoverinfo="skip",
-        ),
-        _marks(
-            spots,
-            mode="markers+text" if few else "markers",
-            marker={
-                "symbol": "square",
-                "size": 14 if few else 4,
-                "color": [colours[operator] for operator in origins.values()],
-                "line": {"color": "white", "width": 1.5 * few},
-            },
-            text=[text(name) for name in origins],
-            textposition=["bottom center" if y < depth / 2 else "top center" for _, y in spots],
-            textfont={"weight": 600},
-            cliponaxis=False,
-            hoverinfo="text",
-        ),
-    ]
+def _key(name: str, symbol: str, size: int) -> Trace:
+    """A line of the legend alone."""
+    marker = {"symbol": symbol, "size": size, "color": style.MUTED}
+    return {"x": [None], "y": [None], "mode": "markers", "name": name, "marker": marker, "showlegend": True}

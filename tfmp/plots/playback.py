@@ -8,11 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from tfmp.airspace.tracks import event_seconds, waypoints
-from tfmp.model import Grid, Result, RouteOption, Scenario
+from tfmp.model import Geometry, Grid, Result, RouteOption, Scenario
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.schedule import as_requested
-from tfmp.plots import style
-from tfmp.studies.tables import sector_load
+from tfmp.plots import ground, style
+from tfmp.studies.tables import requested_load
 
 
 def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str:
@@ -27,6 +26,7 @@ def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str
             flights.append(
                 {
                     "colour": colours[flight.operator],
+                    "priority": flight.priority > 1,
                     "departure": flight.departure,
                     "times": row.times,
                     "filed": filed,
@@ -35,15 +35,17 @@ def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str
             )
     capacity = CapacityTable(scenario)
     changed = {c.resource for c in scenario.capacity_changes if c.kind == "sector" and grid.cell(c.resource)}
+    start = geometry.start_time
     data = {
         "dark": dark,
         "opening": _most_crowded_step(scenario),
         "stepMinutes": scenario.step_minutes,
         "columns": grid.columns,
         "rows": grid.rows,
-        "places": [
-            (place.name, *(v / grid.cell_metres for v in place.position)) for place in geometry.places
-        ],
+        "layers": grid.layers,
+        "start": start.hour * 60 + start.minute + start.second / 60 if start else None,
+        "film": scenario.problem_id,
+        **_ground(geometry),
         "operators": list(colours.items())[:8],
         "capacity": scenario.capacity.sector,
         "changes": {sector: capacity.pieces(("sector", sector)) for sector in sorted(changed)},
@@ -56,10 +58,28 @@ def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str
     return page.replace("/* script */", script + (folder / "playback.js").read_text(encoding="utf-8"))
 
 
+def _ground(geometry: Geometry) -> dict[str, object]:
+    """What `ground` draws under the other maps, in cells."""
+    side, (districts, rivers, places) = geometry.grid.cell_metres, ground.ground_of(geometry)
+
+    def cells(points: object) -> list[float]:
+        return (np.array(points) / side).round(2).tolist()
+
+    metres, words = ground.scale_length(geometry.grid)
+    return {
+        "districts": [(tint, cells(ring)) for tint, rings in zip(ground.TINTS, districts) for ring in rings],
+        "rivers": [cells(river) for river in rivers],
+        "places": [(ground.label(place), *cells(place.position)) for place in places],
+        "bar": (metres / side, words),
+        "colours": {"border": ground.BORDER, "water": ground.WATER, "rerouted": style.REROUTED},
+        "credit": ground.CREDIT,
+    }
+
+
 def _most_crowded_step(scenario: Scenario) -> int:
     """When the requested traffic has the most drones sharing sectors: the still that the film opens on."""
     sharing: Counter[int] = Counter()
-    for steps in sector_load(scenario, as_requested(scenario)).values():
+    for steps in requested_load(scenario).values():
         for step, count in steps.items():
             sharing[step] += count - 1
     return max(sharing, key=sharing.__getitem__, default=0)

@@ -78,7 +78,7 @@ def report_html(
         if scenario.geometry:
             parts += [
                 traffic_map(scenario, result, Shading(waiting, "Minutes waited for it"), height=600),
-                section("The day", headlines.relief(scenario, result, excess_demand(scenario), baseline)),
+                section("The day", headlines.relief(scenario, result, excess_demand(scenario))),
                 f'<iframe title="Playback" srcdoc="{escape(playback_html(scenario, result))}"></iframe>',
             ]
         latest = flights[flights["Delay (min)"] > 0].nlargest(5, "Delay (min)")["Flight"]

@@ -13,12 +13,15 @@ from tfmp.model import Grid
 def street_map(flat: go.Figure, grid: Grid) -> go.Figure:
     """Redraw a `traffic_map` in degrees."""
     traces = [
-        _cells(trace, grid) if trace.type == "heatmap" else _scatter(trace, grid) for trace in flat.data
+        _cells(trace, grid) if trace.type == "heatmap" else _scatter(trace, grid)
+        for trace in flat.data
+        if trace.meta != "ground"
     ]
     metres_a_pixel = grid.size[1] / (flat.layout.height - flat.layout.margin.t - flat.layout.margin.b)
     zoom = math.log2(78_271 * max(0.01, math.cos(math.radians(grid.latitude))) / metres_a_pixel)
     view = {"style": "carto-positron", "center": {"lat": grid.latitude, "lon": grid.longitude}, "zoom": zoom}
-    return go.Figure(traces, flat.layout).update_layout(map=view, xaxis_visible=False, yaxis_visible=False)
+    layout = {k: v for k, v in flat.layout.to_plotly_json().items() if k not in ("shapes", "annotations")}
+    return go.Figure(traces, layout).update_layout(map=view, xaxis_visible=False, yaxis_visible=False)
 
 
 def _scatter(trace: Any, grid: Grid) -> go.Scattermap:

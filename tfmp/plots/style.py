@@ -2,31 +2,32 @@
 
 from collections.abc import Sequence
 from html import escape
-from itertools import cycle
+from itertools import chain, cycle
 from typing import Any
 
 import plotly.graph_objects as go
 
+from tfmp.model.objectives import OBJECTIVES
+
 Trace = dict[str, Any]
 
-# Okabe and Ito's palette, which colour-blind viewers can tell apart, then some of Paul Tol's.
-_PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999933", "#AA4499", "#6F63C9")
+# Okabe and Ito's palette, which colour-blind viewers can tell apart, then some of Paul Tol's. Their blue is
+# lightened to show on a dark page.
+_PALETTE = ("#1F86D0", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56C4E9", "#999933", "#AA4499", "#6F63C9")
 _USUAL_OPERATORS = dict(zip(("North", "East", "South", "West"), _PALETTE))
 
-OBJECTIVE_COLOURS = {
-    "none": "#8A8F98",
-    "reversals": "#6F63C9",
-    "overtaking": "#2BA8B8",
-    "time-order": "#D55E00",
-    "operators": "#999933",
-}
+# In the order of the table of objectives. A new one takes the next colour.
+OBJECTIVE_COLOURS = dict(
+    zip(OBJECTIVES, chain(("#8A8F98", "#6F63C9", "#2BA8B8", "#D55E00", "#999933"), cycle(_PALETTE)))
+)
 POLICY_NAMES = {"insert": "Insert", "delay": "Delay", "replan": "Replan"}
 POLICY_COLOURS = {"insert": "#4477AA", "delay": "#EE6677", "replan": "#44AA99"}
 
 GROUND, AIRBORNE = "#6C8EBF", "#E4572E"
 BETTER, WORSE = "#2C7BB6", "#D7191C"
+REROUTED = CHOSEN = "#8478DE"
 MUTED, FAINT = "#8A8F98", "rgba(138,143,152,0.22)"
-HEAT = [[0, "rgba(228,87,46,0.06)"], [1, "rgba(228,87,46,0.85)"]]
+HEAT = [[0, "rgba(228,87,46,0.16)"], [1, "rgba(228,87,46,0.85)"]]
 DIVERGING = [[0, "rgba(44,123,182,0.85)"], [0.5, "rgba(138,143,152,0.04)"], [1, "rgba(215,25,28,0.85)"]]
 
 
@@ -63,5 +64,9 @@ def figure(traces: Sequence[Trace], x: str = "", y: str = "", height: int = 320,
         "hovermode": "closest",
         "template": {},
     }
-    # Checking every property would take a third of a page's time on the server.
-    return go.Figure(list(traces), defaults | axes | layout, _validate=False)
+    layout = defaults | axes | layout
+    try:
+        # Checking every property would take a third of a page's time on the server.
+        return go.Figure(list(traces), layout, _validate=False)
+    except (TypeError, ValueError):  # That switch is private, so a later Plotly may refuse it.
+        return go.Figure(list(traces), layout)

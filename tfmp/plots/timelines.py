@@ -1,23 +1,28 @@
 """Sectors against time."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+import numpy as np
 import plotly.graph_objects as go
 
+from tfmp.airspace.clock import clock, moment, period
+from tfmp.airspace.naming import labels
 from tfmp.model import Result, Scenario, Schedule
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.schedule import as_requested, requested, uses
+from tfmp.model.schedule import requested, uses
 from tfmp.plots import style
 from tfmp.plots.style import Trace, text
 from tfmp.studies.explain import Explainer
-from tfmp.studies.tables import sector_load
+from tfmp.studies.tables import requested_load, sector_load
 
 # A row, the first step, the step after the last, and a label.
 Stay = tuple[str, int, int, str]
+_TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 240, 360, 720)
 
 
-def _bars(stays: Sequence[Stay], minutes: float, name: str, colour: str, **more: object) -> Trace:
+def _bars(stays: Sequence[Stay], scenario: Scenario, name: str, colour: str, **more: object) -> Trace:
+    minutes = scenario.step_minutes
     return {
         "type": "bar",
         "orientation": "h",
@@ -25,66 +30,67 @@ def _bars(stays: Sequence[Stay], minutes: float, name: str, colour: str, **more:
         "y": [text(row) for row, *_ in stays],
         "base": [start * minutes for _, start, _, _ in stays],
         "x": [(end - start) * minutes for _, start, end, _ in stays],
-        "hovertext": [
-            f"{text(label)}: minute {start * minutes:g} to {end * minutes:g}"
-            for _, start, end, label in stays
-        ],
+        "hovertext": [f"{text(label)} {period(scenario, start, end)}" for _, start, end, label in stays],
         "hoverinfo": "text",
         "marker": {"color": colour},
     } | more
+
+
+def _time_axis(scenario: Scenario, first: int, last: int) -> Trace:
+    """Between two steps. Positions are minutes from step 0, and ticks the scenario's clock if it has one."""
+    start, end = first * scenario.step_minutes, last * scenario.step_minutes
+    if not (opening := moment(scenario, first)) or not moment(scenario, last):
+        return {"title": {"text": "Time (min)"}, "range": [start, end]}
+    gap = next((gap for gap in _TICK_MINUTES if end - start <= 6 * gap), 1440 * ((end - start) // 8640 + 1))
+    past_midnight = opening.hour * 60 + opening.minute + opening.second / 60
+    ticks = np.arange(start + -past_midnight % min(gap, 1440), end + 1e-6, gap).tolist()
+    words = [clock(scenario, tick / scenario.step_minutes).replace(" on ", "<br>") for tick in ticks]
+    return {"title": {"text": "Time of day"}, "range": [start, end], "tickvals": ticks, "ticktext": words}
 
 
 def _rows(names: Sequence[str]) -> dict[str, object]:
     return {"type": "category", "categoryarray": [text(name) for name in names], "autorange": "reversed"}
 
 
-def flight_timeline(scenario: Scenario, result: Result, explainer: Explainer, name: str) -> go.Figure:
-    """One flight, planned against flown, among the others in its sectors."""
-    flight, plan, minutes = scenario.by_id[name], result.schedule[name], scenario.step_minutes
-    planned = [
-        (u.resource[1], u.start, u.end, "Planned") for u in uses(flight, requested(flight, plan.option))
-    ][1:-1]
-    flown = [(u.resource[1], u.start, u.end, "Flown") for u in uses(flight, plan)][1:-1]
-    sectors, capacity = [row for row, *_ in flown], CapacityTable(scenario)
-    first, last = flight.departure - 1, plan.times[-1] + 1
-    others = [
-        (sector, use.start, use.end, other)
-        for sector in sectors
-        for other, use in explainer.visits["sector", sector]
-        if other != name and use.end > first and use.start < last
-    ]
-    closed = [
-        (s, a, b, "Closed")
-        for s in sectors
-        for a, b, room in capacity.between(("sector", s), max(0, first), last)
-        if not room
-    ]
-    colour = style.operator_colours(scenario.operators)[flight.operator]
-    waiting = [(sectors[0], flight.departure, plan.times[0], "On the ground")] * (
-        plan.times[0] > flight.departure
-    )
+def flight_timeline(
+    scenario: Scenario, result: Result, explainer: Explainer, name: str, height: int = 360
+) -> go.Figure:
+    """One flight, planned against flown, among the others in its sectors. A revisit shares its row."""
+    flight, plan, capacity = scenario.by_id[name], result.schedule[name], CapacityTable(scenario)
+    _, *flown, _ = uses(flight, plan)
+    _, *planned, _ = uses(flight, requested(flight, plan.option))
+    rows = labels(scenario, [use.resource for use in flown])
+    first, last = flight.departure - 1, plan.times[-1] + scenario.buffer + 1
+    stays: dict[str, list[Stay]] = defaultdict(list)
+    for sector, row in rows.items():
+        for other, use in explainer.visits[sector]:
+            if use.end > first and use.start < last:
+                left = use.end - use.margin
+                kind = "Flown" if other == name else "Priority" if use.priority > 1 else "Others"
+                stays[kind].append((row, use.start, left, f"{other} in {sector[1]}"))
+                stays["Reserved"] += [(row, left, use.end, f"Reserved behind {other}")] * bool(use.margin)
+        pieces = capacity.between(sector, max(0, first), last)
+        stays["Closed"] += [(row, start, end, "Closed") for start, end, room in pieces if not room]
+    stays["Planned"] = [(rows[use.resource], use.start, use.end, "Planned") for use in planned]
+    if plan.times[0] > flight.departure:
+        stays["On the ground"] = [(rows[flown[0].resource], flight.departure, plan.times[0], "On the ground")]
+    colour, clear = style.operator_colours(scenario.operators)[flight.operator], "rgba(0,0,0,0)"
+    hatched = {"shape": "/", "fgcolor": style.MUTED, "bgcolor": clear, "size": 6, "solidity": 0.25}
+    star: Trace = {"text": "★", "textposition": "inside", "insidetextanchor": "middle", "textangle": 0}
+    looks: dict[str, Trace] = {
+        "Others": {"marker": {"color": "rgba(138,143,152,0.35)"}},
+        "Priority": {"marker": {"color": "rgba(215,25,28,0.55)"}} | star,
+        "Reserved": {"marker": {"color": clear, "pattern": hatched}},
+        "Closed": {"marker": {"color": "rgba(100,105,115,0.8)"}},
+        "On the ground": {"width": 0.12, "showlegend": False},
+        "Flown": star if flight.priority > 1 else {},
+        "Planned": {"marker": {"color": clear, "line": {"color": colour, "width": 1.5}}},
+    }
     traces = [
-        _bars(others, minutes, "Others", "rgba(138,143,152,0.3)"),
-        _bars(closed, minutes, "Closed", "rgba(90,95,105,0.7)"),
-        _bars(waiting, minutes, "On the ground", colour, width=0.12, showlegend=False),
-        _bars(flown, minutes, "Flown", colour),
-        _bars(
-            planned,
-            minutes,
-            "Planned",
-            "",
-            marker={"color": "rgba(0,0,0,0)", "line": {"color": colour, "width": 1.5}},
-        ),
+        _bars(stays[kind], scenario, kind, colour, **look) for kind, look in looks.items() if stays[kind]
     ]
-    return style.figure(
-        traces,
-        "Time (min)",
-        "Sector",
-        330,
-        barmode="overlay",
-        yaxis=_rows(sectors),
-        xaxis={"range": [first * minutes, last * minutes]},
-    )
+    axes = {"xaxis": _time_axis(scenario, first, last), "yaxis": _rows(list(rows.values()))}
+    return style.figure(traces, height=height, barmode="overlay", **axes)
 
 
 def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:
@@ -112,7 +118,7 @@ def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:
         traces.append(
             _bars(
                 [stay],
-                minutes,
+                scenario,
                 text(name),
                 colours[name],
                 showlegend=False,
@@ -120,13 +126,29 @@ def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:
                 **place,
             )
         )
+    capacity, rows = CapacityTable(scenario), sorted(load)
+    clashes = [
+        {"x0": step * minutes, "x1": (step + 1) * minutes, "y0": row - 0.47, "y1": row + 0.47}
+        for row, sector in enumerate(rows)
+        for step, count in load[sector].items()
+        if count > capacity.at(("sector", sector), step)
+    ]
+    frame = {"type": "rect", "line": {"color": style.WORSE, "width": 3}}
+    note = {
+        "text": "Clash",
+        "showarrow": False,
+        "xanchor": "left",
+        "font": {"color": style.WORSE, "weight": 700},
+    }
     return style.figure(
         traces,
         "Time (min)",
         "",
         250,
+        shapes=[frame | clash for clash in clashes],
+        annotations=[note | {"x": c["x1"], "y": c["y0"] + 0.2, "xshift": 3} for c in clashes[-1:]],
         barmode="overlay",
-        yaxis=_rows(sorted(load)),
+        yaxis=_rows(rows),
         title={"text": title, "font": {"size": 14}},
         xaxis={"dtick": minutes, "rangemode": "tozero", "showgrid": True},
     )
@@ -134,8 +156,9 @@ def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:
 
 def demand_and_capacity(scenario: Scenario, result: Result, sectors: Sequence[str]) -> go.Figure:
     """Requested and flown load against capacity, a strip to each sector."""
-    asked, flown = sector_load(scenario, as_requested(scenario)), sector_load(scenario, result.schedule)
+    asked, flown = requested_load(scenario), sector_load(scenario, result.schedule)
     capacity, minutes, traces, axes = CapacityTable(scenario), scenario.step_minutes, [], {}
+    names, notes, ends = labels(scenario, [("sector", sector) for sector in sectors]), [], []
     for k, sector in enumerate(sectors):
         loads = [load.get(sector, Counter()) for load in (asked, flown)]
         # Only the steps at which something changes, so that a long quiet spell costs nothing.
@@ -166,12 +189,17 @@ def demand_and_capacity(scenario: Scenario, result: Result, sectors: Sequence[st
             }
         )
         top = 1 - k / len(sectors)
-        title = {"text": f"{text(sector)}<br>(drones)", "font": {"size": 12}}
+        ends += steps[0], steps[-1]
+        corner = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": top, "yanchor": "top"}
+        notes.append(corner | {"text": text(names["sector", sector]), "hovertext": text(sector)})
         axes[f"yaxis{k + 1}" if k else "yaxis"] = {
-            "domain": [max(0, top - 0.88 / len(sectors)), top],
-            "title": title,
+            "domain": [max(0, top - 0.96 / len(sectors)), top - 0.22 / len(sectors)],
+            "title": {"text": "Drones", "font": {"size": 12}},
             "nticks": 4,
             "tickformat": "d",
             "rangemode": "tozero",
         }
-    return style.figure(traces, "Time (min)", "", 440, xaxis={"anchor": f"y{max(1, len(sectors))}"}, **axes)
+    axes["xaxis"] = _time_axis(scenario, min(ends, default=0), max(ends, default=1))
+    axes["xaxis"]["anchor"] = f"y{max(1, len(sectors))}"
+    notes = [note | {"showarrow": False, "font": {"size": 12, "weight": 600}} for note in notes]
+    return style.figure(traces, height=440, annotations=notes, **axes)

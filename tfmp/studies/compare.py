@@ -6,11 +6,14 @@ from typing import Self
 import pandas as pd
 from pydantic import model_validator
 
+from tfmp.airspace.restrictions import restrictions
 from tfmp.model import Result, Scenario
 from tfmp.model.base import OpenRecord
 from tfmp.model.feasibility import check_pair
+from tfmp.model.metrics import head_on_swaps
 from tfmp.model.objectives import FIGURES
 from tfmp.studies.explain import Explainer
+from tfmp.studies.glossary import in_words
 
 
 class Run(OpenRecord):
@@ -38,29 +41,19 @@ def metric_value(scenario: Scenario, result: Result, metric: str) -> float:
 
 
 def differences(before: Run, after: Run) -> pd.DataFrame:
-    """The settings, and the facts of the scenario, that differ."""
-
-    def facts(run: Run) -> dict[str, object]:
-        scenario = run.scenario
-        return {
-            "scenario": scenario.name,
-            "flights": len(scenario.flights),
-            "step (s)": scenario.step_seconds,
-            "maximum delay (steps)": scenario.max_delay,
-            **{f"{kind} capacity": value for kind, value in scenario.capacity},
-            "capacity changes": len(scenario.capacity_changes),
-            **{name.replace("_", " "): value for name, value in run.result.settings},
-        }
-
-    def shown(value: object) -> str:
-        return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
-
-    one, other = facts(before), facts(after)
-    rows = [(name, shown(one[name]), shown(other[name])) for name in one if one[name] != other[name]]
-    for name in ("flights", "capacity_changes"):
-        old, new = getattr(before.scenario, name), getattr(after.scenario, name)
-        if len(old) == len(new) and (changed := sum(a != b for a, b in zip(old, new))):
-            rows.append((name.replace("_", " "), str(len(old)), f"{len(new)}, of which {changed} differ"))
+    """The settings, the limits and the closures that differ, in plain words."""
+    one, other = (in_words(run.scenario, run.result.settings) for run in (before, after))
+    rows = [(name, one[name], other[name]) for name in one if one[name] != other[name]]
+    old, new = before.scenario.flights, after.scenario.flights
+    if len(old) == len(new) and (changed := sum(a != b for a, b in zip(old, new))):
+        rows.append(("Flights", f"{len(old):,}", f"{len(new):,}, of which {changed:,} differ"))
+    were, are = (
+        dict.fromkeys(limit.words(run.scenario) for limit in restrictions(run.scenario))
+        for run in (before, after)
+    )
+    for words in (*(w for w in were if w not in are), *(w for w in are if w not in were)):
+        where, _, state = words.rpartition(": ")
+        rows.append((where, *(state if words in side else "as usual" for side in (were, are))))
     return pd.DataFrame(rows, columns=["Setting", "Before", "After"])
 
 
@@ -69,6 +62,7 @@ def metric_changes(before: Run, after: Run) -> pd.DataFrame:
     runs = before, after
     rows = [(metric_label(m), *(metric_value(r.scenario, r.result, m) for r in runs)) for m in FIGURES]
     rows.append(("Rerouted flights", *(sum(f.option > 0 for f in r.result.flights) for r in runs)))
+    rows.append(("Head-on swaps", *(swaps(r.scenario, r.result) for r in runs)))
     frame = pd.DataFrame(rows, columns=["Metric", "Before", "After"])
     frame["Change"] = frame["After"] - frame["Before"]
     frame["Change (%)"] = 100 * frame["Change"] / frame["Before"].where(frame["Before"] != 0)
@@ -86,6 +80,12 @@ def flight_changes(before: Run, after: Run) -> pd.DataFrame:
     frame = pd.DataFrame(rows, columns=["Flight", "Operator", "Before (min)", "After (min)", "Rerouted"])
     frame.insert(4, "Change (min)", frame["After (min)"] - frame["Before (min)"])
     return frame.sort_values("Change (min)", kind="stable", ignore_index=True)
+
+
+def swaps(scenario: Scenario, result: Result) -> int:
+    """The head-on swaps, which a result from an older file does not hold."""
+    known = result.totals.head_on_swaps
+    return head_on_swaps(scenario.flights, result.schedule) if known is None else known
 
 
 def waiting_by_sector(scenario: Scenario, explainer: Explainer, step: int | None = None) -> dict[str, float]:

@@ -4,19 +4,22 @@ For each step that a flight waits, ask what would have stopped it had it gone on
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from tfmp.airspace.clock import minutes, period
+from tfmp.airspace.naming import place_name
+from tfmp.airspace.restrictions import closure_at
 from tfmp.model import Flight, Plan, Resource, Result, Scenario
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.metrics import batch_start
-from tfmp.model.scenario import resource_name
-from tfmp.model.schedule import Use, uses
+from tfmp.model.schedule import Use, filing_turn, uses
 
-# full, closed: no room. fairness: the way was free, but going would have passed others. popup: its batch
-# had not been planned. free: the finished schedule shows no reason.
-Reason = Literal["full", "closed", "fairness", "popup", "free"]
+# full, closed: no room. buffer: room, but for the steps that stay reserved. fairness: the way was free, but
+# going would have passed others. popup: its batch had not been planned. free: the schedule shows no reason.
+Reason = Literal["full", "closed", "buffer", "fairness", "popup", "free"]
+_MOST_NAMED = 3
 
 
 class Wait(NamedTuple):
@@ -31,19 +34,29 @@ class Wait(NamedTuple):
     flights: tuple[str, ...] = ()
 
 
+def without_rerouting(result: Result, *others: Result | None) -> Result | None:
+    """Of these, the one with the result's rule and fairness and no rerouting."""
+    own = result.settings
+    alike = (
+        o for o in others if o and (o.settings.method, o.settings.penalised) == (own.method, own.penalised)
+    )
+    return next((other for other in alike if not other.settings.reroute), None)
+
+
 class Explainer:
     """Answers questions about one solved scenario."""
 
     def __init__(self, scenario: Scenario, result: Result) -> None:
         self._scenario, self._result, self._capacity = scenario, result, CapacityTable(scenario)
         self._rows = {row.id: row for row in result.flights}
+        # Each use ends with its buffer.
         self.visits: dict[Resource, list[tuple[str, Use]]] = defaultdict(list)
-        self._holders: dict[tuple[Resource, int], list[str]] = defaultdict(list)
+        self._holders: dict[tuple[Resource, int], list[tuple[str, Use]]] = defaultdict(list)
         for flight in scenario.flights:
-            for use in uses(flight, result.schedule[flight.id]):
-                self.visits[use.resource].append((flight.id, use))
+            for use in uses(flight, result.schedule[flight.id], scenario.buffer):
+                self.visits[use.resource].append(visit := (flight.id, use))
                 for step in range(use.start, use.end):
-                    self._holders[use.resource, step].append(flight.id)
+                    self._holders[use.resource, step].append(visit)
 
     def waits(self, name: str) -> list[Wait]:
         """Every step that a flight waited, in order."""
@@ -56,11 +69,11 @@ class Explainer:
 
     @cached_property
     def blocked(self) -> list[tuple[str, Wait]]:
-        """Every step that any flight waited for a full or closed resource."""
+        """Every step that any flight waited for a full, reserved or closed resource."""
         waits = (
             (row.id, wait) for row in self._result.flights if row.total_delay for wait in self.waits(row.id)
         )
-        return [(name, wait) for name, wait in waits if wait.reason in ("full", "closed")]
+        return [(name, wait) for name, wait in waits if wait.reason in ("full", "closed", "buffer")]
 
     @cached_property
     def waited_for(self) -> dict[Resource, Counter[str]]:
@@ -76,48 +89,79 @@ class Explainer:
         totals = [(resource, steps.total()) for resource, steps in self.waited_for.items()]
         return sorted(totals, key=lambda pair: (-pair[1], pair[0]))
 
-    def story(self, name: str, baseline: Result | None = None) -> list[str]:
-        """A headline, then a sentence for each cause. Names are as the user gave them."""
+    def story(self, name: str, baseline: Result | None = None, unrouted: Result | None = None) -> list[str]:
+        """A headline, then a sentence for each cause. Names are as the user gave them.
+
+        A detour is held against whichever of the two other results differs from this one in that alone.
+        """
         flight, row = self._scenario.by_id[name], self._rows[name]
-
-        def minutes(steps: int) -> str:
-            return f"{steps * self._scenario.step_minutes:g} min"
-
-        lines = [f"{name} is on time."]
+        span, who = self._span, f"{name}, a priority flight," if flight.priority > 1 else name
+        lines = [f"{who} is on time."]
         if row.total_delay:
-            split = f"{minutes(row.ground_delay)} on the ground and {minutes(row.airborne_delay)} in the air"
-            lines = [f"{name} arrives {minutes(row.total_delay)} late: {split}."]
+            split = f"{span(row.ground_delay)} on the ground and {span(row.airborne_delay)} in the air"
+            lines = [f"{who} arrives {span(row.total_delay)} late: {split}."]
         if row.option:
             extra = flight.options[row.option].duration - flight.duration
-            longer = f"{minutes(extra)} longer" if extra else "no longer"
+            longer = f"{span(extra)} longer" if extra else "no longer"
             lines.append(f"It took another route, {longer} than the filed one.")
-            if baseline:
-                before = baseline.schedule[name].times[-1] - flight.arrival
-                change = "saves it" if before >= row.total_delay else "costs it"
-                lines[-1] += (
-                    f" That {change} {minutes(abs(before - row.total_delay))} against the baseline, "
-                    "where no flight is rerouted."
-                )
+            if plain := without_rerouting(self._result, baseline, unrouted):
+                saved = plain.schedule[name].times[-1] - row.times[-1]
+                change = f"{'saves' if saved >= 0 else 'costs'} it {span(abs(saved))}"
+                lines[-1] += f" Rerouting {change}, against the same settings with none."
         groups: dict[tuple[str | None, Reason, Resource | None], list[Wait]] = defaultdict(list)
         for wait in self.waits(name):
             groups[wait.sector, wait.reason, wait.resource].append(wait)
-        for (sector, reason, resource), waits in groups.items():
-            where = (
-                f"held {minutes(len(waits))} in sector {sector}"
-                if sector
-                else f"waited {minutes(len(waits))} at {flight.origin}"
+        for (sector, _, _), waits in groups.items():
+            where = place_name(self._scenario, sector) if sector else f"at {flight.origin}"
+            lines.append(
+                f"It {'held' if sector else 'waited'} {span(len(waits))} {where}{self._cause(flight, waits)}."
             )
-            what = resource_name(resource) if resource else ""
-            others = ", ".join(dict.fromkeys(other for wait in waits for other in wait.flights))
-            why = {
-                "full": f"because {what} was full, held by {others}",
-                "closed": f"because {what} was closed",
-                "fairness": f"for fairness' sake: it gave way to {others}, due earlier at {what}",
-                "popup": "because it filed late and was put off to the next batch",
-                "free": "although the way was free in the end: the search or an earlier plan left this slack",
-            }[reason]
-            lines.append(f"It {where} {why}.")
         return lines
+
+    def _span(self, steps: int) -> str:
+        return f"{minutes(self._scenario, steps)} min"
+
+    def _cause(self, flight: Flight, waits: list[Wait]) -> str:
+        """The end of a sentence on waits that share their reason and their resource."""
+        scenario, (_, _, reason, resource, met_at, _) = self._scenario, waits[0]
+        if reason == "popup":
+            return ": it filed late and was put off to the next batch"
+        if resource is None or met_at is None:
+            return ", although the way was free in the end: the search or an earlier plan left this slack"
+        there = place_name(scenario, resource)
+        if reason == "closed":
+            if (closure := closure_at(scenario, resource, met_at)) is None:
+                return f": there was no slot {there}"
+            zone = f" by {closure.name}" * bool(closure.name)
+            return f": the way was closed{zone} {period(scenario, closure.start, closure.end)}, {there}"
+        names = list(dict.fromkeys(other for wait in waits for other in wait.flights))
+        others = self._named(flight, names)
+        if reason == "fairness":
+            return f" for fairness' sake: it gave way to {others}, due earlier {there}"
+        if reason == "full":
+            return f": {others} took the room {there}"
+        holders = self._holders[resource, met_at]
+        if any(met_at >= use.end - use.margin for other, use in holders if other in names):
+            return f": the buffer behind {others} kept the room reserved {there}"
+        return f": it would have left too short a buffer ahead of {others} {there}"
+
+    def _named(self, flight: Flight, names: list[str]) -> str:
+        """'F3 and F7 (filed earlier)': others, each with what put it first. Priority flights lead."""
+
+        def claim(other: Flight) -> str:
+            if other.priority > flight.priority:
+                return " (a priority flight)" if other.priority > 1 else " (of higher priority)"
+            if self._result.settings.method != "first-filed":
+                return ""
+            window = self._result.settings.booking_window
+            earlier = filing_turn(other, window)[1] < filing_turn(flight, window)[1]
+            filed_earlier = filing_turn(other, None)[1] < filing_turn(flight, None)[1]
+            return " (filed earlier)" if earlier and filed_earlier else " (earlier in the queue)"
+
+        others = sorted((self._scenario.by_id[name] for name in names), key=lambda other: -other.priority)
+        rest = [f"{len(names) - _MOST_NAMED} more"] if len(names) > _MOST_NAMED else []
+        *first, last = [other.id + claim(other) for other in others[:_MOST_NAMED]] + rest
+        return f"{', '.join(first)} and {last}" if first else last
 
     def _wait(self, flight: Flight, plan: Plan, event: int, step: int) -> Wait:
         settings = self._result.settings
@@ -125,28 +169,48 @@ class Explainer:
         put_off = settings.popups == "delay" and self._rows[flight.id].popup
         if put_off and settings.horizon and step < batch_start(flight, settings.horizon) + settings.horizon:
             return Wait(step, sector, "popup")
-        onward = list(_going_on(flight, plan, event, step))
-        cells = [(use.resource, t) for use in onward for t in range(use.start, use.end)]
-        rooms = [self._capacity.at(*cell) for cell in cells]
+        onward = list(_going_on(flight, plan, event, step, self._scenario.buffer))
+        cells = [
+            (use, t, self._capacity.at(use.resource, t)) for use in onward for t in range(use.start, use.end)
+        ]
         # A closure ahead would stop it whatever the others did, so it comes before any queue.
-        if 0 in rooms:
-            return Wait(step, sector, "closed", *cells[rooms.index(0)])
-        for cell, room in zip(cells, rooms):
-            others = tuple(name for name in self._holders.get(cell, ()) if name != flight.id)
-            if len(others) >= room:
-                return Wait(step, sector, "full", *cell, others)
+        for use, t, room in cells:
+            if not room:
+                return Wait(step, sector, "closed", use.resource, t)
+        reserved = None
+        for use, t, room in cells:
+            holders = self._holders.get((use.resource, t), ())
+            if len(holders) < room or len(others := self._rivals(flight, holders)) < room:
+                continue
+            inside = tuple(name for name, other in others if t < other.end - other.margin)
+            if len(inside) >= room and t < use.end - use.margin:
+                return Wait(step, sector, "full", use.resource, t, inside)
+            reserved = reserved or Wait(step, sector, "buffer", use.resource, t, tuple(dict(others)))
+        if reserved:
+            return reserved
         if settings.penalised in ("reversals", "overtaking"):
             for use in onward:
-                queue = self.visits[use.resource] if use.resource[0] != "departure" else []
-                if passed := tuple(name for name, v in queue if v.due < use.due and v.start > use.start):
+                queue = (
+                    self._rivals(flight, self.visits[use.resource]) if use.resource[0] != "departure" else []
+                )
+                due_first = ((name, v) for name, v in queue if v.due < use.due and v.priority >= use.priority)
+                if passed := tuple(name for name, v in due_first if v.start > use.start):
                     return Wait(step, sector, "fairness", use.resource, use.start, passed)
         return Wait(step, sector, "free")
 
+    def _rivals(self, flight: Flight, visits: Sequence[tuple[str, Use]]) -> list[tuple[str, Use]]:
+        """The others' visits. Under first filed, a flight that was served later only took what was left."""
+        if self._result.settings.method != "first-filed":
+            return [visit for visit in visits if visit[0] != flight.id]
+        window, by_id = self._result.settings.booking_window, self._scenario.by_id
+        turn = filing_turn(flight, window)
+        return [visit for visit in visits if filing_turn(by_id[visit[0]], window) < turn]
 
-def _going_on(flight: Flight, plan: Plan, event: int, step: int) -> Iterator[Use]:
+
+def _going_on(flight: Flight, plan: Plan, event: int, step: int, buffer: int) -> Iterator[Use]:
     """What a flight would use from an event on, if it reached that event at `step` and never held."""
     due = flight.unimpeded(plan.option)
     times = (*plan.times[:event], *(time + step - due[event] for time in due[event:]))
-    for k, use in enumerate(uses(flight, Plan(plan.option, times))):
+    for k, use in enumerate(uses(flight, Plan(plan.option, times), buffer)):
         if k > event or not event:
             yield use

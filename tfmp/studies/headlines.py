@@ -1,33 +1,41 @@
 """Each page's answer in a sentence, computed from the result. Names are as the user gave them."""
 
-import math
 from collections.abc import Mapping
 
 import pandas as pd
 
-from tfmp.model import Grid, Resource, Result, Scenario
+from tfmp.airspace.clock import minutes
+from tfmp.airspace.naming import place_name
+from tfmp.model import Resource, Result, Scenario
 from tfmp.model.metrics import reversals
 from tfmp.model.objectives import FIGURES, MEASURES
-from tfmp.model.scenario import resource_name
-from tfmp.studies.compare import Run, metric_value
-from tfmp.studies.explain import Explainer
+from tfmp.studies.compare import Run, metric_value, swaps
+from tfmp.studies.explain import Explainer, without_rerouting
+from tfmp.studies.exposure import HOVERING, OVERFLIGHTS
+from tfmp.studies.glossary import RULES
 from tfmp.studies.pareto import Front, cost
+
+ONE_OF_MANY = "one of many equally cheap schedules"
+
+
+def _number(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").removesuffix(".")
+
+
+def count(number: int, noun: str) -> str:
+    """'1 flight', '1,200 flights'."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _shift(before: float, after: float) -> str:
-    return f"from {round(before, 2):g} to {round(after, 2):g}"
+    return f"from {_number(before)} to {_number(after)}"
 
 
 def _located(scenario: Scenario, resource: Resource) -> str:
-    """A resource's name, and for a sector on a map the warehouse in it or else the nearest place."""
-    name, geometry = resource_name(resource), scenario.geometry
-    if resource[0] != "sector" or not geometry or not (cell := Grid.cell(resource[1])):
-        return name
-    if origin := next((f.origin for f in scenario.flights if f.route[0][0] == resource[1]), None):
-        return f"{name}, where flights leave {origin}"
-    centre = [(index + 0.5) * geometry.grid.cell_metres for index in cell[:2]]
-    place = min(geometry.places, key=lambda place: math.dist(place.position, centre), default=None)
-    return f"{name}, near {place.name}" if place else name
+    """Where a resource is, and for a sector on a map the pad in it."""
+    leaving = (f.origin for f in scenario.flights if ("sector", f.route[0][0]) == resource)
+    origin = next(leaving, None) if scenario.geometry else None
+    return place_name(scenario, resource) + (f", where flights leave {origin}" if origin else "")
 
 
 def _price(before: Result, after: Result) -> str:
@@ -44,50 +52,98 @@ def _measure_shift(scenario: Scenario, metric: str, before: Result, after: Resul
     return f"{name.lower()} {_shift(old, new)}{' min' * timed}"
 
 
-def overview(scenario: Scenario, result: Result, baseline: Result | None) -> str:
-    """How many wait, and what fairness and rerouting change."""
-    late = [flight.total_delay * scenario.step_minutes for flight in result.flights if flight.total_delay]
-    count, settings = len(result.flights), result.settings
-    if not late:
-        return "No flight is delayed." if count else "This scenario has no flights."
+def overview(
+    scenario: Scenario, result: Result, baseline: Result | None, unrouted: Result | None = None
+) -> str:
+    """How many wait, and what the rule, fairness and rerouting change."""
+    return " ".join(filter(None, (waiting(scenario, result), effects(scenario, result, baseline, unrouted))))
+
+
+def waiting(scenario: Scenario, result: Result) -> str:
+    """How many wait and for how long, priority flights apart."""
+    delays = [flight.total_delay for flight in result.flights]
+    if not (late := sum(map(bool, delays))):
+        return "No drone flight is delayed." if delays else "This scenario has no flights."
     text = (
-        f"{len(late):,} of {count:,} flights wait, {sum(late) / len(late):.1f} "
-        f"min on average and {max(late):g} at most."
+        f"{late:,} of {len(delays):,} drone flights {'waits' if late == 1 else 'wait'}, "
+        f"for up to {minutes(scenario, max(delays))} min; the mean over all flights is "
+        f"{_number(sum(delays) / len(delays) * scenario.step_minutes)} min"
     )
-    if settings.reroute:
-        text += f" {sum(flight.option > 0 for flight in result.flights)} are rerouted."
-    if baseline and settings.penalised != "none":
-        change = _measure_shift(scenario, MEASURES[settings.penalised].metric, baseline, result)
-        text += f" Fairness{' with rerouting' * settings.reroute} takes {change} {_price(baseline, result)}."
-    elif baseline and cost(baseline):
-        text += f" That saves {1 - cost(result) / cost(baseline):.0%} of the delay cost."
-    return text
+    urgent = [delay for delay, flight in zip(delays, scenario.flights) if flight.priority > 1]
+    if 0 < len(urgent) < len(delays):
+        mean = _number(sum(urgent) / len(urgent) * scenario.step_minutes)
+        text += f", and over the {count(len(urgent), 'priority flight')} {mean} min"
+    return f"{text}."
+
+
+def effects(
+    scenario: Scenario, result: Result, baseline: Result | None, unrouted: Result | None = None
+) -> str:
+    """Against the baseline; nothing if there is none. `unrouted` tells fairness from rerouting."""
+    settings, rerouted = result.settings, sum(flight.option > 0 for flight in result.flights)
+    detours = f"{count(rerouted, 'flight')} {'is' if rerouted == 1 else 'are'} rerouted"
+    if not baseline or not (cost(baseline) or cost(result)):
+        return f"{detours}." * bool(rerouted)
+    if settings.method != baseline.settings.method:
+        rule = RULES[settings.method] + ", with rerouting," * settings.reroute
+        return f"Against the optimised baseline, {rule.lower()} flies them {_price(baseline, result)}."
+    lines, fair = [], unrouted or result
+    if settings.penalised != "none":
+        lines.append(_fairness(scenario, baseline, fair))
+    if settings.reroute and (plain := without_rerouting(result, baseline, unrouted)):
+        saved = 1 - cost(result) / cost(plain) if cost(plain) else 0
+        change = f"saves {saved:.0%} of" if saved >= 0 else f"adds {-saved:.0%} to"
+        lines.append(f"{detours}, which {change} the delay cost." if rerouted else "No flight is rerouted.")
+    elif rerouted:
+        lines.append(f"{detours}.")
+    return " ".join(lines)
+
+
+def _fairness(scenario: Scenario, baseline: Result, fair: Result) -> str:
+    metric, who = (
+        MEASURES[fair.settings.penalised].metric,
+        "Fairness" + " with rerouting" * fair.settings.reroute,
+    )
+    if getattr(fair.totals, metric) == getattr(baseline.totals, metric):
+        name, _, timed = FIGURES[metric]
+        level = _number(metric_value(scenario, fair, metric)) + " min" * timed
+        return f"At this price, {who.lower()} leaves {name.lower()} at the baseline's {level}."
+    return (
+        f"{who} takes {_measure_shift(scenario, metric, baseline, fair)} {_price(baseline, fair)}, "
+        f"against a baseline that is {ONE_OF_MANY}."
+    )
 
 
 def demand(scenario: Scenario, excess: Mapping[str, float]) -> str:
     """What the requested traffic would do to the sectors."""
-    text = f"{len(scenario.flights):,} flights of {len(scenario.operators)} operators ask to fly."
+    flights = count(len(scenario.flights), "flight")
+    text = f"The demand is {flights} of {count(len(scenario.operators), 'operator')}."
     if not excess:
         return f"{text} No sector would be overloaded."
     return (
-        f"{text} Flown as asked, they would overload {len(excess)} sectors; the worst is "
+        f"{text} Flown as asked, they would overload {count(len(excess), 'sector')}; it is worst "
         f"{_located(scenario, ('sector', max(excess, key=excess.__getitem__)))}."
     )
 
 
-def relief(scenario: Scenario, result: Result, excess: Mapping[str, float], baseline: Result | None) -> str:
+def relief(scenario: Scenario, result: Result, excess: Mapping[str, float]) -> str:
     """Overloads as requested, and the waiting and rerouting that remove them."""
-    ground, air = (metric_value(scenario, result, metric) for metric in ("ground_delay", "airborne_delay"))
-    text = (
-        f"As requested, {len(excess)} sectors overflow. Solved, none does: drones wait {ground:g} min "
-        f"on the ground and lose {air:g} min in the air."
+    totals, rerouted = result.totals, sum(flight.option > 0 for flight in result.flights)
+    return (
+        f"As requested, {count(len(excess), 'sector')} would overflow. Solved, none does: all drones "
+        f"together wait {minutes(scenario, totals.ground_delay)} min on the ground and lose "
+        f"{minutes(scenario, totals.airborne_delay)} min in the air"
+        + (f", with {count(rerouted, 'flight')} on another route" if rerouted else "")
+        + f". {head_on(scenario, result)}"
     )
-    if rerouted := sum(flight.option > 0 for flight in result.flights):
-        text += f" {rerouted} take another route"
-        text += (
-            f", which takes {_measure_shift(scenario, 'total_delay', baseline, result)}." if baseline else "."
-        )
-    return text
+
+
+def head_on(scenario: Scenario, result: Result) -> str:
+    """How often two drones trade sectors."""
+    if not (number := swaps(scenario, result)):
+        return "No two drones swap sectors head on."
+    remedy = "; a buffer of one step rules that out" * (scenario.capacity.sector == 1 and not scenario.buffer)
+    return f"Two drones swap sectors head on {'once' if number == 1 else f'{number:,} times'}{remedy}."
 
 
 def causes(scenario: Scenario, result: Result, explainer: Explainer) -> str:
@@ -95,10 +151,54 @@ def causes(scenario: Scenario, result: Result, explainer: Explainer) -> str:
     if not (ranked := explainer.bottlenecks()):
         return "No flight waits for a full or closed sector or vertiport."
     resource, steps = ranked[0]
-    total = metric_value(scenario, result, "total_delay")
     return (
-        f"The worst bottleneck is {_located(scenario, resource)}: {steps * scenario.step_minutes:g} "
-        f"of the {total:g} min of delay are spent waiting for it."
+        f"The worst bottleneck is {_located(scenario, resource)}: {minutes(scenario, steps)} "
+        f"of the {minutes(scenario, result.totals.total_delay)} min of delay are spent waiting for it."
+    )
+
+
+def queue(scenario: Scenario, explainer: Explainer, resource: Resource) -> str:
+    """Who waits for one sector or pad."""
+    users = len(dict(explainer.visits.get(resource, ())))
+    if not (waited := explainer.waited_for.get(resource)):
+        return f"Used by {count(users, 'flight')}; none waits for it."
+    longest = ", ".join(f"{name} ({minutes(scenario, steps)} min)" for name, steps in waited.most_common(4))
+    return (
+        f"Used by {count(users, 'flight')}; {len(waited):,} wait{'s' * (len(waited) == 1)} for it, "
+        f"{minutes(scenario, waited.total())} min in all: {longest}{' and others' * (len(waited) > 4)}."
+    )
+
+
+def one_more_slot(scenario: Scenario, result: Result, relieved: Result) -> str:
+    """What a second solve, with room for one more drone in one place, found."""
+    if relieved.metrics is None:
+        return f"With one more slot here: {relieved.quality}."
+    saved = result.totals.total_delay - relieved.totals.total_delay
+    if not saved and abs(cost(result) - cost(relieved)) < 1e-6:
+        text = "One more slot here saves nothing: the flights would wait elsewhere."
+    else:
+        delay = f"{'saves' if saved >= 0 else 'adds'} {minutes(scenario, abs(saved))} min of delay"
+        text = f"One more slot here {delay}; the delay cost goes {_shift(cost(result), cost(relieved))}."
+    if result.gap is None or result.status == relieved.status == "optimal":
+        return text
+    return f"{text} The two schedules are {result.quality} and {relieved.quality}, so this is an estimate."
+
+
+def exposure(places: pd.DataFrame, name: str | None = None) -> str:
+    """One place's row of `exposure.by_place`, or that of the most flown over."""
+    row = places.iloc[0] if name is None else places[places["Place"] == name].iloc[0]
+
+    def against(measure: str) -> str:
+        before = row.get(f"{measure}, baseline")
+        return "" if before is None else f" (baseline: {_number(before)})"
+
+    if not (passes := int(row[OVERFLIGHTS])):
+        return f"No drone flies over {row['Place']}{against(OVERFLIGHTS)}."
+    rank = 1 + int((places[OVERFLIGHTS] > passes).sum())
+    standing = "is flown over most" if rank == 1 else f"ranks {rank} of {len(places)} places"
+    return (
+        f"{row['Place']} {standing}, with {count(passes, 'overflight')}{against(OVERFLIGHTS)} "
+        f"and {_number(row[HOVERING])} min of hovering{against(HOVERING)}."
     )
 
 
@@ -156,27 +256,37 @@ def popups(scenario: Scenario, result: Result) -> str:
 
 
 def change(before: Run, after: Run, flights: pd.DataFrame) -> str:
-    """From one run to another."""
-    changes = flights["Change (min)"]
-    return (
-        f"From {before.name} to {after.name}, the delay cost goes "
-        f"{_shift(cost(before.result), cost(after.result))} "
-        f"and reversals {_shift(before.result.totals.reversals, after.result.totals.reversals)}. "
-        f"Of the flights, {(changes < 0).sum()} gain and {(changes > 0).sum()} lose."
+    """From one run to another. Fairness is told by the measure that either penalises."""
+    results, changes = (before.result, after.result), flights["Change (min)"]
+    penalised = [r.settings.penalised for r in results if r.settings.penalised in MEASURES]
+    metric = MEASURES[penalised[-1] if penalised else next(iter(MEASURES))].metric
+    name, _, timed = FIGURES[metric]
+    old, new = (metric_value(run.scenario, run.result, metric) for run in (before, after))
+    was, now = map(cost, results)
+    costs = f"stays at {_number(now)}" if _number(was) == _number(now) else f"goes {_shift(was, now)}"
+    fairness = (
+        f"with {name.lower()} still at {_number(new)}"
+        if old == new
+        else f"and {name.lower()} {_shift(old, new)}"
     )
+    text = (
+        f"From {before.name} to {after.name}, the delay cost {costs} {fairness}{' min' * timed}. "
+        f"Of the flights, {(changes < 0).sum():,} gain and {(changes > 0).sum():,} lose."
+    )
+    blind = any(r.settings.penalised == "none" and r.settings.method in ("auto", "textbook") for r in results)
+    return text + f" A run with no fairness is {ONE_OF_MANY}, which differ in it." * (blind and old != new)
 
 
 def unfairness_in_full(scenario: Scenario, result: Result) -> list[str]:
     """Every reversal and every time-order deviation of a small scenario."""
-    minutes = scenario.step_minutes
     lines = [
         f"Reversal: {r.passer} enters {r.resource[1]} before {r.passed}, who was "
-        f"due there first. It overtakes by {r.steps * minutes:g} min."
+        f"due there first. It overtakes by {minutes(scenario, r.steps)} min."
         for r in reversals(scenario.flights, result.schedule)
     ] or ["No reversal: every drone keeps its place in every queue."]
     return lines + [
-        f"Time-order deviation: {f.id} is {f.total_delay * minutes:g} min late, "
-        f"{f.time_order_deviation * minutes:g} more than its worst queue would make it."
+        f"Time-order deviation: {f.id} is {minutes(scenario, f.total_delay)} min late, "
+        f"{minutes(scenario, f.time_order_deviation)} more than its worst queue would make it."
         for f in result.flights
         if f.time_order_deviation
     ]

@@ -1,18 +1,26 @@
 """A result as tables for people: by flight, by operator and by sector, in minutes."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 import pandas as pd
 
-from tfmp.model import Result, Scenario, Schedule
+from tfmp.airspace import clock, naming
+from tfmp.airspace.remembering import per_scenario
+from tfmp.model import Resource, Result, Scenario, Schedule
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.schedule import as_requested, uses
 from tfmp.studies.explain import Explainer
 
+_MOMENTS = ("Filed", "Requested", "Departure", "Arrival", "Due", "Entry", "Exit")
 
-def flight_table(scenario: Scenario, result: Result, baseline: Result | None = None) -> pd.DataFrame:
-    """One row to a flight, in the scenario's order. A baseline adds the delay that each flight is spared."""
+
+def flight_table(
+    scenario: Scenario, result: Result, baseline: Result | None = None, unrouted: Result | None = None
+) -> pd.DataFrame:
+    """One row to a flight, in the scenario's order. A baseline adds the delay that each flight is spared.
+
+    `unrouted` has the same fairness and no rerouting, and splits that saving between the two.
+    """
     rows, minutes = result.to_frame(), scenario.step_minutes
     table = pd.DataFrame(
         {
@@ -36,9 +44,47 @@ def flight_table(scenario: Scenario, result: Result, baseline: Result | None = N
         }
     )
     if baseline:
-        saved = [(flight.total_delay * minutes) for flight in baseline.flights] - table["Delay (min)"]
+        saved = _saved(scenario, baseline, result)
         table.insert(table.columns.tolist().index("Rerouted") + 1, "Saved against baseline (min)", saved)
+    if baseline and unrouted:
+        table["Saved by fairness (min)"] = _saved(scenario, baseline, unrouted)
+        table["Saved by rerouting (min)"] = _saved(scenario, unrouted, result)
+    if any(flight.priority != 1 for flight in scenario.flights):
+        table["Priority"] = [flight.priority for flight in scenario.flights]
+    if any(flight.filed is not None for flight in scenario.flights):
+        table["Filed (min)"] = pd.Series([flight.filed for flight in scenario.flights], dtype=float) * minutes
+    return with_clock(scenario, table)
+
+
+def _saved(scenario: Scenario, before: Result, after: Result) -> list[float]:
+    pairs = zip(before.flights, after.flights)
+    return [(old.total_delay - new.total_delay) * scenario.step_minutes for old, new in pairs]
+
+
+def with_clock(scenario: Scenario, table: pd.DataFrame) -> pd.DataFrame:
+    """If the scenario has a start, each column of moments again at the end, by that clock."""
+
+    def told(minutes: float) -> str | None:
+        time = None if pd.isna(minutes) else clock.moment(scenario, minutes / scenario.step_minutes)
+        return time.replace(tzinfo=None).isoformat(" ", "seconds") if time else None
+
+    for name in _MOMENTS if clock.moment(scenario, 0) else ():
+        if f"{name} (min)" in table:
+            table[f"{name} at"] = table[f"{name} (min)"].map(told)
     return table
+
+
+def for_reading(table: pd.DataFrame) -> pd.DataFrame:
+    """Clock times in the place of minutes from the start, with no date if there is only one."""
+    clocked = [name for name in _MOMENTS if f"{name} at" in table]
+    times = table[[f"{name} at" for name in clocked]]
+    known = [time for column in times for time in times[column].dropna()]
+    first = 11 if len({time[:10] for time in known}) == 1 else 0
+    last = 16 if all(time.endswith(":00") for time in known) else 19
+    shown = table.drop(columns=times.columns)
+    for name in clocked:
+        shown[f"{name} (min)"] = times[f"{name} at"].map(lambda time: time[first:last], na_action="ignore")
+    return shown.rename(columns={f"{name} (min)": name for name in clocked})
 
 
 def operator_table(flights: pd.DataFrame) -> pd.DataFrame:
@@ -67,7 +113,14 @@ def visit_table(scenario: Scenario, result: Result) -> pd.DataFrame:
         for use in uses(flight, result.schedule[flight.id])
         if use.resource[0] == "sector"
     ]
-    return pd.DataFrame(rows, columns=["Flight", "Sector", "Due (min)", "Entry (min)", "Exit (min)"])
+    table = pd.DataFrame(rows, columns=["Flight", "Sector", "Due (min)", "Entry (min)", "Exit (min)"])
+    if scenario.buffer:
+        options = (flight.options[result.schedule[flight.id].option] for flight in scenario.flights)
+        table["Reserved after (min)"] = [n * minutes for o in options for n in o.margins(scenario.buffer)]
+    if scenario.geometry:
+        places = {sector: naming.place_name(scenario, sector) for sector in set(table["Sector"])}
+        table["Place"] = table["Sector"].map(places)
+    return with_clock(scenario, table)
 
 
 def sector_load(scenario: Scenario, schedule: Schedule) -> dict[str, Counter[int]]:
@@ -82,25 +135,29 @@ def sector_load(scenario: Scenario, schedule: Schedule) -> dict[str, Counter[int
     return load
 
 
+@per_scenario
+def requested_load(scenario: Scenario) -> dict[str, Counter[int]]:
+    """`sector_load` if every flight flew as it asked."""
+    return sector_load(scenario, as_requested(scenario))
+
+
+@per_scenario
 def excess_demand(scenario: Scenario) -> dict[str, float]:
     """For each sector that the requested traffic overloads: the flight-minutes over its capacity."""
     capacity = CapacityTable(scenario)
     excess = {
         sector: sum(max(0, count - capacity.at(("sector", sector), step)) for step, count in steps.items())
-        for sector, steps in sector_load(scenario, as_requested(scenario)).items()
+        for sector, steps in requested_load(scenario).items()
     }
     return {sector: steps * scenario.step_minutes for sector, steps in excess.items() if steps}
 
 
-def sector_users(scenario: Scenario, explainer: Explainer, sectors: Sequence[str]) -> pd.DataFrame:
-    """Who used these sectors, and who waited for them."""
-    rows, minutes = [], scenario.step_minutes
-    for sector in sectors:
-        waited = explainer.waited_for.get(("sector", sector), Counter())
-        for name, use in sorted(
-            explainer.visits.get(("sector", sector), []), key=lambda visit: visit[1].start
-        ):
-            rows.append((name, sector, use.start * minutes, use.end * minutes, waited[name] * minutes))
-    return pd.DataFrame(
-        rows, columns=["Flight", "Sector", "Entry (min)", "Exit (min)", "Waited for it (min)"]
-    )
+def users(scenario: Scenario, explainer: Explainer, resource: Resource) -> pd.DataFrame:
+    """Who waited for a sector or a pad, longest first, then its other users. A revisit has its own row."""
+    waited, minutes = explainer.waited_for.get(resource, Counter()).copy(), scenario.step_minutes
+    rows = [
+        (name, waited.pop(name, 0) * minutes, use.start * minutes, (use.end - use.margin) * minutes)
+        for name, use in sorted(explainer.visits.get(resource, []), key=lambda visit: visit[1].start)
+    ]
+    table = pd.DataFrame(rows, columns=["Flight", "Waited for it (min)", "Entry (min)", "Exit (min)"])
+    return with_clock(scenario, table.sort_values("Waited for it (min)", ascending=False, kind="stable"))

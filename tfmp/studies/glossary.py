@@ -1,0 +1,71 @@
+"""The field's words in plain ones, for the Learn page and the briefing."""
+
+from tfmp.model import Scenario, Settings
+from tfmp.model.objectives import MEASURES, objective_name
+from tfmp.model.settings import Method
+
+GLOSSARY = {
+    "Sector": "A box of sky, usually 1 km by 1 km by 65 m, with room for a set number of drones.",
+    "Vertiport": "Where drones take off or land: a warehouse or a delivery site.",
+    "Step": "The tick of the schedule's clock, usually one minute.",
+    "Ground delay": "Waiting before take-off. It is cheap.",
+    "Airborne delay": "Hovering, or flying a longer route. It drains the battery.",
+    "Delay cost": "All waiting as one figure, in which time lost in the air counts α times, a long wait "
+    "counts for more (ε), and a flight counts as many times as its priority.",
+    **{entry.figure: entry.help for entry in MEASURES.values()},
+    "Price of unfairness (λ)": "The delay cost worth paying to remove one unit of unfairness.",
+    "Baseline": "A schedule of the same flights and closures, made with no thought for fairness and no "
+    "rerouting. Many schedules are equally cheap and differ in fairness; it is one of them.",
+    "Trade-off": "The schedules that cannot be made fairer without being made dearer: the Pareto front.",
+    "Knee": "The point of the trade-off past which fairness comes dear.",
+    "First come, first served": "In order of departure, each flight takes the best path that is left.",
+    "First filed, first served": "The same in order of priority and then of filing, as in the EU's U-space.",
+    "Booking window": "How long before take-off a request starts to count. Filing earlier gains nothing.",
+    "Priority flight": "One whose delay counts several times, and which may pass the others.",
+    "Buffer": "The time for which a sector stays reserved after a drone has left it.",
+    "Head-on swap": "Two drones trade neighbouring sectors in one step. Capacity alone allows it.",
+    "Exposure": "How often drones pass over a place and how long they hover there. It is no noise level.",
+    "Horizon": "How many minutes of departures are planned at a time.",
+    "Pop-up": "A flight that files after its batch of departures was planned.",
+    "Gap": "The most by which a schedule may be dearer than the best possible one. "
+    "“Optimal” means that no better one exists.",
+    "Draw": "One random period of traffic. A study repeats its question over many.",
+    "95% interval": "The range, shown with ±, in which the mean over endless draws very likely lies.",
+}
+
+RULES: dict[Method, str] = {
+    "auto": "Optimised",
+    "textbook": "Optimised, by the textbook program",
+    "fcfs": "First come, first served",
+    "first-filed": "First filed, first served",
+}
+
+
+def in_words(scenario: Scenario, settings: Settings) -> dict[str, str]:
+    """The limits and the settings behind a run, by their plain names. What does not apply is 'none'."""
+
+    def span(steps: int | None) -> str:
+        return "none" if steps is None else f"{steps * scenario.step_minutes:.4g} min"
+
+    settings, usual = settings.effective(), scenario.capacity
+    fair = settings.penalised != "none"
+    return {
+        "Scenario": scenario.name,
+        "Flights": f"{len(scenario.flights):,}",
+        "Priority flights": f"{sum(flight.priority > 1 for flight in scenario.flights) or 'none'}",
+        "Step": f"{scenario.step_seconds:g} s",
+        "Drones to a sector": f"{usual.sector:,}",
+        "Take-offs a step at one pad": f"{usual.departure:,}",
+        "Landings a step at one pad": f"{usual.arrival:,}",
+        "Buffer": span(scenario.buffer or None),
+        "Maximum delay": span(scenario.max_delay),
+        "Rule": RULES[settings.method],
+        "Booking window": span(settings.booking_window),
+        "Cost of holding in the air (α)": f"{settings.alpha:g}",
+        "Cost of long delays (ε)": f"{settings.epsilon:g}",
+        "Fairness": objective_name(settings.penalised) if fair else "none",
+        "Price of unfairness (λ)": f"{settings.weight:g}" if fair else "none",
+        "Rerouting": "allowed" if settings.reroute else "none",
+        "Horizon": span(settings.horizon),
+        "Pop-ups": f"{settings.popup_fraction:.0%} drawn; {settings.popups}" if settings.horizon else "none",
+    }
