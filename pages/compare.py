@@ -1,11 +1,14 @@
 """What changed?"""
 
+from functools import partial
+
 import streamlit as st
 
 from tfmp.dashboard import pins, solving
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import heading, headline, table, text_table
+from tfmp.dashboard.widgets import download, heading, headline, table, text_table
+from tfmp.io import exports
 from tfmp.plots import delays
 from tfmp.plots.maps import Shading, traffic_map
 from tfmp.studies import compare, headlines
@@ -33,6 +36,7 @@ with right:
         shading = Shading(compare.waiting_changes(before, after), "Change in minutes waited", signed=True)
         chart(traffic_map(after.scenario, after.result, shading, routes=False, height=440), "difference_map")
     with st.container(horizontal=True, vertical_alignment="center"):
+        download("Comparison (Excel)", partial(exports.comparison_excel, before, after), "comparison.xlsx")
         st.caption(f"Before: {before.result.quality}. After: {after.result.quality}.")
 if len(moved := flights[(flights["Change (min)"] != 0) | flights["Rerouted"]]):
     st.subheader("Who wins and who loses", anchor=False)

@@ -13,6 +13,7 @@ from tfmp.model.metrics import measure, objective
 from tfmp.model.schedule import as_requested
 from tfmp.plots.timelines import occupancy
 from tfmp.studies import headlines
+from tfmp.studies.glossary import GLOSSARY
 
 status = heading("How does it work?")
 section = sections("learn_section", "Five drones", "Try it by hand", "Equations", "Glossary")
@@ -25,7 +26,9 @@ if section == "Equations":
         left.markdown(f"**{topic}.** {words}")
         right.latex(equation)
 elif section == "Glossary":
-    st.markdown("\n".join(f"- **{term}.** {meaning}" for term, meaning in lesson.GLOSSARY.items()))
+    with st.grid(2, min_column_width=320, gap=("xsmall", "medium")):
+        for term, meaning in GLOSSARY.items():
+            st.markdown(f"**{term}.** {meaning}")
 elif section == "Five drones":
     run = solving.solved(status, EXAMPLE, settings)
     headline(

@@ -8,7 +8,7 @@ from tfmp.dashboard import closing, editing, generating, views
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import import_panel
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import heading, headline, plain, sections, table
+from tfmp.dashboard.widgets import heading, headline, plain, scenario_download, sections, table
 from tfmp.plots.maps import Shading, traffic_map
 from tfmp.studies import headlines
 from tfmp.studies.tables import excess_demand
@@ -38,26 +38,31 @@ with right:
     if work.left_out:
         with st.expander(f":orange[{len(work.left_out):,} more cannot be served]", icon=":material/warning:"):
             table(pd.DataFrame(work.left_out, columns=["Flight left out", "Reason"]), height=240)
-    if scenario.geometry:
-        figure = st.container()
-        layer = views.layer_choice(scenario, "scenario_layer")
-        with figure:
-            picking, shading = section == "Close sectors", Shading(excess, "Flight-minutes over capacity")
-            drawn = traffic_map(scenario, None, shading, layer, routes=not picking, height=460)
-            chart(drawn, key, selectable=picking)
-    else:
-        st.info(views.NO_MAP)
-    if scenario.notes:
-        with st.expander("Assumptions"):
-            st.markdown("\n".join(f"- {plain(note)}" for note in scenario.notes))
+    figure = st.container()
+    with st.container(horizontal=True, key="controls_scenario"):
+        if scenario.geometry:
+            layer = views.layer_choice(scenario, "scenario_layer", label_visibility="collapsed")
+        scenario_download(scenario, "scenario_file")
+        if scenario.notes:
+            with st.popover("Assumptions"):
+                st.markdown("\n".join(f"- {plain(note)}" for note in scenario.notes))
+picking, picked = section == "Close sectors", []
 with left:
-    if section == "Stories":
+    if picking:
+        picked = closing.closure_form(work, key, layer)
+        closing.closure_list(work)
+    elif section == "Stories":
         editing.stories(work)
     elif section == "Generate":
         generating.generator(work)
     elif section == "Operations":
         generating.operations(work)
-    elif section == "Close sectors":
-        closing.closure_form(work, key, layer)
     else:
         editing.flight_edits(work)
+with figure:
+    if scenario.geometry:
+        shading = Shading(excess, "Flight-minutes over capacity")
+        drawn = traffic_map(scenario, None, shading, layer, routes=not picking, height=480, outlined=picked)
+        chart(drawn, key, selectable=picking)
+    else:
+        st.info(views.NO_MAP)

@@ -54,8 +54,8 @@ def test_own_files_edits_pins_and_choices_outlast_a_restart():
     assert back.draft.recipe.minutes == 5 and not back.history
 
 
-def test_a_kept_schedule_outlasts_a_restart():
-    work = new()
+def test_a_kept_schedule_that_no_link_holds_outlasts_a_restart():
+    work = new(SMALL | {"horizon": "2"})
     work.keep(pin(work, "Any"), "Stopped early.")
     assert restarted(work).kept == work.kept != {}
 

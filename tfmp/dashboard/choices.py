@@ -11,6 +11,10 @@ from tfmp.dashboard.state import session
 
 T = TypeVar("T")
 
+# The widgets whose default is not called `value`.
+_DEFAULTS = dict.fromkeys(("selectbox", "radio"), "index")
+_DEFAULTS |= dict.fromkeys(("multiselect", "segmented_control", "pills"), "default")
+
 
 def linked(
     widget: Callable[..., Any], label: str, *, key: str, default: T, private: bool = False, **options: Any
@@ -23,8 +27,6 @@ def linked(
     state = st.session_state
     limits = {name: options[name] for name in ("options", "min_value", "max_value") if name in options}
     value = chosen(key, default, **limits)
-    if key not in state or state[key] != value:
-        state[key] = value
     then = options.pop("on_change", None)
 
     def changed() -> None:
@@ -32,7 +34,23 @@ def linked(
         if then:
             then()
 
-    return widget(label, key=key, on_change=changed, **options)
+    return showing(value, widget, label, key=key, on_change=changed, **options)
+
+
+def showing(value: Any, widget: Callable[..., Any], label: str, *, key: str, **options: Any) -> Any:
+    """Draw a widget that shows a value of ours, whatever the browser remembers.
+
+    The browser sends back what it shows, so a value that never reached it would be undone. The value is thus
+    the widget's default, for one that appears late, and is set again until a run has been sent whole.
+    """
+    state, unsent = st.session_state, session().unsent
+    if key in unsent or (key in state and state[key] != value):
+        state[key] = value
+        unsent.add(key)
+    if (name := _DEFAULTS.get(widget.__name__, "value")) == "index":
+        listed = list(options["options"])
+        value = listed.index(value) if value in listed else None
+    return widget(label, key=key, **{name: value}, **options)
 
 
 def choose(key: str, value: Any, default: Any = None, private: bool = False) -> None:

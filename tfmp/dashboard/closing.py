@@ -6,16 +6,18 @@ import streamlit as st
 
 from tfmp.airspace import naming
 from tfmp.airspace.draft import Draft
+from tfmp.airspace.restrictions import Restriction, restrictions
 from tfmp.dashboard.charts import selected
 from tfmp.dashboard.editing import attempt, time_input
 from tfmp.dashboard.state import Session
-from tfmp.model import CapacityChange, Grid, InputError, limits
+from tfmp.dashboard.widgets import plain
+from tfmp.model import CapacityChange, Grid, InputError, Scenario, Zone, limits
 
 _ROWS = 5
 
 
-def closure_form(work: Session, map_key: str, layer: int | None) -> None:
-    """Close the places that are named or clicked, or give them another capacity, for a time."""
+def closure_form(work: Session, map_key: str, layer: int | None) -> list[tuple[int, int]]:
+    """Close the places that are named or clicked, or limit them, for a time. Returns their squares."""
     scenario, revision = work.scenario, work.revision
     sectors = _chosen_sectors(work, map_key, layer)
     departures = [flight.departure for flight in scenario.flights] or [0]
@@ -55,6 +57,7 @@ def closure_form(work: Session, map_key: str, layer: int | None) -> None:
         st.caption(f"{len(sectors):,} chosen." if sectors else "Choose where first.")
     if pressed:
         attempt(work, closed)
+    return list({cell[:2] for sector in sectors if (cell := Grid.cell(sector))})
 
 
 def _chosen_sectors(work: Session, map_key: str, layer: int | None) -> list[str]:
@@ -74,3 +77,48 @@ def _chosen_sectors(work: Session, map_key: str, layer: int | None) -> list[str]
     squares += [(point[1], point[2]) for point in selected(map_key) if point[0] == "cell"]
     layers = range(geometry.grid.layers) if layer is None else [layer]
     return [Grid.sector(x, y, z) for x, y in dict.fromkeys(squares) for z in layers]
+
+
+def closure_list(work: Session) -> None:
+    """Every closure and limit in force, the latest first."""
+    scenario = work.scenario
+    if not (found := restrictions(scenario)[::-1]):
+        return
+    st.subheader("In force", anchor=False)
+    pages = math.ceil(len(found) / _ROWS)
+    rows = st.container(gap="xxsmall")
+    first = _ROWS * (st.pagination(pages, key=f"closures {work.revision}") - 1) if pages > 1 else 0
+    for k, each in enumerate(found[first : first + _ROWS]):
+        with rows.container(horizontal=True, vertical_alignment="center", wrap=False):
+            icon = "block" if each.start == 0 and each.end >= limits.LAST_STEP else "schedule"
+            st.markdown(f":material/{icon}: {plain(each.words(scenario))}", width="stretch")
+            pressed = st.button("Remove" if each.capacity else "Reopen", f"reopen {first + k}")
+        if pressed:
+            attempt(work, lambda each=each: reopened(work.draft, scenario, each))  # type: ignore[misc]
+
+
+def reopened(draft: Draft, scenario: Scenario, gone: Restriction) -> Draft:
+    """The draft without one restriction. Sectors that another zone closes for the same time stay closed."""
+    window = gone.start, gone.end
+    others = (r for r in restrictions(scenario) if r != gone and r[2:] == gone[2:])
+    freed = set(gone.resources).difference(*(other.resources for other in others))
+
+    def changes(old: tuple[CapacityChange, ...]) -> list[CapacityChange]:
+        return [
+            c for c in old if (c.start, c.end, c.capacity) != gone[2:] or (c.kind, c.resource) not in freed
+        ]
+
+    def zones(old: tuple[Zone, ...]) -> list[Zone]:
+        kept = []
+        for zone in old:
+            windows = [each for each in zone.windows or [(0, limits.LAST_STEP)] if each != window]
+            if zone.name != gone.name or len(windows) == max(1, len(zone.windows)):
+                kept.append(zone)
+            elif windows:
+                kept.append(zone.replace(windows=windows))
+        return kept
+
+    if loaded := draft.loaded:
+        geometry = loaded.geometry and loaded.geometry.replace(zones=zones(loaded.geometry.zones))
+        loaded = loaded.replace(capacity_changes=changes(loaded.capacity_changes), geometry=geometry)
+    return draft.replace(loaded=loaded, zones=zones(draft.zones), changes=changes(draft.changes))

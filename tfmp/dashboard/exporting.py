@@ -15,7 +15,7 @@ from tfmp.workers.service import service
 def data_files(run: Solved) -> None:
     """The schedule on screen, in each format."""
     scenario, result = run.scenario, run.result
-    solved = scenario, result, run.baseline
+    solved = scenario, result, run.baseline, run.unrouted
     st.subheader("The data", anchor=False)
     st.caption(f"The schedule of {len(result.flights):,} flights now on screen: {plain(result.quality)}.")
     with st.container(horizontal=True, gap="xsmall"):

@@ -99,16 +99,3 @@ EQUATIONS = (
         "Pay for the mean delay of whichever operator is worst off, large or small.",
     ),
 )
-
-GLOSSARY = {
-    "Sector": "A box of sky, 1 km by 1 km by 65 m, with room for a set number of drones.",
-    "Vertiport": "Where drones take off or land: a warehouse or a delivery site.",
-    "Ground delay": "Waiting before take-off. It is cheap.",
-    "Airborne delay": "Hovering, or flying a longer route. It drains the battery.",
-    "Baseline": "The cheapest schedule, with no thought for fairness.",
-    "First come, first served (FCFS)": "Each flight in turn takes the best path that is left.",
-    "Gap": "The most by which a schedule may be dearer than the best possible one.",
-    "Pareto front": "The schedules that cannot be made fairer without being made dearer.",
-    "Horizon": "How many minutes of departures are planned at a time.",
-    "Pop-up": "A flight that files after its horizon was planned.",
-}

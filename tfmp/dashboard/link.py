@@ -8,7 +8,6 @@ from urllib.parse import urlencode
 
 from tfmp.airspace.draft import Draft, ExtraFlight
 from tfmp.airspace.toulouse import Recipe, Warehouse
-from tfmp.dashboard.starts import RULES
 from tfmp.model import CapacityChange, InputError, Settings
 from tfmp.model.base import Record
 
@@ -17,6 +16,8 @@ START_SETTINGS = Settings(fairness="reversals", weight=0.4)
 # Web servers refuse longer addresses, and a link must not order minutes of generating.
 LONGEST, MOST_FLIGHTS = 6000, 20_000
 
+# The methods that the dashboard offers.
+RULES = ("auto", "fcfs", "first-filed")
 # Marks a scenario that a link cannot carry.
 FILE = "file"
 

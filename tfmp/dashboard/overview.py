@@ -19,9 +19,11 @@ def overview() -> None:
     with left:
         views.sector_map(run, "overview_map")
     with right:
+        with st.container():
+            views.place_panel(run)
         st.caption(_introduction(work))
-        headline(headlines.overview(run.scenario, run.result, run.baseline))
-        if run.reference and work.unedited:
+        headline(headlines.overview(run.scenario, run.result, run.baseline, run.unrouted))
+        if run.reference:
             st.markdown(_effect_of_edits(work, run.result, run.reference))
         views.key_figures(run)
     with st.grid(2, min_column_width=320, gap="medium"):

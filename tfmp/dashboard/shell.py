@@ -1,11 +1,13 @@
 """What surrounds every page: navigation, the sidebar, the link, and a net for errors."""
 
 import logging
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import RerunException
 
 from tfmp.dashboard import charts, link
 from tfmp.dashboard.sidebar import sidebar, summary
@@ -53,6 +55,8 @@ def run(groups: Mapping[str, Sequence[Any]]) -> None:
         st.error("This page met an error of ours. Your work is safe; the server's log has the details.")
     finally:
         work.save()
+        if not isinstance(sys.exception(), RerunException):
+            work.unsent.clear()
 
 
 def shared_link(work: Session) -> str:

@@ -6,13 +6,16 @@ from typing import Any, get_args
 
 import streamlit as st
 
+from tfmp.dashboard import link
+from tfmp.dashboard.choices import showing
 from tfmp.dashboard.desk import draft_key
-from tfmp.dashboard.starts import RULES, STARTS
+from tfmp.dashboard.starts import STARTS
 from tfmp.dashboard.state import Session
 from tfmp.model import InputError, Settings
 from tfmp.model.objectives import OBJECTIVES, objective_name
 from tfmp.model.settings import Policy, describe
 from tfmp.plots.style import POLICY_NAMES
+from tfmp.studies.glossary import RULES
 
 _ENDLESS = float("inf")
 # The horizon and the booking window are in minutes here, and in steps in the settings.
@@ -50,9 +53,9 @@ def sidebar(work: Session) -> None:
     queue, filed = settings.method in _UNUSED, settings.method == "first-filed"
     with st.sidebar, st.container(gap="xsmall"):
         _scenario(work)
-        rules = {settings.method: "Optimised (textbook program)"} if settings.method not in RULES else {}
-        rules |= RULES
-        control(st.selectbox, "method", "Rule", options=list(rules), format_func=rules.__getitem__)
+        # A workspace may bring another.
+        rules = list(dict.fromkeys((*link.RULES, settings.method)))
+        control(st.selectbox, "method", "Rule", options=rules, format_func=RULES.get)
         if filed:
             _slider(work, "booking_window", "Booking window")
         if queue:
@@ -83,7 +86,7 @@ def sidebar(work: Session) -> None:
 def summary(work: Session) -> str:
     """The sidebar in one line, for when it is hidden."""
     settings = work.settings.effective()
-    parts = [work.title, RULES.get(settings.method, RULES["auto"])]
+    parts = [work.title, RULES[settings.method]]
     if settings.penalised != "none" and settings.method not in _UNUSED:
         parts.append(f"{objective_name(settings.fairness)}, λ = {settings.weight:g}")
     for name in _SPANS:
@@ -106,11 +109,11 @@ def _scenario(work: Session) -> None:
         except InputError as error:
             work.notices.append(str(error))
 
-    if st.session_state.get("scenario") != work.key:
-        st.session_state["scenario"] = work.key
-    st.selectbox(
+    showing(
+        work.key,
+        st.selectbox,
         "Scenario",
-        list(titles),
+        options=list(titles),
         format_func=lambda key: titles.get(key, ""),
         key="scenario",
         on_change=changed,
@@ -142,12 +145,9 @@ def _control(
     def changed() -> None:
         work.settings = _with(work, name, st.session_state[name])
 
-    if st.session_state.get(name) != (value := _shown(work, name)):
-        st.session_state[name] = value
     options.setdefault("disabled", bool(unused))
-    widget(
-        label, key=name, on_change=changed, help=f"{_HELP.get(name) or describe(name)} {unused}", **options
-    )
+    hint = f"{_HELP.get(name) or describe(name)} {unused}"
+    showing(_shown(work, name), widget, label, key=name, on_change=changed, help=hint, **options)
 
 
 def _shown(work: Session, name: str) -> Any:

@@ -7,8 +7,6 @@ from tfmp.airspace.stories import STORIES, Story
 from tfmp.airspace.toulouse import PRESETS
 from tfmp.model import Settings
 
-RULES = {"auto": "Optimised", "fcfs": "First come, first served", "first-filed": "First filed, first served"}
-
 _BLURBS = {
     "low": "Parcel drones over Toulouse: 25 an hour from each of four warehouses, for an hour.",
     "high": "Parcel drones over Toulouse: 50 an hour from each warehouse, for half an hour.",

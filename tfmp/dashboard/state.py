@@ -18,6 +18,7 @@ from tfmp.io.store import Shelf, Store, open_store, sweep
 from tfmp.model import InputError, Result, Scenario, Settings, limits
 from tfmp.studies.answer import Answer
 from tfmp.studies.compare import Run
+from tfmp.workers.standings import link_code
 
 T = TypeVar("T")
 
@@ -57,6 +58,8 @@ class Session:
     # Counts edits, so that widgets keyed on it start afresh.
     revision: int = 0
     visitor: str = field(default_factory=lambda: secrets.token_hex(8))
+    # The keys of widgets whose new value may not have reached the browser yet.
+    unsent: set[str] = field(default_factory=set)
     saved: Desk | None = None
     _unedited: tuple[str, Scenario | None] = "", None
 
@@ -135,9 +138,11 @@ class Session:
         kept = Kept(result.replace(settings=settings), note)
         self.kept[self.scenario.fingerprint, settings] = kept
         self.kept = dict(list(self.kept.items())[-_MOST_KEPT:])
-        shelf = self.shelf("kept", Kept)
-        shelf[f"{self.scenario.fingerprint} {settings.model_dump_json()}"] = kept
-        shelf.retain(_MOST_KEPT)
+        shelf, name = self.shelf("kept", Kept), f"{self.scenario.fingerprint} {settings.model_dump_json()}"
+        shelf.pop(name, None)
+        if link_code(self.scenario, [kept.result], []) is None:  # Otherwise the address holds it.
+            shelf[name] = kept
+            shelf.retain(_MOST_KEPT)
 
     def save(self) -> None:
         """Store what the address does not hold, if it has changed. Moving a slider writes nothing."""
