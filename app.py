@@ -21,6 +21,7 @@ shell.run(
             st.Page("pages/playback.py", title="Playback"),
         ],
         "Decide": [
+            st.Page("pages/studies.py", title="Studies"),
             st.Page("pages/trade_off.py", title="Trade-off"),
             st.Page("pages/pop_ups.py", title="Pop-ups"),
         ],

@@ -21,6 +21,7 @@ PAGES = {
     "Scenario": "scenario",
     "Schedule": "schedule",
     "Playback": "playback",
+    "Studies": "studies",
     "Trade-off": "trade_off",
     "Pop-ups": "pop_ups",
     "Compare": "compare",

@@ -5,33 +5,30 @@ import streamlit as st
 from tfmp.dashboard import experiments, solving
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import heading, plain, sections
+from tfmp.dashboard.widgets import heading, headline, sections
 from tfmp.plots import popups
-from tfmp.studies import headlines
+from tfmp.studies.popups import run_sentence
 
 work = session()
 status = heading("What about flights that file late?")
-if sections("popups_section", "One run", "Experiment") == "Experiment":
-    experiments.experiment(work)
+section = sections("popups_section", "One run", "Experiment")
+st.caption(
+    "Flights can be planned a batch at a time; the horizon is the time between plans. A pop-up is a flight "
+    "that files after its batch was planned."
+)
+if section == "Experiment":
+    experiments.pop_ups(work)
     st.stop()
 
-settings = work.settings
-if settings.horizon is None:
-    settings = settings.replace(horizon=10, popup_fraction=settings.popup_fraction or 0.3)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(
-            "Pop-ups need a horizon, so this shows one of 10 steps "
-            f"with {settings.popup_fraction:.0%} filing late."
-        )
-        st.button(
-            "Put these in the sidebar",
-            on_click=work.use_settings,
-            args=(settings,),
-            type="tertiary",
-            icon=":material/tune:",
-        )
-run = solving.solved(status, work.scenario if settings != work.settings else None, settings)
-st.markdown(plain(headlines.popups(run.scenario, run.result)))
+run = solving.solved(status)
+headline(run_sentence(run.scenario, run.result))
+if not any(flight.popup for flight in run.result.flights):
+    settings, minutes = work.settings, work.scenario.step_minutes
+    horizon, share = settings.horizon or max(1, round(10 / minutes)), max(0.3, settings.popup_fraction)
+    method = "auto" if settings.method == "first-filed" else settings.method
+    example = settings.replace(horizon=horizon, popup_fraction=share, method=method, booking_window=None)
+    label = f"Plan every {horizon * minutes:g} min, with {share:.0%} filing late"
+    st.button(label, on_click=work.use_settings, args=(example,), type="primary", help="Sets the sidebar.")
 left, right = st.columns([5, 2], gap="medium")
 with left:
     chart(popups.timeline(run.scenario, run.result), "popup_timeline")

@@ -1,49 +1,55 @@
 """What does fairness cost?"""
 
-from typing import get_args
-
 import streamlit as st
 
 from tfmp.dashboard import fronts
+from tfmp.dashboard.answers import other_days
 from tfmp.dashboard.charts import chart
+from tfmp.dashboard.choices import linked
 from tfmp.dashboard.state import session
-from tfmp.dashboard.widgets import heading, plain, table
-from tfmp.model.objectives import objective_name
-from tfmp.model.settings import Fairness
+from tfmp.dashboard.widgets import heading, headline, plain, text_table
+from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.plots.fronts import front_chart
-from tfmp.studies import headlines
+from tfmp.studies import pareto
 
 if st.session_state.pop("open_schedule", False):
     st.switch_page("pages/schedule.py")
-work, names = session(), objective_name
-measures: tuple[Fairness, ...] = get_args(Fairness)[1:]
+work, measures = session(), list(MEASURES)
 heading("What does fairness cost?")
-answer = st.empty()
-with st.container(horizontal=True, vertical_alignment="bottom"):
-    usual = work.settings.fairness if work.settings.fairness in measures else measures[0]
-    shown = st.selectbox(
-        "Measure",
-        measures,
-        measures.index(usual),
-        names,
-        width=210,
-        help="The unfairness on the vertical axis.",
-    )
-    others = st.multiselect(
-        "Also penalise",
-        [m for m in measures if m != shown],
-        format_func=names,
-        help="One more curve for each.",
-    )
-    presets = st.toggle(
-        "Both demand levels", help="The paper's two presets, in place of the current scenario."
-    )
-traced, whole = fronts.traced(work, [shown, *others], presets)
+answer, left, right = st.container(), *st.columns([5, 2], gap="medium")
+with left:
+    picture = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom", key="controls_front"):
+        shown = linked(
+            st.selectbox,
+            "Measure",
+            key="measure",
+            default=work.settings.fairness if work.settings.fairness in measures else measures[0],
+            options=measures,
+            format_func=objective_name,
+            width=200,
+            help="The unfairness on the vertical axis.",
+        )
+        others: list[str] = linked(
+            st.multiselect,
+            "Also penalise",
+            key="also",
+            default=[],
+            options=[measure for measure in measures if measure != shown],
+            format_func=objective_name,
+            width=260,
+            help="One more curve for each.",
+        )
+        why = "The paper's two presets, in place of the current scenario."
+        presets = linked(st.toggle, "Both demand levels", key="both", default=False, help=why)
+with answer:
+    sentence = st.empty()
+    traced, whole = fronts.traced(work, [shown, *others], presets)
 if not traced:
     st.stop()
 
 label, scenario, front = traced[0]
-answer.markdown(plain(headlines.trade_off(scenario, front)))
+headline(f"At {label}: " * bool(label) + pareto.front_sentence(scenario, front), sentence)
 
 
 def open_clicked(place: list[int]) -> None:
@@ -53,26 +59,33 @@ def open_clicked(place: list[int]) -> None:
     fronts.open_point(work, own, clicked.baseline if point < 0 else clicked.points[point])
 
 
-left, right = st.columns([5, 2], gap="medium")
-with left:
-    chart(front_chart(traced, shown), "front", open_clicked)
-with right, st.container(border=True):
-    percent = st.slider(
-        "How fair for at most this much more cost?",
-        0,
-        50,
-        5,
-        format="%d%%",
-        help="Against the baseline's delay cost.",
-    )
-    choice = front.fairest_within(percent)
-    st.markdown(plain(headlines.affordable(scenario, front, choice)))
-    st.button(
-        "Open this schedule", on_click=fronts.open_point, args=(work, label, choice), disabled=not whole
-    )
+with right:
+    with st.container(border=True):
+        percent = linked(
+            st.slider,
+            "Budget: extra delay cost",
+            key="budget",
+            default=5,
+            min_value=0,
+            max_value=50,
+            format="%d%%",
+            help="What you would pay for fairness, above the cheapest schedule. It is shaded on the chart.",
+        )
+        choice = front.fairest_within(percent)
+        st.markdown(plain(pareto.budget_sentence(scenario, front, choice)))
+        st.button(
+            "Open this schedule", on_click=fronts.open_point, args=(work, label, choice), disabled=not whole
+        )
     st.caption(
-        "Click any point to open its schedule. Hollow points are not proved optimal; hover for the gap. "
-        "The baseline has many equally cheap schedules, so how fair it comes out is partly chance."
+        f"{objective_name(shown)}: {MEASURES[shown].help} The baseline is the cheapest schedule, planned "
+        "with no regard for fairness. Click a point to open its schedule; hollow ones are not proved "
+        "optimal."
+        + " All are optimised, whatever the sidebar's rule."
+        * (work.settings.method != front.baseline.settings.method)
     )
+with picture:
+    chart(front_chart(traced, shown, percent), "front", open_clicked)
+if whole and not presets and (weights := [point.settings.weight for point in front.headline]):
+    other_days(front.baseline.settings.replace(fairness=shown), weights)
 st.subheader(f"Mean delay by operator (min), at up to {percent}% more cost")
-table(fronts.operator_effects(traced, percent))
+text_table(fronts.operator_effects(traced, percent))

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tfmp.solver import solve
     from tfmp.studies.pareto import pareto
     from tfmp.studies.popups import popup_experiment
+    from tfmp.studies.questions import compare_rules, find_capacity, stress_test
     from tfmp.studies.reproduction import reproduce
 
 __all__ = [
@@ -34,6 +35,8 @@ __all__ = [
     "RouteOption",
     "Scenario",
     "Settings",
+    "compare_rules",
+    "find_capacity",
     "import_files",
     "pareto",
     "popup_experiment",
@@ -41,6 +44,7 @@ __all__ = [
     "read_scenario",
     "reproduce",
     "solve",
+    "stress_test",
     "toulouse",
     "write_result",
     "write_scenario",
@@ -53,6 +57,9 @@ _MODULES = {
     "solve": "tfmp.solver",
     "pareto": "tfmp.studies.pareto",
     "popup_experiment": "tfmp.studies.popups",
+    "compare_rules": "tfmp.studies.questions",
+    "find_capacity": "tfmp.studies.questions",
+    "stress_test": "tfmp.studies.questions",
     "reproduce": "tfmp.studies.reproduction",
 }
 

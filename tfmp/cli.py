@@ -9,7 +9,7 @@ import unicodedata
 
 import typer
 
-from tfmp.commands import importing, serving, solving, studying
+from tfmp.commands import asking, importing, serving, solving, studying
 from tfmp.model import InputError, NoScheduleError
 
 cli = typer.Typer(
@@ -25,6 +25,9 @@ for command in (
     solving.solve,
     studying.pareto,
     studying.popups,
+    asking.rules,
+    asking.capacity,
+    asking.stress,
     studying.reproduce,
 ):
     cli.command()(command)

@@ -6,6 +6,7 @@ import pandas as pd
 
 from tfmp.studies import popups
 from tfmp.studies.findings import findings
+from tfmp.studies.questions.sample import Sample
 from tfmp.studies.reproduction import ARMS, WEIGHTS
 
 BASELINE = {
@@ -35,7 +36,7 @@ def fronts(changes):
 
 def runs(figures):
     usual = dict.fromkeys(popups.METRICS, 1.0)
-    return popups.table([arm._asdict() | {"run": k} | usual | figures(arm) for arm in ARMS for k in range(2)])
+    return Sample([arm._asdict() | {"draw": k} | usual | figures(arm) for arm in ARMS for k in range(2)])
 
 
 def as_in_the_paper(arm):

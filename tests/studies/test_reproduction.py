@@ -3,7 +3,7 @@ import io
 import pandas as pd
 import pytest
 
-from tfmp import toulouse
+from tfmp.airspace.toulouse import PRESETS
 from tfmp.plots.paper import paper_files
 from tfmp.studies import reproduction
 from tfmp.studies.findings import findings
@@ -11,10 +11,11 @@ from tfmp.studies.reproduction import Size
 
 
 def test_a_tiny_reproduction_writes_every_table(runner, monkeypatch):
-    monkeypatch.setattr(reproduction, "toulouse", lambda preset, seed: toulouse(preset, minutes=4, seed=seed))
+    for name, recipe in PRESETS.items():
+        monkeypatch.setitem(PRESETS, name, recipe.replace(minutes=4))
     size = Size(seeds=1, runs=2)
     fronts, runs = reproduction.run_experiments(size, runner)
-    assert len(runner.executor.tasks) == size.solves == len(fronts) + len(runs)
+    assert len(runner.executor.tasks) == size.solves == len(fronts) + len(runs.rows)
     for _, own in fronts.groupby("demand"):
         assert own.iloc[0]["total_delay_cost"] == pytest.approx(own["total_delay_cost"].min())
 

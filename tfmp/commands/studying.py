@@ -13,6 +13,7 @@ from tfmp.io.documents import read_scenario
 from tfmp.model import InputError
 
 if TYPE_CHECKING:
+    from tfmp.studies.questions.study import Study
     from tfmp.studies.runner import Runner
 
 
@@ -30,6 +31,20 @@ def _running(scheduler: str | None, solves: int) -> Iterator["Runner"]:
         task = bar.add_task("Solving", total=solves)
         runner.progress = lambda: bar.advance(task)
         yield runner
+
+
+def report(study: "Study", scheduler: str | None, output: Path | None, charts: Path | None = None) -> None:
+    """Run a study. Its table is the output, and its findings and method go to standard error."""
+    from tfmp.io.exports import table_csv
+
+    with _running(scheduler, study.pieces) as runner:
+        answer = study.finish(runner).answer
+    options.deliver(table_csv(answer.to_frame()), output)
+    if charts:
+        from tfmp.plots.studies import answer_page
+
+        options.deliver(answer_page(answer).encode(), charts)
+    note("\n".join((*answer.sentences, "", *answer.method)))
 
 
 def pareto(
@@ -83,8 +98,8 @@ def popups(
     output: options.Output = None,
 ) -> None:
     """Compare pop-up policies, as CSV. Repeat the first four flags to test every combination."""
-    from tfmp.io.exports import table_csv
     from tfmp.studies import popups as study
+    from tfmp.studies.questions.days import Days
 
     objectives = [options.settings_from(fairness=name).fairness for name in fairness or ["none"]]
     policies = [options.settings_from(popups=name).popups for name in popups or study.POLICIES]
@@ -97,11 +112,8 @@ def popups(
     if weight and objectives[-1] == "none":
         note("--weight has no effect without a measure as the last --fairness")
     options.check_output(output, file)
-    scenario = read_scenario(file)
-    with _running(scheduler, runs * len(arms)) as runner:
-        table = study.table(list(study.run_arms([scenario], settings, arms, runs, runner)))
-    options.deliver(table_csv(study.published(table)), output)
-    note("\n".join(study.verdicts(table, scenario.step_minutes)))
+    days = Days.of(read_scenario(file))
+    report(study.Popups(days=days, draws=runs, settings=settings, arms=arms), scheduler, output)
 
 
 def reproduce(

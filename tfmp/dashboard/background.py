@@ -7,15 +7,16 @@ from typing import Any
 
 import streamlit as st
 
+from tfmp.dashboard.state import session
 from tfmp.dashboard.widgets import plain, rerun_when
 from tfmp.model import InputError
 from tfmp.studies.runner import Runner, StoppedError, local_runner
 from tfmp.workers.service import service
 
-_MOST_REMEMBERED = 12
+_MOST_REMEMBERED, _MOST_REDRAWS = 12, 40
 
 
-class Study:
+class Background:
     """Collects what a generator yields."""
 
     def __init__(self, steps: Callable[[Runner], Iterator[Any]]) -> None:
@@ -49,34 +50,55 @@ class Study:
 
 
 def study(
-    key: Hashable, label: str, steps: Callable[[Runner], Iterator[Any]], solves: int, at_once: bool = False
+    key: tuple[Hashable, ...],
+    label: str,
+    steps: Callable[[Runner], Iterator[Any]],
+    solves: int,
+    at_once: bool = False,
+    *,
+    doing: Callable[[list[Any]], str] = lambda items: "Solving…",
+    **button: Any,
 ) -> tuple[list[Any], bool]:
-    """A start button, progress and Stop. Returns what has come so far, and whether that is all."""
-    studies: dict[Hashable, Study] = st.session_state.setdefault("studies", {})
+    """A start button, progress and Stop. Returns what has come so far, and whether that is all.
+
+    The key opens with the study's kind. A visitor runs one of each kind at a time, on any page.
+    """
+    live = session().live
 
     def start() -> None:
-        for other in studies.values():  # One at a time to a visitor.
-            other.stop()
-        studies.pop(key, None)
-        studies[key] = Study(steps)
-        for old in list(studies)[:-_MOST_REMEMBERED]:
-            del studies[old]
+        own = [name for name, other in list(live.items()) if isinstance(other, Background)]
+        for name in own:
+            if name[0] == key[0]:
+                live[name].stop()
+        for name in own[:-_MOST_REMEMBERED]:
+            if not live[name].running:
+                del live[name]
+        live.pop(key, None)
+        live[key] = Background(steps)
 
-    if at_once and key not in studies:
+    if at_once and key not in live:
         start()
     with st.container():
-        if (current := studies.get(key)) is None:
-            st.button(label, on_click=start, type="primary")
+        if (current := live.get(key)) is None:
+            st.button(label, on_click=start, **{"type": "primary"} | button)
             return [], False
         running, done, items = current.running, current.solves, list(current.items)
         if running:
             with st.container(horizontal=True, vertical_alignment="center"):
-                st.progress(min(1.0, done / max(1, solves)), f"{done} of up to {solves} solves")
-                st.button("Stop", on_click=current.stop, key=f"stop {label}", icon=":material/stop_circle:")
-            rerun_when(lambda: not current.running or current.solves - done >= max(1, solves / 40))
-        elif current.stopped or current.failure:
-            st.error(plain(current.failure)) if current.failure else st.caption(
-                "Stopped. What is finished is kept."
+                st.progress(min(1.0, done / max(1, solves)), doing(items))
+                st.button("Stop", on_click=current.stop, key=f"stop {key[0]}", icon=":material/stop_circle:")
+            rerun_when(
+                lambda: (
+                    not current.running
+                    or current.solves - done >= max(1, solves / _MOST_REDRAWS)
+                    or bool(current.items) != bool(items)
+                )
             )
-            st.button("Resume", on_click=start, key=f"resume {label}", type="primary")
+        elif current.stopped or current.failure:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.button("Resume", on_click=start, key=f"resume {key[0]}", type="primary")
+                if current.failure:
+                    st.error(plain(current.failure))
+                else:
+                    st.caption("Stopped. What is finished is kept.")
     return items, not (running or current.stopped or current.failure)

@@ -7,11 +7,13 @@ import streamlit as st
 
 from tfmp.airspace.draft import Draft
 from tfmp.airspace.toulouse import PRESETS, toulouse
+from tfmp.dashboard import solving
 from tfmp.dashboard.background import study
 from tfmp.dashboard.state import Session
 from tfmp.model import Result, Scenario
 from tfmp.model.objectives import objective_name
 from tfmp.model.settings import Fairness
+from tfmp.studies.candidates import baseline_settings
 from tfmp.studies.pareto import MOST_POINTS, Front, trace_front
 from tfmp.studies.runner import Runner
 from tfmp.studies.tables import flight_table, operator_table
@@ -24,7 +26,7 @@ def traced(
     work: Session, measures: Sequence[Fairness], presets: bool
 ) -> tuple[list[tuple[str, Scenario, Front]], bool]:
     """Each front so far with its scenario and that scenario's label; and whether they are whole."""
-    settings, current = work.settings.baseline().effective(), work.scenario
+    settings, current = baseline_settings(work.settings).replace(reroute=work.settings.reroute), work.scenario
 
     def steps(runner: Runner) -> Iterator[tuple[str, Scenario, Front]]:
         scenarios = {f"{name} demand": toulouse(name) for name in PRESETS} if presets else {"": current}
@@ -36,20 +38,23 @@ def traced(
 
     key = "fronts", presets or current.fingerprint, settings, tuple(measures)
     solves = (MOST_POINTS + 2) * len(measures) * (len(PRESETS) if presets else 1)
-    items, whole = study(
-        key, "Trace the front", steps, solves, at_once=presets or len(current.flights) <= _AT_ONCE
-    )
-    return list(
-        {(label, front.measure): (label, scenario, front) for label, scenario, front in items}.values()
-    ), whole
+    at_once = presets or len(current.flights) <= _AT_ONCE
+    items, whole = study(key, "Trace the front", steps, solves, at_once, doing=lambda _: "Tracing the front…")
+    fronts = list({(label, front.measure): (label, own, front) for label, own, front in items}.values())
+    for _, scenario, front in fronts if whole else ():
+        solving.offer(scenario, [front.baseline, *front.points])
+    return [(label, own, front.improved(own, solving.met(own))) for label, own, front in fronts], whole
 
 
 def open_point(work: Session, label: str, point: Result) -> None:
     """Set the sliders to a point, and show that very schedule."""
     if label:
         work.edit(Draft(recipe=PRESETS[label.split()[0]]), source=True)
-    work.use_settings(work.settings.replace(fairness=point.settings.fairness, weight=point.settings.weight))
-    work.keep(point, "The schedule chosen on the Trade-off page; a link solves these settings afresh.")
+    chosen = {
+        name: getattr(point.settings, name) for name in ("fairness", "weight", "method", "booking_window")
+    }
+    work.use_settings(work.settings.replace(**chosen))
+    work.keep(point, "The schedule chosen on the Trade-off page.")
     st.session_state["open_schedule"] = True
 
 

@@ -133,6 +133,12 @@ def offer(scenario: Scenario, results: Iterable[Result]) -> None:
     _tab().standings.met.add(scenario, *results)
 
 
+def met(scenario: Scenario) -> list[Result]:
+    """The finished schedules of a scenario that this visitor has seen or pinned."""
+    pinned = [run.result for run in session().pinned.values() if run.result.problem_id == scenario.problem_id]
+    return [*_tab().standings.met.of(scenario), *pinned]
+
+
 def _tab() -> _Tab:
     if "solving" not in st.session_state:
         st.session_state["solving"] = _Tab(Standings(chosen("schedules", "")))

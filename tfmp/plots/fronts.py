@@ -1,85 +1,134 @@
 """Unfairness against delay cost: the paper's figures 2 to 4."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import plotly.graph_objects as go
 
-from tfmp.model import Result, Scenario
+from tfmp.model import InputError, Result, Scenario
 from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.model.settings import Fairness
 from tfmp.plots import style
-from tfmp.plots.style import OBJECTIVE_COLOURS, Trace
+from tfmp.plots.style import MUTED, OBJECTIVE_COLOURS, Trace
 from tfmp.studies.compare import metric_label, metric_value
-from tfmp.studies.pareto import Front
+from tfmp.studies.pareto import Front, cost, extra_cost
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MARKS = {"baseline": ("Cheapest (baseline)", "square"), "fcfs": ("First come, first served", "x")}
+_KNEE = "Knee: dear from here on"
 
 
-def front_chart(fronts: Sequence[tuple[str, Scenario, Front]], shown: Fairness) -> go.Figure:
-    """A curve to each (label, scenario, front). A point's customdata is its curve and number; -1 is
-    the baseline.
+def front_chart(
+    fronts: Sequence[tuple[str, Scenario, Front]], shown: Fairness, budget: float | None = None
+) -> go.Figure:
+    """A curve to each (label, scenario, front), in totals, with a budget in per cent marked on the first.
+
+    A point's customdata is its curve and number; -1 is the baseline.
     """
-    metric, traces, notes, labels = MEASURES[shown].metric, [], [], list[str]()
-    per_flight = shown != "operators"
-
-    def place(scenario: Scenario, results: Sequence[Result]) -> Trace:
-        count = max(1, len(scenario.flights))
-        return {
-            "x": [result.totals.total_delay_cost / count for result in results],
-            "y": [
-                metric_value(scenario, result, metric) / (count if per_flight else 1) for result in results
-            ],
-            "hovertext": [f"λ = {result.settings.weight:g}, {result.quality}" for result in results],
-            "hovertemplate": "%{hovertext}<br>cost %{x:.3f}, unfairness %{y:.3f}",
-        }
-
+    metric, labels = MEASURES[shown].metric, list(dict.fromkeys(label for label, _, _ in fronts))
+    # Per cents of two baselines cannot share an axis.
+    relative = len(labels) == 1 and all(cost(front.baseline) for _, _, front in fronts)
+    traces: list[Trace] = []
+    notes, shapes, marked = [], [], set()
     for curve, (label, scenario, front) in enumerate(fronts):
-        if label not in labels:
-            labels.append(label)
-            for name, result, symbol in (
-                ("Baseline", front.baseline, "square"),
-                ("First come, first served", front.fcfs, "x"),
-            ):
-                if result:
-                    hollow = "-open" * (result is front.baseline and result.status != "optimal")
-                    marker = {"symbol": symbol + hollow, "size": 13, "color": OBJECTIVE_COLOURS["none"]}
-                    clickable = {"customdata": [[curve, -1]]} if result is front.baseline else {}
-                    traces.append(
-                        place(scenario, [result])
-                        | clickable
-                        | {"name": name, "mode": "markers", "marker": marker, "showlegend": len(labels) == 1}
-                    )
-        symbols = ["circle" if point.status == "optimal" else "circle-open" for point in front.points]
-        colour = OBJECTIVE_COLOURS[front.measure]
-        traces.append(
-            place(scenario, front.points)
-            | {
-                "name": f"{objective_name(front.measure)} penalised" + f", {label}" * bool(label),
-                "mode": "lines+markers",
-                "line": {"color": colour, "dash": "dash" if labels.index(label) else "solid"},
-                "marker": {
-                    "symbol": symbols,
-                    "size": 12,
-                    "color": colour,
-                    "line": {"width": 2, "color": colour},
-                },
-                "customdata": [[curve, number] for number in range(len(front.points))],
+
+        def place(*results: Result, scenario: Scenario = scenario, front: Front = front) -> Trace:
+            values = [metric_value(scenario, result, metric) for result in results]
+            return {
+                "x": [extra_cost(front, result) if relative else cost(result) for result in results],
+                "y": values,
+                "hovertext": [
+                    f"{metric_label(metric)}: {round(value, 2):g}<br>Delay cost: {cost(result):,.1f}"
+                    f"<br>λ = {result.settings.weight:g}, {result.quality}"
+                    for result, value in zip(results, values)
+                ],
+                "hoverinfo": "text",
             }
+
+        if label not in marked:
+            marked.add(label)
+            legend = {"showlegend": curve == 0}
+            point = place(front.baseline) | legend | {"customdata": [[curve, -1]]}
+            traces.append(point | _mark("baseline", front.baseline.status == "optimal"))
+            if front.fcfs:
+                traces.append(place(front.fcfs) | legend | _mark("fcfs", True))
+                if front.fcfs.problem_id != scenario.problem_id:
+                    traces[-1]["name"] += " (past the maximum delay)"
+        line = _curve(front.measure, [point.status == "optimal" for point in front.points], label)
+        line["line"]["dash"] = "dash" if labels.index(label) else "solid"
+        traces.append(
+            place(*front.points) | line | {"customdata": [[curve, k] for k in range(len(front.points))]}
         )
-        if front.measure == shown:
-            for name, result in (("Fairest at no extra cost", front.fairest_within(0)), ("Knee", front.knee)):
-                if result:
-                    at = place(scenario, [result])
-                    # Other curves run above this one, so the knee's label then goes below.
-                    below = name == "Knee" and len({f.measure for _, _, f in fronts}) > 1
-                    arrow = {
-                        "ax": -12 if below else 30,
-                        "ay": 34 if below else -50 if label and name != "Knee" else -26,
-                        "xanchor": "center" if below else "left",
-                        "arrowcolor": style.MUTED,
-                        "arrowwidth": 1,
-                        "standoff": 7,
-                    }
-                    notes.append({"x": at["x"][0], "y": at["y"][0], "text": name} | arrow)
-    title = metric_label(metric) + " per flight" * per_flight
+        if curve == 0 and front.knee:
+            at = place(front.knee)
+            notes.append(_knee(at["x"][0], at["y"][0]))
+        if curve == 0 and budget is not None:
+            least = 0 if relative else cost(front.baseline)
+            span = {"x0": least, "x1": budget if relative else least * (1 + budget / 100), "y0": 0, "y1": 1}
+            shade = {"type": "rect", "yref": "paper", "fillcolor": style.FAINT, "line": {"width": 0}}
+            shapes.append(span | shade | {"layer": "below"})
+            ring = {"symbol": "circle-open", "size": 26, "color": style.AIRBORNE, "line": {"width": 2.5}}
+            chosen = {
+                "name": "Fairest within the budget",
+                "mode": "markers",
+                "marker": ring,
+                "hoverinfo": "skip",
+            }
+            traces.append(place(front.fairest_within(budget)) | chosen)
     return style.figure(
-        traces, "Delay cost per flight", title, 420, annotations=notes, yaxis={"rangemode": "tozero"}
+        traces,
+        "Delay cost above the cheapest (%)" if relative else "Delay cost, all flights",
+        metric_label(metric) + ", all flights" * (shown != "operators"),
+        420,
+        annotations=notes,
+        shapes=shapes,
+        yaxis={"rangemode": "tozero"},
     )
+
+
+def table_chart(table: "pd.DataFrame") -> go.Figure:
+    """The front that `tfmp.pareto` returns, or several of its tables joined, against the first's measure."""
+    if not {"fairness", "mark", "status", "weight", "total_delay_cost"} <= set(getattr(table, "columns", ())):
+        raise InputError("front: should be the table that tfmp.pareto returns")
+    entry, marks = MEASURES[table["fairness"].iloc[0]], table["mark"].fillna("")
+
+    def place(rows: "pd.DataFrame") -> Trace:
+        hover = [f"λ = {weight:g}" for weight in rows["weight"]]
+        return {"x": list(rows["total_delay_cost"]), "y": list(rows[entry.metric]), "hovertext": hover}
+
+    traces = [
+        place(rows) | _curve(str(measure), list(rows["status"] == "optimal"))
+        for measure, rows in table[~marks.isin(list(_MARKS))].groupby("fairness", sort=False)
+    ]
+    traces += [
+        place(table[marks == mark][:1]) | _mark(mark, True) for mark in _MARKS if (marks == mark).any()
+    ]
+    knees = table[marks.str.contains("knee")][:1]
+    notes = [_knee(x, y) for x, y in zip(knees["total_delay_cost"], knees[entry.metric])]
+    title = entry.figure + " (steps)" * bool(entry.unit)
+    return style.figure(traces, "Delay cost", title, 420, annotations=notes, yaxis={"rangemode": "tozero"})
+
+
+def _curve(measure: Fairness, proved: Sequence[bool], label: str = "") -> Trace:
+    colour = OBJECTIVE_COLOURS[measure]
+    symbols = ["circle" if optimal else "circle-open" for optimal in proved]
+    return {
+        "name": f"{objective_name(measure)} penalised" + f", {label}" * bool(label),
+        "mode": "lines+markers",
+        "line": {"color": colour},
+        "marker": {"symbol": symbols, "size": 12, "color": colour, "line": {"width": 2, "color": colour}},
+    }
+
+
+def _mark(mark: str, proved: bool) -> Trace:
+    name, symbol = _MARKS[mark]
+    marker = {"symbol": symbol + "-open" * (not proved), "size": 13, "color": OBJECTIVE_COLOURS["none"]}
+    return {"name": name, "mode": "markers", "marker": marker}
+
+
+def _knee(x: float, y: float) -> Trace:
+    """A front falls to the right, so there is room above it on that side."""
+    arrow = {"ax": 36, "ay": -36, "xanchor": "left", "arrowcolor": MUTED, "arrowwidth": 1, "standoff": 9}
+    return {"x": x, "y": y, "text": _KNEE} | arrow

@@ -6,27 +6,35 @@ import plotly.graph_objects as go
 from tfmp.io.exports import table_csv
 from tfmp.model.objectives import OBJECTIVES, objective_name
 from tfmp.plots import report, style
-from tfmp.plots.popups import arm_bars
+from tfmp.plots.studies import study_chart
 from tfmp.studies import popups
 from tfmp.studies.compare import metric_label
 from tfmp.studies.findings import findings
+from tfmp.studies.questions.sample import Sample
 from tfmp.studies.reproduction import mean_fronts
 
 
-def paper_files(fronts: pd.DataFrame, runs: pd.DataFrame) -> dict[str, bytes]:
+def paper_files(fronts: pd.DataFrame, runs: Sample) -> dict[str, bytes]:
     """Each file's content by its name."""
-    found, means, summary = findings(fronts, runs), mean_fronts(fronts), popups.summary(runs)
-    effects, replan = popups.fairness_effects(runs), popups.replan_effects(runs)
+    found, means = findings(fronts, runs), mean_fronts(fronts)
+    changes = [*popups.Arm._fields, "cost_change", "cost_margin"]
+    effects = pd.DataFrame(
+        [(*arm, *cost[:2], *measure[:2]) for arm, cost, measure in popups.fairness_effects(runs)],
+        columns=[*changes, "measure_change", "measure_margin"],
+    )
+    replan = pd.DataFrame(
+        [(*arm, *cost[:2], disturbed.mean) for arm, cost, disturbed in popups.replan_effects(runs)],
+        columns=[*changes, "disturbed"],
+    )
     seeds = fronts.groupby("demand")["seed"].nunique()
     size = (
-        f"{seeds['low']} seeds at low demand, {seeds['high']} at high, "
-        f"and {runs['run'].nunique()} pop-up runs an arm."
+        f"{seeds['low']} seeds at low demand, {seeds['high']} at high, and {runs.draws} pop-up runs an arm."
     )
     parts: list[str | pd.DataFrame | go.Figure] = [report.section("Findings", size), found]
     for number, metric in enumerate(("reversals", "overtaking", "time_order_deviation"), 2):
         parts += [report.section(f"Figure {number}"), _mean_front(means, metric)]
-    for number, metric in enumerate(("total_delay_cost", "reversals"), 5):
-        parts += [report.section(f"Figure {number}"), arm_bars(summary, metric)]
+    for number, chart in enumerate(popups.charts(runs), 5):
+        parts += [report.section(f"Figure {number}"), study_chart(chart)]
     parts += [
         report.section("Tables 2 and 3", "Changes in per cent, with 95% margins."),
         effects,
@@ -38,7 +46,7 @@ def paper_files(fronts: pd.DataFrame, runs: pd.DataFrame) -> dict[str, bytes]:
         "findings.md": ("".join(f"| {' | '.join(line)} |\n" for line in lines) + f"\n{size}\n").encode(),
         "figures.html": report.page("The paper's experiments, reproduced", parts).encode(),
         "fronts.csv": table_csv(means),
-        "popups.csv": table_csv(popups.published(runs)),
+        "popups.csv": table_csv(popups.published(runs).to_frame()),
         "fairness_effects.csv": table_csv(effects),
         "replan_effects.csv": table_csv(replan),
     }

@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 from tfmp.model import Result, Scenario
 from tfmp.model.metrics import batch_start
 from tfmp.plots import style
-from tfmp.plots.style import POLICY_COLOURS, POLICY_NAMES, Trace, text
-from tfmp.studies.compare import metric_label
+from tfmp.plots.style import Trace, text
+from tfmp.plots.timelines import time_axis
 
 _MOST_FLIGHTS = 300
 _GROUPS = ((False, "Filed in time", style.GROUND), (True, "Pop-ups", style.AIRBORNE))
@@ -36,6 +36,8 @@ def timeline(scenario: Scenario, result: Result) -> go.Figure:
                 "showlegend": False,
             }
 
+        if not own:
+            continue
         if popup:
             traces.append(
                 spans([(row.filed or 0, f.departure) for _, f, row in own])
@@ -57,11 +59,14 @@ def timeline(scenario: Scenario, result: Result) -> go.Figure:
             point
             | {
                 "x": [row.times[0] * minutes for _, _, row in own],
-                "name": f"{name}: wait and take-off",
+                "name": f"{name}: wait, then take-off",
                 "marker": {"color": colour, "size": 6},
             }
         )
     edges = sorted({batch_start(flight, horizon) + step for flight, _ in pairs for step in (0, horizon)})
+    edges = edges if result.settings.horizon else []
+    first = min((flight.departure for flight, _ in pairs), default=0)
+    last = max((row.times[0] for _, row in pairs), default=0)
     lines = {
         "x": [v for edge in edges for v in (edge * minutes, edge * minutes, None)],
         "y": [0, len(pairs) + 1, None] * len(edges),
@@ -71,7 +76,7 @@ def timeline(scenario: Scenario, result: Result) -> go.Figure:
         lines
         | {
             "mode": "lines",
-            "name": "Horizon",
+            "name": "A batch is planned",
             "line": {"color": style.MUTED, "width": 1},
             "hoverinfo": "skip",
         },
@@ -79,9 +84,10 @@ def timeline(scenario: Scenario, result: Result) -> go.Figure:
     cut = f" (first {_MOST_FLIGHTS})" * (len(scenario.flights) > _MOST_FLIGHTS)
     return style.figure(
         traces,
-        "Time (min)",
+        "",
         f"Flights in requested order{cut}",
         430,
+        xaxis=time_axis(scenario, min([first, *edges]) - 1, max([last, *edges]) + 1),
         yaxis={"autorange": "reversed", "showgrid": False},
     )
 
@@ -99,26 +105,3 @@ def against_the_rest(flights: pd.DataFrame) -> go.Figure:
         for popup, name, colour in _GROUPS
     ]
     return style.figure(traces, "", "Delay (min)", 430, showlegend=False)
-
-
-def arm_bars(summary: pd.DataFrame, metric: str, step_minutes: float = 1) -> go.Figure:
-    """Each arm's mean with no fairness penalty, and its 95% interval."""
-    traces = [
-        {
-            "type": "bar",
-            "name": POLICY_NAMES[str(policy)],
-            "x": [
-                f"{f:.0%} pop-ups<br>H = {h * step_minutes:g} min"
-                for f, h in zip(arms["fraction"], arms["horizon"])
-            ],
-            "y": arms[metric].tolist(),
-            "error_y": {
-                "array": arms[f"{metric}_margin"].fillna(0).tolist(),
-                "color": style.MUTED,
-                "thickness": 1.5,
-            },
-            "marker": {"color": POLICY_COLOURS[str(policy)]},
-        }
-        for policy, arms in summary[summary["fairness"] == "none"].groupby("policy")
-    ]
-    return style.figure(traces, "", f"{metric_label(metric)} per flight", 340, barmode="group")

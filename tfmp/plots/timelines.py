@@ -36,7 +36,7 @@ def _bars(stays: Sequence[Stay], scenario: Scenario, name: str, colour: str, **m
     } | more
 
 
-def _time_axis(scenario: Scenario, first: int, last: int) -> Trace:
+def time_axis(scenario: Scenario, first: int, last: int) -> Trace:
     """Between two steps. Positions are minutes from step 0, and ticks the scenario's clock if it has one."""
     start, end = first * scenario.step_minutes, last * scenario.step_minutes
     if not (opening := moment(scenario, first)) or not moment(scenario, last):
@@ -89,7 +89,7 @@ def flight_timeline(
     traces = [
         _bars(stays[kind], scenario, kind, colour, **look) for kind, look in looks.items() if stays[kind]
     ]
-    axes = {"xaxis": _time_axis(scenario, first, last), "yaxis": _rows(list(rows.values()))}
+    axes = {"xaxis": time_axis(scenario, first, last), "yaxis": _rows(list(rows.values()))}
     return style.figure(traces, height=height, barmode="overlay", **axes)
 
 
@@ -199,7 +199,7 @@ def demand_and_capacity(scenario: Scenario, result: Result, sectors: Sequence[st
             "tickformat": "d",
             "rangemode": "tozero",
         }
-    axes["xaxis"] = _time_axis(scenario, min(ends, default=0), max(ends, default=1))
+    axes["xaxis"] = time_axis(scenario, min(ends, default=0), max(ends, default=1))
     axes["xaxis"]["anchor"] = f"y{max(1, len(sectors))}"
     notes = [note | {"showarrow": False, "font": {"size": 12, "weight": 600}} for note in notes]
     return style.figure(traces, height=440, annotations=notes, **axes)

@@ -1,8 +1,9 @@
 """What a study found, as plain data: enough to show, store and print it again with no solving."""
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal
 
-from tfmp.model.base import OpenRecord
+from tfmp.model.base import OpenRecord, summary_html
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,10 +40,10 @@ class Table(OpenRecord):
     rows: tuple[tuple[Cell, ...], ...]
 
     @classmethod
-    def of(cls, frame: "pd.DataFrame") -> "Table":
-        """The table of a frame."""
-        cells = frame.astype(object).where(frame.notna(), None)
-        return cls(columns=tuple(frame.columns), rows=cells.to_numpy().tolist())
+    def of(cls, rows: Sequence[Mapping[str, Cell]]) -> "Table":
+        """The table of rows that name their cells."""
+        columns = tuple(dict.fromkeys(name for row in rows for name in row))
+        return cls(columns=columns, rows=[[row.get(name) for name in columns] for row in rows])
 
     def to_frame(self) -> "pd.DataFrame":
         """The frame of this table, with NaN for a missing figure."""
@@ -75,3 +76,13 @@ class Answer(OpenRecord):
     request: str = ""
     # The command that makes it again, where one does.
     command: str = ""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The table that the command writes: a row to an arm."""
+        return self.table.to_frame()
+
+    def _repr_html_(self) -> str:
+        """A short summary, for Jupyter."""
+        return summary_html(
+            self.question, {"Answer": " ".join(self.sentences), "Method": " ".join(self.method)}
+        )

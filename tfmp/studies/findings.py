@@ -6,12 +6,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from tfmp.studies import popups
+from tfmp.studies.questions.sample import Sample
 
 # The finding, the paper's figures, ours, the rule, and whether it is met.
 Finding = tuple[str, str, str, str, bool]
 
 
-def findings(fronts: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+def findings(fronts: pd.DataFrame, runs: Sample) -> pd.DataFrame:
     """One row to a finding. The paper's figures are from Chin et al., doi:10.1007/s13272-021-00553-3."""
     rows = [(*row[:4], "yes" if row[4] else "no") for row in (*_on_fronts(fronts), *_on_popups(runs))]
     return pd.DataFrame(rows, columns=["Finding", "Paper", "Ours", "Holds if", "Holds"])
@@ -96,8 +97,13 @@ def _on_fronts(fronts: pd.DataFrame) -> Iterator[Finding]:
     )
 
 
-def _on_popups(runs: pd.DataFrame) -> Iterator[Finding]:
-    papers = runs[(runs["fairness"] == "none") & (runs["policy"] != "replan")]
+def _on_popups(runs: Sample) -> Iterator[Finding]:
+    papers = Sample([row for row in runs.where(fairness="none").rows if row["policy"] != "replan"])
+
+    def means(fraction: float, metric: str) -> dict[tuple[str, int], float]:
+        by_arm = papers.where(fraction=fraction).by("policy", "horizon")
+        return {arm: own.mean(metric).mean or 0 for arm, own in by_arm.items()}
+
     claims = [
         (0.1, "total_delay_cost", "cheapest", ("insert", 30)),
         (0.1, "reversals", "fewest reversals", ("delay", 5)),
@@ -105,18 +111,17 @@ def _on_popups(runs: pd.DataFrame) -> Iterator[Finding]:
         (0.5, "reversals", "fewest reversals", ("insert", 5)),
     ]
     for fraction, metric, prize, claimed in claims:
-        group = papers[papers["fraction"] == fraction]
-        best, means = popups.winners(group, metric), group.groupby(["policy", "horizon"])[metric].mean()
+        best, own = popups.winners(papers.where(fraction=fraction), metric), means(fraction, metric)
         shown = dict.fromkeys([*best, claimed])
         yield (
             f"Pop-up fraction {fraction}: {prize}",
             f"{claimed[0]}, H = {claimed[1]}",
-            "; ".join(f"{policy}, H = {h}: {means[policy, h]:.3f}" for policy, h in shown) + " per flight",
+            "; ".join(f"{policy}, H = {h}: {own[policy, h]:.3f}" for policy, h in shown) + " per flight",
             "it is best, or not clearly worse",
             claimed in best,
         )
-    costs = papers.groupby(["fraction", "policy", "horizon"])["total_delay_cost"].mean()
-    ratios = [costs[f]["delay", 30] / costs[f].drop(("delay", 30)).max() for f in popups.FRACTIONS]
+    costs = [means(fraction, "total_delay_cost") for fraction in popups.FRACTIONS]
+    ratios = [own.pop(("delay", 30)) / max(own.values()) for own in costs]
     yield (
         "Delay with H = 30 is far the worst",
         "at either fraction",
@@ -129,12 +134,12 @@ def _on_popups(runs: pd.DataFrame) -> Iterator[Finding]:
         ("reversals", "−2 to −27% for +0.1 to +7.0% TDC (table 2)"),
         ("time-order", "−2 to −15% for +2.2 to +4.6% TDC (table 3)"),
     ):
-        own = effects[effects["fairness"] == measure]
-        gain, price = own["measure_change"], own["cost_change"]
+        prices, gains = zip(*(changes for arm, *changes in effects if arm.fairness == measure))
+        price, gain = ([change.mean or 0 for change in changes] for changes in (prices, gains))
         yield (
             f"Fairness still pays in a rolling run: {measure}",
             paper,
-            f"{gain.max():+.1f} to {gain.min():+.1f}% for {price.min():+.1f} to {price.max():+.1f}% TDC",
+            f"{max(gain):+.1f} to {min(gain):+.1f}% for {min(price):+.1f} to {max(price):+.1f}% TDC",
             "the measure clearly falls in all five arms",
-            bool((gain + own["measure_margin"] < 0).all()),
+            max(gain) < 0 and all(change.clear for change in gains),
         )

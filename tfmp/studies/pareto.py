@@ -10,6 +10,7 @@ from tfmp.model import InputError, NoScheduleError, Result, Scenario, Settings, 
 from tfmp.model.metrics import objective, penalty
 from tfmp.model.objectives import MEASURES
 from tfmp.model.settings import Fairness
+from tfmp.studies.candidates import best_for, shared
 from tfmp.studies.runner import Runner, open_runner
 from tfmp.studies.task import Task
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_POINTS = 10
+# Up to this much more cost, a headline calls fairness cheap.
+CHEAP_PERCENT = 3
 # Small enough only to choose among schedules of equal cost.
 TIE_BREAK = 0.002
 _OPENING_WEIGHTS = (0.4, 10.0)
@@ -46,9 +49,18 @@ class Front:
 
     def fairest_within(self, percent: float) -> Result:
         """The fairest schedule found that costs at most this much more than the baseline."""
-        limit = cost(self.baseline) * (1 + percent / 100) + 1e-6
+        limit = cost(self.baseline) * (1 + percent / 100) + 1e-6 if percent < math.inf else percent
         affordable = [point for point in (*self.points, self.baseline) if cost(point) <= limit]
-        return min(affordable, key=lambda point: unfairness(point, self.measure))
+        return min(affordable, key=lambda point: (unfairness(point, self.measure), round(cost(point), 9)))
+
+    @property
+    def headline(self) -> list[Result]:
+        """The points to name: what a little more cost buys, or else the knee; and the fairest."""
+        cheap, fairest = self.fairest_within(CHEAP_PERCENT), self.fairest_within(math.inf)
+        least = unfairness(self.baseline, self.measure)
+        first = cheap if unfairness(cheap, self.measure) < least else self.knee or fairest
+        named = [first] if first is fairest else [first, fairest]
+        return [point for point in named if unfairness(point, self.measure) < least]
 
     @property
     def knee(self) -> Result | None:
@@ -59,6 +71,12 @@ class Front:
         across = cost(last) - cost(first)
         down = unfairness(first, self.measure) - unfairness(last, self.measure)
         return min(self.points[1:-1], key=lambda p: cost(p) / across + unfairness(p, self.measure) / down)
+
+    def improved(self, scenario: Scenario, others: Sequence[Result]) -> "Front":
+        """The front once other schedules of its scenario are candidates too."""
+        own = [self.baseline, *self.points]
+        taken = [best_for(scenario, result, others) for result in own]
+        return self if taken == own else share(scenario, self.measure, taken, self.fcfs)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row to a point, then the baseline and FCFS, with all metrics as totals in steps."""
@@ -84,6 +102,8 @@ def trace_front(scenario: Scenario, settings: Settings, measure: Fairness, runne
     """The front as it grows; the last is the whole. Each new λ is the slope of a longest stretch."""
     if measure not in MEASURES:
         raise InputError(f"fairness: should be one of {', '.join(MEASURES)}, not {measure!r}")
+    if settings.method in ("fcfs", "first-filed"):  # A queue weighs no fairness, so it has no front.
+        settings = settings.replace(method="auto", booking_window=None)
     quick = settings.replace(effort=settings.effort * _EFFORT)
 
     def task(weight: float, start: Result | None = None) -> Task:
@@ -97,11 +117,13 @@ def trace_front(scenario: Scenario, settings: Settings, measure: Fairness, runne
     )
     if baseline.diagnosis:
         raise NoScheduleError(baseline.diagnosis.message)
+    if all(flight.total_delay <= scenario.max_delay for flight in fcfs.flights):
+        fcfs = fcfs.replace(problem_id=scenario.problem_id)
     tried = {_OPENING_WEIGHTS[0]}
     weights = [TIE_BREAK, _OPENING_WEIGHTS[1]]
     while True:
         pool = [result for result in (baseline, *solved) if result.metrics]
-        yield (front := share(measure, pool, fcfs if fcfs.metrics else None))
+        yield (front := share(scenario, measure, pool, fcfs if fcfs.metrics else None))
         weights = weights or [w for w in _slopes(front) if w not in tried][:_WAVE]
         if not weights or len(tried) >= MOST_POINTS:
             return
@@ -119,9 +141,11 @@ def fcfs_task(scenario: Scenario, settings: Settings) -> Task:
     return Task(patient, settings.baseline().replace(method="fcfs"))
 
 
-def share(measure: Fairness, solved: Sequence[Result], fcfs: Result | None = None) -> Front:
+def share(
+    scenario: Scenario, measure: Fairness, solved: Sequence[Result], fcfs: Result | None = None
+) -> Front:
     """The front of a baseline followed by penalised solves, each λ taking the best of all their schedules."""
-    baseline, *others = restated(solved)
+    baseline, *others = shared(scenario, [*solved, *filter(None, [fcfs])])[: len(solved)]
     points: list[Result] = []
     # Of the λ that give one schedule, the point keeps a proved one, and then the least.
     for point in sorted(
@@ -131,16 +155,6 @@ def share(measure: Fairness, solved: Sequence[Result], fcfs: Result | None = Non
         if not points or unfairness(point, measure) < unfairness(points[-1], measure) - 1e-9:
             points.append(point)
     return Front(measure, tuple(points), baseline, fcfs)
-
-
-def restated(solved: Sequence[Result]) -> list[Result]:
-    """For each solve's settings, the best of all these schedules; its own if there is a tie."""
-    results = []
-    for own in solved:
-        best = min(solved, key=lambda r: (round(_value(r, own.settings), 9), r is not own))
-        changes = {"settings": own.settings, "objective": _value(best, own.settings), "seconds": own.seconds}
-        results.append(best.replace(**changes).bounded_by(own.bound))
-    return results
 
 
 def _value(result: Result, settings: Settings) -> float:
@@ -156,6 +170,66 @@ def _slopes(front: Front) -> list[float]:
     stretches = [(c2 - c1, p1 - p2) for (c1, p1), (c2, p2) in pairwise(corners) if p1 > p2 and c2 > c1]
     stretches.sort(key=lambda s: -math.hypot(s[0] / across, s[1] / (down or 1)))
     return list(dict.fromkeys(min(1e6, float(f"{dear / fair:.2g}")) for dear, fair in stretches))
+
+
+def front_sentence(scenario: Scenario, front: Front) -> str:
+    """What comes cheap, and what comes dear."""
+    base, free = front.baseline, front.fairest_within(0)
+    if not front.headline:
+        has = f"{MEASURES[front.measure].figure.lower()}: {_amount(scenario, front, base)}"
+        return f"No schedule was found that is fairer than the cheapest ({has})."
+    cheap, fairest = front.headline[0], front.headline[-1]
+    text = f"takes {_shift(scenario, front, cheap)}"
+    if cheap is not fairest:
+        text += f", and to {_amount(scenario, front, fairest)} {_price(front, fairest)}"
+    bends = cheap is not fairest and _rate(front, cheap, fairest) > 2 * _rate(front, base, cheap)
+    if bends and extra_cost(front, cheap) <= CHEAP_PERCENT:
+        text = f"is cheap at first and dear later: it {text}"
+    tie = "and no fairer one was found"
+    if unfairness(free, front.measure) < unfairness(base, front.measure):
+        tie = f"and the fairest found has {_amount(scenario, front, free)}"
+    return f"Fairness {text}. The baseline is one of the many schedules that may cost the least, {tie}."
+
+
+def budget_sentence(scenario: Scenario, front: Front, choice: Result) -> str:
+    """The answer to "how fair for this much more?"."""
+    if unfairness(choice, front.measure) >= unfairness(front.baseline, front.measure):
+        return "No fairer schedule was found within this budget."
+    return f"λ = {choice.settings.weight:g} takes {_shift(scenario, front, choice)} ({choice.quality})."
+
+
+def extra_cost(front: Front, result: Result) -> float:
+    """In per cent of the baseline's."""
+    extra = cost(result) - cost(front.baseline)
+    return 100 * extra / cost(front.baseline) if cost(front.baseline) else math.inf if extra else 0
+
+
+def _rate(front: Front, cheaper: Result, fairer: Result) -> float:
+    gain = unfairness(cheaper, front.measure) - unfairness(fairer, front.measure)
+    return (cost(fairer) - cost(cheaper)) / gain if gain else math.inf
+
+
+def _amount(scenario: Scenario, front: Front, result: Result) -> str:
+    entry = MEASURES[front.measure]
+    value = unfairness(result, front.measure) * (scenario.step_minutes if entry.unit else 1)
+    return f"{round(value, 2):,g} {entry.unit}".rstrip()
+
+
+def _price(front: Front, result: Result) -> str:
+    percent = extra_cost(front, result)
+    if abs(percent) < 1e-6:
+        return "at no extra delay cost"
+    return (
+        f"for {percent:.1f}% more delay cost"
+        if percent < math.inf
+        else f"for a delay cost of {cost(result):.1f}"
+    )
+
+
+def _shift(scenario: Scenario, front: Front, result: Result) -> str:
+    before, after = (_amount(scenario, front, own) for own in (front.baseline, result))
+    name = MEASURES[front.measure].figure.lower()
+    return f"{name} from {before.split()[0]} to {after} {_price(front, result)}"
 
 
 def pareto(

@@ -1,24 +1,28 @@
 """Pop-up experiments: every arm on the same pop-up sets, compared run by run."""
 
-import re
+import math
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-import numpy as np
-import pandas as pd
-from scipy.special import stdtrit
-
-from tfmp.model import InputError, NoScheduleError, Scenario, Settings
-from tfmp.model.objectives import MEASURES, OBJECTIVES
+from tfmp.model import InputError, Result, Scenario, Settings
+from tfmp.model.objectives import MEASURES, OBJECTIVES, objective_name
 from tfmp.model.settings import Fairness, Policy
-from tfmp.studies.runner import Runner, open_runner
-from tfmp.studies.task import Task
+from tfmp.studies.answer import Chart, Table
+from tfmp.studies.questions.arms import scheduled, solve
+from tfmp.studies.questions.days import Days
+from tfmp.studies.questions.sample import Estimate, Sample
+from tfmp.studies.questions.study import Study, series
+from tfmp.studies.task import Job, Row
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FRACTIONS, HORIZONS = (0.1, 0.5), (5, 30)
 POLICIES: tuple[Policy, ...] = ("insert", "delay")
-_TOTALS = ("total_delay_cost", "reversals", "overtaking", "time_order_deviation")
-METRICS = ("total_delay_cost", *(entry.metric for entry in MEASURES.values()), "replanned")
+COST = "total_delay_cost"
+METRICS = (COST, *(entry.metric for entry in MEASURES.values()), "replanned")
+_MEANS = ("worst_operator_delay", "replanned")
 # Below the effort at which a rolling run calls CBC: its batches are annealed only.
 _EFFORT = 0.1
 
@@ -32,9 +36,6 @@ class Arm(NamedTuple):
     fairness: Fairness = "none"
 
 
-ARM = list(Arm._fields)
-
-
 def arms(
     fractions: Sequence[float] = FRACTIONS,
     horizons: Sequence[int] = HORIZONS,
@@ -42,135 +43,189 @@ def arms(
     objectives: Sequence[Fairness] = ("none",),
 ) -> list[Arm]:
     """Every combination; by default the eight of the paper's figure 5."""
-    return list(
-        dict.fromkeys(Arm(*combination) for combination in product(fractions, horizons, policies, objectives))
-    )
+    return list(dict.fromkeys(map(Arm._make, product(fractions, horizons, policies, objectives))))
 
 
-def run_arms(
-    scenarios: Sequence[Scenario], settings: Settings, tested: Sequence[Arm], runs: int, runner: Runner
-) -> Iterator[dict[str, object]]:
-    """A row of metrics per flight for each run of each arm, as it finishes. Run k has the seed + k."""
-    if runs < 1 or not tested:
-        raise InputError("an experiment needs at least one run and one arm")
-    labels = list(product(range(runs), tested))
-    tasks = []
-    for run, arm in labels:
-        own = settings.replace(fairness=arm.fairness)
-        weight = (
-            settings.weight if arm.fairness == settings.penalised else OBJECTIVES[own.fairness].usual_weight
+class Popups(Study):
+    """Draw k picks its pop-ups by the seed + k."""
+
+    name: ClassVar[str] = "popups"
+    question: ClassVar[str] = "What should happen to flights that file late?"
+    most_work: ClassVar[float] = math.inf
+
+    arms: tuple[Arm, ...]
+    # How many of the days the draws take in turn.
+    scenarios: int = 1
+
+    @property
+    def pieces(self) -> int:
+        return self.draws * len(self.arms)
+
+    def jobs(self, draw: int) -> list[Job]:
+        jobs, chosen = [], self.settings
+        for arm in self.arms:
+            weight = (
+                chosen.weight if arm.fairness == chosen.penalised else OBJECTIVES[arm.fairness].usual_weight
+            )
+            rolling = {"horizon": arm.horizon, "popups": arm.policy, "popup_fraction": arm.fraction}
+            penalty = {"fairness": arm.fairness, "weight": weight * (arm.fairness != "none")}
+            own = chosen.replace(**rolling, **penalty, seed=chosen.seed + draw, effort=_EFFORT)
+            jobs.append(Job(_run, (self.days, draw % self.scenarios, draw, own)))
+        return jobs
+
+    def findings(self, sample: Sample) -> dict[str, Any]:
+        minutes, by_arm = self.days.step_minutes, _by_arm(sample)
+        fairness = dict(_against(sample, "fairness", "none"))
+        replanning = dict(_against(sample, "policy", "insert"))
+        shown = []
+        for arm, own in by_arm.items():
+            row = {
+                "Filing late": f"{arm.fraction:.0%}",
+                "Plan every": f"{arm.horizon * minutes:g} min",
+                "Policy": arm.policy.capitalize(),
+                "Penalised": objective_name(arm.fairness),
+                "Delay cost a flight": own.mean(COST).text(),
+                "Reversals a flight": own.mean("reversals").text(),
+            }
+            if plain := fairness.get(arm):
+                metric = MEASURES[arm.fairness].metric
+                row["Penalty: its measure (%)"] = own.percent_over(plain, metric).text(digits=1)
+                row["Penalty: cost (%)"] = own.percent_over(plain, COST).text(digits=1)
+            if arm.policy == "replan":
+                if inserted := replanning.get(arm):
+                    row["Cost against inserting (%)"] = own.percent_over(inserted, COST).text(digits=1)
+                row["Plans changed (%)"] = own.mean("replanned").times(100).text(digits=0)
+            shown.append(row)
+        sets = (
+            "A draw picks at random which flights file late, and when. The traffic is the same in every "
+            "draw, so the intervals cover the pop-ups, not other days."
         )
-        changes = {"horizon": arm.horizon, "popups": arm.policy, "popup_fraction": arm.fraction}
-        own = own.replace(
-            **changes, weight=weight * (arm.fairness != "none"), seed=settings.seed + run, effort=_EFFORT
-        )
-        tasks.append(Task(scenarios[run % len(scenarios)], own))
-    for number, result in runner.each(tasks):
-        if result.diagnosis:
-            raise NoScheduleError(result.diagnosis.message)
-        (run, arm), count = labels[number], max(1, len(result.flights))
-        totals = result.totals.model_dump() | {"replanned": sum(f.replans > 0 for f in result.flights)}
-        figures = {name: totals[name] / (1 if name == "worst_operator_delay" else count) for name in METRICS}
-        yield arm._asdict() | {"run": run} | figures
+        return {
+            "sentences": verdicts(sample, minutes),
+            "charts": charts(sample, minutes),
+            "shown": Table.of(shown),
+            "table": published(sample),
+            "method": [sets, "Runs that are planned batch by batch are valid, but have no proof of quality."],
+        }
 
 
-def table(rows: Sequence[dict[str, object]]) -> pd.DataFrame:
-    """The rows in an order that does not depend on which finished first."""
-    return pd.DataFrame(list(rows), columns=[*ARM, "run", *METRICS]).sort_values(
-        [*ARM, "run"], ignore_index=True
-    )
+def _run(days: Days, day: int, draw: int, settings: Settings) -> list[Row]:
+    result = scheduled(solve(days.draw(day), settings))
+    count = max(1, len(result.flights))
+    totals = dict(result.totals) | {"replanned": sum(f.replans > 0 for f in result.flights) / count}
+    arm = Arm(settings.popup_fraction, settings.horizon or 0, settings.popups, settings.fairness)
+    return [arm._asdict() | {"draw": draw} | {m: totals[m] / (1 if m in _MEANS else count) for m in METRICS}]
 
 
-def margin(values: pd.Series) -> float:
-    """Half the width of the mean's 95% confidence interval, by Student's t; NaN for a single value."""
-    count = values.count()
-    return float(stdtrit(count - 1, 0.975) * values.std() / count**0.5) if count > 1 else np.nan
+def _by_arm(sample: Sample) -> dict[Arm, Sample]:
+    return {Arm(*arm): own for arm, own in sorted(sample.by(*Arm._fields).items())}
 
 
-def summary(runs: pd.DataFrame) -> pd.DataFrame:
-    """Figures 5 and 6: each arm's mean of each metric, with its 95% margin in `<metric>_margin`."""
-    groups = runs.groupby(ARM)[list(METRICS)]
-    means, margins = groups.mean(), groups.agg(margin).add_suffix("_margin")
-    return pd.concat([groups.size().rename("runs"), means, margins], axis=1).reset_index()
-
-
-def published(runs: pd.DataFrame) -> pd.DataFrame:
-    """The summary for users, named so that a mean per flight is not taken for a result's total."""
-    return summary(runs).rename(
-        columns=lambda name: re.sub(f"^({'|'.join(_TOTALS)})", r"\1_per_flight", name)
-    )
-
-
-def paired_change(before: pd.Series, after: pd.Series) -> tuple[float, float]:
-    """The change of the mean in per cent, and its 95% margin, over the runs that both have."""
-    difference = (after - before).dropna()
-    base = before[difference.index].mean()
-    return (100 * difference.mean() / base, 100 * margin(difference) / base) if base else (np.nan, np.nan)
-
-
-def fairness_effects(runs: pd.DataFrame) -> pd.DataFrame:
-    """Tables 2 and 3: what penalising a measure does to cost and to that measure, against no penalty."""
-    rows = []
-    for arm, own, plain in _pairs(runs, "fairness", "none"):
-        dearer = paired_change(plain["total_delay_cost"], own["total_delay_cost"])
-        fairer = paired_change(plain[MEASURES[arm.fairness].metric], own[MEASURES[arm.fairness].metric])
-        rows.append((*arm, *dearer, *fairer))
-    return pd.DataFrame(
-        rows, columns=[*ARM, "cost_change", "cost_margin", "measure_change", "measure_margin"]
-    )
-
-
-def replan_effects(runs: pd.DataFrame) -> pd.DataFrame:
-    """What `replan` does to cost against `insert`, and the per cent of flights whose plan it changes."""
-    rows = [
-        (
-            *arm,
-            *paired_change(plain["total_delay_cost"], own["total_delay_cost"]),
-            100 * own["replanned"].mean(),
-        )
-        for arm, own, plain in _pairs(runs, "policy", "insert")
-        if arm.policy == "replan"
-    ]
-    return pd.DataFrame(rows, columns=[*ARM, "cost_change", "cost_margin", "disturbed"])
-
-
-def _pairs(
-    runs: pd.DataFrame, field: str, reference: str
-) -> Iterator[tuple[Arm, pd.DataFrame, pd.DataFrame]]:
-    """Each arm with its runs, and the runs of the arm that differs only by having `reference` in `field`."""
-    by_arm = {Arm(*key): group.set_index("run") for key, group in runs.groupby(ARM)}
-    for arm, own in by_arm.items():
+def _against(sample: Sample, field: str, reference: str) -> Iterator[tuple[Arm, Sample]]:
+    """Each arm with the runs of the arm that differs only by having `reference` in `field`."""
+    by_arm = _by_arm(sample)
+    for arm in by_arm:
         other = Arm._make((arm._asdict() | {field: reference}).values())
         if other != arm and other in by_arm:
-            yield arm, own, by_arm[other]
+            yield arm, by_arm[other]
 
 
-def winners(runs: pd.DataFrame, metric: str) -> list[tuple[Policy, int]]:
-    """Among runs of one fraction and objective: the best (policy, horizon), then all not clearly worse."""
-    wide = runs.pivot(index="run", columns=["policy", "horizon"], values=metric)
-    best, *others = wide.mean().sort_values(kind="stable").index
+def _plain(sample: Sample) -> Sample:
+    """The runs with no penalty, or else with the first."""
+    by_objective = sample.by("fairness")
+    return by_objective.get("none") or by_objective[min(by_objective)]
+
+
+def published(sample: Sample) -> Table:
+    """A row to an arm, named so that a mean per flight is not taken for a result's total."""
+    rows = []
+    for arm, own in _by_arm(sample).items():
+        found = {metric + "_per_flight" * (metric not in _MEANS): own.mean(metric) for metric in METRICS}
+        means = {name: estimate.mean for name, estimate in found.items()}
+        margins = {f"{name}_margin": estimate.margin for name, estimate in found.items()}
+        rows.append(arm._asdict() | {"runs": own.draws} | means | margins)
+    return Table.of(rows)
+
+
+def charts(sample: Sample, step_minutes: float = 1) -> list[Chart]:
+    """The paper's figures 5 and 6."""
+    bars: dict[str, dict[str, Sample]] = {}
+    for arm, own in _by_arm(_plain(sample)).items():
+        label = f"{arm.fraction:.0%} late\nplan every\n{arm.horizon * step_minutes:g} min"
+        bars.setdefault(arm.policy, {})[label] = own
     return [
-        best,
-        *(arm for arm in others if not (wide[arm] - wide[best]).mean() > margin(wide[arm] - wide[best])),
+        Chart(
+            title=title,
+            kind="bars",
+            y_title=f"{title} a flight",
+            series=[
+                series(
+                    policy.capitalize(), {label: own.mean(metric) for label, own in groups.items()}, policy
+                )
+                for policy, groups in bars.items()
+            ],
+        )
+        for metric, title in ((COST, "Delay cost"), ("reversals", "Reversals"))
     ]
 
 
-def verdicts(runs: pd.DataFrame, step_minutes: float = 1) -> list[str]:
+def fairness_effects(sample: Sample) -> list[tuple[Arm, Estimate, Estimate]]:
+    """Tables 2 and 3: the per cent by which a penalty changes the cost, and its own measure."""
+    by_arm = _by_arm(sample)
+    return [
+        (arm, own.percent_over(plain, COST), own.percent_over(plain, MEASURES[arm.fairness].metric))
+        for arm, plain in _against(sample, "fairness", "none")
+        for own in [by_arm[arm]]
+    ]
+
+
+def replan_effects(sample: Sample) -> list[tuple[Arm, Estimate, Estimate]]:
+    """The per cent by which `replan` changes the cost of `insert`, and of flights whose plan it changes."""
+    by_arm = _by_arm(sample)
+    return [
+        (arm, by_arm[arm].percent_over(inserted, COST), by_arm[arm].mean("replanned").times(100))
+        for arm, inserted in _against(sample, "policy", "insert")
+        if arm.policy == "replan"
+    ]
+
+
+def winners(sample: Sample, metric: str) -> list[tuple[Policy, int]]:
+    """Among runs of one fraction and objective: the best (policy, horizon), then all not clearly worse."""
+    by_arm = sample.by("policy", "horizon")
+    best, *others = sorted(by_arm, key=lambda arm: (by_arm[arm].mean(metric).mean, arm))
+    return [best, *(arm for arm in others if not by_arm[arm].minus(by_arm[best], metric).clear)]
+
+
+def verdicts(sample: Sample, step_minutes: float = 1) -> list[str]:
     """For each fraction, under the first objective: who wins on cost and on reversals, or that none does."""
     sentences = []
-    objective = "none" if (runs["fairness"] == "none").any() else runs["fairness"].iloc[0]
-    for fraction, group in runs[runs["fairness"] == objective].groupby("fraction"):
+    for fraction, group in sorted(_plain(sample).by("fraction").items()):
         parts = []
-        for metric, prize in (("total_delay_cost", "the lowest cost"), ("reversals", "the fewest reversals")):
-            names = [
-                f"{policy} every {horizon * step_minutes:g} min" for policy, horizon in winners(group, metric)
-            ]
-            if len(names) == 1:
-                parts.append(f"{names[0]} has {prize}")
-            else:
-                parts.append(f"for {prize}, {', '.join(names[:-1])} and {names[-1]} cannot be told apart")
+        for metric, prize in ((COST, "the lowest cost"), ("reversals", "the fewest reversals")):
+            *names, last = (
+                f"{policy} every {h * step_minutes:g} min" for policy, h in winners(group, metric)
+            )
+            tie = f"for {prize} there is no clear difference between {', '.join(names)} and {last}"
+            parts.append(tie if names else f"{last} has {prize}")
         sentences.append(f"With {fraction:.0%} pop-ups, {'; '.join(parts)}.")
     return sentences
+
+
+def run_sentence(scenario: Scenario, result: Result) -> str:
+    """One run's pop-ups against the rest."""
+    if result.settings.horizon is None:
+        return "No flight is a pop-up here, since flights are not planned in batches."
+    late, rest = (
+        [f.total_delay * scenario.step_minutes for f in result.flights if f.popup == is_popup]
+        for is_popup in (True, False)
+    )
+    if not late:
+        return "No flight files late. Raise the share in the sidebar."
+    text = f"The {len(late):,} that file late wait {sum(late) / len(late):.1f} min on average"
+    text += f", against {sum(rest) / len(rest):.1f} min for the other {len(rest):,} flights." if rest else "."
+    if result.settings.popups == "replan":
+        text += f" Replanning changed {sum(flight.replans > 0 for flight in result.flights):,} schedules."
+    return text
 
 
 def popup_experiment(
@@ -183,8 +238,10 @@ def popup_experiment(
     fairness: Fairness | Sequence[Fairness] = "none",
     runs: int = 100,
     scheduler: str | None = None,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """A row to each combination: mean metrics per flight over the same pop-up sets, with 95% margins."""
     tested = arms(fractions, horizons, policies, [fairness] if isinstance(fairness, str) else fairness)
-    with open_runner(scheduler) as runner:
-        return published(table(list(run_arms([scenario], settings or Settings(), tested, runs, runner))))
+    if runs < 1 or not tested:
+        raise InputError("an experiment needs at least one run and one arm")
+    study = Popups(days=Days.of(scenario), draws=runs, settings=settings or Settings(), arms=tested)
+    return study.answer(scheduler).to_frame()

@@ -6,11 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tfmp.airspace.toulouse import PRESETS, toulouse
+from tfmp.airspace.toulouse import PRESETS
 from tfmp.model import Result, Settings
 from tfmp.model.settings import Fairness
 from tfmp.studies import pareto, popups
+from tfmp.studies.candidates import shared
 from tfmp.studies.findings import findings
+from tfmp.studies.questions.days import Days
+from tfmp.studies.questions.sample import Sample
 from tfmp.studies.runner import Runner, open_runner
 from tfmp.studies.task import Task
 
@@ -51,21 +54,21 @@ class Size(NamedTuple):
 FULL, QUICK = Size(20, 100), Size(2, 6)
 
 
-def run_experiments(size: Size, runner: Runner) -> tuple[pd.DataFrame, pd.DataFrame]:
+def run_experiments(size: Size, runner: Runner) -> tuple[pd.DataFrame, Sample]:
     """A row to each solve of the fronts, with metrics per flight; and a row to each pop-up run."""
     seeds, settings = range(1, size.seeds + 1), Settings(effort=_EFFORT)
-    cases = [(preset, seed, toulouse(preset, seed=seed)) for preset, seed in product(PRESETS, seeds)]
+    cases = [(preset, seed, Days.of(preset).draw(seed - 1)) for preset, seed in product(PRESETS, seeds)]
     asked = [settings, *(settings.replace(fairness=m, weight=w) for m, w in _PENALISED)]
     solved = runner.all([Task(scenario, own) for _, _, scenario in cases for own in asked])
     served = runner.all([pareto.fcfs_task(scenario, settings) for _, _, scenario in cases])
     rows: list[dict[str, object]] = []
-    for k, (preset, seed, _) in enumerate(cases):
+    for k, (preset, seed, scenario) in enumerate(cases):
         own = solved[k * len(asked) : (k + 1) * len(asked)]
         # As in the paper, a scenario that does not fit within the maximum delay is left out.
         if all(result.metrics for result in own):
-            rows += ({"demand": preset, "seed": seed} | _row(r) for r in (*pareto.restated(own), served[k]))
-    low = [scenario for preset, _, scenario in cases if preset == "low"]
-    return pd.DataFrame(rows), popups.table(list(popups.run_arms(low, Settings(), ARMS, size.runs, runner)))
+            rows += ({"demand": preset, "seed": seed} | _row(r) for r in (*shared(scenario, own), served[k]))
+    rolling = popups.Popups(days=Days.of("low"), scenarios=size.seeds, draws=size.runs, arms=ARMS)
+    return pd.DataFrame(rows), rolling.finish(runner).sample
 
 
 def _row(result: Result) -> dict[str, object]:

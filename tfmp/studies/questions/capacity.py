@@ -1,0 +1,285 @@
+"""How much traffic can the sky carry within a target for the mean delay?"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from tfmp.airspace.naming import place_name
+from tfmp.model import InputError, Settings
+from tfmp.model.base import Real
+from tfmp.model.schedule import requested
+from tfmp.studies.answer import Chart, Table
+from tfmp.studies.explain import Explainer
+from tfmp.studies.questions import arms
+from tfmp.studies.questions.days import Days
+from tfmp.studies.questions.replay import Replay
+from tfmp.studies.questions.rules import RuleStudy
+from tfmp.studies.questions.sample import Estimate, Sample, columns
+from tfmp.studies.questions.study import series
+from tfmp.studies.runner import Runner
+from tfmp.studies.task import Job, Row
+
+TARGET = 2.0
+# The flights of the lightest and the heaviest day that is tried.
+FEWEST_FLIGHTS, MOST_FLIGHTS = 2, 5000
+# Flights an hour. Every study picks from one ladder, so that another target finds its draws in the cache.
+_LADDER = [rung * 10**power / 1000 for power in range(8) for rung in (10, 12, 16, 20, 24, 32, 40, 48, 64, 80)]
+_USUAL_RUNGS, _PILOT_FLIGHTS, _PLACES = 4, 100, 5
+_FIGURES = ("mean_delay", "p95_delay", arms.COST, "overloaded", "gap")
+
+
+class Capacity(RuleStudy):
+    """Each rule's delay against traffic, on a range that crosses the target."""
+
+    name: ClassVar[str] = "capacity"
+    question: ClassVar[str] = "How much traffic can the sky carry?"
+    effort: ClassVar[float] = 0.05
+
+    # The target, in minutes.
+    mean_delay: Real = Field(default=TARGET, gt=0)
+    # Flights an hour, which the study picks.
+    rates: tuple[float, ...] = ()
+
+    @model_validator(mode="after")
+    def _within_reach(self) -> Self:
+        if self.mean_delay >= self.days.max_delay:
+            raise ValueError(
+                f"mean_delay: no traffic reaches a mean of {self.mean_delay:g} min, since no flight may be "
+                f"more than {self.days.max_delay:g} min late; choose a lower target"
+            )
+        return self
+
+    @property
+    def ladder(self) -> list[float]:
+        """The rates that may be tried."""
+        return [r for r in _LADDER if FEWEST_FLIGHTS <= r * self.days.minutes / 60 <= MOST_FLIGHTS]
+
+    @property
+    def pieces(self) -> int:
+        return 1 + self.draws * (len(self.rates) or _USUAL_RUNGS)
+
+    @property
+    def work(self) -> float:
+        return 2 * self.draws * (sum(self.rates) * self.days.minutes / 60 or self.days.flights)
+
+    def prepared(self, runner: Runner) -> Self:
+        ((_, (found,)),) = runner.do([Job(_range, (self.days, self.mean_delay, self.ladder))])
+        return self.replace(rates=found["rates"])
+
+    def jobs(self, draw: int) -> list[Job]:
+        return [Job(_day, (self.days, draw, rate, self.rules)) for rate in self.rates]
+
+    def extended(self, sample: Sample) -> Self | None:
+        curves = [self._curve(own) for own in sample.by("rule").values()]
+        ladder, rates = self.ladder, list(self.rates)
+        if any(curve[self.rates[0]] > self.mean_delay for curve in curves):
+            rates += [rate for rate in ladder if rate < self.rates[0]][-1:]
+        if any(max(curve.values()) <= self.mean_delay for curve in curves):
+            rates += [rate for rate in ladder if rate > self.rates[-1]][:1]
+        try:
+            return self.replace(rates=sorted(rates)) if len(rates) > len(self.rates) else None
+        except InputError:  # Past the limit of work. The sentences then say "more than".
+            return None
+
+    def findings(self, sample: Sample) -> dict[str, Any]:
+        names, by_rule = self.names, sample.by("rule")
+        cells = {rule: own.by("flights_per_hour") for rule, own in by_rule.items()}
+        carried = {rule: crossing(own, self.mean_delay) for rule, own in cells.items()}
+        table = [
+            {"rule": rule, "flights_per_hour": rate, "draws": own.draws}
+            | own.means(_FIGURES)
+            | columns({"carries": Estimate.of(carried[rule].values())})
+            for rule, by_rate in cells.items()
+            for rate, own in by_rate.items()
+        ]
+        shown = [
+            {"Rule": names[rule], "Carries (flights an hour)": self._amount(by_rule[rule], carried[rule], "")}
+            | {f"Delay at {rate:,g} an hour (min)": _cell(own) for rate, own in by_rate.items()}
+            for rule, by_rate in cells.items()
+        ]
+        curves = [
+            series(names[rule], {rate: own.mean("mean_delay") for rate, own in by_rate.items()}, rule)
+            for rule, by_rate in cells.items()
+        ]
+        axes = {"x_title": "Flights an hour, all operators", "y_title": "Mean delay (min a flight)"}
+        charts = [
+            Chart(title="Delay against traffic", kind="lines", series=curves, target=self.mean_delay, **axes)
+        ]
+        sentences = self._sentences(by_rule, carried)
+        # The places are those of the heaviest traffic that is still within the target.
+        curve = self._curve(by_rule["fcfs"])
+        rate = max(
+            (rate for rate, delay in curve.items() if 0 < delay <= self.mean_delay), default=self.rates[-1]
+        )
+        if places := _places(cells["fcfs"][rate]):
+            named = [f"{place} ({share.text('%', 0)})" for place, share in list(places.items())[:3]]
+            sentences.append(
+                f"The sky fills first {'; then '.join(named)}. Those are shares of all waiting at {rate:,g} "
+                "flights an hour, first come, first served."
+            )
+            bars = [
+                series(place[0].upper() + place[1:], {"": share}, "fcfs") for place, share in places.items()
+            ]
+            charts.append(
+                Chart(
+                    title="Where the sky fills first",
+                    kind="ranking",
+                    y_title="Share of all waiting (%)",
+                    series=bars,
+                )
+            )
+        found = self.shared_findings(sample, mean_delay=self.mean_delay)
+        scaled = (
+            "Every warehouse's rate is scaled alike."
+            if self.days.recipe
+            else "Lighter traffic keeps a random part of the flights; heavier traffic repeats them, shifted."
+        )
+        found["method"].insert(
+            1,
+            f"{scaled} The sky starts empty and flights ask to leave for {self.days.minutes:g} min; a longer "
+            "rush would carry less. What a rule carries is where the straight line between two of its means "
+            "meets the target, and its interval is that of the delay there, divided by the line's slope.",
+        )
+        return found | {
+            "sentences": sentences,
+            "charts": charts,
+            "shown": Table.of(shown),
+            "table": Table.of(table),
+        }
+
+    def _sentences(self, by_rule: dict[str, Sample], carried: dict[str, dict[int, float]]) -> list[str]:
+        def amount(rule: str, unit: str = "") -> str:
+            return self._amount(by_rule[rule], carried[rule], unit)
+
+        sentences = [
+            f"First come, first served carries {amount('fcfs', ' flights an hour')} within a mean delay of "
+            f"{self.mean_delay:g} min; optimising carries {amount('optimised')}."
+        ]
+        if carried["fcfs"] and carried["optimised"]:
+            gain = Estimate.of(carried["optimised"][k] - rate for k, rate in carried["fcfs"].items())
+            sentences.append(
+                f"Day by day, optimising gives {gain.difference(' flights an hour', 'capacity', 0)}."
+            )
+        sentences.append(
+            f"First filed carries {amount('first-filed')}, with a booking window "
+            f"{amount('first-filed-window')}, and optimising with fairness {amount('optimised-fair')}. The "
+            f"scenario as it stands has {self.days.per_hour:,.0f}."
+        )
+        for rule, own in by_rule.items():
+            below = [rate for rate, delay in self._curve(own).items() if delay <= self.mean_delay]
+            if below and (count := sum(own.where(flights_per_hour=below[-1]).values("overloaded").values())):
+                sentences.append(
+                    f"{self.names[rule]} is overloaded in {count:g} of {own.draws} draws at {below[-1]:,g} "
+                    f"an hour already: some flight is more than {self.days.max_delay:g} min late."
+                )
+        return sentences
+
+    def _amount(self, rule: Sample, carried: dict[int, float], unit: str) -> str:
+        mean, margin, _ = Estimate.of(carried.values())
+        if mean is None:
+            low = self._curve(rule)[self.rates[0]] > self.mean_delay
+            return f"fewer than {self.rates[0]:,g}{unit}" if low else f"more than {self.rates[-1]:,g}{unit}"
+        digits = 0 if mean >= 10 else 1
+        ends = (
+            "" if margin is None else f" ({max(0, mean - margin):,.{digits}f} to {mean + margin:,.{digits}f})"
+        )
+        return f"about {mean:,.{digits}f}{unit}{ends}"
+
+    @staticmethod
+    def _curve(rule: Sample) -> dict[float, float]:
+        return {rate: own.mean("mean_delay").mean or 0 for rate, own in rule.by("flights_per_hour").items()}
+
+
+def crossing(by_rate: Mapping[float, Sample], target: float) -> dict[int, float]:
+    """The rate at which the mean delay first passes the target, as one value to a draw; or nothing.
+
+    Each draw moves the crossing by its own delay there, over the slope (the delta method). The values' mean
+    is the crossing, and they give its interval and paired differences as any other figure does.
+    """
+    for (light, below), (heavy, above) in pairwise(by_rate.items()):
+        low, high = (own.mean("mean_delay").mean or 0 for own in (below, above))
+        if low > target:
+            break
+        if high > target:
+            part, run = (target - low) / (high - low), (heavy - light) / (high - low)
+            more = above.values("mean_delay")
+            return {
+                draw: light + part * (heavy - light) - run * (delay + part * (more[draw] - delay) - target)
+                for draw, delay in below.values("mean_delay").items()
+            }
+    return {}
+
+
+def _cell(own: Sample) -> str:
+    count = sum(own.values("overloaded").values())
+    return own.mean("mean_delay").text() + f", {count:g} overloaded" * bool(count)
+
+
+def _places(own: Sample) -> dict[str, Estimate]:
+    """The places that are most waited for, with their per cent of the waiting."""
+    days = [Counter(row["waited"]) for row in own.rows if row["waited"]]
+    shares = {
+        place: Estimate.of(100 * day[place] / day.total() for day in days)
+        for place in sorted(set().union(*days))
+    }
+    return dict(sorted(shares.items(), key=lambda pair: -(pair[1].mean or 0))[:_PLACES])
+
+
+def _range(days: Days, target: float, ladder: list[float]) -> list[Row]:
+    """Rates about the target, judged with no solver: each flight waits on the ground for a clear way."""
+    known: dict[int, float] = {}
+
+    def delay(rung: int) -> float:
+        if rung not in known:
+            draws = min(8, math.ceil(_PILOT_FLIGHTS / (ladder[rung] * days.minutes / 60)))
+            waits: list[float] = []
+            for day in (days.draw(k, ladder[rung]) for k in range(draws)):
+                replay = Replay(day, [requested(flight) for flight in day.flights], day.buffer)
+                waits += (w for w in replay.waits([0] * len(day.flights)) if w < math.inf)
+            known[rung] = days.step_minutes * sum(waits) / max(1, len(waits))
+        return known[rung]
+
+    last = len(ladder) - 1
+    rung = min(range(len(ladder)), key=lambda k: abs(ladder[k] - days.per_hour))
+    while delay(rung) <= target:
+        if rung == last:
+            raise InputError(
+                f"mean_delay: no traffic reaches {target:g} min: at {ladder[last]:,g} flights an hour, the "
+                f"most that a study tries, the mean delay is about {delay(last):.2g} min"
+            )
+        rung = min(last, rung + (3 if delay(rung) < target / 4 else 1))
+    while rung and delay(rung - 1) > target:
+        rung -= 1
+    if not rung:
+        raise InputError(
+            f"mean_delay: no traffic stays within {target:g} min: at {ladder[0]:,g} flights an hour the mean "
+            f"delay is about {delay(0):.2g} min already"
+        )
+    return [{"rates": ladder[max(0, rung - _USUAL_RUNGS // 2) : rung + _USUAL_RUNGS // 2]}]
+
+
+def _day(days: Days, draw: int, rate: float, rules: dict[str, Settings]) -> list[Row]:
+    scenario = days.draw(draw, rate)
+    results = arms.solve_arms(scenario, rules)
+    rows = {
+        rule: {"draw": draw, "rule": rule, "flights_per_hour": rate} | arms.figures(scenario, result)
+        for rule, result in results.items()
+    }
+    # A search that was allowed more than the maximum delay may have taken it without needing it.
+    searches = [rows[rule] for rule, own in rules.items() if own.method not in arms.RULE_METHODS]
+    if any(row["overloaded"] for row in searches):
+        fits = (
+            not all(row["overloaded"] for row in rows.values())
+            or arms.solve(scenario, rules["optimised"]).metrics
+        )
+        for row in searches:
+            row["overloaded"] = int(not fits)
+    waited: Counter[str] = Counter()
+    for resource, steps in Explainer(scenario, results["fcfs"]).bottlenecks():
+        waited[place_name(scenario, resource)] += steps
+    rows["fcfs"]["waited"] = dict(waited)
+    return list(rows.values())
