@@ -115,3 +115,11 @@ def schedule(**times):
 def linear(**fields):
     """Settings under which a step costs 1 on the ground and 3 in the air."""
     return Settings(**({"epsilon": 0, "effort": 0.1} | fields))
+
+
+def leaves(value, path=()):
+    """Each plain value in a JSON document, with its path."""
+    if not isinstance(value, dict | list):
+        return {(path, value)}
+    parts = value.items() if isinstance(value, dict) else enumerate(value)
+    return {leaf for key, part in parts for leaf in leaves(part, (*path, key))}

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.samples import leaves
 from tfmp import read_result, read_scenario
 from tfmp.io.workspace import parse_workspace
 from tfmp.model.metrics import measure
@@ -20,13 +21,6 @@ READERS = {
 
 def opened(kind):
     return READERS[kind](FOLDER / f"{kind}-1.json")
-
-
-def leaves(value, path=()):
-    if not isinstance(value, dict | list):
-        return {(path, value)}
-    parts = value.items() if isinstance(value, dict) else enumerate(value)
-    return {leaf for key, part in parts for leaf in leaves(part, (*path, key))}
 
 
 @pytest.mark.parametrize("kind", READERS)
