@@ -17,6 +17,7 @@ from tfmp.dashboard.state import Kept, Session, session
 from tfmp.dashboard.widgets import plain, rerun_when
 from tfmp.io.cache import task_key
 from tfmp.model import Result, Scenario, Settings
+from tfmp.studies.candidates import best_for
 from tfmp.studies.explain import Explainer
 from tfmp.studies.tables import flight_table
 from tfmp.studies.task import Task
@@ -118,8 +119,8 @@ def solved(
             st.button("Try again", on_click=tab.solves.clear)
         st.stop()
     beside = {role: found for role, found in shown.items() if role != "main" and found.metrics}
-    if (other := solves.get("reference")) and other.trusted and other.best and other.best.metrics:
-        beside["reference"] = other.best
+    if reference and (other := solves["reference"]).trusted and other.best and other.best.metrics:
+        beside["reference"] = best_for(reference, other.best, [result])
     run = Solved(scenario, result, final=not running, **beside)
     key = scenario.fingerprint, result, run.final, tuple(beside.items())
     if not tab.last or tab.last[0] != key:
