@@ -50,7 +50,7 @@ def showing(value: Any, widget: Callable[..., Any], label: str, *, key: str, **o
     if (name := _DEFAULTS.get(widget.__name__, "value")) == "index":
         listed = list(options["options"])
         value = listed.index(value) if value in listed else None
-    return widget(label, key=key, **{name: value}, **options)
+    return widget(label, key=key, **options | {name: value})
 
 
 def choose(key: str, value: Any, default: Any = None, private: bool = False) -> None:

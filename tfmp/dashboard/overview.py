@@ -2,11 +2,13 @@
 
 import streamlit as st
 
-from tfmp.dashboard import solving, starts, views
+from tfmp.airspace import naming
+from tfmp.dashboard import answers, solving, starts, views
 from tfmp.dashboard.charts import chart
+from tfmp.dashboard.choices import choose
 from tfmp.dashboard.state import Session, session
 from tfmp.dashboard.widgets import heading, headline, plain
-from tfmp.model import Result
+from tfmp.model import Geometry, Result
 from tfmp.plots import delays
 from tfmp.studies import headlines
 
@@ -20,12 +22,17 @@ def overview() -> None:
         views.sector_map(run, "overview_map")
     with right:
         with st.container():
-            views.place_panel(run)
+            asked = views.place_panel(run)
         st.caption(_introduction(work))
         headline(headlines.overview(run.scenario, run.result, run.baseline, run.unrouted))
         if run.reference:
             st.markdown(_effect_of_edits(work, run.result, run.reference))
         views.key_figures(run)
+        with st.container():
+            if run.scenario.geometry and run.result.flights and not asked:
+                _neighbourhood(run.scenario.geometry)
+        if run.result.flights:
+            answers.other_days(run)
     with st.grid(2, min_column_width=320, gap="medium"):
         with st.container():
             st.subheader("How long flights wait", anchor=False)
@@ -42,6 +49,25 @@ def _introduction(work: Session) -> str:
     about = start.blurb if start and work.draft.recipe == start.draft.recipe else work.scenario.name + "."
     lost = f" {len(work.left_out):,} flights cannot be served, and are left out." * bool(work.left_out)
     return f"**{plain(work.title)}.** {plain(about) * (not work.draft.loaded)}{lost}"
+
+
+def _neighbourhood(geometry: Geometry) -> None:
+    """The way in to exposure, which stays when presenting hides the map's controls."""
+
+    def chosen() -> None:
+        choose("place", st.session_state.pop("neighbourhood"))
+        choose("shade", "Overflights")
+
+    question = "And over my neighbourhood?"
+    st.selectbox(
+        question,
+        sorted({place.name for place in naming.places_of(geometry)}),
+        None,
+        key="neighbourhood",
+        on_change=chosen,
+        placeholder=question,
+        label_visibility="collapsed",
+    )
 
 
 def _effect_of_edits(work: Session, result: Result, without: Result) -> str:
