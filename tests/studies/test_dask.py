@@ -3,12 +3,14 @@
 import socket
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 from distributed import Client
 from pandas.testing import assert_frame_equal
 
 import tfmp
+from tests.samples import slow_then_quick
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +40,17 @@ def test_a_popup_experiment_equals_the_local_one(scheduler, village):
 def test_a_front_equals_the_local_one(scheduler, village):
     asked = village, tfmp.Settings(effort=0.3)
     assert_frame_equal(tfmp.pareto(*asked, scheduler=scheduler), tfmp.pareto(*asked), check_exact=True)
+
+
+def test_the_three_questions_get_the_local_answers(scheduler):
+    pair = slow_then_quick()
+    result = tfmp.solve(pair)
+    for ask in (
+        partial(tfmp.compare_rules, "low", minutes=5),
+        partial(tfmp.find_capacity, pair, mean_delay=3),
+        partial(tfmp.stress_test, pair, result),
+    ):
+        assert ask(draws=2, scheduler=scheduler) == ask(draws=2)
 
 
 def test_a_malformed_address_is_refused(village):

@@ -1,5 +1,6 @@
 """`tfmp pareto`, `tfmp popups` and `tfmp reproduce`. They resume from the cache if stopped."""
 
+from codecs import BOM_UTF8
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -39,7 +40,10 @@ def report(study: "Study", scheduler: str | None, output: Path | None, charts: P
 
     with _running(scheduler, study.pieces) as runner:
         answer = study.finish(runner).answer
-    options.deliver(table_csv(answer.to_frame()), output)
+    table = table_csv(answer.to_frame())
+    # Excel needs the mark only for text beyond ASCII, and a script would read it as part of the first name.
+    bare = table.removeprefix(BOM_UTF8)
+    options.deliver(bare if bare.isascii() else table, output)
     if charts:
         from tfmp.plots.studies import answer_page
 
