@@ -63,7 +63,7 @@ def test_stress_has_a_row_to_a_lateness(tfmp):
         ("capacity --preset low --mean-delay 0", "--mean-delay: "),
         ("capacity --preset low --mean-delay nan", "--mean-delay: "),
         ("capacity --preset low --mean-delay 500", "--mean-delay: no traffic reaches"),
-        ("stress shut.json result.json", "result.json: "),
+        ("stress shut.json result.json", "result.json belongs to another scenario"),
         ("stress pair.json pair.json", "pair.json: "),
         ("stress pair.json result.json --late -1", "--late: "),
         ("stress pair.json result.json --draws 0", "--draws: "),

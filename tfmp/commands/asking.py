@@ -105,7 +105,7 @@ def stress(
 
     _check_outputs(output, charts, file, result)
     days, solved = Days(scenario=read_scenario(file), file=str(file)), read_result(result)
-    with options.as_flags("draws", "seed", "late", *(f"late[{k}]" for k in range(len(late or ())))):
+    with options.as_flags("draws", "seed", "late"):
         asked = {"late": late or LATE, "draws": draws, "seed": seed, "result_file": str(result)}
         study = Stress.of(days, solved, str(result), **asked)
     report(study, scheduler, output, charts)

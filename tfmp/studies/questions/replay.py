@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from tfmp.model import Plan, Resource, Scenario
+from tfmp.model import Plan, Resource, Scenario, limits
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.schedule import uses
 
@@ -65,8 +65,9 @@ class Replay:
         """The least shift from this one on at which the flight meets no closure."""
         while self._closing[flight]:
             cells = (divmod(cell + shift, _STEPS) for cell in self._closing[flight])
-            wait = max(self._capacity.next_open(self._resources[number], t) - t for number, t in cells)
-            if wait == math.inf:
+            opens = [(self._capacity.next_open(self._resources[number], t), t) for number, t in cells]
+            wait = max(step - t for step, t in opens)
+            if wait and max(opens)[0] >= limits.LAST_STEP:
                 return None
             if not wait:
                 break

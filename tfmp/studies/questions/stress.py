@@ -3,9 +3,9 @@
 import math
 import random
 import shlex
-from typing import Annotated, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from tfmp.model import NoScheduleError, Plan, Result, Scenario, Settings
 from tfmp.model.base import Real, Record, Whole
@@ -51,11 +51,17 @@ class Stress(Study):
     batch: ClassVar[int] = 20
     effort: ClassVar[float] = 0.05
 
-    late: tuple[Annotated[Real, Field(ge=0, le=1440)], ...] = Field(default=LATE, min_length=1, max_length=20)
+    late: tuple[Real, ...] = Field(default=LATE, min_length=1, max_length=20)
     seed: Whole = Field(default=0, ge=0)
     # The given schedule, then those that the study makes.
     schedules: tuple[Planned, ...]
     result_file: str = "result.json"
+
+    @model_validator(mode="after")
+    def _within_a_day(self) -> Self:
+        if wrong := [mean for mean in self.late if not 0 <= mean <= 1440]:
+            raise ValueError(f"late: should be minutes from 0 to 1,440, not {wrong[0]:g}")
+        return self
 
     @classmethod
     def of(cls, days: Days, result: Result, name: str = "the result", **fields: Any) -> "Stress":
