@@ -38,7 +38,7 @@ def serve(batch: Batch, watch: Watch) -> Schedule | None:
         found = annealing.completed(net, *network.from_schedule(group, net, {}))
         by_track = np.add.reduceat(net.cost[np.arange(len(net.start)), found.waits], net.first_event[:-1])
         # A path that lands later than the window costs at least its delay, were it all spent on the ground.
-        beyond = net.priority[net.first_event[found.tracks]] * (width + 1) ** power
+        beyond = net.priority[net.first_event[:-1]][found.tracks] * (width + 1) ** power
         doubtful = np.flatnonzero((found.tracks < 0) | (by_track[found.tracks] > beyond))
         served = int(doubtful[0]) if len(doubtful) else len(requests)
         plans, waiting = network.to_schedule(group, net, found), waiting[served:]
