@@ -3,13 +3,13 @@
 import streamlit as st
 
 from tfmp.dashboard import solving, views
-from tfmp.dashboard.widgets import heading, plain
+from tfmp.dashboard.widgets import heading, headline
 from tfmp.plots.playback import playback_html
 from tfmp.studies import headlines
 from tfmp.studies.tables import excess_demand
 
 run = solving.solved(heading("How does the day unfold?"))
-st.markdown(plain(headlines.relief(run.scenario, run.result, excess_demand(run.scenario))))
+headline(headlines.relief(run.scenario, run.result, excess_demand(run.scenario)))
 if run.scenario.geometry is None:
     st.info(views.NO_MAP)
 elif run.result.flights:

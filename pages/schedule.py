@@ -4,7 +4,7 @@ import streamlit as st
 
 from tfmp.dashboard import inspecting, solving
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.widgets import heading, plain, sections, table
+from tfmp.dashboard.widgets import heading, headline, sections, table
 from tfmp.plots import delays
 from tfmp.studies import headlines
 from tfmp.studies.tables import operator_table
@@ -17,13 +17,13 @@ answer = st.empty()
 section = sections("schedule_section", "Flights", "Sectors", "Bottlenecks", "Operators")
 if section == "Operators":
     operators = operator_table(run.flights)
-    answer.markdown(plain(headlines.equity(operators)))
+    headline(headlines.equity(operators), answer)
     with st.grid(2, min_column_width=320):
         chart(delays.shares(operators), "operator_shares")
         chart(delays.spread_by_operator(run.flights), "operator_delays")
     table(operators)
 else:
-    answer.markdown(plain(headlines.causes(run.scenario, run.result, run.explainer)))
+    headline(headlines.causes(run.scenario, run.result, run.explainer), answer)
     {"Flights": inspecting.flights, "Sectors": inspecting.sectors, "Bottlenecks": inspecting.bottlenecks}[
         section
     ](run)

@@ -9,7 +9,7 @@ import unicodedata
 
 import typer
 
-from tfmp.commands import asking, importing, serving, solving, studying
+from tfmp.commands import asking, briefing, importing, serving, solving, studying
 from tfmp.model import InputError, NoScheduleError
 
 cli = typer.Typer(
@@ -29,6 +29,7 @@ for command in (
     asking.capacity,
     asking.stress,
     studying.reproduce,
+    briefing.briefing,
 ):
     cli.command()(command)
 cli.command("import")(importing.import_)

@@ -1,8 +1,9 @@
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
-from tfmp import InputError, read_scenario, toulouse
+from tfmp import InputError, Settings, read_scenario, solve, toulouse
 from tfmp.airspace.toulouse import Recipe, generate
 
 SHORT = Recipe(minutes=15)
@@ -48,6 +49,51 @@ def test_flights_too_far_for_the_battery_are_left_out_by_name():
     assert all(option.duration <= 8 for flight in weak.flights for option in flight.options)
 
 
+def test_a_round_trip_comes_home_on_one_battery_and_the_rest_are_reported():
+    one_way = generate(SHORT)[0]
+    both, left_out = generate(SHORT.replace(round_trips=True, stay_minutes=2))
+    assert {*both.by_id, *(flight.id for flight in left_out)} == set(one_way.by_id) and left_out
+    for flight in both.flights:
+        out = one_way.by_id[flight.id]
+        assert flight.destination == flight.origin and flight.route[-1][0] == flight.route[0][0]
+        assert flight.trajectory[-1][0] == pytest.approx(2 * out.trajectory[-1][0] + 120, abs=0.3)
+        assert out.route[-1][0] in dict(flight.route) and flight.duration + flight.max_airborne == 20
+    with pytest.warns(UserWarning, match="sites cannot be served"):
+        toulouse(minutes=15, round_trips=True)
+
+
+@pytest.mark.parametrize("seconds", [30, 20, 10])
+def test_a_shorter_step_keeps_the_same_trips_and_minutes(seconds):
+    coarse, fine, each = generate(SHORT)[0], generate(SHORT.replace(step_seconds=seconds))[0], 60 // seconds
+    assert fine.max_delay == 25 * each and set(fine.by_id) == set(coarse.by_id)
+    for flight in fine.flights:
+        old = coarse.by_id[flight.id]
+        assert (flight.trajectory, flight.departure // each) == (old.trajectory, old.departure)
+        assert flight.duration + flight.max_airborne == 20 * each
+    assert sum(f.duration for f in fine.flights) / each < sum(f.duration for f in coarse.flights)
+
+
+@pytest.mark.parametrize("seconds", [30, 20, 10])
+def test_a_pad_keeps_its_rate_a_minute_at_any_step(seconds):
+    rush = Recipe(minutes=2, sector_capacity=50, departure_capacity=1, step_seconds=seconds).at_rate(150)
+    result = solve(generate(rush)[0], Settings(method="fcfs"))
+    minutes = Counter((row.operator, row.times[0] * seconds // 60) for row in result.flights)
+    assert set(minutes.values()) == {1} and result.totals.ground_delay
+
+
+def test_a_larger_share_only_adds_priority_flights_and_moves_none():
+    plain, few, many = (generate(SHORT.replace(priority_share=share))[0] for share in (0, 0.2, 0.5))
+    urgent = [{f.id for f in case.flights if f.priority > 1} for case in (few, many)]
+    assert set() < urgent[0] < urgent[1] and abs(len(urgent[1]) - len(plain.flights) / 2) <= 2
+    assert [flight.replace(priority=1) for flight in many.flights] == list(plain.flights)
+
+
+def test_an_operator_with_no_lead_files_at_take_off():
+    flights = toulouse(minutes=15, step_seconds=30, lead={"North": 120}).flights
+    leads = {(flight.operator, flight.departure - flight.filed) for flight in flights}
+    assert leads == {("North", 240), ("East", 0), ("South", 0), ("West", 0)}
+
+
 def test_no_demand_gives_no_flights():
     assert toulouse(rate=0).flights == ()
 
@@ -57,6 +103,9 @@ def test_no_demand_gives_no_flights():
     [
         ({"preset": "medium"}, "preset: should be low or high"),
         ({"rate": -1}, "rate: "),
+        ({"step_seconds": 45}, "step_seconds: should be 60, 30, 20 or 10"),
+        ({"buffer": -1}, "buffer: "),
+        ({"lead": {"Nord": 5}}, "lead: there is no operator 'Nord'"),
         ({"minutes": 0}, "minutes: "),
         ({"rate": 5000, "minutes": 100_000}, "past the limit"),
     ],

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.samples import flight, scenario
 from tfmp import read_result, read_scenario, toulouse, write_scenario
+from tfmp.airspace.toulouse import generate, preset_recipe
 
 pytestmark = pytest.mark.usefixtures("scenarios")
 
@@ -17,6 +19,29 @@ def test_generate_writes_the_same_to_a_file_or_to_standard_output(tfmp):
     assert tfmp(f"{line} --output a.json")[:2] == (0, "")
     assert read_scenario("a.json") == toulouse("high", seed=3, rate=30, minutes=5)
     assert tfmp(line)[:2] == (0, Path("a.json").read_text())
+
+
+def test_the_operations_flags_reach_the_generator(tfmp):
+    flags = "--step 30 --buffer 1 --round-trips --priority-share 0.5 --lead North=60 --lead 10"
+    assert tfmp(f"generate --minutes 10 {flags} --output a.json")[:2] == (0, "")
+    lead = {"North": 60, "East": 10, "South": 10, "West": 10}
+    options = {"step_seconds": 30, "buffer": 1, "round_trips": True, "priority_share": 0.5, "lead": lead}
+    assert read_scenario("a.json") == generate(preset_recipe("low", minutes=10, **options))[0]
+    assert json.loads(Path("a.json").read_text())["version"] == 2
+    assert json.loads(tfmp("generate --minutes 5 --step 60 --buffer 0")[1])["version"] == 1
+
+
+def test_sites_that_cannot_be_served_are_named(tfmp):
+    status, output, errors = tfmp("generate --minutes 10 --round-trips")
+    missing = set(toulouse(minutes=10).by_id) - {flight["id"] for flight in json.loads(output)["flights"]}
+    assert status == 0 and missing and all(name in errors for name in missing) and "battery" in errors
+
+
+def test_a_booking_window_takes_away_the_early_filers_place(tfmp):
+    write_scenario(scenario(flight("early", 1, "AA", filed=-60), flight("late", 0, "AA", filed=0)), "a.json")
+    for flags, departures in (("", [1, 3]), ("--booking-window 0", [2, 0])):
+        result = json.loads(tfmp(f"solve a.json --method first-filed {flags}")[1])
+        assert [row["times"][0] for row in result["flights"]] == departures
 
 
 def test_solve_prints_the_result_with_the_agreed_keys(tfmp):
@@ -42,7 +67,7 @@ def test_every_flag_reaches_the_settings(tfmp):
     asked |= {"popup_fraction": 0.5, "method": "fcfs", "time_limit": 9, "effort": 2, "seed": 8}
     flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in asked.items())
     assert tfmp(f"solve pair.json {flags} --reroute --output r.json")[:2] == (0, "")
-    assert dict(read_result("r.json").settings) == asked | {"reroute": True}
+    assert dict(read_result("r.json").settings) == asked | {"reroute": True, "booking_window": None}
 
 
 def test_no_schedule_is_status_1_and_the_result_is_still_written(tfmp):

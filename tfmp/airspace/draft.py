@@ -40,6 +40,12 @@ class Draft(Record):
             raise ValueError("needs either a recipe or a loaded scenario")
         return self
 
+    @property
+    def unedited(self) -> "Draft | None":
+        """The source alone, or None if there are no edits."""
+        edited = self.zones or self.changes or self.removed or self.added
+        return Draft(recipe=self.recipe, loaded=self.loaded) if edited else None
+
     def build(self) -> tuple[Scenario, list[LeftOut]]:
         """The scenario, and the flights that could not be flown."""
         left_out: list[LeftOut] = []

@@ -1,7 +1,7 @@
 """Sectors and pads by the names of the places under them."""
 
 import math
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import product
@@ -36,21 +36,36 @@ def place_name(scenario: Scenario, resource: Resource | str) -> str:
 
 
 def labels(scenario: Scenario, resources: Sequence[Resource]) -> dict[Resource, str]:
-    """A name of its own for each row of a chart or a table: 'Balma, lower layer', 'Balma 2, lower layer'."""
+    """A name of its own for each row of a chart: 'Balma, lower layer', 'Mirail north, lower layer'."""
+    geometry = scenario.geometry
+    cells = {name: cell for kind, name in resources if kind == "sector" and (cell := Grid.cell(name))}
+    squares = _told_apart(geometry, list(dict.fromkeys(c[:2] for c in cells.values()))) if geometry else {}
     found: dict[Resource, str] = {}
-    squares: dict[str, list[Square]] = defaultdict(list)
-    for resource in resources:
-        kind, name = resource
+    for kind, name in resources:
         if kind != "sector":
-            found[resource] = f"{'Take-off' if kind == 'departure' else 'Landing'} pad of {name}"
-        elif scenario.geometry is None or (cell := Grid.cell(name)) is None:
-            found[resource] = name
+            found[kind, name] = f"{'Take-off' if kind == 'departure' else 'Landing'} pad of {name}"
+        elif geometry and name in cells:
+            layer = layer_name(geometry.grid, cells[name][2])
+            found[kind, name] = squares[cells[name][:2]] + f", {layer}" * bool(layer)
         else:
-            where = square_name(scenario.geometry, *cell[:2]).removeprefix("over ")
-            squares[where] += [cell[:2]] * (cell[:2] not in squares[where])
-            number, layer = squares[where].index(cell[:2]) + 1, layer_name(scenario.geometry.grid, cell[2])
-            found[resource] = where + f" {number}" * (number > 1) + f", {layer}" * bool(layer)
+            found[kind, name] = name
     return found
+
+
+def _told_apart(geometry: Geometry, squares: Sequence[Square]) -> dict[Square, str]:
+    """Squares over one place take their side of it, and a number if even that is shared."""
+    names, seen, found = square_names(geometry, squares), Counter[str](), {}
+    sharing = Counter(names)
+    for square, name, place in zip(squares, names, _nearest(geometry, squares)):
+        if sharing[name] > 1 and place and name.startswith("over "):
+            name += f" {_bearing(place.position, centre(geometry.grid, *square))}"
+        seen[name] += 1
+        found[square] = name.removeprefix("over ") + f" ({seen[name]})" * (seen[name] > 1)
+    return found
+
+
+def _bearing(start: Point, end: Point) -> str:
+    return _COMPASS[round(math.atan2(end[0] - start[0], end[1] - start[1]) / math.tau * 8) % 8]
 
 
 def square_name(geometry: Geometry, column: int, row: int) -> str:
@@ -68,7 +83,7 @@ def square_names(geometry: Geometry, squares: Sequence[Square]) -> list[str]:
         if metres <= max(_OVER_METRES if place else 0, 0.75 * grid.cell_metres):
             names.append(f"over {name}")
         else:
-            bearing = _COMPASS[round(math.atan2(x - x0, y - y0) / math.tau * 8) % 8]
+            bearing = _bearing((x0, y0), (x, y))
             names.append(f"{metres / 1000:,.{0 if metres > _OVER_METRES else 1}f} km {bearing} of {name}")
     return names
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def _running(scheduler: str | None, solves: int) -> Iterator["Runner"]:
+def running(scheduler: str | None, solves: int) -> Iterator["Runner"]:
     from rich.console import Console
     from rich.progress import Progress
 
@@ -38,7 +38,7 @@ def report(study: "Study", scheduler: str | None, output: Path | None, charts: P
     """Run a study. Its table is the output, and its findings and method go to standard error."""
     from tfmp.io.exports import table_csv
 
-    with _running(scheduler, study.pieces) as runner:
+    with running(scheduler, study.pieces) as runner:
         answer = study.finish(runner).answer
     table = table_csv(answer.to_frame())
     # Excel needs the mark only for text beyond ASCII, and a script would read it as part of the first name.
@@ -79,7 +79,7 @@ def pareto(
         raise InputError("--fairness: a front needs a measure of unfairness, so it cannot be 'none'")
     options.check_output(output, file)
     scenario = read_scenario(file)
-    with _running(scheduler, len(measures) * (MOST_POINTS + 2)) as runner:
+    with running(scheduler, len(measures) * (MOST_POINTS + 2)) as runner:
         fronts = [list(trace_front(scenario, settings, measure, runner))[-1] for measure in measures]
     options.deliver(table_csv(pd.concat(front.to_frame() for front in fronts)), output)
 
@@ -139,7 +139,7 @@ def reproduce(
     except OSError as error:
         raise InputError(f"{output}: cannot be made a folder: {error.strerror}") from None
     size = QUICK if quick else FULL
-    with _running(scheduler, size.solves) as runner:
+    with running(scheduler, size.solves) as runner:
         files = paper_files(*run_experiments(size, runner))
     for name, content in files.items():
         write_atomically(output / name, content)

@@ -19,7 +19,7 @@ from tfmp.studies.runner import Runner
 from tfmp.studies.tables import flight_table, operator_table
 
 # Up to this many flights a front takes seconds, so it starts unasked.
-_AT_ONCE = 200
+AT_ONCE = 200
 
 
 def traced(
@@ -38,7 +38,7 @@ def traced(
 
     key = "fronts", presets or current.fingerprint, settings, tuple(measures)
     solves = (MOST_POINTS + 2) * len(measures) * (len(PRESETS) if presets else 1)
-    at_once = presets or len(current.flights) <= _AT_ONCE
+    at_once = presets or len(current.flights) <= AT_ONCE
     items, whole = study(key, "Trace the front", steps, solves, at_once, doing=lambda _: "Tracing the front…")
     fronts = list({(label, front.measure): (label, own, front) for label, own, front in items}.values())
     for _, scenario, front in fronts if whole else ():

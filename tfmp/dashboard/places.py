@@ -72,16 +72,22 @@ def exposure_panel(run: Solved, measure: str, height: int = 250) -> None:
     if places.empty:
         st.info("No flight crosses the map.")
         return
-    name = linked(
-        st.selectbox,
-        "Neighbourhood",
-        key="place",
-        default=None,
-        options=sorted(places["Place"]),
-        index=None,
-        placeholder="Choose one, or click the map",
-        help=exposure.CAVEAT,
-    )
+
+    def close() -> None:
+        choose("shade", None)
+        choose("place", None)
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = linked(
+            st.selectbox,
+            "Neighbourhood",
+            key="place",
+            default=None,
+            options=sorted(places["Place"]),
+            placeholder="Choose one, or click the map",
+            help=exposure.CAVEAT,
+        )
+        st.button("Close", key="close_exposure", on_click=close, type="tertiary", icon=":material/close:")
     st.markdown(plain(headlines.exposure(places, name)))
     if places[measure].any():
         chart(delays.exposure(places, measure, height, name), "exposure")

@@ -15,10 +15,10 @@ from tfmp.dashboard.solving import Solved
 from tfmp.dashboard.widgets import plain
 from tfmp.model import Scenario
 from tfmp.model.objectives import FIGURES, MEASURES
-from tfmp.plots.maps import Shading, traffic_map
+from tfmp.plots.maps import WAITED, Shading, traffic_map
 from tfmp.plots.streets import street_map
 from tfmp.studies import exposure
-from tfmp.studies.compare import metric_label, metric_value, swaps, waiting_by_sector
+from tfmp.studies.compare import metric_value, swaps, waiting_by_sector
 from tfmp.studies.glossary import GLOSSARY
 from tfmp.studies.tables import sector_load
 
@@ -32,7 +32,7 @@ def key_figures(run: Solved) -> None:
     """The totals, each with its change against the baseline, and what the baseline is."""
     scenario, settings, baseline = run.scenario, run.result.settings, run.baseline
     measure = MEASURES.get(settings.penalised) or next(iter(MEASURES.values()))
-    with st.grid(4, min_column_width=85, gap="xsmall"):
+    with st.grid(4, min_column_width=85, gap="xsmall", key="figures"):
         for metric in ("total_delay_cost", "total_delay", measure.metric):
             value, delta = metric_value(scenario, run.result, metric), None
             if baseline and (before := metric_value(scenario, baseline, metric)) != value:
@@ -40,7 +40,8 @@ def key_figures(run: Solved) -> None:
             shown = (
                 f"{value:,.0f}" if value == round(value) or value > 1000 else f"{value:,.{1 + (value < 10)}f}"
             )
-            st.metric(metric_label(metric), shown, delta, "inverse", help=FIGURES[metric].help)
+            name, about, timed = FIGURES[metric]
+            st.metric(name, shown + " min" * timed, delta, "inverse", help=about, delta_arrow="off")
         st.metric("Head-on swaps", f"{swaps(scenario, run.result):,}", help=GLOSSARY["Head-on swap"])
     note = f"{measure.figure}: {measure.help[0].lower()}{measure.help[1:]}"
     if baseline:
@@ -146,7 +147,7 @@ def _shading(run: Solved, shade: str, step: int | None) -> Shading:
     if measure := _EXPOSURES.get(shade):
         return Shading(exposure.by_square(scenario, run.result, measure), measure)
     if shade == "Waiting":
-        return Shading(waiting_by_sector(scenario, run.explainer, step), "Minutes waited for a sector")
+        return Shading(waiting_by_sector(scenario, run.explainer, step), WAITED)
     load = sector_load(scenario, run.result.schedule)
     if step is not None:
         return Shading({sector: steps[step] for sector, steps in load.items()}, "Drones in a sector")

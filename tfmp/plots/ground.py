@@ -28,17 +28,11 @@ BORDER, WATER = "rgba(138,143,152,0.45)", "rgba(90,160,220,0.5)"
 # With the selector that asks for a plain glyph, not an emoji.
 _PLANE = "✈\ufe0e"
 _MOST_LINES, _LABEL_SIZE = 80, 11
-# Where a name may stand: Plotly's word for it, and the shift of its centre in its own widths and heights.
+# Where a name may stand: Plotly's word for it, and the direction from its point.
 _SIDES = {
-    "middle center": (0, 0),
-    "top center": (0, 0.8),
-    "bottom center": (0, -0.8),
-    "middle right": (0.55, 0),
-    "middle left": (-0.55, 0),
-    "top right": (0.55, 0.8),
-    "bottom right": (0.55, -0.8),
-    "top left": (-0.55, 0.8),
-    "bottom left": (-0.55, -0.8),
+    f"{row} {column}": (dx, dy)
+    for column, dx in (("center", 0), ("right", 1), ("left", -1))
+    for row, dy in (("middle", 0), ("top", 1), ("bottom", -1))
 }
 Path = Sequence[Point]
 
@@ -121,12 +115,13 @@ def names(geometry: Geometry, pads: dict[str, Point], pixels: float) -> list[Tra
     taken += [(0, 0, 140 * unit, 34 * unit), (width - 300 * unit, 0, width, 14 * unit)]
 
     def placed(name: str, point: Point, size: int, gap: int) -> str | None:
-        across, up = (0.6 * size * len(name) + gap) * unit, (1.25 * size + gap) * unit
-        spots = [(side, (point[0] + dx * across, point[1] + dy * up)) for side, (dx, dy) in _SIDES.items()]
+        across, up = 0.62 * size * len(name) * unit, 1.25 * size * unit
+        east, north = across / 2 + gap * unit, up / 2 + gap * unit
+        spots = [(side, (point[0] + x * east, point[1] + y * north)) for side, (x, y) in _SIDES.items()]
         if gap:  # A pad's name leans away from the places round it, so that theirs fit too.
             spots.sort(key=lambda spot: -min((math.dist(spot[1], p.position) for p in places), default=0))
         for side, (x, y) in spots:
-            x0, y0, x1, y1 = x - across / 2, y - up / 2 + gap * unit / 2, x + across / 2, y + up / 2
+            x0, y0, x1, y1 = x - across / 2, y - up / 2, x + across / 2, y + up / 2
             inside = x0 >= 0 and y0 >= 0 and x1 <= width and y1 <= depth
             if inside and not any(x0 < c and a < x1 and y0 < d and b < y1 for a, b, c, d in taken):
                 taken.append((x0, y0, x1, y1))
@@ -138,7 +133,7 @@ def names(geometry: Geometry, pads: dict[str, Point], pixels: float) -> list[Tra
         return marks(
             [point for _, point, _ in kept],
             mode="markers+text",
-            marker={"size": 2 * gap + 1, "opacity": 0},
+            marker={"size": 1.3 * gap + 1, "opacity": 0},
             unselected={"marker": {"opacity": 0}, "textfont": {"color": style.MUTED}},
             text=[text(name) for name, _, _ in kept],
             textposition=[side for _, _, side in kept],
@@ -151,7 +146,7 @@ def names(geometry: Geometry, pads: dict[str, Point], pixels: float) -> list[Tra
     towns = [(label(p), p.position) for p in places if p.kind != "airport"]
     # The first to be placed are drawn last, on top.
     return [
-        trace(((_short(name), point) for name, point in pads.items()), 13, 6, weight=700),
+        trace(((_short(name), point) for name, point in pads.items()), 13, 10, weight=700),
         trace(airports, 12, 0, weight=600),
         trace(towns, _LABEL_SIZE, 0),
     ][::-1]

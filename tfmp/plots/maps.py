@@ -17,11 +17,14 @@ from tfmp.model.geometry import Point
 from tfmp.plots import ground, style
 from tfmp.plots.ground import lines, marks
 from tfmp.plots.style import Trace, text
+from tfmp.studies.compare import waiting_by_sector
+from tfmp.studies.explain import Explainer
 
+WAITED = "Minutes waited for a sector"
 # Past these, drawing everything would slow the browser and show nothing more.
 _MOST_ROUTES, _MOST_CELLS, _MOST_LABELS = 1500, 4000, 8
-# Pixels above the map for the colours' key, and below it for the marks'.
-_ABOVE, _BELOW = 34, 28
+# Pixels above the map for the colours' key and below it for the marks', and the first key's length.
+_ABOVE, _BELOW, _BAR = 34, 28, 130
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,11 @@ def traffic_map(
     axis: Trace = {"showgrid": False, "constrain": "domain", "automargin": False, "visible": ruled}
     axis |= {"ticksuffix": " km", "showticksuffix": "last", "tickfont": {"size": 11}}
     key = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}, "tracegroupgap": 0}
+    notes = ground.scale_and_credit(grid)
+    if shading:  # Plotly clips a colour bar's own title, where it misjudges the font.
+        corner = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": 1, "yanchor": "top"}
+        words = {"text": shading.title + ": none" * (not values), "showarrow": False, "font": {"size": 12}}
+        notes["annotations"].append(corner | words | {"xshift": _BAR * bool(values), "yshift": margin["t"]})
     return style.figure(
         traces,
         height=height,
@@ -82,8 +90,16 @@ def traffic_map(
         dragmode="pan",
         uirevision=str(grid),
         meta="map",
-        **ground.scale_and_credit(grid),
+        **notes,
     )
+
+
+def waiting_map(
+    scenario: Scenario, result: Result, explainer: Explainer | None = None, height: int = 500
+) -> go.Figure:
+    """The routes, over the sectors that flights wait for."""
+    waited = waiting_by_sector(scenario, explainer or Explainer(scenario, result))
+    return traffic_map(scenario, result, Shading(waited, WAITED), height=height)
 
 
 def _by_square(values: Mapping[str, float], layer: int | None) -> dict[Square, float]:
@@ -105,18 +121,9 @@ def _outlines(grid: Grid, squares: Iterable[Square]) -> list[list[Point]]:
 def _shade(grid: Grid, values: dict[Square, float], shading: Shading) -> Trace:
     most = shading.most or max(map(abs, values.values()))
     least, colours = (-most, style.DIVERGING) if shading.signed else (0, style.HEAT)
-    bar: Trace = {
-        "orientation": "h",
-        "x": 0,
-        "xanchor": "left",
-        "y": 1,
-        "yref": "container",
-        "yanchor": "top",
-    }
-    bar |= {"thickness": 8, "lenmode": "pixels", "outlinewidth": 0, "xpad": 4, "ypad": 2}
-    bar["len"] = 150 + 6 * len(shading.title)  # Plotly counts the title in.
-    bar |= {"tickfont": {"size": 11}, "nticks": 4, "tickangle": 0}
-    bar["title"] = {"text": shading.title, "side": "right", "font": {"size": 12}}
+    bar: Trace = {"orientation": "h", "x": 0, "xanchor": "left", "y": 1, "yanchor": "top"}
+    bar |= {"yref": "container", "thickness": 8, "lenmode": "pixels", "len": _BAR, "outlinewidth": 0}
+    bar |= {"xpad": 6, "ypad": 2, "tickfont": {"size": 11}, "nticks": 4, "tickangle": 0}
     if grid.columns * grid.rows > 25 * _MOST_CELLS:
         marker = {"color": list(values.values()), "colorscale": colours, "cmin": least, "cmax": most}
         centres = [naming.centre(grid, *square) for square in values]

@@ -1,106 +1,92 @@
-"""One HTML file with the findings, charts and playback, which opens with no internet."""
+"""One HTML file of text, tables and charts, which opens with no internet and prints on A4."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from html import escape
+from importlib.resources import files
+from numbers import Real
 
 import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from tfmp.model import Result, Scenario
-from tfmp.model.objectives import FIGURES
-from tfmp.plots import delays, timelines
-from tfmp.plots.maps import Shading, traffic_map
-from tfmp.plots.playback import playback_html
-from tfmp.studies import compare, headlines
-from tfmp.studies.compare import Run, metric_label, metric_value
-from tfmp.studies.explain import Explainer
-from tfmp.studies.tables import excess_demand, flight_table, operator_table
+from tfmp.plots.ground import declutter_script
 
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #30333d }
-body { max-width: 980px; margin: 2rem auto; padding: 0 1rem }
-h2 { margin-top: 2.2rem } iframe { width: 100%; height: 590px; border: 0 }
-table { border-collapse: collapse; font-size: 14px; margin: 1rem 0; display: block; overflow-x: auto }
-th, td { padding: 4px 10px; text-align: right; border-bottom: 1px solid #dde1e7 }
-th:first-child, td:first-child { text-align: left }
+# A string is HTML.
+Part = str | pd.DataFrame | go.Figure
+
+_DRAW = """
+const font = { family: getComputedStyle(document.body).fontFamily, color: "#23262f" };
+const axis = { tickfont: { size: 11 }, title: { font: { size: 12 } }, ticklabelstandoff: 4 };
+const template = { layout: { font, legend: { font: { size: 11 } }, xaxis: axis, yaxis: axis } };
+Promise.all([...document.querySelectorAll(".chart")].map(async (box) => {
+  const { data, layout } = JSON.parse(box.dataset.figure), plot = box.firstChild;
+  Object.assign(layout, { width: box.clientWidth, height: box.clientHeight, template, dragmode: false });
+  await Plotly.newPlot(plot, data, layout, { displayModeBar: false });
+  declutter(plot);
+})).then(() => (document.body.ariaBusy = "false"));
 """
 
 
-def page(title: str, parts: Iterable[str | pd.DataFrame | go.Figure]) -> str:
-    """A self-contained page of HTML fragments, tables and figures."""
+def page(title: str, parts: Iterable[Part]) -> str:
+    """A self-contained page under its title."""
+    return document(title, f"<h1>{escape(title)}</h1>{html(*parts)}")
 
-    def html(part: str | pd.DataFrame | go.Figure) -> str:
-        if isinstance(part, pd.DataFrame):
-            return part.to_html(
-                index=False, border=0, na_rep="", float_format=lambda value: f"{round(value, 2):g}"
-            )
-        if isinstance(part, go.Figure):
-            return part.to_html(full_html=False, include_plotlyjs=False, config={"displaylogo": False})
-        return part
 
-    body = "\n".join(map(html, parts))
+def document(title: str, body: str) -> str:
+    """The file round some HTML. It is as wide as the paper on any screen, so what is seen is what prints."""
+    style = (files("tfmp.plots") / "report.css").read_text(encoding="utf-8")
     return (
-        '<!doctype html><html lang="en"><meta charset="utf-8">'
-        f'<meta name="viewport" content="width=device-width"><title>{escape(title)}</title>'
-        f"<style>{_STYLE}</style><script>{get_plotlyjs()}</script><h1>{escape(title)}</h1>{body}</html>"
+        '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=760">'
+        f'<title>{escape(title)}</title><style>{style}</style><body aria-busy="true">{body}'
+        "<noscript>The charts need JavaScript: open this file in a browser.</noscript>"
+        f"<script>{get_plotlyjs()}</script><script>{declutter_script()}{_DRAW}</script></body></html>"
     )
+
+
+def html(*parts: Part) -> str:
+    """Parts, one after another."""
+    return "\n".join(
+        part if isinstance(part, str) else _table(part) if isinstance(part, pd.DataFrame) else _chart(part)
+        for part in parts
+    )
+
+
+def box(kind: str, *parts: Part) -> str:
+    """Parts under a class of report.css. `keep` holds them on one page."""
+    return f'<div class="{kind}">{html(*parts)}</div>'
+
+
+def tagged(tag: str, *texts: str) -> str:
+    """Each plain text in an element of its own."""
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
 
 
 def section(heading: str, *sentences: str) -> str:
     """A heading and paragraphs of plain text."""
-    return f"<h2>{escape(heading)}</h2>" + "".join(f"<p>{escape(sentence)}</p>" for sentence in sentences)
+    return tagged("h2", heading) + tagged("p", *sentences)
 
 
-def report_html(
-    scenario: Scenario, result: Result, baseline: Result | None = None, pinned: Sequence[Run] = ()
-) -> str:
-    """The report of a solved scenario, with its change from each pinned run."""
-    flights, explainer = flight_table(scenario, result), Explainer(scenario, result)
-    columns = {"This schedule": result} | ({"Baseline": baseline} if baseline else {})
-    totals = pd.DataFrame(
-        {"Metric": metric_label(m)} | {name: metric_value(scenario, r, m) for name, r in columns.items()}
-        for m in FIGURES
-    )
-    parts: list[str | pd.DataFrame | go.Figure] = [
-        section(
-            "Findings", headlines.overview(scenario, result, baseline), f"The schedule is {result.quality}."
-        ),
-        totals,
-    ]
-    if result.flights:
-        waiting, operators = compare.waiting_by_sector(scenario, explainer), operator_table(flights)
-        parts += [
-            delays.distribution(flights),
-            section("Where flights wait", headlines.causes(scenario, result, explainer)),
-        ]
-        parts += [timelines.demand_and_capacity(scenario, result, list(waiting)[:4])] if waiting else []
-        if scenario.geometry:
-            parts += [
-                traffic_map(scenario, result, Shading(waiting, "Minutes waited for it"), height=600),
-                section("The day", headlines.relief(scenario, result, excess_demand(scenario))),
-                f'<iframe title="Playback" srcdoc="{escape(playback_html(scenario, result))}"></iframe>',
-            ]
-        latest = flights[flights["Delay (min)"] > 0].nlargest(5, "Delay (min)")["Flight"]
-        parts += [section("Operators", headlines.equity(operators)), delays.shares(operators), operators]
-        parts += (
-            [section("The latest flights", *(" ".join(explainer.story(name, baseline)) for name in latest))]
-            if len(latest)
-            else []
-        )
-    now = Run(name="this schedule", scenario=scenario, result=result)
-    for run in pinned:
-        sentence = headlines.change(run, now, compare.flight_changes(run, now))
-        parts += [
-            section(f"Against {run.name}", sentence),
-            compare.metric_changes(run, now),
-            compare.differences(run, now),
-        ]
-    settings = ", ".join(
-        f"{name.replace('_', ' ')} {value}" for name, value in result.settings if value is not None
-    )
-    credit = (
-        "Made with tfmp. Model: Chin et al., CEAS Aeronautical Journal, doi:10.1007/s13272-021-00553-3. "
-        "Place names: GeoNames (CC BY 4.0) and airportsdata."
-    )
-    return page(scenario.name, [*parts, section("Settings", settings, credit)])
+def bullets(texts: Iterable[str]) -> str:
+    """A list of plain texts."""
+    return f"<ul>{tagged('li', *texts)}</ul>"
+
+
+def number(value: float) -> str:
+    """To two decimals at most."""
+    return f"{round(value, 2) + 0:,.2f}".rstrip("0").removesuffix(".")
+
+
+def _chart(figure: go.Figure) -> str:
+    data = escape(figure.to_json(), quote=False).replace("'", "&#39;")
+    height = figure.layout.height or 420
+    return f"<div class=chart style='height:{height}px' data-figure='{data}'><div></div></div>"
+
+
+def _table(frame: pd.DataFrame) -> str:
+    def cell(value: object) -> str:
+        return "" if pd.isna(value) else number(float(value)) if isinstance(value, Real) else str(value)
+
+    rows = "".join(f"<tr>{tagged('td', *map(cell, row))}</tr>" for row in frame.to_numpy(object))
+    kind = "wide" * (len(frame.columns) > 6) + " keep" * (len(frame) <= 16)
+    head = tagged("th", *map(str, frame.columns))
+    return box(f"table {kind}", f"<table><thead><tr>{head}</tr></thead>{rows}</table>")

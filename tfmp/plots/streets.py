@@ -20,7 +20,8 @@ def street_map(flat: go.Figure, grid: Grid) -> go.Figure:
     metres_a_pixel = grid.size[1] / (flat.layout.height - flat.layout.margin.t - flat.layout.margin.b)
     zoom = math.log2(78_271 * max(0.01, math.cos(math.radians(grid.latitude))) / metres_a_pixel)
     view = {"style": "carto-positron", "center": {"lat": grid.latitude, "lon": grid.longitude}, "zoom": zoom}
-    layout = {k: v for k, v in flat.layout.to_plotly_json().items() if k not in ("shapes", "annotations")}
+    layout = {k: v for k, v in flat.layout.to_plotly_json().items() if k != "shapes"}
+    layout["annotations"] = [note for note in layout["annotations"] if note.get("xref") == "paper"]
     return go.Figure(traces, layout).update_layout(map=view, xaxis_visible=False, yaxis_visible=False)
 
 

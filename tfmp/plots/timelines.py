@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 import plotly.graph_objects as go
@@ -97,35 +98,21 @@ def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:
     """Every stay of a small scenario. Flights that clash in a sector lie one under the other."""
     colours, minutes, traces = style.operator_colours(list(scenario.by_id)), scenario.step_minutes, []
     load = sector_load(scenario, schedule)
-    ends: dict[str, list[int]] = {sector: [0] * max(steps.values()) for sector, steps in load.items()}
-    stays = [
-        (u.resource[1], u.start, u.end, f.id)
-        for f in scenario.flights
-        for u in uses(f, schedule[f.id])
-        if u.resource[0] == "sector"
-    ]
-    for stay in sorted(stays, key=lambda stay: stay[1]):
-        sector, start, end, name = stay
-        lane = next(k for k, free in enumerate(ends[sector]) if free <= start)
-        ends[sector][lane], width = end, 0.8 / len(ends[sector])
-        place = {
-            "width": width,
-            "offset": lane * width - 0.4,
-            "text": [text(name)],
-            "insidetextanchor": "middle",
-            "textangle": 0,
-        }
-        traces.append(
-            _bars(
-                [stay],
-                scenario,
-                text(name),
-                colours[name],
-                showlegend=False,
-                textfont={"color": "white"},
-                **place,
-            )
-        )
+    lanes: Counter[tuple[str, int]] = Counter()
+    for flight in scenario.flights:
+        _, *stays, _ = uses(flight, schedule[flight.id])
+        marker = {"color": colours[flight.id], "line": {"width": 0}}
+        for use in stays:
+            sector, name = use.resource[1], flight.id
+            slots = {step: (lanes[sector, step], load[sector][step]) for step in range(use.start, use.end)}
+            lanes.update((sector, step) for step in slots)
+            runs = [(slot, list(steps)) for slot, steps in groupby(slots, slots.__getitem__)]
+            for k, ((lane, count), steps) in enumerate(sorted(runs, key=lambda run: -len(run[1]))):
+                look: Trace = {"width": 0.8 / count, "offset": lane * 0.8 / count - 0.4, "showlegend": False}
+                look |= {"text": [text(name) * (not k)], "insidetextanchor": "middle", "textangle": 0}
+                look |= {"textfont": {"color": "white"}, "marker": marker}
+                stay = sector, steps[0], steps[-1] + 1, name
+                traces.append(_bars([stay], scenario, text(name), colours[name], **look))
     capacity, rows = CapacityTable(scenario), sorted(load)
     clashes = [
         {"x0": step * minutes, "x1": (step + 1) * minutes, "y0": row - 0.47, "y1": row + 0.47}
@@ -134,19 +121,15 @@ def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:
         if count > capacity.at(("sector", sector), step)
     ]
     frame = {"type": "rect", "line": {"color": style.WORSE, "width": 3}}
-    note = {
-        "text": "Clash",
-        "showarrow": False,
-        "xanchor": "left",
-        "font": {"color": style.WORSE, "weight": 700},
-    }
+    note: Trace = {"text": "□ Clash", "showarrow": False, "font": {"color": style.WORSE, "weight": 700}}
+    note |= {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1, "yanchor": "bottom"}
     return style.figure(
         traces,
         "Time (min)",
         "",
         250,
         shapes=[frame | clash for clash in clashes],
-        annotations=[note | {"x": c["x1"], "y": c["y0"] + 0.2, "xshift": 3} for c in clashes[-1:]],
+        annotations=[note] * bool(clashes),
         barmode="overlay",
         yaxis=_rows(rows),
         title={"text": title, "font": {"size": 14}},

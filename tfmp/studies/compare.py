@@ -1,6 +1,8 @@
 """Two solved runs side by side."""
 
 from collections import Counter
+from collections.abc import Sequence
+from itertools import chain
 from typing import Self
 
 import pandas as pd
@@ -42,31 +44,44 @@ def metric_value(scenario: Scenario, result: Result, metric: str) -> float:
 
 def differences(before: Run, after: Run) -> pd.DataFrame:
     """The settings, the limits and the closures that differ, in plain words."""
-    one, other = (in_words(run.scenario, run.result.settings) for run in (before, after))
-    rows = [(name, one[name], other[name]) for name in one if one[name] != other[name]]
-    old, new = before.scenario.flights, after.scenario.flights
-    if len(old) == len(new) and (changed := sum(a != b for a, b in zip(old, new))):
-        rows.append(("Flights", f"{len(old):,}", f"{len(new):,}, of which {changed:,} differ"))
-    were, are = (
-        dict.fromkeys(limit.words(run.scenario) for limit in restrictions(run.scenario))
-        for run in (before, after)
-    )
-    for words in (*(w for w in were if w not in are), *(w for w in are if w not in were)):
-        where, _, state = words.rpartition(": ")
-        rows.append((where, *(state if words in side else "as usual" for side in (were, are))))
-    return pd.DataFrame(rows, columns=["Setting", "Before", "After"])
+    return pd.DataFrame(_differing([before, after]), columns=["Setting", "Before", "After"])
 
 
 def metric_changes(before: Run, after: Run) -> pd.DataFrame:
     """Each metric in both runs, and its change."""
-    runs = before, after
-    rows = [(metric_label(m), *(metric_value(r.scenario, r.result, m) for r in runs)) for m in FIGURES]
-    rows.append(("Rerouted flights", *(sum(f.option > 0 for f in r.result.flights) for r in runs)))
-    rows.append(("Head-on swaps", *(swaps(r.scenario, r.result) for r in runs)))
-    frame = pd.DataFrame(rows, columns=["Metric", "Before", "After"])
+    frame = pd.DataFrame(_totals([before, after]), columns=["Metric", "Before", "After"])
     frame["Change"] = frame["After"] - frame["Before"]
     frame["Change (%)"] = 100 * frame["Change"] / frame["Before"].where(frame["Before"] != 0)
     return frame
+
+
+def side_by_side(runs: Sequence[Run]) -> pd.DataFrame:
+    """A column to a run: what differs between them, then their totals."""
+    return pd.DataFrame([*_differing(runs), *_totals(runs)], columns=["", *(run.name for run in runs)])
+
+
+def _differing(runs: Sequence[Run]) -> list[tuple[str, ...]]:
+    sides, first = [in_words(run.scenario, run.result.settings) for run in runs], runs[0].scenario.flights
+    for run, side in zip(runs, sides):
+        flights = run.scenario.flights
+        if len(flights) == len(first) and (changed := sum(a != b for a, b in zip(first, flights))):
+            side["Flights"] += f", of which {changed:,} differ"
+    rows = [(name, *(side[name] for side in sides)) for name in sides[0]]
+    limits = [
+        dict.fromkeys(limit.words(run.scenario) for limit in restrictions(run.scenario)) for run in runs
+    ]
+    for words in dict.fromkeys(chain(*limits)):
+        where, _, state = words.rpartition(": ")
+        rows.append((where, *(state if words in side else "as usual" for side in limits)))
+    return [row for row in rows if len(set(row[1:])) > 1]
+
+
+def _totals(runs: Sequence[Run]) -> list[tuple[str | float, ...]]:
+    return [
+        *((metric_label(m), *(metric_value(r.scenario, r.result, m) for r in runs)) for m in FIGURES),
+        ("Rerouted flights", *(sum(f.option > 0 for f in r.result.flights) for r in runs)),
+        ("Head-on swaps", *(swaps(r.scenario, r.result) for r in runs)),
+    ]
 
 
 def flight_changes(before: Run, after: Run) -> pd.DataFrame:

@@ -13,7 +13,7 @@ GLOSSARY = {
     "Delay cost": "All waiting as one figure, in which time lost in the air counts α times, a long wait "
     "counts for more (ε), and a flight counts as many times as its priority.",
     **{entry.figure: entry.help for entry in MEASURES.values()},
-    "Price of unfairness (λ)": "The delay cost worth paying to remove one unit of unfairness.",
+    "Weight on fairness (λ)": "The delay cost worth paying to remove one unit of unfairness.",
     "Baseline": "A schedule of the same flights and closures, made with no thought for fairness and no "
     "rerouting. Many schedules are equally cheap and differ in fairness; it is one of them.",
     "Trade-off": "The schedules that cannot be made fairer without being made dearer: the Pareto front.",
@@ -64,7 +64,7 @@ def in_words(scenario: Scenario, settings: Settings) -> dict[str, str]:
         "Cost of holding in the air (α)": f"{settings.alpha:g}",
         "Cost of long delays (ε)": f"{settings.epsilon:g}",
         "Fairness": objective_name(settings.penalised) if fair else "none",
-        "Price of unfairness (λ)": f"{settings.weight:g}" if fair else "none",
+        "Weight on fairness (λ)": f"{settings.weight:g}" if fair else "none",
         "Rerouting": "allowed" if settings.reroute else "none",
         "Horizon": span(settings.horizon),
         "Pop-ups": f"{settings.popup_fraction:.0%} drawn; {settings.popups}" if settings.horizon else "none",

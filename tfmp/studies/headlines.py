@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from tfmp.airspace.clock import minutes
+from tfmp.airspace.draft import Draft
 from tfmp.airspace.naming import place_name
 from tfmp.model import Resource, Result, Scenario
 from tfmp.model.metrics import reversals
@@ -13,7 +14,7 @@ from tfmp.studies.compare import Run, metric_value, swaps
 from tfmp.studies.explain import Explainer, without_rerouting
 from tfmp.studies.exposure import HOVERING, OVERFLIGHTS
 from tfmp.studies.glossary import RULES
-from tfmp.studies.pareto import Front, cost
+from tfmp.studies.pareto import cost
 
 ONE_OF_MANY = "one of many equally cheap schedules"
 
@@ -35,7 +36,7 @@ def _located(scenario: Scenario, resource: Resource) -> str:
     """Where a resource is, and for a sector on a map the pad in it."""
     leaving = (f.origin for f in scenario.flights if ("sector", f.route[0][0]) == resource)
     origin = next(leaving, None) if scenario.geometry else None
-    return place_name(scenario, resource) + (f", where flights leave {origin}" if origin else "")
+    return place_name(scenario, resource) + (f", above the take-off pad of {origin}" if origin else "")
 
 
 def _price(before: Result, after: Result) -> str:
@@ -56,7 +57,7 @@ def overview(
     scenario: Scenario, result: Result, baseline: Result | None, unrouted: Result | None = None
 ) -> str:
     """How many wait, and what the rule, fairness and rerouting change."""
-    return " ".join(filter(None, (waiting(scenario, result), effects(scenario, result, baseline, unrouted))))
+    return " ".join((waiting(scenario, result), *effects(scenario, result, baseline, unrouted)))
 
 
 def waiting(scenario: Scenario, result: Result) -> str:
@@ -78,15 +79,15 @@ def waiting(scenario: Scenario, result: Result) -> str:
 
 def effects(
     scenario: Scenario, result: Result, baseline: Result | None, unrouted: Result | None = None
-) -> str:
-    """Against the baseline; nothing if there is none. `unrouted` tells fairness from rerouting."""
+) -> list[str]:
+    """Sentences against the baseline; nothing if there is none. `unrouted` tells fairness from rerouting."""
     settings, rerouted = result.settings, sum(flight.option > 0 for flight in result.flights)
     detours = f"{count(rerouted, 'flight')} {'is' if rerouted == 1 else 'are'} rerouted"
     if not baseline or not (cost(baseline) or cost(result)):
-        return f"{detours}." * bool(rerouted)
-    if settings.method != baseline.settings.method:
+        return [f"{detours}."] * bool(rerouted)
+    if settings.method in ("fcfs", "first-filed"):
         rule = RULES[settings.method] + ", with rerouting," * settings.reroute
-        return f"Against the optimised baseline, {rule.lower()} flies them {_price(baseline, result)}."
+        return [f"Against the optimised baseline, {rule.lower()} flies them {_price(baseline, result)}."]
     lines, fair = [], unrouted or result
     if settings.penalised != "none":
         lines.append(_fairness(scenario, baseline, fair))
@@ -96,7 +97,7 @@ def effects(
         lines.append(f"{detours}, which {change} the delay cost." if rerouted else "No flight is rerouted.")
     elif rerouted:
         lines.append(f"{detours}.")
-    return " ".join(lines)
+    return lines
 
 
 def _fairness(scenario: Scenario, baseline: Result, fair: Result) -> str:
@@ -107,11 +108,22 @@ def _fairness(scenario: Scenario, baseline: Result, fair: Result) -> str:
     if getattr(fair.totals, metric) == getattr(baseline.totals, metric):
         name, _, timed = FIGURES[metric]
         level = _number(metric_value(scenario, fair, metric)) + " min" * timed
-        return f"At this price, {who.lower()} leaves {name.lower()} at the baseline's {level}."
+        return f"At this weight, {who.lower()} leaves {name.lower()} at the baseline's {level}."
     return (
         f"{who} takes {_measure_shift(scenario, metric, baseline, fair)} {_price(baseline, fair)}, "
         f"against a baseline that is {ONE_OF_MANY}."
     )
+
+
+def edits(draft: Draft, result: Result, without: Result) -> str:
+    """What a draft's edits cost. The baseline has them too, so it does not show this."""
+    closures = all(change.capacity == 0 for change in draft.changes) and not (draft.added or draft.removed)
+    before, after = (f"{cost(each):,.0f}" for each in (without, result))
+    cause = "Closing that sky" if closures else "Editing the scenario"
+    if before == after:
+        return f"{cause} leaves the delay cost at {after}."
+    verb = "raises" if cost(result) > cost(without) else "lowers"
+    return f"{cause} {verb} the delay cost from {before} to {after}."
 
 
 def demand(scenario: Scenario, excess: Mapping[str, float]) -> str:
@@ -211,32 +223,6 @@ def equity(operators: pd.DataFrame) -> str:
         f"{worst['Operator']} waits longest, {worst['Mean delay (min)']:.1f} min a flight: it has "
         f"{worst['Share of flights (%)']:.0f}% of the flights and "
         f"{worst['Share of delay (%)']:.0f}% of the delay."
-    )
-
-
-def trade_off(scenario: Scenario, front: Front) -> str:
-    """What comes free, and what the fairest costs."""
-    metric, free, fairest = MEASURES[front.measure].metric, front.fairest_within(0), front.fairest_within(1e9)
-    if getattr(free.totals, metric) < getattr(front.baseline.totals, metric):
-        text = (
-            f"Some fairness is free: {_measure_shift(scenario, metric, front.baseline, free)} "
-            "at no extra cost."
-        )
-    else:
-        text = "No fairer schedule than the baseline was found at the same cost."
-    if fairest is not free:
-        text += (
-            f" The fairest found takes {_measure_shift(scenario, metric, front.baseline, fairest)} "
-            f"{_price(front.baseline, fairest)}."
-        )
-    return text
-
-
-def affordable(scenario: Scenario, front: Front, choice: Result) -> str:
-    """The answer to "how fair for this much more?"."""
-    change = _measure_shift(scenario, MEASURES[front.measure].metric, front.baseline, choice)
-    return (
-        f"λ = {choice.settings.weight:g} takes {change} {_price(front.baseline, choice)} ({choice.quality})."
     )
 
 

@@ -1,0 +1,130 @@
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import pytest
+
+from tests.samples import closure, linear, queue, scenario, schedule, slow_then_quick
+from tfmp import solve
+from tfmp.airspace.draft import Draft
+from tfmp.model import Geometry, Place
+from tfmp.plots.briefing import briefing_html
+from tfmp.solver.results import checked_result
+from tfmp.studies.answer import Answer, Chart, Series, Table
+from tfmp.studies.briefing import PARTS, Briefing
+from tfmp.studies.compare import Run
+from tfmp.studies.explain import Explainer
+from tfmp.studies.pareto import Front
+
+NAME = "</script><b>x</b>"
+
+
+class Reader(HTMLParser):
+    """The tags and words of a page and of its frames."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.words, self.sources = [], "", []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.sources += [value for name, value in attributes if name in ("src", "href")]
+        if inner := dict(attributes).get("srcdoc"):
+            self.tags += Reader(inner).tags
+
+    def handle_data(self, data):
+        self.words += f"{data}|" * (self.lasttag not in ("script", "style"))
+
+
+def words(*arguments, **fields):
+    return Reader(briefing_html(Briefing(*arguments, **fields))).words
+
+
+def answer(name="rules"):
+    bars = Series(name=name, x=[name], y=[1.25], margin=[0.5])
+    return Answer(
+        study="rules",
+        question=f"Which {name}?",
+        scenario=name,
+        sentences=[name, name],
+        charts=[Chart(title=name, kind="ranking", y_title="min", series=[bars])],
+        shown=(table := Table(columns=[name, "Mean"], rows=[[name, "1.25 ± 0.50"]])),
+        table=table,
+        method=[name],
+        draws=4,
+        command=name,
+    )
+
+
+def whole(case, result, name):
+    front = Front("reversals", (result,), result, None)
+    pinned = [Run(name=name, scenario=case, result=result)]
+    return Briefing(case, result, result, None, front, pinned, [answer(name)], name, link=name)
+
+
+def test_names_stay_text_and_nothing_is_fetched(city, solved):
+    places = [Place(name=NAME + "'", kind="town", position=(8500, 7500))]
+    odd = city.replace(
+        name=NAME,
+        notes=[NAME],
+        flights=[f.replace(id=NAME + f.id, operator=NAME) for f in city.flights],
+        geometry=Geometry(grid=city.geometry.grid, places=places),
+    )
+    result = checked_result(
+        odd, solved.settings, {NAME + name: plan for name, plan in solved.schedule.items()}
+    )
+    plain = Reader(briefing_html(whole(city, solved, "a")))
+    page = Reader(briefing_html(whole(odd, result, NAME)))
+    assert [page.tags.count(tag) for tag in ("b", "script")] == [plain.tags.count(t) for t in ("b", "script")]
+    assert page.words.startswith(f"{NAME}|") and f"{NAME} waits longest" in page.words
+    assert page.sources == []
+
+
+def test_the_parts_come_in_order_and_each_can_be_left_out(city, solved):
+    briefing = whole(city, solved, "rule")
+    headings = ["The trade-off", "Who waits", "Who is flown over", "Pinned runs, side by side", "Which rule?"]
+    headings += ["Playback", "Definitions", "Assumptions", "How far from proved", "Limits of the model"]
+    text = Reader(briefing_html(briefing)).words
+    places = [text.index(f"|{heading}|") for heading in [*headings, "To make it again"]]
+    assert places == sorted(places) and "1.25 ± 0.50" in text
+    for part, heading in zip(PARTS, headings):
+        text = Reader(briefing_html(replace(briefing, parts=set(PARTS) - {part}))).words
+        assert [each for each in headings if f"|{each}|" not in text] == [heading]
+
+
+def test_the_answer_is_three_sentences_and_says_what_a_closure_costs():
+    draft = Draft(loaded=queue(2), changes=[closure("A", 0, 3)])
+    case = draft.build()[0].replace(notes=["Heights were taken as metres."])
+    fields = {"draft": draft, "unedited": solve(queue(2), linear())}
+    briefing = Briefing(case, result := solve(case, linear()), **fields)
+    first, second, third = briefing.answer(Explainer(case, result))
+    assert first.startswith("2 of 2 drone flights wait, for up to 4 min")
+    assert second == "Closing that sky raises the delay cost from 1 to 7." and "sector A" in third
+    text = words(case, result, **fields)
+    assert "Heights were taken as metres." in text and "A: closed from minute 0 to 3." in text
+
+
+def test_no_run_in_it_beats_its_baseline():
+    case, fair = slow_then_quick(), linear(fairness="reversals", weight=5)
+    in_order = schedule(slow=(0, 4), quick=(4, 5))
+    poor, shown = (checked_result(case, settings, in_order) for settings in (linear(), fair))
+    pinned = [Run(name="cheap", scenario=case, result=solve(case, linear()))]
+    assert "Delay cost|3|baseline 3|" in words(case, shown, poor)
+    assert "Delay cost|3|baseline 2|" in words(case, shown, poor, pinned=pinned)
+
+
+def test_every_pinned_run_has_a_column():
+    runs = [
+        Run(name=f"{n} flights", scenario=queue(n), result=solve(queue(n), linear())) for n in range(1, 7)
+    ]
+    text = words(runs[-1].scenario, runs[-1].result, pinned=runs)
+    assert "Delay cost|0|1|3|6|" in text and "Delay cost|10|15|" in text
+    assert "6 flights is the schedule on the first page" in text
+
+
+@pytest.mark.parametrize(
+    ("case", "said"),
+    [(queue(3), "2 of 3 drone flights wait"), (queue(1), "No drone"), (scenario(), "no flights")],
+)
+def test_with_no_map_no_delay_or_no_flights(case, said):
+    assert said in words(case, solve(case))

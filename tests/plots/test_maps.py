@@ -1,0 +1,57 @@
+"""What the map and the timeline draw."""
+
+import numpy as np
+import pytest
+import shapely
+
+from tests.samples import flight, linear, scenario
+from tfmp import solve
+from tfmp.model import Grid
+from tfmp.plots import ground
+from tfmp.plots.maps import Shading, traffic_map, waiting_map
+from tfmp.plots.streets import street_map
+from tfmp.plots.timelines import flight_timeline
+from tfmp.studies.explain import Explainer
+
+
+def test_the_darkest_square_is_the_worst_sectors_not_the_sum_of_layers(city):
+    shading = Shading({"x1y1z0": 4, "x1y1z1": 4, "x5y2z0": 5}, "Waited")
+    shades = np.array(traffic_map(city, shading=shading).data[0].z)
+    assert (shades[1, 1], shades[2, 5]) == (4, 5)
+
+
+def test_districts_cover_the_map_once(city):
+    areas = [shapely.Polygon(ring) for rings in ground.ground_of(city.geometry).districts for ring in rings]
+    assert len(areas) > 20
+    assert [sum(a.area for a in areas), shapely.union_all(areas).area] == pytest.approx([16e3 * 14e3] * 2)
+
+
+@pytest.mark.parametrize("height", [380, 440, 560, 800])
+def test_warehouses_and_the_airport_are_named_at_any_size(city, solved, height):
+    traces = waiting_map(city, solved, height=height).data
+    names = {name for trace in traces if trace.meta == "ground" for name in trace.text or ()}
+    assert names > set(city.operators) and any("Airport" in name for name in names)
+
+
+def test_the_scale_bar_is_as_long_as_it_says():
+    layout = ground.scale_and_credit(
+        Grid(latitude=0, longitude=0, columns=30, rows=9, layers=1, cell_metres=100)
+    )
+    assert layout["shapes"][0]["x1"] - layout["shapes"][0]["x0"] == pytest.approx(0.5)
+    assert layout["annotations"][0]["text"] == "500 m" and "GeoNames" in layout["annotations"][1]["text"]
+
+
+def test_a_priority_flight_is_a_star_and_the_streets_keep_it(city):
+    first, *rest = city.flights
+    drawn = traffic_map(city.replace(flights=[first.replace(priority=5), *rest]))
+    stars = [t.customdata for t in drawn.data if t.customdata and t.marker.symbol == "star"]
+    assert [point[:2] for points in stars for point in points] == [["flight", 0]]
+    assert stars[0] in [trace.customdata for trace in street_map(drawn, city.geometry.grid).data]
+
+
+def test_the_timeline_shows_priority_and_reserved_steps():
+    case = scenario(flight("urgent", 0, "A", priority=5), flight("parcel", 0, "A"), buffer=2)
+    result = solve(case, linear())
+    bars = flight_timeline(case, result, Explainer(case, result), "parcel").data
+    spans = {bar.name: sorted(zip(bar.base, bar.x)) for bar in bars}
+    assert (spans["Priority"], spans["Reserved"], spans["Flown"]) == ([(0, 1)], [(1, 2), (4, 2)], [(3, 1)])

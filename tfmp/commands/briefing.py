@@ -1,0 +1,157 @@
+"""`tfmp briefing`: the Export page's briefing, from files."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tfmp.commands import options
+from tfmp.commands.studying import running
+from tfmp.io.documents import parse_scenario, read_result
+from tfmp.io.files import decode, parse_json, read_bytes
+from tfmp.model import InputError, NoScheduleError, Result, Scenario, Settings
+from tfmp.model.feasibility import check_pair
+
+if TYPE_CHECKING:
+    from tfmp.io.workspace import Workspace
+    from tfmp.studies.briefing import Briefing
+    from tfmp.studies.runner import Runner
+
+
+def briefing(
+    file: Annotated[
+        Path, typer.Argument(help="A scenario, or a workspace with its pinned runs and studies.")
+    ],
+    result: Annotated[
+        Path | None,
+        typer.Argument(help="Its schedule. With none, the workspace's settings or the defaults are solved."),
+    ] = None,
+    title: Annotated[str, typer.Option(help="It heads the first page.")] = "",
+    part: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="trade-off, waiting, exposure, pinned, studies, playback or none. May be repeated. "
+            "Default: all."
+        ),
+    ] = None,
+    pin: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="RESULT", help="Another result of the scenario to set beside it. May be repeated."
+        ),
+    ] = None,
+    study: Annotated[
+        list[str] | None, typer.Option(help="Run and add rules, capacity or stress. May be repeated.")
+    ] = None,
+    draws: Annotated[
+        int | None, typer.Option(min=1, help="The draws of each --study. Default: the study's own.")
+    ] = None,
+    scheduler: options.Scheduler = None,
+    output: options.Output = None,
+) -> None:
+    """Write a briefing: one HTML file that opens offline and prints on A4."""
+    from tfmp.plots.briefing import briefing_html
+    from tfmp.studies.briefing import LONGEST_TITLE, PARTS
+    from tfmp.studies.compare import Run
+    from tfmp.studies.pareto import MOST_POINTS
+    from tfmp.studies.questions import USUAL_DRAWS, usual_answer
+
+    parts, pins, studies = part or list(PARTS), pin or [], list(dict.fromkeys(study or ()))
+    for flag, names, known in (("--part", parts, [*PARTS, "none"]), ("--study", studies, [*USUAL_DRAWS])):
+        if unknown := [name for name in names if name not in known]:
+            raise InputError(f"{flag}: should be one of {', '.join(known)}, not {unknown[0][:40]!r}")
+    for flag, given, needed in (("--pin", pins, "pinned"), ("--study", studies, "studies")):
+        if given and needed not in parts:
+            raise InputError(f"{flag}: would not be shown without --part {needed}")
+    if draws and not studies:
+        raise InputError("--draws: applies only to a --study")
+    if len(title) > LONGEST_TITLE:
+        raise InputError(f"--title: should be at most {LONGEST_TITLE} characters, not {len(title):,}")
+    for source in (file, result, *pins):
+        options.check_output(output, source)
+    work = _opened(file)
+    scenario, shown = work.scenario, _result_of(work.scenario, result) if result else None
+    pinned = [Run(name=path.stem, scenario=scenario, result=_result_of(scenario, path)) for path in pins]
+    arguments = [path.name for path in (file, result) if path]
+    flags = {"--pin": [path.name for path in pins], "--study": studies, "--draws": [str(draws)] * bool(draws)}
+    arguments += [word for flag, values in flags.items() for value in values for word in (flag, value)]
+
+    with running(scheduler, MOST_POINTS + 5) as runner, options.as_flags("draws"):
+        made = _solved(work, shown, "trade-off" in parts, runner)
+        answers = {answer.study: answer for answer in work.answers}
+        for name in studies:  # The briefing's own command runs these again.
+            answers[name] = usual_answer(name, scenario, made.result, runner, draws).replace(command="")
+    made = replace(
+        made,
+        pinned=[*work.runs, *pinned],
+        answers=list(answers.values()),
+        title=title,
+        parts=parts,
+        arguments=arguments,
+    )
+    options.deliver(briefing_html(made).encode(errors="replace"), output)
+
+
+def _opened(file: Path) -> "Workspace":
+    from tfmp.airspace.draft import Draft
+    from tfmp.io.workspace import Workspace, parse_workspace
+
+    data, name = read_bytes(file), str(file)
+    document = parse_json(decode(data, name)[0], name)
+    if isinstance(document, dict) and document.get("format") == "tfmp-workspace":
+        return (work := parse_workspace(data, name)).replace(draft=work.editable())
+    scenario = parse_scenario(data, name)
+    return Workspace(draft=Draft(loaded=scenario), scenario=scenario, settings=Settings())
+
+
+def _result_of(scenario: Scenario, file: Path) -> Result:
+    """Its figures are measured again, so that a file that holds only the times serves too."""
+    from tfmp.model.metrics import measure, objective
+
+    check_pair(scenario, result := read_result(file), str(file))
+    metrics, flights = measure(scenario, result.schedule, result.settings)
+    if result.settings.horizon and result.problem_id:  # Only its own rows say which flights were pop-ups.
+        flights = result.flights
+    value = objective(metrics, flights, result.settings)
+    whole = result.replace(metrics=metrics, flights=flights, objective=value, problem_id=scenario.problem_id)
+    return whole.bounded_by(result.bound)
+
+
+def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "Runner") -> "Briefing":
+    """The solves that the dashboard makes for these settings, so that the cache gives the same answers."""
+    from tfmp.studies.briefing import Briefing, front_measure
+    from tfmp.studies.candidates import baseline_settings, best_for
+    from tfmp.studies.pareto import trace_front
+    from tfmp.studies.task import Task
+    from tfmp.workers.standings import compared
+
+    scenario, settings = work.scenario, (given or work).settings.replace(time_limit=None)
+    if settings.method == "textbook":  # With no time limit it might never end.
+        settings = settings.replace(method="auto")
+    roles = compared(settings)
+    tasks = {role: Task(scenario, wanted) for role, wanted in roles.items() if role != "main" or not given}
+    if (plain := work.draft.unedited) is not None:
+        tasks["unedited"] = Task(plain.build()[0], roles["main"])
+    found = dict(zip(tasks, runner.all(list(tasks.values()))))
+    if (main := given or found["main"]).diagnosis:
+        raise NoScheduleError(main.diagnosis.message)
+    found = {role: result for role, result in found.items() if result.metrics}
+    if unedited := found.pop("unedited", None):
+        unedited = best_for(tasks["unedited"].scenario, unedited, [main])
+    front, others = None, list(found.values())
+    if trade_off and scenario.flights and ("baseline" in found or "baseline" not in roles):
+        cheapest = baseline_settings(settings).replace(reroute=settings.reroute)
+        *_, front = trace_front(scenario, cheapest, front_measure(settings), runner)
+        others += [front.baseline, *front.points]
+    found = {role: best_for(scenario, own, others) for role, own in found.items()}
+    return Briefing(
+        scenario,
+        given or found["main"],
+        found.get("baseline"),
+        found.get("unrouted"),
+        front,
+        draft=work.draft,
+        unedited=unedited,
+        left_out=work.draft.build()[1],
+    )
