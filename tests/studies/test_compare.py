@@ -16,7 +16,7 @@ def runs():
 
 def test_only_what_differs_is_listed(runs):
     rows = compare.differences(*runs).to_numpy().tolist()
-    assert rows == [["Fairness", "none", "Reversals"], ["Price of unfairness (λ)", "none", "5"]]
+    assert rows == [["Fairness", "none", "Reversals"], ["Weight on fairness (λ)", "none", "5"]]
 
 
 def test_a_closure_is_told_in_words(runs):
