@@ -103,7 +103,7 @@ def other_days(run: Solved | Settings, weights: Sequence[float] = ()) -> None:
     days = days_of(work)
     hint = "Solves {} days of the same kind of traffic." if days.recipe else "Solves {} resampled copies."
     with refusals(st.caption):
-        study = OtherDays(days=days, draws=_OTHER_DAYS, settings=settings, weights=weights)
+        study = OtherDays(days=days, draws=_OTHER_DAYS, settings=settings, weights=tuple(weights))
         options = {"type": "secondary", "icon": ":material/calendar_month:", "help": hint.format(_OTHER_DAYS)}
         if answer := ask(study, study.question, **options):
             with st.container(border=True, key="other_days"):

@@ -80,7 +80,8 @@ def study(
         start()
     with st.container():
         if (current := live.get(key)) is None:
-            st.button(label, on_click=start, **{"type": "primary"} | button)
+            button.setdefault("type", "primary")
+            st.button(label, on_click=start, **button)
             return [], False
         running, done, items = current.running, current.solves, list(current.items)
         if running:

@@ -159,13 +159,17 @@ def _rule_controls(work: Session, name: str) -> dict[str, Any]:
 
 
 def _minutes(label: str, key: str, default: float, options: Sequence[float], help: str) -> float:
-    more = {"options": list(map(float, options)), "format_func": "{:g} min".format, "help": help}
+    more: dict[str, Any] = {
+        "options": list(map(float, options)),
+        "format_func": "{:g} min".format,
+        "help": help,
+    }
     return linked(st.select_slider, label, key=key, default=float(default), width=190, **more)
 
 
 def _draws(name: str, default: int, options: Sequence[int], help: str) -> int:
-    more = {"options": options, "help": f"{help} More draws narrow the intervals, and add to those done."}
-    return linked(st.select_slider, "Draws", key=f"{name}_draws", default=default, width=190, **more)
+    key, help = f"{name}_draws", f"{help} More draws narrow the intervals, and add to those done."
+    return linked(st.select_slider, "Draws", key=key, default=default, options=options, help=help, width=190)
 
 
 def _several(

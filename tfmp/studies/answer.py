@@ -43,7 +43,7 @@ class Table(OpenRecord):
     def of(cls, rows: Sequence[Mapping[str, Cell]]) -> "Table":
         """The table of rows that name their cells."""
         columns = tuple(dict.fromkeys(name for row in rows for name in row))
-        return cls(columns=columns, rows=[[row.get(name) for name in columns] for row in rows])
+        return cls(columns=columns, rows=tuple(tuple(map(row.get, columns)) for row in rows))
 
     def to_frame(self) -> "pd.DataFrame":
         """The frame of this table, with NaN for a missing figure."""

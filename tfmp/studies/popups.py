@@ -41,9 +41,9 @@ def arms(
     horizons: Sequence[int] = HORIZONS,
     policies: Sequence[Policy] = POLICIES,
     objectives: Sequence[Fairness] = ("none",),
-) -> list[Arm]:
+) -> tuple[Arm, ...]:
     """Every combination; by default the eight of the paper's figure 5."""
-    return list(dict.fromkeys(map(Arm._make, product(fractions, horizons, policies, objectives))))
+    return tuple(dict.fromkeys(map(Arm._make, product(fractions, horizons, policies, objectives))))
 
 
 class Popups(Study):
@@ -158,12 +158,12 @@ def charts(sample: Sample, step_minutes: float = 1) -> list[Chart]:
             title=title,
             kind="bars",
             y_title=f"{title} a flight",
-            series=[
+            series=tuple(
                 series(
                     policy.capitalize(), {label: own.mean(metric) for label, own in groups.items()}, policy
                 )
                 for policy, groups in bars.items()
-            ],
+            ),
         )
         for metric, title in ((COST, "Delay cost"), ("reversals", "Reversals"))
     ]

@@ -33,10 +33,10 @@ _TABLE_ARMS = [
     (0.5, 5, "insert"),
     (0.5, 30, "insert"),
 ]
-ARMS = popups.arms(policies=("insert", "delay", "replan")) + [
+ARMS = popups.arms(policies=("insert", "delay", "replan")) + tuple(
     popups.Arm(*arm, measure)  # type: ignore[arg-type]
     for arm, measure in product(_TABLE_ARMS, ("reversals", "time-order"))
-]
+)
 
 
 class Size(NamedTuple):

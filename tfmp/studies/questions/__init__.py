@@ -30,8 +30,8 @@ def compare_rules(
 ) -> Answer:
     """The five rules on the same draws of a scenario, or of a preset with the keywords of `toulouse`."""
     days = Days.of(source, **generator)
-    asked = {"settings": settings or Settings(), "booking_window": booking_window}
-    return Rules(days=days, draws=usual_draws("rules", days, draws), **asked).answer(scheduler)
+    draws, settings = usual_draws("rules", days, draws), settings or Settings()
+    return Rules(days=days, draws=draws, settings=settings, booking_window=booking_window).answer(scheduler)
 
 
 def find_capacity(
@@ -46,8 +46,10 @@ def find_capacity(
 ) -> Answer:
     """The flights an hour that each rule carries within a mean delay in minutes."""
     days = Days.of(source, **generator)
-    asked = {"settings": settings or Settings(), "booking_window": booking_window, "mean_delay": mean_delay}
-    return Capacity(days=days, draws=usual_draws("capacity", days, draws), **asked).answer(scheduler)
+    draws, settings = usual_draws("capacity", days, draws), settings or Settings()
+    return Capacity(
+        days=days, draws=draws, settings=settings, booking_window=booking_window, mean_delay=mean_delay
+    ).answer(scheduler)
 
 
 def stress_test(

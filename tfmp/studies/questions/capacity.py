@@ -107,7 +107,13 @@ class Capacity(RuleStudy):
         ]
         axes = {"x_title": "Flights an hour, all operators", "y_title": "Mean delay (min a flight)"}
         charts = [
-            Chart(title="Delay against traffic", kind="lines", series=curves, target=self.mean_delay, **axes)
+            Chart(
+                title="Delay against traffic",
+                kind="lines",
+                series=tuple(curves),
+                target=self.mean_delay,
+                **axes,
+            )
         ]
         sentences = self._sentences(by_rule, carried)
         # The places are those of the heaviest traffic that is still within the target.
@@ -129,7 +135,7 @@ class Capacity(RuleStudy):
                     title="Where the sky fills first",
                     kind="ranking",
                     y_title="Share of all waiting (%)",
-                    series=bars,
+                    series=tuple(bars),
                 )
             )
         found = self.shared_findings(sample, mean_delay=self.mean_delay)
@@ -221,7 +227,7 @@ def _cell(own: Sample) -> str:
 
 def _places(own: Sample) -> dict[str, Estimate]:
     """The places that are most waited for, with their per cent of the waiting."""
-    days = [Counter(row["waited"]) for row in own.rows if row["waited"]]
+    days = [Counter[str](row["waited"]) for row in own.rows if row["waited"]]
     shares = {
         place: Estimate.of(100 * day[place] / day.total() for day in days)
         for place in sorted(set().union(*days))

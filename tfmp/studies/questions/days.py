@@ -34,7 +34,7 @@ class Days(Record):
     @property
     def recipe(self) -> Recipe | None:
         """None for a scenario that is resampled."""
-        return self.draft and self.draft.recipe
+        return self.draft.recipe if self.draft else None
 
     @property
     def own(self) -> Scenario:
@@ -50,9 +50,8 @@ class Days(Record):
             recipe = recipe.replace(warehouses=rates)
         # On another day, the id of a flight that was removed belongs to another flight.
         removed = () if number or per_hour else self.draft.removed
-        return self.draft.replace(recipe=recipe.replace(seed=recipe.seed + number), removed=removed).build()[
-            0
-        ]
+        draft = self.draft.replace(recipe=recipe.replace(seed=recipe.seed + number), removed=removed)
+        return draft.build()[0]
 
     @cached_property
     def fingerprint(self) -> str:

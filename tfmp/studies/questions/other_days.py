@@ -73,7 +73,7 @@ class OtherDays(Study):
                 title=text,
                 kind="ranking",
                 y_title=text,
-                series=[series(name, {"": own.mean(f)}, colours[name]) for name, own in by_arm.items()],
+                series=tuple(series(name, {"": own.mean(f)}, colours[name]) for name, own in by_arm.items()),
             )
             for f, text in headings.items()
         ]

@@ -179,7 +179,7 @@ class Rules(RuleStudy):
 
         def ranking(title: str, figure: str, axis: str) -> Chart:
             bars = [series(names[rule], {"": own.mean(figure)}, rule) for rule, own in by_rule.items()]
-            return Chart(title=title, kind="ranking", y_title=axis, series=bars)
+            return Chart(title=title, kind="ranking", y_title=axis, series=tuple(bars))
 
         worst = sorted(operators, key=lambda f: -(by_rule["first-filed"].mean(f).mean or 0))[:_MOST_OPERATORS]
         each = [
@@ -197,7 +197,7 @@ class Rules(RuleStudy):
                 kind="bars",
                 x_title="Booking window (min)",
                 y_title="Delay saved (min a flight)",
-                series=[series("First filed", gains, "first-filed-window")],
+                series=(series("First filed", gains, "first-filed-window"),),
             ),
             Chart(
                 title="Each operator's delay"
@@ -205,7 +205,7 @@ class Rules(RuleStudy):
                 else "The operators that wait most",
                 kind="bars",
                 y_title="Mean delay (min a flight)",
-                series=each if worst else [],
+                series=tuple(each) if worst else (),
             ),
             ranking(
                 "How often a drone passes one that was due first",

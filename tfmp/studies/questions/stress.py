@@ -38,7 +38,7 @@ class Planned(Record):
     def of(cls, scenario: Scenario, result: Result) -> "Planned":
         """Of a result."""
         found = arms.figures(scenario, result)
-        plans = [result.schedule[flight.id] for flight in scenario.flights]
+        plans = tuple(result.schedule[flight.id] for flight in scenario.flights)
         figures = {"delay": found["mean_delay"], "overloaded": bool(found["overloaded"])}
         return cls(buffer=scenario.buffer, plans=plans, quality=result.quality, **figures)
 
@@ -67,7 +67,7 @@ class Stress(Study):
     def of(cls, days: Days, result: Result, name: str = "the result", **fields: Any) -> "Stress":
         """Of a result of the first of these days. `name` opens the message if it is another's."""
         check_pair(days.own, result, name)
-        return cls(days=days, settings=result.settings, schedules=[Planned.of(days.own, result)], **fields)
+        return cls(days=days, settings=result.settings, schedules=(Planned.of(days.own, result),), **fields)
 
     @property
     def work(self) -> float:
@@ -122,7 +122,9 @@ class Stress(Study):
                 )
                 for p in ordered
             ]
-            return Chart(title=title, kind="lines", x_title="Mean lateness (min)", y_title=axis, series=lines)
+            return Chart(
+                title=title, kind="lines", x_title="Mean lateness (min)", y_title=axis, series=tuple(lines)
+            )
 
         own_flags = flags(
             late=self.late if self.late != LATE else (), draws=sample.draws, seed=self.seed or None

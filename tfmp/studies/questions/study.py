@@ -151,7 +151,8 @@ class Progress:
             _INTERVALS.format(draws=draws) if draws > 1 else "One draw gives no interval: it may be luck."
         )
         return Answer(
-            **{"scenario": study.days.name(draws)} | found | {"method": [*found["method"], chance]},
+            **found | {"method": [*found["method"], chance]},
+            scenario=study.days.name(draws),
             study=study.name,
             question=study.question,
             draws=draws,
