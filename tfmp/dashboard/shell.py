@@ -34,7 +34,7 @@ def run(groups: Mapping[str, Sequence[Any]]) -> None:
     charts.preload()
     page = st.navigation(groups, position="top")
     _mark_group(groups, page)
-    work = begin()
+    work, st.session_state["pollers"] = begin(), 0
     asked_for = st.session_state.pop("asked_for", None)
     for other in (other for pages in groups.values() for other in pages):
         if other.url_path == asked_for:

@@ -20,7 +20,8 @@ def plain(text: object) -> str:
     """Users' text, made safe from Markdown, emoji codes and automatic links."""
     escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
     # Links and colon codes are found after unescaping, so a word joiner has to break them up.
-    return re.sub(r"(\\[:@]|(?<=www)\\\.)(?=\S)", "\u2060\\1\u2060", escaped)
+    # A clock time is neither, and stays as it is for whoever copies it or searches for it.
+    return re.sub(r"(\\:(?!\d\d\b)|\\@|(?<=www)\\\.)(?=\S)", "\u2060\\1\u2060", escaped)
 
 
 def heading(question: str) -> DeltaGenerator:
@@ -99,5 +100,8 @@ def rerun_when(changed: Callable[[], bool]) -> None:
         if changed():
             st.rerun()
 
-    with st.container(key="polling"):
+    # A page may wait for several things at once, and each needs a key of its own.
+    earlier = st.session_state.get("pollers", 0)
+    st.session_state["pollers"] = earlier + 1
+    with st.container(key=f"polling{earlier or ''}"):
         poll()
