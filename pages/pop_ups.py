@@ -32,5 +32,6 @@ if not any(flight.popup for flight in run.result.flights):
 left, right = st.columns([5, 2], gap="medium")
 with left:
     chart(popups.timeline(run.scenario, run.result), "popup_timeline")
+    st.caption("A thick line is a flight's wait on the ground, and the dot at its end is the take-off.")
 with right:
     chart(popups.against_the_rest(run.flights), "popup_delays")

@@ -2,10 +2,11 @@ from itertools import pairwise, product
 
 import pytest
 
-from tests.samples import FAIRNESS, flight, linear, queue, scenario
+from tests.samples import FAIRNESS, flight, linear, queue, scenario, schedule
 from tfmp import InputError, Settings
 from tfmp.model.metrics import objective
-from tfmp.studies.pareto import MOST_POINTS, cost, trace_front, unfairness
+from tfmp.studies.candidates import measured
+from tfmp.studies.pareto import MOST_POINTS, cost, front_sentence, share, trace_front, unfairness
 
 # Three separate pairs. Keeping one in order costs 1, 2 or 7 more than letting its quick flight pass.
 PAIRS = scenario(
@@ -35,6 +36,21 @@ def test_every_corner_is_found_and_proved(front):
 
 def test_the_fairest_within_a_budget(front):
     assert [front.fairest_within(percent).totals.reversals for percent in (0, 49, 50, 200)] == [3, 2, 1, 0]
+
+
+def test_the_sentence_says_what_comes_cheap_and_what_dear(front):
+    assert front_sentence(PAIRS, front).startswith(
+        "Fairness takes reversals from 3 to 1 for 50.0% more delay cost, and to 0 for 166.7% more delay cost."
+    )
+
+
+def test_the_sentence_owns_up_to_an_unlucky_tie():
+    # Either flight may wait two steps, and only one way round is a reversal.
+    case = scenario(flight("slow", 0, "AAA"), flight("quick", 1, "A"))
+    unlucky = measured(case, linear(), schedule(slow=[2, 5], quick=[1, 2]))
+    fair = measured(case, linear(fairness="reversals", weight=0.1), schedule(slow=[0, 3], quick=[3, 4]))
+    text = front_sentence(case, share(case, "reversals", [unlucky, fair]))
+    assert "from 1 to 0 at no extra delay cost" in text and "the fairest found at that cost has 0" in text
 
 
 def test_the_table_marks_the_knee_and_the_free_point(front):

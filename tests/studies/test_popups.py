@@ -67,7 +67,7 @@ def test_noise_a_tie_or_a_single_run_names_no_winner(insert, delay):
 def test_effects_are_measured_against_the_matching_arm():
     sample = runs({INSERT: [1, 3], INSERT._replace(fairness="reversals"): [2, 4], REPLAN: [0.25, 0.75]})
     ((fair, cost, _),) = popups.fairness_effects(sample)
-    assert (fair.fairness, cost.mean, cost.margin) == ("reversals", 50, 0)
+    assert (fair.fairness, cost.mean) == ("reversals", 50)
     ((_, cost, disturbed),) = popups.replan_effects(sample)
     assert (cost.mean, disturbed.mean) == (-75, 50)
 

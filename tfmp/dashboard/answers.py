@@ -107,7 +107,7 @@ def other_days(run: Solved | Settings, weights: Sequence[float] = ()) -> None:
         options = {"type": "secondary", "icon": ":material/calendar_month:", "help": hint.format(_OTHER_DAYS)}
         if answer := ask(study, study.question, **options):
             with st.container(border=True, key="other_days"):
-                st.markdown(plain(" ".join(answer.sentences)))
+                st.markdown(f"**{answer.question}** " + "\n\n".join(map(plain, answer.sentences)))
                 with st.expander("Chart and method"):
                     chart(study_chart(answer.charts[0], 220), "other_days_chart")
                     _details(answer, answer.study)

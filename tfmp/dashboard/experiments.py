@@ -18,7 +18,7 @@ from tfmp.studies.candidates import baseline_settings
 from tfmp.studies.questions import USUAL_DRAWS, usual_draws
 from tfmp.studies.questions.capacity import TARGET, Capacity
 from tfmp.studies.questions.days import SHIFT_MINUTES, Days
-from tfmp.studies.questions.rules import EARLY, WINDOW, WINDOWS, Rules
+from tfmp.studies.questions.rules import EARLY, GUIDE, WINDOW, WINDOWS, Rules
 from tfmp.studies.questions.stress import LATE, Stress
 from tfmp.studies.questions.study import Study
 
@@ -29,6 +29,7 @@ def rules(work: Session, status: DeltaGenerator) -> None:
     with _controls():
         asked = _rule_controls(work, Rules.name)
     _study(Rules.name, "Compare the rules", lambda: Rules(**asked))
+    _guide()
 
 
 def capacity(work: Session, status: DeltaGenerator) -> None:
@@ -39,6 +40,7 @@ def capacity(work: Session, status: DeltaGenerator) -> None:
         target = _minutes("Target mean delay", "target", TARGET, targets, "The mean over all flights.")
         asked = _rule_controls(work, Capacity.name)
     _study(Capacity.name, "Find the capacity", lambda: Capacity(**asked, mean_delay=target))
+    _guide()
 
 
 def stress(work: Session, status: DeltaGenerator) -> None:
@@ -123,6 +125,11 @@ def _study(name: str, label: str, make: Callable[[], Study]) -> None:
     with refusals():
         answer = ask(make(), label)
     show_or_earlier(answer, name)
+
+
+def _guide() -> None:
+    st.subheader("The five rules", anchor=False)
+    st.markdown("\n".join(f"- **{name}.** {text}" for name, text in GUIDE.items()))
 
 
 def _controls() -> DeltaGenerator:

@@ -1,6 +1,7 @@
 """The Trade-off page's work: trace fronts, and open one of their schedules."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import pandas as pd
 import streamlit as st
@@ -9,26 +10,29 @@ from tfmp.airspace.draft import Draft
 from tfmp.airspace.toulouse import PRESETS, toulouse
 from tfmp.dashboard import solving
 from tfmp.dashboard.background import study
+from tfmp.dashboard.choices import choose, chosen
 from tfmp.dashboard.state import Session
-from tfmp.model import Result, Scenario
+from tfmp.io.packing import packed, unpacked
+from tfmp.model import InputError, Result, Scenario
 from tfmp.model.objectives import objective_name
 from tfmp.model.settings import Fairness
-from tfmp.studies.candidates import baseline_settings
+from tfmp.studies.candidates import baseline_settings, measured
 from tfmp.studies.pareto import MOST_POINTS, Front, trace_front
 from tfmp.studies.runner import Runner
 from tfmp.studies.tables import flight_table, operator_table
+from tfmp.workers.standings import LONGEST_CODE
 
 # Up to this many flights a front takes seconds, so it starts unasked.
 AT_ONCE = 200
 
+Traced = tuple[str, Scenario, Front]
 
-def traced(
-    work: Session, measures: Sequence[Fairness], presets: bool
-) -> tuple[list[tuple[str, Scenario, Front]], bool]:
+
+def traced(work: Session, measures: Sequence[Fairness], presets: bool) -> tuple[list[Traced], bool]:
     """Each front so far with its scenario and that scenario's label; and whether they are whole."""
     settings, current = baseline_settings(work.settings).replace(reroute=work.settings.reroute), work.scenario
 
-    def steps(runner: Runner) -> Iterator[tuple[str, Scenario, Front]]:
+    def steps(runner: Runner) -> Iterator[Traced]:
         scenarios = {f"{name} demand": toulouse(name) for name in PRESETS} if presets else {"": current}
         for label, scenario in scenarios.items():
             for measure in measures:
@@ -41,24 +45,42 @@ def traced(
     at_once = presets or len(current.flights) <= AT_ONCE
     items, whole = study(key, "Trace the front", steps, solves, at_once, doing=lambda _: "Tracing the front…")
     fronts = list({(label, front.measure): (label, own, front) for label, own, front in items}.values())
-    for _, scenario, front in fronts if whole else ():
-        solving.offer(scenario, [front.baseline, *front.points])
-    return [(label, own, front.improved(own, solving.met(own))) for label, own, front in fronts], whole
+    return (_with_met(fronts) if whole and settings.horizon is None else fronts), whole
+
+
+def _with_met(fronts: list[Traced]) -> list[Traced]:
+    """Points take the better schedules that this visitor has met, and the link carries those to others."""
+    code, better = chosen("front", ""), []
+    searched = [result.schedule for *_, front in fronts for result in front.results]
+    for _, scenario, front in fronts:
+        solving.offer(scenario, front.results)
+    for label, scenario, front in fronts:
+        met = solving.met(scenario)
+        for text in filter(None, code[:LONGEST_CODE].split(".")):
+            with suppress(InputError):
+                met += filter(None, [measured(scenario, front.baseline.settings, unpacked(scenario, text))])
+        better.append((label, scenario, front.improved(scenario, met)))
+    odd = {packed(own, r.schedule) for _, own, f in better for r in f.results if r.schedule not in searched}
+    if len(wanted := ".".join(sorted(odd))) > LONGEST_CODE:
+        wanted = ""
+        st.caption("Some points come from your earlier runs. A link gives the usual search's figures.")
+    if wanted != code:
+        choose("front", wanted, "")
+        st.rerun()
+    return better
 
 
 def open_point(work: Session, label: str, point: Result) -> None:
     """Set the sliders to a point, and show that very schedule."""
     if label:
         work.edit(Draft(recipe=PRESETS[label.split()[0]]), source=True)
-    chosen = {
-        name: getattr(point.settings, name) for name in ("fairness", "weight", "method", "booking_window")
-    }
-    work.use_settings(work.settings.replace(**chosen))
+    names = "fairness", "weight", "method", "booking_window"
+    work.use_settings(work.settings.replace(**{name: getattr(point.settings, name) for name in names}))
     work.keep(point, "The schedule chosen on the Trade-off page.")
     st.session_state["open_schedule"] = True
 
 
-def operator_effects(fronts: Sequence[tuple[str, Scenario, Front]], percent: float) -> pd.DataFrame:
+def operator_effects(fronts: Sequence[Traced], percent: float) -> pd.DataFrame:
     """Each operator's mean delay: in the baseline, and under each measure's fairest affordable schedule."""
     _, scenario, first = fronts[0]
     results = {"Baseline": first.baseline}

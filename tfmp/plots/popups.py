@@ -47,7 +47,7 @@ def timeline(scenario: Scenario, result: Result) -> go.Figure:
                 point
                 | {
                     "x": [(row.filed or 0) * minutes for _, _, row in own],
-                    "name": "Pop-up files",
+                    "name": "Filing",
                     "marker": {"symbol": "diamond-open", "color": colour, "size": 6},
                 }
             )
@@ -59,7 +59,7 @@ def timeline(scenario: Scenario, result: Result) -> go.Figure:
             point
             | {
                 "x": [row.times[0] * minutes for _, _, row in own],
-                "name": f"{name}: wait, then take-off",
+                "name": name,
                 "marker": {"color": colour, "size": 6},
             }
         )
@@ -76,7 +76,7 @@ def timeline(scenario: Scenario, result: Result) -> go.Figure:
         lines
         | {
             "mode": "lines",
-            "name": "A batch is planned",
+            "name": "Planning",
             "line": {"color": style.MUTED, "width": 1},
             "hoverinfo": "skip",
         },

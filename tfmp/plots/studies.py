@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from tfmp.plots import report, style
 from tfmp.plots.style import Trace
 from tfmp.studies.answer import Answer, Chart, Series
+from tfmp.studies.questions.sample import Estimate
 
 _COLOURS = {
     "first-filed": "#D55E00",
@@ -68,7 +69,12 @@ def _ranking(chart: Chart, colours: list[str], height: int) -> go.Figure:
         place = {"x": 0, "xref": "paper", "xanchor": "left", "y": row - 0.2, "yanchor": "bottom"}
         names.append(place | {"text": text, "showarrow": False, "borderpad": 0})
     axes = {
-        "xaxis": {"rangemode": "tozero", "showgrid": False, "ticks": "outside", "tickcolor": style.MUTED},
+        "xaxis": {
+            "rangemode": "nonnegative",
+            "showgrid": False,
+            "ticks": "outside",
+            "tickcolor": style.MUTED,
+        },
         "yaxis": {"visible": False, "range": [len(traces) - 0.6, -0.7]},
     }
     return style.figure(traces, chart.y_title, "", height, showlegend=False, annotations=names, **axes)
@@ -85,7 +91,7 @@ def _whiskers(series: Series, colour: str) -> Trace:
 
 
 def _figure(mean: float | None, margin: float | None) -> str:
-    return "no figure" if mean is None else f"{mean:.2f}" + (f" ± {margin:.2f}" if margin is not None else "")
+    return Estimate(mean, margin, 0).text(digits=2 if abs(mean or 0) < 10 else 1) or "no figure"
 
 
 def _label(x: float | str) -> float | str:

@@ -46,6 +46,13 @@ class Front:
     baseline: Result
     # First come, first served, allowed more delay; None if even that fails.
     fcfs: Result | None
+    # Each λ that was tried, also those that gave no point of their own.
+    tried: tuple[Result, ...] = ()
+
+    @property
+    def results(self) -> list[Result]:
+        """The baseline, then the points."""
+        return [self.baseline, *self.points]
 
     def fairest_within(self, percent: float) -> Result:
         """The fairest schedule found that costs at most this much more than the baseline."""
@@ -74,7 +81,7 @@ class Front:
 
     def improved(self, scenario: Scenario, others: Sequence[Result]) -> "Front":
         """The front once other schedules of its scenario are candidates too."""
-        own = [self.baseline, *self.points]
+        own = [self.baseline, *self.tried]
         taken = [best_for(scenario, result, others) for result in own]
         return self if taken == own else share(scenario, self.measure, taken, self.fcfs)
 
@@ -154,7 +161,7 @@ def share(
     ):
         if not points or unfairness(point, measure) < unfairness(points[-1], measure) - 1e-9:
             points.append(point)
-    return Front(measure, tuple(points), baseline, fcfs)
+    return Front(measure, tuple(points), baseline, fcfs, tuple(others))
 
 
 def _value(result: Result, settings: Settings) -> float:
@@ -185,9 +192,9 @@ def front_sentence(scenario: Scenario, front: Front) -> str:
     bends = cheap is not fairest and _rate(front, cheap, fairest) > 2 * _rate(front, base, cheap)
     if bends and extra_cost(front, cheap) <= CHEAP_PERCENT:
         text = f"is cheap at first and dear later: it {text}"
-    tie = "and no fairer one was found"
+    tie = "and none fairer was found at that cost"
     if unfairness(free, front.measure) < unfairness(base, front.measure):
-        tie = f"and the fairest found has {_amount(scenario, front, free)}"
+        tie = f"and the fairest found at that cost has {_amount(scenario, front, free)}"
     return f"Fairness {text}. The baseline is one of the many schedules that may cost the least, {tie}."
 
 

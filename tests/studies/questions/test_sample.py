@@ -40,6 +40,10 @@ def test_pairs_are_matched_by_draw_whatever_their_order():
 
 
 def test_a_per_cent_is_of_the_other_arms_mean():
+    # The residuals from a ratio of 1/2 are 1, −2, 1 and 0, so s = √2; t is 3.182446 and the base 20.
+    found = arm(9, 7, 12, 12).percent_over(arm(16, 18, 22, 24), "x")
+    assert found == pytest.approx((-50, 100 * 3.182446 * 2**0.5 / 2 / 20, 4))
+    # Two days that both fall by a tenth prove nothing.
     assert arm(9, 27).percent_over(arm(10, 30), "x") == pytest.approx((-10, 5 * 12.706205, 2))
     assert arm(1, 2).percent_over(arm(0, 0), "x").mean is None
 

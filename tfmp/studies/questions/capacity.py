@@ -19,7 +19,7 @@ from tfmp.studies.questions.days import Days
 from tfmp.studies.questions.replay import Replay
 from tfmp.studies.questions.rules import RuleStudy
 from tfmp.studies.questions.sample import Estimate, Sample, columns
-from tfmp.studies.questions.study import series
+from tfmp.studies.questions.study import ranking, series
 from tfmp.studies.runner import Runner
 from tfmp.studies.task import Job, Row
 
@@ -29,6 +29,8 @@ FEWEST_FLIGHTS, MOST_FLIGHTS = 2, 5000
 # Flights an hour. Every study picks from one ladder, so that another target finds its draws in the cache.
 _LADDER = [rung * 10**power / 1000 for power in range(8) for rung in (10, 12, 16, 20, 24, 32, 40, 48, 64, 80)]
 _USUAL_RUNGS, _PILOT_FLIGHTS, _PLACES = 4, 100, 5
+# Where flights leave from only a few sectors, the waiting for those is worth a sentence.
+_AT_TAKE_OFF, _FEW_STARTS = "waiting_at_take_off", 24
 _FIGURES = ("mean_delay", "p95_delay", arms.COST, "overloaded", "gap")
 
 
@@ -97,23 +99,29 @@ class Capacity(RuleStudy):
             for rate, own in by_rate.items()
         ]
         shown = [
-            {"Rule": names[rule], "Carries (flights an hour)": self._amount(by_rule[rule], carried[rule], "")}
-            | {f"Delay at {rate:,g} an hour (min)": _cell(own) for rate, own in by_rate.items()}
+            {
+                "Rule": names[rule],
+                "Carries (flights an hour)": self._amount(by_rule[rule], carried[rule], "").removeprefix(
+                    "about "
+                ),
+            }
+            | {f"Delay at {rate:,g} (min)": _cell(own) for rate, own in by_rate.items()}
             for rule, by_rate in cells.items()
         ]
-        curves = [
-            series(names[rule], {rate: own.mean("mean_delay") for rate, own in by_rate.items()}, rule)
-            for rule, by_rate in cells.items()
-        ]
-        axes = {"x_title": "Flights an hour, all operators", "y_title": "Mean delay (min a flight)"}
-        charts = [
-            Chart(
-                title="Delay against traffic",
-                kind="lines",
-                series=tuple(curves),
-                target=self.mean_delay,
-                **axes,
+
+        def chart(title: str, figure: str, axis: str, target: float | None = None) -> Chart:
+            curves = tuple(
+                series(names[rule], {rate: own.mean(figure) for rate, own in by_rate.items()}, rule)
+                for rule, by_rate in cells.items()
             )
+            traffic = "Flights an hour, all operators"
+            return Chart(
+                title=title, kind="lines", x_title=traffic, y_title=axis, series=curves, target=target
+            )
+
+        charts = [
+            chart("Delay against traffic", "mean_delay", "Mean delay (min a flight)", self.mean_delay),
+            chart("The unluckiest flights", "p95_delay", "95th percentile of delay (min)"),
         ]
         sentences = self._sentences(by_rule, carried)
         # The places are those of the heaviest traffic that is still within the target.
@@ -127,17 +135,10 @@ class Capacity(RuleStudy):
                 f"The sky fills first {'; then '.join(named)}. Those are shares of all waiting at {rate:,g} "
                 "flights an hour, first come, first served."
             )
-            bars = [
-                series(place[0].upper() + place[1:], {"": share}, "fcfs") for place, share in places.items()
-            ]
-            charts.append(
-                Chart(
-                    title="Where the sky fills first",
-                    kind="ranking",
-                    y_title="Share of all waiting (%)",
-                    series=tuple(bars),
-                )
-            )
+            if (taken := cells["fcfs"][rate].mean(_AT_TAKE_OFF)).draws:
+                sentences[-1] += f" The sectors where flights take off have {taken.text('%', 0)} of it."
+            bars = ((place[0].upper() + place[1:], share, "fcfs") for place, share in places.items())
+            charts.insert(1, ranking("Where the sky fills first", "Share of all waiting (%)", bars))
         found = self.shared_findings(sample, mean_delay=self.mean_delay)
         scaled = (
             "Every warehouse's rate is scaled alike."
@@ -168,7 +169,7 @@ class Capacity(RuleStudy):
         if carried["fcfs"] and carried["optimised"]:
             gain = Estimate.of(carried["optimised"][k] - rate for k, rate in carried["fcfs"].items())
             sentences.append(
-                f"Day by day, optimising gives {gain.difference(' flights an hour', 'capacity', 0)}."
+                f"On the same days, optimising gives {gain.difference(' flights an hour', 'capacity', 0)}."
             )
         sentences.append(
             f"First filed carries {amount('first-filed')}, with a booking window "
@@ -265,7 +266,8 @@ def _range(days: Days, target: float, ladder: list[float]) -> list[Row]:
             f"mean_delay: no traffic stays within {target:g} min: at {ladder[0]:,g} flights an hour the mean "
             f"delay is about {delay(0):.2g} min already"
         )
-    return [{"rates": ladder[max(0, rung - _USUAL_RUNGS // 2) : rung + _USUAL_RUNGS // 2]}]
+    # Rules tend to do better than waiting on the ground alone, so they cross near this rung or above it.
+    return [{"rates": ladder[rung - 1 : rung - 1 + _USUAL_RUNGS]}]
 
 
 def _day(days: Days, draw: int, rate: float, rules: dict[str, Settings]) -> list[Row]:
@@ -285,7 +287,11 @@ def _day(days: Days, draw: int, rate: float, rules: dict[str, Settings]) -> list
         for row in searches:
             row["overloaded"] = int(not fits)
     waited: Counter[str] = Counter()
+    starts, at_start = {("sector", flight.route[0][0]) for flight in scenario.flights}, 0
     for resource, steps in Explainer(scenario, results["fcfs"]).bottlenecks():
         waited[place_name(scenario, resource)] += steps
+        at_start += steps * (resource in starts)
+    if waited and len(starts) <= _FEW_STARTS:
+        rows["fcfs"][_AT_TAKE_OFF] = 100 * at_start / waited.total()
     rows["fcfs"]["waited"] = dict(waited)
     return list(rows.values())

@@ -4,13 +4,13 @@ from typing import Any, ClassVar
 
 from tfmp.model import Settings
 from tfmp.model.objectives import MEASURES
-from tfmp.studies.answer import Chart, Table
+from tfmp.studies.answer import Table
 from tfmp.studies.candidates import baseline_settings
 from tfmp.studies.questions import arms
 from tfmp.studies.questions.arms import COST, UNFAIRNESS
 from tfmp.studies.questions.days import Days
 from tfmp.studies.questions.sample import Sample
-from tfmp.studies.questions.study import Study, over, series
+from tfmp.studies.questions.study import Study, over, ranking
 from tfmp.studies.task import Job, Row
 
 _RULES = {"fcfs": "First come, first served", "first-filed": "First filed, first served"}
@@ -69,12 +69,7 @@ class OtherDays(Study):
             headings = {figure: entry.figure + " a flight" * (figure != entry.metric) + unit} | headings
         colours = {name: own.penalised for name, (own, _) in self.arms.items()}
         charts = [
-            Chart(
-                title=text,
-                kind="ranking",
-                y_title=text,
-                series=tuple(series(name, {"": own.mean(f)}, colours[name]) for name, own in by_arm.items()),
-            )
+            ranking(text, text, ((name, own.mean(f), colours[name]) for name, own in by_arm.items()))
             for f, text in headings.items()
         ]
         return {

@@ -12,7 +12,7 @@ from tfmp.studies.questions import arms
 from tfmp.studies.questions.arms import COST, OPERATOR, UNFAIRNESS
 from tfmp.studies.questions.days import Days, filing_early
 from tfmp.studies.questions.sample import Estimate, Sample, columns
-from tfmp.studies.questions.study import Study, over, series
+from tfmp.studies.questions.study import Study, over, ranking, series
 from tfmp.studies.task import Job, Row
 
 # Minutes: the usual booking window, those that are tried, and how far ahead an early filer files.
@@ -26,6 +26,14 @@ _HEADINGS = {
     "worst_operator_delay": "Worst operator (min)",
     "priority_delay": "Priority flights (min)",
     _GAIN: "Gain from filing early (min)",
+}
+
+GUIDE = {
+    "First filed, first served": "Each request gets the best slot left when it is filed, as in U-space.",
+    "With a booking window": "The same, but filing earlier than the window gains nothing more.",
+    "First come, first served": "Flights are served in order of take-off, whenever they filed.",
+    "Optimised": "All flights are planned together for the least delay cost.",
+    "Optimised with fairness": "The same, with a price on unfairness.",
 }
 
 
@@ -79,7 +87,7 @@ class RuleStudy(Study):
         method = [
             self.days.method(sample.draws),
             f"Fairness penalises {MEASURES[fair.fairness].figure.lower()} at λ = {fair.weight:g}. Optimising "
-            "plans all flights at once, and takes another arm's schedule wherever that is better.",
+            "plans all flights at once, and takes another rule's schedule wherever that is better.",
             *arms.overload_sentences(sample, self.days.max_delay),
             arms.proof_sentence(sample),
         ]
@@ -177,9 +185,8 @@ class Rules(RuleStudy):
     def _charts(self, by_rule: dict[str, Sample], operators: list[str], windows: list[str]) -> list[Chart]:
         names, minutes = self.names, self.days.step_minutes
 
-        def ranking(title: str, figure: str, axis: str) -> Chart:
-            bars = [series(names[rule], {"": own.mean(figure)}, rule) for rule, own in by_rule.items()]
-            return Chart(title=title, kind="ranking", y_title=axis, series=tuple(bars))
+        def ranked(title: str, figure: str, axis: str) -> Chart:
+            return ranking(title, axis, ((names[r], own.mean(figure), r) for r, own in by_rule.items()))
 
         worst = sorted(operators, key=lambda f: -(by_rule["first-filed"].mean(f).mean or 0))[:_MOST_OPERATORS]
         each = [
@@ -191,7 +198,7 @@ class Rules(RuleStudy):
         }
         gains["None"] = by_rule["first-filed"].mean(_GAIN)
         return [
-            ranking("Mean delay under each rule", "mean_delay", "Mean delay (min a flight)"),
+            ranked("Mean delay under each rule", "mean_delay", "Mean delay (min a flight)"),
             Chart(
                 title=f"What {self.early_filer} gains by filing {EARLY} min early",
                 kind="bars",
@@ -207,11 +214,8 @@ class Rules(RuleStudy):
                 y_title="Mean delay (min a flight)",
                 series=tuple(each) if worst else (),
             ),
-            ranking(
-                "How often a drone passes one that was due first",
-                "reversals_per_flight",
-                "Reversals a flight",
-            ),
+            ranked("The unluckiest flights", "p95_delay", "95th percentile of delay (min)"),
+            ranked("How often a drone passes one due first", "reversals_per_flight", "Reversals a flight"),
         ]
 
 

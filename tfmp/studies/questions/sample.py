@@ -98,9 +98,17 @@ class Sample:
         return Estimate.of(own - base for own, base in self.pairs(other, figure))
 
     def percent_over(self, other: "Sample", figure: str) -> Estimate:
-        """That difference as a per cent of the other arm's mean; nothing if that mean is 0."""
-        base = Estimate.of(base for _, base in self.pairs(other, figure)).mean
-        return self.minus(other, figure).times(100 / base) if base else Estimate.of([])
+        """The per cent by which this arm's mean is above another's; nothing if that mean is 0.
+
+        The interval is that of a ratio of paired means (the delta method), so a busy day that raises both
+        arms alike does not widen it. It never claims a difference that the paired t-test does not.
+        """
+        pairs, plain = self.pairs(other, figure), self.minus(other, figure)
+        if not (level := Estimate.of(base for _, base in pairs).mean):
+            return Estimate.of([])
+        rise = (plain.mean or 0) / level
+        ratio = Estimate.of(100 * (rise + (own - (1 + rise) * base) / level) for own, base in pairs)
+        return ratio if plain.clear or not ratio.clear else plain.times(100 / level)
 
     def pairs(self, other: "Sample", figure: str) -> list[tuple[float, float]]:
         """This arm's figure and another's, in each draw that has both."""

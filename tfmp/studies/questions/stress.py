@@ -15,7 +15,7 @@ from tfmp.studies.questions import arms
 from tfmp.studies.questions.days import Days, flags
 from tfmp.studies.questions.replay import Replay
 from tfmp.studies.questions.sample import Estimate, Sample, columns
-from tfmp.studies.questions.study import Study, series
+from tfmp.studies.questions.study import Study, ranking, series
 from tfmp.studies.runner import Runner
 from tfmp.studies.task import Job, Row
 
@@ -126,6 +126,11 @@ class Stress(Study):
                 title=title, kind="lines", x_title="Mean lateness (min)", y_title=axis, series=tuple(lines)
             )
 
+        in_all = (
+            (self._named(p), Estimate.of(p.delay + wait for wait in waits.values()), "")
+            for p in ordered
+            for waits in [cells[p.buffer][bad].values(_KNOCK_ON)]
+        )
         own_flags = flags(
             late=self.late if self.late != LATE else (), draws=sample.draws, seed=self.seed or None
         )
@@ -134,6 +139,7 @@ class Stress(Study):
             "charts": [
                 chart("If nobody reacts", _CONFLICT, "Flights in conflict (%)", 100),
                 chart("If each waits its turn", _KNOCK_ON, "Knock-on delay (min a flight)", 1),
+                ranking("Planned and knock-on delay on the bad day", "Delay (min a flight)", in_all),
             ],
             "shown": Table.of(shown),
             "table": Table.of(table),

@@ -1,7 +1,7 @@
 """What every study is: draws, the jobs that solve each draw's arms, and what their figures say."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from tfmp.model import Settings
 from tfmp.model.base import Record, Whole
-from tfmp.studies.answer import Answer, Series
+from tfmp.studies.answer import Answer, Chart, Series
 from tfmp.studies.questions.days import Days, flags
 from tfmp.studies.questions.sample import Estimate, Sample
 from tfmp.studies.runner import Runner, open_runner
@@ -21,8 +21,8 @@ MOST_DRAWS = 10_000
 MOST_WORK = 2_000_000
 
 _INTERVALS = (
-    "± and ranges in brackets are 95% intervals (Student's t) over {draws:,} draws. All arms meet the same "
-    "draws, and their differences are taken draw by draw."
+    "± and ranges in brackets are 95% intervals (Student's t) over {draws:,} draws. All that is compared "
+    "meets the same draws, and differences are taken draw by draw."
 )
 
 
@@ -164,6 +164,12 @@ def series(name: str, points: Mapping[Any, Estimate], key: str = "") -> Series:
     """A chart's line or bars."""
     means, margins, _ = zip(*points.values())
     return Series(name=name, key=key, x=tuple(points), y=means, margin=margins)
+
+
+def ranking(title: str, axis: str, bars: Iterable[tuple[str, Estimate, str]]) -> Chart:
+    """One bar to each (name, mean, colour's key)."""
+    own = tuple(series(name, {"": mean}, key) for name, mean, key in bars)
+    return Chart(title=title, kind="ranking", y_title=axis, series=own)
 
 
 def over(sample: Sample) -> str:
