@@ -38,6 +38,9 @@ with right:
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Comparison (Excel)", partial(exports.comparison_excel, before, after), "comparison.xlsx")
         st.caption(f"Before: {before.result.quality}. After: {after.result.quality}.")
+if len(pinned := list(work.pinned.values())) > 2:
+    st.subheader("All pinned runs", anchor=False)
+    text_table(compare.side_by_side(pinned))
 if len(moved := flights[(flights["Change (min)"] != 0) | flights["Rerouted"]]):
     st.subheader("Who wins and who loses", anchor=False)
     with st.grid(2, min_column_width=320):

@@ -39,9 +39,10 @@ def test_warehouses_are_written_as_the_first_release_wrote_them():
 
 
 def test_a_link_tells_nothing_of_a_loaded_scenario():
-    chosen = {"operator": "Secret Air"}
+    chosen = {"flight": "Secret Air 1", "place": "Balma", "budget": "9"}
     assert encode(Draft(loaded=queue(2)), START_SETTINGS.replace(alpha=2), chosen) == {
         "alpha": "2.0",
+        "view.budget": "9",
         "file": "1",
     }
 

@@ -93,6 +93,15 @@ def test_a_link_shows_its_own_scenario_and_the_visitors_stays_within_reach():
     assert back.draft == OWN
 
 
+def test_a_private_flights_name_is_kept_but_in_no_link():
+    work = new()
+    work.edit(OWN, source=True)
+    work.choices |= {"flight": "Secret 1", "budget": "9"}
+    assert restarted(work).choices == work.choices and "Secret" not in str(work.address)
+    work.edit(link.START, source=True)
+    assert work.address == {"view.budget": "9"}
+
+
 def test_looking_and_sliding_write_nothing():
     work = new()
     work.use_settings(work.settings.replace(alpha=5))

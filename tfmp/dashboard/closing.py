@@ -85,6 +85,8 @@ def closure_list(work: Session) -> None:
     if not (found := restrictions(scenario)[::-1]):
         return
     st.subheader("In force", anchor=False)
+    if not work.settings.reroute and any(each.end < limits.LAST_STEP for each in found):
+        st.caption("Flights wait for a timed closure to end. With rerouting allowed, some can fly round it.")
     pages = math.ceil(len(found) / _ROWS)
     rows = st.container(gap="xxsmall")
     first = _ROWS * (st.pagination(pages, key=f"closures {work.revision}") - 1) if pages > 1 else 0

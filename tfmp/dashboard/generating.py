@@ -68,6 +68,10 @@ def operations(work: Session) -> None:
     """Round trips, priorities, filing, the buffer and the step. All times are asked for in minutes."""
     st.subheader("Operations", anchor=False)
     recipe, scenario = work.draft.recipe, work.scenario
+    # Outside the form, so that the stay follows it at once.
+    trips = recipe is not None and st.toggle(
+        "Round trips", recipe.round_trips, f"trips {work.revision}", _help("round_trips")
+    )
     with st.form(f"operations {work.revision}", border=False):
         if recipe is None:
             st.caption(
@@ -78,7 +82,6 @@ def operations(work: Session) -> None:
             if st.form_submit_button("Apply", type="primary"):
                 attempt(work, lambda: _with_loaded(work, buffer=_steps(buffer, scenario.step_seconds)))
             return
-        trips = st.toggle("Round trips", recipe.round_trips, help=_help("round_trips"))
         with st.grid(2, min_column_width=150, gap="xsmall"):
             stay = st.number_input(
                 "Stay at the site (min)",
@@ -87,7 +90,8 @@ def operations(work: Session) -> None:
                 recipe.stay_minutes,
                 0.5,
                 "%g",
-                help=_help("stay_minutes"),
+                help=_help("stay_minutes") if trips else "Turn round trips on first.",
+                disabled=not trips,
             )
             buffer = _buffer(scenario)
             share = st.number_input(

@@ -22,6 +22,8 @@ RULES = ("auto", "fcfs", "first-filed")
 FILE = "file"
 
 _VIEW = "view."
+# The choices that name a part of the scenario.
+_NAMING = ("flight", "sector", "place", "square", "moment")
 _SETTINGS = tuple(name for name in Settings.model_fields if name not in ("time_limit", "effort", "seed"))
 _RECIPE = tuple(name for name in Recipe.model_fields if name != "warehouses")
 _LISTS: dict[str, type[Record]] = {"warehouses": Warehouse, "changes": CapacityChange, "added": ExtraFlight}
@@ -36,8 +38,10 @@ def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = 
     solver = changed(settings, START_SETTINGS, _SETTINGS)
     if settings.method not in RULES:
         del solver["method"]
+    chosen = chosen or {}
+    marked = solver | _view(impersonal(chosen)) | {FILE: "1"}
     if draft.recipe is None or draft.zones:
-        return solver | {FILE: "1"}
+        return marked
     moved = draft.recipe.warehouses if draft.recipe.warehouses != Recipe().warehouses else None
     lists = {"warehouses": moved, "changes": draft.changes or None, "added": draft.added or None}
     rows: dict[str, Any] = {n: list(map(_row, items)) for n, items in lists.items() if items is not None}
@@ -45,8 +49,16 @@ def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = 
     source = changed(draft.recipe, Recipe(), _RECIPE) | {
         n: json.dumps(v, separators=(",", ":")) for n, v in rows.items()
     }
-    view = {_VIEW + name: value for name, value in (chosen or {}).items()}
-    return solver | (source | view if len(urlencode(source)) <= LONGEST else {FILE: "1"})
+    return solver | source | _view(chosen) if len(urlencode(source)) <= LONGEST else marked
+
+
+def impersonal(chosen: Mapping[str, str]) -> dict[str, str]:
+    """The choices that mean the same on any scenario, and tell nothing of this one's names and places."""
+    return {name: value for name, value in chosen.items() if name not in _NAMING}
+
+
+def _view(chosen: Mapping[str, str]) -> dict[str, str]:
+    return {_VIEW + name: value for name, value in chosen.items()}
 
 
 def url(base: str, address: Mapping[str, str]) -> str:

@@ -71,13 +71,5 @@ def _neighbourhood(geometry: Geometry) -> None:
 
 
 def _effect_of_edits(work: Session, result: Result, without: Result) -> str:
-    """The figures are set against the same sky's baseline, so they do not show what a closure costs."""
-    draft = work.draft
-    closures = all(change.capacity == 0 for change in draft.changes) and not (draft.added or draft.removed)
-    before, after = (f"{each.totals.total_delay_cost:,.0f}" for each in (without, result))
-    cause = "Closing that sky" if closures else "Editing the scenario"
-    if before == after:
-        return f"{cause} leaves the delay cost at {after}."
     worse = result.totals.total_delay_cost > without.totals.total_delay_cost
-    verb, colour = ("raises", "red") if worse else ("lowers", "green")
-    return f":{colour}-background[{cause} {verb} the delay cost from {before} to {after}.]"
+    return f":{'red' if worse else 'green'}-background[{headlines.edits(work.draft, result, without)}]"

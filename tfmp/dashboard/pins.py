@@ -55,7 +55,7 @@ def runs_to_compare(work: Session, now: Solved) -> dict[str, Run]:
         if result
     }
     present = runs.pop("Now")
-    return runs | {f"📌 {name}": run for name, run in work.pinned.items()} | {"Now": present}
+    return runs | {f"{name} (pinned)": run for name, run in work.pinned.items()} | {"Now": present}
 
 
 def usual_pair(runs: Mapping[str, Run]) -> tuple[str, str]:

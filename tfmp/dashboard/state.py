@@ -105,8 +105,8 @@ class Session:
     def unedited(self) -> Scenario | None:
         """The scenario without the closures and flights that were edited in, if there are any."""
         if self._unedited[0] != self.key:
-            plain = Draft(recipe=self.draft.recipe, loaded=self.draft.loaded)
-            self._unedited = self.key, None if plain == self.draft else _build(plain)[0]
+            plain = self.draft.unedited
+            self._unedited = self.key, _build(plain)[0] if plain else None
         return self._unedited[1]
 
     def edit(self, draft: Draft, source: bool = False, settings: Settings | None = None) -> None:
@@ -173,6 +173,8 @@ class Session:
     def _show(self, draft: Draft, source: Draft) -> None:
         scenario, self.left_out = _build(draft)
         self.settings = _same_minutes(self.settings, self.scenario, scenario)
+        if source != self.source:  # A name from one scenario must not ride along in a link to another.
+            self.choices = link.impersonal(self.choices)
         self.scenario, self.draft, self.source, self.missing = scenario, draft, source, None
         self.key = self.drafts.put(draft, source)
         self.revision += 1

@@ -48,8 +48,9 @@ def text_table(frame: pd.DataFrame) -> None:
         if isinstance(value, str):
             return f"<td>{escape(value)}</td>"
         number = round(float(cast(float, value)), 1 if "%" in heading else 2)
-        sign = "+" * (heading.startswith("Change") and number > 0)
-        return f'<td class="number">{"" if pd.isna(number) else f"{sign}{number + 0:,.10g}"}</td>'
+        trend = ("up" if number > 0 else "down" * (number < 0)) * heading.startswith("Change")
+        shown = "" if pd.isna(number) else f"{'+' * (trend == 'up')}{number + 0:,.10g}"
+        return f'<td class="number {trend}">{shown}</td>'
 
     head = "".join(
         f'<th class="{"number" * is_numeric_dtype(frame[name])}">{escape(name)}</th>'
