@@ -10,6 +10,7 @@ NAMES = (
     "quality",
     "proof",
     "rolling",
+    "fronts",
     "studies",
     "rerouting",
     "importing",

@@ -45,7 +45,7 @@ def run() -> list[Row]:
             page = new_page(browser)
             page.goto(app.url)
             settle(page)
-            new, cached = _slides(page), _slides(page)
+            new, cached = slides(page), slides(page)
             page.close()
             day = _day(new_page(browser), app.url)
     slowest = max(day, key=day.__getitem__)
@@ -93,10 +93,10 @@ def _bare_start(browser: Browser) -> float:
     return seconds
 
 
-def _slides(page: Page) -> list[float]:
+def slides(page: Page, names: Sequence[str] = ("weight", "alpha", "epsilon")) -> list[float]:
     """Up and down each ladder. The step back to the start is never new, so it is not timed."""
     seconds = []
-    for name in ("weight", "alpha", "epsilon"):
+    for name in names:
         for key, back in (("ArrowRight", "ArrowLeft"), ("ArrowLeft", "ArrowRight")):
             for pressed in (key, key, back, back):
                 page.evaluate(_STOPWATCH, _FIGURES)

@@ -1,30 +1,68 @@
-"""A Pareto front and the paper's figure 5, on the `low` preset with no cache."""
+"""The three questions on the `low` preset with no cache, and what a study does to another's slider."""
 
+import subprocess
+import sys
+import tempfile
 import time
+from statistics import median
+
+from playwright.sync_api import Browser
 
 import tfmp
-from benchmarks.common import Row, warm
-from tfmp.model.objectives import MEASURES
-from tfmp.studies.pareto import trace_front
-from tfmp.studies.runner import local_runner
-from tfmp.studies.task import Task
+from benchmarks.browser import chromium, new_page, running_app, settle
+from benchmarks.common import Row, log, warm
+from benchmarks.dashboard import slides
 
 
 def run() -> list[Row]:
-    """The workers are started first, as they are in a running dashboard."""
+    """A command's time includes starting Python and its workers."""
     warm()
-    scenario, runner, rows = tfmp.toulouse(), local_runner(), []
-    runner.all([Task(tfmp.toulouse(minutes=20, seed=seed), tfmp.Settings()) for seed in range(6)])
-    for measure in MEASURES:
-        began = time.monotonic()
-        steps = [
-            (time.monotonic() - began, front)
-            for front in trace_front(scenario, tfmp.Settings(), measure, runner)
+    with tempfile.TemporaryDirectory() as folder:
+        tfmp.write_scenario(scenario := tfmp.toulouse(), f"{folder}/low.json")
+        result = tfmp.solve(scenario, tfmp.Settings(fairness="reversals", weight=0.4))
+        tfmp.write_result(result, f"{folder}/result.json")
+        rows = [
+            _command("rules", "60 s", "--preset=low", "--lead=North=60", "--draws=20"),
+            _command("capacity", "120 s", "--preset=low", "--lead=North=60", "--draws=10"),
+            _command("stress", "10 s", f"{folder}/low.json", f"{folder}/result.json", "--draws=200"),
         ]
-        measured = (
-            f"{steps[-1][0]:.1f} s for {len(steps[-1][1].points)} points, the first after {steps[0][0]:.1f} s"
-        )
-        rows.append((f"A front for {measure}", "10 s", measured))
+    with chromium() as browser:
+        (_, *alone), (first, *beside) = (_visit(browser, studying) for studying in (False, True))
+    return [
+        ("Studies page: button to the rules' first chart", "5 s", f"{first:.1f} s"),
+        *(
+            (f"{move} while another visitor's study runs", "1.5×", f"{b / a:.2f}× ({a:.2f} s to {b:.2f} s)")
+            for move, a, b in zip(("A new slider move", "A cached slider move"), alone, beside)
+        ),
+    ]
+
+
+def _command(name: str, goal: str, *words: str) -> Row:
     began = time.monotonic()
-    tfmp.popup_experiment(scenario)
-    return [*rows, ("Figure 5: 8 arms of 100 runs", "120 s", f"{time.monotonic() - began:.0f} s")]
+    subprocess.run([sys.executable, "-m", "tfmp", name, *words], stdout=subprocess.DEVNULL, check=True)
+    return f"`tfmp {name}`, {words[-1].partition('=')[2]} draws", goal, f"{time.monotonic() - began:.1f} s"
+
+
+def _visit(browser: Browser, studying: bool) -> tuple[float, float, float]:
+    """On a new server: the seconds to a study's first chart, and the medians of new and cached moves."""
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache,
+        running_app({"TFMP_CACHE": cache}) as app,
+    ):
+        page, other, first = new_page(browser), new_page(browser), 0.0
+        page.goto(app.url)
+        settle(page)
+        if studying:
+            other.goto(f"{app.url}studies?view.rules_draws=100")
+            settle(other)
+            began = time.monotonic()
+            other.get_by_role("button", name="Compare the rules").click()
+            other.wait_for_selector(".st-key-rules_chart .barlayer .point")
+            first = time.monotonic() - began
+        new, cached = slides(page, ["alpha"]), slides(page, ["alpha"])
+        log(new, cached)
+        if studying and not other.get_by_role("button", name="Stop").count():
+            raise RuntimeError("the study ended before the slider was timed")
+        page.context.close()
+        other.context.close()
+    return first, median(new), median(cached)
