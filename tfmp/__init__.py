@@ -19,6 +19,7 @@ from tfmp.model import (
 if TYPE_CHECKING:
     from tfmp.airspace.toulouse import toulouse
     from tfmp.importers.api import import_files
+    from tfmp.plots.api import plot_delays, plot_front, plot_map, plot_study
     from tfmp.solver import solve
     from tfmp.studies.pareto import pareto
     from tfmp.studies.popups import popup_experiment
@@ -39,6 +40,10 @@ __all__ = [
     "find_capacity",
     "import_files",
     "pareto",
+    "plot_delays",
+    "plot_front",
+    "plot_map",
+    "plot_study",
     "popup_experiment",
     "read_result",
     "read_scenario",
@@ -61,6 +66,7 @@ _MODULES = {
     "find_capacity": "tfmp.studies.questions",
     "stress_test": "tfmp.studies.questions",
     "reproduce": "tfmp.studies.reproduction",
+    **dict.fromkeys(("plot_delays", "plot_front", "plot_map", "plot_study"), "tfmp.plots.api"),
 }
 
 

@@ -1,0 +1,63 @@
+"""The dashboard's main figures, from the API's own records."""
+
+from typing import TYPE_CHECKING
+
+import plotly.graph_objects as go
+
+from tfmp.model import InputError, Result, Scenario
+from tfmp.model.feasibility import check_pair
+from tfmp.plots import delays, style
+from tfmp.plots.fronts import table_chart
+from tfmp.plots.maps import traffic_map, waiting_map
+from tfmp.plots.studies import study_chart
+from tfmp.studies.answer import Answer
+from tfmp.studies.tables import flight_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def plot_map(scenario: Scenario, result: Result | None = None) -> go.Figure:
+    """The routes and closures over the city. A result shades each square by the minutes waited for it."""
+    _check(scenario, result, optional=True)
+    if scenario.geometry is None:
+        raise InputError(f"{scenario.name[:60]!r} has no geometry, so there is no map")
+    return _alone(waiting_map(scenario, result, height=560) if result else traffic_map(scenario, height=560))
+
+
+def plot_delays(scenario: Scenario, result: Result, *, by_operator: bool = False) -> go.Figure:
+    """How many flights arrive how late; or each operator's mean delay."""
+    _check(scenario, result)
+    return _alone(
+        (delays.by_operator if by_operator else delays.distribution)(flight_table(scenario, result))
+    )
+
+
+def plot_front(front: "pd.DataFrame") -> go.Figure:
+    """Unfairness against delay cost, from the table of `pareto`."""
+    return _alone(table_chart(front))
+
+
+def plot_study(answer: Answer) -> go.Figure:
+    """The main chart, with its 95% intervals, of `compare_rules`, `find_capacity` or `stress_test`."""
+    if not isinstance(answer, Answer):
+        raise InputError("answer: should be what compare_rules, find_capacity or stress_test returns")
+    if not answer.charts:
+        raise InputError(f"this study has no chart: {answer.sentences[0]}")
+    return _alone(study_chart(answer.charts[0]), answer.charts[0].title)
+
+
+def _check(scenario: Scenario, result: Result | None, optional: bool = False) -> None:
+    if not (isinstance(scenario, Scenario) and isinstance(result, Result | None if optional else Result)):
+        raise InputError("give a Scenario first, and then its Result")
+    if result:
+        check_pair(scenario, result)
+
+
+def _alone(figure: go.Figure, title: str = "") -> go.Figure:
+    """A copy that checks what the user sets, as any other figure does, with room for a title."""
+    checked = go.Figure(figure.to_dict())
+    if title:
+        heading = {"text": style.text(title), "x": 0, "xref": "paper", "y": 0.98, "yanchor": "top"}
+        checked.update_layout(title=heading, margin_t=64, height=checked.layout.height + 36)
+    return checked
