@@ -183,3 +183,11 @@ def test_a_zone_is_named_with_its_hours():
     case, _ = with_zones(case, [everywhere])
     lines = story(case, case.flights[0].id, method="fcfs")
     assert "the way was closed by Air show from 08:30 to 08:39, 2 km north-east of Lalande" in lines[1]
+
+
+def test_queues_of_ordinary_flights_share_a_sentence():
+    case = scenario(flight("a", 0, "AA"), flight("b", 0, "XXXB"), flight("late", 0, "AB"))
+    result = solve(case, linear(method="fcfs"))
+    assert Explainer(case, result).story("late")[1:] == [
+        "It waited 3 min at from late: a took the room in sector A, as did others in 1 more place."
+    ]

@@ -17,7 +17,7 @@ from tfmp.studies.briefing import LONGEST_TITLE, PARTS, TITLE, Briefing, front_m
 def panel(work: Session, run: Solved) -> None:
     """A part with nothing to show is disabled, with the reason."""
     st.subheader("The briefing", anchor=False)
-    st.caption("One file for someone who was not in the room. It opens with no internet, and prints on A4.")
+    st.caption("One file to hand over. It opens with no internet, and prints on A4.")
     title = linked(
         st.text_input,
         "Title",
@@ -46,14 +46,18 @@ def panel(work: Session, run: Solved) -> None:
                 parts.append(part)
     front, tracing = None, False
     if "trade-off" in parts and run.scenario.flights:
-        traced, whole = fronts.traced(work, [front_measure(run.result.settings)], False)
+        # It follows the page's own search, whose schedules it then finds in the cache.
+        measures = [front_measure(run.result.settings)]
+        traced, whole = fronts.traced(work, measures, False) if run.final else ([], False)
         if whole:
             front = traced[0][2]
         else:
             tracing = len(run.scenario.flights) <= fronts.AT_ONCE
             parts.remove("trade-off")
             st.caption(
-                "Untick the trade-off to download at once." if tracing else "Until then it is left out."
+                "Waiting for the trade-off. Untick it to download at once."
+                if tracing
+                else "The trade-off is left out until it has been traced."
             )
     briefing = Briefing(
         run.scenario,

@@ -92,6 +92,8 @@ def bottlenecks(run: Solved) -> None:
         f"What would one more slot save at the top {len(top)}?",
         lambda runner: relieve(run.scenario, run.result, top, runner),
         len(top),
+        disabled=not run.final,
+        help=None if run.final else "This follows when the search ends.",
     )
     relieved, rows = {resource: result for resource, result in items if result.metrics}, []
     names = labels(run.scenario, [resource for resource, _ in ranked[:25]])

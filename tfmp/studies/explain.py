@@ -108,9 +108,12 @@ class Explainer:
                 saved = plain.schedule[name].times[-1] - row.times[-1]
                 change = f"{'saves' if saved >= 0 else 'costs'} it {span(abs(saved))}"
                 lines[-1] += f" Rerouting {change}, against the same settings with none."
+        # Queues of ordinary flights share a sentence, so that the rarer causes stand out.
         groups: dict[tuple[str | None, Reason, Resource | None], list[Wait]] = defaultdict(list)
         for wait in self.waits(name):
-            groups[wait.sector, wait.reason, wait.resource].append(wait)
+            outranked = any(self._scenario.by_id[other].priority > flight.priority for other in wait.flights)
+            usual = wait.reason in ("full", "fairness") and not outranked
+            groups[wait.sector, wait.reason, None if usual else wait.resource].append(wait)
         for (sector, _, _), waits in groups.items():
             where = place_name(self._scenario, sector) if sector else f"at {flight.origin}"
             lines.append(
@@ -122,13 +125,18 @@ class Explainer:
         return f"{minutes(self._scenario, steps)} min"
 
     def _cause(self, flight: Flight, waits: list[Wait]) -> str:
-        """The end of a sentence on waits that share their reason and their resource."""
+        """The end of a sentence on waits that share their reason. It names the resource waited for most."""
+        (most, _), *rest = Counter(wait.resource for wait in waits).most_common()
+        waits = [wait for wait in waits if wait.resource == most]
         scenario, (_, _, reason, resource, met_at, _) = self._scenario, waits[0]
         if reason == "popup":
             return ": it filed late and was put off to the next batch"
         if resource is None or met_at is None:
             return ", although the way was free in the end: the search or an earlier plan left this slack"
         there = place_name(scenario, resource)
+        if rest:
+            others = "as did others" if reason == "full" else "and to others"
+            there += f", {others} in {len(rest)} more place{'s' * (len(rest) > 1)}"
         if reason == "closed":
             if (closure := closure_at(scenario, resource, met_at)) is None:
                 return f": there was no slot {there}"
