@@ -36,6 +36,19 @@ def test_a_capacity_change_is_added(draft):
     assert draft.replace(changes=[change]).build()[0].capacity_changes == (change,)
 
 
+def test_a_loaded_flight_is_offered_a_way_round_a_new_closure():
+    changes = [closure(f"x{x}y{y}z{z}", 0, 60) for x in range(5, 11) for y in (6, 7) for z in (0, 1)]
+    closed, (scenario, _) = {c.resource for c in changes}, Draft(loaded=PLAIN, changes=changes).build()
+    gained = [(old, new) for old, new in zip(PLAIN.flights, scenario.flights) if old != new]
+    assert gained
+    for old, new in gained:
+        *kept, detour = new.alternatives
+        assert new.replace(alternatives=kept) == old and all(closed & set(dict(o.route)) for o in old.options)
+        assert not closed & set(dict(detour.route)) and detour.duration + detour.max_airborne == 20
+    later = [change.replace(start=200, end=260) for change in changes]
+    assert Draft(loaded=PLAIN, changes=later).build()[0].flights == PLAIN.flights
+
+
 def test_limits_only_ever_raise_capacity(draft):
     scenario, _ = draft.with_limits(max_delay=40, capacity=1).build()
     assert scenario == PLAIN.replace(max_delay=40)

@@ -6,6 +6,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from tfmp.airspace.planner import LeftOut, Planner, Trip, UnflyableError, cruise_height
+from tfmp.airspace.replanning import with_changes
 from tfmp.airspace.toulouse import Recipe, generate, planned_trip
 from tfmp.model import CapacityChange, InputError, Scenario, Zone, limits
 from tfmp.model.base import Record
@@ -50,7 +51,7 @@ class Draft(Record):
         """The scenario, and the flights that could not be flown."""
         left_out: list[LeftOut] = []
         if self.loaded is not None:
-            scenario = self.loaded.replace(capacity_changes=(*self.loaded.capacity_changes, *self.changes))
+            scenario = with_changes(self.loaded, self.changes)
         elif self.recipe is not None:
             scenario, left_out = generate(self.recipe, self.zones, self.changes)
         if not self.removed and not self.added:

@@ -30,7 +30,7 @@ def place_name(scenario: Scenario, resource: Resource | str) -> str:
     if kind != "sector":
         return f"at the {'take-off' if kind == 'departure' else 'landing'} pad of {name}"
     if scenario.geometry is None or (cell := Grid.cell(name)) is None:
-        return f"in {resource_name((kind, name))}"
+        return f"in {resource_name(('sector', name))}"
     where, layer = square_name(scenario.geometry, *cell[:2]), layer_name(scenario.geometry.grid, cell[2])
     return f"{where}, {layer}" if layer else where
 

@@ -99,7 +99,7 @@ class Planner:
 
     def fly(self, trip: Trip) -> Flight:
         """The flight, with up to three alternatives. Raises `UnflyableError`."""
-        filed = self._option(trip, trip.along(self._path(trip, trip.height), trip.height))
+        filed = self.shortest(trip)
         options = [filed]
         for candidates in (self._other_layers(trip), self._detours(trip, 1), self._detours(trip, -1)):
             options += self._first_useful(candidates, options, trip)
@@ -116,6 +116,10 @@ class Planner:
             trajectory=filed.trajectory,
             alternatives=tuple(options[1:]),
         )
+
+    def shortest(self, trip: Trip, at_least: int = 0) -> RouteOption:
+        """The shortest open route at the trip's height. Raises `UnflyableError`."""
+        return self._option(trip, trip.along(self._path(trip, trip.height), trip.height), at_least)
 
     def follow(
         self, trajectory: Sequence[Waypoint], at_least: int = 0, revisit: float = REVISIT_SECONDS

@@ -1,13 +1,15 @@
-"""Add zones to a finished scenario, and fly its flights round them."""
+"""Add zones or closures to a finished scenario, and fly its flights round them."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 
 from tfmp.airspace.planner import PAD_SECONDS, LeftOut, Planner, Trip, UnflyableError
 from tfmp.airspace.zones import closures
-from tfmp.model import Flight, InputError, Scenario, Zone
+from tfmp.model import CapacityChange, Flight, InputError, RouteOption, Scenario, Zone, limits
 
 
 def with_zones(scenario: Scenario, zones: Sequence[Zone]) -> tuple[Scenario, list[LeftOut]]:
@@ -18,21 +20,16 @@ def with_zones(scenario: Scenario, zones: Sequence[Zone]) -> tuple[Scenario, lis
     added = closures(zones, grid)
     changes, touched = (*scenario.capacity_changes, *added), {change.resource for change in added}
 
-    @cache
-    def planner(battery_steps: int | None) -> Planner:
-        minutes = None if battery_steps is None else battery_steps * scenario.step_minutes
-        return Planner(grid, scenario.step_seconds, minutes, changes)
-
+    planner = _planners(scenario, changes)
     flights, left_out = [], []
     for flight in scenario.flights:
         try:
             if not any(sector in touched for option in flight.options for sector, _ in option.route):
                 flights.append(flight)
             elif trip := _trip(flight):
-                battery = None if flight.max_airborne is None else flight.duration + flight.max_airborne
-                flights.append(planner(battery).fly(trip))
+                flights.append(planner(flight).fly(trip))
             else:
-                planner(None).check_open(flight.route)
+                planner(flight).check_open(flight.route)
                 flights.append(flight)
         except UnflyableError as error:
             left_out.append(LeftOut(flight.id, str(error)))
@@ -43,6 +40,45 @@ def with_zones(scenario: Scenario, zones: Sequence[Zone]) -> tuple[Scenario, lis
     }
     geometry = geometry.replace(zones=(*geometry.zones, *zones), vertiports=vertiports)
     return scenario.replace(capacity_changes=changes, flights=flights, geometry=geometry), left_out
+
+
+def with_changes(scenario: Scenario, changes: Sequence[CapacityChange]) -> Scenario:
+    """The scenario with these too. A planned flight with no way round a new closure is offered one."""
+    changed = scenario.replace(capacity_changes=(*scenario.capacity_changes, *changes))
+    closed = [change for change in changes if change.kind == "sector" and not change.capacity]
+    if not closed or scenario.geometry is None:
+        return changed
+    windows = defaultdict(list)
+    for change in closed:
+        windows[change.resource].append((change.start, change.end))
+    for_good = [change.replace(start=0, end=limits.LAST_STEP) for change in closed]
+    planner = _planners(scenario, (*scenario.capacity_changes, *for_good))
+
+    def meets(option: RouteOption, departure: int) -> bool:
+        times = (window for sector, _ in option.route for window in windows.get(sector, ()))
+        return any(start < departure + option.duration and departure < end for start, end in times)
+
+    def offered(flight: Flight) -> Flight:
+        if all(meets(option, flight.departure) for option in flight.options) and (trip := _trip(flight)):
+            with suppress(InputError):  # There is no way round, or no room for another alternative.
+                detour = planner(flight).shortest(trip, at_least=flight.duration)
+                return flight.replace(alternatives=(*flight.alternatives, detour))
+        return flight
+
+    return changed.replace(flights=[offered(flight) for flight in scenario.flights])
+
+
+def _planners(scenario: Scenario, changes: Sequence[CapacityChange]) -> Callable[[Flight], Planner]:
+    """For each flight, a planner with its battery."""
+
+    @cache
+    def planner(minutes: float | None) -> Planner:
+        assert scenario.geometry
+        return Planner(scenario.geometry.grid, scenario.step_seconds, minutes, changes)
+
+    return lambda f: planner(
+        None if f.max_airborne is None else (f.duration + f.max_airborne) * scenario.step_minutes
+    )
 
 
 def _trip(flight: Flight) -> Trip | None:

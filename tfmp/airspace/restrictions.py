@@ -43,7 +43,8 @@ def restrictions(scenario: Scenario) -> list[Restriction]:
             groups[change.kind, change.start, change.end, change.capacity][change.kind, change.resource] = (
                 None
             )
-    found, named = [], defaultdict(set)
+    found: list[Restriction] = []
+    named: dict[object, set[object]] = defaultdict(set)
     for zone in scenario.geometry.zones if scenario.geometry else ():
         assert scenario.geometry
         sectors = sectors_touched(zone, scenario.geometry.grid)

@@ -60,7 +60,7 @@ def _ground(grid: Grid, places: tuple[Place, ...]) -> Ground:
     for area in areas:
         min(districts, key=lambda alike: shapely.dwithin(area, alike, 1).sum()).append(area)
     latitudes, longitudes = zip(*landmarks.GARONNE)
-    rivers = []
+    rivers: list[Path] = []
     if abs(grid.latitude - latitudes[0]) + abs(grid.longitude - longitudes[0]) < 0.5:
         river = shapely.LineString(np.transpose(to_metres(grid, latitudes, longitudes))) & frame
         rivers = [list(part.coords) for part in shapely.get_parts(river) if part.length]

@@ -59,7 +59,7 @@ def traffic_map(
     values = _by_square(shading.values if shading else {}, layer)
     origins = {f.origin: f.operator for f in scenario.flights if f.origin in geometry.vertiports}
     named = {name: geometry.vertiports[name] for name in origins} if len(origins) <= _MOST_LABELS else {}
-    margin = {"l": 24 * ruled + 1, "r": 1, "t": _ABOVE + 20 * ruled, "b": _BELOW}
+    margin = {"l": 24 * ruled + 1, "r": 1, "t": _ABOVE + 26 * ruled, "b": _BELOW}
     traces = [
         *([_shade(grid, values, shading)] if shading and values else []),
         *ground.land(geometry),
@@ -72,7 +72,7 @@ def traffic_map(
     ]
     width, depth = (metres / 1000 for metres in grid.size)
     axis: Trace = {"showgrid": False, "constrain": "domain", "automargin": False, "visible": ruled}
-    axis |= {"ticksuffix": " km", "showticksuffix": "last", "tickfont": {"size": 11}}
+    axis |= {"ticksuffix": " km", "showticksuffix": "all", "tickfont": {"size": 11}}
     key = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}, "tracegroupgap": 0}
     notes = ground.scale_and_credit(grid)
     if shading:  # Plotly clips a colour bar's own title, where it misjudges the font.

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 from numbers import Real
+from typing import TypeAlias
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -12,7 +13,7 @@ from plotly.offline import get_plotlyjs
 from tfmp.plots.ground import declutter_script
 
 # A string is HTML.
-Part = str | pd.DataFrame | go.Figure
+Part: TypeAlias = str | pd.DataFrame | go.Figure
 
 _DRAW = """
 const font = { family: getComputedStyle(document.body).fontFamily, color: "#23262f" };

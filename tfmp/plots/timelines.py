@@ -90,7 +90,7 @@ def flight_timeline(
     traces = [
         _bars(stays[kind], scenario, kind, colour, **look) for kind, look in looks.items() if stays[kind]
     ]
-    axes = {"xaxis": time_axis(scenario, first, last), "yaxis": _rows(list(rows.values()))}
+    axes: Trace = {"xaxis": time_axis(scenario, first, last), "yaxis": _rows(list(rows.values()))}
     return style.figure(traces, height=height, barmode="overlay", **axes)
 
 
@@ -140,8 +140,9 @@ def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:
 def demand_and_capacity(scenario: Scenario, result: Result, sectors: Sequence[str]) -> go.Figure:
     """Requested and flown load against capacity, a strip to each sector."""
     asked, flown = requested_load(scenario), sector_load(scenario, result.schedule)
-    capacity, minutes, traces, axes = CapacityTable(scenario), scenario.step_minutes, [], {}
-    names, notes, ends = labels(scenario, [("sector", sector) for sector in sectors]), [], []
+    capacity, minutes, traces = CapacityTable(scenario), scenario.step_minutes, []
+    axes: Trace = {}
+    names, notes, ends = labels(scenario, [("sector", sector) for sector in sectors]), [], list[int]()
     for k, sector in enumerate(sectors):
         loads = [load.get(sector, Counter()) for load in (asked, flown)]
         # Only the steps at which something changes, so that a long quiet spell costs nothing.

@@ -76,7 +76,7 @@ def _differing(runs: Sequence[Run]) -> list[tuple[str, ...]]:
     return [row for row in rows if len(set(row[1:])) > 1]
 
 
-def _totals(runs: Sequence[Run]) -> list[tuple[str | float, ...]]:
+def _totals(runs: Sequence[Run]) -> list[tuple[object, ...]]:
     return [
         *((metric_label(m), *(metric_value(r.scenario, r.result, m) for r in runs)) for m in FIGURES),
         ("Rerouted flights", *(sum(f.option > 0 for f in r.result.flights) for r in runs)),

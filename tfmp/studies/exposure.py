@@ -53,7 +53,7 @@ def by_place(scenario: Scenario, result: Result, baseline: Result | None = None)
     geometry = scenario.geometry
     if geometry is None:
         raise ValueError("this scenario has no map")
-    tallies = {}
+    tallies: dict[str, dict[Hashable, float]] = {}
     for suffix, run in (("", result), *([(", baseline", baseline)] if baseline else [])):
         squares = _squares(scenario, run)
         places = dict(zip(squares, naming.districts(geometry, list(squares.values()))))
