@@ -29,6 +29,7 @@ def run() -> list[Row]:
     with chromium() as browser:
         (_, *alone), (first, *beside) = (_visit(browser, studying) for studying in (False, True))
     return [
+        *rows,
         ("Studies page: button to the rules' first chart", "5 s", f"{first:.1f} s"),
         *(
             (f"{move} while another visitor's study runs", "1.5×", f"{b / a:.2f}× ({a:.2f} s to {b:.2f} s)")

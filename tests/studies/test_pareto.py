@@ -50,7 +50,7 @@ def test_the_sentence_owns_up_to_an_unlucky_tie():
     unlucky = measured(case, linear(), schedule(slow=[2, 5], quick=[1, 2]))
     fair = measured(case, linear(fairness="reversals", weight=0.1), schedule(slow=[0, 3], quick=[3, 4]))
     text = front_sentence(case, share(case, "reversals", [unlucky, fair]))
-    assert "from 1 to 0 at no extra delay cost" in text and "the fairest found at that cost has 0" in text
+    assert "from 1 to 0 at no extra delay cost" in text and "of those, the fairest found has 0" in text
 
 
 def test_the_table_marks_the_knee_and_the_free_point(front):

@@ -19,7 +19,7 @@ from tfmp.studies.questions import USUAL_DRAWS, usual_draws
 from tfmp.studies.questions.capacity import TARGET, Capacity
 from tfmp.studies.questions.days import SHIFT_MINUTES, Days
 from tfmp.studies.questions.rules import EARLY, GUIDE, WINDOW, WINDOWS, Rules
-from tfmp.studies.questions.stress import LATE, Stress
+from tfmp.studies.questions.stress import LATE, TERMS, Stress
 from tfmp.studies.questions.study import Study
 
 
@@ -29,7 +29,7 @@ def rules(work: Session, status: DeltaGenerator) -> None:
     with _controls():
         asked = _rule_controls(work, Rules.name)
     _study(Rules.name, "Compare the rules", lambda: Rules(**asked))
-    _guide()
+    _guide("The five rules", GUIDE)
 
 
 def capacity(work: Session, status: DeltaGenerator) -> None:
@@ -40,14 +40,13 @@ def capacity(work: Session, status: DeltaGenerator) -> None:
         target = _minutes("Target mean delay", "target", TARGET, targets, "The mean over all flights.")
         asked = _rule_controls(work, Capacity.name)
     _study(Capacity.name, "Find the capacity", lambda: Capacity(**asked, mean_delay=target))
-    _guide()
+    _guide("The five rules", GUIDE)
 
 
 def stress(work: Session, status: DeltaGenerator) -> None:
     """What if flights leave late?"""
     st.caption(
-        "The sidebar's schedule is flown with random late take-offs, beside the same day planned with a "
-        "buffer: time for which a sector stays reserved behind each drone."
+        "The sidebar's schedule is flown with random late take-offs, beside the same day with buffers."
     )
     with _controls():
         means = (0.25, 0.5, 1, 2, 3, 5, 10)
@@ -65,6 +64,7 @@ def stress(work: Session, status: DeltaGenerator) -> None:
         "Fly it late",
         lambda: Stress.of(Days.of(run.scenario), run.result, late=late, draws=draws),
     )
+    _guide("What is measured", TERMS)
 
 
 def pop_ups(work: Session) -> None:
@@ -127,9 +127,9 @@ def _study(name: str, label: str, make: Callable[[], Study]) -> None:
     show_or_earlier(answer, name)
 
 
-def _guide() -> None:
-    st.subheader("The five rules", anchor=False)
-    st.markdown("\n".join(f"- **{name}.** {text}" for name, text in GUIDE.items()))
+def _guide(title: str, terms: dict[str, str]) -> None:
+    st.subheader(title, anchor=False)
+    st.markdown("\n".join(f"- **{name}.** {text}" for name, text in terms.items()))
 
 
 def _controls() -> DeltaGenerator:

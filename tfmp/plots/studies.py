@@ -33,7 +33,7 @@ def study_chart(chart: Chart, height: int = 340) -> go.Figure:
     for series, colour, symbol in zip(chart.series, colours, cycle(_SYMBOLS)):
         trace = _trace(series) | {"x": list(map(_label, series.x)), "y": series.y}
         if chart.kind == "bars":
-            trace |= {"type": "bar", "marker": {"color": colour}, "error_y": _whiskers(series, style.MUTED)}
+            trace |= {"type": "bar", "marker": _fill(colour), "error_y": _whiskers(series, colour)}
         else:
             marker = {"color": colour, "symbol": symbol, "size": 8}
             trace |= {"mode": "lines+markers", "marker": marker, "error_y": _whiskers(series, colour)}
@@ -63,7 +63,7 @@ def _ranking(chart: Chart, colours: list[str], height: int) -> go.Figure:
     traces, names = [], []
     for row, (series, colour) in enumerate(zip(chart.series, colours)):
         bar = {"type": "bar", "orientation": "h", "x": series.y, "y": [row], "width": 0.4}
-        marker = {"marker": {"color": colour}, "error_x": _whiskers(series, style.MUTED)}
+        marker = {"marker": _fill(colour), "error_x": _whiskers(series, colour)}
         traces.append(_trace(series) | bar | marker)
         text = f"{style.text(series.name)}: <b>{_figure(series.y[0], series.margin[0])}</b>"
         place = {"x": 0, "xref": "paper", "xanchor": "left", "y": row - 0.2, "yanchor": "bottom"}
@@ -86,8 +86,13 @@ def _trace(series: Series) -> Trace:
     return {"name": name, "hovertext": hover, "hoverinfo": "text"}
 
 
+def _fill(colour: str) -> Trace:
+    """Pale, so that the half of an interval that lies on its bar shows in either theme."""
+    return {"color": colour, "opacity": 0.55}
+
+
 def _whiskers(series: Series, colour: str) -> Trace:
-    return {"array": [margin or 0 for margin in series.margin], "color": colour, "thickness": 1.5}
+    return {"array": [margin or 0 for margin in series.margin], "color": colour, "thickness": 2}
 
 
 def _figure(mean: float | None, margin: float | None) -> str:

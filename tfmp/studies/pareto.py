@@ -192,10 +192,10 @@ def front_sentence(scenario: Scenario, front: Front) -> str:
     bends = cheap is not fairest and _rate(front, cheap, fairest) > 2 * _rate(front, base, cheap)
     if bends and extra_cost(front, cheap) <= CHEAP_PERCENT:
         text = f"is cheap at first and dear later: it {text}"
-    tie = "and none fairer was found at that cost"
+    tie = "none was found to be fairer"
     if unfairness(free, front.measure) < unfairness(base, front.measure):
-        tie = f"and the fairest found at that cost has {_amount(scenario, front, free)}"
-    return f"Fairness {text}. The baseline is one of the many schedules that may cost the least, {tie}."
+        tie = f"the fairest found has {_amount(scenario, front, free)}"
+    return f"Fairness {text}. Many schedules may cost as little as the baseline; of those, {tie}."
 
 
 def budget_sentence(scenario: Scenario, front: Front, choice: Result) -> str:

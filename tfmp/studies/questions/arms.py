@@ -132,9 +132,8 @@ def fairness_sentence(settings: Settings, fair: Sample, plain: Sample) -> str:
     )
     cuts = [100 * (own / base - 1) for own, base in fair.pairs(plain, figure) if base]
     if len(cuts) > 1:
-        text += f" On single days the effect ran from {min(cuts):+z.0f}% to {max(cuts):+z.0f}%.".replace(
-            "-", "−"
-        )
+        ends = (f"{cut:+.0f}%".replace("-", "−") if round(cut) else "0" for cut in (min(cuts), max(cuts)))
+        text += f" On single days the effect ran from {' to '.join(ends)}."
     elif fair.draws == 1:
         text += " The schedule without fairness is one of many that cost the same, and others may be fairer."
     return text

@@ -168,15 +168,14 @@ class Rules(RuleStudy):
         else:
             with_window, by_departure = (_delay(arm.minus(filed, "mean_delay")) for arm in (window, come))
             sentences.append(
-                f"Against first filed, a booking window of {minutes:g} min gives {with_window}, and first "
-                f"come, first served gives {by_departure}."
+                f"Against first filed, flights see {with_window} with a booking window of {minutes:g} min, "
+                f"and {by_departure} under first come, first served."
             )
         if len(self.days.leads) > 1:
             plain, limited = (_delay(arm.mean(_GAIN).times(-1)) for arm in (filed, window))
             sentences.append(
-                f"Under first filed, filing {EARLY} min before the others gives {self.early_filer} {plain}, "
-                f"and the others {_delay(filed.mean(_LOSS))}. With the window, it gives {self.early_filer} "
-                f"{limited}."
+                f"When {self.early_filer} files {EARLY} min before the others, under first filed it sees "
+                f"{plain} and they see {_delay(filed.mean(_LOSS))}. With the window it sees {limited}."
             )
         if best.values("priority_delay"):
             sentences.append(f"Priority flights wait {against(best, 'priority_delay')}")

@@ -23,6 +23,11 @@ from tfmp.studies.task import Job, Row
 LATE, BUFFERS = (0, 0.5, 1, 2), (0, 1, 2)
 _REPLAYS_TO_A_SEARCH = 100
 _CONFLICT, _KNOCK_ON = "flights_in_conflict", "knock_on_delay"
+TERMS = {
+    "In conflict": "If nobody reacts, the flight meets another in a sector or on a pad that is full.",
+    "Knock-on delay": "The further wait on the ground if each flight waits until its way is clear.",
+    "Buffer": "Time for which a sector stays reserved behind each drone. It costs delay on a calm day.",
+}
 
 
 class Planned(Record):

@@ -16,7 +16,7 @@ from tfmp.studies.questions.sample import Estimate, Sample
 from tfmp.studies.runner import Runner, open_runner
 from tfmp.studies.task import Job, Row
 
-MOST_DRAWS = 10_000
+MOST_DRAWS, _FEW = 10_000, 10
 # Flights, summed over all searches: a few hours on two cores.
 MOST_WORK = 2_000_000
 
@@ -150,6 +150,8 @@ class Progress:
         chance = (
             _INTERVALS.format(draws=draws) if draws > 1 else "One draw gives no interval: it may be luck."
         )
+        if draws < _FEW and any("no clear difference" in sentence for sentence in found["sentences"]):
+            found["sentences"].append(f"{draws} draws are too few to show a small difference: ask for more.")
         return Answer(
             **found | {"method": [*found["method"], chance]},
             scenario=study.days.name(draws),
