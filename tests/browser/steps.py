@@ -1,5 +1,7 @@
 """What a visitor does and reads. Each step waits until the page is calm again."""
 
+import re
+
 from playwright.sync_api import expect
 
 from benchmarks import browser
@@ -7,12 +9,19 @@ from benchmarks.browser import settle
 
 # A quarter of an hour of the low preset, which is solved in a moment.
 SMALL = "?minutes=15&seed=2"
+PHONE = 390, 844
 
 
 def go_to(page, title):
     browser.go_to(page, title)
     settle(page)
-    expect(page.get_by_text("an error of ours")).to_have_count(0)
+    assert_tidy(page)
+
+
+def assert_tidy(page):
+    """No error, and nothing wider than the window."""
+    assert "an error of ours" not in text(page)
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
 
 
 def choose(page, section):
@@ -36,6 +45,38 @@ def slide(page, name, key):
     settle(page)
 
 
+def pick(page, label, option):
+    page.get_by_role("combobox", name=label).fill(option)
+    page.get_by_role("option", name=option).first.click()
+    page.locator("h1").click()
+    settle(page)
+
+
+def pin(page, name):
+    go_to(page, "Compare")
+    page.get_by_role("textbox", name="Name for this run").fill(name)
+    press(page, re.compile("Pin$"))
+
+
+def copy_link(page):
+    """The link on the clipboard, and what the page says of it."""
+    button(page, "Copy link").click()
+    note = page.locator(".tfmp-note")
+    expect(note).to_contain_text(re.compile("[Cc]opied"))
+    words = note.inner_text()
+    page.keyboard.press("Escape")
+    return page.evaluate("navigator.clipboard.readText()"), words
+
+
+def reload(page):
+    page.reload()
+    settle(page)
+
+
+def headline(page):
+    return page.locator(".st-key-headline").inner_text()
+
+
 def figures(page):
     return page.get_by_test_id("stMetricValue").all_inner_texts()
 
@@ -52,14 +93,10 @@ def save(page, name, folder):
 
 
 def upload(page, name, content):
-    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content.encode()}
-    page.locator("input[type=file]").set_input_files(file)
+    upload_files(page, {"name": name, "mimeType": "application/octet-stream", "buffer": content.encode()})
+
+
+def upload_files(page, *files):
+    page.locator("input[type=file]").set_input_files(files)
     page.wait_for_timeout(500)
     settle(page)
-
-
-def load(page, name, content):
-    go_to(page, "Scenario")
-    choose(page, "Load a file")
-    upload(page, name, content)
-    press(page, "Use this scenario")

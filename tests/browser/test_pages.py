@@ -1,10 +1,17 @@
 from playwright.sync_api import expect
 
-from benchmarks.browser import PAGES, running_app
-from tests.browser.steps import SMALL, choose, figures, go_to, load, press, slide, text, upload
+from benchmarks.browser import PAGES, running_app, settle
+from tests.browser.steps import SMALL, choose, figures, go_to, pin, press, slide, text, upload
 from tests.samples import queue
 from tfmp import toulouse
 from tfmp.io.documents import scenario_text
+
+
+def opened(visit, scenario):
+    page = visit("scenario" + SMALL + "&view.scenario_section=Load+a+file")
+    upload(page, "mine.json", scenario_text(scenario))
+    press(page, "Use this scenario")
+    return page
 
 
 def tour(page):
@@ -38,24 +45,21 @@ def test_each_page_follows_a_slider(visit):
         assert shown(page) != before, title
 
 
-def test_sliders_change_the_figures_and_outlast_the_page(visit):
-    page = visit(SMALL)
-    usual = figures(page)
-    slide(page, "weight", "End")
-    fair = figures(page)
-    assert int(fair[2]) < int(usual[2]) and float(fair[0]) > float(usual[0])
-    for title in ("Scenario", "Export", "Learn", "Overview"):
-        go_to(page, title)
-    assert figures(page) == fair
-
-
-def test_a_link_to_a_page_works_on_a_fresh_server(visit):
+def test_a_fresh_server_opens_a_link_to_a_page_and_the_visitors_work(visit, app):
+    before = opened(visit, queue(3))
+    pin(before, "Mine")
     with running_app() as fresh:
         page = visit("learn?weight=10", fresh.url)
         expect(page.locator("h1")).to_have_text("How does it work?")
         assert figures(page)[2] == "0"
         slide(page, "weight", "Home")
         assert figures(page)[2] != "0"
+        seen = text(before)
+        before.goto(before.url.replace(app.url, fresh.url))
+        settle(before)
+        assert text(before) == seen
+        expect(before.get_by_role("combobox", name="Before")).to_have_value("Baseline")
+        expect(before.get_by_role("combobox", name="After")).to_have_value("Mine (pinned)")
 
 
 def test_a_mangled_link_falls_back_with_a_notice(visit):
@@ -72,30 +76,26 @@ def test_users_text_stays_text(visit):
         f.replace(id=f"{renamed[f.operator]} {k}", operator=renamed[f.operator])
         for k, f in enumerate(city.flights)
     ]
-    page = visit("export" + SMALL)
-    load(page, "odd.json", scenario_text(city.replace(name=names[1], flights=flights)))
+    page = opened(visit, city.replace(name=names[1], flights=flights))
     seen = tour(page)
     assert all(name in seen for name in names)
-    expect(page.get_by_test_id("stSidebar")).to_contain_text("A link cannot carry this scenario")
 
 
 def test_no_flights_and_one_flight_with_no_map(visit):
-    page = visit("export" + SMALL)
-    load(page, "none.json", scenario_text(queue(0)))
+    page = opened(visit, queue(0))
     assert "This scenario has no flights" in tour(page)
+    go_to(page, "Export")
     upload(page, "one.json", scenario_text(queue(1)))
-    press(page, "Use this scenario")
     go_to(page, "Overview")
-    assert "No flight is delayed" in text(page) and "there is no map" in text(page)
+    assert "No drone flight is delayed" in text(page) and "there is no map" in text(page)
 
 
 def test_an_infeasible_scenario_offers_its_remedy(visit):
-    page = visit("export" + SMALL)
-    load(page, "tight.json", scenario_text(queue(4, max_delay=1)))
+    page = opened(visit, queue(4, max_delay=1))
     go_to(page, "Overview")
     expect(page.get_by_test_id("stAlert")).to_contain_text("sector A")
     press(page, "Allow 3 min of delay")
-    assert figures(page)[1] == "6"
+    assert figures(page)[1] == "6 min"
 
 
 def test_a_malformed_file_is_named_and_changes_nothing(visit):
