@@ -2,12 +2,13 @@
 
 import gc
 import threading
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
 from tfmp.workers.service import service
 
-_prepared = threading.Lock()
+_preparing = threading.Lock()
 
 
 def serve(script: Path, host: str, port: int | None, headless: bool) -> None:
@@ -17,19 +18,21 @@ def serve(script: Path, host: str, port: int | None, headless: bool) -> None:
 
     flags = {"server.address": host, "server.port": port, "server.headless": headless or None}
     arguments = [f"--{name}={value}" for name, value in flags.items() if value is not None]
-    prepare()
+    threading.Thread(target=prepare, daemon=True).start()
     cli.main(["run", str(script), *arguments], prog_name="tfmp app")
 
 
 def prepare() -> None:
-    """Once to a process: calm the collector, start the workers, and load what the pages need."""
-    if _prepared.acquire(blocking=False):
-        # At its usual rate the collector takes up to a quarter of a busy server's time.
-        gc.set_threshold(50_000, 20)
-        service()
-        threading.Thread(target=_preload, daemon=True).start()
+    """Calm the collector, start the workers and load the pages' modules. A second caller waits for the first."""
+    with _preparing:
+        _prepare_once()
 
 
-def _preload() -> None:
-    import_module("tfmp.dashboard.views")
+@cache
+def _prepare_once() -> None:
+    # At its usual rate the collector takes up to a quarter of a busy server's time.
+    gc.set_threshold(50_000, 20)
+    service()
+    import_module("tfmp.dashboard.overview")
+    import_module("tfmp.dashboard.shell")
     gc.freeze()  # Or the collector walks all these modules again in the middle of a slider's move.

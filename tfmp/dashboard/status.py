@@ -5,9 +5,10 @@ import streamlit as st
 from tfmp.dashboard.state import Session
 from tfmp.dashboard.widgets import plain
 from tfmp.model import Diagnosis, Result, Settings
+from tfmp.studies.glossary import RULES
 from tfmp.studies.task import Task
 
-_RULES = {"fcfs": "First come, first served", "first-filed": "First filed, first served"}
+_RULES = {method: RULES[method] for method in ("fcfs", "first-filed")}
 
 
 def badge(result: Result | None, searching: bool, comparing: bool) -> None:

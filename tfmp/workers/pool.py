@@ -16,12 +16,7 @@ from typing import Any
 # A job that has run this long no longer keeps others waiting: one more process starts beside it.
 SLICE_SECONDS = 10.0
 _START_SECONDS, _STOP_SECONDS, _SPARE_SECONDS = 90.0, 2.0, 300.0
-_COMMAND = (
-    sys.executable,
-    "-P",
-    "-m",
-    "tfmp.workers.worker",
-)  # -P: no file in the working folder shadows ours.
+_COMMAND = (sys.executable, "-m", "tfmp.workers.worker")
 
 
 @dataclass(eq=False)
@@ -164,7 +159,8 @@ class Pool:
 
 class _Worker:
     def __init__(self, niceness: int, warmed: Callable[[], None]) -> None:
-        # The package need not be installed, so name its folder. BLAS threads would only spin.
+        # The package need not be installed, so name its folder. With a safe path, no file in the working
+        # folder shadows it, in the worker or in its compiler. BLAS threads would only spin.
         path = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
         # A group of its own keeps the terminal's Ctrl+C from it.
         apart: dict[str, Any] = {"process_group": 0}
@@ -174,7 +170,7 @@ class _Worker:
             [*_COMMAND, str(niceness)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | {"PYTHONPATH": path, "PYTHONSAFEPATH": "1", "OPENBLAS_NUM_THREADS": "1"},
             **apart,
         )
         self.messages: queue.Queue[tuple[str, Any]] = queue.Queue()
