@@ -14,7 +14,9 @@ NAMES = (
     "studies",
     "rerouting",
     "importing",
+    "start",
     "dashboard",
+    "pages",
     "classroom",
 )
 

@@ -5,15 +5,18 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
 CHROMIUM = os.environ.get("TFMP_CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
+CHECKOUT = Path(__file__).parents[1]
 PROJECTOR = 1366, 768
 # Each page's title in the menu, and its path.
 PAGES = {
@@ -38,10 +41,12 @@ DRAWN = """() => document.querySelector('[data-testid=stApp][data-test-script-st
     && [...document.querySelectorAll(':not(.st-key-preload, .st-key-toolbar) > .stBidiComponent')]
         .every(chart => chart.querySelector('.chart[aria-busy=false] .main-svg'))
 """
+FIGURES = f"() => ({DRAWN})() && document.querySelector('[data-testid=stMetricValue]')"
+CALM = f"() => ({DRAWN})() && !document.querySelector('.st-key-polling')"
 
 
 class App(NamedTuple):
-    """A running `tfmp app`."""
+    """A running app."""
 
     url: str
     process: subprocess.Popen[bytes]
@@ -49,18 +54,19 @@ class App(NamedTuple):
 
 @contextmanager
 def running_app(
-    environment: Mapping[str, str] | None = None,
-    command: Sequence[str] = (sys.executable, "-m", "tfmp"),
-    folder: str | None = None,
+    environment: Mapping[str, str] | None = None, tree: Path = CHECKOUT, hosted: bool = False
 ) -> Iterator[App]:
-    """Start the app on a free port of localhost, and end it afterwards."""
+    """Start a tree's app on a free port, and end it afterwards. A host starts it with `streamlit run`."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
+    command = ["tfmp", "app", "--headless", f"--port={port}"]
+    if hosted:
+        command = ["streamlit", "run", "app.py", "--server.headless=true", f"--server.port={port}"]
     process = subprocess.Popen(
-        [*command, "app", "--headless", f"--port={port}"],
-        env={**os.environ, **(environment or {})},
+        [sys.executable, "-m", *command],
+        env={**os.environ, "PYTHONPATH": str(tree), **(environment or {})},
         stdout=subprocess.DEVNULL,
-        cwd=folder,
+        cwd=tree,
     )
     try:
         while process.poll() is None:
@@ -72,6 +78,15 @@ def running_app(
     finally:
         process.kill()
         process.wait()
+
+
+@contextmanager
+def fresh_app(tree: Path = CHECKOUT, hosted: bool = False, compiled: bool = True) -> Iterator[App]:
+    """With no cached result, and unless `compiled`, no compiled kernel either."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty:
+        names = ["TFMP_CACHE"] if compiled else ["TFMP_CACHE", "NUMBA_CACHE_DIR"]
+        with running_app(dict.fromkeys(names, empty), tree, hosted) as app:
+            yield app
 
 
 @contextmanager
@@ -95,11 +110,10 @@ def new_page(browser: Browser, size: tuple[int, int] = PROJECTOR, dark: bool = F
 
 def settle(page: Page) -> None:
     """Wait until the page is drawn and no solve or study is still changing it."""
-    calm = f"() => ({DRAWN})() && !document.querySelector('.st-key-polling')"
     while True:
-        page.wait_for_function(calm)
+        page.wait_for_function(CALM)
         page.wait_for_timeout(350)
-        if page.evaluate(calm):
+        if page.evaluate(CALM):
             return
 
 

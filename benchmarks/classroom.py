@@ -3,15 +3,18 @@
 import asyncio
 import random
 import time
-from statistics import median
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
 
-from benchmarks.browser import running_app
+from benchmarks.browser import CHECKOUT, fresh_app
 from benchmarks.common import Row, warm
+from benchmarks.dashboard import beside
+from benchmarks.released import released_tree
 
 VISITORS, MOVES, PAUSE_SECONDS = 30, 4, (2, 8)
 SLIDERS = ("weight", "alpha", "epsilon")
@@ -104,23 +107,23 @@ async def _visit(url: str, draw: random.Random) -> tuple[float, list[float], flo
 def run() -> list[Row]:
     """All open the Overview at once on an empty cache, then each moves sliders to random positions."""
     warm()
+    opening, moves, final, errors = zip(*map(_lesson, (CHECKOUT, released_tree())))
+    return [
+        (f"{VISITORS} visitors open the app at once", "", beside(*opening)),
+        (
+            f"Each makes {MOVES} moves, {PAUSE_SECONDS[0]} to {PAUSE_SECONDS[1]} s apart: first answer",
+            "no error",
+            f"{beside(*moves)}; {errors[0]} errors ({errors[1]})",
+        ),
+        ("From each one's last move to the end of that search", "20 s", beside(*final)),
+    ]
 
+
+def _lesson(tree: Path) -> tuple[Sequence[float], list[float], Sequence[float], int]:
     async def everyone(url: str) -> list[tuple[float, list[float], float, int]]:
         await asyncio.sleep(8)  # The teacher starts the app before the class comes.
         return await asyncio.gather(*(_visit(url, random.Random(seed)) for seed in range(VISITORS)))
 
-    with running_app() as app:
+    with fresh_app(tree) as app:
         opening, moves, final, errors = zip(*asyncio.run(everyone(app.url)))
-
-    def spread(waits: Any) -> str:
-        return f"median {median(waits):.1f} s, slowest {max(waits):.1f} s"
-
-    return [
-        (f"{VISITORS} visitors open the app at once", "", spread(opening)),
-        (
-            f"Each makes {MOVES} moves, {PAUSE_SECONDS[0]} to {PAUSE_SECONDS[1]} s apart: first answer",
-            "no error",
-            f"{spread([wait for waits in moves for wait in waits])}; {sum(errors)} errors",
-        ),
-        ("From each one's last move to the end of that search", "", spread(final)),
-    ]
+    return opening, [wait for waits in moves for wait in waits], final, sum(errors)
