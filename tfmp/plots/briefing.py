@@ -58,7 +58,8 @@ def _note(*sentences: str) -> str:
 
 def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     scenario, result, day = briefing.scenario, briefing.result, briefing.day
-    yield tagged("h1", briefing.title) + _note(f"{scenario.name} · {day.day} {day:%B %Y}")
+    yield box("long" * (len(briefing.title) > 45), tagged("h1", briefing.title))
+    yield _note(f"{scenario.name} · {day.day} {day:%B %Y}")
     yield tagged("h2", briefing.question)
     yield box("answer", tagged("p", *briefing.answer(explainer)))
     about = f"The schedule is {result.quality}."

@@ -40,7 +40,7 @@ def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:
             "type": "bar",
             "orientation": "h",
             "name": kind,
-            "y": [text(name) for name in means.index],
+            "y": list(style.shortened(means.index.tolist(), 16).values()),
             "x": means[f"{kind} (min)"].tolist(),
             "marker": {
                 "color": [colours[name] for name in means.index],
@@ -53,7 +53,7 @@ def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:
     axis = {"type": "category", "autorange": "reversed"}
     return style.figure(
         traces,
-        "Mean of all flights (min); hatched: in the air",
+        "Mean of all flights (min)<br>Hatched: in the air",
         "",
         height,
         barmode="stack",

@@ -196,6 +196,7 @@ def _routes(
     every = {False: 1 + len(scenario.flights) // _MOST_ROUTES, True: 1 + urgent // _MOST_ROUTES}
     # Operators share a trace where they share a colour and have no line in the key.
     keyed = len(colours) <= _MOST_LABELS
+    names = style.shortened(["", *colours], 14)  # One long name would give the key a row to each.
     drawn, rerouted, front = defaultdict(list), [], []
     for number, flight in enumerate(scenario.flights):
         if number % every[priority := flight.priority > 1] and flight.id != chosen:
@@ -223,7 +224,7 @@ def _routes(
     faint = min(0.5, 5 / max(1, len(scenario.flights)) ** 0.5) * (0.5 if front or rerouted or urgent else 1)
     for (priority, operator, colour), flights in sorted(drawn.items()):
         tracks, numbers, labels, sizes = zip(*flights)
-        group = {"legendgroup": operator, "name": text(operator)}
+        group = {"legendgroup": operator, "name": names[operator]}
         bold = min(0.8, 4 / urgent**0.5) if priority else faint
         traces.append(lines(tracks, line={"color": colour, "width": 1 + priority}, opacity=bold, **group))
         sites = [site(track) for track in tracks]
@@ -252,7 +253,8 @@ def _routes(
 
 def _pads(scenario: Scenario, geometry: Geometry, origins: dict[str, str]) -> list[Trace]:
     colours, few = style.operator_colours(scenario.operators), len(origins) <= _MOST_LABELS
-    marker = {"symbol": "square", "size": 14 if few else 4, "line": {"color": "white", "width": 1.5 * few}}
+    size = 14 if few else 8 if len(origins) <= 40 else 4
+    marker = {"symbol": "square", "size": size, "line": {"color": "white", "width": 1.5 * few}}
     pads = marks(
         [geometry.vertiports[name] for name in origins],
         marker=marker | {"color": [colours[operator] for operator in origins.values()]},

@@ -140,10 +140,11 @@ function draw(name, time) {
     drone(pen, own);
     if (own.holding) ring(pen, own.x, own.y, 10, RED);
   }
-  Object.assign(pen, { font: "bold 12px system-ui, sans-serif", fillStyle: INK });
+  Object.assign(pen, { font: "bold 12px system-ui, sans-serif", fillStyle: INK, strokeStyle: PAPER, lineWidth: 3 });
   for (const [sector, drones] of scale > 14 ? overloaded : []) {
     const [x, y, z] = cellOf(sector) ?? [];
-    pen.fillText(`×${drones}`, toX(x), z % 2 || y + 1 === data.rows ? toY(y) + 11 : toY(y + 1) - 2);
+    const top = y + 1 === data.rows ? 11 + 11 * (z % 2) : z % 2 ? toY(y) + 11 : toY(y + 1) - 2;
+    for (const write of ["strokeText", "fillText"]) pen[write](`×${drones}`, toX(x), top);
   }
   const queuing = [...queues.values()].reduce((a, b) => a + b, 0), holding = flying.filter((own) => own.holding).length;
   const rest = name === "solved"

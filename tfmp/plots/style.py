@@ -1,5 +1,6 @@
 """Colours, words and the frame that every figure shares. All work on light and on dark backgrounds."""
 
+from collections import Counter
 from collections.abc import Sequence
 from html import escape
 from itertools import chain, cycle
@@ -41,6 +42,13 @@ def operator_colours(operators: Sequence[str]) -> dict[str, str]:
 def text(words: object) -> str:
     """Users' text, made safe from Plotly's HTML tags. It must still be kept out of hover templates."""
     return escape(str(words), quote=False)
+
+
+def shortened(names: Sequence[str], most: int) -> dict[str, str]:
+    """Each name as `text` of at most so many letters, unless that would make two alike."""
+    short = {name: name if len(name) <= most else f"{name[: most - 1].rstrip()}…" for name in names}
+    alike = Counter(short.values())
+    return {name: text(name if alike[words] > 1 else words) for name, words in short.items()}
 
 
 def figure(traces: Sequence[Trace], x: str = "", y: str = "", height: int = 320, **layout: Any) -> go.Figure:

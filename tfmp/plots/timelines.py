@@ -8,8 +8,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tfmp.airspace.clock import clock, moment, period
-from tfmp.airspace.naming import labels
-from tfmp.model import Result, Scenario, Schedule
+from tfmp.airspace.naming import labels, layer_name
+from tfmp.model import Grid, Result, Scenario, Schedule
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.schedule import requested, uses
 from tfmp.plots import style
@@ -61,6 +61,11 @@ def flight_timeline(
     _, *flown, _ = uses(flight, plan)
     _, *planned, _ = uses(flight, requested(flight, plan.option))
     rows = labels(scenario, [use.resource for use in flown])
+    layers = {cell[2] if (cell := Grid.cell(sector)) else None for _, sector in rows}
+    (layer, *others), note = layers, ""
+    if scenario.geometry and layer is not None and not others:
+        note = layer_name(scenario.geometry.grid, layer)
+        rows = {sector: row.removesuffix(f", {note}") for sector, row in rows.items()}
     first, last = flight.departure - 1, plan.times[-1] + scenario.buffer + 1
     stays: dict[str, list[Stay]] = defaultdict(list)
     for sector, row in rows.items():
@@ -91,7 +96,16 @@ def flight_timeline(
         _bars(stays[kind], scenario, kind, colour, **look) for kind, look in looks.items() if stays[kind]
     ]
     axes: Trace = {"xaxis": time_axis(scenario, first, last), "yaxis": _rows(list(rows.values()))}
-    return style.figure(traces, height=height, barmode="overlay", **axes)
+    axes["xaxis"]["title"]["text"] += f", {note}" * bool(note)
+    legend = {
+        "orientation": "h",
+        "xref": "container",
+        "x": 0,
+        "y": 1,
+        "yanchor": "bottom",
+        "font": {"size": 12},
+    }
+    return style.figure(traces, height=height, barmode="overlay", legend=legend, **axes)
 
 
 def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:

@@ -51,8 +51,7 @@ LIMITS = (
 CREDIT = (
     "Made with tfmp. The model is that of Chin, Gopalakrishnan, Balakrishnan, Egorov and Evans, “Efficient "
     "and fair traffic flow management for on-demand air mobility”, doi:10.1007/s13272-021-00553-3. Place "
-    "names are from GeoNames (CC BY 4.0) and airportsdata (MIT). Borders, and Toulouse's river and inner "
-    "districts, are approximate."
+    "names are from GeoNames (CC BY 4.0) and airportsdata (MIT). The map is approximate."
 )
 
 

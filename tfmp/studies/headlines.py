@@ -94,7 +94,12 @@ def effects(
     if settings.reroute and (plain := without_rerouting(result, baseline, unrouted)):
         saved = 1 - cost(result) / cost(plain) if cost(plain) else 0
         change = f"saves {saved:.0%} of" if saved >= 0 else f"adds {-saved:.0%} to"
-        lines.append(f"{detours}, which {change} the delay cost." if rerouted else "No flight is rerouted.")
+        change += " the delay cost"
+        if settings.penalised != "none":
+            metric = MEASURES[settings.penalised].metric
+            if getattr(plain.totals, metric) != getattr(result.totals, metric):
+                change += f" and takes {_measure_shift(scenario, metric, plain, result)}"
+        lines.append(f"{detours}, which {change}." if rerouted else "No flight is rerouted.")
     elif rerouted:
         lines.append(f"{detours}.")
     return lines
