@@ -8,7 +8,6 @@ from tfmp.dashboard.choices import linked
 from tfmp.dashboard.lesson import EXAMPLE
 from tfmp.dashboard.state import session
 from tfmp.dashboard.widgets import heading, headline, plain, sections
-from tfmp.model.feasibility import violations
 from tfmp.model.metrics import measure, objective
 from tfmp.model.schedule import as_requested
 from tfmp.plots.timelines import occupancy
@@ -40,6 +39,7 @@ elif section == "Five drones":
         "or lower **α** to let drones hover."
         + " λ needs a fairness measure: choose one first." * (settings.fairness == "none")
         + " These sliders need the rule Optimised, which this page always uses." * (rule != "auto")
+        + " The horizon does not apply here." * bool(session().settings.horizon)
     )
     with st.grid(2, min_column_width=320):
         chart(occupancy(EXAMPLE, as_requested(EXAMPLE), "As requested: they clash"), "lesson_requested")
@@ -63,8 +63,8 @@ else:
             for f in EXAMPLE.flights
         }
     schedule = lesson.by_hand(waits)
-    if faults := list(violations(EXAMPLE, schedule, settings)):
-        st.warning(f"Not allowed yet: {faults[0]}.")
+    if clash := lesson.clash(schedule):
+        st.warning(f"Not allowed yet: {clash}, and it has room for one.")
     else:
         yours, best = objective(*measure(EXAMPLE, schedule, settings), settings), run.result.objective or 0
         verdict = "You matched it." if yours <= best + 1e-6 else "The solver may also hold drones in the air."

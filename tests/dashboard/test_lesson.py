@@ -1,7 +1,7 @@
-import pytest
+from itertools import product
 
 from tfmp import solve
-from tfmp.dashboard.lesson import EXAMPLE, by_hand
+from tfmp.dashboard.lesson import EXAMPLE, by_hand, clash
 from tfmp.dashboard.link import START_SETTINGS
 from tfmp.model.feasibility import violations
 
@@ -23,7 +23,11 @@ def test_each_slider_does_what_the_page_says():
     assert max(flight.total_delay for flight in spread.flights) == 1
 
 
-@pytest.mark.parametrize(("wait", "valid"), [(0, False), (3, True)])
-def test_a_schedule_by_hand_is_checked(wait, valid):
-    schedule = by_hand(dict.fromkeys(EXAMPLE.by_id, 0) | {"Slow": wait})
-    assert valid != any(violations(EXAMPLE, schedule, START_SETTINGS))
+def test_a_clash_names_its_drones_and_its_minute():
+    assert clash(by_hand(dict.fromkeys(EXAMPLE.by_id, 0))) == "Slow and Ant share Square from minute 4 to 5"
+
+
+def test_a_schedule_by_hand_is_valid_just_if_it_has_no_clash():
+    schedules = [by_hand(dict(zip(EXAMPLE.by_id, waits))) for waits in product((0, 3, 8), repeat=5)]
+    verdicts = {(bool(clash(own)), any(violations(EXAMPLE, own, START_SETTINGS))) for own in schedules}
+    assert verdicts == {(True, True), (False, False)}

@@ -159,6 +159,8 @@ def _rule_controls(work: Session, name: str) -> dict[str, Any]:
             days = days.filing_early(first, EARLY)
     if not days.recipe and draws == 1:
         st.caption("Your scenario is one draw, so it has no interval. Raise the draws to resample it.")
+    if work.settings.horizon:
+        st.caption("The sidebar's horizon does not apply: here, optimising plans all flights at once.")
     # Only what the five rules read, so that the sidebar's rule and horizon do not ask for a new study.
     settings = work.settings.replace(method="auto", booking_window=None, horizon=None).effective()
     steps = None if window == WINDOW else round(window / days.step_minutes)

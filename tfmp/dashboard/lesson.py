@@ -1,7 +1,8 @@
 """The Learn page's example, and its text."""
 
-from tfmp.model import Capacity, Flight, Plan, Scenario
+from tfmp.model import Capacity, Flight, Plan, Scenario, Schedule
 from tfmp.model.objectives import objective_name
+from tfmp.model.schedule import load
 
 
 def _flight(name: str, operator: str, departure: int, *route: tuple[str, int]) -> Flight:
@@ -36,6 +37,16 @@ def by_hand(ground_delays: dict[str, int]) -> dict[str, Plan]:
     return {
         f.id: Plan(0, tuple(time + ground_delays[f.id] for time in f.unimpeded())) for f in EXAMPLE.flights
     }
+
+
+def clash(schedule: Schedule) -> str:
+    """The first time that drones share a sector, in words; or nothing."""
+    used = {flight.id: load([flight], schedule) for flight in EXAMPLE.flights}
+    for (kind, place), minute in sorted(load(EXAMPLE.flights, schedule), key=lambda cell: cell[::-1]):
+        there = [name for name, own in used.items() if own[(kind, place), minute]]
+        if kind == "sector" and len(there) > 1:
+            return f"{' and '.join(there)} share {place} from minute {minute} to {minute + 1}"
+    return ""
 
 
 # A heading, the equation, and the same in plain words.

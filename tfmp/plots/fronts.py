@@ -16,7 +16,8 @@ from tfmp.studies.pareto import Front, cost, extra_cost
 if TYPE_CHECKING:
     import pandas as pd
 
-_MARKS = {"baseline": ("Cheapest (baseline)", "square"), "fcfs": ("First come, first served", "x")}
+# The square shows behind a point that ties with the baseline.
+_MARKS = {"baseline": ("Cheapest (baseline)", "square", 19), "fcfs": ("First come, first served", "x", 13)}
 _KNEE = "Knee: dear from here on"
 
 
@@ -123,8 +124,8 @@ def _curve(measure: Fairness, proved: Sequence[bool], label: str = "") -> Trace:
 
 
 def _mark(mark: str, proved: bool) -> Trace:
-    name, symbol = _MARKS[mark]
-    marker = {"symbol": symbol + "-open" * (not proved), "size": 13, "color": OBJECTIVE_COLOURS["none"]}
+    name, symbol, size = _MARKS[mark]
+    marker = {"symbol": symbol + "-open" * (not proved), "size": size, "color": OBJECTIVE_COLOURS["none"]}
     return {"name": name, "mode": "markers", "marker": marker}
 
 

@@ -31,7 +31,7 @@ def study_chart(chart: Chart, height: int = 340) -> go.Figure:
         return _ranking(chart, colours, height)
     traces = []
     for series, colour, symbol in zip(chart.series, colours, cycle(_SYMBOLS)):
-        trace = _trace(series) | {"x": list(map(_label, series.x)), "y": series.y}
+        trace = _trace(series, _digits(chart)) | {"x": list(map(_label, series.x)), "y": series.y}
         if chart.kind == "bars":
             trace |= {"type": "bar", "marker": _fill(colour), "error_y": _whiskers(series, colour)}
         else:
@@ -53,19 +53,19 @@ def study_chart(chart: Chart, height: int = 340) -> go.Figure:
 def answer_page(answer: Answer) -> str:
     """A study's findings and charts as one HTML file."""
     parts: list[Any] = [report.section(answer.scenario, *answer.sentences), answer.shown.to_frame()]
-    for chart in answer.charts:
+    for chart in (own for own in answer.charts if own.series):
         parts += [report.section(chart.title), study_chart(chart)]
     return report.page(answer.question, [*parts, report.section("Method", *answer.method, answer.command)])
 
 
 def _ranking(chart: Chart, colours: list[str], height: int) -> go.Figure:
     """Names stand above their bars, so that a phone's width goes to the bars."""
-    traces, names = [], []
+    traces, names, digits = [], [], _digits(chart)
     for row, (series, colour) in enumerate(zip(chart.series, colours)):
         bar = {"type": "bar", "orientation": "h", "x": series.y, "y": [row], "width": 0.4}
         marker = {"marker": _fill(colour), "error_x": _whiskers(series, colour)}
-        traces.append(_trace(series) | bar | marker)
-        text = f"{style.text(series.name)}: <b>{_figure(series.y[0], series.margin[0])}</b>"
+        traces.append(_trace(series, digits) | bar | marker)
+        text = f"{style.text(series.name)}: <b>{_figure(series.y[0], series.margin[0], digits)}</b>"
         place = {"x": 0, "xref": "paper", "xanchor": "left", "y": row - 0.2, "yanchor": "bottom"}
         names.append(place | {"text": text, "showarrow": False, "borderpad": 0})
     axes = {
@@ -77,12 +77,13 @@ def _ranking(chart: Chart, colours: list[str], height: int) -> go.Figure:
         },
         "yaxis": {"visible": False, "range": [len(traces) - 0.6, -0.7]},
     }
-    return style.figure(traces, chart.y_title, "", height, showlegend=False, annotations=names, **axes)
+    plain = {"showlegend": False, "margin": dict.fromkeys("lrtb", 8)}
+    return style.figure(traces, chart.y_title, "", height, annotations=names, **plain, **axes)
 
 
-def _trace(series: Series) -> Trace:
+def _trace(series: Series, digits: int) -> Trace:
     name = style.text(series.name)
-    hover = [f"{name}: {_figure(y, margin)}" for y, margin in zip(series.y, series.margin)]
+    hover = [f"{name}: {_figure(y, margin, digits)}" for y, margin in zip(series.y, series.margin)]
     return {"name": name, "hovertext": hover, "hoverinfo": "text"}
 
 
@@ -95,8 +96,14 @@ def _whiskers(series: Series, colour: str) -> Trace:
     return {"array": [margin or 0 for margin in series.margin], "color": colour, "thickness": 2}
 
 
-def _figure(mean: float | None, margin: float | None) -> str:
-    return Estimate(mean, margin, 0).text(digits=2 if abs(mean or 0) < 10 else 1) or "no figure"
+def _digits(chart: Chart) -> int:
+    """The same for all of a chart's figures."""
+    most = max((abs(y or 0) for series in chart.series for y in series.y), default=0)
+    return 2 if most < 20 else 1 if most < 100 else 0
+
+
+def _figure(mean: float | None, margin: float | None, digits: int) -> str:
+    return Estimate(mean, margin, 0).text(digits=digits) or "no figure"
 
 
 def _label(x: float | str) -> float | str:

@@ -100,12 +100,17 @@ class Popups(Study):
             "A draw picks at random which flights file late, and when. The traffic is the same in every "
             "draw, so the intervals cover the pop-ups, not other days."
         )
+        proof = "Runs that are planned batch by batch are valid, but have no proof of quality."
+        if fairness:
+            proof += (
+                " No batch sees the next, so by luck a run with a penalty can cost less than one without."
+            )
         return {
             "sentences": verdicts(sample, minutes),
             "charts": charts(sample, minutes),
             "shown": Table.of(shown),
             "table": published(sample),
-            "method": [sets, "Runs that are planned batch by batch are valid, but have no proof of quality."],
+            "method": [sets, proof],
         }
 
 

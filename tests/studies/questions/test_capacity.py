@@ -50,7 +50,7 @@ def test_the_range_crosses_the_target_and_overloaded_draws_count(runner):
         assert within.iloc[0] and not within.iloc[-1]
         assert rows["flights_per_hour"].min() <= rows["carries"].iloc[0] <= rows["flights_per_hour"].max()
     assert answer.sentences[0].startswith("First come, first served carries about ")
-    assert "The sky fills first in sector A (100 ± 0%)" in answer.sentences[-1]
+    assert "The sky fills first in sector A (100 ± 0%)" in " ".join(answer.sentences)
 
 
 def test_a_target_that_no_traffic_reaches_is_refused_before_any_solve(runner):
@@ -58,3 +58,13 @@ def test_a_target_that_no_traffic_reaches_is_refused_before_any_solve(runner):
     with pytest.raises(InputError, match="no traffic reaches 2 min"):
         Capacity(days=days, draws=3).finish(runner)
     assert [job.function.__name__ for job in runner.executor.tasks] == ["_range"]
+
+
+def test_departures_too_far_apart_to_fill_are_refused():
+    with pytest.raises(InputError, match="span 694,444 days"):
+        Capacity(days=Days.of(scenario(flight("F", 0, "A"), flight("G", 10**9, "A"))), draws=1)
+
+
+def test_a_large_scenario_is_tried_above_its_own_traffic():
+    days = Days.of("low", rate=100, minutes=1440)
+    assert Capacity(days=days, draws=1).ladder[-1] > 1.5 * days.per_hour

@@ -84,7 +84,7 @@ def test_a_window_shorter_than_the_head_start_takes_an_early_filers_gain_away(ru
 
 
 def test_a_day_with_no_schedule_is_not_left_out(runner):
-    with pytest.raises(NoScheduleError, match="closed throughout"):
+    with pytest.raises(NoScheduleError, match=r"^Draw 0 has no schedule .*closed throughout"):
         table(queue(1, capacity_changes=[closure("A", 0, limits.LAST_STEP)]), runner)
 
 
@@ -105,5 +105,5 @@ def test_other_days_repeats_the_settings_beside_their_baseline(runner):
     )
     answer = study.finish(runner).answer
     assert answer.to_frame()[[COST, "reversals_per_flight"]].to_numpy().tolist() == [[1, 0.5], [1.5, 0]]
-    assert "from 0.50 to 0.00 a flight: 100% less, for 50.0% more delay cost" in answer.sentences[0]
+    assert "from 0.50 to 0.00 a flight: 100% less, with 50.0% more delay cost" in answer.sentences[0]
     assert "one of many that cost the same" in answer.sentences[0]

@@ -10,6 +10,7 @@ from tfmp.model import NoScheduleError, Result, Scenario, Settings, limits
 from tfmp.model.objectives import FIGURES, MEASURES
 from tfmp.studies.candidates import shared
 from tfmp.studies.pareto import fcfs_task
+from tfmp.studies.questions.days import Days
 from tfmp.studies.questions.sample import Sample
 from tfmp.studies.task import Row
 
@@ -62,6 +63,21 @@ def solve_arms(scenario: Scenario, arms: Mapping[K, Settings]) -> dict[K, Result
             return {name: scheduled(results[name]) for name in arms}
         plain = next(iter(arms.values())).baseline()
         found.append(serve(scenario, plain.replace(method="fcfs", booking_window=None, reroute=False)))
+
+
+def solve_day(
+    days: Days, draw: int, arms: Mapping[K, Settings], per_hour: float | None = None
+) -> tuple[Scenario, dict[K, Result]]:
+    """A draw and its arms' results. A draw that no delay can serve has no mean, and ends the study."""
+    scenario = days.draw(draw, per_hour)
+    try:
+        return scenario, solve_arms(scenario, arms)
+    except NoScheduleError as error:
+        traffic = f" at {per_hour:,g} flights an hour" if per_hour else ""
+        raise NoScheduleError(
+            f"Draw {draw}{traffic} has no schedule however long flights wait, and a study leaves no draw "
+            f"out. Give lasting closures an end. {error}"
+        ) from None
 
 
 def figures(scenario: Scenario, result: Result) -> Row:
@@ -128,7 +144,7 @@ def fairness_sentence(settings: Settings, fair: Sample, plain: Sample) -> str:
     text = (
         f"Fairness (λ = {settings.weight:g}) takes {entry.figure.lower()} from {plain.mean(figure).mean:.2f} "
         f"to {fair.mean(figure).mean:.2f}{unit}{' a flight' * (figure != entry.metric)}: "
-        f"{change(fair, plain, figure, '', 0)}, for {change(fair, plain, COST, 'delay cost')}."
+        f"{change(fair, plain, figure, '', 0)}, with {change(fair, plain, COST, 'delay cost')}."
     )
     cuts = [100 * (own / base - 1) for own, base in fair.pairs(plain, figure) if base]
     if len(cuts) > 1:

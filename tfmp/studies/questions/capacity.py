@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from tfmp.airspace.naming import place_name
-from tfmp.model import InputError, Settings
+from tfmp.model import InputError, Settings, limits
 from tfmp.model.base import Real
 from tfmp.model.schedule import requested
 from tfmp.studies.answer import Chart, Table
@@ -53,12 +53,18 @@ class Capacity(RuleStudy):
                 f"mean_delay: no traffic reaches a mean of {self.mean_delay:g} min, since no flight may be "
                 f"more than {self.days.max_delay:g} min late; choose a lower target"
             )
+        if len(self.ladder) < _USUAL_RUNGS:
+            raise ValueError(
+                f"this scenario's departures span {self.days.minutes / 1440:,.0f} days, too long to fill "
+                f"with {MOST_FLIGHTS:,} flights; study a busy part of it"
+            )
         return self
 
     @property
     def ladder(self) -> list[float]:
-        """The rates that may be tried."""
-        return [r for r in _LADDER if FEWEST_FLIGHTS <= r * self.days.minutes / 60 <= MOST_FLIGHTS]
+        """The rates that may be tried. A large scenario may at least be doubled."""
+        most = min(limits.FLIGHTS, max(MOST_FLIGHTS, 2 * self.days.flights))
+        return [r for r in _LADDER if FEWEST_FLIGHTS <= r * self.days.minutes / 60 <= most]
 
     @property
     def pieces(self) -> int:
@@ -121,6 +127,11 @@ class Capacity(RuleStudy):
 
         charts = [
             chart("Delay against traffic", "mean_delay", "Mean delay (min a flight)", self.mean_delay),
+            ranking(
+                f"What each rule carries within {self.mean_delay:g} min",
+                "Flights an hour",
+                ((names[rule], Estimate.of(own.values()), rule) for rule, own in carried.items() if own),
+            ),
             chart("The unluckiest flights", "p95_delay", "95th percentile of delay (min)"),
         ]
         sentences = self._sentences(by_rule, carried)
@@ -138,7 +149,7 @@ class Capacity(RuleStudy):
             if (taken := cells["fcfs"][rate].mean(_AT_TAKE_OFF)).draws:
                 sentences[-1] += f" The sectors where flights take off have {taken.text('%', 0)} of it."
             bars = ((place[0].upper() + place[1:], share, "fcfs") for place, share in places.items())
-            charts.insert(1, ranking("Where the sky fills first", "Share of all waiting (%)", bars))
+            charts.insert(2, ranking("Where the sky fills first", "Share of all waiting (%)", bars))
         found = self.shared_findings(sample, mean_delay=self.mean_delay)
         scaled = (
             "Every warehouse's rate is scaled alike."
@@ -271,8 +282,7 @@ def _range(days: Days, target: float, ladder: list[float]) -> list[Row]:
 
 
 def _day(days: Days, draw: int, rate: float, rules: dict[str, Settings]) -> list[Row]:
-    scenario = days.draw(draw, rate)
-    results = arms.solve_arms(scenario, rules)
+    scenario, results = arms.solve_day(days, draw, rules, rate)
     rows = {
         rule: {"draw": draw, "rule": rule, "flights_per_hour": rate} | arms.figures(scenario, result)
         for rule, result in results.items()

@@ -96,6 +96,5 @@ class OtherDays(Study):
 
 
 def _day(days: Days, draw: int, settings: dict[str, Settings]) -> list[Row]:
-    scenario = days.draw(draw)
-    results = arms.solve_arms(scenario, settings)
+    scenario, results = arms.solve_day(days, draw, settings)
     return [{"draw": draw, "arm": arm} | arms.figures(scenario, result) for arm, result in results.items()]

@@ -223,10 +223,10 @@ def _delay(change: Estimate) -> str:
 
 
 def _day(days: Days, draw: int, rules: dict[str, Settings], operator: str, windows: list[int]) -> list[Row]:
-    scenario = days.draw(draw)
+    scenario, results = arms.solve_day(days, draw, rules)
     rows = {
         rule: {"draw": draw, "rule": rule} | arms.figures(scenario, result) | {_GAIN: 0, _LOSS: 0}
-        for rule, result in arms.solve_arms(scenario, rules).items()
+        for rule, result in results.items()
     }
     early = filing_early(scenario, operator, EARLY)
 
