@@ -1,9 +1,13 @@
-"""The three questions on the `low` preset with no cache, and what a study does to another's slider."""
+"""The three questions on the `low` preset with no cache, and what a study does to another's slider.
+
+python -m benchmarks.studies draws the README's chart of the rules, and prints its sentence.
+"""
 
 import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 from statistics import median
 
 from playwright.sync_api import Browser
@@ -67,3 +71,17 @@ def _visit(browser: Browser, studying: bool) -> tuple[float, float, float]:
         page.context.close()
         other.context.close()
     return first, median(new), median(cached)
+
+
+def _picture() -> None:
+    answer = tfmp.compare_rules("low", lead={"North": 60})
+    figure = tfmp.plot_study(answer).update_layout(width=760, font={"family": "sans-serif", "size": 15})
+    with chromium() as browser:
+        page = browser.new_page(device_scale_factor=2)
+        page.set_content(figure.to_html(config={"staticPlot": True}))
+        page.locator(".svg-container").screenshot(path=Path(__file__).parents[1] / "docs" / "rules.png")
+    print(answer.command, *answer.sentences, *answer.method, sep="\n")
+
+
+if __name__ == "__main__":
+    _picture()
