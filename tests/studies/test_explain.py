@@ -21,7 +21,7 @@ def story(case, name, **settings):
 def test_a_full_sector():
     assert story(slow_then_quick(), "quick") == ["quick is on time."]
     assert story(slow_then_quick(), "slow") == [
-        "slow arrives 2 min late: 2 min on the ground and 0 min in the air.",
+        "slow arrives 2 min late: all of it on the ground.",
         "It waited 2 min at from slow: quick took the room in sector A.",
     ]
 
@@ -142,7 +142,9 @@ def test_the_buffer_behind_a_flight_and_ahead_of_one():
         "It waited 2 min at from G: the buffer behind F12 kept the room reserved in sector A."
     ]
     result = checked_result(case, linear(), schedule(F12=[4, 5], G=[1, 2]))
-    assert "too short a buffer ahead of G" in Explainer(case, result).story("F12")[1]
+    _, behind, ahead, _ = Explainer(case, result).story("F12")
+    assert behind.startswith("It waited 2 min at from F12: the buffer behind G")
+    assert ahead.startswith("It waited 1 min at from F12: it would have left too short a buffer ahead of G")
 
 
 @pytest.mark.parametrize(
@@ -189,5 +191,16 @@ def test_queues_of_ordinary_flights_share_a_sentence():
     case = scenario(flight("a", 0, "AA"), flight("b", 0, "XXXB"), flight("late", 0, "AB"))
     result = solve(case, linear(method="fcfs"))
     assert Explainer(case, result).story("late")[1:] == [
-        "It waited 3 min at from late: a took the room in sector A, as did others in 1 more place."
+        "It waited 3 min at from late: a took the room in sector A, and likewise in 1 more place."
+    ]
+
+
+def test_each_kind_of_wait_is_told_once_and_the_longest_first():
+    urgent = flight("u", 0, "A", priority=5), flight("v", 0, "XXB", priority=5)
+    case = scenario(*urgent, flight("slow", 2, "AAA"), flight("late", 0, "AB"))
+    result = checked_result(case, linear(), schedule(u=[0, 1], v=[0, 2, 3], slow=[2, 5], late=[5, 6, 7]))
+    assert Explainer(case, result).story("late")[1:] == [
+        "It waited 3 min at from late: slow took the room in sector A.",
+        "It waited 2 min at from late: u (a priority flight) took the room in sector A, and likewise in "
+        "1 more place.",
     ]

@@ -50,6 +50,22 @@ def test_rerouting_is_told_apart_from_fairness():
     assert table["Saved by rerouting (min)"].tolist() == [0, 0, 0, 1]
 
 
+def test_what_rerouting_does_to_fairness_is_said_too():
+    slow, quick = PAIR.flights
+    case = scenario(slow, quick.replace(alternatives=[RouteOption(route=[("Z", quick.duration)])]))
+    light = linear(fairness="reversals", weight=0.01)
+    runs = [solve(case, settings) for settings in (light.replace(reroute=True), linear(), light)]
+    assert headlines.effects(case, *runs)[1].endswith("of the delay cost and takes reversals from 1 to 0.")
+
+
+@pytest.mark.parametrize("filed, told", [(-100, True), (-1, False), (None, False)])
+def test_first_filed_says_how_the_earliest_filer_fares(filed, told):
+    late = [flight(name, 0, "A", operator="Late", filed=-1) for name in "ab"]
+    case = scenario(*late, flight("c", 0, "AA", operator="Early", filed=filed), step_seconds=30)
+    ending = "Early files furthest ahead and waits 0 min a flight (baseline: 1); the others wait 1.25 (0.25)."
+    assert effects(case, method="first-filed").endswith(ending if told else "delay cost.")
+
+
 def test_head_on_swaps_and_the_buffer_that_ends_them():
     case = scenario(flight("east", 0, "AB"), flight("west", 0, "BA"))
     assert headlines.head_on(case, solve(case)).startswith("Two drones swap sectors head on once; a buffer")

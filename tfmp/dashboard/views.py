@@ -20,6 +20,7 @@ from tfmp.plots.streets import street_map
 from tfmp.studies import exposure
 from tfmp.studies.compare import metric_value, swaps, waiting_by_sector
 from tfmp.studies.glossary import GLOSSARY
+from tfmp.studies.headlines import ONE_OF_MANY
 from tfmp.studies.tables import sector_load
 
 NO_MAP = "This scenario has no geometry, so there is no map. Every other chart works."
@@ -47,6 +48,7 @@ def key_figures(run: Solved) -> None:
     if baseline:
         closures = ", with the same closures" * any(not limit.capacity for limit in restrictions(scenario))
         note += f" Changes are against the baseline: optimised with no fairness or rerouting{closures}."
+        note += f" It is {ONE_OF_MANY}." * (settings.penalised == "none" or settings.method != "auto")
     st.caption(note)
 
 

@@ -64,7 +64,7 @@ def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     yield box("answer", tagged("p", *briefing.answer(explainer)))
     about = f"The schedule is {result.quality}."
     if briefing.baseline:
-        about += " The baseline is optimised with no fairness or rerouting."
+        about += f" The baseline is optimised with no fairness or rerouting, and {headlines.ONE_OF_MANY}."
     figures = box("figures", *_key_figures(briefing)) + _note(about)
     if scenario.geometry:
         yield box("beside map", waiting_map(scenario, result, explainer, height=440), box("", figures))

@@ -97,14 +97,9 @@ def flight_timeline(
     ]
     axes: Trace = {"xaxis": time_axis(scenario, first, last), "yaxis": _rows(list(rows.values()))}
     axes["xaxis"]["title"]["text"] += f", {note}" * bool(note)
-    legend = {
-        "orientation": "h",
-        "xref": "container",
-        "x": 0,
-        "y": 1,
-        "yanchor": "bottom",
-        "font": {"size": 12},
-    }
+    # The rows' names are wide, so the key starts above them.
+    legend: Trace = {"orientation": "h", "xref": "container", "x": 0, "font": {"size": 12}}
+    legend |= {"yref": "container", "y": 1, "yanchor": "top"}
     return style.figure(traces, height=height, barmode="overlay", legend=legend, **axes)
 
 

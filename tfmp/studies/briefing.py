@@ -8,6 +8,7 @@ from datetime import date
 
 import pandas as pd
 
+from tfmp.airspace import pads
 from tfmp.airspace.clock import moment
 from tfmp.airspace.draft import Draft
 from tfmp.airspace.planner import LeftOut
@@ -144,6 +145,8 @@ class Briefing:
             )
         if start := moment(scenario, 0):
             lines.append(f"The schedule starts on {start.day} {start:%B %Y at %H:%M %Z}".rstrip() + ".")
+        if any(pads.is_slot(scenario, change) for change in scenario.capacity_changes):
+            lines.append("Some pads have fewer slots in some steps, which holds them to their rate a minute.")
         lines += [left_out_remark(scenario, self.left_out)] if self.left_out else []
         lines += [f"{limit.words(scenario)}." for limit in limits[:_MOST_LISTED]]
         if (rest := len(limits) - _MOST_LISTED) > 0:

@@ -99,6 +99,8 @@ class Explainer:
         lines = [f"{who} is on time."]
         if row.total_delay:
             split = f"{span(row.ground_delay)} on the ground and {span(row.airborne_delay)} in the air"
+            if not (row.ground_delay and row.airborne_delay):
+                split = "all of it on the ground" if row.ground_delay else "all of it in the air"
             lines = [f"{who} arrives {span(row.total_delay)} late: {split}."]
         if row.option:
             extra = flight.options[row.option].duration - flight.duration
@@ -108,13 +110,11 @@ class Explainer:
                 saved = plain.schedule[name].times[-1] - row.times[-1]
                 change = f"{'saves' if saved >= 0 else 'costs'} it {span(abs(saved))}"
                 lines[-1] += f" Rerouting {change}, against the same settings with none."
-        # Queues of ordinary flights share a sentence, so that the rarer causes stand out.
-        groups: dict[tuple[str | None, Reason, Resource | None], list[Wait]] = defaultdict(list)
+        # Waits of one kind share a sentence, so that the rarer causes stand out. The longest comes first.
+        groups: dict[tuple[str | None, Reason, object], list[Wait]] = defaultdict(list)
         for wait in self.waits(name):
-            outranked = any(self._scenario.by_id[other].priority > flight.priority for other in wait.flights)
-            usual = wait.reason in ("full", "fairness") and not outranked
-            groups[wait.sector, wait.reason, None if usual else wait.resource].append(wait)
-        for (sector, _, _), waits in groups.items():
+            groups[wait.sector, wait.reason, self._kind(flight, wait)].append(wait)
+        for (sector, _, _), waits in sorted(groups.items(), key=lambda group: -len(group[1])):
             where = place_name(self._scenario, sector) if sector else f"at {flight.origin}"
             lines.append(
                 f"It {'held' if sector else 'waited'} {span(len(waits))} {where}{self._cause(flight, waits)}."
@@ -123,6 +123,17 @@ class Explainer:
 
     def _span(self, steps: int) -> str:
         return f"{minutes(self._scenario, steps)} min"
+
+    def _kind(self, flight: Flight, wait: Wait) -> object:
+        """What tells waits of one reason apart: the closure, the side of the buffer, or a higher priority."""
+        if wait.resource is None or wait.met_at is None:
+            return None
+        if wait.reason == "closed":
+            return closure_at(self._scenario, wait.resource, wait.met_at)
+        if wait.reason == "buffer":
+            holders = self._holders[wait.resource, wait.met_at]
+            return any(wait.met_at >= use.end - use.margin for name, use in holders if name in wait.flights)
+        return any(self._scenario.by_id[other].priority > flight.priority for other in wait.flights)
 
     def _cause(self, flight: Flight, waits: list[Wait]) -> str:
         """The end of a sentence on waits that share their reason. It names the resource waited for most."""
@@ -135,8 +146,7 @@ class Explainer:
             return ", although the way was free in the end: the search or an earlier plan left this slack"
         there = place_name(scenario, resource)
         if rest:
-            others = "as did others" if reason == "full" else "and to others"
-            there += f", {others} in {len(rest)} more place{'s' * (len(rest) > 1)}"
+            there += f", and likewise in {len(rest)} more place{'s' * (len(rest) > 1)}"
         if reason == "closed":
             if (closure := closure_at(scenario, resource, met_at)) is None:
                 return f": there was no slot {there}"
@@ -148,8 +158,7 @@ class Explainer:
             return f" for fairness' sake: it gave way to {others}, due earlier {there}"
         if reason == "full":
             return f": {others} took the room {there}"
-        holders = self._holders[resource, met_at]
-        if any(met_at >= use.end - use.margin for other, use in holders if other in names):
+        if self._kind(flight, waits[0]):
             return f": the buffer behind {others} kept the room reserved {there}"
         return f": it would have left too short a buffer ahead of {others} {there}"
 

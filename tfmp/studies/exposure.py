@@ -12,7 +12,7 @@ from tfmp.model import Grid, Result, Scenario
 OVERFLIGHTS, HOVERING = "Overflights", "Hovering (min)"
 CAVEAT = (
     "Exposure counts drones overhead, at any height; it is not a noise level. "
-    "Each square of the grid counts for the nearest named place."
+    "Each square of the grid counts for the nearest named place. Only rerouting changes the overflights."
 )
 
 

@@ -19,7 +19,8 @@ GLOSSARY = {
     "Trade-off": "The schedules that cannot be made fairer without being made dearer: the Pareto front.",
     "Knee": "The point of the trade-off past which fairness comes dear.",
     "First come, first served": "In order of departure, each flight takes the best path that is left.",
-    "First filed, first served": "The same in order of priority and then of filing, as in the EU's U-space.",
+    "First filed, first served": "In order of priority and then of filing, each flight takes the best path "
+    "that is left, as in the EU's U-space.",
     "Booking window": "How long before take-off a request starts to count. Filing earlier gains nothing.",
     "Priority flight": "One whose delay counts several times, and which may pass the others.",
     "Buffer": "The time for which a sector stays reserved after a drone has left it.",

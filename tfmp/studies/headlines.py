@@ -1,6 +1,8 @@
 """Each page's answer in a sentence, computed from the result. Names are as the user gave them."""
 
+from collections import defaultdict
 from collections.abc import Mapping
+from statistics import fmean
 
 import pandas as pd
 
@@ -87,7 +89,8 @@ def effects(
         return [f"{detours}."] * bool(rerouted)
     if settings.method in ("fcfs", "first-filed"):
         rule = RULES[settings.method] + ", with rerouting," * settings.reroute
-        return [f"Against the optimised baseline, {rule.lower()} flies them {_price(baseline, result)}."]
+        price = f"Against the optimised baseline, {rule.lower()} flies them {_price(baseline, result)}."
+        return [price, *_earliest_filer(scenario, result, baseline)]
     lines, fair = [], unrouted or result
     if settings.penalised != "none":
         lines.append(_fairness(scenario, baseline, fair))
@@ -103,6 +106,30 @@ def effects(
     elif rerouted:
         lines.append(f"{detours}.")
     return lines
+
+
+def _earliest_filer(scenario: Scenario, result: Result, baseline: Result) -> list[str]:
+    """How an operator fares whose every request has a longer lead than any other's, if there is one.
+
+    It may wait less for where it flies, so each figure stands beside the baseline's, which ignores filing.
+    """
+    leads: dict[str, list[int]] = defaultdict(list)
+    for flight in scenario.flights:
+        if flight.filed is None or result.settings.method != "first-filed":
+            return []
+        leads[flight.operator].append(flight.departure - flight.filed)
+    first, *rest = sorted(leads, key=lambda operator: -max(leads[operator]))
+    if not rest or min(leads[first]) <= max(leads[rest[0]]):
+        return []
+
+    def mean(run: Result, early: bool) -> str:
+        rows = (row for row in run.flights if (scenario.by_id[row.id].operator == first) == early)
+        return _number(fmean(row.total_delay for row in rows) * scenario.step_minutes)
+
+    return [
+        f"{first} files furthest ahead and waits {mean(result, True)} min a flight (baseline: "
+        f"{mean(baseline, True)}); the others wait {mean(result, False)} ({mean(baseline, False)})."
+    ]
 
 
 def _fairness(scenario: Scenario, baseline: Result, fair: Result) -> str:
