@@ -101,7 +101,7 @@ def _penalised(name: str, seed: int, preset: str, fairness: str, weight: float) 
 
 
 def _ties(name: str, seed: int) -> list[Row]:
-    """As `_penalised`, with the fairest and the least fair of several equally cheap schedules as baselines."""
+    """As `_penalised`, with the fairest and the least fair of several cheapest schedules as baselines."""
     scenario, plain = _scenario(name, "low", seed), Settings(effort=EFFORT)
     asked = [plain.replace(seed=k) for k in range(TIES)]
     asked += [plain.replace(fairness="reversals", weight=weight) for weight in (TIE_BREAK, 0.4)]

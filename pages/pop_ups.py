@@ -35,3 +35,4 @@ with left:
     st.caption("A thick line is a flight's wait on the ground, and the dot at its end is the take-off.")
 with right:
     chart(popups.against_the_rest(run.flights), "popup_delays")
+    st.caption("A box holds the middle half of the flights. Its dashed line is the mean.")

@@ -75,9 +75,11 @@ def front_chart(
                 "name": "Fairest within the budget",
                 "mode": "markers",
                 "marker": ring,
+                "cliponaxis": False,
                 "hoverinfo": "skip",
             }
             traces.append(place(front.fairest_within(budget)) | chosen)
+    few = not MEASURES[shown].unit and max(y for trace in traces for y in trace["y"]) < 8
     return style.figure(
         traces,
         "Delay cost above the cheapest (%)" if relative else "Delay cost, all flights",
@@ -85,7 +87,7 @@ def front_chart(
         420,
         annotations=notes,
         shapes=shapes,
-        yaxis={"rangemode": "tozero"},
+        yaxis={"rangemode": "tozero"} | ({"dtick": 1} if few else {}),
     )
 
 
@@ -118,6 +120,7 @@ def _curve(measure: Fairness, proved: Sequence[bool], label: str = "") -> Trace:
     return {
         "name": f"{objective_name(measure)} penalised" + f", {label}" * bool(label),
         "mode": "lines+markers",
+        "cliponaxis": False,
         "line": {"color": colour},
         "marker": {"symbol": symbols, "size": 12, "color": colour, "line": {"width": 2, "color": colour}},
     }
@@ -126,7 +129,7 @@ def _curve(measure: Fairness, proved: Sequence[bool], label: str = "") -> Trace:
 def _mark(mark: str, proved: bool) -> Trace:
     name, symbol, size = _MARKS[mark]
     marker = {"symbol": symbol + "-open" * (not proved), "size": size, "color": OBJECTIVE_COLOURS["none"]}
-    return {"name": name, "mode": "markers", "marker": marker}
+    return {"name": name, "mode": "markers", "marker": marker, "cliponaxis": False}
 
 
 def _knee(x: float, y: float) -> Trace:

@@ -37,6 +37,7 @@ def study_chart(chart: Chart, height: int = 340) -> go.Figure:
         else:
             marker = {"color": colour, "symbol": symbol, "size": 8}
             trace |= {"mode": "lines+markers", "marker": marker, "error_y": _whiskers(series, colour)}
+            trace["cliponaxis"] = False
         traces.append(trace)
     layout: Trace = {"barmode": "group", "yaxis": {"rangemode": "tozero", "zeroline": True}}
     layout["yaxis"]["zerolinecolor"] = style.FAINT
@@ -45,7 +46,7 @@ def study_chart(chart: Chart, height: int = 340) -> go.Figure:
     if chart.target is not None:
         across = {"xref": "paper", "x0": 0, "x1": 1, "y0": chart.target, "y1": chart.target}
         line = {"color": style.MUTED, "dash": "dash", "width": 1.5}
-        label = {"text": "Target", "textposition": "start", "yanchor": "bottom"}
+        label = {"text": "Target", "textposition": "end", "yanchor": "bottom"}
         layout["shapes"] = [across | {"type": "line", "line": line, "label": label}]
     return style.figure(traces, chart.x_title, chart.y_title, height, **layout)
 

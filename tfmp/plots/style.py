@@ -22,7 +22,7 @@ OBJECTIVE_COLOURS = dict(
     zip(OBJECTIVES, chain(("#8A8F98", "#6F63C9", "#2BA8B8", "#D55E00", "#999933"), cycle(_PALETTE)))
 )
 POLICY_NAMES = {"insert": "Insert", "delay": "Delay", "replan": "Replan"}
-POLICY_COLOURS = {"insert": "#4477AA", "delay": "#EE6677", "replan": "#44AA99"}
+POLICY_COLOURS = {"insert": "#5B9BD5", "delay": "#EE6677", "replan": "#44AA99"}
 
 GROUND, AIRBORNE = "#6C8EBF", "#E4572E"
 BETTER, WORSE = "#2C7BB6", "#D7191C"
