@@ -5,9 +5,9 @@ import json
 import pytest
 
 from tfmp.airspace.projection import to_degrees
+from tfmp.importers.api import read_all
 from tfmp.importers.assembly.drafts import draft
 from tfmp.importers.assembly.scenario import assemble
-from tfmp.importers.contents import interpret, open_source
 from tfmp.importers.options import ImportOptions
 
 
@@ -23,7 +23,7 @@ def load():
 
     def run(*files, current=None, **fields):
         options = ImportOptions(**fields)
-        contents = [interpret(open_source(_bytes(content), "file"), options) for content in files]
+        contents = read_all([(_bytes(content), "file") for content in files], options)
         return assemble(draft(contents, options, current), options)
 
     return run

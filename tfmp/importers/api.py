@@ -1,11 +1,14 @@
 """A whole import in one call."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from tfmp.importers.assembly.drafts import draft
-from tfmp.importers.assembly.scenario import assemble, read_file
+from tfmp.importers.assembly.scenario import assemble
+from tfmp.importers.contents import Content, interpret, open_sources
 from tfmp.importers.options import ImportOptions
+from tfmp.io.files import read_bytes
 from tfmp.model import InputError, Scenario
 
 
@@ -17,6 +20,16 @@ def import_files(*paths: str | Path, **options: Any) -> Scenario:
     if not paths:
         raise InputError("give at least one file of flights")
     chosen = ImportOptions(**options)
-    imported = assemble(draft([read_file(path, chosen) for path in paths], chosen), chosen)
-    left_out = (f"left out: {omission}" for omission in imported.notes.left_out)
-    return imported.scenario.replace(notes=(*imported.notes.assumptions, *left_out))
+    return assemble(draft(read_files(paths, chosen), chosen), chosen).annotated
+
+
+def read_files(paths: Iterable[str | Path], options: ImportOptions) -> list[Content]:
+    """What some files on disk hold."""
+    return read_all(((read_bytes(path), str(path)) for path in paths), options)
+
+
+def read_all(files: Iterable[tuple[bytes, str]], options: ImportOptions) -> list[Content]:
+    """What some files hold, given the content and the name of each."""
+    opened = [open_sources(data, name, options.encoding) for data, name in files]
+    zones = any(source.areas for sources in opened for source in sources)
+    return [content for sources in opened for content in interpret(sources, options, zones)]

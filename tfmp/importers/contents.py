@@ -1,27 +1,34 @@
 """Open a file by the table of formats, then read what it says by the user's options."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
+from typing import Any, TypeVar
 
 from tfmp.importers.flights.lines import read_lines
+from tfmp.importers.flights.missions import read_mission
+from tfmp.importers.flights.plausibility import checked
 from tfmp.importers.flights.rows import Rows, describe_columns
 from tfmp.importers.flights.tracks import read_tracks
 from tfmp.importers.flights.traffic import Traffic
 from tfmp.importers.flights.trips import read_trips
 from tfmp.importers.flights.visits import read_visits
-from tfmp.importers.formats import FORMATS
-from tfmp.importers.limits import check_count
-from tfmp.importers.notes import Notes, counted, first_of, listed
+from tfmp.importers.formats import FORMATS, NAMES, Format
+from tfmp.importers.limits import LimitError, check_count
+from tfmp.importers.notes import Notes, Omission, counted, first_of, listed
 from tfmp.importers.options import ImportOptions
-from tfmp.importers.sources.archives import unpack
-from tfmp.importers.sources.file import File, Source
+from tfmp.importers.sources.archives import Unpacker
+from tfmp.importers.sources.file import Area, File, Source
 from tfmp.importers.sources.tables import Table
 from tfmp.importers.values.cells import clean, words
 from tfmp.importers.values.columns import Form, form_of, roles_in
 from tfmp.importers.zones.areas import GeoZone, read_areas
+from tfmp.importers.zones.circles import circles_in
 from tfmp.io.files import MAX_FILE_BYTES
 from tfmp.model import InputError, Scenario
 from tfmp.model.limits import FLIGHTS
+
+Packed, Read = TypeVar("Packed", File, Source), TypeVar("Read", Source, "Content")
 
 _READERS = {
     "flights": read_trips,
@@ -29,6 +36,7 @@ _READERS = {
     "sector visits": read_visits,
     "lines": read_lines,
 }
+_UNKNOWN = f"Export it as CSV, GPX or KML from the program that made it. These are read: {NAMES}"
 
 
 @dataclass
@@ -37,6 +45,7 @@ class Content:
 
     name: str
     notes: Notes
+    format: str
     scenario: Scenario | None = None
     traffic: Traffic | None = None
     zones: list[GeoZone] = field(default_factory=list)
@@ -52,43 +61,96 @@ class Content:
             return f"a scenario of {counted(len(self.scenario.flights), 'flight')}"
         parts = []
         if self.traffic:
-            form = "origins and destinations" if self.form == "flights" else self.form
-            parts.append(f"{counted(len(self.traffic.requests), 'flight')} from {form}")
+            form = {"flights": "origins and destinations", "missions": "a mission"}.get(str(self.form))
+            parts.append(f"{counted(len(self.traffic.requests), 'flight')} from {form or self.form}")
         text = " and ".join(parts + [counted(len(self.zones), "zone")] * bool(self.zones))
-        return f"{text}; columns not used: {listed(self.unused)}" if self.unused else text
+        return f"{text} ({self.format})" + f"; columns not used: {listed(self.unused, 5)}" * bool(self.unused)
 
 
-def open_source(data: bytes, name: str) -> Source:
-    """Parse a file's content; `name` is for messages."""
+def open_sources(data: bytes, name: str, encoding: str | None = None) -> list[Source]:
+    """Parse a file, or each file in an archive; `name` is for messages."""
     name = clean(name)
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{name}: is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
-    source = Source(name, Notes(name))
-    file = File(unpack(data, name), source.notes)
-    if not (file.archive or file.opening or file.text.strip()):
-        raise InputError(f"{name}: is empty")
-    modules = (import_module(f"tfmp.importers.{format.module}") for format in FORMATS)
-    if not (module := next((module for module in modules if module.recognises(file)), None)):
-        raise InputError(f"{name}: is XML that starts with <{file.xml.tag[:40]}>, not KML")
-    module.read(file, source)
-    if not (
-        source.scenario or source.areas or any(table.rows for table in source.tables) or source.notes.left_out
-    ):
-        raise InputError(f"{name}: holds no flights or zones: it has no rows or features")
+    unpacker = Unpacker(name, lambda file: _format_of(file) is not None)
+    return _each(unpacker.files(File(data, name, encoding)), _open)
+
+
+def interpret(sources: Sequence[Source], options: ImportOptions, beside_zones: bool = False) -> list[Content]:
+    """The flights and zones of a parsed file. `beside_zones` says that the options serve zones as well."""
+    beside_zones = beside_zones or any(source.areas for source in sources)
+    return _each(sources, lambda source: _interpret(source, options, beside_zones))
+
+
+def _each(files: Sequence[Packed], read: Callable[[Packed], Read]) -> list[Read]:
+    """An archive's stray file is left out. It is an error if none can be read, or one is past a limit."""
+    found, faults = [], []
+    for file in files:
+        try:
+            found.append(read(file))
+        except LimitError:
+            raise
+        except InputError as error:
+            faults.append(Omission(file.name, "", "", str(error).removeprefix(f"{file.name}: ")))
+            if len(files) == 1:
+                raise
+            if isinstance(file, Source):
+                faults += [item for item in file.notes.left_out if item.file != file.name]
+    if not found:
+        raise InputError(first_of(faults))
+    found[0].notes.left_out += faults
+    return found
+
+
+def _module(format: Format) -> Any:
+    return import_module(f"tfmp.importers.{format.module}")
+
+
+def _format_of(file: File) -> Format | None:
+    return next((format for format in FORMATS if _module(format).recognises(file)), None)
+
+
+def _open(file: File) -> Source:
+    if not (format := _format_of(file)):
+        if file.data.startswith(b"\x80") and file.data.endswith(b"."):
+            raise InputError(
+                f"{file.name}: is a Python pickle, which is never opened; save it as CSV or Parquet"
+            )
+        if file.xml is not None:
+            raise InputError(f"{file.name}: is XML that starts with <{file.xml.tag[:40]}>. {_UNKNOWN}")
+        empty = not file.data.strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe")
+        raise InputError(f"{file.name}: " + ("is empty" if empty else f"is in no known format. {_UNKNOWN}"))
+    source = Source(file.name, file.notes, format.name)
+    _module(format).read(file, source)
+    file.release()
+    if not (source.scenario or source.mission or source.areas or any(source.tables) or source.notes.left_out):
+        if source.tables and not roles_in(source.tables[0].header):
+            raise InputError(f"{file.name}: is in no known format. {_UNKNOWN}")
+        raise InputError(f"{file.name}: holds no flights or zones: it has no rows or features")
     return source
 
 
-def interpret(source: Source, options: ImportOptions) -> Content:
-    """Read a parsed file's flights and zones. It is an error if none can be read."""
+def _interpret(source: Source, options: ImportOptions, beside_zones: bool) -> Content:
     notes = Notes(source.name)
     notes.add(source.notes)
-    content = Content(source.name, notes, source.scenario)
+    content, areas = Content(source.name, notes, source.format, source.scenario), source.areas
     if table := choose_table(source, options):
         if len(source.tables) > 1 and options.sheet is None:
             others = listed(other.sheet for other in source.tables if other is not table)
             notes.assume(f"the sheet {table.sheet!r} is read, and not {others} (--sheet)")
-        _read_table(table, options, content)
-    content.zones = read_areas(source.areas, options, notes)
+        for remark in table.remarks:
+            notes.assume(remark)
+        outlines = circles_in(table, options) or _outlines(source, options, notes)
+        areas = [*areas, *outlines.values()]
+        if table := table.take(set(range(len(table))) - set(outlines)) if outlines else table:
+            _read_table(Rows(table, options, notes, beside_zones), content)
+    if source.mission:
+        content.form, content.traffic = "missions", read_mission(source.mission, options, notes)
+    if content.traffic:
+        traffic = checked(content.traffic, notes)
+        check_count(len(traffic.requests), FLIGHTS, "flights", content.name)
+        content.traffic = traffic if traffic.requests else None
+    content.zones = read_areas(areas, options, notes)
     if not (content.scenario or content.traffic or content.zones):
         raise InputError(f"no flight or zone can be read: {first_of(notes.left_out)}")
     return content
@@ -105,18 +167,33 @@ def choose_table(source: Source, options: ImportOptions) -> Table | None:
     return max(source.tables, key=lambda table: len(roles_in(table.header)), default=None)
 
 
-def _read_table(table: Table, options: ImportOptions, content: Content) -> None:
-    for remark in table.remarks:
-        content.notes.assume(remark)
-    rows = Rows(table, options, content.notes)
+def _outlines(source: Source, options: ImportOptions, notes: Notes) -> dict[int, Area]:
+    """The rows of closed lines that are zones rather than round trips."""
+    wanted = options.closed_lines
+    zones = {
+        k: area for k, (area, seems) in source.outlines.items() if (wanted == "zones" if wanted else seems)
+    }
+    if zones and not wanted:
+        notes.assume(
+            f"{counted(len(zones), 'closed line')} taken as a zone's outline (--closed-lines flights)"
+        )
+    if (trips := len(source.outlines) - len(zones)) and not wanted:
+        notes.assume(f"{counted(trips, 'closed line')} taken as a round trip (--closed-lines zones)")
+    return zones
+
+
+def _read_table(rows: Rows, content: Content) -> None:
+    table = rows.table
     content.form = "lines" if table.paths else form_of(rows.columns)
     if content.form is None:
+        if len(table.header) < 3 or 2 * (len(table.overlong) + table.short) > len(table):
+            raise InputError(
+                f"{content.name}: is not a table of flights, nor in another known format. {_UNKNOWN}"
+            )
         raise InputError(
             f"{content.name}: no column is known to hold a position or a sector; {describe_columns(table)}. "
             "Say what each holds with --column, as in --column departure=2 --column origin_latitude=3"
         )
     content.columns = {role: table.header[column] or str(column + 1) for role, column in rows.columns.items()}
     content.unused = [name for k, name in enumerate(table.header) if name and k not in rows.columns.values()]
-    traffic = _READERS[content.form](rows)
-    check_count(len(traffic.requests), FLIGHTS, "flights", content.name)
-    content.traffic = traffic if traffic.requests else None
+    content.traffic = _READERS[content.form](rows)

@@ -1,8 +1,14 @@
 """What an import assumed and what it left out, for the user to see."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pathlib import PureWindowsPath
 from typing import NamedTuple
+
+# A flag in brackets, or a last clause that names one.
+_ADVICE = re.compile(r" \(--[^()]*\)|; [^;]* --[^;]*$")
+_MOST_KEPT = 20
 
 
 class Omission(NamedTuple):
@@ -23,14 +29,22 @@ class Notes:
     """Collects assumptions, each once, and omissions. `file` is the file being read, if one is."""
 
     file: str = ""
-    assumptions: list[str] = field(default_factory=list)
+    # The files of which each thing was assumed.
+    assumed: dict[str, dict[str, None]] = field(default_factory=dict)
     left_out: list[Omission] = field(default_factory=list)
+
+    @property
+    def assumptions(self) -> list[str]:
+        """In sentences. What holds for many files is said once."""
+        return [_about(list(filter(None, files)), text) for text, files in self.assumed.items()]
 
     def assume(self, text: str) -> None:
         """Record something that the file did not settle."""
-        text = f"{self.file}: {text}" if self.file else text
-        if text not in self.assumptions:
-            self.assumptions.append(text)
+        self.assumed.setdefault(text, {})[self.file] = None
+
+    def retract(self, *openings: str) -> None:
+        """Take back the assumptions that start with any of these texts."""
+        self.assumed = {text: files for text, files in self.assumed.items() if not text.startswith(openings)}
 
     def omit(self, place: str, id: str, reason: str) -> None:
         """Record something of this file that is left out."""
@@ -38,13 +52,48 @@ class Notes:
 
     def add(self, other: "Notes") -> None:
         """Take over the notes of an earlier stage."""
-        self.assumptions += [text for text in other.assumptions if text not in self.assumptions]
+        for text, files in other.assumed.items():
+            self.assumed.setdefault(text, {}).update(files)
         self.left_out += other.left_out
+
+    def for_readers(self) -> tuple[str, ...]:
+        """For a scenario that is handed on: with no folders, no advice on flags, and few omissions."""
+        texts = [
+            _about([_base(name) for name in files if name], _ADVICE.sub("", text))
+            for text, files in self.assumed.items()
+        ]
+        texts += [f"left out: {item._replace(file=_base(item.file))}" for item in self.left_out[:_MOST_KEPT]]
+        if (more := len(self.left_out) - _MOST_KEPT) > 0:
+            texts.append(f"left out: {more:,} more")
+        return tuple(texts)
+
+
+def _about(files: list[str], text: str) -> str:
+    if len(files) > 3:
+        return f"{files[0]} and {len(files) - 1:,} more files: {text}"
+    return f"{', '.join(files)}: {text}" if files else text
+
+
+def _base(name: str) -> str:
+    return PureWindowsPath(name).name
+
+
+def stem(name: str) -> str:
+    """A file's name without its folder and suffixes."""
+    return re.sub(r"(\.[A-Za-z]\w*)+$", "", _base(name))[:200]
 
 
 def counted(number: int, noun: str) -> str:
     """'1 flight', '2,000 flights'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def spoken(seconds: float) -> str:
+    """'45 s', '12 min', '50 h', '30 days'."""
+    for unit, size, most in (("s", 1, 120), ("min", 60, 180), ("h", 3600, 72)):
+        if seconds < size * most:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds / 86_400:,.0f} days"
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:

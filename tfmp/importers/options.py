@@ -6,11 +6,12 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator
 
-from tfmp.model.base import Real, Record
+from tfmp.model.base import Real, Record, Whole
+from tfmp.model.limits import BUFFER_STEPS, FLIGHTS
 from tfmp.model.scenario import Count, Kind
 
 Role = Literal[
-    "id", "aircraft", "operator", "date", "departure", "filed",
+    "id", "aircraft", "operator", "date", "departure", "filed", "priority",
     "origin", "origin_position", "origin_latitude", "origin_longitude",
     "destination", "destination_position", "destination_latitude", "destination_longitude",
     "speed", "height", "time", "position", "latitude", "longitude",
@@ -21,10 +22,12 @@ ROLES: tuple[Role, ...] = get_args(Role)
 Quantity = Literal["height", "speed", "time"]
 # In metres, metres a second, and seconds.
 UNITS: dict[Quantity, dict[str, float]] = {
-    "height": {"m": 1, "ft": 0.3048, "km": 1000, "FL": 30.48},
+    "height": {"m": 1, "ft": 0.3048, "mm": 0.001, "cm": 0.01, "km": 1000, "FL": 30.48},
     "speed": {"m/s": 1, "km/h": 1 / 3.6, "kt": 1852 / 3600, "mph": 0.44704},
-    "time": {"ms": 0.001, "s": 1, "min": 60, "h": 3600},
+    "time": {"us": 1e-6, "ms": 0.001, "s": 1, "min": 60, "h": 3600},
 }
+# Metres, unless the flights or the zones need others.
+USUAL_CELL, USUAL_LAYER = 1000.0, 65.0
 
 
 class ImportOptions(Record):
@@ -38,15 +41,31 @@ class ImportOptions(Record):
     unit: dict[Quantity, str] = Field(
         default_factory=dict,
         title="Units",
-        description="The unit of heights (m, ft, km, FL), of speeds (m/s, km/h, kt, mph), "
-        "or of times that are plain numbers (ms, s, min, h).",
+        description="The unit of heights (m, ft, mm, cm, km, FL), of speeds (m/s, km/h, kt, mph), "
+        "or of times that are plain numbers (us, ms, s, min, h).",
     )
     sheet: str | None = Field(default=None, title="Sheet", description="The sheet of a workbook to read.")
     coordinates: str | None = Field(
         default=None,
         title="Coordinates",
         description="lat-lon or lon-lat, as flights' positions stand from left to right, "
-        "or the code of a projected system such as EPSG:2154.",
+        "degrees, radians, e7 or e6 (degrees times 10^7 or 10^6), ddmm, or the code of a system such as EPSG:2154.",
+    )
+    encoding: str | None = Field(
+        default=None, title="Encoding", description="The code page of text, such as Windows-1250."
+    )
+    closed_lines: Literal["flights", "zones"] | None = Field(
+        default=None,
+        title="Closed lines",
+        description="Whether closed lines are round trips or zones' outlines.",
+    )
+    polygons: Literal["zones", "fences"] | None = Field(
+        default=None,
+        title="Polygons",
+        description="Whether polygons are no-fly zones or fences to stay inside.",
+    )
+    reference: Literal["ground", "sea"] | None = Field(
+        default=None, title="Heights above", description="What the flights' heights are measured from."
     )
     dates: Literal["day-first", "month-first"] | None = Field(
         default=None, title="Dates", description="Whether 03/04/2025 is day-first or month-first."
@@ -60,12 +79,49 @@ class ImportOptions(Record):
         description="When traffic with no date or time of its own starts, such as 2025-06-02T08:00. "
         "Lines with no times depart then.",
     )
+    depart: dict[str, str] = Field(
+        default_factory=dict,
+        title="Departures",
+        description="When a mission or a line with no times departs: a time, or minutes after the start.",
+    )
+    repeat: Real | None = Field(
+        default=None,
+        ge=0.1,
+        le=1440,
+        title="Repeat every",
+        description="Fly each flight again after this many minutes.",
+    )
+    repeat_for: Real = Field(
+        default=60, ge=1, le=100_000, title="Repeat for", description="The minutes over which flights repeat."
+    )
+    since: str | None = Field(
+        default=None,
+        title="From",
+        description="Keep flights that depart from this date, or time of each day.",
+    )
+    until: str | None = Field(
+        default=None,
+        title="Until",
+        description="Keep flights that depart before this time, or up to the end of this date.",
+    )
+    fold: bool = Field(
+        default=False,
+        title="Fold into one hour",
+        description="Lay all hours and days over each other: a flight keeps only its minutes past the hour.",
+    )
+    sample: Whole | None = Field(
+        default=None,
+        ge=1,
+        le=FLIGHTS,
+        title="Sample",
+        description="Keep at most this many flights, drawn at random.",
+    )
     ground: Real | None = Field(
         default=None,
         ge=-500,
         le=9000,
         title="Ground level",
-        description="Metres above sea level, taken off heights not marked as above the ground.",
+        description="Metres above sea level, taken off the heights that are measured from the sea.",
     )
     speed: Real | None = Field(
         default=None, ge=0.1, le=1000, title="Speed", description="Cruise speed in m/s of flights with none."
@@ -80,13 +136,20 @@ class ImportOptions(Record):
         title="Battery",
         description="Minutes of flight on one charge, holding included; 0 for no limit.",
     )
-    cell_size: Real = Field(
-        default=1000, ge=10, le=1e6, title="Cell size", description="The side of a sector in metres."
+    cell_size: Real | None = Field(
+        default=None, ge=10, le=1e6, title="Cell size", description="The side of a sector in metres."
     )
-    layer_height: Real = Field(
-        default=65, ge=1, le=1e5, title="Layer height", description="The height of a sector in metres."
+    layer_height: Real | None = Field(
+        default=None, ge=1, le=1e5, title="Layer height", description="The height of a sector in metres."
     )
     step: Real = Field(default=60, ge=1, le=86_400, title="Step", description="The time step in seconds.")
+    buffer: Whole | None = Field(
+        default=None,
+        ge=0,
+        le=BUFFER_STEPS,
+        title="Buffer",
+        description="Steps for which a sector stays reserved after a flight leaves.",
+    )
     capacity: dict[Kind, Count] = Field(
         default_factory=dict,
         title="Capacity",
@@ -117,9 +180,22 @@ class ImportOptions(Record):
     @field_validator("coordinates")
     @classmethod
     def _known_coordinates(cls, text: str | None) -> str | None:
-        if text is not None and not re.fullmatch(r"lat-lon|lon-lat|epsg:[0-9]{4,6}", text.lower()):
-            raise ValueError(f"should be lat-lon, lon-lat or a code such as EPSG:2154, not {text[:40]!r}")
+        if text is not None and not re.fullmatch(
+            r"lat-lon|lon-lat|degrees|radians|e7|e6|ddmm|epsg:[0-9]{4,6}", text.lower()
+        ):
+            raise ValueError(
+                f"should be lat-lon, lon-lat, degrees, radians, e7, e6, ddmm or a code such as EPSG:2154, not {text[:40]!r}"
+            )
         return text and text.lower()
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "ascii")
+        except (LookupError, ValueError):
+            raise ValueError(f"should be a name such as UTF-8 or Windows-1250, not {name!r:.40}") from None
+        return name
 
     @field_validator("timezone")
     @classmethod

@@ -8,11 +8,11 @@ from tfmp.model import Scenario
 
 TEMPLATES = {
     "flights": """\
-flight,operator,origin,origin_lat,origin_lon,dest_lat,dest_lon,departure,filed,speed (m/s),height (m)
-A1,Alpha,North depot,43.6500,1.4400,43.5950,1.4520,2025-06-02 08:00,,20,50
-A2,Alpha,North depot,43.6500,1.4400,43.6010,1.4150,2025-06-02 08:01,,20,50
-B1,Bravo,East depot,43.6050,1.5100,43.6120,1.4300,2025-06-02 08:00,,18,50
-B2,Bravo,East depot,43.6050,1.5100,43.5880,1.4460,2025-06-02 08:06,2025-06-02 08:05,18,110
+flight,operator,origin,origin_lat,origin_lon,dest_lat,dest_lon,departure,filed,priority,speed (m/s),height (m)
+A1,Alpha,North depot,43.6500,1.4400,43.5950,1.4520,2025-06-02 08:00,,1,20,50
+A2,Alpha,North depot,43.6500,1.4400,43.6010,1.4150,2025-06-02 08:01,,1,20,50
+B1,Bravo,East depot,43.6050,1.5100,43.6120,1.4300,2025-06-02 08:00,,1,18,50
+B2,Bravo,East depot,43.6050,1.5100,43.5880,1.4460,2025-06-02 08:06,2025-06-02 08:05,5,18,110
 """,
     "track points": """\
 flight,operator,time,latitude,longitude,height (m)
@@ -34,8 +34,15 @@ B1,Bravo,East,West,08:01,E,1
 B1,Bravo,East,West,08:01,Centre,3
 B1,Bravo,East,West,08:01,W,2
 """,
+    "zones": """\
+name,latitude,longitude,radius (m),floor (m),ceiling (m),start,end
+Stadium,43.5833,1.4340,400,0,150,2025-06-02 08:00,2025-06-02 08:15
+Hospital,43.5590,1.4530,300,0,120,,
+""",
 }
-_HEADER = "flight,operator,origin,destination,departure (min),filed (min),holding (min),sector,minutes"
+_HEADER = (
+    "flight,operator,origin,destination,departure (min),filed (min),holding (min),priority,sector,minutes"
+)
 
 
 def visits_csv(scenario: Scenario) -> str:
@@ -50,7 +57,10 @@ def visits_csv(scenario: Scenario) -> str:
     for flight in scenario.flights:
         names = [_guarded(name) for name in (flight.id, flight.operator, flight.origin, flight.destination)]
         times = [minutes(steps) for steps in (flight.departure, flight.filed, flight.max_airborne)]
-        writer.writerows([*names, *times, _guarded(sector), minutes(stay)] for sector, stay in flight.route)
+        writer.writerows(
+            [*names, *times, f"{flight.priority:.12g}", _guarded(sector), minutes(stay)]
+            for sector, stay in flight.route
+        )
     return text.getvalue()
 
 

@@ -2,14 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import PurePath
 
-from tfmp.importers.assembly.grid import MARGIN, Flights, lay_grid, widened
-from tfmp.importers.assembly.overlay import Candidate, overhang, overlay
-from tfmp.importers.assembly.timeline import Timeline, place_in_time, scenario_timeline
+import numpy as np
+
+from tfmp.airspace.projection import to_metres
+from tfmp.airspace.routes import visits
+from tfmp.airspace.zones import sectors_touched
+from tfmp.importers.assembly.grid import MARGIN, lay_grid, layered, widened
+from tfmp.importers.assembly.overlay import Candidate, over_grid, overhang, overlay
+from tfmp.importers.assembly.timeline import Flights, Timeline, place_in_time, scenario_timeline
 from tfmp.importers.contents import Content
-from tfmp.importers.notes import Notes, counted, listed
-from tfmp.importers.options import ImportOptions
+from tfmp.importers.flights.traffic import Request
+from tfmp.importers.notes import Notes, counted, listed, stem
+from tfmp.importers.options import USUAL_LAYER, ImportOptions
 from tfmp.importers.values.cells import Names
 from tfmp.importers.zones.areas import GeoZone
 from tfmp.model import Grid, InputError, Scenario
@@ -17,6 +22,8 @@ from tfmp.model.limits import FLIGHTS
 
 # The grid grows by up to this many cells a side to leave a way round zones that cross its edge.
 _MOST_WIDENING = 10
+# Metres. Layers are fitted under a low zone, unless they would be thinner than this.
+_THINNEST_LAYER = 15
 
 
 @dataclass
@@ -40,7 +47,14 @@ def draft(contents: Sequence[Content], options: ImportOptions, current: Scenario
     for content in contents:
         notes.add(content.notes)
     names = Names()
-    zones = [zone._replace(name=names.distinct(zone.name)) for content in contents for zone in content.zones]
+    zones, plans = [], {}
+    for content in contents:
+        for zone in content.zones:
+            zones.append(zone := zone._replace(name=names.distinct(zone.name)))
+            if content.traffic and content.form == "missions":
+                plans[zone.name] = content.traffic.requests[0]
+                if zone.fence:
+                    zones[-1] = zone._replace(why_open="fencing in one mission only")
     files = [(content.name, content.traffic) for content in contents if content.traffic]
     scenarios = [(content.name, content.scenario) for content in contents if content.scenario]
     if scenarios and len(scenarios) + len(files) > 1:
@@ -49,7 +63,9 @@ def draft(contents: Sequence[Content], options: ImportOptions, current: Scenario
         )
     if files:
         timeline, flights = place_in_time(files, options, notes)
-        title = " + ".join(PurePath(name).name.split(".")[0] for name, _ in files)[:200]
+        title = " + ".join(stem(name) for name, _ in files[:3])[:200] + f" and {len(files) - 3:,} more" * (
+            len(files) > 3
+        )
         result = Draft(title or "Imported flights", notes, timeline, flights=_named(flights, notes))
         _lay_out(result, zones, options)
     else:
@@ -65,6 +81,7 @@ def draft(contents: Sequence[Content], options: ImportOptions, current: Scenario
             )
         result.zones = zones
         result.candidates, result.timeline = overlay(zones, result.grid, result.timeline, notes)
+        result.candidates = [_sparing(zone, plans.get(zone.name), result.grid) for zone in result.candidates]
         if not (result.candidates or files or scenarios):
             raise InputError(_nothing_applies(contents, result))
     return result
@@ -76,8 +93,32 @@ def _lay_out(result: Draft, zones: list[GeoZone], options: ImportOptions) -> Non
         raise InputError(f"{min(by_sector)}: names sectors, so it cannot be joined by flights with positions")
     if not by_sector:
         grid, result.flights = lay_grid(result.flights, options, result.notes)
-        beyond = overhang(zones, grid, widened(grid, _MOST_WIDENING * grid.cell_metres))
+        widest = widened(grid, _MOST_WIDENING * grid.cell_metres)
+        zones = over_grid(zones, widest)
+        beyond = overhang(zones, grid, widest)
         result.grid = widened(grid, beyond + MARGIN * grid.cell_metres) if beyond else grid
+        floors = (
+            min(volume.floor for volume in zone.volumes)
+            for zone in over_grid(zones, grid)
+            if not zone.why_open
+        )
+        lowest = min((floor for floor in floors if floor >= _THINNEST_LAYER), default=grid.layer_metres)
+        if options.layer_height is None and lowest < grid.layer_metres == USUAL_LAYER:
+            result.grid = layered(result.grid, result.flights, round(lowest, 2))
+            result.notes.assume(
+                f"a zone starts at {lowest:.0f} m, so layers are that high and the air under it stays open (--layer-height)"
+            )
+
+
+def _sparing(zone: Candidate, mission: Request | None, grid: Grid) -> Candidate:
+    """A mission passes close by its own exclusion fences, which in large sectors would ground it."""
+    if mission is None or zone.why_open or mission.seconds is None or mission.heights is None:
+        return zone
+    path = np.column_stack([mission.seconds, *to_metres(grid, *mission.points.T), mission.heights])
+    closed = {sector for part in zone.parts for sector in sectors_touched(part, grid)}
+    if any(visit.sector in closed for visit in visits(path.tolist(), grid, 0)):
+        return zone._replace(why_open="in a sector of the mission that it fences")
+    return zone
 
 
 def _named(flights: Flights, notes: Notes) -> Flights:
@@ -107,7 +148,7 @@ def _nothing_applies(contents: Sequence[Content], result: Draft) -> str:
     longitude, latitude = result.zones[0].volumes[0].polygons[0][0][0]
     return (
         f"{contents[0].name}: no zone bears on the traffic of {result.name!r}: "
-        f"{result.notes.assumptions[-1]}. "
+        f"{''.join(result.notes.assumptions[-1:]) or 'its fence holds the whole map'}. "
         f"The first zone is at latitude {latitude:.2f}, longitude {longitude:.2f}; "
         "give a file of flights there too"
     )

@@ -8,17 +8,16 @@ import numpy as np
 
 from tfmp.airspace.projection import to_degrees, to_metres
 from tfmp.importers import limits
+from tfmp.importers.assembly.timeline import Flights
 from tfmp.importers.flights.traffic import Request
 from tfmp.importers.notes import Notes, Omission
-from tfmp.importers.options import ImportOptions
+from tfmp.importers.options import USUAL_CELL, USUAL_LAYER, ImportOptions
 from tfmp.model import Grid, InputError
 
 # Cells left round the flights for detours.
 MARGIN = 2
 # Flights too far off for the grid are slips if they are no more than this share; else the grid is too fine.
 _STRAY_SHARE = 0.2
-
-Flights = list[tuple[str, Request]]
 
 
 def lay_grid(flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Grid, Flights]:
@@ -27,21 +26,35 @@ def lay_grid(flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Gr
     latitude, longitude = points[points[:, 0].argsort()[len(points) // 2]].tolist()
     probe = Grid(latitude=latitude, longitude=longitude, columns=1, rows=1, layers=1, cell_metres=1e-6)
     metres = np.column_stack(to_metres(probe, *points.T))
-    most = min((limits.GRID_CELLS - 2 * MARGIN - 1) * options.cell_size, limits.GRID_METRES)
-    if not np.ptp(metres, axis=0).max() <= most:
-        kept = _without_strays(flights, metres, most, options, notes)
-        return lay_grid(kept, options, notes)
+    cell, layer, extent = (
+        options.cell_size or USUAL_CELL,
+        options.layer_height or USUAL_LAYER,
+        np.ptp(metres, axis=0),
+    )
+    most = min((limits.GRID_CELLS - 2 * MARGIN - 1) * cell, limits.GRID_METRES)
+    if not extent.max() <= most:
+        name, farthest, kept = _without_strays(flights, metres, most, notes)
+        if kept:
+            return lay_grid(kept, options, notes)
+        wider = round_up(min(extent.max(), limits.GRID_METRES) / 50)
+        higher = round_up(_top(flights) / 10) if _top(flights) > 20 * layer else layer
+        # Only times can vouch for so long a flight.
+        if options.cell_size or farthest.seconds is None or not extent.max() <= limits.GRID_METRES:
+            flags = f"--cell-size {wider:.0f}" + f" --layer-height {higher:.0f}" * (higher != layer)
+            raise InputError(f"{name}: {farthest.place}: {_too_wide(extent.tolist(), cell, flags)}")
+        cell, layer = wider, options.layer_height or higher
+        notes.assume(
+            f"the flights span {extent.max() / 1000:,.0f} km, so a sector is {cell / 1000:g} km wide and "
+            f"{layer:,g} m high (--cell-size, --layer-height)"
+        )
     # The projection bends about its centre, so the extent is measured again from the final one.
     centre = (metres.min(axis=0) + metres.max(axis=0)) / 2
     latitude, longitude = (round(float(degrees), 4) for degrees in to_degrees(probe, *centre))
     probe = probe.replace(latitude=latitude, longitude=longitude)
     columns, rows = (
-        math.ceil(2 * np.abs(axis).max() / options.cell_size + 1e-6) + 2 * MARGIN
-        for axis in to_metres(probe, *points.T)
+        math.ceil(2 * np.abs(axis).max() / cell + 1e-6) + 2 * MARGIN for axis in to_metres(probe, *points.T)
     )
-    layers = _layers(flights, options)
-    sizes = {"cell_metres": options.cell_size, "layer_metres": options.layer_height}
-    return probe.replace(columns=columns, rows=rows, layers=layers, **sizes), flights
+    return layered(probe.replace(columns=columns, rows=rows, cell_metres=cell), flights, layer), flights
 
 
 def widened(grid: Grid, metres: float) -> Grid:
@@ -52,47 +65,42 @@ def widened(grid: Grid, metres: float) -> Grid:
 
 
 def _without_strays(
-    flights: Flights, metres: np.ndarray, most: float, options: ImportOptions, notes: Notes
-) -> Flights:
+    flights: Flights, metres: np.ndarray, most: float, notes: Notes
+) -> tuple[str, Request, Flights]:
+    """The farthest flight with its file, and the flights that are left; none if they are no strays."""
     starts = list(accumulate((len(request.points) for _, request in flights), initial=0))[:-1]
     distances = np.maximum.reduceat(np.hypot(*metres.T), starts)
     strays = ~(distances <= most / 2)
     # Strays stand well apart from the rest; traffic that merely spreads wide does not.
     if not 0 < strays.mean() <= _STRAY_SHARE or distances[strays].min() < 3 * distances[~strays].max():
-        name, request = flights[int(distances.argmax())]
-        raise InputError(
-            _too_wide(np.ptp(metres, axis=0).tolist(), f"{name}: {request.place}", flights, options)
-        )
+        return *flights[int(distances.argmax())], []
     for k in np.flatnonzero(strays):
         name, request = flights[k]
         reason = f"it reaches {distances[k] / 1000:,.0f} km from the other flights, too far for one grid"
         notes.left_out.append(Omission(name, request.place, request.id, reason))
-    return [flight for flight, stray in zip(flights, strays) if not stray]
+    return name, request, [flight for flight, stray in zip(flights, strays) if not stray]
 
 
-def _too_wide(extent: Sequence[float], farthest: str, flights: Flights, options: ImportOptions) -> str:
-    span = f"{farthest}: the flights span {extent[0] / 1000:,.0f} km by {extent[1] / 1000:,.0f} km"
+def _too_wide(extent: Sequence[float], cell: float, flags: str) -> str:
+    span = f"the flights span {extent[0] / 1000:,.0f} km by {extent[1] / 1000:,.0f} km"
     if not max(extent) <= limits.GRID_METRES:
         return f"{span}, more than the limit of {limits.GRID_METRES // 1000:,} km; check this position"
-    flags = f"--cell-size {round_up(max(extent) / 50):.0f}"
-    if (top := _top(flights)) > 20 * options.layer_height:
-        flags += f" --layer-height {round_up(top / 10):.0f}"
     return (
-        f"{span}, more than the limit of {limits.GRID_CELLS} cells of {options.cell_size:g} m a side; "
+        f"{span}, more than the limit of {limits.GRID_CELLS} cells of {cell:g} m a side; "
         f"if that is right, use larger sectors, such as {flags}"
     )
 
 
-def _layers(flights: Flights, options: ImportOptions) -> int:
-    """One more than the flights use, for rerouting."""
+def layered(grid: Grid, flights: Flights, metres: float) -> Grid:
+    """The grid with layers of this height: one more than the flights use, for rerouting."""
     top = _top(flights)
-    layers = int(top // options.layer_height) + 2
+    layers = int(top // metres) + 2
     if layers > limits.GRID_LAYERS:
         raise InputError(
             f"the flights reach {top:,.0f} m, more than the limit of {limits.GRID_LAYERS:,} layers of "
-            f"{options.layer_height:g} m; use --layer-height {round_up(top / 10):.0f}"
+            f"{metres:g} m; use --layer-height {round_up(top / 10):.0f}"
         )
-    return layers
+    return grid.replace(layers=layers, layer_metres=metres)
 
 
 def _top(flights: Flights) -> float:

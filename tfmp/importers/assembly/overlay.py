@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, timedelta, tzinfo
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +11,9 @@ import shapely
 from tfmp.airspace.projection import to_degrees, to_metres
 from tfmp.importers.assembly.timeline import Timeline
 from tfmp.importers.notes import Notes, counted, listed
-from tfmp.importers.values.times import DAY
+from tfmp.importers.values.times import DAY, at
 from tfmp.importers.zones.areas import GeoZone, Volume
-from tfmp.importers.zones.periods import Period
+from tfmp.importers.zones.periods import Daily, Period
 from tfmp.model import Grid, Zone
 from tfmp.model.limits import LAST_STEP
 
@@ -22,6 +22,8 @@ _PIECE_DEGREES = 0.05
 # A zone over more of the grid than this would ground nearly everything.
 LARGE_SHARE = 0.5
 
+Windows = tuple[tuple[int, int], ...]
+
 
 class Candidate(NamedTuple):
     """A zone that lies over the grid while there is traffic. It has a part for each range of heights."""
@@ -29,7 +31,8 @@ class Candidate(NamedTuple):
     name: str
     identifier: str
     parts: tuple[Zone, ...]
-    restricts: bool
+    # Why it applies only if it is chosen.
+    why_open: str
     # Of the grid's area.
     share: float
 
@@ -52,24 +55,51 @@ def overlay(
     if (opening := first_opening(periods)) is not None:
         timeline = timeline.anchored(opening, notes)
     clocks = [time for period in periods for time in (period.start, period.end, *period.schedule) if time]
+    # The sun keeps no time zone.
+    clocks = [
+        time
+        for time in clocks
+        if not (isinstance(time, Daily) and {type(time.start), type(time.end)} == {str})
+    ]
     if timeline.zone is None and timeline.known != "elapsed" and any(time.zone for time in clocks):
         notes.assume(
             "the flights' times name no time zone, so they are taken as UTC beside zones' (--timezone)"
         )
     if timeline.zone and any(t.zone is None and getattr(t, "basis", "") != "elapsed" for t in clocks):
         notes.assume(f"zones' times that name no time zone are taken to be in {timeline.zone} (--timezone)")
-    candidates, idle, high = [], [], []
+    candidates, idle, high, stale = [], [], [], []
+    fences = []
     for zone, parts in over:
-        if (closed := windows(zone.periods, timeline)) is None:
+        if timeline.known == "dated" and windows([zone.validity], timeline) is None:
+            stale.append(zone.name)
+        elif (closed := windows(zone.periods, timeline)) is None:
             idle.append(zone.name)
+        elif zone.fence and not zone.why_open:
+            fences.append((zone, parts, closed))
+        elif zone.fence:
+            candidates += [
+                own._replace(why_open=zone.why_open) for own in _outside([(zone, parts, closed)], grid)
+            ]
         elif candidate := _candidate(zone, parts, closed, grid):
             candidates.append(candidate)
         else:
             high.append(zone.name)
-    for names, why in ((idle, "not in force while there is traffic"), (high, "above or below the grid")):
+    if fences:
+        candidates += _outside(fences, grid)
+    for names, why in (
+        (stale, "of a collection that is not valid on the traffic's date"),
+        (idle, "not in force while there is traffic"),
+        (high, "above or below the grid"),
+    ):
         if names:
             notes.assume(f"{counted(len(names), 'zone')} {why}, and so not applied: {listed(names)}")
     return candidates, timeline
+
+
+def over_grid(zones: Sequence[GeoZone], grid: Grid) -> list[GeoZone]:
+    """The no-fly zones that lie over a grid."""
+    frame = _Frame(grid)
+    return [zone for zone in zones if not zone.fence and any(map(frame.clip, zone.volumes))]
 
 
 def overhang(zones: Sequence[GeoZone], inner: Grid, outer: Grid) -> float:
@@ -86,7 +116,7 @@ def overhang(zones: Sequence[GeoZone], inner: Grid, outer: Grid) -> float:
 
 
 def _candidate(
-    zone: GeoZone, shapes: list[list[shapely.Polygon]], closed: tuple[tuple[int, int], ...], grid: Grid
+    zone: GeoZone, shapes: list[list[shapely.Polygon]], closed: Windows, grid: Grid
 ) -> Candidate | None:
     levels: dict[tuple[float, float | None], list[shapely.Polygon]] = {}
     for (_, floor, ceiling), polygons in zip(zone.volumes, shapes):
@@ -106,7 +136,29 @@ def _candidate(
         return None
     area = max(sum(polygon.area for polygon in polygons) for polygons in levels.values())
     share = min(1, area / (grid.size[0] * grid.size[1]))
-    return Candidate(zone.name, zone.identifier, parts, zone.restricts, share)
+    return Candidate(zone.name, zone.identifier, parts, zone.why_open, share)
+
+
+def _outside(
+    fences: list[tuple[GeoZone, list[list[shapely.Polygon]], Windows]], grid: Grid
+) -> list[Candidate]:
+    """The sectors that lie wholly outside all the fences, or above the highest."""
+    inside = shapely.union_all(
+        [polygon for _, parts, _ in fences for polygons in parts for polygon in polygons]
+    )
+    x, y = (axis.ravel() * grid.cell_metres for axis in np.meshgrid(range(grid.columns), range(grid.rows)))
+    cells = shapely.box(x, y, x + grid.cell_metres, y + grid.cell_metres)
+    shapely.prepare(inside)
+    # A little smaller, so that rounding cannot make them touch the sectors inside.
+    beyond = shapely.union_all(cells[~shapely.intersects(inside, cells)]).buffer(-0.2, join_style="mitre")
+    ceilings = [math.inf if v.ceiling is None else v.ceiling for zone, _, _ in fences for v in zone.volumes]
+    top = (
+        (max(ceilings) // grid.layer_metres + 1) * grid.layer_metres if max(ceilings) < math.inf else math.inf
+    )
+    first, _, closed = fences[0]
+    zone = first._replace(volumes=[Volume([], 0, None), Volume([], top, None)])
+    found = _candidate(zone, [_surfaces(beyond), [shapely.box(0, 0, *grid.size)]], closed, grid)
+    return [found._replace(share=0)] if found else []
 
 
 def _rings(polygon: shapely.Polygon) -> tuple:
@@ -181,7 +233,7 @@ def first_opening(periods: list[Period]) -> float | None:
     return min(openings, default=None)
 
 
-def windows(periods: list[Period], timeline: Timeline) -> tuple[tuple[int, int], ...] | None:
+def windows(periods: list[Period], timeline: Timeline) -> Windows | None:
     """The steps in which a zone is closed: () if always, None if never while there is traffic."""
     if not periods:
         return ()
@@ -211,12 +263,7 @@ def windows(periods: list[Period], timeline: Timeline) -> tuple[tuple[int, int],
 def _days(period: Period, begin: float, end: float, usual: tzinfo) -> Iterator[tuple[float, float]]:
     """Each stretch of a schedule about a span of time, all in seconds since 1970."""
     for daily in period.schedule:
-        today = datetime.fromtimestamp(begin, daily.zone or usual).replace(
-            hour=0, minute=0, second=0, microsecond=0
-        )
+        today = at(begin, daily.zone or usual).replace(hour=0, minute=0, second=0, microsecond=0)
         for days in range(-2, int((end - begin) // DAY) + 2):
             if (midnight := today + timedelta(days=days)).weekday() in daily.days:
-                opens, closes = (
-                    midnight + timedelta(seconds=seconds) for seconds in (daily.start, daily.end)
-                )
-                yield opens.timestamp(), closes.timestamp()
+                yield daily.on(midnight)

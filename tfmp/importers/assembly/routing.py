@@ -1,44 +1,41 @@
 """Turn each flight of a draft into a flight of the model."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import accumulate, pairwise, product
+from contextlib import suppress
+from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
+import shapely
 
-from tfmp.airspace.planner import BATTERY_MINUTES, Planner, Trip, UnflyableError, profile
+from tfmp.airspace.planner import BATTERY_MINUTES, Planner, Trip, UnflyableError, cruise_height, profile
 from tfmp.airspace.projection import to_metres
-from tfmp.airspace.routes import Visit, in_steps, merge, reenters
+from tfmp.airspace.routes import Visit, in_steps, merge
 from tfmp.importers.assembly.drafts import Draft
 from tfmp.importers.assembly.grid import round_up
+from tfmp.importers.assembly.vertiports import Vertiports
 from tfmp.importers.flights.traffic import Request
 from tfmp.importers.notes import Notes, Omission, counted, listed
 from tfmp.importers.options import ImportOptions
-from tfmp.importers.values.cells import Names
-from tfmp.model import CapacityChange, Flight, Grid, InputError
+from tfmp.model import CapacityChange, Flight, Grid, InputError, RouteOption, Zone
 from tfmp.model.geometry import Point, Waypoint
 
 NO_OPERATOR = "Unknown"
-# A dense track keeps the points at which it changes sector, and about this many more for drawing.
+# A dense track keeps the points at which it changes sector or turns, and about this many more.
 _DRAWN_POINTS = 20
 # Routes this many times as long as the flying itself mean that the sectors are too small for the step.
 _STRETCH = 1.5
-# Satellite fixes on one pad scatter by about this much.
-_SAME_SPOT_METRES = 25
-# Pads that the file names differently are one only if they all but coincide.
-_SAME_PAD_METRES = 1
 
 
 def route_visits(draft: Draft, options: ImportOptions, notes: Notes) -> list[Flight]:
     """Flights whose sectors the file names."""
-    flights, step, looped, rounded = [], options.step, [], 0
+    flights, step, rounded = [], options.step, 0
     for name, request in draft.flights:
         sectors, stays = zip(*request.visits)
         spans = pairwise(accumulate(stays, initial=0.0))
-        route = in_steps(merge([Visit(sector, *span) for sector, span in zip(sectors, spans)]), step)
-        looped += [request.id] * (len(route) < len(sectors))
+        route = in_steps(merge([Visit(sector, *span) for sector, span in zip(sectors, spans)], 0), step)
         rounded += any(abs(stay / step - round(stay / step)) > 1e-3 for stay in stays)
         spare = None if request.holding is None else _step(request.holding, step)
         try:
@@ -54,12 +51,16 @@ def route_visits(draft: Draft, options: ImportOptions, notes: Notes) -> list[Fli
         notes.assume(f"the stays of {counted(rounded, 'flight')} are rounded to steps of {step:g} s (--step)")
     if options.battery is None and any(flight.max_airborne is None for flight in flights):
         notes.assume("flights given by sector may hold in the air without limit (--battery)")
-    _note_loops(looped, notes)
     return flights
 
 
 def route_on_grid(
-    draft: Draft, grid: Grid, changes: Sequence[CapacityChange], options: ImportOptions, notes: Notes
+    draft: Draft,
+    grid: Grid,
+    zones: Sequence[Zone],
+    changes: Sequence[CapacityChange],
+    options: ImportOptions,
+    notes: Notes,
 ) -> tuple[list[Flight], dict[str, Point]]:
     """Flights planned between their ends or cut along their paths, and their vertiports."""
     step, requests = options.step, [request for _, request in draft.flights]
@@ -69,39 +70,42 @@ def route_on_grid(
     paths = np.split(metres, list(accumulate(len(request.points) for request in requests))[:-1])
     vertiports = Vertiports()
     ends = _ends(requests, paths, vertiports)
-    flights, looped, enduring = [], [], 0
+    flights, lowered, enduring = [], [], 0
     for (name, request), path, (origin, destination) in zip(draft.flights, paths, ends):
+        labels = _labels(request, origin, destination, step)
         try:
-            labels = _labels(request, origin, destination, step)
             if not request.follows_path:
                 start, end = map(tuple, path.tolist())
                 trip = Trip(
                     start=start, end=end, height=round(request.height, 2), speed=request.speed, **labels
                 )
-                flights.append(planner.fly(trip))
-                continue
-            trajectory = _trajectory(request, path, grid)
-            option = (unlimited if options.battery is None else planner).follow(trajectory)
-            if options.battery is None:
-                # What was flown or drawn is evidence against a battery that was only assumed.
-                spare = _step(BATTERY_MINUTES * 60, step) - option.duration
-                option, enduring = (
-                    option.model_copy(update={"max_airborne": spare if spare >= 0 else None}),
-                    enduring + (spare < 0),
-                )
-            flights.append(Flight(**dict(option), **labels))
-            looped += [request.id] * reenters(trajectory, option.route, grid)
+                flight, lower = _planned(trip, planner, grid, bool(zones))
+            else:
+                follower = unlimited if options.battery is None else planner
+                option, lower = _followed(_trajectory(request, path, grid), follower, grid, zones)
+                if options.battery is None:
+                    # What was flown or drawn is evidence against a battery that was only assumed.
+                    spare = _step(BATTERY_MINUTES * 60, step) - option.duration
+                    option = option.model_copy(update={"max_airborne": spare if spare >= 0 else None})
+                    enduring += spare < 0
+                flight = Flight(**dict(option), **labels)
         except UnflyableError as error:
-            notes.left_out.append(
-                Omission(name, request.place, request.id, _with_remedy(str(error), request, grid, step))
-            )
+            reason = _with_remedy(str(error), request, grid, step)
+            notes.left_out.append(Omission(name, request.place, request.id, reason))
+        else:
+            flights.append(flight)
+            lowered += [request.id] * lower
+    if lowered:
+        notes.assume(
+            f"{counted(len(lowered), 'flight')} flown in a lower layer, to pass under a zone: {listed(lowered, 4)} "
+            "(--layer-height)"
+        )
     if options.battery is None and enduring < len(flights):
         notes.assume(f"a battery lasts {BATTERY_MINUTES:g} min, holding included (--battery)")
     if enduring:
         notes.assume(
             f"{counted(enduring, 'flight')} longer than a drone's battery may hold without limit (--battery)"
         )
-    _note_loops(looped, notes)
     _note_stretch(flights, grid, step, notes)
     if vertiports.split:
         notes.assume(f"one name stands at several spots, which are numbered: {listed(vertiports.split)}")
@@ -111,9 +115,33 @@ def route_on_grid(
     return flights, {name: point for name, point in vertiports.positions.items() if name in used}
 
 
-def _ends(
-    requests: list[Request], paths: list[np.ndarray], vertiports: "Vertiports"
-) -> list[tuple[str, str]]:
+def _planned(trip: Trip, planner: Planner, grid: Grid, zoned: bool) -> tuple[Flight, bool]:
+    """The flight, and whether zones have pushed it into a lower layer."""
+    try:
+        return planner.fly(trip), False
+    except UnflyableError:
+        for layer in reversed(range(int(trip.height // grid.layer_metres) if zoned else 0)):
+            with suppress(UnflyableError):
+                return planner.fly(replace(trip, height=cruise_height(grid, layer))), True
+        raise
+
+
+def _followed(
+    trajectory: list[Waypoint], planner: Planner, grid: Grid, zones: Sequence[Zone]
+) -> tuple[RouteOption, bool]:
+    """A path that really passes under a zone, but in the layer that the zone closes, is put just below."""
+    try:
+        return planner.follow(trajectory), False
+    except UnflyableError:
+        top = max(point[3] for point in trajectory)
+        layer = int(top // grid.layer_metres)
+        if not layer or not any(top <= zone.floor_metres < (layer + 1) * grid.layer_metres for zone in zones):
+            raise
+        lower = cruise_height(grid, layer - 1)
+        return planner.follow([(t, x, y, min(z, lower)) for t, x, y, z in trajectory]), True
+
+
+def _ends(requests: list[Request], paths: list[np.ndarray], vertiports: Vertiports) -> list[tuple[str, str]]:
     """The vertiports of each flight. Named spots go first, so that an unnamed end takes their name."""
     spots = [(tuple(path[0].tolist()), request.origin) for request, path in zip(requests, paths)]
     spots += [(tuple(path[-1].tolist()), request.destination) for request, path in zip(requests, paths)]
@@ -136,6 +164,7 @@ def _labels(request: Request, origin: str, destination: str, step: float) -> dic
         "origin": origin,
         "destination": destination,
         "departure": _step(request.departure, step),
+        "priority": request.priority,
         "filed": None if request.filed is None else _step(request.filed, step),
     }
 
@@ -152,7 +181,10 @@ def _trajectory(request: Request, path: np.ndarray, grid: Grid) -> list[Waypoint
         cells = waypoints[:, 1:] // (grid.cell_metres, grid.cell_metres, grid.layer_metres)
         crossing = np.diff(cells, axis=0).any(axis=1)
         kept = np.append(crossing, True) | np.append(True, crossing)
-        kept[:: len(waypoints) // _DRAWN_POINTS] = True
+        kept[:: len(waypoints) // _DRAWN_POINTS] = kept[heights.argmax()] = True
+        numbered = shapely.linestrings(np.column_stack([path, np.arange(len(path))]))
+        corners = shapely.simplify(numbered, grid.cell_metres / 1000, preserve_topology=False)
+        kept[shapely.get_coordinates(corners, include_z=True)[:, 2].astype(int)] = True
         waypoints = waypoints[kept]
     return list(map(tuple, waypoints.tolist()))
 
@@ -165,14 +197,6 @@ def _with_remedy(reason: str, request: Request, grid: Grid, step: float) -> str:
     return f"{reason} (--battery)"
 
 
-def _note_loops(ids: list[str], notes: Notes) -> None:
-    if ids:
-        notes.assume(
-            f"{counted(len(ids), 'flight')} back in a sector already crossed; the time away counts as spent "
-            f"in that sector, and the sectors between are dropped: {listed(ids, 4)}"
-        )
-
-
 def _note_stretch(flights: list[Flight], grid: Grid, step: float, notes: Notes) -> None:
     flown = sum(flight.trajectory[-1][0] for flight in flights)
     stretch = sum(flight.duration for flight in flights) * step / max(flown, step * len(flights), 1)
@@ -183,35 +207,3 @@ def _note_stretch(flights: list[Flight], grid: Grid, step: float, notes: Notes) 
             "use a shorter --step, or larger sectors such as --cell-size "
             f"{round_up(grid.cell_metres * stretch):.0f}"
         )
-
-
-class Vertiports:
-    """Names the spots at which flights start and end."""
-
-    def __init__(self) -> None:
-        self.positions: dict[str, Point] = {}
-        # Names from the file that stand for several spots, and those that share a spot with another.
-        self.split: dict[str, None] = {}
-        self.merged: dict[str, None] = {}
-        self._names, self._unnamed = Names(), 0
-        self._near: dict[tuple[int, int], list[tuple[str, str]]] = defaultdict(list)
-
-    def at(self, point: Point, given: str) -> str:
-        """The vertiport at a point, for which the file may have `given` a name."""
-        x, y = (int(metres // _SAME_SPOT_METRES) for metres in point)
-        for cell in product((x, x - 1, x + 1), (y, y - 1, y + 1)):
-            for name, its_own in self._near.get(cell, ()):
-                differ = bool(given and its_own and given != its_own)
-                if math.dist(point, self.positions[name]) <= (
-                    _SAME_PAD_METRES if differ else _SAME_SPOT_METRES
-                ):
-                    if differ:
-                        self.merged[given] = None
-                    return name
-        self._unnamed += not given
-        name = self._names.distinct(given or f"Site {self._unnamed}")
-        if given and name != given:
-            self.split[given] = None
-        self.positions[name] = point
-        self._near[x, y].append((name, given))
-        return name

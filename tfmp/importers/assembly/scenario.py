@@ -1,26 +1,20 @@
 """The last stage: apply the chosen zones and route the flights."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from tfmp.airspace.places import places_on
 from tfmp.airspace.replanning import with_zones
-from tfmp.airspace.zones import closures, sectors_touched
+from tfmp.airspace.zones import closures
+from tfmp.importers.assembly.choosing import choose_zones, naming_zones
 from tfmp.importers.assembly.drafts import Draft
-from tfmp.importers.assembly.overlay import Candidate
 from tfmp.importers.assembly.routing import route_on_grid, route_visits
-from tfmp.importers.contents import Content, interpret, open_source
-from tfmp.importers.notes import Notes, Omission, counted, first_of, listed
+from tfmp.importers.notes import Notes, Omission, counted, first_of
 from tfmp.importers.options import ImportOptions
-from tfmp.io.files import read_bytes
-from tfmp.model import Capacity, Geometry, Grid, InputError, Scenario, Zone
+from tfmp.model import Capacity, Geometry, InputError, Scenario, Zone
 from tfmp.model.limits import MAX_DELAY_STEPS
 
 USUAL_CAPACITY = Capacity(sector=1, departure=2, arrival=2)
 USUAL_MAX_DELAY = 25.0
-_CLOSED = re.compile(r"(\w+), which is closed throughout")
 
 
 @dataclass(frozen=True)
@@ -31,10 +25,12 @@ class Imported:
     zones: tuple[Zone, ...]
     notes: Notes
 
-
-def read_file(path: str | Path, options: ImportOptions) -> Content:
-    """The first two stages, for a file on disk."""
-    return interpret(open_source(read_bytes(path), str(path)), options)
+    @property
+    def annotated(self) -> Scenario:
+        """The scenario with these notes in it, for a briefing to show."""
+        return self.scenario.replace(
+            notes=tuple(dict.fromkeys((*self.scenario.notes, *self.notes.for_readers())))
+        )
 
 
 def assemble(draft: Draft, options: ImportOptions) -> Imported:
@@ -46,7 +42,7 @@ def route(draft: Draft, options: ImportOptions) -> Imported:
     """The slow part of `assemble`, on which capacities and the maximum delay do not bear."""
     notes = Notes()
     notes.add(draft.notes)
-    chosen = _choose(draft, options, notes)
+    chosen = choose_zones(draft, options, notes)
     zones = tuple(part for candidate in chosen for part in candidate.parts)
     earlier = len(notes.left_out)
     if draft.base is None:
@@ -54,18 +50,21 @@ def route(draft: Draft, options: ImportOptions) -> Imported:
     else:
         scenario = _from_scenario(draft, draft.base, zones, options, notes)
     if zones and draft.grid:
-        notes.left_out[earlier:] = _naming_zones(notes.left_out[earlier:], zones, draft.grid)
+        notes.left_out[earlier:] = naming_zones(notes.left_out[earlier:], zones, draft.grid)
     if not scenario.flights and notes.left_out[earlier:]:
         widest = max(chosen, key=lambda candidate: candidate.share, default=None)
         hint = ""
         if widest and "closed" in notes.left_out[earlier].reason:
             hint = f". {widest.name!r} covers {widest.share:.0%} of the grid; leave it out with --skip-zone"
+            hint += ", or use a smaller --cell-size, as it closes each sector that it touches" * (
+                widest.share < 0.5
+            )
         raise InputError(f"no flight can be flown: {first_of(notes.left_out[earlier:])}{hint}")
     return Imported(scenario, zones, notes)
 
 
 def with_capacity(routed: Imported, draft: Draft, options: ImportOptions) -> Imported:
-    """The same flights with the user's capacities and maximum delay."""
+    """The same flights with the user's capacities, buffer and maximum delay."""
     scenario, notes = routed.scenario, Notes()
     notes.add(routed.notes)
     capacity, max_delay = scenario.capacity.replace(**options.capacity), scenario.max_delay
@@ -75,46 +74,16 @@ def with_capacity(routed: Imported, draft: Draft, options: ImportOptions) -> Imp
         notes.assume(
             f"no flight may arrive more than {max_delay * scenario.step_minutes:g} min late (--max-delay)"
         )
+    buffer = scenario.buffer if options.buffer is None else options.buffer
     if draft.base is None and len(options.capacity) < 3:
         notes.assume(
             f"in each step a sector holds {counted(capacity.sector, 'flight')}, and a vertiport allows "
             f"{counted(capacity.departure, 'departure')} and {counted(capacity.arrival, 'arrival')} "
             "(--capacity)"
         )
-    return Imported(scenario.replace(capacity=capacity, max_delay=max_delay), routed.zones, notes)
-
-
-def _choose(draft: Draft, options: ImportOptions, notes: Notes) -> list[Candidate]:
-    def keys(names: Sequence[str]) -> set[str]:
-        return {name.strip().casefold() for name in names} - {""}
-
-    known = keys([name for zone in draft.zones for name in (zone.name, zone.identifier)])
-    for name in (*(options.zone or ()), *options.skip_zone):
-        if not keys([name]) & known:
-            over = listed(candidate.name for candidate in draft.candidates) or "none"
-            raise InputError(f"no zone is called {name[:60]!r}; those over the flights are: {over}")
-    skipped = keys(options.skip_zone)
-    left = [zone for zone in draft.candidates if not keys([zone.name, zone.identifier]) & skipped]
-    if options.zone is not None:
-        wanted = keys(options.zone)
-        return [zone for zone in left if keys([zone.name, zone.identifier]) & wanted]
-    if advisory := [zone.name for zone in left if not zone.restricts]:
-        notes.assume(
-            f"{counted(len(advisory), 'zone')} marked NO_RESTRICTION, and so not applied: "
-            f"{listed(advisory)} (--zone)"
-        )
-    return [zone for zone in left if zone.restricts]
-
-
-def _naming_zones(left_out: list[Omission], zones: tuple[Zone, ...], grid: Grid) -> list[Omission]:
-    """Users know their zones, not our sectors."""
-    permanent = [zone for zone in zones if left_out and not zone.windows]
-    closer = {sector: zone.name for zone in permanent for sector in sectors_touched(zone, grid)}
-
-    def named(found: re.Match[str]) -> str:
-        return f"{found[0]} by the zone {closer[found[1]]!r}" if found[1] in closer else found[0]
-
-    return [item._replace(reason=_CLOSED.sub(named, item.reason)) for item in left_out]
+    return Imported(
+        scenario.replace(capacity=capacity, max_delay=max_delay, buffer=buffer), routed.zones, notes
+    )
 
 
 def _from_flights(draft: Draft, zones: tuple[Zone, ...], options: ImportOptions, notes: Notes) -> Scenario:
@@ -125,7 +94,7 @@ def _from_flights(draft: Draft, zones: tuple[Zone, ...], options: ImportOptions,
     if (grid := draft.grid) is None:
         return empty.replace(flights=route_visits(draft, options, notes))
     changes = closures(zones, grid)
-    flights, vertiports = route_on_grid(draft, grid, changes, options, notes)
+    flights, vertiports = route_on_grid(draft, grid, zones, changes, options, notes)
     geometry = Geometry(
         grid=grid,
         vertiports=vertiports,
@@ -140,7 +109,19 @@ def _from_scenario(
     draft: Draft, base: Scenario, zones: tuple[Zone, ...], options: ImportOptions, notes: Notes
 ) -> Scenario:
     usual = ImportOptions()
-    fixed = ("cell_size", "layer_height", "step", "speed", "height", "battery")
+    fixed = (
+        "cell_size",
+        "layer_height",
+        "step",
+        "speed",
+        "height",
+        "battery",
+        "repeat",
+        "since",
+        "until",
+        "fold",
+        "sample",
+    )
     if ignored := [
         f"--{key.replace('_', '-')}" for key in fixed if getattr(options, key) != getattr(usual, key)
     ]:

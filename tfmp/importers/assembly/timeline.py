@@ -5,17 +5,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, tzinfo
 
-from tfmp.importers import limits
-from tfmp.importers.flights.traffic import Request, Traffic
-from tfmp.importers.notes import Notes, counted
-from tfmp.importers.options import ImportOptions
-from tfmp.importers.values.times import DAY, Basis, Moment, parse_time, settle_dates
-from tfmp.model import InputError, Scenario
+import numpy as np
 
-# A filing longer before the first departure than this counts as known from the start.
+from tfmp.importers import limits
+from tfmp.importers.flights.selection import chosen, time_of_day
+from tfmp.importers.flights.traffic import Request, Traffic
+from tfmp.importers.notes import Notes, counted, listed, stem
+from tfmp.importers.options import ImportOptions
+from tfmp.importers.values.cells import is_number, number, words
+from tfmp.importers.values.times import DAY, Basis, Moment, at, given_time, parse_time
+from tfmp.model import InputError, Scenario
+from tfmp.model.limits import FLIGHTS
+
+# A filing longer before the first departure than this falls before step 0.
 _EARLIEST_FILING = 2 * 3600
 # Zones' schedules are followed for this long after the last departure.
 _AFTERMATH = 12 * 3600
+
+Flights = list[tuple[str, Request]]
 
 
 @dataclass(frozen=True)
@@ -31,10 +38,10 @@ class Timeline:
 
     @property
     def start_time(self) -> datetime | None:
-        """The clock time of step 0, if its date is known."""
-        if self.known != "dated":
+        """The clock time of step 0, if there is one. With no date it falls on 1 January 1970."""
+        if self.known == "elapsed":
             return None
-        start = datetime.fromtimestamp(self.origin, self.zone or UTC)
+        start = at(self.origin, self.zone)
         return start if self.zone else start.replace(tzinfo=None)
 
     def seconds(self, moment: Moment) -> float:
@@ -42,10 +49,7 @@ class Timeline:
         if moment.basis == "elapsed":
             return moment.seconds
         if moment.zone is None and self.zone:
-            return (
-                datetime.fromtimestamp(moment.seconds, UTC).replace(tzinfo=self.zone).timestamp()
-                - self.origin
-            )
+            return at(moment.seconds, UTC).replace(tzinfo=self.zone).timestamp() - self.origin
         return moment.seconds - self.origin
 
     def anchored(self, opening: float, notes: Notes) -> "Timeline":
@@ -55,7 +59,7 @@ class Timeline:
         zone = self.zone or UTC
         if self.known == "clock":
             opening = _on_day_of(opening, self.origin - _on_day_of(self.origin, 0, zone), zone)
-        when = datetime.fromtimestamp(opening, zone)
+        when = at(opening, zone)
         day = f"{when:%Y-%m-%d }" if when.year > 1970 else f"{when:%A }"
         notes.assume(
             f"the flights have no date, so they are taken to start on {day}at {when:%H:%M %Z}, "
@@ -67,7 +71,9 @@ class Timeline:
 def scenario_timeline(scenario: Scenario, options: ImportOptions, notes: Notes) -> Timeline:
     """The timeline of a finished scenario, which the user may put at another time."""
     own = scenario.geometry.start_time if scenario.geometry else None
-    start = _start(options, notes) or (parse_time(own.isoformat(), zone=options.tzinfo) if own else None)
+    start = _start(options, notes) or (
+        own and parse_time((own if own.year > 1970 else own.timetz()).isoformat(), zone=options.tzinfo)
+    )
     last = max((flight.departure for flight in scenario.flights), default=0) * scenario.step_seconds
     reach = min(last, limits.DAYS * DAY) + _AFTERMATH
     if start is None:
@@ -77,9 +83,18 @@ def scenario_timeline(scenario: Scenario, options: ImportOptions, notes: Notes) 
 
 def place_in_time(
     files: Sequence[tuple[str, Traffic]], options: ImportOptions, notes: Notes
-) -> tuple[Timeline, list[tuple[str, Request]]]:
+) -> tuple[Timeline, Flights]:
     """The timeline, and each flight with its file's name and its times in seconds after step 0."""
     start = _start(options, notes)
+    wishes = {name: _departure(text, options, notes) for name, text in options.depart.items()}
+    files = [part for name, traffic in files for part in _with_wishes(name, traffic, wishes)]
+    if wishes:
+        known_ids = listed(
+            request.id or stem(name) for name, traffic in files for request in traffic.requests
+        )
+        raise InputError(
+            f"--depart: no flight without a time is called {next(iter(wishes))[:40]!r}; there are {known_ids}"
+        )
     firsts = [first for _, traffic in files if (first := _first(traffic))]
     dated = [moment for moment in (start, *sorted(firsts, key=_placed)) if moment and moment.basis == "dated"]
     clocks = [moment for moment in (start, *firsts) if moment and moment.basis != "elapsed"]
@@ -96,21 +111,91 @@ def place_in_time(
         return clock.seconds(moment) + (zero if moment.basis == "elapsed" else 0)
 
     zero = absolute(start) if start else min(map(absolute, clocks), default=0)
-    flights = []
+    flights, waiting = [], 0
     for name, traffic in files:
         for request in traffic.requests:
-            untimed = math.isnan(request.departure)
+            waiting += (untimed := math.isnan(request.departure))
             leaves = zero if untimed else absolute(Moment(request.departure, traffic.basis, traffic.zone))
             filed = None if request.filed is None or untimed else leaves - (request.departure - request.filed)
             flights.append((name, replace(request, departure=leaves, filed=filed)))
-    return _from_step_zero(
-        flights, replace(clock, origin=zero), any(f.basis == "elapsed" for f in firsts), notes
+    if waiting:
+        when = f"at {options.start}" if options.start else "at the start"
+        notes.assume(
+            f"no departure is given for {counted(waiting, 'flight')}; each departs {when} (--start, --depart, --repeat)"
+        )
+    flights = _repeated(_selected(flights, clock, options, notes), options, notes)
+    return _from_step_zero(flights, replace(clock, origin=zero), any(f.basis == "elapsed" for f in firsts))
+
+
+def _departure(text: str, options: ImportOptions, notes: Notes) -> Moment:
+    if is_number(text) and 0 <= number(text) < limits.DAYS * 1440:
+        return Moment(number(text) * 60, "elapsed")
+    return given_time(text, "depart", options, notes)
+
+
+def _with_wishes(name: str, traffic: Traffic, wishes: dict[str, Moment]) -> list[tuple[str, Traffic]]:
+    """A flight whose departure the user gives becomes a file of its own. Its wish is taken from the others."""
+    if not wishes:
+        return [(name, traffic)]
+    parts, rest = [], []
+    for request in traffic.requests:
+        called = words(request.id or stem(name))
+        key = next((key for key in wishes if called in (words(key), words(stem(key)))), None)
+        if key is None or not math.isnan(request.departure):
+            rest.append(request)
+        else:
+            seconds, basis, zone = wishes.pop(key)
+            parts.append((name, Traffic([replace(request, departure=seconds)], basis, zone)))
+    return [*parts, (name, traffic._replace(requests=rest))]
+
+
+def _moved(request: Request, seconds: float) -> Request:
+    filed = None if request.filed is None else request.filed + seconds
+    return replace(request, departure=request.departure + seconds, filed=filed)
+
+
+def _selected(flights: Flights, clock: Timeline, options: ImportOptions, notes: Notes) -> Flights:
+    """Those of the user's period, folded into the hour of the first if they wish."""
+    departures = np.array([request.departure for _, request in flights])
+    kept = chosen(departures, clock.known, clock.zone, options, notes)
+    flights, departures = [flights[k] for k in kept], departures[kept]
+    if not options.fold:
+        if np.ptp(departures) > 2 * DAY:
+            notes.assume(
+                f"the departures span {np.ptp(departures) / DAY:.0f} days, so few flights may meet; "
+                "for one busy hour use --fold, or --since and --until"
+            )
+        return flights
+    minutes = time_of_day(departures, clock.known, clock.zone) % 3600
+    hour = (departures - minutes).min()
+    notes.assume(
+        "all hours and days are laid over the first hour, so a flight keeps only its minutes past the hour"
     )
+    return [
+        (name, _moved(request, hour + past - request.departure))
+        for (name, request), past in zip(flights, minutes.tolist())
+    ]
 
 
-def _from_step_zero(
-    flights: list[tuple[str, Request]], timeline: Timeline, counts_from_zero: bool, notes: Notes
-) -> tuple[Timeline, list[tuple[str, Request]]]:
+def _repeated(flights: Flights, options: ImportOptions, notes: Notes) -> Flights:
+    if options.repeat is None:
+        return flights
+    rounds = math.ceil(options.repeat_for / options.repeat - 1e-9)
+    if rounds * len(flights) > FLIGHTS:
+        raise InputError(
+            f"--repeat: that makes {rounds * len(flights):,} flights, more than the limit of {FLIGHTS:,}"
+        )
+    notes.assume(
+        f"each flight is flown every {options.repeat:g} min for {options.repeat_for:g} min (--repeat-for)"
+    )
+    return [
+        (name, replace(_moved(request, k * options.repeat * 60), id=request.id and f"{request.id} #{k + 1}"))
+        for name, request in flights
+        for k in range(rounds)
+    ]
+
+
+def _from_step_zero(flights: Flights, timeline: Timeline, counts_from_zero: bool) -> tuple[Timeline, Flights]:
     ends = [choose(flights, key=lambda flight: flight[1].departure) for choose in (min, max)]
     first, last = (request.departure for _, request in ends)
     first = min(first, timeline.origin) if counts_from_zero else first
@@ -121,22 +206,14 @@ def _from_step_zero(
     recent = [] if counts_from_zero else [filed for filed in filings if filed >= first - _EARLIEST_FILING]
     zero = timeline.origin if counts_from_zero else 0
     origin = zero + math.floor((min([first, *recent]) - zero) / timeline.step + 1e-6) * timeline.step
-    if early := sum(filed < origin for filed in filings):
-        notes.assume(f"{counted(early, 'flight')} filed before step 0, and so known from the start")
     for _, request in flights:
         request.departure -= origin
-        request.filed = None if request.filed is None or request.filed < origin else request.filed - origin
+        request.filed = None if request.filed is None else request.filed - origin
     return replace(timeline, origin=origin, reach=last - origin + _AFTERMATH), flights
 
 
 def _start(options: ImportOptions, notes: Notes) -> Moment | None:
-    if not options.start:
-        return None
-    month_first = settle_dates([options.start], options, notes).dates == "month-first"
-    try:
-        return parse_time(options.start.strip(), month_first, options.tzinfo)
-    except ValueError as error:
-        raise InputError(f"--start: {options.start[:40]!r} {error}") from None
+    return given_time(options.start, "start", options, notes) if options.start else None
 
 
 def _first(traffic: Traffic) -> Moment | None:
@@ -151,5 +228,5 @@ def _placed(moment: Moment) -> float:
 
 def _on_day_of(instant: float, seconds: float, zone: tzinfo) -> float:
     """The instant when clocks show `seconds` after midnight on the day of another."""
-    midnight = datetime.fromtimestamp(instant, zone).replace(hour=0, minute=0, second=0, microsecond=0)
+    midnight = at(instant, zone).replace(hour=0, minute=0, second=0, microsecond=0)
     return (midnight + timedelta(seconds=seconds)).timestamp()

@@ -6,75 +6,91 @@ import numpy as np
 
 from tfmp.airspace.planner import CRUISE_SPEED
 from tfmp.importers.flights.rows import Rows
-from tfmp.importers.notes import Notes, counted
-from tfmp.importers.options import ImportOptions
-from tfmp.importers.values.cells import GROUND_WORDS, SEA_WORDS, words
+from tfmp.importers.flights.units import height_scale
+from tfmp.importers.notes import counted
+from tfmp.importers.values.cells import GROUND_WORDS, SEA_WORDS, unit_in, words
 from tfmp.model import InputError
 
 USUAL_HEIGHT = 50.0
 # Drones keep under 120 m, so traffic that is never lower than this was probably measured from the sea.
 _SUSPECT_HEIGHT = 150
+# Heights within this many metres are one level, as far as a satellite fix can tell.
+_LEVEL = 10
 _HIGHEST, _SLOWEST, _FASTEST = 30_000, 0.1, 1_000
 _OPENSKY_HEIGHTS = {"baroaltitude", "geoaltitude"}
 
 
-def read_heights(rows: Rows, from_take_off: bool) -> np.ndarray:
+def read_heights(rows: Rows, from_take_off: bool, speed: float = 0) -> np.ndarray:
     """Metres above the ground, NaN where none is given. A track may show the ground `from_take_off`."""
     if "height" not in rows.columns:
         return np.full(len(rows), np.nan)
     header = words(rows.header("height"))
     others = {"".join(words(name)) for name in rows.table.header}
     usual, why, at_sea = "m", "", "".join(header) in _OPENSKY_HEIGHTS
-    if "groundspeed" in others and others & {"icao24", "callsign", "verticalrate"}:
+    if "groundspeed" in others and others & {"icao24", "verticalrate"}:
         usual, why, at_sea = "ft", ", as the traffic library writes it", True
     elif {"utc", "callsign", "position", "direction"} <= others:
         usual, why, at_sea = "ft", ", as Flightradar24 writes it", True
     elif header == ("flight", "level"):
         usual, at_sea = "FL", True
     heights = rows.measures("height", "height", usual, why)
+    first = next(filter(None, rows.table.cells(rows.columns["height"], 100)), "")
+    if usual == "m" and not (rows.unit("height", "height") or unit_in(first, "height")):
+        heights *= height_scale(heights, speed, rows.mavlink, rows.label("height"), rows.notes)
     rows.reject(np.abs(heights) > _HIGHEST, "height", f"is more than {_HIGHEST // 1000} km")
     heights[list(rows.faults)] = np.nan
-    marks = set(header) | set(words(next(filter(None, rows.cells("height")), "")))
+    marks = set(header) | set(words(first))
     datum = "sea" if marks & (SEA_WORDS | {"baro"}) else "ground" if marks & GROUND_WORDS else None
-    if datum is None and (at_sea or header[:1] in (("height",), ("hauteur",))):
-        datum = "sea" if at_sea else "ground" if rows.options.ground is None else None
-    ground = ground_level(heights, datum, from_take_off, rows.label("height"), rows.options, rows.notes)
+    if datum is None and (at_sea or (rows.mavlink and header == ("alt",))):
+        datum = "sea"
+    elif datum is None and header[:1] in (("height",), ("hauteur",)) and rows.options.ground is None:
+        datum = "ground"
+    heights = above_ground(heights, datum, from_take_off, rows.label("height"), rows)
     if not from_take_off:
-        rows.reject(heights < ground, "height", "is below the ground")
-    return np.maximum(heights - ground, 0)
+        rows.reject(heights < 0, "height", "is below the ground")
+    return np.maximum(heights, 0)
 
 
-def ground_level(
-    heights: np.ndarray,
-    datum: str | None,
-    from_take_off: bool,
-    label: str,
-    options: ImportOptions,
-    notes: Notes,
-) -> float:
-    """What to take off these heights to have them above the ground."""
-    if datum == "ground" or np.isnan(heights).all():
-        return 0
-    if options.ground is not None:
-        return options.ground
-    lowest = float(np.nanmin(heights))
+def above_ground(
+    heights: np.ndarray, datum: str | None, from_take_off: bool, label: str, rows: Rows
+) -> np.ndarray:
+    """Heights that are measured from a `datum` of 'ground' or 'sea', or from either."""
+    ground, notes = rows.options.ground, rows.notes
+    if (datum := rows.options.reference or datum) == "ground" or np.isnan(heights).all():
+        return heights
+    lowest, top = float(np.nanmin(heights)), float(np.nanmax(heights))
     if datum is None:
-        doubt = f", though none is under {lowest:.0f} m" if lowest > _SUSPECT_HEIGHT else ""
-        notes.assume(
-            f"{label} is taken as above the ground{doubt}; if it is above sea level, give the ground's level "
-            "with --ground"
-        )
-        return 0
+        if ground is None:
+            at_sea = from_take_off and lowest > _SUSPECT_HEIGHT and _LEVEL < top - lowest <= _SUSPECT_HEIGHT
+        else:
+            # Beside zones, the ground's level may have been given for them alone.
+            likely = top > _SUSPECT_HEIGHT or (from_take_off and lowest < ground + _LEVEL < top)
+            at_sea = top > ground and (not rows.beside_zones or (likely and lowest > ground - 2 * _LEVEL))
+        if not at_sea:
+            doubt = f", though none is under {lowest:.0f} m" if lowest > _SUSPECT_HEIGHT else ""
+            notes.assume(
+                f"{label} is taken as above the ground{doubt}; if it is above sea level, use --reference sea "
+                "and --ground"
+            )
+            return heights
+        notes.assume(f"{label} runs from {lowest:.0f} m up, so it is taken as above sea level (--reference)")
+    if ground is not None:
+        return heights - ground
     if not from_take_off:
         raise InputError(
             f"{notes.file}: {label} is above sea level, but sectors stand on the ground; "
             "give the ground's level in metres with --ground"
         )
+    if top - lowest < _LEVEL / 2:
+        notes.assume(
+            f"{label} stays at {top:.0f} m above sea level, which does not show the ground (--ground)"
+        )
+        return np.full_like(heights, np.nan)
     notes.assume(
         f"{label} is above sea level; the ground is taken to be at the lowest point, {lowest:.0f} m "
         "(--ground)"
     )
-    return lowest
+    return heights - lowest
 
 
 def read_speeds(rows: Rows) -> np.ndarray:

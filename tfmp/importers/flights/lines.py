@@ -4,12 +4,13 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from tfmp.importers.flights.cruise import filled, ground_level, read_heights, read_speeds
-from tfmp.importers.flights.positions import check_order, off_earth
+from tfmp.importers.flights.cruise import above_ground, filled, read_heights, read_speeds
+from tfmp.importers.flights.positions import NOTATIONS, find_notation, is_swapped, off_earth
 from tfmp.importers.flights.rows import Rows
-from tfmp.importers.flights.tracks import interpolated
+from tfmp.importers.flights.tracks import interpolated, paces
 from tfmp.importers.flights.traffic import Labels, Traffic, no_times
-from tfmp.importers.notes import counted
+from tfmp.importers.flights.units import time_scale
+from tfmp.importers.notes import stem
 from tfmp.importers.options import UNITS
 from tfmp.importers.values.coordinates import are_projected, unproject
 from tfmp.importers.values.times import Times, across_midnight, read_times
@@ -21,7 +22,7 @@ def read_lines(rows: Rows) -> Traffic:
     points, heights = _positions(rows), _heights(rows)
     role = rows.first_of("departure", "time")
     departures = rows.times(role, "min", required=False) if role else no_times(rows)
-    departures, seconds = _with_point_times(rows, departures)
+    departures, seconds = _with_point_times(rows, points, departures)
     departures = across_midnight(departures, "the departures", rows.notes)
     ids, labels = rows.names(rows.first_of("id", "aircraft")), Labels(rows, departures)
     given_speeds, given_levels = read_speeds(rows), read_heights(rows, from_take_off=False)
@@ -30,12 +31,13 @@ def read_lines(rows: Rows) -> Traffic:
     speeds = dict(zip(untimed, filled(given_speeds[untimed], "speed", rows)))
     flat = [k for k in good if heights[k] is None]
     levels = dict(zip(flat, filled(given_levels[flat], "height", rows)))
-    if missing := int(np.isnan(departures.seconds[good]).sum()):
-        when = f"at {rows.options.start}" if rows.options.start else "at the start"
-        rows.notes.assume(f"no time is given for {counted(missing, 'line')}; each departs {when} (--start)")
     requests = []
     for k in good:
-        request = labels.request(ids[k], [k], float(departures.seconds[k]))
+        request = labels.request(
+            ids[k] or stem(rows.notes.file) * (len(paths) == 1 and bool(paths[0].times)),
+            [k],
+            float(departures.seconds[k]),
+        )
         request.points, request.follows_path = points[k], True
         request.heights, request.seconds = heights[k], seconds.get(k)
         request.speed, request.height = speeds.get(k, 0), levels.get(k, 0)
@@ -47,12 +49,13 @@ def _positions(rows: Rows) -> list[np.ndarray]:
     """Rows of latitude and longitude for each line."""
     paths, options = rows.table.paths, rows.options
     written = np.concatenate([path.points[:, :2] for path in paths])
+    written = NOTATIONS[find_notation(written[:, ::-1], True, "the lines", rows)](written)
     if are_projected(written):
-        points = unproject(written, options.projected or paths[0].system, rows.notes.file)[:, ::-1]
+        points = unproject(written, options.projected or rows.table.system, rows.notes.file)[:, ::-1]
     else:
         order = "lat-lon" if options.coordinates == "lat-lon" else "lon-lat"
         points = written if order == "lat-lon" else written[:, ::-1]
-        check_order(points, order, options, rows.notes)
+        points = points[:, ::-1] if is_swapped(points, order, rows) else points
     lines = np.split(points, list(accumulate(len(path.points) for path in paths))[:-1])
     for k, line in enumerate(lines):
         if off_earth(line).any():
@@ -62,21 +65,32 @@ def _positions(rows: Rows) -> list[np.ndarray]:
 
 def _heights(rows: Rows) -> list[np.ndarray | None]:
     """Metres above the ground at each point; None for a line drawn on the ground."""
-    paths, scale = rows.table.paths, UNITS["height"][rows.options.unit.get("height", "m")]
+    paths, label = rows.table.paths, "the height of the lines"
     raised = [k for k, path in enumerate(paths) if np.nan_to_num(path.points[:, 2]).any()]
     heights: list[np.ndarray | None] = [None] * len(paths)
     for datum in dict.fromkeys(paths[k].datum for k in raised):
+        if datum == "clamped" and not rows.options.reference:
+            rows.notes.assume(
+                "with no altitudeMode, KML clamps a line to the ground, so its heights are not used; "
+                "to use them, give --reference ground or sea"
+            )
+            continue
+        # A format that says what heights are measured from also fixes them in metres.
+        scale = 1 if datum else UNITS["height"][rows.options.unit.get("height", "m")]
         own = {
             k: np.clip(paths[k].points[:, 2], -1e6, 1e6) * scale for k in raised if paths[k].datum == datum
         }
-        every = np.concatenate(list(own.values()))
-        ground = ground_level(every, datum, True, "the height of the lines", rows.options, rows.notes)
         for k, line in own.items():
-            heights[k] = interpolated(np.maximum(line - ground, 0), np.arange(len(line)))
+            line[~paths[k].points[:, :2].any(axis=1)] = np.nan
+        every = above_ground(np.concatenate(list(own.values())), datum, True, label, rows)
+        for k, line in zip(own, np.split(every, list(accumulate(map(len, own.values())))[:-1])):
+            heights[k] = interpolated(np.maximum(line, 0), np.arange(len(line)))
     return heights
 
 
-def _with_point_times(rows: Rows, departures: Times) -> tuple[Times, dict[int, np.ndarray]]:
+def _with_point_times(
+    rows: Rows, points: list[np.ndarray], departures: Times
+) -> tuple[Times, dict[int, np.ndarray]]:
     """The departures, and the seconds since departure at each point of the lines that are timed."""
     paths = rows.table.paths
     cells = [text for path in paths for text in path.times]
@@ -85,13 +99,20 @@ def _with_point_times(rows: Rows, departures: Times) -> tuple[Times, dict[int, n
     label = "the points' times"
     times = read_times(cells, label, rows.options.unit.get("time"), "s", rows.options, rows.notes)
     times = across_midnight(times, label, rows.notes)
+    spans = list(pairwise(accumulate((len(path.times) for path in paths), initial=0)))
+    if times.basis == "elapsed" and "time" not in rows.options.unit:
+        timed = [(line, times.seconds[a:b]) for line, (a, b) in zip(points, spans) if b > a][:100]
+        times = times._replace(seconds=times.seconds * time_scale(*paces(timed), label, rows.notes))
     stated = not np.isnan(departures.seconds).all()
     # Plain numbers beside a departure count from it.
     offsets = stated and times.basis == "elapsed"
     comparable = offsets or not stated or departures.basis == times.basis
     starts, seconds = departures.seconds.copy(), {}
-    for k, (first, last) in enumerate(pairwise(accumulate((len(path.times) for path in paths), initial=0))):
+    for k, (first, last) in enumerate(spans):
         own = times.seconds[first:last]
+        if 1 < (known := ~np.isnan(own)).sum() < len(own) and not times.faults.keys() & cells[first:last]:
+            rows.notes.assume("a point with no time is given one between those of its neighbours")
+            own = np.interp(np.arange(len(own)), np.flatnonzero(known), own[known])
         if first == last:
             if not comparable and not np.isnan(starts[k]):
                 rows.faults.setdefault(k, "its departure is not written as the other lines' times are")

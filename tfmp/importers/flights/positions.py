@@ -1,13 +1,14 @@
 """Columns of positions: which number is the latitude, and whether they are degrees at all."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from tfmp.airspace.places import nearest_town
 from tfmp.importers.flights.rows import Rows
-from tfmp.importers.notes import Notes
-from tfmp.importers.options import ImportOptions, Role
+from tfmp.importers.options import Role
+from tfmp.importers.values.cells import words
 from tfmp.importers.values.coordinates import angle, are_projected, pair, stated_order, unproject
 from tfmp.model import InputError
 
@@ -21,17 +22,37 @@ _OTHER = {"lat-lon": "lon-lat", "lon-lat": "lat-lon"}
 _WORDED = {"lat-lon": "latitude, longitude", "lon-lat": "longitude, latitude"}
 # Traffic this close to a town lies where it should.
 _NEAR_METRES = 20_000
+# Traffic this far from any town lies where hardly anyone flies.
+_NOWHERE_METRES = 150_000
+# Web Mercator ends just short of this many metres.
+_LARGEST_PROJECTED = 2.1e7
+NOTATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "degrees": lambda values: values,
+    "radians": lambda values: (np.degrees(values) + 180) % 360 - 180,
+    "e7": lambda values: values / 1e7,
+    "e6": lambda values: values / 1e6,
+    "ddmm": lambda values: np.trunc(values / 100) + np.fmod(values, 100) / 60,
+}
+_NOTATION_NAMES = {
+    "radians": "radians",
+    "e7": "degrees times 10^7",
+    "e6": "degrees times 10^6",
+    "ddmm": "degrees and minutes run together",
+}
 
 
 def read_positions(rows: Rows, *ends: Roles) -> tuple[list[np.ndarray], list[Role]]:
     """Rows of latitude and longitude for each end, and the role that each was read from."""
     read = [_as_written(rows, *end) for end in ends]
-    written = np.concatenate([points for points, _, _ in read])
-    orders = [order for _, order, _ in read]
-    options, notes = rows.options, rows.notes
-    if are_projected(written):
+    orders, options = [order for _, order, _ in read], rows.options
+    grid_like = {"x", "y", "easting", "northing"} & set(words(rows.header(read[0][2])))
+    written = np.concatenate([points[:, ::-1] if order == "lon-lat" else points for points, order, _ in read])
+    notation = find_notation(written, not grid_like, rows.label(read[0][2]), rows)
+    read = [(NOTATIONS[notation](points), order, role) for points, order, role in read]
+    if are_projected(NOTATIONS[notation](written)):
         east_first = [points[:, ::-1] if order == "lat-lon" else points for points, order, _ in read]
-        found = [unproject(points, options.projected, notes.file)[:, ::-1] for points in east_first]
+        system = options.projected or rows.table.system
+        found = [unproject(points, system, rows.notes.file)[:, ::-1] for points in east_first]
     else:
         if options.coordinates in _OTHER:
             orders = [options.coordinates] * len(read)
@@ -43,14 +64,15 @@ def read_positions(rows: Rows, *ends: Roles) -> tuple[list[np.ndarray], list[Rol
         found = [
             points if order == "lat-lon" else points[:, ::-1] for (points, _, _), order in zip(read, orders)
         ]
-        if all(order for _, order, _ in read):
-            check_order(np.concatenate(found), str(orders[0]), options, notes)
+        if all(order for _, order, _ in read) and is_swapped(np.concatenate(found), str(orders[0]), rows):
+            found = [points[:, ::-1] for points in found]
     for points, (_, _, role) in zip(found, read):
         for k in np.flatnonzero(off_earth(points) & ~np.isnan(points).any(axis=1)).tolist():
             rows.faults.setdefault(
                 k, f"latitude {points[k, 0]:g}, longitude {points[k, 1]:g} is not on Earth"
             )
-        if np.abs(_middle(points)).max() > 1:
+        # A track only loses its points with no fix.
+        if len(ends) > 1 and np.abs(_middle(points)).max() > 1:
             rows.reject(
                 (points == 0).all(axis=1), role, "is part of the position 0, 0, which stands for none"
             )
@@ -62,19 +84,78 @@ def off_earth(points: np.ndarray) -> np.ndarray:
     return ~(np.abs(points) <= (90, 180)).all(axis=1)
 
 
-def check_order(points: np.ndarray, order: str, options: ImportOptions, notes: Notes) -> None:
-    """Refuse or query rows of latitude and longitude that make more sense swapped."""
-    middle = _middle(points)
-    if 90 < abs(middle[0]) <= 180 and abs(middle[1]) <= 90:
-        raise InputError(
-            f"{notes.file}: a latitude of {middle[0]:g} is impossible, so latitude and longitude "
-            f"seem swapped; use --coordinates {_OTHER[order]}"
-        )
-    if options.coordinates not in _OTHER and (town := _better_swapped(middle)):
-        notes.assume(
-            f"latitude and longitude may be swapped: as read, the flights are far from any town, and swapped "
-            f"they are at {town}; if so, use --coordinates {_OTHER[order]}"
-        )
+def is_swapped(points: np.ndarray, order: str, rows: Rows) -> bool:
+    """Whether rows of latitude and longitude make sense only the other way round. A doubt is noted."""
+    middle, notes = _middle(points), rows.notes
+    impossible = 90 < abs(middle[0]) <= 180 and abs(middle[1]) <= 90
+    if rows.options.coordinates in _OTHER or rows.table.system:
+        if impossible:
+            raise InputError(
+                f"{notes.file}: a latitude of {middle[0]:g} is impossible, so latitude and longitude "
+                f"seem swapped; use --coordinates {_OTHER[order]}"
+            )
+        return False
+    if impossible:
+        why = f"a latitude of {middle[0]:g} is impossible"
+    elif town := _better_swapped(middle):
+        metres = nearest_town(*middle)[1]
+        why = f"as written the flights are {metres / 1000:,.0f} km from any town, and swapped they are at {town}"
+        if metres < _NOWHERE_METRES:
+            notes.assume(
+                f"latitude and longitude may be swapped: {why}; if so, use --coordinates {_OTHER[order]}"
+            )
+            return False
+    else:
+        return False
+    notes.assume(f"latitude and longitude are taken as swapped: {why}; if not, use --coordinates {order}")
+    return True
+
+
+def find_notation(points: np.ndarray, may_be_angles: bool, label: str, rows: Rows) -> str:
+    """The key in `NOTATIONS` of how some rows of latitude and longitude are written."""
+    given = rows.options.coordinates
+    notation = given if given in NOTATIONS else "degrees"
+    known = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
+    if (
+        len(known)
+        and may_be_angles
+        and not (given in NOTATIONS or rows.options.projected or rows.table.system)
+    ):
+        possible = _possible(known, "rad" in label.lower())
+        towns = {name: nearest_town(*_middle(NOTATIONS[name](known))) for name in possible}
+        near = [name for name in possible if towns[name][1] < _NOWHERE_METRES]
+        fitting = near or [name for name in possible if name != "ddmm"]
+        example = "positions such as {:.10g}, {:.10g}".format(*known[0])
+        if len(fitting) > 1 or (fitting == ["radians"] and not near and "rad" not in label.lower()):
+            raise InputError(
+                f"{rows.notes.file}: {label}: {example} make no sense as degrees, and may be "
+                f"{' or '.join(_NOTATION_NAMES[name] for name in fitting)}; say so with --coordinates "
+                f"{' or '.join(fitting)}, or else degrees"
+            )
+        if fitting:
+            town, metres = towns[notation := fitting[0]]
+            rows.notes.assume(
+                f"{example} are read as {_NOTATION_NAMES[notation]}, which is {metres / 1000:,.0f} km "
+                f"from {town} (--coordinates)"
+            )
+    rows.mavlink = notation == "e7"
+    return notation
+
+
+def _possible(points: np.ndarray, says_radians: bool) -> list[str]:
+    """The notations that some positions may be in, if degrees make no sense."""
+    size, spread = np.abs(_middle(points)), np.abs(points - _middle(points)).max(axis=1)
+    names = []
+    # Read as degrees, radians put every flight within a few hundred metres, in the Gulf of Guinea.
+    if (size <= (math.pi / 2, math.tau)).all() and (
+        says_radians or (size.max() > 0.02 and np.median(spread) < 0.003)
+    ):
+        names = ["radians"]
+    elif size.max() > _LARGEST_PROJECTED and not (points % 1).any():
+        names = ["e7", "e6"]
+    elif size.max() > 360 and (np.abs(points) % 100 < 60).all() and np.median(spread) < 100:
+        names = ["ddmm"]
+    return [name for name in names if not off_earth(NOTATIONS[name](_middle(points)[None]))[0]]
 
 
 def _as_written(
@@ -86,7 +167,7 @@ def _as_written(
     role = rows.first_of(*cells)
     if role is None or rows.first_of(latitude, longitude):
         left, right = sorted((rows.require(latitude), rows.require(longitude)), key=rows.columns.__getitem__)
-        points = np.column_stack([rows.parse(side, angle, math.nan, required=True) for side in (left, right)])
+        points = np.column_stack([rows.numbers(side, angle, required=True) for side in (left, right)])
         return points, "lat-lon" if left == latitude else "lon-lat", latitude
     points = np.array(rows.parse(role, pair, (math.nan, math.nan), required=True))
     readable = np.flatnonzero(~np.isnan(points[:, 0]))
@@ -135,5 +216,5 @@ def _better_swapped(middle: np.ndarray) -> str | None:
 
 def _middle(points: np.ndarray) -> np.ndarray:
     """A position amid the others. It is one of them, so it is right across the date line too."""
-    known = points[np.isfinite(points).all(axis=1)]
+    known = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
     return known[known[:, 0].argsort()[len(known) // 2]] if len(known) else np.zeros(2)

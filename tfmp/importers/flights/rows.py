@@ -9,10 +9,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from tfmp.importers.notes import Notes, listed
+from tfmp.importers.notes import Notes, counted, listed
 from tfmp.importers.options import UNITS, ImportOptions, Quantity, Role
 from tfmp.importers.sources.tables import Table
-from tfmp.importers.values.cells import is_missing, is_number, measure, unit_in, words
+from tfmp.importers.values.cells import is_missing, is_number, measure, number, unit_in, words
 from tfmp.importers.values.columns import recognise, roles_in
 from tfmp.importers.values.coordinates import pair
 from tfmp.importers.values.times import CLOCK, Times, parse_time, read_times, settle_dates
@@ -32,25 +32,31 @@ _ARRIVING = {"arrivee", "arrival", "arr", "end", "fin", "landing", "atterrissage
 class Rows:
     """The values of a table by role. A row with a fault is reported once and then skipped."""
 
-    def __init__(self, table: Table, options: ImportOptions, notes: Notes) -> None:
-        self.table, self.notes = table, notes
+    def __init__(
+        self, table: Table, options: ImportOptions, notes: Notes, beside_zones: bool = False
+    ) -> None:
+        """`beside_zones` says that the options may be meant for zones, and not for this table."""
+        self.table, self.notes, self.beside_zones = table, notes, beside_zones
+        # Whether positions are degrees times 10^7, which goes with heights in millimetres.
+        self.mavlink = False
         self.columns = map_columns(table, options, notes.file)
         dated = (self.cells(role) for role in _DATED if role in self.columns)
         self.options = settle_dates(chain(*dated, *(path.times for path in table.paths)), options, notes)
-        self.faults: dict[int, str] = {}
-        width = len(table.header)
-        for k, row in enumerate(table.rows):
-            if len(row) > width and "".join(row[width:]).strip():
-                self.faults[k] = (
-                    f"has {len(row)} cells where the table has {width} columns; "
-                    "a cell that holds the separator needs quotation marks"
-                )
+        self.faults = {
+            k: f"has {cells} cells where the table has {len(table.header)} columns; "
+            "a cell that holds the separator needs quotation marks"
+            for k, cells in table.overlong.items()
+        }
         for role, column in self.columns.items():
             if role not in options.column and table.header.count(table.header[column]) > 1:
                 notes.assume(f"{table.label(column)} appears twice; the first is read (--column {role}=...)")
+            if errors := table.errors(column):
+                notes.assume(
+                    f"{table.label(column)}: {counted(len(errors), 'error')} such as {errors[0]} read as empty"
+                )
 
     def __len__(self) -> int:
-        return len(self.table.rows)
+        return len(self.table)
 
     def first_of(self, *roles: Role) -> Role | None:
         """The first of these roles that has a column."""
@@ -87,8 +93,9 @@ class Rows:
 
     def reject(self, wrong: np.ndarray, role: Role, cause: str) -> None:
         """Fault the marked rows for what they have in a role's column."""
+        cells = self.cells(role) if wrong.any() else []
         for k in np.flatnonzero(wrong).tolist():
-            self._fault(k, role, cause)
+            self._fault(k, role, cells[k], cause)
 
     def parse(self, role: Role, read: Callable[[str], T], nothing: T, required: bool = False) -> list[T]:
         """Each cell's value, or `nothing` where it is blank or `read` raises `ValueError`."""
@@ -99,8 +106,13 @@ class Rows:
             except ValueError as error:
                 values.append(nothing)
                 if required or not is_missing(text):
-                    self._fault(k, role, str(error))
+                    self._fault(k, role, text, str(error))
         return values
+
+    def numbers(self, role: Role, read: Callable[[str], float], required: bool = False) -> np.ndarray:
+        """As `parse`, with NaN for nothing. `read` must take a plain number as it stands."""
+        plain = self.table.plain_numbers(self.columns[role])
+        return np.array(self.parse(role, read, math.nan, required), float) if plain is None else plain
 
     def unit(self, role: Role, quantity: Quantity) -> str | None:
         """The unit that the user or the header gives."""
@@ -124,7 +136,10 @@ class Rows:
                 assumed.add(f"it names no unit, so it is read in {usual}{why} (--unit {quantity}=...)")
             return value * scales[own or stated or usual]
 
-        values = np.array(self.parse(role, read, math.nan), float)
+        if (values := self.table.plain_numbers(self.columns[role])) is None:
+            values = np.array(self.parse(role, read, math.nan), float)
+        else:
+            values *= read("1")
         for text in sorted(assumed):
             self.notes.assume(f"{self.label(role)}: {text}")
         return values
@@ -144,7 +159,7 @@ class Rows:
             if cells[k] in times.faults:
                 self.faults.setdefault(k, f"{self.label(role)}: {cells[k][:40]!r} {times.faults[cells[k]]}")
             elif required:
-                self._fault(k, role, "is not a time")
+                self._fault(k, role, cells[k], "is not a time")
         return times
 
     def report(self, ids: list[str]) -> list[int]:
@@ -153,9 +168,7 @@ class Rows:
             self.notes.omit(self.table.place(k), ids[k], reason)
         return [k for k in range(len(self)) if k not in self.faults]
 
-    def _fault(self, k: int, role: Role, cause: str) -> None:
-        row, column = self.table.rows[k], self.columns[role]
-        text = row[column].strip() if column < len(row) else ""
+    def _fault(self, k: int, role: Role, text: str, cause: str) -> None:
         self.faults.setdefault(
             k, f"{self.label(role)}: {text[:40]!r} {cause}" if text else f"{self.label(role)} is empty"
         )
@@ -164,7 +177,7 @@ class Rows:
 def map_columns(table: Table, options: ImportOptions, name: str) -> dict[Role, int]:
     """The column of each role: as the user says, else as the header suggests."""
     ranked = sorted(
-        (found[1], column, meant)
+        (found[1] + _demerit(meant, table, column), column, meant)
         for column, header in enumerate(table.header)
         if (found := recognise(header)) and (meant := _by_content(found[0], table, column))
     )
@@ -172,18 +185,29 @@ def map_columns(table: Table, options: ImportOptions, name: str) -> dict[Role, i
     mapping: dict[Role, int] = {}
     for _, column, role in ranked:
         free = role not in mapping and role not in options.column and column not in chosen.values()
-        if free and any(column < len(row) and row[column].strip() for row in table.rows):
+        if free and table.has_values(column):
             mapping[role] = column
     return dict(sorted((mapping | chosen).items(), key=lambda item: item[1]))
+
+
+def _demerit(role: Role, table: Table, column: int) -> int:
+    """A log's clock beats its stopwatch, and a height that is filled in beats one with a notice in it."""
+    if role not in ("time", "height"):
+        return 0
+    sample = [text for text in table.cells(column, 2_000) if not is_missing(text)]
+    if role == "height":
+        return 200 * (2 * sum(text.lstrip("-FL")[:1].isdigit() for text in sample) < min(len(table), 2_000))
+    stopwatch = all(is_number(text) and number(text) < 1e9 for text in sample[:5])
+    return 100 * stopwatch + 200 * (len(set(sample)) < 2)
 
 
 def _by_content(role: Role, table: Table, column: int) -> Role | None:
     """'Départ' and 'arrival' head places as often as times, and 'time' beside a sector may be a duration."""
     sample = [text for text in table.cells(column, 20) if text]
     header = set(words(table.header[column]))
-    if role == "departure" and header <= _PLACE_OR_TIME and sample and not any(map(_is_time, sample)):
+    if role == "departure" and header <= _PLACE_OR_TIME and sample and not any(map(is_time, sample)):
         return "origin" if all(_is_place(text) for text in sample) else role
-    if role == "destination" and header & _ARRIVING and any(map(_is_time, sample)):
+    if role == "destination" and header & _ARRIVING and any(map(is_time, sample)):
         return None
     if role == "time" and header & {"time", "temps"} and "entry" not in header:
         others = roles_in(table.header)
@@ -192,7 +216,8 @@ def _by_content(role: Role, table: Table, column: int) -> Role | None:
     return role
 
 
-def _is_time(text: str) -> bool:
+def is_time(text: str) -> bool:
+    """Whether a cell could be a time."""
     for month_first in (False, True):
         with suppress(ValueError):
             return bool(parse_time(text, month_first))
@@ -219,4 +244,4 @@ def describe_columns(table: Table) -> str:
     """The columns that there are, for messages."""
     if any(table.header):
         return f"its columns are {listed(table.header, 12)}"
-    return f"it has no header, and its first row is {listed(table.rows[0], 12)}"
+    return f"it has no header, and its first row is {listed(next(table.rows(), ()), 12)}"

@@ -6,33 +6,40 @@ import numpy as np
 
 from tfmp.importers.flights.cruise import filled, read_heights
 from tfmp.importers.flights.positions import POINT, read_positions
-from tfmp.importers.flights.rows import Rows
-from tfmp.importers.flights.traffic import Labels, Traffic
-from tfmp.importers.notes import counted
-from tfmp.importers.values.cells import words
+from tfmp.importers.flights.rows import Rows, is_time
+from tfmp.importers.flights.traffic import Labels, Traffic, no_times
+from tfmp.importers.flights.units import time_scale
+from tfmp.importers.notes import counted, stem
+from tfmp.importers.values.cells import number, words
+from tfmp.importers.values.coordinates import legs
 from tfmp.importers.values.times import across_midnight
 
 # A silence this long, and this many times the usual one, lies between two flights of one callsign.
 _GAP_SECONDS, _GAP_RATIO = 600, 10
+# The tracks that tell the units.
+_SAMPLE = 100
 
 
 def read_tracks(rows: Rows) -> Traffic:
     """The flights of a table of timed positions."""
     [points], _ = read_positions(rows, POINT)
+    ids, keys = _identify(rows)
+    if not rows.first_of("time", "departure", "date") and rows.first_of("sequence", "height"):
+        return _routes(rows, points, ids, keys)
     role = rows.require("time", "departure", "date")
     times = across_midnight(rows.times(role, "s"), rows.label(role), rows.notes)
-    heights = read_heights(rows, from_take_off=True)
-    ids, keys = _identify(rows)
-    labels = Labels(rows, times)
-    groups = defaultdict(list)
-    for k in rows.report(ids):
-        groups[keys[k]].append(k)
-    seconds, flights, splits = times.seconds, [], 0
-    for members in groups.values():
-        group = np.array(members)
-        # Position breaks ties in time, so that the order of the rows never matters.
-        group = group[np.lexsort((*points[group].T, seconds[group]))]
-        pieces = [group] if _names_flights(rows) else _split(group, seconds[group])
+    good = np.delete(np.arange(len(rows)), list(rows.faults))
+    tracks = _in_order(good, keys, times.seconds)
+    lengths, gaps, duration = paces([(points[track], times.seconds[track]) for track in tracks[:_SAMPLE]])
+    if times.basis == "elapsed" and not rows.unit(role, "time"):
+        scale = time_scale(lengths, gaps, duration, rows.label(role), rows.notes)
+        times, gaps = times._replace(seconds=times.seconds * scale), gaps * scale
+    speed = float(np.median(lengths[gaps > 0] / gaps[gaps > 0])) if gaps.any() else 0
+    heights = read_heights(rows, from_take_off=True, speed=speed)
+    labels, seconds, flights, splits = Labels(rows, times), times.seconds, [], 0
+    named = _names_flights(rows)
+    for group in _in_order(np.array(rows.report(ids), int), keys, seconds):
+        pieces = [group] if named else _split(group, seconds[group])
         splits += len(pieces) > 1
         for piece in pieces:
             if seconds[piece[-1]] > seconds[piece[0]]:
@@ -59,18 +66,62 @@ def read_tracks(rows: Rows) -> Traffic:
     return Traffic(requests, times.basis, times.zone)
 
 
+def paces(tracks: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray, float]:
+    """The metres and the times from each time stamp to the next, and the usual time that a track lasts."""
+    firsts = [np.unique(times, return_index=True) for _, times in tracks]
+    lengths = [legs(points[index]) for (points, _), (_, index) in zip(tracks, firsts)]
+    gaps = [np.diff(times) for times, _ in firsts]
+    usual = float(np.median([gap.sum() for gap in gaps] or [0]))
+    return np.concatenate([[], *lengths]), np.concatenate([[], *gaps]), usual
+
+
+def _in_order(good: np.ndarray, keys: np.ndarray, order: np.ndarray) -> list[np.ndarray]:
+    """The rows of each track. Equal times keep the file's order, or its reverse if it runs backwards."""
+    steps = np.diff(order[good])[np.diff(keys[good]) == 0]
+    if (steps < 0).any() and not (steps > 0).any():
+        good = good[::-1]
+    good = good[np.lexsort((order[good], keys[good]))]
+    return np.split(good, np.flatnonzero(np.diff(keys[good])) + 1) if len(good) else []
+
+
+def _routes(rows: Rows, points: np.ndarray, ids: list[str], keys: np.ndarray) -> Traffic:
+    """Points with no times are a plan, flown in the order of the rows."""
+    for column in set(range(len(rows.table.header))) - set(rows.columns.values()):
+        if all(":" in text and is_time(text) for text in rows.table.cells(column, 2)):
+            rows.require("time")
+    rows.notes.assume(
+        "no column holds times, so the points are waypoints, flown in order (--column time=...)"
+    )
+    order = rows.numbers("sequence", number, True) if "sequence" in rows.columns else np.arange(len(rows))
+    heights, speeds = read_heights(rows, from_take_off=True), rows.measures("speed", "speed", "m/s")
+    labels, requests = Labels(rows, no_times(rows)), []
+    routes = _in_order(np.array(rows.report(ids), int), keys, order)
+    tops = filled(np.array([np.fmax.reduce(heights[route]) for route in routes]), "height", rows)
+    cruising = np.where(speeds > 0.1, speeds, np.nan)
+    cruise = filled(np.array([np.fmax.reduce(cruising[route]) for route in routes]), "speed", rows)
+    for route, top, speed in zip(routes, tops, cruise):
+        request = labels.request(ids[route[0]], route.tolist(), np.nan)
+        if len(route) < 2:
+            rows.notes.omit(request.place, request.id, "a route needs two points")
+            continue
+        request.points, request.follows_path, request.height, request.speed = points[route], True, top, speed
+        request.heights = interpolated(heights[route], np.arange(len(route)))
+        requests.append(request)
+    return Traffic(requests, "elapsed", None)
+
+
 def interpolated(heights: np.ndarray, along: np.ndarray) -> np.ndarray | None:
     """Heights with their gaps filled in; None if there are only gaps."""
     known = ~np.isnan(heights)
     return np.where(known, heights, np.interp(along, along[known], heights[known])) if known.any() else None
 
 
-def _identify(rows: Rows) -> tuple[list[str], list[tuple[str, str]]]:
+def _identify(rows: Rows) -> tuple[list[str], np.ndarray]:
     """Each row's flight id, and the key that it shares with the other points of its track."""
     ids, aircraft = rows.names("id"), rows.names("aircraft")
     if not rows.first_of("id", "aircraft"):
-        rows.notes.assume("no column names the flight, so all points are one track (--column id=...)")
-        return ids, list(zip(ids, aircraft))
+        rows.notes.assume("no column names the flight, so the file is one flight (--column id=...)")
+        return [stem(rows.notes.file)] * len(rows), np.zeros(len(rows), int)
     # A transponder sends its callsign less often than its position.
     callsigns = defaultdict(set)
     for id, craft in set(zip(ids, aircraft)):
@@ -79,7 +130,8 @@ def _identify(rows: Rows) -> tuple[list[str], list[tuple[str, str]]]:
     only = {craft: min(names) for craft, names in callsigns.items() if len(names) == 1}
     ids = [id or only.get(craft, craft) for id, craft in zip(ids, aircraft)]
     rows.reject(np.array([not id for id in ids]), rows.require("id", "aircraft"), "names no flight")
-    return ids, list(zip(ids, aircraft))
+    keys: dict[tuple[str, str], int] = {}
+    return ids, np.array([keys.setdefault(key, len(keys)) for key in zip(ids, aircraft)])
 
 
 def _names_flights(rows: Rows) -> bool:

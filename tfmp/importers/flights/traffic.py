@@ -1,5 +1,6 @@
 """Flights as their file has them: degrees, metres and seconds, before any grid or step."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from typing import NamedTuple
@@ -7,8 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from tfmp.importers.flights.rows import Rows
-from tfmp.importers.values.cells import is_missing
+from tfmp.importers.notes import Notes, listed
+from tfmp.importers.values.cells import is_missing, is_number, number, words
 from tfmp.importers.values.times import DAY, Basis, Times
+from tfmp.model.limits import PRIORITY
+
+_LEVELS = dict.fromkeys(
+    ["normal", "normale", "standard", "routine", "low", "basse", "no", "non", "false", "faux"], 1.0
+)
+_LEVELS |= dict.fromkeys(
+    ["high", "haute", "urgent", "urgence", "medical", "emergency", "priority", "yes", "oui", "true", "vrai"],
+    5.0,
+)
 
 
 @dataclass
@@ -19,12 +30,15 @@ class Request:
     place: str
     departure: float
     filed: float | None = None
+    priority: float = 1
     operator: str = ""
     origin: str = ""
     destination: str = ""
     # Rows of latitude and longitude.
     points: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     follows_path: bool = False
+    # A mission's points are meant, so none is a bad fix.
+    planned: bool = False
     # For each point, where the file has them: metres above the ground, and seconds since departure.
     heights: np.ndarray | None = None
     seconds: np.ndarray | None = None
@@ -44,7 +58,7 @@ class Traffic(NamedTuple):
 
 
 class Labels:
-    """What any form may say of a flight besides its route: operator, the names of its ends, filing time."""
+    """What any form may say of a flight besides its route: operator, ends' names, filing time, priority."""
 
     def __init__(self, rows: Rows, departures: Times, used: tuple[str, ...] = ()) -> None:
         """`used` are the roles that hold positions, and so no names."""
@@ -53,6 +67,8 @@ class Labels:
         self._origins = rows.names(None if "origin" in used else "origin")
         self._destinations = rows.names(None if "destination" in used else "destination")
         self._filings = _filings(rows, departures)
+        self._priorities = _priorities(rows)
+        note_spellings(self._operators, "operators", rows.notes)
 
     def request(self, id: str, rows: list[int], departure: float) -> Request:
         """A flight of these rows, in the order flown, with no route yet."""
@@ -62,10 +78,45 @@ class Labels:
             place=self._table.place(min(rows)),
             departure=departure,
             filed=next((time for time in filed if not np.isnan(time)), None) if self._filings else None,
+            priority=max(self._priorities[k] for k in rows) or 1 if self._priorities else 1,
             operator=next(filter(None, (self._operators[k] for k in rows)), ""),
             origin=next(filter(None, (self._origins[k] for k in rows)), ""),
             destination=next(filter(None, (self._destinations[k] for k in reversed(rows))), ""),
         )
+
+
+def note_spellings(names: list[str], what: str, notes: Notes) -> None:
+    """Names that differ only in case, accents or spacing are more often a slip than two things."""
+    spellings = defaultdict(list)
+    for name in filter(None, dict.fromkeys(names)):
+        spellings["".join(words(name)) or name].append(name)
+    if alike := [name for group in spellings.values() if len(group) > 1 for name in group]:
+        notes.assume(f"{listed(alike)} are kept as different {what}; spell them alike if they are one")
+
+
+def _priorities(rows: Rows) -> list[float]:
+    """Each row's priority, or 0 if it gives none."""
+    if "priority" not in rows.columns:
+        return []
+
+    def read(text: str) -> float:
+        if level := _LEVELS.get("".join(words(text))):
+            if level > 1:
+                rows.notes.assume(
+                    f"{rows.label('priority')}: {text.lower()!r} counts as {level:g}, and others as 1"
+                )
+            return level
+        if not is_number(text) or not 0 < number(text) <= PRIORITY:
+            raise ValueError(
+                f"is not a priority: give a number above 0 and up to {PRIORITY:,}, where 1 is usual"
+            )
+        if number(text) != 1:
+            rows.notes.assume(
+                f"{rows.label('priority')}: a higher number goes first, and multiplies the cost of delay"
+            )
+        return number(text)
+
+    return rows.parse("priority", read, 0.0)
 
 
 def _filings(rows: Rows, departures: Times) -> list[float]:

@@ -5,8 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from tfmp.importers.flights.rows import Rows
-from tfmp.importers.flights.traffic import Labels, Traffic, no_times
-from tfmp.importers.notes import counted
+from tfmp.importers.flights.traffic import Labels, Traffic, no_times, note_spellings
 from tfmp.importers.values.cells import number
 from tfmp.importers.values.times import across_midnight
 
@@ -16,6 +15,7 @@ def read_visits(rows: Rows) -> Traffic:
     ids = _ids(rows)
     sectors = rows.names(rows.require("sector"))
     rows.reject(np.array([not sector for sector in sectors]), "sector", "is empty")
+    note_spellings(sectors, "sectors", rows.notes)
     stays = rows.measures(rows.require("minutes"), "time", "min")
     rows.reject(~((stays > 0) & (stays < 1e9)), "minutes", "is not a duration above 0")
     holding = rows.measures("holding", "time", "min")
@@ -47,10 +47,6 @@ def read_visits(rows: Rows) -> Traffic:
             limit = float(np.fmin.reduce(holding[members]))
             request.holding = None if np.isnan(limit) else limit
             requests.append(request)
-    if missing := sum(np.isnan(request.departure) for request in requests):
-        rows.notes.assume(
-            f"no departure is given for {counted(missing, 'flight')}; each departs at the start"
-        )
     return Traffic(requests, times.basis, times.zone)
 
 

@@ -1,82 +1,100 @@
-"""Gzip and zip, and the checks that refuse an oversized file before it is parsed."""
+"""Gzip and zip, to any mix and within one budget, so that a file past a limit is refused unparsed."""
 
 import gzip
 import io
 import lzma
 import zipfile
 import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import PurePosixPath
 
 from tfmp.importers import limits
+from tfmp.importers.limits import LimitError
+from tfmp.importers.sources.file import File
+from tfmp.importers.values.cells import clean
 from tfmp.model import InputError
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, RuntimeError)
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as .xlsx or CSV",
-    b"PAR1": "a Parquet file; save it as CSV",
-    b"%PDF": "a PDF document, not a table or a map file",
-    b"\x89PNG": "a picture, not a table or a map file",
-    b"\xff\xd8\xff": "a picture, not a table or a map file",
-    b"SQLite format": "a GeoPackage or a database; export it as GeoJSON or CSV",
-    b"\x00\x00\x27\x0a": "a shapefile; export it as GeoJSON",
-    b"\x80\x04\x95": "a Python pickle, which is never opened; save it as CSV",
-    b"\x80\x05\x95": "a Python pickle, which is never opened; save it as CSV",
-    b"\x1f\x8b": "packed more than twice; unpack it first",
-    b"PK\x03\x04": "packed more than twice; unpack it first",
-}
+# What a KMZ or a folder keeps beside its data, and the parts of a shapefile that are read with it.
+_BESIDE = (
+    ".png .jpg .jpeg .gif .svg .tif .tiff .dae .ds_store .db .ini .dbf .shx .prj .cpg .sbn .sbx .qix .qmd"
+)
 
 
-def unpack(data: bytes, name: str) -> bytes | zipfile.ZipFile:
-    """The content of a plain, gzipped or zipped file; or the archive, if it is an Excel workbook."""
+@contextmanager
+def unpacking(name: str) -> Iterator[None]:
+    """Turn an archive's faults into ours."""
     try:
-        for _ in range(2):
-            if data.startswith(b"\x1f\x8b"):
-                with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
-                    # Seeking measures it without holding it in memory.
-                    _check_size(packed.seek(limits.UNPACKED_BYTES + 1), name)
-                    packed.seek(0)
-                    data = packed.read()
-            elif data.startswith(b"PK\x03\x04"):
-                archive = _open_zip(data, name)
-                if "xl/workbook.xml" in archive.namelist():
-                    return archive
-                with archive.open(_only_member(archive, name)) as member:
-                    data = member.read(limits.UNPACKED_BYTES)
+        yield
     except InputError:
         raise
     except _DAMAGE:
         raise InputError(
             f"{name}: cannot be unpacked: it is damaged, cut short or protected by a password"
         ) from None
-    for mark, what in _OTHER_FORMATS.items():
-        if data.startswith(mark):
-            raise InputError(f"{name}: is {what}")
-    return data
 
 
-def _open_zip(data: bytes, name: str) -> zipfile.ZipFile:
-    if data.count(b"PK\x01\x02") > limits.ARCHIVE_MEMBERS:
-        raise InputError(f"{name}: holds more than the limit of {limits.ARCHIVE_MEMBERS:,} files")
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    # zipfile stops at a member's stated size, so an archive cannot understate it.
-    _check_size(sum(member.file_size for member in archive.infolist()), name)
-    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in archive.infolist()):
-        raise InputError(f"{name}: is packed by an unusual method; unpack it first")
-    return archive
+class Unpacker:
+    """Opens one upload. `is_whole` tells an archive that is a document, as a workbook is."""
+
+    def __init__(self, name: str, is_whole: Callable[[File], bool]) -> None:
+        self._name, self._is_whole = name, is_whole
+        self._bytes, self._members = limits.UNPACKED_BYTES, limits.ARCHIVE_MEMBERS
+
+    def files(self, file: File, depth: int = 0) -> list[File]:
+        """The file itself, or all that is packed in it."""
+        if not file.data.startswith((b"\x1f\x8b", b"PK\x03\x04")):
+            return [file]
+        if depth >= limits.ARCHIVE_DEPTH:
+            raise LimitError(f"{file.name}: is packed more than the limit of {depth} times; unpack it first")
+        with unpacking(file.name):
+            if file.data.startswith(b"PK"):
+                file.archive = self._open_zip(file)
+                if self._is_whole(file):
+                    return [file]
+                inner = _members(file, file.archive)
+            else:
+                with gzip.GzipFile(fileobj=io.BytesIO(file.data)) as packed:
+                    # Seeking measures it without holding it in memory.
+                    self._spend(packed.seek(self._bytes + 1))
+                    packed.seek(0)
+                    inner = [File(packed.read(), file.name, file.encoding)]
+        return [found for member in inner for found in self.files(member, depth + 1)]
+
+    def _open_zip(self, file: File) -> zipfile.ZipFile:
+        self._members -= file.data.count(b"PK\x01\x02")
+        if self._members < 0:
+            raise LimitError(f"{self._name}: holds more than the limit of {limits.ARCHIVE_MEMBERS:,} files")
+        archive = zipfile.ZipFile(io.BytesIO(file.data))
+        self._spend(sum(member.file_size for member in archive.infolist()))
+        if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in archive.infolist()):
+            raise InputError(f"{file.name}: is packed by an unusual method; unpack it first")
+        return archive
+
+    def _spend(self, size: int) -> None:
+        self._bytes -= size
+        if self._bytes < 0:
+            raise LimitError.unpacked(self._name)
 
 
-def _check_size(size: int, name: str) -> None:
-    if size > limits.UNPACKED_BYTES:
-        raise InputError(f"{name}: unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MB")
+def member(file: File, path: str) -> bytes:
+    """One file of an archive, and no more of it than its stated size."""
+    assert file.archive
+    with unpacking(file.name), file.archive.open(path) as packed:
+        return packed.read(file.archive.getinfo(path).file_size)
 
 
-def _only_member(archive: zipfile.ZipFile, name: str) -> str:
-    names = [n for n in archive.namelist() if not n.endswith(("/", ".DS_Store")) and "__MACOSX" not in n]
-    if "content.xml" in names:
-        raise InputError(f"{name}: is an OpenDocument file; save it as .xlsx or CSV")
-    if any(n.lower().endswith(".shp") for n in names):
-        raise InputError(f"{name}: is a shapefile; export it as GeoJSON")
-    # A KMZ keeps icons and pictures beside its one document.
-    names = [n for n in names if n.lower().endswith(".kml")] or names
-    if len(names) != 1:
-        raise InputError(f"{name}: holds {len(names)} files, not one; unpack it and give those that you want")
-    return names[0]
+def _members(file: File, archive: zipfile.ZipFile) -> list[File]:
+    every = sorted({path for path in archive.namelist() if not path.endswith("/") and "__MACOSX" not in path})
+    paths = [path for path in every if not path.lower().endswith((*_BESIDE.split(), ".shp.xml"))]
+    if not paths:
+        raise InputError(f"{file.name}: is an archive with no table or map file in it")
+    found = []
+    for path in paths:
+        name = f"{file.name}/{clean(path)}" if len(paths) > 1 else file.name
+        found.append(inner := File(member(file, path), name, file.encoding))
+        if path.lower().endswith(".shp"):
+            parts = (other for other in every if other[:-3] == path[:-3] and other != path)
+            inner.beside = {PurePosixPath(other).suffix.lower(): member(file, other) for other in parts}
+    return found

@@ -10,23 +10,28 @@ from itertools import islice
 from tfmp.importers import limits
 from tfmp.importers.limits import check_count
 from tfmp.importers.sources.file import File, Source
-from tfmp.importers.sources.tables import HEAD, Row, filled, header_score, make_table
+from tfmp.importers.sources.tables import HEAD, Row, Table, filled, header_score, make_table
 from tfmp.model import InputError
 
 # The comma is last, as it also stands inside decimals and positions.
 _SEPARATORS = "\t;|,"
+_LINE_END = re.compile(r"\r\n?|\n")
 _SAMPLE = 100_000
 _LONGEST_LINE = 1_000_000
 
 
 def recognises(file: File) -> bool:
     """Any text but XML."""
-    return file.xml is None
+    return bool(file.opening or file.text.strip()) and file.xml is None
 
 
 def read(file: File, source: Source) -> None:
     """The table in a text."""
-    text, name = file.text, file.name
+    source.tables = [read_table(file.text, file.name)]
+
+
+def read_table(text: str, name: str) -> Table:
+    """The table in a text, whose separator it finds."""
     check_count(max(text.count("\n"), text.count("\r")) - HEAD, limits.ROWS, "rows", name)
     for start in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
         if not re.search("[\r\n]", text[start : start + _LONGEST_LINE]):
@@ -37,7 +42,7 @@ def read(file: File, source: Source) -> None:
         separator = max(_SEPARATORS, key=lambda candidate: _fit(text[:_SAMPLE], candidate))
     table = make_table(_rows(text, separator, name), "line", name)
     table.decimal_comma = separator == ";"
-    source.tables = [table]
+    return table
 
 
 def _fit(sample: str, separator: str) -> tuple[int, bool]:
@@ -49,7 +54,7 @@ def _fit(sample: str, separator: str) -> tuple[int, bool]:
 
 
 def _rows(text: str, separator: str, name: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
@@ -62,6 +67,16 @@ def _rows(text: str, separator: str, name: str) -> Iterator[Row]:
         raise InputError(
             f"{name}: line {line}: a quotation mark is not closed, or a cell is too long"
         ) from None
+
+
+def _lines(text: str) -> Iterator[str]:
+    """A piece at a time, as `StringIO` takes four bytes a letter."""
+    start = 0
+    while start < len(text):
+        found = _LINE_END.search(text, start + _LONGEST_LINE)
+        end = found.end() if found else len(text)
+        yield from io.StringIO(text[start:end], newline=None)
+        start = end
 
 
 def _holds_rows(cell: str, separator: str, cells: list[str]) -> bool:

@@ -1,103 +1,77 @@
-"""The features of a map file, sorted into lines, areas and points."""
+"""The features of any map file, in GeoJSON's terms, sorted into lines, areas and points."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from tfmp.importers import limits
 from tfmp.importers.limits import check_count
-from tfmp.importers.notes import Notes
-from tfmp.importers.sources.file import Area, File, Source
+from tfmp.importers.sources.file import Area, Source
 from tfmp.importers.sources.records import tabulate
-from tfmp.importers.sources.tables import Path, Table
-from tfmp.importers.values.cells import as_text, clean
+from tfmp.importers.sources.tables import Path
+from tfmp.importers.values.cells import as_text, clean, words
 from tfmp.model.limits import FLIGHTS
 
-_GEOMETRIES = ("Point", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
 _TIME_LISTS = ("times", "coordTimes", "timestamps", "time")
+_KINDS = ("type", "restriction", "kind", "category")
+_RESTRICTING = re.compile(
+    r"prohibited|restricted|req ?authori[sz]ation|conditional|no ?fly|nfz|interdit|exclusi"
+)
+_OUTLINING = re.compile(
+    rf"{_RESTRICTING.pattern}|\b(zone|fence|geofence|boundary|outline|perimet|ceiling|floor|plafond)"
+)
 
 
-@dataclass
-class _Rows:
-    records: list[dict[str, Any]] = field(default_factory=list)
-    numbers: list[int] = field(default_factory=list)
-
-    def add(self, number: int, record: dict[str, Any]) -> None:
-        self.numbers.append(number)
-        self.records.append(record)
-
-
-def recognises(file: File) -> bool:
-    """GeoJSON, of which ED-318 is a kind."""
-    return features_in(file.json) is not None
-
-
-def read(file: File, source: Source) -> None:
-    """Its lines, areas or points."""
-    found = features_in(file.json) or []
-    source.tables, source.areas = sort_features(found, "feature", system_of(file.json), source.notes)
-
-
-def features_in(document: Any) -> list[Any] | None:
-    """The features of GeoJSON, ED-269 or ED-318; None for other JSON."""
-    if isinstance(document, dict):
-        for key in ("features", "UASZoneList"):
-            if isinstance(document.get(key), list):
-                return document[key]
-        document = [document]
-    if isinstance(document, list) and document and isinstance(first := document[0], dict):
-        if first.get("type") in _GEOMETRIES and ("coordinates" in first or "geometries" in first):
-            return [{"geometry": geometry} for geometry in document]
-        if first.get("type") == "Feature" or (
-            isinstance(first.get("geometry"), dict | list) and "identifier" in first
-        ):
-            return document
-    return None
-
-
-def system_of(document: Any) -> str | None:
-    """The EPSG code that GeoJSON from a GIS may declare."""
-    declared = str(document.get("crs")) if isinstance(document, dict) else ""
-    code = re.search(r"EPSG\D{1,4}(\d{4,6})", declared, re.IGNORECASE)
-    return f"epsg:{code[1]}" if code else None
-
-
-def sort_features(
-    features: list[Any], counting: str, system: str | None, notes: Notes
-) -> tuple[list[Table], list[Area]]:
-    """A table of the lines or, in a file of points alone, of the points; and the areas."""
-    lines, points, paths, areas = _Rows(), _Rows(), [], []
-    for number, feature in enumerate(features, 1):
+def sort_features(features: list[Any], counting: str, system: str | None, source: Source) -> None:
+    """Give a source its areas, and a table of its lines or, in a file of points alone, of the points."""
+    notes, paths, areas = source.notes, [], source.areas
+    lines: dict[int, dict[str, Any]] = {}
+    points: dict[int, dict[str, Any]] = {}
+    opened = [_opened(feature) for feature in features]
+    check_count(
+        sum(any(_is_surface(p, own) for p in parts) for own, parts in opened),
+        limits.ZONES,
+        "zones",
+        notes.file,
+    )
+    check_count(sum(any(map(_is_stroke, parts)) for _, parts in opened), FLIGHTS, "flights", notes.file)
+    for number, (properties, parts) in enumerate(opened, 1):
         place = f"{counting} {number}"
-        properties, parts = _opened(feature)
         surfaces = [part for part in parts if _is_surface(part, properties)]
-        strokes = [part for part in parts if part.get("type") in ("LineString", "MultiLineString")]
+        strokes = [part for part in parts if _is_stroke(part)]
         try:
             if surfaces:
                 areas.append(Area(place, properties, surfaces, system))
             elif strokes:
-                paths.append(_path(strokes, properties, system))
-                lines.add(number, {k: v for k, v in properties.items() if not isinstance(v, list)})
+                path = _path(strokes, properties, system)
+                if _is_closed(path):
+                    ring = strokes[0] | {"type": "Polygon", "coordinates": [path.points.tolist()]}
+                    source.outlines[len(paths)] = (
+                        Area(place, properties, [ring], system),
+                        _outlines(properties, ring),
+                    )
+                elif _restricts(properties, strokes[0]):
+                    areas.append(Area(place, properties, strokes, system))
+                    continue
+                paths.append(path)
+                lines[number] = {k: v for k, v in properties.items() if not isinstance(v, list)}
             elif parts and parts[0].get("type") == "Point":
                 x, y, z = coordinates([parts[0].get("coordinates")])[0].tolist()
-                height = {} if np.isnan(z) else {"z": z}
-                points.add(number, {"longitude": x, "latitude": y} | height | properties)
+                datum = {"sea": " AMSL", "ground": " AGL"}.get(str(parts[0].get("datum")), "")
+                height = {} if np.isnan(z) else {"z": f"{z} m{datum}"}
+                points[number] = {"longitude": x, "latitude": y} | height | properties
             else:
                 raise ValueError("has no line, polygon or circle of its own")
         except ValueError as error:
             notes.omit(place, _name(properties), str(error))
-    check_count(len(areas), limits.ZONES, "zones", notes.file)
-    check_count(len(paths), FLIGHTS, "flights", notes.file)
     if paths or areas:
-        for number, record in zip(points.numbers, points.records):
+        for number, record in points.items():
             notes.omit(f"{counting} {number}", _name(record), "is a point with no radius")
-    rows = lines if paths or areas else points
-    table = tabulate(rows.records, rows.numbers, counting, notes.file)
-    table.paths = paths
-    return [table] if table.rows else [], areas
+    if rows := lines if paths or areas else points:
+        source.tables = [tabulate(rows, counting, notes.file)]
+        source.tables[0].paths, source.tables[0].system = paths, system
 
 
 def coordinates(points: Any) -> np.ndarray:
@@ -108,9 +82,14 @@ def coordinates(points: Any) -> np.ndarray:
         array = np.array([(*point[:3], None)[:3] for point in points], float)
     except (TypeError, ValueError, OverflowError):
         array = np.empty(0)
-    if array.ndim != 2 or array.shape[1] != 3 or not (np.abs(array[:, :2]) < 1e9).all():
+    if array.ndim != 2 or array.shape[1] != 3 or not (np.abs(array[:, :2]) < 2e9).all():
         raise ValueError("its coordinates are not a list of pairs of numbers")
     return array
+
+
+def feature(properties: dict[str, Any], *parts: dict[str, Any]) -> dict[str, Any]:
+    """A feature of some geometries, for the formats that are recast as GeoJSON."""
+    return {"properties": properties, "geometry": {"geometries": list(parts)}}
 
 
 def _opened(feature: Any) -> tuple[dict[str, Any], list[dict[str, Any]]]:
@@ -140,6 +119,28 @@ def _is_surface(part: dict[str, Any], properties: dict[str, Any]) -> bool:
     return part.get("type") in ("Polygon", "MultiPolygon")
 
 
+def _is_stroke(part: dict[str, Any]) -> bool:
+    return part.get("type") in ("LineString", "MultiLineString")
+
+
+def _is_closed(path: Path) -> bool:
+    """Whether an untimed line ends where it starts, round some area."""
+    corners = path.points[:, :2]
+    return not path.times and np.array_equal(corners[0], corners[-1]) and len(np.unique(corners, axis=0)) > 2
+
+
+def _restricts(properties: dict[str, Any], stroke: dict[str, Any]) -> bool:
+    """Whether a line is marked as airspace."""
+    kinds = (as_text(value) for key, value in properties.items() if key.lower() in _KINDS)
+    return isinstance(stroke.get("layer"), dict) or any(_RESTRICTING.match(" ".join(words(k))) for k in kinds)
+
+
+def _outlines(properties: dict[str, Any], ring: dict[str, Any]) -> bool:
+    """Whether a closed line is more likely a zone's outline than a round trip."""
+    said = " ".join(word for text in (*properties, _name(properties)) for word in words(text))
+    return bool(ring.get("ring") or _restricts(properties, ring) or _OUTLINING.search(said))
+
+
 def _path(strokes: list[dict[str, Any]], properties: dict[str, Any], system: str | None) -> Path:
     """The parts of a line, end to end."""
     raw, times = [], []
@@ -157,7 +158,7 @@ def _path(strokes: list[dict[str, Any]], properties: dict[str, Any], system: str
     times = times or [point[3] for point in raw if len(point) > 3]
     if times and len(times) != len(points):
         raise ValueError(f"has {len(points)} points but {len(times)} times")
-    return Path(points, [clean(as_text(time)) for time in times], strokes[0].get("datum"), system)
+    return Path(points, [clean(as_text(time)) for time in times], as_text(strokes[0].get("datum")) or None)
 
 
 def _joined(lists: Any) -> list[Any]:
@@ -170,4 +171,4 @@ def _joined(lists: Any) -> list[Any]:
 
 
 def _name(properties: dict[str, Any]) -> str:
-    return clean(as_text(properties.get("name") or properties.get("id")))
+    return clean(as_text(properties.get("name") or properties.get("Name") or properties.get("id")))

@@ -1,11 +1,12 @@
-"""A file as an archive, text, JSON or XML, each worked out once for all the formats that ask."""
+"""What a format reads, a `File`, and what it fills, a `Source`."""
 
-import codecs
 import io
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib import import_module
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, ParseError
 from zipfile import ZipFile
@@ -15,88 +16,121 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from tfmp.importers import limits
-from tfmp.importers.limits import check_count, too_deep
+from tfmp.importers.limits import LimitError, check_count, too_deep
 from tfmp.importers.notes import Notes
 from tfmp.importers.sources.tables import Table
-from tfmp.io.files import decode, is_mostly_utf8, parse_json
+from tfmp.importers.sources.text import is_binary, read_text
+from tfmp.io.files import parse_json
 from tfmp.model import InputError, Scenario
 
-_DECLARED = re.compile(rb'<\?xml[^>]{0,100}encoding=["\']([\w-]{1,30})["\']')
-_CODE_PAGES = ("iso8859", "cp", "mac", "koi8", "gb", "big5", "euc", "shift_jis")
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _CHUNK = 2**22
 
 
 class File:
-    """Unpacked content. `json` and `xml` are None for a file that does not open like them."""
+    """Bytes, and what they are as text, JSON or XML, each worked out once for all the formats that ask."""
 
-    def __init__(self, content: bytes | ZipFile, notes: Notes) -> None:
-        self.name, self.archive = notes.file, content if isinstance(content, ZipFile) else None
-        self.text = read_text(content, notes) if isinstance(content, bytes) else ""
-        self.opening = self.text[:10_000].lstrip()
+    def __init__(self, data: bytes, name: str, encoding: str | None = None) -> None:
+        self.data, self.name, self.encoding, self.notes = data, name, encoding, Notes(name)
+        self.archive: ZipFile | None = None
+        # The files of the same name in its archive, by suffix.
+        self.beside: dict[str, bytes] = {}
+
+    def release(self) -> None:
+        """Free its content once it is read."""
+        self.data, self.archive = b"", None
+        for form in ("text", "json", "xml"):
+            vars(self).pop(form, None)
+
+    @property
+    def members(self) -> list[str]:
+        """The paths in it, if it is a zip."""
+        return self.archive.namelist() if self.archive else []
+
+    @cached_property
+    def text(self) -> str:
+        """Blank if it is not text."""
+        return "" if self.archive or is_binary(self.data) else read_text(self.data, self.encoding, self.notes)
+
+    @cached_property
+    def opening(self) -> str:
+        """The start of its text."""
+        return self.text[:20_000].lstrip()
 
     @cached_property
     def json(self) -> Any:
-        """The document."""
+        """The document; None if it does not open like JSON."""
         return _parse_lines(self.text, self.name) if re.match(r'\{|\[\s*([\[\]{"]|$)', self.opening) else None
 
     @cached_property
     def xml(self) -> Any:
-        """The root element, with no namespaces."""
+        """The root element, with no namespaces; None if it does not open like XML."""
         return _parse(self.text, self.name) if self.opening.startswith("<") else None
 
 
 class Area(NamedTuple):
-    """A zone as its file has it: polygons and circles in GeoJSON's terms."""
+    """A zone as its file has it: polygons, circles and lines in GeoJSON's terms."""
 
     place: str
     properties: dict[str, Any]
     parts: list[dict[str, Any]]
-    system: str | None
+    system: str | None = None
+
+
+class Waypoint(NamedTuple):
+    """Degrees and metres, the speed in m/s of the leg that ends here, and seconds to wait here."""
+
+    latitude: float
+    longitude: float
+    height: float
+    # What the height is measured from: 'ground' or 'sea'.
+    datum: str = "ground"
+    speed: float | None = None
+    hold: float = 0
+
+
+class Mission(NamedTuple):
+    """A planned flight with no clock time. `ground` is the level of its take-off, if the file has it."""
+
+    waypoints: list[Waypoint]
+    ground: float | None = None
 
 
 @dataclass
 class Source:
-    """A parsed file. No option bears on it."""
+    """A parsed file. No option but the encoding bears on it."""
 
     name: str
     notes: Notes
+    format: str = ""
     tables: list[Table] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
+    # For each row that is a closed line: the zone that it may outline, and whether it seems to.
+    outlines: dict[int, tuple[Area, bool]] = field(default_factory=dict)
+    mission: Mission | None = None
     scenario: Scenario | None = None
 
 
-def read_text(content: bytes, notes: Notes) -> str:
-    """A file's text, without the wrapping that copying adds. Its lines keep their numbers."""
-    text = _decoded(content, notes)
-    if fence := re.match(r"```\w*", text):
-        text = text[fence.end() :].rstrip().removesuffix("```")
-    if comment := re.match(r"//[^\r\n]*", text):
-        text = text[comment.end() :]
-    return text
+def library(module: str, file: File) -> Any:
+    """A reader that is slow to import, and that a slim installation may lack."""
+    try:
+        return import_module(module)
+    except ImportError:
+        package = module.partition(".")[0].replace("_", "-")
+        raise InputError(
+            f"{file.name}: needs a reader that is not installed; run: pip install {package}"
+        ) from None
 
 
-def _decoded(content: bytes, notes: Notes) -> str:
-    if declared := _DECLARED.match(content):
-        with suppress(LookupError, ValueError):
-            if (encoding := codecs.lookup(declared[1].decode()).name).startswith(_CODE_PAGES):
-                return content.decode(encoding)
-    head = content[:200]
-    if 0 < 8 * head.count(0) < len(head) and not head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        # Padding from a fixed-width export, which would pass for UTF-16.
-        content = content.replace(b"\0", b"")
-    if b"\0" not in content[:200] and is_mostly_utf8(content):
-        notes.assume("it is UTF-8 with some stray bytes, which are read as Windows-1252")
-        return _STRAY_BYTE.sub(_as_windows, content.decode("utf-8-sig", "surrogateescape"))
-    text, encoding = decode(content, notes.file)
-    if encoding == "cp1252":
-        notes.assume("it is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8")
-    return text
-
-
-def _as_windows(stray: re.Match[str]) -> str:
-    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+@contextmanager
+def refusing(file: File, kind: str) -> Iterator[None]:
+    """On a damaged file, libraries let through whatever their parsers raise."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception:
+        raise InputError(f"{file.name}: is a damaged {kind}; save or export it again") from None
 
 
 def _parse(text: str, name: str) -> Element:
@@ -109,7 +143,7 @@ def _parse(text: str, name: str) -> Element:
                 raise too_deep(name)
             element.tag = element.tag.rpartition("}")[2]
     except DefusedXmlException:
-        raise InputError(f"{name}: declares XML entities, which are never expanded or fetched") from None
+        raise LimitError(f"{name}: declares XML entities, which are never expanded or fetched") from None
     except ParseError as error:
         raise InputError(f"{name}: is not well-formed XML: {error}") from None
     return element

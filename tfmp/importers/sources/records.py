@@ -1,12 +1,12 @@
 """JSON records as a table."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from tfmp.importers import limits
+from tfmp.importers.formats import NAMES
 from tfmp.importers.limits import check_count
 from tfmp.importers.sources.file import File, Source
-from tfmp.importers.sources.tables import Table, header_score, make_table, row_limit
+from tfmp.importers.sources.tables import Table, header_score, make_table
 from tfmp.importers.values.cells import as_text, clean
 from tfmp.model import InputError
 
@@ -26,27 +26,23 @@ def read_records(document: Any, name: str) -> Table:
     if isinstance(document, dict):
         document = _unwrapped(document)
     if not isinstance(document, list) or not all(isinstance(item, dict | list | None) for item in document):
-        raise InputError(f"{name}: is JSON, but not a list of records, GeoJSON, ED-269, ED-318 or a scenario")
+        raise InputError(f"{name}: is JSON, but not a list of records, nor in another format: {NAMES}")
     check_count(len(document), limits.ROWS, "records", name)
     if document and all(isinstance(item, list) for item in document):
         return make_table(((k, list(map(as_text, row))) for k, row in enumerate(document, 1)), "record", name)
     records = [item if isinstance(item, dict) else {} for item in document]
-    check_count(len(records), *row_limit(list(_flat(records[0])) if records else []), name)
-    return tabulate(records, range(1, len(records) + 1), "record", name)
+    return tabulate(dict(enumerate(records, 1)), "record", name)
 
 
-def tabulate(records: Sequence[dict[str, Any]], numbers: Sequence[int], counting: str, name: str) -> Table:
-    """A column for each key; {"origin": {"lat": 1}} gives the column 'origin lat'."""
-    columns: dict[str, int] = {}
-    rows = []
-    for record in records:
-        flat = _flat(record) if dict in map(type, record.values()) else record
-        if not flat.keys() <= columns.keys():
-            for key in flat:
-                columns.setdefault(key, len(columns))
-            check_count(len(columns), limits.COLUMNS, "keys", name)
-        rows.append([as_text(flat.get(key)) for key in columns])
-    return Table([clean(key) for key in columns], rows, list(numbers), counting)
+def tabulate(records: dict[int, dict[str, Any]], counting: str, name: str) -> Table:
+    """Numbered records, with a column for each key; {"origin": {"lat": 1}} gives the column 'origin lat'."""
+    flat = [_flat(record) if dict in map(type, record.values()) else record for record in records.values()]
+    keys: dict[str, Any] = {}
+    for record in flat:
+        keys |= record
+        check_count(len(keys), limits.COLUMNS, "keys", name)
+    rows = ([as_text(record.get(key)) for key in keys] for record in flat)
+    return Table([clean(key) for key in keys], zip(records, rows), counting, name)
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:

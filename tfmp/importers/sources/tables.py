@@ -1,25 +1,26 @@
 """A table of text, and finding its header among titles and rows of units."""
 
 import re
+from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
 from tfmp.importers import limits
-from tfmp.importers.limits import check_count
+from tfmp.importers.limits import LimitError, check_count
 from tfmp.importers.notes import counted
 from tfmp.importers.values.cells import UNIT_WORDS, clean, words
-from tfmp.importers.values.columns import form_of, roles_in
-from tfmp.model.limits import FLIGHTS
+from tfmp.importers.values.columns import roles_in
 
 # A row's number in its file, and its cells.
 Row = tuple[int, list[str]]
 # The header is looked for among this many rows.
 HEAD = 50
+_BATCH = 2_000
+_ERRORS = frozenset({"#REF!", "#N/A", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"})
 
 
 class Path(NamedTuple):
@@ -27,24 +28,52 @@ class Path(NamedTuple):
 
     points: np.ndarray
     times: list[str]
-    # 'ground' or 'sea', where the file says what heights are measured from.
+    # 'ground' or 'sea', where the file says what heights are measured from, or 'clamped' to ignore them.
     datum: str | None
-    system: str | None
 
 
-@dataclass
 class Table:
     """Rows under a header, which is blank if the file has none. Lines of a map file have a path each."""
 
-    header: list[str]
-    rows: list[list[str]]
-    numbers: list[int]
-    # What `numbers` count: line, row, record or feature.
-    counting: str
-    sheet: str = ""
-    decimal_comma: bool = False
-    paths: list[Path] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    def __init__(self, header: list[str], rows: Iterable[Row], counting: str, name: str) -> None:
+        """`counting` is what the rows' numbers count: line, row, record or feature."""
+        self.header, self.counting, self.name = header, counting, name
+        self.sheet, self.decimal_comma = "", False
+        self.paths: list[Path] = []
+        # The coordinate system that a map file declares.
+        self.system: str | None = None
+        self.remarks: list[str] = []
+        self.numbers = array("l")
+        # How many cells each row has that runs past the header, and how many rows fall short of it.
+        self.overlong: dict[int, int] = {}
+        self.short = 0
+        # A column is a few long strings, as a string to a cell would take six times the memory.
+        self._columns: list[list[str]] = [[] for _ in header]
+        rows, size = iter(rows), 0
+        while batch := list(islice(rows, _BATCH)):
+            size += self._store(batch)
+            check_count(len(self), limits.ROWS, "rows", name)
+            if size > 2 * limits.UNPACKED_BYTES:
+                raise LimitError.unpacked(name)
+
+    def _store(self, batch: list[Row]) -> int:
+        numbers, rows = zip(*batch)
+        width, size = len(self.header), 0
+        if set(map(len, rows)) != {width}:
+            self.overlong |= {
+                k: len(row) for k, row in enumerate(rows, len(self)) if "".join(row[width:]).strip()
+            }
+            self.short += sum(len(row) < width for row in rows)
+            rows = tuple(row[:width] + [""] * (width - len(row)) for row in rows)
+        for chunks, cells in zip(self._columns, zip(*rows)):
+            joined = "\0".join(cells)
+            chunks.append(joined if joined.count("\0") < len(cells) else "\0".join(map(clean, cells)))
+            size += len(joined)
+        self.numbers.extend(numbers)
+        return size
+
+    def __len__(self) -> int:
+        return len(self.numbers)
 
     def place(self, row: int) -> str:
         """Where a row is in its file."""
@@ -55,8 +84,57 @@ class Table:
         return f"column {self.header[column][:40]!r}" if self.header[column] else f"column {column + 1}"
 
     def cells(self, column: int, most: int | None = None) -> list[str]:
-        """A column's cleaned cells."""
-        return [clean(row[column]) if column < len(row) else "" for row in self.rows[:most]]
+        """A column's cleaned cells. Equal neighbours share one string."""
+        found: list[str] = []
+        for chunk in self._columns[column][: most and 1 + most // _BATCH]:
+            raw = chunk.split("\0")
+            cleaned = {text: "" if text in _ERRORS else clean(text) for text in set(raw)}
+            found += map(cleaned.__getitem__, raw)
+        return found[:most] if most else found
+
+    def plain_numbers(self, column: int) -> np.ndarray | None:
+        """A column's values if each cell is a bare decimal number, which is far quicker to read."""
+        chunks = self._columns[column]
+        if not chunks or any(
+            chunk.encode("ascii", "replace").translate(None, b"0123456789.- \0") for chunk in chunks
+        ):
+            return None
+        try:
+            values = np.concatenate([np.array(chunk.split("\0"), float) for chunk in chunks])
+        except ValueError:
+            return None
+        return values if np.isfinite(values).all() else None
+
+    def has_values(self, column: int) -> bool:
+        """Whether any cell of a column is filled."""
+        return any(chunk.strip("\0 \t\xa0") for chunk in self._columns[column])
+
+    def errors(self, column: int) -> list[str]:
+        """The spreadsheet errors in a column, which `cells` gives as empty."""
+        return [
+            text
+            for chunk in self._columns[column]
+            if "#" in chunk
+            for text in chunk.split("\0")
+            if text in _ERRORS
+        ]
+
+    def rows(self) -> Iterator[tuple[str, ...]]:
+        """Each row's cells, as written."""
+        if not self.header:
+            yield from [()] * len(self)
+        for chunks in zip(*self._columns):
+            yield from zip(*(chunk.split("\0") for chunk in chunks))
+
+    def take(self, kept: Collection[int]) -> "Table":
+        """A table of some of the rows."""
+        order, wanted = sorted(kept), set(kept)
+        rows = ((self.numbers[k], list(row)) for k, row in enumerate(self.rows()) if k in wanted)
+        table = Table(self.header, rows, self.counting, self.name)
+        table.decimal_comma, table.system = self.decimal_comma, self.system
+        table.paths = [self.paths[k] for k in order] if self.paths else []
+        table.overlong = {new: self.overlong[k] for new, k in enumerate(order) if k in self.overlong}
+        return table
 
 
 def filled(rows: Iterable[Row]) -> Iterator[Row]:
@@ -71,30 +149,21 @@ def header_score(cells: Sequence[str]) -> int:
     return roles if roles >= 2 and roles > sum(map(_has_figures, cells)) else 0
 
 
-def make_table(rows: Iterable[Row], counting: str, name: str, at_least: int = 0) -> Table:
-    """The table in a file's rows, of which there are known to be `at_least` so many."""
+def make_table(rows: Iterable[Row], counting: str, name: str) -> Table:
+    """The table in a file's rows."""
     rest = filled(rows)
     head = list(islice(rest, HEAD))
     for _, cells in head:
         check_count(len(_trimmed(cells)), limits.COLUMNS, "columns", name)
     header, first, after = _find_header([cells for _, cells in head])
-    most, what = row_limit(header)
-    check_count(at_least - after, most, what, name)
-    body = list(islice(chain(head[after:], rest), most + 1))
-    check_count(len(body), most, what, name)
-    table = Table(header, [cells for _, cells in body], [number for number, _ in body], counting)
+    # Files that were joined end to end repeat their header.
+    again = head[first][1] if after > first else None
+    table = Table(header, (row for row in chain(head[after:], rest) if row[1] != again), counting, name)
     if first:
         table.remarks.append(
             f"the table starts at {counting} {head[first][0]}; {counted(first, counting)} above it skipped"
         )
     return table
-
-
-def row_limit(header: Sequence[str]) -> tuple[int, str]:
-    """The most rows that a table with this header may have, and what they are."""
-    roles = roles_in(header)
-    one_each = form_of(roles) == "flights" and "sector" not in roles
-    return (FLIGHTS, "flights") if one_each else (limits.ROWS, "rows")
 
 
 def _find_header(head: list[list[str]]) -> tuple[list[str], int, int]:

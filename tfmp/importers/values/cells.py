@@ -18,12 +18,15 @@ _SPELLINGS = {
     "m": "m meter meters metre metres",
     "ft": "ft feet foot pied pieds",
     "km": "km",
+    "mm": "mm millimeters millimetres",
+    "cm": "cm",
     "FL": "fl",
     "m/s": "mps",
     "km/h": "kmh kph kmph",
     "kt": "kt kts kn knot knots noeud noeuds",
     "mph": "mph",
-    "ms": "ms millis milliseconds",
+    "ms": "ms msec millis millisecond milliseconds",
+    "us": "us usec μs micros microsecond microseconds",
     "s": "s sec secs second seconds seconde secondes",
     "min": "min mins mn minute minutes",
     "h": "h hr hrs hours heures",
@@ -32,8 +35,40 @@ _UNIT_OF = {word: unit for unit, spellings in _SPELLINGS.items() for word in spe
 # Where one spelling has two meanings, the quantity settles it.
 _UNIT_FOR = {("speed", "ms"): "m/s", ("time", "m"): "min"}
 UNIT_WORDS = frozenset(_UNIT_OF)
-SEA_WORDS = frozenset({"amsl", "msl", "asl", "wgs84", "hae", "ngf", "qnh", "absolute", "sea", "mer"})
-GROUND_WORDS = frozenset({"agl", "asfc", "sfc", "gnd", "sol", "ground", "relative", "ato"})
+SEA_WORDS = frozenset(
+    {
+        "amsl",
+        "msl",
+        "asl",
+        "wgs84",
+        "hae",
+        "ngf",
+        "qnh",
+        "absolute",
+        "sea",
+        "sealevel",
+        "mer",
+        "w84",
+        "ellipsoid",
+    }
+)
+GROUND_WORDS = frozenset(
+    {
+        "agl",
+        "asfc",
+        "sfc",
+        "gnd",
+        "sol",
+        "ground",
+        "relative",
+        "rel",
+        "ato",
+        "takeoff",
+        "home",
+        "terrain",
+        "ascent",
+    }
+)
 
 
 def clean(text: str) -> str:

@@ -4,27 +4,31 @@ import re
 from functools import lru_cache
 
 import numpy as np
-from pyproj import Transformer
+from pyproj import Geod, Transformer
 from pyproj.exceptions import ProjError
 
 from tfmp.importers.values.cells import number
 from tfmp.model import InputError
+
+EARTH = Geod(ellps="WGS84")
 
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([-NSEWO]?) ?{_PART}(?:(?: ?[°º:] ?| ){_PART}(?:(?: ?['′’:] ?| ){_PART})?)?"
     r" ?[°º'′’\"″”]{0,2} ?([NSEWO]?)"
 )
+# Degrees, minutes and perhaps seconds with nothing between, beside a compass letter.
+_COMPACT = re.compile(r"^([NSEW] ?|(?=.*[NSEW]$))(\d{2,3}?)(\d\d)(\d\d)?(?=([.,]\d+)?[ ,]?[NSEW]?$)")
 _WKT = re.compile(r"(?:SRID=\d+;)?POINT ?Z?M? ?\((.*)\)")
 _NOT_A_POSITION = "is not a position such as '43.60, 1.44'"
 
 
 def angle(text: str) -> float:
-    """Decimal degrees, from those or from 43°36'17"N. Raises `ValueError`."""
+    """Decimal degrees, from those, 43°36'17"N or 4336.283N. Raises `ValueError`."""
     try:
         return number(text)
     except ValueError:
-        parts = _ANGLE.fullmatch(text[:60].upper())
+        parts = _ANGLE.fullmatch(_COMPACT.sub(_spaced, text[:60].upper()))
     if not parts or (parts[1] and parts[5]):
         raise ValueError("is not a number of degrees")
     degrees, minutes, seconds = (number(part or "0") for part in parts.group(2, 3, 4))
@@ -34,10 +38,16 @@ def angle(text: str) -> float:
     return sign * (degrees + minutes / 60 + seconds / 3600)
 
 
+def _spaced(compact: re.Match[str]) -> str:
+    return compact[1] + " ".join(filter(None, compact.group(2, 3, 4)))
+
+
 def pair(text: str) -> tuple[float, float]:
     """The two numbers of a position in one cell, as they stand. Raises `ValueError`."""
     text = text[:200].upper()
     inner = wkt[1] if (wkt := _WKT.fullmatch(text)) else text.strip("()[] ")
+    # NMEA sets its compass letters apart, and flight plans run the two halves together.
+    inner = re.sub(r"^([\d.]+),?([NS]),?([\d.]+),?([EW])$", r"\1\2;\3\4", inner)
     for separator in (r";|/", r", ", r"(?<=\d{2}[NSEW])[ ,]|(?<=[ °\"″][NSEW])[ ,]", r" +", r","):
         parts = re.split(separator, inner.strip())
         if len(parts) in (2, 3):
@@ -62,10 +72,15 @@ def stated_order(text: str) -> str | None:
     return "lat-lon" if letters[0] in "NS" else "lon-lat"
 
 
+def legs(points: np.ndarray) -> np.ndarray:
+    """The metres from each row of latitude and longitude to the next."""
+    return np.array(EARTH.line_lengths(points[:, 1], points[:, 0]) if len(points) > 1 else [], float)
+
+
 def are_projected(points: np.ndarray) -> bool:
     """Whether most of these rows of two coordinates are too large for degrees."""
     sizes = np.abs(points[~np.isnan(points).any(axis=1)]).max(axis=1, initial=0)
-    return bool(2 * (sizes > 360).sum() > len(sizes))
+    return bool(2 * (sizes > 360).sum() > (sizes > 0).sum())
 
 
 def unproject(points: np.ndarray, system: str | None, where: str) -> np.ndarray:
@@ -79,7 +94,7 @@ def unproject(points: np.ndarray, system: str | None, where: str) -> np.ndarray:
     try:
         return np.column_stack(_transformer(system).transform(points[:, 0].tolist(), points[:, 1].tolist()))
     except ProjError:
-        raise InputError(f"{where}: {system.upper()} is not a known coordinate system") from None
+        raise InputError(f"{where}: {system.upper()[:40]} is not a known coordinate system") from None
 
 
 @lru_cache(maxsize=8)

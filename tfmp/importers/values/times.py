@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from itertools import compress
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from tfmp.importers.notes import Notes
 from tfmp.importers.options import UNITS, ImportOptions
 from tfmp.importers.values.cells import is_missing, is_number, number, words
+from tfmp.model import InputError
 
 DAY = 86_400
 # What seconds are counted from: 1970, midnight, or the start of the traffic.
@@ -36,7 +38,8 @@ _COMPACT = re.compile(r"(20\d\d[01]\d[0-3]\d)([0-2]\d[0-5]\d(?:[0-5]\d)?)")
 _LIKE = {"dated": "a date and time", "clock": "a time of day", "elapsed": "a plain number"}
 # Times of day with a longer gap than this among them lie on two sides of midnight.
 _NIGHT_GAP = 16 * 3600
-_YEAR_2200 = 7.3e9
+_YEAR_1990, _YEAR_2200 = 6.3e8, 7.3e9
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class Moment(NamedTuple):
@@ -64,6 +67,17 @@ def parse_time(text: str, month_first: bool = False, zone: tzinfo | None = None)
     if when.tzinfo is None:
         return Moment(when.replace(tzinfo=zone or UTC).timestamp(), "dated", zone)
     return Moment(when.timestamp(), "dated", when.tzinfo)
+
+
+def given_time(
+    text: str, flag: str, options: ImportOptions, notes: Notes, zone: tzinfo | None = None
+) -> Moment:
+    """A time that the user has typed for an option. `zone` holds if they named none."""
+    month_first = settle_dates([text], options, notes).dates == "month-first"
+    try:
+        return parse_time(text.strip(), month_first, options.tzinfo or zone)
+    except ValueError as error:
+        raise InputError(f"--{flag}: {text[:40]!r} {error}") from None
 
 
 def _time_of_day(text: str) -> tuple[float, tzinfo | None]:
@@ -141,32 +155,87 @@ def read_times(
     cells: list[str], label: str, unit: str | None, usual_unit: str, options: ImportOptions, notes: Notes
 ) -> Times:
     """The times in a column. Plain numbers are in `unit` or, with none, taken to be in `usual_unit`."""
-    texts = [text for text in dict.fromkeys(cells) if not is_missing(text)]
+    if stated := _stated_zone(label):
+        options = options.replace(timezone=stated)
+    texts = {text: k for k, text in enumerate(dict.fromkeys(cells))}
     numbers = {text: number(text) for text in texts if ":" not in text and is_number(text)}
-    moments = _numeric(numbers, label, unit, usual_unit, options, notes)
+    numeric, given = _numeric(numbers, label, unit, usual_unit, options, notes), options.tzinfo
     month_first = settle_dates(texts, options, notes).dates == "month-first"
-    faults = {}
-    for text in texts:
+    # Arrays, as a record for each of a million times would outweigh the table.
+    seconds, kinds, faults = np.full(len(texts), np.nan), np.full(len(texts), -1), {}
+    known: dict[tuple[Basis, tzinfo | None], int] = {}
+    for text, k in texts.items():
         try:
-            moments[text] = moments.get(text) or parse_time(text, month_first, options.tzinfo)
-            if not -DAY * 366 < moments[text].seconds < _YEAR_2200:
-                del moments[text]
-                raise ValueError("is not a likely time")
+            if not is_missing(text):
+                moment = numeric(text) or parse_time(text, month_first, given)
+                if not -DAY * 366 < moment.seconds < _YEAR_2200:
+                    raise ValueError("is not a likely time")
+                seconds[k], kinds[k] = moment.seconds, known.setdefault(moment[1:], len(known))
         except ValueError as error:
             faults[text] = str(error)
-    bases = Counter(moments[text].basis for text in cells if text in moments)
-    basis: Basis = bases.most_common(1)[0][0] if bases else "elapsed"
-    faults |= {t: f"is not {_LIKE[basis]}, as the others are" for t, m in moments.items() if m.basis != basis}
-    moments = {text: moment for text, moment in moments.items() if moment.basis == basis}
-    zoned = [moment for moment in moments.values() if moment.zone]
-    if zoned and len(zoned) < len(moments):
+    order = np.fromiter(map(texts.__getitem__, cells), int, len(cells))
+    bases: Counter[Basis] = Counter()
+    for (basis, _), kind in known.items():
+        bases[basis] += int((kinds[order] == kind).sum())
+    basis = max(bases, key=bases.__getitem__, default="elapsed")
+    zones = {kind: zone for (own, zone), kind in known.items() if own == basis}
+    unlike = ~np.isin(kinds, [-1, *zones])
+    faults |= dict.fromkeys(compress(texts, unlike), f"is not {_LIKE[basis]}, as the others are")
+    seconds[unlike] = np.nan
+    zoned = [kind for kind, zone in zones.items() if zone]
+    if zoned and len(zoned) < len(zones):
         notes.assume(f"{label}: only some times name a zone; the rest are taken as UTC (--timezone)")
-    zone = options.tzinfo or (min(zoned, key=lambda moment: moment.seconds).zone if zoned else None)
-    values = {text: moment.seconds for text, moment in moments.items()}
-    if basis == "clock" and zone and not options.timezone:
-        values = {t: m.seconds + _offset(zone) - _offset(m.zone) for t, m in moments.items()}
-    seconds = np.array([values.get(text, np.nan) for text in cells], float)
+    zone = given or (zones[min(zoned, key=lambda kind: seconds[kinds == kind].min())] if zoned else None)
+    for kind, own in zones.items():
+        if basis == "clock" and zone and not (given and own == given):
+            seconds[kinds == kind] += _offset(zone) - _offset(own)
+    seconds = seconds[order]
+    if basis == "dated" and given:
+        local = np.isin(kinds, [kind for kind, own in zones.items() if own == given])[order]
+        _second_hour(seconds, np.flatnonzero(local), given, label, notes)
     return Times(seconds, basis, zone, faults)
+
+
+def _stated_zone(label: str) -> str | None:
+    """The zone that a header names, as in 'departure (UTC)' or 'time UTC+2'."""
+    if named := next((word for word in words(label) if word in ("utc", "gmt", "zulu", "cet", "cest")), None):
+        shift = re.search(r"(?:utc|gmt) ?([-+](?:1[0-2]|0?\d))(?::?00)?(?![\d:])", label.lower())
+        if shift or not re.search(r"(utc|gmt) ?[-+]\d", label.lower()):
+            hours = int(shift[1]) if shift else 2 * (named == "cest")
+            # These names count hours to the west.
+            return "CET" if named == "cet" else f"Etc/GMT{-hours:+}" if hours else "UTC"
+    return None
+
+
+def _second_hour(seconds: np.ndarray, rows: np.ndarray, zone: tzinfo, label: str, notes: Notes) -> None:
+    """When clocks go back an hour comes twice. Each time in it is put nearest to that of the row before."""
+    quarters, index = np.unique(seconds[rows] // 900, return_inverse=True)
+    walls = (at(quarter * 900, zone) for quarter in quarters.tolist())
+    shifts = np.array([wall.replace(fold=1).timestamp() - wall.timestamp() for wall in walls])[index]
+    if not shifts.any():
+        return
+
+    def walk(first: float) -> list[float]:
+        path = [first]
+        for time, shift in zip(seconds[rows[1:]].tolist(), shifts[1:].tolist()):
+            path.append(time + shift * (abs(time + shift - path[-1]) < abs(time - path[-1])))
+        return path
+
+    paths = (walk(seconds[rows[0]] + shift) for shift in (0, shifts[0]))
+    seconds[rows] = min(paths, key=lambda path: np.abs(np.diff(path)).sum())
+    notes.assume(
+        f"{label}: clocks go back in {zone}; the order of the rows tells which of the two hours is meant"
+    )
+
+
+def at(seconds: float, zone: tzinfo | None) -> datetime:
+    """The date and time at some seconds since 1970. Windows refuses `fromtimestamp` before then."""
+    return (_EPOCH + timedelta(seconds=seconds)).astimezone(zone or UTC)
+
+
+def is_whole_day(text: str) -> bool:
+    """Whether a dated text has no time of day, so that 'until' takes in all of that day."""
+    return not is_number(text) and not re.search(r":|\dh|T\d|[ap]m", text)
 
 
 def across_midnight(times: Times, label: str, notes: Notes) -> Times:
@@ -200,39 +269,38 @@ def _offset(zone: tzinfo | None) -> float:
 
 def _numeric(
     numbers: dict[str, float], label: str, unit: str | None, usual: str, options: ImportOptions, notes: Notes
-) -> dict[str, Moment]:
-    """Times written as bare numbers. Those left out of the answer are not times."""
+) -> Callable[[str], Moment | None]:
+    """How to read the times that are bare numbers; it gives None for the others."""
     if not numbers:
-        return {}
-    values = np.array(list(numbers.values()))
+        return lambda text: None
+    values = np.fromiter(numbers.values(), float)
     middle = float(np.sort(values)[len(values) // 2])
-    texts: dict[str, str] = {}
+
+    def spelled(spell: Callable[[str], str]) -> Callable[[str], Moment | None]:
+        return lambda text: parse_time(spell(text), zone=options.tzinfo) if text in numbers else None
+
     if all(map(_COMPACT.fullmatch, numbers)):
-        texts = {text: f"{text[:8]}T{text[8:]}" for text in numbers}
-    elif middle >= 1e8:
+        return spelled(lambda text: f"{text[:8]}T{text[8:]}")
+    # Microseconds since a drone was switched on are as large as seconds since 1970, but start far lower.
+    if middle >= _YEAR_1990 and middle * UNITS["time"][unit or "s"] >= _YEAR_1990:
         per_second = next((scale for scale in (1, 1e3, 1e6) if middle < 1e11 * scale), 1e9)
-        return {t: Moment(v / per_second, "dated", UTC) for t, v in numbers.items() if v >= 1e8 * per_second}
-    elif unit is None and _SERIALS[0] <= values.min() <= values.max() < _SERIALS[1] and _are_days(values):
+        least = 1e8 * per_second
+        return lambda text: (
+            Moment(numbers[text] / per_second, "dated", UTC) if numbers.get(text, 0) >= least else None
+        )
+    if unit is None and _SERIALS[0] <= values.min() <= values.max() < _SERIALS[1] and _are_days(values):
         notes.assume(
             f"{label}: numbers such as {middle:g} are read as Excel dates; if not, use --unit time=s"
         )
-        texts = {t: str(_EXCEL_EPOCH + timedelta(seconds=round(v * DAY))) for t, v in numbers.items()}
-    elif unit is None and _are_hhmm(numbers):
+        return spelled(lambda text: str(_EXCEL_EPOCH + timedelta(seconds=round(numbers[text] * DAY))))
+    if unit is None and _are_hhmm(numbers):
         notes.assume(f"{label}: numbers such as {min(numbers)} are read as hours and minutes")
-        texts = {text: f"{text[:2]}:{text[2:]}" for text in numbers}
-    else:
-        if unit is None:
-            name = "seconds" if usual == "s" else "minutes"
-            notes.assume(f"{label}: plain numbers are read as {name} from the start (--unit time=...)")
-        scale = UNITS["time"][unit or usual]
-        return {text: Moment(value * scale, "elapsed") for text, value in numbers.items()}
-    moments = {}
-    for text, spelled in texts.items():
-        try:
-            moments[text] = parse_time(spelled, zone=options.tzinfo)
-        except ValueError:
-            continue
-    return moments
+        return spelled(lambda text: f"{text[:2]}:{text[2:]}")
+    if unit is None:
+        name = "seconds" if usual == "s" else "minutes"
+        notes.assume(f"{label}: plain numbers are read as {name} from the start (--unit time=...)")
+    scale = UNITS["time"][unit or usual]
+    return lambda text: Moment(numbers[text] * scale, "elapsed") if text in numbers else None
 
 
 def _are_days(values: np.ndarray) -> bool:

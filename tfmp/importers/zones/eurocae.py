@@ -2,23 +2,39 @@
 
 from typing import Any
 
-from tfmp.importers.sources import features
+from tfmp.importers.sources.features import sort_features
 from tfmp.importers.sources.file import File, Source
+from tfmp.importers.sources.geojson import features_in, system_of
 from tfmp.importers.values.cells import as_text, clean, unit_in
+
+_OPEN = {
+    "NO_RESTRICTION": "marked as no restriction",
+    "USPACE": "of U-space, where drones fly",
+    "INACTIVE": "active only by notice",
+}
 
 
 def recognises(file: File) -> bool:
-    """ED-269."""
-    return any(map(is_ed269, _objects(features.features_in(file.json))))
+    """By ED-269's volumes or ED-318's layers."""
+    for zone in _objects(features_in(file.json)[:100]):
+        shapes = _objects(zone.get("geometry"))
+        shapes += [part for shape in shapes for part in _objects(shape.get("geometries"))]
+        if any("horizontalProjection" in shape or isinstance(shape.get("layer"), dict) for shape in shapes):
+            return True
+    return False
 
 
 def read(file: File, source: Source) -> None:
-    """Its zones."""
-    found = features.features_in(file.json) or []
-    found = [as_feature(zone) if isinstance(zone, dict) and is_ed269(zone) else zone for zone in found]
-    source.tables, source.areas = features.sort_features(
-        found, "feature", features.system_of(file.json), source.notes
-    )
+    """Its zones, which hold while the collection does."""
+    found = [
+        as_feature(zone) if isinstance(zone, dict) and is_ed269(zone) else zone
+        for zone in features_in(file.json)
+    ]
+    sort_features(found, "feature", system_of(file.json), source)
+    for about in _objects(file.json.get("metadata") if isinstance(file.json, dict) else None):
+        validity = [clean(as_text(about.get(key))) for key in ("validFrom", "validTo")]
+        for area in source.areas:
+            area.properties["collection"] = validity
 
 
 def is_ed269(zone: dict[str, Any]) -> bool:
@@ -53,9 +69,21 @@ def text_of(name: Any) -> str:
     return clean(as_text(name))
 
 
-def restricts(properties: dict[str, Any]) -> bool:
-    """False for a zone that is published only for information."""
-    return all(as_text(properties.get(key)).upper() != "NO_RESTRICTION" for key in ("restriction", "type"))
+def why_open(properties: dict[str, Any]) -> str:
+    """Why a zone closes nothing unless it is chosen; blank for one that restricts flight."""
+    kinds = (
+        as_text(value).strip().upper()
+        for key, value in properties.items()
+        if key.lower() in ("restriction", "type")
+    )
+    return next(
+        (
+            _OPEN[kind]
+            for kind in (kind.replace("-", "").replace(" ", "_") for kind in kinds)
+            if kind in _OPEN
+        ),
+        "",
+    )
 
 
 def applicability(properties: dict[str, Any]) -> list[tuple[str, str, list[dict[str, Any]]]]:

@@ -1,27 +1,54 @@
 """When a zone applies: dates, times of day and weekly schedules, and the steps that they come to."""
 
 import math
-from datetime import tzinfo
+from collections.abc import Sequence
+from datetime import datetime, timedelta, timezone, tzinfo
 from typing import Any, NamedTuple
 
 from tfmp.importers.notes import Notes
 from tfmp.importers.options import ImportOptions
-from tfmp.importers.values.cells import as_text, clean, is_missing, is_number, unit_in
-from tfmp.importers.values.times import DAY, Moment, parse_time, read_times
+from tfmp.importers.values.cells import as_text, clean, is_missing, unit_in
+from tfmp.importers.values.times import DAY, Moment, is_whole_day, parse_time, read_times
 from tfmp.importers.zones import eurocae
 from tfmp.importers.zones.properties import Properties
 
 _WEEK = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
 _EVERY_DAY = frozenset(range(7))
+# ED-318's events, and their names in astral.
+_EVENTS = {"bmct": "dawn", "sr": "sunrise", "ss": "sunset", "eect": "dusk"}
+_EVENTS |= {name: name for name in _EVENTS.values()}
 
 
 class Daily(NamedTuple):
-    """Seconds since midnight on some days of the week, of which Monday is 0."""
+    """Seconds since midnight, or events of the sun, on some days of the week, of which Monday is 0."""
 
     days: frozenset[int]
-    start: float
-    end: float
+    start: float | str
+    end: float | str
     zone: tzinfo | None
+    # The zone's longitude and latitude, for the sun.
+    place: Sequence[float]
+
+    def on(self, midnight: datetime) -> tuple[float, float]:
+        """When the stretch that starts on a day opens and closes, in seconds since 1970."""
+        try:
+            opens = self._moment(self.start, midnight)
+            ends = (self._moment(self.end, midnight + timedelta(days=days)) for days in range(3))
+            return opens, next(end for end in ends if end > opens)
+        except (ValueError, StopIteration):
+            # Near a pole the sun may not rise or set.
+            return midnight.timestamp(), midnight.timestamp() + DAY
+
+    def _moment(self, when: float | str, midnight: datetime) -> float:
+        if not isinstance(when, str):
+            return (midnight + timedelta(seconds=when)).timestamp()
+        from astral import Observer, sun
+
+        longitude, latitude = self.place
+        solar = timezone(timedelta(minutes=round(longitude * 4)))
+        return float(
+            getattr(sun, when)(Observer(latitude, longitude), midnight.date(), tzinfo=solar).timestamp()
+        )
 
 
 class Period(NamedTuple):
@@ -33,7 +60,7 @@ class Period(NamedTuple):
 
 
 def read_periods(
-    given: dict[str, Any], known: Properties, options: ImportOptions, notes: Notes
+    given: dict[str, Any], known: Properties, place: Sequence[float], options: ImportOptions, notes: Notes
 ) -> list[Period]:
     """A zone's periods; none if it is permanent. Raises `ValueError`."""
     unit = options.unit.get("time") or unit_in(known.find("start")[0] or known.find("end")[0], "time")
@@ -41,21 +68,35 @@ def read_periods(
     for start, end, schedule in eurocae.applicability(given) or [
         (known.text("start"), known.text("end"), [])
     ]:
-        first, last = (_moment(text, unit, options, notes) for text in (start, end))
-        if last and last.basis == "dated" and ":" not in end and not is_number(end) and len(end) <= 11:
-            # Until 3 June takes in 3 June.
-            last = last._replace(seconds=last.seconds + DAY)
-        if any(moment and moment.basis == "clock" for moment in (first, last)):
+        by_sun = bool({start.lower(), end.lower()} & _EVENTS.keys())
+        first, last = (None, None) if by_sun else _span(start, end, unit, options, notes)
+        if by_sun or any(moment and moment.basis == "clock" for moment in (first, last)):
             periods.append(
-                Period(None, None, (_daily({"startTime": start, "endTime": end}, options, notes),))
+                Period(None, None, (_daily({"startTime": start, "endTime": end}, place, options),))
             )
         elif first and last and first.basis == last.basis and last.seconds <= first.seconds:
             raise ValueError(f"it ends at {end[:40]!r}, which is not after its start")
         elif first or last or schedule:
-            periods.append(Period(first, last, tuple(_daily(entry, options, notes) for entry in schedule)))
+            periods.append(Period(first, last, tuple(_daily(entry, place, options) for entry in schedule)))
         else:
             return []
     return periods
+
+
+def read_validity(given: dict[str, Any], options: ImportOptions, notes: Notes) -> Period:
+    """When the collection of zones holds. Raises `ValueError`."""
+    ends = given.get("collection")
+    start, end = map(as_text, ends) if isinstance(ends, list) and len(ends) == 2 else ("", "")
+    return Period(*_span(start, end, None, options, notes))
+
+
+def _span(
+    start: str, end: str, unit: str | None, options: ImportOptions, notes: Notes
+) -> tuple[Moment | None, Moment | None]:
+    first, last = (_moment(text, unit, options, notes) for text in (start, end))
+    if last and last.basis == "dated" and is_whole_day(end):
+        last = last._replace(seconds=last.seconds + DAY)
+    return first, last
 
 
 def _moment(text: str, unit: str | None, options: ImportOptions, notes: Notes) -> Moment | None:
@@ -68,27 +109,25 @@ def _moment(text: str, unit: str | None, options: ImportOptions, notes: Notes) -
     return Moment(float(times.seconds[0]), times.basis, times.zone)
 
 
-def _daily(entry: dict[str, Any], options: ImportOptions, notes: Notes) -> Daily:
+def _daily(entry: dict[str, Any], place: Sequence[float], options: ImportOptions) -> Daily:
     given = entry.get("day") or ["ANY"]
     names = {as_text(day).strip().upper()[:3] for day in (given if isinstance(given, list) else [given])}
     if not names <= {*_WEEK, "ANY"}:
         raise ValueError(f"its schedule has the unknown day {min(names - {*_WEEK, 'ANY'})!r}")
-    if entry.get("startEvent") or entry.get("endEvent"):
-        notes.assume(
-            "where a zone starts or ends with daylight, it is taken to do so at midnight, closing more"
-        )
-    ends = []
-    for key, otherwise in (("startTime", "00:00"), ("endTime", "24:00")):
-        text = clean(as_text(entry.get(key))) or otherwise
+    ends: list[float | str] = []
+    zone = None
+    for side, otherwise in (("start", "00:00"), ("end", "24:00")):
+        text = clean(as_text(entry.get(f"{side}Time") or entry.get(f"{side}Event"))) or otherwise
+        if event := _EVENTS.get(text.lower()):
+            ends.append(event)
+            continue
         try:
             moment = parse_time(text, zone=options.tzinfo)
         except ValueError:
             moment = None
         if moment is None or moment.basis != "clock":
             raise ValueError(f"its daily time {text[:40]!r} is not a time of day")
-        ends.append(moment)
-    start, end = ends
+        ends.append(moment.seconds)
+        zone = zone or moment.zone
     days = _EVERY_DAY if "ANY" in names else frozenset(map(_WEEK.index, names))
-    return Daily(
-        days, start.seconds, end.seconds + DAY * (end.seconds <= start.seconds), start.zone or end.zone
-    )
+    return Daily(days, ends[0], ends[1], zone, place)

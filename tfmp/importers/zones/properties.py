@@ -20,30 +20,53 @@ from tfmp.importers.values.cells import (
 )
 from tfmp.importers.zones import eurocae
 
+
+def _joined(firsts: str, seconds: str) -> str:
+    return " ".join(f"{a}{b} {b}{a}" for a in firsts.split() for b in ("", *seconds.split()))
+
+
+_SIDES = {
+    "lower": "lower floor plancher bottom base lowerlimit limiteinferieure min minimum low inf",
+    "upper": "upper ceiling plafond top upperlimit limitesuperieure max maximum high sup",
+}
+_MOMENT = "time datetime date at heure"
 _KEYS = {
     "name": "name nom title titre label libelle zone zonename nomzone",
     "identifier": "identifier identifiant id ref code",
-    "lower": "lower lowerlimit floor plancher bottom base minaltitude minalt minheight altitudemin altmin "
-    "heightmin hauteurmin limiteinferieure loweraltitude lowerheight",
-    "upper": "upper upperlimit ceiling plafond top maxaltitude maxalt maxheight altitudemax altmax "
-    "heightmax hauteurmax limitesuperieure upperaltitude upperheight height hauteur altitude",
-    "lowerreference": "lowerreference lowerverticalreference lowerref reference verticalreference",
-    "upperreference": "upperreference upperverticalreference upperref reference verticalreference",
     "unit": "uom unit units unite uomdimensions heightunit altitudeunit",
     "radius": "radius rayon",
-    "start": "start starttime startdatetime startdate begin from validfrom activefrom debut datedebut "
-    "heuredebut",
-    "end": "end endtime enddatetime enddate until to validto validuntil activeto activeuntil fin "
-    "datefin heurefin",
+    "width": "width largeur",
+    "start": _joined("start begin from debut effective activation starts", _MOMENT)
+    + " validfrom activefrom effectivefrom effectivestart validitystart",
+    "end": _joined("end until to fin expiry expiration expires expire ends", _MOMENT)
+    + " validto validuntil activeto activeuntil effectiveto effectiveuntil effectiveend validityend",
 }
-_SPELLINGS = {meaning: keys.split() for meaning, keys in _KEYS.items()}
-_KNOWN = {*" ".join(_KEYS.values()).split(), "limitedapplicability", "altitudemode"}
+for _side, _names in _SIDES.items():
+    _KEYS[_side] = _joined(_names, "val value limit altitude alt height hauteur level")
+    _KEYS[f"{_side}unit"] = " ".join(
+        name + end for name in _names.split() for end in ("uom", "unit", "units")
+    )
+    _ENDS = "reference", "verticalreference", "ref", "code", "datum"
+    _KEYS[f"{_side}reference"] = " ".join(
+        name + end for name in (*_names.split(), "") for end in _ENDS[: 5 if name else 2]
+    )
+    _KEYS[_side] = " ".join(
+        key for key in _KEYS[_side].split() if key not in ("min", "max", "low", "high", "inf", "sup")
+    )
+_KEYS["upper"] += " height hauteur altitude"
+_SPELLINGS = {meaning: list(dict.fromkeys(keys.split())) for meaning, keys in _KEYS.items()}
+_KNOWN = {*" ".join(_KEYS.values()).split(), "limitedapplicability", "dailyperiod", "altitudemode"}
+_LIMITS = {*_SPELLINGS["lower"], *_SPELLINGS["upper"]}
 _LIMITING = re.compile(
-    "^alt|altitude|height|haut|limit|ceil|floor|level|time|heure|horaire|hours|schedule|period"
+    "^alt|altitude|height|haut|limit|ceil|floor|level|time|heure|horaire|hours|schedule|period|lower|upper|expir|valid|effect"
+)
+_KINDS = "type", "restriction", "kind", "category", "fencetype", "zonetype", "geofencetype", "mode", "fence"
+_KEEP_IN = re.compile(
+    r"\b(inclusi(on|ve)|include|keep ?in|stay ?in(side)?|geocage|flight geography|operating area)\b"
 )
 _MARKS = UNIT_WORDS | SEA_WORDS | GROUND_WORDS | {"utc"}
 _SURFACE = {"sfc", "gnd", "sol", "surface", "ground"}
-_UNLIMITED = {"unl", "unlimited", "unltd", "illimite"}
+_UNLIMITED = {"unl", "unlimited", "unltd", "unlim", "illimite"}
 # OpenAIP numbers its units and its references.
 _OPENAIP_UNITS, _OPENAIP_DATUMS = {"0": "m", "1": "ft", "6": "FL"}, {"0": "agl", "1": "amsl", "2": "amsl"}
 
@@ -62,6 +85,14 @@ class Properties:
 
     def __init__(self, given: dict[str, Any]) -> None:
         self._given = {_bare(key): (key, value) for key, value in given.items() if value not in (None, "")}
+        # Limits may stand a level down, in a volume of their own.
+        self.volumes = [
+            Properties(inner)
+            for bare, (_, value) in self._given.items()
+            if bare not in _KNOWN and isinstance(value, dict | list)
+            for inner in (value if isinstance(value, list) else [value])
+            if isinstance(inner, dict) and any(_bare(key) in _LIMITS for key in inner)
+        ]
 
     def find(self, meaning: str) -> tuple[str, Any]:
         """The key as written and its value, or ('', None)."""
@@ -76,13 +107,28 @@ class Properties:
 
     def unread(self) -> list[str]:
         """The keys that seem to be about heights or times, but have no known meaning."""
-        return [
-            key for bare, (key, _) in self._given.items() if bare not in _KNOWN and _LIMITING.search(bare)
-        ]
+        known = _KNOWN | {
+            bare
+            for bare, (_, value) in self._given.items()
+            if self.volumes and isinstance(value, dict | list)
+        }
+        return [key for bare, (key, _) in self._given.items() if bare not in known and _LIMITING.search(bare)]
 
-    def radius(self) -> float:
+    def is_fence(self) -> bool:
+        """Whether it is marked as an area to stay inside."""
+        if as_text(self._given.get("inclusion", ("", ""))[1]).lower() in ("true", "1", "yes"):
+            return True
+        return bool(_KEEP_IN.search(f"{self.kind()} {' '.join(words(self.text('name')))}"))
+
+    def kind(self) -> str:
+        """The words that say what sort of zone it is."""
+        return " ".join(
+            word for key in _KINDS if key in self._given for word in words(as_text(self._given[key][1]))
+        )
+
+    def radius(self, meaning: str = "radius") -> float:
         """In metres. Raises `ValueError`."""
-        key, text = self.find("radius")[0], self.text("radius")
+        key, text = self.find(meaning)[0], self.text(meaning)
         try:
             value, unit = measure(text, "height")
         except ValueError:
@@ -92,17 +138,25 @@ class Properties:
             raise ValueError(f"its radius {text[:40]!r} is not above 0 and within 2,000 km")
         return value * scale
 
-    def limit(self, side: str, options: ImportOptions, notes: Notes) -> float | None:
-        """The lower or upper limit in metres above the ground, if there is one. Raises `ValueError`."""
+    def limit(
+        self, side: str, options: ImportOptions, notes: Notes, usual: str | None = None
+    ) -> float | None:
+        """The lower or upper limit in metres above the ground, if one is given. Raises `ValueError`."""
         key, value = self.find(side)
-        unit, reference = self.text("unit"), self.text(f"{side}reference")
+        unit, reference = self.text(f"{side}unit") or self.text("unit"), self.text(f"{side}reference")
         if isinstance(value, dict):
-            unit, reference = as_text(value.get("unit")), as_text(value.get("referenceDatum"))
+            unit, reference = (
+                as_text(value.get(one, value.get(other)))
+                for one, other in (("unit", "units"), ("referenceDatum", "reference"))
+            )
             unit, reference = _OPENAIP_UNITS.get(unit, unit), _OPENAIP_DATUMS.get(reference, reference)
             value = value.get("value")
         text = clean(as_text(value))
-        said = set(words(text))
-        if is_missing(text) or said & _UNLIMITED:
+        said = set(words(re.sub(r"(?<=\d)(?=[A-Za-z])", " ", text)))
+        # The FAA writes -9998 for no ceiling.
+        if (said | set(words(reference))) & _UNLIMITED or text == "-9998":
+            return math.inf if side == "upper" else 0
+        if is_missing(text):
             return None
         if said and said <= _SURFACE:
             return 0
@@ -110,13 +164,21 @@ class Properties:
             height, own = measure(text, "height")
         except ValueError:
             raise ValueError(f"its {side} limit {text[:40]!r} is not a height") from None
-        stated = own or unit_in(key, "height") or unit_in(unit, "height") or options.unit.get("height")
+        stated = (
+            own or unit_in(key, "height") or unit_in(unit, "height") or usual or options.unit.get("height")
+        )
         if height and not stated:
             notes.assume("zones' height limits name no unit, so they are read in metres (--unit height=...)")
         height *= UNITS["height"][stated or "m"]
         if not math.isfinite(height):
             raise ValueError(f"its {side} limit {text[:40]!r} is not a height")
-        if stated == "FL" or SEA_WORDS & (said | set(words(f"{key} {reference}"))):
+        marks = said if said & (SEA_WORDS | GROUND_WORDS) else set(words(f"{key} {reference}"))
+        if marks & {"wgs84", "w84", "hae", "ellipsoid"}:
+            notes.assume(
+                "some zones' limits are above the WGS 84 ellipsoid, which is up to 100 m from sea level (50 m in "
+                "France), and are not converted; give the ground's height above the ellipsoid with --ground"
+            )
+        if height and (stated == "FL" or SEA_WORDS & marks):
             if options.ground is None:
                 notes.assume(
                     "some zones' limits are above sea level, and the ground is taken to be at sea level; "

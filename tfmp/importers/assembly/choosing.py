@@ -1,0 +1,56 @@
+"""Which zones apply, and what to tell of the flights that they ground."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from tfmp.airspace.zones import sectors_touched
+from tfmp.importers.assembly.drafts import Draft
+from tfmp.importers.assembly.overlay import Candidate
+from tfmp.importers.notes import Notes, Omission, counted, listed
+from tfmp.importers.options import ImportOptions
+from tfmp.model import Grid, InputError, Zone
+
+_CLOSED = re.compile(r"(\w+), which is closed throughout")
+_WHOLE_GRID = 0.99
+
+
+def choose_zones(draft: Draft, options: ImportOptions, notes: Notes) -> list[Candidate]:
+    """Those that the user names, or else all that restrict flight."""
+
+    def keys(names: Sequence[str]) -> set[str]:
+        return {name.strip().casefold() for name in names} - {""}
+
+    known = keys([name for zone in draft.zones for name in (zone.name, zone.identifier)])
+    for name in (*(options.zone or ()), *options.skip_zone):
+        if not keys([name]) & known:
+            over = listed(candidate.name for candidate in draft.candidates) or "none"
+            raise InputError(f"no zone is called {name[:60]!r}; those over the flights are: {over}")
+    skipped, wanted = keys(options.skip_zone), keys(options.zone or ())
+    chosen, passed = [], defaultdict(list)
+    for zone in draft.candidates:
+        names = keys([zone.name, zone.identifier])
+        if not names & skipped and (not zone.why_open if options.zone is None else names & wanted):
+            chosen.append(zone)
+        else:
+            passed[zone.why_open or "not chosen"].append(zone.name)
+    for why, names_passed in passed.items():
+        notes.assume(
+            f"{counted(len(names_passed), 'zone')} {why}, and so not applied: {listed(names_passed)} (--zone)"
+        )
+    if whole := [zone for zone in chosen if zone.share > _WHOLE_GRID and not zone.parts[0].floor_metres]:
+        notes.assume(
+            f"the whole map is closed from the ground by {listed(zone.name for zone in whole)} (--skip-zone)"
+        )
+    return chosen
+
+
+def naming_zones(left_out: list[Omission], zones: tuple[Zone, ...], grid: Grid) -> list[Omission]:
+    """Users know their zones, not our sectors."""
+    permanent = [zone for zone in zones if left_out and not zone.windows]
+    closer = {sector: zone.name for zone in permanent for sector in sectors_touched(zone, grid)}
+
+    def named(found: re.Match[str]) -> str:
+        return f"{found[0]} by the zone {closer[found[1]]!r}" if found[1] in closer else found[0]
+
+    return [item._replace(reason=_CLOSED.sub(named, item.reason)) for item in left_out]

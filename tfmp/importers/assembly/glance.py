@@ -1,0 +1,69 @@
+"""What a pilot would check at a glance, to see that the files were understood."""
+
+from statistics import median
+
+from tfmp.airspace.planner import PAD_SECONDS, VERTICAL_SPEED
+from tfmp.importers.assembly.drafts import Draft
+from tfmp.importers.flights.traffic import Request
+from tfmp.importers.notes import spoken
+from tfmp.importers.values.coordinates import legs
+from tfmp.importers.values.times import at
+
+Figures = dict[str, dict[str, float]]
+_TITLES = {"length_m": "Length", "duration_s": "Duration", "speed_mps": "Speed", "top_height_m": "Top height"}
+
+
+def figures(draft: Draft) -> Figures:
+    """The least, the median and the most of each figure, over the flights as their files have them."""
+    flights = [_measured(request) for _, request in draft.flights]
+    columns = {key: [flight[key] for flight in flights if key in flight] for key in _TITLES}
+    return {
+        key: {
+            name: round(float(pick(values)), 1)
+            for name, pick in (("least", min), ("median", median), ("most", max))
+        }
+        for key, values in columns.items()
+        if values
+    }
+
+
+def first_departure(draft: Draft) -> str:
+    """With its time zone, or with word that it has none."""
+    timeline, seconds = draft.timeline, min(request.departure for _, request in draft.flights)
+    if timeline.known == "elapsed":
+        return f"minute {seconds / 60:g}, with no clock time"
+    when = at(timeline.origin + seconds, timeline.zone)
+    day = f"{when:%Y-%m-%d }" * (timeline.known == "dated")
+    return f"{day}{when:%H:%M:%S}".removesuffix(":00") + f" {timeline.zone or '(no time zone)'}"
+
+
+def in_words(draft: Draft) -> dict[str, str]:
+    """Each figure's range under its title; nothing for a finished scenario."""
+    if not draft.flights:
+        return {}
+    said = {}
+    for key, values in figures(draft).items():
+        least, most = (_worded(values[end], key) for end in ("least", "most"))
+        unit = f" {most.partition(' ')[2]}"
+        said[_TITLES[key]] = most if least == most else f"{least.removesuffix(unit)} to {most}"
+    return said | {"First departure": first_departure(draft)}
+
+
+def _worded(value: float, key: str) -> str:
+    if key == "duration_s":
+        return spoken(value)
+    if key == "speed_mps":
+        return f"{value:.3g} m/s"
+    return f"{value / 1000:,.1f} km" if key == "length_m" and value >= 2000 else f"{value:,.0f} m"
+
+
+def _measured(request: Request) -> dict[str, float]:
+    if request.visits:
+        return {"duration_s": sum(stay for _, stay in request.visits)}
+    length, speed = float(legs(request.points).sum()), request.speed
+    top = request.height if request.heights is None else float(request.heights.max())
+    if request.seconds is None:
+        duration = length / speed + 2 * (PAD_SECONDS + top / VERTICAL_SPEED) * (request.heights is None)
+    else:
+        speed = length / (duration := float(request.seconds[-1]))
+    return dict(zip(_TITLES, (length, duration, speed, top)))

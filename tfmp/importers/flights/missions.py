@@ -1,0 +1,71 @@
+"""A mission's waypoints as a timed path, from take-off to landing."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from tfmp.airspace.planner import CRUISE_SPEED, VERTICAL_SPEED
+from tfmp.importers.flights.positions import off_earth
+from tfmp.importers.flights.traffic import Request, Traffic
+from tfmp.importers.notes import Notes, stem
+from tfmp.importers.options import ImportOptions
+from tfmp.importers.sources.file import Mission, Waypoint
+from tfmp.importers.values.coordinates import legs
+from tfmp.model import InputError
+
+
+def read_mission(mission: Mission, options: ImportOptions, notes: Notes) -> Traffic:
+    """The one flight of a mission. Its departure is left to the user."""
+    if not mission.waypoints:
+        raise InputError(f"{notes.file}: is a mission with no waypoints")
+    path = list(_flown(_above_ground(mission, options, notes)))
+    values = np.array([(*point[:3], point.speed or 0, point.hold) for point in path], float)
+    points, (heights, speeds, holds) = values[:, :2], values[:, 2:].T
+    if off_earth(points).any() or not (np.abs(values) < 1e6).all():
+        raise InputError(f"{notes.file}: a waypoint has a position, height, speed or hold that cannot be")
+    lengths, usual = legs(points), options.speed or CRUISE_SPEED
+    if ((speeds[1:] <= 0) & (lengths > 0)).any():
+        notes.assume(f"where the mission gives no speed, {usual:g} m/s is used (--speed)")
+    level = lengths / np.where(speeds[1:] > 0, np.maximum(speeds[1:], 0.01), usual)
+    durations = np.maximum(level, np.abs(np.diff(heights)) / VERTICAL_SPEED) + np.maximum(holds[1:], 0)
+    if not (seconds := np.append(0, durations.cumsum()))[-1]:
+        raise InputError(f"{notes.file}: is a mission that never leaves its spot on the ground")
+    request = Request(stem(notes.file), "", math.nan, points=points, heights=heights, seconds=seconds)
+    request.follows_path = request.planned = True
+    return Traffic([request], "elapsed", None)
+
+
+def _above_ground(mission: Mission, options: ImportOptions, notes: Notes) -> list[Waypoint]:
+    waypoints, ground = mission.waypoints, mission.ground if options.ground is None else options.ground
+    if options.reference:
+        waypoints = [
+            point._replace(datum=options.reference) if point.height else point for point in waypoints
+        ]
+    if not (from_sea := [point.height for point in waypoints if point.datum == "sea"]):
+        return waypoints
+    if ground is None:
+        raise InputError(
+            f"{notes.file}: its heights are above sea level, and it does not say where the ground is; "
+            "give the ground's level in metres with --ground"
+        )
+    if max(from_sea) < ground and not options.reference:
+        notes.assume(
+            f"heights of up to {max(from_sea):.0f} m are marked as above sea level, which is below the home at "
+            f"{ground:.0f} m, so they are taken as above home (--ground)"
+        )
+        return waypoints
+    if options.ground is None:
+        notes.assume(f"the ground is taken to be level with the take-off point, at {ground:.0f} m (--ground)")
+    return [point._replace(height=point.height - ground * (point.datum == "sea")) for point in waypoints]
+
+
+def _flown(waypoints: list[Waypoint]) -> Iterator[Waypoint]:
+    """With the climb, the descent, and a second point for each hold."""
+    yield waypoints[0]._replace(height=0, hold=0)
+    for point in waypoints:
+        point = point._replace(height=max(point.height, 0))
+        yield point._replace(hold=0)
+        if point.hold:
+            yield point
+    yield waypoints[-1]._replace(height=0, hold=0)

@@ -1,0 +1,170 @@
+"""Could these flights have been flown? Bad fixes go, landings split a track, and what is odd is said."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from tfmp.importers.flights.traffic import Request, Traffic
+from tfmp.importers.notes import Notes, counted, listed
+from tfmp.importers.values.coordinates import EARTH, legs
+
+# Metres a second. No traffic is faster than the first, and no drone than the second.
+FASTEST, FASTEST_DRONE = 400, 70
+# A fix is wild if it lies this many usual legs off, and at least this far; further on a line with no times.
+_WILD_RATIO, _WILD_METRES, _WILD_UNTIMED_METRES = 10, 200, 20_000
+# A drone has landed if it stays this low and this slow for this long.
+_GROUND_METRES, _STILL_SPEED, _LANDED_SECONDS = 2, 0.5, 60
+_HIGH_METRES, _LONG_SECONDS, _FAR_METRES = 150, 4 * 3600, 100_000
+_REMARKS = {
+    "zero": "points at 0, 0 mean no fix, and are left out of {}",
+    "wild": "a lone point far off the path is taken as a bad fix, and left out of {}",
+    "tied": "points with one time stamp keep the file's order, spread evenly until the next, in {}",
+    "landed": "a drone on the ground holds no sector, so a wait there of a minute or more starts or ends a flight in {}",
+    "jump": f"the position jumps at over {FASTEST} m/s, so check the times, or whether two drones share a name, in {{}}",
+    "fast": f"the speed is over {FASTEST_DRONE} m/s, more than a drone's, in {{}} (--unit)",
+    "high": f"the height passes {_HIGH_METRES} m, where few drones may fly, in {{}}; "
+    "if it is in feet or from sea level, use --unit height=ft or --reference sea",
+    "long": f"the flying lasts over {_LONG_SECONDS // 3600} h in {{}} (--unit time=...)",
+    "far": f"the path is over {_FAR_METRES // 1000} km long in {{}}",
+    "still": "the origin is also the destination, so the drone only climbs and lands, in {}",
+}
+
+
+def checked(traffic: Traffic, notes: Notes) -> Traffic:
+    """The flights that are left once they are tested against what can fly."""
+    requests: list[Request] = []
+    found: dict[str, list[str]] = defaultdict(list)
+    for request in traffic.requests:
+        marks: set[str] = set()
+        try:
+            flights = list(_along_path(request, marks)) if request.follows_path else [request]
+        except ValueError as error:
+            notes.omit(request.place, request.id, str(error))
+            continue
+        requests += flights
+        if not request.visits:
+            top = request.height if request.heights is None else request.heights.max()
+            marks |= {"high"} if top > _HIGH_METRES and not request.planned else set()
+            marks |= {"fast"} if request.speed > FASTEST_DRONE else set()
+            if not request.follows_path and request.points[0].tolist() == request.points[1].tolist():
+                marks.add("still")
+        for mark in marks:
+            found[mark].append(request.id or request.place)
+    for mark, text in _REMARKS.items():
+        if ids := found[mark]:
+            which = f"{counted(len(ids), 'flight')} ({listed(ids, 3)})"
+            notes.assume(text.format("the flight" if len(traffic.requests) == 1 else which))
+    return traffic._replace(requests=requests)
+
+
+def _along_path(request: Request, marks: set[str]) -> Iterator[Request]:
+    """Raises `ValueError` for a path that nothing could fly."""
+    if not request.planned:
+        request = _cleaned(request, marks)
+    lengths = legs(request.points)
+    if lengths.sum() > _FAR_METRES:
+        marks.add("far")
+    if (seconds := request.seconds) is None:
+        yield request
+        return
+    if (speed := lengths.sum() / seconds[-1]) > FASTEST:
+        raise ValueError(
+            f"it covers {lengths.sum() / 1000:,.1f} km in {seconds[-1]:.3g} s, which nothing flies; check its "
+            "times (--unit time=...), or name the column that tells flights apart (--column id=...)"
+        )
+    gaps = np.diff(seconds)
+    marks |= {"fast"} if speed > FASTEST_DRONE else set()
+    marks |= {"jump"} if (lengths > FASTEST * gaps + 5 * _WILD_METRES).any() else set()
+    for flight in _between_landings(request, lengths, gaps, marks):
+        marks |= {"long"} if flight.seconds is not None and flight.seconds[-1] > _LONG_SECONDS else set()
+        yield flight
+
+
+def _cleaned(request: Request, marks: set[str]) -> Request:
+    zero = ~request.points.any(axis=1)
+    if zero.any() and (zero.all() or np.abs(request.points).max() > 1):
+        request = _part(request, ~zero)
+        marks.add("zero")
+    if request.seconds is not None and not np.diff(request.seconds).all():
+        moves = np.diff(np.column_stack([request.seconds, request.points]), axis=0).any(axis=1)
+        request = _spread(_part(request, np.append(True, moves)), marks)
+    if len(request.points) > 3 and (wild := _wild(request)).any():
+        request = _part(request, ~wild)
+        marks.add("wild")
+    return request
+
+
+def _part(request: Request, kept: np.ndarray | slice) -> Request:
+    points = request.points[kept]
+    heights, seconds = (
+        None if values is None else values[kept] for values in (request.heights, request.seconds)
+    )
+    if len(points) < 2 or (seconds is not None and seconds[-1] == seconds[0]):
+        raise ValueError("it has fewer than two good fixes")
+    if seconds is None:
+        return replace(request, points=points, heights=heights)
+    departure = request.departure + seconds[0]
+    return replace(request, points=points, heights=heights, seconds=seconds - seconds[0], departure=departure)
+
+
+def _spread(request: Request, marks: set[str]) -> Request:
+    """A log may stamp its points more coarsely than it takes them."""
+    assert request.seconds is not None
+    stamps, firsts, counts = np.unique(request.seconds, return_index=True, return_counts=True)
+    if counts.max() == 1:
+        return request
+    gaps = np.diff(stamps)
+    tick = float(np.median(gaps))
+    shares = np.append(np.minimum(gaps, tick) / counts[:-1], tick / counts[-2:].max())
+    ranks = np.arange(len(request.seconds)) - firsts.repeat(counts)
+    marks |= {"tied"} if tick > 1 else set()
+    return replace(request, seconds=request.seconds + ranks * shares.repeat(counts))
+
+
+def _wild(request: Request) -> np.ndarray:
+    points, lengths = request.points, legs(request.points)
+    wild = np.zeros(len(points), bool)
+    if request.seconds is None:
+        paces, least = lengths, _WILD_UNTIMED_METRES
+    else:
+        paces, least = lengths / np.maximum(np.diff(request.seconds), 1e-3), FASTEST_DRONE
+    if paces.max() <= least:
+        return wild
+    usual = np.sort(paces)[(len(paces) - 2) // 2]
+    leaps = (paces > max(least, _WILD_RATIO * usual)) & (lengths > _WILD_METRES)
+    across = EARTH.inv(*points[:-2, ::-1].T, *points[2:, ::-1].T)[2]
+    wild[1:-1] = leaps[:-1] & leaps[1:] & (3 * across < np.minimum(lengths[:-1], lengths[1:]))
+    # A drawn line may well start with one long leg, unless that is longer than any flight.
+    if request.seconds is None:
+        leaps &= lengths > _FAR_METRES
+    wild[0], wild[-1] = leaps[0] and not leaps[1], leaps[-1] and not leaps[-2]
+    return wild
+
+
+def _between_landings(
+    request: Request, lengths: np.ndarray, gaps: np.ndarray, marks: set[str]
+) -> list[Request]:
+    if request.heights is None or request.seconds is None:
+        return [request]
+    low = request.heights <= _GROUND_METRES
+    if not (low[:-1] & low[1:]).any():
+        return [request]
+    # Fixes wander by a few metres even on the ground.
+    still = low[:-1] & low[1:] & (lengths <= _STILL_SPEED * gaps + 3 * (not low.all()))
+    edges = np.flatnonzero(np.diff(still, prepend=False, append=False)).reshape(-1, 2)
+    waits = edges[np.diff(request.seconds[edges]).ravel() >= _LANDED_SECONDS]
+    if not len(waits):
+        return [request]
+    spans = np.concatenate([[0], waits.ravel(), [len(low) - 1]]).reshape(-1, 2).tolist()
+    flown = [slice(a, b + 1) for a, b in spans if b > a and (low.all() or not low[a : b + 1].all())]
+    if not flown:
+        raise ValueError("it never leaves the ground")
+    marks.add("landed")
+    flights = [_part(request, span) for span in flown]
+    for flight in flights[1:]:
+        flight.origin = ""
+    for flight in flights[:-1]:
+        flight.destination = ""
+    return flights

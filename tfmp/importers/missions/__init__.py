@@ -1,0 +1,1 @@
+"""A module to each format of flight plans. Each gives a `Mission`."""

@@ -1,0 +1,90 @@
+"""DJI's WPML: a KMZ with the waylines to fly, and the template from which they were made."""
+
+import math
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+from tfmp.importers.sources.archives import member
+from tfmp.importers.sources.file import File, Mission, Source, Waypoint
+from tfmp.importers.values.cells import number
+from tfmp.model import InputError
+
+_PARTS = "waylines.wpml", "template.kml"
+
+
+def recognises(file: File) -> bool:
+    """The archive, or either of its parts alone."""
+    parts = _parts(file)
+    return 0 < len(parts) <= len(_PARTS) and any("dji.com/wpmz" in part.opening for part in parts)
+
+
+def read(file: File, source: Source) -> None:
+    """Its waylines, one after another."""
+    roots = [part.xml for part in _parts(file) if part.xml is not None]
+    try:
+        lines = [list(_waypoints(folder, root)) for root in roots[:1] for folder in root.iter("Folder")]
+        ground = _ground(roots[-1]) if roots else None
+    except ValueError as error:
+        raise InputError(f"{file.name}: is a damaged DJI mission: {error}") from None
+    if not (lines := list(filter(None, lines))):
+        raise InputError(
+            f"{file.name}: is a DJI template with no waylines; export the mission as a .kmz from DJI Pilot "
+            "or FlightHub, which works them out"
+        )
+    source.mission = Mission([point for line in lines for point in line], ground)
+    if len(lines) > 1:
+        source.notes.assume(f"one drone flies the {len(lines)} waylines in turn")
+    source.notes.assume(
+        "DJI leaves the home to the pilot, so the mission takes off under its first waypoint and lands under its last"
+    )
+
+
+def _parts(file: File) -> list[File]:
+    if not file.archive:
+        return [file]
+    paths = [path for part in _PARTS for path in file.members if path.lower().split("/")[-1] == part]
+    # Several missions that were zipped in their folders are unpacked instead.
+    folders = {path.rpartition("/")[0] for path in paths}
+    return [File(member(file, path), file.name) for path in paths if len(folders) == 1]
+
+
+def _waypoints(folder: Element, root: Element) -> Iterator[Waypoint]:
+    mode = (folder.findtext("executeHeightMode") or folder.findtext(".//heightMode") or "").strip()
+    datum = "sea" if mode in ("WGS84", "EGM96") else "ground"
+    marks = [mark for mark in folder.iter("Placemark") if mark.find("Point") is not None]
+    speed = _number(root, ".//globalTransitionalSpeed")
+    for mark in sorted(marks, key=lambda mark: _number(mark, "index") or 0):
+        position = (mark.findtext("Point/coordinates") or "").split(",")
+        height = _number(mark, "executeHeight")
+        if height is None:
+            own = _number(mark, "ellipsoidHeight" if datum == "sea" else "height")
+            height = _number(folder, "globalHeight") if _number(mark, "useGlobalHeight") else own
+        if len(position) < 2 or height is None:
+            raise ValueError("a waypoint has no position or no height")
+        hold = math.fsum(_number(hover, ".") or 0 for hover in mark.iter("hoverTime"))
+        yield Waypoint(
+            _read(position[1], "coordinates"), _read(position[0], "coordinates"), height, datum, speed, hold
+        )
+        # A waypoint's speed is that of the leg after it.
+        own = None if _number(mark, "useGlobalSpeed") else _number(mark, "waypointSpeed")
+        speed = own or _number(folder, "autoFlightSpeed")
+
+
+def _ground(template: Element) -> float | None:
+    """Above the ellipsoid, as the waylines' absolute heights are."""
+    point = (template.findtext(".//takeOffRefPoint") or "").split(",")
+    if len(point) < 3:
+        return None
+    return _read(point[2], "takeOffRefPoint") - (_number(template, ".//takeOffRefPointAGLHeight") or 0)
+
+
+def _number(element: Element, path: str) -> float | None:
+    text = (element.findtext(path) or "").strip()
+    return _read(text, path.lstrip("./") or element.tag) if text else None
+
+
+def _read(text: str, tag: str) -> float:
+    try:
+        return number(text.strip())
+    except ValueError:
+        raise ValueError(f"{text.strip()[:40]!r} in <{tag}> is not a number") from None

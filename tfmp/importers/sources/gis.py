@@ -1,0 +1,78 @@
+"""Shapefiles and GeoPackage through GDAL, as GeoJSON features in degrees."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from tfmp.importers import limits
+from tfmp.importers.limits import check_count
+from tfmp.importers.sources.features import sort_features
+from tfmp.importers.sources.file import File, Source, library, refusing
+from tfmp.importers.values.coordinates import unproject
+from tfmp.model import InputError
+
+_SHAPEFILE, _SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3\0"
+
+
+def recognises(file: File) -> bool:
+    """By the first bytes."""
+    return file.data.startswith(_SHAPEFILE) or (file.data.startswith(_SQLITE) and file.data[68:70] == b"GP")
+
+
+def read(file: File, source: Source) -> None:
+    """Every layer that has shapes."""
+    pyogrio, data = library("pyogrio", file), file.data
+    if data.startswith(_SHAPEFILE):
+        if not {".shx", ".dbf"} <= file.beside.keys():
+            raise InputError(
+                f"{file.name}: is part of a shapefile; zip it with its .shx, .dbf and .prj files"
+            )
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w") as archive:
+            for suffix, content in (file.beside | {".shp": data}).items():
+                archive.writestr(f"layer{suffix}", content)
+        data = packed.getvalue()
+    features: list[dict[str, Any]] = []
+    with refusing(file, "shapefile or GeoPackage"), warnings.catch_warnings():
+        # GDAL warns of what it mends, and of the missing suffix of a file in memory.
+        warnings.simplefilter("ignore")
+        layers = {
+            name: pyogrio.read_info(data, layer=name) for name, kind in pyogrio.list_layers(data) if kind
+        }
+        for what, kind in (("zones", "Polygon"), ("flights", "Line"), ("rows", "")):
+            count = sum(info["features"] for info in layers.values() if kind in info["geometry_type"])
+            check_count(count, limits.ZONES if kind else limits.ROWS, what, file.name)
+        for name, info in layers.items():
+            check_count(len(info["fields"]), limits.COLUMNS, "columns", file.name)
+            meta, _, shapes, columns = pyogrio.raw.read(
+                data, layer=name, datetime_as_string=True, max_features=limits.ROWS, encoding=file.encoding
+            )
+            values = {field: column.tolist() for field, column in zip(meta["fields"], columns)}
+            features += as_features(shapes, values, meta["crs"], file.name)
+    sort_features(features, "feature", None, source)
+
+
+def as_features(
+    binary: Sequence[bytes | None], columns: dict[str, list[Any]], system: str | None, name: str
+) -> Iterator[dict[str, Any]]:
+    """Features from well-known binary shapes and their attributes."""
+    shapes = shapely.from_wkb(binary, on_invalid="ignore")
+    if system:
+        points = shapely.get_coordinates(shapes, include_z=True)
+        points[:, :2] = unproject(points, system, name)
+        shapes = shapely.set_coordinates(shapes, points)
+    for k, shape in enumerate(shapes):
+        given = {key: values[k] for key, values in columns.items()}
+        properties = {key: v for key, v in given.items() if not (isinstance(v, float) and np.isnan(v))}
+        yield {"properties": properties, "geometry": shape and _listed(shape.__geo_interface__)}
+
+
+def _listed(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _listed(item) for key, item in value.items()}
+    return [_listed(item) for item in value] if isinstance(value, tuple | list) else value

@@ -1,0 +1,53 @@
+"""Parquet as a table, and GeoParquet as features."""
+
+import io
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from tfmp.importers import limits
+from tfmp.importers.limits import LimitError, check_count
+from tfmp.importers.sources.features import sort_features
+from tfmp.importers.sources.file import File, Source, library, refusing
+from tfmp.importers.sources.gis import as_features
+from tfmp.importers.sources.tables import Row, Table
+from tfmp.importers.values.cells import as_text, clean
+
+
+def recognises(file: File) -> bool:
+    """By the first bytes."""
+    return file.data.startswith(b"PAR1")
+
+
+def read(file: File, source: Source) -> None:
+    """Its footer says whether it is within the limits."""
+    parquet = library("pyarrow.parquet", file)
+    with refusing(file, "Parquet file"):
+        opened = parquet.ParquetFile(io.BytesIO(file.data))
+        about = opened.metadata
+        check_count(about.num_rows, limits.ROWS, "rows", file.name)
+        check_count(about.num_columns, limits.COLUMNS, "columns", file.name)
+        if (
+            sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
+            > limits.UNPACKED_BYTES
+        ):
+            raise LimitError.unpacked(file.name)
+        if geo := json.loads((about.metadata or {}).get(b"geo", "{}")):
+            columns, main = opened.read(use_threads=False).to_pydict(), geo["primary_column"]
+            system = geo["columns"][main].get("crs")
+            features = as_features(columns.pop(main), columns, system and json.dumps(system), file.name)
+            sort_features(list(features), "row", None, source)
+        else:
+            header = [clean(name) for name in opened.schema_arrow.names]
+            source.tables = [Table(header, _rows(opened), "row", file.name)]
+
+
+def _rows(opened: Any) -> Iterator[Row]:
+    batches = opened.iter_batches(2_000, use_threads=False)
+    yield from enumerate((list(row) for batch in batches for row in zip(*map(_texts, batch.columns))), 1)
+
+
+def _texts(column: Any) -> list[str]:
+    if str(column.type).startswith(("duration", "binary", "large_binary")) or column.type.num_fields:
+        return [as_text(value) for value in column.to_pylist()]
+    return column.cast("string").fill_null("").to_pylist()

@@ -1,0 +1,126 @@
+"""OpenAir airspace: aerofiles reads each line, and arcs become points along them."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from tfmp.importers import limits
+from tfmp.importers.limits import check_count
+from tfmp.importers.sources.file import Area, File, Source, library
+from tfmp.importers.values.cells import GROUND_WORDS, clean, words
+from tfmp.importers.values.coordinates import EARTH, pair
+
+_CLASS = re.compile(r"^[ \t]*AC[ \t]", re.MULTILINE | re.IGNORECASE)
+_SHAPE = re.compile(r"^[ \t]*(DP[ \t]+\d|V[ \t]+X)", re.MULTILINE | re.IGNORECASE)
+_TEXTS = {"AC", "AY", "AN", "AI", "AL", "AH", "AA"}
+_NAUTICAL_MILE, _ARC_DEGREES = 1852, 2
+# Classes and types that restrict nobody.
+_INFORMATION = {"FIR", "UIR", "FIS", "G", "W", "GSEC"}
+
+
+def recognises(file: File) -> bool:
+    """A line with a class, and one with a position."""
+    head = file.text[:200_000].replace("\r", "\n")
+    return bool(_CLASS.search(head) and _SHAPE.search(head))
+
+
+def read(file: File, source: Source) -> None:
+    """A zone for each class record. One with a line that cannot be read is left out whole."""
+    check_count(file.text.count("\nAC "), limits.ZONES, "zones", file.name)
+    parser = library("aerofiles.openair.reader", file).LowLevelReader(None)
+    blocks: list[list[tuple[int, str, str]]] = [[]]
+    for number, line in enumerate(re.split(r"\r\n?|\n", file.text), 1):
+        code, _, value = " ".join(clean(line).split()).partition(" ")
+        if code.upper() in ("AC", "TC", "TO"):
+            blocks.append([])
+        blocks[-1].append((number, code.upper(), re.split(r"(?:^| )\*", value)[0].strip()))
+    for block in (block for block in blocks if block and block[0][1] == "AC"):
+        said = {code: value for _, code, value in block if code in _TEXTS}
+        try:
+            source.areas.append(Area(f"line {block[0][0]}", _properties(said, block), _shapes(block, parser)))
+        except ValueError as error:
+            source.notes.omit(f"line {block[0][0]}", said.get("AN", ""), str(error))
+
+
+def _properties(said: dict[str, str], block: list[tuple[int, str, str]]) -> dict[str, Any]:
+    times = [value.upper() for _, code, value in block if code == "AA"]
+    spans = [
+        [end.replace("NONE", "").strip() for end in f"{time}/".split("/")[:2]]
+        for time in times
+        if time != "NONE"
+    ]
+    kind = "NO_RESTRICTION" if (said.get("AY") or said["AC"]).upper() in _INFORMATION else "RESTRICTED"
+    return {
+        "name": said.get("AN"),
+        "identifier": said.get("AI"),
+        "type": "INACTIVE" if times and not spans else kind,
+        "floor": _limit(said.get("AL", "")),
+        "ceiling": _limit(said.get("AH", "")),
+        "unit": "ft",
+        "applicability": [{"startDateTime": start, "endDateTime": end} for start, end in spans],
+    }
+
+
+def _limit(text: str) -> str:
+    """A height is above sea level unless it says otherwise."""
+    text = re.sub(r"(?<=\d) ?F\b", " ft", re.sub(r" ?(ALT|STD)$", "", text.upper()))
+    marked = GROUND_WORDS & set(words(re.sub(r"\d", " ", text)))
+    return (
+        f"{text} AMSL" if text[:1].isdigit() and float(re.findall(r"\d+", text)[0]) and not marked else text
+    )
+
+
+def _shapes(block: list[tuple[int, str, str]], parser: Any) -> list[dict[str, Any]]:
+    shapes: list[dict[str, Any]] = []
+    ring: list[list[float]] = []
+    centre, clockwise = None, True
+    for number, code, value in block:
+        if code not in ("V", "DP", "DA", "DB", "DC", "DY"):
+            continue
+        try:
+            line = _parsed(code, value.upper(), parser)
+        except (ValueError, TypeError):
+            raise ValueError(f"line {number}: {f'{code} {value}'[:60]!r} cannot be read") from None
+        if code == "V":
+            centre = line["value"][::-1] if line["name"] == "X" else centre
+            clockwise = line["value"] if line["name"] == "D" else clockwise
+        elif code == "DP":
+            ring.append(line["value"][::-1])
+        elif centre is None or code == "DY":
+            raise ValueError(f"line {number}: is an airway, or an arc with no centre (V X=) before it")
+        elif code == "DC":
+            shapes.append(
+                {"type": "Point", "coordinates": centre, "extent": {"radius": line["value"] * _NAUTICAL_MILE}}
+            )
+        elif code == "DA":
+            ring += _arc(
+                centre, (line["start"], line["end"]), [line["radius"] * _NAUTICAL_MILE] * 2, clockwise
+            )
+        else:
+            bearings, _, radii = zip(*(EARTH.inv(*centre, *line[end][::-1]) for end in ("start", "end")))
+            ring += _arc(centre, bearings, radii, clockwise)
+    return shapes + [{"type": "Polygon", "coordinates": [ring]}] * bool(ring or not shapes)
+
+
+def _parsed(code: str, value: str, parser: Any) -> dict[str, Any]:
+    try:
+        return dict(parser.parse_line(f"{code} {value.replace(' =', '=').replace('= ', '=')}"))
+    except ValueError:
+        # Some programs write positions in ways that the specification does not list.
+        if code != "DP" and not value.startswith("X"):
+            raise
+        return {"name": "X", "value": list(pair(value.rpartition("=")[2].strip()))}
+
+
+def _arc(centre: list[float], bearings: Any, radii: Any, clockwise: bool) -> list[list[float]]:
+    start, end = bearings
+    sweep = ((end - start) % 360 or 360) if clockwise else -((start - end) % 360 or 360)
+    if not np.isfinite([sweep, *radii]).all():
+        raise ValueError("an arc has no real centre, radius or angle")
+    count = int(abs(sweep) // _ARC_DEGREES) + 2
+    around = np.tile(centre, (count, 1)).T
+    points = EARTH.fwd(
+        *around, np.linspace(start, start + sweep, count), np.linspace(radii[0], radii[1], count)
+    )
+    return [list(point) for point in zip(points[0].tolist(), points[1].tolist())]
