@@ -55,11 +55,14 @@ def test_zones_alone_apply_to_toulouse(tfmp):
 def test_inspect_tells_each_kind(tfmp):
     tfmp("import flights.csv --output out.json")
     reports = [json.loads(tfmp(f"inspect {name}")[1]) for name in ("flights.csv", "zones.json", "out.json")]
-    assert [(report["kind"], report["count"], len(report["warnings"])) for report in reports] == [
-        ("flights", 4, 1),
-        ("zones", 1, 0),
-        ("scenario", 4, 0),
+    assert [(report["kind"], report["count"]) for report in reports] == [
+        ("flights", 4),
+        ("zones", 1),
+        ("scenario", 4),
     ]
+    assert reports[0]["top_height_m"] == {"least": 50, "median": 50, "most": 110}
+    assert reports[0]["first_departure"] == "2025-06-02 08:00 (no time zone)"
+    assert "a higher number goes first" in " ".join(reports[0]["warnings"])
     assert reports[0]["columns"]["destination_latitude"] == "dest_lat"
 
 

@@ -7,6 +7,7 @@ import pytest
 from tfmp.airspace.projection import to_degrees
 from tfmp.importers.api import read_all
 from tfmp.importers.assembly.drafts import draft
+from tfmp.importers.assembly.glance import figures
 from tfmp.importers.assembly.scenario import assemble
 from tfmp.importers.options import ImportOptions
 
@@ -25,6 +26,20 @@ def load():
         options = ImportOptions(**fields)
         contents = read_all([(_bytes(content), "file") for content in files], options)
         return assemble(draft(contents, options, current), options)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def measured():
+    """The length, duration and top height of the one flight in a file, as `tfmp inspect` gives them."""
+
+    def run(content, **fields):
+        options = ImportOptions(**fields)
+        drafted = draft(read_all([(_bytes(content), "file")], options), options)
+        assert len(drafted.flights) == 1
+        found = [figures(drafted)[key]["most"] for key in ("length_m", "duration_s", "top_height_m")]
+        return pytest.approx(tuple(found), rel=0.005)
 
     return run
 

@@ -9,6 +9,7 @@ import openpyxl
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from tests.importers import samples
 from tfmp.importers.templates import TEMPLATES, visits_csv
 from tfmp.importers.values.cells import clean
 from tfmp.io.documents import parse_scenario, scenario_text
@@ -44,6 +45,7 @@ LINE = {
 }
 RECORD = {"id": "R", "origin": {"lat": 43.6, "lon": 1.4}, "destination": [1.43, 43.61], "etd": 1748851200}
 DOCUMENTS = [{"features": [ED269, ED318, LINE]}, {"flights": [RECORD, RECORD | {"height": 80}]}]
+DOCUMENTS.append(json.loads(samples.plan()))
 KML = (
     "<kml><Placemark><TimeSpan><begin>2025-06-02T08:00Z</begin></TimeSpan><LineString><coordinates>"
     "1.41,43.6,50 1.43,43.61,60</coordinates></LineString></Placemark></kml>"
@@ -60,6 +62,9 @@ def workbook():
 
 FILES = [text.encode() for text in (*TEMPLATES.values(), *map(json.dumps, DOCUMENTS), KML)]
 FILES += [gzip.compress(FILES[0], mtime=0), workbook()]
+FILES += [samples.wpml(), samples.parquet(samples.FLIGHT), samples.archive(a=samples.log(), b=samples.gpx())]
+FILES += [make().encode() for make in (samples.litchi, samples.plan, samples.waypoint_list, samples.waylines)]
+FILES += [samples.gpx().encode(), samples.openair("DA 1,0,90").encode()]
 VALUES = [None, True, "", "x", "\ud800", 0, -1, 91, 1e308, 10**400, float("nan"), [], [[]], {}, [None, 1]]
 VALUES += ["0001-01-01", "2199-12-31T23:59Z", "25:00", "1e999", "-1e18", "0,0", "45822.5", "1901-01-01 0:00"]
 

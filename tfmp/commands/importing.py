@@ -101,7 +101,7 @@ def import_(
     drafted = draft(contents, options, toulouse() if only_zones else None)
     imported = assemble(drafted, options)
     write_scenario(imported.annotated, output)
-    remarks = [f"read {content.name}: {content.summary}" for content in contents]
+    remarks = [f"read {content.name}: {content.kind}" for content in contents]
     if glance := in_words(drafted):
         remarks.append("flights: " + "; ".join(f"{title.lower()} {text}" for title, text in glance.items()))
     if only_zones:

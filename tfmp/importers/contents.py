@@ -36,6 +36,7 @@ _READERS = {
     "sector visits": read_visits,
     "lines": read_lines,
 }
+_FORMS = {"flights": "origins and destinations", "missions": "a mission"}
 _UNKNOWN = f"Export it as CSV, GPX or KML from the program that made it. These are read: {NAMES}"
 
 
@@ -55,16 +56,12 @@ class Content:
     unused: list[str] = field(default_factory=list)
 
     @property
-    def summary(self) -> str:
-        """What the file holds, in a few words."""
-        if self.scenario:
-            return f"a scenario of {counted(len(self.scenario.flights), 'flight')}"
-        parts = []
-        if self.traffic:
-            form = {"flights": "origins and destinations", "missions": "a mission"}.get(str(self.form))
-            parts.append(f"{counted(len(self.traffic.requests), 'flight')} from {form or self.form}")
-        text = " and ".join(parts + [counted(len(self.zones), "zone")] * bool(self.zones))
-        return f"{text} ({self.format})" + f"; columns not used: {listed(self.unused, 5)}" * bool(self.unused)
+    def kind(self) -> str:
+        """What the file was taken for."""
+        parts = [_FORMS.get(str(self.form), str(self.form))] * bool(self.traffic)
+        parts += ["zones"] * bool(self.zones) + ["a scenario"] * bool(self.scenario)
+        unused = f"; columns not used: {listed(self.unused, 4)}" * bool(self.unused)
+        return f"{' and '.join(parts)} ({self.format}){unused}"
 
 
 def open_sources(data: bytes, name: str, encoding: str | None = None) -> list[Source]:

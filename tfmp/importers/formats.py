@@ -114,7 +114,8 @@ FORMATS = (
         "CSV",
         "sources.delimited",
         "csv tsv tab txt dat log",
-        "A table: flights, bike-share or taxi trips, a log such as Airdata's, sector visits, or circular zones",
+        "A table: flights, bike-share or taxi trips, a log such as Airdata's, sector visits, or "
+        "circular zones",
         "Headers give the roles and units. The text gives its separator and code page",
         "--column --unit --encoding",
     ),

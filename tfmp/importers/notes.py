@@ -89,10 +89,13 @@ def counted(number: int, noun: str) -> str:
 
 
 def spoken(seconds: float) -> str:
-    """'45 s', '12 min', '50 h', '30 days'."""
-    for unit, size, most in (("s", 1, 120), ("min", 60, 180), ("h", 3600, 72)):
-        if seconds < size * most:
-            return f"{seconds / size:.3g} {unit}"
+    """'45 s', '9 min 9 s', '3 h 28 min', '30 days'."""
+    if seconds < 120:
+        return f"{seconds:.3g} s"
+    for large, small, size, most in (("min", "s", 1, 3600), ("h", "min", 60, 72 * 3600)):
+        if seconds < most:
+            whole, rest = divmod(round(seconds / size), 60)
+            return f"{whole} {large}" + f" {rest} {small}" * bool(rest)
     return f"{seconds / 86_400:,.0f} days"
 
 

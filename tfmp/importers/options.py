@@ -49,7 +49,8 @@ class ImportOptions(Record):
         default=None,
         title="Coordinates",
         description="lat-lon or lon-lat, as flights' positions stand from left to right, "
-        "degrees, radians, e7 or e6 (degrees times 10^7 or 10^6), ddmm, or the code of a system such as EPSG:2154.",
+        "degrees, radians, e7 or e6 (degrees times 10^7 or 10^6), ddmm, or the code of a system such "
+        "as EPSG:2154.",
     )
     encoding: str | None = Field(
         default=None, title="Encoding", description="The code page of text, such as Windows-1250."
@@ -184,7 +185,8 @@ class ImportOptions(Record):
             r"lat-lon|lon-lat|degrees|radians|e7|e6|ddmm|epsg:[0-9]{4,6}", text.lower()
         ):
             raise ValueError(
-                f"should be lat-lon, lon-lat, degrees, radians, e7, e6, ddmm or a code such as EPSG:2154, not {text[:40]!r}"
+                "should be lat-lon, lon-lat, degrees, radians, e7, e6, ddmm or a code such as "
+                f"EPSG:2154, not {text[:40]!r}"
             )
         return text and text.lower()
 

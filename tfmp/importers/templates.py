@@ -37,7 +37,7 @@ B1,Bravo,East,West,08:01,W,2
     "zones": """\
 name,latitude,longitude,radius (m),floor (m),ceiling (m),start,end
 Stadium,43.5833,1.4340,400,0,150,2025-06-02 08:00,2025-06-02 08:15
-Hospital,43.5590,1.4530,300,0,120,,
+Hospital,43.6350,1.4950,300,0,120,,
 """,
 }
 _HEADER = (

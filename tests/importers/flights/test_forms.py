@@ -66,12 +66,14 @@ def test_a_callsign_that_flies_twice_is_two_flights(load):
     assert [(omission.id, omission.place) for omission in imported.notes.left_out] == [("ONE", "line 124")]
 
 
-def test_an_airliner_needs_larger_sectors_and_the_message_says_which(load):
+def test_an_airliner_gets_larger_sectors(load, said):
     rows = ['J1,0,"42.8,141.7",0', 'J1,2500,"39.0,141.0",36000', 'J1,5000,"35.5,139.8",0']
     text = "\n".join(["Callsign,Time,Position,Altitude (ft)", *rows])
     with pytest.raises(InputError, match="--cell-size 20000 --layer-height 2000"):
-        load(text)
-    [flight] = load(text, cell_size=20_000, layer_height=2000).scenario.flights
+        load(text, cell_size=1000)
+    imported = load(text)
+    assert "a sector is 20 km wide and 2,000 m high" in said(imported)
+    [flight] = imported.scenario.flights
     assert flight.max_airborne is None
     assert 83 <= flight.duration < 100
     with pytest.raises(InputError, match="too far for the battery"):

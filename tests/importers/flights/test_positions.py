@@ -40,12 +40,16 @@ def test_a_guessed_order_is_reported_and_can_be_corrected(load, said, origin_of)
     assert origin_of(named) == (1.44, 43.61)
 
 
-def test_swapped_columns_are_queried_or_refused(load, said, origin_of):
+def test_swapped_columns_are_put_right_unless_the_user_insists(load, said, origin_of):
     paris = columns((2.35, 48.85, 2.36, 48.87))
-    assert "may be swapped" in said(load(paris))
+    assert "taken as swapped" in said(load(paris))
+    assert origin_of(load(paris)) == (48.85, 2.35)
+    assert origin_of(load(paris, coordinates="lat-lon")) == (2.35, 48.85)
     assert origin_of(load(paris, coordinates="lon-lat")) == (48.85, 2.35)
+    tokyo = columns((139.7, 35.68, 139.72, 35.7))
+    assert origin_of(load(tokyo)) == (35.68, 139.7)
     with pytest.raises(InputError, match="seem swapped; use --coordinates lon-lat"):
-        load(columns((139.7, 35.68, 139.72, 35.7)))
+        load(tokyo, coordinates="lat-lon")
 
 
 def test_projected_coordinates_need_their_system(load, origin_of):

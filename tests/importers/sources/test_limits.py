@@ -1,24 +1,15 @@
 """Files past a limit, or of another kind, are refused with the cause."""
 
 import gzip
-import io
 import pickle
-import zipfile
+from functools import reduce
 
 import pytest
 
+from tests.importers.samples import archive, ods
 from tfmp.importers import limits
 from tfmp.model import InputError
 from tfmp.model.limits import FLIGHTS
-
-
-def archive(**members):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as packed:
-        for name, content in members.items():
-            packed.writestr(name, content)
-    return buffer.getvalue()
-
 
 ENTITY = '<!DOCTYPE kml [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><kml>&b;</kml>'
 REFUSED = {
@@ -29,6 +20,9 @@ REFUSED = {
     "1,000,000 rows": lambda: "id,time,lat,lon\n" + "a,0,1,1\n" * (limits.ROWS + 100),
     "1,000,000 records": lambda: "[" + "{}," * (limits.ROWS + 1) + "{}]",
     "100,000 flights": lambda: "id,origin,destination,departure\n" + "a,b,c,d\n" * (FLIGHTS + 1),
+    "1,000,000 rows; split": lambda: ods("a,b", ' table:number-rows-repeated="9999999"'),
+    "100,000 waypoints": lambda: "QGC WPL 110\n" + "\n" * (limits.WAYPOINTS + 1),
+    "100,000 zones": lambda: "AC P\nDP 45:45:00 N 004:52:20 E\n" * (limits.ZONES + 2),
     "500 columns": lambda: "a," * 600 + "\n",
     "line of more than": lambda: "a" * 2_100_000,
     "6,000 km": lambda: "lat1,lon1,lat2,lon2,etd\n43.6,1.4,35.7,139.7,08:00\n",
@@ -36,11 +30,13 @@ REFUSED = {
     "never expanded$": lambda: archive(**{"xl/workbook.xml": ENTITY}),
     "damaged Excel": lambda: archive(**{"xl/workbook.xml": "<"}),
     "cut short": lambda: gzip.compress(b"id,time\n" * 100)[:-9],
-    "holds 2 files": lambda: archive(a="1", b="2"),
-    "shapefile": lambda: archive(**{"zones.shp": ""}),
+    "nor in another known format. Export it": lambda: "Dear all,\nhere is the log\nof Monday\n",
+    "packed more than the limit of 4": lambda: reduce(lambda inner, _: archive(a=inner), range(5), b"1"),
+    "limit of 10,000 files": lambda: archive(a=archive(**{f"{k}.csv": "" for k in range(10_000)})),
+    "zip it with its .shx": lambda: archive(**{"zones.shp": b"\0\0\x27\x0a" + bytes(100)}),
     "save it as .xlsx": lambda: b"\xd0\xcf\x11\xe0" + bytes(100),
     "pickle, which is never opened": lambda: pickle.dumps([1, 2], 4),
-    "not KML": lambda: "<gpx/>",
+    "GPX with no track": lambda: "<gpx/>",
     "line 1, column 11: not JSON": lambda: '[{"id": 1,]',
     "not a list of records": lambda: {"a": 1},
     "should be 'tfmp-scenario'": lambda: {"format": "tfmp-result", "version": 1},
@@ -53,7 +49,7 @@ def test_refusal_names_the_file_and_the_cause(load, cause):
         load(REFUSED[cause]())
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, lambda content: archive(a=content)])
+@pytest.mark.parametrize("pack", [gzip.compress, lambda content: archive(a=archive(b=content))])
 def test_unpacking_stops_at_its_limit(load, monkeypatch, pack):
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match="unpacks to more than the limit of 1 MB"):

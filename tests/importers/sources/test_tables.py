@@ -68,9 +68,7 @@ SAVED_AS = {
     "stray spaces": lambda text: text.replace(",", " , "),
     "code fence": lambda text: f"```csv\n{text}```\n",
     "capitals": with_header("FLIGHT,OPERATOR,ORIGIN LAT,ORIGIN LON,DEST LAT,DEST LON,DEPARTURE,SPEED,HEIGHT"),
-    "camel case": with_header(
-        "flightId,airline,fromLat,fromLng,toLat,toLng,departureTimeUtc,speed,heightAgl"
-    ),
+    "camel case": with_header("flightId,airline,fromLat,fromLng,toLat,toLng,departureTime,speed,heightAgl"),
     "French": with_header(FRENCH),
     "row of units": with_header("id,operator,lat1,lon1,lat2,lon2,etd,speed,height\n,,deg,deg,deg,deg,,m/s,m"),
     "merged headings": with_header(",,Origin,,Destination,,,,\nid,operator,lat,lon,lat,lon,etd,speed,height"),
@@ -176,9 +174,14 @@ def test_an_unclosed_quotation_mark_does_not_swallow_rows(load, trips):
         load(trips.replace("007,", '007,"'))
 
 
-@pytest.mark.parametrize("form", TEMPLATES)
+@pytest.mark.parametrize("form", [form for form in TEMPLATES if form != "zones"])
 def test_each_template_imports_whole(load, form):
     imported = load(TEMPLATES[form])
     assert imported.scenario.operators == ("Alpha", "Bravo")
     assert not imported.notes.left_out
-    assert not [text for text in imported.notes.assumptions if text.startswith("file:")]
+    assert not [text for text in imported.notes.assumptions if "unit" in text]
+
+
+def test_the_template_of_zones_fits_that_of_flights(load):
+    stadium, hospital = load(TEMPLATES["flights"], TEMPLATES["zones"]).zones
+    assert (stadium.windows, stadium.ceiling_metres, hospital.windows) == (((0, 15),), 150, ())

@@ -1,5 +1,6 @@
 """The corrections that a user can make: for each file, and for the import as a whole."""
 
+from collections.abc import Sequence
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -16,10 +17,18 @@ from tfmp.importers.values.cells import clean
 
 _FIELDS = ImportOptions.model_fields
 _DETECT = "Detect"
-_COORDINATES = {"lat-lon": "Latitude first (lat-lon)", "lon-lat": "Longitude first (lon-lat)"}
+_COORDINATES = ["lat-lon", "lon-lat", "degrees", "radians", "e7", "e6", "ddmm"]
+_ENCODINGS = ["UTF-8", *(f"Windows-{page}" for page in range(1250, 1258)), "Shift_JIS", "GB18030"]
 _CAPACITIES = {"sector": "Sector capacity", "departure": "Departure capacity", "arrival": "Arrival capacity"}
 _TIME_ZONES = sorted(available_timezones())
-_PER_ROW, _PREVIEW_ROWS, _MOST_COLUMNS = 4, 3, 60
+_PER_ROW, _PREVIEW_ROWS, _MOST_COLUMNS, _MOST_DEPARTURES = 4, 3, 60, 12
+# A correction is still there when the user comes back from another page.
+_KEPT: dict[str, Any] = {"persist_state": "session"}
+
+
+def chosen_encoding(key: str) -> str | None:
+    """What `reading_controls` holds, which is needed to open the file before they can be drawn."""
+    return st.session_state.get(f"{key}_encoding")
 
 
 def sheet_control(source: Source, key: str) -> str | None:
@@ -50,6 +59,7 @@ def column_controls(table: Table, detected: dict[Role, int], key: str) -> dict[R
             format_func=lambda role: role.replace("_", " ").capitalize() or "Not used",
             help="What this column holds.",
             key=f"{key}_{table.sheet}_column_{column}",
+            **_KEPT,
         )
         if role != usual.get(column, ""):
             dropped |= {usual[column]: ""} if column in usual else {}
@@ -57,71 +67,117 @@ def column_controls(table: Table, detected: dict[Role, int], key: str) -> dict[R
     return dropped | chosen
 
 
-def reading_controls(source: Source, key: str) -> dict[str, Any]:
-    """Coordinates, units and what stands in for values that a file lacks."""
-    slots = iter(_slots(8))
-    fields: dict[str, Any] = {
-        "coordinates": _choice(
-            next(slots),
-            "coordinates",
-            list(_COORDINATES),
-            key,
-            format_func=lambda text: _COORDINATES.get(text, text),
-            accept_new_options=True,
-        ),
-        "dates": _choice(next(slots), "dates", ["day-first", "month-first"], key),
-        "unit": {},
-    }
-    for quantity in (quantity for quantity in UNITS if source.tables or quantity != "speed"):
-        label = f"Units of {quantity}"
-        if unit := _choice(next(slots), "unit", list(UNITS[quantity]), f"{key}_{quantity}", label):
-            fields["unit"][quantity] = unit
-    # A code copied from a message on the page brings invisible characters with it.
-    fields["coordinates"] = clean(fields["coordinates"] or "") or None
-    fields["ground"] = _number(next(slots), "ground", "m", key, placeholder="Unknown")
-    if source.tables:
-        fields["speed"] = _number(next(slots), "speed", "m/s", key, placeholder=f"{CRUISE_SPEED:g}")
-        fields["height"] = _number(next(slots), "height", "m", key, placeholder=f"{USUAL_HEIGHT:g}")
+def reading_controls(sources: Sequence[Source], key: str) -> dict[str, Any]:
+    """How values are to be understood, and what stands in for those that the files lack."""
+    tables, areas = any(s.tables for s in sources), any(s.areas or s.outlines for s in sources)
+    flown = tables or any(source.mission for source in sources)
+    slots, fields = iter(_slots(16)), dict[str, Any](unit={})
+    if any(source.outlines for source in sources):
+        fields["closed_lines"] = _choice(next(slots), "closed_lines", ["flights", "zones"], key)
+    if areas:
+        fields["polygons"] = _choice(next(slots), "polygons", ["zones", "fences"], key)
+    if tables or areas:
+        # A code copied from a message on the page brings invisible characters with it.
+        system = _choice(next(slots), "coordinates", _COORDINATES, key, accept_new_options=True)
+        fields["coordinates"] = clean(system or "") or None
+        fields["dates"] = _choice(next(slots), "dates", ["day-first", "month-first"], key)
+        for quantity in (quantity for quantity in UNITS if tables or quantity != "speed"):
+            label = f"Units of {quantity}"
+            if unit := _choice(next(slots), "unit", list(UNITS[quantity]), f"{key}_{quantity}", label):
+                fields["unit"][quantity] = unit
+    if flown:
+        fields["reference"] = _choice(next(slots), "reference", ["ground", "sea"], key)
+        fields["speed"] = _number(next(slots), "speed", "m/s", key, CRUISE_SPEED)
+    if tables:
+        fields["height"] = _number(next(slots), "height", "m", key, USUAL_HEIGHT)
+    fields["ground"] = _number(next(slots), "ground", "m", key, "Unknown")
+    encoding_control(next(slots), key)
     return fields
+
+
+def encoding_control(slot: Any, key: str) -> None:
+    """Its value is read by `chosen_encoding`."""
+    _choice(slot, "encoding", _ENCODINGS, key)
 
 
 def clock_controls() -> dict[str, Any]:
     """When the traffic starts, and in which time zone."""
     left, right = st.columns(2)
-    field = _FIELDS["start"]
-    start = left.text_input(
-        str(field.title), placeholder="YYYY-MM-DD HH:MM", help=field.description, key="import_start"
-    )
-    return {"start": clean(start) or None, "timezone": _choice(right, "timezone", _TIME_ZONES, "import")}
+    return {
+        "start": _text(left, "start", "2025-06-02 08:00"),
+        "timezone": _choice(right, "timezone", _TIME_ZONES, "import"),
+    }
+
+
+def period_controls() -> dict[str, Any]:
+    """Which flights of a long table are kept."""
+    since, until, sample, fold = _slots(4)
+    field = _FIELDS["fold"]
+    return {
+        "since": _text(since, "since", "A date, or 08:00"),
+        "until": _text(until, "until", "A date, or 09:00"),
+        "sample": _number(sample, "sample", "flights", "import", "All", step=50),
+        "fold": fold.checkbox(field.title, help=field.description, key="import_fold", **_KEPT),
+    }
+
+
+def repeat_controls() -> dict[str, Any]:
+    """What turns a few flights into traffic."""
+    every, span = st.columns(2)
+    fields = {
+        "repeat": _number(every, "repeat", "min", "import", "Fly once"),
+        "repeat_for": _number(span, "repeat_for", "min", "import", _FIELDS["repeat_for"].default),
+    }
+    return _given(fields)
+
+
+def departure_controls(untimed: Sequence[str]) -> dict[str, str]:
+    """When each flight with no time of its own departs."""
+    names = list(dict.fromkeys(untimed))[:_MOST_DEPARTURES]
+    typed = {
+        name: _text(slot, "depart", "At the start", f"{plain(name[:40])} departs", name)
+        for slot, name in zip(_slots(len(names), 3), names)
+    }
+    return _given(typed)
 
 
 def airspace_controls() -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
     """The options that bear on the grid, on routes, and on neither."""
-    slots = iter(_slots(8))
+    slots = iter(_slots(9))
     grid = {
-        name: _number(next(slots), name, unit, "import", value=float(_FIELDS[name].default))
-        for name, unit in (("cell_size", "m"), ("layer_height", "m"), ("step", "s"))
+        name: _number(next(slots), name, "m", "import", _DETECT) for name in ("cell_size", "layer_height")
     }
-    battery = _number(next(slots), "battery", "min", "import", placeholder=f"{BATTERY_MINUTES:g}")
+    grid["step"] = _number(next(slots), "step", "s", "import", _FIELDS["step"].default)
+    battery = _number(next(slots), "battery", "min", "import", BATTERY_MINUTES)
     capacity = {
         kind: next(slots).number_input(
             label,
             min_value=0,
             max_value=10**6,
-            value=getattr(USUAL_CAPACITY, kind),
+            value=None,
+            placeholder=str(getattr(USUAL_CAPACITY, kind)),
             help=_FIELDS["capacity"].description,
             key=f"import_capacity_{kind}",
+            **_KEPT,
         )
         for kind, label in _CAPACITIES.items()
     }
-    max_delay = _number(next(slots), "max_delay", "min", "import", value=USUAL_MAX_DELAY)
-    return grid, {"battery": battery}, {"capacity": capacity, "max_delay": max_delay}
+    rules = {
+        "capacity": _given(capacity),
+        "max_delay": _number(next(slots), "max_delay", "min", "import", USUAL_MAX_DELAY),
+        "buffer": _number(next(slots), "buffer", "steps", "import", 0, step=1),
+    }
+    return _given(grid), {"battery": battery}, rules
 
 
-def _slots(count: int) -> list[Any]:
+def _given(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _slots(count: int, per_row: int = _PER_ROW) -> Any:
     """Columns row by row, so that they keep their order when a phone stacks them."""
-    rows = -(-count // _PER_ROW)
-    return [slot for _ in range(rows) for slot in st.columns(_PER_ROW, vertical_alignment="bottom")]
+    rows = range(-(-count // per_row))
+    return (slot for _ in rows for slot in st.columns(per_row, vertical_alignment="bottom"))
 
 
 def _choice(slot: Any, name: str, choices: list[str], key: str, label: str = "", **more: Any) -> str | None:
@@ -133,23 +189,31 @@ def _choice(slot: Any, name: str, choices: list[str], key: str, label: str = "",
         placeholder=_DETECT,
         help=field.description,
         key=f"{key}_{name}",
-        **more,
+        **more | _KEPT,
     )
 
 
-def _number(
-    slot: Any, name: str, unit: str, key: str, value: float | None = None, placeholder: str = ""
-) -> Any:
+def _text(slot: Any, name: str, example: str, label: str = "", key: str = "") -> str | None:
     field = _FIELDS[name]
+    typed = slot.text_input(
+        label or field.title, placeholder=example, help=field.description, key=f"import_{name}{key}", **_KEPT
+    )
+    return clean(typed) or None
+
+
+def _number(slot: Any, name: str, unit: str, key: str, usual: float | str, step: float = 5.0) -> Any:
+    """Blank until the user fills it, so that the usual value is reported as an assumption."""
+    field, kind = _FIELDS[name], type(step)
     low, high = (next(getattr(m, side) for m in field.metadata if hasattr(m, side)) for side in ("ge", "le"))
     return slot.number_input(
         f"{field.title} ({unit})",
-        min_value=float(low),
-        max_value=float(high),
-        value=value,
-        step=100.0 if name == "cell_size" else 5.0,
-        format="%g",
-        placeholder=placeholder,
+        min_value=kind(low),
+        max_value=kind(high),
+        value=None,
+        step=step,
+        format="%g" if kind is float else None,
+        placeholder=usual if isinstance(usual, str) else f"{usual:g}",
         help=field.description,
         key=f"{key}_{name}",
+        **_KEPT,
     )

@@ -1,10 +1,12 @@
 """Errors, assumptions and omissions, worded for the page rather than the command line."""
 
 import re
+from collections import defaultdict
 
 import streamlit as st
 
 from tfmp.dashboard.widgets import plain
+from tfmp.importers.contents import Content
 from tfmp.importers.notes import Notes, Omission
 from tfmp.importers.options import ImportOptions
 from tfmp.model import InputError
@@ -12,6 +14,7 @@ from tfmp.model import InputError
 _TITLES = {name.replace("_", "-"): field.title for name, field in ImportOptions.model_fields.items()}
 _EXAMPLES = re.compile(r", as in --column .*|=HEADER or its number")
 _FLAG = re.compile(rf"(?<![^ (])--({'|'.join(_TITLES)})(?![\w-])( \w+=\.\.\.)?")
+_MOST_NAMED, _MOST_LETTERS, _NOTES_HEIGHT = 3, 1200, 300
 
 
 def reworded(text: str) -> str:
@@ -24,17 +27,34 @@ def show_error(error: InputError) -> None:
     st.error(f"**Not imported:** {plain(reworded(str(error)))}", icon=":material/error:")
 
 
+def show_files(contents: list[Content], glance: dict[str, str]) -> None:
+    """What a pilot would check at a glance, and what each file was taken for."""
+    if glance:
+        st.markdown(" · ".join(f":gray[{title}] {plain(text)}" for title, text in glance.items()))
+    kinds = defaultdict(list)
+    for content in contents:
+        kinds[content.kind].append(content.name)
+    lines = (
+        ", ".join(names[:_MOST_NAMED])
+        + f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+        + f": {kind}"
+        for kind, names in kinds.items()
+    )
+    st.caption("  \n".join(map(plain, lines)))
+
+
 def show_notes(notes: Notes) -> None:
     """All that was assumed, and all that was left out."""
     if notes.assumptions:
-        lines = "\n".join(f"- {plain(reworded(text))}" for text in notes.assumptions)
-        st.info(f"**Assumed**\n\n{lines}")
+        lines = "\n".join(f"- :small[{plain(reworded(text))}]" for text in notes.assumptions)
+        with st.container(border=True, height=_NOTES_HEIGHT if len(lines) > _MOST_LETTERS else "content"):
+            st.markdown(f"**Assumed**\n\n{lines}")
     if notes.left_out:
         st.markdown(f"**Left out: {len(notes.left_out):,}**")
-        show_left_out(notes.left_out)
+        _show_left_out(notes.left_out)
 
 
-def show_left_out(left_out: list[Omission]) -> None:
+def _show_left_out(left_out: list[Omission]) -> None:
     """A row for each, with its place in its file."""
     files, places, ids, reasons = zip(*left_out)
     table = {"Where": places, "Id": ids, "Reason": [reworded(reason) for reason in reasons], "File": files}

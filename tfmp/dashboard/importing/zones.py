@@ -2,19 +2,31 @@
 
 import streamlit as st
 
+from tfmp.airspace.clock import period
 from tfmp.dashboard.widgets import plain
+from tfmp.importers.assembly.drafts import Draft
 from tfmp.importers.assembly.overlay import LARGE_SHARE, Candidate
+from tfmp.importers.assembly.scenario import USUAL_CAPACITY
+from tfmp.model import Geometry, Scenario
 
 _MOST_SHOWN, _MOST_UNSCROLLED = 60, 6
 
 
-def zone_ticks(candidates: list[Candidate], step_minutes: float) -> tuple[str, ...]:
+def zone_ticks(draft: Draft) -> tuple[str, ...]:
     """The names of the zones that apply."""
+    if not (draft.candidates and draft.grid):
+        return ()
+    candidates, geometry = draft.candidates, Geometry(grid=draft.grid, start_time=draft.timeline.start_time)
+    # The flights are not routed yet, but the clock is known.
+    empty = Scenario(
+        step_seconds=draft.timeline.step, max_delay=0, capacity=USUAL_CAPACITY, flights=(), geometry=geometry
+    )
     # Kept apart from the widgets, whose state is lost while a search hides them.
     ticks: dict[str, bool] = st.session_state.setdefault("import_ticks", {})
 
     def ticked(zone: Candidate) -> bool:
-        return ticks.get(zone.name, zone.restricts and zone.share <= LARGE_SHARE)
+        grounds_all = zone.share > LARGE_SHARE and not min(part.floor_metres for part in zone.parts)
+        return ticks.get(zone.name, not (zone.why_open or grounds_all))
 
     def take(name: str) -> None:
         ticks[name] = st.session_state[f"import_zone_{name}"]
@@ -35,14 +47,14 @@ def zone_ticks(candidates: list[Candidate], step_minutes: float) -> tuple[str, .
         for zone in found[:_MOST_SHOWN]:
             key = f"import_zone_{zone.name}"
             st.session_state[key] = ticked(zone)
-            label = f"{plain(zone.name)} :gray[{_describe(zone, step_minutes)}]"
+            label = f"{plain(zone.name)} :gray[{_describe(zone, empty)}]"
             st.checkbox(label, key=key, on_change=take, args=(zone.name,))
         if len(found) > _MOST_SHOWN:
             st.caption(f"{len(found) - _MOST_SHOWN:,} smaller zones are not listed; find them by name.")
     return tuple(zone.name for zone in candidates if ticked(zone))
 
 
-def _describe(zone: Candidate, step_minutes: float) -> str:
+def _describe(zone: Candidate, scenario: Scenario) -> str:
     floor = min(part.floor_metres for part in zone.parts)
     ceilings = [part.ceiling_metres for part in zone.parts]
     heights = (
@@ -51,8 +63,6 @@ def _describe(zone: Candidate, step_minutes: float) -> str:
         else f"{floor:.0f} to {max(filter(None, ceilings), default=0):.0f} m"
     )
     windows = zone.parts[0].windows
-    when = f"from minute {windows[0][0] * step_minutes:g}" if windows else "always"
-    if windows and windows[0][1] * step_minutes < 1e6:
-        when += f" to {windows[0][1] * step_minutes:g}" + " and later" * (len(windows) > 1)
-    share = f"{zone.share:.0%}" if zone.share >= 0.01 else "under 1%"
-    return f"{share} of the map, {heights}, {when}" + ", for information only" * (not zone.restricts)
+    when = period(scenario, *windows[0]) + " and later" * (len(windows) > 1) if windows else "at all times"
+    share = f"{zone.share:.0%} of the map" if zone.share >= 0.01 else "under 1% of the map"
+    return ", ".join(filter(None, (share if zone.share else "all outside it", heights, when, zone.why_open)))

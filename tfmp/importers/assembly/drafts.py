@@ -16,6 +16,7 @@ from tfmp.importers.flights.traffic import Request
 from tfmp.importers.notes import Notes, counted, listed, stem
 from tfmp.importers.options import USUAL_LAYER, ImportOptions
 from tfmp.importers.values.cells import Names
+from tfmp.importers.values.times import DAY
 from tfmp.importers.zones.areas import GeoZone
 from tfmp.model import Grid, InputError, Scenario
 from tfmp.model.limits import FLIGHTS
@@ -80,7 +81,11 @@ def draft(contents: Sequence[Content], options: ImportOptions, current: Scenario
                 f"{result.name}: names sectors but no positions, so zones cannot be laid over it"
             )
         result.zones = zones
-        result.candidates, result.timeline = overlay(zones, result.grid, result.timeline, notes)
+        result.candidates, timeline = overlay(zones, result.grid, result.timeline, notes)
+        if files and timeline.known == "elapsed" and timeline != result.timeline:
+            # Flights with no clock of their own take that of the zone that they were put beside.
+            timeline = replace(timeline, known="dated" if timeline.origin > 31 * DAY else "clock")
+        result.timeline = timeline
         result.candidates = [_sparing(zone, plans.get(zone.name), result.grid) for zone in result.candidates]
         if not (result.candidates or files or scenarios):
             raise InputError(_nothing_applies(contents, result))
@@ -106,7 +111,8 @@ def _lay_out(result: Draft, zones: list[GeoZone], options: ImportOptions) -> Non
         if options.layer_height is None and lowest < grid.layer_metres == USUAL_LAYER:
             result.grid = layered(result.grid, result.flights, round(lowest, 2))
             result.notes.assume(
-                f"a zone starts at {lowest:.0f} m, so layers are that high and the air under it stays open (--layer-height)"
+                f"a zone starts at {lowest:.0f} m, so layers are that high and the air under it stays "
+                "open (--layer-height)"
             )
 
 

@@ -44,7 +44,7 @@ def in_words(draft: Draft) -> dict[str, str]:
     said = {}
     for key, values in figures(draft).items():
         least, most = (_worded(values[end], key) for end in ("least", "most"))
-        unit = f" {most.partition(' ')[2]}"
+        unit = f" {most.partition(' ')[2]}" * (key != "duration_s")
         said[_TITLES[key]] = most if least == most else f"{least.removesuffix(unit)} to {most}"
     return said | {"First departure": first_departure(draft)}
 

@@ -12,10 +12,12 @@ from tfmp.importers.assembly.timeline import Flights
 from tfmp.importers.flights.traffic import Request
 from tfmp.importers.notes import Notes, Omission
 from tfmp.importers.options import USUAL_CELL, USUAL_LAYER, ImportOptions
+from tfmp.importers.values.coordinates import legs
 from tfmp.model import Grid, InputError
 
 # Cells left round the flights for detours.
 MARGIN = 2
+_FINEST_CELL = 200
 # Flights too far off for the grid are slips if they are no more than this share; else the grid is too fine.
 _STRAY_SHARE = 0.2
 
@@ -31,6 +33,9 @@ def lay_grid(flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Gr
         options.layer_height or USUAL_LAYER,
         np.ptp(metres, axis=0),
     )
+    if not options.cell_size and (finer := _mission_cell(flights, extent.max(), options.step)) < cell:
+        cell = finer
+        notes.assume(f"a sector is {cell:g} m wide, about what the missions fly in one step (--cell-size)")
     most = min((limits.GRID_CELLS - 2 * MARGIN - 1) * cell, limits.GRID_METRES)
     if not extent.max() <= most:
         name, farthest, kept = _without_strays(flights, metres, most, notes)
@@ -55,6 +60,14 @@ def lay_grid(flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Gr
         math.ceil(2 * np.abs(axis).max() / cell + 1e-6) + 2 * MARGIN for axis in to_metres(probe, *points.T)
     )
     return layered(probe.replace(columns=columns, rows=rows, cell_metres=cell), flights, layer), flights
+
+
+def _mission_cell(flights: Flights, extent: float, step: float) -> float:
+    """Missions are often short and slow, so a usual sector would hold one whole, with any zone nearby."""
+    if not all(request.planned for _, request in flights):
+        return USUAL_CELL
+    speeds = [legs(r.points).sum() / r.seconds[-1] for _, r in flights if r.seconds is not None]
+    return round_up(max(float(np.median(speeds)) * step, _FINEST_CELL, min(extent, limits.GRID_METRES) / 50))
 
 
 def widened(grid: Grid, metres: float) -> Grid:

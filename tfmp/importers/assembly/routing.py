@@ -97,7 +97,8 @@ def route_on_grid(
             lowered += [request.id] * lower
     if lowered:
         notes.assume(
-            f"{counted(len(lowered), 'flight')} flown in a lower layer, to pass under a zone: {listed(lowered, 4)} "
+            f"{counted(len(lowered), 'flight')} flown in a lower layer, to pass under a zone: "
+            f"{listed(lowered, 4)} "
             "(--layer-height)"
         )
     if options.battery is None and enduring < len(flights):

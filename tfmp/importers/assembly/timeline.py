@@ -121,7 +121,8 @@ def place_in_time(
     if waiting:
         when = f"at {options.start}" if options.start else "at the start"
         notes.assume(
-            f"no departure is given for {counted(waiting, 'flight')}; each departs {when} (--start, --depart, --repeat)"
+            f"no departure is given for {counted(waiting, 'flight')}; each departs {when} (--start, "
+            "--depart, --repeat)"
         )
     flights = _repeated(_selected(flights, clock, options, notes), options, notes)
     return _from_step_zero(flights, replace(clock, origin=zero), any(f.basis == "elapsed" for f in firsts))
@@ -134,7 +135,7 @@ def _departure(text: str, options: ImportOptions, notes: Notes) -> Moment:
 
 
 def _with_wishes(name: str, traffic: Traffic, wishes: dict[str, Moment]) -> list[tuple[str, Traffic]]:
-    """A flight whose departure the user gives becomes a file of its own. Its wish is taken from the others."""
+    """A flight whose departure the user gives becomes a file of its own, and leaves `wishes`."""
     if not wishes:
         return [(name, traffic)]
     parts, rest = [], []

@@ -51,7 +51,8 @@ def _above_ground(mission: Mission, options: ImportOptions, notes: Notes) -> lis
         )
     if max(from_sea) < ground and not options.reference:
         notes.assume(
-            f"heights of up to {max(from_sea):.0f} m are marked as above sea level, which is below the home at "
+            f"heights of up to {max(from_sea):.0f} m are marked as above sea level, which is below the "
+            "home at "
             f"{ground:.0f} m, so they are taken as above home (--ground)"
         )
         return waypoints

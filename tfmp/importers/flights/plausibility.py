@@ -18,17 +18,17 @@ _WILD_RATIO, _WILD_METRES, _WILD_UNTIMED_METRES = 10, 200, 20_000
 _GROUND_METRES, _STILL_SPEED, _LANDED_SECONDS = 2, 0.5, 60
 _HIGH_METRES, _LONG_SECONDS, _FAR_METRES = 150, 4 * 3600, 100_000
 _REMARKS = {
-    "zero": "points at 0, 0 mean no fix, and are left out of {}",
-    "wild": "a lone point far off the path is taken as a bad fix, and left out of {}",
-    "tied": "points with one time stamp keep the file's order, spread evenly until the next, in {}",
-    "landed": "a drone on the ground holds no sector, so a wait there of a minute or more starts or ends a flight in {}",
-    "jump": f"the position jumps at over {FASTEST} m/s, so check the times, or whether two drones share a name, in {{}}",
-    "fast": f"the speed is over {FASTEST_DRONE} m/s, more than a drone's, in {{}} (--unit)",
-    "high": f"the height passes {_HIGH_METRES} m, where few drones may fly, in {{}}; "
+    "zero": "points at 0, 0 mean no fix, and are left out",
+    "wild": "a lone point far off the path is taken as a bad fix, and left out",
+    "tied": "points with one time stamp keep the file's order, spread evenly until the next",
+    "landed": "a drone on the ground holds no sector, so a wait there of a minute or more ends a flight",
+    "jump": f"the position jumps at over {FASTEST} m/s; check the times, or whether two drones share a name",
+    "fast": f"the speed is over {FASTEST_DRONE} m/s, more than a drone's (--unit)",
+    "high": f"the height passes {_HIGH_METRES} m, where few drones may fly; "
     "if it is in feet or from sea level, use --unit height=ft or --reference sea",
-    "long": f"the flying lasts over {_LONG_SECONDS // 3600} h in {{}} (--unit time=...)",
-    "far": f"the path is over {_FAR_METRES // 1000} km long in {{}}",
-    "still": "the origin is also the destination, so the drone only climbs and lands, in {}",
+    "long": f"the flying lasts over {_LONG_SECONDS // 3600} h (--unit time=...)",
+    "far": f"the path is over {_FAR_METRES // 1000} km long",
+    "still": "the origin is also the destination, so the drone only climbs and lands",
 }
 
 
@@ -54,8 +54,8 @@ def checked(traffic: Traffic, notes: Notes) -> Traffic:
             found[mark].append(request.id or request.place)
     for mark, text in _REMARKS.items():
         if ids := found[mark]:
-            which = f"{counted(len(ids), 'flight')} ({listed(ids, 3)})"
-            notes.assume(text.format("the flight" if len(traffic.requests) == 1 else which))
+            which = f"in {counted(len(ids), 'flight')} ({listed(ids, 3)}), "
+            notes.assume(which * (len(traffic.requests) > 1) + text)
     return traffic._replace(requests=requests)
 
 
@@ -71,7 +71,8 @@ def _along_path(request: Request, marks: set[str]) -> Iterator[Request]:
         return
     if (speed := lengths.sum() / seconds[-1]) > FASTEST:
         raise ValueError(
-            f"it covers {lengths.sum() / 1000:,.1f} km in {seconds[-1]:.3g} s, which nothing flies; check its "
+            f"it covers {lengths.sum() / 1000:,.1f} km in {seconds[-1]:.3g} s, which nothing flies; "
+            "check its "
             "times (--unit time=...), or name the column that tells flights apart (--column id=...)"
         )
     gaps = np.diff(seconds)

@@ -99,7 +99,7 @@ def is_swapped(points: np.ndarray, order: str, rows: Rows) -> bool:
         why = f"a latitude of {middle[0]:g} is impossible"
     elif town := _better_swapped(middle):
         metres = nearest_town(*middle)[1]
-        why = f"as written the flights are {metres / 1000:,.0f} km from any town, and swapped they are at {town}"
+        why = f"as written they are {metres / 1000:,.0f} km from any town, and swapped they are at {town}"
         if metres < _NOWHERE_METRES:
             notes.assume(
                 f"latitude and longitude may be swapped: {why}; if so, use --coordinates {_OTHER[order]}"

@@ -52,7 +52,8 @@ class Rows:
                 notes.assume(f"{table.label(column)} appears twice; the first is read (--column {role}=...)")
             if errors := table.errors(column):
                 notes.assume(
-                    f"{table.label(column)}: {counted(len(errors), 'error')} such as {errors[0]} read as empty"
+                    f"{table.label(column)}: {counted(len(errors), 'error')} such as {errors[0]} read "
+                    "as empty"
                 )
 
     def __len__(self) -> int:

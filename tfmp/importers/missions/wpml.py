@@ -35,7 +35,8 @@ def read(file: File, source: Source) -> None:
     if len(lines) > 1:
         source.notes.assume(f"one drone flies the {len(lines)} waylines in turn")
     source.notes.assume(
-        "DJI leaves the home to the pilot, so the mission takes off under its first waypoint and lands under its last"
+        "DJI leaves the home to the pilot, so the mission takes off under its first waypoint and "
+        "lands under its last"
     )
 
 

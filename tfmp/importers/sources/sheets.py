@@ -61,7 +61,7 @@ def read(file: File, source: Source) -> None:
 
 
 def _survey(content: bytes, name: str) -> list[list[Merge]]:
-    """Hold OpenDocument to the limits, as one cell may repeat without end, and find each sheet's merged cells."""
+    """Each sheet's merged cells. The limits are checked here, as a cell may repeat without end."""
     if b"<!ENTITY" in content:
         raise LimitError(f"{name}: declares XML entities, which are never expanded")
     check_count(content.count(b"</table:table-row>") - HEAD, limits.ROWS, "rows", name)

@@ -80,33 +80,37 @@ def _decoded(content: bytes, encoding: str | None, notes: Notes) -> str:
 def _accented_words(content: bytes) -> list[bytes]:
     first = re.search(rb"[\x80-\xff]", content)
     start = max(0, first.start() - 40) if first else 0
-    found = re.findall(rb"[A-Za-z\x80-\xff]+", content[start : start + 1_000_000])
+    found = re.findall(rb"(?:[\x80-\xff][\[-`{-~@]?|[A-Za-z])+", content[start : start + 1_000_000])
     return [word for word in dict.fromkeys(found) if not word.isascii()][:500]
 
 
 def _code_page(accented: list[bytes]) -> str:
     sample = b" ".join(accented)
-    if (
-        2 * len(re.findall(rb"[A-Za-z]", sample)) >= len(re.findall(rb"[\x80-\xff]", sample))
-        or len(sample) < 3
-    ):
-        tries = [(page, letters) for page, languages in _LATIN.items() for letters in languages.split()]
+    letters, others = (len(re.findall(kind, sample)) for kind in (rb"[A-Za-z]", rb"[\x80-\xff]"))
+    if 2 * letters >= others or len(sample) < 3:
+        tries = [(page, accents) for page, languages in _LATIN.items() for accents in languages.split()]
         # A list of places may mix languages.
-        for page, letters in [*tries, *_LATIN.items()]:
-            text = sample.decode(page, "replace")
-            used = {letter for letter in text if not letter.isascii()} - _SIGNS
-            misplaced = any(
-                (one.islower() and two.isupper() and not two.isascii())
-                or ((one + three).isalpha() and two in "°“”«»…·")
-                for one, two, three in zip(text, text[1:], f"{text[2:]} ")
-            )
-            if used <= set(letters + letters.upper()) and not misplaced:
+        for page, accents in [*tries, *_LATIN.items()]:
+            if _is_spelled_with(sample.decode(page, "replace"), accents):
                 return page
-        return "Windows-1252"
+        # In East Asian code pages, half of a character may be a Latin letter.
+        if letters >= others or len(sample) < 3:
+            return "Windows-1252"
     from charset_normalizer import from_bytes
 
     best = from_bytes(b" ".join([sample] * (1 + 200 // len(sample))), cp_isolation=_OTHER_SCRIPTS).best()
     return best.encoding if best else "Windows-1252"
+
+
+def _is_spelled_with(text: str, accents: str) -> bool:
+    """A wrong code page gives other letters, or capitals and signs inside words."""
+    misplaced = any(
+        (two.isupper() and not two.isascii() and one.isalpha() and (one.islower() or three.islower()))
+        or ((one + three).isalpha() and two in "°“”«»…·")
+        for one, two, three in zip(text, text[1:], f"{text[2:]} ")
+    )
+    used = {letter for letter in text if not letter.isascii()} - _SIGNS
+    return used <= set(accents + accents.upper()) and not misplaced
 
 
 def _as_windows(stray: re.Match[str]) -> str:

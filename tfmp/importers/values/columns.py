@@ -37,7 +37,8 @@ def _pairs(first: str, second: str) -> str:
 # Best first, with spaces and punctuation taken out.
 _NAMES: dict[Role, str] = {
     "id": "flightid flight vol idvol volid flightnumber flightno numerovol nvol novol numvol flightname "
-    "callsign indicatif missionid mission tripid rideid rentalid trackid operationid gufi acid id identifier identifiant "
+    "callsign indicatif missionid mission tripid rideid rentalid trackid operationid gufi acid id "
+    "identifier identifiant "
     "name nom reference ref numero",
     "aircraft": "icao24 aircraftid aircraft droneid drone uavid uav uasid vehicleid vehicle registration "
     "immatriculation aeronef appareil hex",

@@ -175,7 +175,8 @@ class Properties:
         marks = said if said & (SEA_WORDS | GROUND_WORDS) else set(words(f"{key} {reference}"))
         if marks & {"wgs84", "w84", "hae", "ellipsoid"}:
             notes.assume(
-                "some zones' limits are above the WGS 84 ellipsoid, which is up to 100 m from sea level (50 m in "
+                "some zones' limits are above the WGS 84 ellipsoid, which is up to 100 m from sea "
+                "level (50 m in "
                 "France), and are not converted; give the ground's height above the ellipsoid with --ground"
             )
         if height and (stated == "FL" or SEA_WORDS & marks):
