@@ -28,7 +28,8 @@ from tfmp.io.files import MAX_FILE_BYTES
 from tfmp.model import InputError, Scenario
 from tfmp.model.limits import FLIGHTS
 
-Packed, Read = TypeVar("Packed", File, Source), TypeVar("Read", Source, "Content")
+Packed = TypeVar("Packed", File, Source)
+Read = TypeVar("Read", Source, "Content")
 
 _READERS = {
     "flights": read_trips,

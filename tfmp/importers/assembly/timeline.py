@@ -71,9 +71,9 @@ class Timeline:
 def scenario_timeline(scenario: Scenario, options: ImportOptions, notes: Notes) -> Timeline:
     """The timeline of a finished scenario, which the user may put at another time."""
     own = scenario.geometry.start_time if scenario.geometry else None
-    start = _start(options, notes) or (
-        own and parse_time((own if own.year > 1970 else own.timetz()).isoformat(), zone=options.tzinfo)
-    )
+    start = _start(options, notes)
+    if own and not start:
+        start = parse_time((own if own.year > 1970 else own.timetz()).isoformat(), zone=options.tzinfo)
     last = max((flight.departure for flight in scenario.flights), default=0) * scenario.step_seconds
     reach = min(last, limits.DAYS * DAY) + _AFTERMATH
     if start is None:

@@ -84,7 +84,7 @@ def _along_path(request: Request, marks: set[str]) -> Iterator[Request]:
 
 
 def _cleaned(request: Request, marks: set[str]) -> Request:
-    zero = ~request.points.any(axis=1)
+    zero = np.asarray(~request.points.any(axis=1))
     if zero.any() and (zero.all() or np.abs(request.points).max() > 1):
         request = _part(request, ~zero)
         marks.add("zero")

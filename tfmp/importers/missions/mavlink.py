@@ -45,7 +45,7 @@ def read(file: File, source: Source) -> None:
         if file.json is None:
             items = list(_listed(file))
             # The first item is the home, unless it is a command to do something.
-            home = items.pop(0).params[4:] if items and items[0][:2] == (0, _WAYPOINT) else [0, 0, 0]
+            home = items.pop(0).params[4:] if items and items[0][:2] == (0, _WAYPOINT) else [0.0] * 3
             speed = None
         else:
             plan = file.json.get("mission") or {}

@@ -26,7 +26,7 @@ _OUTLINING = re.compile(
 
 def sort_features(features: list[Any], counting: str, system: str | None, source: Source) -> None:
     """Give a source its areas, and a table of its lines or, in a file of points alone, of the points."""
-    notes, paths, areas = source.notes, [], source.areas
+    notes, paths, areas = source.notes, list[Path](), source.areas
     lines: dict[int, dict[str, Any]] = {}
     points: dict[int, dict[str, Any]] = {}
     opened = [_opened(feature) for feature in features]

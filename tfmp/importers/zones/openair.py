@@ -119,8 +119,8 @@ def _arc(centre: list[float], bearings: Any, radii: Any, clockwise: bool) -> lis
     if not np.isfinite([sweep, *radii]).all():
         raise ValueError("an arc has no real centre, radius or angle")
     count = int(abs(sweep) // _ARC_DEGREES) + 2
-    around = np.tile(centre, (count, 1)).T
+    east, north = np.tile(centre, (count, 1)).T
     points = EARTH.fwd(
-        *around, np.linspace(start, start + sweep, count), np.linspace(radii[0], radii[1], count)
+        east, north, np.linspace(start, start + sweep, count), np.linspace(radii[0], radii[1], count)
     )
     return [list(point) for point in zip(points[0].tolist(), points[1].tolist())]
