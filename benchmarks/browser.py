@@ -122,7 +122,7 @@ def menu_link(page: Page, title: str) -> Locator:
     links = page.locator("[data-testid$=NavLink], [data-testid=stTopNavDropdownLink]")
     link = links.filter(has_text=title).locator("visible=true")
     if not page.get_by_test_id("stTopNavLink").count():
-        if page.get_by_test_id("stSidebar").get_attribute("aria-expanded") != "true":
+        if page.get_by_test_id("stSidebar").get_attribute("data-collapsed") == "true":
             page.get_by_test_id("stExpandSidebarButton").click()
     elif not link.count():
         page.get_by_test_id("stTopNavSection").filter(has_text=GROUPS[title]).locator("visible=true").click()

@@ -20,12 +20,18 @@ with left:
     pins.pin_form(work, now)
 with right:
     before, after = pins.chosen_pair(pins.runs_to_compare(work, now))
-if before is after:
-    headline("Pin this run, change the scenario or a slider, and come back to see the difference.")
+if pins.alike(before, after):
+    same = f"{before.name} and {after.name} are the same schedule."
+    headline("There is nothing to compare yet." if before is after else same)
+    st.caption(pins.next_step(work, now))
     st.stop()
 
 flights = compare.flight_changes(before, after)
 headline(headlines.change(before, after, flights))
+with st.container(horizontal=True, vertical_alignment="center"):
+    download("Comparison (Excel)", partial(exports.comparison_excel, before, after), "comparison.xlsx")
+    hint = pins.next_step(work, now) * (len(work.pinned.names()) < 2 and before.name == "Baseline")
+    st.caption(f"Before: {before.result.quality}. After: {after.result.quality}. {hint}")
 left, right = st.columns(2, gap="medium")
 with left:
     if len(settings := compare.differences(before, after)):
@@ -34,10 +40,7 @@ with left:
 with right:
     if after.scenario.geometry:
         shading = Shading(compare.waiting_changes(before, after), "Change in minutes waited", signed=True)
-        chart(traffic_map(after.scenario, after.result, shading, routes=False, height=440), "difference_map")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        download("Comparison (Excel)", partial(exports.comparison_excel, before, after), "comparison.xlsx")
-        st.caption(f"Before: {before.result.quality}. After: {after.result.quality}.")
+        chart(traffic_map(after.scenario, after.result, shading, routes=False, height=460), "difference_map")
 if len(pinned := list(work.pinned.values())) > 2:
     st.subheader("All pinned runs", anchor=False)
     text_table(compare.side_by_side(pinned))

@@ -33,7 +33,8 @@ def test_a_teacher_shows_the_price_of_fairness_and_sends_the_same_numbers(visit)
     assert text(visit(front_link + "&utm_source=mail")) == finding
     pupil = visit(point_link, size=PHONE)
     assert figures(pupil) == fairest
-    steps.assert_tidy(pupil)
+    go_to(pupil, "Learn")
+    expect(pupil.get_by_test_id("stSidebar")).to_have_attribute("data-collapsed", "true")
 
 
 def test_an_analyst_closes_a_district_reloads_and_exports_the_comparison(visit, tmp_path):
@@ -42,6 +43,7 @@ def test_an_analyst_closes_a_district_reloads_and_exports_the_comparison(visit, 
     steps.upload_files(page, FILES / "flights.csv", FILES / "zones.geojson")
     press(page, "Use this scenario")
     steps.pin(page, "Open sky")
+    assert "This run is pinned" in text(page)
     go_to(page, "Scenario")
     choose(page, "Close sectors")
     pick(page, "Districts", "Minimes")
@@ -57,7 +59,7 @@ def test_an_analyst_closes_a_district_reloads_and_exports_the_comparison(visit, 
         r"From Open sky to Closed, the delay cost goes from ([\d.,]+) to ([\d.,]+)", headline(page)
     )
     before, after = (float(cost.replace(",", "")) for cost in costs.groups())
-    assert after > before and "closed from 08:30 to 09:30" in compared
+    assert after > before and "closed from 08:30 to 09:30" in compared and "differ\n" not in compared
 
     steps.reload(page)
     assert text(page) == compared

@@ -47,8 +47,11 @@ def _introduction(work: Session) -> str:
     """What is on the map."""
     start = starts.start_of(work.source)
     about = start.blurb if start and work.draft.recipe == start.draft.recipe else work.scenario.name + "."
+    if work.draft.loaded:
+        about = f"Your own scenario, of {len(work.scenario.flights):,} flights."
+        about += " Its assumptions are on the Scenario page." * bool(work.scenario.notes)
     lost = f" {len(work.left_out):,} flights cannot be served, and are left out." * bool(work.left_out)
-    return f"**{plain(work.title)}.** {plain(about) * (not work.draft.loaded)}{lost}"
+    return f"**{plain(work.title)}.** {plain(about)}{lost}"
 
 
 def _neighbourhood(geometry: Geometry) -> None:

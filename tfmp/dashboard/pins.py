@@ -46,6 +46,19 @@ def pin_form(work: Session, now: Solved) -> None:
                     st.button("Unpin", f"unpin {name}", on_click=work.pinned.pop, args=(name, None))
 
 
+def alike(one: Run | Solved, other: Run | Solved) -> bool:
+    """Whether two runs fly the same scenario in the same way."""
+    same = one.scenario.fingerprint == other.scenario.fingerprint
+    return same and one.result.schedule == other.result.schedule
+
+
+def next_step(work: Session, now: Solved) -> str:
+    """How to come by a second run."""
+    pinned = any(alike(run, now) for run in work.pinned.values())
+    first = "This run is pinned. Now" if pinned else "Pin this run,"
+    return f"{first} change the scenario or a slider, and come back to see the difference."
+
+
 def runs_to_compare(work: Session, now: Solved) -> dict[str, Run]:
     """By label, in the order in which they came about."""
     own = {"Baseline": now.baseline, "Now": now.result}

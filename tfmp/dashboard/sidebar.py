@@ -43,6 +43,8 @@ _UNUSED = {
     "fcfs": "A queue weighs no fairness, so λ does not apply.",
     "first-filed": "Each request is served alone, so λ and the horizon do not apply.",
 }
+_NONE_AHEAD = "No flight here files ahead: set that under Operations, on the Scenario page."
+_NO_DETOURS = "No flight here has another route to take."
 _MOST_OWN = 6
 _STARTS = {draft_key(start.draft): start for start in STARTS.values()}
 
@@ -57,7 +59,8 @@ def sidebar(work: Session) -> None:
         rules = list(dict.fromkeys((*link.RULES, settings.method)))
         control(st.selectbox, "method", "Rule", options=rules, format_func=RULES.get)
         if filed:
-            _slider(work, "booking_window", "Booking window")
+            ahead = any(f.filed is not None and f.filed < f.departure for f in work.scenario.flights)
+            _slider(work, "booking_window", "Booking window", "" if ahead else _NONE_AHEAD)
         if queue:
             st.caption(_UNUSED[settings.method])
         control(
@@ -80,7 +83,8 @@ def sidebar(work: Session) -> None:
                 control(
                     st.selectbox, "popups", "Pop-up policy", options=policies, format_func=POLICY_NAMES.get
                 )
-        control(st.toggle, "reroute", "Allow rerouting")
+        possible = settings.reroute or any(flight.alternatives for flight in work.scenario.flights)
+        control(st.toggle, "reroute", "Allow rerouting", "" if possible else _NO_DETOURS)
 
 
 def summary(work: Session) -> str:

@@ -55,6 +55,11 @@ function create(app) {
   present(Boolean(sessionStorage.tfmpPresenting));
 
   addEventListener("pointerdown", (event) => (note.hidden ||= !note.contains(event.target)), true);
+  // On a phone the menu is in the sidebar, which would go on covering the page that was chosen.
+  addEventListener("click", ({ target }) => {
+    if (!target.closest?.("[data-testid=stSidebarNavLink]")) return;
+    setTimeout(() => app.querySelector("[data-testid=stSidebarCollapseButton] button[aria-expanded=true]")?.click());
+  }, true);
   addEventListener("keydown", (event) => {
     if (event.key != "Escape") return;
     if (note.hidden && !document.querySelector("[role=listbox], [role=dialog], [role=menu]")) present(false);

@@ -89,6 +89,7 @@ def sections(key: str, *names: str) -> str:
         default=names[0],
         options=names,
         required=True,
+        wrap=True,
         label_visibility="collapsed",
     )
 

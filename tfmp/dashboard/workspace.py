@@ -57,7 +57,7 @@ def workspace_panel(work: Session) -> None:
         st.caption(
             "Your edits, files, pinned runs and studies outlast a reload and a restart. The server keeps "
             f"them for this browser alone, until {MOST_DAYS} days after your last visit. "
-            f"They take {work.store.size / 2**20:,.1f} of the {MOST_BYTES // 2**20} MB that you may use."
+            f"They take {work.store.size / 2**20:,.2f} MB of the {MOST_BYTES // 2**20} MB that you may use."
         )
         with st.popover("Clear my work", icon=":material/delete:"):
             st.markdown("This deletes all of it from the server, and cannot be undone.")

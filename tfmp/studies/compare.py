@@ -64,7 +64,9 @@ def _differing(runs: Sequence[Run]) -> list[tuple[str, ...]]:
     sides, first = [in_words(run.scenario, run.result.settings) for run in runs], runs[0].scenario.flights
     for run, side in zip(runs, sides):
         flights = run.scenario.flights
-        if len(flights) == len(first) and (changed := sum(a != b for a, b in zip(first, flights))):
+        # A closure gives flights new ways round it, which changes nothing of what they ask for.
+        changed = sum(a != b and a != b.replace(alternatives=a.alternatives) for a, b in zip(first, flights))
+        if len(flights) == len(first) and changed:
             side["Flights"] += f", of which {changed:,} differ"
     rows = [(name, *(side[name] for side in sides)) for name in sides[0]]
     limits = [
