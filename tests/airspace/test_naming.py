@@ -35,7 +35,7 @@ def test_toulouse_and_an_imported_city_have_real_names(city):
     assert place_name(city, "x12y7z0") == "over Balma, lower layer"
     vienna = Grid(latitude=48.2085, longitude=16.372, columns=15, rows=15, layers=1)
     case = queue(1, geometry=Geometry(grid=vienna, places=places_on(vienna)))
-    assert place_name(case, "x7y7z0") == "over Vienna"
+    assert place_name(case, "x7y7z0") == "over Vienna centre"
 
 
 def test_no_two_rows_share_a_label(city):

@@ -20,8 +20,14 @@ def test_degrees_and_metres_are_inverses():
 
 def test_places_are_the_main_ones_on_the_grid():
     kinds = {place.name: place.kind for place in places_on(GRID)}
-    assert (kinds["Toulouse"], kinds["Toulouse-Blagnac Airport"]) == ("town", "airport")
+    assert (kinds["Toulouse centre"], kinds["Toulouse-Blagnac Airport"]) == ("town", "airport")
     assert places_on(GRID.replace(latitude=-40, longitude=-130)) == ()
+
+
+def test_a_city_is_its_centre_among_its_districts_and_whole_on_a_regions_map():
+    vienna = GRID.replace(latitude=48.2, longitude=16.37)
+    assert {"Vienna centre", "Favoriten"} < {place.name for place in places_on(vienna)}
+    assert "Vienna" in {place.name for place in places_on(vienna.replace(cell_metres=10_000))}
 
 
 def test_the_nearest_town():

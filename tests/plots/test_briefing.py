@@ -113,6 +113,14 @@ def test_no_run_in_it_beats_its_baseline():
     assert "Delay cost|3|baseline 2|" in words(case, shown, poor, pinned=pinned)
 
 
+def test_the_trade_off_is_drawn_only_if_there_is_one():
+    case = slow_then_quick()
+    cheap, fair = solve(case, linear()), solve(case, linear(fairness="reversals", weight=5))
+    for points, charts in (((cheap,), 0), ((cheap, fair), 1)):
+        briefing = Briefing(case, cheap, front=Front("reversals", points, cheap, None), parts=["trade-off"])
+        assert briefing_html(briefing).count("<div class=chart") == charts
+
+
 def test_every_pinned_run_has_a_column():
     runs = [
         Run(name=f"{n} flights", scenario=queue(n), result=solve(queue(n), linear())) for n in range(1, 7)

@@ -15,7 +15,10 @@ from tfmp.model import Grid, Place
 
 _MOST_TOWNS, _MOST_AIRPORTS = 60, 4
 _EARTH_METRES, _NEAR_METRES = 6_371_000, 10_000
+# On a map no wider than this, the point of a city this large stands for its centre alone.
+_CITY_METRES, _CITY_PEOPLE = 50_000, 400_000
 
+# Names, and for each a row of latitude, longitude and people.
 Gazetteer = tuple[list[str], np.ndarray]
 
 
@@ -28,7 +31,7 @@ def places_on(grid: Grid) -> tuple[Place, ...]:
     reach = math.hypot(width, height) / 220_000 + 0.1
     chosen: list[Place] = []
     outside: list[Place] = []
-    for kind, (names, degrees), most in (
+    for kind, (names, rows), most in (
         ("airport", _airports(), _MOST_AIRPORTS),
         (
             "town",
@@ -36,13 +39,14 @@ def places_on(grid: Grid) -> tuple[Place, ...]:
             _MOST_TOWNS,
         ),
     ):
-        near = np.flatnonzero(np.abs(degrees[:, 0] - grid.latitude) <= reach)
+        near = np.flatnonzero(np.abs(rows[:, 0] - grid.latitude) <= reach)
         limit = len(chosen) + most
-        for k, x, y in zip(near, *to_metres(grid, *degrees[near].T)):
+        for k, x, y in zip(near, *to_metres(grid, *rows[near, :2].T)):
             if len(chosen) == limit:
                 break
             if -_NEAR_METRES < x < width + _NEAR_METRES and -_NEAR_METRES < y < height + _NEAR_METRES:
-                place = Place(name=names[k], kind=kind, position=(round(x), round(y)))  # type: ignore[arg-type]
+                name = names[k] + " centre" * bool(rows[k, 2] >= _CITY_PEOPLE and width < _CITY_METRES)
+                place = Place(name=name, kind=kind, position=(round(x), round(y)))  # type: ignore[arg-type]
                 if not (0 < x < width and 0 < y < height):
                     outside += [place] * (kind == "town")
                 elif all(math.dist((x, y), other.position) > max(width, height) / 16 for other in chosen):
@@ -54,7 +58,8 @@ def places_on(grid: Grid) -> tuple[Place, ...]:
 
 def nearest_town(latitude: float, longitude: float) -> tuple[str, float]:
     """The name of the nearest town of 5,000 people or more, and about how many metres away it is."""
-    names, degrees = _towns()
+    names, rows = _towns()
+    degrees = rows[:, :2]
     north, east = np.radians(degrees - (latitude, longitude)).T
     widths = np.cos(np.radians(degrees[:, 0])) * math.cos(math.radians(latitude))
     haversine = np.sin(north / 2) ** 2 + widths * np.sin(east / 2) ** 2
@@ -91,11 +96,13 @@ def _read(table: str, south: int, north: int) -> Gazetteer:
         ]
     found.sort(key=lambda place: place[0])
     names = json.loads(b"[" + b",".join(place[1] for place in found) + b"]")
-    return names, np.array([(float(place[2]), float(place[3])) for place in found]).reshape(-1, 2)
+    return names, np.array([(float(north), float(east), -few) for few, _, north, east in found]).reshape(
+        -1, 3
+    )
 
 
 @cache
 def _airports() -> Gazetteer:
     """Those with an IATA code, which leaves out most airstrips."""
     airports = airportsdata.load("IATA").values()
-    return [airport["name"] for airport in airports], np.array([(a["lat"], a["lon"]) for a in airports])
+    return [airport["name"] for airport in airports], np.array([(a["lat"], a["lon"], 0) for a in airports])

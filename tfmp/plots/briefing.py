@@ -7,6 +7,7 @@ from html import escape, unescape
 import pandas as pd
 
 from tfmp.airspace.naming import labels
+from tfmp.model import Result, Scenario
 from tfmp.model.objectives import MEASURES
 from tfmp.plots import delays, style
 from tfmp.plots.fronts import front_chart
@@ -19,7 +20,7 @@ from tfmp.studies.briefing import CREDIT, LIMITS, Briefing, definitions, front_m
 from tfmp.studies.compare import Run, metric_label, metric_value
 from tfmp.studies.explain import Explainer
 from tfmp.studies.glossary import in_words
-from tfmp.studies.pareto import cost, extra_cost, front_sentence
+from tfmp.studies.pareto import Front, cost, extra_cost, front_sentence
 from tfmp.studies.tables import flight_table, operator_table
 
 _MOST_ROWS, _RUNS_ABREAST = 12, 4
@@ -70,21 +71,27 @@ def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
         yield box("beside map", waiting_map(scenario, result, explainer, height=440), box("", figures))
     else:
         yield box("unmapped", figures)
-    if front := briefing.front:
-        chart = front_chart([("", scenario, replace(front, fcfs=None))], front.measure).update_layout(
-            height=245
-        )
-        chart.add_scatter(
-            x=[extra_cost(front, result) if cost(front.baseline) else cost(result)],
-            y=[metric_value(scenario, result, MEASURES[front.measure].metric)],
-            marker={"symbol": "circle-open", "size": 22, "color": style.AIRBORNE, "line": {"width": 2}},
-            name="This schedule",
-            mode="markers",
-            hoverinfo="skip",
-        )
-        words = [front_sentence(scenario, front), "Hollow points are not proved optimal."]
-        words[1] += " Here the baseline may reroute too." * front.baseline.settings.reroute
-        yield box("keep", tagged("h2", "The trade-off"), box("beside", chart, _note(*words)))
+    if briefing.front:
+        yield box("keep", tagged("h2", "The trade-off"), _trade_off(scenario, result, briefing.front))
+
+
+def _trade_off(scenario: Scenario, result: Result, front: Front) -> str:
+    words = [front_sentence(scenario, front)]
+    words += ["Here the baseline may reroute too."] * front.baseline.settings.reroute
+    metric = MEASURES[front.measure].metric
+    if len({getattr(run.totals, metric) for run in (front.baseline, *front.points)}) == 1:
+        return tagged("p", " ".join(words))
+    chart = front_chart([("", scenario, replace(front, fcfs=None))], front.measure).update_layout(height=245)
+    chart.add_scatter(
+        x=[extra_cost(front, result) if cost(front.baseline) else cost(result)],
+        y=[metric_value(scenario, result, metric)],
+        marker={"symbol": "circle-open", "size": 22, "color": style.AIRBORNE, "line": {"width": 2}},
+        name="This schedule",
+        mode="markers",
+        hoverinfo="skip",
+    )
+    words += ["Hollow points are not proved optimal."] * any(p.status != "optimal" for p in front.points)
+    return box("beside", chart, _note(*words))
 
 
 def _key_figures(briefing: Briefing) -> Iterator[str]:

@@ -28,6 +28,8 @@ def distribution(flights: pd.DataFrame, height: int = 300) -> go.Figure:
         traces.append({"type": "bar", "name": name, "marker": {"color": colour}} | bars | hover)
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
     layout = {"barmode": "stack", "showlegend": True, "legend": legend | {"bgcolor": "rgba(0,0,0,0)"}}
+    if len(lengths := sorted(set(late["Delay (min)"]))) < 4:  # Plotly would put ticks between the few bars.
+        layout["xaxis"] = {"tickvals": lengths, "tickformat": ".3~g"}
     return style.figure(traces, "Delay (min)", "Flights", height, **layout)
 
 
@@ -53,7 +55,7 @@ def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:
     axis = {"type": "category", "autorange": "reversed"}
     return style.figure(
         traces,
-        "Mean of all flights (min)<br>Hatched: in the air",
+        "Mean of all flights (min)" + "<br>Hatched: in the air" * bool(means["Airborne (min)"].any()),
         "",
         height,
         barmode="stack",

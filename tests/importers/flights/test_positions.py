@@ -78,7 +78,7 @@ def test_the_grid_is_laid_anywhere_on_earth(load, origin_of, row):
 
 def test_place_names_follow_the_grid(load):
     places = load(columns((60.17, 24.94, 60.19, 24.96))).scenario.geometry.places
-    assert "Helsinki" in [place.name for place in places]
+    assert "Helsinki centre" in [place.name for place in places]
 
 
 def test_cell_size_step_and_capacities(load, trips):
