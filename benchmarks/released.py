@@ -21,7 +21,8 @@ def released_tree() -> Path:
         named = tempfile.mkdtemp()
         atexit.register(shutil.rmtree, named, ignore_errors=True)
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(named, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(named, filter="data")
     environment = os.environ | {"PYTHONPATH": named}
     subprocess.run([sys.executable, "-m", "tfmp.solver.compiled"], cwd=named, env=environment, check=True)
     return Path(named)

@@ -64,6 +64,22 @@ def random_scenario(seed, flights=4, max_delay=3):
     )
 
 
+def with_operations(case, seed):
+    """The same with priorities, a buffer, filing times, and routes that come back to their first sector."""
+    draw = random.Random(seed)
+
+    def one(flight):
+        back = (flight.route[0],) if len(flight.route) == 2 and draw.random() < 0.6 else ()
+        return flight.replace(
+            route=flight.route + back,
+            alternatives=[o for o in flight.alternatives if not back or o.duration >= flight.duration + 2],
+            priority=draw.choice([1, 1, 0.5, 4]),
+            filed=draw.choice([None, flight.departure - draw.randint(0, 9)]),
+        )
+
+    return case.replace(buffer=draw.choice([0, 1, 1, 2]), flights=[one(flight) for flight in case.flights])
+
+
 def plans(flight, max_delay, reroute=False):
     for k, option in enumerate(flight.options[: None if reroute else 1]):
         due = flight.unimpeded(k)
@@ -75,13 +91,13 @@ def plans(flight, max_delay, reroute=False):
 
 
 def optimum(scenario, settings):
-    """The least objective over all schedules, or None. It skips only those whose delay cost alone loses."""
+    """The least objective over all schedules, or None. It skips only those that have lost already."""
     capacity, best = CapacityTable(scenario), [float("inf")]
 
     def choices(flight):
         for plan in plans(flight, scenario.max_delay, settings.reroute):
             cost = delay_cost(plan.times[0] - flight.departure, plan.times[-1] - flight.arrival, settings)
-            yield cost, plan, load([flight], {flight.id: plan})
+            yield flight.priority * cost, plan, load([flight], {flight.id: plan}, scenario.buffer)
 
     options = [sorted(choices(flight), key=lambda choice: choice[0]) for flight in scenario.flights]
 
@@ -89,12 +105,31 @@ def optimum(scenario, settings):
         if len(schedule) == len(options):
             best[0] = min(best[0], objective(*measure(scenario, schedule, settings), settings))
             return
+        # The worst operator's mean delay, times the number of flights, is at least the total delay.
+        delay = sum(
+            plan.times[-1] - flight.arrival for plan, flight in zip(schedule.values(), scenario.flights)
+        )
+        penalty = settings.weight * delay if settings.fairness == "operators" else 0
         for cost, plan, cells in options[len(schedule)]:
-            if spent + cost < best[0] and all(used[cell] < capacity.at(*cell) for cell in cells):
+            if spent + cost + penalty < best[0] and all(used[cell] < capacity.at(*cell) for cell in cells):
                 extend(schedule | {scenario.flights[len(schedule)].id: plan}, used + cells, spent + cost)
 
     extend({}, Counter(), 0)
     return best[0] if best[0] < float("inf") else None
+
+
+def random_case(seed, fairness, reroute=False, flights=4, max_delay=4):
+    """A scenario and settings. Two seeds in three have real operations."""
+    draw = random.Random(f"{seed} {fairness}")
+    settings = Settings(
+        alpha=draw.choice([1, 1.5, 3]),
+        epsilon=draw.choice([0, 0.05, 0.5]),
+        fairness=fairness,
+        weight=draw.choice([0.4, 2, 10]),
+        reroute=reroute,
+    )
+    case = random_scenario(draw.random(), flights, max_delay + bool(seed % 3))
+    return with_operations(case, draw.random()) if seed % 3 else case, settings
 
 
 def queue(count, route="A", **fields):

@@ -1,8 +1,9 @@
 import pytest
 
 from tests.samples import closure, flight, linear, queue, random_scenario, scenario
-from tfmp import Capacity, solve
+from tfmp import Capacity, RouteOption, solve
 from tfmp.model import limits
+from tfmp.solver import run
 
 A = "sector", "A"
 
@@ -24,11 +25,38 @@ def test_a_passing_closure_asks_for_the_delay_that_outlasts_it():
     assert "closure of sector A" in found.message and "30 min would do" in found.message
 
 
-@pytest.mark.parametrize("changes", [{}, {"horizon": 5}, {"reroute": True}, {"method": "textbook"}], ids=str)
+@pytest.mark.parametrize("changes", [{}, {"horizon": 5}, {"method": "textbook"}], ids=str)
 def test_no_delay_outlasts_a_permanent_closure(changes):
     result = solve(queue(2, "BA", capacity_changes=[closure("A", 0, limits.LAST_STEP)]), linear(**changes))
     assert (result.status, result.diagnosis.max_delay) == ("infeasible", None)
     assert "No maximum delay would help, with sector A closed throughout" in result.diagnosis.message
+
+
+def test_with_rerouting_a_closure_is_not_called_hopeless():
+    detour = RouteOption(route=[("B", 30)])
+    case = scenario(
+        flight("F", 0, "A", alternatives=[detour]), capacity_changes=[closure("A", 0, limits.LAST_STEP)]
+    )
+    found = solve(case, linear(reroute=True)).diagnosis
+    assert found.max_delay == 29 and "No maximum delay would help" not in found.message
+
+
+def test_a_stuck_rolling_run_too_large_to_diagnose_whole_names_the_flights_that_it_stuck_on():
+    served = [flight(f"F{k}", k // 100, [f"S{k % 100}"]) for k in range(run._MOST_TO_DIAGNOSE)]
+    case = scenario(*served, flight("stuck", 60, "A"), capacity_changes=[closure("A", 0, limits.LAST_STEP)])
+    result = solve(case, linear(horizon=30, method="fcfs"))
+    assert (result.status, result.diagnosis.flights, result.diagnosis.resources) == (
+        "infeasible",
+        ("stuck",),
+        (A,),
+    )
+
+
+def test_places_have_their_names(city):
+    sector = city.flights[0].route[2][0]
+    closed = city.replace(flights=city.flights[:1], capacity_changes=[closure(sector, 0, 500)])
+    message = solve(closed, linear()).diagnosis.message
+    assert "the closure of the sector " in message and " layer) in time" in message and sector not in message
 
 
 def test_a_closed_pad_is_named():

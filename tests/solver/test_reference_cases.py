@@ -8,7 +8,10 @@ import pytest
 from tfmp import Settings, read_scenario, solve
 
 FOLDER = Path(__file__).parents[1] / "data" / "cases"
-CASES = [json.loads(line) for line in (FOLDER / "small-answers.jsonl").read_text().splitlines()]
+SMALL, OPERATIONS, KNOTS = (
+    [json.loads(line) for line in (FOLDER / f"{group}-answers.jsonl").read_text().splitlines()]
+    for group in ("small", "ops", "knot")
+)
 
 
 def label(case):
@@ -24,11 +27,11 @@ def check(case, method):
         assert (result.status, result.objective) == ("optimal", pytest.approx(case["objective"], rel=1e-4))
 
 
-@pytest.mark.parametrize("case", CASES, ids=label)
+@pytest.mark.parametrize("case", SMALL + OPERATIONS + KNOTS, ids=label)
 def test_auto_proves_the_answer(case):
     check(case, "auto")
 
 
-@pytest.mark.parametrize("case", CASES[-9:], ids=label)
+@pytest.mark.parametrize("case", SMALL[-5:] + OPERATIONS[:5], ids=label)
 def test_the_textbook_program_proves_the_answer(case):
     check(case, "textbook")

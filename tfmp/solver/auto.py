@@ -1,37 +1,30 @@
-"""The default method. Annealing finds schedules on one core while CBC bounds and proves on the other.
+"""The default method, as the steps that docs/solver.md lists.
 
-It works in rounds of growing size. The two lanes exchange results only between rounds, so with no
-deadline the answer does not depend on which lane is quicker.
+One lane anneals while the other bounds and proves. With no deadline they exchange results only between
+rounds, so the answer does not depend on which is quicker.
 """
 
 import itertools
 import math
+import time
+from collections.abc import Iterator
 
 from tfmp.model import Schedule
-from tfmp.model.result import is_proved
 from tfmp.solver import network
 from tfmp.solver.batch import Batch, Outcome
 from tfmp.solver.network import Solution
-from tfmp.solver.proof import overload, textbook
-from tfmp.solver.proof.prover import Prover, cannot_fit
-from tfmp.solver.search import annealing, loader
+from tfmp.solver.proof import overload
+from tfmp.solver.proof.prover import Prover
+from tfmp.solver.search import annealing
+from tfmp.solver.standing import Standing
 from tfmp.solver.watch import Watch, in_background
 
-# What one round of size 1 may spend on 100 flights: each lane takes about two seconds.
-_ANNEALING_WORK = 200e6
-_RELAXATION_WORK = 2e6
-_NODES = 100
-_BRANCHING_WORK = 100_000
-_MOST_PATHS = 60_000
-# The size of a network of about a dozen short flights.
-_SMALL = 1500
-# There annealing soon has nothing left to find, and on a busy machine it would only slow the proof.
-_SMALL_REPEATS = 4
-# Paths to a flight, flights, and the round in which a shortlist is tried.
-_SHORTLIST, _MOST_TO_SHORTLIST, _SHORTLIST_SIZE = 10, 200, 4
+# In a round of size 1, each lane spends about two seconds on 100 flights.
 _FIRST_SIZES = (0.1, 1.0)
-# Past these, pricing's arrays or the pairs of flights outgrow a gigabyte, and only the plain bound is given.
-_LARGEST_RELAXED, _MOST_PAIRS = 6_000_000, 4_000_000
+# Against the clock, a lane's next round has this size for each second that has passed, on 100 flights.
+_PROVING_PACE, _ANNEALING_PACE = 1.0, 0.5
+# Past this many table entries the relaxation outgrows a gigabyte.
+_LARGEST_RELAXED = 6_000_000
 
 
 def optimise(batch: Batch, watch: Watch, start: Schedule | None = None) -> Outcome:
@@ -43,127 +36,87 @@ class _Search:
     def __init__(self, batch: Batch, watch: Watch, start: Schedule) -> None:
         self.batch, self.watch = batch, watch
         self.net = net = network.build(batch)
-        self.best = annealing.completed(
+        first = annealing.completed(
             net, *network.from_schedule(batch, net, start), network.by_departure(batch)
         )
-        self.bound = float(net.floor[net.first_track[:-1], 0].sum())
-        self.prover: Prover | None = None
-        self.attempted = (0.0, 0.0)
-        self.effort = 1.0 if watch.timed else batch.settings.effort
+        bound = float(net.floor[net.first_track[:-1], 0].sum())
+        # The watch hears of all that either lane finds, even while the lanes keep it from each other.
+        self.shown = Standing(first, bound, self._report)
+        self.known = Standing(first, bound, self.shown.keep)
         hundreds = len(batch.requests) / 100
         self.scale = hundreds if watch.timed else min(hundreds, hundreds**0.7)
-        pairs = (net.last_peer - net.first_peer).sum() * (net.reversal_price + net.overtaking_price > 0)
-        self.provable = net.cost.size <= _LARGEST_RELAXED and pairs <= _MOST_PAIRS
+        self.effort = math.inf if watch.timed else batch.settings.effort
+        self.prover = Prover(net, self.scale, self.effort)
+        self.gently = False
+        self.reported: tuple[Solution | None, float] = (None, 0.0)
 
     def run(self) -> Outcome:
-        self._keep(self.best)
-        if not self.best.whole and (overload.stranded(self.net, self.best) or overload.overloads(self.net)):
-            self.bound = math.inf
-        effort = self.effort
-        if not self._finished():
-            self._keep(
-                self._anneal(
-                    0.04 * min(1, 5 * effort), "opening", self.watch.part(0.5 if self._warm() else 0)
-                )
-            )
-        growing = (2.0**k for k in itertools.count(1))
-        for size in itertools.chain(_FIRST_SIZES, growing):
-            if self._finished():
+        net, known = self.net, self.known
+        self._report(known.best, known.bound)
+        if not known.best.whole and (overload.stranded(net, known.best) or overload.overloads(net)):
+            known.prove(math.inf)
+        if self.watch.timed:
+            self._against_the_clock()
+        else:
+            for size in itertools.chain(_FIRST_SIZES, (2.0**k for k in itertools.count(1))):
+                if not (known.settled or self.watch.over()):
+                    self._counted_round(min(size, self.effort))
+                if size >= self.effort:
+                    break
+        return self._outcome(known.best, known.bound)
+
+    def _counted_round(self, size: float) -> None:
+        """Each lane does a counted amount of work from the same start. A proof makes the annealing void."""
+        annealed, proved = (Standing(self.known.best, self.known.bound, self.shown.keep) for _ in range(2))
+        proving = in_background(lambda: self._prove(proved, size))
+        found = self._anneal(annealed, size, "first", self.watch.until(lambda: proved.settled))
+        self.watch.wait_for(proving)
+        self.known.keep(proved.best, proved.bound)
+        if not proved.settled:
+            self.known.keep(found)
+        self.gently ^= self.known.best is not found
+
+    def _against_the_clock(self) -> None:
+        """The lanes share all at once, and each sizes its rounds by the time that has passed."""
+        known, began = self.known, time.monotonic()
+        watch = self.watch.until(lambda: known.settled)
+
+        def sizes(pace: float) -> Iterator[float]:
+            while not watch.over():
+                yield max(_FIRST_SIZES[0], pace * (time.monotonic() - began) / max(1, self.scale))
+
+        def prove() -> None:
+            for size in sizes(_PROVING_PACE):
+                self._prove(known, size)
+
+        proving = in_background(prove)
+        for size in sizes(_ANNEALING_PACE):
+            found = self._anneal(known, size, "first", watch.until(proving.done))
+            self.gently ^= known.best is not found
+            if proving.done():
                 break
-            self._round(min(size, effort) if not self.watch.timed else size)
-            if size >= effort and not self.watch.timed:
-                break
-        return self._outcome()
+        self.watch.wait_for(proving)
 
-    def _warm(self) -> bool:
-        """False while a timed search would only be waiting for the compiler."""
-        return not self.watch.timed or loader.compiled_kernel() is not None
+    def _anneal(self, known: Standing, size: float, lane: str, watch: Watch) -> Solution:
+        work, seed = size * self.scale * annealing.ROUND, f"{self.batch.settings.seed} {size} {lane}"
+        known.keep(found := annealing.annealed(self.net, known.best, work, seed, watch, self.gently))
+        return found
 
-    def _finished(self) -> bool:
-        return self.watch.over() or self._settled(self.best, self.bound)
+    def _prove(self, known: Standing, size: float) -> None:
+        if self.net.cost.size > _LARGEST_RELAXED:
+            self._anneal(known, size, "second", self.watch)
+        else:
+            self.prover.advance(known, size, f"{self.batch.settings.seed} {size}", self.watch)
 
-    @staticmethod
-    def _settled(best: Solution, bound: float) -> bool:
-        return is_proved(best.cost, bound) if best.whole else bound == math.inf
+    def _outcome(self, best: Solution, bound: float) -> Outcome:
+        if not best.whole:
+            return Outcome(None, bound)
+        return Outcome(network.to_schedule(self.batch, self.net, best), min(bound, best.cost))
 
-    def _outcome(self) -> Outcome:
-        if not self.best.whole:
-            return Outcome(None, self.bound)
-        return Outcome(network.to_schedule(self.batch, self.net, self.best), min(self.bound, self.best.cost))
-
-    def _keep(self, solution: Solution, bound: float = -math.inf) -> None:
-        if (not solution.whole, solution.cost) < (not self.best.whole, self.best.cost - 1e-9):
-            self.best = solution
-        self.bound = max(self.bound, bound)
-        if self.best.whole:
-            self.watch.report(self._outcome())
-
-    def _anneal(self, size: float, lane: str, watch: Watch) -> Solution:
-        if not self.watch.timed:
-            watch = Watch(stopped=watch.stopped)
-        seed = f"{self.batch.settings.seed} {size} {lane}"
-        return annealing.annealed(self.net, self.best, size * self.scale * _ANNEALING_WORK, seed, watch)
-
-    def _round(self, size: float) -> None:
-        proving = in_background(lambda: self._prove(size))
-
-        def settled() -> bool:
-            return proving.done() and self._settled(*proving.result())
-
-        found = self._anneal(
-            size, "first", self.watch.until(lambda: settled() or (proving.done() and not self._warm()))
-        )
-        for again in range(_SMALL_REPEATS) if self.net.cost.size <= _SMALL else itertools.count():
-            if not self.watch.timed or proving.done() or self._finished():
-                break
-            self._keep(found)
-            found = self._anneal(size, f"again {again}", self.watch.until(proving.done))
-        proved = self.watch.wait_for(proving) or (self.best, self.prover.bound if self.prover else -math.inf)
-        self._keep(*proved)
-        if self.watch.timed or not self._settled(*proved):
-            self._keep(found)
-
-    def _prove(self, size: float) -> tuple[Solution, float]:
-        """Raise the bound, and branch if a proof is in reach; otherwise join in the annealing."""
-        best, watch = self.best, self.watch
-        if not self.provable:
-            return self._anneal(size, "second", watch), -math.inf
-        # The first round reaches further than its size, since most light cases end in it.
-        reach = max(size, min(1, 2.5 * self.effort))
-        work = max(0.5, reach) * max(1, self.scale) * _RELAXATION_WORK
-        if not best.whole and cannot_fit(self.net, best, work, watch):
-            return best, math.inf
-        prover = self.prover = self.prover or Prover(self.net, best)
-        prover.relax(work, watch.part(0.6))
-        if best.whole and not watch.over():
-            watch.report(
-                Outcome(network.to_schedule(self.batch, self.net, best), min(best.cost, prover.bound))
-            )
-        if self._settled(best, prover.bound) or watch.over():
-            return best, prover.bound
-        if self.net.cost.size <= _SMALL and size > _FIRST_SIZES[0]:
-            return self._branch_on_w(size, prover.bound)
-
-        most = int(min(_MOST_PATHS, min(reach, watch.left) * _BRANCHING_WORK / prover.density))
-        paths, outside = prover.candidates(best, most)
-        bound, flights, attempt = prover.bound, len(best.tracks), (reach, best.cost)
-        worthwhile = outside >= best.to_beat and attempt != self.attempted
-        if not worthwhile and flights <= _MOST_TO_SHORTLIST and (size == _SHORTLIST_SIZE or not self._warm()):
-            # No proof is in reach, but the most promising paths may hold a schedule that annealing misses.
-            paths, outside = prover.candidates(best, _SHORTLIST * flights)
-            watch, worthwhile = watch.part(0.5), True
-        if worthwhile and prover.converged:
-            self.attempted = attempt
-            best, inside = prover.branch(
-                paths, best, int(reach**2 * _NODES), watch, not best.whole or not self._warm()
-            )
-            return best, max(bound, min(inside, outside))
-        return self._anneal(0.7 * size, "second", watch), bound
-
-    def _branch_on_w(self, size: float, bound: float) -> tuple[Solution, float]:
-        """A few flights in a tight knot leave a wide gap, and there the paper's variables branch best."""
-        best, nodes = self.best, 10**9 if self.watch.timed else int(10 * size * _NODES)
-        schedule, inside = textbook.improve(self.batch, best.to_beat, nodes, self.watch)
-        if schedule:
-            best = annealing.completed(self.net, *network.from_schedule(self.batch, self.net, schedule))
-        return best, max(bound, inside or 0)
+    def _report(self, best: Solution, bound: float) -> None:
+        """Checking a large schedule takes time, so a better bound alone is told only now and then."""
+        last, when = self.reported
+        due = best is not last or time.monotonic() > when + 0.5 * max(1, self.scale)
+        if due and best.whole and (last is None or not self.watch.over()):
+            self.reported = best, time.monotonic()
+            self.watch.report(self._outcome(best, bound))

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from tfmp.airspace import clock
+from tfmp.airspace.naming import place_name
 from tfmp.model import Capacity, Diagnosis, Resource, Scenario, Schedule, Settings, limits
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.scenario import resource_name
@@ -27,29 +29,32 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, watch: Watch)
     def minutes(steps: int) -> str:
         return f"{steps * scenario.step_minutes:g}"
 
+    def named(resources: Sequence[Resource]) -> list[str]:
+        return list(dict.fromkeys(_name(scenario, resource) for resource in resources))
+
     def ids(flights: Sequence[int]) -> list[str]:
         return [scenario.flights[f].id for f in flights]
 
     capacity = None
     if flights := overload.stranded(net, attempt):
         resources = _fullest(net, net.room, flights, names)
-        cause = f"{_some(ids(flights))} cannot get past the closure of {_some(_named(resources))} in time."
+        cause = f"{_some(ids(flights))} cannot get past the closure of {_some(named(resources))} in time."
     else:
         capacity = _enough_capacity(scenario, settings, watch.part(0.5))
         if crowded := overload.overloads(net):
             worst, resources = crowded[0], [names[found.resource] for found in crowded]
             flights = sorted({f for found in crowded for f in found.flights})
             cause = (
-                f"Between minutes {minutes(worst.start)} and {minutes(worst.end)}, {_named(resources)[0]} "
+                f"F{clock.period(scenario, worst.start, worst.end)[1:]}, {named(resources)[0]} "
                 f"has room for {minutes(worst.available)} flight-minutes, but {_some(ids(worst.flights))} "
                 f"need {minutes(worst.needed)}."
             )
             if len(crowded) > 1:
-                cause += f" Also overloaded: {_some(_named(resources[1:]))}."
+                cause += f" Also overloaded: {_some(named(resources[1:]))}."
         else:
             flights = [f for f, track in enumerate(attempt.tracks) if track < 0]
             resources = _fullest(net, annealing.room_left(net, attempt), flights, names)[:5]
-            cause = f"Served in order, {_some(ids(flights))} found no place at {_some(_named(resources))}."
+            cause = f"Served in order, {_some(ids(flights))} found no place at {_some(named(resources))}."
             cause = cause if flights else "The search ended before it had one."
 
     table = CapacityTable(scenario)
@@ -69,7 +74,7 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, watch: Watch)
         closed = "throughout" if always else "for longer than any flight may wait"
         # Only on the filed routes is that a proof: another route may go round the closure.
         claim = "No maximum delay would help" if hopeless else "No workable maximum delay was found"
-        remedy = f"{claim}, with {_some(_named(shut))} closed {closed}."
+        remedy = f"{claim}, with {_some(named(shut))} closed {closed}."
     else:
         remedy = "No workable maximum delay was found."
     if capacity:
@@ -108,8 +113,11 @@ def _fullest(
     return [names[r] for r, steps in full.most_common() if steps]
 
 
-def _named(resources: Sequence[Resource]) -> list[str]:
-    return [resource_name(resource) for resource in resources]
+def _name(scenario: Scenario, resource: Resource) -> str:
+    place, comma, layer = place_name(scenario, resource).partition(", ")
+    if resource[0] != "sector" or place.startswith("in sector "):
+        return resource_name(resource)
+    return f"the sector {place} ({layer})" if comma else f"the sector {place}"
 
 
 def _some(names: Sequence[str], most: int = 4) -> str:

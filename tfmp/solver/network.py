@@ -44,8 +44,9 @@ class Network(NamedTuple):
     priority: Floats
     cell: Ints  # At wait 0.
     cost: Floats  # [event, wait]; infinite past the track's width.
-    # peers[first_peer[e]:last_peer[e]] are the events at the same resource that e can meet.
+    # peers[first_peer[e]:last_peer[e]] are the events at e's resource that it can meet, earliest due first.
     peers: Ints
+    place: Ints  # Its own among the peers.
     first_peer: Ints
     last_peer: Ints
     # By cell: the capacity that fixed flights leave.
@@ -166,6 +167,7 @@ def build(batch: Batch) -> Network:
         cell=cells_of[: len(events)].copy(),
         cost=cost,
         peers=peers,
+        place=np.argsort(peers),
         first_peer=np.searchsorted(key[peers], key - reach),
         last_peer=np.searchsorted(key[peers], key + reach),
         room=room,

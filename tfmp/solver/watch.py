@@ -43,7 +43,7 @@ class Watch:
         """A watch that also stops on another condition."""
         return replace(self, stopped=lambda: done() or self.stopped())
 
-    def wait_for(self, task: "Future[T]", grace: float = 0.3) -> T | None:
+    def wait_for(self, task: "Future[T]", grace: float = 0.05) -> T | None:
         """A task's result, or None if the watch runs out. CBC cannot be stopped, only left behind."""
         while not task.done() and self.left > -grace and not self.stopped():
             wait([task], 0.02)

@@ -32,6 +32,13 @@ def new_model() -> mip.Model:
     return model
 
 
+def suit_to_packing(model: mip.Model) -> None:
+    """On programs of paths, probing and cliques do the work; preprocessing and dense cuts cost time."""
+    model.preprocess = 0
+    for generator in ("liftAndProjectCuts", "reduce2AndSplitCuts", "twoMirCuts"):
+        cbc_set_parameter(model.solver, generator, "off")
+
+
 @contextmanager
 def silenced() -> Iterator[None]:
     """Discard what C code prints. It mutes the whole process, so keep it short."""
@@ -44,19 +51,6 @@ def silenced() -> Iterator[None]:
         finally:
             os.dup2(output, 1)
             os.close(output)
-
-
-def start_linear(model: mip.Model) -> None:
-    """The first linear solve prints, whatever the log level, so make it now, while it takes no time."""
-    with silenced():
-        model.optimize(relax=True)
-
-
-def solve_linear(model: mip.Model, seconds: float, primal: bool) -> bool:
-    """Solve from the last basis; `primal` suits new columns, and the dual method new rows."""
-    model.lp_reopt_method = mip.LP_Method.PRIMAL if primal else mip.LP_Method.DUAL
-    with _LOCK:
-        return model.optimize(max_seconds=max(0.01, seconds), relax=True) == mip.OptimizationStatus.OPTIMAL
 
 
 def solve_integer(

@@ -1,124 +1,194 @@
-"""Rows that charge for reversals and overtaking, made only when a solution breaks them.
+"""Rows that charge for reversals and overtaking, made only when a fractional schedule breaks them.
 
-Each says: if the passer has entered by some step and the passed flight has not, a slack variable is 1.
+A pair is two events at one resource: the `passed` one, and the `passer` that may get in before it.
+Its slack s is 1 if that happens. For overtaking, x is the steps by which it does, beyond the least lead.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy import sparse
 
-from tfmp.solver.network import Floats, Network
-from tfmp.solver.proof.paths import Paths, spread
+from tfmp.solver.network import Floats, Ints, Network
+from tfmp.solver.proof.paths import spread
+from tfmp.solver.proof.rows import Point, Rows, Slacks, Terms
 
-
-class Rows(NamedTuple):
-    """[passer's wait ≤ by] + [passed's wait > after] − slack ≤ 1, where the slack costs `price`."""
-
-    passer: np.ndarray
-    by: np.ndarray
-    passed: np.ndarray
-    after: np.ndarray
-    slack: np.ndarray
-    price: np.ndarray
-
-    def take(self, which: np.ndarray | slice) -> "Rows":
-        """Some of the rows."""
-        return Rows(*(column[which] for column in self))
-
-    def join(self, other: "Rows") -> "Rows":
-        """These rows, then the others."""
-        return Rows(*map(np.concatenate, zip(self, other)))
-
-    def on_nodes(self, net: Network) -> sparse.csr_array:
-        """[row, event × width + wait]: 1 where that wait counts in the row."""
-        width, rows = net.cost.shape[1], np.arange(len(self.by))
-        first = np.concatenate([self.passer * width, self.passed * width + self.after + 1])
-        count = np.concatenate([self.by + 1, width - 1 - self.after])
-        index = np.repeat(np.concatenate([rows, rows]), count), spread(first, count)
-        return sparse.csr_array((np.ones(count.sum()), index), shape=(len(rows), net.cost.size))
-
-
-NO_ROWS = Rows(*[np.zeros(0, np.int64)] * len(Rows._fields))
-
-
-def node_matrix(net: Network, paths: Paths) -> sparse.csr_array:
-    """[event × width + wait, path]: 1 where the path passes."""
-    path, event, wait = paths.nodes(net)
-    index = event * net.cost.shape[1] + wait, path
-    return sparse.csr_array((np.ones(len(path)), index), shape=(net.cost.size, len(paths.tracks)))
+# Only the pairs that are due closest together are charged, which lowers the bound and saves memory.
+_MOST_PAIRS = 600_000
+_BROKEN = 0.01
+# How many steps past a flight's own window a queue behind it is followed.
+_LOOK = 12
 
 
 class OrderRows:
-    """Every pair of events whose order has a price."""
+    """The pairs of events whose order has a price, and their slacks."""
 
     def __init__(self, net: Network) -> None:
         self._net = net
-        count = (net.last_peer - net.first_peer) * (net.reversal_price + net.overtaking_price > 0)
-        passed, passer = np.repeat(np.arange(len(count)), count), net.peers[spread(net.first_peer, count)]
-        order = np.lexsort((passed, passed - passer))
-        order = order[net.flight[net.track[passed[order]]] != net.flight[net.track[passer[order]]]]
-        passed, passer = passed[order], passer[order]
-
+        passed, passer = _pairs(net)
         # Where only one flight fits, the first in is also the first out, so one slack serves a whole run of
         # shared sectors, and "has not left yet" is enough to show who is second.
-        width = net.cost.shape[1]
         crowded = np.concatenate([[0], np.cumsum(net.room > 1)])
-        single = crowded[net.cell + net.stay + width - 1] == crowded[net.cell]
-        arrival = np.isin(np.arange(len(count)), net.first_event[1:] - 1)
+        single = crowded[net.cell + net.stay + net.cost.shape[1] - 1] == crowded[net.cell]
+        self._leaves = np.arange(len(net.start)) + 1
+        self._leaves[net.first_event[1:] - 1] -= 1
         alone = single[passed] & single[passer]
-        carries_on = (np.diff(passed) == 1) & (np.diff(passer) == 1) & (alone & ~arrival[passed])[:-1]
+        carries_on = (np.diff(passed) == 1) & (np.diff(passer) == 1)
+        carries_on &= (alone & (self._leaves[passed] > passed))[:-1]
         run = np.concatenate([[0], np.cumsum(~carries_on)])[: len(passed)]
         counts = (net.due[passed] < net.due[passer]) & (net.priority[passer] <= net.priority[passed])
         lead = np.where(alone, net.stay[passer], 1)
-        price = np.bincount(run, counts * (net.reversal_price + net.overtaking_price * lead))[run]
-        ahead = net.start[passer] - net.start[passed]
-        runs = Rows(
-            passer, 0 * run, passed + (alone & ~arrival[passed]), ahead - alone * net.stay[passed], run, price
-        ).take(price > 0)
+        price = np.bincount(run, counts * (net.reversal_price + net.overtaking_price * lead))
+        kept = price[run] > 0
+        self._passed, self._passer, self._alone, self._lead = (a[kept] for a in (passed, passer, alone, lead))
+        self._s = (np.cumsum(price > 0) - 1)[run[kept]]
+        price = price[price > 0]
+        measured = counts[kept] & (net.overtaking_price > 0)
+        self._x = np.where(measured, len(price) + np.cumsum(measured) - 1, -1)
+        self.slacks = Slacks(
+            np.concatenate([price, np.full(measured.sum(), net.overtaking_price)]),
+            np.concatenate([np.ones(len(price)), np.full(measured.sum(), np.inf)]),
+        )
+        # The passed event's wait at the moment when the passer's is 0.
+        self._ahead = net.start[self._passer] - net.start[self._passed]
 
-        # Overtaking past the least lead costs one more slack a step [7].
-        tail = np.flatnonzero(counts & (net.overtaking_price > 0))
-        shift = (ahead + lead)[tail]
-        self._span = width + max(0, -int(shift.min(initial=0)))
-        slack = len(run) + self._span * np.arange(len(tail))
-        tails = Rows(
-            passer[tail], 0 * tail, passed[tail], shift, slack, np.full(len(tail), net.overtaking_price)
-        )
-        # In these, `after` is the shift from the passer's wait.
-        self._pairs, self._is_tail = runs.join(tails), np.arange(len(runs.by) + len(tail)) >= len(runs.by)
+    def broken(self, point: Point) -> list[Rows]:
+        """The worst broken rows of each family."""
+        if not len(self._s):
+            return []
+        # Only pairs that overlap in time can break a row.
+        least, greatest = (point.tail >= point.tail[:, :1] - 1e-6).sum(1) - 1, (point.tail > 1e-6).sum(1) - 1
+        stay = self._net.stay[self._passed]
+        overlap = greatest[self._leaves[self._passed]] + stay > least[self._passer] + self._ahead
+        pairs = np.flatnonzero(overlap & (point.tail[self._passer, 0] * point.tail[self._passed, 0] > 1e-6))
+        waits = np.arange(greatest.max() + 1)
+        found = [self._reversals(point, pairs, waits)]
+        if self._net.overtaking_price:
+            found.append(self._overtaking(point, pairs[self._x[pairs] >= 0], waits))
+        if len(alone := np.flatnonzero(self._alone & (self._ahead < len(waits) + 3))):
+            found += [self._queues(point, alone, len(waits), forward) for forward in (True, False)]
+        if self._net.overtaking_price:
+            pairs = np.flatnonzero(self._alone & (self._x >= 0))
+            found += [self._chains(point, pairs, e) for e in (self._passer, self._passed)]
+        return found
 
-    def broken(self, flow: Floats, slacks: dict[int, float], every: bool = False) -> Rows:
-        """The worst broken row of each slack, or `every` one, dearest first. `flow` is [event, wait]."""
-        width, pairs = flow.shape[1], self._pairs
-        if not len(pairs.by):
-            return NO_ROWS
-        used = flow > 1e-7
-        least, greatest = used.argmax(axis=1), width - 1 - used[:, ::-1].argmax(axis=1)
-        flown = used.sum(axis=1) > 0
-        near = (
-            flown[pairs.passer]
-            & flown[pairs.passed]
-            & (greatest[pairs.passed] > least[pairs.passer] + pairs.after)
+    def _reversals(self, point: Point, pairs: Ints, waits: Ints) -> Rows:
+        """[5] [the passer has entered by t] + [the passed has not entered, or left, by t] − s ≤ 1."""
+        alone, passer, passed = self._alone[pairs], self._passer[pairs], self._passed[pairs]
+        after = self._ahead[pairs] + 1 - alone * self._net.stay[passed]
+        passed = np.where(alone, self._leaves[passed], passed)
+        entered = point.tail[passer, :1] - point.tail[passer, 1 : len(waits) + 1]
+        need = entered + point.at(passed[:, None], waits + after[:, None]) - 1
+        wait, excess = need.argmax(axis=1), need.max(axis=1) - point.slack[self._s[pairs]]
+        k = _worst(self._s[pairs], excess)
+        row, passer, wait = np.arange(len(k)), passer[k], wait[k]
+        tails = [(row, passer, 0, 1), (row, passer, wait + 1, -1), (row, passed[k], wait + after[k], 1)]
+        return point.rows(np.ones(len(k)), tails, [(row, self._s[pairs[k]], -1)])
+
+    def _overtaking(self, point: Point, pairs: Ints, waits: Ints) -> Rows:
+        """[7] Over any steps t: Σ ([the passer is in by t] + [the passed is not by t + d] − 1) ≤ x + c·s.
+
+        Here c = lead − d. d is the least lead or, where one flight fits, minus the passed one's stay.
+        """
+        alone = pairs[self._alone[pairs]]
+        shift = np.concatenate([self._lead[pairs], -self._net.stay[self._passed[alone]]])
+        pairs = np.concatenate([pairs, alone])
+        passer, passed, c = self._passer[pairs, None], self._passed[pairs, None], self._lead[pairs] - shift
+        after = (self._ahead[pairs] + shift + 1)[:, None]
+        waits = np.arange(len(waits) - after.min(initial=0))
+        need = point.tail[passer, 0] - point.at(passer, waits + 1) + point.at(passed, waits + after) - 1
+        excess = need.clip(0).sum(axis=1) - point.slack[self._x[pairs]] - c * point.slack[self._s[pairs]]
+        k = _worst(pairs, excess)
+        row, used = np.arange(len(k)), (need[k] > 1e-6).astype(float)
+        column = row[:, None]
+        tails: Terms = [
+            (row, passer[k, 0], 0, used.sum(axis=1)),
+            (column, passer[k], waits + 1, -used),
+            (column, passed[k], waits + after[k], used),
+        ]
+        slacks = [(row, self._x[pairs[k]], -1), (row, self._s[pairs[k]], -c[k])]
+        return point.rows(used.sum(axis=1), tails, slacks)
+
+    def _queues(self, point: Point, pairs: Ints, width: int, forward: bool) -> Rows:
+        """Where one flight fits, those that a flight does not pass take their turns before it.
+
+        Forward: the stays of those that are not in by t, and not passed, fit between t and its entry.
+        Backward is the same in reversed time: for a flight's exit, and those that do not pass it.
+        """
+        net = self._net
+        own, others = (self._passer, self._passed) if forward else (self._passed, self._passer)
+        pairs = pairs[np.argsort(own[pairs], kind="stable")]
+        own, other, s, sign = own[pairs], others[pairs], self._s[pairs], 1 if forward else -1
+        stay = net.stay[other]
+        times = np.arange(-_LOOK, width + _LOOK) if not forward else np.arange(-width, width)
+        # t counts from the flight's entry, or exit, at wait 0.
+        offset = net.start[own] - net.start[other]
+        if not forward:
+            offset += net.stay[own] - stay + 1
+            own, other = self._leaves[own], self._leaves[other]
+        inside = point.at(other[:, None], offset[:, None] + times)
+        if not forward:
+            inside = point.tail[other, :1] - inside
+        gain = (inside - point.slack[s, None]).clip(0) * stay[:, None]
+        first = np.flatnonzero(np.diff(self._passer[pairs] if forward else self._passed[pairs], prepend=-1))
+        group = np.cumsum(np.isin(np.arange(len(pairs)), first)) - 1
+        total = np.add.reduceat((gain > 0.02) * stay[:, None], first)
+        gain = np.add.reduceat(gain * (gain > 0.02), first)
+        # Σ_{m = 1 to total} [it is flown, and fewer than m steps from t]
+        event = own[first]
+        span = np.arange(times[0] - total.max(), times[-1] + total.max() + 2)
+        near = point.at(event[:, None], span)
+        near = np.cumsum(point.tail[event, :1] - near if forward else near, axis=1)
+        at = times - span[0]
+        rows = np.arange(len(first))[:, None]
+        short = near[rows, at + total] - near[:, at] if forward else near[:, at] - near[rows, at - total]
+        excess = (gain + short - total) / np.sqrt(np.maximum(1, total))
+        t = excess.argmax(axis=1)
+        chosen = excess.max(axis=1) > 2 * _BROKEN
+        number = np.cumsum(chosen) - 1
+        k = np.flatnonzero(
+            chosen[group] & ((inside[np.arange(len(pairs)), t[group]] - point.slack[s]) * stay > 0.02)
         )
-        pairs, is_tail = pairs.take(near), self._is_tail[near]
-        by_wait = np.concatenate([np.zeros((len(flow), 1)), np.cumsum(flow, axis=1)], axis=1)
-        waits = np.arange(self._span)
-        by, after = np.minimum(waits, width - 1), np.clip(waits + pairs.after[:, None], -1, width - 1)
-        need = (
-            by_wait[pairs.passer][:, by + 1]
-            + by_wait[pairs.passed, -1:]
-            - by_wait[pairs.passed[:, None], after + 1]
-            - 1
-        )
-        pair, wait = np.nonzero(need > 1e-4)
-        slack = pairs.slack[pair] + is_tail[pair] * wait
-        excess = need[pair, wait] - np.array([slacks.get(k, 0.0) for k in slack.tolist()])
-        order = np.lexsort((-excess, slack))
-        order = order[excess[order] > 1e-4]
-        if not every:
-            order = order[np.unique(slack[order], return_index=True)[1]]
-        rows = Rows(
-            pairs.passer[pair], by[wait], pairs.passed[pair], after[pair, wait], slack, pairs.price[pair]
-        )
-        return rows.take(order[np.argsort(-(excess * rows.price)[order], kind="stable")])
+        total = total[np.arange(len(t)), t][chosen]
+        row, wait = number[group[k]], offset[k] + times[t[group[k]]]
+        mine = np.repeat(np.arange(len(total)), total)
+        event, t = event[chosen], times[t[chosen]]
+        tails = [
+            (row, other[k], wait, sign * stay[k]),
+            (mine, event[mine], spread(t + 1 if forward else t - total + 1, total), -sign),
+            (np.arange(len(total)), event, 0, total) if forward else (row, other[k], 0, stay[k]),
+        ]
+        return point.rows(total.astype(float), tails, [(row, s[k], -stay[k])])
+
+    def _chains(self, point: Point, pairs: Ints, own: Ints) -> Rows:
+        """Each flight that one flight passes is a step further back: Σ (j·s − x) ≤ j(j + 1)/2."""
+        pairs = pairs[point.slack[self._s[pairs]] > 1e-3]
+        j = np.arange(1, 8)
+        gain = point.slack[self._s[pairs], None] * j - point.slack[self._x[pairs], None]
+        events, group = np.unique(own[pairs], return_inverse=True)
+        excess = np.zeros((len(events), len(j)))
+        np.add.at(excess, group, gain.clip(0))
+        excess -= j * (j + 1) / 2
+        best, chosen = excess.argmax(axis=1), excess.max(axis=1, initial=0) > 5 * _BROKEN
+        k = np.flatnonzero(chosen[group] & (gain[np.arange(len(pairs)), best[group]] > 0))
+        row, times = (np.cumsum(chosen) - 1)[group[k]], j[best[chosen]]
+        slacks = [(row, self._s[pairs[k]], times[row]), (row, self._x[pairs[k]], -1)]
+        return point.rows(times * (times + 1) / 2, [(row[:0], row[:0], 0, 1)], slacks)
+
+
+def _pairs(net: Network) -> tuple[Ints, Ints]:
+    """The passed and the passer of each pair that can meet, with runs of shared sectors side by side."""
+    first, last = net.first_peer, net.last_peer
+    if not net.reversal_price + net.overtaking_price:
+        last = first
+    elif (last - first).sum() > 2 * _MOST_PAIRS:
+        place, reach = net.place, _MOST_PAIRS // len(first)
+        first, last = np.maximum(first, place - reach // 8), np.minimum(last, place + 2 * reach)
+    passed, passer = np.repeat(np.arange(len(first)), last - first), net.peers[spread(first, last - first)]
+    order = np.lexsort((passed, passed - passer))
+    order = order[net.flight[net.track[passed[order]]] != net.flight[net.track[passer[order]]]]
+    return passed[order], passer[order]
+
+
+def _worst(group: Ints, excess: Floats) -> Ints:
+    """The place of each group's greatest excess, if that is worth a row."""
+    broken = np.flatnonzero(excess > _BROKEN)
+    broken = broken[np.argsort(-excess[broken], kind="stable")]
+    return broken[np.unique(group[broken], return_index=True)[1]]

@@ -22,6 +22,11 @@ class Paths(NamedTuple):
         """These paths, then the others."""
         return Paths(np.concatenate([self.tracks, other.tracks]), np.concatenate([self.waits, other.waits]))
 
+    def distinct(self) -> Ints:
+        """The place of the first copy of each path, by track."""
+        mixer = np.random.default_rng(0).integers(2**24, size=self.waits.shape[1])
+        return np.unique(self.tracks * 2**40 + self.waits @ mixer % 2**40, return_index=True)[1]
+
     def nodes(self, net: Network) -> tuple[Ints, Ints, Ints]:
         """The path, event and wait of every event on every path."""
         path, k = np.nonzero(np.arange(self.waits.shape[1]) < np.diff(net.first_event)[self.tracks, None])
@@ -42,6 +47,12 @@ class Paths(NamedTuple):
         )
         column = np.concatenate([np.repeat(path, steps), np.arange(len(self.tracks))])
         return sparse.csr_array((np.ones(len(cell)), (cell, column)), shape=(len(net.room), len(self.tracks)))
+
+    def tails(self, net: Network) -> sparse.csr_array:
+        """[event × width + k, path]: 1 where the path waits k steps or more."""
+        path, event, wait = self.nodes(net)
+        index = spread(event * net.cost.shape[1], wait + 1), np.repeat(path, wait + 1)
+        return sparse.csr_array((np.ones(len(index[0])), index), shape=(net.cost.size, len(self.tracks)))
 
 
 def spread(first: Ints, count: Ints) -> Ints:
@@ -95,11 +106,15 @@ class Pricing:
         self.by_track: Floats = self._to_go[self._first].min(axis=1)
         self.by_flight: Floats = np.minimum.reduceat(self.by_track, net.first_track[:-1])
 
-    def cheapest(self, tracks: Ints) -> Paths:
-        """The shortest path of each of these tracks."""
-        waits = np.zeros((len(tracks), self._count.max()), np.int64)
-        wait, choices = waits[:, 0], np.arange(self._node.shape[1])
-        for k in range(waits.shape[1]):
+    def straight(self) -> Floats:
+        """[track, wait]: how much more than its flight's cheapest path the one with no holding costs."""
+        return np.add.reduceat(self._node, self._first) - self.by_flight[self._net.flight, None]
+
+    def through(self, margin: float) -> Paths:
+        """The shortest path from each departure that is within a margin of its flight's best."""
+        tracks, wait = np.nonzero(self._to_go[self._first] <= self.by_flight[self._net.flight, None] + margin)
+        waits, choices = np.repeat(wait[:, None], self._count.max(), axis=1), np.arange(self._node.shape[1])
+        for k in range(1, waits.shape[1]):
             to_go = self._to_go[self._first[tracks] + np.minimum(k, self._count[tracks] - 1)]
             waits[:, k] = wait = np.where(choices >= wait[:, None], to_go, np.inf).argmin(axis=1)
         return Paths(tracks, waits)

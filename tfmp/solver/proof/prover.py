@@ -1,119 +1,99 @@
-"""Lower bounds that hold for the whole problem: column generation, then CBC on the paths that can matter."""
+"""The lane that bounds and proves: untie a knot, relax, round the relaxation, and branch on a shortlist."""
 
 import math
 
-import numpy as np
-
-from tfmp.model.result import TOLERANCE
-from tfmp.solver.network import Floats, Network, Solution
-from tfmp.solver.proof import cbc
-from tfmp.solver.proof.master import Master
-from tfmp.solver.proof.order_rows import NO_ROWS, OrderRows
-from tfmp.solver.proof.paths import Paths, Pricing, cell_charges, paths_of, placed
-from tfmp.solver.search import annealing
+from tfmp.solver.network import Network
+from tfmp.solver.proof import knots, master, rounding
+from tfmp.solver.proof.relaxation import Relaxation, cannot_fit
+from tfmp.solver.search import annealing, loader
+from tfmp.solver.standing import Standing
 from tfmp.solver.watch import Watch
 
-# Order rows are dense, so they wait until pricing has nearly settled and then come a few at a time.
-_SETTLED, _ORDER_ROWS_PER_FLIGHT = 0.01, 1.0
+# These were tuned on generated scenarios, seeds 101 to 106.
+# What a round of size 1 may spend on 100 flights: the relaxation's work, and the knot's and CBC's nodes.
+_WORK, _KNOT_NODES, _NODES = 4e8, 2000, 100
+_STEPS, _MOST_PASSES = 150, 40
+# Paths to a flight in the first shortlist, and how each longer one grows.
+_SHORTLIST, _GROWTH = 5.0, 2.5
+# CBC gets a program with up to this many terms in a round of size 1, and never more paths than this.
+_TERMS, _MOST_PATHS = 40_000, 150_000
+# With no more flights than this split between paths, CBC finds the best schedule sooner than a dive does.
+_FEW = 45
+# A dive that ends this much dearer than the best schedule is not repeated until the prices have settled.
+_POOR = 1.15
 
 
 class Prover:
-    """Keeps the linear relaxation between rounds, with the best prices that it has given."""
+    """Keeps the relaxation, and what has been tried, from round to round."""
 
-    def __init__(self, net: Network, start: Solution) -> None:
-        self._net, self._order = net, OrderRows(net)
-        self._master = Master(net, paths_of(net, start), integer=False)
-        # Any price on a cell with no room is free of charge to the bound.
-        self._closed = cell_charges(net, 1.0 * (net.room <= 0)) * 2 * net.absence_price
-        self._pricing = Pricing(net, self._closed)
-        self._primal = False
-        self.bound = float(self._pricing.by_flight.sum())
-        self.converged = False
+    def __init__(self, net: Network, scale: float, effort: float) -> None:
+        self._net, self._scale, self._effort = net, max(1, scale), effort
+        self._knot = knots.Knot(net) if knots.suits(net) else None
+        self._relaxation: Relaxation | None = None
+        self._hunted = self._climbed = _SHORTLIST * max(10, len(net.operator))
+        self._dives_pay = True
 
-    @property
-    def density(self) -> float:
-        """The relaxation's non-zeros to a flight. CBC's time grows with this times the paths."""
-        return max(5, self._master.model.num_nz / max(100, len(self._net.operator)))
+    def advance(self, known: Standing, size: float, seed: str, watch: Watch) -> None:
+        """One round. Each step is skipped once the answer is settled."""
+        # The first round reaches further than its size, since most light cases end in it.
+        reach = max(size, min(0.5, 2.5 * self._effort))
+        work, watch = max(0.3, size) * self._scale * _WORK, watch.until(lambda: known.settled)
+        if self._knot:
+            self._knot.search(known, int(reach * _KNOT_NODES), watch)
+        if watch.over():
+            return
+        if not known.best.whole and not self._relaxation and cannot_fit(self._net, known.best, work, watch):
+            known.prove(math.inf)
+            return
+        relaxation = self._relax(known, work, watch.part(0.6))
+        ripe = relaxation.stalled or size >= min(1, self._effort)
+        # Hunt for a better schedule on a shortlist, and later raise the bound on ever longer ones.
+        hunting = ripe and (relaxation.undecided <= _FEW or size >= 4)
+        if hunting and self._branch(relaxation, known, self._hunted, reach, watch, hunting=True):
+            self._hunted *= _GROWTH
+            self._climbed = max(self._climbed, self._hunted)
+        if (self._dives_pay or relaxation.stalled) and not watch.over():
+            self._dive(relaxation, known, size, seed, watch.part(0.8))
+        while ripe and self._branch(relaxation, known, self._climbed, reach, watch, hunting=False):
+            self._climbed *= _GROWTH
 
-    def relax(self, work: float, watch: Watch) -> None:
-        """Add cheap paths and broken rows until there are none, or the work (rows × non-zeros) is spent."""
-        net, master = self._net, self._master
-        while not self.converged and work > 0 and not watch.over():
-            if not cbc.solve_linear(master.model, watch.left, self._primal):
-                return
-            work -= master.model.num_nz * (master.model.num_rows / max(100, len(net.operator))) ** 1.5
-            values, slacks = master.solution()
-            charges, constant, duals = master.prices()
-            pricing = Pricing(net, charges + self._closed)
-            bound = constant + float(pricing.by_flight.sum())
-            if bound > self.bound:
-                self.bound, self._pricing = bound, pricing
-            tracks = np.flatnonzero(pricing.by_track < duals[net.flight] - 1e-5)
-            self._primal = len(tracks) > 0 and master.model.objective_value - bound > _SETTLED * bound
-            if not self._primal:
-                cells = np.flatnonzero(master.on_cells @ values > net.room + 1e-5)
-                rows = self._order.broken(self._flow(master, values), slacks)
-                self.converged = not len(tracks) + len(cells) + len(rows.slack)
-                master.add_cells(cells)
-                master.add_order(rows.take(slice(int(_ORDER_ROWS_PER_FLIGHT * max(100, len(net.operator))))))
-            if len(tracks):
-                master.add_paths(pricing.cheapest(tracks))
+    def _relax(self, known: Standing, work: float, watch: Watch) -> Relaxation:
+        relaxation = self._relaxation = self._relaxation or Relaxation(self._net, known.best)
+        relaxation.keep(known.best)
+        end = relaxation.work + work
+        while True:
+            relaxation.improve(_STEPS, watch)
+            known.prove(relaxation.bound)
+            if watch.over() or relaxation.work > end or relaxation.stalled:
+                return relaxation
 
-    def candidates(self, best: Solution, most: int) -> tuple[Paths, float]:
-        """The paths that a better schedule could use, and the least cost of a schedule with any other.
+    def _dive(self, relaxation: Relaxation, known: Standing, size: float, seed: str, watch: Watch) -> None:
+        net, work = self._net, size * self._scale
+        passes = int(min(_MOST_PASSES, max(2, work * _WORK / relaxation.round_work)))
+        found = annealing.completed(net, *rounding.dive(relaxation, passes, seed, watch.part(0.8)))
+        known.keep(found)
+        if not watch.timed or loader.compiled_kernel():
+            work = min(work, self._scale) * annealing.ROUND / 10
+            known.keep(found := annealing.annealed(net, found, work, seed, watch, gently=True))
+        self._dives_pay = found.cost < _POOR * known.best.cost
 
-        A schedule costs at least the bound plus its paths' excess over each flight's cheapest.
+    def _branch(
+        self, relaxation: Relaxation, known: Standing, most: float, reach: float, watch: Watch, hunting: bool
+    ) -> bool:
+        """Whether CBC got to the end of a shortlist of this length, and a longer one exists.
+
+        A schedule costs at least the relaxation's bound plus its paths' excess over each flight's cheapest.
+        So one with a path that is not on the list costs at least `outside`, and CBC need only bound the rest.
         """
-        paths, left_out = self._pricing.within(min(best.to_beat - self.bound, 1e18), most)
-        return paths, self.bound + left_out
-
-    def branch(
-        self, paths: Paths, best: Solution, nodes: int, watch: Watch, heuristics: bool
-    ) -> tuple[Solution, float]:
-        """The best schedule of these paths if it beats `best`, and a bound on all schedules of them."""
-        net = self._net
-        if len(np.unique(net.flight[paths.tracks])) < len(net.operator):
-            return best, math.inf
-        master = Master(net, paths, integer=True)
-        master.model.preprocess = 0
-        master.add_cells(master.contested_cells())
-        master.add_order(self._master.rows)
-        bound = -math.inf
-        # Order rows that the relaxation never needed come only if a solution breaks them.
-        for _ in range(8 if watch.timed else 2):
-            answer = cbc.solve_integer(master.model, watch.left, nodes, best.to_beat, heuristics)
-            bound, rows = max(bound, answer.bound), NO_ROWS
-            if answer.found:
-                values, slacks = master.solution()
-                values = values.round()
-                flown = paths.take(values > 0)
-                if len(flown.tracks) != len(net.operator) or (master.on_cells @ values > net.room).any():
-                    return best, -math.inf
-                found = annealing.completed(net, *placed(net, flown))
-                best = found if found.cost < best.to_beat else best
-                rows = self._order.broken(self._flow(master, values), slacks, every=True)
-            if (
-                not len(rows.slack)
-                or watch.over()
-                or answer.bound < master.model.objective_value * (1 - TOLERANCE)
-            ):
-                break
-            master.add_order(rows)
-        return best, bound
-
-    def _flow(self, master: Master, values: Floats) -> Floats:
-        return (master.on_nodes @ values).reshape(self._net.cost.shape)
-
-
-def cannot_fit(net: Network, start: Solution, work: float, watch: Watch) -> bool:
-    """Whether even fractions of paths cannot place every flight: with no costs, a bound above 0."""
-    free = net._replace(
-        cost=np.where(np.isfinite(net.cost), 0.0, np.inf),
-        share_price=0 * net.share_price,
-        reversal_price=0.0,
-        overtaking_price=0.0,
-        absence_price=1.0,
-    )
-    prover = Prover(free, start)
-    prover.relax(work, watch.until(lambda: prover.bound > 1e-3))
-    return prover.bound > 1e-3
+        terms, nodes = reach * _TERMS, int(reach * _NODES)
+        if watch.timed:
+            watch = watch.part(min(1, reach * (1 if hunting else 4) / max(1e-3, watch.left)))
+            terms, nodes = 4 * terms, nodes * (3 if hunting else 1000)
+        if watch.over() or most > _MOST_PATHS or most * relaxation.density > terms:
+            return False
+        paths, excess = relaxation.pricing.within(min(known.best.to_beat - relaxation.bound, 1e18), int(most))
+        outside = relaxation.bound + excess
+        aim = min(known.best.to_beat, math.inf if hunting else outside)
+        inside = master.branch(relaxation, paths, known, aim, nodes, watch)
+        known.prove(min(inside, outside))
+        return inside >= min(aim, known.best.to_beat) * (1 - 2e-4) - 2e-4 and excess < math.inf

@@ -69,14 +69,6 @@ def optimise(batch: Batch, watch: Watch) -> Outcome:
     return watch.wait_for(in_background(run), grace=0.8) or Outcome(None)
 
 
-def improve(batch: Batch, cost: float, nodes: int, watch: Watch) -> Outcome:
-    """Look only for a schedule that beats `cost`; the bound is on those."""
-    model, tracks = build(batch)
-    model.cut_passes = 3
-    answer = cbc.solve_integer(model, watch.left, nodes, cost, heuristics=False)
-    return Outcome(_schedule(tracks) if answer.found else None, answer.bound)
-
-
 def build(batch: Batch) -> tuple[mip.Model, list[Track]]:
     """The program, and its variables by route."""
     if (size := network.size(batch)) > limits.TEXTBOOK_CELLS:

@@ -11,6 +11,8 @@ from tfmp.solver.watch import Watch
 
 # Work is counted by the kernel, roughly in array reads. This much takes about 20 ms.
 _CHUNK = 3_000_000
+# The work of a round of size 1 on 100 flights.
+ROUND = 200e6
 # Past this size plain Python is slower than waiting for the compiler.
 _PLAIN_SIZE = 1_000_000
 # Temperatures, as multiples of the mean avoidable cost of a flight.
@@ -25,8 +27,13 @@ def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None
     return _best(state)
 
 
-def annealed(net: Network, start: Solution, work: float, seed: str, watch: Watch) -> Solution:
-    """One run from hot to cold, never worse than its start. It cools faster if the deadline is near."""
+def annealed(
+    net: Network, start: Solution, work: float, seed: str, watch: Watch, gently: bool = False
+) -> Solution:
+    """One run from hot to cold, never worse than its start. It cools faster if the deadline is near.
+
+    Run `gently`, it polishes a good start and does not melt it.
+    """
     while not (loops := loader.compiled_kernel(0.02)):
         if watch.over():
             return start
@@ -41,6 +48,8 @@ def annealed(net: Network, start: Solution, work: float, seed: str, watch: Watch
     # To get from one order to another, a run must be able to afford a reversal on the way.
     barrier = min(net.reversal_price + net.overtaking_price, 10 * mean)
     hot, cold = max(_HOT * mean, barrier), _COLD * min(mean, 2 * mean**0.5)
+    if gently:
+        hot, cold = 0.15 * hot, 0.4 * cold
     chunks = max(1, round(work / _CHUNK))
     began, seconds, progress = time.monotonic(), watch.left, 0.0
     while progress < 1 - 1e-9 and not watch.over():

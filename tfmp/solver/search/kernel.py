@@ -22,6 +22,7 @@ class State(NamedTuple):
     tracks: Ints
     waits: Ints
     time: Ints  # By event: its step, or -1 while its track is not flown.
+    late: Ints  # By resource: no event there is further behind the time that it was due, its stay included.
     room: Ints
     share_delay: Floats
     best_tracks: Ints
@@ -46,6 +47,7 @@ def new_state(net: Network, tracks: Ints, waits: Ints, seed: int) -> State:
         tracks=tracks.copy(),
         waits=waits.copy(),
         time=np.full_like(waits, -1),
+        late=np.zeros(net.resource.max() + 1, np.int64),
         room=net.room.copy(),
         share_delay=net.share_delay.copy(),
         best_tracks=tracks.copy(),
@@ -83,9 +85,26 @@ def _occupy(net: Network, s: State, t: int, count: int) -> None:
         for wait in range(s.waits[e], leaves):
             s.room[net.cell[e] + wait] -= count
         s.time[e] = net.start[e] + s.waits[e] if count > 0 else -1
+        s.late[net.resource[e]] = max(s.late[net.resource[e]], s.time[e] + net.stay[e] - net.due[e])
     s.share_delay[net.operator[net.flight[t]]] += count * (net.least_delay[t] + s.waits[last])
     s.tracks[net.flight[t]] = t if count > 0 else -1
     s.work[0] += last - first + 4
+
+
+def _first_near(net: Network, s: State, e: int, step: int) -> int:
+    """Where the peers begin that may still be due to leave e's resource after a step."""
+    k, due = net.place[e], step - s.late[net.resource[e]]
+    while k > net.first_peer[e] and net.due[net.peers[k - 1]] > due:
+        k -= 1
+    return k
+
+
+def _last_near(net: Network, e: int, step: int) -> int:
+    """Where the peers end that may have entered e's resource before a step."""
+    k = net.place[e]
+    while k < net.last_peer[e] and net.due[net.peers[k]] < step:
+        k += 1
+    return k
 
 
 def _track_cost(net: Network, s: State, t: int) -> float:
@@ -96,7 +115,8 @@ def _track_cost(net: Network, s: State, t: int) -> float:
         if net.reversal_price + net.overtaking_price > 0:
             time, due = net.start[e] + s.waits[e], net.due[e]
             count = steps = 0
-            for k in range(net.first_peer[e], net.last_peer[e]):
+            begin, end = _first_near(net, s, e, time + 1), _last_near(net, e, time)
+            for k in range(begin, end):
                 peer = net.peers[k]
                 sign = min(1, max(-1, net.due[peer] - due))
                 late = (time - s.time[peer]) * sign
@@ -105,7 +125,7 @@ def _track_cost(net: Network, s: State, t: int) -> float:
                 count += reversed_
                 steps += reversed_ * late
             cost += count * net.reversal_price + steps * net.overtaking_price
-            s.work[0] += (net.last_peer[e] - net.first_peer[e]) // 4
+            s.work[0] += 1 + (end - begin) // 2
     return cost
 
 
@@ -124,7 +144,8 @@ def _price_nodes(net: Network, s: State, t: int, width: int, slope: float) -> No
         for wait in range(width):
             s.node[k, wait] = net.cost[e, wait]
         if net.reversal_price + net.overtaking_price > 0:
-            for p in range(net.first_peer[e], net.last_peer[e]):
+            begin, end = _first_near(net, s, e, net.start[e] + 1), _last_near(net, e, net.start[e] + width)
+            for p in range(begin, end):
                 peer = net.peers[p]
                 if s.time[peer] < 0:
                     continue
@@ -135,7 +156,7 @@ def _price_nodes(net: Network, s: State, t: int, width: int, slope: float) -> No
                 elif net.due[peer] < net.due[e] and net.priority[peer] >= net.priority[e]:
                     for wait in range(min(width, level)):
                         s.node[k, wait] += net.reversal_price + net.overtaking_price * (level - wait)
-            s.work[0] += net.last_peer[e] - net.first_peer[e]
+            s.work[0] += 2 * (end - begin)
     for wait in range(width):
         s.node[count - 1, wait] += slope * (net.least_delay[t] + wait)
 
@@ -273,7 +294,11 @@ def _take_out(net: Network, s: State, f: int, count: int) -> None:
 
 def _ruin(net: Network, s: State) -> int:
     """Take out a flight and some of those in its way or near it; return how many."""
-    _take_out(net, s, _below(s, len(s.tracks)), 0)
+    f = _below(s, len(s.tracks))
+    for _ in range(2):  # A flight that is late is a better place to begin.
+        if s.tracks[f] >= 0 and s.waits[net.first_event[s.tracks[f] + 1] - 1] == 0:
+            f = _below(s, len(s.tracks))
+    _take_out(net, s, f, 0)
     count, most = 1, 2 + int(_uniform(s) ** 1.7 * 9)
     for attempt in range(most):
         pick = 0 if attempt == 0 else _below(s, count)
@@ -294,17 +319,21 @@ def _ruin(net: Network, s: State) -> int:
             low = wait - _below(s, span + 1)
             high = low + span
         for e in range(first, end):
-            for k in range(net.first_peer[e], net.last_peer[e]):
-                peer = net.peers[k]
+            begin = _first_near(net, s, e, net.start[e] + low)
+            near = _last_near(net, e, net.start[e] + high + net.stay[e]) - begin
+            k = _below(s, near)
+            for _ in range(near):
+                k = k + 1 if k + 1 < near else 0
+                peer = net.peers[begin + k]
                 level = s.time[peer] - net.start[e]
-                if (
-                    s.time[peer] >= 0
-                    and low - net.stay[peer] < level < high + net.stay[e]
-                    and count < MOST_RUINED
-                ):
-                    _take_out(net, s, net.flight[net.track[peer]], count)
-                    count += 1
-            s.work[0] += (net.last_peer[e] - net.first_peer[e]) // 2
+                if s.time[peer] >= 0 and low - net.stay[peer] < level < high + net.stay[e]:
+                    # Where several fit, one less is enough to let a flight through.
+                    cell = min(net.cell[e] + max(0, level, low), len(s.room) - 1)
+                    full = s.room[cell] <= 0 or net.room[cell] == 1
+                    if count < MOST_RUINED and (full or (high > low and _uniform(s) * net.room[cell] < 1)):
+                        _take_out(net, s, net.flight[net.track[peer]], count)
+                        count += 1
+            s.work[0] += 1 + near
         if count >= most:
             break
     return count
@@ -336,7 +365,11 @@ def _shuffle(net: Network, s: State, count: int) -> None:
 
 def anneal(net: Network, s: State, work: int, hot: float, cold: float) -> None:
     """Ruin and recreate for an amount of work, cooling from one temperature to another."""
-    s.work[0] = 0
+    s.work[0] = kept = 0
+    for r in range(len(s.late)):
+        s.late[r] = 0
+    for e in range(len(s.time)):
+        s.late[net.resource[e]] = max(s.late[net.resource[e]], s.time[e] + net.stay[e] - net.due[e])
     while s.work[0] < work:
         temperature = hot * (cold / hot) ** (s.work[0] / work)
         before, penalty = s.costs[0], _share_penalty(net, s)
@@ -355,7 +388,9 @@ def anneal(net: Network, s: State, work: int, hot: float, cold: float) -> None:
             done += 1
         s.work[0] += 40 + 10 * count
         if done == count and s.costs[0] + _share_penalty(net, s) <= threshold:
-            _keep_if_best(net, s)
+            if s.work[0] - kept > len(s.waits) // 4:  # A large schedule is dear to copy.
+                _keep_if_best(net, s)
+                kept = s.work[0]
             continue
         for k in range(done):
             t = s.tracks[s.ruined[k]]
@@ -368,3 +403,4 @@ def anneal(net: Network, s: State, work: int, hot: float, cold: float) -> None:
                     s.waits[e] = s.ruined_waits[e]
                 _occupy(net, s, t, 1)
         s.costs[0] = before
+    _keep_if_best(net, s)

@@ -1,0 +1,14 @@
+"""Steps that the solver's tests share."""
+
+from tfmp.solver import network
+from tfmp.solver.search import annealing
+from tfmp.solver.standing import Standing
+
+
+def greedy(batch):
+    net = network.build(batch)
+    return net, annealing.completed(net, *network.from_schedule(batch, net, {}))
+
+
+def standing(start):
+    return Standing(start, 0, lambda *_: None)

@@ -1,0 +1,70 @@
+"""Each bound by itself, from a greedy schedule: annealing would find the optimum and hide a wrong bound."""
+
+import math
+
+import pytest
+
+from tests.samples import FAIRNESS, optimum, random_case
+from tests.solver.networks import greedy, standing
+from tfmp import solve
+from tfmp.model.feasibility import violations
+from tfmp.solver import network
+from tfmp.solver.batch import Batch
+from tfmp.solver.proof import knots, master
+from tfmp.solver.proof.relaxation import Relaxation, cannot_fit
+from tfmp.solver.watch import Watch
+
+SEEDS = range(9)
+
+
+def check_relaxation_and_shortlists(scenario, settings, best):
+    net, start = greedy(Batch.whole(scenario, settings))
+    if best is None:
+        return
+    assert not cannot_fit(net, start, 1e7, Watch())
+    relaxation, known = Relaxation(net, start), standing(start)
+    for _ in range(10):
+        relaxation.improve(100, Watch())
+    assert relaxation.bound <= best + 1e-6
+    for most in (8, 100_000):
+        paths, excess = relaxation.pricing.within(min(1e18, known.best.to_beat - relaxation.bound), most)
+        inside = master.branch(relaxation, paths, known, math.inf, 10**6, Watch())
+        assert min(inside, relaxation.bound + excess) <= best + 1e-6
+    assert known.best.cost == pytest.approx(best, rel=2e-4)
+
+
+@pytest.mark.parametrize("reroute", [False, True])
+@pytest.mark.parametrize("fairness", FAIRNESS)
+def test_no_bound_exceeds_the_enumerated_optimum(fairness, reroute):
+    for seed in SEEDS:
+        scenario, settings = random_case(seed, fairness, reroute)
+        check_relaxation_and_shortlists(scenario, settings, optimum(scenario, settings))
+
+
+@pytest.mark.parametrize("fairness", FAIRNESS)
+def test_no_bound_exceeds_the_textbook_optimum(fairness):
+    for seed in SEEDS[:3]:
+        scenario, settings = random_case(seed, fairness, flights=6, max_delay=6)
+        best = solve(scenario, settings.replace(method="textbook")).objective
+        check_relaxation_and_shortlists(scenario, settings, best)
+
+
+@pytest.mark.parametrize("fairness", FAIRNESS)
+def test_a_knot_is_bounded_at_every_pause_and_ends_at_the_optimum(fairness):
+    searched = 0
+    for seed in range(2 * len(SEEDS)):
+        scenario, settings = random_case(seed, fairness)
+        net, start = greedy(batch := Batch.whole(scenario, settings))
+        if not knots.suits(net):
+            continue
+        searched += 1
+        best, knot, known = optimum(scenario, settings), knots.Knot(net), standing(start)
+        for nodes in (1, 2, 4, 10**6):
+            knot.search(known, nodes, Watch())
+            assert best is None or known.bound <= best + 1e-6, seed
+        assert known.settled and known.best.to_beat == pytest.approx(
+            math.inf if best is None else best, rel=1e-4
+        ), seed
+        if best is not None:
+            assert not any(violations(scenario, network.to_schedule(batch, net, known.best), settings)), seed
+    assert searched > len(SEEDS)

@@ -1,0 +1,49 @@
+"""A schedule from the relaxation: fix the flights that it is surest of, solve it again, and repeat."""
+
+import random
+import time
+
+import numpy as np
+
+from tfmp.solver.network import Ints
+from tfmp.solver.proof.paths import placed
+from tfmp.solver.proof.relaxation import SURE, Relaxation
+from tfmp.solver.watch import Watch
+
+_STEPS = 100
+
+
+def dive(relaxation: Relaxation, passes: int, seed: str, watch: Watch) -> tuple[Ints, Ints]:
+    """Tracks and waits that fit together, of most or all flights. A deadline may cut the passes."""
+    net, noise = relaxation.net, np.random.default_rng(random.Random(seed).getrandbits(32))
+    fixed, room = relaxation.paths.take(np.zeros(0, np.int64)), net.room.copy()
+    free = np.ones(len(net.operator), bool)
+    left = float(passes)
+    while True:
+        began = time.monotonic()
+        paths, values = relaxation.paths, relaxation.values
+        flight, leaves = (
+            net.flight[paths.tracks],
+            net.start[net.first_event[paths.tracks]] + paths.waits[:, 0],
+        )
+        # Early flights go first: what follows can still make room for itself by waiting.
+        rank = (leaves - leaves.min()) / max(1, np.ptp(leaves)) - values * noise.uniform(1, 1.1, len(values))
+        order = np.flatnonzero(free[flight] & (values > 1 - SURE))
+        order = order[np.argsort(rank[order], kind="stable")]
+        undecided = free.sum() - (values[order] > SURE).sum()
+        quota, taken = np.inf if left < 1 else max(1, undecided * 1.5 / (left + 1)), []
+        use = paths.cells(net).tocsc()
+        for path in order.tolist():
+            cells = use.indices[use.indptr[path] : use.indptr[path + 1]]
+            if quota > 0 and free[flight[path]] and (room[cells] > 0).all():
+                room[cells] -= 1
+                free[flight[path]] = False
+                quota -= values[path] <= SURE
+                taken.append(path)
+        fixed = fixed.join(paths.take(np.array(taken, np.int64)))
+        if not free.any() or not taken or left < 1:
+            return placed(net, fixed)
+        relaxation = relaxation.around(fixed, room)
+        for _ in range(2):
+            relaxation.improve(_STEPS, watch, tighten=False)
+        left = 0 if watch.over() else min(left - 1, watch.left / (time.monotonic() - began + 1e-3) - 1)
