@@ -134,7 +134,8 @@ tfmp.write_scenario(town, "town.json")
 command("pareto town.json --fairness reversals --fairness operators --reroute --seed 1 --output front.csv")
 assert set(pd.read_csv("front.csv")) >= FRONT
 command(
-    "popups town.json --horizon 5 --popup-fraction 0.5 --popups insert --popups replan --runs 2 --output arms.csv"
+    "popups town.json --horizon 5 --popup-fraction 0.5 --popups insert --popups replan "
+    "--runs 2 --output arms.csv"
 )
 assert set(pd.read_csv("arms.csv")) >= ARMS
 

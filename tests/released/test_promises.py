@@ -1,4 +1,4 @@
-"""Programs, files and links of the first release keep working. That release wrote `samples/`: never edit it."""
+"""Programs, files and links of the first release keep working. It wrote `samples/`: never edit those."""
 
 import hashlib
 import inspect

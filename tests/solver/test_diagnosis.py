@@ -86,3 +86,12 @@ def test_a_long_closure_that_only_some_flights_meet(end):
     found = solve(case, linear()).diagnosis
     assert found.flights == ("late",)
     assert "No maximum delay would help, with sector A closed for longer than" in found.message
+
+
+def test_a_stuck_rolling_run_of_over_5000_flights_is_diagnosed_from_where_it_stuck():
+    day = [flight(f"F{k}", k // 10, [f"S{k % 10}"]) for k in range(5100)]
+    shut = [closure("A", 0, limits.LAST_STEP)]
+    stuck = scenario(*day, flight("shut out", 12, "A"), max_delay=2, capacity_changes=shut)
+    result = solve(stuck, linear(horizon=5))
+    assert (result.status, result.problem_id) == ("infeasible", stuck.problem_id)
+    assert (result.diagnosis.flights, result.diagnosis.resources) == (("shut out",), (A,))

@@ -65,7 +65,7 @@ class Drafts:
         """File a draft as the latest, and return its key."""
         with self._lock:
             for each in (source, draft)[draft is source :]:
-                loaded, key = each.loaded and each.loaded.fingerprint, draft_key(each)
+                loaded, key = each.loaded.fingerprint if each.loaded else None, draft_key(each)
                 if each.loaded and loaded and loaded not in self._loaded.names():
                     self._loaded[loaded] = each.loaded
                 self._filed.pop(key, None)

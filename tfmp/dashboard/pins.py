@@ -43,7 +43,11 @@ def pin_form(work: Session, now: Solved) -> None:
             for name in taken:
                 with st.container(horizontal=True, vertical_alignment="center", width=320):
                     st.markdown(plain(name), width="stretch")
-                    st.button("Unpin", f"unpin {name}", on_click=work.pinned.pop, args=(name, None))
+                    st.button("Unpin", f"unpin {name}", on_click=_unpin, args=(work, name))
+
+
+def _unpin(work: Session, name: str) -> None:
+    work.pinned.pop(name, None)
 
 
 def alike(one: Run | Solved, other: Run | Solved) -> bool:

@@ -23,7 +23,7 @@ def serve(script: Path, host: str, port: int | None, headless: bool) -> None:
 
 
 def prepare() -> None:
-    """Calm the collector, start the workers and load the pages' modules. A second caller waits for the first."""
+    """Calm the collector, start the workers and load the pages. A second caller waits for the first."""
     with _preparing:
         _prepare_once()
 

@@ -206,7 +206,7 @@ def _shown(
         if role == "main" and kept:
             best = _with_kept(kept, solve, settings)
         elif brought:
-            best = brought.bounded_by(best and best.bound)
+            best = brought.bounded_by(best.bound if best else None)
             sent.append(role)
         if best:
             own[role] = best

@@ -153,7 +153,7 @@ class Session:
     def _desk(self) -> Desk:
         return Desk(
             draft=self.key,
-            history=self.history,
+            history=tuple(self.history),
             choices=self.choices if link.FILE in self.address else {},
             private_choices=self.private_choices,
         )

@@ -7,7 +7,7 @@ import os
 import shutil
 import threading
 import time
-from collections.abc import Iterator, MutableMapping
+from collections.abc import Callable, Iterator, MutableMapping
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -24,7 +24,7 @@ T = TypeVar("T")
 # For one visitor, and for all together.
 MOST_BYTES, MOST_BYTES_IN_ALL, MOST_DAYS = 250 * 2**20, 5 * 2**30, 30
 
-_adapter = cache(TypeAdapter)
+_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 _open: "WeakValueDictionary[Path, Store]" = WeakValueDictionary()
 _opening = threading.Lock()
 

@@ -60,6 +60,6 @@ def by_place(scenario: Scenario, result: Result, baseline: Result | None = None)
         tallies |= {name + suffix: values for name, values in _tally(scenario, run, places.get).items()}
     names = {place.name for place in naming.places_of(geometry)}.union(*tallies.values())
     columns = sorted(tallies, key=lambda column: column.startswith(HOVERING))
-    rows = [(name, *(tallies[column].get(name, 0) for column in columns)) for name in sorted(names)]
+    rows = [(name, *(tallies[column].get(name, 0) for column in columns)) for name in sorted(names, key=str)]
     table = pd.DataFrame(rows, columns=["Place", *columns])
     return table.sort_values([OVERFLIGHTS, HOVERING], ascending=False, kind="stable", ignore_index=True)

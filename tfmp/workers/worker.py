@@ -51,7 +51,11 @@ def main(niceness: int) -> None:
     from tfmp.solver import program, solve_watched, watch
     from tfmp.solver.search import loader
 
-    threading.Thread(target=lambda: loader.compiled_kernel(None) and send("warm", None), daemon=True).start()
+    def warm() -> None:
+        loader.compiled_kernel(None)
+        send("warm", None)
+
+    threading.Thread(target=warm, daemon=True).start()
     while True:
         send("idle", None)
         kind, arguments, stop = requests.get()

@@ -152,8 +152,9 @@ class Progress:
         )
         if draws < _FEW and any("no clear difference" in sentence for sentence in found["sentences"]):
             found["sentences"].append(f"{draws} draws are too few to show a small difference: ask for more.")
+        found["method"] = [*found["method"], chance]
         return Answer(
-            **found | {"method": [*found["method"], chance]},
+            **found,
             scenario=study.days.name(draws),
             study=study.name,
             question=study.question,
