@@ -8,9 +8,10 @@ from tfmp import Capacity, CapacityChange, Flight, RouteOption, Scenario, Settin
 from tfmp.model import Plan
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.metrics import delay_cost, measure, objective
+from tfmp.model.objectives import OBJECTIVES
 from tfmp.model.schedule import load
 
-FAIRNESS = ["none", "reversals", "overtaking", "time-order", "operators"]
+FAIRNESS = list(OBJECTIVES)
 
 
 def flight(name, departure, route, **fields):

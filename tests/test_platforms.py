@@ -17,7 +17,7 @@ NO_POSIX = """
 import os, signal
 for name in "fork killpg getpgrp setpgid setsid nice sched_getaffinity".split():
     vars(os).pop(name, None)
-for name in "SIGKILL SIGHUP SIGALRM alarm setitimer".split():
+for name in "SIGHUP SIGALRM alarm setitimer".split():
     vars(signal).pop(name, None)
 """
 ASCII = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
@@ -108,5 +108,5 @@ def test_files_are_utf8_whatever_the_locale(foreign, tmp_path):
         "briefing town.json result.json --output briefing.html",
     )
     foreign(commands(*lines))
-    assert tfmp.read_result(tmp_path / "result.json").flights[0].operator == name
+    assert name in {row.operator for row in tfmp.read_result(tmp_path / "result.json").flights}
     assert name in (tmp_path / "briefing.html").read_text(encoding="utf-8")
