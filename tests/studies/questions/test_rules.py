@@ -107,3 +107,8 @@ def test_other_days_repeats_the_settings_beside_their_baseline(runner):
     assert answer.to_frame()[[COST, "reversals_per_flight"]].to_numpy().tolist() == [[1, 0.5], [1.5, 0]]
     assert "from 0.50 to 0.00 a flight: 100% less, with 50.0% more delay cost" in answer.sentences[0]
     assert "one of many that cost the same" in answer.sentences[0]
+
+
+def test_fairness_that_changes_nothing_is_not_said_to_take_a_figure_anywhere(runner):
+    said = " ".join(Rules(days=Days.of(queue(1)), draws=2).finish(runner).answer.sentences)
+    assert "leaves reversals at about 0.00 a flight" in said and "On single days" not in said

@@ -141,13 +141,14 @@ def fairness_sentence(settings: Settings, fair: Sample, plain: Sample) -> str:
     """What a penalty gains and costs against the same arm without it."""
     entry, figure = MEASURES[settings.fairness], UNFAIRNESS[settings.fairness]
     unit = f" {entry.unit}".rstrip()
+    name, (before, after) = entry.figure.lower(), (f"{own.mean(figure).mean:.2f}" for own in (plain, fair))
+    shift = f"leaves {name} at about {after}" if before == after else f"takes {name} from {before} to {after}"
     text = (
-        f"Fairness (λ = {settings.weight:g}) takes {entry.figure.lower()} from {plain.mean(figure).mean:.2f} "
-        f"to {fair.mean(figure).mean:.2f}{unit}{' a flight' * (figure != entry.metric)}: "
+        f"Fairness (λ = {settings.weight:g}) {shift}{unit}{' a flight' * (figure != entry.metric)}: "
         f"{change(fair, plain, figure, '', 0)}, with {change(fair, plain, COST, 'delay cost')}."
     )
     cuts = [100 * (own / base - 1) for own, base in fair.pairs(plain, figure) if base]
-    if len(cuts) > 1:
+    if len(set(map(round, cuts))) > 1:
         ends = (f"{cut:+.0f}%".replace("-", "−") if round(cut) else "0" for cut in (min(cuts), max(cuts)))
         text += f" On single days the effect ran from {' to '.join(ends)}."
     elif fair.draws == 1:
