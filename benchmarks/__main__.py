@@ -13,6 +13,7 @@ NAMES = (
     "fronts",
     "studies",
     "rerouting",
+    "steps",
     "importing",
     "start",
     "dashboard",
