@@ -16,7 +16,7 @@ from benchmarks.common import Row, warm
 from benchmarks.dashboard import beside
 from benchmarks.released import released_tree
 
-VISITORS, MOVES, PAUSE_SECONDS = 30, 4, (2, 8)
+VISITORS, MOVES, PAUSE_SECONDS, EXERCISES = 30, 4, (2, 8), 5
 SLIDERS = ("weight", "alpha", "epsilon")
 
 
@@ -85,14 +85,15 @@ class Visitor:
         return time.monotonic() - began
 
 
-async def _visit(url: str, draw: random.Random) -> tuple[float, list[float], float, int]:
+async def _visit(url: str, number: int, exercise: int) -> tuple[float, list[float], float, int]:
+    pace, draw = random.Random(f"pace {number}"), random.Random(exercise)
     address = f"{url.replace('http', 'ws')}_stcore/stream"
     async with connect(address, max_size=None, proxy=None, compression=None) as socket, asyncio.timeout(400):
         visitor, waits = Visitor(socket), []
         listening = asyncio.create_task(visitor.listen())
         opening = await visitor.answer()
         for _ in range(MOVES):
-            await asyncio.sleep(draw.uniform(*PAUSE_SECONDS))
+            await asyncio.sleep(pace.uniform(*PAUSE_SECONDS))
             slider = visitor.sliders[draw.choice(SLIDERS)]
             now = visitor.positions[slider.id]
             visitor.positions[slider.id] = draw.choice([o for o in slider.options if o != now])
@@ -108,6 +109,7 @@ def run() -> list[Row]:
     """All open the Overview at once on an empty cache, then each moves sliders to random positions."""
     warm()
     opening, moves, final, errors = zip(*map(_lesson, (CHECKOUT, released_tree())))
+    shared = [_lesson(tree, EXERCISES)[2] for tree in (CHECKOUT, released_tree())]
     return [
         (f"{VISITORS} visitors open the app at once", "", beside(*opening)),
         (
@@ -116,13 +118,16 @@ def run() -> list[Row]:
             f"{beside(*moves)}; {errors[0]} errors ({errors[1]})",
         ),
         ("From each one's last move to the end of that search", "20 s", beside(*final)),
+        (f"The same when they share {EXERCISES} sequences of moves", "", beside(*shared)),
     ]
 
 
-def _lesson(tree: Path) -> tuple[Sequence[float], list[float], Sequence[float], int]:
+def _lesson(
+    tree: Path, exercises: int = VISITORS
+) -> tuple[Sequence[float], list[float], Sequence[float], int]:
     async def everyone(url: str) -> list[tuple[float, list[float], float, int]]:
         await asyncio.sleep(8)  # The teacher starts the app before the class comes.
-        return await asyncio.gather(*(_visit(url, random.Random(seed)) for seed in range(VISITORS)))
+        return await asyncio.gather(*(_visit(url, k, k % exercises) for k in range(VISITORS)))
 
     with fresh_app(tree) as app:
         opening, moves, final, errors = zip(*asyncio.run(everyone(app.url)))
