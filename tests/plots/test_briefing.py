@@ -3,8 +3,8 @@ from html.parser import HTMLParser
 
 import pytest
 
-from tests.samples import closure, linear, queue, scenario, schedule, slow_then_quick
-from tfmp import solve
+from tests.samples import closure, flight, linear, queue, scenario, schedule, slow_then_quick
+from tfmp import RouteOption, solve
 from tfmp.airspace.draft import Draft
 from tfmp.model import Geometry, Place
 from tfmp.plots.briefing import briefing_html
@@ -102,6 +102,23 @@ def test_the_answer_is_three_sentences_and_says_what_a_closure_costs():
     assert second == "Closing that sky raises the delay cost from 1 to 7." and "sector A" in third
     text = words(case, result, **fields)
     assert "Heights were taken as metres." in text and "A: closed from minute 0 to 3." in text
+
+
+def test_with_a_closure_fairness_and_rerouting_the_answer_ends_at_the_schedule_shown():
+    plain = scenario(flight("F", 0, "A", alternatives=[RouteOption(route=[("B", 2)])]))
+    draft, fair = Draft(loaded=plain, changes=[closure("A", 0, 9)]), linear(fairness="reversals", weight=1)
+    case = draft.build()[0]
+    runs = [solve(case, settings) for settings in (fair.replace(reroute=True), linear(), fair)]
+    briefing = Briefing(case, *runs, draft=draft, unedited=solve(plain, fair))
+    assert briefing.answer(Explainer(case, runs[0]))[2].startswith("1 flight is rerouted, which saves 67%")
+
+
+def test_the_importers_remarks_become_sentences_that_name_places(city, solved):
+    notes = ["trips.csv: no speed is given", "left out: its origin is in x12y7z0, which is closed throughout"]
+    assert Briefing(city.replace(notes=notes), solved).assumptions[:2] == [
+        "trips.csv: no speed is given.",
+        "Left out: its origin is in a sector over Balma, lower layer, which is closed throughout.",
+    ]
 
 
 def test_no_run_in_it_beats_its_baseline():

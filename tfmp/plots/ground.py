@@ -138,6 +138,7 @@ def names(geometry: Geometry, pads: dict[str, Point], pixels: float) -> list[Tra
             text=[text(name) for name, _, _ in kept],
             textposition=[side for _, _, side in kept],
             textfont={"size": size, "shadow": "auto"} | font,
+            cliponaxis=not gap,  # On a phone, the name of a pad at the edge reaches past it.
             hoverinfo="skip",
             meta="ground",
         )

@@ -11,6 +11,7 @@ import pandas as pd
 from tfmp.airspace import pads
 from tfmp.airspace.clock import moment
 from tfmp.airspace.draft import Draft
+from tfmp.airspace.naming import place_name
 from tfmp.airspace.planner import LeftOut
 from tfmp.airspace.restrictions import restrictions
 from tfmp.airspace.toulouse import left_out_remark
@@ -128,7 +129,9 @@ class Briefing:
         if self.draft and self.unedited:
             lines.append(headlines.edits(self.draft, result, self.unedited))
         if result.flights:
-            lines += headlines.effects(scenario, result, self.baseline, self.unrouted)
+            # If only one fits, it is the last, which ends at the figures of the schedule shown.
+            effects = headlines.effects(scenario, result, self.baseline, self.unrouted)
+            lines += effects[len(lines) - 3 :] if result.settings.reroute else effects
             lines.append(headlines.causes(scenario, result, explainer))
             lines.append(headlines.equity(operator_table(flight_table(scenario, result))))
         return lines[:3]
@@ -137,7 +140,7 @@ class Briefing:
     def assumptions(self) -> list[str]:
         """All but the settings: where the traffic is from, what the importer assumed, and the closures."""
         scenario, limits = self.scenario, restrictions(self.scenario)
-        lines = list(scenario.notes)
+        lines = [_for_readers(scenario, note) for note in scenario.notes]
         if re.fullmatch(r"Toulouse, .* an hour for \d+ min, seed \d+", scenario.name):
             lines.append(
                 "The traffic is generated, not observed: parcel flights leave warehouses at random times "
@@ -147,7 +150,7 @@ class Briefing:
             lines.append(f"The schedule starts on {start.day} {start:%B %Y at %H:%M %Z}".rstrip() + ".")
         if any(pads.is_slot(scenario, change) for change in scenario.capacity_changes):
             lines.append("Some pads have fewer slots in some steps, which holds them to their rate a minute.")
-        lines += [left_out_remark(scenario, self.left_out)] if self.left_out else []
+        lines += [_for_readers(scenario, left_out_remark(scenario, self.left_out))] if self.left_out else []
         lines += [f"{limit.words(scenario)}." for limit in limits[:_MOST_LISTED]]
         if (rest := len(limits) - _MOST_LISTED) > 0:
             lines.append(f"The scenario file holds {count(rest, 'more closure')} or changes of capacity.")
@@ -168,6 +171,14 @@ class Briefing:
             rows.append(("The trade-off", f"{proved} of {count(len(points), 'point')} optimal{rest}"))
         rows += [("The studies", "as stated under each")] * bool(self.answers)
         return pd.DataFrame(rows, columns=["Figures of", "Proof"])
+
+
+def _for_readers(scenario: Scenario, remark: str) -> str:
+    """A remark as a sentence, with a closed sector's place for its id. A file's name keeps its case."""
+    if scenario.geometry:
+        sector = r"\bx\d+y\d+z\d+(?=, which is closed)"
+        remark = re.sub(sector, lambda found: f"a sector {place_name(scenario, found[0])}", remark)
+    return re.sub(r"^[a-z]+ ", lambda word: word[0].capitalize(), remark).removesuffix(".") + "."
 
 
 def front_measure(settings: Settings) -> str:
