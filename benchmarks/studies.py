@@ -17,6 +17,8 @@ from benchmarks.browser import chromium, new_page, running_app, settle
 from benchmarks.common import Row, log, warm
 from benchmarks.dashboard import slides
 
+_ROOT = Path(__file__).parents[1]
+
 
 def run() -> list[Row]:
     """A command's time includes starting Python and its workers."""
@@ -44,8 +46,11 @@ def run() -> list[Row]:
 
 def _command(name: str, goal: str, *words: str) -> Row:
     began = time.monotonic()
-    subprocess.run([sys.executable, "-m", "tfmp", name, *words], stdout=subprocess.DEVNULL, check=True)
-    return f"`tfmp {name}`, {words[-1].partition('=')[2]} draws", goal, f"{time.monotonic() - began:.1f} s"
+    done = subprocess.run([sys.executable, "-m", "tfmp", name, *words], capture_output=True, check=True)
+    seconds, headline = time.monotonic() - began, done.stderr.decode().splitlines()[0]
+    if name == "rules" and headline not in (_ROOT / "README.md").read_text("utf-8"):
+        log("The README should now say:", headline)
+    return f"`tfmp {name}`, {words[-1].partition('=')[2]} draws", goal, f"{seconds:.1f} s"
 
 
 def _visit(browser: Browser, studying: bool) -> tuple[float, float, float]:
@@ -79,7 +84,7 @@ def _picture() -> None:
     with chromium() as browser:
         page = browser.new_page(device_scale_factor=2)
         page.set_content(figure.to_html(config={"staticPlot": True}))
-        page.locator(".svg-container").screenshot(path=Path(__file__).parents[1] / "docs" / "rules.png")
+        page.locator(".svg-container").screenshot(path=_ROOT / "docs" / "rules.png")
     print(answer.command, *answer.sentences, *answer.method, sep="\n")
 
 
