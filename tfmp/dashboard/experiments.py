@@ -9,18 +9,22 @@ from streamlit.delta_generator import DeltaGenerator
 from tfmp.dashboard import solving
 from tfmp.dashboard.answers import ask, days_of, refusals, show_or_earlier
 from tfmp.dashboard.choices import linked
+from tfmp.dashboard.lesson import EXAMPLE
 from tfmp.dashboard.state import Session
+from tfmp.model import Settings
 from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.model.settings import Policy
 from tfmp.plots.style import POLICY_NAMES
 from tfmp.studies import popups
 from tfmp.studies.candidates import baseline_settings
 from tfmp.studies.questions import USUAL_DRAWS, usual_draws
+from tfmp.studies.questions.arms import solve
 from tfmp.studies.questions.capacity import TARGET, Capacity
 from tfmp.studies.questions.days import SHIFT_MINUTES, Days
 from tfmp.studies.questions.rules import EARLY, GUIDE, WINDOW, WINDOWS, Rules
 from tfmp.studies.questions.stress import LATE, TERMS, Stress
 from tfmp.studies.questions.study import Study
+from tfmp.studies.runner import local_runner
 
 
 def rules(work: Session, status: DeltaGenerator) -> None:
@@ -125,6 +129,15 @@ def _study(name: str, label: str, make: Callable[[], Study]) -> None:
     with refusals():
         answer = ask(make(), label)
     show_or_earlier(answer, name)
+    _start_workers()
+
+
+@st.cache_resource(ttl=300, show_spinner=False)
+def _start_workers() -> None:
+    """They load the solver while the visitor reads the page, so that the first draw comes sooner."""
+    runner = local_runner()
+    for _ in range(runner.width):
+        runner.executor.submit(solve, EXAMPLE, Settings(fairness="reversals", weight=1))
 
 
 def _guide(title: str, terms: dict[str, str]) -> None:
