@@ -4,13 +4,16 @@ import gzip
 import json
 import math
 import random
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
+import psutil
+
+from tests.importers.samples import archive, ods, parquet, zone
 from tfmp.importers import limits
 from tfmp.io.files import MAX_FILE_BYTES
 from tfmp.model.limits import FLIGHTS
@@ -30,35 +33,54 @@ def run() -> list[tuple[str, str, str]]:
             return folder / name
 
         hour, zones = file("hour.csv", _trips(CITY_HOUR)), file("zones.json", _zones(4_000))
-        one, ten = _seconds(hour), _seconds(file("ten.csv", _trips(10 * CITY_HOUR)))
-        tracks = _seconds(file("tracks.csv", _tracks(CITY_HOUR, 20)))
-        megabytes = zones.stat().st_size / 1e6
+        one, ten = _import(hour).seconds, _import(file("ten.csv", _trips(10 * CITY_HOUR))).seconds
+        tracks, zoned = _import(file("tracks.csv", _tracks(CITY_HOUR, 20))), _import(hour, zones)
+        log = file("log.csv", _tracks(1_000, 990, ",0" * 58))
+        large, megabytes = _import(log), [path.stat().st_size / 1e6 for path in (zones, log)]
         rows = [
-            ("Import 5,000 flights", "10 s", f"{one:.1f} s"),
+            ("Import 5,000 flights", "4 s", f"{one:.1f} s"),
             ("Import 50,000 flights", "12 times as long", f"{ten:.1f} s, {ten / one:.1f} times"),
-            ("Import 5,000 tracks of 20 points", "10 s", f"{tracks:.1f} s"),
+            ("Import 5,000 tracks of 20 points", "10 s", f"{tracks.seconds:.1f} s"),
             (
-                f"Import 5,000 flights with 4,000 zones ({megabytes:.0f} MB)",
+                f"Import 5,000 flights with 4,000 zones ({megabytes[0]:.0f} MB)",
                 "accepted",
-                f"{_seconds(hour, zones):.1f} s",
+                f"{zoned.seconds:.1f} s",
+            ),
+            (
+                f"Import a table of {megabytes[1]:.0f} MB",
+                "1 GB",
+                f"{large.gigabytes:.2f} GB, {large.seconds:.0f} s",
             ),
         ]
-        for what, content in _past_limits():
-            rows.append(
-                (f"Refuse {what}", "2 s", f"{_seconds(file('refused', content), refused=True):.1f} s")
-            )
-        return rows
+        refusals = {
+            what: _import(file("bad", content), refused=True).seconds for what, content in _past_limits()
+        }
+        for what, seconds in refusals.items():
+            print(f"Refuse {what}: {seconds:.1f} s", file=sys.stderr)
+        slowest = max(refusals, key=refusals.__getitem__)
+        what = f"Refuse a file past a limit, the slowest of {len(refusals)} kinds"
+        return [*rows, (what, "2 s", f"{refusals[slowest]:.1f} s ({slowest})")]
 
 
-def _seconds(*files: Path, refused: bool = False) -> float:
-    command = [sys.executable, "-c", "from tfmp.cli import main; main()", "import", *map(str, files)]
-    start = time.perf_counter()
-    done = subprocess.run(
-        [*command, "--output", str(files[0].with_name("scenario.json"))], capture_output=True, text=True
-    )
-    if done.returncode != 2 * refused or (refused and "limit" not in done.stderr):
-        raise RuntimeError(f"tfmp import ended with status {done.returncode}: {done.stderr[-500:]}")
-    return time.perf_counter() - start
+class _Cost(NamedTuple):
+    seconds: float
+    gigabytes: float
+
+
+def _import(*files: Path, refused: bool = False) -> _Cost:
+    """Memory is sampled at 100 Hz."""
+    output, errors = files[0].with_name("scenario.json"), files[0].with_name("errors.txt")
+    command = [sys.executable, "-m", "tfmp", "import", *map(str, files), "--output", str(output)]
+    start, peak = time.perf_counter(), 0
+    with errors.open("wb") as stream:
+        process = psutil.Popen(command, stdout=stream, stderr=stream)
+        while process.poll() is None:
+            peak = max(peak, process.memory_info().rss)
+            time.sleep(0.01)
+    seconds, said = time.perf_counter() - start, errors.read_text(errors="replace")
+    if process.returncode != 2 * refused or (refused and "limit" not in said):
+        raise RuntimeError(f"tfmp import ended with status {process.returncode}: {said[-500:]}")
+    return _Cost(seconds, peak / 1e9)
 
 
 def _journeys(count: int) -> Iterator[tuple[str, tuple[float, float], tuple[float, float], int]]:
@@ -78,9 +100,10 @@ def _trips(count: int) -> str:
     )
 
 
-def _tracks(count: int, points: int) -> str:
-    return "flight,operator,time,lat,lon,height (m)\n" + "".join(
-        f"{names},{when + 20 * k},{y0 + (y1 - y0) * k / points:.5f},{x0 + (x1 - x0) * k / points:.5f},50\n"
+def _tracks(count: int, points: int, unused: str = "") -> str:
+    return f"flight,operator,time,lat,lon,height (m){unused.replace('0', 'sensor')}\n" + "".join(
+        f"{names},{when + 400 * k / points:.1f},"
+        f"{y0 + (y1 - y0) * k / points:.5f},{x0 + (x1 - x0) * k / points:.5f},50{unused}\n"
         for names, (y0, x0), (y1, x1), when in _journeys(count)
         for k in range(points)
     )
@@ -113,4 +136,20 @@ def _past_limits() -> Iterator[tuple[str, str | bytes]]:
     yield "XML nested too deeply", "<kml>" + "<Folder>" * 1_000_000
     yield "too many rows", "flight,time,lat,lon\n" + "A,0,43.6,1.44\n" * (limits.ROWS + 100)
     yield "too many flights", _trips(FLIGHTS + 1)
+    yield (
+        "an archive in an archive that unpacks too large",
+        archive(a=archive(b=bytes(2**27), c=bytes(2**27))),
+    )
+    yield "too many files", archive(**{f"{k}.csv": "" for k in range(limits.ARCHIVE_MEMBERS + 1)})
+    yield "too many rows of Parquet", parquet("lat,lon\n" + "1,2\n" * (limits.ROWS + 1))
+    yield "too many rows of OpenDocument", ods("a,b", ' table:number-rows-repeated="9999999"')
+    yield "too many rows of Excel", archive(**{"xl/workbook.xml": "<row></row>" * (limits.ROWS + 100)})
+    yield "too many points of GPX", "<gpx>" + '<trkpt lat="1" lon="2"/>' * limits.XML_ELEMENTS
+    yield "too many waypoints", "QGC WPL 110\n" + "1 0 3 16 0 0 0 0 1 2 50 1\n" * limits.WAYPOINTS
+    yield (
+        "too many waypoints of Litchi",
+        "latitude,longitude,altitude,curvesize\n" + "1,2,50,0\n" * (2 * limits.WAYPOINTS),
+    )
+    yield "too many zones of OpenAir", "AC P\nDP 45:45:00 N 004:52:20 E\n" * (limits.ZONES + 2)
+    yield "too many zones of GeoJSON", json.dumps([json.loads(zone())] * (limits.ZONES + 1))
     yield "too wide a grid", _trips(CITY_HOUR).replace(",43.5", ",53.5")

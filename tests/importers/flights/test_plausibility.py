@@ -68,6 +68,12 @@ def test_logs_and_gpx(load, measured):
     assert [omission.file for omission in imported.notes.left_out] == ["file/notes.txt"]
 
 
+def test_a_date_that_a_spreadsheet_left_as_a_number_beats_a_stopwatch(load):
+    rows = ([60_000 * k, 45822.25 + k / 1440, *at(600 * k)] for k in range(3))
+    start = load(table("time(millisecond),datetime(utc),lat,lon", *rows)).scenario.geometry.start_time
+    assert start.isoformat() == "2025-06-14T06:00:00+00:00"
+
+
 def test_a_closed_line_is_a_trip_or_an_outline_as_the_user_says(load, said):
     line = {"type": "LineString", "coordinates": square(600, 2500, side=1500)}
     imported = load(log(), line)

@@ -14,6 +14,8 @@ LAPS = item(16, 100, label=2), item(16, 0), item(177, params=(2, 2, 0, 0))
 FLOWN = {
     "Litchi": (litchi(), 1500, 100 + 30 + 100),
     "Litchi in feet": (litchi("ft", 196.85), 1500, 230),
+    "Litchi through a spreadsheet": (litchi().replace("30000", '"30,000"').replace("-1", "(1)"), 1500, 230),
+    "home half missing": (plan().replace("[45.75,", "[null,"), 2400, 240),
     "return to launch": (plan(), 2400, 240),
     "survey": (plan(UP, SURVEY), 600, 60),
     "jump": (plan(UP, *LAPS), 600, 60),
@@ -29,6 +31,11 @@ FLOWN = {
 def test_length_duration_and_height(measured, kind):
     content, metres, seconds = FLOWN[kind]
     assert measured(content) == (metres, seconds + 48, 60)
+
+
+def test_a_waypoint_that_has_lost_its_latitude_is_refused(load):
+    with pytest.raises(InputError, match=r"and 0, 4\.85 are too far apart"):
+        load(plan().replace(str(at(0, 1200)[0]), "null"))
 
 
 def test_a_mapping_mission_is_no_zone(load):

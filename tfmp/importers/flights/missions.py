@@ -14,6 +14,8 @@ from tfmp.importers.sources.file import Mission, Waypoint
 from tfmp.importers.values.coordinates import legs
 from tfmp.model import InputError
 
+_LONGEST_LEG = 1_000_000
+
 
 def read_mission(mission: Mission, options: ImportOptions, notes: Notes) -> Traffic:
     """The one flight of a mission. Its departure is left to the user."""
@@ -25,6 +27,9 @@ def read_mission(mission: Mission, options: ImportOptions, notes: Notes) -> Traf
     if off_earth(points).any() or not (np.abs(values) < 1e6).all():
         raise InputError(f"{notes.file}: a waypoint has a position, height, speed or hold that cannot be")
     lengths, usual = legs(points), options.speed or CRUISE_SPEED
+    if lengths.max() > _LONGEST_LEG:
+        ends = " and ".join("{:g}, {:g}".format(*end) for end in points[lengths.argmax() :][:2])
+        raise InputError(f"{notes.file}: the waypoints at {ends} are too far apart to fly; check them")
     if ((speeds[1:] <= 0) & (lengths > 0)).any():
         notes.assume(f"where the mission gives no speed, {usual:g} m/s is used (--speed)")
     level = lengths / np.where(speeds[1:] > 0, np.maximum(speeds[1:], 0.01), usual)

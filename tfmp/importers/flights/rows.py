@@ -198,7 +198,8 @@ def _demerit(role: Role, table: Table, column: int) -> int:
     sample = [text for text in table.cells(column, 2_000) if not is_missing(text)]
     if role == "height":
         return 200 * (2 * sum(text.lstrip("-FL")[:1].isdigit() for text in sample) < min(len(table), 2_000))
-    stopwatch = all(is_number(text) and number(text) < 1e9 for text in sample[:5])
+    dated = "date" in "".join(words(table.header[column]))
+    stopwatch = not dated and all(is_number(text) and number(text) < 1e9 for text in sample[:5])
     return 100 * stopwatch + 200 * (len(set(sample)) < 2)
 
 

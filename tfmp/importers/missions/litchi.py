@@ -2,10 +2,12 @@
 
 import re
 
+from tfmp.importers import limits
+from tfmp.importers.limits import check_count
 from tfmp.importers.options import UNITS, Quantity
 from tfmp.importers.sources.delimited import read_table
 from tfmp.importers.sources.file import File, Mission, Source, Waypoint
-from tfmp.importers.values.cells import is_missing, measure, unit_in, words
+from tfmp.importers.values.cells import is_missing, measure, number, unit_in, words
 from tfmp.importers.values.coordinates import angle
 from tfmp.model import InputError
 
@@ -22,6 +24,7 @@ def recognises(file: File) -> bool:
 def read(file: File, source: Source) -> None:
     """Heights are above the take-off or the terrain. A waypoint's speed holds until the next; 0 is none."""
     table = read_table(file.text, file.name)
+    check_count(len(table), limits.WAYPOINTS, "waypoints", file.name)
     columns = {"".join(words(name.split("(")[0])): k for k, name in reversed(list(enumerate(table.header)))}
     if table.overlong:
         raise InputError(f"{file.name}: {table.place(min(table.overlong))}: has more cells than the header")
@@ -41,6 +44,9 @@ def read(file: File, source: Source) -> None:
                     found.append(
                         value * UNITS[quantity].get(unit or unit_in(table.header[column], quantity) or "", 1)
                     )
+                elif name.startswith("action"):
+                    # These are whole numbers, so a mark before three digits groups thousands.
+                    found.append(number(re.sub(r"^([1-9]\d?)[.,](\d{3})$", r"\1\2", text)))
                 else:
                     found.append(angle(text))
             except ValueError as error:

@@ -129,7 +129,7 @@ def _fly(items: list[Item], home: list[float], speed: float | None, notes: Notes
     moves = [item.params[4:6] for item in items if item.command in _MOVES and any(item.params[4:6])]
     if not moves:
         return []
-    latitude, longitude = home[:2] if any(home[:2]) else moves[0]
+    latitude, longitude = home[:2] if all(home[:2]) else moves[0]
     path = [start := Waypoint(latitude, longitude, 0)]
     for item in _in_order(items, notes):
         here, (first, second, third, _, latitude, longitude, height) = path[-1]._replace(hold=0), item.params

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from tfmp.importers import limits
+from tfmp.importers.limits import check_count
 from tfmp.importers.sources.archives import member
 from tfmp.importers.sources.file import File, Mission, Source, Waypoint
 from tfmp.importers.values.cells import number
@@ -20,7 +22,9 @@ def recognises(file: File) -> bool:
 
 def read(file: File, source: Source) -> None:
     """Its waylines, one after another."""
-    roots = [part.xml for part in _parts(file) if part.xml is not None]
+    parts = _parts(file)
+    check_count(parts[0].text.count("<Point"), limits.WAYPOINTS, "waypoints", file.name)
+    roots = [part.xml for part in parts if part.xml is not None]
     try:
         lines = [list(_waypoints(folder, root)) for root in roots[:1] for folder in root.iter("Folder")]
         ground = _ground(roots[-1]) if roots else None

@@ -30,7 +30,8 @@ def features_in(document: Any) -> list[Any]:
     if isinstance(document, list) and document and isinstance(first := document[0], dict):
         if first.get("type") in _GEOMETRIES and ("coordinates" in first or "geometries" in first):
             return [{"geometry": geometry} for geometry in document]
-        if first.get("type") == "Feature" or "horizontalProjection" in str(first.get("geometry")):
+        feature = first.get("type") == "Feature" or {"properties", "geometry"} <= first.keys()
+        if feature or "horizontalProjection" in str(first.get("geometry")):
             return document
         if isinstance(first.get("features"), list):
             return [feature for part in document if isinstance(part, dict) for feature in features_in(part)]

@@ -9,10 +9,11 @@ from typing import Any
 from tfmp.importers.options import UNITS, Quantity
 
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\xa0\u2028\u2029\u202f]+")
 _INVISIBLE = re.compile(r"[\ufeff\u200b\u2060\ud800-\udfff]")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
+_ACCOUNTING = re.compile(r"^\(([\d.,]+)\)$|^([\d.,]+)-$")
 _MISSING = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none"})
 _SPELLINGS = {
     "m": "m meter meters metre metres",
@@ -118,6 +119,7 @@ def number(text: str) -> float:
         value = float(text.replace(",", ".").replace("_", "?"))
     except ValueError:
         text = unicodedata.normalize("NFKC", text[:60]).replace("−", "-").replace("’", "'")
+        text = _ACCOUNTING.sub(r"-\1\2", text)
         if grouped := _GROUPED.fullmatch(text):
             text = text.replace(grouped[1], "")
         text = text.replace(",", ".")
