@@ -59,7 +59,7 @@ def test_a_round_trip_comes_home_on_one_battery_and_the_rest_are_reported():
         assert flight.trajectory[-1][0] == pytest.approx(2 * out.trajectory[-1][0] + 120, abs=0.3)
         assert out.route[-1][0] in dict(flight.route) and flight.duration + flight.max_airborne == 20
     with pytest.warns(UserWarning, match="sites cannot be served"):
-        toulouse(minutes=15, round_trips=True)
+        assert "sites cannot be served" in toulouse(minutes=15, round_trips=True).notes[0]
 
 
 @pytest.mark.parametrize("seconds", [30, 20, 10])

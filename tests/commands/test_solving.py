@@ -26,7 +26,11 @@ def test_the_operations_flags_reach_the_generator(tfmp):
     assert tfmp(f"generate --minutes 10 {flags} --output a.json")[:2] == (0, "")
     lead = {"North": 60, "East": 10, "South": 10, "West": 10}
     options = {"step_seconds": 30, "buffer": 1, "round_trips": True, "priority_share": 0.5, "lead": lead}
-    assert read_scenario("a.json") == generate(preset_recipe("low", minutes=10, **options))[0]
+    written, (scenario, left_out) = (
+        read_scenario("a.json"),
+        generate(preset_recipe("low", minutes=10, **options)),
+    )
+    assert written.replace(notes=()) == scenario and left_out[0].id in written.notes[0]
     assert json.loads(Path("a.json").read_text())["version"] == 2
     assert json.loads(tfmp("generate --minutes 5 --step 60 --buffer 0")[1])["version"] == 1
 

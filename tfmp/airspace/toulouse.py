@@ -184,10 +184,16 @@ def toulouse(
     `rate` is flights an hour from each warehouse, and `buffer` is steps. `lead` is the minutes between
     filing and take-off, for all operators or by name; one that is not named then files at take-off.
     """
-    scenario, left_out = generate(preset_recipe(**locals()))
-    if left_out:
-        warnings.warn(left_out_remark(scenario, left_out), stacklevel=2)
+    scenario = noting_left_out(preset_recipe(**locals()))
+    for remark in scenario.notes:
+        warnings.warn(remark, stacklevel=2)
     return scenario
+
+
+def noting_left_out(recipe: Recipe) -> Scenario:
+    """The scenario, with the flights that it lacks in its notes, where its file and a briefing keep them."""
+    scenario, left_out = generate(recipe)
+    return scenario.replace(notes=[left_out_remark(scenario, left_out)]) if left_out else scenario
 
 
 def left_out_remark(scenario: Scenario, left_out: Sequence[LeftOut]) -> str:

@@ -17,11 +17,11 @@ def generate(flags: GeneratorFlags, output: options.Output = None) -> None:
     from tfmp.airspace import toulouse
 
     options.check_output(output)
-    scenario, left_out = toulouse.generate(flags.recipe())
+    scenario = toulouse.noting_left_out(flags.recipe())
     options.deliver(scenario_text(scenario).encode(), output)
     note(f"{scenario.name}: {len(scenario.flights)} flights")
-    if left_out:
-        note(toulouse.left_out_remark(scenario, left_out))
+    for remark in scenario.notes:
+        note(remark)
 
 
 def solve(

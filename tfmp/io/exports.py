@@ -57,7 +57,8 @@ def schedule_excel(
     more = [("Head-on swaps", compare.swaps(scenario, result)), ("Step (s)", scenario.step_seconds)]
     more += [("Buffer (steps)", scenario.buffer)]
     start = [("Start", time.isoformat(" "))] if (time := clock.moment(scenario, 0)) else []
-    rows = [*facts, *totals, *result.settings, *more, *start, *(("Assumed", n) for n in scenario.notes)]
+    settings = [(name + " (steps)" * (name == "booking_window"), value) for name, value in result.settings]
+    rows = [*facts, *totals, *settings, *more, *start, *(("Assumed", n) for n in scenario.notes)]
     sheets = {
         "Flights": flights,
         "Sectors": visit_table(scenario, result),

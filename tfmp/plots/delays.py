@@ -17,20 +17,26 @@ def _largest(flights: pd.DataFrame) -> pd.DataFrame:
 def distribution(flights: pd.DataFrame, height: int = 300) -> go.Figure:
     """How many flights arrive how late, leaving out those on time."""
     late, traces = flights[flights["Delay (min)"] > 0], []
-    airborne = late["Airborne (min)"] > 0
+    airborne, lengths = late["Airborne (min)"] > 0, late["Delay (min)"]
+    # Short steps would make each bar a hair.
+    if rounded := bool(lengths.max() > 5 and (lengths % 1).any()):
+        lengths = -(-lengths.round(6) // 1)
+    about = "up to " * rounded
     for name, rows, colour in (
-        ("On the ground only", late[~airborne], style.GROUND),
-        ("Also in the air", late[airborne], style.AIRBORNE),
+        ("On the ground only", lengths[~airborne], style.GROUND),
+        ("Also in the air", lengths[airborne], style.AIRBORNE),
     ):
-        counts = rows["Delay (min)"].value_counts()
+        counts = rows.value_counts()
         bars = {"x": counts.index.tolist(), "y": counts.tolist()}
-        hover = {"hovertemplate": "%{y} flights are %{x:.3~g} min late"}
+        hover = {"hovertemplate": "%{y} flights are " + about + "%{x:.3~g} min late"}
         traces.append({"type": "bar", "name": name, "marker": {"color": colour}} | bars | hover)
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
     layout = {"barmode": "stack", "showlegend": True, "legend": legend | {"bgcolor": "rgba(0,0,0,0)"}}
-    if len(lengths := sorted(set(late["Delay (min)"]))) < 4:  # Plotly would put ticks between the few bars.
-        layout["xaxis"] = {"tickvals": lengths, "tickformat": ".3~g"}
-    return style.figure(traces, "Delay (min)", "Flights", height, **layout)
+    if lengths.nunique() < 4:  # Plotly would put ticks between the few bars.
+        layout["xaxis"] = {"tickvals": sorted(set(lengths)), "tickformat": ".3~g"}
+    if lengths.value_counts().max() < 5:
+        layout["yaxis"] = {"dtick": 1}
+    return style.figure(traces, f"Delay (min{', rounded up' * rounded})", "Flights", height, **layout)
 
 
 def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:

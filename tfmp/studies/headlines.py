@@ -258,21 +258,6 @@ def equity(operators: pd.DataFrame) -> str:
     )
 
 
-def popups(scenario: Scenario, result: Result) -> str:
-    """Pop-ups against the rest."""
-    late, rest = (
-        [f.total_delay * scenario.step_minutes for f in result.flights if f.popup == is_popup]
-        for is_popup in (True, False)
-    )
-    if not late:
-        return "No flight files late. Raise the share in the sidebar."
-    text = f"{len(late)} pop-ups wait {sum(late) / len(late):.1f} min on average"
-    text += f", against {sum(rest) / len(rest):.1f} min for the other {len(rest)} flights." if rest else "."
-    if result.settings.popups == "replan":
-        text += f" Replanning changed {sum(flight.replans > 0 for flight in result.flights)} schedules."
-    return text
-
-
 def change(before: Run, after: Run, flights: pd.DataFrame) -> str:
     """From one run to another. Fairness is told by the measure that either penalises."""
     results, changes = (before.result, after.result), flights["Change (min)"]
