@@ -6,8 +6,6 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-import shapely
-
 from tfmp.model import Grid
 from tfmp.model.geometry import Waypoint
 
@@ -56,7 +54,7 @@ def merge(stays: Sequence[Visit], revisit: float = REVISIT_SECONDS) -> list[Visi
     sectors: list[str] = []
     times: list[float] = []
     for sector, entry, _ in stays:
-        k = len(sectors) - 1
+        k = len(sectors) - 1 if sector in sectors else 0
         # Visit k - 1 ended at times[k].
         while k > 0 and sectors[k] != sector and entry - times[k] < revisit - 1e-9:
             k -= 1
@@ -94,10 +92,10 @@ def _cells(trajectory: Sequence[Waypoint], grid: Grid) -> tuple[list[tuple[int, 
     scaled = [(t, x / side, y / side, z / height) for t, x, y, z in trajectory]
     for (t0, x0, y0, z0), (t1, x1, y1, z1) in pairwise(scaled):
         ends = [1.0]
-        if int(x0) != int(x1) or int(y0) != int(y1):
-            ends += _crossings(x0, y0, x1, y1)
+        if x0 != x1 or y0 != y1:
+            ends += _crossings(x0, x1) + _crossings(y0, y1)
         if int(z0) != int(z1):
-            ends += [(level - z0) / (z1 - z0) for level in _lines_between(z0, z1)]
+            ends += _crossings(z0, z1)
         ends.sort()
         begin = 0.0
         for end in ends:
@@ -115,26 +113,7 @@ def _cells(trajectory: Sequence[Waypoint], grid: Grid) -> tuple[list[tuple[int, 
     return cells, [*times, trajectory[-1][0]]
 
 
-def _lines_between(one: float, other: float) -> range:
-    return range(math.floor(min(one, other)) + 1, math.ceil(max(one, other)))
-
-
-@lru_cache(maxsize=64)
-def _crossings(x0: float, y0: float, x1: float, y1: float) -> tuple[float, ...]:
-    """The fractions of a leg, given in cells, at which it crosses a grid line."""
-    columns, rows = _lines_between(x0, x1), _lines_between(y0, y1)
-    if not columns and not rows:
-        return ()
-    leg = shapely.linestrings([(x0, y0), (x1, y1)])
-    west, south = math.floor(min(x0, x1)) - 1, math.floor(min(y0, y1)) - 1
-    lines = _grid_lines(west, south, math.ceil(max(x0, x1)) + 1, math.ceil(max(y0, y1)) + 1)
-    length = math.hypot(x1 - x0, y1 - y0)
-    points = shapely.get_coordinates(shapely.intersection(leg, lines)).tolist()
-    return tuple(min(1.0, math.hypot(x - x0, y - y0) / length) for x, y in points)
-
-
-@lru_cache(maxsize=8192)
-def _grid_lines(west: int, south: int, east: int, north: int) -> shapely.MultiLineString:
-    lines = [((x, south), (x, north)) for x in range(west + 2, east - 1)]
-    lines += [((west, y), (east, y)) for y in range(south + 2, north - 1)]
-    return shapely.multilinestrings(shapely.linestrings(lines))
+def _crossings(one: float, other: float) -> list[float]:
+    """The fractions of a leg at which one of its coordinates, given in cells, crosses a grid line."""
+    low, high = (one, other) if one < other else (other, one)
+    return [(line - one) / (other - one) for line in range(math.floor(low) + 1, math.ceil(high))]
