@@ -70,12 +70,13 @@ def cruise_height(grid: Grid, layer: int) -> float:
 def profile(path: Sequence[Point], height: float, speed: float) -> list[Waypoint]:
     """The trajectory that climbs at the start of a path, cruises along it and descends at its end."""
     clock = vertical = PAD_SECONDS + height / VERTICAL_SPEED
-    points = [(0.0, *path[0], 0.0), (PAD_SECONDS, *path[0], 0.0), (clock, *path[0], height)]
-    for here, there in pairwise(path):
+    first, *rest = corners = [(round(x, 1), round(y, 1)) for x, y in path]
+    points = [(0.0, *first, 0.0), (PAD_SECONDS, *first, 0.0), (round(clock, 1), *first, height)]
+    for (here, there), corner in zip(pairwise(path), rest):
         clock += math.dist(here, there) / speed
-        points.append((clock, *there, height))
-    points += [(clock + vertical - PAD_SECONDS, *path[-1], 0.0), (clock + vertical, *path[-1], 0.0)]
-    return [(round(t, 1), round(x, 1), round(y, 1), z) for t, x, y, z in points]
+        points.append((round(clock, 1), *corner, height))
+    down = clock + vertical
+    return [*points, (round(down - PAD_SECONDS, 1), *corners[-1], 0.0), (round(down, 1), *corners[-1], 0.0)]
 
 
 class Planner:
@@ -140,11 +141,13 @@ class Planner:
             raise UnflyableError(
                 f"it stays in a sector for more than the limit of {limits.STAY_STEPS:,} steps"
             )
-        return RouteOption(route=route, max_airborne=spare, trajectory=tuple(trajectory))
+        # All is checked above, and checking it again would take a fifth of the time.
+        points = tuple([(float(t), float(x), float(y), float(z)) for t, x, y, z in trajectory])
+        return RouteOption.model_construct(route=route, max_airborne=spare, trajectory=points)
 
     def check_open(self, route: Sequence[tuple[str, int]]) -> None:
         """Raise `UnflyableError` if a route meets a sector that never opens."""
-        for k, (sector, _) in enumerate(route):
+        for k, (sector, _) in enumerate(route if self._shut else ()):
             if sector in self._shut:
                 part = "destination is in" if k == len(route) - 1 else "route crosses"
                 raise UnflyableError(
@@ -220,6 +223,8 @@ class Planner:
                 continue
             if any(option.route == other.route for other in options):
                 continue
+            if not self._windows:
+                return [option]
             departure, arrival = trip.departure, trip.departure + option.duration
             windows = (window for sector, _ in option.route for window in self._windows.get(sector, ()))
             if not any(start < arrival and departure < end for start, end in windows):

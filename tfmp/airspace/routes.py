@@ -30,52 +30,66 @@ def cut(
     trajectory: Sequence[Waypoint], grid: Grid, step_seconds: float, revisit: float = REVISIT_SECONDS
 ) -> tuple[tuple[str, int], ...]:
     """The route of a trajectory, as (sector, least stay) pairs."""
-    return in_steps(visits(trajectory, grid, revisit), step_seconds)
+    return _in_steps(*_flown(trajectory, grid, revisit), step_seconds)
 
 
 def in_steps(stays: Sequence[Visit], step_seconds: float) -> tuple[tuple[str, int], ...]:
     """(sector, least stay) pairs: entry and exit round to the nearest step, and a stay is at least one."""
-    return tuple(
-        (sector, math.floor(exit / step_seconds + 0.5) - math.floor(entry / step_seconds + 0.5) or 1)
-        for sector, entry, exit in stays
-    )
+    sectors, entries, exits = zip(*stays)
+    return _in_steps(sectors, [*entries, exits[-1]], step_seconds)
 
 
 def visits(trajectory: Sequence[Waypoint], grid: Grid, revisit: float = REVISIT_SECONDS) -> list[Visit]:
     """The sectors of a trajectory of two or more waypoints, in order and with no gap in time."""
-    kept = _lasting_visits(trajectory, grid)
-    kept[0] = kept[0]._replace(entry=trajectory[0][0])
-    kept[-1] = kept[-1]._replace(exit=trajectory[-1][0])
-    return merge(kept, revisit)
+    sectors, times = _flown(trajectory, grid, revisit)
+    return list(map(Visit, sectors, times, times[1:]))
 
 
 def merge(stays: Sequence[Visit], revisit: float = REVISIT_SECONDS) -> list[Visit]:
     """A, B, A becomes A if it is back in under `revisit` seconds. A gap goes to the sector before it."""
-    sectors: list[str] = []
-    times: list[float] = []
-    for sector, entry, _ in stays:
-        k = len(sectors) - 1 if sector in sectors else 0
-        # Visit k - 1 ended at times[k].
-        while k > 0 and sectors[k] != sector and entry - times[k] < revisit - 1e-9:
-            k -= 1
-        if sectors and sectors[k] == sector:
-            del sectors[k + 1 :], times[k + 1 :]
-        else:
-            sectors.append(sector)
-            times.append(entry)
+    sectors, times = _merged([stay[:2] for stay in stays], revisit)
     return list(map(Visit, sectors, times, [*times[1:], stays[-1].exit]))
 
 
 def reenters(trajectory: Sequence[Waypoint], route: Sequence[tuple[str, int]], grid: Grid) -> bool:
     """Whether a trajectory lost sectors to an excursion when it was cut into this route."""
-    return len({visit.sector for visit in _lasting_visits(trajectory, grid)}) > len(dict(route))
+    return len(dict(_lasting_entries(trajectory, grid))) > len(dict(route))
 
 
-def _lasting_visits(trajectory: Sequence[Waypoint], grid: Grid) -> list[Visit]:
+def _in_steps(sectors: Sequence[str], times: list[float], step: float) -> tuple[tuple[str, int], ...]:
+    steps = [math.floor(time / step + 0.5) for time in times]
+    return tuple(zip(sectors, [exit - entry or 1 for entry, exit in pairwise(steps)]))
+
+
+def _flown(trajectory: Sequence[Waypoint], grid: Grid, revisit: float) -> tuple[list[str], list[float]]:
+    """The sectors, and the time of each entry and of the last exit."""
+    sectors, times = _merged(_lasting_entries(trajectory, grid), revisit)
+    return sectors, [trajectory[0][0], *times[1:], trajectory[-1][0]]
+
+
+def _merged(entries: list[tuple[str, float]], revisit: float) -> tuple[list[str], list[float]]:
+    sectors: list[str] = []
+    times: list[float] = []
+    for sector, entry in entries:
+        if sector in sectors:
+            k = len(sectors) - 1
+            # Visit k - 1 ended at times[k].
+            while k > 0 and sectors[k] != sector and entry - times[k] < revisit - 1e-9:
+                k -= 1
+            if sectors[k] == sector:
+                del sectors[k + 1 :], times[k + 1 :]
+                continue
+        sectors.append(sector)
+        times.append(entry)
+    return sectors, times
+
+
+def _lasting_entries(trajectory: Sequence[Waypoint], grid: Grid) -> list[tuple[str, float]]:
     cells, times = _cells(trajectory, grid)
     stays = [exit - entry for entry, exit in pairwise(times)]
-    kept = [k for k, stay in enumerate(stays) if stay >= SHORTEST_VISIT_SECONDS - 1e-9]
-    return [Visit(_sector(*cells[k]), times[k], times[k + 1]) for k in kept or [stays.index(max(stays))]]
+    least = min(SHORTEST_VISIT_SECONDS - 1e-9, max(stays))
+    kept = [(_sector(*cell), time) for cell, time, stay in zip(cells, times, stays) if stay >= least]
+    return kept if least >= SHORTEST_VISIT_SECONDS - 1e-9 else kept[:1]
 
 
 def _cells(trajectory: Sequence[Waypoint], grid: Grid) -> tuple[list[tuple[int, int, int]], list[float]]:

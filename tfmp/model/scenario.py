@@ -4,6 +4,7 @@ import hashlib
 import json
 from functools import cached_property
 from itertools import accumulate, pairwise
+from operator import itemgetter
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -48,7 +49,7 @@ class RouteOption(OpenRecord):
     @property
     def duration(self) -> int:
         """Unimpeded steps from departure to arrival."""
-        return sum(stay for _, stay in self.route)
+        return sum(map(itemgetter(1), self.route))
 
     def margins(self, buffer: int) -> list[int]:
         """The steps that each visit stays reserved after it ends. A flight is never in its own way."""
