@@ -22,6 +22,7 @@ from tfmp.importers.sources.tables import Table
 from tfmp.importers.sources.text import is_binary, read_text
 from tfmp.io.files import parse_json
 from tfmp.model import InputError, Scenario
+from tfmp.model.limits import FLIGHTS
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _CHUNK = 2**22
@@ -135,6 +136,8 @@ def refusing(file: File, kind: str) -> Iterator[None]:
 
 def _parse(text: str, name: str) -> Element:
     check_count(text.count("<") - text.count("</"), limits.XML_ELEMENTS, "XML elements", name)
+    check_count(text.count("<Polygon"), limits.ZONES, "zones", name)
+    check_count(text.count("<LineString"), FLIGHTS, "flights", name)
     depth = 0
     try:
         for event, element in iterparse(io.StringIO(text.lstrip()), ("start", "end")):
@@ -159,8 +162,10 @@ def _parse_lines(text: str, name: str) -> Any:
 
 
 def check_json(text: str, name: str) -> None:
-    """Refuse JSON with too many records or levels, at a fraction of the cost of parsing it."""
+    """Refuse JSON with too many records, shapes or levels, at a fraction of the cost of parsing it."""
     check_count(text.count("{") - 1, limits.ROWS, "records", name)
+    check_count(text.count('Polygon"'), limits.ZONES, "zones", name)
+    check_count(text.count('LineString"'), FLIGHTS, "flights", name)
     if "\\" in text:
         text = text.replace("\\\\", "").replace('\\"', "")
     depth = quotes = 0
