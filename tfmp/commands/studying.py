@@ -2,7 +2,7 @@
 
 from codecs import BOM_UTF8
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -27,8 +27,9 @@ def running(scheduler: str | None, solves: int) -> Iterator["Runner"]:
     from tfmp.studies.runner import open_runner
 
     console = Console(stderr=True)
-    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
-    with options.as_flags("scheduler"), open_runner(scheduler, ResultCache()) as runner, bar:
+    bar = Progress(console=console, transient=True)
+    shown = bar if console.is_terminal else nullcontext()
+    with options.as_flags("scheduler"), open_runner(scheduler, ResultCache()) as runner, shown:
         task = bar.add_task("Solving", total=solves)
         runner.progress = lambda: bar.advance(task)
         yield runner
