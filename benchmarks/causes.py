@@ -25,7 +25,7 @@ from tfmp.studies.questions.sample import Sample
 from tfmp.studies.runner import Runner, open_runner
 from tfmp.studies.task import Job, Row
 
-SEEDS, EFFORT, POPUP_SETS, TIES = 20, 0.05, 2, 3
+SEEDS, EFFORT, POPUP_SETS, TIES = 10, 0.05, 2, 3
 
 
 class Change(NamedTuple):
