@@ -54,10 +54,10 @@ class App(NamedTuple):
 
 @contextmanager
 def running_app(
-    environment: Mapping[str, str] | None = None, tree: Path = CHECKOUT, hosted: bool = False
+    environment: Mapping[str, str] | None = None, tree: Path = CHECKOUT, hosted: bool = False, port: int = 0
 ) -> Iterator[App]:
-    """Start a tree's app on a free port, and end it afterwards. A host starts it with `streamlit run`."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+    """Start a tree's app (by default on a free port) and end it. A host starts it with `streamlit run`."""
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     command = ["tfmp", "app", "--headless", f"--port={port}"]
     if hosted:

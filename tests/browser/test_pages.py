@@ -1,3 +1,5 @@
+from urllib.parse import urlsplit
+
 from playwright.sync_api import expect
 
 from benchmarks.browser import PAGES, running_app, settle
@@ -7,8 +9,8 @@ from tfmp import toulouse
 from tfmp.io.documents import scenario_text
 
 
-def opened(visit, scenario):
-    page = visit("scenario" + SMALL + "&view.scenario_section=Load+a+file")
+def opened(visit, scenario, url=""):
+    page = visit(f"{url}scenario{SMALL}&view.scenario_section=Load+a+file")
     upload(page, "mine.json", scenario_text(scenario))
     press(page, "Use this scenario")
     return page
@@ -45,21 +47,28 @@ def test_each_page_follows_a_slider(visit):
         assert shown(page) != before, title
 
 
-def test_a_fresh_server_opens_a_link_to_a_page_and_the_visitors_work(visit, app):
-    before = opened(visit, queue(3))
-    pin(before, "Mine")
-    with running_app() as fresh:
-        page = visit("learn?weight=10", fresh.url)
+def test_a_fresh_server_opens_a_link_to_a_page_and_a_restart_loses_nothing(visit):
+    with running_app() as first:
+        page = visit("learn?weight=10", first.url)
         expect(page.locator("h1")).to_have_text("How does it work?")
         assert figures(page)[2] == "0"
         slide(page, "weight", "Home")
         assert figures(page)[2] != "0"
-        seen = text(before)
-        before.goto(before.url.replace(app.url, fresh.url))
-        settle(before)
-        assert text(before) == seen
-        expect(before.get_by_role("combobox", name="Before")).to_have_value("Baseline")
-        expect(before.get_by_role("combobox", name="After")).to_have_value("Mine (pinned)")
+        page.close()
+        page = opened(visit, queue(3), first.url)
+        slide(page, "alpha", "End")
+        pin(page, "Mine")
+        seen, address = text(page), page.url
+        go_to(page, "Learn")
+    # The tab stays open, and its visitor goes on with no reload.
+    state = page.get_by_test_id("stApp")
+    expect(state).not_to_have_attribute("data-test-connection-state", "CONNECTED")
+    with running_app(port=urlsplit(first.url).port):
+        expect(state).to_have_attribute("data-test-connection-state", "CONNECTED")
+        settle(page)
+        go_to(page, "Compare")
+        assert (text(page), page.url) == (seen, address)
+        expect(page.get_by_role("combobox", name="After")).to_have_value("Mine (pinned)")
 
 
 def test_a_mangled_link_falls_back_with_a_notice(visit):

@@ -107,7 +107,7 @@ def _toolbar(work: Session, needs_file: bool, page: str) -> None:
         "partial": bool(lacks),
         "summary": summary(work),
     }
-    _component()(key="toolbar", data=data)
+    _component()(key="toolbar", data=data, on_reconnected_change=lambda: None)
 
 
 @st.cache_resource(show_spinner=False)

@@ -1,5 +1,4 @@
-// The browser's half of the shell: the visitor's cookie, Copy link, and the presenting mode.
-// None of them needs the server, so they answer at once.
+// The browser's half of the shell: the visitor's cookie, reconnecting, Copy link, and the presenting mode.
 
 const ICONS = {
   link: "M10 14a4.5 4.5 0 0 0 6.4 0l3.2-3.2a4.5 4.5 0 0 0-6.4-6.4l-1 1M14 10a4.5 4.5 0 0 0-6.4 0l-3.2 3.2a4.5 4.5 0 0 0 6.4 6.4l1-1",
@@ -65,15 +64,19 @@ function create(app) {
     if (note.hidden && !document.querySelector("[role=listbox], [role=dialog], [role=menu]")) present(false);
     note.hidden = true;
   }, true);
+  // The server may have forgotten this tab meanwhile, and the next page change would not bring it the address.
+  new MutationObserver(() => app.dataset.testConnectionState == "CONNECTED" && bar.reconnected())
+    .observe(app, { attributeFilter: ["data-test-connection-state"] });
   return bar;
 }
 
-export default function ({ data, parentElement }) {
+export default function ({ data, parentElement, setTriggerValue }) {
   const app = parentElement.closest(".stApp");
   const bar = app.querySelector(".tfmp-toolbar") ?? create(app);
   if (bar.data?.cookie != data.cookie) {
     document.cookie = `${data.cookie}; path=/; samesite=lax${location.protocol == "https:" ? "; secure" : ""}`;
   }
   bar.data = data;
+  bar.reconnected = () => setTriggerValue("reconnected", true);
   bar.summary.textContent = data.summary;
 }

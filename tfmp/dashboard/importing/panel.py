@@ -23,7 +23,7 @@ from tfmp.importers.options import ImportOptions
 from tfmp.model import InputError, Scenario, Zone
 from tfmp.plots.maps import traffic_map
 
-_PREVIEW_ROWS, _MAP_HEIGHT = 200, 340
+_PREVIEW_ROWS, _MAP_HEIGHT = 200, 440
 
 
 class _Prepared(NamedTuple):
