@@ -13,13 +13,13 @@ from tfmp.model import InputError
 
 _TITLES = {name.replace("_", "-"): field.title for name, field in ImportOptions.model_fields.items()}
 _EXAMPLES = re.compile(r", as in --column .*|=HEADER or its number")
-_FLAG = re.compile(rf"(?<![^ (])--({'|'.join(_TITLES)})(?![\w-])( \w+=\.\.\.)?")
+_FLAG = re.compile(rf"(?<![^ (])--({'|'.join(_TITLES)})(?![\w-])( \w+=\.\.\.)?( (?=[\w-]+\)))?")
 _MOST_NAMED, _MOST_LETTERS, _NOTES_HEIGHT = 3, 1200, 300
 
 
 def reworded(text: str) -> str:
     """A message with each flag replaced by the name of its control."""
-    return _FLAG.sub(lambda flag: f"“{_TITLES[flag[1]]}”", _EXAMPLES.sub("", text))
+    return _FLAG.sub(lambda flag: f"“{_TITLES[flag[1]]}”" + ": " * bool(flag[3]), _EXAMPLES.sub("", text))
 
 
 def show_error(error: InputError) -> None:
