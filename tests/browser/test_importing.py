@@ -1,3 +1,5 @@
+from playwright.sync_api import expect
+
 from tests.browser import steps
 from tests.browser.steps import SMALL, choose, figures, go_to, press, text
 from tests.importers import samples
@@ -13,7 +15,9 @@ def test_three_missions_and_a_zone_file_become_a_solved_scenario(visit):
     page = visit("scenario" + SMALL)
     choose(page, "Load a file")
     steps.upload_files(page, *({"name": n, "mimeType": "text/plain", "buffer": b} for n, b in files.items()))
-    assert "3 flights, with 1 zone." in text(page) and "a sector holds 1 flight" in text(page)
+    expect(page.get_by_test_id("stMain")).to_contain_text("3 flights, with 1 zone.")  # Files come one by one.
+    steps.settle(page)
+    assert "a sector holds 1 flight" in text(page)
     for label, typed in (("Repeat every (min)", "10"), ("roofs departs", "2025-06-14 08:02Z")):
         page.get_by_label(label, exact=True).fill(typed)
         page.keyboard.press("Enter")
