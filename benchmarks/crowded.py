@@ -57,7 +57,7 @@ def city_hour(seed: int, flights: int = 1650) -> Scenario:
                 max_airborne=max(0, 20 - sum(stay for _, stay in route)),
             )
         )
-    return Scenario(max_delay=60, capacity=Capacity(sector=6, departure=2, arrival=2), flights=made)
+    return Scenario(max_delay=60, capacity=Capacity(sector=6, departure=2, arrival=2), flights=tuple(made))
 
 
 def job_shop(seed: int) -> Scenario:
@@ -71,9 +71,11 @@ def job_shop(seed: int) -> Scenario:
             origin=f"O{k}",
             destination=f"D{k}",
             departure=0,
-            route=[(f"S{sector}", draw.randint(1, 8)) for sector in draw.sample(range(6), 6)],
+            route=tuple((f"S{sector}", draw.randint(1, 8)) for sector in draw.sample(range(6), 6)),
         )
         for k in range(count)
     ]
     slack = draw.randint(3 * count, 5 * count)
-    return Scenario(max_delay=slack, capacity=Capacity(sector=1, departure=2, arrival=2), flights=flights)
+    return Scenario(
+        max_delay=slack, capacity=Capacity(sector=1, departure=2, arrival=2), flights=tuple(flights)
+    )
