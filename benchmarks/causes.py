@@ -6,7 +6,7 @@ Each row changes one thing from a preset or from the model. Figures are in minut
 import statistics
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
@@ -91,7 +91,7 @@ def _penalised(name: str, seed: int, preset: str, fairness: str, weight: float) 
     # A reversal keeps its price in minutes. A deviation is in steps, as the cost is.
     weight /= scenario.step_minutes ** (1 + plain.epsilon) if fairness == "reversals" else 1
     arms = {"plain": plain, "fair": plain.replace(fairness=fairness, weight=weight)}
-    reading = nullcontext[Any]()
+    reading: AbstractContextManager[Any] = nullcontext()
     if queued := change.queued:
         reading = patch("tfmp.model.expected.uses", lambda *flight: filter(None, map(queued, uses(*flight))))
     with reading:
@@ -116,7 +116,8 @@ def _ties(name: str, seed: int) -> list[Row]:
 def _popups(name: str, seed: int, preset: str) -> list[Row]:
     """A day's means over a few pop-up sets. `moved` measures a delayed pop-up from the end of its wait."""
     scenario = _scenario(name, preset, seed)
-    horizon, rows = round(5 / scenario.step_minutes), []
+    horizon = round(5 / scenario.step_minutes)
+    rows: list[Row] = []
     for k in range(POPUP_SETS):
         asked = Settings(effort=EFFORT, horizon=horizon, popup_fraction=0.1, seed=POPUP_SETS * seed + k)
         inserted, delayed = (tfmp.solve(scenario, asked.replace(popups=own)) for own in ("insert", "delay"))
