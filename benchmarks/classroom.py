@@ -64,8 +64,9 @@ class Visitor:
                 self.poller = self.poller or asyncio.create_task(self.poll(asked.fragment_id, asked.interval))
             elif element.HasField("slider"):
                 self.sliders[element.slider.id.rpartition("-")[2]] = element.slider
-                if element.slider.raw_value:
-                    self.positions.setdefault(element.slider.id, element.slider.raw_value[0])
+                if options := element.slider.options:
+                    shown = element.slider.raw_value or [options[int(element.slider.default[0])]]
+                    self.positions.setdefault(element.slider.id, shown[0])
             whole = kind == "script_finished" and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
             # The address tells a run with the new position from one that was already under way.
             if whole and figures and self.query != self.left:
