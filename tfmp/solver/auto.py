@@ -23,6 +23,7 @@ from tfmp.solver.watch import Watch, in_background
 _FIRST_SIZES = (0.1, 1.0)
 # Against the clock, a lane's next round has this size for each second that has passed, on 100 flights.
 _PROVING_PACE, _ANNEALING_PACE = 1.0, 0.5
+_LARGE = 5
 # Past this many table entries the relaxation outgrows a gigabyte.
 _LARGEST_RELAXED = 6_000_000
 
@@ -47,7 +48,8 @@ class _Search:
         self.scale = hundreds if watch.timed else min(hundreds, hundreds**0.7)
         self.effort = math.inf if watch.timed else batch.settings.effort
         self.prover = Prover(net, self.scale, self.effort)
-        self.gently = False
+        # A large sky has no time to melt and cool again.
+        self.gently = hundreds > _LARGE
         self.reported: tuple[Solution | None, float] = (None, 0.0)
 
     def run(self) -> Outcome:

@@ -59,7 +59,10 @@ class OrderRows:
         overlap = greatest[self._leaves[self._passed]] + stay > least[self._passer] + self._ahead
         pairs = np.flatnonzero(overlap & (point.tail[self._passer, 0] * point.tail[self._passed, 0] > 1e-6))
         waits = np.arange(greatest.max() + 1)
-        found = [self._reversals(point, pairs, waits)]
+        # A row is worst at a step in which some of the passer enters.
+        first = least[self._passer[pairs]].clip(0)
+        count = greatest[self._passer[pairs]] - first + 1
+        found = [self._reversals(point, np.repeat(pairs, count), spread(first, count))]
         if self._net.overtaking_price:
             found.append(self._overtaking(point, pairs[self._x[pairs] >= 0], waits))
         if len(alone := np.flatnonzero(self._alone & (self._ahead < len(waits) + 3))):
@@ -69,15 +72,13 @@ class OrderRows:
             found += [self._chains(point, pairs, e) for e in (self._passer, self._passed)]
         return found
 
-    def _reversals(self, point: Point, pairs: Ints, waits: Ints) -> Rows:
+    def _reversals(self, point: Point, pairs: Ints, wait: Ints) -> Rows:
         """[5] [the passer has entered by t] + [the passed has not entered, or left, by t] − s ≤ 1."""
         alone, passer, passed = self._alone[pairs], self._passer[pairs], self._passed[pairs]
         after = self._ahead[pairs] + 1 - alone * self._net.stay[passed]
         passed = np.where(alone, self._leaves[passed], passed)
-        entered = point.tail[passer, :1] - point.tail[passer, 1 : len(waits) + 1]
-        need = entered + point.at(passed[:, None], waits + after[:, None]) - 1
-        wait, excess = need.argmax(axis=1), need.max(axis=1) - point.slack[self._s[pairs]]
-        k = _worst(self._s[pairs], excess)
+        need = point.tail[passer, 0] - point.tail[passer, wait + 1] + point.at(passed, wait + after) - 1
+        k = _worst(self._s[pairs], need - point.slack[self._s[pairs]])
         row, passer, wait = np.arange(len(k)), passer[k], wait[k]
         tails = [(row, passer, 0, 1), (row, passer, wait + 1, -1), (row, passed[k], wait + after[k], 1)]
         return point.rows(np.ones(len(k)), tails, [(row, self._s[pairs[k]], -1)])
