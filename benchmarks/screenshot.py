@@ -9,5 +9,5 @@ if __name__ == "__main__":
         page = new_page(browser, (1440, 810))
         page.goto(app.url)
         settle(page)
-        above_charts = {"x": 0, "y": 0, "width": 1440, "height": 790}
-        page.screenshot(path=Path(__file__).parents[1] / "docs" / "overview.png", clip=above_charts)
+        picture = Path(__file__).parents[1] / "docs" / "overview.png"
+        page.screenshot(path=picture, clip={"x": 0, "y": 0, "width": 1440, "height": 790})
