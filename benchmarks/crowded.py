@@ -42,7 +42,8 @@ def city_hour(seed: int, flights: int = 1650) -> Scenario:
         times = 0, legs[0] / _SPEED, sum(legs) / _SPEED
         line = [(t, p.real + _RADIUS, p.imag + _RADIUS, 30.0) for t, p in zip(times, (start, middle, end))]
         route = cut(line, grid, 60)
-        if not all(quota[sector] for sector, _ in route):
+        # The first release, which runs beside this one, knows no second visit to a sector.
+        if len(dict(route)) < len(route) or not all(quota[sector] for sector, _ in route):
             continue
         for sector, _ in route:
             quota[sector] -= 1

@@ -4,21 +4,22 @@ import math
 
 import pytest
 
-from tests.samples import FAIRNESS, optimum, random_case
+from tests.samples import FAIRNESS, closure, flight, linear, optimum, random_case, scenario
 from tests.solver.networks import greedy, standing
 from tfmp import solve
 from tfmp.model.feasibility import violations
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
-from tfmp.solver.proof import knots, master
+from tfmp.solver.proof import knots, master, rounding
 from tfmp.solver.proof.relaxation import Relaxation, cannot_fit
+from tfmp.solver.search import annealing
 from tfmp.solver.watch import Watch
 
 SEEDS = range(9)
 
 
-def check_relaxation_and_shortlists(scenario, settings, best):
-    net, start = greedy(Batch.whole(scenario, settings))
+def check_relaxation_and_shortlists(case, settings, best):
+    net, start = greedy(Batch.whole(case, settings))
     if best is None:
         return
     assert not cannot_fit(net, start, 1e7, Watch())
@@ -37,28 +38,28 @@ def check_relaxation_and_shortlists(scenario, settings, best):
 @pytest.mark.parametrize("fairness", FAIRNESS)
 def test_no_bound_exceeds_the_enumerated_optimum(fairness, reroute):
     for seed in SEEDS:
-        scenario, settings = random_case(seed, fairness, reroute)
-        check_relaxation_and_shortlists(scenario, settings, optimum(scenario, settings))
+        case, settings = random_case(seed, fairness, reroute)
+        check_relaxation_and_shortlists(case, settings, optimum(case, settings))
 
 
 @pytest.mark.parametrize("fairness", FAIRNESS)
 def test_no_bound_exceeds_the_textbook_optimum(fairness):
     for seed in SEEDS[:3]:
-        scenario, settings = random_case(seed, fairness, flights=6, max_delay=6)
-        best = solve(scenario, settings.replace(method="textbook")).objective
-        check_relaxation_and_shortlists(scenario, settings, best)
+        case, settings = random_case(seed, fairness, flights=6, max_delay=6)
+        best = solve(case, settings.replace(method="textbook")).objective
+        check_relaxation_and_shortlists(case, settings, best)
 
 
 @pytest.mark.parametrize("fairness", FAIRNESS)
 def test_a_knot_is_bounded_at_every_pause_and_ends_at_the_optimum(fairness):
     searched = 0
     for seed in range(2 * len(SEEDS)):
-        scenario, settings = random_case(seed, fairness)
-        net, start = greedy(batch := Batch.whole(scenario, settings))
+        case, settings = random_case(seed, fairness)
+        net, start = greedy(batch := Batch.whole(case, settings))
         if not knots.suits(net):
             continue
         searched += 1
-        best, knot, known = optimum(scenario, settings), knots.Knot(net), standing(start)
+        best, knot, known = optimum(case, settings), knots.Knot(net), standing(start)
         for nodes in (1, 2, 4, 10**6):
             knot.search(known, nodes, Watch())
             assert best is None or known.bound <= best + 1e-6, seed
@@ -66,5 +67,17 @@ def test_a_knot_is_bounded_at_every_pause_and_ends_at_the_optimum(fairness):
             math.inf if best is None else best, rel=1e-4
         ), seed
         if best is not None:
-            assert not any(violations(scenario, network.to_schedule(batch, net, known.best), settings)), seed
+            assert not any(violations(case, network.to_schedule(batch, net, known.best), settings)), seed
     assert searched > len(SEEDS)
+
+
+def test_a_dive_takes_no_path_that_the_battery_forbids():
+    """Holding in A would be cheapest: the pad is closed later, and B at first."""
+    pad = closure("from F", 1, 8).replace(kind="departure")
+    case = scenario(flight("F", 0, "AB", max_airborne=0), capacity_changes=[closure("B", 1, 2), pad])
+    net, start = greedy(Batch.whole(case, linear()))
+    relaxation = Relaxation(net, start)
+    for _ in range(3):
+        relaxation.improve(100, Watch())
+    assert relaxation.bound == pytest.approx(3)
+    assert annealing.completed(net, *rounding.dive(relaxation, 3, "", Watch())).cost == 8

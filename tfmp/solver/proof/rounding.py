@@ -28,7 +28,9 @@ def dive(relaxation: Relaxation, passes: int, seed: str, watch: Watch) -> tuple[
         )
         # Early flights go first: what follows can still make room for itself by waiting.
         rank = (leaves - leaves.min()) / max(1, np.ptp(leaves)) - values * noise.uniform(1, 1.1, len(values))
-        order = np.flatnonzero(free[flight] & (values > 1 - SURE))
+        # The relaxation's paths ignore the battery.
+        flyable = paths.waits[:, -1] - paths.waits[:, 0] <= net.battery[paths.tracks]
+        order = np.flatnonzero(free[flight] & flyable & (values > 1 - SURE))
         order = order[np.argsort(rank[order], kind="stable")]
         undecided = free.sum() - (values[order] > SURE).sum()
         quota, taken = np.inf if left < 1 else max(1, undecided * 1.5 / (left + 1)), []
