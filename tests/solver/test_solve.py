@@ -87,3 +87,10 @@ def test_rerouting_is_never_worse(fairness):
     dense = toulouse(rate=50, minutes=6, seed=2)
     settings = Settings(fairness=fairness, weight=0.4, effort=0.02)
     assert solve(dense, settings.replace(reroute=True)).objective <= solve(dense, settings).objective + 1e-9
+
+
+def test_room_is_made_for_the_flights_that_a_first_pass_leaves_out():
+    with pytest.warns(UserWarning, match="cannot be served"):
+        tight = toulouse(seed=101, round_trips=True, step_seconds=30, buffer=1)
+    assert solve(tight, Settings(method="fcfs")).metrics is None
+    assert solve(tight, Settings(effort=0.1)).status == "feasible"

@@ -101,6 +101,7 @@ class _Search:
 
     def _anneal(self, known: Standing, size: float, lane: str, watch: Watch) -> Solution:
         work, seed = size * self.scale * annealing.ROUND, f"{self.batch.settings.seed} {size} {lane}"
+        known.keep(annealing.made_whole(self.net, known.best, max(work, annealing.ROUND / 2), seed, watch))
         known.keep(found := annealing.annealed(self.net, known.best, work, seed, watch, self.gently))
         return found
 

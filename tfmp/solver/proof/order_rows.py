@@ -80,7 +80,11 @@ class OrderRows:
         need = point.tail[passer, 0] - point.tail[passer, wait + 1] + point.at(passed, wait + after) - 1
         k = _worst(self._s[pairs], need - point.slack[self._s[pairs]])
         row, passer, wait = np.arange(len(k)), passer[k], wait[k]
-        tails = [(row, passer, 0, 1), (row, passer, wait + 1, -1), (row, passed[k], wait + after[k], 1)]
+        tails: Terms = [
+            (row, passer, 0, 1),
+            (row, passer, wait + 1, -1),
+            (row, passed[k], wait + after[k], 1),
+        ]
         return point.rows(np.ones(len(k)), tails, [(row, self._s[pairs[k]], -1)])
 
     def _overtaking(self, point: Point, pairs: Ints, waits: Ints) -> Rows:

@@ -2,6 +2,7 @@
 
 import random
 import time
+from types import ModuleType
 
 import numpy as np
 
@@ -17,6 +18,8 @@ ROUND = 200e6
 _PLAIN_SIZE = 1_000_000
 # Temperatures, as multiples of the mean avoidable cost of a flight.
 _HOT, _COLD = 1.3, 0.15
+# The temperature at which room is made for flights left out, as a share of the price of leaving one out.
+_MELTING = 1 / 30
 
 
 def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None) -> Solution:
@@ -27,6 +30,17 @@ def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None
     return _best(state)
 
 
+def made_whole(net: Network, start: Solution, work: float, seed: str, watch: Watch) -> Solution:
+    """Stir a schedule that leaves flights out, with little regard to cost, until they all fit."""
+    if start.whole or not (begun := _begin(net, start, seed, watch)):
+        return start
+    (loops, state), heat = begun, _MELTING * net.absence_price
+    for _ in range(max(1, round(work / _CHUNK))):
+        if not (_best(state).whole or watch.over()):
+            loops.anneal(net, state, int(min(work, _CHUNK)), heat, heat)
+    return _best(state)
+
+
 def annealed(
     net: Network, start: Solution, work: float, seed: str, watch: Watch, gently: bool = False
 ) -> Solution:
@@ -34,11 +48,9 @@ def annealed(
 
     Run `gently`, it polishes a good start and does not melt it.
     """
-    while not (loops := loader.compiled_kernel(0.02)):
-        if watch.over():
-            return start
-    state = kernel.new_state(net, start.tracks, start.waits, random.Random(seed).getrandbits(31))
-    loops.complete(net, state, np.arange(len(start.tracks)))
+    if not (begun := _begin(net, start, seed, watch)):
+        return start
+    loops, state = begun
     placed = start.tracks[start.tracks >= 0]
     avoidable = (
         start.cost - net.absence_price * (len(start.tracks) - len(placed)) - net.floor[placed, 0].sum()
@@ -68,6 +80,16 @@ def room_left(net: Network, solution: Solution) -> Ints:
     state = kernel.new_state(net, solution.tracks, solution.waits, 0)
     loader.any_kernel().complete(net, state, np.flatnonzero(solution.tracks >= 0))
     return state.room
+
+
+def _begin(net: Network, start: Solution, seed: str, watch: Watch) -> tuple[ModuleType, kernel.State] | None:
+    """The compiled loops and their state, unless the watch runs out while they compile."""
+    while not (loops := loader.compiled_kernel(0.02)):
+        if watch.over():
+            return None
+    state = kernel.new_state(net, start.tracks, start.waits, random.Random(seed).getrandbits(31))
+    loops.complete(net, state, np.arange(len(start.tracks)))
+    return loops, state
 
 
 def _best(state: kernel.State) -> Solution:

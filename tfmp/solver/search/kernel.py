@@ -292,12 +292,17 @@ def _take_out(net: Network, s: State, f: int, count: int) -> None:
     s.costs[0] -= _track_cost(net, s, t)
 
 
-def _ruin(net: Network, s: State) -> int:
+def _ruin(net: Network, s: State, missing: bool) -> int:
     """Take out a flight and some of those in its way or near it; return how many."""
     f = _below(s, len(s.tracks))
     for _ in range(2):  # A flight that is late is a better place to begin.
         if s.tracks[f] >= 0 and s.waits[net.first_event[s.tracks[f] + 1] - 1] == 0:
             f = _below(s, len(s.tracks))
+    if missing and _uniform(s) < 0.5:  # One that is left out is better still.
+        for _ in range(len(s.tracks)):
+            if s.tracks[f] >= 0:
+                f = f + 1 if f + 1 < len(s.tracks) else 0
+        s.work[0] += len(s.tracks) // 8
     _take_out(net, s, f, 0)
     count, most = 1, 2 + int(_uniform(s) ** 1.7 * 9)
     for attempt in range(most):
@@ -366,6 +371,9 @@ def _shuffle(net: Network, s: State, count: int) -> None:
 def anneal(net: Network, s: State, work: int, hot: float, cold: float) -> None:
     """Ruin and recreate for an amount of work, cooling from one temperature to another."""
     s.work[0] = kept = 0
+    missing = False
+    for f in range(len(s.tracks)):
+        missing |= s.tracks[f] < 0
     for r in range(len(s.late)):
         s.late[r] = 0
     for e in range(len(s.time)):
@@ -375,7 +383,7 @@ def anneal(net: Network, s: State, work: int, hot: float, cold: float) -> None:
         before, penalty = s.costs[0], _share_penalty(net, s)
         # Drawing the threshold first lets a hopeless move stop early.
         threshold = before + penalty - temperature * math.log(_uniform(s))
-        count = _ruin(net, s)
+        count = _ruin(net, s, missing)
         _shuffle(net, s, count)
         done = 0
         while done < count and s.costs[0] + _share_penalty(net, s) <= threshold:

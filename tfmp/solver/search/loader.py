@@ -4,7 +4,7 @@ import contextlib
 import subprocess
 import sys
 import threading
-import time
+from pathlib import Path
 from types import ModuleType
 
 from tfmp.solver.search import kernel
@@ -16,15 +16,10 @@ _known = threading.Event()
 _starting = threading.Lock()
 
 
-def start(compile_after: float = 0) -> None:
-    """Begin to load it, unless that has begun. Compiling, if it is needed, waits for these seconds."""
-    if _starting.acquire(blocking=False):
-        threading.Thread(target=_load, args=(compile_after,), name="tfmp-loader", daemon=True).start()
-
-
 def compiled_kernel(timeout: float | None = 0) -> ModuleType | None:
     """The compiled kernel, or None if it is not ready in time. The first call starts the work."""
-    start()
+    if _starting.acquire(blocking=False):
+        threading.Thread(target=_load, name="tfmp-loader", daemon=True).start()
     return _loaded if _done.wait(timeout) else None
 
 
@@ -39,22 +34,21 @@ def any_kernel() -> ModuleType:
     return _loaded
 
 
-def _load(compile_after: float) -> None:
+def _load() -> None:
     global _loaded
     try:
         from tfmp.solver.search import compiled
 
         if not compiled.is_cached():
             _known.set()
-            time.sleep(compile_after)
         if compiled.CACHE and _known.is_set():
             # Another process keeps the compiler off this one's interpreter lock, and fills the cache even
             # if this one ends first.
             with contextlib.suppress(OSError):
+                # Starting beside the package finds it, and keeps the user's own files from shadowing others.
+                command, home = [sys.executable, "-m", compiled.__name__], Path(__file__).parents[3]
                 quiet = subprocess.DEVNULL
-                subprocess.run(
-                    [sys.executable, "-m", compiled.__name__], stdin=quiet, stdout=quiet, stderr=quiet
-                )
+                subprocess.run(command, cwd=home, stdin=quiet, stdout=quiet, stderr=quiet)
         compiled.load()
         _loaded = compiled
     finally:
