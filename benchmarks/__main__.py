@@ -9,6 +9,8 @@ NAMES = (
     "presets",
     "quality",
     "proof",
+    "crowded",
+    "operations",
     "rolling",
     "fronts",
     "studies",

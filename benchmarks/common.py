@@ -1,6 +1,7 @@
 """Cases and measuring tools that the benchmarks share."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -13,10 +14,11 @@ import psutil
 
 import tfmp
 from tfmp import Result, Scenario, Settings
+from tfmp.solver import solve_watched
 from tfmp.solver.search.loader import compiled_kernel
 
 Row = tuple[str, str, str]
-CASES = Path(__file__).parent / "cases"
+_ROOT = Path(__file__).parents[1]
 # Used for nothing else: not for the presets, and not for tuning.
 FRESH_SEEDS = (901, 902, 903)
 
@@ -31,11 +33,12 @@ class Case(NamedTuple):
 
 
 def reference_cases(group: str) -> Iterator[Case]:
-    """The cases of `city` or `day`."""
-    for answer in map(json.loads, (CASES / f"{group}-answers.jsonl").read_text().splitlines()):
+    """The cases of `city`, `day` or `knot`."""
+    cases = _ROOT / ("tests/data/cases" if group == "knot" else "benchmarks/cases")
+    for answer in map(json.loads, (cases / f"{group}-answers.jsonl").read_text().splitlines()):
         settings = Settings(**{key: answer[key] for key in ("alpha", "epsilon", "fairness", "weight")})
         yield Case(
-            answer["scenario"], tfmp.read_scenario(CASES / answer["scenario"]), settings, answer["objective"]
+            answer["scenario"], tfmp.read_scenario(cases / answer["scenario"]), settings, answer["objective"]
         )
 
 
@@ -45,13 +48,21 @@ def warm() -> None:
     tfmp.solve(tfmp.toulouse(minutes=20))
 
 
-def solve_apart(scenario: Scenario, *flags: str) -> tuple[Result, float]:
-    """Run `tfmp solve` in its own process; the result, and its peak memory in GB, sampled at 50 Hz."""
+def first_schedule(scenario: Scenario, settings: Settings) -> float:
+    """The seconds until a solve reports one; infinite if it never does."""
+    began, heard = time.monotonic(), list[float]()
+    solve_watched(scenario, settings, None, lambda: bool(heard), lambda _: heard.append(time.monotonic()))
+    return min(heard, default=float("inf")) - began
+
+
+def solve_apart(scenario: Scenario, *flags: str, tree: Path | None = None) -> tuple[Result, float]:
+    """Run `tfmp solve` of this or another source tree; the result, and its peak GB, sampled at 50 Hz."""
+    environment = os.environ | {"PYTHONPATH": str(tree or _ROOT)}
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "scenario.json"), Path(folder, "result.json")
         tfmp.write_scenario(scenario, source)
         command = [sys.executable, "-m", "tfmp", "solve", str(source), *flags, "--output", str(output)]
-        process, peak = psutil.Popen(command, stderr=subprocess.DEVNULL), 0
+        process, peak = psutil.Popen(command, stderr=subprocess.DEVNULL, cwd=folder, env=environment), 0
         while process.poll() is None:
             peak = max(peak, process.memory_info().rss)
             time.sleep(0.02)

@@ -1,82 +1,99 @@
-"""Generated cases that are hard for a solver: a city's busy hour, and small job shops with a deadline."""
+"""Heavy demand, a city's hour and tight knots, beside the released version and CP-SAT."""
 
-import math
-import random
-from collections import defaultdict
-from functools import cache
+from collections.abc import Iterator
+from statistics import mean
 
-from tfmp import Capacity, Flight, Scenario
-from tfmp.airspace.routes import cut
-from tfmp.model import Grid
+import tfmp
+from benchmarks import intervals
+from benchmarks.common import FRESH_SEEDS, Case, Row, flags_of, log, reference_cases, solve_apart, warm
+from benchmarks.hard_cases import city_hour, job_shop
+from benchmarks.released import RELEASE, released_tree
+from tfmp import Result, Settings
+from tfmp.model.result import is_proved
 
-_RADIUS, _SPEED, _PADS = 8000.0, 15.0, 540
-# Trips bend towards the middle, as streets do. The value gives the four central sectors their load.
-_BEND = 0.42
-
-
-@cache
-def city_hour(seed: int, flights: int = 1650) -> Scenario:
-    """The shape of the Vienna flight intentions of the Metropolis 2 project, with none of their data.
-
-    About 200 sectors in one layer, 500 origins of which the busiest has about 46 flights, 500 destinations,
-    trips of 1.5 to 11 km, and four sectors in the middle with 310 to 340 flights each.
-    """
-    draw = random.Random(seed)
-    grid = Grid(latitude=48.2, longitude=16.37, columns=16, rows=16, layers=1)
-
-    def spot() -> complex:
-        angle, radius = draw.uniform(0, math.tau), _RADIUS * draw.random() ** 0.9
-        return complex(radius * math.cos(angle), radius * math.sin(angle))
-
-    origins, destinations = ([spot() for _ in range(_PADS)] for _ in range(2))
-    busy = [max(1, 19 / (k + 1) ** 0.6) for k in range(_PADS)]
-    made: list[Flight] = []
-    quota: defaultdict[str, int] = defaultdict(lambda: draw.randint(310, 340))
-    while len(made) < flights:
-        (origin,), destination = draw.choices(range(_PADS), busy), draw.randrange(_PADS)
-        start, end = origins[origin], destinations[destination]
-        middle = (start + end) / 2 * (1 - _BEND)
-        legs = abs(middle - start), abs(end - middle)
-        if not 1500 <= sum(legs) <= 11_000 or draw.random() > 1.2 - sum(legs) / 12_000:
-            continue
-        times = 0, legs[0] / _SPEED, sum(legs) / _SPEED
-        line = [(t, p.real + _RADIUS, p.imag + _RADIUS, 30.0) for t, p in zip(times, (start, middle, end))]
-        route = cut(line, grid, 60)
-        # The first release, which runs beside this one, knows no second visit to a sector.
-        if len(dict(route)) < len(route) or not all(quota[sector] for sector, _ in route):
-            continue
-        for sector, _ in route:
-            quota[sector] -= 1
-        made.append(
-            Flight(
-                id=f"F{len(made)}",
-                operator=f"Operator {origin % 4}",
-                origin=f"O{origin}",
-                destination=f"D{destination}",
-                departure=draw.randrange(60),
-                route=route,
-                max_airborne=max(0, 20 - sum(stay for _, stay in route)),
-            )
-        )
-    return Scenario(max_delay=60, capacity=Capacity(sector=6, departure=2, arrival=2), flights=tuple(made))
+_REVERSALS = Settings(fairness="reversals", weight=0.4)
+# Those of the `high-` reference cases.
+_OBJECTIVES = (
+    Settings(),
+    _REVERSALS,
+    Settings(fairness="reversals", weight=10),
+    Settings(fairness="overtaking", weight=0.4),
+    Settings(fairness="time-order", weight=2),
+)
 
 
-def job_shop(seed: int) -> Scenario:
-    """Six or seven flights that cross the same six sectors, each in its own order, with little slack."""
-    draw = random.Random(seed)
-    count = draw.randint(6, 7)
-    flights = [
-        Flight(
-            id=f"J{k}",
-            operator="One",
-            origin=f"O{k}",
-            destination=f"D{k}",
-            departure=0,
-            route=tuple((f"S{sector}", draw.randint(1, 8)) for sector in draw.sample(range(6), 6)),
-        )
-        for k in range(count)
+def run() -> Iterator[Row]:
+    """Each solve of tfmp is a `tfmp solve` in a process of its own."""
+    warm()
+    heavy = [Case(f"high {s}", tfmp.toulouse("high", seed=s), o) for s in FRESH_SEEDS for o in _OBJECTIVES]
+    now, before = ([_solve(case, 5, released)[0] for case in heavy] for released in (False, True))
+    gaps = [f"{mean(result.gap or 0 for result in results):.1%}" for results in (now, before)]
+    yield "Heavy demand, 3 seeds and 5 objectives, 5 s: mean gap", "8%", f"{gaps[0]} ({RELEASE}: {gaps[1]})"
+    late = max(result.seconds / 5 for result in now)
+
+    high = Case("high", tfmp.toulouse("high"), Settings())
+    ours, theirs = (_told(_solve(high, 30, released)[0]) for released in (False, True))
+    peer = _told(intervals.solve(high.scenario, high.settings, 30))
+    yield "The `high` preset, no fairness, 30 s", "1%", f"{ours} ({RELEASE}: {theirs}; CP-SAT: {peer})"
+
+    memory = 0.0
+    for name, settings, goal, long in (
+        ("no fairness", Settings(), 8, 120),
+        ("reversals", _REVERSALS, 50, 100),
+    ):
+        city = Case("city", city_hour(FRESH_SEEDS[0]), settings)
+        result, peak = _solve(city, 30)
+        late, memory = max(late, result.seconds / 30), max(memory, peak)
+        others = f"{RELEASE} in {long} s: {_told(_solve(city, long, released=True)[0])}"
+        if settings.fairness == "none":
+            others += f"; CP-SAT: {_told(intervals.solve(city.scenario, settings, 30))}"
+        yield f"1,650 flights, {name}, 30 s", f"gap {goal}%, and as cheap", f"{_told(result)} ({others})"
+    yield (
+        "Their memory; the most that any limit above was passed",
+        "1.5 GB; 10%",
+        (f"{memory:.2f} GB; {max(0, late - 1):.0%}"),
+    )
+    yield _knots()
+
+
+def _knots() -> Row:
+    shops = [Case(f"shop {seed}", job_shop(seed), Settings()) for seed in range(901, 909)]
+    cases = [*reference_cases("knot"), *shops]
+    solved = {
+        "": [_solve(case, 10)[0] for case in cases],
+        f"{RELEASE}: ": [_solve(case, 10, released=True)[0] for case in cases],
+        "CP-SAT: ": [intervals.solve(case.scenario, case.settings, 10) for case in cases],
+    }
+    best = [
+        min((r.objective for r in own if r.metrics), key=float, default=None) for own in zip(*solved.values())
     ]
-    slack = draw.randint(3 * count, 5 * count)
-    return Scenario(
-        max_delay=slack, capacity=Capacity(sector=1, departure=2, arrival=2), flights=tuple(flights)
+
+    def tally(results: list[Result]) -> str:
+        found = sum(
+            r.status == "infeasible" if least is None else is_proved(r.objective or 1e18, least)
+            for r, least in zip(results, best)
+        )
+        proved = sum(r.status in ("optimal", "infeasible") for r in results)
+        return f"{found} found, {proved} proved, slowest {max(r.seconds for r in results):.1f} s"
+
+    ours, *others = (name + tally(results) for name, results in solved.items())
+    return (
+        f"{len(cases)} knots and job shops, 10 s",
+        "all found, 3 in 4 proved",
+        f"{ours} ({'; '.join(others)})",
+    )
+
+
+def _solve(case: Case, seconds: float, released: bool = False) -> tuple[Result, float]:
+    flags = flags_of(case.settings.replace(time_limit=seconds))
+    result, peak = solve_apart(case.scenario, *flags, tree=released_tree() if released else None)
+    log(case.name, *flags, RELEASE * released, _told(result), f"{result.seconds:.2f} s")
+    return result, peak
+
+
+def _told(result: Result) -> str:
+    if result.gap is None:
+        return result.quality
+    return f"{result.objective:,.1f}, " + (
+        "proved" if result.status == "optimal" else f"gap {result.gap:.1%}"
     )

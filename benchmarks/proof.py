@@ -9,6 +9,7 @@ import highspy
 
 import tfmp
 from benchmarks.common import FRESH_SEEDS, Case, Row, flags_of, log, reference_cases, solve_apart, warm
+from benchmarks.released import RELEASE, released_tree
 from tfmp import Settings
 from tfmp.solver.program import program_file
 
@@ -27,20 +28,26 @@ def run() -> list[Row]:
     fresh = [
         Case(f"low {s}", tfmp.toulouse(seed=s), settings) for s, settings in zip(FRESH_SEEDS, OBJECTIVES)
     ]
-    ours = [_ours(case, "auto") for case in low]
+    ours, generated = ([_ours(case, "auto") for case in cases] for cases in (low, fresh))
     return [
         _row(
             "Proof of 9 `low-` cases, against the textbook on CBC",
-            "30 times",
+            "100 times",
             ours,
             [_ours(c, "textbook") for c in low],
         ),
         _row("The same, against the textbook on HiGHS", "none", ours, [_highs(case) for case in low]),
         _row(
             "Proof of 3 generated `low` cases, against the textbook on CBC",
-            "30 times",
-            [_ours(case, "auto") for case in fresh],
+            "100 times",
+            generated,
             [_ours(case, "textbook") for case in fresh],
+        ),
+        _row(
+            f"All 12, against {RELEASE}",
+            "none",
+            ours + generated,
+            [_ours(case, "auto", released_tree()) for case in low + fresh],
         ),
     ]
 
@@ -48,11 +55,12 @@ def run() -> list[Row]:
 def _row(what: str, goal: str, ours: list[float], theirs: list[float]) -> Row:
     one, other = geometric_mean(ours), geometric_mean(theirs)
     proved = " against ".join(str(sum(seconds < LIMIT for seconds in times)) for times in (ours, theirs))
-    return what, goal, f"{other / one:.0f} times ({one:.2f} s against {other:.0f} s; {proved} proved)"
+    return what, goal, f"{other / one:.3g} times ({one:.2f} s against {other:.2g} s; {proved} proved)"
 
 
-def _ours(case: Case, method: str) -> float:
-    result, _ = solve_apart(case.scenario, *flags_of(case.settings.replace(method=method, time_limit=LIMIT)))
+def _ours(case: Case, method: str, tree: Path | None = None) -> float:
+    flags = flags_of(case.settings.replace(method=method, time_limit=LIMIT))
+    result, _ = solve_apart(case.scenario, *flags, tree=tree)
     log(case.name, case.settings.fairness, method, result.objective, result.quality, result.seconds)
     return result.seconds if result.status == "optimal" else LIMIT
 

@@ -1,12 +1,20 @@
 """How soon the first schedule comes, and how good the last is."""
 
-import time
 from statistics import mean, median
 
 import tfmp
-from benchmarks.common import FRESH_SEEDS, Case, Row, flags_of, log, reference_cases, solve_apart, warm
+from benchmarks.common import (
+    FRESH_SEEDS,
+    Case,
+    Row,
+    first_schedule,
+    flags_of,
+    log,
+    reference_cases,
+    solve_apart,
+    warm,
+)
 from tfmp import Result, Settings
-from tfmp.solver import solve_watched
 
 OBJECTIVES = (
     ("none", 0),
@@ -26,7 +34,7 @@ def run() -> list[Row]:
         for preset in ("low", "high")
         for k, own in enumerate(settings)
     ]
-    first = max(map(_first_schedule, fresh))
+    first = max(first_schedule(case.scenario, case.settings) for case in fresh)
     warm()
     usual = [tfmp.solve(case.scenario, case.settings).seconds for case in fresh]
     fresh = [case._replace(best=_solve(case, 15, seed=1).objective or 0) for case in fresh]
@@ -60,14 +68,6 @@ def run() -> list[Row]:
             _excess([(case, result) for case, (result, _) in zip(days, day)]) + memory,
         ),
     ]
-
-
-def _first_schedule(case: Case) -> float:
-    began, heard = time.monotonic(), list[float]()
-    solve_watched(
-        case.scenario, case.settings, None, lambda: bool(heard), lambda _: heard.append(time.monotonic())
-    )
-    return heard[0] - began
 
 
 def _solve(case: Case, seconds: float, seed: int = 0) -> Result:

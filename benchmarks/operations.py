@@ -1,0 +1,55 @@
+"""Round trips, buffers and first filed, first served; and that the defaults are no slower than they were."""
+
+from collections.abc import Iterator
+
+import tfmp
+from benchmarks.common import FRESH_SEEDS, Row, first_schedule, flags_of, log, solve_apart, warm
+from benchmarks.released import RELEASE, released_tree
+from tfmp import Settings
+
+_REVERSALS = Settings(fairness="reversals", weight=0.4)
+
+
+def run() -> Iterator[Row]:
+    """No solve has a time limit."""
+    warm()
+    seeds = 1, *FRESH_SEEDS
+    real = [tfmp.toulouse(seed=seed, round_trips=True, step_seconds=30, buffer=1) for seed in seeds]
+    cases = [(scenario, settings) for scenario in real for settings in (Settings(), _REVERSALS)]
+    first, results = [first_schedule(*case) for case in cases], [tfmp.solve(*case) for case in cases]
+    log(first, [(result.quality, result.seconds) for result in results])
+    gaps = [result.gap for result in results if result.gap is not None]
+    yield (
+        f"`low` with round trips, 30 s steps and a buffer of 1, slowest of {len(cases)}: first; last",
+        "1 s; 15 s",
+        f"{max(first):.2f} s; {max(result.seconds for result in results):.1f} s "
+        f"({len(gaps)} with a schedule, gaps {min(gaps):.0%} to {max(gaps):.0%})",
+    )
+    long = tfmp.toulouse(minutes=6100, seed=FRESH_SEEDS[0], lead={"North": 60})
+    served = tfmp.solve(long, Settings(method="first-filed"))
+    yield f"First filed, first served, {len(served.flights):,} flights", "5 s", f"{served.seconds:.1f} s"
+
+    usual = {
+        "`low` and `high`": [
+            (tfmp.toulouse(preset, seed=seed), settings)
+            for preset in ("low", "high")
+            for seed in FRESH_SEEDS
+            for settings in (Settings(), _REVERSALS)
+        ],
+        "1,000 flights at H = 5": [
+            (tfmp.toulouse(minutes=600, seed=FRESH_SEEDS[0]), settings.replace(horizon=5))
+            for settings in (Settings(), _REVERSALS)
+        ],
+    }
+    for name, cases in usual.items():
+        pairs = [
+            [solve_apart(scenario, *flags_of(settings), tree=tree)[0] for tree in (None, released_tree())]
+            for scenario, settings in cases
+        ]
+        log([[(r.objective, r.seconds) for r in pair] for pair in pairs])
+        took, cost = (
+            sum(getattr(now, key) for now, _ in pairs) / sum(getattr(before, key) for _, before in pairs)
+            for key in ("seconds", "objective")
+        )
+        measured = f"{took:.2f} times the time, {cost:.3f} times the objective"
+        yield f"Defaults on {name}, {len(pairs)} solves, against {RELEASE}", "1.1 times", measured
