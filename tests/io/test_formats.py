@@ -1,4 +1,4 @@
-"""Files of format version 1 must always open. Add samples for a new version; never rewrite these."""
+"""Files of every format version must always open. Add samples for a new version; never rewrite these."""
 
 import json
 from pathlib import Path
@@ -19,15 +19,23 @@ READERS = {
 }
 
 
-def opened(kind):
-    return READERS[kind](FOLDER / f"{kind}-1.json")
+def opened(kind, version=1):
+    return READERS[kind](FOLDER / f"{kind}-{version}.json")
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("kind", READERS)
-def test_every_value_in_the_file_is_read(kind):
-    written = leaves(json.loads((FOLDER / f"{kind}-1.json").read_bytes()))
-    lost = written - leaves(opened(kind).model_dump(mode="json"))
-    assert lost == {(("format",), f"tfmp-{kind}"), (("version",), 1)}
+def test_every_value_in_the_file_is_read(kind, version):
+    written = leaves(json.loads((FOLDER / f"{kind}-{version}.json").read_bytes()))
+    lost = written - leaves(opened(kind, version).model_dump(mode="json"))
+    assert lost == {(("format",), f"tfmp-{kind}"), (("version",), version)}
+
+
+def test_a_stored_result_still_belongs_to_its_scenario():
+    scenario, result = opened("scenario", 2), opened("result", 2)
+    assert result.problem_id == scenario.problem_id != scenario.replace(buffer=0).problem_id
+    measured = measure(scenario, result.schedule, result.settings)[0]
+    assert dict(measured) == pytest.approx(dict(result.totals))
 
 
 def test_the_samples_still_mean_the_same():
