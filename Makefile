@@ -30,6 +30,8 @@ $(BIN)/pip:
 
 .venv/installed: pyproject.toml requirements.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
+	@echo "Compiling the solver, once"
+	$(BIN)/python -m tfmp.solver.search.compiled
 	touch $@
 
 .venv/installed-dev: pyproject.toml requirements.txt | $(BIN)/pip

@@ -4,6 +4,7 @@ import shutil
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 from playwright.sync_api import Browser
 
@@ -15,22 +16,38 @@ _BARE_APP = "import streamlit as st; st.metric('a', 1); st.plotly_chart({'data':
 
 
 def run() -> list[Row]:
-    """One start of each kind, on an empty cache of results."""
+    """Medians of three starts of each kind, taken in turn, on an empty cache of results."""
     warm()
     with chromium() as browser:
         _bare(browser)  # So that no row pays for the browser's own first page.
-        now, released = (_start(browser, tree, compiled=False) for tree in (CHECKOUT, released_tree()))
-        hosted, later = _start(browser, hosted=True, compiled=False), _start(browser)
-        bare = _bare(browser)
+        turns = [
+            (
+                _start(browser),
+                _start(browser, compiled=False),
+                _start(browser, released_tree(), compiled=False),
+                _start(browser, hosted=True, compiled=False),
+                _bare(browser),
+            )
+            for _ in range(3)
+        ]
+    made, now, released, hosted, bare = (
+        "; ".join(f"{median(seconds):.1f} s" for seconds in zip(*kind)) for kind in zip(*turns)
+    )
     return [
-        ("First start: numbers on the page; search finished", "5 s; 15 s", f"{now} ({RELEASE}: {released})"),
-        ("The same with `streamlit run app.py`", "5 s; 15 s", hosted),
-        ("A later start, with the kernel compiled", "", later),
+        ("First start after `make run` has set up: numbers on the page; search finished", "5 s; 15 s", made),
+        (
+            "The same with nothing compiled, as after `pip install`",
+            "5 s; 15 s",
+            f"{now} ({RELEASE}: {released})",
+        ),
+        ("That again, with `streamlit run app.py`", "5 s; 15 s", hosted),
         ("A Streamlit app of one number and one empty chart", "", bare),
     ]
 
 
-def _start(browser: Browser, tree: Path = CHECKOUT, hosted: bool = False, compiled: bool = True) -> str:
+def _start(
+    browser: Browser, tree: Path = CHECKOUT, hosted: bool = False, compiled: bool = True
+) -> tuple[float, ...]:
     page, began = new_page(browser), time.monotonic()
     with fresh_app(tree, hosted, compiled) as app:
         page.goto(app.url)
@@ -39,10 +56,10 @@ def _start(browser: Browser, tree: Path = CHECKOUT, hosted: bool = False, compil
         page.wait_for_function(CALM, timeout=300_000)
         finished = time.monotonic() - began
         page.context.close()
-    return f"{numbers:.1f} s; {finished:.1f} s"
+    return numbers, finished
 
 
-def _bare(browser: Browser) -> str:
+def _bare(browser: Browser) -> tuple[float, ...]:
     """What Python, Streamlit, Plotly and the browser take by themselves."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "app.py").write_text(_BARE_APP, encoding="utf-8")
@@ -53,4 +70,4 @@ def _bare(browser: Browser) -> str:
             page.wait_for_selector(".main-svg")
             seconds = time.monotonic() - began
             page.context.close()
-    return f"{seconds:.1f} s"
+    return (seconds,)

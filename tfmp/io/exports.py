@@ -5,9 +5,6 @@ import json
 from collections.abc import Mapping
 
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Font
 
 from tfmp.airspace import clock
 from tfmp.airspace.projection import to_degrees
@@ -85,6 +82,11 @@ def comparison_excel(before: Run, after: Run) -> bytes:
 
 
 def _workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    # Slow to import, and no first page needs it.
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+
     book = Workbook()
     book.remove(book.worksheets[0])
     for title, table in sheets.items():

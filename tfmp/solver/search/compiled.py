@@ -1,5 +1,6 @@
 """The kernel, compiled by Numba. Run as a script, it fills Numba's cache on disk and ends."""
 
+import gc
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +52,7 @@ def load() -> None:
 if __name__ == "__main__":
     from filelock import FileLock
 
+    gc.disable()  # This process is short-lived, and collecting would take a sixth of it.
     if CACHE:
         with FileLock(CACHE / "kernel.lock"):  # Several workers start at once; one compiles.
             load()
