@@ -59,6 +59,11 @@ class Network(NamedTuple):
     # The cost of leaving a flight out, which steers a search towards schedules that are whole.
     absence_price: float
 
+    @property
+    def ordered(self) -> bool:
+        """Whether the order of flights has a price."""
+        return self.reversal_price + self.overtaking_price > 0
+
 
 class Solution(NamedTuple):
     """Each flight's track (-1 if left out), the wait at each event of the chosen tracks, and the cost."""

@@ -189,7 +189,7 @@ class Knot:
                     choices.append([(e_ends, f, e_extra), (f_ends, e, f_extra)])
                 passed, passer = sorted((e, f), key=lambda k: net.due[k])
                 counts = net.due[passed] < net.due[passer] and net.priority[passer] <= net.priority[passed]
-                if counts and b < self._zero and net.reversal_price + net.overtaking_price:
+                if counts and b < self._zero and net.ordered:
                     pairs.append((passer, passed))
         return np.array(choices, np.intp).reshape(-1, 2, 3), np.array(pairs, np.intp).reshape(-1, 2)
 

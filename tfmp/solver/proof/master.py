@@ -29,6 +29,8 @@ def branch(
         lp, _, slacks, on_tails = relaxation.mix(paths, rows)
         if (model := _model(lp)) is None:
             return math.inf
+        if net.ordered:
+            model.cut_passes = 5  # More of them take seconds, and add little to the order rows.
         aim = min(aim, known.best.to_beat)
         answer = cbc.solve_integer(model, watch.left, nodes, aim, heuristics=aim == math.inf)
         bound = max(bound, answer.bound)

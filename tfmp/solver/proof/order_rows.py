@@ -181,7 +181,7 @@ class OrderRows:
 def _pairs(net: Network) -> tuple[Ints, Ints]:
     """The passed and the passer of each pair that can meet, with runs of shared sectors side by side."""
     first, last = net.first_peer, net.last_peer
-    if not net.reversal_price + net.overtaking_price:
+    if not net.ordered:
         last = first
     elif (last - first).sum() > 2 * _MOST_PAIRS:
         place, reach = net.place, _MOST_PAIRS // len(first)

@@ -17,7 +17,10 @@ _STEPS, _MOST_PASSES = 150, 40
 _SHORTLIST, _GROWTH = 5.0, 2.5
 # CBC gets a program with up to this many terms in a round of size 1, and never more paths than this.
 _TERMS, _MOST_PATHS = 40_000, 150_000
-# With no more flights than this split between paths, CBC finds the best schedule sooner than a dive does.
+# Rows for overtaking make CBC about this much slower on the same number of terms.
+_OVERTAKING_WEIGHT = 4
+# With no more flights than this split between paths, CBC finds the best schedule sooner than a dive does,
+# unless order has a price.
 _FEW = 45
 # A dive that ends this much dearer than the best schedule is not repeated until the prices have settled.
 _POOR = 1.15
@@ -48,7 +51,7 @@ class Prover:
         relaxation = self._relax(known, work, watch.part(0.6))
         ripe = relaxation.stalled or size >= min(1, self._effort)
         # Hunt for a better schedule on a shortlist, and later raise the bound on ever longer ones.
-        hunting = ripe and (relaxation.undecided <= _FEW or size >= 4)
+        hunting = ripe and ((relaxation.undecided <= _FEW and not self._net.ordered) or size >= 4)
         if hunting and self._branch(relaxation, known, self._hunted, reach, watch, hunting=True):
             self._hunted *= _GROWTH
             self._climbed = max(self._climbed, self._hunted)
@@ -89,6 +92,8 @@ class Prover:
         if watch.timed:
             watch = watch.part(min(1, reach * (1 if hunting else 4) / max(1e-3, watch.left)))
             terms, nodes = 4 * terms, nodes * (3 if hunting else 1000)
+        elif self._net.overtaking_price:
+            terms /= _OVERTAKING_WEIGHT
         if watch.over() or most > _MOST_PATHS or most * relaxation.density > terms:
             return False
         paths, excess = relaxation.pricing.within(min(known.best.to_beat - relaxation.bound, 1e18), int(most))
