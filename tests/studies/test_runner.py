@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
@@ -38,6 +39,15 @@ def test_no_more_than_its_width_is_handed_out(runner):
 def test_local_processes_keep_the_order_of_the_tasks():
     with open_runner() as runner:
         assert [result.objective for result in runner.all(TASKS)] == COSTS
+
+
+def test_studies_in_different_threads_share_their_processes():
+    def workers(_):
+        with open_runner() as runner:
+            return {pid for _, pid in runner.map(lambda _: os.getpid(), range(4))}
+
+    with open_runner() as runner, ThreadPoolExecutor(runner.width) as threads:
+        assert len(set().union(*threads.map(workers, range(runner.width)))) < runner.width
 
 
 def test_a_refusal_in_a_worker_reaches_the_caller():

@@ -95,34 +95,43 @@ class Runner:
 
 
 class _Local(Executor):
-    """Warm processes that all studies share. When one dies, the next submission starts a new set."""
+    """Warm processes that all studies share. When one dies, the next submission starts a new set.
+
+    loky's own reusable executor would give each thread, and so each study on a page, a set of its own.
+    """
+
+    def __init__(self) -> None:
+        self._processes: Any = None
+        self._lock = threading.Lock()
 
     def submit(self, function: Callable[..., V], /, *arguments: Any, **named: Any) -> "Future[V]":
-        try:
-            return self._processes().submit(function, *arguments, **named)
-        except BrokenExecutor:  # It broke just now.
-            return self._processes().submit(function, *arguments, **named)
+        with self._lock:
+            if self._processes:
+                with suppress(BrokenExecutor):
+                    return self._processes.submit(function, *arguments, **named)
+            self._processes = loky.ProcessPoolExecutor(
+                _cores(),
+                timeout=600,
+                initializer=_start_worker,
+                initargs=(os.getpid(),),
+                env={"PYTHONSAFEPATH": "1"},  # No file in the working folder shadows what starts a worker.
+            )
+            return self._processes.submit(function, *arguments, **named)
 
     def kill(self) -> None:
-        self._processes().shutdown(kill_workers=True)
-
-    @staticmethod
-    def _processes() -> Any:
-        return loky.get_reusable_executor(
-            _cores(),
-            timeout=600,
-            initializer=_start_worker,
-            initargs=(os.getpid(),),
-            env={"PYTHONSAFEPATH": "1"},  # No file in the working folder shadows what starts a worker.
-        )
+        with self._lock:
+            if self._processes:
+                self._processes.shutdown(kill_workers=True)
+            self._processes = None
 
 
 _cores = functools.cache(loky.cpu_count)
+_local = _Local()
 
 
 def local_runner(cache: Cache | None = None) -> Runner:
     """On all cores, in warm processes that give way to interactive work."""
-    return Runner(_Local(), _cores() + 1, cache)
+    return Runner(_local, _cores() + 1, cache)
 
 
 @contextmanager
@@ -132,7 +141,7 @@ def open_runner(scheduler: str | None = None, cache: Cache | None = None) -> Ite
         try:
             yield local_runner(cache)
         except KeyboardInterrupt:
-            _Local().kill()
+            _local.kill()
             raise
         return
     try:
