@@ -111,7 +111,7 @@ def new_page(browser: Browser, size: tuple[int, int] = PROJECTOR, dark: bool = F
 def settle(page: Page) -> None:
     """Wait until the page is drawn and no solve or study is still changing it."""
     while True:
-        page.wait_for_function(CALM)
+        page.wait_for_function(CALM, polling=60)
         page.wait_for_timeout(350)
         if page.evaluate(CALM):
             return
