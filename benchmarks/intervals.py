@@ -1,12 +1,13 @@
 """A peer: the model with no fairness as intervals and cumulative resources, for CP-SAT."""
 
+import math
 import time
 from collections import defaultdict
-
-from ortools.sat.python import cp_model
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 from tfmp import Result, Scenario, Settings
-from tfmp.model import Plan, Resource
+from tfmp.model import Plan, Resource, Schedule
 from tfmp.solver.results import checked_result
 
 # CP-SAT takes whole costs. Rounding them down keeps its bound valid.
@@ -15,6 +16,19 @@ _SCALE = 10_000
 
 def solve(scenario: Scenario, settings: Settings, seconds: float) -> Result:
     """Its schedule, checked by our rules. Building the model is not timed, which favours CP-SAT."""
+    # OR-Tools brings a CBC of its own, which cannot share a process with ours.
+    with ProcessPoolExecutor(1, get_context("spawn")) as apart:
+        schedule, bound, took = apart.submit(_search, scenario, settings, seconds).result()
+    if schedule is None:
+        return Result(
+            settings=settings, status="infeasible" if bound == math.inf else "unknown", seconds=took
+        )
+    return checked_result(scenario, settings, schedule, bound).replace(seconds=took)
+
+
+def _search(scenario: Scenario, settings: Settings, seconds: float) -> tuple[Schedule | None, float, float]:
+    from ortools.sat.python import cp_model
+
     if scenario.capacity_changes or scenario.buffer or settings.fairness != "none":
         raise ValueError("the interval model has no capacity changes, buffers or fairness")
     model, most = cp_model.CpModel(), scenario.max_delay
@@ -49,8 +63,6 @@ def solve(scenario: Scenario, settings: Settings, seconds: float) -> Result:
     status = solver.solve(model)
     took = time.monotonic() - began
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        proved = status == cp_model.INFEASIBLE
-        return Result(settings=settings, status="infeasible" if proved else "unknown", seconds=took)
+        return None, math.inf if status == cp_model.INFEASIBLE else 0.0, took
     schedule = {name: Plan(0, tuple(map(solver.value, own))) for name, own in times.items()}
-    bound = max(0.0, solver.best_objective_bound / _SCALE)
-    return checked_result(scenario, settings, schedule, bound).replace(seconds=took)
+    return schedule, max(0.0, solver.best_objective_bound / _SCALE), took

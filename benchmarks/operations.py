@@ -1,5 +1,6 @@
 """Round trips, buffers and first filed, first served; and that the defaults are no slower than they were."""
 
+import math
 from collections.abc import Iterator
 
 import tfmp
@@ -13,18 +14,18 @@ _REVERSALS = Settings(fairness="reversals", weight=0.4)
 def run() -> Iterator[Row]:
     """No solve has a time limit."""
     warm()
-    seeds = 1, *FRESH_SEEDS
-    real = [tfmp.toulouse(seed=seed, round_trips=True, step_seconds=30, buffer=1) for seed in seeds]
-    cases = [(scenario, settings) for scenario in real for settings in (Settings(), _REVERSALS)]
-    first, results = [first_schedule(*case) for case in cases], [tfmp.solve(*case) for case in cases]
-    log(first, [(result.quality, result.seconds) for result in results])
-    gaps = [result.gap for result in results if result.gap is not None]
-    yield (
-        f"`low` with round trips, 30 s steps and a buffer of 1, slowest of {len(cases)}: first; last",
-        "1 s; 15 s",
-        f"{max(first):.2f} s; {max(result.seconds for result in results):.1f} s "
-        f"({len(gaps)} with a schedule, gaps {min(gaps):.0%} to {max(gaps):.0%})",
-    )
+    for name, seeds in (("the preset", (1,)), ("3 other seeds", FRESH_SEEDS)):
+        real = [tfmp.toulouse(seed=seed, round_trips=True, step_seconds=30, buffer=1) for seed in seeds]
+        cases = [(scenario, settings) for scenario in real for settings in (Settings(), _REVERSALS)]
+        first, results = [first_schedule(*case) for case in cases], [tfmp.solve(*case) for case in cases]
+        log(first, [(result.quality, result.seconds) for result in results])
+        gaps = [result.gap for result in results if result.gap is not None]
+        yield (
+            f"`low` with round trips, 30 s steps and a buffer of 1, {name}: first schedule; end",
+            "1 s; 15 s",
+            f"{max(filter(math.isfinite, first)):.2f} s; {max(result.seconds for result in results):.1f} s "
+            f"({len(gaps)} of {len(cases)} with a schedule, gaps {min(gaps):.0%} to {max(gaps):.0%})",
+        )
     long = tfmp.toulouse(minutes=6100, seed=FRESH_SEEDS[0], lead={"North": 60})
     served = tfmp.solve(long, Settings(method="first-filed"))
     yield f"First filed, first served, {len(served.flights):,} flights", "5 s", f"{served.seconds:.1f} s"

@@ -92,6 +92,17 @@ subprocess.run([sys.executable, "-P", "-c", {child!r}], input=b"request", check=
     assert foreign(program) == b"[]request"
 
 
+def test_a_cbc_that_cannot_be_loaded_is_explained(foreign, tmp_path):
+    program = """
+import tfmp
+try:
+    tfmp.solve(tfmp.toulouse(minutes=5), tfmp.Settings(method="textbook"))
+except tfmp.InputError as error:
+    print(error)
+"""
+    assert b"CBC could not be loaded" in foreign(program, PMIP_CBC_LIBRARY=str(tmp_path / "missing"))
+
+
 def test_every_help_prints_on_a_windows_console(foreign):
     lines = [f"{name} --help" for name in get_command(cli).commands]
     printed = foreign(commands(*lines), PYTHONIOENCODING="cp1252").decode("cp1252")

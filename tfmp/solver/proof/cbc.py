@@ -12,6 +12,7 @@ from typing import NamedTuple
 import mip
 from mip.cbc import cbc_set_parameter
 
+from tfmp.model.base import InputError
 from tfmp.model.result import TOLERANCE
 
 # CBC keeps global state, so one process runs one solve at a time.
@@ -27,6 +28,11 @@ class Answer(NamedTuple):
 
 def new_model() -> mip.Model:
     """An empty, silent minimisation."""
+    if not mip.cbc.has_cbc:
+        raise InputError(
+            "CBC could not be loaded. If this program also uses OR-Tools, whose copy of CBC clashes with it, "
+            "use the two in separate processes. Otherwise run: pip install --force-reinstall cbcbox"
+        )
     model = mip.Model(solver_name=mip.CBC)
     model.verbose = 0
     return model

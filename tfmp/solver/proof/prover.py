@@ -83,7 +83,7 @@ class Prover:
     def _branch(
         self, relaxation: Relaxation, known: Standing, most: float, reach: float, watch: Watch, hunting: bool
     ) -> bool:
-        """Whether CBC got to the end of a shortlist of this length, and a longer one exists.
+        """Whether a shortlist of this length is done with, and a longer one exists.
 
         A schedule costs at least the relaxation's bound plus its paths' excess over each flight's cheapest.
         So one with a path that is not on the list costs at least `outside`, and CBC need only bound the rest.
@@ -99,6 +99,9 @@ class Prover:
         paths, excess = relaxation.pricing.within(min(known.best.to_beat - relaxation.bound, 1e18), int(most))
         outside = relaxation.bound + excess
         aim = min(known.best.to_beat, math.inf if hunting else outside)
+        if self._effort <= 1 and aim < known.best.to_beat:
+            # Someone waits at a slider: a point of gap is not worth seconds, so go on to a list that can prove.
+            return True
         inside = master.branch(relaxation, paths, known, aim, nodes, watch)
         known.prove(min(inside, outside))
         return inside >= min(aim, known.best.to_beat) * (1 - 2e-4) - 2e-4 and excess < math.inf
