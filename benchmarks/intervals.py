@@ -8,7 +8,6 @@ from multiprocessing import get_context
 
 from tfmp import Result, Scenario, Settings
 from tfmp.model import Plan, Resource, Schedule
-from tfmp.solver.results import checked_result
 
 # CP-SAT takes whole costs. Rounding them down keeps its bound valid.
 _SCALE = 10_000
@@ -16,7 +15,9 @@ _SCALE = 10_000
 
 def solve(scenario: Scenario, settings: Settings, seconds: float) -> Result:
     """Its schedule, checked by our rules. Building the model is not timed, which favours CP-SAT."""
-    # OR-Tools brings a CBC of its own, which cannot share a process with ours.
+    # OR-Tools brings a CBC of its own, which cannot share a process with ours: each is imported late.
+    from tfmp.solver.results import checked_result
+
     with ProcessPoolExecutor(1, get_context("spawn")) as apart:
         schedule, bound, took = apart.submit(_search, scenario, settings, seconds).result()
     if schedule is None:

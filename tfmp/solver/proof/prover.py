@@ -100,7 +100,7 @@ class Prover:
         outside = relaxation.bound + excess
         aim = min(known.best.to_beat, math.inf if hunting else outside)
         if self._effort <= 1 and aim < known.best.to_beat:
-            # Someone waits at a slider: a point of gap is not worth seconds, so go on to a list that can prove.
+            # At a slider a point of gap is not worth seconds: go on to a list that can finish the proof.
             return True
         inside = master.branch(relaxation, paths, known, aim, nodes, watch)
         known.prove(min(inside, outside))
