@@ -61,7 +61,7 @@ def main() -> None:
         print(f"tfmp: {error}", file=sys.stderr)
         sys.exit(1 if isinstance(error, NoScheduleError) else 2)
     except SystemExit as stop:
-        # CBC cannot be interrupted. If a solve has left it running, the answer is out, so do not wait.
+        # CBC is slow to stop. If a solve has left it running, the answer is out, so do not wait.
         watch = sys.modules.get("tfmp.solver.watch")  # Importing it would slow the commands that never solve.
         if watch and watch.left_behind():
             sys.stdout.flush()

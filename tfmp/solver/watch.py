@@ -44,7 +44,7 @@ class Watch:
         return replace(self, stopped=lambda: done() or self.stopped())
 
     def wait_for(self, task: "Future[T]", grace: float = 0.05) -> T | None:
-        """A task's result, or None if the watch runs out. CBC cannot be stopped, only left behind."""
+        """A task's result, or None if the watch runs out. CBC is slow to stop, so it is left behind."""
         while not task.done() and self.left > -grace and not self.stopped():
             wait([task], 0.02)
         return task.result() if task.done() else None

@@ -4,19 +4,30 @@ import math
 import os
 import sys
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import mip
-from mip.cbc import cbc_set_parameter
+from mip.cbc import cbc_set_parameter, ffi
 
 from tfmp.model.base import InputError
 from tfmp.model.result import TOLERANCE
+from tfmp.solver.watch import Watch
 
 # CBC keeps global state, so one process runs one solve at a time.
 _LOCK = threading.Lock()
+# CBC may act on its own time limit this many seconds early.
+_MARGIN = 0.1
+# python-mip does not wrap the progress reports of CBC's C interface. The last of them is of this kind.
+_FINAL = 3
+ffi.cdef("""
+    typedef struct {
+        int size, kind; double seconds, primal, dual, gap; int nodes, has_incumbent, has_bound;
+    } tfmp_progress;
+    typedef int (*tfmp_listener)(void *, const tfmp_progress *, void *);
+    void Cbc_setProgressCallback(void *, tfmp_listener, void *);
+""")
 
 
 class Answer(NamedTuple):
@@ -61,12 +72,17 @@ def silenced() -> Iterator[None]:
 
 def solve_integer(
     model: mip.Model,
-    seconds: float,
+    watch: Watch,
     nodes: int = mip.INT_MAX,
     beat: float = math.inf,
     heuristics: bool = True,
+    patience: float = 0,
 ) -> Answer:
-    """Branch and cut, for solutions that cost less than `beat` by more than the tolerance."""
+    """Branch and cut, for solutions that cost less than `beat` by more than the tolerance.
+
+    When the watch is over, CBC is asked to stop between two of its steps. Its own time limit, `patience`
+    seconds later, breaks into a step: that spoils its bound, and has been seen to crash it.
+    """
     cutoff = beat - TOLERANCE / 2 * max(1, beat) if beat < math.inf else beat
     model.max_mip_gap = TOLERANCE / 2
     if cutoff < math.inf:
@@ -74,13 +90,32 @@ def solve_integer(
     if not heuristics:
         cbc_set_parameter(model.solver, "heur", "off")
     with _LOCK:
-        began = time.monotonic()
-        status = model.optimize(max_seconds=max(0.01, seconds), max_nodes=nodes)
-    in_time = time.monotonic() - began < 0.95 * seconds
-    if status in (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE):
-        return Answer(False, cutoff if in_time else -math.inf)
+        heard = _Heard(model, watch)
+        status = model.optimize(max_seconds=max(0.01, watch.left + patience), max_nodes=nodes)
     found = status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
-    bound, best = model.objective_bound, min(cutoff, model.objective_value if found else 1e30)
-    if status == mip.OptimizationStatus.OPTIMAL and in_time:
+    best = min(cutoff, model.objective_value if found else 1e30)
+    if heard.stopped or watch.left + patience < _MARGIN:
+        return Answer(found, heard.bound if heard.bound < best else -math.inf)
+    if status in (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE):
+        return Answer(False, cutoff)
+    bound = model.objective_bound
+    if status == mip.OptimizationStatus.OPTIMAL:
         return Answer(True, min(bound, best))
     return Answer(found, bound if bound is not None and bound < best else -math.inf)
+
+
+class _Heard:
+    """Listens to a search: keeps the bound that it proved in time, and stops it when the watch is over."""
+
+    def __init__(self, model: mip.Model, watch: Watch) -> None:
+        self.bound, self.stopped, self._watch = -math.inf, False, watch
+        self._callback = ffi.callback("tfmp_listener", self._hear)
+        cbc_set_parameter(model.solver, "progressInterval", "0.02")
+        mip.cbc.cbclib.Cbc_setProgressCallback(model.solver._model, self._callback, ffi.NULL)
+
+    def _hear(self, model: object, progress: Any, data: object) -> int:
+        if progress.kind != _FINAL and not self.stopped:
+            self.stopped = self._watch.over()
+            if progress.has_bound and self._watch.left > _MARGIN:
+                self.bound = progress.dual
+        return self.stopped

@@ -15,6 +15,9 @@ from tfmp.solver.search import annealing
 from tfmp.solver.standing import Standing
 from tfmp.solver.watch import Watch
 
+# No step of CBC on a shortlist should take this many seconds.
+_PATIENCE = 10
+
 
 def branch(
     relaxation: Relaxation, paths: Paths, known: Standing, aim: float, nodes: int, watch: Watch
@@ -32,7 +35,7 @@ def branch(
         if net.ordered:
             model.cut_passes = 5  # More of them take seconds, and add little to the order rows.
         aim = min(aim, known.best.to_beat)
-        answer = cbc.solve_integer(model, watch.left, nodes, aim, heuristics=aim == math.inf)
+        answer = cbc.solve_integer(model, watch, nodes, aim, heuristics=aim == math.inf, patience=_PATIENCE)
         bound = max(bound, answer.bound)
         if not answer.found:
             break

@@ -63,7 +63,7 @@ def optimise(batch: Batch, watch: Watch) -> Outcome:
 
     def run() -> Outcome:
         model, tracks = build(batch)
-        answer = cbc.solve_integer(model, watch.left * 0.98)
+        answer = cbc.solve_integer(model, watch.part(0.93), patience=0.05 * watch.left)
         return Outcome(_schedule(tracks) if answer.found else None, max(0, answer.bound))
 
     return watch.wait_for(in_background(run), grace=0.8) or Outcome(None)
