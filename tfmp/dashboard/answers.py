@@ -78,6 +78,8 @@ def show(answer: Answer, key: str = "") -> None:
     with right:
         _bullets(answer.sentences[1:])
         st.caption(plain(f"{answer.scenario}. {answer.method[-1]}"))
+    if background.is_running(answer.study):
+        return  # Redrawing all the rest as the draws come would slow everyone on this server.
     text_table(answer.shown.to_frame().fillna(""))
     for first in range(0, len(others), 2):
         for k, (column, own) in enumerate(zip(st.columns(2, gap="large"), others[first:]), first):

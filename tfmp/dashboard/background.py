@@ -13,7 +13,7 @@ from tfmp.model import InputError
 from tfmp.studies.runner import Runner, StoppedError, local_runner
 from tfmp.workers.service import service
 
-_MOST_REMEMBERED, _MOST_REDRAWS = 12, 40
+_MOST_REMEMBERED, _MOST_REDRAWS = 12, 20
 
 
 class Background:
@@ -47,6 +47,14 @@ class Background:
             self.failure = "A worker failed. What was finished is kept."
         finally:
             self.running = False
+
+
+def is_running(kind: str) -> bool:
+    """Whether this visitor has a study of this kind under way."""
+    return any(
+        isinstance(own, Background) and own.running and key[0] == kind
+        for key, own in list(session().live.items())
+    )
 
 
 def study(
