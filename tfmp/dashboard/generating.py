@@ -27,7 +27,7 @@ _RECIPE_LABELS = {
 }
 _WAREHOUSE_LABELS = {"east_km": "km east", "north_km": "km north", "rate": "Flights an hour"}
 # Solving time on the low preset, against that with 60 s steps. `python -m benchmarks steps` measures it.
-_STEP_COSTS = {60: "quickest", 30: "about 5× as long", 20: "about 4×", 10: "6×, seldom proved"}
+_STEP_COSTS = {60: "quickest", 30: "about 5× as long", 20: "4×, less often proved", 10: "6×, seldom proved"}
 
 
 def generator(work: Session) -> None:
