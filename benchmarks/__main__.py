@@ -10,6 +10,7 @@ NAMES = (
     "quality",
     "proof",
     "crowded",
+    "resuming",
     "operations",
     "rolling",
     "fronts",

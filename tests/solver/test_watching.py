@@ -5,6 +5,7 @@ import pytest
 from tfmp import Settings, toulouse
 from tfmp.model.feasibility import violations
 from tfmp.solver import solve_watched
+from tfmp.solver.proof.relaxation import Trail
 
 HARD = Settings(fairness="reversals", weight=10, effort=1000)
 
@@ -31,6 +32,23 @@ def test_a_stopped_rolling_run_still_schedules_every_flight(dense):
 def test_a_search_never_ends_worse_than_its_start(city, solved):
     result = solve_watched(city, Settings(), start=solved.schedule, stopped=lambda: True)
     assert result.objective == pytest.approx(solved.objective)
+
+
+def test_the_last_position_bounds_the_first_answer_and_leaves_the_finished_one_alone(city):
+    trail, moved, cold, warm = Trail(), Settings(alpha=4, effort=0.1), [], []
+    solve_watched(city, Settings(effort=0.1), trail=trail)
+    alone = solve_watched(city, moved, report=cold.append)
+    resumed = solve_watched(city, moved, report=warm.append, trail=trail)
+    assert cold[0].bound < 0.5 * alone.bound and 0.9 * alone.bound < warm[0].bound <= alone.objective
+    assert resumed.replace(seconds=0) == alone.replace(seconds=0)
+
+
+def test_the_position_of_a_tighter_sky_is_not_resumed(city):
+    trail, told = Trail(), []
+    solve_watched(city, Settings(effort=0.1), trail=trail)
+    roomy = city.replace(capacity=city.capacity.replace(sector=2))
+    solve_watched(roomy, Settings(effort=0.1), stopped=lambda: bool(told), report=told.append, trail=trail)
+    assert trail.last and told[0].bound == 0
 
 
 def test_a_time_limit_too_short_to_search_still_gives_a_schedule(dense):

@@ -15,6 +15,7 @@ from tfmp.solver.batch import Batch, Outcome
 from tfmp.solver.network import Solution
 from tfmp.solver.proof import overload
 from tfmp.solver.proof.prover import Prover
+from tfmp.solver.proof.relaxation import Trail
 from tfmp.solver.search import annealing
 from tfmp.solver.standing import Standing
 from tfmp.solver.watch import Watch, in_background
@@ -28,13 +29,15 @@ _LARGE = 5
 _LARGEST_RELAXED = 6_000_000
 
 
-def optimise(batch: Batch, watch: Watch, start: Schedule | None = None) -> Outcome:
+def optimise(
+    batch: Batch, watch: Watch, start: Schedule | None = None, trail: Trail | None = None
+) -> Outcome:
     """The best schedule found, never worse than `start`, with a bound for the whole batch."""
-    return _Search(batch, watch, start or {}).run()
+    return _Search(batch, watch, start or {}, trail).run()
 
 
 class _Search:
-    def __init__(self, batch: Batch, watch: Watch, start: Schedule) -> None:
+    def __init__(self, batch: Batch, watch: Watch, start: Schedule, trail: Trail | None) -> None:
         self.batch, self.watch = batch, watch
         self.net = net = network.build(batch)
         first = annealing.completed(
@@ -47,14 +50,16 @@ class _Search:
         hundreds = len(batch.requests) / 100
         self.scale = hundreds if watch.timed else min(hundreds, hundreds**0.7)
         self.effort = math.inf if watch.timed else batch.settings.effort
-        self.prover = Prover(net, self.scale, self.effort)
+        self.prover = Prover(net, self.scale, self.effort, trail)
         # A large sky has no time to melt and cool again.
         self.gently = hundreds > _LARGE
         self.reported: tuple[Solution | None, float] = (None, 0.0)
 
     def run(self) -> Outcome:
         net, known = self.net, self.known
-        self._report(known.best, known.bound)
+        early = self.prover.head_start(known.best, self.watch)
+        (known if self.watch.timed else self.shown).prove(early)
+        self._report(self.shown.best, self.shown.bound)
         if not known.best.whole and (overload.stranded(net, known.best) or overload.overloads(net)):
             known.prove(math.inf)
         if self.watch.timed:

@@ -6,6 +6,7 @@ from tfmp.model import Schedule
 from tfmp.solver import auto, first_filed, fitting, network
 from tfmp.solver.batch import Batch, Outcome
 from tfmp.solver.proof import textbook
+from tfmp.solver.proof.relaxation import Trail
 from tfmp.solver.search import annealing
 from tfmp.solver.watch import Watch
 
@@ -17,7 +18,9 @@ _CHANGE_PRICE = 1e-5
 _WIDEST = 20_000
 
 
-def solve_whole(batch: Batch, watch: Watch, start: Schedule | None = None) -> Outcome:
+def solve_whole(
+    batch: Batch, watch: Watch, start: Schedule | None = None, trail: Trail | None = None
+) -> Outcome:
     """One batch by its method, with a bound where the method gives one."""
     if batch.settings.method == "first-filed":
         return Outcome(first_filed.serve(batch, watch))
@@ -31,7 +34,7 @@ def solve_whole(batch: Batch, watch: Watch, start: Schedule | None = None) -> Ou
             watch.part(0.4).deadline, watch.stopped, lambda found: watch.report(Outcome(found.schedule))
         )
         start = auto.optimise(batch.with_settings(reroute=False), filed_only).schedule
-    return auto.optimise(batch, watch, start)
+    return auto.optimise(batch, watch, start, trail)
 
 
 def solve_part(batch: Batch, before: Schedule, watch: Watch, whole: bool) -> Schedule | None:

@@ -9,6 +9,7 @@ from tfmp.model import Result, Scenario, Schedule, Settings
 from tfmp.solver import methods
 from tfmp.solver.batch import Batch, Outcome
 from tfmp.solver.diagnosis import diagnose
+from tfmp.solver.proof.relaxation import Trail
 from tfmp.solver.results import checked_result
 from tfmp.solver.rolling import Rolling, with_popups
 from tfmp.solver.watch import Watch
@@ -29,8 +30,12 @@ def solve_watched(
     start: Schedule | None = None,
     stopped: Callable[[], bool] = lambda: False,
     report: Callable[[Result], None] | None = None,
+    trail: Trail | None = None,
 ) -> Result:
-    """`solve`, from a valid `start` if given, until `stopped`, telling `report` of each better answer."""
+    """`solve`, from a valid `start` if given, until `stopped`, telling `report` of each better answer.
+
+    Solves that share a `trail` each begin from the prices and paths of the one before.
+    """
     began = time.monotonic()
     if settings.method == "first-filed":  # It serves each request as it comes, so it has no batches.
         settings = settings.replace(horizon=None)
@@ -55,7 +60,7 @@ def solve_watched(
         )
     if settings.horizon is not None:
         return timed(_roll(with_popups(scenario, settings), settings, settings.horizon, watch))
-    schedule, bound = methods.solve_whole(Batch.whole(scenario, settings), watch, start)
+    schedule, bound = methods.solve_whole(Batch.whole(scenario, settings), watch, start, trail)
     if schedule is None:
         return timed(_no_schedule(scenario, settings, bound == math.inf, watch))
     return timed(checked_result(scenario, settings, schedule, bound))

@@ -49,6 +49,7 @@ def main(niceness: int) -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     from tfmp.solver import program, solve_watched, watch
+    from tfmp.solver.proof.relaxation import Trail
     from tfmp.solver.search import loader
 
     def warm() -> None:
@@ -56,6 +57,7 @@ def main(niceness: int) -> None:
         send("warm", None)
 
     threading.Thread(target=warm, daemon=True).start()
+    trail = Trail()
     while True:
         send("idle", None)
         kind, arguments, stop = requests.get()
@@ -64,7 +66,8 @@ def main(niceness: int) -> None:
                 send("done", program.program_file(*arguments))
             else:
                 scenario, settings, start = arguments
-                send("done", solve_watched(scenario, settings, start, stop.is_set, partial(send, "better")))
+                tell = partial(send, "better")
+                send("done", solve_watched(scenario, settings, start, stop.is_set, tell, trail))
         except InputError as error:
             send("failed", str(error))
         except Exception as error:

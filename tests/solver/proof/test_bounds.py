@@ -18,12 +18,15 @@ from tfmp.solver.watch import Watch
 SEEDS = range(9)
 
 
-def check_relaxation_and_shortlists(case, settings, best):
+def check_relaxation_and_shortlists(case, settings, best, last=None):
     net, start = greedy(Batch.whole(case, settings))
     if best is None:
-        return
+        return None
     assert not cannot_fit(net, start, 1e7, Watch())
     relaxation, known = Relaxation(net, start), standing(start)
+    if last:
+        assert last.fits(net)
+        relaxation.resume(last)
     for _ in range(10):
         relaxation.improve(100, Watch())
     assert relaxation.bound <= best + 1e-6
@@ -32,6 +35,7 @@ def check_relaxation_and_shortlists(case, settings, best):
         inside = master.branch(relaxation, paths, known, math.inf, 10**6, Watch())
         assert min(inside, relaxation.bound + excess) <= best + 1e-6
     assert known.best.cost == pytest.approx(best, rel=2e-4)
+    return relaxation.position
 
 
 @pytest.mark.parametrize("reroute", [False, True])
@@ -48,6 +52,20 @@ def test_no_bound_exceeds_the_textbook_optimum(fairness):
         case, settings = random_case(seed, fairness, flights=6, max_delay=6)
         best = solve(case, settings.replace(method="textbook")).objective
         check_relaxation_and_shortlists(case, settings, best)
+
+
+@pytest.mark.parametrize("reroute", [False, True])
+@pytest.mark.parametrize("fairness", FAIRNESS)
+def test_no_bound_resumed_from_other_settings_exceeds_the_optimum(fairness, reroute):
+    resumed = 0
+    for seed in SEEDS[:5]:
+        case, settings = random_case(seed, fairness, reroute)
+        moved = settings.replace(weight=3 * settings.weight, alpha=5, epsilon=0.3)
+        last = None
+        for each in (moved, settings, settings.replace(fairness=FAIRNESS[seed], weight=1)):
+            resumed += last is not None
+            last = check_relaxation_and_shortlists(case, each, optimum(case, each), last)
+    assert resumed
 
 
 @pytest.mark.parametrize("fairness", FAIRNESS)

@@ -2,9 +2,9 @@
 
 import math
 
-from tfmp.solver.network import Network
+from tfmp.solver.network import Network, Solution
 from tfmp.solver.proof import knots, master, rounding
-from tfmp.solver.proof.relaxation import Relaxation, cannot_fit
+from tfmp.solver.proof.relaxation import Relaxation, Trail, cannot_fit
 from tfmp.solver.search import annealing, loader
 from tfmp.solver.standing import Standing
 from tfmp.solver.watch import Watch
@@ -29,12 +29,27 @@ _POOR = 1.15
 class Prover:
     """Keeps the relaxation, and what has been tried, from round to round."""
 
-    def __init__(self, net: Network, scale: float, effort: float) -> None:
-        self._net, self._scale, self._effort = net, max(1, scale), effort
+    def __init__(self, net: Network, scale: float, effort: float, trail: Trail | None) -> None:
+        self._net, self._scale, self._effort, self._trail = net, max(1, scale), effort, trail
         self._knot = knots.Knot(net) if knots.suits(net) else None
         self._relaxation: Relaxation | None = None
         self._hunted = self._climbed = _SHORTLIST * max(10, len(net.operator))
         self._dives_pay = True
+
+    def head_start(self, start: Solution, watch: Watch) -> float:
+        """A bound from one round at the last search's position.
+
+        Only a search against the clock goes on from there. A counted one must not depend on what came before.
+        """
+        last = self._trail and self._trail.last
+        if not (last and start.whole and last.fits(self._net)):
+            return -math.inf
+        relaxation = Relaxation(self._net, start)
+        relaxation.resume(last)
+        relaxation.improve(_STEPS, watch)
+        if watch.timed:
+            self._relaxation = relaxation
+        return relaxation.bound
 
     def advance(self, known: Standing, size: float, seed: str, watch: Watch) -> None:
         """One round. Each step is skipped once the answer is settled."""
@@ -68,7 +83,11 @@ class Prover:
             relaxation.improve(_STEPS, watch)
             known.prove(relaxation.bound)
             if watch.over() or relaxation.work > end or relaxation.stalled:
-                return relaxation
+                break
+        # A search that was called off may have got less far than the one before it.
+        if self._trail and (known.settled or not watch.stopped()):
+            self._trail.last = relaxation.position
+        return relaxation
 
     def _dive(self, relaxation: Relaxation, known: Standing, size: float, seed: str, watch: Watch) -> None:
         net, work = self._net, size * self._scale

@@ -1,6 +1,8 @@
 """A lower bound for the whole problem, from prices on capacity and on rows that every schedule satisfies."""
 
 import copy
+import hashlib
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +30,32 @@ class Mix(NamedTuple):
     cells: Ints
     slacks: Ints
     on_tails: sparse.csr_array
+
+
+class Position(NamedTuple):
+    """Where a relaxation got to. Its paths and rows hold under any other costs on the same layout."""
+
+    layout: bytes
+    # Which kinds of order have a price. That numbers the slacks.
+    priced: tuple[bool, bool]
+    paths: Paths
+    values: Floats
+    cell_price: Floats
+    flight_price: Floats
+    rows: Rows
+    row_price: Floats
+    slack: Floats
+
+    def fits(self, net: Network) -> bool:
+        """Whether this network has the same flights and capacities."""
+        return self.layout == _layout(net)
+
+
+@dataclass
+class Trail:
+    """What one search leaves for the next, as when a slider moves."""
+
+    last: Position | None = None
 
 
 class Relaxation:
@@ -79,6 +107,41 @@ class Relaxation:
     def binding(self) -> Rows:
         """The rows that have a price, or had one lately."""
         return self.rows.take(np.flatnonzero((self._row_price > 0) | (self.point.excess(self.rows) < 0.01)))
+
+    @property
+    def position(self) -> Position:
+        """What a search under other settings can resume from."""
+        # The operators' rows hold their prices, so they are made anew.
+        kept = np.flatnonzero(self.rows.matrix[:, [-1]].toarray()[:, 0] == 0)
+        return Position(
+            _layout(self.net),
+            _priced_order(self.net),
+            self.paths,
+            self.values,
+            self._cell_price,
+            self._flight_price,
+            self.rows.take(kept),
+            self._row_price[kept],
+            self.point.slack,
+        )
+
+    def resume(self, last: Position) -> None:
+        """Before the first round, take over the paths, rows and prices of a position that fits."""
+        net, rows, price = self.net, last.rows, last.row_price
+        if last.priced == _priced_order(net):
+            self.point = self.point._replace(slack=last.slack)
+        else:
+            kept = np.flatnonzero(np.diff(rows.matrix[:, net.cost.size :].indptr) == 0)
+            rows, price = rows.take(kept), price[kept]
+            rows.matrix.resize((len(kept), self.rows.matrix.shape[1]))
+        self.rows, self._row_price = self.rows.join(rows), np.concatenate([self._row_price, price])
+        self._row_idle = np.zeros(len(self._row_price))
+        self.paths, self.values, self._path_idle = last.paths, last.values, np.zeros(len(last.values))
+        self._cell_price, self._flight_price = last.cell_price, last.flight_price
+        pricing, bound = self._priced()
+        self._add_paths(pricing)
+        if bound > self.bound:
+            self.pricing, self.bounds = pricing, [bound]
 
     def keep(self, solution: Solution) -> None:
         """Hold on to a good schedule's paths, so that the program always has a solution."""
@@ -203,6 +266,19 @@ def cannot_fit(net: Network, start: Solution, work: float, watch: Watch) -> bool
         if relaxation.bound <= 1e-3 and relaxation.work < work and not watch.over():
             relaxation.improve(200, watch)
     return relaxation.bound > 1e-3
+
+
+def _layout(net: Network) -> bytes:
+    """A digest of all that paths and rows rest on: everything but the costs."""
+    routes = net.first_track, net.first_event, net.width, net.resource, net.start, net.due, net.stay
+    digest = hashlib.sha256()
+    for part in (*routes, net.priority, net.cell, net.departure_cell, net.room):
+        digest.update(len(part).to_bytes(8) + part.tobytes())
+    return digest.digest()
+
+
+def _priced_order(net: Network) -> tuple[bool, bool]:
+    return net.reversal_price > 0, net.overtaking_price > 0
 
 
 def _closures(net: Network, room: Ints) -> Floats:
