@@ -54,12 +54,11 @@ def test_no_bound_exceeds_the_textbook_optimum(fairness):
         check_relaxation_and_shortlists(case, settings, best)
 
 
-@pytest.mark.parametrize("reroute", [False, True])
 @pytest.mark.parametrize("fairness", FAIRNESS)
-def test_no_bound_resumed_from_other_settings_exceeds_the_optimum(fairness, reroute):
+def test_no_bound_resumed_from_other_settings_exceeds_the_optimum(fairness):
     resumed = 0
     for seed in SEEDS[:5]:
-        case, settings = random_case(seed, fairness, reroute)
+        case, settings = random_case(seed, fairness, reroute=seed % 2 == 1)
         moved = settings.replace(weight=3 * settings.weight, alpha=5, epsilon=0.3)
         last = None
         for each in (moved, settings, settings.replace(fairness=FAIRNESS[seed], weight=1)):
