@@ -101,14 +101,15 @@ def test_a_popup_experiment_says_its_size_and_gives_an_answer(visit):
 
 def test_stop_and_keep_searching(visit, app):
     page = visit("scenario" + SMALL)
+    # Streamlit has a Stop of its own, which shows until the style sheet arrives.
     status = page.locator(".st-key-status")
     page.goto(app.url + "?minutes=240&weight=10")
-    button(page, "Stop").click()
+    button(status, "Stop").click()
     expect(status).to_contain_text("Stopped early")
     settle(page)
     stopped = figures(page)
     button(page, "Keep searching").click()
     expect(status).to_contain_text("Searching")
     expect(page.get_by_test_id("stMetricValue")).not_to_have_text(stopped)
-    button(page, "Stop").click()
+    button(status, "Stop").click()
     expect(status).to_contain_text("Stopped early")

@@ -79,7 +79,7 @@ def test_a_mangled_link_falls_back_with_a_notice(visit):
 
 def test_users_text_stays_text(visit):
     names = ["=1+1", "<b>x</b>", "![a](b)", "**y** :smile: $z$"]
-    city = toulouse(minutes=10, rate=40)
+    city = toulouse(minutes=6, rate=40)
     renamed = dict(zip(city.operators, names))
     flights = [
         f.replace(id=f"{renamed[f.operator]} {k}", operator=renamed[f.operator])
