@@ -78,7 +78,7 @@ def test_an_analyst_closes_a_district_reloads_and_exports_the_comparison(visit, 
 
 
 def test_a_presenter_compares_rules_finds_the_capacity_and_hands_over_the_briefing(visit, tmp_path):
-    page = visit("?minutes=10&view.rules_draws=3&view.capacity_draws=1")
+    page = visit("?minutes=10&view.rules_draws=5&view.capacity_draws=1")
     press(page, "Present")
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
     go_to(page, "Studies")
