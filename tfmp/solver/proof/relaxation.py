@@ -112,7 +112,7 @@ class Relaxation:
     def position(self) -> Position:
         """What a search under other settings can resume from."""
         # The operators' rows hold their prices, so they are made anew.
-        kept = np.flatnonzero(self.rows.matrix[:, [-1]].toarray()[:, 0] == 0)
+        kept = np.flatnonzero(~_is_share_row(self.rows))
         return Position(
             _layout(self.net),
             _priced_order(self.net),
@@ -242,7 +242,7 @@ class Relaxation:
         price, idle = (np.pad(a, (0, len(old) - len(a))) for a in (self._row_price, self._row_idle))
         excess = self.point.excess(rows)
         wanted = np.where(old, (idle < _ROW_LIFE) | (excess > -0.01), excess > 0.01)
-        keep = np.flatnonzero(wanted | (rows.matrix[:, [-1]].toarray()[:, 0] != 0))
+        keep = np.flatnonzero(wanted | _is_share_row(rows))
         key = (rows.matrix @ self._hash + rows.limit)[keep].round(9)
         keep = keep[np.sort(np.unique(key, return_index=True)[1])]
         self.rows, self._row_price, self._row_idle = rows.take(keep), price[keep], idle[keep]
@@ -291,6 +291,11 @@ def _step_cost(net: Network, start: Solution) -> float:
     wait = np.minimum(start.waits[net.first_event[tracks + 1] - 1] // 2 + 1, net.floor.shape[1] - 1)
     rise = net.floor[tracks, wait] - net.floor[tracks, wait - 1]
     return max(1.0, rise.sum() / max(1, len(rise)))
+
+
+def _is_share_row(rows: Rows) -> np.ndarray:
+    """Only the operators' rows hold the last slack."""
+    return rows.matrix[:, [-1]].toarray()[:, 0] != 0
 
 
 def _share_rows(point: Point) -> Rows:
