@@ -23,7 +23,7 @@ screenshot: .venv/installed-dev
 	$(BIN)/python -m benchmarks.screenshot
 
 starts: .venv/installed
-	$(BIN)/python -m tfmp.workers.starts
+	$(BIN)/python -m tfmp.execution.preset_schedules
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -12,18 +12,18 @@ from unittest.mock import patch
 
 import tfmp
 from tfmp import Result, Scenario, Settings
-from tfmp.airspace.toulouse import PRESETS, generate
-from tfmp.io.cache import ResultCache
+from tfmp.execution.cache import ResultCache
+from tfmp.execution.runner import Runner, open_runner
+from tfmp.execution.solution_pool import shared
+from tfmp.execution.task import Job, Row
 from tfmp.model.expected import Queues
 from tfmp.model.metrics import batch_start, measure
 from tfmp.model.schedule import Use, uses
+from tfmp.scenarios.generator import PRESETS, generate
 from tfmp.solver.rolling import with_popups
-from tfmp.studies.candidates import shared
+from tfmp.studies.framework.arms import solve_arms
+from tfmp.studies.framework.sample import Sample
 from tfmp.studies.pareto import TIE_BREAK
-from tfmp.studies.questions.arms import solve_arms
-from tfmp.studies.questions.sample import Sample
-from tfmp.studies.runner import Runner, open_runner
-from tfmp.studies.task import Job, Row
 
 SEEDS, EFFORT, POPUP_SETS, TIES = 10, 0.05, 2, 3
 

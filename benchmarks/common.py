@@ -14,7 +14,7 @@ import psutil
 
 import tfmp
 from tfmp import Result, Scenario, Settings
-from tfmp.solver import solve_watched
+from tfmp.solver import solve_within
 from tfmp.solver.search.loader import compiled_kernel
 
 Row = tuple[str, str, str]
@@ -51,7 +51,7 @@ def warm() -> None:
 def first_schedule(scenario: Scenario, settings: Settings) -> float:
     """The seconds until a solve reports one; infinite if it never does."""
     began, heard = time.monotonic(), list[float]()
-    solve_watched(scenario, settings, None, lambda: bool(heard), lambda _: heard.append(time.monotonic()))
+    solve_within(scenario, settings, None, lambda: bool(heard), lambda _: heard.append(time.monotonic()))
     return min(heard, default=float("inf")) - began
 
 

@@ -4,10 +4,10 @@ import time
 
 import tfmp
 from benchmarks.common import Row, warm
+from tfmp.execution.runner import local_runner
+from tfmp.execution.task import Task
 from tfmp.model.objectives import MEASURES
 from tfmp.studies.pareto import trace_front
-from tfmp.studies.runner import local_runner
-from tfmp.studies.task import Task
 
 
 def run() -> list[Row]:

@@ -4,8 +4,8 @@ from statistics import mean
 
 import tfmp
 from benchmarks.common import Row
-from tfmp.studies.runner import local_runner
-from tfmp.studies.task import Task
+from tfmp.execution.runner import local_runner
+from tfmp.execution.task import Task
 
 
 def run() -> list[Row]:

@@ -3,9 +3,9 @@
 import tfmp
 from benchmarks.common import Row, log, warm
 from tfmp import Settings
-from tfmp.airspace.draft import Draft
-from tfmp.airspace.stories import STORIES
-from tfmp.airspace.toulouse import PRESETS
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.generator import PRESETS
+from tfmp.scenarios.stories import STORIES
 
 
 def run() -> list[Row]:

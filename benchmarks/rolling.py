@@ -6,9 +6,9 @@ from statistics import median
 import tfmp
 from benchmarks.common import Row, solve_apart, warm
 from tfmp import Flight, Settings
+from tfmp.solver.budget import Budget
 from tfmp.solver.methods import solve_part
 from tfmp.solver.rolling import Rolling, with_popups
-from tfmp.solver.watch import Watch
 
 
 def run() -> list[Row]:
@@ -47,6 +47,6 @@ def _insertions(scenario: tfmp.Scenario) -> list[float]:
     Timed(
         with_popups(scenario, settings),
         settings,
-        lambda batch, before: solve_part(batch, before, Watch(), False),
+        lambda batch, before: solve_part(batch, before, Budget(), False),
     ).run(5)
     return times

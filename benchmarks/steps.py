@@ -4,7 +4,7 @@ import time
 
 import tfmp
 from benchmarks.common import Row, log, warm
-from tfmp.dashboard.link import START, START_SETTINGS
+from tfmp.dashboard.session.link import START, START_SETTINGS
 
 
 def run() -> list[Row]:

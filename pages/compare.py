@@ -4,17 +4,17 @@ from functools import partial
 
 import streamlit as st
 
-from tfmp.dashboard import pins, solving
+from tfmp.analysis import compare, downloads, headlines
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.state import session
+from tfmp.dashboard.panels import pins
+from tfmp.dashboard.runs import solves
+from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import download, heading, headline, table, text_table
-from tfmp.io import exports
 from tfmp.plots import delays
 from tfmp.plots.maps import Shading, traffic_map
-from tfmp.studies import compare, headlines
 
 work = session()
-now = solving.solved(heading("What changed?"))
+now = solves.solved(heading("What changed?"))
 left, right = st.columns(2, gap="medium")
 with left:
     pins.pin_form(work, now)
@@ -29,7 +29,7 @@ if pins.alike(before, after):
 flights = compare.flight_changes(before, after)
 headline(headlines.change(before, after, flights))
 with st.container(horizontal=True, vertical_alignment="center"):
-    download("Comparison (Excel)", partial(exports.comparison_excel, before, after), "comparison.xlsx")
+    download("Comparison (Excel)", partial(downloads.comparison_excel, before, after), "comparison.xlsx")
     hint = pins.next_step(work, now) * (len(work.pinned.names()) < 2 and before.name == "Baseline")
     st.caption(f"Before: {before.result.quality}. After: {after.result.quality}. {hint}")
 left, right = st.columns(2, gap="medium")

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from tfmp.dashboard import briefing, exporting, solving
-from tfmp.dashboard.state import session
+from tfmp.dashboard.panels import briefing_card, export_files
+from tfmp.dashboard.runs import solves
+from tfmp.dashboard.session.state import session
+from tfmp.dashboard.session.workspace import workspace_panel
 from tfmp.dashboard.widgets import heading
-from tfmp.dashboard.workspace import workspace_panel
 
 work = session()
 status = heading("What can I take away?")
@@ -15,9 +16,9 @@ with st.grid(2, min_column_width=320, border=True):
     workspace_panel(work)
 
 with files:
-    run = solving.solved(status, reference=work.unedited)
+    run = solves.solved(status, reference=work.unedited)
     with st.grid(2, min_column_width=320, border=True):
         with st.container():
-            briefing.panel(work, run)
+            briefing_card.panel(work, run)
         with st.container():
-            exporting.data_files(run)
+            export_files.data_files(run)

@@ -2,17 +2,19 @@
 
 import streamlit as st
 
-from tfmp.dashboard import lesson, solving, views
+from tfmp.analysis import headlines
+from tfmp.analysis.glossary import GLOSSARY
+from tfmp.dashboard import lesson
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.choices import linked
 from tfmp.dashboard.lesson import EXAMPLE
-from tfmp.dashboard.state import session
+from tfmp.dashboard.panels import views
+from tfmp.dashboard.runs import solves
+from tfmp.dashboard.session.choices import linked
+from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import heading, headline, plain, sections
 from tfmp.model.metrics import measure, objective
 from tfmp.model.schedule import as_requested
 from tfmp.plots.timelines import occupancy
-from tfmp.studies import headlines
-from tfmp.studies.glossary import GLOSSARY
 
 status = heading("How does it work?")
 section = sections("learn_section", "Five drones", "Try it by hand", "Equations", "Glossary")
@@ -29,7 +31,7 @@ elif section == "Glossary":
         for term, meaning in GLOSSARY.items():
             st.markdown(f"**{term}.** {meaning}")
 elif section == "Five drones":
-    run = solving.solved(status, EXAMPLE, settings)
+    run = solves.solved(status, EXAMPLE, settings)
     headline(
         "Five drones cross four sectors with room for one each. Slow would reach the square while Ant is "
         "still in it, so someone must wait. A drone that passes one that was due first makes a reversal."
@@ -47,7 +49,7 @@ elif section == "Five drones":
     views.key_figures(run)
     st.markdown("\n".join(f"- {plain(line)}" for line in headlines.unfairness_in_full(EXAMPLE, run.result)))
 else:
-    run = solving.solved(status, EXAMPLE, settings)
+    run = solves.solved(status, EXAMPLE, settings)
     headline("Hold each drone on the ground until no two share a sector. Can you match the solver?")
     with st.grid(5, min_column_width=110):
         waits = {

@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from tfmp.dashboard import solving, views
+from tfmp.analysis import headlines
+from tfmp.analysis.tables import excess_demand
+from tfmp.dashboard.panels import views
+from tfmp.dashboard.runs import solves
 from tfmp.dashboard.widgets import heading, headline
 from tfmp.plots.playback import playback_html
-from tfmp.studies import headlines
-from tfmp.studies.tables import excess_demand
 
-run = solving.solved(heading("How does the day unfold?"))
+run = solves.solved(heading("How does the day unfold?"))
 headline(headlines.relief(run.scenario, run.result, excess_demand(run.scenario)))
 if run.scenario.geometry is None:
     st.info(views.NO_MAP)

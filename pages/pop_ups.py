@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from tfmp.dashboard import experiments, solving
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.state import session
+from tfmp.dashboard.panels import study_controls
+from tfmp.dashboard.runs import solves
+from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import heading, headline, sections
 from tfmp.plots import popups
 from tfmp.studies.popups import run_sentence
@@ -17,10 +18,10 @@ st.caption(
     "that files after its batch was planned."
 )
 if section == "Experiment":
-    experiments.pop_ups(work)
+    study_controls.pop_ups(work)
     st.stop()
 
-run = solving.solved(status)
+run = solves.solved(status)
 headline(run_sentence(run.scenario, run.result))
 if not any(flight.popup for flight in run.result.flights):
     settings, minutes = work.settings, work.scenario.step_minutes

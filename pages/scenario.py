@@ -3,20 +3,20 @@
 import pandas as pd
 import streamlit as st
 
-from tfmp.airspace.draft import Draft
-from tfmp.dashboard import closing, editing, generating, views
+from tfmp.analysis import headlines
+from tfmp.analysis.tables import excess_demand
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import import_panel
-from tfmp.dashboard.state import session
+from tfmp.dashboard.panels import closures, flight_edits, generator_forms, views
+from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import heading, headline, plain, scenario_download, sections, table
 from tfmp.plots.maps import Shading, traffic_map
-from tfmp.studies import headlines
-from tfmp.studies.tables import excess_demand
+from tfmp.scenarios.draft import Draft
 
 work = session()
 scenario = work.scenario
 with heading("What is asked of the sky?"):
-    editing.undo_and_reset(work)
+    flight_edits.undo_and_reset(work)
 left, right = st.columns([1, 1], gap="medium")
 with left:
     section = sections(
@@ -26,8 +26,10 @@ if section == "Load a file":
     import_panel(
         scenario,
         work.draft.recipe,
-        lambda loaded: editing.attempt(work, lambda: Draft(loaded=loaded), source=True),
-        lambda zones: editing.attempt(work, lambda: work.draft.replace(zones=(*work.draft.zones, *zones))),
+        lambda loaded: flight_edits.attempt(work, lambda: Draft(loaded=loaded), source=True),
+        lambda zones: flight_edits.attempt(
+            work, lambda: work.draft.replace(zones=(*work.draft.zones, *zones))
+        ),
     )
     st.stop()
 
@@ -49,16 +51,16 @@ with right:
 picking, picked = section == "Close sectors", []
 with left:
     if picking:
-        picked = closing.closure_form(work, key, layer)
-        closing.closure_list(work)
+        picked = closures.closure_form(work, key, layer)
+        closures.closure_list(work)
     elif section == "Stories":
-        editing.stories(work)
+        flight_edits.stories(work)
     elif section == "Generate":
-        generating.generator(work)
+        generator_forms.generator(work)
     elif section == "Operations":
-        generating.operations(work)
+        generator_forms.operations(work)
     else:
-        editing.flight_edits(work)
+        flight_edits.flight_edits(work)
 with figure:
     if scenario.geometry:
         shading = Shading(excess, "Flight-minutes over capacity")

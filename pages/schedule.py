@@ -2,14 +2,15 @@
 
 import streamlit as st
 
-from tfmp.dashboard import inspecting, solving
+from tfmp.analysis import headlines
+from tfmp.analysis.tables import operator_table
 from tfmp.dashboard.charts import chart
+from tfmp.dashboard.panels import schedule_panels
+from tfmp.dashboard.runs import solves
 from tfmp.dashboard.widgets import heading, headline, sections, table
 from tfmp.plots import delays
-from tfmp.studies import headlines
-from tfmp.studies.tables import operator_table
 
-run = solving.solved(heading("Why is it late?"))
+run = solves.solved(heading("Why is it late?"))
 if not run.result.flights:
     st.info("This scenario has no flights.")
     st.stop()
@@ -24,6 +25,8 @@ if section == "Operators":
     table(operators)
 else:
     headline(headlines.causes(run.scenario, run.result, run.explainer), answer)
-    {"Flights": inspecting.flights, "Sectors": inspecting.sectors, "Bottlenecks": inspecting.bottlenecks}[
-        section
-    ](run)
+    {
+        "Flights": schedule_panels.flights,
+        "Sectors": schedule_panels.sectors,
+        "Bottlenecks": schedule_panels.bottlenecks,
+    }[section](run)

@@ -1,13 +1,13 @@
 """A city's three questions, each answered over many days."""
 
-from tfmp.dashboard import experiments
-from tfmp.dashboard.state import session
+from tfmp.dashboard.panels import study_controls
+from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import heading, sections
 
 questions = {
-    "Which rule?": experiments.rules,
-    "How much traffic?": experiments.capacity,
-    "What if flights leave late?": experiments.stress,
+    "Which rule?": study_controls.rules,
+    "How much traffic?": study_controls.capacity,
+    "What if flights leave late?": study_controls.stress,
 }
 work = session()
 status = heading("What holds over many days?")

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from tfmp.dashboard import fronts
-from tfmp.dashboard.answers import other_days
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.choices import linked
-from tfmp.dashboard.state import session
+from tfmp.dashboard.runs import fronts
+from tfmp.dashboard.runs.study_runs import other_days
+from tfmp.dashboard.session.choices import linked
+from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import heading, headline, plain, text_table
 from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.plots.fronts import front_chart

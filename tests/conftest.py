@@ -1,8 +1,10 @@
 import os
+from concurrent.futures import Executor, Future
 
 import pytest
 
 import tfmp
+from tfmp.execution.runner import Runner
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -31,3 +33,27 @@ def city():
 @pytest.fixture(scope="session")
 def solved(city):
     return tfmp.solve(city)
+
+
+class Inline(Executor):
+    """Solves at once in this process, and keeps the tasks that it was given."""
+
+    def __init__(self):
+        self.tasks = []
+
+    def submit(self, function, task):
+        self.tasks.append(task)
+        future = Future()
+        future.set_result(function(task))
+        return future
+
+
+@pytest.fixture
+def runner():
+    return Runner(Inline(), width=1)
+
+
+@pytest.fixture(scope="session")
+def village():
+    """A dozen flights that get in each other's way."""
+    return tfmp.toulouse(rate=40, minutes=6, seed=2)

@@ -26,5 +26,5 @@ def workers(parent):
     found = []
     for child in parent.children():
         with contextlib.suppress(psutil.Error):
-            found += [child] * ("tfmp.workers.worker" in child.cmdline())
+            found += [child] * ("tfmp.execution.worker" in child.cmdline())
     return found

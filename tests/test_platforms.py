@@ -59,10 +59,10 @@ def test_both_kinds_of_worker_solve_and_ignore_ctrl_c(foreign):
 import os, signal, psutil
 from tests.processes import eventually
 from tests.samples import linear, queue
-from tfmp.io.cache import ResultCache
-from tfmp.studies.runner import local_runner
-from tfmp.studies.task import Task
-from tfmp.workers.service import Service
+from tfmp.execution.cache import ResultCache
+from tfmp.execution.runner import local_runner
+from tfmp.execution.task import Task
+from tfmp.execution.service import Service
 
 service, runner = Service(ResultCache(), 1), local_runner()
 task = Task(queue(3, name="Ath\\u00e8nes \\u03bb"), linear(method="textbook"))
@@ -79,7 +79,7 @@ def test_a_worker_leaves_its_standard_streams_to_the_libraries(foreign):
     """On Windows, a library that looks at standard input hangs while another thread reads it."""
     child = """
 import os
-from tfmp.workers.worker import _private_pipes
+from tfmp.execution.worker import _private_pipes
 incoming, output = _private_pipes()
 os.write(1, b"noise")
 output.write(b"[" + os.read(0, 9) + b"]" + incoming.read())

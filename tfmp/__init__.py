@@ -17,14 +17,14 @@ from tfmp.model import (
 )
 
 if TYPE_CHECKING:
-    from tfmp.airspace.toulouse import toulouse
     from tfmp.importers.api import import_files
     from tfmp.plots.api import plot_delays, plot_front, plot_map, plot_study
+    from tfmp.scenarios.generator import toulouse
     from tfmp.solver import solve
+    from tfmp.studies.api import compare_rules, find_capacity, stress_test
+    from tfmp.studies.paper.reproduction import reproduce
     from tfmp.studies.pareto import pareto
     from tfmp.studies.popups import popup_experiment
-    from tfmp.studies.questions import compare_rules, find_capacity, stress_test
-    from tfmp.studies.reproduction import reproduce
 
 __all__ = [
     "Capacity",
@@ -57,15 +57,15 @@ __all__ = [
 
 # Loaded on first use: they are slow to import, and the web server must never load CBC.
 _MODULES = {
-    "toulouse": "tfmp.airspace.toulouse",
+    "toulouse": "tfmp.scenarios.generator",
     "import_files": "tfmp.importers.api",
     "solve": "tfmp.solver",
     "pareto": "tfmp.studies.pareto",
     "popup_experiment": "tfmp.studies.popups",
-    "compare_rules": "tfmp.studies.questions",
-    "find_capacity": "tfmp.studies.questions",
-    "stress_test": "tfmp.studies.questions",
-    "reproduce": "tfmp.studies.reproduction",
+    "compare_rules": "tfmp.studies.api",
+    "find_capacity": "tfmp.studies.api",
+    "stress_test": "tfmp.studies.api",
+    "reproduce": "tfmp.studies.paper.reproduction",
     **dict.fromkeys(("plot_delays", "plot_front", "plot_map", "plot_study"), "tfmp.plots.api"),
 }
 

@@ -9,7 +9,7 @@ import unicodedata
 
 import typer
 
-from tfmp.commands import asking, briefing, importing, serving, solving, studying
+from tfmp.commands import briefing, experiments, imports, scenarios, server, studies
 from tfmp.model import InputError, NoScheduleError
 
 cli = typer.Typer(
@@ -20,20 +20,20 @@ cli = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    serving.app,
-    solving.generate,
-    solving.solve,
-    studying.pareto,
-    studying.popups,
-    asking.rules,
-    asking.capacity,
-    asking.stress,
-    studying.reproduce,
+    server.app,
+    scenarios.generate,
+    scenarios.solve,
+    experiments.pareto,
+    experiments.popups,
+    studies.rules,
+    studies.capacity,
+    studies.stress,
+    experiments.reproduce,
     briefing.briefing,
 ):
     cli.command()(command)
-cli.command("import")(importing.import_)
-cli.command()(importing.inspect)
+cli.command("import")(imports.import_)
+cli.command()(imports.inspect)
 
 
 def _spelled_out(error: UnicodeError) -> tuple[str, int]:
@@ -62,8 +62,10 @@ def main() -> None:
         sys.exit(1 if isinstance(error, NoScheduleError) else 2)
     except SystemExit as stop:
         # CBC is slow to stop. If a solve has left it running, the answer is out, so do not wait.
-        watch = sys.modules.get("tfmp.solver.watch")  # Importing it would slow the commands that never solve.
-        if watch and watch.left_behind():
+        budget = sys.modules.get(
+            "tfmp.solver.budget"
+        )  # Importing it would slow the commands that never solve.
+        if budget and budget.left_behind():
             sys.stdout.flush()
             os._exit(int(stop.code or 0))
         raise

@@ -6,7 +6,7 @@ from tests.samples import closure, queue, slow_then_quick
 from tfmp import write_scenario
 from tfmp.cli import main
 from tfmp.model import limits
-from tfmp.solver import watch
+from tfmp.solver import budget
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def tfmp(tmp_path, monkeypatch, capfd):
     """Run a command line in a folder of its own: (status, output, errors)."""
     monkeypatch.chdir(tmp_path)
     # A command ends its process at once if CBC still runs, and here that process is pytest.
-    monkeypatch.setattr(watch, "left_behind", lambda: False)
+    monkeypatch.setattr(budget, "left_behind", lambda: False)
 
     def run(line):
         monkeypatch.setattr(sys, "argv", ["tfmp", *line.split()])

@@ -9,11 +9,11 @@ import pytest
 
 from tests.samples import closure, linear, queue, slow_then_quick
 from tfmp import solve, write_result
-from tfmp.airspace.draft import Draft
+from tfmp.briefing.content import Briefing
+from tfmp.briefing.layout import briefing_html
 from tfmp.io.workspace import Workspace, workspace_text
-from tfmp.plots.briefing import briefing_html
-from tfmp.studies.briefing import Briefing
-from tfmp.studies.compare import Run
+from tfmp.model.run import Run
+from tfmp.scenarios.draft import Draft
 
 pytestmark = pytest.mark.usefixtures("scenarios")
 

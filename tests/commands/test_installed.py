@@ -31,7 +31,7 @@ def elsewhere(installed, tmp_path):
 
 
 def test_the_wheel_carries_the_app_and_its_files(installed, elsewhere):
-    code = "from tfmp.commands.serving import app_folder; print(app_folder())"
+    code = "from tfmp.commands.server import app_folder; print(app_folder())"
     app = Path(run(sys.executable, "-c", code, **elsewhere).strip())
     assert app.is_relative_to(installed.resolve())
     pages = [f"pages/{page.name}" for page in (CHECKOUT / "pages").glob("*.py")]

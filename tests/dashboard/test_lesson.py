@@ -2,7 +2,7 @@ from itertools import product
 
 from tfmp import solve
 from tfmp.dashboard.lesson import EXAMPLE, by_hand, clash
-from tfmp.dashboard.link import START_SETTINGS
+from tfmp.dashboard.session.link import START_SETTINGS
 from tfmp.model.feasibility import violations
 
 

@@ -9,7 +9,7 @@ from tests.samples import leaves
 from tfmp import read_result, read_scenario
 from tfmp.io.workspace import parse_workspace
 from tfmp.model.metrics import measure
-from tfmp.studies.compare import Run
+from tfmp.model.run import Run
 
 FOLDER = Path(__file__).parents[1] / "data" / "formats"
 READERS = {

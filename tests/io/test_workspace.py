@@ -5,11 +5,11 @@ import pytest
 
 from tests.samples import closure, linear
 from tfmp import InputError, solve
-from tfmp.airspace.draft import Draft, ExtraFlight
-from tfmp.airspace.toulouse import Recipe
 from tfmp.io.workspace import Workspace, parse_workspace, workspace_text
 from tfmp.model import Zone
-from tfmp.studies.compare import Run
+from tfmp.model.run import Run
+from tfmp.scenarios.draft import Draft, ExtraFlight
+from tfmp.scenarios.generator import Recipe
 
 SAMPLE = Path(__file__).parents[1] / "data" / "formats" / "workspace-2.json"
 

@@ -6,12 +6,12 @@ import shapely
 
 from tests.samples import flight, linear, scenario
 from tfmp import solve
+from tfmp.analysis.explain import Explainer
 from tfmp.model import Grid
 from tfmp.plots import ground
 from tfmp.plots.maps import Shading, traffic_map, waiting_map
 from tfmp.plots.streets import street_map
 from tfmp.plots.timelines import flight_timeline
-from tfmp.studies.explain import Explainer
 
 
 def test_the_darkest_square_is_the_worst_sectors_not_the_sum_of_layers(city):

@@ -16,9 +16,9 @@ from typer.main import get_command
 
 import tfmp
 from tests.samples import leaves
+from tfmp.analysis.downloads import schedule_excel
 from tfmp.cli import cli
-from tfmp.dashboard import link
-from tfmp.io.exports import schedule_excel
+from tfmp.dashboard.session import link
 from tfmp.io.workspace import parse_workspace
 from tfmp.model.feasibility import check_pair
 

@@ -1,8 +1,8 @@
 """Steps that the solver's tests share."""
 
 from tfmp.solver import network
+from tfmp.solver.incumbent import Incumbent
 from tfmp.solver.search import annealing
-from tfmp.solver.standing import Standing
 
 
 def greedy(batch):
@@ -11,4 +11,4 @@ def greedy(batch):
 
 
 def standing(start):
-    return Standing(start, 0, lambda *_: None)
+    return Incumbent(start, 0, lambda *_: None)

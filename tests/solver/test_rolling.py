@@ -7,8 +7,8 @@ from tfmp import Settings, solve, toulouse
 from tfmp.model.feasibility import violations
 from tfmp.model.metrics import batch_start
 from tfmp.solver import methods
+from tfmp.solver.budget import Budget
 from tfmp.solver.rolling import Rolling, with_popups
-from tfmp.solver.watch import Watch
 
 POLICIES = ["insert", "delay", "replan"]
 
@@ -116,7 +116,7 @@ def test_plans_change_only_under_replan_and_never_in_the_past(city, policy):
             return fitted
 
     def solver(batch, before):
-        return methods.solve_part(batch, before, Watch(), whole=False)
+        return methods.solve_part(batch, before, Budget(), whole=False)
 
     rolling = Watched(with_popups(city, settings), settings, solver)
     assert rolling.run(5)

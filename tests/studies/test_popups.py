@@ -4,9 +4,9 @@ from tests.samples import linear, queue
 from tfmp import InputError, Settings, popup_experiment, solve
 from tfmp.solver.rolling import with_popups
 from tfmp.studies import popups
+from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.sample import Sample
 from tfmp.studies.popups import Arm, Popups
-from tfmp.studies.questions.days import Days
-from tfmp.studies.questions.sample import Sample
 
 INSERT, DELAY, REPLAN = (Arm(0.1, 5, policy) for policy in ("insert", "delay", "replan"))
 

@@ -1,1 +1,1 @@
-"""The grid, the cutting of trajectories into routes, zones and the Toulouse generator."""
+"""Geometry only: the projection, flight planning, routes, zones and flown tracks."""

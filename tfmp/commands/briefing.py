@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tfmp.commands import options
-from tfmp.commands.studying import running
+from tfmp.commands.experiments import running
 from tfmp.io.documents import parse_scenario, read_result
 from tfmp.io.files import decode, parse_json, read_bytes
 from tfmp.model import InputError, NoScheduleError, Result, Scenario, Settings
 from tfmp.model.feasibility import check_pair
 
 if TYPE_CHECKING:
+    from tfmp.briefing.content import Briefing
+    from tfmp.execution.runner import Runner
     from tfmp.io.workspace import Workspace
-    from tfmp.studies.briefing import Briefing
-    from tfmp.studies.runner import Runner
 
 
 def briefing(
@@ -51,11 +51,11 @@ def briefing(
     output: options.Output = None,
 ) -> None:
     """Write a briefing: one HTML file that opens offline and prints on A4."""
-    from tfmp.plots.briefing import briefing_html
-    from tfmp.studies.briefing import LONGEST_TITLE, PARTS
-    from tfmp.studies.compare import Run
+    from tfmp.briefing.content import LONGEST_TITLE, PARTS
+    from tfmp.briefing.layout import briefing_html
+    from tfmp.model.run import Run
+    from tfmp.studies.api import USUAL_DRAWS, usual_answer
     from tfmp.studies.pareto import MOST_POINTS
-    from tfmp.studies.questions import USUAL_DRAWS, usual_answer
 
     parts, pins, studies = part or list(PARTS), pin or [], list(dict.fromkeys(study or ()))
     for flag, names, known in (("--part", parts, [*PARTS, "none"]), ("--study", studies, [*USUAL_DRAWS])):
@@ -94,8 +94,8 @@ def briefing(
 
 
 def _opened(file: Path) -> "Workspace":
-    from tfmp.airspace.draft import Draft
     from tfmp.io.workspace import Workspace, parse_workspace
+    from tfmp.scenarios.draft import Draft
 
     data, name = read_bytes(file), str(file)
     document = parse_json(decode(data, name)[0], name)
@@ -120,11 +120,11 @@ def _result_of(scenario: Scenario, file: Path) -> Result:
 
 def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "Runner") -> "Briefing":
     """The solves that the dashboard makes for these settings, so that the cache gives the same answers."""
-    from tfmp.studies.briefing import Briefing, front_measure
-    from tfmp.studies.candidates import baseline_settings, best_for
+    from tfmp.briefing.content import Briefing, front_measure
+    from tfmp.execution.displayed import compared
+    from tfmp.execution.solution_pool import baseline_settings, best_for
+    from tfmp.execution.task import Task
     from tfmp.studies.pareto import trace_front
-    from tfmp.studies.task import Task
-    from tfmp.workers.standings import compared
 
     scenario, settings = work.scenario, (given or work).settings.replace(time_limit=None)
     if settings.method == "textbook":  # With no time limit it might never end.

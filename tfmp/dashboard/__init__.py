@@ -1,1 +1,1 @@
-"""Controls, session state, cache and solver workers behind the pages."""
+"""The shell, sidebar and widgets that surround every page."""

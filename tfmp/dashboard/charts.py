@@ -22,7 +22,7 @@ def _component() -> Callable[..., Any]:
     files = declare_component(f"plotly-{plotly.__version__}", Path(plotly.__file__).with_name("package_data"))
     base = st.get_option("server.baseUrlPath").strip("/")
     url = f"/{base}/" * bool(base) + f"component/{files.name}/plotly.min.js"
-    script = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    script = (Path(__file__).with_name("assets") / "charts.js").read_text(encoding="utf-8")
     return st.components.v2.component(
         "chart",
         js=script.replace("PLOTLY_URL", url) + ground.declutter_script(),

@@ -2,21 +2,23 @@
 
 import streamlit as st
 
-from tfmp.airspace import naming
-from tfmp.dashboard import answers, solving, starts, views
+from tfmp.analysis import headlines
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.choices import choose
-from tfmp.dashboard.state import Session, session
+from tfmp.dashboard.panels import views
+from tfmp.dashboard.runs import solves, study_runs
+from tfmp.dashboard.session import starting_points
+from tfmp.dashboard.session.choices import choose
+from tfmp.dashboard.session.state import Session, session
 from tfmp.dashboard.widgets import heading, headline, plain
 from tfmp.model import Geometry, Result
 from tfmp.plots import delays
-from tfmp.studies import headlines
+from tfmp.scenarios import naming
 
 
 def overview() -> None:
     """The map, with the answer and its figures beside it."""
     work = session()
-    run = solving.solved(heading("Which drones wait, and what does it cost?"), reference=work.unedited)
+    run = solves.solved(heading("Which drones wait, and what does it cost?"), reference=work.unedited)
     left, right = st.container(key="overview").columns([3, 2], gap="medium")
     with left:
         views.sector_map(run, "overview_map")
@@ -32,7 +34,7 @@ def overview() -> None:
             if run.scenario.geometry and run.result.flights and not asked:
                 _neighbourhood(run.scenario.geometry)
         if run.result.flights:
-            answers.other_days(run)
+            study_runs.other_days(run)
     with st.grid(2, min_column_width=320, gap="medium"):
         with st.container():
             st.subheader("How long flights wait", anchor=False)
@@ -45,7 +47,7 @@ def overview() -> None:
 
 def _introduction(work: Session) -> str:
     """What is on the map."""
-    start = starts.start_of(work.source)
+    start = starting_points.start_of(work.source)
     about = start.blurb if start and work.draft.recipe == start.draft.recipe else work.scenario.name + "."
     if work.draft.loaded:
         about = f"Your own scenario, of {len(work.scenario.flights):,} flights."

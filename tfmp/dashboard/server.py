@@ -6,7 +6,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from tfmp.workers.service import service
+from tfmp.execution.service import service
 
 _preparing = threading.Lock()
 

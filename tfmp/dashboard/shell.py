@@ -9,16 +9,17 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.scriptrunner import RerunException
 
-from tfmp.dashboard import charts, link
+from tfmp.dashboard import charts
+from tfmp.dashboard.session import link
+from tfmp.dashboard.session.state import COOKIE, Session, begin
+from tfmp.dashboard.session.workspace import missing_scenario
 from tfmp.dashboard.sidebar import sidebar, summary
-from tfmp.dashboard.state import COOKIE, Session, begin
 from tfmp.dashboard.widgets import plain
-from tfmp.dashboard.workspace import missing_scenario
 from tfmp.io.store import MOST_DAYS
 from tfmp.model import InputError
 
 _LOGO, _STYLE, _TOOLBAR = (
-    Path(__file__).with_name(name).read_text(encoding="utf-8")
+    (Path(__file__).with_name("assets") / name).read_text(encoding="utf-8")
     for name in ("logo.svg", "style.css", "toolbar.js")
 )
 

@@ -6,16 +6,16 @@ from typing import Any, get_args
 
 import streamlit as st
 
-from tfmp.dashboard import link
-from tfmp.dashboard.choices import showing
-from tfmp.dashboard.desk import draft_key
-from tfmp.dashboard.starts import STARTS
-from tfmp.dashboard.state import Session
+from tfmp.analysis.glossary import RULES
+from tfmp.dashboard.session import link
+from tfmp.dashboard.session.choices import showing
+from tfmp.dashboard.session.saved_session import draft_key
+from tfmp.dashboard.session.starting_points import STARTS
+from tfmp.dashboard.session.state import Session
 from tfmp.model import InputError, Settings
 from tfmp.model.objectives import OBJECTIVES, objective_name
 from tfmp.model.settings import Policy, describe
 from tfmp.plots.style import POLICY_NAMES
-from tfmp.studies.glossary import RULES
 
 _ENDLESS = float("inf")
 # The horizon and the booking window are in minutes here, and in steps in the settings.

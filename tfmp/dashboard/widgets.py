@@ -10,10 +10,10 @@ import streamlit as st
 from pandas.api.types import is_numeric_dtype
 from streamlit.delta_generator import DeltaGenerator
 
-from tfmp.dashboard.choices import linked
+from tfmp.dashboard.session.choices import linked
+from tfmp.execution.service import service
 from tfmp.io.documents import scenario_text
 from tfmp.model import Scenario
-from tfmp.workers.service import service
 
 
 def plain(text: object) -> str:

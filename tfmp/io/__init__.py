@@ -1,1 +1,1 @@
-"""Scenario and result files, readers of users' files, and exports."""
+"""Our own files and their migrations, and the formats that we export."""

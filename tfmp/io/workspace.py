@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
-from tfmp.airspace.draft import Draft
+from tfmp.io.answer import Answer
 from tfmp.io.documents import format_document, parse_document
 from tfmp.model import InputError, Scenario, Settings
 from tfmp.model.base import OpenRecord, newer
-from tfmp.studies.answer import Answer
-from tfmp.studies.compare import Run
+from tfmp.model.run import Run
+from tfmp.scenarios.draft import Draft
 
 
 class Workspace(OpenRecord):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from tfmp.model.expected import Queues
 from tfmp.model.objectives import OBJECTIVES
-from tfmp.model.result import FlightResult, Metrics
+from tfmp.model.result import FlightResult, Metrics, Result
 from tfmp.model.scenario import Flight, Resource, Scenario
 from tfmp.model.schedule import Schedule, uses
 from tfmp.model.settings import Settings
@@ -106,6 +106,11 @@ def measure(
         head_on_swaps=head_on_swaps(scenario.flights, schedule),
     )
     return metrics, tuple(rows)
+
+
+def cost(result: Result) -> float:
+    """Return a solved result's total delay cost."""
+    return result.totals.total_delay_cost
 
 
 def penalty(metrics: Metrics, flights: Sequence[FlightResult], settings: Settings) -> float:

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING
 
 import plotly.graph_objects as go
 
+from tfmp.analysis.tables import flight_table
+from tfmp.io.answer import Answer
 from tfmp.model import InputError, Result, Scenario
 from tfmp.model.feasibility import check_pair
 from tfmp.plots import delays, style
 from tfmp.plots.fronts import table_chart
 from tfmp.plots.maps import traffic_map, waiting_map
 from tfmp.plots.studies import study_chart
-from tfmp.studies.answer import Answer
-from tfmp.studies.tables import flight_table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,4 +1,4 @@
-"""How delay is spread over flights and operators, from the tables in `studies.tables`."""
+"""How delay is spread over flights and operators, from the tables in `analysis.tables`."""
 
 import pandas as pd
 import plotly.graph_objects as go

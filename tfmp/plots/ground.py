@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from tfmp.airspace import landmarks
-from tfmp.airspace.naming import places_of
 from tfmp.airspace.projection import to_metres
 from tfmp.model import Geometry, Grid, Place
 from tfmp.model.geometry import Point
 from tfmp.plots import style
 from tfmp.plots.style import Trace, text
+from tfmp.scenarios import landmarks
+from tfmp.scenarios.naming import places_of
 
 CREDIT = "GeoNames (CC BY 4.0), airportsdata. Borders are approximate."
 TINTS = (
@@ -155,7 +155,7 @@ def names(geometry: Geometry, pads: dict[str, Point], pixels: float) -> list[Tra
 
 def declutter_script() -> str:
     """The JavaScript function `declutter(plot)`, for a page that shows the map."""
-    return (files("tfmp.plots") / "labels.js").read_text(encoding="utf-8")
+    return (files("tfmp.plots") / "assets" / "labels.js").read_text(encoding="utf-8")
 
 
 def label(place: Place) -> str:

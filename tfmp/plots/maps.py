@@ -9,16 +9,16 @@ import numpy as np
 import plotly.graph_objects as go
 import shapely
 
-from tfmp.airspace import naming
-from tfmp.airspace.naming import Square
 from tfmp.airspace.tracks import ground_track, site
+from tfmp.analysis.compare import waiting_by_sector
+from tfmp.analysis.explain import Explainer
 from tfmp.model import Geometry, Grid, Result, Scenario, limits
 from tfmp.model.geometry import Point
 from tfmp.plots import ground, style
 from tfmp.plots.ground import lines, marks
 from tfmp.plots.style import Trace, text
-from tfmp.studies.compare import waiting_by_sector
-from tfmp.studies.explain import Explainer
+from tfmp.scenarios import naming
+from tfmp.scenarios.naming import Square
 
 WAITED = "Minutes waited for a sector"
 # Past these, drawing everything would slow the browser and show nothing more.

@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from tfmp.airspace.tracks import event_seconds, waypoints
+from tfmp.analysis.tables import requested_load
 from tfmp.model import Geometry, Grid, Result, RouteOption, Scenario
 from tfmp.model.capacity import CapacityTable
 from tfmp.plots import ground, style
-from tfmp.studies.tables import requested_load
 
 
 def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str:
@@ -53,7 +53,7 @@ def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str
     }
     # With no "<" in it, users' text cannot end the script.
     script = f"const data = {json.dumps(data, separators=(',', ':')).replace('<', chr(92) + 'u003c')};\n"
-    folder = files("tfmp.plots")
+    folder = files("tfmp.plots") / "assets"
     page = (folder / "playback.html").read_text(encoding="utf-8")
     return page.replace("/* script */", script + (folder / "playback.js").read_text(encoding="utf-8"))
 

@@ -1,14 +1,13 @@
 """A study's charts: means with their 95% intervals."""
 
 from itertools import cycle
-from typing import Any
 
 import plotly.graph_objects as go
 
-from tfmp.plots import report, style
+from tfmp.io.answer import Chart, Series
+from tfmp.plots import style
 from tfmp.plots.style import Trace
-from tfmp.studies.answer import Answer, Chart, Series
-from tfmp.studies.questions.sample import Estimate
+from tfmp.studies.framework.sample import Estimate
 
 _COLOURS = {
     "first-filed": "#D55E00",
@@ -49,14 +48,6 @@ def study_chart(chart: Chart, height: int = 340) -> go.Figure:
         label = {"text": "Target", "textposition": "end", "yanchor": "bottom"}
         layout["shapes"] = [across | {"type": "line", "line": line, "label": label}]
     return style.figure(traces, chart.x_title, chart.y_title, height, **layout)
-
-
-def answer_page(answer: Answer) -> str:
-    """A study's findings and charts as one HTML file."""
-    parts: list[Any] = [report.section(answer.scenario, *answer.sentences), answer.shown.to_frame()]
-    for chart in (own for own in answer.charts if own.series):
-        parts += [report.section(chart.title), study_chart(chart)]
-    return report.page(answer.question, [*parts, report.section("Method", *answer.method, answer.command)])
 
 
 def _ranking(chart: Chart, colours: list[str], height: int) -> go.Figure:

@@ -7,15 +7,15 @@ from itertools import groupby
 import numpy as np
 import plotly.graph_objects as go
 
-from tfmp.airspace.clock import clock, moment, period
-from tfmp.airspace.naming import labels, layer_name
+from tfmp.analysis.explain import Explainer
+from tfmp.analysis.tables import requested_load, sector_load
 from tfmp.model import Grid, Result, Scenario, Schedule
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.schedule import requested, uses
 from tfmp.plots import style
 from tfmp.plots.style import Trace, text
-from tfmp.studies.explain import Explainer
-from tfmp.studies.tables import requested_load, sector_load
+from tfmp.scenarios.clock import clock, moment, period
+from tfmp.scenarios.naming import labels, layer_name
 
 # A row, the first step, the step after the last, and a label.
 Stay = tuple[str, int, int, str]

@@ -12,13 +12,13 @@ from collections.abc import Iterator
 from tfmp.model import Schedule
 from tfmp.solver import network
 from tfmp.solver.batch import Batch, Outcome
+from tfmp.solver.budget import Budget, in_background
+from tfmp.solver.incumbent import Incumbent
 from tfmp.solver.network import Solution
 from tfmp.solver.proof import overload
 from tfmp.solver.proof.prover import Prover
-from tfmp.solver.proof.relaxation import Trail
+from tfmp.solver.proof.relaxation import WarmStart
 from tfmp.solver.search import annealing
-from tfmp.solver.standing import Standing
-from tfmp.solver.watch import Watch, in_background
 
 # In a round of size 1, each lane spends about two seconds on 100 flights.
 _FIRST_SIZES = (0.1, 1.0)
@@ -30,43 +30,43 @@ _LARGEST_RELAXED = 6_000_000
 
 
 def optimise(
-    batch: Batch, watch: Watch, start: Schedule | None = None, trail: Trail | None = None
+    batch: Batch, budget: Budget, start: Schedule | None = None, warm_start: WarmStart | None = None
 ) -> Outcome:
     """The best schedule found, never worse than `start`, with a bound for the whole batch."""
-    return _Search(batch, watch, start or {}, trail).run()
+    return _Search(batch, budget, start or {}, warm_start).run()
 
 
 class _Search:
-    def __init__(self, batch: Batch, watch: Watch, start: Schedule, trail: Trail | None) -> None:
-        self.batch, self.watch = batch, watch
+    def __init__(self, batch: Batch, budget: Budget, start: Schedule, warm_start: WarmStart | None) -> None:
+        self.batch, self.budget = batch, budget
         self.net = net = network.build(batch)
         first = annealing.completed(
             net, *network.from_schedule(batch, net, start), network.by_departure(batch)
         )
         bound = float(net.floor[net.first_track[:-1], 0].sum())
-        # The watch hears of all that either lane finds, even while the lanes keep it from each other.
-        self.shown = Standing(first, bound, self._report)
-        self.known = Standing(first, bound, self.shown.keep)
+        # The budget hears of all that either lane finds, even while the lanes keep it from each other.
+        self.shown = Incumbent(first, bound, self._report)
+        self.known = Incumbent(first, bound, self.shown.keep)
         hundreds = len(batch.requests) / 100
-        self.scale = hundreds if watch.timed else min(hundreds, hundreds**0.7)
-        self.effort = math.inf if watch.timed else batch.settings.effort
-        self.prover = Prover(net, self.scale, self.effort, trail)
+        self.scale = hundreds if budget.timed else min(hundreds, hundreds**0.7)
+        self.effort = math.inf if budget.timed else batch.settings.effort
+        self.prover = Prover(net, self.scale, self.effort, warm_start)
         # A large sky has no time to melt and cool again.
         self.gently = hundreds > _LARGE
         self.reported: tuple[Solution | None, float] = (None, 0.0)
 
     def run(self) -> Outcome:
         net, known = self.net, self.known
-        early = self.prover.head_start(known.best, self.watch)
-        (known if self.watch.timed else self.shown).prove(early)
+        early = self.prover.head_start(known.best, self.budget)
+        (known if self.budget.timed else self.shown).prove(early)
         self._report(self.shown.best, self.shown.bound)
         if not known.best.whole and (overload.stranded(net, known.best) or overload.overloads(net)):
             known.prove(math.inf)
-        if self.watch.timed:
+        if self.budget.timed:
             self._against_the_clock()
         else:
             for size in itertools.chain(_FIRST_SIZES, (2.0**k for k in itertools.count(1))):
-                if not (known.settled or self.watch.over()):
+                if not (known.settled or self.budget.over()):
                     self._counted_round(min(size, self.effort))
                 if size >= self.effort:
                     break
@@ -74,10 +74,10 @@ class _Search:
 
     def _counted_round(self, size: float) -> None:
         """Each lane does a counted amount of work from the same start. A proof makes the annealing void."""
-        annealed, proved = (Standing(self.known.best, self.known.bound, self.shown.keep) for _ in range(2))
+        annealed, proved = (Incumbent(self.known.best, self.known.bound, self.shown.keep) for _ in range(2))
         proving = in_background(lambda: self._prove(proved, size))
-        found = self._anneal(annealed, size, "first", self.watch.until(lambda: proved.settled))
-        self.watch.wait_for(proving)
+        found = self._anneal(annealed, size, "first", self.budget.until(lambda: proved.settled))
+        self.budget.wait_for(proving)
         self.known.keep(proved.best, proved.bound)
         if not proved.settled:
             self.known.keep(found)
@@ -86,10 +86,10 @@ class _Search:
     def _against_the_clock(self) -> None:
         """The lanes share all at once, and each sizes its rounds by the time that has passed."""
         known, began = self.known, time.monotonic()
-        watch = self.watch.until(lambda: known.settled)
+        budget = self.budget.until(lambda: known.settled)
 
         def sizes(pace: float) -> Iterator[float]:
-            while not watch.over():
+            while not budget.over():
                 yield max(_FIRST_SIZES[0], pace * (time.monotonic() - began) / max(1, self.scale))
 
         def prove() -> None:
@@ -98,23 +98,23 @@ class _Search:
 
         proving = in_background(prove)
         for size in sizes(_ANNEALING_PACE):
-            found = self._anneal(known, size, "first", watch.until(proving.done))
+            found = self._anneal(known, size, "first", budget.until(proving.done))
             self.gently ^= known.best is not found
             if proving.done():
                 break
-        self.watch.wait_for(proving)
+        self.budget.wait_for(proving)
 
-    def _anneal(self, known: Standing, size: float, lane: str, watch: Watch) -> Solution:
+    def _anneal(self, known: Incumbent, size: float, lane: str, budget: Budget) -> Solution:
         work, seed = size * self.scale * annealing.ROUND, f"{self.batch.settings.seed} {size} {lane}"
-        known.keep(annealing.made_whole(self.net, known.best, max(work, annealing.ROUND / 2), seed, watch))
-        known.keep(found := annealing.annealed(self.net, known.best, work, seed, watch, self.gently))
+        known.keep(annealing.made_whole(self.net, known.best, max(work, annealing.ROUND / 2), seed, budget))
+        known.keep(found := annealing.annealed(self.net, known.best, work, seed, budget, self.gently))
         return found
 
-    def _prove(self, known: Standing, size: float) -> None:
+    def _prove(self, known: Incumbent, size: float) -> None:
         if self.net.cost.size > _LARGEST_RELAXED:
-            self._anneal(known, size, "second", self.watch)
+            self._anneal(known, size, "second", self.budget)
         else:
-            self.prover.advance(known, size, f"{self.batch.settings.seed} {size}", self.watch)
+            self.prover.advance(known, size, f"{self.batch.settings.seed} {size}", self.budget)
 
     def _outcome(self, best: Solution, bound: float) -> Outcome:
         if not best.whole:
@@ -125,6 +125,6 @@ class _Search:
         """Checking a large schedule takes time, so a better bound alone is told only now and then."""
         last, when = self.reported
         due = best is not last or time.monotonic() > when + 0.5 * max(1, self.scale)
-        if due and best.whole and (last is None or not self.watch.over()):
+        if due and best.whole and (last is None or not self.budget.over()):
             self.reported = best, time.monotonic()
-            self.watch.report(self._outcome(best, bound))
+            self.budget.report(self._outcome(best, bound))

@@ -3,21 +3,21 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from tfmp.airspace import clock
-from tfmp.airspace.naming import place_name
 from tfmp.model import Capacity, Diagnosis, Resource, Scenario, Schedule, Settings, limits
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.scenario import resource_name
 from tfmp.model.schedule import requested, uses
+from tfmp.scenarios import clock
+from tfmp.scenarios.naming import place_name
 from tfmp.solver import fitting, network
 from tfmp.solver.batch import Batch
+from tfmp.solver.budget import Budget
 from tfmp.solver.network import Network
 from tfmp.solver.proof import overload
 from tfmp.solver.search import annealing
-from tfmp.solver.watch import Watch
 
 
-def diagnose(scenario: Scenario, settings: Settings, proved: bool, watch: Watch) -> Diagnosis:
+def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budget) -> Diagnosis:
     """The flights and resources at fault, and remedies that were each confirmed by a schedule."""
     settings = settings.baseline()
     if settings.method == "first-filed":
@@ -40,7 +40,7 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, watch: Watch)
         resources = _fullest(net, net.room, flights, names)
         cause = f"{_some(ids(flights))} cannot get past the closure of {_some(named(resources))} in time."
     else:
-        capacity = _enough_capacity(scenario, settings, watch.part(0.5))
+        capacity = _enough_capacity(scenario, settings, budget.part(0.5))
         if crowded := overload.overloads(net):
             worst, resources = crowded[0], [names[found.resource] for found in crowded]
             flights = sorted({f for found in crowded for f in found.flights})
@@ -64,7 +64,7 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, watch: Watch)
         {use.resource for use in needs if table.next_open(use.resource, use.end - 1) >= use.end + widest}
     )
     hopeless = bool(shut) and not settings.reroute
-    widening = None if hopeless else fitting.least_widening(batch, widest - scenario.max_delay, watch)
+    widening = None if hopeless else fitting.least_widening(batch, widest - scenario.max_delay, budget)
     max_delay = None
     if widening:
         max_delay = max(widening[1][flight.id].times[-1] - flight.arrival for flight in scenario.flights)
@@ -89,14 +89,14 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, watch: Watch)
     )
 
 
-def _enough_capacity(scenario: Scenario, settings: Settings, watch: Watch) -> int | None:
+def _enough_capacity(scenario: Scenario, settings: Settings, budget: Budget) -> int | None:
     usual = scenario.capacity.model_dump()
 
     def attempt(value: int) -> Schedule | None:
         raised = Capacity(**{kind: max(own, value) for kind, own in usual.items()})
-        return fitting.fit(Batch.whole(scenario.replace(capacity=raised), settings), watch)
+        return fitting.fit(Batch.whole(scenario.replace(capacity=raised), settings), budget)
 
-    found = fitting.least(attempt, min(usual.values()), len(scenario.flights), watch)
+    found = fitting.least(attempt, min(usual.values()), len(scenario.flights), budget)
     return found[0] if found else None
 
 

@@ -9,14 +9,14 @@ from tfmp.model import Plan, Resource, Schedule
 from tfmp.model.schedule import Use, filing_turn, uses
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
+from tfmp.solver.budget import Budget
 from tfmp.solver.search import annealing
-from tfmp.solver.watch import Watch
 
 # The steps of delay that are looked at first, and at most; and the size of the network of one group.
 _NARROWEST, _WIDEST, _GROUP_SIZE = 32, 2**17, 4_000_000
 
 
-def serve(batch: Batch, watch: Watch) -> Schedule | None:
+def serve(batch: Batch, budget: Budget) -> Schedule | None:
     """The schedule, with no maximum delay; None if some flight can never fly, or on a stop.
 
     Flights are served a group at a time within a window of delay. The window doubles at the first flight
@@ -30,7 +30,7 @@ def serve(batch: Batch, watch: Watch) -> Schedule | None:
     schedule: dict[str, Plan] = {}
     width = _NARROWEST
     while waiting:
-        if width > _WIDEST or watch.stopped():
+        if width > _WIDEST or budget.stopped():
             return None
         requests = [r._replace(latest=width) for r in waiting[: max(1, _GROUP_SIZE // (events * width))]]
         group = replace(batch, requests=requests, fixed=fixed)

@@ -8,11 +8,11 @@ from heapq import nsmallest
 from tfmp.model import Result, Scenario, Schedule, Settings
 from tfmp.solver import methods
 from tfmp.solver.batch import Batch, Outcome
+from tfmp.solver.budget import Budget
 from tfmp.solver.diagnosis import diagnose
-from tfmp.solver.proof.relaxation import Trail
+from tfmp.solver.proof.relaxation import WarmStart
 from tfmp.solver.results import checked_result
 from tfmp.solver.rolling import Rolling, with_popups
-from tfmp.solver.watch import Watch
 
 # Checking and measuring a schedule takes about this long, and must fit in the time limit too.
 _SECONDS_PER_FLIGHT = 1e-4
@@ -21,20 +21,20 @@ _MOST_TO_DIAGNOSE = 5000
 
 def solve(scenario: Scenario, settings: Settings | None = None) -> Result:
     """Schedule every flight. The result is checked, and says how close to optimal it is."""
-    return solve_watched(scenario, settings or Settings())
+    return solve_within(scenario, settings or Settings())
 
 
-def solve_watched(
+def solve_within(
     scenario: Scenario,
     settings: Settings,
     start: Schedule | None = None,
     stopped: Callable[[], bool] = lambda: False,
     report: Callable[[Result], None] | None = None,
-    trail: Trail | None = None,
+    warm_start: WarmStart | None = None,
 ) -> Result:
     """`solve`, from a valid `start` if given, until `stopped`, telling `report` of each better answer.
 
-    Solves that share a `trail` each begin from the prices and paths of the one before.
+    Solves that share a `warm_start` each begin from the prices and paths of the one before.
     """
     began = time.monotonic()
     if settings.method == "first-filed":  # It serves each request as it comes, so it has no batches.
@@ -51,7 +51,7 @@ def solve_watched(
             told[:] = [found]
             report(timed(checked_result(scenario, settings, found.schedule, found.bound)))
 
-    watch = Watch(deadline, stopped, tell)
+    budget = Budget(deadline, stopped, tell)
     if not scenario.flights:
         return timed(
             checked_result(
@@ -59,20 +59,20 @@ def solve_watched(
             )
         )
     if settings.horizon is not None:
-        return timed(_roll(with_popups(scenario, settings), settings, settings.horizon, watch))
-    schedule, bound = methods.solve_whole(Batch.whole(scenario, settings), watch, start, trail)
+        return timed(_roll(with_popups(scenario, settings), settings, settings.horizon, budget))
+    schedule, bound = methods.solve_whole(Batch.whole(scenario, settings), budget, start, warm_start)
     if schedule is None:
-        return timed(_no_schedule(scenario, settings, bound == math.inf, watch))
+        return timed(_no_schedule(scenario, settings, bound == math.inf, budget))
     return timed(checked_result(scenario, settings, schedule, bound))
 
 
-def _roll(scenario: Scenario, settings: Settings, horizon: int, watch: Watch) -> Result:
+def _roll(scenario: Scenario, settings: Settings, horizon: int, budget: Budget) -> Result:
     total = len(scenario.flights)
 
     def solver(batch: Batch, before: Schedule) -> Schedule | None:
         new = len(batch.requests) - len(before)
         # Once stopped, the run finishes greedily: it never drops a flight.
-        share = Watch(0) if watch.stopped() else watch.part(new / (total - len(rolling.schedule)))
+        share = Budget(0) if budget.stopped() else budget.part(new / (total - len(rolling.schedule)))
         return methods.solve_part(batch, before, share, whole=new == total)
 
     rolling = Rolling(scenario, settings, solver)
@@ -83,7 +83,7 @@ def _roll(scenario: Scenario, settings: Settings, horizon: int, watch: Watch) ->
             scenario = scenario.replace(flights=nsmallest(_MOST_TO_DIAGNOSE, waiting, lambda f: f.departure))
         whole = Batch.whole(scenario, settings.replace(method="auto", effort=0.1))
         return _no_schedule(
-            scenario, settings, methods.solve_whole(whole, watch.part(1)).bound == math.inf, watch
+            scenario, settings, methods.solve_whole(whole, budget.part(1)).bound == math.inf, budget
         )
     result = checked_result(scenario, settings, rolling.schedule)
     flights = [
@@ -95,7 +95,7 @@ def _roll(scenario: Scenario, settings: Settings, horizon: int, watch: Watch) ->
     return result.replace(flights=flights)
 
 
-def _no_schedule(scenario: Scenario, settings: Settings, proved: bool, watch: Watch) -> Result:
+def _no_schedule(scenario: Scenario, settings: Settings, proved: bool, budget: Budget) -> Result:
     # The diagnosis may use half of the second by which a time limit can be passed.
-    diagnosis = diagnose(scenario, settings, proved, Watch(watch.deadline + 0.5, watch.stopped))
+    diagnosis = diagnose(scenario, settings, proved, Budget(budget.deadline + 0.5, budget.stopped))
     return Result(settings=settings, status="infeasible" if proved else "unknown", diagnosis=diagnosis)

@@ -1,1 +1,1 @@
-"""Questions that take many solves, and explanations of one."""
+"""Questions that take many solves, with a module to each study."""

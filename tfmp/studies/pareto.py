@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from tfmp.execution.runner import Runner, open_runner
+from tfmp.execution.solution_pool import best_for, shared
+from tfmp.execution.task import Task
 from tfmp.model import InputError, NoScheduleError, Result, Scenario, Settings, limits
-from tfmp.model.metrics import objective, penalty
+from tfmp.model.metrics import cost, objective, penalty
 from tfmp.model.objectives import MEASURES
 from tfmp.model.settings import Fairness
-from tfmp.studies.candidates import best_for, shared
-from tfmp.studies.runner import Runner, open_runner
-from tfmp.studies.task import Task
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,11 +24,6 @@ CHEAP_PERCENT = 3
 TIE_BREAK = 0.002
 _OPENING_WEIGHTS = (0.4, 10.0)
 _EFFORT, _WAVE = 0.1, 2
-
-
-def cost(result: Result) -> float:
-    """A solved result's total delay cost."""
-    return result.totals.total_delay_cost
 
 
 def unfairness(result: Result, measure: Fairness) -> float:

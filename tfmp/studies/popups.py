@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
+from tfmp.execution.task import Job, Row
+from tfmp.io.answer import Chart, Table
 from tfmp.model import InputError, Result, Scenario, Settings
 from tfmp.model.objectives import MEASURES, OBJECTIVES, objective_name
 from tfmp.model.settings import Fairness, Policy
-from tfmp.studies.answer import Chart, Table
-from tfmp.studies.questions.arms import scheduled, solve
-from tfmp.studies.questions.days import Days
-from tfmp.studies.questions.sample import Estimate, Sample
-from tfmp.studies.questions.study import Study, series
-from tfmp.studies.task import Job, Row
+from tfmp.studies.framework.arms import scheduled, solve
+from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.sample import Estimate, Sample
+from tfmp.studies.framework.study import Study, series
 
 if TYPE_CHECKING:
     import pandas as pd

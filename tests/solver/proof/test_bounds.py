@@ -10,10 +10,10 @@ from tfmp import solve
 from tfmp.model.feasibility import violations
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
-from tfmp.solver.proof import knots, master, rounding
+from tfmp.solver.budget import Budget
+from tfmp.solver.proof import disjunctive, master, rounding
 from tfmp.solver.proof.relaxation import Relaxation, cannot_fit
 from tfmp.solver.search import annealing
-from tfmp.solver.watch import Watch
 
 SEEDS = range(9)
 
@@ -22,17 +22,17 @@ def check_relaxation_and_shortlists(case, settings, best, last=None):
     net, start = greedy(Batch.whole(case, settings))
     if best is None:
         return None
-    assert not cannot_fit(net, start, 1e7, Watch())
+    assert not cannot_fit(net, start, 1e7, Budget())
     relaxation, known = Relaxation(net, start), standing(start)
     if last:
         assert last.fits(net)
         relaxation.resume(last)
     for _ in range(10):
-        relaxation.improve(100, Watch())
+        relaxation.improve(100, Budget())
     assert relaxation.bound <= best + 1e-6
     for most in (8, 100_000):
         paths, excess = relaxation.pricing.within(min(1e18, known.best.to_beat - relaxation.bound), most)
-        inside = master.branch(relaxation, paths, known, math.inf, 10**6, Watch())
+        inside = master.branch(relaxation, paths, known, math.inf, 10**6, Budget())
         assert min(inside, relaxation.bound + excess) <= best + 1e-6
     assert known.best.cost == pytest.approx(best, rel=2e-4)
     return relaxation.position
@@ -73,12 +73,12 @@ def test_a_knot_is_bounded_at_every_pause_and_ends_at_the_optimum(fairness):
     for seed in range(2 * len(SEEDS)):
         case, settings = random_case(seed, fairness)
         net, start = greedy(batch := Batch.whole(case, settings))
-        if not knots.suits(net):
+        if not disjunctive.suits(net):
             continue
         searched += 1
-        best, knot, known = optimum(case, settings), knots.Knot(net), standing(start)
+        best, knot, known = optimum(case, settings), disjunctive.Knot(net), standing(start)
         for nodes in (1, 2, 4, 10**6):
-            knot.search(known, nodes, Watch())
+            knot.search(known, nodes, Budget())
             assert best is None or known.bound <= best + 1e-6, seed
         assert known.settled and known.best.to_beat == pytest.approx(
             math.inf if best is None else best, rel=1e-4
@@ -95,6 +95,6 @@ def test_a_dive_takes_no_path_that_the_battery_forbids():
     net, start = greedy(Batch.whole(case, linear()))
     relaxation = Relaxation(net, start)
     for _ in range(3):
-        relaxation.improve(100, Watch())
+        relaxation.improve(100, Budget())
     assert relaxation.bound == pytest.approx(3)
-    assert annealing.completed(net, *rounding.dive(relaxation, 3, "", Watch())).cost == 8
+    assert annealing.completed(net, *rounding.dive(relaxation, 3, "", Budget())).cost == 8

@@ -6,8 +6,8 @@ import time
 import mip
 import pytest
 
+from tfmp.solver.budget import Budget
 from tfmp.solver.proof import cbc
-from tfmp.solver.watch import Watch
 
 
 def market_split():
@@ -26,10 +26,10 @@ def market_split():
 
 def test_a_stop_ends_a_search_that_has_no_time_limit_and_keeps_its_bound():
     asked = iter(range(10**6))
-    answer = cbc.solve_integer(market_split(), Watch(stopped=lambda: next(asked) >= 5))
+    answer = cbc.solve_integer(market_split(), Budget(stopped=lambda: next(asked) >= 5))
     assert answer.bound == pytest.approx(1)
 
 
 def test_a_deadline_ends_a_search_before_cbcs_own_limit_can():
-    watch = Watch(time.monotonic() + 0.3)
-    assert cbc.solve_integer(market_split(), watch, patience=1e6).bound <= 1 + 1e-6
+    budget = Budget(time.monotonic() + 0.3)
+    assert cbc.solve_integer(market_split(), budget, patience=1e6).bound <= 1 + 1e-6

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from tfmp.airspace.toulouse import Recipe
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import controls, files
 from tfmp.dashboard.importing.memory import remembered
@@ -22,6 +21,7 @@ from tfmp.importers.notes import counted, stem
 from tfmp.importers.options import ImportOptions
 from tfmp.model import InputError, Scenario, Zone
 from tfmp.plots.maps import traffic_map
+from tfmp.scenarios.generator import Recipe
 
 _PREVIEW_ROWS, _MAP_HEIGHT = 200, 440
 

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from tfmp.airspace.clock import period
 from tfmp.dashboard.widgets import plain
 from tfmp.importers.assembly.drafts import Draft
 from tfmp.importers.assembly.overlay import LARGE_SHARE, Candidate
 from tfmp.importers.assembly.scenario import USUAL_CAPACITY
 from tfmp.model import Geometry, Scenario
+from tfmp.scenarios.clock import period
 
 _MOST_SHOWN, _MOST_UNSCROLLED = 60, 6
 

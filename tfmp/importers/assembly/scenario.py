@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from tfmp.airspace.places import places_on
 from tfmp.airspace.replanning import with_zones
 from tfmp.airspace.zones import closures
 from tfmp.importers.assembly.choosing import choose_zones, naming_zones
@@ -12,6 +11,7 @@ from tfmp.importers.notes import Notes, Omission, counted, first_of
 from tfmp.importers.options import ImportOptions
 from tfmp.model import Capacity, Geometry, InputError, Scenario, Zone
 from tfmp.model.limits import MAX_DELAY_STEPS
+from tfmp.scenarios.places import places_on
 
 USUAL_CAPACITY = Capacity(sector=1, departure=2, arrival=2)
 USUAL_MAX_DELAY = 25.0

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tfmp.airspace.places import nearest_town
 from tfmp.importers.flights.rows import Rows
 from tfmp.importers.options import Role
 from tfmp.importers.values.cells import words
 from tfmp.importers.values.coordinates import angle, are_projected, pair, stated_order, unproject
 from tfmp.model import InputError
+from tfmp.scenarios.places import nearest_town
 
 # The roles of a latitude, a longitude, and the cells that may hold both.
 Roles = tuple[Role, Role, tuple[Role, ...]]

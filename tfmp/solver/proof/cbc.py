@@ -13,7 +13,7 @@ from mip.cbc import cbc_set_parameter, ffi
 
 from tfmp.model.base import InputError
 from tfmp.model.result import TOLERANCE
-from tfmp.solver.watch import Watch
+from tfmp.solver.budget import Budget
 
 # CBC keeps global state, so one process runs one solve at a time.
 _LOCK = threading.Lock()
@@ -72,7 +72,7 @@ def silenced() -> Iterator[None]:
 
 def solve_integer(
     model: mip.Model,
-    watch: Watch,
+    budget: Budget,
     nodes: int = mip.INT_MAX,
     beat: float = math.inf,
     heuristics: bool = True,
@@ -80,7 +80,7 @@ def solve_integer(
 ) -> Answer:
     """Branch and cut, for solutions that cost less than `beat` by more than the tolerance.
 
-    When the watch is over, CBC is asked to stop between two of its steps. Its own time limit, `patience`
+    When the budget is over, CBC is asked to stop between two of its steps. Its own time limit, `patience`
     seconds later, breaks into a step: that spoils its bound, and has been seen to crash it.
     """
     cutoff = beat - TOLERANCE / 2 * max(1, beat) if beat < math.inf else beat
@@ -90,11 +90,11 @@ def solve_integer(
     if not heuristics:
         cbc_set_parameter(model.solver, "heur", "off")
     with _LOCK:
-        heard = _Heard(model, watch)
-        status = model.optimize(max_seconds=max(0.01, watch.left + patience), max_nodes=nodes)
+        heard = _Heard(model, budget)
+        status = model.optimize(max_seconds=max(0.01, budget.left + patience), max_nodes=nodes)
     found = status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
     best = min(cutoff, model.objective_value if found else 1e30)
-    if heard.stopped or watch.left + patience < _MARGIN:
+    if heard.stopped or budget.left + patience < _MARGIN:
         return Answer(found, heard.bound if heard.bound < best else -math.inf)
     if status in (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE):
         return Answer(False, cutoff)
@@ -105,17 +105,17 @@ def solve_integer(
 
 
 class _Heard:
-    """Listens to a search: keeps the bound that it proved in time, and stops it when the watch is over."""
+    """Listens to a search: keeps the bound that it proved in time, and stops it when the budget is over."""
 
-    def __init__(self, model: mip.Model, watch: Watch) -> None:
-        self.bound, self.stopped, self._watch = -math.inf, False, watch
+    def __init__(self, model: mip.Model, budget: Budget) -> None:
+        self.bound, self.stopped, self._budget = -math.inf, False, budget
         self._callback = ffi.callback("tfmp_listener", self._hear)
         cbc_set_parameter(model.solver, "progressInterval", "0.02")
         mip.cbc.cbclib.Cbc_setProgressCallback(model.solver._model, self._callback, ffi.NULL)
 
     def _hear(self, model: object, progress: Any, data: object) -> int:
         if progress.kind != _FINAL and not self.stopped:
-            self.stopped = self._watch.over()
-            if progress.has_bound and self._watch.left > _MARGIN:
+            self.stopped = self._budget.over()
+            if progress.has_bound and self._budget.left > _MARGIN:
                 self.bound = progress.dual
         return self.stopped

@@ -7,20 +7,20 @@ import mip
 import numpy as np
 
 from tfmp.model.result import TOLERANCE
+from tfmp.solver.budget import Budget
+from tfmp.solver.incumbent import Incumbent
 from tfmp.solver.proof import cbc
-from tfmp.solver.proof.linear import Program
 from tfmp.solver.proof.paths import Paths, placed
+from tfmp.solver.proof.pdhg import Program
 from tfmp.solver.proof.relaxation import Relaxation
 from tfmp.solver.search import annealing
-from tfmp.solver.standing import Standing
-from tfmp.solver.watch import Watch
 
 # No step of CBC on a shortlist should take this many seconds.
 _PATIENCE = 10
 
 
 def branch(
-    relaxation: Relaxation, paths: Paths, known: Standing, aim: float, nodes: int, watch: Watch
+    relaxation: Relaxation, paths: Paths, known: Incumbent, aim: float, nodes: int, budget: Budget
 ) -> float:
     """Keep the best schedule of these paths that costs less than `aim`; return a bound on all of them."""
     net, rows, count = relaxation.net, relaxation.binding, len(paths.tracks)
@@ -35,7 +35,7 @@ def branch(
         if net.ordered:
             model.cut_passes = 5  # More of them take seconds, and add little to the order rows.
         aim = min(aim, known.best.to_beat)
-        answer = cbc.solve_integer(model, watch, nodes, aim, heuristics=aim == math.inf, patience=_PATIENCE)
+        answer = cbc.solve_integer(model, budget, nodes, aim, heuristics=aim == math.inf, patience=_PATIENCE)
         bound = max(bound, answer.bound)
         if not answer.found:
             break
@@ -45,7 +45,7 @@ def branch(
             return -math.inf
         known.keep(found := annealing.completed(net, *placed(net, paths.take(flown > 0))))
         claimed = model.objective_value
-        if watch.over() or answer.bound < claimed * (1 - TOLERANCE) or found.cost <= claimed + 1e-6:
+        if budget.over() or answer.bound < claimed * (1 - TOLERANCE) or found.cost <= claimed + 1e-6:
             break
         broken = relaxation.order.broken(relaxation.point_of(on_tails @ flown, slacks, values[count:]))
         if not sum(len(more.limit) for more in broken):

@@ -2,12 +2,12 @@
 
 import math
 
+from tfmp.solver.budget import Budget
+from tfmp.solver.incumbent import Incumbent
 from tfmp.solver.network import Network, Solution
-from tfmp.solver.proof import knots, master, rounding
-from tfmp.solver.proof.relaxation import Relaxation, Trail, cannot_fit
+from tfmp.solver.proof import disjunctive, master, rounding
+from tfmp.solver.proof.relaxation import Relaxation, WarmStart, cannot_fit
 from tfmp.solver.search import annealing, loader
-from tfmp.solver.standing import Standing
-from tfmp.solver.watch import Watch
 
 # These were tuned on generated scenarios, seeds 101 to 106.
 # What a round of size 1 may spend on 100 flights: the relaxation's work, and the knot's and CBC's nodes.
@@ -29,78 +29,84 @@ _POOR = 1.15
 class Prover:
     """Keeps the relaxation, and what has been tried, from round to round."""
 
-    def __init__(self, net: Network, scale: float, effort: float, trail: Trail | None) -> None:
-        self._net, self._scale, self._effort, self._trail = net, max(1, scale), effort, trail
-        self._knot = knots.Knot(net) if knots.suits(net) else None
+    def __init__(self, net: Network, scale: float, effort: float, warm_start: WarmStart | None) -> None:
+        self._net, self._scale, self._effort, self._warm_start = net, max(1, scale), effort, warm_start
+        self._knot = disjunctive.Knot(net) if disjunctive.suits(net) else None
         self._relaxation: Relaxation | None = None
         self._hunted = self._climbed = _SHORTLIST * max(10, len(net.operator))
         self._dives_pay = True
 
-    def head_start(self, start: Solution, watch: Watch) -> float:
+    def head_start(self, start: Solution, budget: Budget) -> float:
         """A bound from one round at the last search's position.
 
         Only a search against the clock goes on from there. A counted one must not depend on what came before.
         """
-        last = self._trail and self._trail.last
+        last = self._warm_start and self._warm_start.last
         if not (last and start.whole and last.fits(self._net)):
             return -math.inf
         relaxation = Relaxation(self._net, start)
         relaxation.resume(last)
-        relaxation.improve(_STEPS, watch)
-        if watch.timed:
+        relaxation.improve(_STEPS, budget)
+        if budget.timed:
             self._relaxation = relaxation
         return relaxation.bound
 
-    def advance(self, known: Standing, size: float, seed: str, watch: Watch) -> None:
+    def advance(self, known: Incumbent, size: float, seed: str, budget: Budget) -> None:
         """One round. Each step is skipped once the answer is settled."""
         # The first round reaches further than its size, since most light cases end in it.
         reach = max(size, min(0.5, 2.5 * self._effort))
-        work, watch = max(0.3, size) * self._scale * _WORK, watch.until(lambda: known.settled)
+        work, budget = max(0.3, size) * self._scale * _WORK, budget.until(lambda: known.settled)
         if self._knot:
-            self._knot.search(known, int(reach * _KNOT_NODES), watch)
-        if watch.over():
+            self._knot.search(known, int(reach * _KNOT_NODES), budget)
+        if budget.over():
             return
-        if not known.best.whole and not self._relaxation and cannot_fit(self._net, known.best, work, watch):
+        if not known.best.whole and not self._relaxation and cannot_fit(self._net, known.best, work, budget):
             known.prove(math.inf)
             return
-        relaxation = self._relax(known, work, watch.part(0.6))
+        relaxation = self._relax(known, work, budget.part(0.6))
         ripe = relaxation.stalled or size >= min(1, self._effort)
         # Hunt for a better schedule on a shortlist, and later raise the bound on ever longer ones.
         hunting = ripe and ((relaxation.undecided <= _FEW and not self._net.ordered) or size >= 4)
-        if hunting and self._branch(relaxation, known, self._hunted, reach, watch, hunting=True):
+        if hunting and self._branch(relaxation, known, self._hunted, reach, budget, hunting=True):
             self._hunted *= _GROWTH
             self._climbed = max(self._climbed, self._hunted)
-        if (self._dives_pay or relaxation.stalled) and not watch.over():
-            self._dive(relaxation, known, size, seed, watch.part(0.8))
-        while ripe and self._branch(relaxation, known, self._climbed, reach, watch, hunting=False):
+        if (self._dives_pay or relaxation.stalled) and not budget.over():
+            self._dive(relaxation, known, size, seed, budget.part(0.8))
+        while ripe and self._branch(relaxation, known, self._climbed, reach, budget, hunting=False):
             self._climbed *= _GROWTH
 
-    def _relax(self, known: Standing, work: float, watch: Watch) -> Relaxation:
+    def _relax(self, known: Incumbent, work: float, budget: Budget) -> Relaxation:
         relaxation = self._relaxation = self._relaxation or Relaxation(self._net, known.best)
         relaxation.keep(known.best)
         end = relaxation.work + work
         while True:
-            relaxation.improve(_STEPS, watch)
+            relaxation.improve(_STEPS, budget)
             known.prove(relaxation.bound)
-            if watch.over() or relaxation.work > end or relaxation.stalled:
+            if budget.over() or relaxation.work > end or relaxation.stalled:
                 break
         # A search that was called off may have got less far than the one before it.
-        if self._trail and (known.settled or not watch.stopped()):
-            self._trail.last = relaxation.position
+        if self._warm_start and (known.settled or not budget.stopped()):
+            self._warm_start.last = relaxation.position
         return relaxation
 
-    def _dive(self, relaxation: Relaxation, known: Standing, size: float, seed: str, watch: Watch) -> None:
+    def _dive(self, relaxation: Relaxation, known: Incumbent, size: float, seed: str, budget: Budget) -> None:
         net, work = self._net, size * self._scale
         passes = int(min(_MOST_PASSES, max(2, work * _WORK / relaxation.round_work)))
-        found = annealing.completed(net, *rounding.dive(relaxation, passes, seed, watch.part(0.8)))
+        found = annealing.completed(net, *rounding.dive(relaxation, passes, seed, budget.part(0.8)))
         known.keep(found)
-        if not watch.timed or loader.compiled_kernel():
+        if not budget.timed or loader.compiled_kernel():
             work = min(work, self._scale) * annealing.ROUND / 10
-            known.keep(found := annealing.annealed(net, found, work, seed, watch, gently=True))
+            known.keep(found := annealing.annealed(net, found, work, seed, budget, gently=True))
         self._dives_pay = found.cost < _POOR * known.best.cost
 
     def _branch(
-        self, relaxation: Relaxation, known: Standing, most: float, reach: float, watch: Watch, hunting: bool
+        self,
+        relaxation: Relaxation,
+        known: Incumbent,
+        most: float,
+        reach: float,
+        budget: Budget,
+        hunting: bool,
     ) -> bool:
         """Whether a shortlist of this length is done with, and a longer one exists.
 
@@ -108,12 +114,12 @@ class Prover:
         So one with a path that is not on the list costs at least `outside`, and CBC need only bound the rest.
         """
         terms, nodes = reach * _TERMS, int(reach * _NODES)
-        if watch.timed:
-            watch = watch.part(min(1, reach * (1 if hunting else 4) / max(1e-3, watch.left)))
+        if budget.timed:
+            budget = budget.part(min(1, reach * (1 if hunting else 4) / max(1e-3, budget.left)))
             terms, nodes = 4 * terms, nodes * (3 if hunting else 1000)
         elif self._net.overtaking_price:
             terms /= _OVERTAKING_WEIGHT
-        if watch.over() or most > _MOST_PATHS or most * relaxation.density > terms:
+        if budget.over() or most > _MOST_PATHS or most * relaxation.density > terms:
             return False
         paths, excess = relaxation.pricing.within(min(known.best.to_beat - relaxation.bound, 1e18), int(most))
         outside = relaxation.bound + excess
@@ -121,6 +127,6 @@ class Prover:
         if self._effort <= 1 and aim < known.best.to_beat:
             # At a slider a point of gap is not worth seconds: go on to a list that can finish the proof.
             return True
-        inside = master.branch(relaxation, paths, known, aim, nodes, watch)
+        inside = master.branch(relaxation, paths, known, aim, nodes, budget)
         known.prove(min(inside, outside))
         return inside >= min(aim, known.best.to_beat) * (1 - 2e-4) - 2e-4 and excess < math.inf

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from tfmp.solver.budget import Budget
 from tfmp.solver.network import Floats, Ints, Network, Solution
-from tfmp.solver.proof import cliques, linear
-from tfmp.solver.proof.order_rows import OrderRows
+from tfmp.solver.proof import clique_cuts, pdhg
+from tfmp.solver.proof.cuts import Point, Rows, Slacks
+from tfmp.solver.proof.order_cuts import OrderRows
 from tfmp.solver.proof.paths import Paths, Pricing, cell_charges, paths_of
-from tfmp.solver.proof.rows import Point, Rows, Slacks
-from tfmp.solver.watch import Watch
 
 # These were tuned on generated scenarios, seeds 101 to 106. Costs are in units of one more step of delay.
 _BALANCE, _PATH_MARGIN, _CLIQUE_MARGIN = 1.6, 0.4, 0.25
@@ -26,7 +26,7 @@ SURE = 0.95
 class Mix(NamedTuple):
     """A program whose columns are paths and slacks, and whose rows are flights, cells and others."""
 
-    lp: linear.Program
+    lp: pdhg.Program
     cells: Ints
     slacks: Ints
     on_tails: sparse.csr_array
@@ -52,7 +52,7 @@ class Position(NamedTuple):
 
 
 @dataclass
-class Trail:
+class WarmStart:
     """What one search leaves for the next, as when a slider moves."""
 
     last: Position | None = None
@@ -147,7 +147,7 @@ class Relaxation:
         """Hold on to a good schedule's paths, so that the program always has a solution."""
         self._flown = paths_of(self.net, solution)
 
-    def improve(self, steps: int, watch: Watch, tighten: bool = True) -> None:
+    def improve(self, steps: int, budget: Budget, tighten: bool = True) -> None:
         """One round: move the values and prices, take the bound, and add broken rows and cheap paths."""
         net, flights, count = self.net, len(self._flight_price), len(self.values)
         lp, cells, slacks, on_tails = self.mix(self.paths, self.rows)
@@ -156,7 +156,7 @@ class Relaxation:
         self.density = lp.matrix.nnz / count
         x = np.concatenate([self.values, self.point.slack[slacks]])
         y = np.concatenate([self._flight_price, self._cell_price[cells], self._row_price])
-        x, y = linear.improved(lp, x, y, _BALANCE * self.unit, steps, watch.over)
+        x, y = pdhg.improved(lp, x, y, _BALANCE * self.unit, steps, budget.over)
         self._value = float(lp.cost @ x)
         self.values, self.point = x[:count], self.point_of(on_tails @ x[:count], slacks, x[count:])
         self._cell_price = np.zeros(len(net.room))
@@ -170,12 +170,12 @@ class Relaxation:
         if bound > self.bound:
             self.pricing = pricing
         self.bounds = [*self.bounds, max(bound, self.bound)]
-        if watch.over():
+        if budget.over():
             return
         rounds = len(self.bounds) - 1
         found = self.order.broken(self.point) if rounds > _BEFORE_ORDER else []
         if tighten and rounds > _BEFORE_CLIQUES:
-            found += cliques.broken(self.point, pricing.straight() < _CLIQUE_MARGIN * self.unit)
+            found += clique_cuts.broken(self.point, pricing.straight() < _CLIQUE_MARGIN * self.unit)
         self._add_rows(found)
         self._add_paths(pricing)
 
@@ -203,7 +203,7 @@ class Relaxation:
         slacks = np.unique(on_slacks.indices)
         left = by_flight, on_cells[cells], rows.matrix[:, : net.cost.size] @ on_tails
         right = sparse.csr_array((flights + len(cells), len(slacks))), on_slacks[:, slacks]
-        lp = linear.Program(
+        lp = pdhg.Program(
             np.concatenate([paths.costs(net), self.slacks.price[slacks]]),
             np.concatenate([np.ones(count), self.slacks.most[slacks]]),
             sparse.hstack([sparse.vstack(part, format="csr") for part in (left, right)], format="csr"),
@@ -255,7 +255,7 @@ class Relaxation:
         self.paths, self.values, self._path_idle = paths.take(keep), values[keep], idle[keep]
 
 
-def cannot_fit(net: Network, start: Solution, work: float, watch: Watch) -> bool:
+def cannot_fit(net: Network, start: Solution, work: float, budget: Budget) -> bool:
     """Whether even fractions of paths cannot place every flight: with no costs, a bound above 0."""
     nothing = np.where(np.isfinite(net.cost), 0.0, np.inf)
     free = net._replace(
@@ -263,8 +263,8 @@ def cannot_fit(net: Network, start: Solution, work: float, watch: Watch) -> bool
     )
     relaxation = Relaxation(free._replace(floor=0 * net.floor, absence_price=1.0), start)
     for _ in range(12):
-        if relaxation.bound <= 1e-3 and relaxation.work < work and not watch.over():
-            relaxation.improve(200, watch)
+        if relaxation.bound <= 1e-3 and relaxation.work < work and not budget.over():
+            relaxation.improve(200, budget)
     return relaxation.bound > 1e-3
 
 

@@ -5,15 +5,15 @@ import time
 
 import numpy as np
 
+from tfmp.solver.budget import Budget
 from tfmp.solver.network import Ints
 from tfmp.solver.proof.paths import placed
 from tfmp.solver.proof.relaxation import SURE, Relaxation
-from tfmp.solver.watch import Watch
 
 _STEPS = 100
 
 
-def dive(relaxation: Relaxation, passes: int, seed: str, watch: Watch) -> tuple[Ints, Ints]:
+def dive(relaxation: Relaxation, passes: int, seed: str, budget: Budget) -> tuple[Ints, Ints]:
     """Tracks and waits that fit together, of most or all flights. A deadline may cut the passes."""
     net, noise = relaxation.net, np.random.default_rng(random.Random(seed).getrandbits(32))
     fixed, room = relaxation.paths.take(np.zeros(0, np.int64)), net.room.copy()
@@ -47,5 +47,5 @@ def dive(relaxation: Relaxation, passes: int, seed: str, watch: Watch) -> tuple[
             return placed(net, fixed)
         relaxation = relaxation.around(fixed, room)
         for _ in range(2):
-            relaxation.improve(_STEPS, watch, tighten=False)
-        left = 0 if watch.over() else min(left - 1, watch.left / (time.monotonic() - began + 1e-3) - 1)
+            relaxation.improve(_STEPS, budget, tighten=False)
+        left = 0 if budget.over() else min(left - 1, budget.left / (time.monotonic() - began + 1e-3) - 1)

@@ -17,8 +17,8 @@ from tfmp.model import InputError, Plan, Resource, limits
 from tfmp.model.metrics import delay_cost
 from tfmp.solver import network
 from tfmp.solver.batch import Batch, Outcome, Request
+from tfmp.solver.budget import Budget, in_background
 from tfmp.solver.proof import cbc
-from tfmp.solver.watch import Watch, in_background
 
 Term: TypeAlias = mip.Var | mip.LinExpr | int
 Usage: TypeAlias = dict[tuple[Resource, int], list[Term]]
@@ -58,15 +58,15 @@ class Track:
     events: list[Event]
 
 
-def optimise(batch: Batch, watch: Watch) -> Outcome:
+def optimise(batch: Batch, budget: Budget) -> Outcome:
     """Hand the whole program to CBC. With no deadline it runs until it has a proof."""
 
     def run() -> Outcome:
         model, tracks = build(batch)
-        answer = cbc.solve_integer(model, watch.part(0.93), patience=0.05 * watch.left)
+        answer = cbc.solve_integer(model, budget.part(0.93), patience=0.05 * budget.left)
         return Outcome(_schedule(tracks) if answer.found else None, max(0, answer.bound))
 
-    return watch.wait_for(in_background(run), grace=0.8) or Outcome(None)
+    return budget.wait_for(in_background(run), grace=0.8) or Outcome(None)
 
 
 def build(batch: Batch) -> tuple[mip.Model, list[Track]]:

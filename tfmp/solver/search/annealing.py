@@ -6,9 +6,9 @@ from types import ModuleType
 
 import numpy as np
 
+from tfmp.solver.budget import Budget
 from tfmp.solver.network import Ints, Network, Solution
 from tfmp.solver.search import kernel, loader
-from tfmp.solver.watch import Watch
 
 # Work is counted by the kernel, roughly in array reads. This much takes about 20 ms.
 _CHUNK = 3_000_000
@@ -30,25 +30,25 @@ def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None
     return _best(state)
 
 
-def made_whole(net: Network, start: Solution, work: float, seed: str, watch: Watch) -> Solution:
+def made_whole(net: Network, start: Solution, work: float, seed: str, budget: Budget) -> Solution:
     """Stir a schedule that leaves flights out, with little regard to cost, until they all fit."""
-    if start.whole or not (begun := _begin(net, start, seed, watch)):
+    if start.whole or not (begun := _begin(net, start, seed, budget)):
         return start
     (loops, state), heat = begun, _MELTING * net.absence_price
     for _ in range(max(1, round(work / _CHUNK))):
-        if not (_best(state).whole or watch.over()):
+        if not (_best(state).whole or budget.over()):
             loops.anneal(net, state, int(min(work, _CHUNK)), heat, heat)
     return _best(state)
 
 
 def annealed(
-    net: Network, start: Solution, work: float, seed: str, watch: Watch, gently: bool = False
+    net: Network, start: Solution, work: float, seed: str, budget: Budget, gently: bool = False
 ) -> Solution:
     """One run from hot to cold, never worse than its start. It cools faster if the deadline is near.
 
     Run `gently`, it polishes a good start and does not melt it.
     """
-    if not (begun := _begin(net, start, seed, watch)):
+    if not (begun := _begin(net, start, seed, budget)):
         return start
     loops, state = begun
     placed = start.tracks[start.tracks >= 0]
@@ -63,8 +63,8 @@ def annealed(
     if gently:
         hot, cold = 0.15 * hot, 0.4 * cold
     chunks = max(1, round(work / _CHUNK))
-    began, seconds, progress = time.monotonic(), watch.left, 0.0
-    while progress < 1 - 1e-9 and not watch.over():
+    began, seconds, progress = time.monotonic(), budget.left, 0.0
+    while progress < 1 - 1e-9 and not budget.over():
         after = progress + 1 / chunks
         loops.anneal(
             net, state, int(work / chunks), hot * (cold / hot) ** progress, hot * (cold / hot) ** after
@@ -82,10 +82,12 @@ def room_left(net: Network, solution: Solution) -> Ints:
     return state.room
 
 
-def _begin(net: Network, start: Solution, seed: str, watch: Watch) -> tuple[ModuleType, kernel.State] | None:
-    """The compiled loops and their state, unless the watch runs out while they compile."""
+def _begin(
+    net: Network, start: Solution, seed: str, budget: Budget
+) -> tuple[ModuleType, kernel.State] | None:
+    """The compiled loops and their state, unless the budget runs out while they compile."""
     while not (loops := loader.compiled_kernel(0.02)):
-        if watch.over():
+        if budget.over():
             return None
     state = kernel.new_state(net, start.tracks, start.waits, random.Random(seed).getrandbits(31))
     loops.complete(net, state, np.arange(len(start.tracks)))

@@ -1,0 +1,50 @@
+import pytest
+
+from tests.samples import closure, linear, queue, slow_then_quick
+from tfmp import InputError, solve
+from tfmp.analysis import compare
+from tfmp.model.run import Run
+
+CASE = slow_then_quick(step_seconds=120)
+
+
+@pytest.fixture(scope="module")
+def runs():
+    settings = linear(), linear(fairness="reversals", weight=5)
+    return [Run(name=own.fairness, scenario=CASE, result=solve(CASE, own)) for own in settings]
+
+
+def test_only_what_differs_is_listed(runs):
+    rows = compare.differences(*runs).to_numpy().tolist()
+    assert rows == [["Fairness", "none", "Reversals"], ["Weight on fairness (λ)", "none", "5"]]
+
+
+def test_a_closure_is_told_in_words(runs):
+    closed = CASE.replace(capacity_changes=[closure("A", 20, 30)])
+    after = Run(name="closed", scenario=closed, result=solve(closed, linear()))
+    assert compare.differences(runs[0], after).to_numpy().tolist() == [
+        ["A", "as usual", "closed from minute 40 to 60"]
+    ]
+
+
+def test_times_change_in_minutes_and_counts_as_they_are(runs):
+    table = compare.metric_changes(*runs).set_index("Metric")
+    assert list(table.loc["Total delay (min)"]) == [4, 6, 2, 50]
+    assert list(table.loc["Reversals"]) == [1, 0, -1, -100]
+    assert table["Change (%)"].isna()["Airborne delay (min)"]
+
+
+def test_flights_run_from_gain_to_loss(runs):
+    table = compare.flight_changes(*runs)
+    assert list(zip(table["Flight"], table["Change (min)"])) == [("slow", -4), ("quick", 6)]
+
+
+def test_the_change_in_waiting_by_sector(runs):
+    assert compare.waiting_changes(*runs) == {"A": 2}
+
+
+def test_a_run_must_hold_a_valid_schedule_of_its_scenario(runs):
+    with pytest.raises(InputError, match="belongs to another scenario"):
+        runs[0].replace(scenario=queue(2))
+    with pytest.raises(InputError, match="maximum delay"):
+        runs[0].replace(scenario=CASE.replace(max_delay=1), result=runs[0].result.replace(problem_id=None))

@@ -1,0 +1,92 @@
+"""Every row that some fractional schedule breaks must hold for every real schedule."""
+
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from tests.samples import plans, random_case
+from tests.solver.networks import greedy
+from tfmp.model.capacity import CapacityTable
+from tfmp.model.metrics import measure, objective
+from tfmp.model.schedule import load
+from tfmp.solver import network
+from tfmp.solver.batch import Batch
+from tfmp.solver.network import Solution
+from tfmp.solver.proof import clique_cuts
+from tfmp.solver.proof.paths import paths_of
+from tfmp.solver.proof.relaxation import Relaxation
+
+SEEDS = range(12)
+
+
+def real_schedules(scenario, settings, draw, tries):
+    """Each flight takes any plan that still fits, the short waits more often."""
+    capacity = CapacityTable(scenario)
+    choices = {
+        f.id: [
+            (p, load([f], {f.id: p}, scenario.buffer)) for p in plans(f, scenario.max_delay, settings.reroute)
+        ]
+        for f in scenario.flights
+    }
+    for _ in range(tries):
+        schedule, used = {}, Counter()
+        for name in draw.sample(list(choices), len(choices)):
+            for plan, cells in sorted(choices[name], key=lambda c: c[0].times[-1] + 4 * draw.random()):
+                if all(used[cell] < capacity.at(*cell) for cell in cells):
+                    schedule[name], used = plan, used + cells
+                    break
+        if len(schedule) == len(choices):
+            yield schedule
+
+
+def fractional(relaxation, noise):
+    """Two or three paths to a flight, whatever the capacity, and small slacks."""
+    net = relaxation.net
+    paths, _ = relaxation.pricing.within(noise.uniform(2, 12), 2000)
+    flight, values = net.flight[paths.tracks], np.zeros(len(paths.tracks))
+    for f in np.unique(flight):
+        np.add.at(values, noise.choice(np.flatnonzero(flight == f), 3), noise.dirichlet([1] * 3))
+    slacks = np.arange(len(relaxation.slacks.price))
+    return relaxation.point_of(paths.tails(net) @ values, slacks, noise.choice([0, 0.3, 0.9], len(slacks)))
+
+
+def whole(relaxation, batch, schedule):
+    """The point of a real schedule, each slack at the value that it stands for."""
+    net, order = relaxation.net, relaxation.order
+    tracks, waits = network.from_schedule(batch, net, schedule)
+    time, flown = net.start + waits, np.isin(net.track, tracks)
+    lead = (time[order._passed] - time[order._passer]) * flown[order._passed] * flown[order._passer]
+    slack = np.zeros(len(relaxation.slacks.price))
+    np.maximum.at(slack, order._s, lead > 0)
+    np.maximum.at(slack, order._x[order._x >= 0], (lead - order._lead)[order._x >= 0])
+    tails = paths_of(net, Solution(tracks, waits, 0)).tails(net).sum(axis=1)
+    return relaxation.point_of(tails, np.arange(len(slack)), slack)
+
+
+@pytest.mark.parametrize("reroute", [False, True])
+@pytest.mark.parametrize(("fairness", "families"), [("reversals", 4), ("overtaking", 7)])
+def test_rows_cut_off_no_schedule_and_slacks_cost_the_penalty(fairness, families, reroute):
+    checked = Counter()
+    for seed in SEEDS:
+        scenario, settings = random_case(seed, fairness, reroute, flights=5, max_delay=6)
+        batch, noise = Batch.whole(scenario, settings), np.random.default_rng(seed)
+        relaxation = Relaxation(*greedy(batch))
+        points = [fractional(relaxation, noise) for _ in range(8)]
+        wanted = relaxation.pricing.straight() < 4
+        found = [
+            [clique_cuts.broken(p, wanted), *([rows] for rows in relaxation.order.broken(p))] for p in points
+        ]
+        found = [(k, rows) for kinds in found for k, some in enumerate(kinds) for rows in some]
+        rows = relaxation.rows.join(*(rows for _, rows in found))
+        for schedule in real_schedules(scenario, settings, random.Random(seed), 15):
+            point, (totals, operators) = (
+                whole(relaxation, batch, schedule),
+                measure(scenario, schedule, settings),
+            )
+            assert (point.excess(rows) <= 1e-9).all(), seed
+            penalty = objective(totals, operators, settings) - totals.total_delay_cost
+            assert relaxation.slacks.price @ point.slack == pytest.approx(penalty, abs=1e-9), seed
+            checked.update(k for k, rows in found if len(rows.limit))
+    assert len(checked) == families

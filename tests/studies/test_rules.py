@@ -1,0 +1,114 @@
+import statistics
+
+import pytest
+
+from tests.samples import closure, flight, linear, queue, scenario, slow_then_quick
+from tfmp import NoScheduleError, Settings, solve, toulouse
+from tfmp.execution.cache import ResultCache
+from tfmp.execution.runner import StoppedError
+from tfmp.model import limits
+from tfmp.studies.framework.arms import COST
+from tfmp.studies.framework.draws import Days
+from tfmp.studies.other_days import OtherDays
+from tfmp.studies.rules import Rules
+
+SMALL = {"rate": 40, "minutes": 5, "lead": {"East": 30}, "priority_share": 0.2}
+
+
+def table(case, runner, **fields):
+    study = Rules(days=Days.of(case), draws=1, settings=linear(), **fields)
+    return study.finish(runner).answer.to_frame().set_index("rule")
+
+
+@pytest.mark.parametrize("step", [60, 30])
+def test_the_means_are_those_of_single_solves(runner, step):
+    study = Rules(days=Days.of("low", seed=4, step_seconds=step, **SMALL), draws=3, booking_window=2)
+    found = study.finish(runner).answer.to_frame().set_index("rule")
+    days = [toulouse(seed=seed, step_seconds=step, **SMALL) for seed in (4, 5, 6)]
+    singles = {
+        "first-filed": Settings(method="first-filed"),
+        "first-filed-window": Settings(method="first-filed", booking_window=2),
+        "fcfs": Settings(method="fcfs"),
+        "optimised": Settings(),
+    }
+    assert list(found.index) == [*singles, "optimised-fair"] and set(found["draws"]) == {3}
+    for rule, settings in singles.items():
+        frames = [solve(day, settings).to_frame() for day in days]
+        expected = {COST: [frame["delay_cost"].mean() for frame in frames]}
+        if rule != "optimised":  # Its cost is unique, but not its schedule.
+            delays = [frame["total_delay"] * step / 60 for frame in frames]
+            expected |= {
+                "mean_delay": [own.mean() for own in delays],
+                "p95_delay": [own.quantile(0.95) for own in delays],
+                "reversals_per_flight": [frame["reversals_suffered"].mean() for frame in frames],
+                "worst_operator_delay": [
+                    d.groupby(f["operator"]).mean().max() for d, f in zip(delays, frames)
+                ],
+            }
+        for name, values in expected.items():
+            margin = 4.302653 * statistics.stdev(values) / 3**0.5
+            row = found.loc[rule]
+            assert (row[name], row[f"{name}_margin"]) == pytest.approx((statistics.mean(values), margin))
+
+
+def test_optimised_is_never_dearer_even_after_a_poor_search(runner):
+    days = Days.of("high", minutes=10, lead={"East": 30})
+    sample = Rules(days=days, draws=3, settings=Settings(effort=0.001)).finish(runner).sample
+    for day in sample.by("draw").values():
+        costs = {row["rule"]: row[COST] for row in day.rows}
+        assert costs["optimised"] <= min(costs.values()) + 1e-9
+
+
+def test_where_a_rule_needs_more_than_the_maximum_optimising_gets_as_much(runner):
+    answer = Rules(days=Days.of(queue(4, max_delay=1)), draws=1).finish(runner).answer
+    assert list(answer.to_frame()["mean_delay"]) == [1.5] * 5
+    assert "In 1 of 1 draws some flight had to be later than the maximum of 1 min" in " ".join(answer.method)
+
+
+def test_one_draw_has_blank_margins(runner):
+    found = table(slow_then_quick(), runner)
+    assert list(found[COST]) == [1.5, 1.5, 1.5, 1, 1] and found.filter(like="_margin").isna().all(axis=None)
+
+
+def test_a_window_shorter_than_the_head_start_takes_an_early_filers_gain_away(runner):
+    # In order of departure the early filer waits 2 steps. If it goes first, the other waits 4.
+    case = scenario(flight("a", 0, "AAAAA", filed=0), flight("b", 3, "A", operator="early", filed=-9))
+    found = table(case, runner, booking_window=2)
+    assert list(found["early_filer_gain"]) == [2, 0, 0, 0, 0] and found["others_loss"].iloc[0] == 4
+    assert [found.loc["first-filed-window", f"early_filer_gain_at_{w}"] for w in (0, 2, 5, 30)] == [
+        0,
+        0,
+        2,
+        2,
+    ]
+
+
+def test_a_day_with_no_schedule_is_not_left_out(runner):
+    with pytest.raises(NoScheduleError, match=r"^Draw 0 has no schedule .*closed throughout"):
+        table(queue(1, capacity_changes=[closure("A", 0, limits.LAST_STEP)]), runner)
+
+
+def test_a_stopped_study_resumes_and_more_draws_add_to_it(runner, tmp_path):
+    study, tasks = Rules(days=Days.of(queue(3)), draws=3), runner.executor.tasks
+    runner.cache, runner.stopped, seen = ResultCache(tmp_path), lambda: len(seen) == 2, []
+    with pytest.raises(StoppedError):
+        seen.extend(progress.answer.draws for progress in study.run(runner))
+    assert (seen, len(tasks)) == ([1, 2], 2)
+    runner.stopped = lambda: False
+    more = study.replace(draws=5).finish(runner).answer
+    assert (more.draws, more.request, len(tasks)) == (5, study.request, 5)
+
+
+def test_other_days_repeats_the_settings_beside_their_baseline(runner):
+    study = OtherDays(
+        days=Days.of(slow_then_quick()), draws=1, settings=linear(fairness="reversals", weight=2)
+    )
+    answer = study.finish(runner).answer
+    assert answer.to_frame()[[COST, "reversals_per_flight"]].to_numpy().tolist() == [[1, 0.5], [1.5, 0]]
+    assert "from 0.50 to 0.00 a flight: 100% less, with 50.0% more delay cost" in answer.sentences[0]
+    assert "one of many that cost the same" in answer.sentences[0]
+
+
+def test_fairness_that_changes_nothing_is_not_said_to_take_a_figure_anywhere(runner):
+    said = " ".join(Rules(days=Days.of(queue(1)), draws=2).finish(runner).answer.sentences)
+    assert "leaves reversals at about 0.00 a flight" in said and "On single days" not in said

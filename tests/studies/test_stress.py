@@ -1,0 +1,68 @@
+import math
+import random
+from collections import Counter
+
+import pytest
+
+from tests.samples import closure, flight, linear, queue, random_scenario, scenario
+from tfmp import Settings, solve
+from tfmp.model import Plan, limits
+from tfmp.model.capacity import CapacityTable
+from tfmp.model.schedule import load, requested
+from tfmp.studies.framework.draws import Days
+from tfmp.studies.replay import Replay
+from tfmp.studies.stress import Stress
+
+
+def study(case, runner, settings=None, **fields):
+    result = solve(case, settings or linear())
+    return Stress.of(Days.of(case), result, **fields).finish(runner).answer.to_frame().set_index("late")
+
+
+def test_one_late_flight_knocks_on_down_a_queue():
+    case = scenario(*(flight(f"F{k}", k, "A") for k in range(3)), flight("apart", 0, "B"))
+    replay = Replay(case, [requested(own) for own in case.flights])
+    assert (replay.conflicts([1, 0, 0, 5]), replay.waits([1, 0, 0, 5])) == (2, [0, 1, 1, 0])
+
+
+@pytest.mark.parametrize(("end", "wait"), [(5, 3), (limits.LAST_STEP, math.inf)])
+def test_a_late_flight_waits_out_a_closure(end, wait):
+    case = queue(1, capacity_changes=[closure("A", 2, end)])
+    replay = Replay(case, [requested(case.flights[0])])
+    assert (replay.conflicts([2]), replay.waits([2])) == (1, [wait])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_conflicts_and_waits_agree_with_the_models_own_load(seed):
+    case, chance = random_scenario(seed, flights=6), random.Random(seed)
+    plans, room = [requested(own) for own in case.flights], CapacityTable(case)
+    late, replay = [chance.randint(0, 3) for _ in plans], Replay(case, plans)
+
+    def in_conflict(shifts):
+        moved = [Plan(0, tuple(t + shift for t in plan.times)) for plan, shift in zip(plans, shifts)]
+        cells = [load([own], {own.id: plan}) for own, plan in zip(case.flights, moved)]
+        used = sum(cells, Counter())
+        return sum(any(used[cell] > room.at(*cell) for cell in own) for own in cells)
+
+    assert replay.conflicts(late) == in_conflict(late)
+    assert in_conflict([own + wait for own, wait in zip(late, replay.waits(late))]) == 0
+
+
+@pytest.mark.parametrize("settings", [linear(reroute=True), Settings(horizon=2, popup_fraction=0.5)])
+def test_with_no_lateness_nothing_happens(village, runner, settings):
+    table = study(village, runner, settings, late=[0, 2], draws=7)
+    calm, bad = table.filter(regex="^(flights_in_conflict|knock_on_delay)").to_numpy()
+    assert not calm.any() and bad[:4].all() and list(table["draws"]) == [7, 7]
+
+
+def test_the_chance_of_a_conflict_is_the_one_worked_out(runner):
+    # Exponential lateness of mean 1, rounded at random, is 0 with chance 1/e and k with (e − 2 + 1/e)/e^k.
+    chances = [1 / math.e] + [(math.e - 2 + 1 / math.e) / math.e**k for k in range(1, 50)]
+    row = study(queue(2), runner, late=[1], draws=4000).loc[1]
+    for buffer in range(3):
+        # The second leaves 1 + buffer steps after the first. If they meet, one of the two waits a step.
+        meeting = sum(a * b for a, b in zip(chances, chances[1 + buffer :]))
+        assert row[f"planned_delay_buffer_{buffer}"] == (1 + buffer) / 2
+        for name, expected in (("flights_in_conflict", meeting), ("knock_on_delay", meeting / 2)):
+            column = f"{name}_buffer_{buffer}"
+            assert row[column] == pytest.approx(expected, abs=1.5 * row[f"{column}_margin"])

@@ -1,0 +1,1 @@
+"""What one or two results mean: explanations, bottlenecks, exposure, comparisons and sentences."""

@@ -1,0 +1,1 @@
+"""Reports to hand over: their content, their layout and their HTML."""

@@ -1,0 +1,17 @@
+"""One study as a page of its own."""
+
+from typing import Any
+
+from tfmp.briefing import document
+from tfmp.io.answer import Answer
+from tfmp.plots.studies import study_chart
+
+
+def answer_page(answer: Answer) -> str:
+    """A study's findings and charts as one HTML file."""
+    parts: list[Any] = [document.section(answer.scenario, *answer.sentences), answer.shown.to_frame()]
+    for chart in (own for own in answer.charts if own.series):
+        parts += [document.section(chart.title), study_chart(chart)]
+    return document.page(
+        answer.question, [*parts, document.section("Method", *answer.method, answer.command)]
+    )

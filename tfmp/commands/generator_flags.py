@@ -1,0 +1,93 @@
+"""The generator's flags, written once for `tfmp generate` and for the studies that take `--preset`."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from tfmp.commands import options
+from tfmp.model import InputError
+
+if TYPE_CHECKING:
+    from tfmp.scenarios.generator import Recipe
+
+
+@dataclass(frozen=True)
+class GeneratorFlags:
+    """The flags as they were typed."""
+
+    preset: Annotated[
+        Literal["low", "high"] | None,
+        typer.Option(help="Toulouse with 25 flights an hour a warehouse for 60 min, or 50 for 30."),
+    ] = None
+    seed: Annotated[int, typer.Option(help="The same seed gives the same flights.")] = 1
+    rate: Annotated[
+        float | None, typer.Option(metavar="PER_HOUR", help="Departures an hour at each warehouse.")
+    ] = None
+    minutes: Annotated[int | None, typer.Option(help="How long flights keep being requested.")] = None
+    step: Annotated[
+        int | None, typer.Option(metavar="SECONDS", help="The length of a step: 60 (usual), 30, 20 or 10.")
+    ] = None
+    buffer: Annotated[
+        int | None, typer.Option(metavar="STEPS", help="How long a sector stays reserved behind a drone.")
+    ] = None
+    round_trips: Annotated[
+        bool, typer.Option("--round-trips", help="Fly back after a minute at the site, on one battery.")
+    ] = False
+    priority_share: Annotated[
+        float | None, typer.Option(metavar="P", help="The share of flights, 0 to 1, that have priority.")
+    ] = None
+    lead: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[OPERATOR=]MINUTES",
+            help="How long before take-off all operators file, or one. May be repeated; the rest file at 0.",
+        ),
+    ] = None
+
+    @property
+    def given(self) -> list[str]:
+        """The flags that were typed and need a preset, such as '--rate'."""
+        typed = (name for name, value in vars(self).items() if value is not None and value is not False)
+        return [f"--{name.replace('_', '-')}" for name in typed if name not in ("preset", "seed")]
+
+    def recipe(self) -> "Recipe":
+        """The preset, `low` if none is named, with these changes. A fault is named by its flag."""
+        from tfmp.scenarios.generator import preset_recipe
+
+        fields = {name: value for name, value in vars(self).items() if name not in ("preset", "step", "lead")}
+        with options.as_flags(*vars(self)):
+            try:
+                recipe = preset_recipe(self.preset or "low", step_seconds=self.step, **fields)
+            except InputError as error:
+                raise InputError(str(error).replace("step_seconds:", "step:")) from None
+            # An operator's own lead holds wherever the common one stands.
+            for text in sorted(self.lead or (), key=lambda text: "=" in text):
+                operator, named, number = text.rpartition("=")
+                try:
+                    minutes = float(number)
+                except ValueError:
+                    raise InputError(f"lead: should be MINUTES or OPERATOR=MINUTES, not {text!r}") from None
+                recipe = recipe.with_leads({operator.strip(): minutes} if named else minutes)
+        return recipe
+
+
+def with_generator_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Put the generator's flags in the place of a command's `flags` parameter."""
+    flags = inspect.signature(GeneratorFlags).parameters
+
+    @wraps(command)
+    def expanded(**values: Any) -> None:
+        command(flags=GeneratorFlags(**{name: values.pop(name) for name in flags}), **values)
+
+    parameters = [
+        parameter.replace(kind=parameter.KEYWORD_ONLY)
+        for own in inspect.signature(command).parameters.values()
+        for parameter in (flags.values() if own.name == "flags" else [own])
+    ]
+    expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return expanded

@@ -1,0 +1,141 @@
+"""`tfmp rules`, `tfmp capacity` and `tfmp stress`. They resume from the cache if stopped."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from tfmp.commands import options
+from tfmp.commands.experiments import report
+from tfmp.commands.generator_flags import GeneratorFlags, with_generator_flags
+from tfmp.commands.options import DEFAULT
+from tfmp.io.documents import read_result, read_scenario
+from tfmp.model import InputError
+from tfmp.model.settings import Fairness, describe
+
+if TYPE_CHECKING:
+    from tfmp.studies.rules import RuleStudy
+
+Source = Annotated[
+    Path | None, typer.Argument(metavar="[SCENARIO]", help="A scenario file, or else --preset.")
+]
+Draws = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", help="Days of a preset (rules: 20, capacity: 10). Above 1, a SCENARIO is resampled."
+    ),
+]
+Measure = Annotated[Fairness, typer.Option(help="What optimised-fair penalises.")]
+Weight = Annotated[float | None, typer.Option(help="λ of optimised-fair. Default: the measure's usual one.")]
+Window = Annotated[
+    int | None, typer.Option(metavar="STEPS", help="Of first-filed-window. Default: 5 minutes.")
+]
+Effort = Annotated[float, typer.Option(help=describe("effort"))]
+ChartFile = Annotated[
+    Path | None, typer.Option(metavar="HTML", help="Also write the findings and charts here.")
+]
+_SETTINGS = ("alpha", "epsilon", "fairness", "reroute", "effort")
+
+
+@with_generator_flags
+def rules(
+    flags: GeneratorFlags,
+    file: Source = None,
+    draws: Draws = None,
+    booking_window: Window = None,
+    fairness: Measure = "reversals",
+    weight: Weight = None,
+    alpha: options.Alpha = DEFAULT.alpha,
+    epsilon: options.Epsilon = DEFAULT.epsilon,
+    reroute: options.Reroute = False,
+    effort: Effort = DEFAULT.effort,
+    scheduler: options.Scheduler = None,
+    charts: ChartFile = None,
+    output: options.Output = None,
+) -> None:
+    """Compare five rules for allotting airspace on the same days, as CSV."""
+    given = dict(locals())
+    from tfmp.studies.rules import Rules
+
+    _ask(Rules, given)
+
+
+@with_generator_flags
+def capacity(
+    flags: GeneratorFlags,
+    file: Source = None,
+    mean_delay: Annotated[float, typer.Option(metavar="MINUTES", help="The target.")] = 2,
+    draws: Draws = None,
+    booking_window: Window = None,
+    fairness: Measure = "reversals",
+    weight: Weight = None,
+    alpha: options.Alpha = DEFAULT.alpha,
+    epsilon: options.Epsilon = DEFAULT.epsilon,
+    reroute: options.Reroute = False,
+    effort: Effort = DEFAULT.effort,
+    scheduler: options.Scheduler = None,
+    charts: ChartFile = None,
+    output: options.Output = None,
+) -> None:
+    """Find the flights an hour that each rule carries within a mean delay, as CSV."""
+    given = dict(locals())
+    from tfmp.studies.capacity import Capacity
+
+    _ask(Capacity, given, mean_delay=mean_delay)
+
+
+def stress(
+    file: options.ScenarioFile,
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result file of that scenario.")],
+    late: Annotated[
+        list[float] | None,
+        typer.Option(
+            metavar="MINUTES", help="Mean lateness at take-off. May be repeated. Default: 0, 0.5, 1, 2."
+        ),
+    ] = None,
+    draws: Annotated[int, typer.Option(metavar="N", help="Days of random lateness.")] = 200,
+    seed: Annotated[int, typer.Option(help="Draw k has the lateness of this seed + k.")] = 0,
+    scheduler: options.Scheduler = None,
+    charts: ChartFile = None,
+    output: options.Output = None,
+) -> None:
+    """Fly a schedule with late take-offs, beside buffers of 0, 1 and 2 steps, as CSV."""
+    from tfmp.studies.framework.draws import Days
+    from tfmp.studies.stress import LATE, Stress
+
+    _check_outputs(output, charts, file, result)
+    days, solved = Days(scenario=read_scenario(file), file=str(file)), read_result(result)
+    with options.as_flags("draws", "seed", "late"):
+        asked = {"late": late or LATE, "draws": draws, "seed": seed, "result_file": str(result)}
+        study = Stress.of(days, solved, str(result), **asked)
+    report(study, scheduler, output, charts)
+
+
+def _ask(kind: type["RuleStudy"], given: dict[str, Any], **own: Any) -> None:
+    from tfmp.model.objectives import OBJECTIVES
+    from tfmp.studies.api import usual_draws
+    from tfmp.studies.framework.draws import Days
+
+    file, flags, weight = given["file"], given["flags"], given["weight"]
+    if (file is None) == (flags.preset is None):
+        raise InputError("give either a SCENARIO or --preset" + ", not both" * bool(file))
+    if file and (typed := flags.given + ["--seed"] * (flags.seed != GeneratorFlags.seed)):
+        raise InputError(f"{typed[0]}: applies to --preset, not to a SCENARIO")
+    if given["fairness"] == "none" or weight == 0:
+        raise InputError("--fairness: optimised-fair needs a measure and a --weight above 0")
+    weight = OBJECTIVES[given["fairness"]].usual_weight if weight is None else weight
+    settings = options.settings_from(**{name: given[name] for name in _SETTINGS}, weight=weight)
+    _check_outputs(given["output"], given["charts"], file)
+    days = Days(scenario=read_scenario(file), file=str(file)) if file else Days.of(flags.recipe())
+    with options.as_flags("draws", "booking_window", "mean_delay"):
+        draws = usual_draws(kind.name, days, given["draws"])
+        study = kind(days=days, draws=draws, settings=settings, booking_window=given["booking_window"], **own)
+        report(study, given["scheduler"], given["output"], given["charts"])
+
+
+def _check_outputs(output: Path | None, charts: Path | None, *sources: Path | None) -> None:
+    for source in sources:
+        options.check_output(output, source)
+        options.check_output(charts, source)
+    if output and charts and output.resolve() == charts.resolve():
+        raise InputError("--charts: is the same file as --output")

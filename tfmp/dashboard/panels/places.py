@@ -1,0 +1,97 @@
+"""What stands beside the map: the sector that was clicked, or who is flown over."""
+
+import streamlit as st
+
+from tfmp.analysis import exposure, headlines
+from tfmp.analysis.bottlenecks import relieve
+from tfmp.dashboard.charts import chart
+from tfmp.dashboard.runs.background import study
+from tfmp.dashboard.runs.solves import Solved
+from tfmp.dashboard.session.choices import choose, chosen, linked
+from tfmp.dashboard.widgets import plain
+from tfmp.model import Grid, Resource
+from tfmp.plots import delays
+from tfmp.scenarios import naming
+from tfmp.scenarios.naming import Square
+
+# Up to this many flights a second solve takes seconds, so a click starts it.
+_AT_ONCE = 300
+_NOWHERE = -1, -1
+
+
+def choose_square(square: Square | None) -> None:
+    """Put a square of the map in the link, or take it out."""
+    choose("square", square or _NOWHERE, _NOWHERE)
+
+
+def chosen_square(grid: Grid) -> Square | None:
+    """The square that was clicked, if this grid has it."""
+    column, row = chosen("square", _NOWHERE)
+    return (column, row) if 0 <= column < grid.columns and 0 <= row < grid.rows else None
+
+
+def square_panel(run: Solved, square: Square, layer: int | None) -> None:
+    """The story of a square's sector in one layer, or else in its worst."""
+    assert run.scenario.geometry
+    explainer = run.explainer
+    layers = range(run.scenario.geometry.grid.layers) if layer is None else [layer]
+    sectors: list[Resource] = [("sector", Grid.sector(*square, z)) for z in layers]
+    waited = {sector: sum(explainer.waited_for.get(sector, {}).values()) for sector in sectors}
+    worst = max(sectors, key=lambda sector: (waited[sector], len(explainer.visits.get(sector, ()))))
+    sector_panel(run, worst, closable=True)
+    if rest := sum(waited.values()) - waited[worst]:
+        st.caption(f"Flights wait {rest * run.scenario.step_minutes:.3g} min more for its other layers.")
+
+
+def sector_panel(run: Solved, sector: Resource, closable: bool = False) -> None:
+    """Who waits for a sector, and what one more slot there would save."""
+    scenario, result = run.scenario, run.result
+    name = naming.place_name(scenario, sector)
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        st.markdown(f"**{plain(name[0].upper() + name[1:])}**", help=f"Sector {plain(sector[1])}")
+        if closable:
+            st.button("Close", on_click=choose_square, args=(None,), type="tertiary", icon=":material/close:")
+    st.markdown(plain(headlines.queue(scenario, run.explainer, sector)))
+    if sector in run.explainer.waited_for and not run.final:
+        st.caption("What one more slot would save follows when the search ends.")
+    elif sector in run.explainer.waited_for:
+        found, _ = study(
+            ("one more", scenario.fingerprint, result.settings, result.objective, sector),
+            "What would one more slot save?",
+            lambda runner: relieve(scenario, result, [sector], runner),
+            1,
+            at_once=len(scenario.flights) <= _AT_ONCE,
+        )
+        for _, relieved in found:
+            st.markdown(plain(headlines.one_more_slot(scenario, result, relieved)))
+
+
+def exposure_panel(run: Solved, measure: str, height: int = 250) -> None:
+    """The ranking of places, and the figures of one."""
+    places = exposure.by_place(run.scenario, run.result, run.baseline)
+    if places.empty:
+        st.info("No flight crosses the map.")
+        return
+
+    def close() -> None:
+        choose("shade", None)
+        choose("place", None)
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = linked(
+            st.selectbox,
+            "Neighbourhood",
+            key="place",
+            default=None,
+            options=sorted(places["Place"]),
+            placeholder="Choose one, or click the map",
+            help=exposure.CAVEAT,
+        )
+        st.button("Close", key="close_exposure", on_click=close, type="tertiary", icon=":material/close:")
+    st.markdown(plain(headlines.exposure(places, name)))
+    if places[measure].any():
+        chart(delays.exposure(places, measure, height, name), "exposure")
+    st.caption(
+        "This is exposure to drones overhead, not a noise level."
+        + " No drone hovers." * (not places[measure].any())
+    )

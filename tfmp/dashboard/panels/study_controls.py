@@ -1,0 +1,207 @@
+"""Each study's controls. They are in the link, and the sidebar gives the rest of the settings."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, get_args
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from tfmp.dashboard.lesson import EXAMPLE
+from tfmp.dashboard.runs import solves
+from tfmp.dashboard.runs.study_runs import ask, days_of, refusals, show_or_earlier
+from tfmp.dashboard.session.choices import linked
+from tfmp.dashboard.session.state import Session
+from tfmp.execution.runner import local_runner
+from tfmp.execution.solution_pool import baseline_settings
+from tfmp.model import Settings
+from tfmp.model.objectives import MEASURES, objective_name
+from tfmp.model.settings import Policy
+from tfmp.plots.style import POLICY_NAMES
+from tfmp.studies import popups
+from tfmp.studies.api import USUAL_DRAWS, usual_draws
+from tfmp.studies.capacity import TARGET, Capacity
+from tfmp.studies.framework.arms import solve
+from tfmp.studies.framework.draws import SHIFT_MINUTES, Days
+from tfmp.studies.framework.study import Study
+from tfmp.studies.rules import EARLY, GUIDE, WINDOW, WINDOWS, Rules
+from tfmp.studies.stress import LATE, TERMS, Stress
+
+
+def rules(work: Session, status: DeltaGenerator) -> None:
+    """Which rule?"""
+    st.caption("Five ways to share out the sky, each tried on the same days. One day is called a draw.")
+    with _controls():
+        asked = _rule_controls(work, Rules.name)
+    _study(Rules.name, "Compare the rules", lambda: Rules(**asked))
+    _guide("The five rules", GUIDE)
+
+
+def capacity(work: Session, status: DeltaGenerator) -> None:
+    """How much traffic?"""
+    st.caption("Under each rule, traffic is turned up until the mean delay meets your target.")
+    with _controls():
+        targets = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7.5, 10)
+        target = _minutes("Target mean delay", "target", TARGET, targets, "The mean over all flights.")
+        asked = _rule_controls(work, Capacity.name)
+    _study(Capacity.name, "Find the capacity", lambda: Capacity(**asked, mean_delay=target))
+    _guide("The five rules", GUIDE)
+
+
+def stress(work: Session, status: DeltaGenerator) -> None:
+    """What if flights leave late?"""
+    st.caption(
+        "The sidebar's schedule is flown with random late take-offs, beside the same day with buffers."
+    )
+    with _controls():
+        means = (0.25, 0.5, 1, 2, 3, 5, 10)
+        bad = _minutes(
+            "Lateness on a bad day", "late", max(LATE), means, "How late take-offs are on average."
+        )
+        draws = _draws(Stress.name, USUAL_DRAWS[Stress.name], (20, 100, 200, 500, 1000), "Days of lateness.")
+    run = solves.solved(status)
+    if not run.final:
+        st.caption("Waiting for the schedule…")
+        return
+    late = [bad * mean / max(LATE) for mean in LATE]
+    _study(
+        Stress.name,
+        "Fly it late",
+        lambda: Stress.of(Days.of(run.scenario), run.result, late=late, draws=draws),
+    )
+    _guide("What is measured", TERMS)
+
+
+def pop_ups(work: Session) -> None:
+    """The paper's figures 5 and 6 and its tables 2 and 3, on any scenario."""
+    minutes = work.scenario.step_minutes
+    with st.container(key="controls_popups"), st.grid(3, min_column_width=240):
+        fractions = _several(
+            "Flights that file late",
+            "fractions",
+            popups.FRACTIONS,
+            (0.0, 0.1, 0.2, 0.3, 0.5, 0.7, 1.0),
+            "{:.0%}".format,
+            "The shares of flights that are pop-ups.",
+        )
+        spans = (1, 2, 5, 10, 15, 30, 60)
+        horizons = _several(
+            "Plan every",
+            "horizons",
+            popups.HORIZONS,
+            spans,
+            "{} min".format,
+            "The horizon: the time between plans.",
+        )
+        policies = _several(
+            "What happens to a pop-up",
+            "policies",
+            get_args(Policy),
+            get_args(Policy),
+            POLICY_NAMES.__getitem__,
+            "Insert fits it in around the plan. Delay puts it off to the next plan. Replan plans all that "
+            "have not left again.",
+        )
+        penalised = _several(
+            "Also with fairness",
+            "popup_measures",
+            (),
+            list(MEASURES),
+            objective_name,
+            "Runs each combination again with this penalty: at the sidebar's λ for its measure, else a "
+            "usual one.",
+        )
+        draws = _draws("popups", 10, (3, 5, 10, 20, 50, 100), "Each picks other flights to file late.")
+    steps = [max(1, round(horizon / minutes)) for horizon in horizons]
+    if not (arms := popups.arms(fractions, steps, policies, ["none", *penalised])):
+        st.info("Choose at least one share, one time between plans and one policy.")
+        return
+    settings = work.settings.replace(method=baseline_settings(work.settings).method, booking_window=None)
+    settings = settings.replace(horizon=None).effective()
+    _study(
+        popups.Popups.name,
+        f"Run {len(arms)} combinations {draws} times ({len(arms) * draws:,} solves)",
+        lambda: popups.Popups(days=Days.of(work.scenario), draws=draws, settings=settings, arms=arms),
+    )
+
+
+def _study(name: str, label: str, make: Callable[[], Study]) -> None:
+    answer = None
+    with refusals():
+        answer = ask(make(), label)
+    show_or_earlier(answer, name)
+    _start_workers()
+
+
+@st.cache_resource(ttl=300, show_spinner=False)
+def _start_workers() -> None:
+    """They load the solver while the visitor reads the page, so that the first draw comes sooner."""
+    runner = local_runner()
+    for _ in range(runner.width):
+        runner.executor.submit(solve, EXAMPLE, Settings(fairness="reversals", weight=1))
+
+
+def _guide(title: str, terms: dict[str, str]) -> None:
+    st.subheader(title, anchor=False)
+    st.markdown("\n".join(f"- **{name}.** {text}" for name, text in terms.items()))
+
+
+def _controls() -> DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="center", gap="medium", key="controls_study")
+
+
+def _rule_controls(work: Session, name: str) -> dict[str, Any]:
+    days = days_of(work)
+    window = _minutes(
+        "Booking window",
+        "window",
+        WINDOW,
+        (*WINDOWS, 60),
+        "With a window, a request counts from at most this long before its take-off, however early it was "
+        "filed.",
+    )
+    how = (
+        "Each is another random day of this traffic."
+        if days.recipe
+        else f"Your scenario is one draw. More resample it, moving departures by up to {SHIFT_MINUTES} min."
+    )
+    draws = _draws(name, usual_draws(name, days), (1, 5, 10, 20, 50, 100), how)
+    if len(days.leads) > 1 and all(lead is None for lead in days.leads.values()):
+        first = next(iter(days.leads))
+        why = "This traffic has no filing times. With this on, one files ahead and the rest at take-off."
+        if linked(st.toggle, f"One operator files {EARLY} min early", key="early", default=True, help=why):
+            days = days.filing_early(first, EARLY)
+    if not days.recipe and draws == 1:
+        st.caption("Your scenario is one draw, so it has no interval. Raise the draws to resample it.")
+    if work.settings.horizon:
+        st.caption("The sidebar's horizon does not apply: here, optimising plans all flights at once.")
+    # Only what the five rules read, so that the sidebar's rule and horizon do not ask for a new study.
+    settings = work.settings.replace(method="auto", booking_window=None, horizon=None).effective()
+    steps = None if window == WINDOW else round(window / days.step_minutes)
+    return {"days": days, "draws": draws, "settings": settings, "booking_window": steps}
+
+
+def _minutes(label: str, key: str, default: float, options: Sequence[float], help: str) -> float:
+    more: dict[str, Any] = {
+        "options": list(map(float, options)),
+        "format_func": "{:g} min".format,
+        "help": help,
+    }
+    return linked(st.select_slider, label, key=key, default=float(default), width=190, **more)
+
+
+def _draws(name: str, default: int, options: Sequence[int], help: str) -> int:
+    key, help = f"{name}_draws", f"{help} More draws narrow the intervals, and add to those done."
+    return linked(st.select_slider, "Draws", key=key, default=default, options=options, help=help, width=190)
+
+
+def _several(
+    label: str,
+    key: str,
+    default: Sequence[Any],
+    options: Sequence[Any],
+    named: Callable[[Any], str],
+    help: str,
+) -> list[Any]:
+    return linked(
+        st.multiselect, label, key=key, default=list(default), options=options, format_func=named, help=help
+    )

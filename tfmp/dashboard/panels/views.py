@@ -1,0 +1,191 @@
+"""Views of a solved scenario that several pages show."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from tfmp.analysis import exposure
+from tfmp.analysis.compare import metric_value, swaps, waiting_by_sector
+from tfmp.analysis.glossary import GLOSSARY
+from tfmp.analysis.headlines import ONE_OF_MANY
+from tfmp.analysis.tables import sector_load
+from tfmp.dashboard.charts import chart
+from tfmp.dashboard.panels import places
+from tfmp.dashboard.runs.solves import Solved
+from tfmp.dashboard.session.choices import choose, chosen, linked
+from tfmp.dashboard.widgets import plain
+from tfmp.model import Scenario
+from tfmp.model.objectives import FIGURES, MEASURES
+from tfmp.plots.maps import WAITED, Shading, traffic_map
+from tfmp.plots.streets import street_map
+from tfmp.scenarios import naming
+from tfmp.scenarios.clock import clock
+from tfmp.scenarios.restrictions import restrictions
+
+NO_MAP = "This scenario has no geometry, so there is no map. Every other chart works."
+_EXPOSURES = {"Overflights": exposure.OVERFLIGHTS, "Hovering": exposure.HOVERING}
+_SHADES = ("Waiting", "Traffic", *_EXPOSURES)
+_MOST_MOMENTS = 1500
+
+
+def key_figures(run: Solved) -> None:
+    """The totals, each with its change against the baseline, and what the baseline is."""
+    scenario, settings, baseline = run.scenario, run.result.settings, run.baseline
+    measure = MEASURES.get(settings.penalised) or next(iter(MEASURES.values()))
+    with st.grid(4, min_column_width=85, gap="xsmall", key="figures"):
+        for metric in ("total_delay_cost", "total_delay", measure.metric):
+            value, delta = metric_value(scenario, run.result, metric), None
+            if baseline and (before := metric_value(scenario, baseline, metric)) != value:
+                delta = f"{value / before - 1:+.1%}" if before else f"{value:+.3g}"
+            shown = (
+                f"{value:,.0f}" if value == round(value) or value > 1000 else f"{value:,.{1 + (value < 10)}f}"
+            )
+            name, about, timed = FIGURES[metric]
+            st.metric(name, shown + " min" * timed, delta, "inverse", help=about, delta_arrow="off")
+        st.metric("Head-on swaps", f"{swaps(scenario, run.result):,}", help=GLOSSARY["Head-on swap"])
+    note = f"{measure.figure}: {measure.help[0].lower()}{measure.help[1:]}"
+    if baseline:
+        closures = ", with the same closures" * any(not limit.capacity for limit in restrictions(scenario))
+        note += f" Changes are against the baseline: optimised with no fairness or rerouting{closures}."
+        note += f" It is {ONE_OF_MANY}." * (settings.penalised == "none" or settings.method != "auto")
+    st.caption(note)
+
+
+def layer_choice(scenario: Scenario, key: str, **options: Any) -> int | None:
+    """One layer, or None for all."""
+    assert scenario.geometry
+    grid = scenario.geometry.grid
+
+    def name(layer: int) -> str:
+        return "All layers" if layer < 0 else naming.layer_name(grid, layer).capitalize() or "The one layer"
+
+    layer = linked(
+        st.selectbox,
+        "Layer",
+        key=key,
+        default=-1,
+        options=range(-1, grid.layers),
+        format_func=name,
+        width=125,
+        help=f"The band of heights that is shown. Each is {grid.layer_metres:g} m deep.",
+        **options,
+    )
+    return None if layer < 0 else layer
+
+
+def sector_map(
+    run: Solved,
+    key: str,
+    flight: str | None = None,
+    on_flight: Callable[[str], None] | None = None,
+    height: int = 560,
+) -> None:
+    """The map under its controls, which all pages share. `place_panel` answers a click on it."""
+    scenario, geometry = run.scenario, run.scenario.geometry
+    if geometry is None:
+        st.info(NO_MAP)
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"controls_{key}"):
+        shade = linked(
+            st.selectbox,
+            "Shade by",
+            key="shade",
+            default=_SHADES[0],
+            options=_SHADES,
+            format_func=lambda name: f"Show {name.lower()}",
+            width=155,
+            label_visibility="collapsed",
+        )
+        exposed = shade in _EXPOSURES
+        layer = layer_choice(scenario, "layer", label_visibility="collapsed", disabled=exposed)
+        hint = (
+            "Exposure counts every layer and the whole period."
+            if exposed
+            else "Show one moment, not the whole period."
+        )
+        timed = linked(st.toggle, "Moment", key="timed", default=False, help=hint, disabled=exposed)
+        hint = "Fetches map tiles from CARTO, so it needs the internet."
+        streets = linked(st.toggle, "Streets", key="streets", default=False, private=True, help=hint)
+        step = _moment(run) if timed and not exposed and run.result.flights else None
+
+    def clicked(point: list[Any]) -> None:
+        square = point[-2], point[-1]
+        if on_flight and point[0] == "flight":
+            on_flight(scenario.flights[point[1]].id)
+        elif exposed:
+            choose("place", naming.districts(geometry, [square])[0])
+        else:
+            places.choose_square(square)
+
+    if exposed:
+        outlined = naming.squares_of(geometry, name) if (name := chosen("place", "")) else []
+    else:
+        outlined = [square] if (square := places.chosen_square(geometry.grid)) else []
+    shading = _shading(run, shade, step)
+    drawn = traffic_map(
+        scenario, run.result, shading, None if exposed else layer, flight, not exposed, height, outlined
+    )
+    chart(street_map(drawn, geometry.grid) if streets else drawn, key, clicked)
+
+
+def _moment(run: Solved) -> int:
+    first = min(flight.departure for flight in run.scenario.flights)
+    last = max(flight.times[-1] for flight in run.result.flights)
+    steps = range(first, last + 1, 1 + (last - first) // _MOST_MOMENTS)
+    return linked(
+        st.select_slider,
+        "Moment",
+        key="moment",
+        default=steps[len(steps) // 2],
+        options=steps,
+        format_func=lambda step: plain(clock(run.scenario, step)),
+        label_visibility="collapsed",
+    )
+
+
+def _shading(run: Solved, shade: str, step: int | None) -> Shading:
+    scenario = run.scenario
+    if measure := _EXPOSURES.get(shade):
+        return Shading(exposure.by_square(scenario, run.result, measure), measure)
+    if shade == "Waiting":
+        return Shading(waiting_by_sector(scenario, run.explainer, step), WAITED)
+    load = sector_load(scenario, run.result.schedule)
+    if step is not None:
+        return Shading({sector: steps[step] for sector, steps in load.items()}, "Drones in a sector")
+    flown = {sector: steps.total() * scenario.step_minutes for sector, steps in load.items()}
+    return Shading(flown, "Minutes flown in a sector")
+
+
+def place_panel(run: Solved) -> bool:
+    """The ranking if the map shows exposure, else the clicked sector. False if there is neither."""
+    if (geometry := run.scenario.geometry) is None:
+        return False
+    if measure := _EXPOSURES.get(chosen("shade", _SHADES[0])):
+        places.exposure_panel(run, measure)
+    elif square := places.chosen_square(geometry.grid):
+        layer = chosen("layer", -1, options=range(geometry.grid.layers))
+        with st.container(border=True, key="sector_story", gap="xsmall"):
+            places.square_panel(run, square, None if layer < 0 else layer)
+    else:
+        return False
+    return True
+
+
+def solver_details(run: Solved) -> None:
+    """For those who want the numbers behind the badge."""
+    result = run.result
+    with st.expander("Solver details"):
+        facts = {
+            "Objective": result.objective,
+            "lower bound": result.bound,
+            "seconds": round(result.seconds, 2),
+        }
+        st.markdown(
+            ", ".join(f"{name} **{value:,.6g}**" for name, value in facts.items() if value is not None)
+        )
+        st.caption(
+            "The objective is the delay cost plus λ times the fairness "
+            "penalty. No schedule can cost less than "
+            "the bound. Every schedule is checked against all capacities before it is shown."
+        )

@@ -1,0 +1,1 @@
+"""Solves and studies that a page asks for, shown while they run."""

@@ -1,0 +1,113 @@
+"""Long studies, run in a thread for each visitor so that the page stays alive."""
+
+import logging
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any
+
+import streamlit as st
+
+from tfmp.dashboard.session.state import session
+from tfmp.dashboard.widgets import plain, rerun_when
+from tfmp.execution.runner import Runner, StoppedError, local_runner
+from tfmp.execution.service import service
+from tfmp.model import InputError
+
+_MOST_REMEMBERED, _MOST_REDRAWS = 12, 20
+
+
+class Background:
+    """Collects what a generator yields."""
+
+    def __init__(self, steps: Callable[[Runner], Iterator[Any]]) -> None:
+        self.items: list[Any] = []
+        self.solves, self.stopped, self.running = 0, False, True
+        self.failure: str | None = None
+        threading.Thread(target=self._run, args=(steps,), daemon=True).start()
+
+    def stop(self) -> None:
+        """Start no more solves."""
+        self.stopped = self.stopped or self.running
+
+    def _count(self) -> None:
+        self.solves += 1
+
+    def _run(self, steps: Callable[[Runner], Iterator[Any]]) -> None:
+        try:
+            runner = local_runner(service().cache)
+            runner.stopped, runner.progress = lambda: self.stopped, self._count
+            for item in steps(runner):
+                self.items.append(item)
+        except StoppedError:
+            pass
+        except InputError as error:
+            self.failure = str(error)
+        except Exception:
+            logging.getLogger(__name__).exception("A study failed")
+            self.failure = "A worker failed. What was finished is kept."
+        finally:
+            self.running = False
+
+
+def is_running(kind: str) -> bool:
+    """Whether this visitor has a study of this kind under way."""
+    return any(
+        isinstance(own, Background) and own.running and key[0] == kind
+        for key, own in list(session().live.items())
+    )
+
+
+def study(
+    key: tuple[Hashable, ...],
+    label: str,
+    steps: Callable[[Runner], Iterator[Any]],
+    solves: int,
+    at_once: bool = False,
+    *,
+    doing: Callable[[list[Any]], str] = lambda items: "Solving…",
+    **button: Any,
+) -> tuple[list[Any], bool]:
+    """A start button, progress and Stop. Returns what has come so far, and whether that is all.
+
+    The key opens with the study's kind. A visitor runs one of each kind at a time, on any page.
+    """
+    live = session().live
+
+    def start() -> None:
+        own = [name for name, other in list(live.items()) if isinstance(other, Background)]
+        for name in own:
+            if name[0] == key[0]:
+                live[name].stop()
+        for name in own[:-_MOST_REMEMBERED]:
+            if not live[name].running:
+                del live[name]
+        live.pop(key, None)
+        live[key] = Background(steps)
+
+    if at_once and key not in live:
+        start()
+    with st.container():
+        if (current := live.get(key)) is None:
+            button.setdefault("type", "primary")
+            st.button(label, on_click=start, **button)
+            return [], False
+        running, done, items = current.running, current.solves, list(current.items)
+        if running:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.progress(min(1.0, done / max(1, solves)), doing(items))
+                st.button("Stop", on_click=current.stop, key=f"stop {key[0]}", icon=":material/stop_circle:")
+            rerun_when(
+                lambda: (
+                    not current.running
+                    or current.solves - done >= max(1, solves / _MOST_REDRAWS)
+                    or bool(current.items) != bool(items)
+                )
+            )
+        elif current.stopped or current.failure:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.button("Resume", on_click=start, key=f"resume {key[0]}", type="primary")
+                if current.failure:
+                    st.error(plain(current.failure))
+                else:
+                    st.caption("Stopped. What is finished is kept.")
+    return items, not (running or current.stopped or current.failure)

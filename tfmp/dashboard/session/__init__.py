@@ -1,0 +1,1 @@
+"""One visitor's work: its state, its link, and how it is saved."""

@@ -1,0 +1,134 @@
+"""The view in the address bar: the generator's and the solver's settings, and the edits."""
+
+import json
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any
+from urllib.parse import urlencode
+
+from tfmp.model import CapacityChange, InputError, Settings
+from tfmp.model.base import Record
+from tfmp.scenarios.draft import Draft, ExtraFlight
+from tfmp.scenarios.generator import Recipe, Warehouse
+
+START = Draft(recipe=Recipe())
+START_SETTINGS = Settings(fairness="reversals", weight=0.4)
+# Web servers refuse longer addresses, and a link must not order minutes of generating.
+LONGEST, MOST_FLIGHTS = 6000, 20_000
+
+# The methods that the dashboard offers.
+RULES = ("auto", "fcfs", "first-filed")
+# Marks a scenario that a link cannot carry.
+FILE = "file"
+
+_VIEW = "view."
+# The choices that name a part of the scenario.
+_NAMING = ("flight", "sector", "place", "square", "moment")
+_SETTINGS = tuple(name for name in Settings.model_fields if name not in ("time_limit", "effort", "seed"))
+_RECIPE = tuple(name for name in Recipe.model_fields if name != "warehouses")
+_LISTS: dict[str, type[Record]] = {"warehouses": Warehouse, "changes": CapacityChange, "added": ExtraFlight}
+
+
+def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = None) -> dict[str, str]:
+    """What differs from the start."""
+
+    def changed(record: Any, usual: Any, names: tuple[str, ...]) -> dict[str, str]:
+        return {n: str(getattr(record, n)) for n in names if getattr(record, n) != getattr(usual, n)}
+
+    solver = changed(settings, START_SETTINGS, _SETTINGS)
+    if settings.method not in RULES:
+        del solver["method"]
+    chosen = chosen or {}
+    marked = solver | _view(impersonal(chosen)) | {FILE: "1"}
+    if draft.recipe is None or draft.zones:
+        return marked
+    moved = draft.recipe.warehouses if draft.recipe.warehouses != Recipe().warehouses else None
+    lists = {"warehouses": moved, "changes": draft.changes or None, "added": draft.added or None}
+    rows: dict[str, Any] = {n: list(map(_row, items)) for n, items in lists.items() if items is not None}
+    rows |= {"removed": draft.removed} if draft.removed else {}
+    source = changed(draft.recipe, Recipe(), _RECIPE) | {
+        n: json.dumps(v, separators=(",", ":")) for n, v in rows.items()
+    }
+    return solver | source | _view(chosen) if len(urlencode(source)) <= LONGEST else marked
+
+
+def impersonal(chosen: Mapping[str, str]) -> dict[str, str]:
+    """The choices that mean the same on any scenario, and tell nothing of this one's names and places."""
+    return {name: value for name, value in chosen.items() if name not in _NAMING}
+
+
+def _view(chosen: Mapping[str, str]) -> dict[str, str]:
+    return {_VIEW + name: value for name, value in chosen.items()}
+
+
+def url(base: str, address: Mapping[str, str]) -> str:
+    """A whole link."""
+    return f"{base}/?{urlencode(address)}".removesuffix("?")
+
+
+def _row(record: Record) -> list[Any]:
+    values = list(dict(record).values())
+    while values[-1] is None:
+        values.pop()
+    return values
+
+
+def choices(link: Mapping[str, str]) -> dict[str, str]:
+    """The values of the pages' own controls."""
+    return {name.removeprefix(_VIEW): value for name, value in link.items() if name.startswith(_VIEW)}
+
+
+def decode(link: Mapping[str, str]) -> tuple[Draft, Settings, list[str]]:
+    """The view of a link, with a notice for each part that fell back to its default."""
+    draft, settings = START, START_SETTINGS
+    faults = dict.fromkeys((name for name in link if not name.startswith(_VIEW)), "")
+    # Twice, since one part may be valid only with a later one: a booking window with its rule.
+    for _ in range(2):
+        for name in list(faults):
+            try:
+                draft, settings = _with_part(draft, settings, name, link[name])
+                del faults[name]
+            except InputError as error:
+                faults[name] = f"Part of the link could not be used, so its default applies. {error}"
+    return draft, settings, list(faults.values())
+
+
+def _with_part(draft: Draft, settings: Settings, name: str, value: str) -> tuple[Draft, Settings]:
+    assert draft.recipe
+    if name == "method" and value not in RULES:
+        raise InputError(f"method: should be one of {', '.join(RULES)}")
+    if name in _SETTINGS:
+        return draft, settings.replace(**{name: value})
+    if name in _RECIPE or name == "warehouses":
+        return draft.replace(recipe=check_size(draft.recipe.replace(**{name: _parse(name, value)}))), settings
+    if name in _LISTS or name == "removed":
+        return draft.replace(**{name: _parse(name, value)}), settings
+    if name in Settings.model_fields:
+        raise InputError(f"{name}: cannot be set by a link")
+    # Any other name marks a file, or was added by a mail tool.
+    if meant := get_close_matches(name.lower(), (*_SETTINGS, *_RECIPE, *_LISTS), 1, 0.8):
+        raise InputError(f"{name[:40]}: is not a setting; did you mean {meant[0]}?")
+    return draft, settings
+
+
+def check_size(recipe: Recipe) -> Recipe:
+    """Refuse more demand than a page can generate while its visitor waits."""
+    if recipe.expected_flights > MOST_FLIGHTS:
+        raise InputError(
+            f"this demand makes about {recipe.expected_flights:,.0f} flights; the dashboard generates up to "
+            f"{MOST_FLIGHTS:,}, and `tfmp generate` more"
+        )
+    return recipe
+
+
+def _parse(name: str, value: str) -> Any:
+    if name in _RECIPE:
+        return value
+    try:
+        items = json.loads(value)
+        if name not in _LISTS:
+            return items
+        fields = list(_LISTS[name].model_fields)
+        return [dict(zip(fields[: len(row)], row, strict=True)) for row in items]
+    except (ValueError, TypeError, RecursionError):
+        raise InputError(f"{name}: is cut short or mistyped") from None

@@ -1,0 +1,269 @@
+"""What one visitor is working on. Nothing here is shared, except scenarios made from a recipe alone."""
+
+import re
+import secrets
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+import streamlit as st
+
+from tfmp.airspace.planner import LeftOut
+from tfmp.dashboard.session import link, starting_points
+from tfmp.dashboard.session.saved_session import Desk, Drafts, Step, draft_key
+from tfmp.execution.displayed import link_code
+from tfmp.io.answer import Answer
+from tfmp.io.store import Shelf, Store, open_store, sweep
+from tfmp.model import InputError, Result, Scenario, Settings, limits
+from tfmp.model.run import Run
+from tfmp.scenarios.draft import Draft
+
+T = TypeVar("T")
+
+COOKIE = "tfmp_visitor"
+MOST_UNDO, MOST_PINNED, _MOST_KEPT = 20, 20, 30
+
+
+class Kept(NamedTuple):
+    """A result that stands in for the usual solve of its settings, and why."""
+
+    result: Result
+    note: str
+
+
+@dataclass
+class Session:
+    """One browser tab: the scenario with its history, the settings, and the visitor's stored work."""
+
+    # The cookie's value, which opens the store. It is never in a link.
+    secret: str = field(repr=False)
+    store: Store
+    draft: Draft
+    scenario: Scenario
+    left_out: list[LeftOut]
+    settings: Settings
+    # What Reset returns to: the draft as last loaded, or chosen as a preset or a story.
+    source: Draft
+    key: str
+    history: list[Step] = field(default_factory=list)
+    kept: dict[tuple[str, Settings], Kept] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+    # The pages' own controls, as text: those that a link carries, and the others.
+    choices: dict[str, str] = field(default_factory=dict)
+    private_choices: dict[str, str] = field(default_factory=dict)
+    # The link's mark of a scenario that this visitor does not have. No page shows until that is settled.
+    missing: str | None = None
+    # Counts edits, so that widgets keyed on it start afresh.
+    revision: int = 0
+    visitor: str = field(default_factory=lambda: secrets.token_hex(8))
+    # The keys of widgets whose new value may not have reached the browser yet.
+    unsent: set[str] = field(default_factory=set)
+    saved: Desk | None = None
+    _unedited: tuple[str, Scenario | None] = "", None
+
+    def shelf(self, name: str, kind: type[T]) -> Shelf[T]:
+        """A dict of this visitor's that outlives a reload and a restart."""
+        return self.store.shelf(name, kind)
+
+    @property
+    def answers(self) -> Shelf[Answer]:
+        """The last finished study of each kind."""
+        return self.shelf("answers", Answer)
+
+    @property
+    def pinned(self) -> Shelf[Run]:
+        """The runs put aside, oldest first."""
+        return self.shelf("pinned", Run)
+
+    @property
+    def live(self) -> dict[Any, Any]:
+        """Running work, in memory. It is shared by this visitor's tabs, and outlives a reload."""
+        return self.store.live
+
+    @property
+    def drafts(self) -> Drafts:
+        """The drafts that this visitor has worked on."""
+        return Drafts(self.store)
+
+    @property
+    def title(self) -> str:
+        """The scenario's short name."""
+        return starting_points.title(self.draft, self.source)
+
+    @property
+    def address(self) -> dict[str, str]:
+        """The link to this view. The mark of a scenario that it cannot carry tells nothing of its content."""
+        address = link.encode(self.draft, self.settings, self.choices)
+        if self.missing:
+            return address | {link.FILE: self.missing}
+        mark = f"{self.scenario.fingerprint[:10]}-{self.key}"
+        return address | {link.FILE: mark} if link.FILE in address else address
+
+    @property
+    def unedited(self) -> Scenario | None:
+        """The scenario without the closures and flights that were edited in, if there are any."""
+        if self._unedited[0] != self.key:
+            plain = self.draft.unedited
+            self._unedited = self.key, _build(plain)[0] if plain else None
+        return self._unedited[1]
+
+    def edit(self, draft: Draft, source: bool = False, settings: Settings | None = None) -> None:
+        """Work on another draft, or with `source` on a new one. If it cannot be built, nothing changes."""
+        self._go(draft, draft if source else None, settings)
+
+    def reopen(self, key: str) -> None:
+        """Go back to a stored draft."""
+        if found := self.drafts.get(key):
+            self._go(*found)
+
+    def undo(self) -> None:
+        """Go back one edit."""
+        while self.history:
+            step = self.history.pop()
+            with suppress(InputError):
+                if found := self.drafts.get(step.draft):
+                    self._show(*found)
+                    self.settings = step.settings or self.settings
+                    return
+
+    def use_settings(self, settings: Settings) -> None:
+        """Move the sidebar's controls."""
+        self.settings = settings
+
+    def keep(self, result: Result, note: str, settings: Settings | None = None) -> None:
+        """Show this result whenever the present scenario has these settings."""
+        settings = (settings or self.settings).effective()
+        kept = Kept(result.replace(settings=settings), note)
+        self.kept[self.scenario.fingerprint, settings] = kept
+        self.kept = dict(list(self.kept.items())[-_MOST_KEPT:])
+        shelf, name = self.shelf("kept", Kept), f"{self.scenario.fingerprint} {settings.model_dump_json()}"
+        shelf.pop(name, None)
+        if link_code(self.scenario, [kept.result], []) is None:  # Otherwise the address holds it.
+            shelf[name] = kept
+            shelf.retain(_MOST_KEPT)
+
+    def save(self) -> None:
+        """Store what the address does not hold, if it has changed. Moving a slider writes nothing."""
+        desk = self._desk()
+        if desk != self.saved:
+            self.shelf("desk", Desk)["last"] = self.saved = desk
+
+    def _desk(self) -> Desk:
+        return Desk(
+            draft=self.key,
+            history=tuple(self.history),
+            choices=self.choices if link.FILE in self.address else {},
+            private_choices=self.private_choices,
+        )
+
+    def _go(self, draft: Draft, source: Draft | None, settings: Settings | None = None) -> None:
+        before, origin, was, missing = self.draft, self.source, self.settings, self.missing
+        if self.key not in self.drafts:
+            self.drafts.put(before, origin)
+        step = Step(draft=self.key)
+        self._show(draft, source or origin)
+        wanted = settings or (
+            starting_points.settings_for(self.settings, origin, source) if source else self.settings
+        )
+        if wanted != self.settings:
+            step, self.settings = step.replace(settings=was), wanted
+        if step.draft != self.key and not missing:
+            self.history = [*self.history, step][-MOST_UNDO:]
+
+    def _show(self, draft: Draft, source: Draft) -> None:
+        scenario, self.left_out = _build(draft)
+        self.settings = _same_minutes(self.settings, self.scenario, scenario)
+        if source != self.source:  # A name from one scenario must not ride along in a link to another.
+            self.choices = link.impersonal(self.choices)
+        self.scenario, self.draft, self.source, self.missing = scenario, draft, source, None
+        self.key = self.drafts.put(draft, source)
+        self.revision += 1
+
+
+def _same_minutes(settings: Settings, old: Scenario, new: Scenario) -> Settings:
+    """The horizon and the booking window are steps, and keep their length when the step changes."""
+    spans = {"horizon": (settings.horizon, 1), "booking_window": (settings.booking_window, 0)}
+    return settings.replace(
+        **{
+            name: min(max(least, round(steps * old.step_seconds / new.step_seconds)), limits.LAST_STEP)
+            for name, (steps, least) in spans.items()
+            if steps is not None
+        }
+    )
+
+
+def session() -> Session:
+    """This visitor's session."""
+    if "session" not in st.session_state:
+        # Until app.py has run once, Streamlit serves a link to a file in pages/ without it. Go through it.
+        st.session_state["asked_for"] = (st.context.url or "").rpartition("/")[2]
+        st.switch_page("app.py", query_params=st.query_params.to_dict())
+    return st.session_state["session"]
+
+
+def begin() -> Session:
+    """This visitor's session, begun from the address bar and the cookie if it is new."""
+    if "session" not in st.session_state:
+        _sweep_hourly()
+        st.session_state["session"] = opened(st.query_params.to_dict(), _secret())
+    return st.session_state["session"]
+
+
+def opened(address: Mapping[str, str], secret: str) -> Session:
+    """The address says what is shown; the store adds what this visitor had besides."""
+    store = open_store(secret)
+    draft, settings, notices = link.decode(address)
+    mark = address.get(link.FILE)
+    found = Drafts(store).get(draft_key(draft) if mark is None else mark.rpartition("-")[2])
+    start = starting_points.start_of(draft)
+    draft, source = found or (draft, start.draft if start else Draft(recipe=draft.recipe))
+    try:
+        built = _build(draft)
+    except InputError as error:
+        notices.append(f"The link's scenario could not be built, so this is the default one. {error}")
+        built = _build(draft := (source := link.START))
+    work = Session(secret, store, draft, *built, settings, source, draft_key(draft), notices=notices)
+    work.choices, work.missing = link.choices(address), None if found or mark is None else mark[:40] or "1"
+    for name, kept in work.shelf("kept", Kept).items():
+        work.kept[name.split()[0], kept.result.settings] = kept
+    if desk := work.shelf("desk", Desk).get("last"):
+        work.private_choices, work.history = dict(desk.private_choices), list(desk.history)
+        if desk.draft == work.key:
+            work.choices = desk.choices | work.choices
+        elif desk.draft in work.drafts:
+            work.history = [*work.history, Step(draft=desk.draft)][-MOST_UNDO:]
+    work.saved = work._desk()
+    return work
+
+
+def forget(work: Session) -> None:
+    """Delete all of a visitor's stored work, and begin again on the default scenario."""
+    for running in list(work.live.values()):
+        if hasattr(running, "stop"):
+            running.stop()
+    work.store.clear()
+    st.session_state.clear()
+    # A new secret, so that a study that is just ending writes nothing where this visitor will look.
+    st.session_state["session"] = opened({}, secrets.token_hex(16))
+
+
+def _secret() -> str:
+    given = st.context.cookies.get(COOKIE)
+    return given if isinstance(given, str) and re.fullmatch("[0-9a-f]{32}", given) else secrets.token_hex(16)
+
+
+@st.cache_resource(ttl=3600, show_spinner=False)
+def _sweep_hourly() -> None:
+    threading.Thread(target=sweep, daemon=True).start()
+
+
+def _build(draft: Draft) -> tuple[Scenario, list[LeftOut]]:
+    return draft.build() if draft.loaded or draft.zones else _generated(draft.model_dump_json(), draft)
+
+
+@st.cache_resource(max_entries=16, show_spinner=False)
+def _generated(key: str, _draft: Draft) -> tuple[Scenario, list[LeftOut]]:
+    """Built once, however many visitors ask at the same moment."""
+    return _draft.build()

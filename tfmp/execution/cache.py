@@ -1,0 +1,119 @@
+"""Finished results, in memory and on disk. It is bounded, and a fault in it only costs a new solve."""
+
+import contextlib
+import hashlib
+import json
+import os
+import threading
+from collections import OrderedDict
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from tfmp.execution.task import Job, Task
+from tfmp.io.documents import parse_document, result_text
+from tfmp.io.files import write_atomically
+from tfmp.model import InputError, Result
+
+MOST_BYTES = 300 * 2**20
+MOST_FLIGHTS_IN_MEMORY = 100_000
+
+
+@cache
+def solver_version() -> str:
+    """A hash of all code that shapes a result, and of the versions of CBC and its interface."""
+    package = Path(__file__).parents[1]
+    sources = sorted([*package.glob("model/*.py"), *package.glob("solver/**/*.py")])
+    libraries = version("mip")
+    with contextlib.suppress(PackageNotFoundError):  # Where it has no wheel, CBC comes from elsewhere.
+        libraries += version("cbcbox")
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources) + libraries.encode()).hexdigest()
+
+
+@cache
+def _study_version() -> str:
+    """A job also makes its scenario and takes its figures."""
+    package = Path(__file__).parents[1]
+    folders = "airspace", "scenarios", "analysis", "studies"
+    sources = sorted(path for folder in folders for path in package.glob(f"{folder}/**/*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+
+
+def task_key(task: Task | Job) -> str:
+    """Equal for equal content, settings, starting schedule and solver."""
+    if isinstance(task, Job):
+        return hashlib.sha256(repr((solver_version(), _study_version(), task.identity)).encode()).hexdigest()
+    parts = solver_version(), task.scenario.fingerprint, task.settings.model_dump_json()
+    return hashlib.sha256(repr((parts, sorted((task.start or {}).items()))).encode()).hexdigest()
+
+
+class ResultCache:
+    """Kept in the folder that TFMP_CACHE names, or else in the user's cache folder."""
+
+    def __init__(self, folder: Path | None = None, most_bytes: int = MOST_BYTES) -> None:
+        self._folder = folder or Path(os.environ.get("TFMP_CACHE") or platformdirs.user_cache_dir("tfmp"))
+        self._most_bytes, self._written = most_bytes, most_bytes
+        self._memory: OrderedDict[str, Result] = OrderedDict()
+        self._flights = 0
+        self._lock = threading.Lock()
+
+    def get(self, task: Task | Job) -> Any:
+        """A task's stored result or a job's rows, if they are there and whole."""
+        key = task_key(task)
+        with self._lock:
+            if key in self._memory:
+                self._memory.move_to_end(key)
+                return self._memory[key]
+        path = self._folder / f"{key}.result"
+        try:
+            checksum, _, content = path.read_bytes().partition(b"\n")
+            if checksum != _checksum(key, content):
+                return None
+            with contextlib.suppress(OSError):
+                path.touch()
+            if isinstance(task, Job):
+                return json.loads(content)
+            result = parse_document(content, path.name, "tfmp-result", Result)
+        except (OSError, InputError):
+            return None
+        self._remember(key, result)
+        return result
+
+    def put(self, task: Task | Job, result: Any) -> None:
+        """Store the result of a search that ran to its end, or a job's rows."""
+        key = task_key(task)
+        if isinstance(task, Job):
+            content = json.dumps(result).encode()
+        else:
+            content = result_text(result).encode()
+            self._remember(key, result)
+        with contextlib.suppress(OSError, InputError):
+            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            write_atomically(self._folder / f"{key}.result", _checksum(key, content) + b"\n" + content)
+            self._written += len(content)
+            if self._written > self._most_bytes / 10:
+                self._trim()
+
+    def _remember(self, key: str, result: Result) -> None:
+        with self._lock:
+            if key not in self._memory:
+                self._memory[key] = result
+                self._flights += len(result.flights) + 10
+            while self._flights > MOST_FLIGHTS_IN_MEMORY and len(self._memory) > 1:
+                self._flights -= len(self._memory.popitem(last=False)[1].flights) + 10
+
+    def _trim(self) -> None:
+        """Drop the least recently used files, leaving room for the tenth written before the next trim."""
+        self._written, kept = 0, 0
+        files = [(path.stat(), path) for path in self._folder.glob("*.result")]
+        for stat, path in sorted(files, key=lambda file: -file[0].st_mtime_ns):
+            kept += stat.st_size
+            if kept > 0.9 * self._most_bytes:
+                path.unlink(missing_ok=True)
+
+
+def _checksum(key: str, content: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + content).hexdigest().encode()

@@ -1,0 +1,66 @@
+"""A scenario's capacity changes, gathered into the closures and limits that a person would name."""
+
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from tfmp.airspace import pads
+from tfmp.airspace.memo import per_scenario
+from tfmp.airspace.zones import sectors_touched
+from tfmp.model import Grid, Resource, Scenario, limits
+from tfmp.scenarios import naming
+from tfmp.scenarios.clock import period
+
+
+class Restriction(NamedTuple):
+    """One capacity for some resources in one window of steps. `name` is its zone's, if it has one."""
+
+    name: str
+    resources: tuple[Resource, ...]
+    start: int
+    end: int
+    capacity: int
+
+    def words(self, scenario: Scenario) -> str:
+        """'12 sectors over Empalot: closed from 08:30 to 09:30'."""
+        state = f"room for {self.capacity}" if self.capacity else "closed"
+        return f"{self.name or self._where(scenario)}: {state} {period(scenario, self.start, self.end)}"
+
+    def _where(self, scenario: Scenario) -> str:
+        first, count = self.resources[0], len(self.resources)
+        squares = [cell[:2] for _, name in self.resources if (cell := Grid.cell(name))]
+        if count > 1 and scenario.geometry and squares:
+            places = Counter(naming.districts(scenario.geometry, squares)).most_common()
+            rest = f" and {places[1][0]}" if len(places) == 2 else " and beyond" * (len(places) > 2)
+            return f"{count:,} sectors over {places[0][0]}{rest}"
+        return naming.labels(scenario, [first])[first] + f" and {count - 1:,} more" * (count > 1)
+
+
+@per_scenario
+def restrictions(scenario: Scenario) -> list[Restriction]:
+    """Each zone's windows, then the other changes by their window and capacity."""
+    groups: dict[tuple[str, int, int, int], dict[Resource, None]] = defaultdict(dict)
+    for change in scenario.capacity_changes:
+        if change.start < change.end and not pads.is_slot(scenario, change):
+            groups[change.kind, change.start, change.end, change.capacity][change.kind, change.resource] = (
+                None
+            )
+    found: list[Restriction] = []
+    named: dict[object, set[object]] = defaultdict(set)
+    for zone in scenario.geometry.zones if scenario.geometry else ():
+        assert scenario.geometry
+        sectors = sectors_touched(zone, scenario.geometry.grid)
+        for start, end in zone.windows or ((0, limits.LAST_STEP),):
+            key = "sector", start, end, 0
+            if closed := tuple(("sector", s) for s in sectors if ("sector", s) in groups.get(key, ())):
+                found.append(Restriction(zone.name, closed, start, end, 0))  # type: ignore[arg-type]
+                named[key].update(closed)
+    for group, resources in groups.items():
+        if rest := tuple(resource for resource in resources if resource not in named[group]):
+            found.append(Restriction("", rest, *group[1:]))
+    return found
+
+
+def closure_at(scenario: Scenario, resource: Resource, step: int) -> Restriction | None:
+    """What closes a resource in a step."""
+    closures = (r for r in restrictions(scenario) if not r.capacity and r.start <= step < r.end)
+    return next((closure for closure in closures if resource in closure.resources), None)

@@ -1,0 +1,79 @@
+"""Questions answered over many draws, with intervals. docs/studies.md gives their methods."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from tfmp.execution.runner import Runner
+from tfmp.io.answer import Answer
+from tfmp.model import InputError, Result, Scenario, Settings
+from tfmp.studies.capacity import TARGET, Capacity
+from tfmp.studies.framework.draws import Days
+from tfmp.studies.rules import Rules
+from tfmp.studies.stress import LATE, Stress
+
+USUAL_DRAWS = {"rules": 20, "capacity": 10, "stress": 200}
+
+
+def usual_draws(name: str, days: Days, asked: int | None = None) -> int:
+    """Those asked for, or else the study's usual number. A user's scenario is resampled only on request."""
+    return asked if asked is not None else USUAL_DRAWS[name] if days.recipe or name == "stress" else 1
+
+
+def compare_rules(
+    source: Scenario | str = "low",
+    settings: Settings | None = None,
+    *,
+    draws: int | None = None,
+    booking_window: int | None = None,
+    scheduler: str | None = None,
+    **generator: Any,
+) -> Answer:
+    """The five rules on the same draws of a scenario, or of a preset with the keywords of `toulouse`."""
+    days = Days.of(source, **generator)
+    draws, settings = usual_draws("rules", days, draws), settings or Settings()
+    return Rules(days=days, draws=draws, settings=settings, booking_window=booking_window).answer(scheduler)
+
+
+def find_capacity(
+    source: Scenario | str = "low",
+    settings: Settings | None = None,
+    *,
+    mean_delay: float = TARGET,
+    draws: int | None = None,
+    booking_window: int | None = None,
+    scheduler: str | None = None,
+    **generator: Any,
+) -> Answer:
+    """The flights an hour that each rule carries within a mean delay in minutes."""
+    days = Days.of(source, **generator)
+    draws, settings = usual_draws("capacity", days, draws), settings or Settings()
+    return Capacity(
+        days=days, draws=draws, settings=settings, booking_window=booking_window, mean_delay=mean_delay
+    ).answer(scheduler)
+
+
+def stress_test(
+    scenario: Scenario,
+    result: Result,
+    *,
+    late: float | Sequence[float] = LATE,
+    draws: int = USUAL_DRAWS["stress"],
+    seed: int = 0,
+    scheduler: str | None = None,
+) -> Answer:
+    """Conflicts and knock-on delay when take-offs are late by these mean minutes."""
+    means = [late] if isinstance(late, int | float) else late
+    return Stress.of(Days.of(scenario), result, late=means, draws=draws, seed=seed).answer(scheduler)
+
+
+def usual_answer(
+    name: str, scenario: Scenario, result: Result, runner: Runner, draws: int | None = None
+) -> Answer:
+    """One of the three studies with its defaults, under a result's settings."""
+    if name not in USUAL_DRAWS:
+        raise InputError(f"study: should be one of {', '.join(USUAL_DRAWS)}, not {name!r}")
+    days, draws = Days.of(scenario), USUAL_DRAWS[name] if draws is None else draws
+    if name == "stress":
+        return Stress.of(days, result, draws=draws).finish(runner).answer
+    kind = Rules if name == "rules" else Capacity
+    return kind(days=days, draws=draws, settings=result.settings).finish(runner).answer

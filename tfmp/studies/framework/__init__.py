@@ -1,0 +1,1 @@
+"""What all studies share: draws, arms, and means with their intervals."""

@@ -1,0 +1,164 @@
+"""One day solved under several settings, like with like, and the figures taken from each result."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import TypeVar
+
+import numpy as np
+
+from tfmp.execution.solution_pool import shared
+from tfmp.execution.task import Row
+from tfmp.model import NoScheduleError, Result, Scenario, Settings, limits
+from tfmp.model.objectives import FIGURES, MEASURES
+from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.sample import Sample
+from tfmp.studies.pareto import fcfs_task
+
+K = TypeVar("K")
+
+COST, OPERATOR = "total_delay_cost_per_flight", "operator_delay_"
+# Each measure's figure. An operator's mean is one per flight already.
+UNFAIRNESS = {key: e.metric + "_per_flight" * (key != "operators") for key, e in MEASURES.items()}
+RULE_METHODS = ("fcfs", "first-filed")
+
+
+def solve(scenario: Scenario, settings: Settings) -> Result:
+    """A solve, in a worker."""
+    from tfmp import solver  # Only workers load CBC.
+
+    return solver.solve(scenario, settings)
+
+
+def serve(scenario: Scenario, settings: Settings) -> Result:
+    """The schedule of a rule, with as much delay as it needs."""
+    patient = fcfs_task(scenario, settings).scenario if settings.method == "fcfs" else scenario
+    result = solve(patient, settings)
+    if settings.method == "fcfs" and result.diagnosis and result.diagnosis.max_delay:
+        result = solve(scenario.replace(max_delay=limits.MAX_DELAY_STEPS), settings)
+    return scheduled(result)
+
+
+def scheduled(result: Result) -> Result:
+    """Refuse to go on with a day that has no schedule, rather than leave it out."""
+    if result.diagnosis:
+        raise NoScheduleError(result.diagnosis.message)
+    return result
+
+
+def longest_delay(result: Result) -> int:
+    """In steps."""
+    return max((flight.total_delay for flight in result.flights), default=0)
+
+
+def solve_arms(scenario: Scenario, arms: Mapping[K, Settings]) -> dict[K, Result]:
+    """Each search may delay a flight as long as any rule did, and takes the best of all the schedules."""
+    served = {name: serve(scenario, own) for name, own in arms.items() if own.method in RULE_METHODS}
+    found = list(served.values())
+    while True:
+        needed = min(limits.MAX_DELAY_STEPS, max([scenario.max_delay, *map(longest_delay, found)]))
+        allowed = scenario.replace(max_delay=needed) if needed > scenario.max_delay else scenario
+        searched = {name: solve(allowed, own) for name, own in arms.items() if name not in served}
+        results = dict(zip(searched, shared(allowed, [*searched.values(), *found]))) | served
+        if len(found) > len(served) or all(result.metrics for result in results.values()):
+            return {name: scheduled(results[name]) for name in arms}
+        plain = next(iter(arms.values())).baseline()
+        found.append(serve(scenario, plain.replace(method="fcfs", booking_window=None, reroute=False)))
+
+
+def solve_day(
+    days: Days, draw: int, arms: Mapping[K, Settings], per_hour: float | None = None
+) -> tuple[Scenario, dict[K, Result]]:
+    """A draw and its arms' results. A draw that no delay can serve has no mean, and ends the study."""
+    scenario = days.draw(draw, per_hour)
+    try:
+        return scenario, solve_arms(scenario, arms)
+    except NoScheduleError as error:
+        traffic = f" at {per_hour:,g} flights an hour" if per_hour else ""
+        raise NoScheduleError(
+            f"Draw {draw}{traffic} has no schedule however long flights wait, and a study leaves no draw "
+            f"out. Give lasting closures an end. {error}"
+        ) from None
+
+
+def figures(scenario: Scenario, result: Result) -> Row:
+    """Times are minutes. A day is `overloaded` if some flight is later than the maximum delay."""
+    minutes, count = scenario.step_minutes, max(1, len(result.flights))
+    delays = [row.total_delay * minutes for row in result.flights]
+    groups: dict[str, list[float]] = defaultdict(list)
+    for flight, delay in zip(scenario.flights, delays):
+        groups[OPERATOR + flight.operator].append(delay)
+        if flight.priority > 1:
+            groups["priority_delay"].append(delay)
+    unfair = {
+        figure: getattr(result.totals, metric := MEASURES[key].metric)
+        * (minutes if FIGURES[metric].timed else 1)
+        / (count if figure != metric else 1)
+        for key, figure in UNFAIRNESS.items()
+    }
+    return {
+        "mean_delay": sum(delays) / count,
+        "p95_delay": float(np.percentile(delays or [0], 95)),
+        "flights_delayed": sum(delay > 0 for delay in delays) / count,
+        COST: result.totals.total_delay_cost / count,
+        **unfair,
+        **{name: sum(own) / len(own) for name, own in groups.items()},
+        "overloaded": int(longest_delay(result) > scenario.max_delay),
+        **proof(result),
+    }
+
+
+def proof(result: Result) -> Row:
+    """How far from proved a search was. Rules and rolling runs have no bound."""
+    return {} if result.gap is None else {"gap": result.gap, "proved": int(result.status == "optimal")}
+
+
+def proof_sentence(sample: Sample) -> str:
+    """How far from proved the searches were."""
+    rows = [row for row in sample.rows if "gap" in row]
+    if not rows:
+        return (
+            "These schedules are valid, but rules and runs planned batch by batch have no proof of quality."
+        )
+    if not (gaps := [row["gap"] for row in rows if not row["proved"]]):
+        return f"All {len(rows):,} searches were proved optimal."
+    return (
+        f"{len(rows) - len(gaps):,} of {len(rows):,} searches were proved optimal. The others are within "
+        f"{sum(gaps) / len(gaps):.1%} of optimal on average and {max(gaps):.1%} at worst, so optimising may "
+        "do better than is shown."
+    )
+
+
+def overload_sentences(sample: Sample, max_delay: float) -> list[str]:
+    """On how many days the maximum delay had to give, if on any."""
+    count = len({row["draw"] for row in sample.rows if row.get("overloaded")})
+    return [
+        f"In {count} of {sample.draws} draws some flight had to be later than the maximum of {max_delay:g} "
+        "min. Those draws count in full, and optimising was allowed as long a delay as any rule took."
+    ] * bool(count)
+
+
+def fairness_sentence(settings: Settings, fair: Sample, plain: Sample) -> str:
+    """What a penalty gains and costs against the same arm without it."""
+    entry, figure = MEASURES[settings.fairness], UNFAIRNESS[settings.fairness]
+    unit = f" {entry.unit}".rstrip()
+    name, (before, after) = entry.figure.lower(), (f"{own.mean(figure).mean:.2f}" for own in (plain, fair))
+    shift = f"leaves {name} at about {after}" if before == after else f"takes {name} from {before} to {after}"
+    text = (
+        f"Fairness (λ = {settings.weight:g}) {shift}{unit}{' a flight' * (figure != entry.metric)}: "
+        f"{change(fair, plain, figure, '', 0)}, with {change(fair, plain, COST, 'delay cost')}."
+    )
+    cuts = [100 * (own / base - 1) for own, base in fair.pairs(plain, figure) if base]
+    if len(set(map(round, cuts))) > 1:
+        ends = (f"{cut:+.0f}%".replace("-", "−") if round(cut) else "0" for cut in (min(cuts), max(cuts)))
+        text += f" On single days the effect ran from {' to '.join(ends)}."
+    elif fair.draws == 1:
+        text += " The schedule without fairness is one of many that cost the same, and others may be fairer."
+    return text
+
+
+def change(arm: Sample, other: Sample, figure: str, of: str, digits: int = 1) -> str:
+    """A paired difference in words: in per cent, unless that would be of nothing."""
+    percent = arm.percent_over(other, figure)
+    return (
+        percent.difference("%", of, digits) if percent.draws else arm.minus(other, figure).difference("", of)
+    )

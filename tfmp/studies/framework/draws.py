@@ -1,0 +1,195 @@
+"""Where a study's draws come from: the generator's next seeds, or one scenario resampled."""
+
+import hashlib
+import math
+import random
+import shlex
+from functools import cached_property
+from typing import Any
+
+from tfmp.model import Flight, InputError, Scenario, limits
+from tfmp.model.base import Record
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.generator import PRESETS, Recipe, preset_recipe
+
+SHIFT_MINUTES = 5
+
+
+class Days(Record):
+    """A draft of the generator's, or else a scenario and the name of its file."""
+
+    draft: Draft | None = None
+    scenario: Scenario | None = None
+    file: str = "scenario.json"
+
+    @classmethod
+    def of(cls, source: Scenario | Recipe | str, **generator: Any) -> "Days":
+        """Of a scenario, a recipe, or a preset with the keywords of `toulouse`."""
+        if isinstance(source, str):
+            source = preset_recipe(source, **generator)
+        elif generator:
+            raise InputError(f"{next(iter(generator))}: applies to a preset, not to a scenario")
+        return cls(draft=Draft(recipe=source)) if isinstance(source, Recipe) else cls(scenario=source)
+
+    @property
+    def recipe(self) -> Recipe | None:
+        """None for a scenario that is resampled."""
+        return self.draft.recipe if self.draft else None
+
+    @property
+    def own(self) -> Scenario:
+        """The first draw."""
+        return self.scenario or self.draw(0)
+
+    def draw(self, number: int, per_hour: float | None = None) -> Scenario:
+        """One day, with the usual traffic or with this many flights an hour."""
+        if not (self.draft and (recipe := self.recipe)):
+            return self._resampled(number, per_hour) if number or per_hour else self.own
+        if per_hour:
+            rates = [w.replace(rate=w.rate * per_hour / self.per_hour) for w in recipe.warehouses]
+            recipe = recipe.replace(warehouses=rates)
+        # On another day, the id of a flight that was removed belongs to another flight.
+        removed = () if number or per_hour else self.draft.removed
+        draft = self.draft.replace(recipe=recipe.replace(seed=recipe.seed + number), removed=removed)
+        return draft.build()[0]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for equal draws."""
+        if self.draft is None:
+            return self.own.fingerprint
+        return hashlib.sha256(self.draft.model_dump_json().encode()).hexdigest()
+
+    @property
+    def step_minutes(self) -> float:
+        """Multiply steps by this to get minutes."""
+        return (self.recipe or self.own).step_seconds / 60
+
+    @property
+    def max_delay(self) -> float:
+        """In minutes."""
+        return self.recipe.max_delay if self.recipe else self.own.max_delay * self.step_minutes
+
+    @property
+    def flights(self) -> float:
+        """How many a day has, on average."""
+        return self.recipe.expected_flights if self.recipe else len(self.own.flights)
+
+    @property
+    def minutes(self) -> float:
+        """The time over which flights ask to leave."""
+        return self.recipe.minutes if self.recipe else len(self._period) * self.step_minutes
+
+    @property
+    def per_hour(self) -> float:
+        """The usual traffic."""
+        return 60 * self.flights / self.minutes
+
+    @cached_property
+    def leads(self) -> dict[str, float | None]:
+        """How long before take-off each operator files, in minutes on average; None if it does not say."""
+        if self.recipe:
+            return {w.name: w.lead_minutes for w in self.recipe.warehouses if w.rate}
+        leads: dict[str, list[int]] = {name: [] for name in self.own.operators}
+        for flight in self.own.flights:
+            leads[flight.operator] += [] if flight.filed is None else [flight.departure - flight.filed]
+        return {name: self.step_minutes * sum(own) / len(own) if own else None for name, own in leads.items()}
+
+    def filing_early(self, operator: str, minutes: float) -> "Days":
+        """The same days, on which one operator files this long ahead and the others at take-off."""
+        if self.draft and self.recipe:
+            recipe = self.recipe.with_leads(0).with_leads({operator: minutes})
+            return self.replace(draft=self.draft.replace(recipe=recipe))
+        return self.replace(scenario=filing_early(self.own, operator, minutes), file="")
+
+    def name(self, draws: int) -> str:
+        """For a title."""
+        if not (recipe := self.recipe):
+            return self.own.name
+        seeds = f"seeds {recipe.seed} to {recipe.seed + draws - 1}" if draws > 1 else f"seed {recipe.seed}"
+        return f"Toulouse, {self.per_hour:g} flights an hour for {recipe.minutes} min, {seeds}"
+
+    def method(self, draws: int) -> str:
+        """How the draws were made."""
+        if self.recipe:
+            edits = " Closures and added flights stay." * (self.draft != Draft(recipe=self.recipe))
+            return f"A draw is one random day of this traffic: draw k has seed {self.recipe.seed} + k.{edits}"
+        if draws == 1:
+            return "This scenario is one draw. Ask for more draws to resample it."
+        return (
+            f"The first draw is the scenario itself. Each other shifts every departure at random by up to "
+            f"{self._shift * self.step_minutes:g} min, within the scenario's period. Routes stay as they "
+            "are, so real days differ more than these intervals say."
+        )
+
+    @property
+    def arguments(self) -> str:
+        """These days on the command line, or nothing if its flags cannot say them."""
+        if not (recipe := self.recipe):
+            return self.file and shlex.quote(self.file)
+        preset = "high" if recipe.minutes == PRESETS["high"].minutes else "low"
+        usual, rate = PRESETS[preset], recipe.warehouses[0].rate
+        names = ("minutes", "seed", "step_seconds", "buffer", "round_trips", "priority_share")
+        fields = {
+            name: getattr(recipe, name) for name in names if getattr(recipe, name) != getattr(usual, name)
+        }
+        fields |= {"rate": rate} if rate != usual.warehouses[0].rate else {}
+        leads = {w.name: w.lead_minutes for w in recipe.warehouses if w.lead_minutes is not None}
+        known = leads.keys() <= {w.name for w in usual.warehouses}
+        if not known or self.draft != Draft(recipe=preset_recipe(preset, lead=leads, **fields)):
+            return ""
+        fields["step"] = fields.pop("step_seconds", None)
+        said = {name: minutes for name, minutes in leads.items() if minutes} or leads
+        return flags(preset=preset, **fields, lead=[f"{name}={minutes:g}" for name, minutes in said.items()])
+
+    @cached_property
+    def _period(self) -> range:
+        departures = [flight.departure for flight in self.own.flights] or [0]
+        return range(min(departures), max(departures) + 1)
+
+    @property
+    def _shift(self) -> int:
+        return max(1, round(SHIFT_MINUTES / self.step_minutes))
+
+    def _resampled(self, number: int, per_hour: float | None) -> Scenario:
+        """More traffic only adds flights to less, so that a curve is not blurred by which were picked."""
+        own, period = self.own, self._period
+        wanted = round(per_hour * self.minutes / 60) if per_hour else len(own.flights)
+        flights: list[Flight] = []
+        for copy in range(math.ceil(wanted / max(1, len(own.flights)))):
+            chance = random.Random(f"resampled {number} {copy}").random
+            lots = sorted((chance(), chance(), k) for k in range(len(own.flights)))
+            for _, luck, k in sorted(lots[: wanted - len(flights)], key=lambda lot: lot[2]):
+                flight = own.flights[k]
+                shift = int(luck * (2 * self._shift + 1)) - self._shift if number or copy else 0
+                # A departure that would leave the period is mirrored into it, which keeps the density.
+                place = (flight.departure + shift - period.start) % (2 * len(period))
+                departure = period[min(place, 2 * len(period) - 1 - place)]
+                filed = flight.filed
+                if filed is not None:
+                    filed = max(-limits.LAST_STEP, filed + departure - flight.departure)
+                name = f"{flight.id} (copy {copy} of {own.problem_id[:4]})" if copy else flight.id
+                flights.append(flight.model_copy(update={"id": name, "departure": departure, "filed": filed}))
+        return own.replace(flights=flights)
+
+
+def filing_early(scenario: Scenario, operator: str, minutes: float) -> Scenario:
+    """One operator files this long before take-off, and the others at take-off."""
+    lead = round(minutes / scenario.step_minutes)
+    return scenario.replace(
+        flights=[
+            f.model_copy(update={"filed": f.departure - lead * (f.operator == operator)})
+            for f in scenario.flights
+        ]
+    )
+
+
+def flags(**values: Any) -> str:
+    """Keywords as a command's flags. None and False are left out, and a list repeats its flag."""
+    words = []
+    for name, given in values.items():
+        for value in given if isinstance(given, list | tuple) else [given]:
+            if value is not None and value is not False:
+                text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+                words += [f"--{name.replace('_', '-')}", *([] if value is True else [text])]
+    return shlex.join(words)

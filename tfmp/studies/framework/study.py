@@ -1,0 +1,180 @@
+"""What every study is: draws, the jobs that solve each draw's arms, and what their figures say."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from tfmp.execution.runner import Runner, open_runner
+from tfmp.execution.task import Job, Row
+from tfmp.io.answer import Answer, Chart, Series
+from tfmp.model import Settings
+from tfmp.model.base import Record, Whole
+from tfmp.studies.framework.draws import Days, flags
+from tfmp.studies.framework.sample import Estimate, Sample
+
+MOST_DRAWS, _FEW = 10_000, 10
+# Flights, summed over all searches: a few hours on two cores.
+MOST_WORK = 2_000_000
+
+_INTERVALS = (
+    "± and ranges in brackets are 95% intervals (Student's t) over {draws:,} draws. All that is compared "
+    "meets the same draws, and differences are taken draw by draw."
+)
+
+
+class Study(Record):
+    """A subclass gives its `jobs` and its `findings`; running, caching and stopping are shared."""
+
+    name: ClassVar[str]
+    question: ClassVar[str]
+    # The draws that one job covers; the share of a usual search's effort that its searches get.
+    batch: ClassVar[int] = 1
+    effort: ClassVar[float] = 0.2
+    most_work: ClassVar[float] = MOST_WORK
+
+    days: Days
+    draws: Whole = Field(ge=1, le=MOST_DRAWS)
+    settings: Settings = Settings()
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        if self.work > self.most_work:
+            most = int(self.draws * self.most_work / self.work)
+            raise ValueError(
+                f"draws: this would schedule about {self.work:,.0f} flights in all, past the limit of "
+                f"{self.most_work:,}; " + (f"ask for at most {most:,}" if most else "use a smaller scenario")
+            )
+        return self
+
+    def jobs(self, draw: int) -> list[Job]:
+        """The work of one draw. Each job gives a row to an arm, with the draw's number under `draw`."""
+        raise NotImplementedError
+
+    def findings(self, sample: Sample) -> dict[str, Any]:
+        """The `sentences`, `charts`, `shown`, `table` and `method` of the answer."""
+        raise NotImplementedError
+
+    def prepared(self, runner: Runner) -> Self:
+        """The study with whatever all its draws share worked out."""
+        return self
+
+    def extended(self, sample: Sample) -> Self | None:
+        """The study with more arms, if these turned out not to answer the question."""
+        return None
+
+    @property
+    def pieces(self) -> int:
+        """About how many jobs it takes, for a progress bar."""
+        return len(self.jobs(0)) * len(range(0, self.draws, self.batch))
+
+    @property
+    def work(self) -> float:
+        """Flights, summed over all searches."""
+        return self.days.flights * self.pieces
+
+    @property
+    def searching(self) -> Settings:
+        """The settings of its searches. With no time limit they repeat exactly, and can be cached."""
+        return self.settings.replace(effort=self.settings.effort * self.effort, time_limit=None)
+
+    @cached_property
+    def request(self) -> str:
+        """Equal for studies that differ only in the number of draws."""
+        asked = [getattr(value, "fingerprint", value) for name, value in self if name != "draws"]
+        return hashlib.sha256(repr((self.name, asked)).encode()).hexdigest()[:20]
+
+    def command(self, draws: int, **own: Any) -> str:
+        """The command line with these flags of its own, if flags can say the days."""
+        usual = dict(Settings())
+        names = ("alpha", "epsilon", "reroute", "effort")
+        changed = {name: value for name, value in self.settings if name in names and value != usual[name]}
+        source = self.days.arguments
+        return source and f"tfmp {self.name} {source} {flags(draws=draws, **own, **changed)}"
+
+    def run(self, runner: Runner) -> Iterator["Progress"]:
+        """The findings as they grow. Draws count in order, so slow ones are never left out of a mean."""
+        done: dict[str, list[Row]] = {}
+        study, shown = self.prepared(runner), 0
+        while True:
+            jobs = [{j.identity: j for j in study.jobs(k)} for k in range(0, self.draws, self.batch)]
+            waiting = [(name, job) for own in jobs for name, job in own.items() if name not in done]
+            rows: list[Row] = []
+            whole = 0
+            for number, found in runner.do([job for _, job in waiting]):
+                done[waiting[number][0]] = found
+                while whole < len(jobs) and jobs[whole].keys() <= done.keys():
+                    rows += (row for name in jobs[whole] for row in done[name] if row["draw"] < self.draws)
+                    whole += 1
+                if shown < whole < len(jobs):
+                    shown = whole
+                    yield Progress(study, self.request, rows, len(rows))
+            yield Progress(study, self.request, rows, len(rows))
+            if (wider := study.extended(Sample(rows))) is None:
+                return
+            study, shown = wider, len(jobs)
+
+    def finish(self, runner: Runner) -> "Progress":
+        """Run to the end."""
+        *_, last = self.run(runner)
+        return last
+
+    def answer(self, scheduler: str | None = None) -> Answer:
+        """Run to the end, on this machine's cores or on Dask."""
+        with open_runner(scheduler) as runner:
+            return self.finish(runner).answer
+
+
+@dataclass
+class Progress:
+    """A study's first draws. Their answer is worked out only if someone looks."""
+
+    study: Study
+    request: str
+    rows: list[Row]
+    count: int
+
+    @property
+    def sample(self) -> Sample:
+        """The rows so far."""
+        return Sample(self.rows[: self.count])
+
+    @cached_property
+    def answer(self) -> Answer:
+        """What they say."""
+        study, sample = self.study, self.sample
+        found, draws = study.findings(sample), sample.draws
+        chance = (
+            _INTERVALS.format(draws=draws) if draws > 1 else "One draw gives no interval: it may be luck."
+        )
+        if draws < _FEW and any("no clear difference" in sentence for sentence in found["sentences"]):
+            found["sentences"].append(f"{draws} draws are too few to show a small difference: ask for more.")
+        found["method"] = [*found["method"], chance]
+        return Answer(
+            **found,
+            scenario=study.days.name(draws),
+            study=study.name,
+            question=study.question,
+            draws=draws,
+            request=self.request,
+        )
+
+
+def series(name: str, points: Mapping[Any, Estimate], key: str = "") -> Series:
+    """A chart's line or bars."""
+    means, margins, _ = zip(*points.values())
+    return Series(name=name, key=key, x=tuple(points), y=means, margin=margins)
+
+
+def ranking(title: str, axis: str, bars: Iterable[tuple[str, Estimate, str]]) -> Chart:
+    """One bar to each (name, mean, colour's key)."""
+    own = tuple(series(name, {"": mean}, key) for name, mean, key in bars)
+    return Chart(title=title, kind="ranking", y_title=axis, series=own)
+
+
+def over(sample: Sample) -> str:
+    """How a headline opens."""
+    return f"Over {sample.draws:,} days" if sample.draws > 1 else "On this one day"

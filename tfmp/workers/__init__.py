@@ -1,1 +1,0 @@
-"""Solver processes and the service that shares them among visitors. No Streamlit."""
