@@ -19,7 +19,7 @@ from tfmp.plots.timelines import occupancy
 status = heading("How does it work?")
 section = sections("learn_section", "Five drones", "Try it by hand", "Equations", "Glossary")
 rule = session().settings.method
-settings = session().settings.replace(horizon=None, reroute=False, method="auto", booking_window=None)
+settings = session().settings.with_rule("auto").replace(horizon=None, reroute=False)
 
 if section == "Equations":
     for topic, equation, words in lesson.EQUATIONS:

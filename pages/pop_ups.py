@@ -26,7 +26,7 @@ headline(run_sentence(run.scenario, run.result))
 if not any(flight.popup for flight in run.result.flights):
     settings, minutes = work.settings, work.scenario.step_minutes
     horizon, share = settings.horizon or max(1, round(10 / minutes)), max(0.3, settings.popup_fraction)
-    method = "auto" if settings.method == "first-filed" else settings.method
+    method = settings.method if settings.rule.uses_horizon else "auto"
     example = settings.replace(horizon=horizon, popup_fraction=share, method=method, booking_window=None)
     label = f"Plan every {horizon * minutes:g} min, with {share:.0%} filing late"
     st.button(label, on_click=work.use_settings, args=(example,), type="primary", help="Sets the sidebar.")

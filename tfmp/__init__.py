@@ -15,6 +15,7 @@ from tfmp.model import (
     Scenario,
     Settings,
 )
+from tfmp.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from tfmp.importers.api import import_files

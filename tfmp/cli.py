@@ -6,11 +6,13 @@ import io
 import os
 import sys
 import unicodedata
+from typing import Annotated
 
 import typer
 
 from tfmp.commands import briefing, experiments, imports, scenarios, server, studies
 from tfmp.model import InputError, NoScheduleError
+from tfmp.model.version import __version__
 
 cli = typer.Typer(
     help="Fair and efficient drone traffic flow management.",
@@ -19,6 +21,23 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"tfmp {__version__}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 for command in (
     server.app,
     scenarios.generate,
@@ -62,9 +81,8 @@ def main() -> None:
         sys.exit(1 if isinstance(error, NoScheduleError) else 2)
     except SystemExit as stop:
         # CBC is slow to stop. If a solve has left it running, the answer is out, so do not wait.
-        budget = sys.modules.get(
-            "tfmp.solver.budget"
-        )  # Importing it would slow the commands that never solve.
+        # Importing the module here would slow the commands that never solve.
+        budget = sys.modules.get("tfmp.solver.budget")
         if budget and budget.left_behind():
             sys.stdout.flush()
             os._exit(int(stop.code or 0))

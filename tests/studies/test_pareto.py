@@ -5,8 +5,7 @@ import pytest
 from tests.samples import FAIRNESS, flight, linear, queue, scenario, schedule
 from tfmp import InputError, Settings
 from tfmp.execution.solution_pool import measured
-from tfmp.model.metrics import objective
-from tfmp.model.metrics import cost
+from tfmp.model.metrics import cost, objective
 from tfmp.studies.pareto import MOST_POINTS, front_sentence, share, trace_front, unfairness
 
 # Three separate pairs. Keeping one in order costs 1, 2 or 7 more than letting its quick flight pass.

@@ -2,7 +2,7 @@
 
 from tfmp.model import Scenario, Settings
 from tfmp.model.objectives import MEASURES, objective_name
-from tfmp.model.settings import Method
+from tfmp.model.rules import RULES
 
 GLOSSARY = {
     "Sector": "A box of sky, usually 1 km by 1 km by 65 m, with room for a set number of drones.",
@@ -18,9 +18,7 @@ GLOSSARY = {
     "rerouting. Many schedules are equally cheap and differ in fairness; it is one of them.",
     "Trade-off": "The schedules that cannot be made fairer without being made dearer: the Pareto front.",
     "Knee": "The point of the trade-off past which fairness comes dear.",
-    "First come, first served": "In order of departure, each flight takes the best path that is left.",
-    "First filed, first served": "In order of priority and then of filing, each flight takes the best path "
-    "that is left, as in the EU's U-space.",
+    **{rule.name: rule.help for rule in RULES.values() if rule.in_dashboard},
     "Booking window": "How long before take-off a request starts to count. Filing earlier gains nothing.",
     "Priority flight": "One whose delay counts several times, and which may pass the others.",
     "Buffer": "The time for which a sector stays reserved after a drone has left it.",
@@ -32,13 +30,6 @@ GLOSSARY = {
     "“Optimal” means that no better one exists.",
     "Draw": "One random period of traffic. A study repeats its question over many.",
     "95% interval": "The range, shown with ±, in which the mean over endless draws very likely lies.",
-}
-
-RULES: dict[Method, str] = {
-    "auto": "Optimised",
-    "textbook": "Optimised, by the textbook program",
-    "fcfs": "First come, first served",
-    "first-filed": "First filed, first served",
 }
 
 
@@ -60,7 +51,7 @@ def in_words(scenario: Scenario, settings: Settings) -> dict[str, str]:
         "Landings a step at one pad": f"{usual.arrival:,}",
         "Buffer": span(scenario.buffer or None),
         "Maximum delay": span(scenario.max_delay),
-        "Rule": RULES[settings.method],
+        "Rule": settings.rule.name,
         "Booking window": span(settings.booking_window),
         "Cost of holding in the air (α)": f"{settings.alpha:g}",
         "Cost of long delays (ε)": f"{settings.epsilon:g}",

@@ -9,7 +9,6 @@ import pandas as pd
 from tfmp.analysis.compare import metric_value, swaps
 from tfmp.analysis.explain import Explainer, without_rerouting
 from tfmp.analysis.exposure import HOVERING, OVERFLIGHTS
-from tfmp.analysis.glossary import RULES
 from tfmp.model import Resource, Result, Scenario
 from tfmp.model.metrics import cost, reversals
 from tfmp.model.objectives import FIGURES, MEASURES
@@ -87,8 +86,8 @@ def effects(
     detours = f"{count(rerouted, 'flight')} {'is' if rerouted == 1 else 'are'} rerouted"
     if not baseline or not (cost(baseline) or cost(result)):
         return [f"{detours}."] * bool(rerouted)
-    if settings.method in ("fcfs", "first-filed"):
-        rule = RULES[settings.method] + ", with rerouting," * settings.reroute
+    if not settings.rule.optimises:
+        rule = settings.rule.name + ", with rerouting," * settings.reroute
         price = f"Against the optimised baseline, {rule.lower()} flies them {_price(baseline, result)}."
         return [price, *_earliest_filer(scenario, result, baseline)]
     lines, fair = [], unrouted or result
@@ -276,7 +275,7 @@ def change(before: Run, after: Run, flights: pd.DataFrame) -> str:
         f"From {before.name} to {after.name}, the delay cost {costs} {fairness}{' min' * timed}. "
         f"Of the flights, {(changes < 0).sum():,} gain and {(changes > 0).sum():,} lose."
     )
-    blind = any(r.settings.penalised == "none" and r.settings.method in ("auto", "textbook") for r in results)
+    blind = any(r.settings.penalised == "none" and r.settings.rule.optimises for r in results)
     return text + f" A run with no fairness is {ONE_OF_MANY}, which differ in it." * (blind and old != new)
 
 

@@ -12,7 +12,7 @@ from tfmp.airspace import pads
 from tfmp.airspace.planner import LeftOut
 from tfmp.analysis import headlines
 from tfmp.analysis.explain import Explainer
-from tfmp.analysis.glossary import GLOSSARY, RULES
+from tfmp.analysis.glossary import GLOSSARY
 from tfmp.analysis.headlines import count
 from tfmp.analysis.tables import flight_table, operator_table
 from tfmp.execution.solution_pool import best_for
@@ -117,8 +117,8 @@ class Briefing:
         settings = self.result.settings
         closed = any(not limit.capacity for limit in restrictions(self.scenario))
         opening = "With part of the sky closed, which" if closed else "Which"
-        if settings.method in ("fcfs", "first-filed"):
-            return f"{opening} drones wait under {RULES[settings.method].lower()}, and at what cost?"
+        if not settings.rule.optimises:
+            return f"{opening} drones wait under {settings.rule.name.lower()}, and at what cost?"
         fair = self.front or settings.penalised != "none"
         return f"{opening} drones wait, and {'what does fairness cost' if fair else 'where'}?"
 

@@ -14,6 +14,7 @@ from tfmp.analysis.tables import flight_table, operator_table
 from tfmp.briefing.content import CREDIT, LIMITS, Briefing, definitions, front_measure
 from tfmp.briefing.document import Part, box, bullets, document, html, number, section, tagged
 from tfmp.model import Result, Scenario
+from tfmp.model.metrics import cost
 from tfmp.model.objectives import MEASURES
 from tfmp.model.run import Run
 from tfmp.plots import delays, style
@@ -22,7 +23,6 @@ from tfmp.plots.maps import Shading, traffic_map, waiting_map
 from tfmp.plots.playback import playback_html
 from tfmp.plots.studies import study_chart
 from tfmp.scenarios.naming import labels
-from tfmp.model.metrics import cost
 from tfmp.studies.pareto import Front, extra_cost, front_sentence
 
 _MOST_ROWS, _RUNS_ABREAST = 12, 4

@@ -8,6 +8,7 @@ from tfmp.commands import options
 from tfmp.commands.generator_flags import GeneratorFlags, with_generator_flags
 from tfmp.commands.options import DEFAULT, note
 from tfmp.io.documents import read_scenario, result_text, scenario_text
+from tfmp.model.rules import RULES
 from tfmp.model.settings import Fairness, Policy, describe
 
 
@@ -53,8 +54,8 @@ def solve(
         note(f"Note: --fairness {fairness} has no effect at --weight 0.")
     if weight and fairness == "none":
         note("Note: --weight has no effect without --fairness.")
-    if horizon and method == "first-filed":
-        note("Note: --horizon has no effect with --method first-filed.")
+    if horizon and not RULES[method].uses_horizon:
+        note(f"Note: --horizon has no effect with --method {method}.")
     if popups != DEFAULT.popups and horizon is None:
         note("Note: --popups has no effect without --horizon.")
     if popup_fraction and horizon is None:

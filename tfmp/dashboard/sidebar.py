@@ -6,14 +6,13 @@ from typing import Any, get_args
 
 import streamlit as st
 
-from tfmp.analysis.glossary import RULES
-from tfmp.dashboard.session import link
 from tfmp.dashboard.session.choices import showing
 from tfmp.dashboard.session.saved_session import draft_key
 from tfmp.dashboard.session.starting_points import STARTS
 from tfmp.dashboard.session.state import Session
 from tfmp.model import InputError, Settings
 from tfmp.model.objectives import OBJECTIVES, objective_name
+from tfmp.model.rules import DASHBOARD_RULES, RULES
 from tfmp.model.settings import Policy, describe
 from tfmp.plots.style import POLICY_NAMES
 
@@ -39,10 +38,8 @@ _HELP = {
     "horizon": "Plan this many minutes of departures at a time, and keep each batch fixed afterwards.",
     "booking_window": "However early it is filed, a request counts from at most this long before take-off.",
 }
-_UNUSED = {
-    "fcfs": "A queue weighs no fairness, so λ does not apply.",
-    "first-filed": "Each request is served alone, so λ and the horizon do not apply.",
-}
+_NO_FAIRNESS = "A queue weighs no fairness, so λ does not apply."
+_NO_FAIRNESS_OR_HORIZON = "Each request is served alone, so λ and the horizon do not apply."
 _NONE_AHEAD = "No flight here files ahead: set that under Operations, on the Scenario page."
 _NO_DETOURS = "No flight here has another route to take."
 _MOST_OWN = 6
@@ -52,17 +49,19 @@ _STARTS = {draft_key(start.draft): start for start in STARTS.values()}
 def sidebar(work: Session) -> None:
     """Draw the controls. Each shows the session's value, and changes it when moved."""
     settings, control = work.settings, partial(_control, work)
-    queue, filed = settings.method in _UNUSED, settings.method == "first-filed"
+    rule = settings.rule
+    queue = not rule.optimises
+    unused = _NO_FAIRNESS if rule.uses_horizon else _NO_FAIRNESS_OR_HORIZON
     with st.sidebar, st.container(gap="xsmall"):
         _scenario(work)
         # A workspace may bring another.
-        rules = list(dict.fromkeys((*link.RULES, settings.method)))
-        control(st.selectbox, "method", "Rule", options=rules, format_func=RULES.get)
-        if filed:
+        rules = list(dict.fromkeys((*DASHBOARD_RULES, settings.method)))
+        control(st.selectbox, "method", "Rule", options=rules, format_func=lambda key: RULES[key].name)
+        if rule.uses_booking_window:
             ahead = any(f.filed is not None and f.filed < f.departure for f in work.scenario.flights)
             _slider(work, "booking_window", "Booking window", "" if ahead else _NONE_AHEAD)
         if queue:
-            st.caption(_UNUSED[settings.method])
+            st.caption(unused)
         control(
             st.selectbox,
             "fairness",
@@ -72,11 +71,11 @@ def sidebar(work: Session) -> None:
             disabled=queue,
         )
         unmeasured = "Choose a fairness measure first." if settings.fairness == "none" else ""
-        _slider(work, "weight", "Weight on fairness (λ)", _UNUSED.get(settings.method, unmeasured))
+        _slider(work, "weight", "Weight on fairness (λ)", unused if queue else unmeasured)
         _slider(work, "alpha", "Cost of holding in the air (α)")
         _slider(work, "epsilon", "Extra cost of long delays (ε)")
-        _slider(work, "horizon", "Planning horizon (H)", _UNUSED["first-filed"] * filed)
-        if settings.horizon and not filed:
+        _slider(work, "horizon", "Planning horizon (H)", "" if rule.uses_horizon else unused)
+        if settings.horizon and rule.uses_horizon:
             with st.popover(f"{settings.popup_fraction:.0%} of flights file late", width="stretch"):
                 _slider(work, "popup_fraction", "Flights that file late")
                 policies = get_args(Policy)
@@ -90,8 +89,8 @@ def sidebar(work: Session) -> None:
 def summary(work: Session) -> str:
     """The sidebar in one line, for when it is hidden."""
     settings = work.settings.effective()
-    parts = [work.title, RULES[settings.method]]
-    if settings.penalised != "none" and settings.method not in _UNUSED:
+    parts = [work.title, settings.rule.name]
+    if settings.penalised != "none" and settings.rule.optimises:
         parts.append(f"{objective_name(settings.fairness)}, λ = {settings.weight:g}")
     for name in _SPANS:
         if (steps := getattr(settings, name)) is not None:
@@ -167,6 +166,6 @@ def _with(work: Session, name: str, value: Any) -> Settings:
         steps = value / work.scenario.step_minutes
         value = None if value == _ENDLESS else max(round(steps), int(name == "horizon"))
     changes = {name: value}
-    if changes.get("method", settings.method) != "first-filed":
+    if not RULES[changes.get("method", settings.method)].uses_booking_window:
         changes["booking_window"] = None
     return settings.replace(**changes)

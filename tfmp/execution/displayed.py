@@ -19,7 +19,7 @@ _TAG = 6
 def compared(settings: Settings) -> dict[str, Settings]:
     """What a page solves, by role. `unrouted` tells the effect of rerouting from that of fairness."""
     main = settings.effective()
-    if main.method in ("fcfs", "first-filed"):
+    if not main.rule.proves:
         main = main.baseline()
     roles = {"main": main, "baseline": baseline_settings(main)}
     if main.reroute and main.weight:

@@ -10,13 +10,12 @@ from tfmp.model.metrics import delay_cost, measure, objective
 from tfmp.model.objectives import OBJECTIVES
 
 # A rule gives one schedule by definition, so it never takes another.
-_RULES = ("fcfs", "first-filed")
 _TIE = 1e-9
 
 
 def baseline_settings(settings: Settings) -> Settings:
     """What a run is compared with: optimised, with no fairness and no rerouting."""
-    method = "auto" if settings.method in _RULES else settings.method
+    method = settings.method if settings.rule.proves else "auto"
     return settings.effective().baseline().replace(reroute=False, method=method, booking_window=None)
 
 
@@ -37,7 +36,7 @@ def best_under(
     scenario: Scenario, settings: Settings, results: Iterable[Result], to_beat: float | None = None
 ) -> Result | None:
     """The best of these schedules that is valid under the settings, checked and with no bound."""
-    if settings.method in _RULES:
+    if not settings.rule.proves:
         return None
     limit = float("inf") if to_beat is None else to_beat - _TIE * max(1, to_beat)
     valued = [(_value(scenario, r, settings), r) for r in results if _comparable(scenario, r, settings)]

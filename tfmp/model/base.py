@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from difflib import get_close_matches
 from html import escape
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
@@ -26,12 +26,13 @@ Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Real = Annotated[float, BeforeValidator(_not_boolean)]
 
 
-_NEWER = "since version 2"
+def newer(default: Any, version: int = 2, **rules: Any) -> Any:
+    """Declare a field that our files hold from `version` on.
 
-
-def newer(default: Any, **rules: Any) -> Any:
-    """A field that version 1 of our files lacks. At its default it is not written, so old readers cope."""
-    return Field(default=default, exclude_if=lambda value: value == default, title=_NEWER, **rules)
+    At its default it is not written, so a file that does not use it keeps its older version.
+    """
+    since: dict[str, Any] = {"since_version": version}
+    return Field(default=default, exclude_if=lambda value: value == default, json_schema_extra=since, **rules)
 
 
 class _Checked(type(BaseModel)):  # type: ignore[misc]
@@ -71,12 +72,12 @@ class Record(_Base):
 
     @property
     def format_version(self) -> int:
-        """The lowest version of our files that holds its meaning: 2 if any `newer` field within it is set."""
+        """The lowest version of our files that holds every `newer` field set in it or in its parts."""
         version = 1
         for name, field in type(self).model_fields.items():
             value = getattr(self, name)
-            if field.title == _NEWER and value != field.default:
-                return 2
+            if isinstance(field.json_schema_extra, dict) and value != field.default:
+                version = max(version, cast(int, field.json_schema_extra["since_version"]))
             for part in value if isinstance(value, tuple) else (value,):
                 if not isinstance(part, Record):
                     break

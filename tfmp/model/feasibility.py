@@ -37,7 +37,7 @@ def _flight_violations(flight: Flight, plan: Plan, max_delay: int, settings: Set
     if battery is not None and delays[-1] - delays[0] > battery:
         yield f"{flight.id} holds for longer than its battery allows"
     if horizon is None:
-        if plan.times[-1] - flight.arrival > max_delay and settings.method != "first-filed":
+        if plan.times[-1] - flight.arrival > max_delay and settings.rule.keeps_max_delay:
             yield f"{flight.id} is later than the maximum delay"
     elif (
         settings.popups == "delay"

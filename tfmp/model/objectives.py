@@ -1,10 +1,21 @@
 """The one table of fairness objectives. Settings, flags, controls, fronts and sentences follow from it."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
-if TYPE_CHECKING:
-    from tfmp.model.result import FlightResult, Metrics
+
+class Totals(Protocol):
+    """What the objectives read from a schedule's `Metrics`."""
+
+    reversals: int
+    overtaking: int
+    worst_operator_delay: float
+
+
+class FlightFigures(Protocol):
+    """What the objectives read from a `FlightResult`."""
+
+    time_order_deviation: int
 
 
 class Figure(NamedTuple):
@@ -26,7 +37,7 @@ class Objective(NamedTuple):
     unit: str
     usual_weight: float
     # What λ multiplies, from the totals, the flights' rows and the power 1 + ε.
-    measure: Callable[["Metrics", Sequence["FlightResult"], float], float]
+    measure: Callable[[Totals, Sequence[FlightFigures], float], float]
 
 
 # The paper gives no λ for its tables 2 and 3; the usual weights are those that its text singles out.

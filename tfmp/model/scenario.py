@@ -67,7 +67,8 @@ class RouteOption(OpenRecord):
     @property
     def format_version(self) -> int:
         """Version 1 knows no second visit to a sector."""
-        return 2 if len(dict(self.route)) < len(self.route) else super().format_version
+        revisits = len(dict(self.route)) < len(self.route)
+        return max(2 if revisits else 1, super().format_version)
 
 
 class Flight(RouteOption):
@@ -94,7 +95,8 @@ class Flight(RouteOption):
     @property
     def format_version(self) -> int:
         """Version 1 knows no filing before step 0."""
-        return 2 if (self.filed or 0) < 0 else super().format_version
+        files_before_start = (self.filed or 0) < 0
+        return max(2 if files_before_start else 1, super().format_version)
 
     @property
     def options(self) -> tuple[RouteOption, ...]:

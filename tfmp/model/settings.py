@@ -7,9 +7,10 @@ from pydantic import Field, model_validator
 from tfmp.model import limits
 from tfmp.model.base import Real, Record, Whole, newer
 from tfmp.model.objectives import Fairness as Fairness
+from tfmp.model.rules import RULES, Rule
+from tfmp.model.rules import Method as Method
 
 Policy = Literal["insert", "delay", "replan"]
-Method = Literal["auto", "textbook", "fcfs", "first-filed"]
 
 
 class Settings(Record):
@@ -46,8 +47,8 @@ class Settings(Record):
     reroute: bool = Field(default=False, description="Let flights take one of their alternative routes.")
     method: Method = Field(
         default="auto",
-        description="auto searches and proves; textbook is the plain program; fcfs serves in order of "
-        "departure; first-filed in order of priority and filing.",
+        description="The rule that decides which flights wait. "
+        + " ".join(f"{key}: {rule.help}" for key, rule in RULES.items()),
     )
     booking_window: Whole | None = newer(
         None,
@@ -68,14 +69,24 @@ class Settings(Record):
 
     @model_validator(mode="after")
     def _window_has_its_rule(self) -> Self:
-        if self.booking_window is not None and self.method != "first-filed":
+        if self.booking_window is not None and not self.rule.uses_booking_window:
             raise ValueError(f"booking_window: applies only to the method first-filed, not {self.method}")
         return self
 
     @property
     def format_version(self) -> int:
-        """Version 1 does not know first-filed."""
-        return 2 if self.method == "first-filed" else super().format_version
+        """The lowest version of our files that knows its rule and its other settings."""
+        return max(self.rule.format_version, super().format_version)
+
+    @property
+    def rule(self) -> Rule:
+        """The entry of its method in the table of rules."""
+        return RULES[self.method]
+
+    def with_rule(self, method: Method) -> "Settings":
+        """Return these settings under another rule, without a booking window that it cannot use."""
+        window = self.booking_window if RULES[method].uses_booking_window else None
+        return self.replace(method=method, booking_window=window)
 
     @property
     def penalised(self) -> Fairness:
@@ -85,7 +96,7 @@ class Settings(Record):
     def effective(self) -> "Settings":
         """With whatever has no effect put back to its default, so that equal problems compare equal."""
         plain = self.baseline() if self.penalised == "none" else self
-        if self.horizon and self.method != "first-filed":
+        if self.horizon and self.rule.uses_horizon:
             return plain
         return plain.replace(horizon=None, popups="insert", popup_fraction=0)
 

@@ -7,11 +7,11 @@ import plotly.graph_objects as go
 
 from tfmp.analysis.compare import metric_label, metric_value
 from tfmp.model import InputError, Result, Scenario
+from tfmp.model.metrics import cost
 from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.model.settings import Fairness
 from tfmp.plots import style
 from tfmp.plots.style import MUTED, OBJECTIVE_COLOURS, Trace
-from tfmp.model.metrics import cost
 from tfmp.studies.pareto import Front, extra_cost
 
 if TYPE_CHECKING:

@@ -20,8 +20,8 @@ from tfmp.solver.search import annealing
 def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budget) -> Diagnosis:
     """The flights and resources at fault, and remedies that were each confirmed by a schedule."""
     settings = settings.baseline()
-    if settings.method == "first-filed":
-        settings = settings.replace(method="fcfs", booking_window=None)
+    if not settings.rule.keeps_max_delay:
+        settings = settings.with_rule("fcfs")
     batch = Batch.whole(scenario, settings)
     net, names = network.build(batch), network.resources(batch)
     attempt = annealing.completed(net, *network.from_schedule(batch, net, {}), network.by_departure(batch))

@@ -19,7 +19,7 @@ def fit(batch: Batch, budget: Budget) -> Schedule | None:
     net = network.build(batch)
     found = annealing.completed(net, *network.from_schedule(batch, net, {}), network.by_departure(batch))
     count = len(batch.requests)
-    searching = count > 1 and batch.settings.method != "fcfs" and net.cost.size <= _ANNEALED_SIZE
+    searching = count > 1 and batch.settings.rule.optimises and net.cost.size <= _ANNEALED_SIZE
     if not found.whole and searching and not overload.stranded(net, found) and not overload.overloads(net):
         found = annealing.annealed(net, found, 100_000 * count, "fit", budget)
         if not found.whole and count <= _EXACT_FLIGHTS:

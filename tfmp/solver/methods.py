@@ -40,7 +40,7 @@ def solve_whole(
 def solve_part(batch: Batch, before: Schedule, budget: Budget, whole: bool) -> Schedule | None:
     """A batch of a rolling run. Its maximum delay is widened as far as it needs."""
     settings = batch.settings
-    if settings.method == "fcfs":
+    if not settings.rule.optimises:
         batch = batch.with_settings(fairness="none")
     large = len(batch.requests) > _SMALL_BATCH and settings.effort >= _LEAST_EFFORT_TO_PROVE and not before
     thorough = settings.method == "textbook" or whole or large
@@ -69,7 +69,7 @@ def _quickly(batch: Batch, start: Schedule, before: Schedule, budget: Budget) ->
     count = len(batch.requests)
     if (
         count > 1
-        and batch.settings.method != "fcfs"
+        and batch.settings.rule.optimises
         and found.cost > net.floor[net.first_track[:-1], 0].sum() + 1e-9
     ):
         work = _WORK_PER_FLIGHT * count * max(batch.settings.effort, 0.5) / (3 if before else 1)

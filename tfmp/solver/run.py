@@ -37,7 +37,7 @@ def solve_within(
     Solves that share a `warm_start` each begin from the prices and paths of the one before.
     """
     began = time.monotonic()
-    if settings.method == "first-filed":  # It serves each request as it comes, so it has no batches.
+    if not settings.rule.uses_horizon:
         settings = settings.replace(horizon=None)
     deadline = began + (settings.time_limit or math.inf) - _SECONDS_PER_FLIGHT * len(scenario.flights)
 
@@ -55,7 +55,7 @@ def solve_within(
     if not scenario.flights:
         return timed(
             checked_result(
-                scenario, settings, {}, None if settings.horizon or settings.method == "first-filed" else 0
+                scenario, settings, {}, None if settings.horizon or not settings.rule.uses_horizon else 0
             )
         )
     if settings.horizon is not None:

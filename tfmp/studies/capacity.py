@@ -288,7 +288,7 @@ def _day(days: Days, draw: int, rate: float, rules: dict[str, Settings]) -> list
         for rule, result in results.items()
     }
     # A search that was allowed more than the maximum delay may have taken it without needing it.
-    searches = [rows[rule] for rule, own in rules.items() if own.method not in arms.RULE_METHODS]
+    searches = [rows[rule] for rule, own in rules.items() if own.rule.optimises]
     if any(row["overloaded"] for row in searches):
         fits = (
             not all(row["overloaded"] for row in rows.values())

@@ -13,8 +13,6 @@ from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.sample import Sample
 from tfmp.studies.framework.study import Study, over, ranking
 
-_RULES = {"fcfs": "First come, first served", "first-filed": "First filed, first served"}
-
 
 class OtherDays(Study):
     """The settings, each change from the baseline by itself, on other days."""
@@ -30,8 +28,8 @@ class OtherDays(Study):
         """Each arm's settings, and the arm that it is compared with."""
         chosen = self.searching.effective()
         arms, last = {"Baseline": (baseline_settings(chosen), "")}, "Baseline"
-        if chosen.method in _RULES:
-            return arms | {_RULES[chosen.method]: (chosen.baseline(), last)}
+        if not chosen.rule.optimises:
+            return arms | {chosen.rule.name: (chosen.baseline(), last)}
         if chosen.reroute:
             arms["Rerouting"], last = (chosen.baseline(), last), "Rerouting"
         for weight in filter(None, self.weights or [chosen.weight]):

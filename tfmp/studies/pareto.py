@@ -104,8 +104,8 @@ def trace_front(scenario: Scenario, settings: Settings, measure: Fairness, runne
     """The front as it grows; the last is the whole. Each new λ is the slope of a longest stretch."""
     if measure not in MEASURES:
         raise InputError(f"fairness: should be one of {', '.join(MEASURES)}, not {measure!r}")
-    if settings.method in ("fcfs", "first-filed"):  # A queue weighs no fairness, so it has no front.
-        settings = settings.replace(method="auto", booking_window=None)
+    if not settings.rule.proves:  # Only a solve of the whole period has a front.
+        settings = settings.with_rule("auto")
     quick = settings.replace(effort=settings.effort * _EFFORT)
 
     def task(weight: float, start: Result | None = None) -> Task:

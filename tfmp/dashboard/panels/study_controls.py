@@ -175,7 +175,7 @@ def _rule_controls(work: Session, name: str) -> dict[str, Any]:
     if work.settings.horizon:
         st.caption("The sidebar's horizon does not apply: here, optimising plans all flights at once.")
     # Only what the five rules read, so that the sidebar's rule and horizon do not ask for a new study.
-    settings = work.settings.replace(method="auto", booking_window=None, horizon=None).effective()
+    settings = work.settings.with_rule("auto").replace(horizon=None).effective()
     steps = None if window == WINDOW else round(window / days.step_minutes)
     return {"days": days, "draws": draws, "settings": settings, "booking_window": steps}
 

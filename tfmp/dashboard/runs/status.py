@@ -2,13 +2,10 @@
 
 import streamlit as st
 
-from tfmp.analysis.glossary import RULES
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
 from tfmp.execution.task import Task
 from tfmp.model import Diagnosis, Result, Settings
-
-_RULES = {method: RULES[method] for method in ("fcfs", "first-filed")}
 
 
 def badge(result: Result | None, searching: bool, comparing: bool) -> None:
@@ -21,7 +18,8 @@ def badge(result: Result | None, searching: bool, comparing: bool) -> None:
         st.badge(text, color="orange", icon=":material/autorenew:")
     else:
         quality = result.quality if bounded or result.gap is None else "valid, with no useful bound"
-        text = (result.metrics and _RULES.get(result.settings.method)) or quality.capitalize()
+        rule = result.settings.rule
+        text = rule.name if result.metrics and not rule.proves else quality.capitalize()
         st.badge(
             text + "; solving the baseline" * comparing,
             color="green" if result.status == "optimal" else "blue" if result.metrics else "red",
@@ -52,7 +50,7 @@ def buttons(work: Session, settings: Settings, result: Result, searching: bool, 
             task = Task(work.scenario, longer, result.schedule or None)
         st.session_state["deeper"] = (work.scenario.fingerprint, settings), task
 
-    if settings.method in _RULES:
+    if not settings.rule.proves:
         return
     if searching:
         st.button(

@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 
 from tfmp.model import CapacityChange, InputError, Settings
 from tfmp.model.base import Record
+from tfmp.model.rules import DASHBOARD_RULES
 from tfmp.scenarios.draft import Draft, ExtraFlight
 from tfmp.scenarios.generator import Recipe, Warehouse
 
@@ -17,7 +18,6 @@ START_SETTINGS = Settings(fairness="reversals", weight=0.4)
 LONGEST, MOST_FLIGHTS = 6000, 20_000
 
 # The methods that the dashboard offers.
-RULES = ("auto", "fcfs", "first-filed")
 # Marks a scenario that a link cannot carry.
 FILE = "file"
 
@@ -36,7 +36,7 @@ def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = 
         return {n: str(getattr(record, n)) for n in names if getattr(record, n) != getattr(usual, n)}
 
     solver = changed(settings, START_SETTINGS, _SETTINGS)
-    if settings.method not in RULES:
+    if not settings.rule.in_dashboard:
         del solver["method"]
     chosen = chosen or {}
     marked = solver | _view(impersonal(chosen)) | {FILE: "1"}
@@ -95,8 +95,8 @@ def decode(link: Mapping[str, str]) -> tuple[Draft, Settings, list[str]]:
 
 def _with_part(draft: Draft, settings: Settings, name: str, value: str) -> tuple[Draft, Settings]:
     assert draft.recipe
-    if name == "method" and value not in RULES:
-        raise InputError(f"method: should be one of {', '.join(RULES)}")
+    if name == "method" and value not in DASHBOARD_RULES:
+        raise InputError(f"method: should be one of {', '.join(DASHBOARD_RULES)}")
     if name in _SETTINGS:
         return draft, settings.replace(**{name: value})
     if name in _RECIPE or name == "warehouses":

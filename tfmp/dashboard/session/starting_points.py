@@ -3,6 +3,7 @@
 from typing import Any
 
 from tfmp.model import Settings
+from tfmp.model.rules import RULES
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import PRESETS
 from tfmp.scenarios.stories import STORIES, Story
@@ -50,6 +51,6 @@ def settings_for(settings: Settings, old: Draft, new: Draft) -> Settings:
     usual = Settings()
     ended = {n: getattr(usual, n) for n, v in needs(start_of(old)).items() if getattr(settings, n) == v}
     changes = ended | needs(start_of(new))
-    if changes.get("method", settings.method) != "first-filed":
+    if not RULES[changes.get("method", settings.method)].uses_booking_window:
         changes["booking_window"] = None
     return settings.replace(**changes)

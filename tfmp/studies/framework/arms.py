@@ -19,7 +19,6 @@ K = TypeVar("K")
 COST, OPERATOR = "total_delay_cost_per_flight", "operator_delay_"
 # Each measure's figure. An operator's mean is one per flight already.
 UNFAIRNESS = {key: e.metric + "_per_flight" * (key != "operators") for key, e in MEASURES.items()}
-RULE_METHODS = ("fcfs", "first-filed")
 
 
 def solve(scenario: Scenario, settings: Settings) -> Result:
@@ -52,7 +51,7 @@ def longest_delay(result: Result) -> int:
 
 def solve_arms(scenario: Scenario, arms: Mapping[K, Settings]) -> dict[K, Result]:
     """Each search may delay a flight as long as any rule did, and takes the best of all the schedules."""
-    served = {name: serve(scenario, own) for name, own in arms.items() if own.method in RULE_METHODS}
+    served = {name: serve(scenario, own) for name, own in arms.items() if not own.rule.optimises}
     found = list(served.values())
     while True:
         needed = min(limits.MAX_DELAY_STEPS, max([scenario.max_delay, *map(longest_delay, found)]))
