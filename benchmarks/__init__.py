@@ -1,1 +1,1 @@
-"""Speed, memory and quality. Each module's `run()` gives rows of (what, goal, measured)."""
+"""Speed, memory and quality. Each module's `run()` gives rows of (what, measured)."""

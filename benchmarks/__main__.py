@@ -1,7 +1,7 @@
 """python -m benchmarks [NAME ...] prints a Markdown table. Run it on an otherwise idle machine."""
 
+import argparse
 import os
-import sys
 import tempfile
 from importlib import import_module
 
@@ -24,12 +24,24 @@ NAMES = (
     "classroom",
 )
 
-if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(NAMES):
-        sys.exit(f"unknown: {', '.join(sorted(unknown))}; choose from {', '.join(NAMES)}")
-    print("| What | Goal | Measured |\n|---|---|---|")
-    for name in sys.argv[1:] or NAMES:
+
+def main() -> None:
+    """Run the named benchmarks, each with an empty cache."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}")
+    parser.add_argument("--against", metavar="COMMIT", help="the release to run beside this code")
+    asked = parser.parse_args()
+    if unknown := set(asked.names) - set(NAMES):
+        parser.error(f"unknown: {', '.join(sorted(unknown))}; choose from {', '.join(NAMES)}")
+    if asked.against:
+        os.environ["TFMP_AGAINST"] = asked.against
+    print("| What | Measured |\n|---|---|")
+    for name in asked.names or NAMES:
         with tempfile.TemporaryDirectory() as cache:
             os.environ["TFMP_CACHE"] = cache
             for row in import_module(f"benchmarks.{name}").run():
                 print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import tfmp
+from benchmarks.common import gap_of
 from tfmp import Result, Scenario, Settings
-from tfmp.execution.cache import ResultCache
 from tfmp.execution.runner import Runner, open_runner
 from tfmp.execution.solution_pool import shared
 from tfmp.execution.task import Job, Row
@@ -81,7 +81,7 @@ def _figures(scenario: Scenario, result: Result, **labels: Any) -> Row:
         "delay": result.totals.total_delay * minutes / len(flights),
         "expected": 100 * sum(expected.values()) / max(1, result.totals.total_delay),
         "below": 100 * sum(f.total_delay < expected[f.id] for f in flights) / len(flights),
-        "gap": 100 * (result.gap or 0),
+        "gap": 100 * gap_of(result),
     }
 
 
@@ -204,8 +204,8 @@ def _rolling(runner: Runner, seeds: int) -> None:
 
 
 def main(seeds: int) -> None:
-    """Finished days are cached, so a stopped run resumes."""
-    with open_runner(cache=ResultCache()) as runner:
+    """Print the tables. Nothing is cached, since the cache cannot see an edit to `CHANGES`."""
+    with open_runner() as runner:
         for table in (_light, _heavy, _rolling):
             table(runner, seeds)
 

@@ -112,14 +112,13 @@ def run() -> list[Row]:
     opening, moves, final, errors = zip(*map(_lesson, (CHECKOUT, released_tree())))
     shared = [_lesson(tree, EXERCISES)[2] for tree in (CHECKOUT, released_tree())]
     return [
-        (f"{VISITORS} visitors open the app at once", "", beside(*opening)),
+        (f"{VISITORS} visitors open the app at once", beside(*opening)),
         (
             f"Each makes {MOVES} moves, {PAUSE_SECONDS[0]} to {PAUSE_SECONDS[1]} s apart: first answer",
-            "no error",
             f"{beside(*moves)}; {errors[0]} errors ({errors[1]})",
         ),
-        ("From each one's last move to the end of that search", "20 s", beside(*final)),
-        (f"The same when they share {EXERCISES} sequences of moves", "", beside(*shared)),
+        ("From each one's last move to the end of that search", beside(*final)),
+        (f"The same when they share {EXERCISES} sequences of moves", beside(*shared)),
     ]
 
 

@@ -17,7 +17,7 @@ from tfmp import Result, Scenario, Settings
 from tfmp.solver import solve_within
 from tfmp.solver.search.loader import compiled_kernel
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 _ROOT = Path(__file__).parents[1]
 # Used for nothing else: not for the presets, and not for tuning.
 FRESH_SEEDS = (901, 902, 903)
@@ -67,6 +67,11 @@ def solve_apart(scenario: Scenario, *flags: str, tree: Path | None = None) -> tu
             peak = max(peak, process.memory_info().rss)
             time.sleep(0.02)
         return tfmp.read_result(output), peak / 1e9
+
+
+def gap_of(result: Result) -> float:
+    """Return the proved gap. With no schedule or no bound nothing is proved, which counts as 100%."""
+    return 1.0 if result.gap is None else result.gap
 
 
 def flags_of(settings: Settings) -> list[str]:

@@ -5,7 +5,17 @@ from statistics import mean
 
 import tfmp
 from benchmarks import intervals
-from benchmarks.common import FRESH_SEEDS, Case, Row, flags_of, log, reference_cases, solve_apart, warm
+from benchmarks.common import (
+    FRESH_SEEDS,
+    Case,
+    Row,
+    flags_of,
+    gap_of,
+    log,
+    reference_cases,
+    solve_apart,
+    warm,
+)
 from benchmarks.hard_cases import city_hour, job_shop
 from benchmarks.released import RELEASE, released_tree
 from tfmp import Result, Settings
@@ -27,19 +37,19 @@ def run() -> Iterator[Row]:
     warm()
     heavy = [Case(f"high {s}", tfmp.toulouse("high", seed=s), o) for s in FRESH_SEEDS for o in _OBJECTIVES]
     now, before = ([_solve(case, 5, released)[0] for case in heavy] for released in (False, True))
-    gaps = [f"{mean(result.gap or 0 for result in results):.1%}" for results in (now, before)]
-    yield "Heavy demand, 3 seeds and 5 objectives, 5 s: mean gap", "8%", f"{gaps[0]} ({RELEASE}: {gaps[1]})"
+    gaps = [f"{mean(map(gap_of, results)):.1%}" for results in (now, before)]
+    yield "Heavy demand, 3 seeds and 5 objectives, 5 s: mean gap", f"{gaps[0]} ({RELEASE}: {gaps[1]})"
     late = max(result.seconds / 5 for result in now)
 
     high = Case("high", tfmp.toulouse("high"), Settings())
     ours, theirs = (_told(_solve(high, 30, released)[0]) for released in (False, True))
     peer = _told(intervals.solve(high.scenario, high.settings, 30))
-    yield "The `high` preset, no fairness, 30 s", "1%", f"{ours} ({RELEASE}: {theirs}; CP-SAT: {peer})"
+    yield "The `high` preset, no fairness, 30 s", f"{ours} ({RELEASE}: {theirs}; CP-SAT: {peer})"
 
     memory = 0.0
-    for name, settings, goal, long in (
-        ("no fairness", Settings(), 8, 120),
-        ("reversals", _REVERSALS, 50, 100),
+    for name, settings, long in (
+        ("no fairness", Settings(), 120),
+        ("reversals", _REVERSALS, 100),
     ):
         city = Case("city", city_hour(FRESH_SEEDS[0]), settings)
         result, peak = _solve(city, 30)
@@ -47,11 +57,10 @@ def run() -> Iterator[Row]:
         others = f"{RELEASE} in {long} s: {_told(_solve(city, long, released=True)[0])}"
         if settings.fairness == "none":
             others += f"; CP-SAT: {_told(intervals.solve(city.scenario, settings, 30))}"
-        yield f"1,650 flights, {name}, 30 s", f"gap {goal}%, and as cheap", f"{_told(result)} ({others})"
+        yield f"1,650 flights, {name}, 30 s", f"{_told(result)} ({others})"
     yield (
         "Their memory; the most that any limit above was passed",
-        "1.5 GB; 10%",
-        (f"{memory:.2f} GB; {max(0, late - 1):.0%}"),
+        f"{memory:.2f} GB; {max(0, late - 1):.0%}",
     )
     yield _knots()
 
@@ -79,7 +88,6 @@ def _knots() -> Row:
     ours, *others = (name + tally(results) for name, results in solved.items())
     return (
         f"{len(cases)} knots and job shops, 10 s",
-        "all found, 3 in 4 proved",
         f"{ours} ({'; '.join(others)})",
     )
 
@@ -87,7 +95,7 @@ def _knots() -> Row:
 def _solve(case: Case, seconds: float, released: bool = False) -> tuple[Result, float]:
     flags = flags_of(case.settings.replace(time_limit=seconds))
     result, peak = solve_apart(case.scenario, *flags, tree=released_tree() if released else None)
-    log(case.name, *flags, RELEASE * released, _told(result), f"{result.seconds:.2f} s")
+    log(case.name, *flags, RELEASE if released else "this code", _told(result), f"{result.seconds:.2f} s")
     return result, peak
 
 

@@ -42,8 +42,8 @@ def run() -> list[Row]:
                 cached.append(slides(page))
                 page.context.close()
     return [
-        (f"Slider to first answer, `low`, {len(new[0])} moves", "1 s", beside(*new)),
-        ("The same moves again, cached", "0.3 s", beside(*cached)),
+        (f"Slider to first answer, `low`, {len(new[0])} moves", beside(*new)),
+        ("The same moves again, cached", beside(*cached)),
     ]
 
 

@@ -24,7 +24,7 @@ def run() -> list[Row]:
         measured = (
             f"{steps[-1][0]:.1f} s for {len(steps[-1][1].points)} points, the first after {steps[0][0]:.1f} s"
         )
-        rows.append((f"A front for {measure}", "10 s", measured))
+        rows.append((f"A front for {measure}", measured))
     began = time.monotonic()
     tfmp.popup_experiment(scenario)
-    return [*rows, ("Figure 5: 8 arms of 100 runs", "120 s", f"{time.monotonic() - began:.0f} s")]
+    return [*rows, ("Figure 5: 8 arms of 100 runs", f"{time.monotonic() - began:.0f} s")]

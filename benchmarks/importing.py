@@ -23,8 +23,8 @@ LATITUDE, LONGITUDE = 43.6, 1.44
 TRIPS_HEADER = "flight,operator,origin_lat,origin_lon,dest_lat,dest_lon,departure\n"
 
 
-def run() -> list[tuple[str, str, str]]:
-    """(what, goal, measured) for each figure."""
+def run() -> list[tuple[str, str]]:
+    """(what, measured) for each figure."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
 
@@ -38,17 +38,15 @@ def run() -> list[tuple[str, str, str]]:
         log = file("log.csv", _tracks(1_000, 990, ",0" * 58))
         large, megabytes = _import(log), [path.stat().st_size / 1e6 for path in (zones, log)]
         rows = [
-            ("Import 5,000 flights", "4 s", f"{one:.1f} s"),
-            ("Import 50,000 flights", "12 times as long", f"{ten:.1f} s, {ten / one:.1f} times"),
-            ("Import 5,000 tracks of 20 points", "10 s", f"{tracks.seconds:.1f} s"),
+            ("Import 5,000 flights", f"{one:.1f} s"),
+            ("Import 50,000 flights", f"{ten:.1f} s, {ten / one:.1f} times"),
+            ("Import 5,000 tracks of 20 points", f"{tracks.seconds:.1f} s"),
             (
                 f"Import 5,000 flights with 4,000 zones ({megabytes[0]:.0f} MB)",
-                "accepted",
                 f"{zoned.seconds:.1f} s",
             ),
             (
                 f"Import a table of {megabytes[1]:.0f} MB",
-                "1 GB",
                 f"{large.gigabytes:.2f} GB, {large.seconds:.0f} s",
             ),
         ]
@@ -59,7 +57,7 @@ def run() -> list[tuple[str, str, str]]:
             print(f"Refuse {what}: {seconds:.1f} s", file=sys.stderr)
         slowest = max(refusals, key=refusals.__getitem__)
         what = f"Refuse a file past a limit, the slowest of {len(refusals)} kinds"
-        return [*rows, (what, "2 s", f"{refusals[slowest]:.1f} s ({slowest})")]
+        return [*rows, (what, f"{refusals[slowest]:.1f} s ({slowest})")]
 
 
 class _Cost(NamedTuple):

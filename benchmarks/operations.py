@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 import tfmp
-from benchmarks.common import FRESH_SEEDS, Row, first_schedule, flags_of, log, solve_apart, warm
+from benchmarks.common import FRESH_SEEDS, Row, first_schedule, flags_of, gap_of, log, solve_apart, warm
 from benchmarks.released import RELEASE, released_tree
 from tfmp import Settings
 
@@ -19,16 +19,15 @@ def run() -> Iterator[Row]:
         cases = [(scenario, settings) for scenario in real for settings in (Settings(), _REVERSALS)]
         first, results = [first_schedule(*case) for case in cases], [tfmp.solve(*case) for case in cases]
         log(first, [(result.quality, result.seconds) for result in results])
-        gaps = [result.gap for result in results if result.gap is not None]
+        gaps = [gap_of(result) for result in results if result.metrics]
         yield (
             f"`low` with round trips, 30 s steps and a buffer of 1, {name}: first schedule; end",
-            "1 s; 15 s",
             f"{max(filter(math.isfinite, first)):.2f} s; {max(result.seconds for result in results):.1f} s "
             f"({len(gaps)} of {len(cases)} with a schedule, gaps {min(gaps):.0%} to {max(gaps):.0%})",
         )
     long = tfmp.toulouse(minutes=6100, seed=FRESH_SEEDS[0], lead={"North": 60})
     served = tfmp.solve(long, Settings(method="first-filed"))
-    yield f"First filed, first served, {len(served.flights):,} flights", "5 s", f"{served.seconds:.1f} s"
+    yield f"First filed, first served, {len(served.flights):,} flights", f"{served.seconds:.1f} s"
 
     usual = {
         "`low` and `high`": [
@@ -53,4 +52,4 @@ def run() -> Iterator[Row]:
             for key in ("seconds", "objective")
         )
         measured = f"{took:.2f} times the time, {cost:.3f} times the objective"
-        yield f"Defaults on {name}, {len(pairs)} solves, against {RELEASE}", "1.1 times", measured
+        yield f"Defaults on {name}, {len(pairs)} solves, against {RELEASE}", measured

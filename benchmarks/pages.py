@@ -16,7 +16,7 @@ def run() -> list[Row]:
         day = _day(new_page(browser), app.url)
     slowest = max(day, key=day.__getitem__)
     measured = f"median {median(day.values()):.1f} s, slowest {day[slowest]:.1f} s ({slowest})"
-    return [("Each page with 1,000 solved flights", "2 s", measured)]
+    return [("Each page with 1,000 solved flights", measured)]
 
 
 def _day(page: Page, url: str) -> dict[str, float]:

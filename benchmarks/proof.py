@@ -32,30 +32,27 @@ def run() -> list[Row]:
     return [
         _row(
             "Proof of 9 `low-` cases, against the textbook on CBC",
-            "100 times",
             ours,
             [_ours(c, "textbook") for c in low],
         ),
-        _row("The same, against the textbook on HiGHS", "none", ours, [_highs(case) for case in low]),
+        _row("The same, against the textbook on HiGHS", ours, [_highs(case) for case in low]),
         _row(
             "Proof of 3 generated `low` cases, against the textbook on CBC",
-            "100 times",
             generated,
             [_ours(case, "textbook") for case in fresh],
         ),
         _row(
             f"All 12, against {RELEASE}",
-            "none",
             ours + generated,
             [_ours(case, "auto", released_tree()) for case in low + fresh],
         ),
     ]
 
 
-def _row(what: str, goal: str, ours: list[float], theirs: list[float]) -> Row:
+def _row(what: str, ours: list[float], theirs: list[float]) -> Row:
     one, other = geometric_mean(ours), geometric_mean(theirs)
     proved = " against ".join(str(sum(seconds < LIMIT for seconds in times)) for times in (ours, theirs))
-    return what, goal, f"{other / one:.3g} times ({one:.2f} s against {other:.2g} s; {proved} proved)"
+    return what, f"{other / one:.3g} times ({one:.2f} s against {other:.2g} s; {proved} proved)"
 
 
 def _ours(case: Case, method: str, tree: Path | None = None) -> float:

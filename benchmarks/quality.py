@@ -9,6 +9,7 @@ from benchmarks.common import (
     Row,
     first_schedule,
     flags_of,
+    gap_of,
     log,
     reference_cases,
     solve_apart,
@@ -47,24 +48,20 @@ def run() -> list[Row]:
     return [
         (
             "First valid schedule, about 100 flights, slowest of 12 with every objective",
-            "0.2 s",
             f"{first:.2f} s",
         ),
         (
             "No time limit, the same 12",
-            "about 3 s",
             f"median {median(usual):.1f} s, slowest {max(usual):.1f} s",
         ),
-        ("30 city cases at 5 s, against the best known", "mean +0.5%, worst +3%", _excess(city)),
+        ("30 city cases at 5 s, against the best known", _excess(city)),
         (
             "12 generated cases at 5 s, against 15 s with another seed",
-            "mean +0.5%, worst +3%",
             _excess(others),
         ),
-        ("Longest overrun of those 5 s", "1 s", f"{late:.2f} s"),
+        ("Longest overrun of those 5 s", f"{late:.2f} s"),
         (
             "2 day cases (about 1,000 flights) at 30 s",
-            "mean +1%, worst +2%; 1 GB",
             _excess([(case, result) for case, (result, _) in zip(days, day)]) + memory,
         ),
     ]
@@ -87,7 +84,7 @@ def _solve(case: Case, seconds: float, seed: int = 0) -> Result:
 def _excess(solved: list[tuple[Case, Result]]) -> str:
     above = [100 * ((result.objective or float("inf")) / case.best - 1) for case, result in solved]
     proved = sum(result.status == "optimal" for _, result in solved)
-    gaps = [1 if result.gap is None else result.gap for _, result in solved]
+    gaps = [gap_of(result) for _, result in solved]
     return (
         f"mean {mean(above):+.2f}%, worst {max(above):+.2f}%; {proved} proved, "
         f"gap median {median(gaps):.0%}, widest {max(gaps):.0%}"

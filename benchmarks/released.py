@@ -11,7 +11,8 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-RELEASE = "2ce8502"
+# `python -m benchmarks --against COMMIT` sets it. The default is the last release.
+RELEASE = os.environ.get("TFMP_AGAINST", "6fef4d9")
 
 
 @cache
@@ -24,5 +25,7 @@ def released_tree() -> Path:
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(named, filter="data")
     environment = os.environ | {"PYTHONPATH": named}
-    subprocess.run([sys.executable, "-m", "tfmp.solver.compiled"], cwd=named, env=environment, check=True)
+    compiler = next(Path(named).glob("tfmp/solver/**/compiled.py")).relative_to(named)
+    module = ".".join(compiler.with_suffix("").parts)
+    subprocess.run([sys.executable, "-m", module], cwd=named, env=environment, check=True)
     return Path(named)

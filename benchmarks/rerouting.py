@@ -29,7 +29,6 @@ def run() -> list[Row]:
         rows.append(
             (
                 f"Rerouting on {name}, {len(pairs)} seeds",
-                "3 times the time",
                 f"{saved} in {ratio:.1f} times the time",
             )
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from statistics import mean
 
 import tfmp
-from benchmarks.common import FRESH_SEEDS, Row, log, warm
+from benchmarks.common import FRESH_SEEDS, Row, gap_of, log, warm
 from tfmp import Settings
 from tfmp.solver import solve_within
 from tfmp.solver.proof.relaxation import WarmStart
@@ -24,7 +24,7 @@ def run() -> Iterator[Row]:
             for move in _MOVES:
                 quick = _FIRST.replace(**move, time_limit=0.1, effort=0.1)
                 for found, given in zip(gaps, (WarmStart(warm_start.last), None)):
-                    found.append(solve_within(scenario, quick, start, warm_start=given).gap or 0)
+                    found.append(gap_of(solve_within(scenario, quick, start, warm_start=given)))
                 log(preset, seed, move, *(f"{found[-1]:.1%}" for found in gaps))
         measured = f"{mean(gaps[0]):.1%} (from its schedule alone: {mean(gaps[1]):.1%})"
-        yield f"Mean gap 0.1 s after a move from the last position, `{preset}`", "", measured
+        yield f"Mean gap 0.1 s after a move from the last position, `{preset}`", measured

@@ -22,13 +22,12 @@ def run() -> list[Row]:
         )
         what = f"{len(long.flights):,} flights at H = 5, {name}, against {len(short.flights):,}"
         measured = f"{large.seconds:.1f} s, {peak:.2f} GB, {large.seconds / small.seconds:.1f} times"
-        rows.append((what, "60 s, 2 GB, 12 times", measured))
+        rows.append((what, measured))
     times = _insertions(short)
     return [
         *rows,
         (
             f"Inserting a pop-up, {len(times)} times",
-            "5 ms",
             f"median {median(times):.1f} ms, slowest {max(times):.1f} ms",
         ),
     ]

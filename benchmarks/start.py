@@ -1,4 +1,7 @@
-"""From the command to numbers on the page, and to the end of the search, in a browser with an empty cache."""
+"""From the command to numbers on the page, and to the end of the search, in a browser with an empty cache.
+
+The first numbers are those of the preset's schedule, which is shipped with the package and not solved.
+"""
 
 import shutil
 import tempfile
@@ -34,14 +37,13 @@ def run() -> list[Row]:
         "; ".join(f"{median(seconds):.1f} s" for seconds in zip(*kind)) for kind in zip(*turns)
     )
     return [
-        ("First start after `make run` has set up: numbers on the page; search finished", "5 s; 15 s", made),
+        ("First start after `make run` has set up: shipped schedule on the page; search finished", made),
         (
             "The same with nothing compiled, as after `pip install`",
-            "5 s; 15 s",
             f"{now} ({RELEASE}: {released})",
         ),
-        ("That again, with `streamlit run app.py`", "5 s; 15 s", hosted),
-        ("A Streamlit app of one number and one empty chart", "", bare),
+        ("That again, with `streamlit run app.py`", hosted),
+        ("A Streamlit app of one number and one empty chart", bare),
     ]
 
 

@@ -21,4 +21,4 @@ def run() -> list[Row]:
             log(seed, step, round(took, 2), result.quality)
     usual = seconds.pop(60)
     ratios = ", ".join(f"{took / usual:.1f} times at {step} s" for step, took in seconds.items())
-    return [("A finished search on `low` with a shorter step, against 60 s", "", ratios)]
+    return [("A finished search on `low` with a shorter step, against 60 s", ratios)]

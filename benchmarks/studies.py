@@ -28,29 +28,29 @@ def run() -> list[Row]:
         result = tfmp.solve(scenario, tfmp.Settings(fairness="reversals", weight=0.4))
         tfmp.write_result(result, f"{folder}/result.json")
         rows = [
-            _command("rules", "60 s", "--preset=low", "--lead=North=60", "--draws=20"),
-            _command("capacity", "120 s", "--preset=low", "--lead=North=60", "--draws=10"),
-            _command("stress", "10 s", f"{folder}/low.json", f"{folder}/result.json", "--draws=200"),
+            _command("rules", "--preset=low", "--lead=North=60", "--draws=20"),
+            _command("capacity", "--preset=low", "--lead=North=60", "--draws=10"),
+            _command("stress", f"{folder}/low.json", f"{folder}/result.json", "--draws=200"),
         ]
     with chromium() as browser:
         (_, *alone), (first, *beside) = (_visit(browser, studying) for studying in (False, True))
     return [
         *rows,
-        ("Studies page: button to the rules' first chart", "5 s", f"{first:.1f} s"),
+        ("Studies page: button to the rules' first chart", f"{first:.1f} s"),
         *(
-            (f"{move} while another visitor's study runs", "1.5×", f"{b / a:.2f}× ({a:.2f} s to {b:.2f} s)")
+            (f"{move} while another visitor's study runs", f"{b / a:.2f}× ({a:.2f} s to {b:.2f} s)")
             for move, a, b in zip(("A new slider move", "A cached slider move"), alone, beside)
         ),
     ]
 
 
-def _command(name: str, goal: str, *words: str) -> Row:
+def _command(name: str, *words: str) -> Row:
     began = time.monotonic()
     done = subprocess.run([sys.executable, "-m", "tfmp", name, *words], capture_output=True, check=True)
     seconds, headline = time.monotonic() - began, done.stderr.decode().splitlines()[0]
     if name == "rules" and headline not in (_ROOT / "README.md").read_text("utf-8"):
         log("The README should now say:", headline)
-    return f"`tfmp {name}`, {words[-1].partition('=')[2]} draws", goal, f"{seconds:.1f} s"
+    return f"`tfmp {name}`, {words[-1].partition('=')[2]} draws", f"{seconds:.1f} s"
 
 
 def _visit(browser: Browser, studying: bool) -> tuple[float, float, float]:
