@@ -39,13 +39,13 @@ class Batch:
 
     @classmethod
     def whole(cls, scenario: Scenario, settings: Settings) -> "Batch":
-        """All flights at once."""
+        """Return the batch of all the scenario's flights."""
         expected = Queues(scenario).expected if settings.penalised == "time-order" else {}
         requests = [Request(f, 0, scenario.max_delay, expected.get(f.id, 0)) for f in scenario.flights]
         return cls(requests, settings, CapacityTable(scenario), scenario.buffer)
 
     def options(self, request: Request) -> list[tuple[int, RouteOption]]:
-        """The numbered routes that a flight may take and that are short enough for its window."""
+        """Return the numbered routes that a flight may take and that are short enough for its window."""
         flight = request.flight
         if not self.settings.reroute:
             return [(0, flight)]
@@ -53,7 +53,7 @@ class Batch:
         return [(k, option) for k, option in enumerate(flight.options) if option.duration <= spare]
 
     def shares(self) -> dict[str, Share]:
-        """Each operator's flights, new and fixed, and the delay of the fixed ones."""
+        """Return each operator's flights, new and fixed, and the delay of the fixed ones."""
         shares = dict(self.fixed_shares)
         for request in self.requests:
             flights, delay = shares.get(request.flight.operator, Share())
@@ -61,11 +61,11 @@ class Batch:
         return shares
 
     def with_settings(self, **changes: Any) -> "Batch":
-        """The same batch under other settings."""
+        """Return the same batch under other settings."""
         return replace(self, settings=self.settings.replace(**changes))
 
     def widened(self, steps: int) -> "Batch":
-        """The same batch with this much more delay allowed."""
+        """Return the same batch with this much more delay allowed."""
         return replace(self, requests=[r._replace(latest=r.latest + steps) for r in self.requests])
 
 

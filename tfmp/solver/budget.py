@@ -1,4 +1,4 @@
-"""How a solve is timed, stopped and followed from outside."""
+"""A budget says how a solve is timed, stopped and followed from outside."""
 
 import math
 import threading
@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Budget:
-    """A deadline on `time.monotonic`, a way to ask for a stop, and an ear for each better answer."""
+    """A deadline on `time.monotonic`, a way to ask for a stop, and a callback for each better answer."""
 
     deadline: float = math.inf
     stopped: Callable[[], bool] = lambda: False
@@ -23,28 +23,28 @@ class Budget:
 
     @property
     def timed(self) -> bool:
-        """Whether time ends the search, not work."""
+        """Return whether a deadline ends the search, and not a counted amount of work."""
         return self.deadline < math.inf
 
     @property
     def left(self) -> float:
-        """Seconds until the deadline."""
+        """Return the seconds until the deadline."""
         return self.deadline - time.monotonic()
 
     def over(self) -> bool:
-        """Whether to give up now."""
+        """Return whether to give up now."""
         return self.left <= 0 or self.stopped()
 
     def part(self, share: float) -> "Budget":
-        """A silent budget with a share of the time that is left."""
+        """Return a budget with a share of the time that is left, which reports nothing."""
         return Budget(time.monotonic() + share * self.left, self.stopped)
 
     def until(self, done: Callable[[], bool]) -> "Budget":
-        """A budget that also stops on another condition."""
+        """Return a budget that also stops on another condition."""
         return replace(self, stopped=lambda: done() or self.stopped())
 
     def wait_for(self, task: "Future[T]", grace: float = 0.05) -> T | None:
-        """A task's result, or None if the budget runs out. CBC is slow to stop, so it is left behind."""
+        """Return a task's result, or None if the budget runs out: CBC is too slow to stop to wait for."""
         while not task.done() and self.left > -grace and not self.stopped():
             wait([task], 0.02)
         return task.result() if task.done() else None
@@ -65,5 +65,5 @@ def in_background(function: Callable[[], T]) -> "Future[T]":
 
 
 def left_behind() -> bool:
-    """Whether a thread of a finished solve is still inside CBC."""
+    """Return whether a thread of a finished solve is still inside CBC."""
     return any(thread.name == "tfmp-solver" for thread in threading.enumerate())

@@ -18,7 +18,7 @@ from tfmp.solver.search import annealing
 
 
 def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budget) -> Diagnosis:
-    """The flights and resources at fault, and remedies that were each confirmed by a schedule."""
+    """Return the flights and resources at fault, and remedies that were each confirmed by a schedule."""
     settings = settings.baseline()
     if not settings.rule.keeps_max_delay:
         settings = settings.with_rule("fcfs")
@@ -93,7 +93,7 @@ def _enough_capacity(scenario: Scenario, settings: Settings, budget: Budget) -> 
     usual = scenario.capacity.model_dump()
 
     def attempt(value: int) -> Schedule | None:
-        raised = Capacity(**{kind: max(own, value) for kind, own in usual.items()})
+        raised = Capacity(**{kind: max(capacity, value) for kind, capacity in usual.items()})
         return fitting.fit(Batch.whole(scenario.replace(capacity=raised), settings), budget)
 
     found = fitting.least(attempt, min(usual.values()), len(scenario.flights), budget)
@@ -103,7 +103,7 @@ def _enough_capacity(scenario: Scenario, settings: Settings, budget: Budget) -> 
 def _fullest(
     net: Network, room: network.Ints, flights: Sequence[int], names: list[Resource]
 ) -> list[Resource]:
-    """The resources that these flights find full at some time in their windows, most often full first."""
+    """Return the resources that these flights find full within their windows, most often full first."""
     full: Counter[int] = Counter()
     for f in flights:
         for t in range(net.first_track[f], net.first_track[f + 1]):

@@ -17,7 +17,7 @@ _NARROWEST, _WIDEST, _GROUP_SIZE = 32, 2**17, 4_000_000
 
 
 def serve(batch: Batch, budget: Budget) -> Schedule | None:
-    """The schedule, with no maximum delay; None if some flight can never fly, or on a stop.
+    """Return the schedule, with no maximum delay, or None if some flight can never fly, or on a stop.
 
     Flights are served a group at a time within a window of delay. The window doubles at the first flight
     that might do better beyond it.

@@ -15,7 +15,7 @@ _EXACT_FLIGHTS, _ANNEALED_SIZE = 12, 200_000
 
 
 def fit(batch: Batch, budget: Budget) -> Schedule | None:
-    """Any schedule of all the flights, if a short search finds one."""
+    """Return any schedule of all the flights, if a short search finds one."""
     net = network.build(batch)
     found = annealing.completed(net, *network.from_schedule(batch, net, {}), network.by_departure(batch))
     count = len(batch.requests)
@@ -28,7 +28,7 @@ def fit(batch: Batch, budget: Budget) -> Schedule | None:
 
 
 def least_widening(batch: Batch, most: int, budget: Budget) -> tuple[int, Schedule] | None:
-    """The fewest further steps of delay, up to `most`, with which a schedule was found, and that schedule."""
+    """Return the fewest further steps of delay, up to `most`, that gave a schedule, and that schedule."""
     now = network.size(batch)
     most = min(most, (limits.SOLVER_CELLS - now) // (network.size(batch.widened(1)) - now) // 2)
     return least(lambda steps: fit(batch.widened(steps), budget), 0, most, budget)
@@ -37,7 +37,7 @@ def least_widening(batch: Batch, most: int, budget: Budget) -> tuple[int, Schedu
 def least(
     attempt: Callable[[int], Schedule | None], too_little: int, most: int, budget: Budget
 ) -> tuple[int, Schedule] | None:
-    """The least value found to work, by growing and then bisecting while the budget allows."""
+    """Return the least value found to work, by growing and then bisecting while the budget allows."""
     stride, enough, schedule = 1, too_little, None
     while schedule is None:
         if enough >= most or budget.stopped():

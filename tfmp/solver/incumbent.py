@@ -1,4 +1,4 @@
-"""What a search knows so far: its best schedule and its best bound."""
+"""The incumbent of a search is its best schedule so far, kept here with the best lower bound."""
 
 import math
 import threading
@@ -9,7 +9,7 @@ from tfmp.solver.network import Solution
 
 
 class Incumbent:
-    """Two threads may share one. The listener hears of each improvement."""
+    """The best schedule and bound so far. Threads may share it, and the listener hears of each change."""
 
     def __init__(self, best: Solution, bound: float, listener: Callable[[Solution, float], None]) -> None:
         self.best, self.bound, self._listener = best, bound, listener
@@ -29,5 +29,5 @@ class Incumbent:
 
     @property
     def settled(self) -> bool:
-        """Whether the schedule is proved optimal, or it is proved that there is none."""
+        """Return whether the schedule is proved optimal, or it is proved that there is none."""
         return is_proved(self.best.cost, self.bound) if self.best.whole else self.bound == math.inf

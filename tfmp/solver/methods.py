@@ -1,4 +1,4 @@
-"""Which search a batch gets: by its method, and by whether it is the whole problem or one of many."""
+"""Choose the search for a batch, by its method, and by whether it is the whole problem or one of many."""
 
 import numpy as np
 
@@ -21,7 +21,7 @@ _WIDEST = 20_000
 def solve_whole(
     batch: Batch, budget: Budget, start: Schedule | None = None, warm_start: WarmStart | None = None
 ) -> Outcome:
-    """One batch by its method, with a bound where the method gives one."""
+    """Solve one batch by its method, with a bound where the method gives one."""
     if batch.settings.method == "first-filed":
         return Outcome(first_filed.serve(batch, budget))
     if batch.settings.method == "fcfs":
@@ -38,7 +38,7 @@ def solve_whole(
 
 
 def solve_part(batch: Batch, before: Schedule, budget: Budget, whole: bool) -> Schedule | None:
-    """A batch of a rolling run. Its maximum delay is widened as far as it needs."""
+    """Solve one batch of a rolling run. Its maximum delay is widened as far as it needs."""
     settings = batch.settings
     if not settings.rule.optimises:
         batch = batch.with_settings(fairness="none")

@@ -1,4 +1,4 @@
-"""The textbook program as a file, for other solvers."""
+"""Write the textbook program as a file, for other solvers."""
 
 import gzip
 import tempfile
@@ -11,7 +11,7 @@ from tfmp.solver.proof import cbc, textbook
 
 
 def program_file(scenario: Scenario, settings: Settings, kind: Literal["lp", "mps"]) -> bytes:
-    """The whole problem at once, whatever the horizon. Its optimum is the objective of an optimal result."""
+    """Return the program of all flights, whatever the horizon. Its optimum is that of an optimal result."""
     if not scenario.flights:
         raise InputError("a scenario with no flights has no integer program")
     model, _ = textbook.build(Batch.whole(scenario, settings))

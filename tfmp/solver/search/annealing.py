@@ -1,4 +1,4 @@
-"""Schedules without proofs: a greedy one, and better ones by annealing."""
+"""Find schedules without proving anything: first a greedy one, then better ones by simulated annealing."""
 
 import random
 import time
@@ -31,7 +31,7 @@ def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None
 
 
 def made_whole(net: Network, start: Solution, work: float, seed: str, budget: Budget) -> Solution:
-    """Stir a schedule that leaves flights out, with little regard to cost, until they all fit."""
+    """Repair a schedule that leaves flights out, by annealing so hot that cost hardly matters."""
     if start.whole or not (begun := _begin(net, start, seed, budget)):
         return start
     (loops, state), heat = begun, _MELTING * net.absence_price
@@ -44,9 +44,9 @@ def made_whole(net: Network, start: Solution, work: float, seed: str, budget: Bu
 def annealed(
     net: Network, start: Solution, work: float, seed: str, budget: Budget, gently: bool = False
 ) -> Solution:
-    """One run from hot to cold, never worse than its start. It cools faster if the deadline is near.
+    """Anneal once from hot to cold, and return a schedule that is no worse than the start.
 
-    Run `gently`, it polishes a good start and does not melt it.
+    The run cools faster if the deadline is near. With `gently` it starts cool, to polish a good schedule.
     """
     if not (begun := _begin(net, start, seed, budget)):
         return start
@@ -76,7 +76,7 @@ def annealed(
 
 
 def room_left(net: Network, solution: Solution) -> Ints:
-    """The capacity that a solution leaves in each cell."""
+    """Return the capacity that a solution leaves in each cell."""
     state = kernel.new_state(net, solution.tracks, solution.waits, 0)
     loader.any_kernel().complete(net, state, np.flatnonzero(solution.tracks >= 0))
     return state.room
@@ -85,7 +85,7 @@ def room_left(net: Network, solution: Solution) -> Ints:
 def _begin(
     net: Network, start: Solution, seed: str, budget: Budget
 ) -> tuple[ModuleType, kernel.State] | None:
-    """The compiled loops and their state, unless the budget runs out while they compile."""
+    """Return the compiled loops and their state, unless the budget runs out while they compile."""
     while not (loops := loader.compiled_kernel(0.02)):
         if budget.over():
             return None

@@ -1,4 +1,4 @@
-"""The kernel, compiled by Numba. Run as a script, it fills Numba's cache on disk and ends."""
+"""Compile the kernel with Numba. Run as a script, this module fills Numba's cache on disk and ends."""
 
 import gc
 from pathlib import Path
@@ -33,7 +33,7 @@ except RuntimeError:  # Nowhere to write: each process compiles for itself.
 
 
 def is_cached() -> bool:
-    """Whether the disk seems to hold this version. A wrong guess only costs time."""
+    """Return whether the disk seems to hold this version. A wrong guess only costs time."""
     written = Path(kernel.__file__).stat().st_mtime
     return CACHE is not None and any(f.stat().st_mtime >= written for f in CACHE.glob("kernel.anneal-*.nbc"))
 

@@ -19,29 +19,31 @@ MOST_RUINED = 32
 class State(NamedTuple):
     """A schedule under change, the best one seen, and scratch space."""
 
-    tracks: Ints
-    waits: Ints
-    time: Ints  # By event: its step, or -1 while its track is not flown.
-    late: Ints  # By resource: no event there is further behind the time that it was due, its stay included.
-    room: Ints
-    share_delay: Floats
-    best_tracks: Ints
-    best_waits: Ints
-    costs: Floats  # Current (without the operators' penalty) and best.
-    random: Ints  # The generator's state.
-    work: Ints
-    ruined: Ints
-    ruined_tracks: Ints
-    ruined_waits: Ints
-    rank: Floats
-    node: Floats  # [event of one track, wait]
-    label: Floats
-    parent: Ints
-    path: Ints
+    tracks: Ints  # [flight]: the track that it flies, or -1 if it is left out.
+    waits: Ints  # [event]
+    time: Ints  # [event]: its step, or -1 while its track is not flown.
+    late: Ints  # [resource]: no event there ends more steps than this after it was due.
+    room: Ints  # [cell]: the capacity that is left.
+    share_delay: Floats  # [operator]: the total delay of its flights.
+    best_tracks: Ints  # [flight]
+    best_waits: Ints  # [event]
+    costs: Floats  # [2]: the current cost without the operators' penalty, and the best cost with it.
+    random: Ints  # [1]: the state of the random number generator.
+    work: Ints  # [1]: the work done so far, roughly in array reads.
+    # The flights that a move has removed, and how to put them back if it is rejected.
+    ruined: Ints  # [MOST_RUINED]
+    ruined_tracks: Ints  # [MOST_RUINED]
+    ruined_waits: Ints  # [event]
+    rank: Floats  # [MOST_RUINED]: the key by which they are ordered for insertion.
+    # The shortest path of one track.
+    node: Floats  # [event of the track, wait]: the cost of that event at that wait.
+    label: Floats  # [event of the track, wait]: the least cost of getting there.
+    parent: Ints  # [event of the track, wait]: the wait at the event before, on that cheapest way.
+    path: Ints  # [event of the track]: the waits of the path that was found.
 
 
 def new_state(net: Network, tracks: Ints, waits: Ints, seed: int) -> State:
-    """An empty sky; `complete` puts these tracks in it."""
+    """Return the state of an empty sky, into which `complete` will put these tracks."""
     grid = int(np.diff(net.first_event).max()), net.cost.shape[1]
     return State(
         tracks=tracks.copy(),
@@ -92,7 +94,7 @@ def _occupy(net: Network, s: State, t: int, count: int) -> None:
 
 
 def _first_near(net: Network, s: State, e: int, step: int) -> int:
-    """Where the peers begin that may still be due to leave e's resource after a step."""
+    """Return where the peers begin that may still be due to leave e's resource after a step."""
     k, due = net.place[e], step - s.late[net.resource[e]]
     while k > net.first_peer[e] and net.due[net.peers[k - 1]] > due:
         k -= 1
@@ -100,7 +102,7 @@ def _first_near(net: Network, s: State, e: int, step: int) -> int:
 
 
 def _last_near(net: Network, e: int, step: int) -> int:
-    """Where the peers end that may have entered e's resource before a step."""
+    """Return where the peers end that may have entered e's resource before a step."""
     k = net.place[e]
     while k < net.last_peer[e] and net.due[net.peers[k]] < step:
         k += 1
@@ -108,7 +110,7 @@ def _last_near(net: Network, e: int, step: int) -> int:
 
 
 def _track_cost(net: Network, s: State, t: int) -> float:
-    """What a track at its waits adds to the cost of the flights that are in the sky."""
+    """Return what a track at its waits adds to the cost of the flights that are in the sky."""
     cost = 0.0
     for e in range(net.first_event[t], net.first_event[t + 1]):
         cost += net.cost[e, s.waits[e]]
@@ -162,7 +164,10 @@ def _price_nodes(net: Network, s: State, t: int, width: int, slope: float) -> No
 
 
 def _shortest(net: Network, s: State, t: int, low: int, high: int, width: int) -> float:
-    """The cheapest free path that leaves with a wait in [low, high); its waits go to `s.path`."""
+    """Return the cost of the cheapest free path that leaves with a wait in [low, high).
+
+    Its waits are left in `s.path`.
+    """
     first, last = net.first_event[t], net.first_event[t + 1] - 1 - net.first_event[t]
     for wait in range(low, width):
         leaves = wait < high and s.room[net.departure_cell[t] + wait] > 0
@@ -197,7 +202,7 @@ def _shortest(net: Network, s: State, t: int, low: int, high: int, width: int) -
 
 
 def _first_clear(net: Network, s: State, t: int, least: int, width: int) -> int:
-    """The least wait at which a track flies through with no holding; `width` if there is none."""
+    """Return the least wait at which a track flies through with no holding, or `width` if there is none."""
     for wait in range(least, width):
         clear, e = s.room[net.departure_cell[t] + wait] > 0, net.first_event[t]
         while clear and e < net.first_event[t + 1]:
@@ -210,8 +215,8 @@ def _first_clear(net: Network, s: State, t: int, least: int, width: int) -> int:
     return width
 
 
-def _insert(net: Network, s: State, f: int, budget: float, slope: float, least: int) -> float:
-    """Give a flight its cheapest path, and return what it costs; infinite if none is within the budget.
+def _insert(net: Network, s: State, f: int, most_cost: float, slope: float, least: int) -> float:
+    """Give a flight its cheapest path, and return its cost, which is infinite if it is over `most_cost`.
 
     `slope` is a charge on each step of total delay that sways the choice and is not part of the cost.
     The flight waits at least `least` steps on the ground.
@@ -220,7 +225,7 @@ def _insert(net: Network, s: State, f: int, budget: float, slope: float, least: 
     for t in range(net.first_track[f], net.first_track[f + 1]):
         first, count = net.first_event[t], net.first_event[t + 1] - net.first_event[t]
         width = 0
-        while width < net.width[t] and net.floor[t, width] <= min(budget, best):
+        while width < net.width[t] and net.floor[t, width] <= min(most_cost, best):
             width += 1
         clear = _first_clear(net, s, t, least, width)
         if clear < width:
@@ -280,7 +285,7 @@ def complete(net: Network, s: State, order: Ints) -> None:
 
 
 def _take_out(net: Network, s: State, f: int, count: int) -> None:
-    """Make a flight the `count`-th of the ruined."""
+    """Remove a flight from the schedule, and record it as the `count`-th of the ruined flights."""
     t = s.tracks[f]
     s.ruined[count], s.ruined_tracks[count] = f, t
     if t < 0:

@@ -1,4 +1,4 @@
-"""Loads the compiled kernel in the background, so that nothing waits for it until it must."""
+"""Load the compiled kernel in the background, so that nothing waits for it until it must."""
 
 import contextlib
 import subprocess
@@ -17,7 +17,7 @@ _starting = threading.Lock()
 
 
 def compiled_kernel(timeout: float | None = 0) -> ModuleType | None:
-    """The compiled kernel, or None if it is not ready in time. The first call starts the work."""
+    """Return the compiled kernel, or None if it is not ready in time. The first call starts the work."""
     if _starting.acquire(blocking=False):
         threading.Thread(target=_load, name="tfmp-loader", daemon=True).start()
     return _loaded if _done.wait(timeout) else None
@@ -30,7 +30,7 @@ def warm_up() -> None:
 
 
 def any_kernel() -> ModuleType:
-    """The compiled kernel if it happens to be loaded, else the plain one."""
+    """Return the compiled kernel if it happens to be loaded, else the plain one."""
     return _loaded
 
 
