@@ -7,7 +7,7 @@ from tfmp.model import Scenario, limits
 
 
 def moment(scenario: Scenario, step: float) -> datetime | None:
-    """The date and time of a step, if the scenario has a start and the calendar reaches that far."""
+    """Return the date and time of a step, if the scenario has a start and the calendar reaches that far."""
     if scenario.geometry and (start := scenario.geometry.start_time):
         with suppress(OverflowError):
             return start + timedelta(seconds=round(step * scenario.step_seconds))
@@ -15,7 +15,7 @@ def moment(scenario: Scenario, step: float) -> datetime | None:
 
 
 def clock(scenario: Scenario, step: float) -> str:
-    """'08:30', with seconds and the day where they are needed; 'minute 12' with no start."""
+    """Return a step as '08:30', with seconds and the day if needed, or as 'minute 12' with no start time."""
     if (time := moment(scenario, step)) is None:
         return f"minute {minutes(scenario, step)}"
     start = moment(scenario, 0)
@@ -24,12 +24,12 @@ def clock(scenario: Scenario, step: float) -> str:
 
 
 def period(scenario: Scenario, start: int, end: int) -> str:
-    """'from 08:30 to 09:30', 'from minute 20 to 45', 'from 08:30 on' or 'at all times'."""
+    """Describe a window: 'from 08:30 to 09:30', 'from minute 20 to 45', 'from 08:30 on', 'at all times'."""
     if end >= limits.LAST_STEP:
         return f"from {clock(scenario, start)} on" if start > 0 else "at all times"
     return f"from {clock(scenario, start)} to {clock(scenario, end).removeprefix('minute ')}"
 
 
 def minutes(scenario: Scenario, steps: float) -> str:
-    """A number of steps as minutes, to a tenth and with no unit: '2', '0.3', '1,250'."""
+    """Return a number of steps as minutes, to a tenth and with no unit: '2', '0.3', '1,250'."""
     return f"{steps * scenario.step_minutes:,.1f}".removesuffix(".0")

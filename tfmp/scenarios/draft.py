@@ -29,7 +29,7 @@ class Draft(Record):
 
     recipe: Recipe | None = None
     loaded: Scenario | None = None
-    # For a recipe; a loaded scenario has its zones in it.
+    # These apply to a recipe only, since a loaded scenario holds its zones itself.
     zones: tuple[Zone, ...] = ()
     changes: tuple[CapacityChange, ...] = ()
     removed: tuple[str, ...] = ()
@@ -43,12 +43,12 @@ class Draft(Record):
 
     @property
     def unedited(self) -> "Draft | None":
-        """The source alone, or None if there are no edits."""
+        """Return the draft without its edits, or None if there are no edits."""
         edited = self.zones or self.changes or self.removed or self.added
         return Draft(recipe=self.recipe, loaded=self.loaded) if edited else None
 
     def build(self) -> tuple[Scenario, list[LeftOut]]:
-        """The scenario, and the flights that could not be flown."""
+        """Return the scenario, and the flights that could not be flown."""
         left_out: list[LeftOut] = []
         if self.loaded is not None:
             scenario = with_changes(self.loaded, self.changes)
@@ -66,35 +66,39 @@ class Draft(Record):
                 raise InputError(f"flight {extra.id}: its destination is outside the grid")
             start, height = geometry.vertiports[extra.origin], cruise_height(grid, 0)
             trip = Trip(extra.id, extra.operator, extra.origin, site, start, end, extra.departure, height)
-            pilot = Planner(grid, scenario.step_seconds, changes=scenario.capacity_changes)
+            planner = Planner(grid, scenario.step_seconds, changes=scenario.capacity_changes)
             if self.recipe:
                 trip = planned_trip(self.recipe, trip)
-                pilot = Planner(
+                planner = Planner(
                     grid, scenario.step_seconds, self.recipe.battery_minutes, scenario.capacity_changes
                 )
             try:
-                flights.append(pilot.fly(trip))
+                flights.append(planner.fly(trip))
                 geometry = geometry.replace(vertiports=geometry.vertiports | {site: end})
             except UnflyableError as error:
                 left_out.append(LeftOut(extra.id, str(error)))
         return scenario.replace(flights=flights, geometry=geometry), left_out
 
     def with_recipe(self, recipe: Recipe) -> "Draft":
-        """Another recipe. If its step differs, the edits keep their times in minutes."""
+        """Return the draft with another recipe. The edits keep their times in minutes at any step."""
         old, new = self.recipe.steps_a_minute if self.recipe else 1, recipe.steps_a_minute
 
         def window(start: int, end: int) -> tuple[int, int]:
-            return start * new // old, end if end >= limits.LAST_STEP else -(-end * new // old)
+            return start * new // old, end if end >= limits.LAST_STEP else math.ceil(end * new / old)
+
+        def rescaled(change: CapacityChange) -> CapacityChange:
+            start, end = window(change.start, change.end)
+            return change.replace(start=start, end=end)
 
         return self.replace(
             recipe=recipe,
             zones=[zone.replace(windows=[window(*pair) for pair in zone.windows]) for zone in self.zones],
-            changes=[c.replace(**dict(zip(("start", "end"), window(c.start, c.end)))) for c in self.changes],
+            changes=[rescaled(change) for change in self.changes],
             added=[extra.replace(departure=extra.departure * new // old) for extra in self.added],
         )
 
     def with_limits(self, max_delay: int | None = None, capacity: int | None = None) -> "Draft":
-        """Another maximum delay in steps, or every usual capacity raised to at least a value a step."""
+        """Set the maximum delay in steps, or raise each default capacity to at least `capacity`."""
         source = self.recipe or self.loaded
         assert source is not None
         steps = self.recipe.steps_a_minute if self.recipe else 1

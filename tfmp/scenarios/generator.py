@@ -50,18 +50,18 @@ class Warehouse(Record):
         description="How long before take-off it files. Once one operator has a lead, a blank is 0.",
     )
     priority_share: Real | None = newer(
-        None, ge=0, le=1, description="Its own share of priority flights; blank for the common share."
+        None, ge=0, le=1, description="Its share of priority flights; blank for the common share."
     )
 
     @field_validator("lead_minutes", "priority_share", mode="before")
     @classmethod
     def _blank(cls, value: Any) -> Any:
-        """An empty cell of a table comes as NaN."""
+        """Read NaN, which is what an empty cell of a table gives, as None."""
         return None if isinstance(value, float) and math.isnan(value) else value
 
 
 class Recipe(Record):
-    """All that the generator needs. The defaults are the `low` preset."""
+    """The generator's parameters. The defaults are the `low` preset."""
 
     warehouses: Annotated[tuple[Warehouse, ...], Field(max_length=24)] = (
         Warehouse(name="North", east_km=8, north_km=13),
@@ -122,16 +122,16 @@ class Recipe(Record):
 
     @property
     def expected_flights(self) -> float:
-        """The mean number of flights."""
+        """Return the mean number of flights."""
         return sum(warehouse.rate for warehouse in self.warehouses) * self.minutes / 60
 
     @property
     def steps_a_minute(self) -> int:
-        """Multiply minutes by this to get steps."""
+        """Return the number of steps in a minute."""
         return 60 // self.step_seconds
 
     def with_leads(self, leads: float | Mapping[str, float]) -> "Recipe":
-        """The same recipe with these minutes between filing and take-off, for all operators or by name."""
+        """Return the recipe with these minutes from filing to take-off, for all operators or by name."""
         names = [warehouse.name for warehouse in self.warehouses]
         by_name = leads if isinstance(leads, Mapping) else dict.fromkeys(names, leads)
         for name, minutes in by_name.items():
@@ -144,12 +144,12 @@ class Recipe(Record):
         )
 
     def at_rate(self, rate: float) -> "Recipe":
-        """The same recipe with this demand at every warehouse."""
+        """Return the recipe with this demand at every warehouse."""
         return self.replace(warehouses=[warehouse.replace(rate=rate) for warehouse in self.warehouses])
 
     @property
     def grid(self) -> Grid:
-        """The 16 km by 14 km grid."""
+        """Return the 16 km by 14 km grid."""
         return Grid(latitude=CENTRE[0], longitude=CENTRE[1], columns=COLUMNS, rows=ROWS, layers=self.layers)
 
 
@@ -159,7 +159,7 @@ PRESETS = {"low": Recipe(), "high": Recipe(minutes=30).at_rate(50)}
 def preset_recipe(
     preset: str, rate: float | None = None, lead: float | Mapping[str, float] | None = None, **fields: Any
 ) -> Recipe:
-    """A preset with some fields changed; None leaves a field as it is."""
+    """Return a preset with some fields changed. None leaves a field as it is."""
     if preset not in PRESETS:
         raise InputError(f"preset: should be {' or '.join(PRESETS)}, not {preset!r}")
     recipe = PRESETS[preset] if rate is None else PRESETS[preset].at_rate(rate)
@@ -179,7 +179,7 @@ def toulouse(
     priority_share: float = 0,
     lead: float | Mapping[str, float] | None = None,
 ) -> Scenario:
-    """The `low` or `high` Toulouse scenario, with a warning if the battery cannot serve some sites.
+    """Return the `low` or `high` Toulouse scenario, with a warning if the battery cannot serve some sites.
 
     `rate` is flights an hour from each warehouse, and `buffer` is steps. `lead` is the minutes between
     filing and take-off, for all operators or by name; one that is not named then files at take-off.
@@ -191,13 +191,13 @@ def toulouse(
 
 
 def noting_left_out(recipe: Recipe) -> Scenario:
-    """The scenario, with the flights that it lacks in its notes, where its file and a briefing keep them."""
+    """Generate the scenario, and name the flights that were left out in its notes."""
     scenario, left_out = generate(recipe)
     return scenario.replace(notes=[left_out_remark(scenario, left_out)]) if left_out else scenario
 
 
 def left_out_remark(scenario: Scenario, left_out: Sequence[LeftOut]) -> str:
-    """Which flights could not be flown, in one line."""
+    """Say in one line which flights could not be flown."""
     first, count = left_out[0], len(left_out)
     more = f" and {count - 20:,} more" if count > 20 else ""
     others = f" Also {', '.join(flight.id for flight in left_out[1:20])}{more}." if count > 1 else ""
@@ -210,7 +210,7 @@ def left_out_remark(scenario: Scenario, left_out: Sequence[LeftOut]) -> str:
 def generate(
     recipe: Recipe, no_fly: Sequence[Zone] = (), changes: Sequence[CapacityChange] = ()
 ) -> tuple[Scenario, list[LeftOut]]:
-    """The scenario, and the flights that could not be flown."""
+    """Return the scenario, and the flights that could not be flown."""
     grid = recipe.grid
     changes = (*zones.closures(no_fly, grid), *changes)
     pilot = Planner(grid, recipe.step_seconds, recipe.battery_minutes, changes)
@@ -245,7 +245,7 @@ def generate(
 
 
 def planned_trip(recipe: Recipe, trip: Trip) -> Trip:
-    """A one-way trip as this recipe flies it: its speed, its operator's filing time, and the way back."""
+    """Give a one-way trip the recipe's speed, its operator's filing time, and any return leg."""
     leads = {w.name: w.lead_minutes for w in recipe.warehouses if w.lead_minutes is not None}
     # A flight with no filing time would count as the earliest of all.
     filed = trip.departure - round(leads.get(trip.operator, 0) * recipe.steps_a_minute) if leads else None
@@ -256,7 +256,7 @@ def planned_trip(recipe: Recipe, trip: Trip) -> Trip:
 
 
 def _with_priorities(trips: list[Trip], warehouse: Warehouse, recipe: Recipe) -> list[Trip]:
-    """The share holds to within one flight, and a larger share only adds priority flights."""
+    """Give priority to a share of the trips, to within one. A larger share only adds priority flights."""
     share = recipe.priority_share if warehouse.priority_share is None else warehouse.priority_share
     draw = random.Random(f"priority {recipe.seed} {warehouse.name}").random
     count = int(share * len(trips) + draw())
@@ -266,7 +266,7 @@ def _with_priorities(trips: list[Trip], warehouse: Warehouse, recipe: Recipe) ->
 
 
 def _trips(warehouse: Warehouse, recipe: Recipe) -> Iterator[Trip]:
-    """A Poisson stream of its own to each operator, so that changing one leaves the others as they were."""
+    """Draw a warehouse's trips from a separate Poisson stream, so that they depend on no other warehouse."""
     # Python promises that random() gives the same sequence in every version, and no other method does.
     draw = random.Random(f"{recipe.seed} {warehouse.name}").random
     grid, minute, number = recipe.grid, 0.0, 0

@@ -22,7 +22,7 @@ _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", 
 
 
 def place_name(scenario: Scenario, resource: Resource | str) -> str:
-    """Where a sector or a pad is: 'over Balma, lower layer', 'at the take-off pad of North'.
+    """Say where a sector or a pad is: 'over Balma, lower layer', 'at the take-off pad of North'.
 
     It reads after a verb. With no geometry it is 'in sector A'.
     """
@@ -36,7 +36,7 @@ def place_name(scenario: Scenario, resource: Resource | str) -> str:
 
 
 def labels(scenario: Scenario, resources: Sequence[Resource]) -> dict[Resource, str]:
-    """A name of its own for each row of a chart: 'Balma, lower layer', 'Mirail north, lower layer'."""
+    """Return a distinct name for each row of a chart: 'Balma, lower layer', 'Mirail north, lower layer'."""
     geometry = scenario.geometry
     cells = {name: cell for kind, name in resources if kind == "sector" and (cell := Grid.cell(name))}
     squares = _told_apart(geometry, list(dict.fromkeys(c[:2] for c in cells.values()))) if geometry else {}
@@ -46,21 +46,23 @@ def labels(scenario: Scenario, resources: Sequence[Resource]) -> dict[Resource, 
             found[kind, name] = f"{'Take-off' if kind == 'departure' else 'Landing'} pad of {name}"
         elif geometry and name in cells:
             layer = layer_name(geometry.grid, cells[name][2])
-            found[kind, name] = squares[cells[name][:2]] + f", {layer}" * bool(layer)
+            where = squares[cells[name][:2]]
+            found[kind, name] = f"{where}, {layer}" if layer else where
         else:
             found[kind, name] = name
     return found
 
 
 def _told_apart(geometry: Geometry, squares: Sequence[Square]) -> dict[Square, str]:
-    """Squares over one place take their side of it, and a number if even that is shared."""
+    """Name squares apart: those over one place add their side of it, and then a number if need be."""
     names, seen, found = square_names(geometry, squares), Counter[str](), {}
     sharing = Counter(names)
     for square, name, place in zip(squares, names, _nearest(geometry, squares)):
         if sharing[name] > 1 and place and name.startswith("over "):
             name += f" {_bearing(place.position, centre(geometry.grid, *square))}"
         seen[name] += 1
-        found[square] = name.removeprefix("over ") + f" ({seen[name]})" * (seen[name] > 1)
+        label = name.removeprefix("over ")
+        found[square] = f"{label} ({seen[name]})" if seen[name] > 1 else label
     return found
 
 
@@ -69,12 +71,12 @@ def _bearing(start: Point, end: Point) -> str:
 
 
 def square_name(geometry: Geometry, column: int, row: int) -> str:
-    """All layers over one square of the grid: 'over Balma', or '3 km north of Balma' if nothing is nearer."""
+    """Name a square of the grid: 'over Balma', or '3 km north of Balma' if no place is nearer."""
     return square_names(geometry, [(column, row)])[0]
 
 
 def square_names(geometry: Geometry, squares: Sequence[Square]) -> list[str]:
-    """`square_name` of many."""
+    """Return the `square_name` of each of these squares."""
     grid, names = geometry.grid, []
     for square, place in zip(squares, _nearest(geometry, squares)):
         name, (x0, y0) = (place.name, place.position) if place else ("the map's centre", _middle(grid))
@@ -89,7 +91,7 @@ def square_names(geometry: Geometry, squares: Sequence[Square]) -> list[str]:
 
 
 def layer_name(grid: Grid, layer: int) -> str:
-    """'lower layer' of two or three, '65 to 130 m' of more, and nothing of one."""
+    """Name a layer: 'lower layer' among two or three, '65 to 130 m up' among more, and '' if it is alone."""
     words = {1: ("",), 2: ("lower layer", "upper layer"), 3: ("lower layer", "middle layer", "upper layer")}
     if layer < len(names := words.get(grid.layers, ())):
         return names[layer]
@@ -97,14 +99,14 @@ def layer_name(grid: Grid, layer: int) -> str:
 
 
 def districts(geometry: Geometry, squares: Sequence[Square]) -> list[str]:
-    """The name of the place that each square belongs to: the nearest."""
+    """Return the name of the place nearest to each square."""
     return [place.name if place else "open country" for place in _nearest(geometry, squares)]
 
 
 def squares_of(geometry: Geometry, name: str) -> list[Square]:
-    """The (column, row) of each square that belongs to a place."""
+    """Return the (column, row) of each square that belongs to a place."""
     squares = list(product(range(geometry.grid.columns), range(geometry.grid.rows)))
-    return [square for square, own in zip(squares, districts(geometry, squares)) if own == name]
+    return [square for square, nearest in zip(squares, districts(geometry, squares)) if nearest == name]
 
 
 def _nearest(geometry: Geometry, squares: Sequence[Square]) -> Sequence[Place | None]:
@@ -117,18 +119,18 @@ def _nearest(geometry: Geometry, squares: Sequence[Square]) -> Sequence[Place | 
 
 
 def centre(grid: Grid, column: int, row: int) -> Point:
-    """The middle of a square, in metres."""
+    """Return the middle of a square, in metres."""
     return (column + 0.5) * grid.cell_metres, (row + 0.5) * grid.cell_metres
 
 
 def places_of(geometry: Geometry) -> tuple[Place, ...]:
-    """The named places on a scenario's map, the more important first."""
+    """Return the named places on a scenario's map, the more important first."""
     return _with_landmarks(geometry.grid, geometry.places)
 
 
 @lru_cache(maxsize=32)
 def _with_landmarks(grid: Grid, places: tuple[Place, ...]) -> tuple[Place, ...]:
-    """A landmark renames the place that stands on its spot. On a region's map they would be a blot."""
+    """Add Toulouse's landmarks, each replacing any place on its spot. A region's map has no room for them."""
     width, height = grid.size
     *_, latitudes, longitudes = zip(*landmarks.PLACES)
     known = [
@@ -136,8 +138,8 @@ def _with_landmarks(grid: Grid, places: tuple[Place, ...]) -> tuple[Place, ...]:
         for (name, kind, *_), x, y in zip(landmarks.PLACES, *to_metres(grid, latitudes, longitudes))
         if 0 < x < width < 50_000 and 0 < y < height < 50_000
     ]
-    own = [next((k for k in known if math.dist(k.position, p.position) < 200), p) for p in places]
-    return tuple(dict.fromkeys((*own, *known)))
+    renamed = [next((k for k in known if math.dist(k.position, p.position) < 200), p) for p in places]
+    return tuple(dict.fromkeys((*renamed, *known)))
 
 
 def _middle(grid: Grid) -> Point:

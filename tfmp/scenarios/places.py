@@ -23,7 +23,7 @@ Gazetteer = tuple[list[str], np.ndarray]
 
 
 def places_on(grid: Grid) -> tuple[Place, ...]:
-    """The main airports, towns and districts on a grid, largest first and no two close together.
+    """Return the main airports, towns and districts on a grid, largest first and no two close together.
 
     A grid with no town on it gets the nearest one within about 10 km, so that its sectors have names.
     """
@@ -45,10 +45,12 @@ def places_on(grid: Grid) -> tuple[Place, ...]:
             if len(chosen) == limit:
                 break
             if -_NEAR_METRES < x < width + _NEAR_METRES and -_NEAR_METRES < y < height + _NEAR_METRES:
-                name = names[k] + " centre" * bool(rows[k, 2] >= _CITY_PEOPLE and width < _CITY_METRES)
+                is_centre = rows[k, 2] >= _CITY_PEOPLE and width < _CITY_METRES
+                name = f"{names[k]} centre" if is_centre else names[k]
                 place = Place(name=name, kind=kind, position=(round(x), round(y)))  # type: ignore[arg-type]
                 if not (0 < x < width and 0 < y < height):
-                    outside += [place] * (kind == "town")
+                    if kind == "town":
+                        outside.append(place)
                 elif all(math.dist((x, y), other.position) > max(width, height) / 16 for other in chosen):
                     chosen.append(place)
     if outside and not any(place.kind == "town" for place in chosen):
@@ -57,7 +59,7 @@ def places_on(grid: Grid) -> tuple[Place, ...]:
 
 
 def nearest_town(latitude: float, longitude: float) -> tuple[str, float]:
-    """The name of the nearest town of 5,000 people or more, and about how many metres away it is."""
+    """Return the name of the nearest town of 5,000 people or more, and about how many metres away it is."""
     names, rows = _towns()
     degrees = rows[:, :2]
     north, east = np.radians(degrees - (latitude, longitude)).T
@@ -74,12 +76,12 @@ def _towns() -> Gazetteer:
 
 @lru_cache(maxsize=8)
 def _villages(south: int, north: int) -> Gazetteer:
-    """Places of 500 people or more."""
+    """Return the places of 500 people or more between two latitudes."""
     return _read("cities500.json", max(-90, south), min(90, north))
 
 
 def _read(table: str, south: int, north: int) -> Gazetteer:
-    """The places between two whole degrees of latitude, both included, largest first.
+    """Return the places between two whole degrees of latitude, both included, largest first.
 
     The package's own loader parses every place's names in every language, which takes seconds.
     """
@@ -103,6 +105,6 @@ def _read(table: str, south: int, north: int) -> Gazetteer:
 
 @cache
 def _airports() -> Gazetteer:
-    """Those with an IATA code, which leaves out most airstrips."""
+    """Return the airports with an IATA code, which leaves out most airstrips."""
     airports = airportsdata.load("IATA").values()
     return [airport["name"] for airport in airports], np.array([(a["lat"], a["lon"], 0) for a in airports])

@@ -21,7 +21,7 @@ class Restriction(NamedTuple):
     capacity: int
 
     def words(self, scenario: Scenario) -> str:
-        """'12 sectors over Empalot: closed from 08:30 to 09:30'."""
+        """Describe the restriction: '12 sectors over Empalot: closed from 08:30 to 09:30'."""
         state = f"room for {self.capacity}" if self.capacity else "closed"
         return f"{self.name or self._where(scenario)}: {state} {period(scenario, self.start, self.end)}"
 
@@ -30,14 +30,17 @@ class Restriction(NamedTuple):
         squares = [cell[:2] for _, name in self.resources if (cell := Grid.cell(name))]
         if count > 1 and scenario.geometry and squares:
             places = Counter(naming.districts(scenario.geometry, squares)).most_common()
-            rest = f" and {places[1][0]}" if len(places) == 2 else " and beyond" * (len(places) > 2)
-            return f"{count:,} sectors over {places[0][0]}{rest}"
-        return naming.labels(scenario, [first])[first] + f" and {count - 1:,} more" * (count > 1)
+            names = [name for name, _ in places]
+            if len(names) > 2:
+                names = [names[0], "beyond"]
+            return f"{count:,} sectors over {' and '.join(names)}"
+        label = naming.labels(scenario, [first])[first]
+        return f"{label} and {count - 1:,} more" if count > 1 else label
 
 
 @per_scenario
 def restrictions(scenario: Scenario) -> list[Restriction]:
-    """Each zone's windows, then the other changes by their window and capacity."""
+    """List each zone's windows, then the other changes grouped by their window and capacity."""
     groups: dict[tuple[str, int, int, int], dict[Resource, None]] = defaultdict(dict)
     for change in scenario.capacity_changes:
         if change.start < change.end and not pads.is_slot(scenario, change):
@@ -61,6 +64,6 @@ def restrictions(scenario: Scenario) -> list[Restriction]:
 
 
 def closure_at(scenario: Scenario, resource: Resource, step: int) -> Restriction | None:
-    """What closes a resource in a step."""
+    """Return the restriction that closes a resource in a step, if there is one."""
     closures = (r for r in restrictions(scenario) if not r.capacity and r.start <= step < r.end)
     return next((closure for closure in closures if resource in closure.resources), None)

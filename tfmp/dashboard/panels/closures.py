@@ -17,7 +17,7 @@ _ROWS = 5
 
 
 def closure_form(work: Session, map_key: str, layer: int | None) -> list[tuple[int, int]]:
-    """Close the places that are named or clicked, or limit them, for a time. Returns their squares."""
+    """Draw the form that closes or limits the chosen places for a time, and return their squares."""
     scenario, revision = work.scenario, work.revision
     sectors = _chosen_sectors(work, map_key, layer)
     departures = [flight.departure for flight in scenario.flights] or [0]
@@ -80,7 +80,7 @@ def _chosen_sectors(work: Session, map_key: str, layer: int | None) -> list[str]
 
 
 def closure_list(work: Session) -> None:
-    """Every closure and limit in force, the latest first."""
+    """List every closure and limit in force, the latest first."""
     scenario = work.scenario
     if not (found := restrictions(scenario)[::-1]):
         return
@@ -100,7 +100,7 @@ def closure_list(work: Session) -> None:
 
 
 def reopened(draft: Draft, scenario: Scenario, gone: Restriction) -> Draft:
-    """The draft without one restriction. Sectors that another zone closes for the same time stay closed."""
+    """Return the draft without one restriction. What another zone closes at the same time stays closed."""
     window = gone.start, gone.end
     others = (r for r in restrictions(scenario) if r != gone and r[2:] == gone[2:])
     freed = set(gone.resources).difference(*(other.resources for other in others))

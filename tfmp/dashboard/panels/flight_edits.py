@@ -26,7 +26,7 @@ def attempt(work: Session, draft: Callable[[], Draft], source: bool = False) -> 
 
 
 def undo_and_reset(work: Session) -> None:
-    """Step back, or drop every edit."""
+    """Draw the buttons that take back one edit, or all of them."""
     st.button(
         "Undo",
         on_click=work.undo,
@@ -44,7 +44,7 @@ def undo_and_reset(work: Session) -> None:
 
 
 def stories(work: Session) -> None:
-    """The paper's two demand levels, and ready-made what-ifs."""
+    """Draw a button for each of the paper's two demand levels and for each story."""
     current = starting_points.start_of(work.source)
     with st.grid(2, min_column_width=170, gap=("small", "xsmall")):
         for start in starting_points.STARTS.values():
@@ -60,7 +60,7 @@ def stories(work: Session) -> None:
 
 
 def time_input(scenario: Scenario, label: str, step: int, key: str, help: str) -> int:
-    """A step, asked for by the scenario's own clock if it has one, and else in minutes."""
+    """Ask for a step, as a clock time if the scenario has a start time and otherwise in minutes."""
     start, shown = moment(scenario, 0), moment(scenario, step)
     last = moment(scenario, max((flight.departure for flight in scenario.flights), default=0))
     if not (start and shown and last):
@@ -78,7 +78,7 @@ def time_input(scenario: Scenario, label: str, step: int, key: str, help: str) -
 
 
 def flight_edits(work: Session) -> None:
-    """Add a flight, or remove some."""
+    """Draw the forms that add a flight and remove flights."""
     scenario, draft = work.scenario, work.draft
     gone = st.multiselect(
         "Flights to remove",

@@ -31,7 +31,7 @@ _STEP_COSTS = {60: "quickest", 30: "about 5× as long", 20: "4×, less often pro
 
 
 def generator(work: Session) -> None:
-    """Demand by operator, warehouses, and the airspace's limits."""
+    """Draw the form for the demand, the warehouses and the airspace's limits."""
     recipe = work.draft.recipe
     if recipe is None:
         _loaded_limits(work)
@@ -65,7 +65,7 @@ def generator(work: Session) -> None:
 
 
 def operations(work: Session) -> None:
-    """Round trips, priorities, filing, the buffer and the step. All times are asked for in minutes."""
+    """Draw the form for round trips, priorities, filing, the buffer and the step. Times are in minutes."""
     st.subheader("Operations", anchor=False)
     recipe, scenario = work.draft.recipe, work.scenario
     # Outside the form, so that the stay follows it at once.
@@ -101,7 +101,7 @@ def operations(work: Session) -> None:
                 100 * recipe.priority_share,
                 5.0,
                 "%g",
-                help="Such as medical ones. Being passed by one is no reversal." + _own_shares(recipe),
+                help="Such as medical ones. Being passed by one is no reversal." + _separate_shares(recipe),
             )
             priority = st.number_input(
                 "Their delay counts (×)", value=recipe.priority, step=1.0, format="%g", help=_help("priority")
@@ -149,9 +149,9 @@ def _leads(recipe: Recipe) -> dict[str, float | None]:
         }
 
 
-def _own_shares(recipe: Recipe) -> str:
-    own = (w for w in recipe.warehouses if w.priority_share is not None)
-    return "".join(f" {plain(w.name)} keeps its own {w.priority_share:.0%}." for w in own)
+def _separate_shares(recipe: Recipe) -> str:
+    exceptions = (w for w in recipe.warehouses if w.priority_share is not None)
+    return "".join(f" {plain(w.name)} keeps its share of {w.priority_share:.0%}." for w in exceptions)
 
 
 def _loaded_limits(work: Session) -> None:
@@ -184,7 +184,7 @@ def _help(name: str) -> str | None:
 
 
 def _steps(minutes: float, step_seconds: float) -> int:
-    """Rounded up, but not for the hair by which 0.167 min is more than 10 s."""
+    """Round minutes up to whole steps, with a tolerance so that 0.167 min is one step of 10 s."""
     return math.ceil(minutes * 60 / step_seconds - 0.02)
 
 

@@ -25,13 +25,13 @@ def choose_square(square: Square | None) -> None:
 
 
 def chosen_square(grid: Grid) -> Square | None:
-    """The square that was clicked, if this grid has it."""
+    """Return the square that was clicked, if this grid has it."""
     column, row = chosen("square", _NOWHERE)
     return (column, row) if 0 <= column < grid.columns and 0 <= row < grid.rows else None
 
 
 def square_panel(run: Solved, square: Square, layer: int | None) -> None:
-    """The story of a square's sector in one layer, or else in its worst."""
+    """Explain a square's sector in the given layer, or else in the layer with the most waiting."""
     assert run.scenario.geometry
     explainer = run.explainer
     layers = range(run.scenario.geometry.grid.layers) if layer is None else [layer]
@@ -44,7 +44,7 @@ def square_panel(run: Solved, square: Square, layer: int | None) -> None:
 
 
 def sector_panel(run: Solved, sector: Resource, closable: bool = False) -> None:
-    """Who waits for a sector, and what one more slot there would save."""
+    """Say who waits for a sector, and what one more slot there would save."""
     scenario, result = run.scenario, run.result
     name = naming.place_name(scenario, sector)
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
@@ -67,7 +67,7 @@ def sector_panel(run: Solved, sector: Resource, closable: bool = False) -> None:
 
 
 def exposure_panel(run: Solved, measure: str, height: int = 250) -> None:
-    """The ranking of places, and the figures of one."""
+    """Rank the places by their exposure, and give the figures of the chosen one."""
     places = exposure.by_place(run.scenario, run.result, run.baseline)
     if places.empty:
         st.info("No flight crosses the map.")
@@ -91,7 +91,5 @@ def exposure_panel(run: Solved, measure: str, height: int = 250) -> None:
     st.markdown(plain(headlines.exposure(places, name)))
     if places[measure].any():
         chart(delays.exposure(places, measure, height, name), "exposure")
-    st.caption(
-        "This is exposure to drones overhead, not a noise level."
-        + " No drone hovers." * (not places[measure].any())
-    )
+    caveat = "This is exposure to drones overhead, not a noise level."
+    st.caption(caveat if places[measure].any() else f"{caveat} No drone hovers.")
