@@ -119,7 +119,7 @@ class _Search:
     def _outcome(self, best: Solution, bound: float) -> Outcome:
         if not best.whole:
             return Outcome(None, bound)
-        return Outcome(network.to_schedule(self.batch, self.net, best), min(bound, best.cost))
+        return Outcome(network.to_schedule(self.batch, self.net, best), bound)
 
     def _report(self, best: Solution, bound: float) -> None:
         """Checking a large schedule takes time, so a better bound alone is told only now and then."""
