@@ -9,7 +9,7 @@ from tfmp.model.geometry import Point, Waypoint
 
 
 def waypoints(option: RouteOption, grid: Grid) -> tuple[Waypoint, ...]:
-    """The trajectory, or one through the cells at a cell a second; none if the sectors are not cells."""
+    """Return the trajectory, or one through the cells at a cell a second; none if they are not cells."""
     if len(option.trajectory) > 1:
         return option.trajectory
     cells = [cell for sector, _ in option.route if (cell := grid.cell(sector))]
@@ -22,17 +22,17 @@ def waypoints(option: RouteOption, grid: Grid) -> tuple[Waypoint, ...]:
 
 
 def ground_track(option: RouteOption, grid: Grid) -> list[Point]:
-    """The line on the map."""
+    """Return the route's line on the map."""
     return [point for point, _ in groupby((x, y) for _, x, y, _ in waypoints(option, grid))]
 
 
 def site(track: list[Point]) -> Point:
-    """Where a ground track goes to: its end or, if it comes back, its furthest point."""
+    """Return where a ground track goes to: its end or, if it comes back, its furthest point."""
     return max(track, key=lambda point: math.dist(point, track[0])) if track[-1] == track[0] else track[-1]
 
 
 def event_seconds(option: RouteOption, grid: Grid) -> list[float]:
-    """On the clock of `waypoints`: each sector entry, then the arrival."""
+    """Return each sector entry, then the arrival, on the clock of `waypoints`."""
     points, count = waypoints(option, grid), len(option.route)
     # One-way trips, and all routes of version-1 files, were cut with no revisits.
     for revisit in (REVISIT_SECONDS, math.inf) if len(option.trajectory) > 1 else ():

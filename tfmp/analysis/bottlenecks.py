@@ -9,7 +9,7 @@ from tfmp.model.capacity import CapacityTable
 
 
 def with_one_more(scenario: Scenario, resource: Resource) -> Scenario:
-    """The scenario with one more unit of capacity at a resource, at all times."""
+    """Return the scenario with one more unit of capacity at a resource, at all times."""
     pieces = CapacityTable(scenario).between(resource, 0, 2 * limits.LAST_STEP)
     raised = [
         CapacityChange(kind=resource[0], resource=resource[1], start=start, end=end, capacity=capacity + 1)
@@ -22,7 +22,7 @@ def with_one_more(scenario: Scenario, resource: Resource) -> Scenario:
 def relieve(
     scenario: Scenario, result: Result, resources: Sequence[Resource], runner: Runner
 ) -> Iterator[tuple[Resource, Result]]:
-    """Each resource with the result of giving it alone one more unit, starting from the present schedule."""
+    """Yield each resource with the result of giving it one more unit, warm-started from this schedule."""
     start = result.schedule if result.settings.horizon is None else None
     tasks = [Task(with_one_more(scenario, resource), result.settings, start) for resource in resources]
     for number, relieved in runner.each(tasks):

@@ -16,23 +16,23 @@ from tfmp.scenarios.restrictions import restrictions
 
 
 def metric_label(metric: str) -> str:
-    """A metric's name, with its unit."""
+    """Return a metric's name, with its unit."""
     name, _, timed = FIGURES[metric]
     return f"{name} (min)" if timed else name
 
 
 def metric_value(scenario: Scenario, result: Result, metric: str) -> float:
-    """A metric's total, in minutes if it is a time."""
+    """Return a metric's total, in minutes if it is a time."""
     return getattr(result.totals, metric) * (scenario.step_minutes if FIGURES[metric].timed else 1)
 
 
 def differences(before: Run, after: Run) -> pd.DataFrame:
-    """The settings, the limits and the closures that differ, in plain words."""
+    """List the settings, limits and closures that differ between two runs, in plain words."""
     return pd.DataFrame(_differing([before, after]), columns=["Setting", "Before", "After"])
 
 
 def metric_changes(before: Run, after: Run) -> pd.DataFrame:
-    """Each metric in both runs, and its change."""
+    """List each metric's total in both runs, and its change."""
     frame = pd.DataFrame(_totals([before, after]), columns=["Metric", "Before", "After"])
     frame["Change"] = frame["After"] - frame["Before"]
     frame["Change (%)"] = 100 * frame["Change"] / frame["Before"].where(frame["Before"] != 0)
@@ -40,7 +40,7 @@ def metric_changes(before: Run, after: Run) -> pd.DataFrame:
 
 
 def side_by_side(runs: Sequence[Run]) -> pd.DataFrame:
-    """A column to a run: what differs between them, then their totals."""
+    """Return a table with a column for each run: what differs between them, then their totals."""
     return pd.DataFrame([*_differing(runs), *_totals(runs)], columns=["", *(run.name for run in runs)])
 
 
@@ -71,7 +71,7 @@ def _totals(runs: Sequence[Run]) -> list[tuple[object, ...]]:
 
 
 def flight_changes(before: Run, after: Run) -> pd.DataFrame:
-    """The flights in both runs, from the greatest gain to the greatest loss."""
+    """List the flights that are in both runs, from the greatest gain to the greatest loss."""
     old = {row.id: row.total_delay * before.scenario.step_minutes for row in before.result.flights}
     rows = [
         (row.id, row.operator, old[row.id], row.total_delay * after.scenario.step_minutes, row.option > 0)
@@ -84,13 +84,13 @@ def flight_changes(before: Run, after: Run) -> pd.DataFrame:
 
 
 def swaps(scenario: Scenario, result: Result) -> int:
-    """The head-on swaps, which a result from an older file does not hold."""
+    """Return the number of head-on swaps. It is counted anew for an older result, which lacks it."""
     known = result.totals.head_on_swaps
     return head_on_swaps(scenario.flights, result.schedule) if known is None else known
 
 
 def waiting_by_sector(scenario: Scenario, explainer: Explainer, step: int | None = None) -> dict[str, float]:
-    """The minutes that flights waited for each sector, most first: in all, or during one step."""
+    """Return the minutes that flights waited for each sector, most first: in all, or during one step."""
     waited = Counter(
         wait.resource[1]
         for _, wait in explainer.blocked
@@ -100,7 +100,7 @@ def waiting_by_sector(scenario: Scenario, explainer: Explainer, step: int | None
 
 
 def waiting_changes(before: Run, after: Run) -> dict[str, float]:
-    """By sector: the change in the minutes waited for it."""
+    """Return the change in the minutes that flights waited for each sector."""
     old, new = (
         waiting_by_sector(run.scenario, Explainer(run.scenario, run.result)) for run in (before, after)
     )

@@ -19,14 +19,14 @@ from tfmp.scenarios import clock
 def schedule_csv(
     scenario: Scenario, result: Result, baseline: Result | None = None, unrouted: Result | None = None
 ) -> bytes:
-    """One row to a flight."""
+    """Return a CSV file with one row for each flight."""
     return table_csv(flight_table(scenario, result, baseline, unrouted))
 
 
 def schedule_excel(
     scenario: Scenario, result: Result, baseline: Result | None = None, unrouted: Result | None = None
 ) -> bytes:
-    """Sheets of flights, sector visits, operators, exposure, and the totals with the settings."""
+    """Return a workbook of the flights, sector visits, operators, exposure, totals and settings."""
     flights = flight_table(scenario, result, baseline, unrouted)
     facts = [
         ("Scenario", scenario.name),
@@ -38,7 +38,7 @@ def schedule_excel(
     more = [("Head-on swaps", compare.swaps(scenario, result)), ("Step (s)", scenario.step_seconds)]
     more += [("Buffer (steps)", scenario.buffer)]
     start = [("Start", time.isoformat(" "))] if (time := clock.moment(scenario, 0)) else []
-    settings = [(name + " (steps)" * (name == "booking_window"), value) for name, value in result.settings]
+    settings = [(f"{name} (steps)" if name == "booking_window" else name, v) for name, v in result.settings]
     rows = [*facts, *totals, *settings, *more, *start, *(("Assumed", n) for n in scenario.notes)]
     sheets = {
         "Flights": flights,
@@ -52,7 +52,7 @@ def schedule_excel(
 
 
 def comparison_excel(before: Run, after: Run) -> bytes:
-    """Sheets of two runs' totals, of what differs between them, and of each flight's gain or loss."""
+    """Return a workbook of two runs' totals, their differences, and each flight's gain or loss."""
     runs = [("Before", before), ("After", after)]
     named = [(side, run.name, run.scenario.name, run.result.quality) for side, run in runs]
     return workbook(
@@ -68,7 +68,7 @@ def comparison_excel(before: Run, after: Run) -> bytes:
 def routes_geojson(
     scenario: Scenario, result: Result, baseline: Result | None = None, unrouted: Result | None = None
 ) -> bytes:
-    """Each flight's route as flown, with heights above the ground and its row of the flight table."""
+    """Return each route as flown, with heights above the ground and its row of the flight table."""
     if scenario.geometry is None:
         raise InputError("this scenario has no geometry, so its routes are not on any map")
     grid, features = scenario.geometry.grid, []

@@ -23,7 +23,7 @@ _MOST_NAMED = 3
 
 
 class Wait(NamedTuple):
-    """One step of waiting, in a sector or (None) on the ground."""
+    """A flight waits for one step, in a sector or (if `sector` is None) on the ground."""
 
     step: int
     sector: str | None
@@ -35,16 +35,20 @@ class Wait(NamedTuple):
 
 
 def without_rerouting(result: Result, *others: Result | None) -> Result | None:
-    """Of these, the one with the result's rule and fairness and no rerouting."""
-    own = result.settings
-    alike = (
-        o for o in others if o and (o.settings.method, o.settings.penalised) == (own.method, own.penalised)
-    )
-    return next((other for other in alike if not other.settings.reroute), None)
+    """Return the first of the others that has the result's rule and fairness and no rerouting."""
+    wanted = result.settings.method, result.settings.penalised
+    for other in others:
+        if (
+            other
+            and (other.settings.method, other.settings.penalised) == wanted
+            and not other.settings.reroute
+        ):
+            return other
+    return None
 
 
 class Explainer:
-    """Answers questions about one solved scenario."""
+    """An explainer answers questions about one solved scenario."""
 
     def __init__(self, scenario: Scenario, result: Result) -> None:
         self._scenario, self._result, self._capacity = scenario, result, CapacityTable(scenario)
@@ -59,7 +63,7 @@ class Explainer:
                     self._holders[use.resource, step].append(visit)
 
     def waits(self, name: str) -> list[Wait]:
-        """Every step that a flight waited, in order."""
+        """Return every step that a flight waited, in order."""
         flight, plan = self._scenario.by_id[name], self._result.schedule[name]
         route, found = flight.options[plan.option].route, []
         for k, time in enumerate(plan.times):
@@ -69,7 +73,7 @@ class Explainer:
 
     @cached_property
     def blocked(self) -> list[tuple[str, Wait]]:
-        """Every step that any flight waited for a full, reserved or closed resource."""
+        """Return every step that any flight waited for a full, reserved or closed resource."""
         waits = (
             (row.id, wait) for row in self._result.flights if row.total_delay for wait in self.waits(row.id)
         )
@@ -77,7 +81,7 @@ class Explainer:
 
     @cached_property
     def waited_for(self) -> dict[Resource, Counter[str]]:
-        """For each resource, the steps that each flight waited for it."""
+        """Return, for each resource, the number of steps that each flight waited for it."""
         found: dict[Resource, Counter[str]] = defaultdict(Counter)
         for name, wait in self.blocked:
             if wait.resource:
@@ -85,12 +89,12 @@ class Explainer:
         return dict(found)
 
     def bottlenecks(self) -> list[tuple[Resource, int]]:
-        """Resources by the steps waited for them, worst first."""
+        """Rank the resources by the steps waited for them, worst first."""
         totals = [(resource, steps.total()) for resource, steps in self.waited_for.items()]
         return sorted(totals, key=lambda pair: (-pair[1], pair[0]))
 
     def story(self, name: str, baseline: Result | None = None, unrouted: Result | None = None) -> list[str]:
-        """A headline, then a sentence for each cause. Names are as the user gave them.
+        """Return a headline, then a sentence for each cause. Names are as the user gave them.
 
         A detour is held against whichever of the two other results differs from this one in that alone.
         """
@@ -125,7 +129,7 @@ class Explainer:
         return f"{minutes(self._scenario, steps)} min"
 
     def _kind(self, flight: Flight, wait: Wait) -> object:
-        """What tells waits of one reason apart: the closure, the side of the buffer, or a higher priority."""
+        """Return what tells waits of one reason apart: a closure, the buffer's side, or a priority."""
         if wait.resource is None or wait.met_at is None:
             return None
         if wait.reason == "closed":
@@ -136,7 +140,7 @@ class Explainer:
         return any(self._scenario.by_id[other].priority > flight.priority for other in wait.flights)
 
     def _cause(self, flight: Flight, waits: list[Wait]) -> str:
-        """The end of a sentence on waits that share their reason. It names the resource waited for most."""
+        """Finish a sentence on waits that share their reason, naming the resource waited for most."""
         (most, _), *rest = Counter(wait.resource for wait in waits).most_common()
         waits = [wait for wait in waits if wait.resource == most]
         scenario, (_, _, reason, resource, met_at, _) = self._scenario, waits[0]
@@ -146,11 +150,11 @@ class Explainer:
             return ", although the way was free in the end: the search or an earlier plan left this slack"
         there = place_name(scenario, resource)
         if rest:
-            there += f", and likewise in {len(rest)} more place{'s' * (len(rest) > 1)}"
+            there += f", and likewise in {len(rest)} more {'place' if len(rest) == 1 else 'places'}"
         if reason == "closed":
             if (closure := closure_at(scenario, resource, met_at)) is None:
                 return f": there was no slot {there}"
-            zone = f" by {closure.name}" * bool(closure.name)
+            zone = f" by {closure.name}" if closure.name else ""
             return f": the way was closed{zone} {period(scenario, closure.start, closure.end)}, {there}"
         names = list(dict.fromkeys(other for wait in waits for other in wait.flights))
         others = self._named(flight, names)
@@ -163,7 +167,7 @@ class Explainer:
         return f": it would have left too short a buffer ahead of {others} {there}"
 
     def _named(self, flight: Flight, names: list[str]) -> str:
-        """'F3 and F7 (filed earlier)': others, each with what put it first. Priority flights lead."""
+        """Name the others and what put each first, as in 'F3 and F7 (filed earlier)'. Priority leads."""
 
         def claim(other: Flight) -> str:
             if other.priority > flight.priority:
@@ -216,7 +220,7 @@ class Explainer:
         return Wait(step, sector, "free")
 
     def _rivals(self, flight: Flight, visits: Sequence[tuple[str, Use]]) -> list[tuple[str, Use]]:
-        """The others' visits. Under first filed, a flight that was served later only took what was left."""
+        """Return the other flights' visits. Under first filed, only those served earlier count."""
         if self._result.settings.method != "first-filed":
             return [visit for visit in visits if visit[0] != flight.id]
         window, by_id = self._result.settings.booking_window, self._scenario.by_id
@@ -225,7 +229,7 @@ class Explainer:
 
 
 def _going_on(flight: Flight, plan: Plan, event: int, step: int, buffer: int) -> Iterator[Use]:
-    """What a flight would use from an event on, if it reached that event at `step` and never held."""
+    """Yield what a flight would use from an event on, if it reached that event at `step` and never held."""
     due = flight.unimpeded(plan.option)
     times = (*plan.times[:event], *(time + step - due[event] for time in due[event:]))
     for k, use in enumerate(uses(flight, Plan(plan.option, times), buffer)):

@@ -17,7 +17,7 @@ CAVEAT = (
 
 
 def _stays(scenario: Scenario, result: Result) -> Iterator[list[tuple[str, int]]]:
-    """For each flight, its sectors with the steps that it holds in each beyond its least stay."""
+    """Yield each flight's sectors, with the steps that it holds in each beyond its least stay."""
     for flight in scenario.flights:
         option, times = result.schedule[flight.id]
         route = flight.options[option].route
@@ -43,13 +43,13 @@ def _squares(scenario: Scenario, result: Result) -> dict[str, tuple[int, int]]:
 
 
 def by_square(scenario: Scenario, result: Result, measure: str) -> dict[str, float]:
-    """One measure for each square, under the name of its lowest sector. A climb is not a second pass."""
+    """Return one measure for each square, keyed by its lowest sector. A climb is not a second pass."""
     lowest = {sector: Grid.sector(*square, 0) for sector, square in _squares(scenario, result).items()}
     return {str(key): value for key, value in _tally(scenario, result, lowest.get)[measure].items()}
 
 
 def by_place(scenario: Scenario, result: Result, baseline: Result | None = None) -> pd.DataFrame:
-    """Every place on the map, the most flown over first. A drone counts once each time that it comes over."""
+    """List the places, the most flown over first. A drone counts once each time that it comes over."""
     geometry = scenario.geometry
     if geometry is None:
         raise ValueError("this scenario has no map")

@@ -34,7 +34,7 @@ GLOSSARY = {
 
 
 def in_words(scenario: Scenario, settings: Settings) -> dict[str, str]:
-    """The limits and the settings behind a run, by their plain names. What does not apply is 'none'."""
+    """Return a run's limits and settings under their plain names. What does not apply is 'none'."""
 
     def span(steps: int | None) -> str:
         return "none" if steps is None else f"{steps * scenario.step_minutes:.4g} min"

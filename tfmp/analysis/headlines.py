@@ -25,8 +25,8 @@ def _number(value: float) -> str:
 
 
 def count(number: int, noun: str) -> str:
-    """'1 flight', '1,200 flights'."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    """Return a number with its noun, as in '1 flight' or '1,200 flights'."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def _shift(before: float, after: float) -> str:
@@ -34,7 +34,7 @@ def _shift(before: float, after: float) -> str:
 
 
 def _located(scenario: Scenario, resource: Resource) -> str:
-    """Where a resource is, and for a sector on a map the pad in it."""
+    """Say where a resource is. For a sector on a map, name the pad in it too."""
     leaving = (f.origin for f in scenario.flights if ("sector", f.route[0][0]) == resource)
     origin = next(leaving, None) if scenario.geometry else None
     return place_name(scenario, resource) + (f", above the take-off pad of {origin}" if origin else "")
@@ -51,18 +51,18 @@ def _price(before: Result, after: Result) -> str:
 def _measure_shift(scenario: Scenario, metric: str, before: Result, after: Result) -> str:
     name, _, timed = FIGURES[metric]
     old, new = (metric_value(scenario, result, metric) for result in (before, after))
-    return f"{name.lower()} {_shift(old, new)}{' min' * timed}"
+    return f"{name.lower()} {_shift(old, new)}{' min' if timed else ''}"
 
 
 def overview(
     scenario: Scenario, result: Result, baseline: Result | None, unrouted: Result | None = None
 ) -> str:
-    """How many wait, and what the rule, fairness and rerouting change."""
+    """Say how many flights wait, and what the rule, fairness and rerouting change."""
     return " ".join((waiting(scenario, result), *effects(scenario, result, baseline, unrouted)))
 
 
 def waiting(scenario: Scenario, result: Result) -> str:
-    """How many wait and for how long, priority flights apart."""
+    """Say how many flights wait and for how long, with a separate mean for priority flights."""
     delays = [flight.total_delay for flight in result.flights]
     if not (late := sum(map(bool, delays))):
         return "No drone flight is delayed." if delays else "This scenario has no flights."
@@ -81,13 +81,13 @@ def waiting(scenario: Scenario, result: Result) -> str:
 def effects(
     scenario: Scenario, result: Result, baseline: Result | None, unrouted: Result | None = None
 ) -> list[str]:
-    """Sentences against the baseline; nothing if there is none. `unrouted` tells fairness from rerouting."""
+    """Compare the result with its baseline, if any. `unrouted` tells fairness from rerouting."""
     settings, rerouted = result.settings, sum(flight.option > 0 for flight in result.flights)
     detours = f"{count(rerouted, 'flight')} {'is' if rerouted == 1 else 'are'} rerouted"
     if not baseline or not (cost(baseline) or cost(result)):
-        return [f"{detours}."] * bool(rerouted)
+        return [f"{detours}."] if rerouted else []
     if not settings.rule.optimises:
-        rule = settings.rule.name + ", with rerouting," * settings.reroute
+        rule = f"{settings.rule.name}, with rerouting," if settings.reroute else settings.rule.name
         price = f"Against the optimised baseline, {rule.lower()} flies them {_price(baseline, result)}."
         return [price, *_earliest_filer(scenario, result, baseline)]
     lines, fair = [], unrouted or result
@@ -108,7 +108,7 @@ def effects(
 
 
 def _earliest_filer(scenario: Scenario, result: Result, baseline: Result) -> list[str]:
-    """How an operator fares whose every request has a longer lead than any other's, if there is one.
+    """Say how an operator fares whose every request is filed further ahead than any other's.
 
     It may wait less for where it flies, so each figure stands beside the baseline's, which ignores filing.
     """
@@ -132,13 +132,11 @@ def _earliest_filer(scenario: Scenario, result: Result, baseline: Result) -> lis
 
 
 def _fairness(scenario: Scenario, baseline: Result, fair: Result) -> str:
-    metric, who = (
-        MEASURES[fair.settings.penalised].metric,
-        "Fairness" + " with rerouting" * fair.settings.reroute,
-    )
+    metric = MEASURES[fair.settings.penalised].metric
+    who = "Fairness with rerouting" if fair.settings.reroute else "Fairness"
     if getattr(fair.totals, metric) == getattr(baseline.totals, metric):
         name, _, timed = FIGURES[metric]
-        level = _number(metric_value(scenario, fair, metric)) + " min" * timed
+        level = _number(metric_value(scenario, fair, metric)) + (" min" if timed else "")
         return f"At this weight, {who.lower()} leaves {name.lower()} at the baseline's {level}."
     return (
         f"{who} takes {_measure_shift(scenario, metric, baseline, fair)} {_price(baseline, fair)}, "
@@ -147,7 +145,7 @@ def _fairness(scenario: Scenario, baseline: Result, fair: Result) -> str:
 
 
 def edits(draft: Draft, result: Result, without: Result) -> str:
-    """What a draft's edits cost. The baseline has them too, so it does not show this."""
+    """Say what a draft's edits cost. The baseline has them too, so it does not show this."""
     closures = all(change.capacity == 0 for change in draft.changes) and not (draft.added or draft.removed)
     before, after = (f"{cost(each):,.0f}" for each in (without, result))
     cause = "Closing that sky" if closures else "Editing the scenario"
@@ -158,7 +156,7 @@ def edits(draft: Draft, result: Result, without: Result) -> str:
 
 
 def demand(scenario: Scenario, excess: Mapping[str, float]) -> str:
-    """What the requested traffic would do to the sectors."""
+    """Say what the requested traffic would do to the sectors."""
     flights = count(len(scenario.flights), "flight")
     text = f"The demand is {flights} of {count(len(scenario.operators), 'operator')}."
     if not excess:
@@ -170,7 +168,7 @@ def demand(scenario: Scenario, excess: Mapping[str, float]) -> str:
 
 
 def relief(scenario: Scenario, result: Result, excess: Mapping[str, float]) -> str:
-    """Overloads as requested, and the waiting and rerouting that remove them."""
+    """Say what is overloaded as requested, and what waiting and rerouting it takes to remove that."""
     totals, rerouted = result.totals, sum(flight.option > 0 for flight in result.flights)
     return (
         f"As requested, {count(len(excess), 'sector')} would overflow. Solved, none does: all drones "
@@ -182,15 +180,16 @@ def relief(scenario: Scenario, result: Result, excess: Mapping[str, float]) -> s
 
 
 def head_on(scenario: Scenario, result: Result) -> str:
-    """How often two drones trade sectors."""
+    """Say how often two drones trade sectors."""
     if not (number := swaps(scenario, result)):
         return "No two drones swap sectors head on."
-    remedy = "; a buffer of one step rules that out" * (scenario.capacity.sector == 1 and not scenario.buffer)
+    buffer_would_help = scenario.capacity.sector == 1 and not scenario.buffer
+    remedy = "; a buffer of one step rules that out" if buffer_would_help else ""
     return f"Two drones swap sectors head on {'once' if number == 1 else f'{number:,} times'}{remedy}."
 
 
 def causes(scenario: Scenario, result: Result, explainer: Explainer) -> str:
-    """The worst bottleneck."""
+    """Name the worst bottleneck."""
     if not (ranked := explainer.bottlenecks()):
         return "No flight waits for a full or closed sector or vertiport."
     resource, steps = ranked[0]
@@ -201,19 +200,22 @@ def causes(scenario: Scenario, result: Result, explainer: Explainer) -> str:
 
 
 def queue(scenario: Scenario, explainer: Explainer, resource: Resource) -> str:
-    """Who waits for one sector or pad."""
+    """Say who waits for one sector or pad."""
     users = len(dict(explainer.visits.get(resource, ())))
     if not (waited := explainer.waited_for.get(resource)):
         return f"Used by {count(users, 'flight')}; none waits for it."
     longest = ", ".join(f"{name} ({minutes(scenario, steps)} min)" for name, steps in waited.most_common(4))
+    if len(waited) > 4:
+        longest += " and others"
+    verb = "waits" if len(waited) == 1 else "wait"
     return (
-        f"Used by {count(users, 'flight')}; {len(waited):,} wait{'s' * (len(waited) == 1)} for it, "
-        f"{minutes(scenario, waited.total())} min in all: {longest}{' and others' * (len(waited) > 4)}."
+        f"Used by {count(users, 'flight')}; {len(waited):,} {verb} for it, "
+        f"{minutes(scenario, waited.total())} min in all: {longest}."
     )
 
 
 def one_more_slot(scenario: Scenario, result: Result, relieved: Result) -> str:
-    """What a second solve, with room for one more drone in one place, found."""
+    """Say what a second solve found, which had room for one more drone in one place."""
     if relieved.metrics is None:
         return f"With one more slot here: {relieved.quality}."
     saved = result.totals.total_delay - relieved.totals.total_delay
@@ -228,7 +230,7 @@ def one_more_slot(scenario: Scenario, result: Result, relieved: Result) -> str:
 
 
 def exposure(places: pd.DataFrame, name: str | None = None) -> str:
-    """One place's row of `exposure.by_place`, or that of the most flown over."""
+    """Describe one place's row of `exposure.by_place`, or that of the place most flown over."""
     row = places.iloc[0] if name is None else places[places["Place"] == name].iloc[0]
 
     def against(measure: str) -> str:
@@ -246,7 +248,7 @@ def exposure(places: pd.DataFrame, name: str | None = None) -> str:
 
 
 def equity(operators: pd.DataFrame) -> str:
-    """Who bears the most."""
+    """Name the operator that bears the most delay."""
     worst = operators.loc[operators["Mean delay (min)"].idxmax()]
     if not worst["Mean delay (min)"]:
         return "No operator has any delay."
@@ -258,7 +260,7 @@ def equity(operators: pd.DataFrame) -> str:
 
 
 def change(before: Run, after: Run, flights: pd.DataFrame) -> str:
-    """From one run to another. Fairness is told by the measure that either penalises."""
+    """Say what changed from one run to another. Fairness is told by the measure that either penalises."""
     results, changes = (before.result, after.result), flights["Change (min)"]
     penalised = [r.settings.penalised for r in results if r.settings.penalised in MEASURES]
     metric = MEASURES[penalised[-1] if penalised else next(iter(MEASURES))].metric
@@ -272,15 +274,17 @@ def change(before: Run, after: Run, flights: pd.DataFrame) -> str:
         else f"and {name.lower()} {_shift(old, new)}"
     )
     text = (
-        f"From {before.name} to {after.name}, the delay cost {costs} {fairness}{' min' * timed}. "
+        f"From {before.name} to {after.name}, the delay cost {costs} {fairness}{' min' if timed else ''}. "
         f"Of the flights, {(changes < 0).sum():,} gain and {(changes > 0).sum():,} lose."
     )
     blind = any(r.settings.penalised == "none" and r.settings.rule.optimises for r in results)
-    return text + f" A run with no fairness is {ONE_OF_MANY}, which differ in it." * (blind and old != new)
+    if blind and old != new:
+        text += f" A run with no fairness is {ONE_OF_MANY}, which differ in it."
+    return text
 
 
 def unfairness_in_full(scenario: Scenario, result: Result) -> list[str]:
-    """Every reversal and every time-order deviation of a small scenario."""
+    """Describe every reversal and every time-order deviation of a small scenario."""
     lines = [
         f"Reversal: {r.passer} enters {r.resource[1]} before {r.passed}, who was "
         f"due there first. It overtakes by {minutes(scenario, r.steps)} min."

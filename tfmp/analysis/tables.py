@@ -17,7 +17,7 @@ _MOMENTS = ("Filed", "Requested", "Departure", "Arrival", "Due", "Entry", "Exit"
 def flight_table(
     scenario: Scenario, result: Result, baseline: Result | None = None, unrouted: Result | None = None
 ) -> pd.DataFrame:
-    """One row to a flight, in the scenario's order. A baseline adds the delay that each flight is spared.
+    """List the flights in the scenario's order. A baseline adds the delay that each flight is spared.
 
     `unrouted` has the same fairness and no rerouting, and splits that saving between the two.
     """
@@ -62,7 +62,7 @@ def _saved(scenario: Scenario, before: Result, after: Result) -> list[float]:
 
 
 def with_clock(scenario: Scenario, table: pd.DataFrame) -> pd.DataFrame:
-    """If the scenario has a start, each column of moments again at the end, by that clock."""
+    """Append each column of moments again as clock times, if the scenario has a start time."""
 
     def told(minutes: float) -> str | None:
         time = None if pd.isna(minutes) else clock.moment(scenario, minutes / scenario.step_minutes)
@@ -75,7 +75,7 @@ def with_clock(scenario: Scenario, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def for_reading(table: pd.DataFrame) -> pd.DataFrame:
-    """Clock times in the place of minutes from the start, with no date if there is only one."""
+    """Put clock times in the place of minutes from the start. The date is left out if there is only one."""
     clocked = [name for name in _MOMENTS if f"{name} at" in table]
     times = table[[f"{name} at" for name in clocked]]
     known = [time for column in times for time in times[column].dropna()]
@@ -88,7 +88,7 @@ def for_reading(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def operator_table(flights: pd.DataFrame) -> pd.DataFrame:
-    """Equity between operators, from `flight_table`."""
+    """Sum up `flight_table` for each operator."""
     groups = flights.groupby("Operator")
     delay = groups["Delay (min)"]
     return pd.DataFrame(
@@ -105,7 +105,7 @@ def operator_table(flights: pd.DataFrame) -> pd.DataFrame:
 
 
 def visit_table(scenario: Scenario, result: Result) -> pd.DataFrame:
-    """One row to each flight's stay in each sector."""
+    """List each flight's stay in each sector."""
     minutes = scenario.step_minutes
     rows = [
         (flight.id, use.resource[1], use.due * minutes, use.start * minutes, use.end * minutes)
@@ -124,7 +124,7 @@ def visit_table(scenario: Scenario, result: Result) -> pd.DataFrame:
 
 
 def sector_load(scenario: Scenario, schedule: Schedule) -> dict[str, Counter[int]]:
-    """For each sector, the flights in it at each step."""
+    """Return, for each sector, the number of flights in it at each step."""
     load: dict[str, Counter[int]] = {}
     for flight in scenario.flights:
         option, times = schedule[flight.id]
@@ -137,13 +137,13 @@ def sector_load(scenario: Scenario, schedule: Schedule) -> dict[str, Counter[int
 
 @per_scenario
 def requested_load(scenario: Scenario) -> dict[str, Counter[int]]:
-    """`sector_load` if every flight flew as it asked."""
+    """Return the `sector_load` of the traffic as it was requested."""
     return sector_load(scenario, as_requested(scenario))
 
 
 @per_scenario
 def excess_demand(scenario: Scenario) -> dict[str, float]:
-    """For each sector that the requested traffic overloads: the flight-minutes over its capacity."""
+    """Return the flight-minutes over capacity of each sector that the requested traffic overloads."""
     capacity = CapacityTable(scenario)
     excess = {
         sector: sum(max(0, count - capacity.at(("sector", sector), step)) for step, count in steps.items())
@@ -153,7 +153,7 @@ def excess_demand(scenario: Scenario) -> dict[str, float]:
 
 
 def users(scenario: Scenario, explainer: Explainer, resource: Resource) -> pd.DataFrame:
-    """Who waited for a sector or a pad, longest first, then its other users. A revisit has its own row."""
+    """List who waited for a sector or a pad, longest first, then its other users. A revisit has a row."""
     waited, minutes = explainer.waited_for.get(resource, Counter()).copy(), scenario.step_minutes
     rows = [
         (name, waited.pop(name, 0) * minutes, use.start * minutes, (use.end - use.margin) * minutes)

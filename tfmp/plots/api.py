@@ -1,4 +1,4 @@
-"""The dashboard's main figures, from the API's own records."""
+"""The API's plots: the dashboard's main figures, drawn from a scenario and its result."""
 
 from typing import TYPE_CHECKING
 
@@ -18,33 +18,35 @@ if TYPE_CHECKING:
 
 
 def plot_map(scenario: Scenario, result: Result | None = None) -> go.Figure:
-    """The routes and closures over the city. A result shades each square by the minutes waited for it."""
+    """Draw the routes and closures over the city. A result shades each square by the minutes waited."""
     _check(scenario, result, optional=True)
     if scenario.geometry is None:
         raise InputError(f"{scenario.name[:60]!r} has no geometry, so there is no map")
-    return _alone(waiting_map(scenario, result, height=560) if result else traffic_map(scenario, height=560))
+    return _standalone(
+        waiting_map(scenario, result, height=560) if result else traffic_map(scenario, height=560)
+    )
 
 
 def plot_delays(scenario: Scenario, result: Result, *, by_operator: bool = False) -> go.Figure:
-    """How many flights arrive how late; or each operator's mean delay."""
+    """Draw how many flights arrive how late or, with `by_operator`, each operator's mean delay."""
     _check(scenario, result)
-    return _alone(
+    return _standalone(
         (delays.by_operator if by_operator else delays.distribution)(flight_table(scenario, result))
     )
 
 
 def plot_front(front: "pd.DataFrame") -> go.Figure:
-    """Unfairness against delay cost, from the table of `pareto`."""
-    return _alone(table_chart(front))
+    """Draw unfairness against delay cost, from the table that `pareto` returns."""
+    return _standalone(table_chart(front))
 
 
 def plot_study(answer: Answer) -> go.Figure:
-    """The main chart, with its 95% intervals, of `compare_rules`, `find_capacity` or `stress_test`."""
+    """Draw the main chart of `compare_rules`, `find_capacity` or `stress_test`, with its 95% intervals."""
     if not isinstance(answer, Answer):
         raise InputError("answer: should be what compare_rules, find_capacity or stress_test returns")
     if not answer.charts:
         raise InputError(f"this study has no chart: {answer.sentences[0]}")
-    return _alone(study_chart(answer.charts[0]), answer.charts[0].title)
+    return _standalone(study_chart(answer.charts[0]), answer.charts[0].title)
 
 
 def _check(scenario: Scenario, result: Result | None, optional: bool = False) -> None:
@@ -54,8 +56,8 @@ def _check(scenario: Scenario, result: Result | None, optional: bool = False) ->
         check_pair(scenario, result)
 
 
-def _alone(figure: go.Figure, title: str = "") -> go.Figure:
-    """A copy that checks what the user sets, as any other figure does, with room for a title."""
+def _standalone(figure: go.Figure, title: str = "") -> go.Figure:
+    """Return a copy that validates what the user sets, as any other figure does, with room for a title."""
     checked = go.Figure(figure.to_dict())
     if title:
         heading = {"text": style.text(title), "x": 0, "xref": "paper", "y": 0.98, "yanchor": "top"}

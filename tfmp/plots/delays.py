@@ -1,5 +1,6 @@
 """How delay is spread over flights and operators, from the tables in `analysis.tables`."""
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -15,13 +16,13 @@ def _largest(flights: pd.DataFrame) -> pd.DataFrame:
 
 
 def distribution(flights: pd.DataFrame, height: int = 300) -> go.Figure:
-    """How many flights arrive how late, leaving out those on time."""
+    """Draw how many flights arrive how late, leaving out those on time."""
     late, traces = flights[flights["Delay (min)"] > 0], []
     airborne, lengths = late["Airborne (min)"] > 0, late["Delay (min)"]
     # Short steps would make each bar a hair.
     if rounded := bool(lengths.max() > 5 and (lengths % 1).any()):
-        lengths = -(-lengths.round(6) // 1)
-    about = "up to " * rounded
+        lengths = lengths.round(6).apply(np.ceil)
+    about = "up to " if rounded else ""
     for name, rows, colour in (
         ("On the ground only", lengths[~airborne], style.GROUND),
         ("Also in the air", lengths[airborne], style.AIRBORNE),
@@ -36,11 +37,12 @@ def distribution(flights: pd.DataFrame, height: int = 300) -> go.Figure:
         layout["xaxis"] = {"tickvals": sorted(set(lengths)), "tickformat": ".3~g"}
     if lengths.value_counts().max() < 5:
         layout["yaxis"] = {"dtick": 1}
-    return style.figure(traces, f"Delay (min{', rounded up' * rounded})", "Flights", height, **layout)
+    title = "Delay (min, rounded up)" if rounded else "Delay (min)"
+    return style.figure(traces, title, "Flights", height, **layout)
 
 
 def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:
-    """Each operator's mean ground and airborne delay."""
+    """Draw each operator's mean ground and airborne delay."""
     colours = style.operator_colours(flights["Operator"].unique().tolist())
     means = _largest(flights).groupby("Operator")[["Ground (min)", "Airborne (min)"]].mean()
     traces = [
@@ -52,16 +54,19 @@ def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:
             "x": means[f"{kind} (min)"].tolist(),
             "marker": {
                 "color": [colours[name] for name in means.index],
-                "pattern": {"shape": "/" * (kind == "Airborne")},
+                "pattern": {"shape": "/" if kind == "Airborne" else ""},
             },
             "hovertemplate": "%{x:.2f} min",
         }
         for kind, _ in _KINDS
     ]
     axis = {"type": "category", "autorange": "reversed"}
+    title = "Mean of all flights (min)"
+    if means["Airborne (min)"].any():
+        title += "<br>Hatched: in the air"
     return style.figure(
         traces,
-        "Mean of all flights (min)" + "<br>Hatched: in the air" * bool(means["Airborne (min)"].any()),
+        title,
         "",
         height,
         barmode="stack",
@@ -72,7 +77,7 @@ def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:
 
 
 def spread_by_operator(flights: pd.DataFrame) -> go.Figure:
-    """The distribution of each operator's ground and airborne delays."""
+    """Draw the distribution of each operator's ground and airborne delays."""
     shown = _largest(flights).sort_values("Operator")
     names = [text(name) for name in shown["Operator"]]
     traces = [
@@ -90,7 +95,7 @@ def spread_by_operator(flights: pd.DataFrame) -> go.Figure:
 
 
 def shares(operators: pd.DataFrame) -> go.Figure:
-    """Each operator's share of the delay beside its share of the flights."""
+    """Draw each operator's share of the delay beside its share of the flights."""
     colours = style.operator_colours(operators["Operator"].tolist())
     shown = operators.nlargest(_MOST_OPERATORS, "Flights").sort_index()
     bar = {
@@ -120,7 +125,7 @@ def shares(operators: pd.DataFrame) -> go.Figure:
 
 
 def bottlenecks(ranking: pd.DataFrame) -> go.Figure:
-    """The minutes waited for each of the worst resources, beside the delay that more capacity saves."""
+    """Draw the minutes waited for the worst resources, beside the delay that more capacity saves."""
     shown = ranking.head(8)
     bar = {"type": "bar", "orientation": "h", "y": [text(name) for name in shown["Bottleneck"]]}
     traces = [
@@ -136,7 +141,7 @@ def bottlenecks(ranking: pd.DataFrame) -> go.Figure:
 
 
 def exposure(places: pd.DataFrame, measure: str, height: int = 320, chosen: str | None = None) -> go.Figure:
-    """The places that are most exposed by one column of `exposure.by_place`, and the chosen one."""
+    """Rank the most exposed places, and the chosen one, by one column of `exposure.by_place`."""
     ranked = places.sort_values(measure, ascending=False, kind="stable", ignore_index=True)
     top = (ranked.index < max(3, (height - 80) // 24)) & (ranked[measure] > 0)
     shown = ranked[top | (ranked["Place"] == chosen)]
@@ -154,7 +159,7 @@ def exposure(places: pd.DataFrame, measure: str, height: int = 320, chosen: str 
 
 
 def winners_and_losers(changes: pd.DataFrame) -> go.Figure:
-    """The change in each flight's delay, from `compare.flight_changes`."""
+    """Draw the change in each flight's delay, from `compare.flight_changes`."""
     minutes = changes["Change (min)"].tolist()
     trace = {
         "type": "bar",

@@ -25,7 +25,7 @@ _KNEE = "Knee: dear from here on"
 def front_chart(
     fronts: Sequence[tuple[str, Scenario, Front]], shown: Fairness, budget: float | None = None
 ) -> go.Figure:
-    """A curve to each (label, scenario, front), in totals, with a budget in per cent marked on the first.
+    """Draw a curve for each (label, scenario, front), and mark a budget in per cent on the first.
 
     A point's customdata is its curve and number; -1 is the baseline.
     """
@@ -84,7 +84,7 @@ def front_chart(
     return style.figure(
         traces,
         "Delay cost above the cheapest (%)" if relative else "Delay cost, all flights",
-        metric_label(metric) + ", all flights" * (shown != "operators"),
+        metric_label(metric) if shown == "operators" else f"{metric_label(metric)}, all flights",
         420,
         annotations=notes,
         shapes=shapes,
@@ -93,7 +93,7 @@ def front_chart(
 
 
 def table_chart(table: "pd.DataFrame") -> go.Figure:
-    """The front that `tfmp.pareto` returns, or several of its tables joined, against the first's measure."""
+    """Draw the table that `tfmp.pareto` returns, or several joined, against the first one's measure."""
     if not {"fairness", "mark", "status", "weight", "total_delay_cost"} <= set(getattr(table, "columns", ())):
         raise InputError("front: should be the table that tfmp.pareto returns")
     entry, marks = MEASURES[table["fairness"].iloc[0]], table["mark"].fillna("")
@@ -111,7 +111,7 @@ def table_chart(table: "pd.DataFrame") -> go.Figure:
     ]
     knees = table[marks.str.contains("knee")][:1]
     notes = [_knee(x, y) for x, y in zip(knees["total_delay_cost"], knees[entry.metric])]
-    title = entry.figure + " (steps)" * bool(entry.unit)
+    title = f"{entry.figure} (steps)" if entry.unit else entry.figure
     return style.figure(traces, "Delay cost", title, 420, annotations=notes, yaxis={"rangemode": "tozero"})
 
 
@@ -119,7 +119,7 @@ def _curve(measure: Fairness, proved: Sequence[bool], label: str = "") -> Trace:
     colour = OBJECTIVE_COLOURS[measure]
     symbols = ["circle" if optimal else "circle-open" for optimal in proved]
     return {
-        "name": f"{objective_name(measure)} penalised" + f", {label}" * bool(label),
+        "name": f"{objective_name(measure)} penalised" + (f", {label}" if label else ""),
         "mode": "lines+markers",
         "cliponaxis": False,
         "line": {"color": colour},
@@ -129,11 +129,15 @@ def _curve(measure: Fairness, proved: Sequence[bool], label: str = "") -> Trace:
 
 def _mark(mark: str, proved: bool) -> Trace:
     name, symbol, size = _MARKS[mark]
-    marker = {"symbol": symbol + "-open" * (not proved), "size": size, "color": OBJECTIVE_COLOURS["none"]}
+    marker = {
+        "symbol": symbol if proved else f"{symbol}-open",
+        "size": size,
+        "color": OBJECTIVE_COLOURS["none"],
+    }
     return {"name": name, "mode": "markers", "marker": marker, "cliponaxis": False}
 
 
 def _knee(x: float, y: float) -> Trace:
-    """A front falls to the right, so there is room above it on that side."""
+    """Label the knee above and to its right, where a falling front leaves room."""
     arrow = {"ax": 36, "ay": -36, "xanchor": "left", "arrowcolor": MUTED, "arrowwidth": 1, "standoff": 9}
     return {"x": x, "y": y, "text": _KNEE} | arrow

@@ -29,7 +29,7 @@ _ABOVE, _BELOW, _BAR = 34, 28, 130
 
 @dataclass(frozen=True)
 class Shading:
-    """A number for some sectors. A square shows its worst layer. A `signed` one is blue below 0."""
+    """A shading gives some sectors a number. A square shows its worst layer; `signed` is blue below 0."""
 
     values: Mapping[str, float]
     title: str
@@ -47,7 +47,7 @@ def traffic_map(
     height: int = 500,
     outlined: Sequence[Square] = (),
 ) -> go.Figure:
-    """Routes, vertiports and shaded sectors, in one layer or all. `flight` and `outlined` stand out.
+    """Draw routes, vertiports and shaded sectors, in one layer or all. `flight` and `outlined` stand out.
 
     A clicked point's customdata is "cell", or "flight" and its number, and then its column and row.
     A map with no result is for editing, and has axes in kilometres.
@@ -59,7 +59,7 @@ def traffic_map(
     values = _by_square(shading.values if shading else {}, layer)
     origins = {f.origin: f.operator for f in scenario.flights if f.origin in geometry.vertiports}
     named = {name: geometry.vertiports[name] for name in origins} if len(origins) <= _MOST_LABELS else {}
-    margin = {"l": 24 * ruled + 1, "r": 1, "t": _ABOVE + 26 * ruled, "b": _BELOW}
+    margin = {"l": 25 if ruled else 1, "r": 1, "t": _ABOVE + 26 if ruled else _ABOVE, "b": _BELOW}
     traces = [
         *([_shade(grid, values, shading)] if shading and values else []),
         *ground.land(geometry),
@@ -77,8 +77,9 @@ def traffic_map(
     notes = ground.scale_and_credit(grid)
     if shading:  # Plotly clips a colour bar's own title, where it misjudges the font.
         corner = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": 1, "yanchor": "top"}
-        words = {"text": shading.title + ": none" * (not values), "showarrow": False, "font": {"size": 12}}
-        notes["annotations"].append(corner | words | {"xshift": _BAR * bool(values), "yshift": margin["t"]})
+        title = shading.title if values else f"{shading.title}: none"
+        words = {"text": title, "showarrow": False, "font": {"size": 12}}
+        notes["annotations"].append(corner | words | {"xshift": _BAR if values else 0, "yshift": margin["t"]})
     return style.figure(
         traces,
         height=height,
@@ -97,7 +98,7 @@ def traffic_map(
 def waiting_map(
     scenario: Scenario, result: Result, explainer: Explainer | None = None, height: int = 500
 ) -> go.Figure:
-    """The routes, over the sectors that flights wait for."""
+    """Draw the routes over the sectors that flights wait for."""
     waited = waiting_by_sector(scenario, explainer or Explainer(scenario, result))
     return traffic_map(scenario, result, Shading(waited, WAITED), height=height)
 
@@ -111,7 +112,7 @@ def _by_square(values: Mapping[str, float], layer: int | None) -> dict[Square, f
 
 
 def _outlines(grid: Grid, squares: Iterable[Square]) -> list[list[Point]]:
-    """Rings round these squares, with the edges between neighbours left out."""
+    """Return the rings round these squares, with the edges between neighbours left out."""
     side = grid.cell_metres
     area = shapely.union_all([shapely.box(x, y, x + 1, y + 1) for x, y in squares])
     rings = shapely.get_rings(shapely.get_parts(area))
@@ -139,7 +140,7 @@ def _shade(grid: Grid, values: dict[Square, float], shading: Shading) -> Trace:
 
 
 def _square_targets(geometry: Geometry, values: dict[Square, float], shading: Shading | None) -> Trace:
-    """A heatmap cannot be clicked, so an unseen marker lies on each square."""
+    """Lay an invisible marker on each square, because a heatmap cannot be clicked."""
     grid = geometry.grid
     everywhere = grid.columns * grid.rows <= _MOST_CELLS
     squares = list(product(range(grid.columns), range(grid.rows)) if everywhere else values)[:_MOST_CELLS]
@@ -207,12 +208,12 @@ def _routes(
         if not track or (layer is not None and not any(s.endswith(f"z{layer}") for s, _ in option.route)):
             continue
         late = (row.total_delay if row else 0) * scenario.step_minutes
-        label = f"{text(flight.id)} ({text(flight.operator)})" + "<br>Priority flight" * priority
+        label = f"{text(flight.id)} ({text(flight.operator)})" + ("<br>Priority flight" if priority else "")
         label += f"<br>{late:.3g} min late" if late else ""
         if row and row.option:
             rerouted.append(track)
             label += "<br>Rerouted"
-        size = 5 + 7 * priority + min(9, 2 * late**0.5)
+        size = (12 if priority else 5) + min(9, 2 * late**0.5)
         drawn[priority, flight.operator if keyed else "", colour].append((track, number, label, size))
         if flight.id == chosen:
             line = {"color": colour, "width": 4}
@@ -226,7 +227,9 @@ def _routes(
         tracks, numbers, labels, sizes = zip(*flights)
         group = {"legendgroup": operator, "name": names[operator]}
         bold = min(0.8, 4 / urgent**0.5) if priority else faint
-        traces.append(lines(tracks, line={"color": colour, "width": 1 + priority}, opacity=bold, **group))
+        traces.append(
+            lines(tracks, line={"color": colour, "width": 2 if priority else 1}, opacity=bold, **group)
+        )
         sites = [site(track) for track in tracks]
         squares = (np.array(sites) // grid.cell_metres).astype(int).tolist()
         marker = {"color": colour, "size": np.array(sizes), "opacity": 0.9, "line": {"width": 0}}
@@ -247,14 +250,19 @@ def _routes(
         traces.append(
             lines(rerouted, line=line, opacity=0.3 if front else 0.7, name="Rerouted", showlegend=True)
         )
-    keys = [_key("Site", "circle", 5)] + [_key("Late", "circle", 12)] * bool(result)
-    return traces + keys * bool(drawn) + [_key("Priority", "star", 12)] * bool(urgent) + front
+    if drawn:
+        traces.append(_key("Site", "circle", 5))
+    if drawn and result:
+        traces.append(_key("Late", "circle", 12))
+    if urgent:
+        traces.append(_key("Priority", "star", 12))
+    return traces + front
 
 
 def _pads(scenario: Scenario, geometry: Geometry, origins: dict[str, str]) -> list[Trace]:
     colours, few = style.operator_colours(scenario.operators), len(origins) <= _MOST_LABELS
     size = 14 if few else 8 if len(origins) <= 40 else 4
-    marker = {"symbol": "square", "size": size, "line": {"color": "white", "width": 1.5 * few}}
+    marker = {"symbol": "square", "size": size, "line": {"color": "white", "width": 1.5 if few else 0}}
     pads = marks(
         [geometry.vertiports[name] for name in origins],
         marker=marker | {"color": [colours[operator] for operator in origins.values()]},
@@ -265,6 +273,6 @@ def _pads(scenario: Scenario, geometry: Geometry, origins: dict[str, str]) -> li
 
 
 def _key(name: str, symbol: str, size: int) -> Trace:
-    """A line of the legend alone."""
+    """Return an entry for the legend, which draws nothing on the map."""
     marker = {"symbol": symbol, "size": size, "color": style.MUTED}
     return {"x": [None], "y": [None], "mode": "markers", "name": name, "marker": marker, "showlegend": True}

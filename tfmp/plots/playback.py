@@ -15,7 +15,7 @@ from tfmp.plots import ground, style
 
 
 def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str:
-    """Requested traffic beside the solved traffic, for a scenario with geometry."""
+    """Return a page that plays the requested traffic beside the solved. The scenario must have geometry."""
     geometry = scenario.geometry
     if geometry is None:
         raise ValueError("this scenario has no map")
@@ -77,7 +77,7 @@ def _ground(geometry: Geometry) -> dict[str, object]:
 
 
 def _most_crowded_step(scenario: Scenario) -> int:
-    """When the requested traffic has the most drones sharing sectors: the still that the film opens on."""
+    """Return the step at which most requested drones share sectors. The film opens on it."""
     sharing: Counter[int] = Counter()
     for steps in requested_load(scenario).values():
         for step, count in steps.items():
@@ -86,7 +86,7 @@ def _most_crowded_step(scenario: Scenario) -> int:
 
 
 def _route(option: RouteOption, grid: Grid) -> dict[str, object] | None:
-    """Sectors, stays, and in cells the entry and the middle of each sector, then the end."""
+    """Return a route's sectors and stays, and in cells each sector's entry and middle, then the end."""
     if not (points := waypoints(option, grid)):
         return None
     events = event_seconds(option, grid)

@@ -14,15 +14,15 @@ _GROUPS = ((False, "Filed in time", style.GROUND), (True, "Pop-ups", style.AIRBO
 
 
 def timeline(scenario: Scenario, result: Result) -> go.Figure:
-    """Horizons, and each of the first flights' filing, requested departure and take-off."""
+    """Draw the horizons, and the first flights' filings, requested departures and take-offs."""
     minutes, horizon = scenario.step_minutes, result.settings.horizon or 1
     pairs = sorted(zip(scenario.flights, result.flights), key=lambda pair: pair[0].departure)[:_MOST_FLIGHTS]
     traces: list[Trace] = []
     for popup, name, colour in _GROUPS:
-        own = [(k, flight, row) for k, (flight, row) in enumerate(pairs, 1) if row.popup == popup]
+        group = [(k, flight, row) for k, (flight, row) in enumerate(pairs, 1) if row.popup == popup]
         numbers, labels = (
-            [k for k, _, _ in own],
-            [f"{text(f.id)}: {row.total_delay * minutes:g} min late" for _, f, row in own],
+            [k for k, _, _ in group],
+            [f"{text(f.id)}: {row.total_delay * minutes:g} min late" for _, f, row in group],
         )
         point = {"y": numbers, "mode": "markers", "text": labels, "hoverinfo": "text"}
 
@@ -36,29 +36,29 @@ def timeline(scenario: Scenario, result: Result) -> go.Figure:
                 "showlegend": False,
             }
 
-        if not own:
+        if not group:
             continue
         if popup:
             traces.append(
-                spans([(row.filed or 0, f.departure) for _, f, row in own])
+                spans([(row.filed or 0, f.departure) for _, f, row in group])
                 | {"line": {"color": colour, "width": 1, "dash": "dot"}}
             )
             traces.append(
                 point
                 | {
-                    "x": [(row.filed or 0) * minutes for _, _, row in own],
+                    "x": [(row.filed or 0) * minutes for _, _, row in group],
                     "name": "Filing",
                     "marker": {"symbol": "diamond-open", "color": colour, "size": 6},
                 }
             )
         traces.append(
-            spans([(f.departure, row.times[0]) for _, f, row in own])
+            spans([(f.departure, row.times[0]) for _, f, row in group])
             | {"line": {"color": colour, "width": 2.5}}
         )
         traces.append(
             point
             | {
-                "x": [row.times[0] * minutes for _, _, row in own],
+                "x": [row.times[0] * minutes for _, _, row in group],
                 "name": name,
                 "marker": {"color": colour, "size": 6},
             }
@@ -81,7 +81,7 @@ def timeline(scenario: Scenario, result: Result) -> go.Figure:
             "hoverinfo": "skip",
         },
     )
-    cut = f" (first {_MOST_FLIGHTS})" * (len(scenario.flights) > _MOST_FLIGHTS)
+    cut = f" (first {_MOST_FLIGHTS})" if len(scenario.flights) > _MOST_FLIGHTS else ""
     return style.figure(
         traces,
         "",
@@ -93,7 +93,7 @@ def timeline(scenario: Scenario, result: Result) -> go.Figure:
 
 
 def against_the_rest(flights: pd.DataFrame) -> go.Figure:
-    """The delays of pop-ups beside those of the other flights."""
+    """Draw the delays of pop-ups beside those of the other flights."""
     traces = [
         {
             "type": "box",

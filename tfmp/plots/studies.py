@@ -23,7 +23,7 @@ _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 
 
 def study_chart(chart: Chart, height: int = 340) -> go.Figure:
-    """The figure of one of an answer's charts. Its title is left for the page to show."""
+    """Draw one of an answer's charts. Its title is left for the page to show."""
     spare = cycle(_OTHERS)
     colours = [_COLOURS.get(series.key) or next(spare) for series in chart.series]
     if chart.kind == "ranking":
@@ -51,7 +51,7 @@ def study_chart(chart: Chart, height: int = 340) -> go.Figure:
 
 
 def _ranking(chart: Chart, colours: list[str], height: int) -> go.Figure:
-    """Names stand above their bars, so that a phone's width goes to the bars."""
+    """Draw bars with their names above them, so that a phone's width goes to the bars."""
     traces, names, digits = [], [], _digits(chart)
     for row, (series, colour) in enumerate(zip(chart.series, colours)):
         bar = {"type": "bar", "orientation": "h", "x": series.y, "y": [row], "width": 0.4}
@@ -80,7 +80,7 @@ def _trace(series: Series, digits: int) -> Trace:
 
 
 def _fill(colour: str) -> Trace:
-    """Pale, so that the half of an interval that lies on its bar shows in either theme."""
+    """Return a pale fill, so that the half of an interval that lies on its bar shows in either theme."""
     return {"color": colour, "opacity": 0.55}
 
 
@@ -89,7 +89,7 @@ def _whiskers(series: Series, colour: str) -> Trace:
 
 
 def _digits(chart: Chart) -> int:
-    """The same for all of a chart's figures."""
+    """Return the number of decimals, which is the same for all of a chart's figures."""
     most = max((abs(y or 0) for series in chart.series for y in series.y), default=0)
     return 2 if most < 20 else 1 if most < 100 else 0
 

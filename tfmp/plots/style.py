@@ -33,26 +33,26 @@ DIVERGING = [[0, "rgba(44,123,182,0.85)"], [0.5, "rgba(138,143,152,0.04)"], [1, 
 
 
 def operator_colours(operators: Sequence[str]) -> dict[str, str]:
-    """The four usual operators keep their colours whoever else flies."""
+    """Give each operator a colour. The four usual ones keep theirs whoever else flies."""
     taken = {name: _USUAL_OPERATORS[name] for name in operators if name in _USUAL_OPERATORS}
     free = cycle(colour for colour in _PALETTE if colour not in taken.values())
     return {name: taken.get(name) or next(free) for name in sorted(operators)}
 
 
 def text(words: object) -> str:
-    """Users' text, made safe from Plotly's HTML tags. It must still be kept out of hover templates."""
+    """Make users' text safe from Plotly's HTML tags. It must still be kept out of hover templates."""
     return escape(str(words), quote=False)
 
 
 def shortened(names: Sequence[str], most: int) -> dict[str, str]:
-    """Each name as `text` of at most so many letters, unless that would make two alike."""
+    """Cut each name to `text` of at most so many letters, unless that would make two alike."""
     short = {name: name if len(name) <= most else f"{name[: most - 1].rstrip()}…" for name in names}
     alike = Counter(short.values())
     return {name: text(name if alike[words] > 1 else words) for name, words in short.items()}
 
 
 def figure(traces: Sequence[Trace], x: str = "", y: str = "", height: int = 320, **layout: Any) -> go.Figure:
-    """A figure with titled axes and its legend on top. `xaxis` and `yaxis` add to the defaults."""
+    """Return a figure with titled axes and its legend on top. `xaxis` and `yaxis` add to the defaults."""
     axes = {
         name: {
             "title": {"text": title, "standoff": 14},

@@ -38,7 +38,7 @@ def _bars(stays: Sequence[Stay], scenario: Scenario, name: str, colour: str, **m
 
 
 def time_axis(scenario: Scenario, first: int, last: int) -> Trace:
-    """Between two steps. Positions are minutes from step 0, and ticks the scenario's clock if it has one."""
+    """Return an axis between two steps, in minutes from step 0. Its ticks follow the clock, if any."""
     start, end = first * scenario.step_minutes, last * scenario.step_minutes
     if not (opening := moment(scenario, first)) or not moment(scenario, last):
         return {"title": {"text": "Time (min)"}, "range": [start, end]}
@@ -56,7 +56,7 @@ def _rows(names: Sequence[str]) -> dict[str, object]:
 def flight_timeline(
     scenario: Scenario, result: Result, explainer: Explainer, name: str, height: int = 360
 ) -> go.Figure:
-    """One flight, planned against flown, among the others in its sectors. A revisit shares its row."""
+    """Draw one flight, planned against flown, among the others in its sectors. A revisit shares its row."""
     flight, plan, capacity = scenario.by_id[name], result.schedule[name], CapacityTable(scenario)
     _, *flown, _ = uses(flight, plan)
     _, *planned, _ = uses(flight, requested(flight, plan.option))
@@ -74,7 +74,8 @@ def flight_timeline(
                 left = use.end - use.margin
                 kind = "Flown" if other == name else "Priority" if use.priority > 1 else "Others"
                 stays[kind].append((row, use.start, left, f"{other} in {sector[1]}"))
-                stays["Reserved"] += [(row, left, use.end, f"Reserved behind {other}")] * bool(use.margin)
+                if use.margin:
+                    stays["Reserved"].append((row, left, use.end, f"Reserved behind {other}"))
         pieces = capacity.between(sector, max(0, first), last)
         stays["Closed"] += [(row, start, end, "Closed") for start, end, room in pieces if not room]
     stays["Planned"] = [(rows[use.resource], use.start, use.end, "Planned") for use in planned]
@@ -96,7 +97,8 @@ def flight_timeline(
         _bars(stays[kind], scenario, kind, colour, **look) for kind, look in looks.items() if stays[kind]
     ]
     axes: Trace = {"xaxis": time_axis(scenario, first, last), "yaxis": _rows(list(rows.values()))}
-    axes["xaxis"]["title"]["text"] += f", {note}" * bool(note)
+    if note:
+        axes["xaxis"]["title"]["text"] += f", {note}"
     # The rows' names are wide, so the key starts above them.
     legend: Trace = {"orientation": "h", "xref": "container", "x": 0, "font": {"size": 12}}
     legend |= {"yref": "container", "y": 1, "yanchor": "top"}
@@ -104,7 +106,7 @@ def flight_timeline(
 
 
 def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:
-    """Every stay of a small scenario. Flights that clash in a sector lie one under the other."""
+    """Draw every stay of a small scenario. Flights that clash in a sector lie one under the other."""
     colours, minutes, traces = style.operator_colours(list(scenario.by_id)), scenario.step_minutes, []
     load = sector_load(scenario, schedule)
     lanes: Counter[tuple[str, int]] = Counter()
@@ -118,7 +120,7 @@ def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:
             runs = [(slot, list(steps)) for slot, steps in groupby(slots, slots.__getitem__)]
             for k, ((lane, count), steps) in enumerate(sorted(runs, key=lambda run: -len(run[1]))):
                 look: Trace = {"width": 0.8 / count, "offset": lane * 0.8 / count - 0.4, "showlegend": False}
-                look |= {"text": [text(name) * (not k)], "insidetextanchor": "middle", "textangle": 0}
+                look |= {"text": ["" if k else text(name)], "insidetextanchor": "middle", "textangle": 0}
                 look |= {"textfont": {"color": "white"}, "marker": marker}
                 stay = sector, steps[0], steps[-1] + 1, name
                 traces.append(_bars([stay], scenario, text(name), colours[name], **look))
@@ -138,7 +140,7 @@ def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:
         "",
         250,
         shapes=[frame | clash for clash in clashes],
-        annotations=[note] * bool(clashes),
+        annotations=[note] if clashes else [],
         barmode="overlay",
         yaxis=_rows(rows),
         title={"text": title, "font": {"size": 14}},
@@ -147,7 +149,7 @@ def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:
 
 
 def demand_and_capacity(scenario: Scenario, result: Result, sectors: Sequence[str]) -> go.Figure:
-    """Requested and flown load against capacity, a strip to each sector."""
+    """Draw the requested and the flown load against capacity, in a strip for each sector."""
     asked, flown = requested_load(scenario), sector_load(scenario, result.schedule)
     capacity, minutes, traces = CapacityTable(scenario), scenario.step_minutes, []
     axes: Trace = {}

@@ -98,11 +98,11 @@ function drawGround(pen) {
 
 // Drones on one spot, as over a warehouse, are fanned out so that each can be counted.
 function spread(flying) {
-  flying.forEach((own, count) => {
-    const { x, y } = own, covered = () => flying.some((o, k) => k < count && Math.hypot(o.x - own.x, o.y - own.y) < 10);
+  flying.forEach((dot, count) => {
+    const { x, y } = dot, covered = () => flying.some((o, k) => k < count && Math.hypot(o.x - dot.x, o.y - dot.y) < 10);
     for (let turn = 0; turn < 18 && covered(); turn++) {
       const reach = turn < 6 ? 11 : 20;
-      Object.assign(own, { x: x + reach * Math.cos(turn * 1.1), y: y - reach * Math.sin(turn * 1.1) });
+      Object.assign(dot, { x: x + reach * Math.cos(turn * 1.1), y: y - reach * Math.sin(turn * 1.1) });
     }
   });
 }
@@ -130,15 +130,15 @@ function draw(name, time) {
     }
   }
   if (flying.length <= 200) spread(flying);
-  for (const own of flying.sort((a, b) => a.flight.priority - b.flight.priority)) {
-    const { route, other } = own.flight;
+  for (const dot of flying.sort((a, b) => a.flight.priority - b.flight.priority)) {
+    const { route, other } = dot.flight;
     if (other) {
       const points = route.x.map((x, k) => [toX(x), toY(route.y[k])]);
       trace(pen, points, { strokeStyle: data.colours.rerouted, lineWidth: 1 });
       pen.stroke();
     }
-    drone(pen, own);
-    if (own.holding) ring(pen, own.x, own.y, 10, RED);
+    drone(pen, dot);
+    if (dot.holding) ring(pen, dot.x, dot.y, 10, RED);
   }
   Object.assign(pen, { font: "bold 12px system-ui, sans-serif", fillStyle: INK, strokeStyle: PAPER, lineWidth: 3 });
   for (const [sector, drones] of scale > 14 ? overloaded : []) {
@@ -146,7 +146,7 @@ function draw(name, time) {
     const top = y + 1 === data.rows ? 11 + 11 * (z % 2) : z % 2 ? toY(y) + 11 : toY(y + 1) - 2;
     for (const write of ["strokeText", "fillText"]) pen[write](`×${drones}`, toX(x), top);
   }
-  const queuing = [...queues.values()].reduce((a, b) => a + b, 0), holding = flying.filter((own) => own.holding).length;
+  const queuing = [...queues.values()].reduce((a, b) => a + b, 0), holding = flying.filter((dot) => dot.holding).length;
   const rest = name === "solved"
     ? `${queuing} queuing, ${holding} hovering`
     : `${overloaded.length} ${overloaded.length === 1 ? "sector" : "sectors"} overloaded`;
