@@ -3,9 +3,8 @@ import random
 import pytest
 
 from tests.samples import flight, linear, scenario
-from tfmp import Capacity as Room
-from tfmp import InputError
-from tfmp.studies.capacity import Capacity, crossing
+from tfmp import Capacity, InputError
+from tfmp.studies.capacity import CapacityStudy, crossing
 from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.sample import Estimate, Sample
 
@@ -42,7 +41,7 @@ def test_its_interval_holds_the_true_capacity_95_times_in_100():
 
 
 def test_the_range_crosses_the_target_and_overloaded_draws_count(runner):
-    answer = Capacity(days=bridge(max_delay=3), draws=3, settings=linear()).finish(runner).answer
+    answer = CapacityStudy(days=bridge(max_delay=3), draws=3, settings=linear()).finish(runner).answer
     table = answer.to_frame()
     assert set(table["draws"]) == {3} and table["overloaded"].max() > 0
     for _, rows in table.groupby("rule"):
@@ -54,17 +53,17 @@ def test_the_range_crosses_the_target_and_overloaded_draws_count(runner):
 
 
 def test_a_target_that_no_traffic_reaches_is_refused_before_any_solve(runner):
-    days = bridge(capacity=Room(sector=10_000, departure=10_000, arrival=10_000))
+    days = bridge(capacity=Capacity(sector=10_000, departure=10_000, arrival=10_000))
     with pytest.raises(InputError, match="no traffic reaches 2 min"):
-        Capacity(days=days, draws=3).finish(runner)
+        CapacityStudy(days=days, draws=3).finish(runner)
     assert [job.function.__name__ for job in runner.executor.tasks] == ["_range"]
 
 
 def test_departures_too_far_apart_to_fill_are_refused():
     with pytest.raises(InputError, match="span 694,444 days"):
-        Capacity(days=Days.of(scenario(flight("F", 0, "A"), flight("G", 10**9, "A"))), draws=1)
+        CapacityStudy(days=Days.of(scenario(flight("F", 0, "A"), flight("G", 10**9, "A"))), draws=1)
 
 
 def test_a_large_scenario_is_tried_above_its_own_traffic():
     days = Days.of("low", rate=100, minutes=1440)
-    assert Capacity(days=days, draws=1).ladder[-1] > 1.5 * days.per_hour
+    assert CapacityStudy(days=days, draws=1).ladder[-1] > 1.5 * days.per_hour

@@ -6,6 +6,7 @@ from tests.samples import FAIRNESS, flight, linear, queue, scenario, schedule
 from tfmp import InputError, Settings
 from tfmp.execution.solution_pool import measured
 from tfmp.model.metrics import cost, objective
+from tfmp.model.result import TOLERANCE
 from tfmp.studies.pareto import MOST_POINTS, front_sentence, share, trace_front, unfairness
 
 # Three separate pairs. Keeping one in order costs 1, 2 or 7 more than letting its quick flight pass.
@@ -51,6 +52,24 @@ def test_the_sentence_owns_up_to_an_unlucky_tie():
     fair = measured(case, linear(fairness="reversals", weight=0.1), schedule(slow=[0, 3], quick=[3, 4]))
     text = front_sentence(case, share(case, "reversals", [unlucky, fair]))
     assert "from 1 to 0 at no extra delay cost" in text and "of those, the fairest found has 0" in text
+
+
+def test_the_tie_break_is_not_lost_in_the_tolerance_of_a_proof(runner):
+    # The two that wait for B make the cost so large that 0.002 for a reversal is inside the tolerance.
+    heavy = [flight(name, 0, "B", priority=100) for name in ("heavy", "also heavy")]
+    case = scenario(flight("slow", 0, "AAA"), flight("quick", 1, "A"), *heavy)
+    free = whole_front(case, linear(), "reversals", runner).fairest_within(0)
+    assert (corner(free), free.status) == ((102, 0), "optimal")
+    weights = [task.settings.weight for task in runner.executor.tasks if task.settings.weight]
+    assert min(weights) > TOLERANCE * free.objective
+
+
+def test_a_point_whose_gap_could_hide_a_fairer_schedule_is_not_called_optimal():
+    case = scenario(flight("slow", 0, "AAA", priority=100), flight("quick", 1, "A", priority=100))
+    unlucky = schedule(slow=[2, 5], quick=[1, 2])
+    point = measured(case, linear(fairness="reversals", weight=0.002), unlucky).bounded_by(200)
+    assert point.status == "optimal"
+    assert share(case, "reversals", [measured(case, linear(), unlucky), point]).points[0].status == "feasible"
 
 
 def test_the_table_marks_the_knee_and_the_free_point(front):

@@ -79,9 +79,9 @@ def capacity(
 ) -> None:
     """Find the flights an hour that each rule carries within a mean delay, as CSV."""
     given = dict(locals())
-    from tfmp.studies.capacity import Capacity
+    from tfmp.studies.capacity import CapacityStudy
 
-    _ask(Capacity, given, mean_delay=mean_delay)
+    _ask(CapacityStudy, given, mean_delay=mean_delay)
 
 
 def stress(
@@ -111,15 +111,16 @@ def stress(
     report(study, scheduler, output, charts)
 
 
-def _ask(kind: type["RuleStudy"], given: dict[str, Any], **own: Any) -> None:
+def _ask(kind: type["RuleStudy"], given: dict[str, Any], **study_fields: Any) -> None:
     from tfmp.model.objectives import OBJECTIVES
     from tfmp.studies.api import usual_draws
     from tfmp.studies.framework.draws import Days
 
     file, flags, weight = given["file"], given["flags"], given["weight"]
     if (file is None) == (flags.preset is None):
-        raise InputError("give either a SCENARIO or --preset" + ", not both" * bool(file))
-    if file and (typed := flags.given + ["--seed"] * (flags.seed != GeneratorFlags.seed)):
+        raise InputError("give either a SCENARIO or --preset" + (", not both" if file else ""))
+    typed = flags.given if flags.seed == GeneratorFlags.seed else [*flags.given, "--seed"]
+    if file and typed:
         raise InputError(f"{typed[0]}: applies to --preset, not to a SCENARIO")
     if given["fairness"] == "none" or weight == 0:
         raise InputError("--fairness: optimised-fair needs a measure and a --weight above 0")
@@ -129,7 +130,9 @@ def _ask(kind: type["RuleStudy"], given: dict[str, Any], **own: Any) -> None:
     days = Days(scenario=read_scenario(file), file=str(file)) if file else Days.of(flags.recipe())
     with options.as_flags("draws", "booking_window", "mean_delay"):
         draws = usual_draws(kind.name, days, given["draws"])
-        study = kind(days=days, draws=draws, settings=settings, booking_window=given["booking_window"], **own)
+        study = kind(
+            days=days, draws=draws, settings=settings, booking_window=given["booking_window"], **study_fields
+        )
         report(study, given["scheduler"], given["output"], given["charts"])
 
 

@@ -103,7 +103,7 @@ class Rolling:
         return True
 
     def over_max_delay(self, flight: Flight) -> bool:
-        """Whether a flight needed the maximum delay to be widened."""
+        """Return whether a flight needed the maximum delay to be widened."""
         return self.schedule[flight.id].times[-1] - flight.arrival > self._allowed[flight.id]
 
     def _request(self, flight: Flight, now: int, known_by: int) -> Request:

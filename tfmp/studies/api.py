@@ -6,7 +6,7 @@ from typing import Any
 from tfmp.execution.runner import Runner
 from tfmp.io.answer import Answer
 from tfmp.model import InputError, Result, Scenario, Settings
-from tfmp.studies.capacity import TARGET, Capacity
+from tfmp.studies.capacity import TARGET, CapacityStudy
 from tfmp.studies.framework.draws import Days
 from tfmp.studies.rules import Rules
 from tfmp.studies.stress import LATE, Stress
@@ -15,8 +15,10 @@ USUAL_DRAWS = {"rules": 20, "capacity": 10, "stress": 200}
 
 
 def usual_draws(name: str, days: Days, asked: int | None = None) -> int:
-    """Those asked for, or else the study's usual number. A user's scenario is resampled only on request."""
-    return asked if asked is not None else USUAL_DRAWS[name] if days.recipe or name == "stress" else 1
+    """Return the draws asked for, or else the usual number. A user's scenario is resampled on request."""
+    if asked is not None:
+        return asked
+    return USUAL_DRAWS[name] if days.recipe or name == "stress" else 1
 
 
 def compare_rules(
@@ -28,7 +30,7 @@ def compare_rules(
     scheduler: str | None = None,
     **generator: Any,
 ) -> Answer:
-    """The five rules on the same draws of a scenario, or of a preset with the keywords of `toulouse`."""
+    """Compare the rules on the same draws of a scenario, or of a preset with the keywords of `toulouse`."""
     days = Days.of(source, **generator)
     draws, settings = usual_draws("rules", days, draws), settings or Settings()
     return Rules(days=days, draws=draws, settings=settings, booking_window=booking_window).answer(scheduler)
@@ -44,10 +46,10 @@ def find_capacity(
     scheduler: str | None = None,
     **generator: Any,
 ) -> Answer:
-    """The flights an hour that each rule carries within a mean delay in minutes."""
+    """Find the flights an hour that each rule carries within a mean delay in minutes."""
     days = Days.of(source, **generator)
     draws, settings = usual_draws("capacity", days, draws), settings or Settings()
-    return Capacity(
+    return CapacityStudy(
         days=days, draws=draws, settings=settings, booking_window=booking_window, mean_delay=mean_delay
     ).answer(scheduler)
 
@@ -61,7 +63,7 @@ def stress_test(
     seed: int = 0,
     scheduler: str | None = None,
 ) -> Answer:
-    """Conflicts and knock-on delay when take-offs are late by these mean minutes."""
+    """Measure conflicts and knock-on delay when take-offs are late by these mean minutes."""
     means = [late] if isinstance(late, int | float) else late
     return Stress.of(Days.of(scenario), result, late=means, draws=draws, seed=seed).answer(scheduler)
 
@@ -69,11 +71,11 @@ def stress_test(
 def usual_answer(
     name: str, scenario: Scenario, result: Result, runner: Runner, draws: int | None = None
 ) -> Answer:
-    """One of the three studies with its defaults, under a result's settings."""
+    """Run one of the studies with its defaults, under a result's settings."""
     if name not in USUAL_DRAWS:
         raise InputError(f"study: should be one of {', '.join(USUAL_DRAWS)}, not {name!r}")
     days, draws = Days.of(scenario), USUAL_DRAWS[name] if draws is None else draws
     if name == "stress":
         return Stress.of(days, result, draws=draws).finish(runner).answer
-    kind = Rules if name == "rules" else Capacity
+    kind = Rules if name == "rules" else CapacityStudy
     return kind(days=days, draws=draws, settings=result.settings).finish(runner).answer

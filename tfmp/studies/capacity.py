@@ -34,7 +34,7 @@ _AT_TAKE_OFF, _FEW_STARTS = "waiting_at_take_off", 24
 _FIGURES = ("mean_delay", "p95_delay", arms.COST, "overloaded", "gap")
 
 
-class Capacity(RuleStudy):
+class CapacityStudy(RuleStudy):
     """Each rule's delay against traffic, on a range that crosses the target."""
 
     name: ClassVar[str] = "capacity"
@@ -82,7 +82,7 @@ class Capacity(RuleStudy):
         return [Job(_day, (self.days, draw, rate, self.rules)) for rate in self.rates]
 
     def extended(self, sample: Sample) -> Self | None:
-        curves = [self._curve(own) for own in sample.by("rule").values()]
+        curves = [self._curve(arm) for arm in sample.by("rule").values()]
         ladder, rates = self.ladder, list(self.rates)
         if any(curve[self.rates[0]] > self.mean_delay for curve in curves):
             rates += [rate for rate in ladder if rate < self.rates[0]][-1:]
@@ -95,14 +95,14 @@ class Capacity(RuleStudy):
 
     def findings(self, sample: Sample) -> dict[str, Any]:
         names, by_rule = self.names, sample.by("rule")
-        cells = {rule: own.by("flights_per_hour") for rule, own in by_rule.items()}
-        carried = {rule: crossing(own, self.mean_delay) for rule, own in cells.items()}
+        cells = {rule: arm.by("flights_per_hour") for rule, arm in by_rule.items()}
+        carried = {rule: crossing(arm, self.mean_delay) for rule, arm in cells.items()}
         table = [
-            {"rule": rule, "flights_per_hour": rate, "draws": own.draws}
-            | own.means(_FIGURES)
+            {"rule": rule, "flights_per_hour": rate, "draws": arm.draws}
+            | arm.means(_FIGURES)
             | columns({"carries": Estimate.of(carried[rule].values())})
             for rule, by_rate in cells.items()
-            for rate, own in by_rate.items()
+            for rate, arm in by_rate.items()
         ]
         shown = [
             {
@@ -111,13 +111,13 @@ class Capacity(RuleStudy):
                     "about "
                 ),
             }
-            | {f"Delay at {rate:,g} (min)": _cell(own) for rate, own in by_rate.items()}
+            | {f"Delay at {rate:,g} (min)": _cell(arm) for rate, arm in by_rate.items()}
             for rule, by_rate in cells.items()
         ]
 
         def chart(title: str, figure: str, axis: str, target: float | None = None) -> Chart:
             curves = tuple(
-                series(names[rule], {rate: own.mean(figure) for rate, own in by_rate.items()}, rule)
+                series(names[rule], {rate: arm.mean(figure) for rate, arm in by_rate.items()}, rule)
                 for rule, by_rate in cells.items()
             )
             traffic = "Flights an hour, all operators"
@@ -130,7 +130,7 @@ class Capacity(RuleStudy):
             ranking(
                 f"What each rule carries within {self.mean_delay:g} min",
                 "Flights an hour",
-                ((names[rule], Estimate.of(own.values()), rule) for rule, own in carried.items() if own),
+                ((names[rule], Estimate.of(arm.values()), rule) for rule, arm in carried.items() if arm),
             ),
             chart("The unluckiest flights", "p95_delay", "95th percentile of delay (min)"),
         ]
@@ -187,11 +187,11 @@ class Capacity(RuleStudy):
             f"{amount('first-filed-window')}, and optimising with fairness {amount('optimised-fair')}. The "
             f"scenario as it stands has {self.days.per_hour:,.0f}."
         )
-        for rule, own in by_rule.items():
-            below = [rate for rate, delay in self._curve(own).items() if delay <= self.mean_delay]
-            if below and (count := sum(own.where(flights_per_hour=below[-1]).values("overloaded").values())):
+        for rule, arm in by_rule.items():
+            below = [rate for rate, delay in self._curve(arm).items() if delay <= self.mean_delay]
+            if below and (count := sum(arm.where(flights_per_hour=below[-1]).values("overloaded").values())):
                 sentences.append(
-                    f"{self.names[rule]} is overloaded in {count:g} of {own.draws} draws at {below[-1]:,g} "
+                    f"{self.names[rule]} is overloaded in {count:g} of {arm.draws} draws at {below[-1]:,g} "
                     f"an hour already: some flight is more than {self.days.max_delay:g} min late."
                 )
         return sentences
@@ -209,17 +209,17 @@ class Capacity(RuleStudy):
 
     @staticmethod
     def _curve(rule: Sample) -> dict[float, float]:
-        return {rate: own.mean("mean_delay").mean or 0 for rate, own in rule.by("flights_per_hour").items()}
+        return {rate: arm.mean("mean_delay").mean or 0 for rate, arm in rule.by("flights_per_hour").items()}
 
 
 def crossing(by_rate: Mapping[float, Sample], target: float) -> dict[int, float]:
-    """The rate at which the mean delay first passes the target, as one value to a draw; or nothing.
+    """Return the rate at which the mean delay first passes the target, as one value to a draw; or nothing.
 
     Each draw moves the crossing by its own delay there, over the slope (the delta method). The values' mean
     is the crossing, and they give its interval and paired differences as any other figure does.
     """
     for (light, below), (heavy, above) in pairwise(by_rate.items()):
-        low, high = (own.mean("mean_delay").mean or 0 for own in (below, above))
+        low, high = (arm.mean("mean_delay").mean or 0 for arm in (below, above))
         if low > target:
             break
         if high > target:
@@ -232,14 +232,15 @@ def crossing(by_rate: Mapping[float, Sample], target: float) -> dict[int, float]
     return {}
 
 
-def _cell(own: Sample) -> str:
-    count = sum(own.values("overloaded").values())
-    return own.mean("mean_delay").text() + f", {count:g} overloaded" * bool(count)
+def _cell(arm: Sample) -> str:
+    count = sum(arm.values("overloaded").values())
+    delay = arm.mean("mean_delay").text()
+    return f"{delay}, {count:g} overloaded" if count else delay
 
 
-def _places(own: Sample) -> dict[str, Estimate]:
-    """The places that are most waited for, with their per cent of the waiting."""
-    days = [Counter[str](row["waited"]) for row in own.rows if row["waited"]]
+def _places(arm: Sample) -> dict[str, Estimate]:
+    """Return the places that are most waited for, with their per cent of the waiting."""
+    days = [Counter[str](row["waited"]) for row in arm.rows if row["waited"]]
     shares = {
         place: Estimate.of(100 * day[place] / day.total() for day in days)
         for place in sorted(set().union(*days))
@@ -248,7 +249,7 @@ def _places(own: Sample) -> dict[str, Estimate]:
 
 
 def _range(days: Days, target: float, ladder: list[float]) -> list[Row]:
-    """Rates about the target, judged with no solver: each flight waits on the ground for a clear way."""
+    """Pick rates about the target with no solver: each flight waits on the ground for a clear way."""
     known: dict[int, float] = {}
 
     def delay(rung: int) -> float:
@@ -288,7 +289,7 @@ def _day(days: Days, draw: int, rate: float, rules: dict[str, Settings]) -> list
         for rule, result in results.items()
     }
     # A search that was allowed more than the maximum delay may have taken it without needing it.
-    searches = [rows[rule] for rule, own in rules.items() if own.rule.optimises]
+    searches = [rows[rule] for rule, settings in rules.items() if settings.rule.optimises]
     if any(row["overloaded"] for row in searches):
         fits = (
             not all(row["overloaded"] for row in rows.values())
@@ -300,7 +301,8 @@ def _day(days: Days, draw: int, rate: float, rules: dict[str, Settings]) -> list
     starts, at_start = {("sector", flight.route[0][0]) for flight in scenario.flights}, 0
     for resource, steps in Explainer(scenario, results["fcfs"]).bottlenecks():
         waited[place_name(scenario, resource)] += steps
-        at_start += steps * (resource in starts)
+        if resource in starts:
+            at_start += steps
     if waited and len(starts) <= _FEW_STARTS:
         rows["fcfs"][_AT_TAKE_OFF] = 100 * at_start / waited.total()
     rows["fcfs"]["waited"] = dict(waited)

@@ -42,7 +42,7 @@ class OtherDays(Study):
         return self.days.flights * self.draws * len(self.arms)
 
     def jobs(self, draw: int) -> list[Job]:
-        return [Job(_day, (self.days, draw, {name: own for name, (own, _) in self.arms.items()}))]
+        return [Job(_day, (self.days, draw, {name: settings for name, (settings, _) in self.arms.items()}))]
 
     def findings(self, sample: Sample) -> dict[str, Any]:
         by_arm, sentences = sample.by("arm"), []
@@ -63,11 +63,12 @@ class OtherDays(Study):
         headings = {"mean_delay": "Mean delay (min a flight)", COST: "Delay cost a flight"}
         if entry := MEASURES.get(settings.penalised):
             figure = UNFAIRNESS[settings.penalised]
-            unit = f" ({entry.unit})" * bool(entry.unit)
-            headings = {figure: entry.figure + " a flight" * (figure != entry.metric) + unit} | headings
-        colours = {name: own.penalised for name, (own, _) in self.arms.items()}
+            unit = f" ({entry.unit})" if entry.unit else ""
+            heading = entry.figure if figure == entry.metric else f"{entry.figure} a flight"
+            headings = {figure: heading + unit} | headings
+        colours = {name: arm.penalised for name, (arm, _) in self.arms.items()}
         charts = [
-            ranking(text, text, ((name, own.mean(f), colours[name]) for name, own in by_arm.items()))
+            ranking(text, text, ((name, arm.mean(f), colours[name]) for name, arm in by_arm.items()))
             for f, text in headings.items()
         ]
         return {

@@ -12,6 +12,7 @@ from tfmp.execution.task import Task
 from tfmp.model import InputError, NoScheduleError, Result, Scenario, Settings, limits
 from tfmp.model.metrics import cost, objective, penalty
 from tfmp.model.objectives import MEASURES
+from tfmp.model.result import TOLERANCE
 from tfmp.model.settings import Fairness
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ _EFFORT, _WAVE = 0.1, 2
 
 
 def unfairness(result: Result, measure: Fairness) -> float:
-    """A solved result's reported figure for a measure."""
+    """Return a solved result's reported figure for a measure."""
     return getattr(result.totals, MEASURES[measure].metric)
 
 
@@ -50,7 +51,7 @@ class Front:
         return [self.baseline, *self.points]
 
     def fairest_within(self, percent: float) -> Result:
-        """The fairest schedule found that costs at most this much more than the baseline."""
+        """Return the fairest schedule found that costs at most this much more than the baseline."""
         limit = cost(self.baseline) * (1 + percent / 100) + 1e-6 if percent < math.inf else percent
         affordable = [point for point in (*self.points, self.baseline) if cost(point) <= limit]
         return min(affordable, key=lambda point: (unfairness(point, self.measure), round(cost(point), 9)))
@@ -75,13 +76,13 @@ class Front:
         return min(self.points[1:-1], key=lambda p: cost(p) / across + unfairness(p, self.measure) / down)
 
     def improved(self, scenario: Scenario, others: Sequence[Result]) -> "Front":
-        """The front once other schedules of its scenario are candidates too."""
-        own = [self.baseline, *self.tried]
-        taken = [best_for(scenario, result, others) for result in own]
-        return self if taken == own else share(scenario, self.measure, taken, self.fcfs)
+        """Return the front once other schedules of its scenario are candidates too."""
+        solved = [self.baseline, *self.tried]
+        taken = [best_for(scenario, result, others) for result in solved]
+        return self if taken == solved else share(scenario, self.measure, taken, self.fcfs)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row to a point, then the baseline and FCFS, with all metrics as totals in steps."""
+        """Return a row to a point, then the baseline and FCFS, with all metrics as totals in steps."""
         import pandas as pd
 
         marks = {"fairest at no extra cost": self.fairest_within(0), "knee": self.knee}
@@ -101,7 +102,7 @@ class Front:
 
 
 def trace_front(scenario: Scenario, settings: Settings, measure: Fairness, runner: Runner) -> Iterator[Front]:
-    """The front as it grows; the last is the whole. Each new λ is the slope of a longest stretch."""
+    """Yield the front as it grows; the last is the whole. Each new λ is the slope of a longest stretch."""
     if measure not in MEASURES:
         raise InputError(f"fairness: should be one of {', '.join(MEASURES)}, not {measure!r}")
     if not settings.rule.proves:  # Only a solve of the whole period has a front.
@@ -122,11 +123,11 @@ def trace_front(scenario: Scenario, settings: Settings, measure: Fairness, runne
     if all(flight.total_delay <= scenario.max_delay for flight in fcfs.flights):
         fcfs = fcfs.replace(problem_id=scenario.problem_id)
     tried = {_OPENING_WEIGHTS[0]}
-    weights = [TIE_BREAK, _OPENING_WEIGHTS[1]]
+    weights = [_provable_tie_break(baseline), _OPENING_WEIGHTS[1]]
     while True:
         pool = [result for result in (baseline, *solved) if result.metrics]
         yield (front := share(scenario, measure, pool, fcfs if fcfs.metrics else None))
-        weights = weights or [w for w in _slopes(front) if w not in tried][:_WAVE]
+        weights = weights or [w for w in _next_weights(front) if w not in tried][:_WAVE]
         if not weights or len(tried) >= MOST_POINTS:
             return
         tried.update(weights)
@@ -138,7 +139,7 @@ def trace_front(scenario: Scenario, settings: Settings, measure: Fairness, runne
 
 
 def fcfs_task(scenario: Scenario, settings: Settings) -> Task:
-    """First come, first served knows no maximum delay, so it gets a generous one."""
+    """Return the task of first come, first served, with a generous maximum delay."""
     patient = scenario.replace(max_delay=min(limits.MAX_DELAY_STEPS, 2 * scenario.max_delay + 60))
     return Task(patient, settings.baseline().replace(method="fcfs"))
 
@@ -146,8 +147,9 @@ def fcfs_task(scenario: Scenario, settings: Settings) -> Task:
 def share(
     scenario: Scenario, measure: Fairness, solved: Sequence[Result], fcfs: Result | None = None
 ) -> Front:
-    """The front of a baseline followed by penalised solves, each λ taking the best of all their schedules."""
+    """Return the front of a baseline followed by penalised solves. Each λ takes the best of all schedules."""
     baseline, *others = shared(scenario, [*solved, *filter(None, [fcfs])])[: len(solved)]
+    others = [_unproved_within_its_gap(point) for point in others]
     points: list[Result] = []
     # Of the λ that give one schedule, the point keeps a proved one, and then the least.
     for point in sorted(
@@ -159,12 +161,33 @@ def share(
     return Front(measure, tuple(points), baseline, fcfs, tuple(others))
 
 
+def _provable_tie_break(baseline: Result) -> float:
+    """Return a small λ at which one unit of unfairness still outweighs the tolerance of a proof.
+
+    At a smaller one, a search may call a schedule optimal and stop although an equally cheap one is fairer.
+    """
+    return max(TIE_BREAK, float(f"{2 * TOLERANCE * cost(baseline):.2g}"))
+
+
+def _unproved_within_its_gap(point: Result) -> Result:
+    """Call a point optimal only if its gap is too small to hide a fairer schedule of the same cost."""
+    if point.status == "optimal" and (point.gap or 0) * (point.objective or 0) >= point.settings.weight:
+        return point.replace(status="feasible")
+    return point
+
+
+def _next_weights(front: Front) -> list[float]:
+    """Return the λ worth trying next. If even the tie-break paid for fairness, a smaller one comes first."""
+    paid = cost(front.points[0]) > cost(front.baseline) + 1e-9 if front.points else False
+    return [TIE_BREAK, *_slopes(front)] if paid else _slopes(front)
+
+
 def _value(result: Result, settings: Settings) -> float:
     return objective(result.totals, result.flights, settings)
 
 
 def _slopes(front: Front) -> list[float]:
-    """For each stretch of the front, longest first: the λ at which its ends tie, to two digits."""
+    """Return for each stretch of the front, longest first, the λ at which its ends tie, to two digits."""
     corners = [(cost(p), penalty(p.totals, p.flights, p.settings)) for p in front.points]
     if len(corners) < 2:
         return [100.0] if corners and corners[0][1] else []
@@ -175,7 +198,7 @@ def _slopes(front: Front) -> list[float]:
 
 
 def front_sentence(scenario: Scenario, front: Front) -> str:
-    """What comes cheap, and what comes dear."""
+    """Say how much fairness comes cheap, and how much comes dear."""
     base, free = front.baseline, front.fairest_within(0)
     if not front.headline:
         has = f"{MEASURES[front.measure].figure.lower()}: {_amount(scenario, front, base)}"
@@ -194,14 +217,14 @@ def front_sentence(scenario: Scenario, front: Front) -> str:
 
 
 def budget_sentence(scenario: Scenario, front: Front, choice: Result) -> str:
-    """The answer to "how fair for this much more?"."""
+    """Say how fair a schedule the user's budget buys."""
     if unfairness(choice, front.measure) >= unfairness(front.baseline, front.measure):
         return "No fairer schedule was found within this budget."
     return f"λ = {choice.settings.weight:g} takes {_shift(scenario, front, choice)} ({choice.quality})."
 
 
 def extra_cost(front: Front, result: Result) -> float:
-    """In per cent of the baseline's."""
+    """Return a result's extra cost, in per cent of the baseline's."""
     extra = cost(result) - cost(front.baseline)
     return 100 * extra / cost(front.baseline) if cost(front.baseline) else math.inf if extra else 0
 
@@ -229,7 +252,7 @@ def _price(front: Front, result: Result) -> str:
 
 
 def _shift(scenario: Scenario, front: Front, result: Result) -> str:
-    before, after = (_amount(scenario, front, own) for own in (front.baseline, result))
+    before, after = (_amount(scenario, front, point) for point in (front.baseline, result))
     name = MEASURES[front.measure].figure.lower()
     return f"{name} from {before.split()[0]} to {after} {_price(front, result)}"
 
@@ -241,7 +264,7 @@ def pareto(
     fairness: Fairness = "reversals",
     scheduler: str | None = None,
 ) -> "pd.DataFrame":
-    """The front of delay cost against one measure: a row to a point, then the baseline and FCFS."""
+    """Return the front of delay cost against one measure: a row to a point, then the baseline and FCFS."""
     with open_runner(scheduler) as runner:
         *_, front = trace_front(scenario, settings or Settings(), fairness, runner)
     return front.to_frame()

@@ -42,7 +42,7 @@ def arms(
     policies: Sequence[Policy] = POLICIES,
     objectives: Sequence[Fairness] = ("none",),
 ) -> tuple[Arm, ...]:
-    """Every combination; by default the eight of the paper's figure 5."""
+    """Return every combination; by default the eight of the paper's figure 5."""
     return tuple(dict.fromkeys(map(Arm._make, product(fractions, horizons, policies, objectives))))
 
 
@@ -68,9 +68,9 @@ class Popups(Study):
                 chosen.weight if arm.fairness == chosen.penalised else OBJECTIVES[arm.fairness].usual_weight
             )
             rolling = {"horizon": arm.horizon, "popups": arm.policy, "popup_fraction": arm.fraction}
-            penalty = {"fairness": arm.fairness, "weight": weight * (arm.fairness != "none")}
-            own = chosen.replace(**rolling, **penalty, seed=chosen.seed + draw, effort=_EFFORT)
-            jobs.append(Job(_run, (self.days, draw % self.scenarios, draw, own)))
+            penalty = {"fairness": arm.fairness, "weight": 0 if arm.fairness == "none" else weight}
+            settings = chosen.replace(**rolling, **penalty, seed=chosen.seed + draw, effort=_EFFORT)
+            jobs.append(Job(_run, (self.days, draw % self.scenarios, draw, settings)))
         return jobs
 
     def findings(self, sample: Sample) -> dict[str, Any]:
@@ -78,23 +78,23 @@ class Popups(Study):
         fairness = dict(_against(sample, "fairness", "none"))
         replanning = dict(_against(sample, "policy", "insert"))
         shown = []
-        for arm, own in by_arm.items():
+        for arm, runs in by_arm.items():
             row = {
                 "Filing late": f"{arm.fraction:.0%}",
                 "Plan every": f"{arm.horizon * minutes:g} min",
                 "Policy": arm.policy.capitalize(),
                 "Penalised": objective_name(arm.fairness),
-                "Delay cost a flight": own.mean(COST).text(),
-                "Reversals a flight": own.mean("reversals").text(),
+                "Delay cost a flight": runs.mean(COST).text(),
+                "Reversals a flight": runs.mean("reversals").text(),
             }
             if plain := fairness.get(arm):
                 metric = MEASURES[arm.fairness].metric
-                row["Penalty: its measure (%)"] = own.percent_over(plain, metric).text(digits=1)
-                row["Penalty: cost (%)"] = own.percent_over(plain, COST).text(digits=1)
+                row["Penalty: its measure (%)"] = runs.percent_over(plain, metric).text(digits=1)
+                row["Penalty: cost (%)"] = runs.percent_over(plain, COST).text(digits=1)
             if arm.policy == "replan":
                 if inserted := replanning.get(arm):
-                    row["Cost against inserting (%)"] = own.percent_over(inserted, COST).text(digits=1)
-                row["Plans changed (%)"] = own.mean("replanned").times(100).text(digits=0)
+                    row["Cost against inserting (%)"] = runs.percent_over(inserted, COST).text(digits=1)
+                row["Plans changed (%)"] = runs.mean("replanned").times(100).text(digits=0)
             shown.append(row)
         sets = (
             "A draw picks at random which flights file late, and when. The traffic is the same in every "
@@ -123,11 +123,11 @@ def _run(days: Days, day: int, draw: int, settings: Settings) -> list[Row]:
 
 
 def _by_arm(sample: Sample) -> dict[Arm, Sample]:
-    return {Arm(*arm): own for arm, own in sorted(sample.by(*Arm._fields).items())}
+    return {Arm(*arm): runs for arm, runs in sorted(sample.by(*Arm._fields).items())}
 
 
 def _against(sample: Sample, field: str, reference: str) -> Iterator[tuple[Arm, Sample]]:
-    """Each arm with the runs of the arm that differs only by having `reference` in `field`."""
+    """Yield each arm with the runs of the arm that differs only by having `reference` in `field`."""
     by_arm = _by_arm(sample)
     for arm in by_arm:
         other = Arm._make((arm._asdict() | {field: reference}).values())
@@ -136,28 +136,28 @@ def _against(sample: Sample, field: str, reference: str) -> Iterator[tuple[Arm, 
 
 
 def _plain(sample: Sample) -> Sample:
-    """The runs with no penalty, or else with the first."""
+    """Return the runs with no penalty, or else with the first."""
     by_objective = sample.by("fairness")
     return by_objective.get("none") or by_objective[min(by_objective)]
 
 
 def published(sample: Sample) -> Table:
-    """A row to an arm, named so that a mean per flight is not taken for a result's total."""
+    """Return a row to an arm, named so that a mean per flight is not taken for a result's total."""
     rows = []
-    for arm, own in _by_arm(sample).items():
-        found = {metric + "_per_flight" * (metric not in _MEANS): own.mean(metric) for metric in METRICS}
+    for arm, runs in _by_arm(sample).items():
+        found = {m if m in _MEANS else f"{m}_per_flight": runs.mean(m) for m in METRICS}
         means = {name: estimate.mean for name, estimate in found.items()}
         margins = {f"{name}_margin": estimate.margin for name, estimate in found.items()}
-        rows.append(arm._asdict() | {"runs": own.draws} | means | margins)
+        rows.append(arm._asdict() | {"runs": runs.draws} | means | margins)
     return Table.of(rows)
 
 
 def charts(sample: Sample, step_minutes: float = 1) -> list[Chart]:
-    """The paper's figures 5 and 6."""
+    """Return the paper's figures 5 and 6."""
     bars: dict[str, dict[str, Sample]] = {}
-    for arm, own in _by_arm(_plain(sample)).items():
+    for arm, runs in _by_arm(_plain(sample)).items():
         label = f"{arm.fraction:.0%} late\nplan every\n{arm.horizon * step_minutes:g} min"
-        bars.setdefault(arm.policy, {})[label] = own
+        bars.setdefault(arm.policy, {})[label] = runs
     return [
         Chart(
             title=title,
@@ -165,7 +165,7 @@ def charts(sample: Sample, step_minutes: float = 1) -> list[Chart]:
             y_title=f"{title} a flight",
             series=tuple(
                 series(
-                    policy.capitalize(), {label: own.mean(metric) for label, own in groups.items()}, policy
+                    policy.capitalize(), {label: runs.mean(metric) for label, runs in groups.items()}, policy
                 )
                 for policy, groups in bars.items()
             ),
@@ -175,17 +175,17 @@ def charts(sample: Sample, step_minutes: float = 1) -> list[Chart]:
 
 
 def fairness_effects(sample: Sample) -> list[tuple[Arm, Estimate, Estimate]]:
-    """Tables 2 and 3: the per cent by which a penalty changes the cost, and its own measure."""
+    """Return the per cent by which a penalty changes the cost and its measure (tables 2 and 3)."""
     by_arm = _by_arm(sample)
     return [
-        (arm, own.percent_over(plain, COST), own.percent_over(plain, MEASURES[arm.fairness].metric))
+        (arm, runs.percent_over(plain, COST), runs.percent_over(plain, MEASURES[arm.fairness].metric))
         for arm, plain in _against(sample, "fairness", "none")
-        for own in [by_arm[arm]]
+        for runs in [by_arm[arm]]
     ]
 
 
 def replan_effects(sample: Sample) -> list[tuple[Arm, Estimate, Estimate]]:
-    """The per cent by which `replan` changes the cost of `insert`, and of flights whose plan it changes."""
+    """Return the per cent by which `replan` changes the cost of `insert`, and of flights that it moves."""
     by_arm = _by_arm(sample)
     return [
         (arm, by_arm[arm].percent_over(inserted, COST), by_arm[arm].mean("replanned").times(100))
@@ -195,14 +195,14 @@ def replan_effects(sample: Sample) -> list[tuple[Arm, Estimate, Estimate]]:
 
 
 def winners(sample: Sample, metric: str) -> list[tuple[Policy, int]]:
-    """Among runs of one fraction and objective: the best (policy, horizon), then all not clearly worse."""
+    """Return the best (policy, horizon) of one fraction and objective, then all not clearly worse."""
     by_arm = sample.by("policy", "horizon")
     best, *others = sorted(by_arm, key=lambda arm: (by_arm[arm].mean(metric).mean, arm))
     return [best, *(arm for arm in others if not by_arm[arm].minus(by_arm[best], metric).clear)]
 
 
 def verdicts(sample: Sample, step_minutes: float = 1) -> list[str]:
-    """For each fraction, under the first objective: who wins on cost and on reversals, or that none does."""
+    """Say for each fraction, under the first objective, which arm wins on cost and on reversals."""
     sentences = []
     for fraction, group in sorted(_plain(sample).by("fraction").items()):
         parts = []
@@ -217,7 +217,7 @@ def verdicts(sample: Sample, step_minutes: float = 1) -> list[str]:
 
 
 def run_sentence(scenario: Scenario, result: Result) -> str:
-    """One run's pop-ups against the rest."""
+    """Compare one run's pop-ups with its other flights."""
     if result.settings.horizon is None:
         return "No flight is a pop-up here, since flights are not planned in batches."
     late, rest = (
@@ -244,7 +244,7 @@ def popup_experiment(
     runs: int = 100,
     scheduler: str | None = None,
 ) -> "pd.DataFrame":
-    """A row to each combination: mean metrics per flight over the same pop-up sets, with 95% margins."""
+    """Return a row to each combination: mean metrics per flight over the same pop-ups, with 95% margins."""
     tested = arms(fractions, horizons, policies, [fairness] if isinstance(fairness, str) else fairness)
     if runs < 1 or not tested:
         raise InputError("an experiment needs at least one run and one arm")

@@ -32,14 +32,14 @@ class Replay:
         self._closing = [[c for c in cells if 0 in pieces[c // _STEPS]] for cells in self._cells]
 
     def conflicts(self, late: Sequence[int]) -> int:
-        """How many flights would at some step be in a sector, or on a pad, that is over its capacity."""
+        """Count the flights that would at some step be in a sector or on a pad that is over its capacity."""
         flown = [[cell + steps for cell in cells] for cells, steps in zip(self._cells, late)]
         load = Counter(cell for cells in flown for cell in cells)
         over = {cell for cell, count in load.items() if count > self._room(cell)}
         return sum(not over.isdisjoint(cells) for cells in flown)
 
     def waits(self, late: Sequence[int]) -> list[float]:
-        """Each flight's further steps on the ground; infinite if its way never opens again.
+        """Return each flight's further steps on the ground; infinite if its way never opens again.
 
         In the order in which they are ready, flights take the first take-off that is clear of those before.
         """
@@ -62,7 +62,7 @@ class Replay:
         return self._capacity.at(self._resources[number], cell % _STEPS) if room is None else room
 
     def _past_closures(self, flight: int, shift: int) -> int | None:
-        """The least shift from this one on at which the flight meets no closure."""
+        """Return the least shift from this one on at which the flight meets no closure."""
         while self._closing[flight]:
             cells = (divmod(cell + shift, _STEPS) for cell in self._closing[flight])
             opens = [(self._capacity.next_open(self._resources[number], t), t) for number, t in cells]

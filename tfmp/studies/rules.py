@@ -51,7 +51,7 @@ class RuleStudy(Study):
 
     @property
     def window(self) -> int:
-        """In steps."""
+        """The booking window, in steps."""
         return round(WINDOW / self.days.step_minutes) if self.booking_window is None else self.booking_window
 
     @property
@@ -78,8 +78,8 @@ class RuleStudy(Study):
         words = "First filed, first served", f"First filed, {window:g} min window", "First come, first served"
         return dict(zip(self.rules, (*words, "Optimised", "Optimised with fairness")))
 
-    def shared_findings(self, sample: Sample, **own: Any) -> dict[str, Any]:
-        """The method and the command."""
+    def shared_findings(self, sample: Sample, **study_flags: Any) -> dict[str, Any]:
+        """Return the method and the command."""
         fair = self.rules["optimised-fair"]
         penalty = (
             {"fairness": fair.fairness, "weight": fair.weight} if self.settings.penalised != "none" else {}
@@ -91,7 +91,7 @@ class RuleStudy(Study):
             *arms.overload_sentences(sample, self.days.max_delay),
             arms.proof_sentence(sample),
         ]
-        command = self.command(sample.draws, **own, booking_window=self.booking_window, **penalty)
+        command = self.command(sample.draws, **study_flags, booking_window=self.booking_window, **penalty)
         return {"method": method, "command": command}
 
 
@@ -122,17 +122,17 @@ class Rules(RuleStudy):
         listed = [*(f for f in _HEADINGS if f in present), _LOSS, *UNFAIRNESS.values(), "overloaded", "gap"]
         windows = [figure for figure in by_rule["first-filed-window"].rows[0] if f"{_GAIN}_at_" in figure]
         table = [
-            {"rule": rule, "draws": own.draws}
-            | own.means([*listed, *operators, *windows])
+            {"rule": rule, "draws": arm.draws}
+            | arm.means([*listed, *operators, *windows])
             | columns(
-                {f"{f}_over_optimised": own.minus(by_rule["optimised"], f) for f in ("mean_delay", COST)}
+                {f"{f}_over_optimised": arm.minus(by_rule["optimised"], f) for f in ("mean_delay", COST)}
             )
-            for rule, own in by_rule.items()
+            for rule, arm in by_rule.items()
         ]
         shown = [
             {"Rule": names[rule]}
-            | {text: own.mean(f).text() for f, text in _HEADINGS.items() if f in present}
-            for rule, own in by_rule.items()
+            | {text: arm.mean(f).text() for f, text in _HEADINGS.items() if f in present}
+            for rule, arm in by_rule.items()
         ]
         found = self.shared_findings(sample)
         found["method"].insert(
@@ -185,12 +185,12 @@ class Rules(RuleStudy):
         names, minutes = self.names, self.days.step_minutes
 
         def ranked(title: str, figure: str, axis: str) -> Chart:
-            return ranking(title, axis, ((names[r], own.mean(figure), r) for r, own in by_rule.items()))
+            return ranking(title, axis, ((names[r], arm.mean(figure), r) for r, arm in by_rule.items()))
 
         worst = sorted(operators, key=lambda f: -(by_rule["first-filed"].mean(f).mean or 0))[:_MOST_OPERATORS]
         each = [
-            series(names[rule], {f.removeprefix(OPERATOR): own.mean(f) for f in sorted(worst)}, rule)
-            for rule, own in by_rule.items()
+            series(names[rule], {f.removeprefix(OPERATOR): arm.mean(f) for f in sorted(worst)}, rule)
+            for rule, arm in by_rule.items()
         ]
         gains = {
             f"{int(f.rpartition('_')[2]) * minutes:g}": by_rule["first-filed-window"].mean(f) for f in windows
@@ -231,16 +231,17 @@ def _day(days: Days, draw: int, rules: dict[str, Settings], operator: str, windo
     early = filing_early(scenario, operator, EARLY)
 
     def delays(window: int | None) -> list[float]:
-        """The mean delay of the early filer's flights, and of the others."""
+        """Return the mean delay of the early filer's flights, and of the others."""
         flights = arms.serve(early, rules["first-filed"].replace(booking_window=window)).flights
         groups = (
-            [f.total_delay for f in flights if (f.operator == operator) == own] for own in (True, False)
+            [f.total_delay for f in flights if (f.operator == operator) == is_early]
+            for is_early in (True, False)
         )
         return [scenario.step_minutes * sum(group) / max(1, len(group)) for group in groups]
 
     # With a window of 0 every request counts from take-off, as if nobody had filed early.
     by_window = {window: delays(window) for window in (*windows, None)}
-    gains = {window: by_window[0][0] - own for window, (own, _) in by_window.items()}
+    gains = {window: by_window[0][0] - delay for window, (delay, _) in by_window.items()}
     for rule in ("first-filed", "first-filed-window"):
         window = rules[rule].booking_window
         rows[rule] |= {_GAIN: gains[window], _LOSS: by_window[window][1] - by_window[0][1]}

@@ -41,7 +41,7 @@ class Planned(Record):
 
     @classmethod
     def of(cls, scenario: Scenario, result: Result) -> "Planned":
-        """Of a result."""
+        """Take the schedule and its figures from a result."""
         found = arms.figures(scenario, result)
         plans = tuple(result.schedule[flight.id] for flight in scenario.flights)
         figures = {"delay": found["mean_delay"], "overloaded": bool(found["overloaded"])}
@@ -70,9 +70,9 @@ class Stress(Study):
 
     @classmethod
     def of(cls, days: Days, result: Result, name: str = "the result", **fields: Any) -> "Stress":
-        """Of a result of the first of these days. `name` opens the message if it is another's."""
-        check_pair(days.own, result, name)
-        return cls(days=days, settings=result.settings, schedules=(Planned.of(days.own, result),), **fields)
+        """Return the study of a result of the first day. `name` opens the message if it is another's."""
+        check_pair(days.first, result, name)
+        return cls(days=days, settings=result.settings, schedules=(Planned.of(days.first, result),), **fields)
 
     @property
     def work(self) -> float:
@@ -93,12 +93,14 @@ class Stress(Study):
         return [Job(_flown, (self.days, self.schedules, sorted(set(self.late)), self.seed, draws))]
 
     def findings(self, sample: Sample) -> dict[str, Any]:
-        given, ordered = self.schedules[0], sorted(self.schedules, key=lambda own: own.buffer)
-        cells = {buffer: own.by("late") for buffer, own in sample.by("buffer").items()}
+        given, ordered = self.schedules[0], sorted(self.schedules, key=lambda planned: planned.buffer)
+        cells = {buffer: flown.by("late") for buffer, flown in sample.by("buffer").items()}
         bad, least = max(self.late), ordered[0]
         table = []
-        for late, own in cells[given.buffer].items():
-            row = {"late": late, "draws": own.draws} | own.means([_CONFLICT, _KNOCK_ON, "flights_stranded"])
+        for late, flown in cells[given.buffer].items():
+            row = {"late": late, "draws": flown.draws} | flown.means(
+                [_CONFLICT, _KNOCK_ON, "flights_stranded"]
+            )
             for planned in ordered:
                 arm, end = cells[planned.buffer][late], f"_buffer_{planned.buffer}"
                 saved = cells[least.buffer][late].minus(arm, _KNOCK_ON)
@@ -109,14 +111,14 @@ class Stress(Study):
             table.append(row)
         shown = [
             {
-                "Buffer": self._named(planned) + " (this schedule)" * (planned is given),
+                "Buffer": self._named(planned) + (" (this schedule)" if planned is given else ""),
                 "Delay on a calm day (min)": f"{planned.delay:.2f}",
-                "In conflict on a bad day (%)": own.mean(_CONFLICT).times(100).text(digits=1),
-                "Knock-on delay on a bad day (min)": own.mean(_KNOCK_ON).text(),
-                "Schedule": planned.quality + ", past the maximum delay" * planned.overloaded,
+                "In conflict on a bad day (%)": flown.mean(_CONFLICT).times(100).text(digits=1),
+                "Knock-on delay on a bad day (min)": flown.mean(_KNOCK_ON).text(),
+                "Schedule": planned.quality + (", past the maximum delay" if planned.overloaded else ""),
             }
             for planned in ordered
-            for own in [cells[planned.buffer][bad]]
+            for flown in [cells[planned.buffer][bad]]
         ]
 
         def chart(title: str, figure: str, axis: str, factor: float) -> Chart:
@@ -136,11 +138,11 @@ class Stress(Study):
             for p in ordered
             for waits in [cells[p.buffer][bad].values(_KNOCK_ON)]
         )
-        own_flags = flags(
+        study_flags = flags(
             late=self.late if self.late != LATE else (), draws=sample.draws, seed=self.seed or None
         )
         return {
-            "sentences": self._sentences(ordered, {buffer: own[bad] for buffer, own in cells.items()}),
+            "sentences": self._sentences(ordered, {buffer: flown[bad] for buffer, flown in cells.items()}),
             "charts": [
                 chart("If nobody reacts", _CONFLICT, "Flights in conflict (%)", 100),
                 chart("If each waits its turn", _KNOCK_ON, "Knock-on delay (min a flight)", 1),
@@ -149,7 +151,7 @@ class Stress(Study):
             "shown": Table.of(shown),
             "table": Table.of(table),
             "method": self._method(ordered),
-            "command": f"tfmp stress {self.days.arguments} {shlex.quote(self.result_file)} {own_flags}",
+            "command": f"tfmp stress {self.days.arguments} {shlex.quote(self.result_file)} {study_flags}",
         }
 
     def _named(self, planned: Planned) -> str:
@@ -169,7 +171,7 @@ class Stress(Study):
             )
         for planned in ordered[1:]:
             arm, base, cost = bad_day[planned.buffer], bad_day[least.buffer], planned.delay - least.delay
-            in_all = Estimate.of(own - other + cost for own, other in arm.pairs(base, _KNOCK_ON))
+            in_all = Estimate.of(delay - other + cost for delay, other in arm.pairs(base, _KNOCK_ON))
             conflicts = arm.minus(base, _CONFLICT).times(100).difference(" points", "conflict", 1)
             sentences.append(
                 f"A {self._named(planned)} costs {cost:.2f} min a flight on a calm day. On the bad day it "
@@ -197,7 +199,7 @@ class Stress(Study):
 
 
 def _buffered(days: Days, buffer: int, settings: Settings) -> list[Row]:
-    scenario = days.own.replace(buffer=buffer)
+    scenario = days.first.replace(buffer=buffer)
     try:
         return [Planned.of(scenario, arms.solve_arms(scenario, {0: settings})[0]).model_dump(mode="json")]
     except NoScheduleError:
@@ -207,7 +209,7 @@ def _buffered(days: Days, buffer: int, settings: Settings) -> list[Row]:
 def _flown(
     days: Days, schedules: tuple[Planned, ...], means: list[float], seed: int, draws: range
 ) -> list[Row]:
-    scenario, rows = days.own, []
+    scenario, rows = days.first, []
     replays = {planned.buffer: Replay(scenario, planned.plans) for planned in schedules}
     count, minutes = max(1, len(scenario.flights)), scenario.step_minutes
     for draw in draws:

@@ -19,7 +19,7 @@ from tfmp.model.settings import Policy
 from tfmp.plots.style import POLICY_NAMES
 from tfmp.studies import popups
 from tfmp.studies.api import USUAL_DRAWS, usual_draws
-from tfmp.studies.capacity import TARGET, Capacity
+from tfmp.studies.capacity import TARGET, CapacityStudy
 from tfmp.studies.framework.arms import solve
 from tfmp.studies.framework.draws import SHIFT_MINUTES, Days
 from tfmp.studies.framework.study import Study
@@ -42,8 +42,8 @@ def capacity(work: Session, status: DeltaGenerator) -> None:
     with _controls():
         targets = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7.5, 10)
         target = _minutes("Target mean delay", "target", TARGET, targets, "The mean over all flights.")
-        asked = _rule_controls(work, Capacity.name)
-    _study(Capacity.name, "Find the capacity", lambda: Capacity(**asked, mean_delay=target))
+        asked = _rule_controls(work, CapacityStudy.name)
+    _study(CapacityStudy.name, "Find the capacity", lambda: CapacityStudy(**asked, mean_delay=target))
     _guide("The five rules", GUIDE)
 
 

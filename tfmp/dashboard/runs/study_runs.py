@@ -70,7 +70,7 @@ def show(answer: Answer, key: str = "") -> None:
     """The sentences beside the main chart, then the table, the other charts, the method and the CSV."""
     key = key or answer.study
     headline(answer.sentences[0])
-    main, *others = (own for own in answer.charts if own.series)
+    main, *others = (drawn for drawn in answer.charts if drawn.series)
     left, right = st.columns([11, 9], gap="large")
     with left:
         st.markdown(f"**{plain(main.title)}**")
@@ -82,10 +82,10 @@ def show(answer: Answer, key: str = "") -> None:
         return  # Redrawing all the rest as the draws come would slow everyone on this server.
     text_table(answer.shown.to_frame().fillna(""))
     for first in range(0, len(others), 2):
-        for k, (column, own) in enumerate(zip(st.columns(2, gap="large"), others[first:]), first):
+        for k, (column, drawn) in enumerate(zip(st.columns(2, gap="large"), others[first:]), first):
             with column:
-                st.markdown(f"**{plain(own.title)}**")
-                chart(study_chart(own, 300), f"{key}_chart_{k}")
+                st.markdown(f"**{plain(drawn.title)}**")
+                chart(study_chart(drawn, 300), f"{key}_chart_{k}")
     st.subheader("How this was worked out")
     _details(answer, key)
 

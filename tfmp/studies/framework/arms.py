@@ -18,18 +18,21 @@ K = TypeVar("K")
 
 COST, OPERATOR = "total_delay_cost_per_flight", "operator_delay_"
 # Each measure's figure. An operator's mean is one per flight already.
-UNFAIRNESS = {key: e.metric + "_per_flight" * (key != "operators") for key, e in MEASURES.items()}
+UNFAIRNESS = {
+    key: entry.metric if key == "operators" else f"{entry.metric}_per_flight"
+    for key, entry in MEASURES.items()
+}
 
 
 def solve(scenario: Scenario, settings: Settings) -> Result:
-    """A solve, in a worker."""
+    """Solve a scenario in a worker."""
     from tfmp import solver  # Only workers load CBC.
 
     return solver.solve(scenario, settings)
 
 
 def serve(scenario: Scenario, settings: Settings) -> Result:
-    """The schedule of a rule, with as much delay as it needs."""
+    """Return a rule's schedule, allowing as much delay as it needs."""
     patient = fcfs_task(scenario, settings).scenario if settings.method == "fcfs" else scenario
     result = solve(patient, settings)
     if settings.method == "fcfs" and result.diagnosis and result.diagnosis.max_delay:
@@ -45,18 +48,20 @@ def scheduled(result: Result) -> Result:
 
 
 def longest_delay(result: Result) -> int:
-    """In steps."""
+    """Return the longest delay of any flight, in steps."""
     return max((flight.total_delay for flight in result.flights), default=0)
 
 
 def solve_arms(scenario: Scenario, arms: Mapping[K, Settings]) -> dict[K, Result]:
-    """Each search may delay a flight as long as any rule did, and takes the best of all the schedules."""
-    served = {name: serve(scenario, own) for name, own in arms.items() if not own.rule.optimises}
+    """Solve every arm. A search may delay a flight as long as any rule did, and takes the best schedule."""
+    served = {
+        name: serve(scenario, settings) for name, settings in arms.items() if not settings.rule.optimises
+    }
     found = list(served.values())
     while True:
         needed = min(limits.MAX_DELAY_STEPS, max([scenario.max_delay, *map(longest_delay, found)]))
         allowed = scenario.replace(max_delay=needed) if needed > scenario.max_delay else scenario
-        searched = {name: solve(allowed, own) for name, own in arms.items() if name not in served}
+        searched = {name: solve(allowed, settings) for name, settings in arms.items() if name not in served}
         results = dict(zip(searched, shared(allowed, [*searched.values(), *found]))) | served
         if len(found) > len(served) or all(result.metrics for result in results.values()):
             return {name: scheduled(results[name]) for name in arms}
@@ -67,7 +72,7 @@ def solve_arms(scenario: Scenario, arms: Mapping[K, Settings]) -> dict[K, Result
 def solve_day(
     days: Days, draw: int, arms: Mapping[K, Settings], per_hour: float | None = None
 ) -> tuple[Scenario, dict[K, Result]]:
-    """A draw and its arms' results. A draw that no delay can serve has no mean, and ends the study."""
+    """Return a draw and its arms' results. A draw that no delay can serve ends the study."""
     scenario = days.draw(draw, per_hour)
     try:
         return scenario, solve_arms(scenario, arms)
@@ -80,7 +85,7 @@ def solve_day(
 
 
 def figures(scenario: Scenario, result: Result) -> Row:
-    """Times are minutes. A day is `overloaded` if some flight is later than the maximum delay."""
+    """Return a result's figures, with times in minutes. `overloaded` means past the maximum delay."""
     minutes, count = scenario.step_minutes, max(1, len(result.flights))
     delays = [row.total_delay * minutes for row in result.flights]
     groups: dict[str, list[float]] = defaultdict(list)
@@ -100,19 +105,19 @@ def figures(scenario: Scenario, result: Result) -> Row:
         "flights_delayed": sum(delay > 0 for delay in delays) / count,
         COST: result.totals.total_delay_cost / count,
         **unfair,
-        **{name: sum(own) / len(own) for name, own in groups.items()},
+        **{name: sum(group) / len(group) for name, group in groups.items()},
         "overloaded": int(longest_delay(result) > scenario.max_delay),
         **proof(result),
     }
 
 
 def proof(result: Result) -> Row:
-    """How far from proved a search was. Rules and rolling runs have no bound."""
+    """Return how far from proved a search was. Rules and rolling runs have no bound."""
     return {} if result.gap is None else {"gap": result.gap, "proved": int(result.status == "optimal")}
 
 
 def proof_sentence(sample: Sample) -> str:
-    """How far from proved the searches were."""
+    """Say how far from proved the searches were."""
     rows = [row for row in sample.rows if "gap" in row]
     if not rows:
         return (
@@ -128,25 +133,29 @@ def proof_sentence(sample: Sample) -> str:
 
 
 def overload_sentences(sample: Sample, max_delay: float) -> list[str]:
-    """On how many days the maximum delay had to give, if on any."""
+    """Say in how many draws a flight passed the maximum delay, if any did."""
     count = len({row["draw"] for row in sample.rows if row.get("overloaded")})
+    if not count:
+        return []
     return [
         f"In {count} of {sample.draws} draws some flight had to be later than the maximum of {max_delay:g} "
         "min. Those draws count in full, and optimising was allowed as long a delay as any rule took."
-    ] * bool(count)
+    ]
 
 
 def fairness_sentence(settings: Settings, fair: Sample, plain: Sample) -> str:
-    """What a penalty gains and costs against the same arm without it."""
+    """Say what a penalty gains and costs against the same arm without it."""
     entry, figure = MEASURES[settings.fairness], UNFAIRNESS[settings.fairness]
     unit = f" {entry.unit}".rstrip()
-    name, (before, after) = entry.figure.lower(), (f"{own.mean(figure).mean:.2f}" for own in (plain, fair))
+    name, (before, after) = entry.figure.lower(), (f"{arm.mean(figure).mean:.2f}" for arm in (plain, fair))
     shift = f"leaves {name} at about {after}" if before == after else f"takes {name} from {before} to {after}"
+    if figure != entry.metric:
+        unit += " a flight"
     text = (
-        f"Fairness (λ = {settings.weight:g}) {shift}{unit}{' a flight' * (figure != entry.metric)}: "
+        f"Fairness (λ = {settings.weight:g}) {shift}{unit}: "
         f"{change(fair, plain, figure, '', 0)}, with {change(fair, plain, COST, 'delay cost')}."
     )
-    cuts = [100 * (own / base - 1) for own, base in fair.pairs(plain, figure) if base]
+    cuts = [100 * (value / base - 1) for value, base in fair.pairs(plain, figure) if base]
     if len(set(map(round, cuts))) > 1:
         ends = (f"{cut:+.0f}%".replace("-", "−") if round(cut) else "0" for cut in (min(cuts), max(cuts)))
         text += f" On single days the effect ran from {' to '.join(ends)}."
@@ -156,7 +165,7 @@ def fairness_sentence(settings: Settings, fair: Sample, plain: Sample) -> str:
 
 
 def change(arm: Sample, other: Sample, figure: str, of: str, digits: int = 1) -> str:
-    """A paired difference in words: in per cent, unless that would be of nothing."""
+    """Put a paired difference in words: in per cent, unless the other arm's mean is 0."""
     percent = arm.percent_over(other, figure)
     return (
         percent.difference("%", of, digits) if percent.draws else arm.minus(other, figure).difference("", of)

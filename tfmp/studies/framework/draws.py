@@ -16,7 +16,7 @@ SHIFT_MINUTES = 5
 
 
 class Days(Record):
-    """A draft of the generator's, or else a scenario and the name of its file."""
+    """The source of a study's draws: a draft of the generator's, or else a scenario and its file's name."""
 
     draft: Draft | None = None
     scenario: Scenario | None = None
@@ -24,7 +24,7 @@ class Days(Record):
 
     @classmethod
     def of(cls, source: Scenario | Recipe | str, **generator: Any) -> "Days":
-        """Of a scenario, a recipe, or a preset with the keywords of `toulouse`."""
+        """Return the days of a scenario, a recipe, or a preset with the keywords of `toulouse`."""
         if isinstance(source, str):
             source = preset_recipe(source, **generator)
         elif generator:
@@ -33,18 +33,18 @@ class Days(Record):
 
     @property
     def recipe(self) -> Recipe | None:
-        """None for a scenario that is resampled."""
+        """The generator's recipe, or None for a scenario that is resampled."""
         return self.draft.recipe if self.draft else None
 
     @property
-    def own(self) -> Scenario:
+    def first(self) -> Scenario:
         """The first draw."""
         return self.scenario or self.draw(0)
 
     def draw(self, number: int, per_hour: float | None = None) -> Scenario:
-        """One day, with the usual traffic or with this many flights an hour."""
+        """Return one day, with the usual traffic or with this many flights an hour."""
         if not (self.draft and (recipe := self.recipe)):
-            return self._resampled(number, per_hour) if number or per_hour else self.own
+            return self._resampled(number, per_hour) if number or per_hour else self.first
         if per_hour:
             rates = [w.replace(rate=w.rate * per_hour / self.per_hour) for w in recipe.warehouses]
             recipe = recipe.replace(warehouses=rates)
@@ -55,64 +55,68 @@ class Days(Record):
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for equal draws."""
+        """A hash that is equal for equal draws."""
         if self.draft is None:
-            return self.own.fingerprint
+            return self.first.fingerprint
         return hashlib.sha256(self.draft.model_dump_json().encode()).hexdigest()
 
     @property
     def step_minutes(self) -> float:
-        """Multiply steps by this to get minutes."""
-        return (self.recipe or self.own).step_seconds / 60
+        """The minutes in a step."""
+        return (self.recipe or self.first).step_seconds / 60
 
     @property
     def max_delay(self) -> float:
-        """In minutes."""
-        return self.recipe.max_delay if self.recipe else self.own.max_delay * self.step_minutes
+        """The maximum delay, in minutes."""
+        return self.recipe.max_delay if self.recipe else self.first.max_delay * self.step_minutes
 
     @property
     def flights(self) -> float:
-        """How many a day has, on average."""
-        return self.recipe.expected_flights if self.recipe else len(self.own.flights)
+        """The mean number of flights in a draw."""
+        return self.recipe.expected_flights if self.recipe else len(self.first.flights)
 
     @property
     def minutes(self) -> float:
-        """The time over which flights ask to leave."""
+        """The minutes over which flights ask to leave."""
         return self.recipe.minutes if self.recipe else len(self._period) * self.step_minutes
 
     @property
     def per_hour(self) -> float:
-        """The usual traffic."""
+        """The usual traffic, in flights an hour."""
         return 60 * self.flights / self.minutes
 
     @cached_property
     def leads(self) -> dict[str, float | None]:
-        """How long before take-off each operator files, in minutes on average; None if it does not say."""
+        """Each operator's mean minutes between filing and take-off, or None if its flights do not say."""
         if self.recipe:
             return {w.name: w.lead_minutes for w in self.recipe.warehouses if w.rate}
-        leads: dict[str, list[int]] = {name: [] for name in self.own.operators}
-        for flight in self.own.flights:
-            leads[flight.operator] += [] if flight.filed is None else [flight.departure - flight.filed]
-        return {name: self.step_minutes * sum(own) / len(own) if own else None for name, own in leads.items()}
+        leads: dict[str, list[int]] = {name: [] for name in self.first.operators}
+        for flight in self.first.flights:
+            if flight.filed is not None:
+                leads[flight.operator].append(flight.departure - flight.filed)
+        return {
+            name: self.step_minutes * sum(steps) / len(steps) if steps else None
+            for name, steps in leads.items()
+        }
 
     def filing_early(self, operator: str, minutes: float) -> "Days":
-        """The same days, on which one operator files this long ahead and the others at take-off."""
+        """Let one operator file this long before take-off, and the others at take-off."""
         if self.draft and self.recipe:
             recipe = self.recipe.with_leads(0).with_leads({operator: minutes})
             return self.replace(draft=self.draft.replace(recipe=recipe))
-        return self.replace(scenario=filing_early(self.own, operator, minutes), file="")
+        return self.replace(scenario=filing_early(self.first, operator, minutes), file="")
 
     def name(self, draws: int) -> str:
-        """For a title."""
+        """Return a title for these draws."""
         if not (recipe := self.recipe):
-            return self.own.name
+            return self.first.name
         seeds = f"seeds {recipe.seed} to {recipe.seed + draws - 1}" if draws > 1 else f"seed {recipe.seed}"
         return f"Toulouse, {self.per_hour:g} flights an hour for {recipe.minutes} min, {seeds}"
 
     def method(self, draws: int) -> str:
-        """How the draws were made."""
+        """Say how the draws were made."""
         if self.recipe:
-            edits = " Closures and added flights stay." * (self.draft != Draft(recipe=self.recipe))
+            edits = "" if self.draft == Draft(recipe=self.recipe) else " Closures and added flights stay."
             return f"A draw is one random day of this traffic: draw k has seed {self.recipe.seed} + k.{edits}"
         if draws == 1:
             return "This scenario is one draw. Ask for more draws to resample it."
@@ -124,7 +128,7 @@ class Days(Record):
 
     @property
     def arguments(self) -> str:
-        """These days on the command line, or nothing if its flags cannot say them."""
+        """The command line's arguments for these days, or nothing if its flags cannot say them."""
         if not (recipe := self.recipe):
             return self.file and shlex.quote(self.file)
         preset = "high" if recipe.minutes == PRESETS["high"].minutes else "low"
@@ -144,7 +148,7 @@ class Days(Record):
 
     @cached_property
     def _period(self) -> range:
-        departures = [flight.departure for flight in self.own.flights] or [0]
+        departures = [flight.departure for flight in self.first.flights] or [0]
         return range(min(departures), max(departures) + 1)
 
     @property
@@ -152,15 +156,15 @@ class Days(Record):
         return max(1, round(SHIFT_MINUTES / self.step_minutes))
 
     def _resampled(self, number: int, per_hour: float | None) -> Scenario:
-        """More traffic only adds flights to less, so that a curve is not blurred by which were picked."""
-        own, period = self.own, self._period
-        wanted = round(per_hour * self.minutes / 60) if per_hour else len(own.flights)
+        """Resample the scenario. Heavier traffic only adds flights, which keeps a curve smooth."""
+        first, period = self.first, self._period
+        wanted = round(per_hour * self.minutes / 60) if per_hour else len(first.flights)
         flights: list[Flight] = []
-        for copy in range(math.ceil(wanted / max(1, len(own.flights)))):
+        for copy in range(math.ceil(wanted / max(1, len(first.flights)))):
             chance = random.Random(f"resampled {number} {copy}").random
-            lots = sorted((chance(), chance(), k) for k in range(len(own.flights)))
+            lots = sorted((chance(), chance(), k) for k in range(len(first.flights)))
             for _, luck, k in sorted(lots[: wanted - len(flights)], key=lambda lot: lot[2]):
-                flight = own.flights[k]
+                flight = first.flights[k]
                 shift = int(luck * (2 * self._shift + 1)) - self._shift if number or copy else 0
                 # A departure that would leave the period is mirrored into it, which keeps the density.
                 place = (flight.departure + shift - period.start) % (2 * len(period))
@@ -168,24 +172,24 @@ class Days(Record):
                 filed = flight.filed
                 if filed is not None:
                     filed = max(-limits.LAST_STEP, filed + departure - flight.departure)
-                name = f"{flight.id} (copy {copy} of {own.problem_id[:4]})" if copy else flight.id
+                name = f"{flight.id} (copy {copy} of {first.problem_id[:4]})" if copy else flight.id
                 flights.append(flight.model_copy(update={"id": name, "departure": departure, "filed": filed}))
-        return own.replace(flights=flights)
+        return first.replace(flights=flights)
 
 
 def filing_early(scenario: Scenario, operator: str, minutes: float) -> Scenario:
-    """One operator files this long before take-off, and the others at take-off."""
+    """Let one operator file this long before take-off, and the others at take-off."""
     lead = round(minutes / scenario.step_minutes)
     return scenario.replace(
         flights=[
-            f.model_copy(update={"filed": f.departure - lead * (f.operator == operator)})
+            f.model_copy(update={"filed": f.departure - (lead if f.operator == operator else 0)})
             for f in scenario.flights
         ]
     )
 
 
 def flags(**values: Any) -> str:
-    """Keywords as a command's flags. None and False are left out, and a list repeats its flag."""
+    """Write keywords as a command's flags. None and False are left out, and a list repeats its flag."""
     words = []
     for name, given in values.items():
         for value in given if isinstance(given, list | tuple) else [given]:

@@ -18,7 +18,7 @@ class Estimate(NamedTuple):
 
     @classmethod
     def of(cls, values: Iterable[float]) -> "Estimate":
-        """From one value to a draw."""
+        """Estimate the mean from one value to a draw."""
         values = list(values)
         if (count := len(values)) < 2:
             return cls(values[0] if values else None, None, count)
@@ -34,19 +34,20 @@ class Estimate(NamedTuple):
         return self.margin is not None and abs(self.mean or 0) > self.margin + _ROUNDING
 
     def times(self, factor: float) -> "Estimate":
-        """In another unit."""
+        """Return the estimate in another unit."""
         return Estimate(
             self.mean and self.mean * factor, self.margin and self.margin * abs(factor), self.draws
         )
 
     def text(self, unit: str = "", digits: int = 2) -> str:
-        """'1.20 ± 0.15 min', or nothing if there is no mean."""
+        """Write it as '1.20 ± 0.15 min', or as nothing if there is no mean."""
         margin = "" if self.margin is None else f" ± {self.margin:,.{digits}f}"
         return "" if self.mean is None else f"{self.mean:z,.{digits}f}{margin}{unit}".replace("-", "−")
 
     def difference(self, unit: str = "", of: str = "", digits: int = 2) -> str:
-        """'0.43 min less delay (0.35 to 0.51)', or 'no clear difference in delay (−0.02 to +0.05 min)'."""
-        size, margin, within = abs(self.mean or 0), self.margin, f" in {of}" * bool(of)
+        """Write it as '0.43 min less delay (0.35 to 0.51)', or say that there is no clear difference."""
+        size, margin = abs(self.mean or 0), self.margin
+        within = f" in {of}" if of else ""
         if self.mean is None or size + (margin or 0) < _ROUNDING:
             return (
                 f"no difference{within}"
@@ -70,15 +71,15 @@ class Sample:
 
     @property
     def draws(self) -> int:
-        """How many there are."""
+        """The number of draws."""
         return len({row["draw"] for row in self.rows})
 
     def where(self, **labels: Any) -> "Sample":
-        """The rows with these labels."""
+        """Return the rows with these labels."""
         return Sample([row for row in self.rows if labels.items() <= row.items()])
 
     def by(self, *labels: str) -> dict[Any, "Sample"]:
-        """The arms in order of appearance, by their label or their tuple of labels."""
+        """Return the arms in order of appearance, by their label or their tuple of labels."""
         groups: dict[Any, list[Row]] = {}
         for row in self.rows:
             key = tuple(row[label] for label in labels)
@@ -86,19 +87,19 @@ class Sample:
         return {key: Sample(rows) for key, rows in groups.items()}
 
     def values(self, figure: str) -> dict[int, float]:
-        """One arm's figure, by draw."""
+        """Return one arm's figure, by draw."""
         return {row["draw"]: row[figure] for row in self.rows if row.get(figure) is not None}
 
     def mean(self, figure: str) -> Estimate:
-        """One arm's mean."""
+        """Return one arm's mean."""
         return Estimate.of(self.values(figure).values())
 
     def minus(self, other: "Sample", figure: str) -> Estimate:
-        """This arm less another, draw by draw."""
-        return Estimate.of(own - base for own, base in self.pairs(other, figure))
+        """Subtract another arm from this one, draw by draw."""
+        return Estimate.of(value - base for value, base in self.pairs(other, figure))
 
     def percent_over(self, other: "Sample", figure: str) -> Estimate:
-        """The per cent by which this arm's mean is above another's; nothing if that mean is 0.
+        """Return the per cent by which this arm's mean is above another's; nothing if that mean is 0.
 
         The interval is that of a ratio of paired means (the delta method), so a busy day that raises both
         arms alike does not widen it. It never claims a difference that the paired t-test does not.
@@ -107,21 +108,21 @@ class Sample:
         if not (level := Estimate.of(base for _, base in pairs).mean):
             return Estimate.of([])
         rise = (plain.mean or 0) / level
-        ratio = Estimate.of(100 * (rise + (own - (1 + rise) * base) / level) for own, base in pairs)
+        ratio = Estimate.of(100 * (rise + (value - (1 + rise) * base) / level) for value, base in pairs)
         return ratio if plain.clear or not ratio.clear else plain.times(100 / level)
 
     def pairs(self, other: "Sample", figure: str) -> list[tuple[float, float]]:
-        """This arm's figure and another's, in each draw that has both."""
+        """Return this arm's figure and another's, for each draw that has both."""
         theirs = other.values(figure)
         return [(value, theirs[draw]) for draw, value in self.values(figure).items() if draw in theirs]
 
     def means(self, figures: Iterable[str]) -> Row:
-        """Cells for a CSV: each figure's mean and its `_margin`."""
+        """Return cells for a CSV: each figure's mean and its `_margin`."""
         return columns({figure: self.mean(figure) for figure in figures})
 
 
 def columns(estimates: dict[str, Estimate]) -> Row:
-    """Cells for a CSV: each mean under its name, and beside it its `_margin`."""
+    """Return cells for a CSV: each mean under its name, and beside it its `_margin`."""
     return {
         name + suffix: value
         for name, found in estimates.items()

@@ -51,29 +51,29 @@ class Study(Record):
         return self
 
     def jobs(self, draw: int) -> list[Job]:
-        """The work of one draw. Each job gives a row to an arm, with the draw's number under `draw`."""
+        """Return the work of one draw. Each job gives a row to an arm, with the draw's number as `draw`."""
         raise NotImplementedError
 
     def findings(self, sample: Sample) -> dict[str, Any]:
-        """The `sentences`, `charts`, `shown`, `table` and `method` of the answer."""
+        """Return the `sentences`, `charts`, `shown`, `table` and `method` of the answer."""
         raise NotImplementedError
 
     def prepared(self, runner: Runner) -> Self:
-        """The study with whatever all its draws share worked out."""
+        """Return the study with whatever all its draws share worked out."""
         return self
 
     def extended(self, sample: Sample) -> Self | None:
-        """The study with more arms, if these turned out not to answer the question."""
+        """Return the study with more arms, if these turned out not to answer the question."""
         return None
 
     @property
     def pieces(self) -> int:
-        """About how many jobs it takes, for a progress bar."""
+        """The rough number of its jobs, for a progress bar."""
         return len(self.jobs(0)) * len(range(0, self.draws, self.batch))
 
     @property
     def work(self) -> float:
-        """Flights, summed over all searches."""
+        """The number of flights, summed over all searches."""
         return self.days.flights * self.pieces
 
     @property
@@ -83,25 +83,25 @@ class Study(Record):
 
     @cached_property
     def request(self) -> str:
-        """Equal for studies that differ only in the number of draws."""
+        """A hash that is equal for studies that differ only in the number of draws."""
         asked = [getattr(value, "fingerprint", value) for name, value in self if name != "draws"]
         return hashlib.sha256(repr((self.name, asked)).encode()).hexdigest()[:20]
 
-    def command(self, draws: int, **own: Any) -> str:
-        """The command line with these flags of its own, if flags can say the days."""
+    def command(self, draws: int, **study_flags: Any) -> str:
+        """Return the command line with the study's flags, if flags can say the days."""
         usual = dict(Settings())
         names = ("alpha", "epsilon", "reroute", "effort")
         changed = {name: value for name, value in self.settings if name in names and value != usual[name]}
         source = self.days.arguments
-        return source and f"tfmp {self.name} {source} {flags(draws=draws, **own, **changed)}"
+        return source and f"tfmp {self.name} {source} {flags(draws=draws, **study_flags, **changed)}"
 
     def run(self, runner: Runner) -> Iterator["Progress"]:
-        """The findings as they grow. Draws count in order, so slow ones are never left out of a mean."""
+        """Yield the findings as they grow. Draws count in order, so a mean never lacks the slow ones."""
         done: dict[str, list[Row]] = {}
         study, shown = self.prepared(runner), 0
         while True:
             jobs = [{j.identity: j for j in study.jobs(k)} for k in range(0, self.draws, self.batch)]
-            waiting = [(name, job) for own in jobs for name, job in own.items() if name not in done]
+            waiting = [(name, job) for by_name in jobs for name, job in by_name.items() if name not in done]
             rows: list[Row] = []
             whole = 0
             for number, found in runner.do([job for _, job in waiting]):
@@ -144,7 +144,7 @@ class Progress:
 
     @cached_property
     def answer(self) -> Answer:
-        """What they say."""
+        """The findings of the rows so far."""
         study, sample = self.study, self.sample
         found, draws = study.findings(sample), sample.draws
         chance = (
@@ -164,17 +164,17 @@ class Progress:
 
 
 def series(name: str, points: Mapping[Any, Estimate], key: str = "") -> Series:
-    """A chart's line or bars."""
+    """Return a chart's line or bars."""
     means, margins, _ = zip(*points.values())
     return Series(name=name, key=key, x=tuple(points), y=means, margin=margins)
 
 
 def ranking(title: str, axis: str, bars: Iterable[tuple[str, Estimate, str]]) -> Chart:
-    """One bar to each (name, mean, colour's key)."""
-    own = tuple(series(name, {"": mean}, key) for name, mean, key in bars)
-    return Chart(title=title, kind="ranking", y_title=axis, series=own)
+    """Return a chart with one bar to each (name, mean, colour's key)."""
+    each = tuple(series(name, {"": mean}, key) for name, mean, key in bars)
+    return Chart(title=title, kind="ranking", y_title=axis, series=each)
 
 
 def over(sample: Sample) -> str:
-    """How a headline opens."""
+    """Return the opening words of a headline."""
     return f"Over {sample.draws:,} days" if sample.draws > 1 else "On this one day"

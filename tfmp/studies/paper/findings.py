@@ -13,7 +13,7 @@ Finding = tuple[str, str, str, str, bool]
 
 
 def findings(fronts: pd.DataFrame, runs: Sample) -> pd.DataFrame:
-    """One row to a finding. The paper's figures are from Chin et al., doi:10.1007/s13272-021-00553-3."""
+    """Return a row to a finding. The paper's figures are from Chin et al., doi:10.1007/s13272-021-00553-3."""
     rows = [(*row[:4], "yes" if row[4] else "no") for row in (*_on_fronts(fronts), *_on_popups(runs))]
     return pd.DataFrame(rows, columns=["Finding", "Paper", "Ours", "Holds if", "Holds"])
 
@@ -102,7 +102,7 @@ def _on_popups(runs: Sample) -> Iterator[Finding]:
 
     def means(fraction: float, metric: str) -> dict[tuple[str, int], float]:
         by_arm = papers.where(fraction=fraction).by("policy", "horizon")
-        return {arm: own.mean(metric).mean or 0 for arm, own in by_arm.items()}
+        return {arm: sample.mean(metric).mean or 0 for arm, sample in by_arm.items()}
 
     claims = [
         (0.1, "total_delay_cost", "cheapest", ("insert", 30)),
@@ -111,17 +111,17 @@ def _on_popups(runs: Sample) -> Iterator[Finding]:
         (0.5, "reversals", "fewest reversals", ("insert", 5)),
     ]
     for fraction, metric, prize, claimed in claims:
-        best, own = popups.winners(papers.where(fraction=fraction), metric), means(fraction, metric)
+        best, by_arm = popups.winners(papers.where(fraction=fraction), metric), means(fraction, metric)
         shown = dict.fromkeys([*best, claimed])
         yield (
             f"Pop-up fraction {fraction}: {prize}",
             f"{claimed[0]}, H = {claimed[1]}",
-            "; ".join(f"{policy}, H = {h}: {own[policy, h]:.3f}" for policy, h in shown) + " per flight",
+            "; ".join(f"{policy}, H = {h}: {by_arm[policy, h]:.3f}" for policy, h in shown) + " per flight",
             "it is best, or not clearly worse",
             claimed in best,
         )
     costs = [means(fraction, "total_delay_cost") for fraction in popups.FRACTIONS]
-    ratios = [own.pop(("delay", 30)) / max(own.values()) for own in costs]
+    ratios = [by_arm.pop(("delay", 30)) / max(by_arm.values()) for by_arm in costs]
     yield (
         "Delay with H = 30 is far the worst",
         "at either fraction",

@@ -47,7 +47,7 @@ class Size(NamedTuple):
 
     @property
     def solves(self) -> int:
-        """For a progress bar."""
+        """The number of solves, for a progress bar."""
         return len(PRESETS) * self.seeds * (2 + len(_PENALISED)) + self.runs * len(ARMS)
 
 
@@ -55,18 +55,20 @@ FULL, QUICK = Size(20, 100), Size(2, 6)
 
 
 def run_experiments(size: Size, runner: Runner) -> tuple[pd.DataFrame, Sample]:
-    """A row to each solve of the fronts, with metrics per flight; and a row to each pop-up run."""
+    """Return a row to each solve of the fronts, with metrics per flight; and a row to each pop-up run."""
     seeds, settings = range(1, size.seeds + 1), Settings(effort=_EFFORT)
     cases = [(preset, seed, Days.of(preset).draw(seed - 1)) for preset, seed in product(PRESETS, seeds)]
     asked = [settings, *(settings.replace(fairness=m, weight=w) for m, w in _PENALISED)]
-    solved = runner.all([Task(scenario, own) for _, _, scenario in cases for own in asked])
+    solved = runner.all([Task(scenario, arm) for _, _, scenario in cases for arm in asked])
     served = runner.all([pareto.fcfs_task(scenario, settings) for _, _, scenario in cases])
     rows: list[dict[str, object]] = []
     for k, (preset, seed, scenario) in enumerate(cases):
-        own = solved[k * len(asked) : (k + 1) * len(asked)]
+        results = solved[k * len(asked) : (k + 1) * len(asked)]
         # As in the paper, a scenario that does not fit within the maximum delay is left out.
-        if all(result.metrics for result in own):
-            rows += ({"demand": preset, "seed": seed} | _row(r) for r in (*shared(scenario, own), served[k]))
+        if all(result.metrics for result in results):
+            rows += (
+                {"demand": preset, "seed": seed} | _row(r) for r in (*shared(scenario, results), served[k])
+            )
     rolling = popups.Popups(days=Days.of("low"), scenarios=size.seeds, draws=size.runs, arms=ARMS)
     return pd.DataFrame(rows), rolling.finish(runner).sample
 
@@ -87,7 +89,7 @@ def _row(result: Result) -> dict[str, object]:
 
 
 def mean_fronts(fronts: pd.DataFrame) -> pd.DataFrame:
-    """Figures 2 to 4: the mean over seeds at each demand, penalised measure and λ."""
+    """Return figures 2 to 4: the mean over seeds at each demand, penalised measure and λ."""
     return (
         fronts.drop(columns=["seed", "schedule"])
         .groupby(["demand", "measure", "weight"])
