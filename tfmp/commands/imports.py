@@ -165,7 +165,7 @@ def inspect(
 
 
 def _options(given: dict[str, Any]) -> ImportOptions:
-    """The options among a command's parameters, which bear their names."""
+    """Return the options among a command's parameters, which bear their names."""
     fields = {key: value for key, value in given.items() if key in _USUAL and value not in (None, (), [])}
     for key in fields.keys() & {"column", "unit", "capacity", "depart"}:
         pairs = [text.partition("=") for text in fields[key]]

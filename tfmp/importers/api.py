@@ -24,12 +24,12 @@ def import_files(*paths: str | Path, **options: Any) -> Scenario:
 
 
 def read_files(paths: Iterable[str | Path], options: ImportOptions) -> list[Content]:
-    """What some files on disk hold."""
+    """Return what some files on disk hold."""
     return read_all(((read_bytes(path), str(path)) for path in paths), options)
 
 
 def read_all(files: Iterable[tuple[bytes, str]], options: ImportOptions) -> list[Content]:
-    """What some files hold, given the content and the name of each."""
+    """Return what some files hold, given the content and the name of each."""
     opened = [open_sources(data, name, options.encoding) for data, name in files]
     zones = any(source.areas for sources in opened for source in sources)
     return [content for sources in opened for content in interpret(sources, options, zones)]

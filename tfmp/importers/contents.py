@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from tfmp.importers.flights.lines import read_lines
 from tfmp.importers.flights.missions import read_mission
 from tfmp.importers.flights.plausibility import checked
-from tfmp.importers.flights.rows import Rows, describe_columns
+from tfmp.importers.flights.rows import TableReader, describe_columns
 from tfmp.importers.flights.tracks import read_tracks
 from tfmp.importers.flights.traffic import Traffic
 from tfmp.importers.flights.trips import read_trips
@@ -19,7 +19,7 @@ from tfmp.importers.notes import Notes, Omission, counted, first_of, listed
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.sources.archives import Unpacker
 from tfmp.importers.sources.file import Area, File, Source
-from tfmp.importers.sources.tables import Table
+from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import clean, words
 from tfmp.importers.values.columns import Form, form_of, roles_in
 from tfmp.importers.zones.areas import GeoZone, read_areas
@@ -58,10 +58,11 @@ class Content:
 
     @property
     def kind(self) -> str:
-        """What the file was taken for."""
-        parts = [_FORMS.get(str(self.form), str(self.form))] * bool(self.traffic)
-        parts += ["zones"] * bool(self.zones) + ["a scenario"] * bool(self.scenario)
-        unused = f"; columns not used: {listed(self.unused, 4)}" * bool(self.unused)
+        """Return what the file was taken for."""
+        form = _FORMS.get(str(self.form), str(self.form))
+        held = {form: self.traffic, "zones": self.zones, "a scenario": self.scenario}
+        parts = [name for name, found in held.items() if found]
+        unused = f"; columns not used: {listed(self.unused, 4)}" if self.unused else ""
         return f"{' and '.join(parts)} ({self.format}){unused}"
 
 
@@ -75,13 +76,13 @@ def open_sources(data: bytes, name: str, encoding: str | None = None) -> list[So
 
 
 def interpret(sources: Sequence[Source], options: ImportOptions, beside_zones: bool = False) -> list[Content]:
-    """The flights and zones of a parsed file. `beside_zones` says that the options serve zones as well."""
+    """Return the flights and zones of a parsed file. `beside_zones`: the options serve zones too."""
     beside_zones = beside_zones or any(source.areas for source in sources)
     return _each(sources, lambda source: _interpret(source, options, beside_zones))
 
 
 def _each(files: Sequence[Packed], read: Callable[[Packed], Read]) -> list[Read]:
-    """An archive's stray file is left out. It is an error if none can be read, or one is past a limit."""
+    """Read each file, leaving out strays. It is an error if none can be read, or one is past a limit."""
     found, faults = [], []
     for file in files:
         try:
@@ -141,7 +142,7 @@ def _interpret(source: Source, options: ImportOptions, beside_zones: bool) -> Co
         outlines = circles_in(table, options) or _outlines(source, options, notes)
         areas = [*areas, *outlines.values()]
         if table := table.take(set(range(len(table))) - set(outlines)) if outlines else table:
-            _read_table(Rows(table, options, notes, beside_zones), content)
+            _read_table(TableReader(table, options, notes, beside_zones), content)
     if source.mission:
         content.form, content.traffic = "missions", read_mission(source.mission, options, notes)
     if content.traffic:
@@ -154,8 +155,8 @@ def _interpret(source: Source, options: ImportOptions, beside_zones: bool) -> Co
     return content
 
 
-def choose_table(source: Source, options: ImportOptions) -> Table | None:
-    """The sheet that the user names, or else the one whose header says most."""
+def choose_table(source: Source, options: ImportOptions) -> TextTable | None:
+    """Return the sheet that the user names, or else the one whose header says most."""
     if options.sheet is not None and any(table.sheet for table in source.tables):
         for table in source.tables:
             if words(table.sheet) == words(options.sheet):
@@ -166,7 +167,7 @@ def choose_table(source: Source, options: ImportOptions) -> Table | None:
 
 
 def _outlines(source: Source, options: ImportOptions, notes: Notes) -> dict[int, Area]:
-    """The rows of closed lines that are zones rather than round trips."""
+    """Return the rows of closed lines that are zones rather than round trips."""
     wanted = options.closed_lines
     zones = {
         k: area for k, (area, seems) in source.outlines.items() if (wanted == "zones" if wanted else seems)
@@ -180,7 +181,7 @@ def _outlines(source: Source, options: ImportOptions, notes: Notes) -> dict[int,
     return zones
 
 
-def _read_table(rows: Rows, content: Content) -> None:
+def _read_table(rows: TableReader, content: Content) -> None:
     table = rows.table
     content.form = "lines" if table.paths else form_of(rows.columns)
     if content.form is None:

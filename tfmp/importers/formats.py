@@ -18,17 +18,25 @@ class Format(NamedTuple):
 FORMATS = (
     Format(
         "Excel",
-        "sources.excel",
+        "sources.tabular.excel",
         "xlsx xlsm",
         "A [table](#tables). A merged cell fills its rows, and an error such as `#REF!` is empty",
         "The visible sheet with the most known headers",
         "--sheet",
     ),
-    Format("Old Excel, OpenDocument", "sources.sheets", "xls ods", "As Excel", "As Excel", "--sheet"),
-    Format("Parquet", "sources.parquet", "parquet", "A table, or GeoParquet's shapes", "As CSV or GeoJSON"),
+    Format(
+        "Old Excel, OpenDocument", "sources.tabular.xls_ods", "xls ods", "As Excel", "As Excel", "--sheet"
+    ),
+    Format(
+        "Parquet",
+        "sources.tabular.parquet",
+        "parquet",
+        "A table, or GeoParquet's shapes",
+        "As CSV or GeoJSON",
+    ),
     Format(
         "Zipped shapefile, GeoPackage",
-        "sources.gis",
+        "sources.maps.gis",
         "zip gpkg",
         "Every layer as GeoJSON is, from its own coordinate system",
         "Degrees, if it names no system",
@@ -69,18 +77,22 @@ FORMATS = (
     ),
     Format(
         "GeoJSON",
-        "sources.geojson",
+        "sources.maps.geojson",
         "geojson json",
         "Lines and timed points as flights; polygons, and points with a `radius`, as zones",
         "A closed line is a round trip and a polygon a no-fly zone, unless its properties say otherwise",
         "--closed-lines --polygons",
     ),
     Format(
-        "JSON records", "sources.records", "json jsonl ndjson", "A table, in any of pandas' layouts", "As CSV"
+        "JSON records",
+        "sources.tabular.records",
+        "json jsonl ndjson",
+        "A table, in any of pandas' layouts",
+        "As CSV",
     ),
     Format(
         "KML",
-        "sources.kml",
+        "sources.maps.kml",
         "kml kmz xml",
         "As GeoJSON, with `gx:Track`, folders' time spans, and boxes drawn in the air",
         "With no `altitudeMode`, a line has no heights",
@@ -88,7 +100,7 @@ FORMATS = (
     ),
     Format(
         "GPX",
-        "sources.gpx",
+        "sources.maps.gpx",
         "gpx",
         "Each track or route as a flight",
         "Heights are above sea level, and the lowest is the ground",
@@ -112,7 +124,7 @@ FORMATS = (
     ),
     Format(
         "CSV",
-        "sources.delimited",
+        "sources.tabular.delimited",
         "csv tsv tab txt dat log",
         "A table: flights, bike-share or taxi trips, a log such as Airdata's, sector visits, or "
         "circular zones",
@@ -125,7 +137,7 @@ NAMES = ", ".join(sorted((format.name for format in FORMATS), key=str.lower))
 
 
 def markdown() -> str:
-    """The table for the manual."""
+    """Return the table for the manual."""
     lines = ["| Format | What is read | What is assumed | Overrule it with |", "|---|---|---|---|"]
     for name, _, suffixes, reads, assumes, flags in sorted(FORMATS, key=lambda format: format.name.lower()):
         endings = " ".join(f".{suffix}" for suffix in suffixes.split())

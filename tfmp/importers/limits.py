@@ -23,7 +23,7 @@ class LimitError(InputError):
 
     @classmethod
     def unpacked(cls, name: str) -> "LimitError":
-        """The error for a file that grows too large as it is opened."""
+        """Return the error for a file that grows too large as it is opened."""
         return cls(f"{name}: unpacks to more than the limit of {UNPACKED_BYTES // 2**20} MB")
 
 
@@ -34,5 +34,5 @@ def check_count(count: int, most: int, what: str, name: str, advice: str = "spli
 
 
 def too_deep(name: str) -> InputError:
-    """The error for JSON or XML that is nested past the limit."""
+    """Return the error for JSON or XML that is nested past the limit."""
     return LimitError(f"{name}: is nested deeper than the limit of {NESTING} levels")

@@ -35,7 +35,7 @@ class Notes:
 
     @property
     def assumptions(self) -> list[str]:
-        """In sentences. What holds for many files is said once."""
+        """Return the assumptions as sentences. What holds for many files is said once."""
         return [_about(list(filter(None, files)), text) for text, files in self.assumed.items()]
 
     def assume(self, text: str) -> None:
@@ -57,7 +57,7 @@ class Notes:
         self.left_out += other.left_out
 
     def for_readers(self) -> tuple[str, ...]:
-        """For a scenario that is handed on: with no folders, no advice on flags, and few omissions."""
+        """Return the notes to store in a scenario: with no folders, no flags, and few omissions."""
         texts = [
             _about([_base(name) for name in files if name], _ADVICE.sub("", text))
             for text, files in self.assumed.items()
@@ -79,33 +79,38 @@ def _base(name: str) -> str:
 
 
 def stem(name: str) -> str:
-    """A file's name without its folder and suffixes."""
+    """Return a file's name without its folder and suffixes."""
     return re.sub(r"(\.[A-Za-z]\w*)+$", "", _base(name))[:200]
 
 
 def counted(number: int, noun: str) -> str:
-    """'1 flight', '2,000 flights'."""
+    """Return a count with its noun: '1 flight', '2,000 flights'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def spoken(seconds: float) -> str:
-    """'45 s', '9 min 9 s', '3 h 28 min', '30 days'."""
+    """Return a duration in words: '45 s', '9 min 9 s', '3 h 28 min', '30 days'."""
     if seconds < 120:
         return f"{seconds:.3g} s"
     for large, small, size, most in (("min", "s", 1, 3600), ("h", "min", 60, 72 * 3600)):
         if seconds < most:
             whole, rest = divmod(round(seconds / size), 60)
-            return f"{whole} {large}" + f" {rest} {small}" * bool(rest)
+            return f"{whole} {large} {rest} {small}" if rest else f"{whole} {large}"
     return f"{seconds / 86_400:,.0f} days"
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:
-    """A few names in quotes, and how many more there are."""
-    shown = [repr(name[:40]) for name in names]
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")
+    """Return a few names in quotes, and how many more there are."""
+    return some_of([repr(name[:40]) for name in names], most)
+
+
+def some_of(names: list[str], most: int, separator: str = ", ") -> str:
+    """Return the first few names, and how many more there are."""
+    shown = separator.join(names[:most])
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
 
 
 def first_of(left_out: list[Omission]) -> str:
-    """The reason to give when nothing is left."""
+    """Return the reason to give when nothing is left."""
     more = f" (and {len(left_out) - 1:,} more)" if len(left_out) > 1 else ""
     return f"{left_out[0]}{more}"

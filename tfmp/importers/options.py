@@ -209,10 +209,10 @@ class ImportOptions(Record):
 
     @property
     def tzinfo(self) -> ZoneInfo | None:
-        """The zone of times that name none, if the user gave one."""
+        """Return the zone of times that name none, if the user gave one."""
         return ZoneInfo(self.timezone) if self.timezone else None
 
     @property
     def projected(self) -> str | None:
-        """The code of the projected system, if the user gave one."""
+        """Return the code of the projected system, if the user gave one."""
         return self.coordinates if self.coordinates and self.coordinates.startswith("epsg") else None

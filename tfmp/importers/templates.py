@@ -46,7 +46,7 @@ _HEADER = (
 
 
 def visits_csv(scenario: Scenario) -> str:
-    """A scenario's filed routes as a table of sector visits, to edit and import again."""
+    """Return a scenario's filed routes as a table of sector visits, to edit and import again."""
 
     def minutes(steps: int | None) -> str:
         return "" if steps is None else f"{steps * scenario.step_minutes:.12g}"
@@ -65,5 +65,5 @@ def visits_csv(scenario: Scenario) -> str:
 
 
 def _guarded(name: str) -> str:
-    """A spreadsheet would run a name that starts like a formula."""
+    """Guard a name that starts like a formula, which a spreadsheet would run."""
     return f"'{name}" if re.match(r"'*[-=+@]", name) else name

@@ -12,7 +12,7 @@ from tfmp.importers.assembly.scenario import USUAL_CAPACITY, USUAL_MAX_DELAY
 from tfmp.importers.flights.cruise import USUAL_HEIGHT
 from tfmp.importers.options import ROLES, UNITS, ImportOptions, Role
 from tfmp.importers.sources.file import Source
-from tfmp.importers.sources.tables import Table
+from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import clean
 
 _FIELDS = ImportOptions.model_fields
@@ -27,19 +27,19 @@ _KEPT: dict[str, Any] = {"persist_state": "session"}
 
 
 def chosen_encoding(key: str) -> str | None:
-    """What `reading_controls` holds, which is needed to open the file before they can be drawn."""
+    """Return the chosen code page. It is needed to open the file before its control is drawn."""
     return st.session_state.get(f"{key}_encoding")
 
 
 def sheet_control(source: Source, key: str) -> str | None:
-    """The sheet that the user picks, where there are several."""
+    """Draw the choice of sheet, where there are several, and return it."""
     if len(source.tables) < 2:
         return None
     return _choice(st, "sheet", [table.sheet for table in source.tables], key)
 
 
-def column_controls(table: Table, detected: dict[Role, int], key: str) -> dict[Role, str]:
-    """The first rows, and a role for each column. Returns only what the user has changed."""
+def column_controls(table: TextTable, detected: dict[Role, int], key: str) -> dict[Role, str]:
+    """Draw the first rows and a role for each column. Return only what the user has changed."""
     shown = sorted({*range(min(len(table.header), _MOST_COLUMNS)), *detected.values()})
     if not shown:
         return {}
@@ -68,7 +68,7 @@ def column_controls(table: Table, detected: dict[Role, int], key: str) -> dict[R
 
 
 def reading_controls(sources: Sequence[Source], key: str) -> dict[str, Any]:
-    """How values are to be understood, and what stands in for those that the files lack."""
+    """Draw the controls for how values are read and for missing ones, and return their options."""
     tables, areas = any(s.tables for s in sources), any(s.areas or s.outlines for s in sources)
     flown = tables or any(source.mission for source in sources)
     slots, fields = iter(_slots(16)), dict[str, Any](unit={})
@@ -96,12 +96,12 @@ def reading_controls(sources: Sequence[Source], key: str) -> dict[str, Any]:
 
 
 def encoding_control(slot: Any, key: str) -> None:
-    """Its value is read by `chosen_encoding`."""
+    """Draw the choice of code page, whose value `chosen_encoding` reads."""
     _choice(slot, "encoding", _ENCODINGS, key)
 
 
 def clock_controls() -> dict[str, Any]:
-    """When the traffic starts, and in which time zone."""
+    """Draw the start time and the time zone, and return their options."""
     left, right = st.columns(2)
     return {
         "start": _text(left, "start", "2025-06-02 08:00"),
@@ -110,7 +110,7 @@ def clock_controls() -> dict[str, Any]:
 
 
 def period_controls() -> dict[str, Any]:
-    """Which flights of a long table are kept."""
+    """Draw the choice of which flights of a long table to keep, and return its options."""
     since, until, sample, fold = _slots(4)
     field = _FIELDS["fold"]
     return {
@@ -122,7 +122,7 @@ def period_controls() -> dict[str, Any]:
 
 
 def repeat_controls() -> dict[str, Any]:
-    """What turns a few flights into traffic."""
+    """Draw the controls that repeat a few flights as traffic, and return their options."""
     every, span = st.columns(2)
     fields = {
         "repeat": _number(every, "repeat", "min", "import", "Fly once"),
@@ -132,7 +132,7 @@ def repeat_controls() -> dict[str, Any]:
 
 
 def departure_controls(untimed: Sequence[str]) -> dict[str, str]:
-    """When each flight with no time of its own departs."""
+    """Draw a departure time for each untimed flight, and return those that are filled in."""
     names = list(dict.fromkeys(untimed))[:_MOST_DEPARTURES]
     typed = {
         name: _text(slot, "depart", "At the start", f"{plain(name[:40])} departs", name)
@@ -142,7 +142,7 @@ def departure_controls(untimed: Sequence[str]) -> dict[str, str]:
 
 
 def airspace_controls() -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
-    """The options that bear on the grid, on routes, and on neither."""
+    """Draw the airspace controls. Return the options for the grid, the routes and the rules."""
     slots = iter(_slots(9))
     grid = {
         name: _number(next(slots), name, "m", "import", _DETECT) for name in ("cell_size", "layer_height")
@@ -175,7 +175,7 @@ def _given(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _slots(count: int, per_row: int = _PER_ROW) -> Any:
-    """Columns row by row, so that they keep their order when a phone stacks them."""
+    """Return columns row by row, so that they keep their order when a phone stacks them."""
     rows = range(-(-count // per_row))
     return (slot for _ in rows for slot in st.columns(per_row, vertical_alignment="bottom"))
 
@@ -202,7 +202,7 @@ def _text(slot: Any, name: str, example: str, label: str = "", key: str = "") ->
 
 
 def _number(slot: Any, name: str, unit: str, key: str, usual: float | str, step: float = 5.0) -> Any:
-    """Blank until the user fills it, so that the usual value is reported as an assumption."""
+    """Draw a number that is blank until filled in, so that its default is reported as assumed."""
     field, kind = _FIELDS[name], type(step)
     low, high = (next(getattr(m, side) for m in field.metadata if hasattr(m, side)) for side in ("ge", "le"))
     return slot.number_input(

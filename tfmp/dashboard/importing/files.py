@@ -34,7 +34,7 @@ class Opened(NamedTuple):
 
 
 def uploader(current: Scenario) -> list[UploadedFile]:
-    """The files to import. They outlast the uploader, which another page empties, until others are given."""
+    """Draw the uploader and return its files, which are kept across pages until others are given."""
     key = f"import_files_{st.session_state.get('import_round', 0)}"
     uploads = st.file_uploader(
         "Flights, missions, logs, no-fly zones, or a saved scenario",
@@ -82,7 +82,7 @@ def _templates(current: Scenario) -> None:
 
 
 def open_all(uploads: list[UploadedFile]) -> list[list[Opened]]:
-    """The uploads, in groups that are corrected together."""
+    """Return the uploads, in groups that are corrected together."""
     groups: dict[Hashable, list[Opened]] = defaultdict(list)
     for upload in uploads:
         kind: Hashable = upload.file_id
@@ -101,12 +101,12 @@ def open_all(uploads: list[UploadedFile]) -> list[list[Opened]]:
 
 
 def _open(upload: UploadedFile, encoding: str | None) -> list[Source]:
-    slot = "Opening" + " again" * bool(encoding), upload.file_id
+    slot = "Opening again" if encoding else "Opening", upload.file_id
     return remembered(slot, encoding, lambda: open_sources(upload.getvalue(), upload.name, encoding))
 
 
 def read_group(group: list[Opened], common: dict[str, Any]) -> tuple[list[Content], Hashable]:
-    """What some files hold as the user has corrected them, and all that this depends on."""
+    """Return what some files hold as the user has corrected them, and all that this depends on."""
     first, _, key = group[0]
     sources, options = [source for opened in group for source in opened.sources], ImportOptions()
     if not all(source.scenario for source in sources):

@@ -18,7 +18,7 @@ def _memory() -> dict[Slot, tuple[Hashable, Any]]:
 
 
 def remembered(slot: Slot, inputs: Hashable, compute: Callable[[], T]) -> T:
-    """The value, or the `InputError`, that `compute` gave for these inputs."""
+    """Return the value, or the `InputError`, that `compute` gave for these inputs."""
     memory = _memory()
     if slot not in memory or memory[slot][0] != inputs:
         with st.spinner(f"{slot[0]}…"):

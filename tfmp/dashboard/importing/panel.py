@@ -152,9 +152,13 @@ def _preview(scenario: Scenario, inputs: Hashable) -> None:
 def _summary(imported: Imported) -> str:
     scenario, zones = imported.scenario, len({zone.name for zone in imported.zones})
     text = counted(len(scenario.flights), "flight")
-    text += f" of {len(scenario.operators):,} operators" * (len(scenario.operators) > 1)
-    text += f", with {counted(zones, 'zone')}" * bool(zones)
-    return text + f"; {len(imported.notes.left_out):,} left out" * bool(imported.notes.left_out)
+    if len(scenario.operators) > 1:
+        text += f" of {len(scenario.operators):,} operators"
+    if zones:
+        text += f", with {counted(zones, 'zone')}"
+    if imported.notes.left_out:
+        text += f"; {len(imported.notes.left_out):,} left out"
+    return text
 
 
 def _offer(ready: _Prepared, current: Scenario) -> bool:

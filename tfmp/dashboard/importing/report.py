@@ -7,7 +7,7 @@ import streamlit as st
 
 from tfmp.dashboard.widgets import plain
 from tfmp.importers.contents import Content
-from tfmp.importers.notes import Notes, Omission
+from tfmp.importers.notes import Notes, Omission, some_of
 from tfmp.importers.options import ImportOptions
 from tfmp.model import InputError
 
@@ -18,33 +18,30 @@ _MOST_NAMED, _MOST_LETTERS, _NOTES_HEIGHT = 3, 1200, 300
 
 
 def reworded(text: str) -> str:
-    """A message with each flag replaced by the name of its control."""
-    return _FLAG.sub(lambda flag: f"“{_TITLES[flag[1]]}”" + ": " * bool(flag[3]), _EXAMPLES.sub("", text))
+    """Return a message with each flag replaced by the name of its control."""
+    return _FLAG.sub(
+        lambda flag: f"“{_TITLES[flag[1]]}”" + (": " if flag[3] else ""), _EXAMPLES.sub("", text)
+    )
 
 
 def show_error(error: InputError) -> None:
-    """Why the import cannot go on."""
+    """Show why the import cannot go on."""
     st.error(f"**Not imported:** {plain(reworded(str(error)))}", icon=":material/error:")
 
 
 def show_files(contents: list[Content], glance: dict[str, str]) -> None:
-    """What a pilot would check at a glance, and what each file was taken for."""
+    """Show the flights' key figures, and what each file was taken for."""
     if glance:
         st.markdown(" · ".join(f":gray[{title}] {plain(text)}" for title, text in glance.items()))
     kinds = defaultdict(list)
     for content in contents:
         kinds[content.kind].append(content.name)
-    lines = (
-        ", ".join(names[:_MOST_NAMED])
-        + f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
-        + f": {kind}"
-        for kind, names in kinds.items()
-    )
+    lines = (f"{some_of(names, _MOST_NAMED)}: {kind}" for kind, names in kinds.items())
     st.caption("  \n".join(map(plain, lines)))
 
 
 def show_notes(notes: Notes) -> None:
-    """All that was assumed, and all that was left out."""
+    """Show all that was assumed, and all that was left out."""
     if notes.assumptions:
         lines = "\n".join(f"- :small[{plain(reworded(text))}]" for text in notes.assumptions)
         with st.container(border=True, height=_NOTES_HEIGHT if len(lines) > _MOST_LETTERS else "content"):
@@ -55,7 +52,7 @@ def show_notes(notes: Notes) -> None:
 
 
 def _show_left_out(left_out: list[Omission]) -> None:
-    """A row for each, with its place in its file."""
+    """Show a row for each omission, with its place in its file."""
     files, places, ids, reasons = zip(*left_out)
     table = {"Where": places, "Id": ids, "Reason": [reworded(reason) for reason in reasons], "File": files}
     st.dataframe(

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from tfmp.dashboard.widgets import plain
-from tfmp.importers.assembly.drafts import Draft
+from tfmp.importers.assembly.drafts import ImportDraft
 from tfmp.importers.assembly.overlay import LARGE_SHARE, Candidate
 from tfmp.importers.assembly.scenario import USUAL_CAPACITY
 from tfmp.model import Geometry, Scenario
@@ -12,8 +12,8 @@ from tfmp.scenarios.clock import period
 _MOST_SHOWN, _MOST_UNSCROLLED = 60, 6
 
 
-def zone_ticks(draft: Draft) -> tuple[str, ...]:
-    """The names of the zones that apply."""
+def zone_ticks(draft: ImportDraft) -> tuple[str, ...]:
+    """Draw a tick box for each zone, and return the names of those that apply."""
     if not (draft.candidates and draft.grid):
         return ()
     candidates, geometry = draft.candidates, Geometry(grid=draft.grid, start_time=draft.timeline.start_time)
@@ -63,6 +63,8 @@ def _describe(zone: Candidate, scenario: Scenario) -> str:
         else f"{floor:.0f} to {max(filter(None, ceilings), default=0):.0f} m"
     )
     windows = zone.parts[0].windows
-    when = period(scenario, *windows[0]) + " and later" * (len(windows) > 1) if windows else "at all times"
+    when = period(scenario, *windows[0]) if windows else "at all times"
+    if len(windows) > 1:
+        when += " and later"
     share = f"{zone.share:.0%} of the map" if zone.share >= 0.01 else "under 1% of the map"
     return ", ".join(filter(None, (share if zone.share else "all outside it", heights, when, zone.why_open)))

@@ -12,8 +12,8 @@ from tfmp.importers.assembly.grid import MARGIN, lay_grid, layered, widened
 from tfmp.importers.assembly.overlay import Candidate, over_grid, overhang, overlay
 from tfmp.importers.assembly.timeline import Flights, Timeline, place_in_time, scenario_timeline
 from tfmp.importers.contents import Content
-from tfmp.importers.flights.traffic import Request
-from tfmp.importers.notes import Notes, counted, listed, stem
+from tfmp.importers.flights.traffic import FlightRequest
+from tfmp.importers.notes import Notes, counted, listed, some_of, stem
 from tfmp.importers.options import USUAL_LAYER, ImportOptions
 from tfmp.importers.values.cells import Names
 from tfmp.importers.values.times import DAY
@@ -28,7 +28,7 @@ _THINNEST_LAYER = 15
 
 
 @dataclass
-class Draft:
+class ImportDraft:
     """Either flights still to be routed, or a finished scenario to which zones are to be added."""
 
     name: str
@@ -42,7 +42,9 @@ class Draft:
     candidates: list[Candidate] = field(default_factory=list)
 
 
-def draft(contents: Sequence[Content], options: ImportOptions, current: Scenario | None = None) -> Draft:
+def draft(
+    contents: Sequence[Content], options: ImportOptions, current: Scenario | None = None
+) -> ImportDraft:
     """Bring files together. If they hold only zones, those are laid over the `current` scenario."""
     notes = Notes()
     for content in contents:
@@ -64,17 +66,17 @@ def draft(contents: Sequence[Content], options: ImportOptions, current: Scenario
         )
     if files:
         timeline, flights = place_in_time(files, options, notes)
-        title = " + ".join(stem(name) for name, _ in files[:3])[:200] + f" and {len(files) - 3:,} more" * (
-            len(files) > 3
-        )
-        result = Draft(title or "Imported flights", notes, timeline, flights=_named(flights, notes))
+        title = some_of([stem(name)[:64] for name, _ in files], 3, " + ")
+        result = ImportDraft(title or "Imported flights", notes, timeline, flights=_named(flights, notes))
         _lay_out(result, zones, options)
     else:
         name, base = scenarios[0] if scenarios else ("", current)
         if base is None:
             raise InputError("the files hold only zones; give a file of flights or a scenario too")
         grid = base.geometry.grid if base.geometry else None
-        result = Draft(name or base.name, notes, scenario_timeline(base, options, notes), grid, base=base)
+        result = ImportDraft(
+            name or base.name, notes, scenario_timeline(base, options, notes), grid, base=base
+        )
     if zones:
         if result.grid is None:
             raise InputError(
@@ -92,7 +94,7 @@ def draft(contents: Sequence[Content], options: ImportOptions, current: Scenario
     return result
 
 
-def _lay_out(result: Draft, zones: list[GeoZone], options: ImportOptions) -> None:
+def _lay_out(result: ImportDraft, zones: list[GeoZone], options: ImportOptions) -> None:
     by_sector = {name for name, request in result.flights if request.visits}
     if by_sector and not all(request.visits for _, request in result.flights):
         raise InputError(f"{min(by_sector)}: names sectors, so it cannot be joined by flights with positions")
@@ -116,8 +118,8 @@ def _lay_out(result: Draft, zones: list[GeoZone], options: ImportOptions) -> Non
             )
 
 
-def _sparing(zone: Candidate, mission: Request | None, grid: Grid) -> Candidate:
-    """A mission passes close by its own exclusion fences, which in large sectors would ground it."""
+def _sparing(zone: Candidate, mission: FlightRequest | None, grid: Grid) -> Candidate:
+    """Leave open an exclusion fence that shares a sector with its mission, which it would ground."""
     if mission is None or zone.why_open or mission.seconds is None or mission.heights is None:
         return zone
     path = np.column_stack([mission.seconds, *to_metres(grid, *mission.points.T), mission.heights])
@@ -128,7 +130,7 @@ def _sparing(zone: Candidate, mission: Request | None, grid: Grid) -> Candidate:
 
 
 def _named(flights: Flights, notes: Notes) -> Flights:
-    """In order of departure, each with an id of its own."""
+    """Return the flights in order of departure, each with a distinct id."""
     if len(flights) > FLIGHTS:
         raise InputError(f"the files hold {len(flights):,} flights, more than the limit of {FLIGHTS:,}")
     flights = sorted(flights, key=lambda flight: (flight[1].departure, flight[1].id))
@@ -138,7 +140,8 @@ def _named(flights: Flights, notes: Notes) -> Flights:
     seen, repeated, named = {""}, [], []
     for number, (name, request) in enumerate(flights, 1):
         if request.id in seen:
-            repeated += [request.id] * bool(request.id)
+            if request.id:
+                repeated.append(request.id)
             request = replace(request, id=names.distinct(request.id or f"F{number}"))
         seen.add(request.id)
         named.append((name, request))
@@ -150,7 +153,7 @@ def _named(flights: Flights, notes: Notes) -> Flights:
     return named
 
 
-def _nothing_applies(contents: Sequence[Content], result: Draft) -> str:
+def _nothing_applies(contents: Sequence[Content], result: ImportDraft) -> str:
     longitude, latitude = result.zones[0].volumes[0].polygons[0][0][0]
     return (
         f"{contents[0].name}: no zone bears on the traffic of {result.name!r}: "

@@ -3,8 +3,8 @@
 from statistics import median
 
 from tfmp.airspace.planner import PAD_SECONDS, VERTICAL_SPEED
-from tfmp.importers.assembly.drafts import Draft
-from tfmp.importers.flights.traffic import Request
+from tfmp.importers.assembly.drafts import ImportDraft
+from tfmp.importers.flights.traffic import FlightRequest
 from tfmp.importers.notes import spoken
 from tfmp.importers.values.coordinates import legs
 from tfmp.importers.values.times import at
@@ -13,8 +13,8 @@ Figures = dict[str, dict[str, float]]
 _TITLES = {"length_m": "Length", "duration_s": "Duration", "speed_mps": "Speed", "top_height_m": "Top height"}
 
 
-def figures(draft: Draft) -> Figures:
-    """The least, the median and the most of each figure, over the flights as their files have them."""
+def figures(draft: ImportDraft) -> Figures:
+    """Return the least, the median and the most of each figure, over the flights as their files have them."""
     flights = [_measured(request) for _, request in draft.flights]
     columns = {key: [flight[key] for flight in flights if key in flight] for key in _TITLES}
     return {
@@ -27,24 +27,24 @@ def figures(draft: Draft) -> Figures:
     }
 
 
-def first_departure(draft: Draft) -> str:
-    """With its time zone, or with word that it has none."""
+def first_departure(draft: ImportDraft) -> str:
+    """Return the first departure in words, with its time zone or word that it has none."""
     timeline, seconds = draft.timeline, min(request.departure for _, request in draft.flights)
     if timeline.known == "elapsed":
         return f"minute {seconds / 60:g}, with no clock time"
     when = at(timeline.origin + seconds, timeline.zone)
-    day = f"{when:%Y-%m-%d }" * (timeline.known == "dated")
+    day = f"{when:%Y-%m-%d }" if timeline.known == "dated" else ""
     return f"{day}{when:%H:%M:%S}".removesuffix(":00") + f" {timeline.zone or '(no time zone)'}"
 
 
-def in_words(draft: Draft) -> dict[str, str]:
-    """Each figure's range under its title; nothing for a finished scenario."""
+def in_words(draft: ImportDraft) -> dict[str, str]:
+    """Return each figure's range under its title; nothing for a finished scenario."""
     if not draft.flights:
         return {}
     said = {}
     for key, values in figures(draft).items():
         least, most = (_worded(values[end], key) for end in ("least", "most"))
-        unit = f" {most.partition(' ')[2]}" * (key != "duration_s")
+        unit = f" {most.partition(' ')[2]}" if key != "duration_s" else ""
         said[_TITLES[key]] = most if least == most else f"{least.removesuffix(unit)} to {most}"
     return said | {"First departure": first_departure(draft)}
 
@@ -57,13 +57,15 @@ def _worded(value: float, key: str) -> str:
     return f"{value / 1000:,.1f} km" if key == "length_m" and value >= 2000 else f"{value:,.0f} m"
 
 
-def _measured(request: Request) -> dict[str, float]:
+def _measured(request: FlightRequest) -> dict[str, float]:
     if request.visits:
         return {"duration_s": sum(stay for _, stay in request.visits)}
     length, speed = float(legs(request.points).sum()), request.speed
     top = request.height if request.heights is None else float(request.heights.max())
     if request.seconds is None:
-        duration = length / speed + 2 * (PAD_SECONDS + top / VERTICAL_SPEED) * (request.heights is None)
+        duration = length / speed
+        if request.heights is None:
+            duration += 2 * (PAD_SECONDS + top / VERTICAL_SPEED)
     else:
         speed = length / (duration := float(request.seconds[-1]))
     return dict(zip(_TITLES, (length, duration, speed, top)))

@@ -9,7 +9,7 @@ import numpy as np
 from tfmp.airspace.projection import to_degrees, to_metres
 from tfmp.importers import limits
 from tfmp.importers.assembly.timeline import Flights
-from tfmp.importers.flights.traffic import Request
+from tfmp.importers.flights.traffic import FlightRequest
 from tfmp.importers.notes import Notes, Omission
 from tfmp.importers.options import USUAL_CELL, USUAL_LAYER, ImportOptions
 from tfmp.importers.values.coordinates import legs
@@ -23,7 +23,7 @@ _STRAY_SHARE = 0.2
 
 
 def lay_grid(flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Grid, Flights]:
-    """The smallest grid with a margin that holds the flights, and those that it holds."""
+    """Return the smallest grid with a margin that holds the flights, and those that it holds."""
     points = np.concatenate([request.points for _, request in flights])
     latitude, longitude = points[points[:, 0].argsort()[len(points) // 2]].tolist()
     probe = Grid(latitude=latitude, longitude=longitude, columns=1, rows=1, layers=1, cell_metres=1e-6)
@@ -45,7 +45,7 @@ def lay_grid(flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Gr
         higher = round_up(_top(flights) / 10) if _top(flights) > 20 * layer else layer
         # Only times can vouch for so long a flight.
         if options.cell_size or farthest.seconds is None or not extent.max() <= limits.GRID_METRES:
-            flags = f"--cell-size {wider:.0f}" + f" --layer-height {higher:.0f}" * (higher != layer)
+            flags = f"--cell-size {wider:.0f}" + (f" --layer-height {higher:.0f}" if higher != layer else "")
             raise InputError(f"{name}: {farthest.place}: {_too_wide(extent.tolist(), cell, flags)}")
         cell, layer = wider, options.layer_height or higher
         notes.assume(
@@ -63,7 +63,7 @@ def lay_grid(flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Gr
 
 
 def _mission_cell(flights: Flights, extent: float, step: float) -> float:
-    """Missions are often short and slow, so a usual sector would hold one whole, with any zone nearby."""
+    """Return a cell size that suits missions, which are often too short and slow for the usual one."""
     if not all(request.planned for _, request in flights):
         return USUAL_CELL
     speeds = [legs(r.points).sum() / r.seconds[-1] for _, r in flights if r.seconds is not None]
@@ -71,7 +71,7 @@ def _mission_cell(flights: Flights, extent: float, step: float) -> float:
 
 
 def widened(grid: Grid, metres: float) -> Grid:
-    """The same cells about the same centre, with up to this much more on each side."""
+    """Return the same cells about the same centre, with up to this much more on each side."""
     room = (limits.GRID_CELLS - max(grid.columns, grid.rows)) // 2
     cells = max(0, min(math.ceil(metres / grid.cell_metres), room))
     return grid.replace(columns=grid.columns + 2 * cells, rows=grid.rows + 2 * cells)
@@ -79,8 +79,8 @@ def widened(grid: Grid, metres: float) -> Grid:
 
 def _without_strays(
     flights: Flights, metres: np.ndarray, most: float, notes: Notes
-) -> tuple[str, Request, Flights]:
-    """The farthest flight with its file, and the flights that are left; none if they are no strays."""
+) -> tuple[str, FlightRequest, Flights]:
+    """Return the farthest flight with its file, and the flights that are left; none if they are no strays."""
     starts = list(accumulate((len(request.points) for _, request in flights), initial=0))[:-1]
     distances = np.maximum.reduceat(np.hypot(*metres.T), starts)
     strays = ~(distances <= most / 2)
@@ -105,7 +105,7 @@ def _too_wide(extent: Sequence[float], cell: float, flags: str) -> str:
 
 
 def layered(grid: Grid, flights: Flights, metres: float) -> Grid:
-    """The grid with layers of this height: one more than the flights use, for rerouting."""
+    """Return the grid with layers of this height: one more than the flights use, for rerouting."""
     top = _top(flights)
     layers = int(top // metres) + 2
     if layers > limits.GRID_LAYERS:
@@ -121,6 +121,6 @@ def _top(flights: Flights) -> float:
 
 
 def round_up(value: float) -> float:
-    """The next of 1, 2, 5, 10, 20 and so on."""
+    """Return the next of 1, 2, 5, 10, 20 and so on."""
     power = 10 ** math.floor(math.log10(max(value, 1)))
     return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= value)

@@ -40,7 +40,7 @@ class Candidate(NamedTuple):
 def overlay(
     zones: Sequence[GeoZone], grid: Grid, timeline: Timeline, notes: Notes
 ) -> tuple[list[Candidate], Timeline]:
-    """The zones that bear on the traffic, and the timeline, which they date if nothing else does."""
+    """Return the zones that bear on the traffic, and the timeline, which they date if nothing else does."""
     frame = _Frame(grid)
     shapes = [[frame.clip(volume) for volume in zone.volumes] for zone in zones]
     over = [(zone, parts) for zone, parts in zip(zones, shapes) if any(parts)]
@@ -78,7 +78,8 @@ def overlay(
             fences.append((zone, parts, closed))
         elif zone.fence:
             candidates += [
-                own._replace(why_open=zone.why_open) for own in _outside([(zone, parts, closed)], grid)
+                outside._replace(why_open=zone.why_open)
+                for outside in _outside([(zone, parts, closed)], grid)
             ]
         elif candidate := _candidate(zone, parts, closed, grid):
             candidates.append(candidate)
@@ -97,13 +98,13 @@ def overlay(
 
 
 def over_grid(zones: Sequence[GeoZone], grid: Grid) -> list[GeoZone]:
-    """The no-fly zones that lie over a grid."""
+    """Return the no-fly zones that lie over a grid."""
     frame = _Frame(grid)
     return [zone for zone in zones if not zone.fence and any(map(frame.clip, zone.volumes))]
 
 
 def overhang(zones: Sequence[GeoZone], inner: Grid, outer: Grid) -> float:
-    """How many metres zones reach past a grid's edge, of those that cross it and end within a wider one."""
+    """Return how many metres past the inner grid's edge the zones reach that end within the outer grid."""
     frame, pad = _Frame(outer), (outer.size[0] - inner.size[0]) / 2
     core = shapely.box(pad, pad, pad + inner.size[0], pad + inner.size[1])
     reaches = [0.0]
@@ -142,7 +143,7 @@ def _candidate(
 def _outside(
     fences: list[tuple[GeoZone, list[list[shapely.Polygon]], Windows]], grid: Grid
 ) -> list[Candidate]:
-    """The sectors that lie wholly outside all the fences, or above the highest."""
+    """Return the sectors that lie wholly outside all the fences, or above the highest."""
     inside = shapely.union_all(
         [polygon for _, parts, _ in fences for polygons in parts for polygon in polygons]
     )
@@ -185,7 +186,7 @@ class _Frame:
             (self._high if grid.latitude > 0 else self._low)[1] = np.copysign(90, grid.latitude)
 
     def clip(self, volume: Volume) -> list[shapely.Polygon]:
-        """What lies over the grid, in its metres."""
+        """Return what lies over the grid, in its metres."""
         pieces = []
         for rings in volume.polygons:
             outline = self._unwrapped(rings[0])
@@ -201,7 +202,7 @@ class _Frame:
         return (longitude - self._grid.longitude + 180) % 360 - 180
 
     def _unwrapped(self, ring: np.ndarray) -> np.ndarray:
-        """Degrees east of the grid's centre, with no jump at the date line."""
+        """Return degrees east of the grid's centre, with no jump at the date line."""
         east = ring[:, 0]
         if 180 < np.ptp(east) < 360:
             east = np.unwrap(east, period=360)
@@ -219,7 +220,7 @@ def _surfaces(shape: shapely.Geometry) -> list[shapely.Polygon]:
 
 
 def first_opening(periods: list[Period]) -> float | None:
-    """When the first of these periods starts to apply, in seconds since 1970, if any names a clock time."""
+    """Return when the first period starts to apply, in seconds since 1970, if any names a clock time."""
     openings = []
     for period in periods:
         dated = period.start.seconds if period.start and period.start.basis == "dated" else None
@@ -234,7 +235,7 @@ def first_opening(periods: list[Period]) -> float | None:
 
 
 def windows(periods: list[Period], timeline: Timeline) -> Windows | None:
-    """The steps in which a zone is closed: () if always, None if never while there is traffic."""
+    """Return the steps in which a zone is closed: () if always, None if never while there is traffic."""
     if not periods:
         return ()
     spans = []
@@ -261,7 +262,7 @@ def windows(periods: list[Period], timeline: Timeline) -> Windows | None:
 
 
 def _days(period: Period, begin: float, end: float, usual: tzinfo) -> Iterator[tuple[float, float]]:
-    """Each stretch of a schedule about a span of time, all in seconds since 1970."""
+    """Yield each stretch of a schedule about a span of time, all in seconds since 1970."""
     for daily in period.schedule:
         today = at(begin, daily.zone or usual).replace(hour=0, minute=0, second=0, microsecond=0)
         for days in range(-2, int((end - begin) // DAY) + 2):

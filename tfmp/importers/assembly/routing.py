@@ -13,10 +13,10 @@ import shapely
 from tfmp.airspace.planner import BATTERY_MINUTES, Planner, Trip, UnflyableError, cruise_height, profile
 from tfmp.airspace.projection import to_metres
 from tfmp.airspace.routes import Visit, in_steps, merge
-from tfmp.importers.assembly.drafts import Draft
+from tfmp.importers.assembly.drafts import ImportDraft
 from tfmp.importers.assembly.grid import round_up
 from tfmp.importers.assembly.vertiports import Vertiports
-from tfmp.importers.flights.traffic import Request
+from tfmp.importers.flights.traffic import FlightRequest
 from tfmp.importers.notes import Notes, Omission, counted, listed
 from tfmp.importers.options import ImportOptions
 from tfmp.model import CapacityChange, Flight, Grid, InputError, RouteOption, Zone
@@ -29,8 +29,8 @@ _DRAWN_POINTS = 20
 _STRETCH = 1.5
 
 
-def route_visits(draft: Draft, options: ImportOptions, notes: Notes) -> list[Flight]:
-    """Flights whose sectors the file names."""
+def route_visits(draft: ImportDraft, options: ImportOptions, notes: Notes) -> list[Flight]:
+    """Return flights whose sectors the file names."""
     flights, step, rounded = [], options.step, 0
     for name, request in draft.flights:
         sectors, stays = zip(*request.visits)
@@ -55,14 +55,14 @@ def route_visits(draft: Draft, options: ImportOptions, notes: Notes) -> list[Fli
 
 
 def route_on_grid(
-    draft: Draft,
+    draft: ImportDraft,
     grid: Grid,
     zones: Sequence[Zone],
     changes: Sequence[CapacityChange],
     options: ImportOptions,
     notes: Notes,
 ) -> tuple[list[Flight], dict[str, Point]]:
-    """Flights planned between their ends or cut along their paths, and their vertiports."""
+    """Return flights planned between their ends or cut along their paths, and their vertiports."""
     step, requests = options.step, [request for _, request in draft.flights]
     battery = BATTERY_MINUTES if options.battery is None else options.battery or None
     planner, unlimited = Planner(grid, step, battery, changes), Planner(grid, step, None, changes)
@@ -94,7 +94,8 @@ def route_on_grid(
             notes.left_out.append(Omission(name, request.place, request.id, reason))
         else:
             flights.append(flight)
-            lowered += [request.id] * lower
+            if lower:
+                lowered.append(request.id)
     if lowered:
         notes.assume(
             f"{counted(len(lowered), 'flight')} flown in a lower layer, to pass under a zone: "
@@ -117,7 +118,7 @@ def route_on_grid(
 
 
 def _planned(trip: Trip, planner: Planner, grid: Grid, zoned: bool) -> tuple[Flight, bool]:
-    """The flight, and whether zones have pushed it into a lower layer."""
+    """Return the flight, and whether zones have pushed it into a lower layer."""
     try:
         return planner.fly(trip), False
     except UnflyableError:
@@ -130,7 +131,7 @@ def _planned(trip: Trip, planner: Planner, grid: Grid, zoned: bool) -> tuple[Fli
 def _followed(
     trajectory: list[Waypoint], planner: Planner, grid: Grid, zones: Sequence[Zone]
 ) -> tuple[RouteOption, bool]:
-    """A path that really passes under a zone, but in the layer that the zone closes, is put just below."""
+    """Follow a path. One that passes under a zone, but in its closed layer, is put just below."""
     try:
         return planner.follow(trajectory), False
     except UnflyableError:
@@ -142,8 +143,10 @@ def _followed(
         return planner.follow([(t, x, y, min(z, lower)) for t, x, y, z in trajectory]), True
 
 
-def _ends(requests: list[Request], paths: list[np.ndarray], vertiports: Vertiports) -> list[tuple[str, str]]:
-    """The vertiports of each flight. Named spots go first, so that an unnamed end takes their name."""
+def _ends(
+    requests: list[FlightRequest], paths: list[np.ndarray], vertiports: Vertiports
+) -> list[tuple[str, str]]:
+    """Return the vertiports of each flight. Named spots go first, so that an unnamed end takes their name."""
     spots = [(tuple(path[0].tolist()), request.origin) for request, path in zip(requests, paths)]
     spots += [(tuple(path[-1].tolist()), request.destination) for request, path in zip(requests, paths)]
     names = {
@@ -153,12 +156,12 @@ def _ends(requests: list[Request], paths: list[np.ndarray], vertiports: Vertipor
 
 
 def _step(seconds: float, step: float) -> int:
-    """The step in which a moment falls."""
+    """Return the step in which a moment falls."""
     return math.floor(seconds / step + 1e-4)
 
 
-def _labels(request: Request, origin: str, destination: str, step: float) -> dict[str, Any]:
-    """What a flight has whatever its route."""
+def _labels(request: FlightRequest, origin: str, destination: str, step: float) -> dict[str, Any]:
+    """Return what a flight has whatever its route."""
     return {
         "id": request.id,
         "operator": request.operator or NO_OPERATOR,
@@ -170,7 +173,7 @@ def _labels(request: Request, origin: str, destination: str, step: float) -> dic
     }
 
 
-def _trajectory(request: Request, path: np.ndarray, grid: Grid) -> list[Waypoint]:
+def _trajectory(request: FlightRequest, path: np.ndarray, grid: Grid) -> list[Waypoint]:
     if request.seconds is None and request.heights is None:
         return profile(path.tolist(), request.height, request.speed)
     heights = np.full(len(path), request.height) if request.heights is None else request.heights
@@ -190,7 +193,7 @@ def _trajectory(request: Request, path: np.ndarray, grid: Grid) -> list[Waypoint
     return list(map(tuple, waypoints.tolist()))
 
 
-def _with_remedy(reason: str, request: Request, grid: Grid, step: float) -> str:
+def _with_remedy(reason: str, request: FlightRequest, grid: Grid, step: float) -> str:
     if "battery" not in reason:
         return reason
     if grid.cell_metres < request.speed * step / 2:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from tfmp.airspace.replanning import with_zones
 from tfmp.airspace.zones import closures
-from tfmp.importers.assembly.choosing import choose_zones, naming_zones
-from tfmp.importers.assembly.drafts import Draft
+from tfmp.importers.assembly.drafts import ImportDraft
 from tfmp.importers.assembly.routing import route_on_grid, route_visits
+from tfmp.importers.assembly.zone_choice import choose_zones, naming_zones
 from tfmp.importers.notes import Notes, Omission, counted, first_of
 from tfmp.importers.options import ImportOptions
 from tfmp.model import Capacity, Geometry, InputError, Scenario, Zone
@@ -27,19 +27,19 @@ class Imported:
 
     @property
     def annotated(self) -> Scenario:
-        """The scenario with these notes in it, for a briefing to show."""
+        """Return the scenario with these notes in it, for a briefing to show."""
         return self.scenario.replace(
             notes=tuple(dict.fromkeys((*self.scenario.notes, *self.notes.for_readers())))
         )
 
 
-def assemble(draft: Draft, options: ImportOptions) -> Imported:
-    """The scenario. It is an error if no flight is left."""
+def assemble(draft: ImportDraft, options: ImportOptions) -> Imported:
+    """Return the scenario. It is an error if no flight is left."""
     return with_capacity(route(draft, options), draft, options)
 
 
-def route(draft: Draft, options: ImportOptions) -> Imported:
-    """The slow part of `assemble`, on which capacities and the maximum delay do not bear."""
+def route(draft: ImportDraft, options: ImportOptions) -> Imported:
+    """Return the slow part of `assemble`, on which capacities and the maximum delay do not bear."""
     notes = Notes()
     notes.add(draft.notes)
     chosen = choose_zones(draft, options, notes)
@@ -56,15 +56,14 @@ def route(draft: Draft, options: ImportOptions) -> Imported:
         hint = ""
         if widest and "closed" in notes.left_out[earlier].reason:
             hint = f". {widest.name!r} covers {widest.share:.0%} of the grid; leave it out with --skip-zone"
-            hint += ", or use a smaller --cell-size, as it closes each sector that it touches" * (
-                widest.share < 0.5
-            )
+            if widest.share < 0.5:
+                hint += ", or use a smaller --cell-size, as it closes each sector that it touches"
         raise InputError(f"no flight can be flown: {first_of(notes.left_out[earlier:])}{hint}")
     return Imported(scenario, zones, notes)
 
 
-def with_capacity(routed: Imported, draft: Draft, options: ImportOptions) -> Imported:
-    """The same flights with the user's capacities, buffer and maximum delay."""
+def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) -> Imported:
+    """Return the same flights with the user's capacities, buffer and maximum delay."""
     scenario, notes = routed.scenario, Notes()
     notes.add(routed.notes)
     capacity, max_delay = scenario.capacity.replace(**options.capacity), scenario.max_delay
@@ -86,7 +85,9 @@ def with_capacity(routed: Imported, draft: Draft, options: ImportOptions) -> Imp
     )
 
 
-def _from_flights(draft: Draft, zones: tuple[Zone, ...], options: ImportOptions, notes: Notes) -> Scenario:
+def _from_flights(
+    draft: ImportDraft, zones: tuple[Zone, ...], options: ImportOptions, notes: Notes
+) -> Scenario:
     max_delay = min(int(USUAL_MAX_DELAY * 60 / options.step), MAX_DELAY_STEPS)
     empty = Scenario(
         name=draft.name, step_seconds=options.step, max_delay=max_delay, capacity=USUAL_CAPACITY, flights=()
@@ -106,7 +107,7 @@ def _from_flights(draft: Draft, zones: tuple[Zone, ...], options: ImportOptions,
 
 
 def _from_scenario(
-    draft: Draft, base: Scenario, zones: tuple[Zone, ...], options: ImportOptions, notes: Notes
+    draft: ImportDraft, base: Scenario, zones: tuple[Zone, ...], options: ImportOptions, notes: Notes
 ) -> Scenario:
     usual = ImportOptions()
     fixed = (

@@ -9,7 +9,7 @@ import numpy as np
 
 from tfmp.importers import limits
 from tfmp.importers.flights.selection import chosen, time_of_day
-from tfmp.importers.flights.traffic import Request, Traffic
+from tfmp.importers.flights.traffic import FlightRequest, Traffic
 from tfmp.importers.notes import Notes, counted, listed, stem
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.values.cells import is_number, number, words
@@ -22,7 +22,7 @@ _EARLIEST_FILING = 2 * 3600
 # Zones' schedules are followed for this long after the last departure.
 _AFTERMATH = 12 * 3600
 
-Flights = list[tuple[str, Request]]
+Flights = list[tuple[str, FlightRequest]]
 
 
 @dataclass(frozen=True)
@@ -38,14 +38,14 @@ class Timeline:
 
     @property
     def start_time(self) -> datetime | None:
-        """The clock time of step 0, if there is one. With no date it falls on 1 January 1970."""
+        """Return the clock time of step 0, if there is one. With no date it falls on 1 January 1970."""
         if self.known == "elapsed":
             return None
         start = at(self.origin, self.zone)
         return start if self.zone else start.replace(tzinfo=None)
 
     def seconds(self, moment: Moment) -> float:
-        """Seconds after step 0. A date with no time zone is on the traffic's clock."""
+        """Return seconds after step 0. A date with no time zone is on the traffic's clock."""
         if moment.basis == "elapsed":
             return moment.seconds
         if moment.zone is None and self.zone:
@@ -53,7 +53,7 @@ class Timeline:
         return moment.seconds - self.origin
 
     def anchored(self, opening: float, notes: Notes) -> "Timeline":
-        """Traffic with no date is put on the day, or at the moment, when the first zone comes into force."""
+        """Put undated traffic on the day, or at the moment, when the first zone comes into force."""
         if self.known == "dated":
             return self
         zone = self.zone or UTC
@@ -69,11 +69,13 @@ class Timeline:
 
 
 def scenario_timeline(scenario: Scenario, options: ImportOptions, notes: Notes) -> Timeline:
-    """The timeline of a finished scenario, which the user may put at another time."""
-    own = scenario.geometry.start_time if scenario.geometry else None
+    """Return the timeline of a finished scenario, which the user may put at another time."""
+    stored = scenario.geometry.start_time if scenario.geometry else None
     start = _start(options, notes)
-    if own and not start:
-        start = parse_time((own if own.year > 1970 else own.timetz()).isoformat(), zone=options.tzinfo)
+    if stored and not start:
+        start = parse_time(
+            (stored if stored.year > 1970 else stored.timetz()).isoformat(), zone=options.tzinfo
+        )
     last = max((flight.departure for flight in scenario.flights), default=0) * scenario.step_seconds
     reach = min(last, limits.DAYS * DAY) + _AFTERMATH
     if start is None:
@@ -84,7 +86,7 @@ def scenario_timeline(scenario: Scenario, options: ImportOptions, notes: Notes) 
 def place_in_time(
     files: Sequence[tuple[str, Traffic]], options: ImportOptions, notes: Notes
 ) -> tuple[Timeline, Flights]:
-    """The timeline, and each flight with its file's name and its times in seconds after step 0."""
+    """Return the timeline, and each flight with its file's name and its times in seconds after step 0."""
     start = _start(options, notes)
     wishes = {name: _departure(text, options, notes) for name, text in options.depart.items()}
     files = [part for name, traffic in files for part in _with_wishes(name, traffic, wishes)]
@@ -135,7 +137,7 @@ def _departure(text: str, options: ImportOptions, notes: Notes) -> Moment:
 
 
 def _with_wishes(name: str, traffic: Traffic, wishes: dict[str, Moment]) -> list[tuple[str, Traffic]]:
-    """A flight whose departure the user gives becomes a file of its own, and leaves `wishes`."""
+    """Split off each flight whose departure the user gives, and take it out of `wishes`."""
     if not wishes:
         return [(name, traffic)]
     parts, rest = [], []
@@ -150,13 +152,13 @@ def _with_wishes(name: str, traffic: Traffic, wishes: dict[str, Moment]) -> list
     return [*parts, (name, traffic._replace(requests=rest))]
 
 
-def _moved(request: Request, seconds: float) -> Request:
+def _moved(request: FlightRequest, seconds: float) -> FlightRequest:
     filed = None if request.filed is None else request.filed + seconds
     return replace(request, departure=request.departure + seconds, filed=filed)
 
 
 def _selected(flights: Flights, clock: Timeline, options: ImportOptions, notes: Notes) -> Flights:
-    """Those of the user's period, folded into the hour of the first if they wish."""
+    """Return the flights of the user's period, folded into the first hour if they ask for that."""
     departures = np.array([request.departure for _, request in flights])
     kept = chosen(departures, clock.known, clock.zone, options, notes)
     flights, departures = [flights[k] for k in kept], departures[kept]
@@ -223,11 +225,11 @@ def _first(traffic: Traffic) -> Moment | None:
 
 
 def _placed(moment: Moment) -> float:
-    """Seconds since 1970; a time of day falls on its first day."""
+    """Return seconds since 1970; a time of day falls on its first day."""
     return _on_day_of(0, moment.seconds, moment.zone or UTC) if moment.basis == "clock" else moment.seconds
 
 
 def _on_day_of(instant: float, seconds: float, zone: tzinfo) -> float:
-    """The instant when clocks show `seconds` after midnight on the day of another."""
+    """Return the instant when clocks show `seconds` after midnight on the day of another."""
     midnight = at(instant, zone).replace(hour=0, minute=0, second=0, microsecond=0)
     return (midnight + timedelta(seconds=seconds)).timestamp()

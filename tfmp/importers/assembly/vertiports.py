@@ -25,11 +25,11 @@ class Vertiports:
         self._near: dict[tuple[int, int], list[tuple[str, str]]] = defaultdict(list)
 
     def at(self, point: Point, given: str) -> str:
-        """The vertiport at a point, for which the file may have `given` a name."""
+        """Return the vertiport at a point, for which the file may have `given` a name."""
         x, y = (int(metres // _SAME_SPOT_METRES) for metres in point)
         for cell in product((x, x - 1, x + 1), (y, y - 1, y + 1)):
-            for name, its_own in self._near.get(cell, ()):
-                differ = bool(given and its_own and given != its_own)
+            for name, written in self._near.get(cell, ()):
+                differ = bool(given and written and given != written)
                 if math.dist(point, self.positions[name]) <= (
                     _SAME_PAD_METRES if differ else _SAME_SPOT_METRES
                 ):

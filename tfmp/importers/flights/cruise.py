@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from tfmp.airspace.planner import CRUISE_SPEED
-from tfmp.importers.flights.rows import Rows
+from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.units import height_scale
 from tfmp.importers.notes import counted
 from tfmp.importers.values.cells import GROUND_WORDS, SEA_WORDS, unit_in, words
@@ -20,8 +20,8 @@ _HIGHEST, _SLOWEST, _FASTEST = 30_000, 0.1, 1_000
 _OPENSKY_HEIGHTS = {"baroaltitude", "geoaltitude"}
 
 
-def read_heights(rows: Rows, from_take_off: bool, speed: float = 0) -> np.ndarray:
-    """Metres above the ground, NaN where none is given. A track may show the ground `from_take_off`."""
+def read_heights(rows: TableReader, from_take_off: bool, speed: float = 0) -> np.ndarray:
+    """Return metres above the ground, or NaN for none. A track may show the ground `from_take_off`."""
     if "height" not in rows.columns:
         return np.full(len(rows), np.nan)
     header = words(rows.header("height"))
@@ -52,9 +52,9 @@ def read_heights(rows: Rows, from_take_off: bool, speed: float = 0) -> np.ndarra
 
 
 def above_ground(
-    heights: np.ndarray, datum: str | None, from_take_off: bool, label: str, rows: Rows
+    heights: np.ndarray, datum: str | None, from_take_off: bool, label: str, rows: TableReader
 ) -> np.ndarray:
-    """Heights that are measured from a `datum` of 'ground' or 'sea', or from either."""
+    """Return heights that are measured from a `datum` of 'ground' or 'sea', or from either."""
     ground, notes = rows.options.ground, rows.notes
     if (datum := rows.options.reference or datum) == "ground" or np.isnan(heights).all():
         return heights
@@ -93,8 +93,8 @@ def above_ground(
     return heights - lowest
 
 
-def read_speeds(rows: Rows) -> np.ndarray:
-    """Metres a second, NaN where none is given."""
+def read_speeds(rows: TableReader) -> np.ndarray:
+    """Return metres a second, NaN where none is given."""
     speeds = rows.measures("speed", "speed", "m/s")
     rows.reject(
         (speeds < _SLOWEST) | (speeds > _FASTEST), "speed", f"is not from {_SLOWEST} to {_FASTEST} m/s"
@@ -102,8 +102,8 @@ def read_speeds(rows: Rows) -> np.ndarray:
     return speeds
 
 
-def filled(values: np.ndarray, what: Literal["speed", "height"], rows: Rows) -> list[float]:
-    """The speeds or heights of some flights, with the user's or the usual one where there is none."""
+def filled(values: np.ndarray, what: Literal["speed", "height"], rows: TableReader) -> list[float]:
+    """Return the speeds or heights of some flights, with the user's or the usual one where there is none."""
     usual, unit = (CRUISE_SPEED, "m/s") if what == "speed" else (USUAL_HEIGHT, "m")
     value = usual if (given := getattr(rows.options, what)) is None else given
     if missing := int(np.isnan(values).sum()):

@@ -6,7 +6,7 @@ import numpy as np
 
 from tfmp.importers.flights.cruise import above_ground, filled, read_heights, read_speeds
 from tfmp.importers.flights.positions import NOTATIONS, find_notation, is_swapped, off_earth
-from tfmp.importers.flights.rows import Rows
+from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.tracks import interpolated, paces
 from tfmp.importers.flights.traffic import Labels, Traffic, no_times
 from tfmp.importers.flights.units import time_scale
@@ -16,8 +16,8 @@ from tfmp.importers.values.coordinates import are_projected, unproject
 from tfmp.importers.values.times import Times, across_midnight, read_times
 
 
-def read_lines(rows: Rows) -> Traffic:
-    """The flights along the lines of a map file."""
+def read_lines(rows: TableReader) -> Traffic:
+    """Return the flights along the lines of a map file."""
     paths = rows.table.paths
     points, heights = _positions(rows), _heights(rows)
     role = rows.first_of("departure", "time")
@@ -31,13 +31,9 @@ def read_lines(rows: Rows) -> Traffic:
     speeds = dict(zip(untimed, filled(given_speeds[untimed], "speed", rows)))
     flat = [k for k in good if heights[k] is None]
     levels = dict(zip(flat, filled(given_levels[flat], "height", rows)))
-    requests = []
+    requests, unnamed = [], stem(rows.notes.file) if len(paths) == 1 and paths[0].times else ""
     for k in good:
-        request = labels.request(
-            ids[k] or stem(rows.notes.file) * (len(paths) == 1 and bool(paths[0].times)),
-            [k],
-            float(departures.seconds[k]),
-        )
+        request = labels.request(ids[k] or unnamed, [k], float(departures.seconds[k]))
         request.points, request.follows_path = points[k], True
         request.heights, request.seconds = heights[k], seconds.get(k)
         request.speed, request.height = speeds.get(k, 0), levels.get(k, 0)
@@ -45,8 +41,8 @@ def read_lines(rows: Rows) -> Traffic:
     return Traffic(requests, departures.basis, departures.zone)
 
 
-def _positions(rows: Rows) -> list[np.ndarray]:
-    """Rows of latitude and longitude for each line."""
+def _positions(rows: TableReader) -> list[np.ndarray]:
+    """Return rows of latitude and longitude for each line."""
     paths, options = rows.table.paths, rows.options
     written = np.concatenate([path.points[:, :2] for path in paths])
     written = NOTATIONS[find_notation(written[:, ::-1], True, "the lines", rows)](written)
@@ -63,8 +59,8 @@ def _positions(rows: Rows) -> list[np.ndarray]:
     return lines
 
 
-def _heights(rows: Rows) -> list[np.ndarray | None]:
-    """Metres above the ground at each point; None for a line drawn on the ground."""
+def _heights(rows: TableReader) -> list[np.ndarray | None]:
+    """Return metres above the ground at each point; None for a line drawn on the ground."""
     paths, label = rows.table.paths, "the height of the lines"
     raised = [k for k, path in enumerate(paths) if np.nan_to_num(path.points[:, 2]).any()]
     heights: list[np.ndarray | None] = [None] * len(paths)
@@ -77,21 +73,21 @@ def _heights(rows: Rows) -> list[np.ndarray | None]:
             continue
         # A format that says what heights are measured from also fixes them in metres.
         scale = 1 if datum else UNITS["height"][rows.options.unit.get("height", "m")]
-        own = {
+        values = {
             k: np.clip(paths[k].points[:, 2], -1e6, 1e6) * scale for k in raised if paths[k].datum == datum
         }
-        for k, line in own.items():
+        for k, line in values.items():
             line[~paths[k].points[:, :2].any(axis=1)] = np.nan
-        every = above_ground(np.concatenate(list(own.values())), datum, True, label, rows)
-        for k, line in zip(own, np.split(every, list(accumulate(map(len, own.values())))[:-1])):
+        every = above_ground(np.concatenate(list(values.values())), datum, True, label, rows)
+        for k, line in zip(values, np.split(every, list(accumulate(map(len, values.values())))[:-1])):
             heights[k] = interpolated(np.maximum(line, 0), np.arange(len(line)))
     return heights
 
 
 def _with_point_times(
-    rows: Rows, points: list[np.ndarray], departures: Times
+    rows: TableReader, points: list[np.ndarray], departures: Times
 ) -> tuple[Times, dict[int, np.ndarray]]:
-    """The departures, and the seconds since departure at each point of the lines that are timed."""
+    """Return the departures, and the seconds since departure at each point of the lines that are timed."""
     paths = rows.table.paths
     cells = [text for path in paths for text in path.times]
     if not cells:
@@ -109,19 +105,22 @@ def _with_point_times(
     comparable = offsets or not stated or departures.basis == times.basis
     starts, seconds = departures.seconds.copy(), {}
     for k, (first, last) in enumerate(spans):
-        own = times.seconds[first:last]
-        if 1 < (known := ~np.isnan(own)).sum() < len(own) and not times.faults.keys() & cells[first:last]:
+        values = times.seconds[first:last]
+        if (
+            1 < (known := ~np.isnan(values)).sum() < len(values)
+            and not times.faults.keys() & cells[first:last]
+        ):
             rows.notes.assume("a point with no time is given one between those of its neighbours")
-            own = np.interp(np.arange(len(own)), np.flatnonzero(known), own[known])
+            values = np.interp(np.arange(len(values)), np.flatnonzero(known), values[known])
         if first == last:
             if not comparable and not np.isnan(starts[k]):
                 rows.faults.setdefault(k, "its departure is not written as the other lines' times are")
-        elif np.isnan(own).any():
-            text = cells[first + int(np.isnan(own).argmax())]
+        elif np.isnan(values).any():
+            text = cells[first + int(np.isnan(values).argmax())]
             rows.faults.setdefault(k, f"the time {text[:40]!r} {times.faults.get(text, 'is missing')}")
-        elif (np.diff(own) < 0).any() or own[0] == own[-1]:
+        elif (np.diff(values) < 0).any() or values[0] == values[-1]:
             rows.faults.setdefault(k, "its times do not increase along the line")
         else:
-            seconds[k] = own - own[0]
-            starts[k] = starts[k] if offsets else own[0]
+            seconds[k] = values - values[0]
+            starts[k] = starts[k] if offsets else values[0]
     return (departures if offsets else times)._replace(seconds=starts), seconds

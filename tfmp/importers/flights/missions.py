@@ -7,10 +7,10 @@ import numpy as np
 
 from tfmp.airspace.planner import CRUISE_SPEED, VERTICAL_SPEED
 from tfmp.importers.flights.positions import off_earth
-from tfmp.importers.flights.traffic import Request, Traffic
+from tfmp.importers.flights.traffic import FlightRequest, Traffic
 from tfmp.importers.notes import Notes, stem
 from tfmp.importers.options import ImportOptions
-from tfmp.importers.sources.file import Mission, Waypoint
+from tfmp.importers.sources.file import Mission, MissionPoint
 from tfmp.importers.values.coordinates import legs
 from tfmp.model import InputError
 
@@ -18,7 +18,7 @@ _LONGEST_LEG = 1_000_000
 
 
 def read_mission(mission: Mission, options: ImportOptions, notes: Notes) -> Traffic:
-    """The one flight of a mission. Its departure is left to the user."""
+    """Return the one flight of a mission. Its departure is left to the user."""
     if not mission.waypoints:
         raise InputError(f"{notes.file}: is a mission with no waypoints")
     path = list(_flown(_above_ground(mission, options, notes)))
@@ -36,12 +36,12 @@ def read_mission(mission: Mission, options: ImportOptions, notes: Notes) -> Traf
     durations = np.maximum(level, np.abs(np.diff(heights)) / VERTICAL_SPEED) + np.maximum(holds[1:], 0)
     if not (seconds := np.append(0, durations.cumsum()))[-1]:
         raise InputError(f"{notes.file}: is a mission that never leaves its spot on the ground")
-    request = Request(stem(notes.file), "", math.nan, points=points, heights=heights, seconds=seconds)
+    request = FlightRequest(stem(notes.file), "", math.nan, points=points, heights=heights, seconds=seconds)
     request.follows_path = request.planned = True
     return Traffic([request], "elapsed", None)
 
 
-def _above_ground(mission: Mission, options: ImportOptions, notes: Notes) -> list[Waypoint]:
+def _above_ground(mission: Mission, options: ImportOptions, notes: Notes) -> list[MissionPoint]:
     waypoints, ground = mission.waypoints, mission.ground if options.ground is None else options.ground
     if options.reference:
         waypoints = [
@@ -63,11 +63,13 @@ def _above_ground(mission: Mission, options: ImportOptions, notes: Notes) -> lis
         return waypoints
     if options.ground is None:
         notes.assume(f"the ground is taken to be level with the take-off point, at {ground:.0f} m (--ground)")
-    return [point._replace(height=point.height - ground * (point.datum == "sea")) for point in waypoints]
+    return [
+        point._replace(height=point.height - ground) if point.datum == "sea" else point for point in waypoints
+    ]
 
 
-def _flown(waypoints: list[Waypoint]) -> Iterator[Waypoint]:
-    """With the climb, the descent, and a second point for each hold."""
+def _flown(waypoints: list[MissionPoint]) -> Iterator[MissionPoint]:
+    """Yield the waypoints with the climb, the descent, and a second point for each hold."""
     yield waypoints[0]._replace(height=0, hold=0)
     for point in waypoints:
         point = point._replace(height=max(point.height, 0))

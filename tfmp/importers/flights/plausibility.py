@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tfmp.importers.flights.traffic import Request, Traffic
+from tfmp.importers.flights.traffic import FlightRequest, Traffic
 from tfmp.importers.notes import Notes, counted, listed
 from tfmp.importers.values.coordinates import EARTH, legs
 
@@ -33,8 +33,8 @@ _REMARKS = {
 
 
 def checked(traffic: Traffic, notes: Notes) -> Traffic:
-    """The flights that are left once they are tested against what can fly."""
-    requests: list[Request] = []
+    """Return the flights that are left once they are tested against what can fly."""
+    requests: list[FlightRequest] = []
     found: dict[str, list[str]] = defaultdict(list)
     for request in traffic.requests:
         marks: set[str] = set()
@@ -55,12 +55,12 @@ def checked(traffic: Traffic, notes: Notes) -> Traffic:
     for mark, text in _REMARKS.items():
         if ids := found[mark]:
             which = f"in {counted(len(ids), 'flight')} ({listed(ids, 3)}), "
-            notes.assume(which * (len(traffic.requests) > 1) + text)
+            notes.assume(which + text if len(traffic.requests) > 1 else text)
     return traffic._replace(requests=requests)
 
 
-def _along_path(request: Request, marks: set[str]) -> Iterator[Request]:
-    """Raises `ValueError` for a path that nothing could fly."""
+def _along_path(request: FlightRequest, marks: set[str]) -> Iterator[FlightRequest]:
+    """Yield the flights along a path. Raise `ValueError` for one that nothing could fly."""
     if not request.planned:
         request = _cleaned(request, marks)
     lengths = legs(request.points)
@@ -83,7 +83,7 @@ def _along_path(request: Request, marks: set[str]) -> Iterator[Request]:
         yield flight
 
 
-def _cleaned(request: Request, marks: set[str]) -> Request:
+def _cleaned(request: FlightRequest, marks: set[str]) -> FlightRequest:
     zero = np.asarray(~request.points.any(axis=1))
     if zero.any() and (zero.all() or np.abs(request.points).max() > 1):
         request = _part(request, ~zero)
@@ -97,7 +97,7 @@ def _cleaned(request: Request, marks: set[str]) -> Request:
     return request
 
 
-def _part(request: Request, kept: np.ndarray | slice) -> Request:
+def _part(request: FlightRequest, kept: np.ndarray | slice) -> FlightRequest:
     points = request.points[kept]
     heights, seconds = (
         None if values is None else values[kept] for values in (request.heights, request.seconds)
@@ -110,8 +110,8 @@ def _part(request: Request, kept: np.ndarray | slice) -> Request:
     return replace(request, points=points, heights=heights, seconds=seconds - seconds[0], departure=departure)
 
 
-def _spread(request: Request, marks: set[str]) -> Request:
-    """A log may stamp its points more coarsely than it takes them."""
+def _spread(request: FlightRequest, marks: set[str]) -> FlightRequest:
+    """Spread out the points that share a time stamp, as a log may stamp more coarsely than it samples."""
     assert request.seconds is not None
     stamps, firsts, counts = np.unique(request.seconds, return_index=True, return_counts=True)
     if counts.max() == 1:
@@ -124,7 +124,7 @@ def _spread(request: Request, marks: set[str]) -> Request:
     return replace(request, seconds=request.seconds + ranks * shares.repeat(counts))
 
 
-def _wild(request: Request) -> np.ndarray:
+def _wild(request: FlightRequest) -> np.ndarray:
     points, lengths = request.points, legs(request.points)
     wild = np.zeros(len(points), bool)
     if request.seconds is None:
@@ -145,15 +145,15 @@ def _wild(request: Request) -> np.ndarray:
 
 
 def _between_landings(
-    request: Request, lengths: np.ndarray, gaps: np.ndarray, marks: set[str]
-) -> list[Request]:
+    request: FlightRequest, lengths: np.ndarray, gaps: np.ndarray, marks: set[str]
+) -> list[FlightRequest]:
     if request.heights is None or request.seconds is None:
         return [request]
     low = request.heights <= _GROUND_METRES
     if not (low[:-1] & low[1:]).any():
         return [request]
     # Fixes wander by a few metres even on the ground.
-    still = low[:-1] & low[1:] & (lengths <= _STILL_SPEED * gaps + 3 * (not low.all()))
+    still = low[:-1] & low[1:] & (lengths <= _STILL_SPEED * gaps + (0 if low.all() else 3))
     edges = np.flatnonzero(np.diff(still, prepend=False, append=False)).reshape(-1, 2)
     waits = edges[np.diff(request.seconds[edges]).ravel() >= _LANDED_SECONDS]
     if not len(waits):

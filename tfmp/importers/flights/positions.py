@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tfmp.importers.flights.rows import Rows
+from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.options import Role
 from tfmp.importers.values.cells import words
 from tfmp.importers.values.coordinates import angle, are_projected, pair, stated_order, unproject
@@ -41,8 +41,8 @@ _NOTATION_NAMES = {
 }
 
 
-def read_positions(rows: Rows, *ends: Roles) -> tuple[list[np.ndarray], list[Role]]:
-    """Rows of latitude and longitude for each end, and the role that each was read from."""
+def read_positions(rows: TableReader, *ends: Roles) -> tuple[list[np.ndarray], list[Role]]:
+    """Return rows of latitude and longitude for each end, and the role that each was read from."""
     read = [_as_written(rows, *end) for end in ends]
     orders, options = [order for _, order, _ in read], rows.options
     grid_like = {"x", "y", "easting", "northing"} & set(words(rows.header(read[0][2])))
@@ -80,12 +80,12 @@ def read_positions(rows: Rows, *ends: Roles) -> tuple[list[np.ndarray], list[Rol
 
 
 def off_earth(points: np.ndarray) -> np.ndarray:
-    """Which rows of latitude and longitude are out of range."""
+    """Return which rows of latitude and longitude are out of range."""
     return ~(np.abs(points) <= (90, 180)).all(axis=1)
 
 
-def is_swapped(points: np.ndarray, order: str, rows: Rows) -> bool:
-    """Whether rows of latitude and longitude make sense only the other way round. A doubt is noted."""
+def is_swapped(points: np.ndarray, order: str, rows: TableReader) -> bool:
+    """Return whether rows of latitude and longitude make sense only the other way round. A doubt is noted."""
     middle, notes = _middle(points), rows.notes
     impossible = 90 < abs(middle[0]) <= 180 and abs(middle[1]) <= 90
     if rows.options.coordinates in _OTHER or rows.table.system:
@@ -111,8 +111,8 @@ def is_swapped(points: np.ndarray, order: str, rows: Rows) -> bool:
     return True
 
 
-def find_notation(points: np.ndarray, may_be_angles: bool, label: str, rows: Rows) -> str:
-    """The key in `NOTATIONS` of how some rows of latitude and longitude are written."""
+def find_notation(points: np.ndarray, may_be_angles: bool, label: str, rows: TableReader) -> str:
+    """Return the key in `NOTATIONS` of how some rows of latitude and longitude are written."""
     given = rows.options.coordinates
     notation = given if given in NOTATIONS else "degrees"
     known = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
@@ -143,7 +143,7 @@ def find_notation(points: np.ndarray, may_be_angles: bool, label: str, rows: Row
 
 
 def _possible(points: np.ndarray, says_radians: bool) -> list[str]:
-    """The notations that some positions may be in, if degrees make no sense."""
+    """Return the notations that some positions may be in, if degrees make no sense."""
     size, spread = np.abs(_middle(points)), np.abs(points - _middle(points)).max(axis=1)
     names = []
     # Read as degrees, radians put every flight within a few hundred metres, in the Gulf of Guinea.
@@ -159,9 +159,9 @@ def _possible(points: np.ndarray, says_radians: bool) -> list[str]:
 
 
 def _as_written(
-    rows: Rows, latitude: Role, longitude: Role, cells: tuple[Role, ...]
+    rows: TableReader, latitude: Role, longitude: Role, cells: tuple[Role, ...]
 ) -> tuple[np.ndarray, str | None, Role]:
-    """The two numbers from left to right, their order if the file states it, and their role."""
+    """Return the two numbers from left to right, their order if the file states it, and their role."""
     if latitude == "origin_latitude" and not rows.first_of(latitude, longitude) and rows.first_of(*POINT[:2]):
         latitude, longitude = POINT[:2]
     role = rows.first_of(*cells)
@@ -181,15 +181,15 @@ def _as_written(
     named = None
     if "lat" in whole and "lon" in whole:
         named = "lat-lon" if whole.index("lat") < whole.index("lon") else "lon-lat"
-    own = [stated_order(text) if not text[-1:].isdigit() else None for text in texts]
-    order = own[readable[0]] or named
+    cell_orders = [stated_order(text) if not text[-1:].isdigit() else None for text in texts]
+    order = cell_orders[readable[0]] or named
     # A cell that states its order keeps it, whatever the others do.
-    contrary = [k for k, stated in enumerate(own) if stated and order and stated != order]
+    contrary = [k for k, stated in enumerate(cell_orders) if stated and order and stated != order]
     points[contrary] = points[contrary, ::-1]
     return points, order, role
 
 
-def _guess_order(points: np.ndarray, rows: Rows, role: Role) -> str:
+def _guess_order(points: np.ndarray, rows: TableReader, role: Role) -> str:
     first, second = middle = _middle(points)
     example = next(text for text in rows.cells(role) if text)
     # Programs write (x, y) in brackets; people and web maps write latitude first.
@@ -207,7 +207,7 @@ def _guess_order(points: np.ndarray, rows: Rows, role: Role) -> str:
 
 
 def _better_swapped(middle: np.ndarray) -> str | None:
-    """The town at the swapped position, if there is one and none at the position itself."""
+    """Return the town at the swapped position, if there is one and none at the position itself."""
     if not (np.abs(middle) <= 90).all():
         return None
     (_, here), (town, there) = nearest_town(*middle), nearest_town(*middle[::-1])
@@ -215,6 +215,6 @@ def _better_swapped(middle: np.ndarray) -> str | None:
 
 
 def _middle(points: np.ndarray) -> np.ndarray:
-    """A position amid the others. It is one of them, so it is right across the date line too."""
+    """Return a position amid the others. It is one of them, so it is right across the date line too."""
     known = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
     return known[known[:, 0].argsort()[len(known) // 2]] if len(known) else np.zeros(2)

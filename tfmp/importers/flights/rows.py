@@ -11,7 +11,7 @@ import numpy as np
 
 from tfmp.importers.notes import Notes, counted, listed
 from tfmp.importers.options import UNITS, ImportOptions, Quantity, Role
-from tfmp.importers.sources.tables import Table
+from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import is_missing, is_number, measure, number, unit_in, words
 from tfmp.importers.values.columns import recognise, roles_in
 from tfmp.importers.values.coordinates import pair
@@ -29,13 +29,13 @@ _PLACE_OR_TIME = {"depart", "departure", "dep", "start", "decollage", "takeoff"}
 _ARRIVING = {"arrivee", "arrival", "arr", "end", "fin", "landing", "atterrissage"}
 
 
-class Rows:
+class TableReader:
     """The values of a table by role. A row with a fault is reported once and then skipped."""
 
     def __init__(
-        self, table: Table, options: ImportOptions, notes: Notes, beside_zones: bool = False
+        self, table: TextTable, options: ImportOptions, notes: Notes, beside_zones: bool = False
     ) -> None:
-        """`beside_zones` says that the options may be meant for zones, and not for this table."""
+        """Find the columns. `beside_zones` says that the options may be meant for zones instead."""
         self.table, self.notes, self.beside_zones = table, notes, beside_zones
         # Whether positions are degrees times 10^7, which goes with heights in millimetres.
         self.mavlink = False
@@ -60,11 +60,11 @@ class Rows:
         return len(self.table)
 
     def first_of(self, *roles: Role) -> Role | None:
-        """The first of these roles that has a column."""
+        """Return the first of these roles that has a column."""
         return next((role for role in roles if role in self.columns), None)
 
     def require(self, *roles: Role) -> Role:
-        """The first of these roles that has a column; it is an error if none has."""
+        """Return the first of these roles that has a column; it is an error if none has."""
         if role := self.first_of(*roles):
             return role
         raise InputError(
@@ -73,19 +73,19 @@ class Rows:
         )
 
     def header(self, role: Role) -> str:
-        """The header of a role's column, if there is one."""
+        """Return the header of a role's column, if there is one."""
         return self.table.header[self.columns[role]] if role in self.columns else ""
 
     def label(self, role: Role) -> str:
-        """A role's column, for messages."""
+        """Return a role's column, for messages."""
         return self.table.label(self.columns[role])
 
     def cells(self, role: Role | None) -> list[str]:
-        """A role's cells; blank if it has no column."""
+        """Return a role's cells; blank if it has no column."""
         return self.table.cells(self.columns[role]) if role in self.columns else [""] * len(self)
 
     def names(self, role: Role | None) -> list[str]:
-        """Names and ids, as typed."""
+        """Return names and ids, as typed."""
         names = [text[1:] if text[:1] == "'" and _GUARDED.match(text) else text for text in self.cells(role)]
         for k, name in enumerate(names):
             if len(name) > _LONGEST_NAME:
@@ -99,7 +99,7 @@ class Rows:
             self._fault(k, role, cells[k], cause)
 
     def parse(self, role: Role, read: Callable[[str], T], nothing: T, required: bool = False) -> list[T]:
-        """Each cell's value, or `nothing` where it is blank or `read` raises `ValueError`."""
+        """Return each cell's value, or `nothing` where it is blank or `read` raises `ValueError`."""
         values = []
         for k, text in enumerate(self.cells(role)):
             try:
@@ -111,16 +111,16 @@ class Rows:
         return values
 
     def numbers(self, role: Role, read: Callable[[str], float], required: bool = False) -> np.ndarray:
-        """As `parse`, with NaN for nothing. `read` must take a plain number as it stands."""
+        """Do as `parse`, with NaN for nothing. `read` must take a plain number as it stands."""
         plain = self.table.plain_numbers(self.columns[role])
         return np.array(self.parse(role, read, math.nan, required), float) if plain is None else plain
 
     def unit(self, role: Role, quantity: Quantity) -> str | None:
-        """The unit that the user or the header gives."""
+        """Return the unit that the user or the header gives."""
         return self.options.unit.get(quantity) or unit_in(self.header(role), quantity)
 
     def measures(self, role: Role, quantity: Quantity, usual: str, why: str = "") -> np.ndarray:
-        """Metres, metres a second or seconds; NaN where there is none."""
+        """Return metres, metres a second or seconds; NaN where there is none."""
         if role not in self.columns:
             return np.full(len(self), np.nan)
         stated, scales, assumed = self.unit(role, quantity), UNITS[quantity], set()
@@ -132,10 +132,10 @@ class Rows:
                 assumed.add(
                     f"a comma before three digits is read as {'a decimal mark' if decimal else 'thousands'}"
                 )
-            value, own = measure(text, quantity)
-            if not (own or stated):
+            value, written = measure(text, quantity)
+            if not (written or stated):
                 assumed.add(f"it names no unit, so it is read in {usual}{why} (--unit {quantity}=...)")
-            return value * scales[own or stated or usual]
+            return value * scales[written or stated or usual]
 
         if (values := self.table.plain_numbers(self.columns[role])) is None:
             values = np.array(self.parse(role, read, math.nan), float)
@@ -146,7 +146,7 @@ class Rows:
         return values
 
     def times(self, role: Role, usual_unit: str, required: bool = True) -> Times:
-        """A role's times, joined to the date column where they are times of day."""
+        """Return a role's times, joined to the date column where they are times of day."""
         cells = self.cells(role)
         if "date" in self.columns and role != "date":
             days = (re.sub(r"[T ]00:00(:00)?$", "", day) for day in self.cells("date"))
@@ -175,8 +175,8 @@ class Rows:
         )
 
 
-def map_columns(table: Table, options: ImportOptions, name: str) -> dict[Role, int]:
-    """The column of each role: as the user says, else as the header suggests."""
+def map_columns(table: TextTable, options: ImportOptions, name: str) -> dict[Role, int]:
+    """Return the column of each role: as the user says, else as the header suggests."""
     ranked = sorted(
         (found[1] + _demerit(meant, table, column), column, meant)
         for column, header in enumerate(table.header)
@@ -191,20 +191,21 @@ def map_columns(table: Table, options: ImportOptions, name: str) -> dict[Role, i
     return dict(sorted((mapping | chosen).items(), key=lambda item: item[1]))
 
 
-def _demerit(role: Role, table: Table, column: int) -> int:
-    """A log's clock beats its stopwatch, and a height that is filled in beats one with a notice in it."""
+def _demerit(role: Role, table: TextTable, column: int) -> int:
+    """Return a penalty on the rank of a stopwatch beside a clock, or of a height that is mostly text."""
     if role not in ("time", "height"):
         return 0
     sample = [text for text in table.cells(column, 2_000) if not is_missing(text)]
     if role == "height":
-        return 200 * (2 * sum(text.lstrip("-FL")[:1].isdigit() for text in sample) < min(len(table), 2_000))
+        numeric = sum(text.lstrip("-FL")[:1].isdigit() for text in sample)
+        return 200 if 2 * numeric < min(len(table), 2_000) else 0
     dated = "date" in "".join(words(table.header[column]))
     stopwatch = not dated and all(is_number(text) and number(text) < 1e9 for text in sample[:5])
-    return 100 * stopwatch + 200 * (len(set(sample)) < 2)
+    return (100 if stopwatch else 0) + (200 if len(set(sample)) < 2 else 0)
 
 
-def _by_content(role: Role, table: Table, column: int) -> Role | None:
-    """'Départ' and 'arrival' head places as often as times, and 'time' beside a sector may be a duration."""
+def _by_content(role: Role, table: TextTable, column: int) -> Role | None:
+    """Return the role that a column's cells bear out: 'Départ' heads places as often as times."""
     sample = [text for text in table.cells(column, 20) if text]
     header = set(words(table.header[column]))
     if role == "departure" and header <= _PLACE_OR_TIME and sample and not any(map(is_time, sample)):
@@ -219,7 +220,7 @@ def _by_content(role: Role, table: Table, column: int) -> Role | None:
 
 
 def is_time(text: str) -> bool:
-    """Whether a cell could be a time."""
+    """Return whether a cell could be a time."""
     for month_first in (False, True):
         with suppress(ValueError):
             return bool(parse_time(text, month_first))
@@ -232,7 +233,7 @@ def _is_place(text: str) -> bool:
     return text[0].isalpha()
 
 
-def _find(table: Table, text: str, role: Role, name: str) -> int:
+def _find(table: TextTable, text: str, role: Role, name: str) -> int:
     text = text.strip()
     if re.fullmatch("[0-9]{1,4}", text) and 1 <= int(text) <= len(table.header):
         return int(text) - 1
@@ -242,8 +243,8 @@ def _find(table: Table, text: str, role: Role, name: str) -> int:
     raise InputError(f"{name}: has no column {text[:40]!r} for {role}; {describe_columns(table)}")
 
 
-def describe_columns(table: Table) -> str:
-    """The columns that there are, for messages."""
+def describe_columns(table: TextTable) -> str:
+    """Return the columns that there are, for messages."""
     if any(table.header):
         return f"its columns are {listed(table.header, 12)}"
     return f"it has no header, and its first row is {listed(next(table.rows(), ()), 12)}"

@@ -16,13 +16,15 @@ FOLDED_FLIGHTS = 100
 def chosen(
     departures: np.ndarray, basis: Basis, zone: tzinfo | None, options: ImportOptions, notes: Notes
 ) -> np.ndarray:
-    """The indices of the departures to keep. The same file always gives the same sample."""
+    """Return the indices of the departures to keep. The same file always gives the same sample."""
     kept = np.arange(len(departures))
     if options.since or options.until:
         kept = np.flatnonzero(_in_period(departures, basis, zone, options, notes))
         if not len(kept):
             ends = (at(float(end), zone) for end in (departures.min(), departures.max()))
-            span = " to ".join(f"{end:%Y-%m-%d %H:%M}"[11 * (basis == "clock") :] for end in ends)
+            span = " to ".join(
+                end.strftime("%H:%M" if basis == "clock" else "%Y-%m-%d %H:%M") for end in ends
+            )
             raise InputError(
                 f"no flight departs in the chosen period; they depart from {span} (--since, --until)"
             )
@@ -38,7 +40,7 @@ def chosen(
 
 
 def time_of_day(departures: np.ndarray, basis: Basis, zone: tzinfo | None) -> np.ndarray:
-    """Seconds since midnight on the traffic's own clock."""
+    """Return seconds since midnight on the traffic's own clock."""
     if basis != "dated" or zone is None:
         return departures % DAY
     quarters, index = np.unique(departures // 900, return_inverse=True)
@@ -62,7 +64,7 @@ def _in_period(
                 daily.append(moment.seconds)
                 before = time_of_day(departures, basis, zone) < moment.seconds
             else:
-                before = departures < moment.seconds + DAY * (flag == "until" and is_whole_day(text))
+                before = departures < moment.seconds + (DAY if flag == "until" and is_whole_day(text) else 0)
             sides.append(before if flag == "until" else ~before)
     overnight = len(daily) == 2 and daily[0] > daily[1]
     return np.asarray(np.any(sides, axis=0) if overnight else np.all(sides, axis=0))

@@ -6,7 +6,7 @@ import numpy as np
 
 from tfmp.importers.flights.cruise import filled, read_heights
 from tfmp.importers.flights.positions import POINT, read_positions
-from tfmp.importers.flights.rows import Rows, is_time
+from tfmp.importers.flights.rows import TableReader, is_time
 from tfmp.importers.flights.traffic import Labels, Traffic, no_times
 from tfmp.importers.flights.units import time_scale
 from tfmp.importers.notes import counted, stem
@@ -20,8 +20,8 @@ _GAP_SECONDS, _GAP_RATIO = 600, 10
 _SAMPLE = 100
 
 
-def read_tracks(rows: Rows) -> Traffic:
-    """The flights of a table of timed positions."""
+def read_tracks(rows: TableReader) -> Traffic:
+    """Return the flights of a table of timed positions."""
     [points], _ = read_positions(rows, POINT)
     ids, keys = _identify(rows)
     if not rows.first_of("time", "departure", "date") and rows.first_of("sequence", "height"):
@@ -67,7 +67,7 @@ def read_tracks(rows: Rows) -> Traffic:
 
 
 def paces(tracks: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray, float]:
-    """The metres and the times from each time stamp to the next, and the usual time that a track lasts."""
+    """Return the metres and the times from each time stamp to the next, and a track's median duration."""
     firsts = [np.unique(times, return_index=True) for _, times in tracks]
     lengths = [legs(points[index]) for (points, _), (_, index) in zip(tracks, firsts)]
     gaps = [np.diff(times) for times, _ in firsts]
@@ -76,7 +76,7 @@ def paces(tracks: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.n
 
 
 def _in_order(good: np.ndarray, keys: np.ndarray, order: np.ndarray) -> list[np.ndarray]:
-    """The rows of each track. Equal times keep the file's order, or its reverse if it runs backwards."""
+    """Return the rows of each track. Equal times keep the file's order, reversed if it runs backwards."""
     steps = np.diff(order[good])[np.diff(keys[good]) == 0]
     if (steps < 0).any() and not (steps > 0).any():
         good = good[::-1]
@@ -84,8 +84,8 @@ def _in_order(good: np.ndarray, keys: np.ndarray, order: np.ndarray) -> list[np.
     return np.split(good, np.flatnonzero(np.diff(keys[good])) + 1) if len(good) else []
 
 
-def _routes(rows: Rows, points: np.ndarray, ids: list[str], keys: np.ndarray) -> Traffic:
-    """Points with no times are a plan, flown in the order of the rows."""
+def _routes(rows: TableReader, points: np.ndarray, ids: list[str], keys: np.ndarray) -> Traffic:
+    """Return the flights of untimed points, which are flown in the order of the rows."""
     for column in set(range(len(rows.table.header))) - set(rows.columns.values()):
         if all(":" in text and is_time(text) for text in rows.table.cells(column, 2)):
             rows.require("time")
@@ -111,13 +111,13 @@ def _routes(rows: Rows, points: np.ndarray, ids: list[str], keys: np.ndarray) ->
 
 
 def interpolated(heights: np.ndarray, along: np.ndarray) -> np.ndarray | None:
-    """Heights with their gaps filled in; None if there are only gaps."""
+    """Return heights with their gaps filled in; None if there are only gaps."""
     known = ~np.isnan(heights)
     return np.where(known, heights, np.interp(along, along[known], heights[known])) if known.any() else None
 
 
-def _identify(rows: Rows) -> tuple[list[str], np.ndarray]:
-    """Each row's flight id, and the key that it shares with the other points of its track."""
+def _identify(rows: TableReader) -> tuple[list[str], np.ndarray]:
+    """Return each row's flight id, and the key that it shares with the other points of its track."""
     ids, aircraft = rows.names("id"), rows.names("aircraft")
     if not rows.first_of("id", "aircraft"):
         rows.notes.assume("no column names the flight, so the file is one flight (--column id=...)")
@@ -134,8 +134,8 @@ def _identify(rows: Rows) -> tuple[list[str], np.ndarray]:
     return ids, np.array([keys.setdefault(key, len(keys)) for key in zip(ids, aircraft)])
 
 
-def _names_flights(rows: Rows) -> bool:
-    """A callsign or an aircraft flies many times a day; a flight's id does not."""
+def _names_flights(rows: TableReader) -> bool:
+    """Return whether the id column names flights, and not callsigns that fly many times a day."""
     return bool({"flight", "flightid", "vol", "mission", "trip"} & set(words(rows.header("id"))))
 
 

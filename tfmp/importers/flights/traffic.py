@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfmp.importers.flights.rows import Rows
+from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.notes import Notes, listed
 from tfmp.importers.values.cells import is_missing, is_number, number, words
 from tfmp.importers.values.times import DAY, Basis, Times
@@ -23,7 +23,7 @@ _LEVELS |= dict.fromkeys(
 
 
 @dataclass
-class Request:
+class FlightRequest:
     """One flight. It has `visits`, or else `points`: two to plan between, or a path to follow."""
 
     id: str
@@ -52,7 +52,7 @@ class Request:
 class Traffic(NamedTuple):
     """The flights of one file, and what their times are counted from."""
 
-    requests: list[Request]
+    requests: list[FlightRequest]
     basis: Basis
     zone: tzinfo | None
 
@@ -60,8 +60,8 @@ class Traffic(NamedTuple):
 class Labels:
     """What any form may say of a flight besides its route: operator, ends' names, filing time, priority."""
 
-    def __init__(self, rows: Rows, departures: Times, used: tuple[str, ...] = ()) -> None:
-        """`used` are the roles that hold positions, and so no names."""
+    def __init__(self, rows: TableReader, departures: Times, used: tuple[str, ...] = ()) -> None:
+        """Read the columns. `used` are the roles that hold positions, and so no names."""
         self._table = rows.table
         self._operators = rows.names("operator")
         self._origins = rows.names(None if "origin" in used else "origin")
@@ -70,10 +70,10 @@ class Labels:
         self._priorities = _priorities(rows)
         note_spellings(self._operators, "operators", rows.notes)
 
-    def request(self, id: str, rows: list[int], departure: float) -> Request:
-        """A flight of these rows, in the order flown, with no route yet."""
+    def request(self, id: str, rows: list[int], departure: float) -> FlightRequest:
+        """Return a flight of these rows, in the order flown, with no route yet."""
         filed = (self._filings[k] for k in rows)
-        return Request(
+        return FlightRequest(
             id=id,
             place=self._table.place(min(rows)),
             departure=departure,
@@ -86,7 +86,7 @@ class Labels:
 
 
 def note_spellings(names: list[str], what: str, notes: Notes) -> None:
-    """Names that differ only in case, accents or spacing are more often a slip than two things."""
+    """Remark on names that differ only in case, accents or spacing, which is usually a slip."""
     spellings = defaultdict(list)
     for name in filter(None, dict.fromkeys(names)):
         spellings["".join(words(name)) or name].append(name)
@@ -94,8 +94,8 @@ def note_spellings(names: list[str], what: str, notes: Notes) -> None:
         notes.assume(f"{listed(alike)} are kept as different {what}; spell them alike if they are one")
 
 
-def _priorities(rows: Rows) -> list[float]:
-    """Each row's priority, or 0 if it gives none."""
+def _priorities(rows: TableReader) -> list[float]:
+    """Return each row's priority, or 0 if it gives none."""
     if "priority" not in rows.columns:
         return []
 
@@ -119,7 +119,7 @@ def _priorities(rows: Rows) -> list[float]:
     return rows.parse("priority", read, 0.0)
 
 
-def _filings(rows: Rows, departures: Times) -> list[float]:
+def _filings(rows: TableReader, departures: Times) -> list[float]:
     if "filed" not in rows.columns:
         return []
     filings = rows.times("filed", "min", required=False)
@@ -133,7 +133,7 @@ def _filings(rows: Rows, departures: Times) -> list[float]:
             )
         return []
     if filings.basis == "clock":
-        filed = np.where(leaves - filed > DAY * 2 / 3, filed + DAY * (leaves >= DAY), filed)
+        filed = np.where((leaves - filed > DAY * 2 / 3) & (leaves >= DAY), filed + DAY, filed)
     if filings.basis == "clock" or "date" in rows.columns:
         # Filed the evening before.
         filed = np.where((filed - leaves > DAY / 2) & (filed - leaves < DAY), filed - DAY, filed)
@@ -141,6 +141,6 @@ def _filings(rows: Rows, departures: Times) -> list[float]:
     return filed.tolist()
 
 
-def no_times(rows: Rows) -> Times:
-    """The departures of a table that has none."""
+def no_times(rows: TableReader) -> Times:
+    """Return the departures of a table that has none."""
     return Times(np.full(len(rows), np.nan), "elapsed", None, {})

@@ -7,7 +7,7 @@ import numpy as np
 
 from tfmp.importers.flights.cruise import filled, read_heights, read_speeds
 from tfmp.importers.flights.positions import DESTINATION, ORIGIN, read_positions
-from tfmp.importers.flights.rows import Rows
+from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.selection import chosen
 from tfmp.importers.flights.traffic import Labels, Traffic
 from tfmp.importers.limits import check_count
@@ -21,8 +21,8 @@ _END_TIME = re.compile(
 )
 
 
-def read_trips(rows: Rows) -> Traffic:
-    """The flights of a table of origins and destinations."""
+def read_trips(rows: TableReader) -> Traffic:
+    """Return the flights of a table of origins and destinations."""
     options = rows.options
     if not (options.since or options.until or options.sample or options.fold):
         check_count(len(rows), FLIGHTS, "flights", rows.notes.file, _ADVICE)
@@ -54,8 +54,8 @@ def read_trips(rows: Rows) -> Traffic:
     return Traffic(requests, departures.basis, departures.zone)
 
 
-def _reject_repeats(rows: Rows, ids: list[str]) -> None:
-    """Identical rows with an id are one flight pasted twice; with none they may be a fleet."""
+def _reject_repeats(rows: TableReader, ids: list[str]) -> None:
+    """Fault identical rows with an id, which were pasted twice. With no id they may be a fleet."""
     repeated = {id for id, count in Counter(ids).items() if id and count > 1}
     first: dict[int, int] = {}
     for k, row in enumerate(rows.table.rows() if repeated else ()):

@@ -14,7 +14,7 @@ _HIGHEST, _HIGHEST_DRONE, _USUAL_TOP = 16_000, 6_000, (10, 150)
 
 
 def time_scale(lengths: np.ndarray, gaps: np.ndarray, duration: float, label: str, notes: Notes) -> float:
-    """What to multiply plain times by, given tracks' legs in metres and in those times, and a usual total."""
+    """Return the seconds in a unit of plain times, judged by tracks' legs and their median duration."""
     moving = (gaps > 0) & (lengths > 0)
     if not moving.any():
         return 1
@@ -33,7 +33,7 @@ def time_scale(lengths: np.ndarray, gaps: np.ndarray, duration: float, label: st
 
 
 def height_scale(heights: np.ndarray, speed: float, mavlink: bool, label: str, notes: Notes) -> float:
-    """What to multiply heights by that were read as metres. `speed` is the traffic's, or 0 if unknown."""
+    """Return the metres in a unit of plain heights. `speed` is the traffic's, or 0 if it is unknown."""
     if not len(known := heights[~np.isnan(heights)]):
         return 1
     top = float(np.percentile(known, 75, method="lower" if len(known) > 1 else "higher"))
@@ -42,13 +42,14 @@ def height_scale(heights: np.ndarray, speed: float, mavlink: bool, label: str, n
     elif top <= (_HIGHEST_DRONE if 0 < speed <= FASTEST_DRONE / 2 else _HIGHEST):
         return 1
     elif speed > FASTEST_DRONE:
-        fitting = ["ft"] * (top * UNITS["height"]["ft"] <= _HIGHEST)
+        fitting = ["ft"] if top * UNITS["height"]["ft"] <= _HIGHEST else []
     else:
         fitting = [
             unit for unit in ("mm", "cm") if _USUAL_TOP[0] <= top * UNITS["height"][unit] <= _USUAL_TOP[1]
         ]
         # With no speed to go by, these may be airliners.
-        fitting += ["ft"] * (not speed and top < 45_000)
+        if not speed and top < 45_000:
+            fitting.append("ft")
     return UNITS["height"][
         _only(fitting, "height", f"in metres, flights would be {top:,.0f} m high", label, notes)
     ]

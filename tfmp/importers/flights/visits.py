@@ -4,14 +4,14 @@ from collections import defaultdict
 
 import numpy as np
 
-from tfmp.importers.flights.rows import Rows
+from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.traffic import Labels, Traffic, no_times, note_spellings
 from tfmp.importers.values.cells import number
 from tfmp.importers.values.times import across_midnight
 
 
-def read_visits(rows: Rows) -> Traffic:
-    """The flights of a table of sectors and the time spent in each."""
+def read_visits(rows: TableReader) -> Traffic:
+    """Return the flights of a table of sectors and the time spent in each."""
     ids = _ids(rows)
     sectors = rows.names(rows.require("sector"))
     rows.reject(np.array([not sector for sector in sectors]), "sector", "is empty")
@@ -50,8 +50,8 @@ def read_visits(rows: Rows) -> Traffic:
     return Traffic(requests, times.basis, times.zone)
 
 
-def _ids(rows: Rows) -> list[str]:
-    """Merged cells name a flight only on its first row."""
+def _ids(rows: TableReader) -> list[str]:
+    """Return each row's flight. Merged cells name a flight only on its first row."""
     role = rows.require("id", "aircraft")
     ids, sectors = rows.names(role), rows.cells("sector")
     for k in range(1, len(ids)):

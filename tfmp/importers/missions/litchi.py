@@ -5,24 +5,24 @@ import re
 from tfmp.importers import limits
 from tfmp.importers.limits import check_count
 from tfmp.importers.options import UNITS, Quantity
-from tfmp.importers.sources.delimited import read_table
-from tfmp.importers.sources.file import File, Mission, Source, Waypoint
+from tfmp.importers.sources.file import File, Mission, MissionPoint, Source
+from tfmp.importers.sources.tabular.delimited import read_table
 from tfmp.importers.values.cells import is_missing, measure, number, unit_in, words
 from tfmp.importers.values.coordinates import angle
 from tfmp.model import InputError
 
-_OWN_COLUMNS = re.compile(r"curve[ _-]?size|rotation[ _-]?dir|action[ _-]?type[ _-]?1")
+_LITCHI_COLUMNS = re.compile(r"curve[ _-]?size|rotation[ _-]?dir|action[ _-]?type[ _-]?1")
 # The action whose parameter is milliseconds to wait.
 _STAY = 0
 
 
 def recognises(file: File) -> bool:
-    """By columns that no log has."""
-    return "latitude" in (opening := file.opening.lower()) and bool(_OWN_COLUMNS.search(opening))
+    """Return whether it has columns that only a Litchi mission has."""
+    return "latitude" in (opening := file.opening.lower()) and bool(_LITCHI_COLUMNS.search(opening))
 
 
 def read(file: File, source: Source) -> None:
-    """Heights are above the take-off or the terrain. A waypoint's speed holds until the next; 0 is none."""
+    """Read the mission. A waypoint's speed holds until the next one, and 0 means none."""
     table = read_table(file.text, file.name)
     check_count(len(table), limits.WAYPOINTS, "waypoints", file.name)
     columns = {"".join(words(name.split("(")[0])): k for k, name in reversed(list(enumerate(table.header)))}
@@ -57,11 +57,11 @@ def read(file: File, source: Source) -> None:
     holds = [0.0] * len(table)
     for n in range(1, 16):
         actions = zip(holds, values(f"actiontype{n}", blank=-1), values(f"actionparam{n}", blank=0))
-        holds = [hold + milliseconds / 1000 * (action == _STAY) for hold, action, milliseconds in actions]
+        holds = [hold + wait / 1000 if action == _STAY else hold for hold, action, wait in actions]
     places = zip(values("latitude"), values("longitude"), values("altitude(m|ft|feet)?", "height"))
     speeds = [None, *values("speed(mps|ms|kmh|mph)?", "speed", 0)]
     source.mission = Mission(
-        [Waypoint(*at, speed=v, hold=hold) for at, v, hold in zip(places, speeds, holds)]
+        [MissionPoint(*at, speed=v, hold=hold) for at, v, hold in zip(places, speeds, holds)]
     )
     source.notes.assume(
         "the mission names no home, so it takes off under its first waypoint and lands under its last"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from tfmp.importers import limits
 from tfmp.importers.limits import check_count
 from tfmp.importers.notes import Notes, stem
-from tfmp.importers.sources.file import Area, File, Mission, Source, Waypoint
+from tfmp.importers.sources.file import Area, File, Mission, MissionPoint, Source
 from tfmp.importers.values.cells import as_text, number
 from tfmp.model import InputError
 
@@ -33,14 +33,14 @@ class Item(NamedTuple):
 
 
 def recognises(file: File) -> bool:
-    """By the first line, or the type that it states."""
+    """Return whether its first line, or the type that it states, is that of a mission."""
     if re.match(r'"?QGC\sWPL\s1\d0', file.opening):
         return True
     return isinstance(file.json, dict) and file.json.get("fileType") == "Plan"
 
 
 def read(file: File, source: Source) -> None:
-    """The mission from its home and, in a plan, the geofence."""
+    """Read the mission from its home and, in a plan, the geofence."""
     try:
         if file.json is None:
             items = list(_listed(file))
@@ -87,7 +87,7 @@ def _listed(file: File) -> Iterator[Item]:
 
 
 def _planned(given: dict[str, Any]) -> Iterator[Item]:
-    """A simple item, or the simple items that a survey, a corridor scan or a landing pattern comes to."""
+    """Yield a simple item, or those that make up a survey, a corridor scan or a landing pattern."""
     if "command" in given:
         params = [*given["params"][:4], *given["coordinate"]] if "coordinate" in given else given["params"]
         label, command, frame = _numbers([given.get("doJumpId"), given["command"], given.get("frame")], 3)
@@ -108,7 +108,7 @@ def _planned(given: dict[str, Any]) -> Iterator[Item]:
 
 
 def _in_order(items: list[Item], notes: Notes) -> Iterator[Item]:
-    """The items as they are carried out, jumps included."""
+    """Yield the items as they are carried out, jumps included."""
     places, jumps, k = {item.label: k for k, item in enumerate(items)}, Counter[int](), 0
     for _ in range(limits.WAYPOINTS):
         if k >= len(items):
@@ -125,12 +125,12 @@ def _in_order(items: list[Item], notes: Notes) -> Iterator[Item]:
     check_count(limits.WAYPOINTS + 1, limits.WAYPOINTS, "waypoints, repeats included", notes.file)
 
 
-def _fly(items: list[Item], home: list[float], speed: float | None, notes: Notes) -> list[Waypoint]:
+def _fly(items: list[Item], home: list[float], speed: float | None, notes: Notes) -> list[MissionPoint]:
     moves = [item.params[4:6] for item in items if item.command in _MOVES and any(item.params[4:6])]
     if not moves:
         return []
     latitude, longitude = home[:2] if all(home[:2]) else moves[0]
-    path = [start := Waypoint(latitude, longitude, 0)]
+    path = [start := MissionPoint(latitude, longitude, 0)]
     for item in _in_order(items, notes):
         here, (first, second, third, _, latitude, longitude, height) = path[-1]._replace(hold=0), item.params
         if item.command == _SPEED and first in (0, 1) and second > 0:
@@ -164,7 +164,9 @@ def _fly(items: list[Item], home: list[float], speed: float | None, notes: Notes
 
 def _fence(fence: dict[str, Any], name: str) -> Iterator[Area]:
     # The first version had one polygon, to stay inside.
-    shapes = [*fence.get("polygons", ()), *fence.get("circles", ()), *[fence] * bool(fence.get("polygon"))]
+    shapes = [*fence.get("polygons", ()), *fence.get("circles", ())]
+    if fence.get("polygon"):
+        shapes.append(fence)
     for k, shape in enumerate(shapes, 1):
         kind = "inclusion" if shape.get("inclusion", True) else "exclusion"
         properties = {"name": f"{name}: {kind} fence {k}", "type": kind, "ceiling": "UNL"}

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 from tfmp.importers import limits
 from tfmp.importers.limits import check_count
 from tfmp.importers.sources.archives import member
-from tfmp.importers.sources.file import File, Mission, Source, Waypoint
+from tfmp.importers.sources.file import File, Mission, MissionPoint, Source
 from tfmp.importers.values.cells import number
 from tfmp.model import InputError
 
@@ -15,13 +15,13 @@ _PARTS = "waylines.wpml", "template.kml"
 
 
 def recognises(file: File) -> bool:
-    """The archive, or either of its parts alone."""
+    """Return whether it is a DJI archive, or either of its parts alone."""
     parts = _parts(file)
     return 0 < len(parts) <= len(_PARTS) and any("dji.com/wpmz" in part.opening for part in parts)
 
 
 def read(file: File, source: Source) -> None:
-    """Its waylines, one after another."""
+    """Read its waylines, one after another."""
     parts = _parts(file)
     check_count(parts[0].text.count("<Point"), limits.WAYPOINTS, "waypoints", file.name)
     roots = [part.xml for part in parts if part.xml is not None]
@@ -53,7 +53,7 @@ def _parts(file: File) -> list[File]:
     return [File(member(file, path), file.name) for path in paths if len(folders) == 1]
 
 
-def _waypoints(folder: Element, root: Element) -> Iterator[Waypoint]:
+def _waypoints(folder: Element, root: Element) -> Iterator[MissionPoint]:
     mode = (folder.findtext("executeHeightMode") or folder.findtext(".//heightMode") or "").strip()
     datum = "sea" if mode in ("WGS84", "EGM96") else "ground"
     marks = [mark for mark in folder.iter("Placemark") if mark.find("Point") is not None]
@@ -62,21 +62,21 @@ def _waypoints(folder: Element, root: Element) -> Iterator[Waypoint]:
         position = (mark.findtext("Point/coordinates") or "").split(",")
         height = _number(mark, "executeHeight")
         if height is None:
-            own = _number(mark, "ellipsoidHeight" if datum == "sea" else "height")
-            height = _number(folder, "globalHeight") if _number(mark, "useGlobalHeight") else own
+            stated = _number(mark, "ellipsoidHeight" if datum == "sea" else "height")
+            height = _number(folder, "globalHeight") if _number(mark, "useGlobalHeight") else stated
         if len(position) < 2 or height is None:
             raise ValueError("a waypoint has no position or no height")
         hold = math.fsum(_number(hover, ".") or 0 for hover in mark.iter("hoverTime"))
-        yield Waypoint(
+        yield MissionPoint(
             _read(position[1], "coordinates"), _read(position[0], "coordinates"), height, datum, speed, hold
         )
         # A waypoint's speed is that of the leg after it.
-        own = None if _number(mark, "useGlobalSpeed") else _number(mark, "waypointSpeed")
-        speed = own or _number(folder, "autoFlightSpeed")
+        stated = None if _number(mark, "useGlobalSpeed") else _number(mark, "waypointSpeed")
+        speed = stated or _number(folder, "autoFlightSpeed")
 
 
 def _ground(template: Element) -> float | None:
-    """Above the ellipsoid, as the waylines' absolute heights are."""
+    """Return the ground's height above the ellipsoid, from which absolute heights are measured."""
     point = (template.findtext(".//takeOffRefPoint") or "").split(",")
     if len(point) < 3:
         return None

@@ -1,1 +1,1 @@
-"""Bytes as rows or features."""
+"""The first stage: unpack and decode a file, and parse it into tables or map features."""

@@ -43,7 +43,7 @@ class Unpacker:
         self._bytes, self._members = limits.UNPACKED_BYTES, limits.ARCHIVE_MEMBERS
 
     def files(self, file: File, depth: int = 0) -> list[File]:
-        """The file itself, or all that is packed in it."""
+        """Return the file itself, or all that is packed in it."""
         if not file.data.startswith((b"\x1f\x8b", b"PK\x03\x04")):
             return [file]
         if depth >= limits.ARCHIVE_DEPTH:
@@ -79,7 +79,7 @@ class Unpacker:
 
 
 def member(file: File, path: str) -> bytes:
-    """One file of an archive, and no more of it than its stated size."""
+    """Return one file of an archive, and no more of it than its stated size."""
     assert file.archive
     with unpacking(file.name), file.archive.open(path) as packed:
         return packed.read(file.archive.getinfo(path).file_size)

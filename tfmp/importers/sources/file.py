@@ -18,7 +18,7 @@ from defusedxml.ElementTree import iterparse
 from tfmp.importers import limits
 from tfmp.importers.limits import LimitError, check_count, too_deep
 from tfmp.importers.notes import Notes
-from tfmp.importers.sources.tables import Table
+from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.sources.text import is_binary, read_text
 from tfmp.io.files import parse_json
 from tfmp.model import InputError, Scenario
@@ -45,27 +45,27 @@ class File:
 
     @property
     def members(self) -> list[str]:
-        """The paths in it, if it is a zip."""
+        """Return the paths in it, if it is a zip."""
         return self.archive.namelist() if self.archive else []
 
     @cached_property
     def text(self) -> str:
-        """Blank if it is not text."""
+        """Return the decoded text, which is blank for a binary file."""
         return "" if self.archive or is_binary(self.data) else read_text(self.data, self.encoding, self.notes)
 
     @cached_property
     def opening(self) -> str:
-        """The start of its text."""
+        """Return the start of its text."""
         return self.text[:20_000].lstrip()
 
     @cached_property
     def json(self) -> Any:
-        """The document; None if it does not open like JSON."""
+        """Return the document; None if it does not open like JSON."""
         return _parse_lines(self.text, self.name) if re.match(r'\{|\[\s*([\[\]{"]|$)', self.opening) else None
 
     @cached_property
     def xml(self) -> Any:
-        """The root element, with no namespaces; None if it does not open like XML."""
+        """Return the root element, with no namespaces; None if it does not open like XML."""
         return _parse(self.text, self.name) if self.opening.startswith("<") else None
 
 
@@ -78,7 +78,7 @@ class Area(NamedTuple):
     system: str | None = None
 
 
-class Waypoint(NamedTuple):
+class MissionPoint(NamedTuple):
     """Degrees and metres, the speed in m/s of the leg that ends here, and seconds to wait here."""
 
     latitude: float
@@ -93,7 +93,7 @@ class Waypoint(NamedTuple):
 class Mission(NamedTuple):
     """A planned flight with no clock time. `ground` is the level of its take-off, if the file has it."""
 
-    waypoints: list[Waypoint]
+    waypoints: list[MissionPoint]
     ground: float | None = None
 
 
@@ -104,7 +104,7 @@ class Source:
     name: str
     notes: Notes
     format: str = ""
-    tables: list[Table] = field(default_factory=list)
+    tables: list[TextTable] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
     # For each row that is a closed line: the zone that it may outline, and whether it seems to.
     outlines: dict[int, tuple[Area, bool]] = field(default_factory=dict)
@@ -113,7 +113,7 @@ class Source:
 
 
 def library(module: str, file: File) -> Any:
-    """A reader that is slow to import, and that a slim installation may lack."""
+    """Return a reader that is slow to import, and that a slim installation may lack."""
     try:
         return import_module(module)
     except ImportError:
@@ -125,7 +125,7 @@ def library(module: str, file: File) -> Any:
 
 @contextmanager
 def refusing(file: File, kind: str) -> Iterator[None]:
-    """On a damaged file, libraries let through whatever their parsers raise."""
+    """Yield on a damaged file, libraries let through whatever their parsers raise."""
     try:
         yield
     except InputError:
@@ -153,7 +153,7 @@ def _parse(text: str, name: str) -> Element:
 
 
 def _parse_lines(text: str, name: str) -> Any:
-    """A document or, where there is a record on each line, a list of them."""
+    """Return a document or, where there is a record on each line, a list of them."""
     check_json(text, name)
     if re.match(r"\s*\{[^\r\n]*\}[ \t]*[\r\n]\s*\{", text[:100_000]):
         # The commas go at the ends of the lines, so that an error still names the right one.

@@ -7,7 +7,7 @@ from tfmp.io.documents import parse_scenario
 
 
 def recognises(file: File) -> bool:
-    """By its opening, so that the limits on other JSON do not bind it, or else by its keys."""
+    """Return whether it is a scenario. Its opening is tried first, to spare it other JSON's limits."""
     if re.match(r'\{\s*"format"\s*:\s*"tfmp-', file.opening):
         return True
     keys = file.json if isinstance(file.json, dict) else {}
@@ -15,5 +15,5 @@ def recognises(file: File) -> bool:
 
 
 def read(file: File, source: Source) -> None:
-    """The scenario."""
+    """Read the scenario."""
     source.scenario = parse_scenario(file.text.encode(), file.name)

@@ -28,7 +28,7 @@ _SIGNS = frozenset("°º’‘“”«»–—…€·×\xa0")
 
 
 def is_binary(data: bytes) -> bool:
-    """Whether this is no text in any encoding. UTF-16 has many zeros, but few other controls."""
+    """Return whether this is no text in any encoding. UTF-16 has many zeros, but few other controls."""
     head = data[:1000]
     return (
         not head.startswith(_WIDE_MARKS) and len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head) / 50
@@ -36,7 +36,7 @@ def is_binary(data: bytes) -> bool:
 
 
 def read_text(content: bytes, encoding: str | None, notes: Notes) -> str:
-    """A file's text, without the wrapping that copying adds. Its lines keep their numbers."""
+    """Return a file's text, without the wrapping that copying adds. Its lines keep their numbers."""
     text = _decoded(content, encoding, notes)
     if fence := re.match(r"\s*```\w*", text):
         text = text[fence.end() :].rstrip().removesuffix("```")
@@ -103,7 +103,7 @@ def _code_page(accented: list[bytes]) -> str:
 
 
 def _is_spelled_with(text: str, accents: str) -> bool:
-    """A wrong code page gives other letters, or capitals and signs inside words."""
+    """Return whether a text fits these accents. A wrong code page puts odd signs inside words."""
     misplaced = any(
         (two.isupper() and not two.isascii() and one.isalpha() and (one.islower() or three.islower()))
         or ((one + three).isalpha() and two in "°“”«»…·")

@@ -73,7 +73,7 @@ GROUND_WORDS = frozenset(
 
 
 def clean(text: str) -> str:
-    """One line of printable text, with accents composed and no stray spaces."""
+    """Return one line of printable text, with accents composed and no stray spaces."""
     if text.isascii() and text.isprintable():
         return text.strip()
     text = _CONTROL.sub(" ", _INVISIBLE.sub("", _COLOUR_CODE.sub("", text)))
@@ -81,7 +81,7 @@ def clean(text: str) -> str:
 
 
 def as_text(value: Any) -> str:
-    """A JSON value as the cell of a table."""
+    """Return a JSON value as the cell of a table."""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     if isinstance(value, list):
@@ -91,7 +91,7 @@ def as_text(value: Any) -> str:
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
-    """The words of a name, in lower case with no accents: 'HeureDépart (m/s)' gives heure, depart, mps."""
+    """Return a name's words, in lower case with no accents: 'HeureDépart (m/s)' gives heure, depart, mps."""
     text = unicodedata.normalize("NFKD", text[:200].replace("œ", "oe"))
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()
@@ -100,7 +100,7 @@ def words(text: str) -> tuple[str, ...]:
 
 
 def unit_in(text: str, quantity: Quantity) -> str | None:
-    """The unit of this quantity that a header or a suffix names."""
+    """Return the unit of this quantity that a header or a suffix names."""
     for word in reversed(words(text)):
         unit = _UNIT_FOR.get((quantity, word)) or _UNIT_OF.get(word)
         if unit in UNITS[quantity]:
@@ -109,12 +109,12 @@ def unit_in(text: str, quantity: Quantity) -> str | None:
 
 
 def is_missing(text: str) -> bool:
-    """Whether a cell that should hold a number or a time says that there is none."""
+    """Return whether a cell that should hold a number or a time says that there is none."""
     return text.lower() in _MISSING
 
 
 def number(text: str) -> float:
-    """A finite number. A lone point or comma is the decimal mark. Raises `ValueError`."""
+    """Return a finite number. A lone point or comma is the decimal mark. Raises `ValueError`."""
     try:
         value = float(text.replace(",", ".").replace("_", "?"))
     except ValueError:
@@ -130,7 +130,7 @@ def number(text: str) -> float:
 
 
 def is_number(text: str) -> bool:
-    """Whether `number` reads this."""
+    """Return whether `number` reads this."""
     try:
         number(text)
     except ValueError:
@@ -139,7 +139,7 @@ def is_number(text: str) -> bool:
 
 
 def measure(text: str, quantity: Quantity) -> tuple[float, str | None]:
-    """A number and the unit written with it, if any: '400 ft', 'FL65', '12,5'. Raises `ValueError`."""
+    """Return a number and the unit written with it, if any: '400 ft', 'FL65', '12,5'. Raises `ValueError`."""
     if not text[-1:].isalpha() and not text[:1].isalpha():
         return number(text), None
     if quantity == "height" and text[:2].upper() == "FL":
@@ -160,7 +160,7 @@ class Names:
         self._uses: dict[str, int] = {}
 
     def distinct(self, wanted: str) -> str:
-        """The name, or the name with the first number that is free."""
+        """Return the name, or the name with the first number that is free."""
         name = wanted
         while name in self._uses:
             self._uses[wanted] += 1

@@ -98,7 +98,7 @@ _ROLE_OF = dict(_ranked())
 
 @lru_cache(maxsize=4096)
 def recognise(header: str) -> tuple[Role, int] | None:
-    """The role of a column, and a rank by which the lowest wins where two have the same role."""
+    """Return the role of a column, and a rank by which the lowest wins where two have the same role."""
     bare = header.split("(")[0].split("[")[0]
     for text in (header, bare, header.lower(), bare.rpartition(".")[2], _TRIP_WORDS.sub(" ", bare)):
         parts = [w for k, w in enumerate(words(text)) if w not in _ADJECTIVES and not (k and w in _FILLERS)]
@@ -106,19 +106,19 @@ def recognise(header: str) -> tuple[Role, int] | None:
             if found := _ROLE_OF.get("".join(parts)):
                 role, rank = found
                 # Sectors stand on the ground, so a height above it beats any other.
-                return role, rank - 100 * (role == "height" and bool(GROUND_WORDS & set(words(header))))
+                return role, rank - 100 if role == "height" and GROUND_WORDS & set(words(header)) else rank
             if parts.pop() not in _QUALIFIERS:
                 break
     return None
 
 
 def roles_in(header: Sequence[str]) -> set[Role]:
-    """The roles that these names suggest."""
+    """Return the roles that these names suggest."""
     return {found[0] for name in header if (found := recognise(name))}
 
 
 def form_of(roles: Collection[Role]) -> Form | None:
-    """What a row is, judging by the columns that there are."""
+    """Return what a row is, judging by the columns that there are."""
     if "sector" in roles and "minutes" in roles:
         return "sector visits"
     if {"destination_position", "destination_latitude", "destination_longitude"} & set(roles):

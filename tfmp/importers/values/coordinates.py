@@ -24,7 +24,7 @@ _NOT_A_POSITION = "is not a position such as '43.60, 1.44'"
 
 
 def angle(text: str) -> float:
-    """Decimal degrees, from those, 43°36'17"N or 4336.283N. Raises `ValueError`."""
+    """Return decimal degrees, from those, 43°36'17"N or 4336.283N. Raises `ValueError`."""
     try:
         return number(text)
     except ValueError:
@@ -43,7 +43,7 @@ def _spaced(compact: re.Match[str]) -> str:
 
 
 def pair(text: str) -> tuple[float, float]:
-    """The two numbers of a position in one cell, as they stand. Raises `ValueError`."""
+    """Return the two numbers of a position in one cell, as they stand. Raises `ValueError`."""
     text = text[:200].upper()
     inner = wkt[1] if (wkt := _WKT.fullmatch(text)) else text.strip("()[] ")
     # NMEA sets its compass letters apart, and flight plans run the two halves together.
@@ -62,7 +62,7 @@ def pair(text: str) -> tuple[float, float]:
 
 
 def stated_order(text: str) -> str | None:
-    """The order that a cell itself gives, by being WKT or by its compass letters."""
+    """Return the order that a cell itself gives, by being WKT or by its compass letters."""
     text = text[:200].upper()
     if _WKT.fullmatch(text):
         return "lon-lat"
@@ -73,18 +73,18 @@ def stated_order(text: str) -> str | None:
 
 
 def legs(points: np.ndarray) -> np.ndarray:
-    """The metres from each row of latitude and longitude to the next."""
+    """Return the metres from each row of latitude and longitude to the next."""
     return np.array(EARTH.line_lengths(points[:, 1], points[:, 0]) if len(points) > 1 else [], float)
 
 
 def are_projected(points: np.ndarray) -> bool:
-    """Whether most of these rows of two coordinates are too large for degrees."""
+    """Return whether most of these rows of two coordinates are too large for degrees."""
     sizes = np.abs(points[~np.isnan(points).any(axis=1)]).max(axis=1, initial=0)
     return bool(2 * (sizes > 360).sum() > (sizes > 0).sum())
 
 
 def unproject(points: np.ndarray, system: str | None, where: str) -> np.ndarray:
-    """Rows of easting and northing as rows of longitude and latitude."""
+    """Return rows of easting and northing as rows of longitude and latitude."""
     if system is None:
         x, y = points[np.nanargmax(np.abs(points).sum(axis=1))]
         raise InputError(

@@ -51,7 +51,7 @@ class Moment(NamedTuple):
 
 
 def parse_time(text: str, month_first: bool = False, zone: tzinfo | None = None) -> Moment:
-    """A date and time, or a time of day. With no zone at all it counts as UTC. Raises `ValueError`."""
+    """Return a date and time, or a time of day. With no zone at all it counts as UTC. Raises `ValueError`."""
     if len(text) > 60:
         raise ValueError(_UNREADABLE)
     try:
@@ -59,8 +59,8 @@ def parse_time(text: str, month_first: bool = False, zone: tzinfo | None = None)
     except ValueError:
         text = " ".join(text.split())
         if CLOCK.fullmatch(text):
-            seconds, own = _time_of_day(text)
-            return Moment(seconds, "clock", own or zone)
+            seconds, named = _time_of_day(text)
+            return Moment(seconds, "clock", named or zone)
         when = _date_and_time(text, month_first)
     if not 1900 < when.year < 2200:
         raise ValueError("is not in a likely year")
@@ -72,7 +72,7 @@ def parse_time(text: str, month_first: bool = False, zone: tzinfo | None = None)
 def given_time(
     text: str, flag: str, options: ImportOptions, notes: Notes, zone: tzinfo | None = None
 ) -> Moment:
-    """A time that the user has typed for an option. `zone` holds if they named none."""
+    """Return a time that the user has typed for an option. `zone` holds if they named none."""
     month_first = settle_dates([text], options, notes).dates == "month-first"
     try:
         return parse_time(text.strip(), month_first, options.tzinfo or zone)
@@ -93,7 +93,7 @@ def _time_of_day(text: str) -> tuple[float, tzinfo | None]:
     if hours >= (13 if parts["half"] else 48) or minutes > 59 or seconds > 60:
         raise ValueError("is not a time of day")
     if parts["half"]:
-        hours = hours % 12 + 12 * (parts["half"].lower() == "p")
+        hours = hours % 12 + (12 if parts["half"].lower() == "p" else 0)
     return hours * 3600 + minutes * 60 + seconds, _zone(parts["zone"].lower())
 
 
@@ -121,7 +121,8 @@ def _date_and_time(text: str, month_first: bool) -> datetime:
         day, month, year = first, second, third
     seconds, zone = _time_of_day(rest) if rest else (0, None)
     try:
-        midnight = datetime(int(year) + 2000 * (len(year) <= 2), _month(month), int(day), tzinfo=zone)
+        century = 2000 if len(year) <= 2 else 0
+        midnight = datetime(century + int(year), _month(month), int(day), tzinfo=zone)
         return midnight + timedelta(seconds=seconds)
     except (ValueError, OverflowError):
         raise ValueError("is not a date in the calendar") from None
@@ -137,7 +138,7 @@ def _month(text: str) -> int:
 
 
 def day_and_month(text: str) -> tuple[int, int] | None:
-    """The first two numbers of a date like 03/04/2025, whose order has to be settled."""
+    """Return the first two numbers of a date like 03/04/2025, whose order has to be settled."""
     parts = re.search(r"(?<![\d/.-])(\d\d?)[-/.](\d\d?)[-/.]\d\d", text[:30])
     return (int(parts[1]), int(parts[2])) if parts else None
 
@@ -154,7 +155,7 @@ class Times(NamedTuple):
 def read_times(
     cells: list[str], label: str, unit: str | None, usual_unit: str, options: ImportOptions, notes: Notes
 ) -> Times:
-    """The times in a column. Plain numbers are in `unit` or, with none, taken to be in `usual_unit`."""
+    """Return the times in a column. Plain numbers are in `unit` or, with none, in `usual_unit`."""
     if stated := _stated_zone(label):
         options = options.replace(timezone=stated)
     texts = {text: k for k, text in enumerate(dict.fromkeys(cells))}
@@ -178,7 +179,7 @@ def read_times(
     for (basis, _), kind in known.items():
         bases[basis] += int((kinds[order] == kind).sum())
     basis = max(bases, key=bases.__getitem__, default="elapsed")
-    zones = {kind: zone for (own, zone), kind in known.items() if own == basis}
+    zones = {kind: zone for (named, zone), kind in known.items() if named == basis}
     unlike = ~np.isin(kinds, [-1, *zones])
     faults |= dict.fromkeys(compress(texts, unlike), f"is not {_LIKE[basis]}, as the others are")
     seconds[unlike] = np.nan
@@ -186,29 +187,29 @@ def read_times(
     if zoned and len(zoned) < len(zones):
         notes.assume(f"{label}: only some times name a zone; the rest are taken as UTC (--timezone)")
     zone = given or (zones[min(zoned, key=lambda kind: seconds[kinds == kind].min())] if zoned else None)
-    for kind, own in zones.items():
-        if basis == "clock" and zone and not (given and own == given):
-            seconds[kinds == kind] += _offset(zone) - _offset(own)
+    for kind, named in zones.items():
+        if basis == "clock" and zone and not (given and named == given):
+            seconds[kinds == kind] += _offset(zone) - _offset(named)
     seconds = seconds[order]
     if basis == "dated" and given:
-        local = np.isin(kinds, [kind for kind, own in zones.items() if own == given])[order]
+        local = np.isin(kinds, [kind for kind, named in zones.items() if named == given])[order]
         _second_hour(seconds, np.flatnonzero(local), given, label, notes)
     return Times(seconds, basis, zone, faults)
 
 
 def _stated_zone(label: str) -> str | None:
-    """The zone that a header names, as in 'departure (UTC)' or 'time UTC+2'."""
+    """Return the zone that a header names, as in 'departure (UTC)' or 'time UTC+2'."""
     if named := next((word for word in words(label) if word in ("utc", "gmt", "zulu", "cet", "cest")), None):
         shift = re.search(r"(?:utc|gmt) ?([-+](?:1[0-2]|0?\d))(?::?00)?(?![\d:])", label.lower())
         if shift or not re.search(r"(utc|gmt) ?[-+]\d", label.lower()):
-            hours = int(shift[1]) if shift else 2 * (named == "cest")
+            hours = int(shift[1]) if shift else _NAMED_OFFSETS.get(named, 0)
             # These names count hours to the west.
             return "CET" if named == "cet" else f"Etc/GMT{-hours:+}" if hours else "UTC"
     return None
 
 
 def _second_hour(seconds: np.ndarray, rows: np.ndarray, zone: tzinfo, label: str, notes: Notes) -> None:
-    """When clocks go back an hour comes twice. Each time in it is put nearest to that of the row before."""
+    """Put each time of the hour that comes twice, when clocks go back, nearest to the row before."""
     quarters, index = np.unique(seconds[rows] // 900, return_inverse=True)
     walls = (at(quarter * 900, zone) for quarter in quarters.tolist())
     shifts = np.array([wall.replace(fold=1).timestamp() - wall.timestamp() for wall in walls])[index]
@@ -218,7 +219,7 @@ def _second_hour(seconds: np.ndarray, rows: np.ndarray, zone: tzinfo, label: str
     def walk(first: float) -> list[float]:
         path = [first]
         for time, shift in zip(seconds[rows[1:]].tolist(), shifts[1:].tolist()):
-            path.append(time + shift * (abs(time + shift - path[-1]) < abs(time - path[-1])))
+            path.append(time + shift if abs(time + shift - path[-1]) < abs(time - path[-1]) else time)
         return path
 
     paths = (walk(seconds[rows[0]] + shift) for shift in (0, shifts[0]))
@@ -229,17 +230,17 @@ def _second_hour(seconds: np.ndarray, rows: np.ndarray, zone: tzinfo, label: str
 
 
 def at(seconds: float, zone: tzinfo | None) -> datetime:
-    """The date and time at some seconds since 1970. Windows refuses `fromtimestamp` before then."""
+    """Return the date and time at some seconds since 1970. Windows refuses `fromtimestamp` before then."""
     return (_EPOCH + timedelta(seconds=seconds)).astimezone(zone or UTC)
 
 
 def is_whole_day(text: str) -> bool:
-    """Whether a dated text has no time of day, so that 'until' takes in all of that day."""
+    """Return whether a dated text has no time of day, so that 'until' takes in all of that day."""
     return not is_number(text) and not re.search(r":|\dh|T\d|[ap]m", text)
 
 
 def across_midnight(times: Times, label: str, notes: Notes) -> Times:
-    """Times of day late in the evening and early in the morning belong to one night."""
+    """Move early times of day to the next day, if they follow others late in the evening."""
     known = np.unique(times.seconds[~np.isnan(times.seconds)])
     if times.basis != "clock" or len(known) < 2 or known[-1] > DAY or np.diff(known).max() <= _NIGHT_GAP:
         return times
@@ -252,7 +253,7 @@ def across_midnight(times: Times, label: str, notes: Notes) -> Times:
 
 
 def settle_dates(texts: Iterable[str], options: ImportOptions, notes: Notes) -> ImportOptions:
-    """The options with the order of day and month settled, by all the dates of a file together."""
+    """Return the options with the order of day and month settled, by all the dates of a file together."""
     if options.dates:
         return options
     pairs = {pair: text for text in texts if not text[:4].isdigit() and (pair := day_and_month(text))}
@@ -270,7 +271,7 @@ def _offset(zone: tzinfo | None) -> float:
 def _numeric(
     numbers: dict[str, float], label: str, unit: str | None, usual: str, options: ImportOptions, notes: Notes
 ) -> Callable[[str], Moment | None]:
-    """How to read the times that are bare numbers; it gives None for the others."""
+    """Return a reader of the times that are bare numbers; it gives None for the others."""
     if not numbers:
         return lambda text: None
     values = np.fromiter(numbers.values(), float)
@@ -304,7 +305,7 @@ def _numeric(
 
 
 def _are_days(values: np.ndarray) -> bool:
-    """Seconds since midnight fall in the same range, but are whole or far apart."""
+    """Return whether numbers are Excel's days. Seconds since midnight are whole or far apart."""
     return bool((values % 1).any() and np.ptp(values) < 32)
 
 

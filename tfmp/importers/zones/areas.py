@@ -10,8 +10,8 @@ import shapely
 
 from tfmp.importers.notes import Notes, counted, listed
 from tfmp.importers.options import ImportOptions
-from tfmp.importers.sources.features import coordinates
 from tfmp.importers.sources.file import Area
+from tfmp.importers.sources.maps.features import coordinates
 from tfmp.importers.values.coordinates import EARTH, unproject
 from tfmp.importers.values.times import settle_dates
 from tfmp.importers.zones import eurocae, faa
@@ -50,7 +50,7 @@ class GeoZone(NamedTuple):
 
 
 def read_areas(areas: list[Area], options: ImportOptions, notes: Notes) -> list[GeoZone]:
-    """The zones that can be read; the others are noted."""
+    """Return the zones that can be read; the others are noted."""
     cells = [faa.as_zone(area.properties) for area in areas]
     if any(cells):
         notes.assume(
@@ -119,7 +119,7 @@ def _volumes(
 def _drawn(
     part: dict[str, Any], area: Area, options: ImportOptions, notes: Notes
 ) -> tuple[float | None, float | None]:
-    """The floor and the ceiling of a KML polygon that is drawn in the air, or is a face of a box."""
+    """Return the floor and the ceiling of a KML polygon that is drawn in the air, or is a face of a box."""
     faces = [
         coordinates(face["coordinates"][0])
         for face in area.parts[:_MOST_FACES]
@@ -169,7 +169,7 @@ def _polygons(
 
 
 def _strip(line: np.ndarray, width: float) -> list[np.ndarray]:
-    """The ground along a line."""
+    """Return the ground along a line."""
     metres = np.array([max(math.cos(math.radians(line[0, 1])), 0.01), 1]) * _DEGREE_METRES
     strip = shapely.LineString(np.vstack([line, line[-1:]]) * metres).buffer(max(width, 1) / 2, quad_segs=2)
     return [shapely.get_coordinates(ring) / metres for ring in shapely.get_rings(shapely.get_parts(strip)[0])]
@@ -187,7 +187,7 @@ def _degrees(points: np.ndarray, system: str | None, options: ImportOptions, not
 
 
 def _circle(longitude: float, latitude: float, radius: float) -> np.ndarray:
-    """A polygon round the circle, so that no sector that the circle touches is missed."""
+    """Return a polygon round the circle, so that no sector that the circle touches is missed."""
     same = np.ones(_CIRCLE_SIDES)
     bearings = np.linspace(0, 360, _CIRCLE_SIDES, endpoint=False)
     outer = radius / math.cos(math.pi / _CIRCLE_SIDES)

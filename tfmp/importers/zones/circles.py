@@ -5,14 +5,14 @@ from typing import Any
 
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.sources.file import Area
-from tfmp.importers.sources.tables import Table
+from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import words
 from tfmp.importers.values.columns import recognise
 from tfmp.importers.values.coordinates import angle
 
 
-def circles_in(table: Table, options: ImportOptions) -> dict[int, Area]:
-    """A zone for each row, if the columns are a latitude, a longitude and a radius, and no track's time."""
+def circles_in(table: TextTable, options: ImportOptions) -> dict[int, Area]:
+    """Return a zone for each row, if the table has a latitude, a longitude, a radius and no time."""
     roles = {found[0]: k for k, name in enumerate(table.header) if (found := recognise(name))}
     sized = any(words(name)[:1] in (("radius",), ("rayon",)) for name in table.header)
     if (

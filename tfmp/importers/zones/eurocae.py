@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from tfmp.importers.sources.features import sort_features
 from tfmp.importers.sources.file import File, Source
-from tfmp.importers.sources.geojson import features_in, system_of
+from tfmp.importers.sources.maps.features import sort_features
+from tfmp.importers.sources.maps.geojson import features_in, system_of
 from tfmp.importers.values.cells import as_text, clean, unit_in
 
 _OPEN = {
@@ -15,7 +15,7 @@ _OPEN = {
 
 
 def recognises(file: File) -> bool:
-    """By ED-269's volumes or ED-318's layers."""
+    """Return whether it has ED-269's volumes or ED-318's layers."""
     for zone in _objects(features_in(file.json)[:100]):
         shapes = _objects(zone.get("geometry"))
         shapes += [part for shape in shapes for part in _objects(shape.get("geometries"))]
@@ -25,7 +25,7 @@ def recognises(file: File) -> bool:
 
 
 def read(file: File, source: Source) -> None:
-    """Its zones, which hold while the collection does."""
+    """Read its zones, which hold while the collection does."""
     found = [
         as_feature(zone) if isinstance(zone, dict) and is_ed269(zone) else zone
         for zone in features_in(file.json)
@@ -38,12 +38,12 @@ def read(file: File, source: Source) -> None:
 
 
 def is_ed269(zone: dict[str, Any]) -> bool:
-    """Whether this is an ED-269 zone, whose geometry is a list of volumes."""
+    """Return whether this is an ED-269 zone, whose geometry is a list of volumes."""
     return any("horizontalProjection" in volume for volume in _objects(zone.get("geometry")))
 
 
 def as_feature(zone: dict[str, Any]) -> dict[str, Any]:
-    """An ED-269 zone as an ED-318 feature."""
+    """Return an ED-269 zone as an ED-318 feature."""
     parts = []
     for volume in _objects(zone["geometry"]):
         unit = as_text(volume.get("uomDimensions"))
@@ -62,7 +62,7 @@ def as_feature(zone: dict[str, Any]) -> dict[str, Any]:
 
 
 def text_of(name: Any) -> str:
-    """A name, which ED-318 gives in several languages; English if it is there."""
+    """Return a name, which ED-318 gives in several languages; English if it is there."""
     if versions := _objects(name):
         english = [version for version in versions if as_text(version.get("lang")).startswith("en")]
         name = (english or versions)[0].get("text")
@@ -70,7 +70,7 @@ def text_of(name: Any) -> str:
 
 
 def why_open(properties: dict[str, Any]) -> str:
-    """Why a zone closes nothing unless it is chosen; blank for one that restricts flight."""
+    """Return why a zone closes nothing unless it is chosen; blank for one that restricts flight."""
     kinds = (
         as_text(value).strip().upper()
         for key, value in properties.items()
@@ -87,7 +87,7 @@ def why_open(properties: dict[str, Any]) -> str:
 
 
 def applicability(properties: dict[str, Any]) -> list[tuple[str, str, list[dict[str, Any]]]]:
-    """The start, end and weekly schedule of each period in which a zone applies; none if it always does."""
+    """Return the start, end and weekly schedule of each period of a zone; none if it is permanent."""
     periods = []
     for period in _objects(properties.get("limitedApplicability") or properties.get("applicability")):
         if as_text(period.get("permanent")).upper() in ("YES", "TRUE"):
@@ -99,5 +99,5 @@ def applicability(properties: dict[str, Any]) -> list[tuple[str, str, list[dict[
 
 
 def _objects(value: Any) -> list[dict[str, Any]]:
-    """Feeds differ on whether a single object stands in a list."""
+    """Return the objects in a value. Feeds differ on whether a single one stands in a list."""
     return [item for item in (value if isinstance(value, list) else [value]) if isinstance(item, dict)]

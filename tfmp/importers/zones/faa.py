@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from tfmp.importers.sources import geojson
 from tfmp.importers.sources.file import File
+from tfmp.importers.sources.maps import geojson
 from tfmp.importers.values.cells import as_text
 
-_OWN_KEYS = {"MAP_EFF", "APT1_FAAID", "APT1_ICAO", "APT1_LAANC", "ARPT_COUNT"}
+_FAA_KEYS = {"MAP_EFF", "APT1_FAAID", "APT1_ICAO", "APT1_LAANC", "ARPT_COUNT"}
 read = geojson.read
 
 
 def recognises(file: File) -> bool:
-    """By the properties of its first cell."""
+    """Return whether its first feature has the properties of an FAA cell."""
     first = next(iter(geojson.features_in(file.json)), None)
     return (
         isinstance(first, dict)
@@ -21,9 +21,9 @@ def recognises(file: File) -> bool:
 
 
 def as_zone(properties: dict[str, Any]) -> dict[str, Any] | None:
-    """The closed air above a cell, if these are a cell's properties."""
+    """Return the closed air above a cell, if these are a cell's properties."""
     cell = {key.strip().upper(): as_text(value) for key, value in properties.items()}
-    if "CEILING" not in cell or not _OWN_KEYS & cell.keys():
+    if "CEILING" not in cell or not _FAA_KEYS & cell.keys():
         return None
     airport, allowed = cell.get("APT1_FAAID") or cell.get("APT1_ICAO") or "FAA", cell["CEILING"] or "0"
     unit = cell.get("UNIT") or "feet"

@@ -20,13 +20,13 @@ _INFORMATION = {"FIR", "UIR", "FIS", "G", "W", "GSEC"}
 
 
 def recognises(file: File) -> bool:
-    """A line with a class, and one with a position."""
+    """Return whether it has a line with a class, and one with a position."""
     head = file.text[:200_000].replace("\r", "\n")
     return bool(_CLASS.search(head) and _SHAPE.search(head))
 
 
 def read(file: File, source: Source) -> None:
-    """A zone for each class record. One with a line that cannot be read is left out whole."""
+    """Read a zone for each class record. One with a line that cannot be read is left out whole."""
     check_count(file.text.count("\nAC "), limits.ZONES, "zones", file.name)
     parser = library("aerofiles.openair.reader", file).LowLevelReader(None)
     blocks: list[list[tuple[int, str, str]]] = [[]]
@@ -63,7 +63,7 @@ def _properties(said: dict[str, str], block: list[tuple[int, str, str]]) -> dict
 
 
 def _limit(text: str) -> str:
-    """A height is above sea level unless it says otherwise."""
+    """Return a limit with its reference, which is sea level unless it says otherwise."""
     text = re.sub(r"(?<=\d) ?F\b", " ft", re.sub(r" ?(ALT|STD)$", "", text.upper()))
     marked = GROUND_WORDS & set(words(re.sub(r"\d", " ", text)))
     return (
@@ -100,7 +100,9 @@ def _shapes(block: list[tuple[int, str, str]], parser: Any) -> list[dict[str, An
         else:
             bearings, _, radii = zip(*(EARTH.inv(*centre, *line[end][::-1]) for end in ("start", "end")))
             ring += _arc(centre, bearings, radii, clockwise)
-    return shapes + [{"type": "Polygon", "coordinates": [ring]}] * bool(ring or not shapes)
+    if ring or not shapes:
+        shapes.append({"type": "Polygon", "coordinates": [ring]})
+    return shapes
 
 
 def _parsed(code: str, value: str, parser: Any) -> dict[str, Any]:

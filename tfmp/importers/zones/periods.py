@@ -30,7 +30,7 @@ class Daily(NamedTuple):
     place: Sequence[float]
 
     def on(self, midnight: datetime) -> tuple[float, float]:
-        """When the stretch that starts on a day opens and closes, in seconds since 1970."""
+        """Return when the stretch that starts on a day opens and closes, in seconds since 1970."""
         try:
             opens = self._moment(self.start, midnight)
             ends = (self._moment(self.end, midnight + timedelta(days=days)) for days in range(3))
@@ -62,7 +62,7 @@ class Period(NamedTuple):
 def read_periods(
     given: dict[str, Any], known: Properties, place: Sequence[float], options: ImportOptions, notes: Notes
 ) -> list[Period]:
-    """A zone's periods; none if it is permanent. Raises `ValueError`."""
+    """Return a zone's periods; none if it is permanent. Raises `ValueError`."""
     unit = options.unit.get("time") or unit_in(known.find("start")[0] or known.find("end")[0], "time")
     periods = []
     for start, end, schedule in eurocae.applicability(given) or [
@@ -84,7 +84,7 @@ def read_periods(
 
 
 def read_validity(given: dict[str, Any], options: ImportOptions, notes: Notes) -> Period:
-    """When the collection of zones holds. Raises `ValueError`."""
+    """Return when the collection of zones holds. Raises `ValueError`."""
     ends = given.get("collection")
     start, end = map(as_text, ends) if isinstance(ends, list) and len(ends) == 2 else ("", "")
     return Period(*_span(start, end, None, options, notes))

@@ -73,7 +73,7 @@ _OPENAIP_UNITS, _OPENAIP_DATUMS = {"0": "m", "1": "ft", "6": "FL"}, {"0": "agl",
 
 @lru_cache(maxsize=1024)
 def _bare(key: str) -> str:
-    """A key without its unit: 'Ceiling (ft AGL)' gives 'ceiling'."""
+    """Return a key without its unit: 'Ceiling (ft AGL)' gives 'ceiling'."""
     parts = [word for word in words(key) if word != "de"]
     while len(parts) > 1 and parts[-1] in _MARKS and parts[-1] != "min":
         parts.pop()
@@ -95,18 +95,18 @@ class Properties:
         ]
 
     def find(self, meaning: str) -> tuple[str, Any]:
-        """The key as written and its value, or ('', None)."""
+        """Return the key as written and its value, or ('', None)."""
         for key in _SPELLINGS[meaning]:
             if key in self._given:
                 return self._given[key]
         return "", None
 
     def text(self, meaning: str) -> str:
-        """A value as text; blank if there is none."""
+        """Return a value as text; blank if there is none."""
         return eurocae.text_of(self.find(meaning)[1])
 
     def unread(self) -> list[str]:
-        """The keys that seem to be about heights or times, but have no known meaning."""
+        """Return the keys that seem to be about heights or times, but have no known meaning."""
         known = _KNOWN | {
             bare
             for bare, (_, value) in self._given.items()
@@ -115,19 +115,19 @@ class Properties:
         return [key for bare, (key, _) in self._given.items() if bare not in known and _LIMITING.search(bare)]
 
     def is_fence(self) -> bool:
-        """Whether it is marked as an area to stay inside."""
+        """Return whether it is marked as an area to stay inside."""
         if as_text(self._given.get("inclusion", ("", ""))[1]).lower() in ("true", "1", "yes"):
             return True
         return bool(_KEEP_IN.search(f"{self.kind()} {' '.join(words(self.text('name')))}"))
 
     def kind(self) -> str:
-        """The words that say what sort of zone it is."""
+        """Return the words that say what sort of zone it is."""
         return " ".join(
             word for key in _KINDS if key in self._given for word in words(as_text(self._given[key][1]))
         )
 
     def radius(self, meaning: str = "radius") -> float:
-        """In metres. Raises `ValueError`."""
+        """Return a radius or a width in metres. Raises `ValueError`."""
         key, text = self.find(meaning)[0], self.text(meaning)
         try:
             value, unit = measure(text, "height")
@@ -141,7 +141,7 @@ class Properties:
     def limit(
         self, side: str, options: ImportOptions, notes: Notes, usual: str | None = None
     ) -> float | None:
-        """The lower or upper limit in metres above the ground, if one is given. Raises `ValueError`."""
+        """Return the lower or upper limit in metres above the ground, if given. Raises `ValueError`."""
         key, value = self.find(side)
         unit, reference = self.text(f"{side}unit") or self.text("unit"), self.text(f"{side}reference")
         if isinstance(value, dict):
@@ -161,11 +161,15 @@ class Properties:
         if said and said <= _SURFACE:
             return 0
         try:
-            height, own = measure(text, "height")
+            height, written = measure(text, "height")
         except ValueError:
             raise ValueError(f"its {side} limit {text[:40]!r} is not a height") from None
         stated = (
-            own or unit_in(key, "height") or unit_in(unit, "height") or usual or options.unit.get("height")
+            written
+            or unit_in(key, "height")
+            or unit_in(unit, "height")
+            or usual
+            or options.unit.get("height")
         )
         if height and not stated:
             notes.assume("zones' height limits name no unit, so they are read in metres (--unit height=...)")

@@ -11,7 +11,7 @@ from tfmp.importers import limits
 from tfmp.importers.limits import LimitError, check_count
 from tfmp.importers.sources.archives import member
 from tfmp.importers.sources.file import File, Source, library, refusing
-from tfmp.importers.sources.tables import HEAD, Row, Table, header_score, make_table
+from tfmp.importers.sources.tabular.tables import HEAD, Row, TextTable, header_score, make_table
 from tfmp.importers.values.cells import as_text, clean
 
 _LAST_ROW = 2**20
@@ -30,12 +30,12 @@ class Merge(NamedTuple):
 
 
 def recognises(file: File) -> bool:
-    """A zip with a workbook in it."""
+    """Return whether it is a zip with a workbook in it."""
     return "xl/workbook.xml" in file.members
 
 
 def read(file: File, source: Source) -> None:
-    """A table for each visible sheet that has rows."""
+    """Read a table for each visible sheet that has rows."""
     openpyxl = library("openpyxl", file)
     column_of = openpyxl.utils.column_index_from_string
     with refusing(file, "Excel workbook"), warnings.catch_warnings():
@@ -54,8 +54,10 @@ def read(file: File, source: Source) -> None:
                 source.tables.append(table)
 
 
-def sheet_table(rows: Iterable[tuple[int, list[Any]]], title: str, merges: list[Merge], name: str) -> Table:
-    """The table in the values of any spreadsheet's rows."""
+def sheet_table(
+    rows: Iterable[tuple[int, list[Any]]], title: str, merges: list[Merge], name: str
+) -> TextTable:
+    """Return the table in the values of any spreadsheet's rows."""
     table = make_table(_unmerged(((k, list(map(_text, cells))) for k, cells in rows), merges), "row", name)
     table.sheet = clean(title)
     return table

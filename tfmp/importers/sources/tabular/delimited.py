@@ -10,7 +10,7 @@ from itertools import islice
 from tfmp.importers import limits
 from tfmp.importers.limits import check_count
 from tfmp.importers.sources.file import File, Source
-from tfmp.importers.sources.tables import HEAD, Row, Table, filled, header_score, make_table
+from tfmp.importers.sources.tabular.tables import HEAD, Row, TextTable, filled, header_score, make_table
 from tfmp.model import InputError
 
 # The comma is last, as it also stands inside decimals and positions.
@@ -21,17 +21,17 @@ _LONGEST_LINE = 1_000_000
 
 
 def recognises(file: File) -> bool:
-    """Any text but XML."""
+    """Return whether it is any text but XML."""
     return bool(file.opening or file.text.strip()) and file.xml is None
 
 
 def read(file: File, source: Source) -> None:
-    """The table in a text."""
+    """Read the table in a text."""
     source.tables = [read_table(file.text, file.name)]
 
 
-def read_table(text: str, name: str) -> Table:
-    """The table in a text, whose separator it finds."""
+def read_table(text: str, name: str) -> TextTable:
+    """Return the table in a text, whose separator it finds."""
     check_count(max(text.count("\n"), text.count("\r")) - HEAD, limits.ROWS, "rows", name)
     for start in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
         if not re.search("[\r\n]", text[start : start + _LONGEST_LINE]):
@@ -46,7 +46,7 @@ def read_table(text: str, name: str) -> Table:
 
 
 def _fit(sample: str, separator: str) -> tuple[int, bool]:
-    """How good a header this separator finds, then whether it gives most rows several cells."""
+    """Return how good a header this separator finds, then whether it gives most rows several cells."""
     reader = csv.reader(io.StringIO(sample, newline=None), delimiter=separator, skipinitialspace=True)
     head = [cells for _, cells in islice(filled(enumerate(reader)), HEAD)]
     widths = Counter(map(len, reversed(head))).most_common(1)
@@ -70,7 +70,7 @@ def _rows(text: str, separator: str, name: str) -> Iterator[Row]:
 
 
 def _lines(text: str) -> Iterator[str]:
-    """A piece at a time, as `StringIO` takes four bytes a letter."""
+    """Yield the lines a piece at a time, as `StringIO` takes four bytes a letter."""
     start = 0
     while start < len(text):
         found = _LINE_END.search(text, start + _LONGEST_LINE)

@@ -7,20 +7,20 @@ from typing import Any
 
 from tfmp.importers import limits
 from tfmp.importers.limits import LimitError, check_count
-from tfmp.importers.sources.features import sort_features
 from tfmp.importers.sources.file import File, Source, library, refusing
-from tfmp.importers.sources.gis import as_features
-from tfmp.importers.sources.tables import Row, Table
+from tfmp.importers.sources.maps.features import sort_features
+from tfmp.importers.sources.maps.gis import as_features
+from tfmp.importers.sources.tabular.tables import Row, TextTable
 from tfmp.importers.values.cells import as_text, clean
 
 
 def recognises(file: File) -> bool:
-    """By the first bytes."""
+    """Return whether its first bytes are those of Parquet."""
     return file.data.startswith(b"PAR1")
 
 
 def read(file: File, source: Source) -> None:
-    """Its footer says whether it is within the limits."""
+    """Read the table or the features, if the footer shows that they are within the limits."""
     parquet = library("pyarrow.parquet", file)
     with refusing(file, "Parquet file"):
         opened = parquet.ParquetFile(io.BytesIO(file.data))
@@ -39,7 +39,7 @@ def read(file: File, source: Source) -> None:
             sort_features(list(features), "row", None, source)
         else:
             header = [clean(name) for name in opened.schema_arrow.names]
-            source.tables = [Table(header, _rows(opened), "row", file.name)]
+            source.tables = [TextTable(header, _rows(opened), "row", file.name)]
 
 
 def _rows(opened: Any) -> Iterator[Row]:

@@ -3,24 +3,24 @@
 import re
 from typing import Any
 
-from tfmp.importers.sources.features import sort_features
 from tfmp.importers.sources.file import File, Source
+from tfmp.importers.sources.maps.features import sort_features
 
 _GEOMETRIES = ("Point", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
 
 
 def recognises(file: File) -> bool:
-    """JSON with features in it."""
+    """Return whether it is JSON with features in it."""
     return bool(features_in(file.json))
 
 
 def read(file: File, source: Source) -> None:
-    """Its lines, areas or points."""
+    """Read its lines, areas or points."""
     sort_features(features_in(file.json), "feature", system_of(file.json), source)
 
 
 def features_in(document: Any) -> list[Any]:
-    """The features of GeoJSON, ED-269 or ED-318, which an API may wrap in an object; none for other JSON."""
+    """Return the features of GeoJSON, ED-269 or ED-318, which an API may wrap; none for other JSON."""
     if isinstance(document, dict):
         for holder in (document, *(value for value in document.values() if isinstance(value, dict))):
             for key in ("features", "UASZoneList"):
@@ -39,7 +39,7 @@ def features_in(document: Any) -> list[Any]:
 
 
 def system_of(document: Any) -> str | None:
-    """The EPSG code that GeoJSON from a GIS may declare."""
+    """Return the EPSG code that GeoJSON from a GIS may declare."""
     declared = str(document.get("crs")) if isinstance(document, dict) else ""
     code = re.search(r"EPSG\D{1,4}(\d{4,6})", declared, re.IGNORECASE)
     return f"epsg:{code[1]}" if code else None

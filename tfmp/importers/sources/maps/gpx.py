@@ -3,18 +3,18 @@
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from tfmp.importers.sources.features import feature, sort_features
 from tfmp.importers.sources.file import File, Source
+from tfmp.importers.sources.maps.features import feature, sort_features
 from tfmp.model import InputError
 
 
 def recognises(file: File) -> bool:
-    """By its root."""
+    """Return whether it is XML whose root is <gpx>."""
     return file.xml is not None and file.xml.tag == "gpx"
 
 
 def read(file: File, source: Source) -> None:
-    """A line for each track and route. Waypoints beside them are only marks on the map."""
+    """Read a line for each track and route. Waypoints beside them are only marks on the map."""
     lines = [_line(element) for element in file.xml if element.tag in ("trk", "rte")]
     if not lines:
         raise InputError(f"{file.name}: is GPX with no track or route; join its waypoints into a route")

@@ -11,8 +11,8 @@ import shapely
 
 from tfmp.importers import limits
 from tfmp.importers.limits import check_count
-from tfmp.importers.sources.features import sort_features
 from tfmp.importers.sources.file import File, Source, library, refusing
+from tfmp.importers.sources.maps.features import sort_features
 from tfmp.importers.values.coordinates import unproject
 from tfmp.model import InputError
 
@@ -20,12 +20,12 @@ _SHAPEFILE, _SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3\0"
 
 
 def recognises(file: File) -> bool:
-    """By the first bytes."""
+    """Return whether its first bytes are those of a shapefile or a GeoPackage."""
     return file.data.startswith(_SHAPEFILE) or (file.data.startswith(_SQLITE) and file.data[68:70] == b"GP")
 
 
 def read(file: File, source: Source) -> None:
-    """Every layer that has shapes."""
+    """Read every layer that has shapes."""
     pyogrio, data = library("pyogrio", file), file.data
     if data.startswith(_SHAPEFILE):
         if not {".shx", ".dbf"} <= file.beside.keys():
@@ -60,7 +60,7 @@ def read(file: File, source: Source) -> None:
 def as_features(
     binary: Sequence[bytes | None], columns: dict[str, list[Any]], system: str | None, name: str
 ) -> Iterator[dict[str, Any]]:
-    """Features from well-known binary shapes and their attributes."""
+    """Yield features from well-known binary shapes and their attributes."""
     shapes = shapely.from_wkb(binary, on_invalid="ignore")
     if system:
         points = shapely.get_coordinates(shapes, include_z=True)

@@ -29,7 +29,7 @@ def workbook(operators, times=("08:00",) * 3, change=lambda book: None):
 
 
 def test_other_tables_read_as_csv_does(load, trips):
-    xls = (Path(__file__).parents[1] / "files" / "trips.xls").read_bytes()
+    xls = (Path(__file__).parents[2] / "files" / "trips.xls").read_bytes()
     for content in (xls, ods(trips), parquet(trips)):
         flights = load(content).scenario.flights
         assert [f.replace(id="F") for f in flights] == [

@@ -6,23 +6,23 @@ from tfmp.importers import limits
 from tfmp.importers.formats import NAMES
 from tfmp.importers.limits import check_count
 from tfmp.importers.sources.file import File, Source
-from tfmp.importers.sources.tables import Table, header_score, make_table
+from tfmp.importers.sources.tabular.tables import TextTable, header_score, make_table
 from tfmp.importers.values.cells import as_text, clean
 from tfmp.model import InputError
 
 
 def recognises(file: File) -> bool:
-    """Any other JSON."""
+    """Return whether it is JSON of any kind."""
     return file.json is not None
 
 
 def read(file: File, source: Source) -> None:
-    """Its table."""
+    """Read its table."""
     source.tables = [read_records(file.json, file.name)]
 
 
-def read_records(document: Any, name: str) -> Table:
-    """The table in a list of records or of rows, which may lie under a key, or in pandas' other layouts."""
+def read_records(document: Any, name: str) -> TextTable:
+    """Return the table in a list of records or rows, perhaps under a key, or in pandas' other layouts."""
     if isinstance(document, dict):
         document = _unwrapped(document)
     if not isinstance(document, list) or not all(isinstance(item, dict | list | None) for item in document):
@@ -34,15 +34,15 @@ def read_records(document: Any, name: str) -> Table:
     return tabulate(dict(enumerate(records, 1)), "record", name)
 
 
-def tabulate(records: dict[int, dict[str, Any]], counting: str, name: str) -> Table:
-    """Numbered records, with a column for each key; {"origin": {"lat": 1}} gives the column 'origin lat'."""
+def tabulate(records: dict[int, dict[str, Any]], counting: str, name: str) -> TextTable:
+    """Return a table of numbered records. {"origin": {"lat": 1}} gives the column 'origin lat'."""
     flat = [_flat(record) if dict in map(type, record.values()) else record for record in records.values()]
     keys: dict[str, Any] = {}
     for record in flat:
         keys |= record
         check_count(len(keys), limits.COLUMNS, "keys", name)
     rows = ([as_text(record.get(key)) for key in keys] for record in flat)
-    return Table([clean(key) for key in keys], zip(records, rows), counting, name)
+    return TextTable([clean(key) for key in keys], zip(records, rows), counting, name)
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -9,9 +9,9 @@ from itertools import accumulate
 from tfmp.importers import limits
 from tfmp.importers.limits import LimitError, check_count
 from tfmp.importers.sources.archives import member
-from tfmp.importers.sources.excel import Merge, sheet_table
 from tfmp.importers.sources.file import File, Source, library
-from tfmp.importers.sources.tables import HEAD
+from tfmp.importers.sources.tabular.excel import Merge, sheet_table
+from tfmp.importers.sources.tabular.tables import HEAD
 from tfmp.model import InputError
 
 _SECONDS = 120
@@ -32,12 +32,12 @@ _ROW, _CELL = re.compile(rb"<table:table-row\b"), re.compile(rb"<table:(?:covere
 
 
 def recognises(file: File) -> bool:
-    """A compound file, or a zip with OpenDocument's content in it."""
+    """Return whether it is a compound file, or a zip with OpenDocument's content in it."""
     return file.data.startswith(b"\xd0\xcf\x11\xe0") or "content.xml" in file.members
 
 
 def read(file: File, source: Source) -> None:
-    """A table for each visible sheet that has rows."""
+    """Read a table for each visible sheet that has rows."""
     library("python_calamine", file)
     merges = _survey(member(file, "content.xml"), file.name) if file.archive else []
     try:
@@ -61,7 +61,7 @@ def read(file: File, source: Source) -> None:
 
 
 def _survey(content: bytes, name: str) -> list[list[Merge]]:
-    """Each sheet's merged cells. The limits are checked here, as a cell may repeat without end."""
+    """Return each sheet's merged cells. The limits are checked here, as a cell may repeat without end."""
     if b"<!ENTITY" in content:
         raise LimitError(f"{name}: declares XML entities, which are never expanded")
     check_count(content.count(b"</table:table-row>") - HEAD, limits.ROWS, "rows", name)

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from tfmp.importers.sources.features import feature, sort_features
 from tfmp.importers.sources.file import File, Source
+from tfmp.importers.sources.maps.features import feature, sort_features
 
 # With no mode, KML clamps a shape to the ground whatever heights it gives.
 _DATUMS = {"absolute": "sea", "relativeToGround": "ground", "relativeToSeaFloor": "ground", "": "clamped"}
@@ -15,17 +15,17 @@ _SHAPES = ("Polygon", "LineString", "LinearRing", "Track", "Point")
 
 
 def recognises(file: File) -> bool:
-    """KML, or a part of it."""
+    """Return whether it is KML, or a part of it."""
     return file.xml is not None and file.xml.tag in ("kml", "Document", "Folder", "Placemark")
 
 
 def read(file: File, source: Source) -> None:
-    """A feature for each placemark, and one with no geometry for each link to another file."""
+    """Read a feature for each placemark, and one with no geometry for each link to another file."""
     sort_features(list(_features(file.xml, {})), "placemark", None, source)
 
 
 def _features(element: Element, period: dict[str, str]) -> Iterator[dict[str, Any]]:
-    """A folder's time holds for all within it that has none of its own."""
+    """Yield the placemarks. A folder's time holds for all within it that state none."""
     period = _period(element) or period
     if element.tag not in ("Placemark", "NetworkLink"):
         for child in element:
@@ -81,7 +81,8 @@ def _geometries(element: Element, mode: str) -> Iterator[dict[str, Any]]:
         points = _points(element.findtext("coordinates"), size)
         if element.tag == "LinearRing":
             shape |= {"type": "LineString", "ring": True}
-            points += points[:1] * (points[:1] != points[-1:])
+            if points[:1] != points[-1:]:
+                points.append(points[0])
         yield shape | {"coordinates": points[0] if element.tag == "Point" and points else points}
 
 
@@ -93,7 +94,7 @@ def _points(text: str | None, size: int) -> list[list[str]]:
 
 
 def _apart(numbers: list[str]) -> list[list[str]]:
-    """Google Earth takes commas between points too. Neighbouring points are close, which tells their size."""
+    """Split points that only commas separate. Neighbours are close, which tells the size of a point."""
     if len(numbers) < 4:
         return [numbers]
 

@@ -23,7 +23,7 @@ _BATCH = 2_000
 _ERRORS = frozenset({"#REF!", "#N/A", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"})
 
 
-class Path(NamedTuple):
+class Polyline(NamedTuple):
     """A line from a map file: rows of x, y and height (NaN if none), and a time for each or for none."""
 
     points: np.ndarray
@@ -32,14 +32,14 @@ class Path(NamedTuple):
     datum: str | None
 
 
-class Table:
+class TextTable:
     """Rows under a header, which is blank if the file has none. Lines of a map file have a path each."""
 
     def __init__(self, header: list[str], rows: Iterable[Row], counting: str, name: str) -> None:
-        """`counting` is what the rows' numbers count: line, row, record or feature."""
+        """Store the rows. `counting` is what their numbers count: line, row, record or feature."""
         self.header, self.counting, self.name = header, counting, name
         self.sheet, self.decimal_comma = "", False
-        self.paths: list[Path] = []
+        self.paths: list[Polyline] = []
         # The coordinate system that a map file declares.
         self.system: str | None = None
         self.remarks: list[str] = []
@@ -76,15 +76,15 @@ class Table:
         return len(self.numbers)
 
     def place(self, row: int) -> str:
-        """Where a row is in its file."""
+        """Return where a row is in its file."""
         return f"{self.counting} {self.numbers[row]}"
 
     def label(self, column: int) -> str:
-        """A column's name for messages."""
+        """Return a column's name for messages."""
         return f"column {self.header[column][:40]!r}" if self.header[column] else f"column {column + 1}"
 
     def cells(self, column: int, most: int | None = None) -> list[str]:
-        """A column's cleaned cells. Equal neighbours share one string."""
+        """Return a column's cleaned cells. Equal neighbours share one string."""
         found: list[str] = []
         for chunk in self._columns[column][: most and 1 + most // _BATCH]:
             raw = chunk.split("\0")
@@ -93,7 +93,7 @@ class Table:
         return found[:most] if most else found
 
     def plain_numbers(self, column: int) -> np.ndarray | None:
-        """A column's values if each cell is a bare decimal number, which is far quicker to read."""
+        """Return a column's values if each cell is a bare decimal number, which is far quicker to read."""
         chunks = self._columns[column]
         if not chunks or any(
             chunk.encode("ascii", "replace").translate(None, b"0123456789.- \0") for chunk in chunks
@@ -106,11 +106,11 @@ class Table:
         return values if np.isfinite(values).all() else None
 
     def has_values(self, column: int) -> bool:
-        """Whether any cell of a column is filled."""
+        """Return whether any cell of a column is filled."""
         return any(chunk.strip("\0 \t\xa0") for chunk in self._columns[column])
 
     def errors(self, column: int) -> list[str]:
-        """The spreadsheet errors in a column, which `cells` gives as empty."""
+        """Return the spreadsheet errors in a column, which `cells` gives as empty."""
         return [
             text
             for chunk in self._columns[column]
@@ -120,17 +120,17 @@ class Table:
         ]
 
     def rows(self) -> Iterator[tuple[str, ...]]:
-        """Each row's cells, as written."""
+        """Yield each row's cells, as written."""
         if not self.header:
             yield from [()] * len(self)
         for chunks in zip(*self._columns):
             yield from zip(*(chunk.split("\0") for chunk in chunks))
 
-    def take(self, kept: Collection[int]) -> "Table":
-        """A table of some of the rows."""
+    def take(self, kept: Collection[int]) -> "TextTable":
+        """Return a table of some of the rows."""
         order, wanted = sorted(kept), set(kept)
         rows = ((self.numbers[k], list(row)) for k, row in enumerate(self.rows()) if k in wanted)
-        table = Table(self.header, rows, self.counting, self.name)
+        table = TextTable(self.header, rows, self.counting, self.name)
         table.decimal_comma, table.system = self.decimal_comma, self.system
         table.paths = [self.paths[k] for k in order] if self.paths else []
         table.overlong = {new: self.overlong[k] for new, k in enumerate(order) if k in self.overlong}
@@ -138,19 +138,19 @@ class Table:
 
 
 def filled(rows: Iterable[Row]) -> Iterator[Row]:
-    """The rows that are not blank."""
+    """Yield the rows that are not blank."""
     return (row for row in rows if "".join(row[1]).strip(" \t\xa0\0\x1a"))
 
 
 def header_score(cells: Sequence[str]) -> int:
-    """How many roles a row names; 0 if it looks like data."""
+    """Return how many roles a row names; 0 if it looks like data."""
     cells = [clean(cell) for cell in cells[: limits.COLUMNS]]
     roles = len(roles_in(cells))
     return roles if roles >= 2 and roles > sum(map(_has_figures, cells)) else 0
 
 
-def make_table(rows: Iterable[Row], counting: str, name: str) -> Table:
-    """The table in a file's rows."""
+def make_table(rows: Iterable[Row], counting: str, name: str) -> TextTable:
+    """Return the table in a file's rows."""
     rest = filled(rows)
     head = list(islice(rest, HEAD))
     for _, cells in head:
@@ -158,7 +158,7 @@ def make_table(rows: Iterable[Row], counting: str, name: str) -> Table:
     header, first, after = _find_header([cells for _, cells in head])
     # Files that were joined end to end repeat their header.
     again = head[first][1] if after > first else None
-    table = Table(header, (row for row in chain(head[after:], rest) if row[1] != again), counting, name)
+    table = TextTable(header, (row for row in chain(head[after:], rest) if row[1] != again), counting, name)
     if first:
         table.remarks.append(
             f"the table starts at {counting} {head[first][0]}; {counted(first, counting)} above it skipped"
@@ -167,7 +167,7 @@ def make_table(rows: Iterable[Row], counting: str, name: str) -> Table:
 
 
 def _find_header(head: list[list[str]]) -> tuple[list[str], int, int]:
-    """The column names, the first row of the table, and the first row of its data."""
+    """Return the column names, the first row of the table, and the first row of its data."""
     if not head:
         return [], 0, 0
     head = [[clean(cell) for cell in cells[: limits.COLUMNS]] for cells in head]
@@ -193,7 +193,7 @@ def _find_header(head: list[list[str]]) -> tuple[list[str], int, int]:
 
 
 def _grouped(groups: list[str], names: list[str]) -> list[str]:
-    """'Origin' above 'lat' and 'lon', as merged cells leave it."""
+    """Join two header rows, such as 'Origin' above 'lat' and 'lon', as merged cells leave them."""
     if any(map(_has_figures, names)):
         return []
     header, group = [], ""

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from tfmp.airspace.zones import sectors_touched
-from tfmp.importers.assembly.drafts import Draft
+from tfmp.importers.assembly.drafts import ImportDraft
 from tfmp.importers.assembly.overlay import Candidate
 from tfmp.importers.notes import Notes, Omission, counted, listed
 from tfmp.importers.options import ImportOptions
@@ -15,8 +15,8 @@ _CLOSED = re.compile(r"(\w+), which is closed throughout")
 _WHOLE_GRID = 0.99
 
 
-def choose_zones(draft: Draft, options: ImportOptions, notes: Notes) -> list[Candidate]:
-    """Those that the user names, or else all that restrict flight."""
+def choose_zones(draft: ImportDraft, options: ImportOptions, notes: Notes) -> list[Candidate]:
+    """Return the zones that the user names, or else all that restrict flight."""
 
     def keys(names: Sequence[str]) -> set[str]:
         return {name.strip().casefold() for name in names} - {""}
@@ -46,7 +46,7 @@ def choose_zones(draft: Draft, options: ImportOptions, notes: Notes) -> list[Can
 
 
 def naming_zones(left_out: list[Omission], zones: tuple[Zone, ...], grid: Grid) -> list[Omission]:
-    """Users know their zones, not our sectors."""
+    """Add the zone's name to each reason that names a closed sector, as users know only their zones."""
     permanent = [zone for zone in zones if left_out and not zone.windows]
     closer = {sector: zone.name for zone in permanent for sector in sectors_touched(zone, grid)}
 

@@ -9,8 +9,8 @@ import numpy as np
 from tfmp.importers import limits
 from tfmp.importers.limits import check_count
 from tfmp.importers.sources.file import Area, Source
-from tfmp.importers.sources.records import tabulate
-from tfmp.importers.sources.tables import Path
+from tfmp.importers.sources.tabular.records import tabulate
+from tfmp.importers.sources.tabular.tables import Polyline
 from tfmp.importers.values.cells import as_text, clean, words
 from tfmp.model.limits import FLIGHTS
 
@@ -26,12 +26,12 @@ _OUTLINING = re.compile(
 
 def sort_features(features: list[Any], counting: str, system: str | None, source: Source) -> None:
     """Give a source its areas, and a table of its lines or, in a file of points alone, of the points."""
-    notes, paths, areas = source.notes, list[Path](), source.areas
+    notes, paths, areas = source.notes, list[Polyline](), source.areas
     lines: dict[int, dict[str, Any]] = {}
     points: dict[int, dict[str, Any]] = {}
     opened = [_opened(feature) for feature in features]
     check_count(
-        sum(any(_is_surface(p, own) for p in parts) for own, parts in opened),
+        sum(any(_is_surface(p, given) for p in parts) for given, parts in opened),
         limits.ZONES,
         "zones",
         notes.file,
@@ -75,7 +75,7 @@ def sort_features(features: list[Any], counting: str, system: str | None, source
 
 
 def coordinates(points: Any) -> np.ndarray:
-    """Rows of x, y and height, which is NaN where there is none. Raises `ValueError`."""
+    """Return rows of x, y and height, which is NaN where there is none. Raises `ValueError`."""
     try:
         if not all(isinstance(point, list) for point in points):
             raise TypeError
@@ -88,7 +88,7 @@ def coordinates(points: Any) -> np.ndarray:
 
 
 def feature(properties: dict[str, Any], *parts: dict[str, Any]) -> dict[str, Any]:
-    """A feature of some geometries, for the formats that are recast as GeoJSON."""
+    """Return a feature of some geometries, for the formats that are recast as GeoJSON."""
     return {"properties": properties, "geometry": {"geometries": list(parts)}}
 
 
@@ -123,26 +123,26 @@ def _is_stroke(part: dict[str, Any]) -> bool:
     return part.get("type") in ("LineString", "MultiLineString")
 
 
-def _is_closed(path: Path) -> bool:
-    """Whether an untimed line ends where it starts, round some area."""
+def _is_closed(path: Polyline) -> bool:
+    """Return whether an untimed line ends where it starts, round some area."""
     corners = path.points[:, :2]
     return not path.times and np.array_equal(corners[0], corners[-1]) and len(np.unique(corners, axis=0)) > 2
 
 
 def _restricts(properties: dict[str, Any], stroke: dict[str, Any]) -> bool:
-    """Whether a line is marked as airspace."""
+    """Return whether a line is marked as airspace."""
     kinds = (as_text(value) for key, value in properties.items() if key.lower() in _KINDS)
     return isinstance(stroke.get("layer"), dict) or any(_RESTRICTING.match(" ".join(words(k))) for k in kinds)
 
 
 def _outlines(properties: dict[str, Any], ring: dict[str, Any]) -> bool:
-    """Whether a closed line is more likely a zone's outline than a round trip."""
+    """Return whether a closed line is more likely a zone's outline than a round trip."""
     said = " ".join(word for text in (*properties, _name(properties)) for word in words(text))
     return bool(ring.get("ring") or _restricts(properties, ring) or _OUTLINING.search(said))
 
 
-def _path(strokes: list[dict[str, Any]], properties: dict[str, Any], system: str | None) -> Path:
-    """The parts of a line, end to end."""
+def _path(strokes: list[dict[str, Any]], properties: dict[str, Any], system: str | None) -> Polyline:
+    """Return the parts of a line, end to end."""
     raw, times = [], []
     for stroke in strokes:
         given = stroke.get("coordinates")
@@ -158,11 +158,13 @@ def _path(strokes: list[dict[str, Any]], properties: dict[str, Any], system: str
     times = times or [point[3] for point in raw if len(point) > 3]
     if times and len(times) != len(points):
         raise ValueError(f"has {len(points)} points but {len(times)} times")
-    return Path(points, [clean(as_text(time)) for time in times], as_text(strokes[0].get("datum")) or None)
+    return Polyline(
+        points, [clean(as_text(time)) for time in times], as_text(strokes[0].get("datum")) or None
+    )
 
 
 def _joined(lists: Any) -> list[Any]:
-    """A list with one level of nesting taken out."""
+    """Return a list with one level of nesting taken out."""
     if not isinstance(lists, list):
         return []
     return [

@@ -1,0 +1,1 @@
+"""Formats that hold shapes on a map. Each is recast as GeoJSON features."""
