@@ -1,10 +1,11 @@
-"""Programs, files and links of the first release keep working. It wrote `samples/`: never edit those."""
+"""Programs, files and links of each release keep working. It wrote its `samples/`: never edit those."""
 
 import hashlib
 import inspect
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -18,13 +19,15 @@ import tfmp
 from tests.samples import leaves
 from tfmp.analysis.downloads import schedule_excel
 from tfmp.cli import cli
-from tfmp.dashboard.session import link
+from tfmp.dashboard.session import link, state
 from tfmp.io.workspace import parse_workspace
 from tfmp.model.feasibility import check_pair
 
 HERE = Path(__file__).parent
-ROOT, SAMPLES = HERE.parents[1], HERE / "samples"
-PROMISED = json.loads((SAMPLES / "interface.json").read_bytes())
+ROOT = HERE.parents[1]
+RELEASES = ("2ce8502", "6fef4d9")
+PROMISED = {name: json.loads((HERE / name / "samples/interface.json").read_bytes()) for name in RELEASES}
+each_release = pytest.mark.parametrize("release", RELEASES)
 READERS = {
     "scenario": tfmp.read_scenario,
     "result": tfmp.read_result,
@@ -34,8 +37,16 @@ READERS = {
 }
 
 
-def opened(name):
-    return READERS[name](SAMPLES / f"{name}.json")
+def sample_file(release, name):
+    return HERE / release / "samples" / f"{name}.json"
+
+
+def opened(release, name):
+    return READERS[name](sample_file(release, name))
+
+
+def of_all_releases(kind):
+    return [item for release in RELEASES for item in PROMISED[release][kind].items()]
 
 
 def digest(scenario):
@@ -56,9 +67,10 @@ def digest(scenario):
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
 
 
-def test_a_program_that_uses_everything_still_runs(tmp_path):
+@each_release
+def test_a_program_that_uses_everything_still_runs(release, tmp_path):
     done = subprocess.run(
-        [sys.executable, HERE / "program.py"],
+        [sys.executable, HERE / release / "program.py"],
         cwd=tmp_path,
         env=os.environ | {"PYTHONPATH": str(ROOT)},
         capture_output=True,
@@ -67,60 +79,78 @@ def test_a_program_that_uses_everything_still_runs(tmp_path):
     assert (done.returncode, done.stdout) == (0, "It all works.\n"), done.stderr
 
 
-@pytest.mark.parametrize(("name", "promised"), PROMISED["functions"].items())
+@pytest.mark.parametrize(("name", "promised"), of_all_releases("functions"))
 def test_functions_keep_their_arguments_and_need_no_more(name, promised):
     parameters = list(inspect.signature(getattr(tfmp, name)).parameters.values())
-    now = [str(p.replace(annotation=p.empty)) + " (by name)" * (p.kind == p.KEYWORD_ONLY) for p in parameters]
-    in_order = [text for text in promised if not text.endswith("(by name)")]
+    now = [
+        str(p.replace(annotation=p.empty)) + (" (by name)" if p.kind == p.KEYWORD_ONLY else "")
+        for p in parameters
+    ]
+    in_order = [text for text in promised if not text.endswith("(by name)") and not text.startswith("**")]
     assert name in tfmp.__all__ and now[: len(in_order)] == in_order and set(promised) <= set(now)
     assert all("=" in text or text.startswith("*") for text in set(now) - set(promised))
 
 
 def test_classes_commands_and_pages_keep_their_names():
-    for name, fields in PROMISED["fields"].items():
+    for name, fields in of_all_releases("fields"):
         assert name in tfmp.__all__ and set(fields) <= set(getattr(getattr(tfmp, name), "model_fields", ()))
     commands = get_command(cli).commands
-    for name, flags in PROMISED["flags"].items():
+    for name, flags in of_all_releases("flags"):
         assert set(flags) <= {flag for parameter in commands[name].params for flag in parameter.opts}
     menu = (ROOT / "app.py").read_text(encoding="utf-8")
-    assert all(f'"pages/{page}.py"' in menu for page in PROMISED["pages"])
+    assert all(f'"pages/{page}.py"' in menu for release in RELEASES for page in PROMISED[release]["pages"])
 
 
-@pytest.mark.parametrize(("name", "flights"), PROMISED["presets"].items())
+@pytest.mark.parametrize(("name", "flights"), of_all_releases("presets"))
 def test_a_preset_with_a_seed_gives_the_same_flights(name, flights):
     preset, seed = name.split()
     assert digest(tfmp.toulouse(preset, seed=int(seed))) == flights
 
 
-@pytest.mark.parametrize("sample", PROMISED["links"], ids=range(len(PROMISED["links"])))
+@pytest.mark.parametrize("sample", [sample for release in RELEASES for sample in PROMISED[release]["links"]])
 def test_a_link_opens_the_same_flights_and_settings(sample):
     draft, settings, notices = link.decode(dict(parse_qsl(sample["query"])))
-    assert (digest(draft.build()[0]), settings.model_dump(), notices) == (
-        sample["flights"],
-        sample["settings"],
-        [],
-    )
+    scenario = draft.build()[0]
+    assert (digest(scenario), settings.model_dump(), notices) == (sample["flights"], sample["settings"], [])
+    if "problem_id" in sample:  # Results and links name their scenario by it.
+        assert scenario.problem_id == sample["problem_id"]
 
 
-@pytest.mark.parametrize("name", READERS)
-def test_every_value_in_a_file_is_read(name):
-    lost = leaves(json.loads((SAMPLES / f"{name}.json").read_bytes())) - leaves(
-        opened(name).model_dump(mode="json")
-    )
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [(release, name) for release in RELEASES for name in READERS if sample_file(release, name).exists()],
+)
+def test_every_value_in_a_file_is_read(release, name):
+    written = leaves(json.loads(sample_file(release, name).read_bytes()))
+    lost = written - leaves(opened(release, name).model_dump(mode="json"))
     assert {path for path, _ in lost} == {("format",), ("version",)}
 
 
-def test_the_files_still_mean_the_same(tmp_path):
-    scenario, result, workspace = map(opened, ("scenario", "result", "workspace"))
-    assert workspace.editable() == workspace.draft and len(workspace.runs) == 2
+@each_release
+def test_the_files_still_mean_the_same(release, tmp_path):
+    scenario, result, workspace = (opened(release, name) for name in ("scenario", "result", "workspace"))
+    assert workspace.editable() == workspace.draft and workspace.runs
     check_pair(scenario, result)
     assert tfmp.solve(scenario, result.settings).objective == pytest.approx(result.objective)
     tfmp.write_scenario(scenario, tmp_path / "again.json")
-    assert (tmp_path / "again.json").read_bytes() == (SAMPLES / "scenario.json").read_bytes()
+    assert (tmp_path / "again.json").read_bytes() == sample_file(release, "scenario").read_bytes()
 
 
-def test_the_exported_schedule_keeps_its_sheets_and_columns():
-    scenario, result = opened("scenario"), opened("result")
+@each_release
+def test_the_exported_schedule_keeps_its_sheets_and_columns(release):
+    scenario, result = opened(release, "scenario"), opened(release, "result")
     book = openpyxl.load_workbook(io.BytesIO(schedule_excel(scenario, result, result)))
-    for title, columns in PROMISED["sheets"].items():
+    for title, columns in PROMISED[release]["sheets"].items():
         assert set(columns) <= {cell.value for cell in book[title][1]}, title
+
+
+def test_a_visitor_finds_their_import_pin_study_and_undo(tmp_path, monkeypatch):
+    visitor = PROMISED["6fef4d9"]["visitor"]
+    shutil.copytree(HERE / "6fef4d9/samples/work", tmp_path / "work")
+    monkeypatch.setenv("TFMP_WORK", str(tmp_path / "work"))
+    work = state.opened(dict(parse_qsl(visitor["query"])), visitor["secret"])
+    assert (digest(work.scenario), work.missing, work.notices) == (visitor["flights"], None, [])
+    assert [run.name for run in work.pinned.values()] == ["Imported"]
+    assert [answer.study for answer in work.answers.values()] == ["rules"]
+    work.undo()
+    assert digest(work.scenario) == visitor["before"]
