@@ -10,8 +10,8 @@ from tfmp.analysis.tables import flight_table
 from tfmp.model import Plan, Zone
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.feasibility import violations
+from tfmp.model.gate import checked_result
 from tfmp.scenarios.generator import Recipe, generate
-from tfmp.solver.results import checked_result
 
 
 def story(case, name, **settings):

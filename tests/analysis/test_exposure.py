@@ -1,7 +1,7 @@
 from tests.samples import flight, linear, scenario, schedule
 from tfmp.analysis import exposure, headlines
 from tfmp.model import Geometry, Grid, Place
-from tfmp.solver.results import checked_result
+from tfmp.model.gate import checked_result
 
 PLACES = [
     Place(name=name, kind="town", position=(x, 500))

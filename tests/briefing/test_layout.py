@@ -10,9 +10,9 @@ from tfmp.briefing.content import PARTS, Briefing
 from tfmp.briefing.layout import briefing_html
 from tfmp.io.answer import Answer, Chart, Series, Table
 from tfmp.model import Geometry, Place
+from tfmp.model.gate import checked_result
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft
-from tfmp.solver.results import checked_result
 from tfmp.studies.pareto import Front
 
 NAME = "</script><b>x</b>"

@@ -11,8 +11,9 @@ from tests.samples import (
     slow_then_quick,
 )
 from tfmp import Result, RouteOption, Settings, solve
-from tfmp.execution.solution_pool import Candidates, baseline_settings, best_for, measured, shared
+from tfmp.execution.solution_pool import Candidates, baseline_settings, best_for, shared
 from tfmp.model.feasibility import violations
+from tfmp.model.gate import measured
 from tfmp.model.metrics import measure, objective
 
 PAIR = slow_then_quick()

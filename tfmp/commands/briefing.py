@@ -8,10 +8,9 @@ import typer
 
 from tfmp.commands import options
 from tfmp.commands.experiments import running
-from tfmp.io.documents import parse_scenario, read_result
+from tfmp.io.documents import parse_scenario, read_result_of
 from tfmp.io.files import decode, parse_json, read_bytes
-from tfmp.model import InputError, NoScheduleError, Result, Scenario, Settings
-from tfmp.model.feasibility import check_pair
+from tfmp.model import InputError, NoScheduleError, Result, Settings
 
 if TYPE_CHECKING:
     from tfmp.briefing.content import Briefing
@@ -71,8 +70,15 @@ def briefing(
     for source in (file, result, *pins):
         options.check_output(output, source)
     work = _opened(file)
-    scenario, shown = work.scenario, _result_of(work.scenario, result) if result else None
-    pinned = [Run(name=path.stem, scenario=scenario, result=_result_of(scenario, path)) for path in pins]
+    scenario = work.scenario
+    for run in work.runs:
+        for correction in run.corrections:
+            options.note(f"{file}: {correction}")
+    shown = read_result_of(scenario, result, options.note) if result else None
+    pinned = [
+        Run(name=path.stem, scenario=scenario, result=read_result_of(scenario, path, options.note))
+        for path in pins
+    ]
     arguments = [path.name for path in (file, result) if path]
     flags = {"--pin": [path.name for path in pins], "--study": studies, "--draws": [str(draws)] * bool(draws)}
     arguments += [word for flag, values in flags.items() for value in values for word in (flag, value)]
@@ -103,19 +109,6 @@ def _opened(file: Path) -> "Workspace":
         return (work := parse_workspace(data, name)).replace(draft=work.editable())
     scenario = parse_scenario(data, name)
     return Workspace(draft=Draft(loaded=scenario), scenario=scenario, settings=Settings())
-
-
-def _result_of(scenario: Scenario, file: Path) -> Result:
-    """Its figures are measured again, so that a file that holds only the times serves too."""
-    from tfmp.model.metrics import measure, objective
-
-    check_pair(scenario, result := read_result(file), str(file))
-    metrics, flights = measure(scenario, result.schedule, result.settings)
-    if result.settings.horizon and result.problem_id:  # Only its own rows say which flights were pop-ups.
-        flights = result.flights
-    value = objective(metrics, flights, result.settings)
-    whole = result.replace(metrics=metrics, flights=flights, objective=value, problem_id=scenario.problem_id)
-    return whole.bounded_by(result.bound)
 
 
 def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "Runner") -> "Briefing":

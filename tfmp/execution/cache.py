@@ -14,9 +14,10 @@ from typing import Any
 import platformdirs
 
 from tfmp.execution.task import Job, Task
-from tfmp.io.documents import parse_document, result_text
+from tfmp.io.documents import parse_result, result_text
 from tfmp.io.files import write_atomically
 from tfmp.model import InputError, Result
+from tfmp.model.gate import rechecked
 
 MOST_BYTES = 300 * 2**20
 MOST_FLIGHTS_IN_MEMORY = 100_000
@@ -76,7 +77,9 @@ class ResultCache:
                 path.touch()
             if isinstance(task, Job):
                 return json.loads(content)
-            result = parse_document(content, path.name, "tfmp-result", Result)
+            result = parse_result(content, path.name)
+            if result.metrics:
+                result = rechecked(task.scenario, result, tell=_refuse)
         except (OSError, InputError):
             return None
         self._remember(key, result)
@@ -113,6 +116,10 @@ class ResultCache:
             kept += stat.st_size
             if kept > 0.9 * self._most_bytes:
                 path.unlink(missing_ok=True)
+
+
+def _refuse(doubt: str) -> None:
+    raise InputError(doubt)
 
 
 def _checksum(key: str, content: bytes) -> bytes:

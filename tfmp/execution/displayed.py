@@ -8,9 +8,10 @@ import contextlib
 import hashlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from tfmp.execution.solution_pool import Candidates, baseline_settings, best_for, measured, shared
+from tfmp.execution.solution_pool import Candidates, baseline_settings, best_for, shared
 from tfmp.io.packing import packed, unpacked
 from tfmp.model import InputError, Result, Scenario, Settings
+from tfmp.model.gate import measured
 
 LONGEST_CODE = 2000
 _TAG = 6

@@ -8,10 +8,10 @@ import json
 from functools import cache
 from pathlib import Path
 
-from tfmp.execution.solution_pool import measured
 from tfmp.io.files import write_atomically
 from tfmp.io.packing import packed, unpacked
 from tfmp.model import InputError, Result, Scenario, Settings
+from tfmp.model.gate import measured
 from tfmp.model.objectives import OBJECTIVES
 
 FILE = Path(__file__).with_suffix(".json")

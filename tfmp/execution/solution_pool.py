@@ -4,9 +4,9 @@ import threading
 from collections import OrderedDict
 from collections.abc import Hashable, Iterable, Sequence
 
-from tfmp.model import Result, Scenario, Schedule, Settings
-from tfmp.model.feasibility import violations
-from tfmp.model.metrics import delay_cost, measure, objective
+from tfmp.model import Result, Scenario, Settings
+from tfmp.model.gate import measured
+from tfmp.model.metrics import delay_cost
 from tfmp.model.objectives import OBJECTIVES
 
 # A rule gives one schedule by definition, so it never takes another.
@@ -49,22 +49,6 @@ def best_under(
         if (taken := measured(scenario, settings, result.schedule)) and (taken.objective or 0) < limit:
             return taken
     return None
-
-
-def measured(scenario: Scenario, settings: Settings, schedule: Schedule) -> Result | None:
-    """The result of a schedule from anywhere, with no bound; None unless it keeps every rule."""
-    rerouted = any(plan.option for plan in schedule.values())
-    if (rerouted and not settings.reroute) or any(violations(scenario, schedule, settings)):
-        return None
-    metrics, flights = measure(scenario, schedule, settings)
-    return Result(
-        settings=settings,
-        status="feasible",
-        objective=objective(metrics, flights, settings),
-        metrics=metrics,
-        flights=flights,
-        problem_id=scenario.problem_id,
-    )
 
 
 class Candidates:

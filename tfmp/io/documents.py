@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from tfmp.io.files import decode, parse_json, read_bytes, write_atomically
 from tfmp.model import InputError, Result, Scenario
 from tfmp.model.base import Record
+from tfmp.model.gate import Tell, rechecked, with_credible_bound
 
 R = TypeVar("R", bound=Record)
 
@@ -71,14 +72,24 @@ def parse_scenario(data: bytes, name: str) -> Scenario:
     return parse_document(data, name, "tfmp-scenario", Scenario)
 
 
+def parse_result(data: bytes, name: str) -> Result:
+    """Return the result in a file's content, as the file states it."""
+    return parse_document(data, name, "tfmp-result", Result)
+
+
 def read_scenario(path: str | Path) -> Scenario:
     """Open a scenario file."""
     return parse_scenario(read_bytes(path), str(path))
 
 
 def read_result(path: str | Path) -> Result:
-    """Open a result file."""
-    return parse_document(read_bytes(path), str(path), "tfmp-result", Result)
+    """Open a result file. A bound above the file's objective is dropped, with a warning."""
+    return with_credible_bound(parse_result(read_bytes(path), str(path)), str(path))
+
+
+def read_result_of(scenario: Scenario, path: str | Path, tell: Tell) -> Result:
+    """Open a result file of this scenario, checking its schedule and computing its figures again."""
+    return rechecked(scenario, parse_result(read_bytes(path), str(path)), str(path), tell)
 
 
 def write_scenario(scenario: Scenario, path: str | Path) -> None:

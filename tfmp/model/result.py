@@ -22,8 +22,17 @@ TOLERANCE = 1e-4
 
 
 def is_proved(objective: float, bound: float | None) -> bool:
-    """Whether a bound shows an objective to be optimal."""
+    """Return whether a lower bound shows an objective to be optimal."""
     return bound is not None and objective - bound <= TOLERANCE * max(1, objective)
+
+
+def is_refuted(objective: float, bound: float | None) -> bool:
+    """Return whether a schedule with this objective shows a lower bound to be false."""
+    return bound is not None and bound - objective > TOLERANCE * max(1, objective)
+
+
+class FalseBoundError(RuntimeError):
+    """A lower bound lies above the cost of a valid schedule, so whatever proved it is wrong."""
 
 
 class Metrics(OpenRecord):
@@ -93,7 +102,7 @@ class Result(OpenRecord):
 
     @property
     def format_version(self) -> int:
-        """Only the settings can be past an older reader."""
+        """The lowest version of the file that holds it. Only the settings can need a newer one."""
         return self.settings.format_version
 
     @property
@@ -122,9 +131,15 @@ class Result(OpenRecord):
         return self.metrics
 
     def bounded_by(self, bound: float | None) -> "Result":
-        """This schedule with a proved bound, and the status that follows from it."""
+        """Return this schedule with a proved lower bound, and the status that follows from it.
+
+        A bound above the objective raises `FalseBoundError`, unless the difference is only rounding.
+        """
         value = self.objective or 0
-        bound = None if bound is None else min(bound, value)
+        if is_refuted(value, bound):
+            raise FalseBoundError(f"the lower bound {bound} is above the cost {value} of a valid schedule")
+        if bound is not None and bound > value:
+            bound = value
         return self.replace(bound=bound, status="optimal" if is_proved(value, bound) else "feasible")
 
     @cached_property
@@ -136,7 +151,8 @@ class Result(OpenRecord):
         """A short summary, for Jupyter."""
         facts = {"Why": self.diagnosis.message} if self.diagnosis else {}
         for metric, figure in FIGURES.items() if self.metrics else ():
-            facts[figure.name + " (steps)" * figure.timed] = f"{round(getattr(self.metrics, metric), 2):,g}"
+            label = f"{figure.name} (steps)" if figure.timed else figure.name
+            facts[label] = f"{round(getattr(self.metrics, metric), 2):,g}"
         return summary_html(f"{len(self.flights):,} flights scheduled: {self.quality}", facts)
 
     def to_frame(self) -> "pd.DataFrame":

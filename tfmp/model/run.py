@@ -2,22 +2,32 @@
 
 from typing import Self
 
-from pydantic import model_validator
+from pydantic import PrivateAttr, model_validator
 
 from tfmp.model.base import OpenRecord
-from tfmp.model.feasibility import check_pair
+from tfmp.model.gate import rechecked
 from tfmp.model.result import Result
 from tfmp.model.scenario import Scenario
 
 
 class Run(OpenRecord):
-    """A named scenario with its result."""
+    """A named scenario with its result. Wherever that comes from, it passes the gate."""
 
     name: str
     scenario: Scenario
     result: Result
+    _corrections: tuple[str, ...] = PrivateAttr(())
 
     @model_validator(mode="after")
-    def _belong_together(self) -> Self:
-        check_pair(self.scenario, self.result, "its result")
+    def _pass_the_gate(self) -> Self:
+        told: list[str] = []
+        name = f"The run {self.name[:60]!r}"
+        # The record is frozen only for those who use it.
+        self.__dict__["result"] = rechecked(self.scenario, self.result, name, told.append)
+        self._corrections += tuple(told)
         return self
+
+    @property
+    def corrections(self) -> tuple[str, ...]:
+        """What the gate did not believe in the result as it was given, in sentences for the user."""
+        return self._corrections

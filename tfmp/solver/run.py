@@ -6,12 +6,12 @@ from collections.abc import Callable
 from heapq import nsmallest
 
 from tfmp.model import Result, Scenario, Schedule, Settings
+from tfmp.model.gate import checked_result
 from tfmp.solver import methods
 from tfmp.solver.batch import Batch, Outcome
 from tfmp.solver.budget import Budget
 from tfmp.solver.diagnosis import diagnose
 from tfmp.solver.proof.relaxation import WarmStart
-from tfmp.solver.results import checked_result
 from tfmp.solver.rolling import Rolling, with_popups
 
 # Checking and measuring a schedule takes about this long, and must fit in the time limit too.

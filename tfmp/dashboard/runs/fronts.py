@@ -13,9 +13,10 @@ from tfmp.dashboard.session.choices import choose, chosen
 from tfmp.dashboard.session.state import Session
 from tfmp.execution.displayed import LONGEST_CODE
 from tfmp.execution.runner import Runner
-from tfmp.execution.solution_pool import baseline_settings, measured
+from tfmp.execution.solution_pool import baseline_settings
 from tfmp.io.packing import packed, unpacked
 from tfmp.model import InputError, Result, Scenario
+from tfmp.model.gate import measured
 from tfmp.model.objectives import objective_name
 from tfmp.model.settings import Fairness
 from tfmp.scenarios.draft import Draft

@@ -36,6 +36,7 @@ def open_file(work: Session, data: bytes, name: str) -> None:
     opened = parse_workspace(data, name)
     work.edit(opened.editable(), source=True, settings=opened.settings)
     for run in opened.runs:
+        work.notices += run.corrections
         name = run.name
         while work.pinned.get(name, run).result.schedule != run.result.schedule:
             name += " (opened)"
