@@ -10,5 +10,5 @@ def greedy(batch):
     return net, annealing.completed(net, *network.from_schedule(batch, net, {}))
 
 
-def standing(start):
+def incumbent_of(start):
     return Incumbent(start, 0, lambda *_: None)

@@ -59,7 +59,7 @@ class Obstacles:
         self._reach = lru_cache(maxsize=256)(self._reach_from)
 
     def shortest_path(self, start: Point, end: Point) -> list[Point] | None:
-        """The turning points from start to end, both included; None if there is no way."""
+        """Return the turning points from start to end, both included; None if there is no way."""
         if not self._blocked(np.array([start]), np.array([end]))[0]:
             return [start, end]
         to_corner, first = self._reach(start)
@@ -75,13 +75,13 @@ class Obstacles:
         return None
 
     def in_sight_of_both(self, points: list[Point], start: Point, end: Point) -> list[Point]:
-        """The points that a straight leg joins to the start, and another to the end."""
+        """Return the points that a straight leg joins to the start, and another to the end."""
         turns = np.array(points).reshape(-1, 2)
         hidden = self._blocked(np.array([start]), turns) | self._blocked(turns, np.array([end]))
         return [point for point, blocked in zip(points, hidden) if not blocked]
 
     def _reach_from(self, start: Point) -> tuple[np.ndarray, np.ndarray]:
-        """The length of the shortest path to each corner, and the first corner on it."""
+        """Return the length of the shortest path to each corner, and the first corner on it."""
         seen = np.flatnonzero(~self._blocked(np.array([start]), self._corners))
         if not len(seen):
             return np.full(len(self._corners), math.inf), seen

@@ -8,12 +8,12 @@ from tfmp.model.scenario import Kind
 
 
 def is_slot(scenario: Scenario, change: CapacityChange) -> bool:
-    """Whether a change only paces a pad, as those of `slots` do."""
+    """Return whether a change only paces a pad, as those of `slots` do."""
     return change.kind != "sector" and change.end - change.start == 1 and scenario.step_seconds < 60
 
 
 def slots(scenario: Scenario, departures: int, arrivals: int) -> list[CapacityChange]:
-    """Changes that spread each rate evenly over a minute's steps, at the pads where it could be passed.
+    """Return changes that spread each rate evenly over a minute, at the pads where it could be passed.
 
     The scenario's usual pad capacities are these rates a step, rounded up.
     """

@@ -37,7 +37,7 @@ class LeftOut(NamedTuple):
 
 @dataclass(frozen=True)
 class Trip:
-    """A wish to fly between two points of the grid. Metres, metres a second, and steps."""
+    """A request to fly between two points of the grid. Metres, metres a second, and steps."""
 
     id: str
     operator: str
@@ -54,7 +54,7 @@ class Trip:
     stay: float | None = None
 
     def along(self, path: Sequence[Point], height: float) -> list[Waypoint]:
-        """The trajectory that takes this path out and, on a round trip, back."""
+        """Return the trajectory that takes this path out and, on a round trip, back."""
         out = profile(path, height, self.speed)
         if self.stay is None:
             return out
@@ -63,12 +63,12 @@ class Trip:
 
 
 def cruise_height(grid: Grid, layer: int) -> float:
-    """A height well inside a layer: 50 m in the lowest of 65 m, 115 m in the next."""
+    """Return a height well inside a layer: 50 m in the lowest of 65 m, 115 m in the next."""
     return round((layer + 10 / 13) * grid.layer_metres, 1)
 
 
 def profile(path: Sequence[Point], height: float, speed: float) -> list[Waypoint]:
-    """The trajectory that climbs at the start of a path, cruises along it and descends at its end."""
+    """Return the trajectory that climbs at the start of a path, cruises along it and descends at its end."""
     clock = vertical = PAD_SECONDS + height / VERTICAL_SPEED
     first, *rest = corners = [(round(x, 1), round(y, 1)) for x, y in path]
     points = [(0.0, *first, 0.0), (PAD_SECONDS, *first, 0.0), (round(clock, 1), *first, height)]
@@ -99,7 +99,7 @@ class Planner:
         self._obstacles: dict[int, Obstacles | None] = {}
 
     def fly(self, trip: Trip) -> Flight:
-        """The flight, with up to three alternatives. Raises `UnflyableError`."""
+        """Return the flight, with up to three alternatives. Raise `UnflyableError` if there is none."""
         filed = self.shortest(trip)
         options = [filed]
         for candidates in (self._other_layers(trip), self._detours(trip, 1), self._detours(trip, -1)):
@@ -119,13 +119,13 @@ class Planner:
         )
 
     def shortest(self, trip: Trip, at_least: int = 0) -> RouteOption:
-        """The shortest open route at the trip's height. Raises `UnflyableError`."""
+        """Return the shortest open route at the trip's height, or raise `UnflyableError`."""
         return self._option(trip, trip.along(self._path(trip, trip.height), trip.height), at_least)
 
     def follow(
         self, trajectory: Sequence[Waypoint], at_least: int = 0, revisit: float = REVISIT_SECONDS
     ) -> RouteOption:
-        """The route of a given trajectory, slowed to last `at_least` steps. Raises `UnflyableError`."""
+        """Return a trajectory's route, slowed to last `at_least` steps, or raise `UnflyableError`."""
         *legs, (last, stay) = cut(trajectory, self._grid, self._step_seconds, revisit)
         before = sum(steps for _, steps in legs)
         duration = max(at_least, before + stay)
@@ -159,7 +159,7 @@ class Planner:
         return self.follow(trajectory, at_least, math.inf if trip.stay is None else REVISIT_SECONDS)
 
     def _obstacles_at(self, height: float) -> "Obstacles | None":
-        """What is closed throughout in the layer of this height, if anything is."""
+        """Return what is closed throughout in the layer of this height, if anything is."""
         layer = min(self._grid.layers - 1, int(height // self._grid.layer_metres))
         if layer not in self._obstacles:
             cells = {cell[:2] for cell in map(self._grid.cell, self._shut) if cell and cell[2] == layer}
@@ -184,8 +184,8 @@ class Planner:
         return path
 
     def _other_layers(self, trip: Trip) -> Iterator[list[Waypoint]]:
-        own = int(trip.height // self._grid.layer_metres)
-        for layer in (own + 1, own - 1):
+        filed_layer = int(trip.height // self._grid.layer_metres)
+        for layer in (filed_layer + 1, filed_layer - 1):
             if 0 <= layer < self._grid.layers:
                 height = cruise_height(self._grid, layer)
                 try:
@@ -194,7 +194,7 @@ class Planner:
                     continue
 
     def _detours(self, trip: Trip, side: int) -> Iterator[list[Waypoint]]:
-        """Paths that turn once, ever further to the left (1) or right (-1) of the straight one."""
+        """Yield paths that turn once, ever further to the left (1) or right (-1) of the straight one."""
         (x0, y0), (x1, y1) = trip.start, trip.end
         length, (width, height) = math.dist(trip.start, trip.end), self._grid.size
         if length < 2 * self._grid.cell_metres:
@@ -214,7 +214,7 @@ class Planner:
     def _first_useful(
         self, candidates: Iterator[list[Waypoint]], options: list[RouteOption], trip: Trip
     ) -> list[RouteOption]:
-        """The first new route that meets no closure, or failing that the first new route."""
+        """Return the first new route that meets no closure, or failing that the first new route."""
         fallback: list[RouteOption] = []
         for trajectory in candidates:
             try:

@@ -20,12 +20,12 @@ def _projection(grid: Grid) -> Proj:
 
 
 def to_metres(grid: Grid, latitude: ArrayLike, longitude: ArrayLike) -> Coordinates:
-    """Metres east and north of the grid's south-west corner."""
+    """Return metres east and north of the grid's south-west corner."""
     east, north = _projection(grid)(np.asarray(longitude, float), np.asarray(latitude, float))
     return np.asarray(east), np.asarray(north)
 
 
 def to_degrees(grid: Grid, east: ArrayLike, north: ArrayLike) -> Coordinates:
-    """Latitude and longitude on WGS 84."""
+    """Return latitude and longitude on WGS 84."""
     longitude, latitude = _projection(grid)(np.asarray(east, float), np.asarray(north, float), inverse=True)
     return np.asarray(latitude), np.asarray(longitude)

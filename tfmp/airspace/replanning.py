@@ -13,7 +13,7 @@ from tfmp.model import CapacityChange, Flight, InputError, RouteOption, Scenario
 
 
 def with_zones(scenario: Scenario, zones: Sequence[Zone]) -> tuple[Scenario, list[LeftOut]]:
-    """The scenario with these zones closed too, and the flights that can no longer be flown."""
+    """Return the scenario with these zones closed too, and the flights that can no longer be flown."""
     if (geometry := scenario.geometry) is None:
         raise InputError(f"{scenario.name}: has no grid, so zones cannot be laid over it")
     grid = geometry.grid
@@ -43,7 +43,7 @@ def with_zones(scenario: Scenario, zones: Sequence[Zone]) -> tuple[Scenario, lis
 
 
 def with_changes(scenario: Scenario, changes: Sequence[CapacityChange]) -> Scenario:
-    """The scenario with these too. A planned flight with no way round a new closure is offered one."""
+    """Return the scenario with these changes too. Flights that a new closure stops get a detour."""
     changed = scenario.replace(capacity_changes=(*scenario.capacity_changes, *changes))
     closed = [change for change in changes if change.kind == "sector" and not change.capacity]
     if not closed or scenario.geometry is None:
@@ -69,7 +69,7 @@ def with_changes(scenario: Scenario, changes: Sequence[CapacityChange]) -> Scena
 
 
 def _planners(scenario: Scenario, changes: Sequence[CapacityChange]) -> Callable[[Flight], Planner]:
-    """For each flight, a planner with its battery."""
+    """Return a function that gives each flight a planner with its battery."""
 
     @cache
     def planner(minutes: float | None) -> Planner:
@@ -82,7 +82,7 @@ def _planners(scenario: Scenario, changes: Sequence[CapacityChange]) -> Callable
 
 
 def _trip(flight: Flight) -> Trip | None:
-    """The wish behind a flight that the planner made; None for a track, which must stay as flown."""
+    """Return the trip behind a flight that the planner made; None for a track, which must stay as flown."""
     points = flight.trajectory
     if len(points) < 6 or points[1] != (PAD_SECONDS, *points[0][1:3], 0):
         return None

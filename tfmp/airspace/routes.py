@@ -29,30 +29,30 @@ class Visit(NamedTuple):
 def cut(
     trajectory: Sequence[Waypoint], grid: Grid, step_seconds: float, revisit: float = REVISIT_SECONDS
 ) -> tuple[tuple[str, int], ...]:
-    """The route of a trajectory, as (sector, least stay) pairs."""
+    """Return the route of a trajectory, as (sector, least stay) pairs."""
     return _in_steps(*_flown(trajectory, grid, revisit), step_seconds)
 
 
 def in_steps(stays: Sequence[Visit], step_seconds: float) -> tuple[tuple[str, int], ...]:
-    """(sector, least stay) pairs: entry and exit round to the nearest step, and a stay is at least one."""
+    """Return (sector, least stay) pairs. Times round to the nearest step, and a stay is at least one."""
     sectors, entries, exits = zip(*stays)
     return _in_steps(sectors, [*entries, exits[-1]], step_seconds)
 
 
 def visits(trajectory: Sequence[Waypoint], grid: Grid, revisit: float = REVISIT_SECONDS) -> list[Visit]:
-    """The sectors of a trajectory of two or more waypoints, in order and with no gap in time."""
+    """Return the sectors of a trajectory of two or more waypoints, in order and with no gap in time."""
     sectors, times = _flown(trajectory, grid, revisit)
     return list(map(Visit, sectors, times, times[1:]))
 
 
 def merge(stays: Sequence[Visit], revisit: float = REVISIT_SECONDS) -> list[Visit]:
-    """A, B, A becomes A if it is back in under `revisit` seconds. A gap goes to the sector before it."""
+    """Turn A, B, A into A if it is back in under `revisit` seconds. A gap goes to the sector before it."""
     sectors, times = _merged([stay[:2] for stay in stays], revisit)
     return list(map(Visit, sectors, times, [*times[1:], stays[-1].exit]))
 
 
 def reenters(trajectory: Sequence[Waypoint], route: Sequence[tuple[str, int]], grid: Grid) -> bool:
-    """Whether a trajectory lost sectors to an excursion when it was cut into this route."""
+    """Return whether a trajectory lost sectors to an excursion when it was cut into this route."""
     return len(dict(_lasting_entries(trajectory, grid))) > len(dict(route))
 
 
@@ -62,7 +62,7 @@ def _in_steps(sectors: Sequence[str], times: list[float], step: float) -> tuple[
 
 
 def _flown(trajectory: Sequence[Waypoint], grid: Grid, revisit: float) -> tuple[list[str], list[float]]:
-    """The sectors, and the time of each entry and of the last exit."""
+    """Return the sectors, and the time of each entry and of the last exit."""
     sectors, times = _merged(_lasting_entries(trajectory, grid), revisit)
     return sectors, [trajectory[0][0], *times[1:], trajectory[-1][0]]
 
@@ -93,7 +93,7 @@ def _lasting_entries(trajectory: Sequence[Waypoint], grid: Grid) -> list[tuple[s
 
 
 def _cells(trajectory: Sequence[Waypoint], grid: Grid) -> tuple[list[tuple[int, int, int]], list[float]]:
-    """The cells in the order flown, and the time of each entry and of the last exit."""
+    """Return the cells in the order flown, and the time of each entry and of the last exit."""
     side, height, columns, rows, layers = (
         grid.cell_metres,
         grid.layer_metres,
@@ -128,6 +128,6 @@ def _cells(trajectory: Sequence[Waypoint], grid: Grid) -> tuple[list[tuple[int, 
 
 
 def _crossings(one: float, other: float) -> list[float]:
-    """The fractions of a leg at which one of its coordinates, given in cells, crosses a grid line."""
+    """Return the fractions of a leg at which one of its coordinates, in cells, crosses a grid line."""
     low, high = (one, other) if one < other else (other, one)
     return [(line - one) / (other - one) for line in range(math.floor(low) + 1, math.ceil(high))]

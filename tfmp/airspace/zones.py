@@ -11,7 +11,7 @@ from tfmp.model import CapacityChange, Grid, InputError, Zone, limits
 
 
 def sectors_touched(zone: Zone, grid: Grid) -> list[str]:
-    """The sectors that share some volume with a zone; a common edge is not enough."""
+    """Return the sectors that share some volume with a zone; a common edge is not enough."""
     outlined = [rings for rings in zone.polygons if rings and len(set(rings[0])) > 2]
     parts = [
         shapely.make_valid(shapely.Polygon(outline, [hole for hole in holes if len(set(hole)) > 2]))
@@ -48,7 +48,7 @@ def sectors_touched(zone: Zone, grid: Grid) -> list[str]:
 
 
 def closures(zones: Iterable[Zone], grid: Grid) -> tuple[CapacityChange, ...]:
-    """One closure for each sector and window of these zones."""
+    """Return one closure for each sector and window of these zones."""
     closed: dict[tuple[str, tuple[int, int]], None] = {}
     for zone in zones:
         windows = zone.windows or ((0, limits.LAST_STEP),)

@@ -67,12 +67,12 @@ class Record(_Base):
     )
 
     def replace(self, **changes: Any) -> Self:
-        """A checked copy with some fields changed."""
+        """Return a checked copy with some fields changed."""
         return type(self)(**({name: getattr(self, name) for name in type(self).model_fields} | changes))
 
     @property
     def format_version(self) -> int:
-        """The lowest version of our files that holds every `newer` field set in it or in its parts."""
+        """Return the lowest version of our files that holds every `newer` field set here or in a part."""
         version = 1
         for name, field in type(self).model_fields.items():
             value = getattr(self, name)
@@ -102,14 +102,14 @@ class OpenRecord(Record):
 
 
 def summary_html(title: str, facts: Mapping[str, object]) -> str:
-    """A titled table in which all text stays text."""
+    """Return a titled HTML table in which all text stays text."""
     rows = "".join(f"<tr><th>{escape(k)}</th><td>{escape(str(v))}</td></tr>" for k, v in facts.items())
     # Jupyter would typeset what stands between two dollar signs.
     return f'<table class="tex2jax_ignore mathjax_ignore"><caption>{escape(title)}</caption>{rows}</table>'
 
 
 def _describe(error: ValidationError, data: Any) -> str:
-    """The first fault, as 'flights[3].departure (id F3): should be ...'."""
+    """Describe the first fault, as 'flights[3].departure (id F3): should be ...'."""
     fault = error.errors(include_url=False)[0]
     place, owner = "", ""
     for part in fault["loc"]:

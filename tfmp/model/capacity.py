@@ -22,25 +22,25 @@ class CapacityTable:
             values[first:last] = change.capacity, values[last - 1]
 
     def pieces(self, resource: Resource) -> tuple[list[int], list[int]]:
-        """The steps at which the capacity changes, from 0, and its value from each."""
+        """Return the steps at which the capacity changes, from 0, and its value from each."""
         return self._pieces.get(resource) or ([0], [self._usual[resource[0]]])
 
     def at(self, resource: Resource, step: int) -> int:
-        """The capacity in one step."""
+        """Return the capacity in one step."""
         if resource not in self._pieces:
             return self._usual[resource[0]]
         starts, values = self._pieces[resource]
         return values[bisect_right(starts, step) - 1]
 
     def between(self, resource: Resource, start: int, end: int) -> list[tuple[int, int, int]]:
-        """(start, end, capacity) for each stretch of constant capacity within a window."""
+        """Return (start, end, capacity) for each stretch of constant capacity within a window."""
         starts, values = self.pieces(resource)
         first, last = bisect_right(starts, start) - 1, bisect_left(starts, end)
         edges = [start, *starts[first + 1 : last], end]
         return list(zip(edges, edges[1:], values[first:last]))
 
     def next_open(self, resource: Resource, step: int) -> float:
-        """The first step from this one on with any capacity; infinite if there is none."""
+        """Return the first step from this one on with any capacity; infinite if there is none."""
         starts, values = self.pieces(resource)
         for k in range(bisect_right(starts, step) - 1, len(starts)):
             if values[k]:

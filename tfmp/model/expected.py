@@ -42,7 +42,7 @@ class Queues:
                     self.expected[request.id] = max(self.expected[request.id], slot - request.due)
 
     def expected_among(self, flight: Flight, known: Callable[[str], bool]) -> float:
-        """A flight's expected delay when only the `known` flights queue with it."""
+        """Return a flight's expected delay when only the `known` flights queue with it."""
         worst = 0.0
         for resource, first, end in self._ahead.get(flight.id, ()):
             queue = [r for r in self._queues[resource][first:end] if r.id == flight.id or known(r.id)]
@@ -51,7 +51,7 @@ class Queues:
         return worst
 
     def _slots(self, resource: Resource, queue: Iterable[_Request]) -> Iterator[float]:
-        """Each request's entry step; infinite once the resource never opens again."""
+        """Yield each request's entry step, which is infinite once the resource never opens again."""
         used: Counter[int] = Counter()
         slot = 0.0
         for request in queue:

@@ -31,17 +31,17 @@ class Grid(OpenRecord):
 
     @property
     def size(self) -> Point:
-        """Width and height in metres."""
+        """Return the width and height in metres."""
         return self.columns * self.cell_metres, self.rows * self.cell_metres
 
     @staticmethod
     def sector(column: int, row: int, layer: int) -> str:
-        """The name of a cell."""
+        """Return the name of a cell."""
         return f"x{column}y{row}z{layer}"
 
     @staticmethod
     def cell(sector: str) -> tuple[int, int, int] | None:
-        """The column, row and layer of a sector, or None if its name is not a cell's."""
+        """Return the column, row and layer of a sector, or None if its name is not a cell's."""
         match = _SECTOR.fullmatch(sector)
         return (int(match[1]), int(match[2]), int(match[3])) if match else None
 

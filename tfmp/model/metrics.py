@@ -25,13 +25,13 @@ class Reversal(NamedTuple):
 
 
 def delay_cost(ground: Any, total: Any, settings: Settings) -> Any:
-    """α·TD^(1+ε) − (α−1)·GD^(1+ε) [1, 2], of numbers or of arrays."""
+    """Return α·TD^(1+ε) − (α−1)·GD^(1+ε) [1, 2], of numbers or of arrays."""
     power = 1 + settings.epsilon
     return settings.alpha * total**power - (settings.alpha - 1) * ground**power
 
 
 def reversals(flights: Sequence[Flight], schedule: Schedule) -> Iterator[Reversal]:
-    """Every reversal [4] at a sector or a destination, with its overtaking [6]. Priority may pass."""
+    """Yield every reversal [4] at a sector or a destination, with its overtaking [6]. Priority may pass."""
     visits: dict[Resource, list[tuple[int, int, str, float]]] = defaultdict(list)
     for flight in flights:
         for use in uses(flight, schedule[flight.id]):
@@ -48,7 +48,7 @@ def reversals(flights: Sequence[Flight], schedule: Schedule) -> Iterator[Reversa
 
 
 def head_on_swaps(flights: Sequence[Flight], schedule: Schedule) -> int:
-    """Pairs of flights that trade two sectors in one step: each enters the one that the other leaves."""
+    """Count the pairs of flights that trade two sectors in one step."""
     moves = Counter(
         (here, there, step)
         for flight in flights
@@ -61,7 +61,7 @@ def head_on_swaps(flights: Sequence[Flight], schedule: Schedule) -> int:
 def measure(
     scenario: Scenario, schedule: Schedule, settings: Settings
 ) -> tuple[Metrics, tuple[FlightResult, ...]]:
-    """The totals of a whole schedule, and each flight's share of them."""
+    """Return the totals of a whole schedule, and each flight's share of them."""
     expected = Queues(scenario).expected
     suffered: Counter[str] = Counter()
     caused: Counter[str] = Counter()
@@ -114,20 +114,20 @@ def cost(result: Result) -> float:
 
 
 def penalty(metrics: Metrics, flights: Sequence[FlightResult], settings: Settings) -> float:
-    """The unfairness that `settings.weight` multiplies."""
+    """Return the unfairness that `settings.weight` multiplies."""
     return OBJECTIVES[settings.fairness].measure(metrics, flights, 1 + settings.epsilon)
 
 
 def objective(metrics: Metrics, flights: Sequence[FlightResult], settings: Settings) -> float:
-    """Total delay cost plus λ times the penalty."""
+    """Return the total delay cost plus λ times the penalty."""
     return metrics.total_delay_cost + settings.weight * penalty(metrics, flights, settings)
 
 
 def batch_start(flight: Flight, horizon: int) -> int:
-    """The step at which a flight's batch is planned [10]."""
+    """Return the step at which a flight's batch is planned [10]."""
     return flight.departure // horizon * horizon
 
 
 def is_popup(flight: Flight, horizon: int | None) -> bool:
-    """Whether a flight files too late for its batch [11]."""
+    """Return whether a flight files too late for its batch [11]."""
     return horizon is not None and flight.filed is not None and flight.filed >= batch_start(flight, horizon)

@@ -109,5 +109,5 @@ FIGURES = {
 
 
 def objective_name(fairness: str) -> str:
-    """An objective's name for people."""
+    """Return an objective's name for people."""
     return OBJECTIVES[fairness].name

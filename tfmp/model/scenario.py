@@ -22,7 +22,7 @@ Leg = tuple[Name, Annotated[Whole, Field(ge=1, le=limits.STAY_STEPS)]]
 
 
 def resource_name(resource: Resource) -> str:
-    """A resource in words: 'sector x1y2z0', 'the departure pad at North'."""
+    """Return a resource in words: 'sector x1y2z0', 'the departure pad at North'."""
     kind, name = resource
     return f"sector {name}" if kind == "sector" else f"the {kind} pad at {name}"
 
@@ -48,11 +48,11 @@ class RouteOption(OpenRecord):
 
     @property
     def duration(self) -> int:
-        """Unimpeded steps from departure to arrival."""
+        """Return the unimpeded steps from departure to arrival."""
         return sum(map(itemgetter(1), self.route))
 
     def margins(self, buffer: int) -> list[int]:
-        """The steps that each visit stays reserved after it ends. A flight is never in its own way."""
+        """Return the steps that each visit stays reserved after it ends. A flight never blocks itself."""
         margins = [buffer] * len(self.route)
         left: dict[str, tuple[int, int]] = {}
         time = 0
@@ -66,13 +66,13 @@ class RouteOption(OpenRecord):
 
     @property
     def format_version(self) -> int:
-        """Version 1 knows no second visit to a sector."""
+        """Return the lowest file version that holds it. Version 1 knows no second visit to a sector."""
         revisits = len(dict(self.route)) < len(self.route)
         return max(2 if revisits else 1, super().format_version)
 
 
 class Flight(RouteOption):
-    """A request to fly. It is its own option 0, the filed route."""
+    """A request to fly. The flight itself is option 0, the filed route."""
 
     id: Name
     operator: Name
@@ -94,22 +94,22 @@ class Flight(RouteOption):
 
     @property
     def format_version(self) -> int:
-        """Version 1 knows no filing before step 0."""
+        """Return the lowest file version that holds it. Version 1 knows no filing before step 0."""
         files_before_start = (self.filed or 0) < 0
         return max(2 if files_before_start else 1, super().format_version)
 
     @property
     def options(self) -> tuple[RouteOption, ...]:
-        """The filed route, then the alternatives."""
+        """Return the filed route, then the alternatives."""
         return (self, *self.alternatives)
 
     @property
     def arrival(self) -> int:
-        """The filed arrival, against which total delay is measured on any route."""
+        """Return the filed arrival, against which total delay is measured on any route."""
         return self.departure + self.duration
 
     def unimpeded(self, option: int = 0) -> list[int]:
-        """The time of each sector entry, then of the arrival, if the flight never waits."""
+        """Return the time of each sector entry, then of the arrival, if the flight never waits."""
         return list(accumulate((stay for _, stay in self.options[option].route), initial=self.departure))
 
 
@@ -163,7 +163,7 @@ class Scenario(OpenRecord):
         return self
 
     def _repr_html_(self) -> str:
-        """A short summary, for Jupyter."""
+        """Return a short summary, for Jupyter."""
         departures = [flight.departure * self.step_minutes for flight in self.flights] or [0]
         facts = {
             "Flights": f"{len(self.flights):,}",
@@ -177,27 +177,27 @@ class Scenario(OpenRecord):
 
     @property
     def step_minutes(self) -> float:
-        """Multiply steps by this to get minutes."""
+        """Return the length of a step in minutes."""
         return self.step_seconds / 60
 
     @cached_property
     def by_id(self) -> dict[str, Flight]:
-        """The flights by id."""
+        """Return the flights by id."""
         return {flight.id: flight for flight in self.flights}
 
     @cached_property
     def operators(self) -> tuple[str, ...]:
-        """The operators' names, sorted."""
+        """Return the operators' names, sorted."""
         return tuple(sorted({flight.operator for flight in self.flights}))
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the whole content, for caches."""
+        """Return a hash of the whole content, for caches."""
         return hashlib.sha256(self.model_dump_json().encode()).hexdigest()
 
     @cached_property
     def problem_id(self) -> str:
-        """A hash of all that a schedule depends on. Result files store it, so its recipe must not change."""
+        """Return a hash of all that a schedule depends on. Result files store it, so it must not change."""
         flights = [
             (
                 (f.id, f.operator, f.origin, f.destination, f.departure, f.filed, float(f.priority)),

@@ -34,12 +34,12 @@ class Use(NamedTuple):
 
 
 def requested(flight: Flight, option: int = 0) -> Plan:
-    """The plan with no waiting."""
+    """Return the plan with no waiting."""
     return Plan(option, tuple(flight.unimpeded(option)))
 
 
 def uses(flight: Flight, plan: Plan, buffer: int = 0) -> Iterator[Use]:
-    """The departure slot, each sector, then the arrival slot. Give the buffer to count against capacity."""
+    """Yield the departure slot, each sector, then the arrival slot. Give the buffer to count it too."""
     times, due, option, priority = plan.times, flight.departure, flight.options[plan.option], flight.priority
     yield Use(("departure", flight.origin), times[0], times[0] + 1, due, 0, priority)
     for k, ((sector, stay), margin) in enumerate(zip(option.route, option.margins(buffer))):
@@ -49,7 +49,7 @@ def uses(flight: Flight, plan: Plan, buffer: int = 0) -> Iterator[Use]:
 
 
 def load(flights: Sequence[Flight], schedule: Schedule, buffer: int = 0) -> Counter[tuple[Resource, int]]:
-    """How many of these flights use, or have reserved, each resource in each step."""
+    """Count the flights that use, or have reserved, each resource in each step."""
     return Counter(
         (use.resource, step)
         for flight in flights
@@ -59,12 +59,12 @@ def load(flights: Sequence[Flight], schedule: Schedule, buffer: int = 0) -> Coun
 
 
 def as_requested(scenario: Scenario) -> dict[str, Plan]:
-    """Every flight on its filed route with no waiting, whatever the capacity."""
+    """Return every flight's plan on its filed route with no waiting, whatever the capacity."""
     return {flight.id: requested(flight) for flight in scenario.flights}
 
 
 def filing_turn(flight: Flight, booking_window: int | None) -> tuple[float, float, int, str]:
-    """Sorts flights as first filed, first served takes them: by priority, then by when a request counts."""
+    """Return the sort key of first filed, first served: priority, then the time when a request counts."""
     filed = -math.inf if flight.filed is None else flight.filed
     opens = -math.inf if booking_window is None else flight.departure - booking_window
     return -flight.priority, max(filed, opens), flight.departure, flight.id

@@ -75,12 +75,12 @@ class Settings(Record):
 
     @property
     def format_version(self) -> int:
-        """The lowest version of our files that knows its rule and its other settings."""
+        """Return the lowest version of our files that knows its rule and its other settings."""
         return max(self.rule.format_version, super().format_version)
 
     @property
     def rule(self) -> Rule:
-        """The entry of its method in the table of rules."""
+        """Return the entry of its method in the table of rules."""
         return RULES[self.method]
 
     def with_rule(self, method: Method) -> "Settings":
@@ -90,21 +90,21 @@ class Settings(Record):
 
     @property
     def penalised(self) -> Fairness:
-        """The measure that really counts: none at weight 0."""
+        """Return the measure that really counts, which is none at weight 0."""
         return self.fairness if self.weight else "none"
 
     def effective(self) -> "Settings":
-        """With whatever has no effect put back to its default, so that equal problems compare equal."""
+        """Return a copy with unused settings at their defaults, so that equal problems compare equal."""
         plain = self.baseline() if self.penalised == "none" else self
         if self.horizon and self.rule.uses_horizon:
             return plain
         return plain.replace(horizon=None, popups="insert", popup_fraction=0)
 
     def baseline(self) -> "Settings":
-        """The same problem with no regard for fairness."""
+        """Return the same settings with no regard for fairness."""
         return self.replace(fairness="none", weight=0)
 
 
 def describe(setting: str) -> str:
-    """One line of help for a setting."""
+    """Return one line of help for a setting."""
     return Settings.model_fields[setting].description or ""

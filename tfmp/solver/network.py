@@ -20,7 +20,7 @@ Floats = NDArray[np.floating]
 
 
 class Network(NamedTuple):
-    """Plain arrays and numbers only, so that compiled code can take it."""
+    """The network of one batch. It holds plain arrays and numbers only, so that compiled code can take it."""
 
     # By flight. Its tracks are first_track[f] up to first_track[f + 1].
     first_track: Ints
@@ -46,7 +46,7 @@ class Network(NamedTuple):
     cost: Floats  # [event, wait]; infinite past the track's width.
     # peers[first_peer[e]:last_peer[e]] are the events at e's resource that it can meet, earliest due first.
     peers: Ints
-    place: Ints  # Its own among the peers.
+    place: Ints  # The event's index in `peers`.
     first_peer: Ints
     last_peer: Ints
     # By cell: the capacity that fixed flights leave.
@@ -61,7 +61,7 @@ class Network(NamedTuple):
 
     @property
     def ordered(self) -> bool:
-        """Whether the order of flights has a price."""
+        """Return whether the order of flights is penalised."""
         return self.reversal_price + self.overtaking_price > 0
 
 
@@ -74,24 +74,24 @@ class Solution(NamedTuple):
 
     @property
     def whole(self) -> bool:
-        """Whether every flight has a place."""
+        """Return whether every flight has a place."""
         return bool((self.tracks >= 0).all())
 
     @property
     def to_beat(self) -> float:
-        """A whole schedule is better than this one if it costs less than this."""
+        """Return the cost below which a whole schedule is better than this one."""
         return self.cost if self.whole else np.inf
 
 
 def size(batch: Batch) -> int:
-    """How many numbers the largest array of a batch's network would hold."""
+    """Return how many numbers the largest array of a batch's network would hold."""
     routes = [option for request in batch.requests for _, option in batch.options(request)]
     width = 1 + max(request.latest - request.earliest for request in batch.requests)
     return sum((len(option.route) + 1) * (width + batch.buffer) + option.duration for option in routes)
 
 
 def resources(batch: Batch) -> list[Resource]:
-    """The resources that a batch can use; a network numbers them in this order."""
+    """Return the resources that a batch can use, in the order in which a network numbers them."""
     found: dict[Resource, None] = {}
     for request in batch.requests:
         found["departure", request.flight.origin] = found["arrival", request.flight.destination] = None
@@ -101,13 +101,13 @@ def resources(batch: Batch) -> list[Resource]:
 
 
 def by_departure(batch: Batch) -> Ints:
-    """The flights' numbers, first come first."""
+    """Return the flights' numbers in order of requested departure."""
     keys = [(request.flight.departure, request.flight.id) for request in batch.requests]
     return np.array(sorted(range(len(keys)), key=keys.__getitem__), np.int64)
 
 
 def build(batch: Batch) -> Network:
-    """The network of a batch with at least one flight."""
+    """Return the network of a batch with at least one flight."""
     if (cells := size(batch)) > limits.SOLVER_CELLS:
         raise InputError(
             f"too large to solve at once: sector visits × maximum delay is {cells:,}, and the "
@@ -185,7 +185,10 @@ def build(batch: Batch) -> Network:
 
 
 def _cells(batch: Batch, names: list[Resource], resource: Ints, start: Ints, span: Ints) -> tuple[Ints, Ints]:
-    """Number only the steps that some flight can reach, so that a far-off departure costs no memory."""
+    """Return each use's cell at wait 0, and the room in every cell.
+
+    Only the steps that some flight can reach are numbered, so that a far-off departure costs no memory.
+    """
     order = np.lexsort((start, resource))
     stretches: list[list[int]] = []  # Resource, first step, step after the last, first cell.
     cells = []
@@ -200,9 +203,9 @@ def _cells(batch: Batch, names: list[Resource], resource: Ints, start: Ints, spa
     room = np.empty(last[3] + last[2] - last[1], np.int64)
     # A fixed use takes one from its first cell on, and gives it back after its last.
     taken = np.zeros(len(room) + 1, np.int64)
-    for r, own in groupby(stretches, itemgetter(0)):
+    for r, stretches_of_resource in groupby(stretches, itemgetter(0)):
         if fixed := batch.fixed.get(names[r]):
-            _, firsts, ends, offsets = np.array(list(own)).T
+            _, firsts, ends, offsets = np.array(list(stretches_of_resource)).T
             for steps, change in (([use.start for use in fixed], 1), ([use.end for use in fixed], -1)):
                 k = np.maximum(0, np.searchsorted(firsts, steps, "right") - 1)
                 np.add.at(taken, offsets[k] + np.clip(steps, firsts[k], ends[k]) - firsts[k], change)
@@ -217,7 +220,7 @@ def _cells(batch: Batch, names: list[Resource], resource: Ints, start: Ints, spa
 def _delay_costs(
     batch: Batch, flight: Ints, priority: Floats, least_delay: Ints, first_event: Ints, width: int
 ) -> tuple[Floats, Floats]:
-    """The cost splits into a term for the departure and a term for the arrival [2]."""
+    """Return `cost` and `floor`. The cost [2] splits into a term at departure and a term at arrival."""
     settings, waits = batch.settings, np.arange(width, dtype=np.float64)
     earliest, expected = np.array([(r.earliest, r.expected) for r in batch.requests])[flight].T
     ground, total = earliest[:, None] + waits, least_delay[:, None] + waits
@@ -240,7 +243,7 @@ def _add_fixed_order_costs(
     priority: Floats,
     cost: Floats,
 ) -> None:
-    """Reversals against a fixed flight depend on one event's time alone."""
+    """Add to `cost` the reversals against fixed flights, which depend on one event alone."""
     measure = batch.settings.penalised
     if measure not in ("reversals", "overtaking") or not batch.fixed:
         return
@@ -258,7 +261,7 @@ def _add_fixed_order_costs(
 
 
 def to_schedule(batch: Batch, net: Network, solution: Solution) -> dict[str, Plan]:
-    """The plans of the flights that have a place."""
+    """Return the plans of the flights that have a place."""
     times, first = (net.start + solution.waits).tolist(), net.first_event.tolist()
     return {
         request.flight.id: Plan(int(net.option[t]), tuple(times[first[t] : first[t + 1]]))
@@ -268,7 +271,7 @@ def to_schedule(batch: Batch, net: Network, solution: Solution) -> dict[str, Pla
 
 
 def from_schedule(batch: Batch, net: Network, schedule: Schedule) -> tuple[Ints, Ints]:
-    """The tracks and waits of a valid schedule of some of the flights."""
+    """Return the tracks and waits of a valid schedule of some of the flights."""
     tracks, waits = np.full(len(batch.requests), -1, np.int64), np.zeros_like(net.start)
     for t, (f, option) in enumerate(zip(net.flight.tolist(), net.option.tolist())):
         plan = schedule.get(batch.requests[f].flight.id)

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from tests.samples import FAIRNESS, closure, flight, linear, optimum, random_case, scenario
-from tests.solver.networks import greedy, standing
+from tests.solver.networks import greedy, incumbent_of
 from tfmp import solve
 from tfmp.model.feasibility import violations
 from tfmp.solver import network
@@ -23,7 +23,7 @@ def check_relaxation_and_shortlists(case, settings, best, last=None):
     if best is None:
         return None
     assert not cannot_fit(net, start, 1e7, Budget())
-    relaxation, known = Relaxation(net, start), standing(start)
+    relaxation, incumbent = Relaxation(net, start), incumbent_of(start)
     if last:
         assert last.fits(net)
         relaxation.resume(last)
@@ -31,11 +31,11 @@ def check_relaxation_and_shortlists(case, settings, best, last=None):
         relaxation.improve(100, Budget())
     assert relaxation.bound <= best + 1e-6
     for most in (8, 100_000):
-        paths, excess = relaxation.pricing.within(min(1e18, known.best.to_beat - relaxation.bound), most)
-        inside = master.branch(relaxation, paths, known, math.inf, 10**6, Budget())
+        paths, excess = relaxation.pricing.within(min(1e18, incumbent.best.to_beat - relaxation.bound), most)
+        inside = master.branch(relaxation, paths, incumbent, math.inf, 10**6, Budget())
         assert min(inside, relaxation.bound + excess) <= best + 1e-6
-    assert known.best.cost == pytest.approx(best, rel=2e-4)
-    return relaxation.position
+    assert incumbent.best.cost == pytest.approx(best, rel=2e-4)
+    return relaxation.iterate
 
 
 @pytest.mark.parametrize("reroute", [False, True])
@@ -68,7 +68,7 @@ def test_no_bound_resumed_from_other_settings_exceeds_the_optimum(fairness):
 
 
 @pytest.mark.parametrize("fairness", FAIRNESS)
-def test_a_knot_is_bounded_at_every_pause_and_ends_at_the_optimum(fairness):
+def test_the_disjunctive_search_is_bounded_at_every_pause_and_ends_at_the_optimum(fairness):
     searched = 0
     for seed in range(2 * len(SEEDS)):
         case, settings = random_case(seed, fairness)
@@ -76,15 +76,19 @@ def test_a_knot_is_bounded_at_every_pause_and_ends_at_the_optimum(fairness):
         if not disjunctive.suits(net):
             continue
         searched += 1
-        best, knot, known = optimum(case, settings), disjunctive.Knot(net), standing(start)
+        best, search, incumbent = (
+            optimum(case, settings),
+            disjunctive.DisjunctiveSearch(net),
+            incumbent_of(start),
+        )
         for nodes in (1, 2, 4, 10**6):
-            knot.search(known, nodes, Budget())
-            assert best is None or known.bound <= best + 1e-6, seed
-        assert known.settled and known.best.to_beat == pytest.approx(
+            search.search(incumbent, nodes, Budget())
+            assert best is None or incumbent.bound <= best + 1e-6, seed
+        assert incumbent.settled and incumbent.best.to_beat == pytest.approx(
             math.inf if best is None else best, rel=1e-4
         ), seed
         if best is not None:
-            assert not any(violations(case, network.to_schedule(batch, net, known.best), settings)), seed
+            assert not any(violations(case, network.to_schedule(batch, net, incumbent.best), settings)), seed
     assert searched > len(SEEDS)
 
 

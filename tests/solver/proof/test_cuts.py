@@ -1,4 +1,4 @@
-"""Every row that some fractional schedule breaks must hold for every real schedule."""
+"""Every cut that some fractional schedule violates must hold for every real schedule."""
 
 import random
 from collections import Counter
@@ -48,7 +48,7 @@ def fractional(relaxation, noise):
     flight, values = net.flight[paths.tracks], np.zeros(len(paths.tracks))
     for f in np.unique(flight):
         np.add.at(values, noise.choice(np.flatnonzero(flight == f), 3), noise.dirichlet([1] * 3))
-    slacks = np.arange(len(relaxation.slacks.price))
+    slacks = np.arange(len(relaxation.slacks.cost))
     return relaxation.point_of(paths.tails(net) @ values, slacks, noise.choice([0, 0.3, 0.9], len(slacks)))
 
 
@@ -58,7 +58,7 @@ def whole(relaxation, batch, schedule):
     tracks, waits = network.from_schedule(batch, net, schedule)
     time, flown = net.start + waits, np.isin(net.track, tracks)
     lead = (time[order._passed] - time[order._passer]) * flown[order._passed] * flown[order._passer]
-    slack = np.zeros(len(relaxation.slacks.price))
+    slack = np.zeros(len(relaxation.slacks.cost))
     np.maximum.at(slack, order._s, lead > 0)
     np.maximum.at(slack, order._x[order._x >= 0], (lead - order._lead)[order._x >= 0])
     tails = paths_of(net, Solution(tracks, waits, 0)).tails(net).sum(axis=1)
@@ -67,7 +67,7 @@ def whole(relaxation, batch, schedule):
 
 @pytest.mark.parametrize("reroute", [False, True])
 @pytest.mark.parametrize(("fairness", "families"), [("reversals", 4), ("overtaking", 7)])
-def test_rows_cut_off_no_schedule_and_slacks_cost_the_penalty(fairness, families, reroute):
+def test_cuts_exclude_no_schedule_and_slacks_cost_the_penalty(fairness, families, reroute):
     checked = Counter()
     for seed in SEEDS:
         scenario, settings = random_case(seed, fairness, reroute, flights=5, max_delay=6)
@@ -76,17 +76,18 @@ def test_rows_cut_off_no_schedule_and_slacks_cost_the_penalty(fairness, families
         points = [fractional(relaxation, noise) for _ in range(8)]
         wanted = relaxation.pricing.straight() < 4
         found = [
-            [clique_cuts.broken(p, wanted), *([rows] for rows in relaxation.order.broken(p))] for p in points
+            [clique_cuts.violated(p, wanted), *([cuts] for cuts in relaxation.order.violated(p))]
+            for p in points
         ]
-        found = [(k, rows) for kinds in found for k, some in enumerate(kinds) for rows in some]
-        rows = relaxation.rows.join(*(rows for _, rows in found))
+        found = [(k, cuts) for kinds in found for k, some in enumerate(kinds) for cuts in some]
+        cuts = relaxation.cuts.join(*(cuts for _, cuts in found))
         for schedule in real_schedules(scenario, settings, random.Random(seed), 15):
             point, (totals, operators) = (
                 whole(relaxation, batch, schedule),
                 measure(scenario, schedule, settings),
             )
-            assert (point.excess(rows) <= 1e-9).all(), seed
+            assert (point.excess(cuts) <= 1e-9).all(), seed
             penalty = objective(totals, operators, settings) - totals.total_delay_cost
-            assert relaxation.slacks.price @ point.slack == pytest.approx(penalty, abs=1e-9), seed
-            checked.update(k for k, rows in found if len(rows.limit))
+            assert relaxation.slacks.cost @ point.slack == pytest.approx(penalty, abs=1e-9), seed
+            checked.update(k for k, cuts in found if len(cuts.limit))
     assert len(checked) == families

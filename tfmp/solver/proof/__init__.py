@@ -1,1 +1,1 @@
-"""Bounding schedules: prices, the master program, branching, and the paper's own program."""
+"""Lower bounds and proofs: column and cut generation, branch and bound, and the paper's program."""

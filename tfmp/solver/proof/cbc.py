@@ -1,4 +1,4 @@
-"""Calls to CBC, with its habits tamed: it prints, and what it reports after a time-out may be wrong."""
+"""Calls to CBC, with guards for its habits: it prints, and what it reports after a time-out may be wrong."""
 
 import math
 import os
@@ -21,16 +21,19 @@ _LOCK = threading.Lock()
 _MARGIN = 0.1
 # python-mip does not wrap the progress reports of CBC's C interface. The last of them is of this kind.
 _FINAL = 3
+# A report begins with its size in bytes. A larger number than this is not a size.
+_LARGEST_REPORT = 1024
 ffi.cdef("""
     typedef struct {
         int size, kind; double seconds, primal, dual, gap; int nodes, has_incumbent, has_bound;
+        const char *source;
     } tfmp_progress;
     typedef int (*tfmp_listener)(void *, const tfmp_progress *, void *);
     void Cbc_setProgressCallback(void *, tfmp_listener, void *);
 """)
 
 
-class Answer(NamedTuple):
+class CbcOutcome(NamedTuple):
     """Whether the model holds a solution, and a lower bound on any solution under the cutoff."""
 
     found: bool
@@ -38,7 +41,7 @@ class Answer(NamedTuple):
 
 
 def new_model() -> mip.Model:
-    """An empty, silent minimisation."""
+    """Return an empty, silent minimisation."""
     if not mip.cbc.has_cbc:
         raise InputError(
             "CBC could not be loaded. If this program also uses OR-Tools, whose copy of CBC clashes with it, "
@@ -50,7 +53,7 @@ def new_model() -> mip.Model:
 
 
 def suit_to_packing(model: mip.Model) -> None:
-    """On programs of paths, probing and cliques do the work; preprocessing and dense cuts cost time."""
+    """Turn off preprocessing and dense cuts. On programs of paths they only cost time."""
     model.preprocess = 0
     for generator in ("liftAndProjectCuts", "reduce2AndSplitCuts", "twoMirCuts"):
         cbc_set_parameter(model.solver, generator, "off")
@@ -77,7 +80,7 @@ def solve_integer(
     beat: float = math.inf,
     heuristics: bool = True,
     patience: float = 0,
-) -> Answer:
+) -> CbcOutcome:
     """Branch and cut, for solutions that cost less than `beat` by more than the tolerance.
 
     When the budget is over, CBC is asked to stop between two of its steps. Its own time limit, `patience`
@@ -90,32 +93,52 @@ def solve_integer(
     if not heuristics:
         cbc_set_parameter(model.solver, "heur", "off")
     with _LOCK:
-        heard = _Heard(model, budget)
+        listener = _ProgressListener(model, budget)
         status = model.optimize(max_seconds=max(0.01, budget.left + patience), max_nodes=nodes)
     found = status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
     best = min(cutoff, model.objective_value if found else 1e30)
-    if heard.stopped or budget.left + patience < _MARGIN:
-        return Answer(found, heard.bound if heard.bound < best else -math.inf)
+    if listener.stopped or budget.left + patience < _MARGIN:
+        return CbcOutcome(found, listener.bound if listener.bound < best else -math.inf)
     if status in (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE):
-        return Answer(False, cutoff)
+        return CbcOutcome(False, cutoff)
     bound = model.objective_bound
     if status == mip.OptimizationStatus.OPTIMAL:
-        return Answer(True, min(bound, best))
-    return Answer(found, bound if bound is not None and bound < best else -math.inf)
+        return CbcOutcome(True, min(bound, best))
+    return CbcOutcome(found, bound if bound is not None and bound < best else -math.inf)
 
 
-class _Heard:
-    """Listens to a search: keeps the bound that it proved in time, and stops it when the budget is over."""
+class _ProgressListener:
+    """Keeps the bound that a search proved in time, and stops the search when the budget is over.
+
+    If this CBC has no progress reports, or lays them out in another way, none is read. A search that is cut
+    short then gives no bound.
+    """
 
     def __init__(self, model: mip.Model, budget: Budget) -> None:
         self.bound, self.stopped, self._budget = -math.inf, False, budget
-        self._callback = ffi.callback("tfmp_listener", self._hear)
-        cbc_set_parameter(model.solver, "progressInterval", "0.02")
-        mip.cbc.cbclib.Cbc_setProgressCallback(model.solver._model, self._callback, ffi.NULL)
+        self._trusted = True
+        self._callback = ffi.callback("tfmp_listener", self.hear)
+        if register := getattr(mip.cbc.cbclib, "Cbc_setProgressCallback", None):
+            cbc_set_parameter(model.solver, "progressInterval", "0.02")
+            register(model.solver._model, self._callback, ffi.NULL)
 
-    def _hear(self, model: object, progress: Any, data: object) -> int:
-        if progress.kind != _FINAL and not self.stopped:
+    def hear(self, model: object, progress: Any, data: object) -> int:
+        """Take one report, and return whether CBC should stop."""
+        self._trusted = self._trusted and _is_as_declared(progress)
+        if not self._trusted:
+            self.bound, self.stopped = -math.inf, self.stopped or self._budget.over()
+        elif progress.kind != _FINAL and not self.stopped:
             self.stopped = self._budget.over()
             if progress.has_bound and self._budget.left > _MARGIN:
                 self.bound = progress.dual
         return self.stopped
+
+
+def _is_as_declared(progress: Any) -> bool:
+    """Return whether a report has the layout of `tfmp_progress`. CBC may append fields, but not move them."""
+    if progress == ffi.NULL or not ffi.sizeof("tfmp_progress") <= progress.size <= _LARGEST_REPORT:
+        return False
+    flags_are_boolean = {progress.has_incumbent, progress.has_bound} <= {0, 1}
+    return (
+        flags_are_boolean and 0 <= progress.kind <= _FINAL and progress.nodes >= 0 and progress.seconds >= 0
+    )

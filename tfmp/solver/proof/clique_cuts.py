@@ -1,7 +1,13 @@
-"""Rows for sets of timed routes of which any two meet in a cell that takes one flight: at most one is flown.
+"""Clique cuts: of timed routes that pairwise need a cell of capacity 1, at most one is flown.
 
-A member is a track at one wait. It need only keep that wait between the first and the last sector in which it
-meets another member, so the row also holds back the paths that differ elsewhere.
+A member m is a track flown at one wait w(m). Let a(m) be the event at which it leaves the first sector where
+it meets another member, and b(m) the event at which it enters the last. With the tails T of `cuts`:
+
+    Σ over members m of (T[a(m), w(m)] − T[b(m), w(m) + 1]) ≤ 1
+
+A term is 1 only for a path that leaves the first of those sectors no earlier than the member, and enters the
+last no later. Such a path uses all the cells in which the member meets the others, whatever it does
+elsewhere, so the cut is stronger than one on the members alone.
 """
 
 import numpy as np
@@ -9,15 +15,18 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from tfmp.solver.network import Floats, Ints
-from tfmp.solver.proof.cuts import Point, Rows
-from tfmp.solver.proof.paths import spread
+from tfmp.solver.proof.cuts import Cuts, Point
+from tfmp.solver.proof.paths import ranges
 
 # Members are compared all against all, in blocks of this many that are close in time.
 _BLOCK, _LARGEST = 1200, 16
 
 
-def broken(point: Point, wanted: NDArray[np.bool]) -> list[Rows]:
-    """Cliques that the point overfills. `wanted` is [track, wait]: members to try besides those in use."""
+def violated(point: Point, wanted: NDArray[np.bool]) -> list[Cuts]:
+    """Return clique cuts that the point violates, found greedily.
+
+    `wanted` is [track, wait]. It marks members to try in addition to those that the point uses.
+    """
     net = point.net
     if not (net.room == 1).any():
         return []
@@ -29,7 +38,8 @@ def broken(point: Point, wanted: NDArray[np.bool]) -> list[Rows]:
     return [_block(point, track[k], wait[k], weight[track[k], wait[k]]) for k in blocks]
 
 
-def _block(point: Point, track: Ints, wait: Ints, weight: Floats) -> Rows:
+def _block(point: Point, track: Ints, wait: Ints, weight: Floats) -> Cuts:
+    """Return the violated cuts among one block of members. `track`, `wait` and `weight` are [member]."""
     net, size = point.net, len(track)
     flight, where = net.flight[track], _meetings(point, track, wait)
     meets = (where >= 0) | (flight[:, None] == flight)
@@ -62,17 +72,17 @@ def _block(point: Point, track: Ints, wait: Ints, weight: Floats) -> Rows:
     high = np.where((twins.sum(axis=2) > 1) & (high >= 0), np.maximum(low, high), high)
     row, place = np.nonzero(high >= 0)
     waits = wait[members[row, place]]
-    return point.rows(
+    return point.cuts(
         np.ones(len(members)), [(row, low[row, place], waits, 1), (row, high[row, place], waits + 1, -1)], []
     )
 
 
 def _meetings(point: Point, track: Ints, wait: Ints) -> NDArray[np.int32]:
-    """[member, member]: the first one's event at one cell that both need and that takes one flight, or -1."""
+    """Return [member, member]: the first one's event at a cell of capacity 1 that both need, or -1."""
     net, size = point.net, len(track)
     count = np.diff(net.first_event)[track] - 1
-    event, member = spread(net.first_event[track], count), np.repeat(np.arange(size), count)
-    cell = spread(net.cell[event] + wait[member], net.stay[event])
+    event, member = ranges(net.first_event[track], count), np.repeat(np.arange(size), count)
+    cell = ranges(net.cell[event] + wait[member], net.stay[event])
     event, member = np.repeat(event, net.stay[event]), np.repeat(member, net.stay[event])
     use = np.flatnonzero(net.room[cell] == 1)
     on_cells = sparse.csr_array((np.ones(len(use)), (use, cell[use])), shape=(len(cell), len(net.room)))

@@ -1,7 +1,8 @@
-"""Inequalities that every schedule satisfies, in a form that pricing can follow.
+"""Cuts: inequalities that every schedule satisfies, in a form that the pricing problem can follow.
 
-All are written on *tails*: tail[event, k] is 1 if the event's track is flown and waits k steps or more there.
-A price on such a row is a charge on (event, wait), so a flight's best reply stays a shortest path.
+All cuts are written on *tails*. T[e, k] is 1 if the track of event e is flown and waits k steps or more at
+e, so T[e, 0] says whether the track is flown. The dual of such a cut adds a cost to (event, wait) nodes, so
+the pricing problem stays a shortest path.
 """
 
 from collections.abc import Sequence
@@ -13,49 +14,55 @@ from scipy import sparse
 
 from tfmp.solver.network import Floats, Ints, Network
 
-# The row, event, wait and coefficient of some tails; or the row, slack and coefficient of some slacks.
+# A term on tails is (cut, event, wait, coefficient). A term on slacks is (cut, slack, coefficient).
 Terms = Sequence[Sequence[ArrayLike]]
 
 
 class Slacks(NamedTuple):
-    """The variables besides paths. Each lies between 0 and `most`, and a `most` of 1 means a yes or no."""
+    """The variables other than paths, with their costs and upper bounds, each of shape [slack].
 
-    price: Floats
+    All are at least 0. A slack whose upper bound is 1 is binary.
+    """
+
+    cost: Floats
     most: Floats
 
 
-class Rows(NamedTuple):
-    """matrix @ (tails, then slacks) ≤ limit."""
+class Cuts(NamedTuple):
+    """The inequalities matrix @ (flattened tails, then slacks) ≤ limit.
+
+    `matrix` is [cut, events × waits + slacks] and `limit` is [cut].
+    """
 
     matrix: sparse.csr_array
     limit: Floats
 
-    def take(self, which: np.ndarray) -> "Rows":
-        """Some of the rows."""
-        return Rows(self.matrix[which], self.limit[which])
+    def take(self, which: np.ndarray) -> "Cuts":
+        """Return the selected cuts."""
+        return Cuts(self.matrix[which], self.limit[which])
 
-    def join(self, *others: "Rows") -> "Rows":
-        """These rows, then the others."""
+    def join(self, *others: "Cuts") -> "Cuts":
+        """Return these cuts followed by the others."""
         parts = (self, *others)
-        return Rows(
+        return Cuts(
             sparse.vstack([part.matrix for part in parts], format="csr"),
             np.concatenate([part.limit for part in parts]),
         )
 
 
 class Point(NamedTuple):
-    """A fractional schedule: its tails as [event, wait], with a last column of zeros, and its slacks."""
+    """A fractional schedule. `tail` is [event, waits + 1], with zeros at the end; `slack` is [slack]."""
 
     net: Network
     tail: Floats
     slack: Floats
 
     def at(self, event: Ints, wait: Ints) -> Floats:
-        """The tail at any wait, however far outside the window."""
+        """Return T[event, wait], also for waits outside the window."""
         return self.tail[event, np.clip(wait, 0, self.tail.shape[1] - 1)]
 
-    def rows(self, limit: Floats, tails: Terms, slacks: Terms) -> Rows:
-        """Rows from their terms, whose parts may have any shapes that broadcast."""
+    def cuts(self, limit: Floats, tails: Terms, slacks: Terms) -> Cuts:
+        """Build cuts from their right-hand sides and terms. The parts of a term may broadcast."""
         net, width = self.net, self.net.cost.shape[1]
         row, event, wait, value = _flat(tails)
         # A flight with one route always flies it.
@@ -67,11 +74,11 @@ class Point(NamedTuple):
         shape = len(limit), net.cost.size + len(self.slack)
         matrix = sparse.csr_array((value.astype(float), (row, column)), shape=shape)
         matrix.eliminate_zeros()
-        return Rows(matrix, limit)
+        return Cuts(matrix, limit)
 
-    def excess(self, rows: Rows) -> Floats:
-        """By how much this point breaks each row."""
-        return rows.matrix @ np.concatenate([self.tail[:, :-1].ravel(), self.slack]) - rows.limit
+    def excess(self, cuts: Cuts) -> Floats:
+        """Return by how much this point violates each cut; a negative value means that the cut is slack."""
+        return cuts.matrix @ np.concatenate([self.tail[:, :-1].ravel(), self.slack]) - cuts.limit
 
 
 def _flat(terms: Terms) -> list[np.ndarray]:

@@ -1,7 +1,8 @@
-"""Branching on who goes first, for a few flights in a tight knot, where mixing paths bounds too weakly.
+"""Disjunctive branch and bound, for a few tightly coupled flights, where the linear relaxation is weak.
 
-A node is a matrix of least lags: event j comes at least lag[i, j] steps after event i. The last event is
-step 0. An *arc* (i, j, steps) asks for one such lag, and a *choice* is two arcs of which one must hold.
+It branches on which of two flights goes first, as for a job shop. A node is a matrix of least lags, of shape
+[events + 1, events + 1]: time(j) − time(i) ≥ lag[i, j]. The extra event stands for step 0. An *arc*
+(i, j, steps) imposes one such lag, and a *choice*, or disjunction, is two arcs of which one must hold.
 """
 
 import math
@@ -19,7 +20,10 @@ _MOST_EVENTS = 130
 
 
 def suits(net: Network) -> bool:
-    """Few events, one route to a flight, and costs that favour early arrivals and late departures alone."""
+    """Return whether the search applies.
+
+    It needs few events, one route to a flight, and costs that favour only early arrivals and late departures.
+    """
     if len(net.start) > _MOST_EVENTS or len(net.flight) > len(net.operator):
         return False
     rise = np.diff(np.where(np.isfinite(net.cost), net.cost, np.nan))
@@ -34,10 +38,10 @@ def suits(net: Network) -> bool:
     )
 
 
-class Knot:
-    """A depth-first search that can be paused. Every schedule that beats `best` lies under an open node."""
+class DisjunctiveSearch:
+    """A depth-first search that can be paused. Every better schedule lies under an open node."""
 
-    _known: Incumbent
+    _incumbent: Incumbent
 
     def __init__(self, net: Network) -> None:
         self._net, self._zero = net, len(net.start)
@@ -69,21 +73,22 @@ class Knot:
                 lag = _with(lag, arc)
         self._open = [(0.0, lag, np.arange(len(self._choices)))]
 
-    def search(self, known: Incumbent, nodes: int, budget: Budget) -> None:
-        """Open some more nodes, and keep the bound that holds for those that are left."""
-        self._known = known
+    def search(self, incumbent: Incumbent, nodes: int, budget: Budget) -> None:
+        """Expand up to `nodes` more nodes, and give the incumbent the least bound of those left open."""
+        self._incumbent = incumbent
         for _ in range(nodes):
             if not self._open or budget.over():
                 break
             self._expand(*self._open.pop())
-        self._known.prove(min([self._cutoff, *(node[0] for node in self._open)]))
+        self._incumbent.prove(min([self._cutoff, *(node[0] for node in self._open)]))
 
     @property
     def _cutoff(self) -> float:
-        best = self._known.best
+        best = self._incumbent.best
         return best.cost - TOLERANCE / 2 * max(1, best.cost) if best.whole else math.inf
 
     def _expand(self, bound: float, lag: Floats, undecided: Ints) -> None:
+        """Propagate the choices that are forced at a node, then prune it or push its children."""
         zero, first, last = self._zero, self._first, self._last
         while True:
             i, j, steps = self._choices[undecided].transpose(2, 0, 1)
@@ -125,7 +130,7 @@ class Knot:
         self._open += [(max(bound, cost), _with(lag, arc), undecided) for cost, arc in children]
 
     def _delay_cost(self, arrival: Floats, early: Floats, flying: Floats) -> Floats:
-        """The least cost, given each flight's least arrival, time before step 0 and time in the air."""
+        """Return the least cost, from least arrivals, times before step 0 and flying times [..., flight]."""
         net, first, last = self._net, self._first, self._last
         total = np.minimum(arrival - self._start[last], net.width - 1).astype(np.intp)
         ground = np.maximum(0, np.minimum(-early, arrival - flying) - self._start[first]).astype(np.intp)
@@ -142,7 +147,7 @@ class Knot:
         return float(self._net.reversal_price * (lead > 0).sum() + self._net.overtaking_price * lead.sum())
 
     def _overload(self, lag: Floats, time: Floats) -> list[Arc] | None:
-        """None with no overloaded cell. Else two arcs that split the times of a flight that can leave it."""
+        """Return two arcs that split the times of a flight in an overloaded cell; None with no overload."""
         event, leaves, extra, cell = self._uses.T
         shift = cell - self._start[event]
         enters, ends = time[event] + shift, time[leaves] + extra + shift
@@ -163,7 +168,7 @@ class Knot:
         exact = time - time[:, None]
         cost = float(self._delay_cost(time[self._last], -time[self._first], exact[self._first, self._last]))
         waits = (time[:-1] - self._start).astype(np.int64)
-        self._known.keep(Solution(net.flight.copy(), waits, cost + self._order_cost(exact)))
+        self._incumbent.keep(Solution(net.flight.copy(), waits, cost + self._order_cost(exact)))
         if bound >= self._cutoff:
             return []
         leads = exact[*self._pairs.T].clip(0, None if net.overtaking_price else 1)
@@ -174,7 +179,10 @@ class Knot:
         return [(zero, e, time[e] + 1), (e, zero, -time[e])] if time[e] < -lag[e, zero] else []
 
     def _listed(self) -> tuple[Ints, Ints]:
-        """The choices where only one flight fits, and the (passer, passed) pairs whose order has a price."""
+        """Return the choices at resources of capacity 1, and the (passer, passed) pairs that are penalised.
+
+        Their shapes are [choice, 2 arcs, 3] and [pair, 2].
+        """
         net, choices, pairs = self._net, [], []
         resource = np.concatenate([net.resource, net.origin])
         stay = np.concatenate([net.stay, np.ones_like(net.origin)])
@@ -195,5 +203,6 @@ class Knot:
 
 
 def _with(lag: Floats, arc: Arc) -> Floats:
+    """Return the lags with one more arc, closed under transitivity."""
     i, j, steps = arc
     return lag if lag[i, j] >= steps else np.maximum(lag, lag[:, i, None] + (steps + lag[j]))

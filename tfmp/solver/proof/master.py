@@ -1,4 +1,4 @@
-"""The integer program over a shortlist of timed paths: one path to a flight, within capacity."""
+"""The restricted master as an integer program: each flight takes one of the given paths, within capacity."""
 
 import math
 from itertools import pairwise
@@ -11,30 +11,33 @@ from tfmp.solver.budget import Budget
 from tfmp.solver.incumbent import Incumbent
 from tfmp.solver.proof import cbc
 from tfmp.solver.proof.paths import Paths, placed
-from tfmp.solver.proof.pdhg import Program
+from tfmp.solver.proof.pdhg import LinearProgram
 from tfmp.solver.proof.relaxation import Relaxation
 from tfmp.solver.search import annealing
 
-# No step of CBC on a shortlist should take this many seconds.
+# No step of CBC on a restricted master should take this many seconds.
 _PATIENCE = 10
 
 
 def branch(
-    relaxation: Relaxation, paths: Paths, known: Incumbent, aim: float, nodes: int, budget: Budget
+    relaxation: Relaxation, paths: Paths, incumbent: Incumbent, aim: float, nodes: int, budget: Budget
 ) -> float:
-    """Keep the best schedule of these paths that costs less than `aim`; return a bound on all of them."""
-    net, rows, count = relaxation.net, relaxation.binding, len(paths.tracks)
+    """Solve over these paths with CBC, and return a lower bound on every schedule made of them.
+
+    The incumbent receives the best schedule found that costs less than `aim`.
+    """
+    net, cuts, count = relaxation.net, relaxation.binding, len(paths.tracks)
     if len(np.unique(net.flight[paths.tracks])) < len(net.operator):
         return math.inf
     bound = -math.inf
-    # Order rows that the relaxation never needed come only once a solution breaks them.
+    # Order cuts that the relaxation never needed are added lazily, once a solution violates them.
     for _ in range(12):
-        lp, _, slacks, on_tails = relaxation.mix(paths, rows)
+        lp, _, slacks, on_tails = relaxation.restricted_master(paths, cuts)
         if (model := _model(lp)) is None:
             return math.inf
         if net.ordered:
-            model.cut_passes = 5  # More of them take seconds, and add little to the order rows.
-        aim = min(aim, known.best.to_beat)
+            model.cut_passes = 5  # More of them take seconds, and add little to the order cuts.
+        aim = min(aim, incumbent.best.to_beat)
         answer = cbc.solve_integer(model, budget, nodes, aim, heuristics=aim == math.inf, patience=_PATIENCE)
         bound = max(bound, answer.bound)
         if not answer.found:
@@ -43,19 +46,19 @@ def branch(
         flown = values[:count].round()
         if flown.sum() != len(net.operator) or (paths.cells(net) @ flown > net.room).any():
             return -math.inf
-        known.keep(found := annealing.completed(net, *placed(net, paths.take(flown > 0))))
+        incumbent.keep(found := annealing.completed(net, *placed(net, paths.take(flown > 0))))
         claimed = model.objective_value
         if budget.over() or answer.bound < claimed * (1 - TOLERANCE) or found.cost <= claimed + 1e-6:
             break
-        broken = relaxation.order.broken(relaxation.point_of(on_tails @ flown, slacks, values[count:]))
-        if not sum(len(more.limit) for more in broken):
+        violated = relaxation.order.violated(relaxation.point_of(on_tails @ flown, slacks, values[count:]))
+        if not sum(len(more.limit) for more in violated):
             break
-        rows = rows.join(*broken)
+        cuts = cuts.join(*violated)
     return bound
 
 
-def _model(lp: Program) -> mip.Model | None:
-    """None if a row that has no variable cannot hold. CBC aborts on such rows, so they are left out."""
+def _model(lp: LinearProgram) -> mip.Model | None:
+    """Return CBC's model, or None if a constraint with no variable cannot hold. CBC aborts on those."""
     model = cbc.new_model()
     cbc.suit_to_packing(model)
     columns = [

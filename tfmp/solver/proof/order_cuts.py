@@ -1,24 +1,32 @@
-"""Rows that charge for reversals and overtaking, made only when a fractional schedule breaks them.
+"""Cuts that charge for reversals and overtaking. They are generated when a fractional schedule violates them.
 
-A pair is two events at one resource: the `passed` one, and the `passer` that may get in before it.
-Its slack s is 1 if that happens. For overtaking, x is the steps by which it does, beyond the least lead.
+A *pair* is two events at one resource: f, the `passed` one, and g, the `passer` that may enter before it.
+Its slack s is 1 if that happens. Its `lead` is the least number of steps by which g is then ahead: g's stay
+where the capacity is 1, and otherwise 1. For overtaking, the slack x counts the steps beyond that lead.
+
+The inequalities below use two indicators, both linear in the tails T of `cuts`:
+
+    in(e, t) = T[e, 0] − T[e, t − start(e) + 1]     event e has happened by step t
+    due(e, t) = T[e, t − start(e) + 1]              it is flown, and has not happened by step t
+
+left(e, t) and holds(e, t) say the same of the flight's exit from e's resource.
 """
 
 import numpy as np
 
 from tfmp.solver.network import Floats, Ints, Network
-from tfmp.solver.proof.cuts import Point, Rows, Slacks, Terms
-from tfmp.solver.proof.paths import spread
+from tfmp.solver.proof.cuts import Cuts, Point, Slacks, Terms
+from tfmp.solver.proof.paths import ranges
 
 # Only the pairs that are due closest together are charged, which lowers the bound and saves memory.
 _MOST_PAIRS = 600_000
-_BROKEN = 0.01
-# How many steps past a flight's own window a queue behind it is followed.
+_LEAST_VIOLATION = 0.01
+# How many steps past a flight's window a queue behind it is followed.
 _LOOK = 12
 
 
-class OrderRows:
-    """The pairs of events whose order has a price, and their slacks."""
+class OrderCuts:
+    """The pairs of events whose order is penalised, and their slacks. The private arrays are [pair]."""
 
     def __init__(self, net: Network) -> None:
         self._net = net
@@ -35,34 +43,34 @@ class OrderRows:
         run = np.concatenate([[0], np.cumsum(~carries_on)])[: len(passed)]
         counts = (net.due[passed] < net.due[passer]) & (net.priority[passer] <= net.priority[passed])
         lead = np.where(alone, net.stay[passer], 1)
-        price = np.bincount(run, counts * (net.reversal_price + net.overtaking_price * lead))
-        kept = price[run] > 0
+        cost = np.bincount(run, counts * (net.reversal_price + net.overtaking_price * lead))
+        kept = cost[run] > 0
         self._passed, self._passer, self._alone, self._lead = (a[kept] for a in (passed, passer, alone, lead))
-        self._s = (np.cumsum(price > 0) - 1)[run[kept]]
-        price = price[price > 0]
+        self._s = (np.cumsum(cost > 0) - 1)[run[kept]]
+        cost = cost[cost > 0]
         measured = counts[kept] & (net.overtaking_price > 0)
-        self._x = np.where(measured, len(price) + np.cumsum(measured) - 1, -1)
+        self._x = np.where(measured, len(cost) + np.cumsum(measured) - 1, -1)
         self.slacks = Slacks(
-            np.concatenate([price, np.full(measured.sum(), net.overtaking_price)]),
-            np.concatenate([np.ones(len(price)), np.full(measured.sum(), np.inf)]),
+            np.concatenate([cost, np.full(measured.sum(), net.overtaking_price)]),
+            np.concatenate([np.ones(len(cost)), np.full(measured.sum(), np.inf)]),
         )
         # The passed event's wait at the moment when the passer's is 0.
         self._ahead = net.start[self._passer] - net.start[self._passed]
 
-    def broken(self, point: Point) -> list[Rows]:
-        """The worst broken rows of each family."""
+    def violated(self, point: Point) -> list[Cuts]:
+        """Return the most violated cuts of each family."""
         if not len(self._s):
             return []
-        # Only pairs that overlap in time can break a row.
+        # Only pairs that overlap in time can violate a cut.
         least, greatest = (point.tail >= point.tail[:, :1] - 1e-6).sum(1) - 1, (point.tail > 1e-6).sum(1) - 1
         stay = self._net.stay[self._passed]
         overlap = greatest[self._leaves[self._passed]] + stay > least[self._passer] + self._ahead
         pairs = np.flatnonzero(overlap & (point.tail[self._passer, 0] * point.tail[self._passed, 0] > 1e-6))
         waits = np.arange(greatest.max() + 1)
-        # A row is worst at a step in which some of the passer enters.
+        # A cut is most violated at a step in which some of the passer enters.
         first = least[self._passer[pairs]].clip(0)
         count = greatest[self._passer[pairs]] - first + 1
-        found = [self._reversals(point, np.repeat(pairs, count), spread(first, count))]
+        found = [self._reversals(point, np.repeat(pairs, count), ranges(first, count))]
         if self._net.overtaking_price:
             found.append(self._overtaking(point, pairs[self._x[pairs] >= 0], waits))
         if len(alone := np.flatnonzero(self._alone & (self._ahead < len(waits) + 3))):
@@ -72,10 +80,14 @@ class OrderRows:
             found += [self._chains(point, pairs, e) for e in (self._passer, self._passed)]
         return found
 
-    def _reversals(self, point: Point, pairs: Ints, wait: Ints) -> Rows:
-        """[5] [the passer has entered by t] + [the passed has not entered, or left, by t] − s ≤ 1."""
+    def _reversals(self, point: Point, pairs: Ints, wait: Ints) -> Cuts:
+        """Return violated cuts of the paper's [5]: in(g, t) + due(f, t) − s ≤ 1.
+
+        Where the capacity is 1, holds(f, t) replaces due(f, t). `pairs` and `wait` are [candidate], and t is
+        the step at which g enters with that wait.
+        """
         alone, passer, passed = self._alone[pairs], self._passer[pairs], self._passed[pairs]
-        after = self._ahead[pairs] + 1 - alone * self._net.stay[passed]
+        after = self._ahead[pairs] + 1 - np.where(alone, self._net.stay[passed], 0)
         passed = np.where(alone, self._leaves[passed], passed)
         need = point.tail[passer, 0] - point.tail[passer, wait + 1] + point.at(passed, wait + after) - 1
         k = _worst(self._s[pairs], need - point.slack[self._s[pairs]])
@@ -85,12 +97,15 @@ class OrderRows:
             (row, passer, wait + 1, -1),
             (row, passed[k], wait + after[k], 1),
         ]
-        return point.rows(np.ones(len(k)), tails, [(row, self._s[pairs[k]], -1)])
+        return point.cuts(np.ones(len(k)), tails, [(row, self._s[pairs[k]], -1)])
 
-    def _overtaking(self, point: Point, pairs: Ints, waits: Ints) -> Rows:
-        """[7] Over any steps t: Σ ([the passer is in by t] + [the passed is not by t + d] − 1) ≤ x + c·s.
+    def _overtaking(self, point: Point, pairs: Ints, waits: Ints) -> Cuts:
+        """Return violated cuts of the paper's [7]. For any set S of steps:
 
-        Here c = lead − d. d is the least lead or, where one flight fits, minus the passed one's stay.
+            Σ over t in S of (in(g, t) + due(f, t + d) − 1) ≤ x + (lead − d)·s
+
+        d is the lead or, where the capacity is 1, also minus f's stay. `need` is [candidate, wait], the terms
+        of the sum, and S holds the steps at which they are positive.
         """
         alone = pairs[self._alone[pairs]]
         shift = np.concatenate([self._lead[pairs], -self._net.stay[self._passed[alone]]])
@@ -109,25 +124,33 @@ class OrderRows:
             (column, passed[k], waits + after[k], used),
         ]
         slacks = [(row, self._x[pairs[k]], -1), (row, self._s[pairs[k]], -c[k])]
-        return point.rows(used.sum(axis=1), tails, slacks)
+        return point.cuts(used.sum(axis=1), tails, slacks)
 
-    def _queues(self, point: Point, pairs: Ints, width: int, forward: bool) -> Rows:
-        """Where one flight fits, those that a flight does not pass take their turns before it.
+    def _queues(self, point: Point, pairs: Ints, width: int, forward: bool) -> Cuts:
+        """Return violated queue cuts, which hold at a resource of capacity 1.
 
-        Forward: the stays of those that are not in by t, and not passed, fit between t and its entry.
-        Backward is the same in reversed time: for a flight's exit, and those that do not pass it.
+        Flights that g does not pass must finish their stays before it enters. For a set Q of events f with
+        stays p(f) that sum to P, and any step t:
+
+            Σ over f in Q of p(f)·(due(f, t) − s(f, g)) + Σ over m = 1..P of in(g, t + m) ≤ P
+
+        If not `forward`, time is reversed, for one f and a set Q of events g that may pass it:
+
+            Σ over g in Q of p(g)·(left(g, t) − s(f, g)) + Σ over m = 1..P of holds(f, t − m) ≤ P
+
+        `inside` is [pair, step], the first indicator; `excess` is [event, step], the scaled violation.
         """
         net = self._net
-        own, others = (self._passer, self._passed) if forward else (self._passed, self._passer)
-        pairs = pairs[np.argsort(own[pairs], kind="stable")]
-        own, other, s, sign = own[pairs], others[pairs], self._s[pairs], 1 if forward else -1
+        subject, others = (self._passer, self._passed) if forward else (self._passed, self._passer)
+        pairs = pairs[np.argsort(subject[pairs], kind="stable")]
+        subject, other, s, sign = subject[pairs], others[pairs], self._s[pairs], 1 if forward else -1
         stay = net.stay[other]
         times = np.arange(-_LOOK, width + _LOOK) if not forward else np.arange(-width, width)
         # t counts from the flight's entry, or exit, at wait 0.
-        offset = net.start[own] - net.start[other]
+        offset = net.start[subject] - net.start[other]
         if not forward:
-            offset += net.stay[own] - stay + 1
-            own, other = self._leaves[own], self._leaves[other]
+            offset += net.stay[subject] - stay + 1
+            subject, other = self._leaves[subject], self._leaves[other]
         inside = point.at(other[:, None], offset[:, None] + times)
         if not forward:
             inside = point.tail[other, :1] - inside
@@ -137,7 +160,7 @@ class OrderRows:
         total = np.add.reduceat((gain > 0.02) * stay[:, None], first)
         gain = np.add.reduceat(gain * (gain > 0.02), first)
         # Σ_{m = 1 to total} [it is flown, and fewer than m steps from t]
-        event = own[first]
+        event = subject[first]
         span = np.arange(times[0] - total.max(), times[-1] + total.max() + 2)
         near = point.at(event[:, None], span)
         near = np.cumsum(point.tail[event, :1] - near if forward else near, axis=1)
@@ -146,54 +169,62 @@ class OrderRows:
         short = near[rows, at + total] - near[:, at] if forward else near[:, at] - near[rows, at - total]
         excess = (gain + short - total) / np.sqrt(np.maximum(1, total))
         t = excess.argmax(axis=1)
-        chosen = excess.max(axis=1) > 2 * _BROKEN
+        chosen = excess.max(axis=1) > 2 * _LEAST_VIOLATION
         number = np.cumsum(chosen) - 1
         k = np.flatnonzero(
             chosen[group] & ((inside[np.arange(len(pairs)), t[group]] - point.slack[s]) * stay > 0.02)
         )
         total = total[np.arange(len(t)), t][chosen]
         row, wait = number[group[k]], offset[k] + times[t[group[k]]]
-        mine = np.repeat(np.arange(len(total)), total)
+        repeated = np.repeat(np.arange(len(total)), total)
         event, t = event[chosen], times[t[chosen]]
         tails = [
             (row, other[k], wait, sign * stay[k]),
-            (mine, event[mine], spread(t + 1 if forward else t - total + 1, total), -sign),
+            (repeated, event[repeated], ranges(t + 1 if forward else t - total + 1, total), -sign),
             (np.arange(len(total)), event, 0, total) if forward else (row, other[k], 0, stay[k]),
         ]
-        return point.rows(total.astype(float), tails, [(row, s[k], -stay[k])])
+        return point.cuts(total.astype(float), tails, [(row, s[k], -stay[k])])
 
-    def _chains(self, point: Point, pairs: Ints, own: Ints) -> Rows:
-        """Each flight that one flight passes is a step further back: Σ (j·s − x) ≤ j(j + 1)/2."""
+    def _chains(self, point: Point, pairs: Ints, shared: Ints) -> Cuts:
+        """Return violated chain cuts, which hold at a resource of capacity 1.
+
+        Each further flight that one flight passes is at least a step further behind it. For any set Q of
+        pairs that share a passer, or a passed event, and any whole number j:
+
+            Σ over Q of (j·s − x) ≤ j(j + 1)/2
+
+        `shared` is [pair], the event in common; `gain` is [pair, j], the terms of the sum.
+        """
         pairs = pairs[point.slack[self._s[pairs]] > 1e-3]
         j = np.arange(1, 8)
         gain = point.slack[self._s[pairs], None] * j - point.slack[self._x[pairs], None]
-        events, group = np.unique(own[pairs], return_inverse=True)
+        events, group = np.unique(shared[pairs], return_inverse=True)
         excess = np.zeros((len(events), len(j)))
         np.add.at(excess, group, gain.clip(0))
         excess -= j * (j + 1) / 2
-        best, chosen = excess.argmax(axis=1), excess.max(axis=1, initial=0) > 5 * _BROKEN
+        best, chosen = excess.argmax(axis=1), excess.max(axis=1, initial=0) > 5 * _LEAST_VIOLATION
         k = np.flatnonzero(chosen[group] & (gain[np.arange(len(pairs)), best[group]] > 0))
         row, times = (np.cumsum(chosen) - 1)[group[k]], j[best[chosen]]
         slacks = [(row, self._s[pairs[k]], times[row]), (row, self._x[pairs[k]], -1)]
-        return point.rows(times * (times + 1) / 2, [(row[:0], row[:0], 0, 1)], slacks)
+        return point.cuts(times * (times + 1) / 2, [(row[:0], row[:0], 0, 1)], slacks)
 
 
 def _pairs(net: Network) -> tuple[Ints, Ints]:
-    """The passed and the passer of each pair that can meet, with runs of shared sectors side by side."""
+    """Return the passed and the passer of each pair that can meet, by runs of shared sectors."""
     first, last = net.first_peer, net.last_peer
     if not net.ordered:
         last = first
     elif (last - first).sum() > 2 * _MOST_PAIRS:
         place, reach = net.place, _MOST_PAIRS // len(first)
         first, last = np.maximum(first, place - reach // 8), np.minimum(last, place + 2 * reach)
-    passed, passer = np.repeat(np.arange(len(first)), last - first), net.peers[spread(first, last - first)]
+    passed, passer = np.repeat(np.arange(len(first)), last - first), net.peers[ranges(first, last - first)]
     order = np.lexsort((passed, passed - passer))
     order = order[net.flight[net.track[passed[order]]] != net.flight[net.track[passer[order]]]]
     return passed[order], passer[order]
 
 
 def _worst(group: Ints, excess: Floats) -> Ints:
-    """The place of each group's greatest excess, if that is worth a row."""
-    broken = np.flatnonzero(excess > _BROKEN)
-    broken = broken[np.argsort(-excess[broken], kind="stable")]
-    return broken[np.unique(group[broken], return_index=True)[1]]
+    """Return the index of each group's greatest violation, if that is worth a cut."""
+    violated = np.flatnonzero(excess > _LEAST_VIOLATION)
+    violated = violated[np.argsort(-excess[violated], kind="stable")]
+    return violated[np.unique(group[violated], return_index=True)[1]]

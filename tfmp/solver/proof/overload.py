@@ -19,7 +19,7 @@ class Overload(NamedTuple):
 
 
 def stranded(net: Network, attempt: Solution) -> list[int]:
-    """The flights, of those that an attempt left out, that would find no path in an empty sky."""
+    """Return the flights, of those that an attempt left out, that have no path even in an empty sky."""
     waits = np.arange(net.cost.shape[1])
     closed = np.concatenate([[0], np.cumsum(net.room <= 0)])
     if not closed[-1]:
@@ -44,10 +44,13 @@ def stranded(net: Network, attempt: Solution) -> list[int]:
 
 
 def overloads(net: Network) -> list[Overload]:
-    """The worst window of each resource that is asked for more steps than it has, worst first."""
+    """Return the worst window of each resource that is asked for more steps than it has, worst first."""
     tracks, first = np.arange(len(net.flight)), net.first_event[:-1]
     track, resource = np.concatenate([net.track, tracks]), np.concatenate([net.resource, net.origin])
-    cell, stay = np.concatenate([net.cell, net.departure_cell]), np.concatenate([net.stay, 1 + 0 * tracks])
+    cell, stay = (
+        np.concatenate([net.cell, net.departure_cell]),
+        np.concatenate([net.stay, np.ones_like(tracks)]),
+    )
     time = np.concatenate([net.start, net.start[first]])
     # Only what a flight uses on all of its routes is unavoidable.
     order = np.lexsort((net.flight[track], resource))

@@ -1,4 +1,4 @@
-"""Timed paths in bulk: the cheapest of each flight at given prices, and all that come close to it."""
+"""The columns of the master program, which are timed paths, and the pricing problem that generates them."""
 
 from typing import NamedTuple
 
@@ -9,66 +9,66 @@ from tfmp.solver.network import Floats, Ints, Network, Solution
 
 
 class Paths(NamedTuple):
-    """A track and a row of waits to each path. A short track's row repeats its last wait."""
+    """Timed paths. `tracks` is [path] and `waits` is [path, event]; a short track repeats its last wait."""
 
     tracks: Ints
     waits: Ints
 
     def take(self, which: np.ndarray) -> "Paths":
-        """Some of the paths."""
+        """Return the selected paths."""
         return Paths(self.tracks[which], self.waits[which])
 
     def join(self, other: "Paths") -> "Paths":
-        """These paths, then the others."""
+        """Return these paths followed by the others."""
         return Paths(np.concatenate([self.tracks, other.tracks]), np.concatenate([self.waits, other.waits]))
 
     def distinct(self) -> Ints:
-        """The place of the first copy of each path, by track."""
+        """Return the index of the first copy of each path, ordered by track."""
         mixer = np.random.default_rng(0).integers(2**24, size=self.waits.shape[1])
         return np.unique(self.tracks * 2**40 + self.waits @ mixer % 2**40, return_index=True)[1]
 
     def nodes(self, net: Network) -> tuple[Ints, Ints, Ints]:
-        """The path, event and wait of every event on every path."""
+        """Return the path, event and wait of every event on every path."""
         path, k = np.nonzero(np.arange(self.waits.shape[1]) < np.diff(net.first_event)[self.tracks, None])
         return path, net.first_event[self.tracks[path]] + k, self.waits[path, k]
 
     def costs(self, net: Network) -> Floats:
-        """What each path costs by itself."""
+        """Return the cost of each path, without the penalties that depend on other flights."""
         path, event, wait = self.nodes(net)
         return np.bincount(path, net.cost[event, wait], len(self.tracks)).astype(float)
 
     def cells(self, net: Network) -> sparse.csr_array:
-        """[cell, path]: 1 where the path uses the cell."""
+        """Return [cell, path], which is 1 where the path uses the cell."""
         path, event, wait = self.nodes(net)
         last = event + 1 == net.first_event[self.tracks[path] + 1]
         steps = np.where(last, wait, np.roll(wait, -1)) - wait + net.stay[event]
         cell = np.concatenate(
-            [spread(net.cell[event] + wait, steps), net.departure_cell[self.tracks] + self.waits[:, 0]]
+            [ranges(net.cell[event] + wait, steps), net.departure_cell[self.tracks] + self.waits[:, 0]]
         )
         column = np.concatenate([np.repeat(path, steps), np.arange(len(self.tracks))])
         return sparse.csr_array((np.ones(len(cell)), (cell, column)), shape=(len(net.room), len(self.tracks)))
 
     def tails(self, net: Network) -> sparse.csr_array:
-        """[event × width + k, path]: 1 where the path waits k steps or more."""
+        """Return [event × width + k, path], which is 1 where the path waits k steps or more at the event."""
         path, event, wait = self.nodes(net)
-        index = spread(event * net.cost.shape[1], wait + 1), np.repeat(path, wait + 1)
+        index = ranges(event * net.cost.shape[1], wait + 1), np.repeat(path, wait + 1)
         return sparse.csr_array((np.ones(len(index[0])), index), shape=(net.cost.size, len(self.tracks)))
 
 
-def spread(first: Ints, count: Ints) -> Ints:
-    """The ranges first[i] up to first[i] + count[i], end to end."""
+def ranges(first: Ints, count: Ints) -> Ints:
+    """Return the ranges from first[i] up to first[i] + count[i], end to end."""
     return np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
 
 
 def paths_of(net: Network, solution: Solution) -> Paths:
-    """The paths that a solution flies."""
+    """Return the paths that a solution flies."""
     tracks = solution.tracks[solution.tracks >= 0]
     events = net.first_event[tracks, None] + np.arange(np.diff(net.first_event).max())
     return Paths(tracks, solution.waits[np.minimum(events, net.first_event[tracks + 1, None] - 1)])
 
 
 def placed(net: Network, paths: Paths) -> tuple[Ints, Ints]:
-    """The tracks by flight and the waits by event, of at most one path to a flight."""
+    """Return the tracks by flight and the waits by event, given at most one path to a flight."""
     tracks, waits = np.full(len(net.operator), -1, np.int64), np.zeros_like(net.start)
     tracks[net.flight[paths.tracks]] = paths.tracks
     _, event, wait = paths.nodes(net)
@@ -76,10 +76,10 @@ def placed(net: Network, paths: Paths) -> tuple[Ints, Ints]:
     return tracks, waits
 
 
-def cell_charges(net: Network, price: Floats) -> Floats:
-    """[event, wait]: prices on cells, restated as charges on events that sum to the same on any path."""
+def cell_charges(net: Network, duals: Floats) -> Floats:
+    """Restate duals on cells as charges on [event, wait] nodes, with the same sum along any path."""
     waits = np.arange(net.cost.shape[1])
-    total = np.concatenate([[0], np.cumsum(price)])
+    total = np.concatenate([[0], np.cumsum(duals)])
     cell = net.cell[:, None] + waits
     base = total[net.cell, None]
     # A sector is paid up to the exit at the next event, and refunded up to the entry at this one.
@@ -89,12 +89,16 @@ def cell_charges(net: Network, price: Floats) -> Floats:
     charges[arrivals] += on_exit[arrivals]
     on_exit[arrivals] = 0
     charges[1:] += on_exit[:-1]
-    charges[net.first_event[:-1]] += price[net.departure_cell[:, None] + waits]
+    charges[net.first_event[:-1]] += duals[net.departure_cell[:, None] + waits]
     return charges
 
 
 class Pricing:
-    """Shortest paths of all tracks at once. They ignore the battery, which keeps their cost a lower bound."""
+    """The pricing problem: the shortest path of every track, with charges added to its nodes.
+
+    It ignores the battery, so its costs are lower bounds. A path's *reduced cost* is its cost with the
+    charges, less that of its flight's shortest path.
+    """
 
     def __init__(self, net: Network, charges: Floats) -> None:
         self._net, self._node = net, net.cost + charges
@@ -107,11 +111,11 @@ class Pricing:
         self.by_flight: Floats = np.minimum.reduceat(self.by_track, net.first_track[:-1])
 
     def straight(self) -> Floats:
-        """[track, wait]: how much more than its flight's cheapest path the one with no holding costs."""
+        """Return [track, wait], the reduced cost of each path with no holding."""
         return np.add.reduceat(self._node, self._first) - self.by_flight[self._net.flight, None]
 
     def through(self, margin: float) -> Paths:
-        """The shortest path from each departure that is within a margin of its flight's best."""
+        """Return the shortest path from each departure, if its reduced cost is at most `margin`."""
         tracks, wait = np.nonzero(self._to_go[self._first] <= self.by_flight[self._net.flight, None] + margin)
         waits, choices = np.repeat(wait[:, None], self._count.max(), axis=1), np.arange(self._node.shape[1])
         for k in range(1, waits.shape[1]):
@@ -120,9 +124,9 @@ class Pricing:
         return Paths(tracks, waits)
 
     def within(self, margin: float, most: int) -> tuple[Paths, float]:
-        """Every flyable path that costs at most `margin` more than its flight's cheapest.
+        """Return every flyable path with a reduced cost up to `margin`, and the least one of those left out.
 
-        If there are more than `most`, the margin shrinks. Returns the least excess of any path left out.
+        If there are more than `most` such paths, the margin shrinks.
         """
         net, choices = self._net, np.arange(self._node.shape[1])
         tracks = np.arange(len(net.flight))

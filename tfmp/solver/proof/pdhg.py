@@ -1,6 +1,6 @@
-"""Approximate solutions of a linear program, by the primal-dual hybrid gradient method.
+"""Approximate solutions of a linear program, by the primal-dual hybrid gradient method (PDHG).
 
-It needs only products with the matrix, starts well from any point, and gives usable prices long before a
+It needs only products with the matrix, starts well from any point, and gives usable duals long before a
 simplex method has finished. Halpern's anchoring with reflection follows Lu and Yang (arXiv 2407.16144),
 and the step sizes Pock and Chambolle (ICCV 2011).
 """
@@ -14,7 +14,7 @@ from scipy import sparse
 from tfmp.solver.network import Floats
 
 
-class Program(NamedTuple):
+class LinearProgram(NamedTuple):
     """Minimise cost @ x with matrix @ x ≤ limit and 0 ≤ x ≤ most. The first rows are equalities."""
 
     cost: Floats
@@ -25,9 +25,9 @@ class Program(NamedTuple):
 
 
 def improved(
-    lp: Program, x: Floats, y: Floats, balance: float, steps: int, over: Callable[[], bool]
+    lp: LinearProgram, x: Floats, y: Floats, balance: float, steps: int, over: Callable[[], bool]
 ) -> tuple[Floats, Floats]:
-    """Values and prices after some steps. `balance` is the size of a price against that of a value."""
+    """Return the primal x and the duals y after some steps. `balance` is the primal weight, about |y|/|x|."""
     size, equal = abs(lp.matrix), np.arange(len(y)) < lp.equalities
     # Rows with large terms are scaled down, or they would shorten the steps of all their columns.
     scale = np.where(equal, 1, (size.sum(axis=1) / np.maximum(1e-9, (size * size).sum(axis=1))).clip(1e-3, 1))

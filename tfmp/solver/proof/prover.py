@@ -1,4 +1,8 @@
-"""The lane that bounds and proves: untie a knot, relax, round the relaxation, and branch on a shortlist."""
+"""The thread that bounds and proves.
+
+It runs the disjunctive search, solves the linear relaxation, dives for a schedule, and gives CBC a restricted
+master that holds the paths of least reduced cost.
+"""
 
 import math
 
@@ -10,19 +14,19 @@ from tfmp.solver.proof.relaxation import Relaxation, WarmStart, cannot_fit
 from tfmp.solver.search import annealing, loader
 
 # These were tuned on generated scenarios, seeds 101 to 106.
-# What a round of size 1 may spend on 100 flights: the relaxation's work, and the knot's and CBC's nodes.
-_WORK, _KNOT_NODES, _NODES = 4e8, 2000, 100
+# What a round of size 1 may spend on 100 flights: the relaxation's work, disjunctive nodes and CBC's nodes.
+_WORK, _DISJUNCTIVE_NODES, _NODES = 4e8, 2000, 100
 _STEPS, _MOST_PASSES = 150, 40
-# Paths to a flight in the first shortlist, and how each longer one grows.
-_SHORTLIST, _GROWTH = 5.0, 2.5
+# Paths to a flight in the first restricted master, and the factor by which each later one grows.
+_FIRST_COLUMNS, _GROWTH = 5.0, 2.5
 # CBC gets a program with up to this many terms in a round of size 1, and never more paths than this.
 _TERMS, _MOST_PATHS = 40_000, 150_000
-# Rows for overtaking make CBC about this much slower on the same number of terms.
+# Cuts for overtaking make CBC about this much slower on the same number of terms.
 _OVERTAKING_WEIGHT = 4
 # With no more flights than this split between paths, CBC finds the best schedule sooner than a dive does,
-# unless order has a price.
+# unless order is penalised.
 _FEW = 45
-# A dive that ends this much dearer than the best schedule is not repeated until the prices have settled.
+# A dive that ends this much dearer than the best schedule is not repeated until the duals have settled.
 _POOR = 1.15
 
 
@@ -31,13 +35,13 @@ class Prover:
 
     def __init__(self, net: Network, scale: float, effort: float, warm_start: WarmStart | None) -> None:
         self._net, self._scale, self._effort, self._warm_start = net, max(1, scale), effort, warm_start
-        self._knot = disjunctive.Knot(net) if disjunctive.suits(net) else None
+        self._disjunctive = disjunctive.DisjunctiveSearch(net) if disjunctive.suits(net) else None
         self._relaxation: Relaxation | None = None
-        self._hunted = self._climbed = _SHORTLIST * max(10, len(net.operator))
+        self._heuristic_columns = self._proof_columns = _FIRST_COLUMNS * max(10, len(net.operator))
         self._dives_pay = True
 
     def head_start(self, start: Solution, budget: Budget) -> float:
-        """A bound from one round at the last search's position.
+        """Return a bound from one round of the relaxation, resumed from the warm start.
 
         Only a search against the clock goes on from there. A counted one must not depend on what came before.
         """
@@ -51,82 +55,94 @@ class Prover:
             self._relaxation = relaxation
         return relaxation.bound
 
-    def advance(self, known: Incumbent, size: float, seed: str, budget: Budget) -> None:
-        """One round. Each step is skipped once the answer is settled."""
+    def advance(self, incumbent: Incumbent, size: float, seed: str, budget: Budget) -> None:
+        """Run one round. Each step is skipped once the incumbent is proved optimal."""
         # The first round reaches further than its size, since most light cases end in it.
         reach = max(size, min(0.5, 2.5 * self._effort))
-        work, budget = max(0.3, size) * self._scale * _WORK, budget.until(lambda: known.settled)
-        if self._knot:
-            self._knot.search(known, int(reach * _KNOT_NODES), budget)
+        work, budget = max(0.3, size) * self._scale * _WORK, budget.until(lambda: incumbent.settled)
+        if self._disjunctive:
+            self._disjunctive.search(incumbent, int(reach * _DISJUNCTIVE_NODES), budget)
         if budget.over():
             return
-        if not known.best.whole and not self._relaxation and cannot_fit(self._net, known.best, work, budget):
-            known.prove(math.inf)
+        if (
+            not incumbent.best.whole
+            and not self._relaxation
+            and cannot_fit(self._net, incumbent.best, work, budget)
+        ):
+            incumbent.prove(math.inf)
             return
-        relaxation = self._relax(known, work, budget.part(0.6))
-        ripe = relaxation.stalled or size >= min(1, self._effort)
-        # Hunt for a better schedule on a shortlist, and later raise the bound on ever longer ones.
-        hunting = ripe and ((relaxation.undecided <= _FEW and not self._net.ordered) or size >= 4)
-        if hunting and self._branch(relaxation, known, self._hunted, reach, budget, hunting=True):
-            self._hunted *= _GROWTH
-            self._climbed = max(self._climbed, self._hunted)
+        relaxation = self._relax(incumbent, work, budget.part(0.6))
+        converged = relaxation.stalled or size >= min(1, self._effort)
+        # First use a restricted master to find a better schedule, then ever larger ones to raise the bound.
+        heuristic = converged and ((relaxation.undecided <= _FEW and not self._net.ordered) or size >= 4)
+        if heuristic and self._branch(
+            relaxation, incumbent, self._heuristic_columns, reach, budget, heuristic=True
+        ):
+            self._heuristic_columns *= _GROWTH
+            self._proof_columns = max(self._proof_columns, self._heuristic_columns)
         if (self._dives_pay or relaxation.stalled) and not budget.over():
-            self._dive(relaxation, known, size, seed, budget.part(0.8))
-        while ripe and self._branch(relaxation, known, self._climbed, reach, budget, hunting=False):
-            self._climbed *= _GROWTH
+            self._dive(relaxation, incumbent, size, seed, budget.part(0.8))
+        while converged and self._branch(
+            relaxation, incumbent, self._proof_columns, reach, budget, heuristic=False
+        ):
+            self._proof_columns *= _GROWTH
 
-    def _relax(self, known: Incumbent, work: float, budget: Budget) -> Relaxation:
-        relaxation = self._relaxation = self._relaxation or Relaxation(self._net, known.best)
-        relaxation.keep(known.best)
+    def _relax(self, incumbent: Incumbent, work: float, budget: Budget) -> Relaxation:
+        relaxation = self._relaxation = self._relaxation or Relaxation(self._net, incumbent.best)
+        relaxation.keep(incumbent.best)
         end = relaxation.work + work
         while True:
             relaxation.improve(_STEPS, budget)
-            known.prove(relaxation.bound)
+            incumbent.prove(relaxation.bound)
             if budget.over() or relaxation.work > end or relaxation.stalled:
                 break
         # A search that was called off may have got less far than the one before it.
-        if self._warm_start and (known.settled or not budget.stopped()):
-            self._warm_start.last = relaxation.position
+        if self._warm_start and (incumbent.settled or not budget.stopped()):
+            self._warm_start.last = relaxation.iterate
         return relaxation
 
-    def _dive(self, relaxation: Relaxation, known: Incumbent, size: float, seed: str, budget: Budget) -> None:
+    def _dive(
+        self, relaxation: Relaxation, incumbent: Incumbent, size: float, seed: str, budget: Budget
+    ) -> None:
         net, work = self._net, size * self._scale
         passes = int(min(_MOST_PASSES, max(2, work * _WORK / relaxation.round_work)))
         found = annealing.completed(net, *rounding.dive(relaxation, passes, seed, budget.part(0.8)))
-        known.keep(found)
+        incumbent.keep(found)
         if not budget.timed or loader.compiled_kernel():
             work = min(work, self._scale) * annealing.ROUND / 10
-            known.keep(found := annealing.annealed(net, found, work, seed, budget, gently=True))
-        self._dives_pay = found.cost < _POOR * known.best.cost
+            incumbent.keep(found := annealing.annealed(net, found, work, seed, budget, gently=True))
+        self._dives_pay = found.cost < _POOR * incumbent.best.cost
 
     def _branch(
         self,
         relaxation: Relaxation,
-        known: Incumbent,
+        incumbent: Incumbent,
         most: float,
         reach: float,
         budget: Budget,
-        hunting: bool,
+        heuristic: bool,
     ) -> bool:
-        """Whether a shortlist of this length is done with, and a longer one exists.
+        """Solve a restricted master of `most` paths. Return whether it is finished and a larger one exists.
 
-        A schedule costs at least the relaxation's bound plus its paths' excess over each flight's cheapest.
-        So one with a path that is not on the list costs at least `outside`, and CBC need only bound the rest.
+        A schedule costs at least the relaxation's bound plus the reduced costs of its paths. So one with a
+        path that was left out costs at least `outside`, and CBC need only bound the rest.
         """
         terms, nodes = reach * _TERMS, int(reach * _NODES)
         if budget.timed:
-            budget = budget.part(min(1, reach * (1 if hunting else 4) / max(1e-3, budget.left)))
-            terms, nodes = 4 * terms, nodes * (3 if hunting else 1000)
+            budget = budget.part(min(1, reach * (1 if heuristic else 4) / max(1e-3, budget.left)))
+            terms, nodes = 4 * terms, nodes * (3 if heuristic else 1000)
         elif self._net.overtaking_price:
             terms /= _OVERTAKING_WEIGHT
         if budget.over() or most > _MOST_PATHS or most * relaxation.density > terms:
             return False
-        paths, excess = relaxation.pricing.within(min(known.best.to_beat - relaxation.bound, 1e18), int(most))
+        paths, excess = relaxation.pricing.within(
+            min(incumbent.best.to_beat - relaxation.bound, 1e18), int(most)
+        )
         outside = relaxation.bound + excess
-        aim = min(known.best.to_beat, math.inf if hunting else outside)
-        if self._effort <= 1 and aim < known.best.to_beat:
-            # At a slider a point of gap is not worth seconds: go on to a list that can finish the proof.
+        aim = min(incumbent.best.to_beat, math.inf if heuristic else outside)
+        if self._effort <= 1 and aim < incumbent.best.to_beat:
+            # At a slider a point of gap is not worth seconds: go on to a master that can finish the proof.
             return True
-        inside = master.branch(relaxation, paths, known, aim, nodes, budget)
-        known.prove(min(inside, outside))
-        return inside >= min(aim, known.best.to_beat) * (1 - 2e-4) - 2e-4 and excess < math.inf
+        inside = master.branch(relaxation, paths, incumbent, aim, nodes, budget)
+        incumbent.prove(min(inside, outside))
+        return inside >= min(aim, incumbent.best.to_beat) * (1 - 2e-4) - 2e-4 and excess < math.inf

@@ -1,4 +1,4 @@
-"""A schedule from the relaxation: fix the flights that it is surest of, solve it again, and repeat."""
+"""A diving heuristic: fix the flights that the relaxation is surest of, solve it again, and repeat."""
 
 import random
 import time
@@ -14,7 +14,7 @@ _STEPS = 100
 
 
 def dive(relaxation: Relaxation, passes: int, seed: str, budget: Budget) -> tuple[Ints, Ints]:
-    """Tracks and waits that fit together, of most or all flights. A deadline may cut the passes."""
+    """Return tracks and waits that fit together, of most or all flights. A deadline may cut the passes."""
     net, noise = relaxation.net, np.random.default_rng(random.Random(seed).getrandbits(32))
     fixed, room = relaxation.paths.take(np.zeros(0, np.int64)), net.room.copy()
     free = np.ones(len(net.operator), bool)

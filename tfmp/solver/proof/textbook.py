@@ -37,15 +37,15 @@ class Event:
 
     @property
     def steps(self) -> range:
-        """The steps at which it can happen."""
+        """Return the steps at which it can happen."""
         return range(self.first, self.first + len(self.by))
 
     def w(self, t: int) -> Term:
-        """w(t), which is 0 before the window [3d] and keeps its last value after it [3e]."""
+        """Return w(t), which is 0 before the window [3d] and keeps its last value after it [3e]."""
         return 0 if t < self.first else self.by[min(t - self.first, len(self.by) - 1)]
 
     def at(self, t: int) -> Term:
-        """w(t) − w(t−1): 1 if it happens at step t."""
+        """Return w(t) − w(t−1), which is 1 if it happens at step t."""
         return self.w(t) - self.w(t - 1)
 
 
@@ -70,7 +70,7 @@ def optimise(batch: Batch, budget: Budget) -> Outcome:
 
 
 def build(batch: Batch) -> tuple[mip.Model, list[Track]]:
-    """The program, and its variables by route."""
+    """Return the program, and its variables by route."""
     if (size := network.size(batch)) > limits.TEXTBOOK_CELLS:
         raise InputError(
             f"the textbook program needs {size:,} variables; the limit is {limits.TEXTBOOK_CELLS:,}"
@@ -97,7 +97,7 @@ def build(batch: Batch) -> tuple[mip.Model, list[Track]]:
 
 
 def variables(model: mip.Model, batch: Batch, request: Request) -> Iterator[Track]:
-    """Binary w within each window [3h]; w = 1 at the window's end on exactly one route [3e]."""
+    """Add binary w within each window [3h], with w = 1 at the window's end on exactly one route [3e]."""
     flight, options = request.flight, batch.options(request)
     chosen: list[Term] = [model.add_var(var_type=mip.BINARY) for _ in options]
     model += mip.xsum(chosen) == 1
@@ -183,9 +183,9 @@ def total_delay_cost(batch: Batch, tracks: list[Track]) -> mip.LinExpr:
     terms = []
     for track in tracks:
         leaves, lands = track.events[0], track.events[-1]
-        own = [delay_cost(t - leaves.due, 0, batch.settings) * leaves.at(t) for t in leaves.steps]
-        own += [delay_cost(0, t - lands.due, batch.settings) * lands.at(t) for t in lands.steps]
-        terms.append(leaves.priority * mip.xsum(own))
+        costs = [delay_cost(t - leaves.due, 0, batch.settings) * leaves.at(t) for t in leaves.steps]
+        costs += [delay_cost(0, t - lands.due, batch.settings) * lands.at(t) for t in lands.steps]
+        terms.append(leaves.priority * mip.xsum(costs))
     return mip.xsum(terms)
 
 
@@ -239,7 +239,7 @@ def _within_capacity(model: mip.Model, batch: Batch, use: Usage) -> None:
 
 
 def _out_of_order(batch: Batch, tracks: list[Track]) -> Iterator[list[Term]]:
-    """For each pair that can be reversed at a resource: at each step, 1 if g has entered and f has yet to."""
+    """Yield a list for each pair that can be reversed: by step, 1 if g has entered and f has yet to."""
     visits = defaultdict(list)
     for track in tracks:
         for event in track.events:
