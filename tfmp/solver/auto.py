@@ -1,6 +1,6 @@
-"""The default method, as the steps that docs/solver.md lists.
+"""The default method follows the steps that docs/solver.md lists.
 
-One lane anneals while the other bounds and proves. With no deadline they exchange results only between
+One thread anneals while the other bounds and proves. With no deadline they exchange results only between
 rounds, so the answer does not depend on which is quicker.
 """
 
@@ -20,9 +20,9 @@ from tfmp.solver.proof.prover import Prover
 from tfmp.solver.proof.relaxation import WarmStart
 from tfmp.solver.search import annealing
 
-# In a round of size 1, each lane spends about two seconds on 100 flights.
+# In a round of size 1, each thread spends about two seconds on 100 flights.
 _FIRST_SIZES = (0.1, 1.0)
-# Against the clock, a lane's next round has this size for each second that has passed, on 100 flights.
+# Against the clock, a thread's next round has this size for each second that has passed, on 100 flights.
 _PROVING_PACE, _ANNEALING_PACE = 1.0, 0.5
 _LARGE = 5
 # Past this many table entries the relaxation outgrows a gigabyte.
@@ -32,7 +32,7 @@ _LARGEST_RELAXED = 6_000_000
 def optimise(
     batch: Batch, budget: Budget, start: Schedule | None = None, warm_start: WarmStart | None = None
 ) -> Outcome:
-    """The best schedule found, never worse than `start`, with a bound for the whole batch."""
+    """Return the best schedule found, never worse than `start`, with a bound for the whole batch."""
     return _Search(batch, budget, start or {}, warm_start).run()
 
 
@@ -44,14 +44,14 @@ class _Search:
             net, *network.from_schedule(batch, net, start), network.by_departure(batch)
         )
         bound = float(net.floor[net.first_track[:-1], 0].sum())
-        # The budget hears of all that either lane finds, even while the lanes keep it from each other.
+        # The budget hears of all that either thread finds, even while the threads keep it from each other.
         self.shown = Incumbent(first, bound, self._report)
         self.known = Incumbent(first, bound, self.shown.keep)
         hundreds = len(batch.requests) / 100
         self.scale = hundreds if budget.timed else min(hundreds, hundreds**0.7)
         self.effort = math.inf if budget.timed else batch.settings.effort
         self.prover = Prover(net, self.scale, self.effort, warm_start)
-        # A large sky has no time to melt and cool again.
+        # A large problem has no time to melt and cool again.
         self.gently = hundreds > _LARGE
         self.reported: tuple[Solution | None, float] = (None, 0.0)
 
@@ -73,7 +73,7 @@ class _Search:
         return self._outcome(known.best, known.bound)
 
     def _counted_round(self, size: float) -> None:
-        """Each lane does a counted amount of work from the same start. A proof makes the annealing void."""
+        """Each thread does a counted amount of work from the same start. A proof makes the annealing void."""
         annealed, proved = (Incumbent(self.known.best, self.known.bound, self.shown.keep) for _ in range(2))
         proving = in_background(lambda: self._prove(proved, size))
         found = self._anneal(annealed, size, "first", self.budget.until(lambda: proved.settled))
@@ -84,7 +84,7 @@ class _Search:
         self.gently ^= self.known.best is not found
 
     def _against_the_clock(self) -> None:
-        """The lanes share all at once, and each sizes its rounds by the time that has passed."""
+        """The threads share all at once, and each sizes its rounds by the time that has passed."""
         known, began = self.known, time.monotonic()
         budget = self.budget.until(lambda: known.settled)
 
@@ -104,8 +104,8 @@ class _Search:
                 break
         self.budget.wait_for(proving)
 
-    def _anneal(self, known: Incumbent, size: float, lane: str, budget: Budget) -> Solution:
-        work, seed = size * self.scale * annealing.ROUND, f"{self.batch.settings.seed} {size} {lane}"
+    def _anneal(self, known: Incumbent, size: float, thread: str, budget: Budget) -> Solution:
+        work, seed = size * self.scale * annealing.ROUND, f"{self.batch.settings.seed} {size} {thread}"
         known.keep(annealing.made_whole(self.net, known.best, max(work, annealing.ROUND / 2), seed, budget))
         known.keep(found := annealing.annealed(self.net, known.best, work, seed, budget, self.gently))
         return found

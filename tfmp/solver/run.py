@@ -32,7 +32,7 @@ def solve_within(
     report: Callable[[Result], None] | None = None,
     warm_start: WarmStart | None = None,
 ) -> Result:
-    """`solve`, from a valid `start` if given, until `stopped`, telling `report` of each better answer.
+    """Solve from a valid `start` if given, until `stopped`, telling `report` of each better answer.
 
     Solves that share a `warm_start` each begin from the prices and paths of the one before.
     """
