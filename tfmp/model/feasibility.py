@@ -12,7 +12,7 @@ from tfmp.model.settings import Settings
 
 
 def violations(scenario: Scenario, schedule: Schedule, settings: Settings) -> Iterator[str]:
-    """Every broken rule, in words. A rolling or first-filed run may pass the maximum delay."""
+    """Yield every broken rule, in words. A rolling or first-filed run may pass the maximum delay."""
     whole = []
     for flight in scenario.flights:
         plan = schedule.get(flight.id)

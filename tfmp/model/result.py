@@ -22,7 +22,7 @@ TOLERANCE = 1e-4
 
 
 def is_proved(objective: float, bound: float | None) -> bool:
-    """Return whether a lower bound shows an objective to be optimal."""
+    """Return whether a bound shows an objective to be optimal."""
     return bound is not None and objective - bound <= TOLERANCE * max(1, objective)
 
 
@@ -102,19 +102,19 @@ class Result(OpenRecord):
 
     @property
     def format_version(self) -> int:
-        """The lowest version of the file that holds it. Only the settings can need a newer one."""
+        """Return the version of the settings, since only they can be past an older reader."""
         return self.settings.format_version
 
     @property
     def gap(self) -> float | None:
-        """How far the objective may lie above the optimum, as a share of the objective."""
+        """Return how far the objective may lie above the optimum, as a share of the objective."""
         if self.objective is None or self.bound is None:
             return None
         return max(0.0, self.objective - self.bound) / self.objective if self.objective else 0.0
 
     @property
     def quality(self) -> str:
-        """How good the result is known to be, in a few words."""
+        """Say in a few words how good the result is known to be."""
         if self.metrics is None:
             return "no schedule exists" if self.status == "infeasible" else "no schedule found"
         if self.status == "optimal":
@@ -125,7 +125,7 @@ class Result(OpenRecord):
 
     @property
     def totals(self) -> Metrics:
-        """The metrics of a result that has a schedule."""
+        """Return the metrics of a result that has a schedule."""
         if self.metrics is None:
             raise ValueError(f"this result is {self.status}, so it has no metrics")
         return self.metrics
@@ -144,11 +144,11 @@ class Result(OpenRecord):
 
     @cached_property
     def schedule(self) -> dict[str, Plan]:
-        """The plans by flight id."""
+        """Return the plans by flight id."""
         return {flight.id: Plan(flight.option, flight.times) for flight in self.flights}
 
     def _repr_html_(self) -> str:
-        """A short summary, for Jupyter."""
+        """Return a short summary, for Jupyter."""
         facts = {"Why": self.diagnosis.message} if self.diagnosis else {}
         for metric, figure in FIGURES.items() if self.metrics else ():
             label = f"{figure.name} (steps)" if figure.timed else figure.name
@@ -156,7 +156,7 @@ class Result(OpenRecord):
         return summary_html(f"{len(self.flights):,} flights scheduled: {self.quality}", facts)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row to a flight, with its departure, arrival, delays and reversals, in steps."""
+        """Return a table with a row to a flight: its departure, arrival, delays and reversals, in steps."""
         import pandas as pd  # Slow to import, and no solve needs it.
 
         columns = [name for name in FlightResult.model_fields if name != "times"]
