@@ -30,7 +30,8 @@ flights = compare.flight_changes(before, after)
 headline(headlines.change(before, after, flights))
 with st.container(horizontal=True, vertical_alignment="center"):
     download("Comparison (Excel)", partial(downloads.comparison_excel, before, after), "comparison.xlsx")
-    hint = pins.next_step(work, now) * (len(work.pinned.names()) < 2 and before.name == "Baseline")
+    first_comparison = len(work.pinned.names()) < 2 and before.name == "Baseline"
+    hint = pins.next_step(work, now) if first_comparison else ""
     st.caption(f"Before: {before.result.quality}. After: {after.result.quality}. {hint}")
 left, right = st.columns(2, gap="medium")
 with left:

@@ -36,13 +36,17 @@ elif section == "Five drones":
         "Five drones cross four sectors with room for one each. Slow would reach the square while Ant is "
         "still in it, so someone must wait. A drone that passes one that was due first makes a reversal."
     )
-    st.caption(
+    hints = [
         "In the sidebar, raise **λ** to make reversals count, raise **ε** to spread long waits, "
         "or lower **α** to let drones hover."
-        + " λ needs a fairness measure: choose one first." * (settings.fairness == "none")
-        + " These sliders need the rule Optimised, which this page always uses." * (rule != "auto")
-        + " The horizon does not apply here." * bool(session().settings.horizon)
-    )
+    ]
+    if settings.fairness == "none":
+        hints.append("λ needs a fairness measure: choose one first.")
+    if rule != "auto":
+        hints.append(f"These sliders need the rule “{settings.rule.name}”, which this page always uses.")
+    if session().settings.horizon:
+        hints.append("The horizon does not apply here.")
+    st.caption(" ".join(hints))
     with st.grid(2, min_column_width=320):
         chart(occupancy(EXAMPLE, as_requested(EXAMPLE), "As requested: they clash"), "lesson_requested")
         chart(occupancy(EXAMPLE, run.result.schedule, "Solved"), "lesson_solved")

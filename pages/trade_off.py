@@ -49,14 +49,15 @@ if not traced:
     st.stop()
 
 label, scenario, front = traced[0]
-headline(f"At {label}: " * bool(label) + pareto.front_sentence(scenario, front), sentence)
+finding = pareto.front_sentence(scenario, front)
+headline(f"At {label}: {finding}" if label else finding, sentence)
 
 
 def open_clicked(place: list[int]) -> None:
     """Open the schedule behind a point."""
     curve, point = place
-    own, _, clicked = traced[curve]
-    fronts.open_point(work, own, clicked.baseline if point < 0 else clicked.points[point])
+    demand, _, clicked = traced[curve]
+    fronts.open_point(work, demand, clicked.baseline if point < 0 else clicked.points[point])
 
 
 with right:
@@ -76,13 +77,14 @@ with right:
         st.button(
             "Open this schedule", on_click=fronts.open_point, args=(work, label, choice), disabled=not whole
         )
-    st.caption(
+    note = (
         f"{objective_name(shown)}: {MEASURES[shown].help} The baseline is the cheapest schedule, planned "
         "with no regard for fairness. Click a point to open its schedule; hollow ones are not proved "
         "optimal."
-        + " All are optimised, whatever the sidebar's rule."
-        * (work.settings.method != front.baseline.settings.method)
     )
+    if work.settings.method != front.baseline.settings.method:
+        note += " All are optimised, whatever the sidebar's rule."
+    st.caption(note)
 with picture:
     chart(front_chart(traced, shown, percent), "front", open_clicked)
 if whole and not presets and (weights := [point.settings.weight for point in front.headline]):

@@ -73,10 +73,6 @@ def reload(page):
     settle(page)
 
 
-def headline(page):
-    return page.locator(".st-key-headline").inner_text()
-
-
 def figures(page):
     return page.get_by_test_id("stMetricValue").all_inner_texts()
 
@@ -93,10 +89,7 @@ def save(page, name, folder):
 
 
 def upload(page, name, content):
-    upload_files(page, {"name": name, "mimeType": "application/octet-stream", "buffer": content.encode()})
-
-
-def upload_files(page, *files):
-    page.locator("input[type=file]").set_input_files(files)
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content.encode()}
+    page.locator("input[type=file]").set_input_files([file])
     page.wait_for_timeout(500)
     settle(page)

@@ -20,6 +20,7 @@ from tfmp.io.answer import Answer
 from tfmp.model import Result, Scenario, Settings
 from tfmp.model.objectives import MEASURES
 from tfmp.model.run import Run
+from tfmp.model.version import __version__
 from tfmp.scenarios.clock import moment
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import left_out_remark
@@ -51,9 +52,10 @@ LIMITS = (
     "The costs of delay and the weight on fairness are choices, not measurements.",
 )
 CREDIT = (
-    "Made with tfmp. The model is that of Chin, Gopalakrishnan, Balakrishnan, Egorov and Evans, “Efficient "
-    "and fair traffic flow management for on-demand air mobility”, doi:10.1007/s13272-021-00553-3. Place "
-    "names are from GeoNames (CC BY 4.0) and airportsdata (MIT). The map is approximate."
+    f"Made with tfmp {__version__}. The model is that of Chin, Gopalakrishnan, Balakrishnan, Egorov and "
+    "Evans, “Efficient and fair traffic flow management for on-demand air mobility”, "
+    "doi:10.1007/s13272-021-00553-3. "
+    "Place names are from GeoNames (CC BY 4.0) and airportsdata (MIT). The map is approximate."
 )
 
 
@@ -81,7 +83,7 @@ class Briefing:
     day: date = field(default_factory=date.today)
 
     def settled(self) -> "Briefing":
-        """With only the parts that were chosen, and a baseline and a front that nothing in it beats."""
+        """Return it with only the parts that were chosen, and a baseline and a front that nothing in it beats."""
         scenario, front = self.scenario, self.front if "trade-off" in self.parts else None
         pinned = self.pinned if "pinned" in self.parts else ()
         found = [
@@ -104,7 +106,8 @@ class Briefing:
     def command(self) -> str:
         """The command line that writes it."""
         words = ["tfmp", "briefing", *self.arguments]
-        words += ["--title", self.title] * (self.title not in ("", TITLE))
+        if self.title not in ("", TITLE):
+            words += ["--title", self.title]
         if set(self.parts) != set(PARTS):
             words += [
                 w for part in [p for p in PARTS if p in self.parts] or ["none"] for w in ("--part", part)
@@ -123,7 +126,7 @@ class Briefing:
         return f"{opening} drones wait, and {'what does fairness cost' if fair else 'where'}?"
 
     def answer(self, explainer: Explainer) -> list[str]:
-        """Three sentences, or fewer if there is no more to say."""
+        """Return three sentences, or fewer if there is no more to say."""
         scenario, result = self.scenario, self.result
         lines = [headlines.waiting(scenario, result)]
         if self.draft and self.unedited:
@@ -167,14 +170,15 @@ class Briefing:
         if self.front and (points := self.front.points):
             proved = sum(point.status == "optimal" for point in points)
             worst = max(points, key=lambda point: 1 if point.gap is None else point.gap)
-            rest = f"; the least proved is {worst.quality}" * (proved < len(points))
+            rest = f"; the least proved is {worst.quality}" if proved < len(points) else ""
             rows.append(("The trade-off", f"{proved} of {count(len(points), 'point')} optimal{rest}"))
-        rows += [("The studies", "as stated under each")] * bool(self.answers)
+        if self.answers:
+            rows.append(("The studies", "as stated under each"))
         return pd.DataFrame(rows, columns=["Figures of", "Proof"])
 
 
 def _for_readers(scenario: Scenario, remark: str) -> str:
-    """A remark as a sentence, with a closed sector's place for its id. A file's name keeps its case."""
+    """Return a remark as a sentence, with a closed sector's place for its id. A file's name keeps its case."""
     if scenario.geometry:
         sector = r"\bx\d+y\d+z\d+(?=, which is closed)"
         remark = re.sub(sector, lambda found: f"a sector {place_name(scenario, found[0])}", remark)
@@ -182,12 +186,12 @@ def _for_readers(scenario: Scenario, remark: str) -> str:
 
 
 def front_measure(settings: Settings) -> str:
-    """The unfairness whose trade-off a briefing shows: the chosen one, or else the first."""
+    """Return the unfairness whose trade-off a briefing shows: the chosen one, or else the first."""
     return settings.fairness if settings.fairness in MEASURES else next(iter(MEASURES))
 
 
 def definitions(text: str) -> dict[str, str]:
-    """The glossary's entries for the terms that a text uses."""
+    """Return the glossary's entries for the terms that a text uses."""
     text = text.lower()
     return {
         t: words for t, words in GLOSSARY.items() if t.lower().partition(" (")[0].removesuffix("s") in text

@@ -29,12 +29,12 @@ Promise.all([...document.querySelectorAll(".chart")].map(async (box) => {
 
 
 def page(title: str, parts: Iterable[Part]) -> str:
-    """A self-contained page under its title."""
+    """Return a self-contained page under its title."""
     return document(title, f"<h1>{escape(title)}</h1>{html(*parts)}")
 
 
 def document(title: str, body: str) -> str:
-    """The file round some HTML. It is as wide as the paper on any screen, so what is seen is what prints."""
+    """Wrap HTML in a complete file. It is as wide as the paper on any screen, so what is seen is what prints."""
     style = (files("tfmp.briefing") / "document.css").read_text(encoding="utf-8")
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=760">'
@@ -45,7 +45,7 @@ def document(title: str, body: str) -> str:
 
 
 def html(*parts: Part) -> str:
-    """Parts, one after another."""
+    """Return the HTML of the parts, one after another."""
     return "\n".join(
         part if isinstance(part, str) else _table(part) if isinstance(part, pd.DataFrame) else _chart(part)
         for part in parts
@@ -53,27 +53,27 @@ def html(*parts: Part) -> str:
 
 
 def box(kind: str, *parts: Part) -> str:
-    """Parts under a class of report.css. `keep` holds them on one page."""
+    """Wrap parts in a class of document.css. `keep` holds them on one page."""
     return f'<div class="{kind}">{html(*parts)}</div>'
 
 
 def tagged(tag: str, *texts: str) -> str:
-    """Each plain text in an element of its own."""
+    """Put each plain text in an element of its own."""
     return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
 
 
 def section(heading: str, *sentences: str) -> str:
-    """A heading and paragraphs of plain text."""
+    """Return a heading and paragraphs of plain text."""
     return tagged("h2", heading) + tagged("p", *sentences)
 
 
 def bullets(texts: Iterable[str]) -> str:
-    """A list of plain texts."""
+    """Return a list of plain texts."""
     return f"<ul>{tagged('li', *texts)}</ul>"
 
 
 def number(value: float) -> str:
-    """To two decimals at most."""
+    """Format a number with two decimals at most."""
     return f"{round(value, 2) + 0:,.2f}".rstrip("0").removesuffix(".")
 
 
@@ -88,6 +88,10 @@ def _table(frame: pd.DataFrame) -> str:
         return "" if pd.isna(value) else number(float(value)) if isinstance(value, Real) else str(value)
 
     rows = "".join(f"<tr>{tagged('td', *map(cell, row))}</tr>" for row in frame.to_numpy(object))
-    kind = "wide" * (len(frame.columns) > 6) + " keep" * (len(frame) <= 16)
+    classes = ["table"]
+    if len(frame.columns) > 6:
+        classes.append("wide")
+    if len(frame) <= 16:
+        classes.append("keep")
     head = tagged("th", *map(str, frame.columns))
-    return box(f"table {kind}", f"<table><thead><tr>{head}</tr></thead>{rows}</table>")
+    return box(" ".join(classes), f"<table><thead><tr>{head}</tr></thead>{rows}</table>")

@@ -31,7 +31,7 @@ _MOST_PLAYED = 5000
 
 
 def briefing_html(briefing: Briefing) -> str:
-    """The file's content."""
+    """Return the file's content."""
     briefing = briefing.settled()
     scenario, result, parts = briefing.scenario, briefing.result, briefing.parts
     explainer, mapped = Explainer(scenario, result), bool(scenario.geometry and result.flights)
@@ -61,7 +61,7 @@ def _note(*sentences: str) -> str:
 
 def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     scenario, result, day = briefing.scenario, briefing.result, briefing.day
-    yield box("long" * (len(briefing.title) > 45), tagged("h1", briefing.title))
+    yield box("long" if len(briefing.title) > 45 else "", tagged("h1", briefing.title))
     yield _note(f"{scenario.name} · {day.day} {day:%B %Y}")
     yield tagged("h2", briefing.question)
     yield box("answer", tagged("p", *briefing.answer(explainer)))
@@ -79,7 +79,8 @@ def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
 
 def _trade_off(scenario: Scenario, result: Result, front: Front) -> str:
     words = [front_sentence(scenario, front)]
-    words += ["Here the baseline may reroute too."] * front.baseline.settings.reroute
+    if front.baseline.settings.reroute:
+        words.append("Here the baseline may reroute too.")
     metric = MEASURES[front.measure].metric
     if len({getattr(run.totals, metric) for run in (front.baseline, *front.points)}) == 1:
         return tagged("p", " ".join(words))
@@ -92,7 +93,8 @@ def _trade_off(scenario: Scenario, result: Result, front: Front) -> str:
         mode="markers",
         hoverinfo="skip",
     )
-    words += ["Hollow points are not proved optimal."] * any(p.status != "optimal" for p in front.points)
+    if any(point.status != "optimal" for point in front.points):
+        words.append("Hollow points are not proved optimal.")
     return box("beside", chart, _note(*words))
 
 
@@ -132,7 +134,7 @@ def _waiting(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     yield tagged("h3", "The latest flights")
     for name in flights[flights["Delay (min)"] > 0].nlargest(3, "Delay (min)")["Flight"]:
         headline, *causes = explainer.story(name, briefing.baseline, briefing.unrouted)
-        more = [f"It has {headlines.count(len(causes) - 3, 'more wait')}."] * (len(causes) > 3)
+        more = [f"It has {headlines.count(len(causes) - 3, 'more wait')}."] if len(causes) > 3 else []
         yield box("keep", tagged("p", headline), box("note", bullets([*causes[:3], *more])))
 
 
@@ -152,8 +154,11 @@ def _exposure(briefing: Briefing) -> Iterator[Part]:
         for measure in (exposure.OVERFLIGHTS, exposure.HOVERING):
             pairs = zip(places[measure], places.pop(f"{measure}, baseline"))
             places[measure] = [f"{number(now)} ({number(before)})" for now, before in pairs]
-    caption = tagged("h3", "Every place" + ", with the baseline in brackets" * bool(briefing.baseline))
-    yield box("keep", caption, box("pair", places[:half], *[places[half:]] * (len(places) > 1)))
+    caption = tagged(
+        "h3", "Every place, with the baseline in brackets" if briefing.baseline else "Every place"
+    )
+    halves = [part for part in (places[:half], places[half:]) if len(part)]
+    yield box("keep", caption, box("pair", *halves))
 
 
 def _pinned(briefing: Briefing) -> Iterator[Part]:
@@ -168,11 +173,12 @@ def _pinned(briefing: Briefing) -> Iterator[Part]:
     named = now if now in briefing.pinned else now.replace(name="this schedule")
     others = [run for run in runs if run is not now]
     lines = [headlines.change(run, named, compare.flight_changes(run, now)) for run in others]
-    lines += [f"{now.name} is the schedule on the first page."] * (len(runs) == len(briefing.pinned))
+    if len(runs) == len(briefing.pinned):
+        lines.append(f"{now.name} is the schedule on the first page.")
     table = compare.side_by_side(runs)
     for first in range(0, len(runs), _RUNS_ABREAST):
         columns = [0, *range(first + 1, min(len(runs), first + _RUNS_ABREAST) + 1)]
-        opening = section("Pinned runs, side by side", *lines) * (not first)
+        opening = "" if first else section("Pinned runs, side by side", *lines)
         yield box("keep runs", opening, table.iloc[:, columns])
 
 
@@ -203,7 +209,7 @@ def _small_print(briefing: Briefing) -> Iterator[Part]:
     if briefing.link:
         again += [tagged("p", "This link opens the scenario and its settings:"), tagged("pre", briefing.link)]
     if briefing.arguments:
-        exported = " from the files of the Export page" * ("workspace.json" in briefing.arguments)
+        exported = " from the files of the Export page" if "workspace.json" in briefing.arguments else ""
         again += [
             tagged("p", f"This command writes the briefing{exported}:"),
             tagged("pre", briefing.command),

@@ -16,7 +16,7 @@ from tfmp.studies.paper.reproduction import mean_fronts
 
 
 def paper_files(fronts: pd.DataFrame, runs: Sample) -> dict[str, bytes]:
-    """Each file's content by its name."""
+    """Return each file's content by its name."""
     found, means = findings(fronts, runs), mean_fronts(fronts)
     changes = [*popups.Arm._fields, "cost_change", "cost_margin"]
     effects = pd.DataFrame(

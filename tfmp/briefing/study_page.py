@@ -8,9 +8,9 @@ from tfmp.plots.studies import study_chart
 
 
 def answer_page(answer: Answer) -> str:
-    """A study's findings and charts as one HTML file."""
+    """Return a study's findings and charts as one HTML file."""
     parts: list[Any] = [document.section(answer.scenario, *answer.sentences), answer.shown.to_frame()]
-    for chart in (own for own in answer.charts if own.series):
+    for chart in (chart for chart in answer.charts if chart.series):
         parts += [document.section(chart.title), study_chart(chart)]
     return document.page(
         answer.question, [*parts, document.section("Method", *answer.method, answer.command)]

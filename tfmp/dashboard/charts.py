@@ -21,7 +21,9 @@ def _component() -> Callable[..., Any]:
     # Declared only so that Streamlit serves the copy of plotly.js that came with the Python package.
     files = declare_component(f"plotly-{plotly.__version__}", Path(plotly.__file__).with_name("package_data"))
     base = st.get_option("server.baseUrlPath").strip("/")
-    url = f"/{base}/" * bool(base) + f"component/{files.name}/plotly.min.js"
+    url = f"component/{files.name}/plotly.min.js"
+    if base:
+        url = f"/{base}/{url}"
     script = (Path(__file__).with_name("assets") / "charts.js").read_text(encoding="utf-8")
     return st.components.v2.component(
         "chart",
@@ -60,5 +62,5 @@ def chart(
 
 
 def selected(key: str) -> list[list[Any]]:
-    """The customdata of the points selected in a chart."""
+    """Return the customdata of the points selected in a chart."""
     return st.session_state.get(key, {}).get("selected") or []

@@ -33,17 +33,17 @@ EXAMPLE = Scenario(
 
 
 def by_hand(ground_delays: dict[str, int]) -> dict[str, Plan]:
-    """The example with each flight held on the ground, and never in the air."""
+    """Return the example with each flight held on the ground, and never in the air."""
     return {
         f.id: Plan(0, tuple(time + ground_delays[f.id] for time in f.unimpeded())) for f in EXAMPLE.flights
     }
 
 
 def clash(schedule: Schedule) -> str:
-    """The first time that drones share a sector, in words; or nothing."""
+    """Describe the first time that drones share a sector. Return "" if they never do."""
     used = {flight.id: load([flight], schedule) for flight in EXAMPLE.flights}
     for (kind, place), minute in sorted(load(EXAMPLE.flights, schedule), key=lambda cell: cell[::-1]):
-        there = [name for name, own in used.items() if own[(kind, place), minute]]
+        there = [name for name, usage in used.items() if usage[(kind, place), minute]]
         if kind == "sector" and len(there) > 1:
             return f"{' and '.join(there)} share {place} from minute {minute} to {minute + 1}"
     return ""

@@ -16,7 +16,7 @@ from tfmp.scenarios import naming
 
 
 def overview() -> None:
-    """The map, with the answer and its figures beside it."""
+    """Draw the map, with the answer and its figures beside it."""
     work = session()
     run = solves.solved(heading("Which drones wait, and what does it cost?"), reference=work.unedited)
     left, right = st.container(key="overview").columns([3, 2], gap="medium")
@@ -46,18 +46,19 @@ def overview() -> None:
 
 
 def _introduction(work: Session) -> str:
-    """What is on the map."""
+    """Say what is on the map."""
     start = starting_points.start_of(work.source)
     about = start.blurb if start and work.draft.recipe == start.draft.recipe else work.scenario.name + "."
     if work.draft.loaded:
         about = f"Your own scenario, of {len(work.scenario.flights):,} flights."
-        about += " Its assumptions are on the Scenario page." * bool(work.scenario.notes)
-    lost = f" {len(work.left_out):,} flights cannot be served, and are left out." * bool(work.left_out)
+        if work.scenario.notes:
+            about += " Its assumptions are on the Scenario page."
+    lost = f" {len(work.left_out):,} flights cannot be served, and are left out." if work.left_out else ""
     return f"**{plain(work.title)}.** {plain(about)}{lost}"
 
 
 def _neighbourhood(geometry: Geometry) -> None:
-    """The way in to exposure, which stays when presenting hides the map's controls."""
+    """Offer the neighbourhood view. This box stays when presenting hides the map's controls."""
 
     def chosen() -> None:
         choose("place", st.session_state.pop("neighbourhood"))

@@ -61,7 +61,7 @@ def run(groups: Mapping[str, Sequence[Any]]) -> None:
 
 
 def shared_link(work: Session) -> str:
-    """The whole address of the first page on this view, or nothing if a link cannot carry the scenario."""
+    """Return the Overview's URL for this view, or "" if a link cannot carry the scenario."""
     if link.FILE in (address := work.address) or not st.context.url:
         return ""
     return link.url(st.context.url.rpartition("/")[0], address)

@@ -18,7 +18,7 @@ from tfmp.plots.style import POLICY_NAMES
 
 _ENDLESS = float("inf")
 # The horizon and the booking window are in minutes here, and in steps in the settings.
-_LADDERS: dict[str, tuple[float, ...]] = {
+_SLIDER_VALUES: dict[str, tuple[float, ...]] = {
     "alpha": (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10),
     "epsilon": (0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1),
     "weight": (0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 5, 7.5, 10, 20),
@@ -42,7 +42,7 @@ _NO_FAIRNESS = "A queue weighs no fairness, so λ does not apply."
 _NO_FAIRNESS_OR_HORIZON = "Each request is served alone, so λ and the horizon do not apply."
 _NONE_AHEAD = "No flight here files ahead: set that under Operations, on the Scenario page."
 _NO_DETOURS = "No flight here has another route to take."
-_MOST_OWN = 6
+_MOST_RECENT = 6
 _STARTS = {draft_key(start.draft): start for start in STARTS.values()}
 
 
@@ -87,7 +87,7 @@ def sidebar(work: Session) -> None:
 
 
 def summary(work: Session) -> str:
-    """The sidebar in one line, for when it is hidden."""
+    """Return the sidebar in one line, for when it is hidden."""
     settings = work.settings.effective()
     parts = [work.title, settings.rule.name]
     if settings.penalised != "none" and settings.rule.optimises:
@@ -95,14 +95,16 @@ def summary(work: Session) -> str:
     for name in _SPANS:
         if (steps := getattr(settings, name)) is not None:
             parts.append(f"{name.replace('_', ' ').capitalize()} {steps * work.scenario.step_minutes:g} min")
-    return " · ".join(parts + ["Rerouting"] * settings.reroute)
+    if settings.reroute:
+        parts.append("Rerouting")
+    return " · ".join(parts)
 
 
 def _scenario(work: Session) -> None:
-    """The presets, the stories, and the visitor's own latest work."""
+    """Offer the presets, the stories, and the visitor's latest work."""
     titles = {key: start.title for key, start in _STARTS.items()}
     for key, title in [(work.key, work.title), *work.drafts.latest().items()]:
-        if key not in titles and len(titles) < len(_STARTS) + _MOST_OWN:
+        if key not in titles and len(titles) < len(_STARTS) + _MOST_RECENT:
             titles[key] = title if title not in titles.values() else f"{title} ({key[:4]})"
 
     def changed() -> None:
@@ -129,16 +131,16 @@ def _scenario(work: Session) -> None:
 
 
 def _slider(work: Session, name: str, label: str, unused: str = "") -> None:
-    """A slider, or with the reason why it is `unused` a disabled one."""
+    """Draw a slider. If `unused` gives a reason, the slider is disabled and its help says why."""
 
     def shown(value: float) -> str:
         if name in _SPANS:
             return _SPANS[name] if value == _ENDLESS else f"{value:g} min"
         return f"{value:.0%}" if name == "popup_fraction" else f"{value:g}"
 
-    # A link or a point of a front may bring a value between the rungs.
-    rungs = {shown(rung): float(rung) for rung in (*_LADDERS[name], _shown(work, name))}
-    options = sorted(rungs.values())
+    # A link or a point of a front may bring a value between the usual ones.
+    by_label = {shown(value): float(value) for value in (*_SLIDER_VALUES[name], _shown(work, name))}
+    options = sorted(by_label.values())
     _control(work, st.select_slider, name, label, unused, options=options, format_func=shown)
 
 

@@ -17,7 +17,7 @@ from tfmp.model import Scenario
 
 
 def plain(text: object) -> str:
-    """Users' text, made safe from Markdown, emoji codes and automatic links."""
+    """Escape users' text against Markdown, emoji codes and automatic links."""
     escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
     # Links and colon codes are found after unescaping, so a word joiner has to break them up.
     # A clock time is neither, and stays as it is for whoever copies it or searches for it.
@@ -25,35 +25,37 @@ def plain(text: object) -> str:
 
 
 def heading(question: str) -> DeltaGenerator:
-    """The page's title. Returns the place beside it, for the solver's status."""
+    """Draw the page's title, and return the place beside it, for the solver's status."""
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.title(question, anchor=False, width="content")
         return st.container(horizontal=True, vertical_alignment="center", width="content", key="status")
 
 
 def headline(sentence: str, place: DeltaGenerator | None = None) -> None:
-    """The page's answer."""
+    """Draw the page's answer."""
     (place or st).container(key="headline").markdown(plain(sentence))
 
 
 def table(frame: pd.DataFrame, **options: Any) -> Any:
-    """A sortable table, with at most two decimals."""
+    """Draw a sortable table, with at most two decimals."""
     return st.dataframe(frame.round(2), hide_index=True, **options)
 
 
 def text_table(frame: pd.DataFrame) -> None:
-    """A short table shown whole, in the page's own type, with long cells wrapped."""
+    """Draw a short table whole, in the page's own type, with long cells wrapped."""
 
     def cell(heading: str, value: object) -> str:
         if isinstance(value, str):
             return f"<td>{escape(value)}</td>"
         number = round(float(cast(float, value)), 1 if "%" in heading else 2)
-        trend = ("up" if number > 0 else "down" * (number < 0)) * heading.startswith("Change")
-        shown = "" if pd.isna(number) else f"{'+' * (trend == 'up')}{number + 0:,.10g}"
-        return f'<td class="number {trend}">{shown}</td>'
+        if pd.isna(number):
+            return "<td></td>"
+        if number and heading.startswith("Change"):
+            return f'<td class="number {"up" if number > 0 else "down"}">{number:+,.10g}</td>'
+        return f'<td class="number">{number + 0:,.10g}</td>'  # Adding 0 turns -0.0 into 0.0.
 
     head = "".join(
-        f'<th class="{"number" * is_numeric_dtype(frame[name])}">{escape(name)}</th>'
+        f'<th class="{"number" if is_numeric_dtype(frame[name]) else "text"}">{escape(name)}</th>'
         for name in frame.columns
     )
     rows = "".join(f"<tr>{''.join(map(cell, frame.columns, row))}</tr>" for row in frame.to_numpy(object))
@@ -63,14 +65,14 @@ def text_table(frame: pd.DataFrame) -> None:
 def download(
     label: str, content: Callable[[], str | bytes], name: str, key: str | None = None, **options: Any
 ) -> None:
-    """A button that makes its file only when pressed."""
+    """Draw a button that makes its file only when pressed."""
     st.download_button(
         label, content, name, key=key, on_click="ignore", icon=":material/download:", **options
     )
 
 
 def scenario_download(scenario: Scenario, key: str) -> None:
-    """The scenario file."""
+    """Offer the scenario file."""
     download(
         "Scenario file",
         lambda: scenario_text(scenario),
@@ -81,7 +83,7 @@ def scenario_download(scenario: Scenario, key: str) -> None:
 
 
 def sections(key: str, *names: str) -> str:
-    """Tabs of which only the chosen one is computed."""
+    """Draw tabs and return the chosen one, so that only it needs to be computed."""
     return linked(
         st.segmented_control,
         "Section",

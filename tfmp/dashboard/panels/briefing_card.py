@@ -15,7 +15,7 @@ from tfmp.dashboard.widgets import download
 
 
 def panel(work: Session, run: Solved) -> None:
-    """A part with nothing to show is disabled, with the reason."""
+    """Draw the card. A part with nothing to show is disabled, with the reason."""
     st.subheader("The briefing", anchor=False)
     st.caption("One file to hand over. It opens with no internet, and prints on A4.")
     title = linked(
@@ -29,13 +29,13 @@ def panel(work: Session, run: Solved) -> None:
         help="It heads the first page. Press Enter to set it.",
     )
     pinned, answers = list(work.pinned.values()), list(work.answers.values())
-    unmapped = "This scenario has no map." * (not run.scenario.geometry)
+    unmapped = "" if run.scenario.geometry else "This scenario has no map."
     lacking = {
-        "trade-off": "This scenario has no flights." * (not run.scenario.flights),
+        "trade-off": "" if run.scenario.flights else "This scenario has no flights.",
         "exposure": unmapped,
         "playback": unmapped,
-        "pinned": "Pin a run on the Compare page first." * (not pinned),
-        "studies": "Run one on the Studies page first." * (not answers),
+        "pinned": "" if pinned else "Pin a run on the Compare page first.",
+        "studies": "" if answers else "Run one on the Studies page first.",
     }
     parts = []
     with st.container(horizontal=True, gap="xsmall"):

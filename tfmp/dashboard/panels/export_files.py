@@ -13,7 +13,7 @@ from tfmp.model import InputError, limits
 
 
 def data_files(run: Solved) -> None:
-    """The schedule on screen, in each format."""
+    """Offer the schedule on screen, in each format."""
     scenario, result = run.scenario, run.result
     solved = scenario, result, run.baseline, run.unrouted
     st.subheader("The data", anchor=False)
@@ -43,7 +43,7 @@ def data_files(run: Solved) -> None:
 
 
 def _program(run: Solved) -> None:
-    """Written on request, since a download that fails or takes minutes would say nothing."""
+    """Write the program on request, since a download that fails or takes minutes would say nothing."""
     scenario, settings = run.scenario, run.result.settings
     options = (o for f in scenario.flights for o in f.options[: None if settings.reroute else 1])
     fits = 0 < sum(len(o.route) + 2 for o in options) * (scenario.max_delay + 1) <= limits.TEXTBOOK_CELLS

@@ -51,24 +51,24 @@ def _unpin(work: Session, name: str) -> None:
 
 
 def alike(one: Run | Solved, other: Run | Solved) -> bool:
-    """Whether two runs fly the same scenario in the same way."""
+    """Return whether two runs fly the same scenario in the same way."""
     same = one.scenario.fingerprint == other.scenario.fingerprint
     return same and one.result.schedule == other.result.schedule
 
 
 def next_step(work: Session, now: Solved) -> str:
-    """How to come by a second run."""
+    """Say how to get a second run."""
     pinned = any(alike(run, now) for run in work.pinned.values())
     first = "This run is pinned. Now" if pinned else "Pin this run,"
     return f"{first} change the scenario or a slider, and come back to see the difference."
 
 
 def runs_to_compare(work: Session, now: Solved) -> dict[str, Run]:
-    """By label, in the order in which they came about."""
-    own = {"Baseline": now.baseline, "Now": now.result}
+    """Return the runs by label, oldest first."""
+    results = {"Baseline": now.baseline, "Now": now.result}
     runs = {
         name: Run.model_construct(name=name, scenario=now.scenario, result=result)
-        for name, result in own.items()
+        for name, result in results.items()
         if result
     }
     present = runs.pop("Now")
@@ -76,7 +76,7 @@ def runs_to_compare(work: Session, now: Solved) -> dict[str, Run]:
 
 
 def usual_pair(runs: Mapping[str, Run]) -> tuple[str, str]:
-    """The last two runs. The present one counts only while it differs from the last pin."""
+    """Return the labels of the last two runs. The present one counts only while it differs from the last pin."""
     names, now = list(runs), runs["Now"]
     if len(names) > 1 and names[-2] != "Baseline":
         last = runs[names[-2]]
@@ -87,7 +87,7 @@ def usual_pair(runs: Mapping[str, Run]) -> tuple[str, str]:
 
 
 def chosen_pair(runs: Mapping[str, Run]) -> tuple[Run, Run]:
-    """Two boxes. Once either is touched, both stay as they are until the next pin."""
+    """Draw the two boxes and return their runs. Once either is touched, both stay as they are until the next pin."""
 
     def hold() -> None:
         for key in _SIDES:

@@ -56,7 +56,7 @@ def flights(run: Solved) -> None:
 
 
 def sectors(run: Solved) -> None:
-    """Demand against capacity where it is busiest, and any one sector's users."""
+    """Show demand against capacity where it is busiest, and any one sector's users."""
     visits = run.explainer.visits
     ranked = dict.fromkeys(resource for resource, _ in run.explainer.bottlenecks())
     ranked |= dict.fromkeys(sorted(visits, key=lambda resource: (-len(visits[resource]), resource)))
@@ -81,7 +81,7 @@ def sectors(run: Solved) -> None:
 
 
 def bottlenecks(run: Solved) -> None:
-    """The resources that flights wait for, and what more capacity at each would save."""
+    """Show the resources that flights wait for, and what more capacity at each would save."""
     ranked, minutes = run.explainer.bottlenecks(), run.scenario.step_minutes
     if not ranked:
         st.success("No flight waits for a full or closed resource.")

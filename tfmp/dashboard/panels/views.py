@@ -30,7 +30,7 @@ _MOST_MOMENTS = 1500
 
 
 def key_figures(run: Solved) -> None:
-    """The totals, each with its change against the baseline, and what the baseline is."""
+    """Show the totals, each with its change against the baseline, and what the baseline is."""
     scenario, settings, baseline = run.scenario, run.result.settings, run.baseline
     measure = MEASURES.get(settings.penalised) or next(iter(MEASURES.values()))
     with st.grid(4, min_column_width=85, gap="xsmall", key="figures"):
@@ -42,18 +42,22 @@ def key_figures(run: Solved) -> None:
                 f"{value:,.0f}" if value == round(value) or value > 1000 else f"{value:,.{1 + (value < 10)}f}"
             )
             name, about, timed = FIGURES[metric]
-            st.metric(name, shown + " min" * timed, delta, "inverse", help=about, delta_arrow="off")
+            st.metric(
+                name, f"{shown} min" if timed else shown, delta, "inverse", help=about, delta_arrow="off"
+            )
         st.metric("Head-on swaps", f"{swaps(scenario, run.result):,}", help=GLOSSARY["Head-on swap"])
     note = f"{measure.figure}: {measure.help[0].lower()}{measure.help[1:]}"
     if baseline:
-        closures = ", with the same closures" * any(not limit.capacity for limit in restrictions(scenario))
+        closed = any(not limit.capacity for limit in restrictions(scenario))
+        closures = ", with the same closures" if closed else ""
         note += f" Changes are against the baseline: optimised with no fairness or rerouting{closures}."
-        note += f" It is {ONE_OF_MANY}." * (settings.penalised == "none" or settings.method != "auto")
+        if settings.penalised == "none" or settings.method != "auto":
+            note += f" It is {ONE_OF_MANY}."
     st.caption(note)
 
 
 def layer_choice(scenario: Scenario, key: str, **options: Any) -> int | None:
-    """One layer, or None for all."""
+    """Let the user choose a layer. Return None for all layers."""
     assert scenario.geometry
     grid = scenario.geometry.grid
 
@@ -81,7 +85,7 @@ def sector_map(
     on_flight: Callable[[str], None] | None = None,
     height: int = 560,
 ) -> None:
-    """The map under its controls, which all pages share. `place_panel` answers a click on it."""
+    """Draw the map under its controls, which all pages share. `place_panel` answers a click on it."""
     scenario, geometry = run.scenario, run.scenario.geometry
     if geometry is None:
         st.info(NO_MAP)
@@ -158,7 +162,7 @@ def _shading(run: Solved, shade: str, step: int | None) -> Shading:
 
 
 def place_panel(run: Solved) -> bool:
-    """The ranking if the map shows exposure, else the clicked sector. False if there is neither."""
+    """Show the ranking if the map shows exposure, or else the clicked sector. Return False if neither."""
     if (geometry := run.scenario.geometry) is None:
         return False
     if measure := _EXPOSURES.get(chosen("shade", _SHADES[0])):
@@ -173,7 +177,7 @@ def place_panel(run: Solved) -> bool:
 
 
 def solver_details(run: Solved) -> None:
-    """For those who want the numbers behind the badge."""
+    """Show the numbers behind the badge."""
     result = run.result
     with st.expander("Solver details"):
         facts = {
