@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 
 from openpyxl import load_workbook
 
-from tests.dashboard.visitor import PAGES, SMALL, Visitor
+from tests.dashboard.visitor import PAGES, SMALL, Visitor, as_read
 from tests.importers import samples
 from tests.samples import queue
 from tfmp import toulouse
@@ -116,7 +116,8 @@ def test_three_missions_and_a_zone_file_become_a_solved_scenario():
     visitor = Visitor(IMPORTING).upload(files)
     assert "3 flights, with 1 zone." in visitor.text and "a sector holds 1 flight" in visitor.text
     visitor.set("Repeat every (min)", 10).set("roofs departs", "2025-06-14 08:02Z")
-    assert "18 flights" in visitor.text and "from 08:10 to 08:20" in visitor.text
+    assert "18 flights" in visitor.text
+    assert any("from 08:10 to 08:20" in as_read(zone.label) for zone in visitor.app.checkbox)
     visitor.press("Use this scenario").go_to("Overview")
     assert visitor.figures and "18" in visitor.text
     visitor.go_to("Scenario")

@@ -83,7 +83,7 @@ class Briefing:
     day: date = field(default_factory=date.today)
 
     def settled(self) -> "Briefing":
-        """Return it with only the parts that were chosen, and a baseline and a front that nothing in it beats."""
+        """Drop the parts that were not chosen, and give the baseline and the front its best schedules."""
         scenario, front = self.scenario, self.front if "trade-off" in self.parts else None
         pinned = self.pinned if "pinned" in self.parts else ()
         found = [
@@ -178,7 +178,7 @@ class Briefing:
 
 
 def _for_readers(scenario: Scenario, remark: str) -> str:
-    """Return a remark as a sentence, with a closed sector's place for its id. A file's name keeps its case."""
+    """Return a remark as a sentence, with a closed sector's place for its id. File names keep their case."""
     if scenario.geometry:
         sector = r"\bx\d+y\d+z\d+(?=, which is closed)"
         remark = re.sub(sector, lambda found: f"a sector {place_name(scenario, found[0])}", remark)

@@ -34,7 +34,7 @@ def page(title: str, parts: Iterable[Part]) -> str:
 
 
 def document(title: str, body: str) -> str:
-    """Wrap HTML in a complete file. It is as wide as the paper on any screen, so what is seen is what prints."""
+    """Wrap HTML in a complete file. It is as wide as the paper on any screen, so it prints as it looks."""
     style = (files("tfmp.briefing") / "document.css").read_text(encoding="utf-8")
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=760">'

@@ -76,7 +76,7 @@ def runs_to_compare(work: Session, now: Solved) -> dict[str, Run]:
 
 
 def usual_pair(runs: Mapping[str, Run]) -> tuple[str, str]:
-    """Return the labels of the last two runs. The present one counts only while it differs from the last pin."""
+    """Return the labels of the last two runs. The present one counts only if it differs from the last pin."""
     names, now = list(runs), runs["Now"]
     if len(names) > 1 and names[-2] != "Baseline":
         last = runs[names[-2]]
@@ -87,7 +87,7 @@ def usual_pair(runs: Mapping[str, Run]) -> tuple[str, str]:
 
 
 def chosen_pair(runs: Mapping[str, Run]) -> tuple[Run, Run]:
-    """Draw the two boxes and return their runs. Once either is touched, both stay as they are until the next pin."""
+    """Draw the two boxes and return their runs. Once either is touched, both hold until the next pin."""
 
     def hold() -> None:
         for key in _SIDES:
