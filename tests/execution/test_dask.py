@@ -6,11 +6,12 @@ import sys
 from functools import partial
 
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 
 import tfmp
 from tests.samples import slow_then_quick
+from tfmp.execution import runner
 
 
 @pytest.fixture(scope="module")
@@ -56,3 +57,11 @@ def test_the_three_questions_get_the_local_answers(scheduler):
 def test_a_malformed_address_is_refused(village):
     with pytest.raises(tfmp.InputError, match="scheduler: cannot connect"):
         tfmp.pareto(village, scheduler="tcp://127.0.0.1:port")
+
+
+def test_a_scheduler_with_no_workers_is_reported_at_once_and_then_given_up(village, monkeypatch, caplog):
+    monkeypatch.setattr(runner, "WORKER_SECONDS", 0.1)
+    empty = LocalCluster(n_workers=0, host="127.0.0.1", protocol="tcp", dashboard_address="127.0.0.1:0")
+    with empty, pytest.raises(tfmp.InputError, match="has no workers; start one with"):
+        tfmp.pareto(village, scheduler=empty.scheduler_address)
+    assert "has no workers. Waiting up to" in caplog.text

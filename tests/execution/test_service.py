@@ -62,7 +62,7 @@ def test_a_search_that_nobody_watches_is_stopped(service):
     watching = [True]
     solve = searching(service, watching=lambda: watching[0])
     watching[0] = False
-    eventually(solve.search.finished.is_set)
+    eventually(solve.search.future.done)
     assert not (solve.complete or solve.failure or service.waiting)
 
 

@@ -11,7 +11,7 @@ from tests.samples import (
     slow_then_quick,
 )
 from tfmp import Result, RouteOption, Settings, solve
-from tfmp.execution.solution_pool import Candidates, baseline_settings, best_for, shared
+from tfmp.execution.solution_pool import SolutionPool, baseline_settings, best_for, shared
 from tfmp.model.feasibility import violations
 from tfmp.model.gate import measured
 from tfmp.model.metrics import measure, objective
@@ -99,7 +99,7 @@ def test_after_sharing_no_schedule_beats_another_at_its_own_settings(seed):
 
 
 def test_candidates_are_kept_by_scenario_and_bounded():
-    kept = Candidates(most=2)
+    kept = SolutionPool(most=2)
     results = [measured(PAIR, linear(seed=seed), IN_ORDER) for seed in range(3)]
     kept.add(PAIR, *results, Result(settings=linear(), status="unknown"))
     assert (kept.of(PAIR), kept.of(queue(2))) == (results[1:], [])

@@ -20,6 +20,7 @@ from tests.samples import leaves
 from tfmp.analysis.downloads import schedule_excel
 from tfmp.cli import cli
 from tfmp.dashboard.session import link, state
+from tfmp.execution.displayed import comparison, displayed
 from tfmp.io.workspace import parse_workspace
 from tfmp.model.feasibility import check_pair
 
@@ -142,6 +143,16 @@ def test_the_exported_schedule_keeps_its_sheets_and_columns(release):
     book = openpyxl.load_workbook(io.BytesIO(schedule_excel(scenario, result, result)))
     for title, columns in PROMISED[release]["sheets"].items():
         assert set(columns) <= {cell.value for cell in book[title][1]}, title
+
+
+def test_a_link_shows_the_schedule_that_it_holds():
+    promised = PROMISED["6fef4d9"]["link_with_schedule"]
+    work = state.opened(dict(parse_qsl(promised["query"])), "0" * 32)
+    task = comparison(work.scenario, work.settings)["main"]
+    searched = tfmp.solve(task.scenario, task.settings)
+    shown = displayed(work.scenario, {"main": searched}, {"main": work.chosen_for(task)})["main"]
+    assert [list(flight.times) for flight in shown.flights] == promised["times"]
+    assert shown.schedule != searched.schedule and shown.bound == searched.bound
 
 
 def test_a_visitor_finds_their_import_pin_study_and_undo(tmp_path, monkeypatch):

@@ -11,6 +11,7 @@ from tfmp.commands.experiments import running
 from tfmp.io.documents import parse_scenario, read_result_of
 from tfmp.io.files import decode, parse_json, read_bytes
 from tfmp.model import InputError, NoScheduleError, Result, Settings
+from tfmp.model.gate import with_credible_bound
 
 if TYPE_CHECKING:
     from tfmp.briefing.content import Briefing
@@ -44,7 +45,7 @@ def briefing(
         list[str] | None, typer.Option(help="Run and add rules, capacity or stress. May be repeated.")
     ] = None,
     draws: Annotated[
-        int | None, typer.Option(min=1, help="The draws of each --study. Default: the study's own.")
+        int | None, typer.Option(min=1, help="The draws of each --study. Default: the study's usual number.")
     ] = None,
     scheduler: options.Scheduler = None,
     output: options.Output = None,
@@ -80,13 +81,17 @@ def briefing(
         for path in pins
     ]
     arguments = [path.name for path in (file, result) if path]
-    flags = {"--pin": [path.name for path in pins], "--study": studies, "--draws": [str(draws)] * bool(draws)}
+    flags = {
+        "--pin": [path.name for path in pins],
+        "--study": studies,
+        "--draws": [str(draws)] if draws else [],
+    }
     arguments += [word for flag, values in flags.items() for value in values for word in (flag, value)]
 
     with running(scheduler, MOST_POINTS + 5) as runner, options.as_flags("draws"):
-        made = _solved(work, shown, "trade-off" in parts, runner)
+        made = _solved(work.replace(runs=[*work.runs, *pinned]), shown, "trade-off" in parts, runner)
         answers = {answer.study: answer for answer in work.answers}
-        for name in studies:  # The briefing's own command runs these again.
+        for name in studies:  # The briefing's command runs these again.
             answers[name] = usual_answer(name, scenario, made.result, runner, draws).replace(command="")
     made = replace(
         made,
@@ -112,39 +117,36 @@ def _opened(file: Path) -> "Workspace":
 
 
 def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "Runner") -> "Briefing":
-    """The solves that the dashboard makes for these settings, so that the cache gives the same answers."""
+    """Make the solves that the dashboard makes for these settings, so that the cache gives its answers."""
     from tfmp.briefing.content import Briefing, front_measure
-    from tfmp.execution.displayed import compared
-    from tfmp.execution.solution_pool import baseline_settings, best_for
-    from tfmp.execution.task import Task
+    from tfmp.execution.displayed import Chosen, comparison, displayed
+    from tfmp.execution.solution_pool import baseline_settings, best_under
     from tfmp.studies.pareto import trace_front
 
     scenario, settings = work.scenario, (given or work).settings.replace(time_limit=None)
     if settings.method == "textbook":  # With no time limit it might never end.
-        settings = settings.replace(method="auto")
-    roles = compared(settings)
-    tasks = {role: Task(scenario, wanted) for role, wanted in roles.items() if role != "main" or not given}
-    if (plain := work.draft.unedited) is not None:
-        tasks["unedited"] = Task(plain.build()[0], roles["main"])
-    found = dict(zip(tasks, runner.all(list(tasks.values()))))
-    if (main := given or found["main"]).diagnosis:
-        raise NoScheduleError(main.diagnosis.message)
-    found = {role: result for role, result in found.items() if result.metrics}
-    if unedited := found.pop("unedited", None):
-        unedited = best_for(tasks["unedited"].scenario, unedited, [main])
-    front, others = None, list(found.values())
-    if trade_off and scenario.flights and ("baseline" in found or "baseline" not in roles):
+        settings = settings.with_rule("auto")
+    unedited = work.draft.unedited.build()[0] if work.draft.unedited else None
+    tasks = comparison(scenario, settings, unedited)
+    needed = {role: task for role, task in tasks.items() if role != "main" or not given}
+    searched = dict(zip(needed, runner.all(list(needed.values()))))
+    if diagnosis := (given or searched["main"]).diagnosis:
+        raise NoScheduleError(diagnosis.message)
+    front, pool = None, [run.result for run in work.runs if run.result.problem_id == scenario.problem_id]
+    if trade_off and scenario.flights and ("baseline" not in searched or searched["baseline"].metrics):
         cheapest = baseline_settings(settings).replace(reroute=settings.reroute)
         *_, front = trace_front(scenario, cheapest, front_measure(settings), runner)
-        others += [front.baseline, *front.points]
-    found = {role: best_for(scenario, own, others) for role, own in found.items()}
+        pool += front.results
+    if given and (best := best_under(scenario, given.settings, [*searched.values(), *pool])):
+        given = with_credible_bound(given, "The result file", options.note, best)
+    shown = displayed(scenario, searched, {"main": Chosen(given)} if given else {}, pool, unedited)
     return Briefing(
         scenario,
-        given or found["main"],
-        found.get("baseline"),
-        found.get("unrouted"),
+        shown["main"],
+        shown.get("baseline"),
+        shown.get("unrouted"),
         front,
         draft=work.draft,
-        unedited=unedited,
+        unedited=shown.get("reference"),
         left_out=work.draft.build()[1],
     )

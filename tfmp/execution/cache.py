@@ -5,13 +5,13 @@ import hashlib
 import json
 import os
 import threading
-from collections import OrderedDict
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 import platformdirs
+from cachetools import LRUCache
 
 from tfmp.execution.task import Job, Task
 from tfmp.io.documents import parse_result, result_text
@@ -25,7 +25,7 @@ MOST_FLIGHTS_IN_MEMORY = 100_000
 
 @cache
 def solver_version() -> str:
-    """A hash of all code that shapes a result, and of the versions of CBC and its interface."""
+    """Return a hash of all code that shapes a result, and of the versions of CBC and its interface."""
     package = Path(__file__).parents[1]
     sources = sorted([*package.glob("model/*.py"), *package.glob("solver/**/*.py")])
     libraries = version("mip")
@@ -36,7 +36,7 @@ def solver_version() -> str:
 
 @cache
 def _study_version() -> str:
-    """A job also makes its scenario and takes its figures."""
+    """Return a hash of the code with which a job makes its scenario and takes its figures."""
     package = Path(__file__).parents[1]
     folders = "airspace", "scenarios", "analysis", "studies"
     sources = sorted(path for folder in folders for path in package.glob(f"{folder}/**/*.py"))
@@ -44,7 +44,7 @@ def _study_version() -> str:
 
 
 def task_key(task: Task | Job) -> str:
-    """Equal for equal content, settings, starting schedule and solver."""
+    """Return a name that is equal for equal content, settings, starting schedule and solver."""
     if isinstance(task, Job):
         return hashlib.sha256(repr((solver_version(), _study_version(), task.identity)).encode()).hexdigest()
     parts = solver_version(), task.scenario.fingerprint, task.settings.model_dump_json()
@@ -52,21 +52,19 @@ def task_key(task: Task | Job) -> str:
 
 
 class ResultCache:
-    """Kept in the folder that TFMP_CACHE names, or else in the user's cache folder."""
+    """It is kept in the folder that TFMP_CACHE names, or else in the user's cache folder."""
 
     def __init__(self, folder: Path | None = None, most_bytes: int = MOST_BYTES) -> None:
         self._folder = folder or Path(os.environ.get("TFMP_CACHE") or platformdirs.user_cache_dir("tfmp"))
         self._most_bytes, self._written = most_bytes, most_bytes
-        self._memory: OrderedDict[str, Result] = OrderedDict()
-        self._flights = 0
+        self._memory = LRUCache[str, Result](MOST_FLIGHTS_IN_MEMORY, _size_in_memory)
         self._lock = threading.Lock()
 
     def get(self, task: Task | Job) -> Any:
-        """A task's stored result or a job's rows, if they are there and whole."""
+        """Return a task's stored result or a job's rows, if they are there and whole."""
         key = task_key(task)
         with self._lock:
             if key in self._memory:
-                self._memory.move_to_end(key)
                 return self._memory[key]
         path = self._folder / f"{key}.result"
         try:
@@ -102,11 +100,7 @@ class ResultCache:
 
     def _remember(self, key: str, result: Result) -> None:
         with self._lock:
-            if key not in self._memory:
-                self._memory[key] = result
-                self._flights += len(result.flights) + 10
-            while self._flights > MOST_FLIGHTS_IN_MEMORY and len(self._memory) > 1:
-                self._flights -= len(self._memory.popitem(last=False)[1].flights) + 10
+            self._memory[key] = result
 
     def _trim(self) -> None:
         """Drop the least recently used files, leaving room for the tenth written before the next trim."""
@@ -116,6 +110,10 @@ class ResultCache:
             kept += stat.st_size
             if kept > 0.9 * self._most_bytes:
                 path.unlink(missing_ok=True)
+
+
+def _size_in_memory(result: Result) -> int:
+    return min(len(result.flights) + 10, MOST_FLIGHTS_IN_MEMORY)
 
 
 def _refuse(doubt: str) -> None:

@@ -1,6 +1,11 @@
-"""Warm solver processes that take the most urgent job first. One that crashes or overruns is replaced."""
+"""The pool of warm worker processes that runs every search and study on this machine.
+
+It takes the most urgent assignment first. A worker that crashes or overruns is replaced.
+"""
 
 import contextlib
+import logging
+import math
 import os
 import pickle
 import queue
@@ -9,66 +14,96 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-# A job that has run this long no longer keeps others waiting: one more process starts beside it.
+import cloudpickle
+
+T = TypeVar("T")
+
+# An assignment that has run this long no longer keeps others waiting: a spare worker starts beside it.
 SLICE_SECONDS = 10.0
-_START_SECONDS, _STOP_SECONDS, _SPARE_SECONDS = 90.0, 2.0, 300.0
+# How long a worker may take to start, and to obey a stop; and how long one that is not needed stays.
+_START_SECONDS, _STOP_SECONDS, _IDLE_SECONDS = 90.0, 2.0, 300.0
 _COMMAND = (sys.executable, "-m", "tfmp.execution.worker")
 
 
+class WorkerError(BrokenExecutor):
+    """A worker did not start, crashed or overran. The message is fit for the user."""
+
+
 @dataclass(eq=False)
-class Job:
-    """A request, and how it ended."""
+class Assignment:
+    """A request to a worker: to "solve" a `Task`, or to "call" a pickled function."""
 
     kind: str
-    arguments: tuple[Any, ...]
-    seconds: float
-    # Told of each answer, and whether it is the last of a search that nothing cut short.
-    hear: Callable[[Any, bool], None]
+    content: Any
+    seconds: float = math.inf
+    # It is told of each answer, and whether that is the last of a search that nothing cut short.
+    listener: Callable[[Any, bool], None] = lambda answer, complete: None
     # The highest goes first; of equals, the oldest.
     urgency: Callable[[], float] = lambda: 0
     started: float | None = None
-    cancelled: bool = False
-    failure: str | None = None
-    finished: threading.Event = field(default_factory=threading.Event)
+    stopped: bool = False
+    # It ends with the last answer or with an error.
+    future: Future[Any] = field(default_factory=Future)
+
+    def stop(self) -> None:
+        """Take it off the queue, or ask its worker to stop."""
+        self.stopped = True
+        self.future.cancel()
 
 
-class Pool:
-    """A thread to each process feeds it jobs and watches it."""
+class Pool(Executor):
+    """It runs `size` assignments at once. Each worker has a thread here that feeds it and watches it.
 
-    def __init__(self, size: int, niceness: int = 0, spare: int = 0) -> None:
-        # Whether a worker has had the compiled kernel.
+    Up to `spare` more workers start beside long assignments. Idle ones end, until `kept` are left.
+    """
+
+    def __init__(self, size: int, niceness: int = 0, spare: int = 0, kept: int | None = None) -> None:
+        # Whether a worker has loaded the compiled kernel.
         self.warm = False
-        self._size, self._most, self._niceness = size, size + spare, niceness
-        self._queued: list[Job] = []
-        self._running: list[Job] = []
+        self.size, self._most, self._niceness = size, size + spare, niceness
+        self._kept = size if kept is None else kept
+        self._queued: list[Assignment] = []
+        self._running: list[Assignment] = []
         self._threads: list[threading.Thread] = []
         self._idle, self._closed = 0, False
         self._changed = threading.Condition()
 
     @property
     def free(self) -> bool:
-        """Whether a job would start at once."""
+        """Whether an assignment would start at once."""
         with self._changed:
-            return min(self._idle, self._room()) > sum(not job.cancelled for job in self._queued)
+            return min(self._idle, self._room()) > self._waiting()
 
     def start(self, workers: int | None = None) -> None:
-        """Have this many processes, or the usual number, before any job needs them."""
+        """Have this many workers, or the usual number, before any assignment needs them."""
         with self._changed:
-            while not self._closed and len(self._threads) < (workers or self._size):
+            while not self._closed and len(self._threads) < (workers or self.size):
                 self._threads.append(thread := threading.Thread(target=self._serve, daemon=True))
                 thread.start()
 
-    def submit(self, job: Job) -> Job:
-        """Queue a job."""
+    def assign(self, assignment: Assignment) -> Assignment:
+        """Queue an assignment, and return it."""
         with self._changed:
-            self._queued.append(job)
+            self._queued.append(assignment)
             self._grow()
             self._changed.notify()
-        return job
+        return assignment
+
+    def submit(self, function: Callable[..., T], /, *arguments: Any, **named: Any) -> Future[T]:
+        """Queue a call of any function, as every executor does."""
+        return self.assign(Assignment("call", pickled_call(function, *arguments, **named))).future
+
+    def stop_all(self) -> None:
+        """Stop whatever is queued or running."""
+        with self._changed:
+            for assignment in (*self._queued, *self._running):
+                assignment.stop()
 
     def close(self) -> None:
         """End the workers once the queue is served."""
@@ -78,29 +113,32 @@ class Pool:
         for thread in list(self._threads):
             thread.join()
 
+    def _waiting(self) -> int:
+        return sum(not assignment.future.cancelled() for assignment in self._queued)
+
     def _room(self) -> int:
         now = time.monotonic()
-        return self._size - sum(now - (job.started or now) < SLICE_SECONDS for job in self._running)
+        return self.size - sum(now - (running.started or now) < SLICE_SECONDS for running in self._running)
 
     def _grow(self) -> None:
         with self._changed:
-            if startable := min(self._room(), sum(not job.cancelled for job in self._queued)):
+            if startable := min(self._room(), self._waiting()):
                 self.start(min(self._most, len(self._running) + startable))
 
-    def _next(self) -> Job | None:
-        """None tells the thread to end."""
+    def _next(self) -> Assignment | None:
+        """Wait for this thread's next assignment. None tells the thread to end."""
         with self._changed:
             since = time.monotonic()
             while True:
-                for job in [job for job in self._queued if job.cancelled]:
-                    self._queued.remove(job)
-                    job.finished.set()
+                self._queued = [queued for queued in self._queued if not queued.future.cancelled()]
                 if self._queued and self._room():
-                    self._queued.remove(job := max(self._queued, key=lambda job: job.urgency()))
-                    job.started = time.monotonic()
-                    self._running.append(job)
-                    return job
-                unneeded = len(self._threads) > self._size and time.monotonic() - since > _SPARE_SECONDS
+                    self._queued.remove(urgent := max(self._queued, key=lambda queued: queued.urgency()))
+                    if not urgent.future.set_running_or_notify_cancel():
+                        continue
+                    urgent.started = time.monotonic()
+                    self._running.append(urgent)
+                    return urgent
+                unneeded = len(self._threads) > self._kept and time.monotonic() - since > _IDLE_SECONDS
                 if unneeded or (self._closed and not self._queued):
                     self._threads.remove(threading.current_thread())
                     return None
@@ -110,22 +148,23 @@ class Pool:
 
     def _serve(self) -> None:
         worker = self._ready(None)
-        while job := self._next():
+        while assignment := self._next():
             if worker is None or worker.process.poll() is not None:
                 worker = self._ready(None)
-            if worker:
-                self._work(worker, job)
-            else:
-                job.failure = "The solver's process did not start. The server's log may say why."
+            try:
+                if worker is None:
+                    raise WorkerError("The solver's process did not start. The server's log may say why.")
+                assignment.future.set_result(self._work(worker, assignment))
+            except Exception as error:
+                assignment.future.set_exception(error)
             with self._changed:
-                self._running.remove(job)
-            job.finished.set()
+                self._running.remove(assignment)
             worker = worker and self._ready(worker)
         if worker:
             worker.kill()
 
     def _ready(self, worker: "_Worker | None") -> "_Worker | None":
-        """This worker once it is idle, or else a new one; None if that does not start."""
+        """Return this worker once it is idle, or else a new one, or None if that does not start."""
         if worker and worker.becomes_idle():
             return worker
         with contextlib.suppress(OSError):
@@ -133,28 +172,40 @@ class Pool:
                 return worker
         return None
 
-    def _work(self, worker: "_Worker", job: Job) -> None:
-        told = False
-        worker.send(job.kind, job.arguments)
-        deadline = time.monotonic() + job.seconds
+    def _work(self, worker: "_Worker", assignment: Assignment) -> Any:
+        """Return the worker's last answer, or raise its error."""
+        asked_to_stop = False
+        worker.send(assignment.kind, assignment.content)
+        deadline = time.monotonic() + assignment.seconds
         while time.monotonic() < deadline:
             self._grow()
-            if job.cancelled and not told:
-                told, deadline = True, time.monotonic() + _STOP_SECONDS
+            if assignment.stopped and not asked_to_stop:
+                asked_to_stop, deadline = True, time.monotonic() + _STOP_SECONDS
                 worker.send("stop", None)
-            with contextlib.suppress(queue.Empty):
+            try:
                 kind, content = worker.messages.get(timeout=0.05)
-                if kind in ("better", "done"):
-                    job.hear(content, kind == "done" and not told)
-                if kind == "failed":
-                    job.failure = content
-                if kind == "ended":
-                    job.failure = None if told else "The solver's process crashed and was replaced."
-                    worker.messages.put((kind, content))
-                if kind != "better":
-                    return
-        job.failure = None if told else "The solver ran far past its time and was replaced."
+            except queue.Empty:
+                continue
+            if kind == "failed":
+                raise content
+            if kind == "ended":
+                worker.messages.put((kind, content))
+                raise WorkerError("The solver's process crashed and was replaced.")
+            try:
+                assignment.listener(content, kind == "done" and not asked_to_stop)
+            except Exception:
+                logging.getLogger(__name__).exception("A listener failed")
+                worker.kill()  # It may still be searching, and nobody would hear it.
+                raise
+            if kind == "done":
+                return content
         worker.kill()
+        raise WorkerError("The solver ran far past its time and was replaced.")
+
+
+def pickled_call(function: Callable[..., Any], /, *arguments: Any, **named: Any) -> bytes:
+    """Return the content of an assignment to "call" a function."""
+    return cloudpickle.dumps(partial(function, *arguments, **named))
 
 
 class _Worker:
@@ -162,7 +213,7 @@ class _Worker:
         # The package need not be installed, so name its folder. With a safe path, no file in the working
         # folder shadows it, in the worker or in its compiler. BLAS threads would only spin.
         path = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
-        # A group of its own keeps the terminal's Ctrl+C from it.
+        # A separate process group keeps the terminal's Ctrl+C from it.
         apart: dict[str, Any] = {"process_group": 0}
         if sys.platform == "win32":
             apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
@@ -177,17 +228,17 @@ class _Worker:
         threading.Thread(target=self._listen, args=(warmed,), daemon=True).start()
 
     def becomes_idle(self) -> bool:
-        """Wait for that. A worker that does not is killed."""
+        """Wait until the worker is idle, and return True; or kill it, and return False."""
         with contextlib.suppress(queue.Empty):
             while (kind := self.messages.get(timeout=_START_SECONDS)[0]) != "ended":
-                if kind == "idle":
+                if kind == "idle" and self.process.poll() is None:
                     return True
         self.kill()
         return False
 
     def send(self, *message: Any) -> None:
         assert self.process.stdin
-        with contextlib.suppress(OSError):  # The listener reports a dead process.
+        with contextlib.suppress(OSError):  # `_listen` reports a dead process.
             self.process.stdin.write(pickle.dumps(message))
             self.process.stdin.flush()
 
@@ -204,6 +255,9 @@ class _Worker:
             with self.process.stdout as pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
                 while True:
                     message = pickle.load(pipe)
-                    warmed() if message[0] == "warm" else self.messages.put(message)
+                    if message[0] == "warm":
+                        warmed()
+                    else:
+                        self.messages.put(message)
         finally:
             self.messages.put(("ended", None))

@@ -20,7 +20,7 @@ SETTINGS = {key: Settings(fairness=key, weight=entry.usual_weight) for key, entr
 
 
 def shipped(scenario: Scenario, settings: Settings) -> Result | None:
-    """The schedule that was found for this very scenario and these settings, if it is valid."""
+    """Return the schedule that was found for this very scenario and these settings, if it is valid."""
     text = _stored().get(scenario.problem_id, {}).get(settings.fairness)
     if text and settings == SETTINGS[settings.fairness]:
         with contextlib.suppress(InputError):
@@ -29,7 +29,7 @@ def shipped(scenario: Scenario, settings: Settings) -> Result | None:
 
 
 def usual(scenario: Scenario) -> list[Result]:
-    """A cheap and a fair schedule, if this is a preset, for other settings to start from."""
+    """Return a cheap and a fair schedule, if this is a preset, for other settings to start from."""
     return [result for key in ("none", "reversals") if (result := shipped(scenario, SETTINGS[key]))]
 
 

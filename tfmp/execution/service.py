@@ -1,16 +1,18 @@
 """The solves of all visitors: equal requests share one, and one that nobody watches is cancelled."""
 
+import logging
 import math
 import threading
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 
 import loky
 
 from tfmp.execution import preset_schedules
 from tfmp.execution.cache import ResultCache, task_key
-from tfmp.execution.pool import Job, Pool
-from tfmp.execution.solution_pool import Candidates, best_under
+from tfmp.execution.pool import Assignment, Pool, WorkerError, pickled_call
+from tfmp.execution.solution_pool import SolutionPool, best_under, better
 from tfmp.execution.task import Task
 from tfmp.model import InputError, Result, Scenario, Settings
 
@@ -26,17 +28,17 @@ _PROGRAM_SECONDS = 150
 
 
 class Solve:
-    """One task's progress. Only the search's own last answer is `complete`, so that repeats exactly."""
+    """The progress of one task. Only the search's last answer is `complete`, and that repeats exactly."""
 
     def __init__(self, task: Task, best: Result | None = None) -> None:
         self.task, self.best = task, best
-        # `trusted` is complete, or shipped for these very settings: good enough to compare with.
+        # An answer is `trusted`, and so fit to compare with, if it is complete or shipped for these settings.
         self.complete = self.trusted = best is not None
         self.began = time.monotonic()
         # When each visitor began to wait for it.
         self.visitors: dict[str, float] = {}
-        self.search: Job | None = None
-        self.preview: Job | None = None
+        self.search: Assignment | None = None
+        self.preview: Assignment | None = None
         # Whether any search of these settings has answered yet.
         self.answered = self.complete
         self._lock = threading.Lock()
@@ -51,41 +53,51 @@ class Solve:
             self.answered = True
 
     def urgency(self) -> float:
-        """The seconds that its visitors have waited in all, for its size."""
+        """Return the seconds that its visitors have waited in all, divided by its size."""
         now = time.monotonic()
         return sum(now - since for since in list(self.visitors.values())) / (
             10 + len(self.task.scenario.flights)
         )
 
     def cancel(self) -> None:
-        """Stop its jobs."""
-        for job in filter(None, (self.search, self.preview)):
-            job.cancelled = True
+        """Stop its searches."""
+        for assignment in filter(None, (self.search, self.preview)):
+            assignment.stop()
 
     @property
     def running(self) -> bool:
         """Whether the answer may still change."""
-        return bool(
-            self.search and not (self.complete or self.search.cancelled or self.search.finished.is_set())
-        )
+        return bool(self.search and not (self.complete or self.search.stopped or self.search.future.done()))
 
     @property
     def failure(self) -> str | None:
-        """Why it ended early, unless that was asked for."""
-        return self.search.failure if self.search else None
+        """Why it ended early, in a sentence for the user, unless that was asked for."""
+        if self.search is None or self.search.stopped or not self.search.future.done():
+            return None
+        error = self.search.future.exception()
+        return None if error is None else _in_words(error)
 
 
-def better(one: Result | None, other: Result) -> Result:
-    """Of two answers to one problem, the cheaper schedule with the higher bound."""
-    if one is None or one.objective is None or other.objective is None:
-        return other if one is None or one.objective is None else one
-    best = other if other.objective < one.objective - 1e-9 else one
-    bound = max((r.bound for r in (one, other) if r.bound is not None), default=None)
-    return best if bound == best.bound else best.bounded_by(bound)
+def _in_words(error: BaseException) -> str:
+    if isinstance(error, InputError | WorkerError):
+        return str(error)
+    return f"The solver failed ({type(error).__name__}); the server's log has the details."
+
+
+def _log_failure(future: Future[Result]) -> None:
+    error = None if future.cancelled() else future.exception()
+    if error and not isinstance(error, InputError | WorkerError):
+        logging.getLogger(__name__).error("A search failed", exc_info=error)
+
+
+def _program_file(scenario: Scenario, settings: Settings, kind: str) -> bytes:
+    from tfmp.solver.program import program_file  # Only workers load CBC.
+
+    return program_file(scenario, settings, kind)
 
 
 class Service:
-    """A pool for real searches, and one more worker that only gives first answers."""
+    """It runs searches on a pool, and has one more worker that only gives first answers."""
 
     def __init__(self, cache: ResultCache, workers: int) -> None:
         self.cache = cache
@@ -93,7 +105,7 @@ class Service:
         self._searches.start(1)  # It also compiles the kernel, if that is needed.
         self._solves: dict[str, Solve] = {}
         self._watching: dict[str, Callable[[], bool]] = {}
-        self._found = Candidates()
+        self._found = SolutionPool()
         self._lock, self._closed = threading.Lock(), threading.Event()
         threading.Thread(target=self._tend, daemon=True).start()
 
@@ -106,7 +118,7 @@ class Service:
     def follow(
         self, visitor: str, tasks: Sequence[Task], watching: Callable[[], bool] = lambda: True
     ) -> list[Solve]:
-        """All that a visitor wants now, the one on show first, for as long as they are `watching`."""
+        """Solve these tasks, and no earlier ones, while a visitor is `watching`. The first is on screen."""
         keys = [task_key(task) for task in tasks]
         # Outside the lock, since it may read the disk and measure a schedule.
         opened = [self._solves.get(key) or self._open(task, key == keys[0]) for key, task in zip(keys, tasks)]
@@ -120,21 +132,18 @@ class Service:
         return solves
 
     def program_file(self, scenario: Scenario, settings: Settings, kind: str) -> bytes:
-        """The integer program as LP or MPS, written by a worker."""
-        files: list[bytes] = []
-        job = Job(
-            "program",
-            (scenario, settings, kind),
-            math.inf,
-            lambda file, _: files.append(file),
-            lambda: math.inf,
-        )
-        if not self._searches.submit(job).finished.wait(_PROGRAM_SECONDS):
-            job.cancelled = True
-            raise InputError(f"The program was not written within {_PROGRAM_SECONDS} s. Try fewer flights.")
-        if job.failure:
-            raise InputError(job.failure)
-        return files[0]
+        """Return the integer program as LP or MPS, written by a worker."""
+        call = pickled_call(_program_file, scenario, settings, kind)
+        writing = self._searches.assign(Assignment("call", call, urgency=lambda: math.inf))
+        try:
+            return writing.future.result(_PROGRAM_SECONDS)
+        except TimeoutError:
+            writing.stop()
+            raise InputError(
+                f"The program was not written within {_PROGRAM_SECONDS} s. Try fewer flights."
+            ) from None
+        except WorkerError as error:
+            raise InputError(str(error)) from None
 
     def close(self) -> None:
         """End the workers. They also end by themselves when this process does."""
@@ -145,14 +154,14 @@ class Service:
         self._previews.close()
         self._searches.close()
 
-    def _open(self, task: Task, on_show: bool) -> Solve:
-        """From the cache; or else with a first answer from a schedule that is known already."""
+    def _open(self, task: Task, on_screen: bool) -> Solve:
+        """Answer from the cache, or else take a first answer from a schedule that is known already."""
         solve = Solve(task, self.cache.get(task))
         scenario, settings, _ = task
         if not solve.complete and settings.horizon is None:
             solve.best = preset_schedules.shipped(scenario, settings)
             solve.trusted = solve.answered = solve.best is not None
-            if on_show and not solve.best:
+            if on_screen and not solve.best:
                 solve.best = best_under(
                     scenario, settings, self._found.of(scenario) or preset_schedules.usual(scenario)
                 )
@@ -167,18 +176,19 @@ class Service:
             # Another visitor's search may have ended since it was looked up.
             solve = Solve(solve.task) if solve.search else solve
 
-            def hear(result: Result, complete: bool) -> None:
+            def listen(result: Result, complete: bool) -> None:
                 if complete:
                     self.cache.put(solve.task, result)
                     self._found.add(solve.task.scenario, result)
                 solve.offer(result, complete)
                 if solve.preview and (complete or not solve.preview.started):
-                    solve.preview.cancelled = True
+                    solve.preview.stop()
 
             self._solves[key] = solve
-            solve.search = self._searches.submit(
-                Job("solve", tuple(solve.task), _patience(solve.task), hear, solve.urgency)
+            solve.search = self._searches.assign(
+                Assignment("solve", solve.task, _patience(solve.task), listen, solve.urgency)
             )
+            solve.search.future.add_done_callback(_log_failure)
         self._solves[key].visitors.setdefault(visitor, time.monotonic())
         return self._solves[key]
 
@@ -190,15 +200,15 @@ class Service:
                 self._solves.pop(key).cancel()
 
     def _preview(self, solve: Solve, prompt: bool) -> None:
-        """A short search from the first answer, unless the real one is about to report."""
+        """Start a short search from the first answer, unless the real one is about to report."""
         scenario, settings, start = solve.task
         reports_soon = prompt and settings.horizon is None  # A rolling run reports only at its end.
         if reports_soon or solve.answered or solve.preview or start:
             return
         limit = _PREVIEW_SECONDS if self._searches.warm else _COLD_PREVIEW_SECONDS
         quick = scenario, settings.replace(time_limit=limit, effort=0.1), solve.best and solve.best.schedule
-        solve.preview = self._previews.submit(
-            Job("solve", quick, _patience(solve.task), lambda result, _: solve.offer(result))
+        solve.preview = self._previews.assign(
+            Assignment("solve", quick, _patience(solve.task), lambda result, _: solve.offer(result))
         )
 
     def _tend(self) -> None:
@@ -216,7 +226,7 @@ class Service:
 
 
 def _patience(task: Task) -> float:
-    """The seconds after which a worker counts as stuck."""
+    """Return the seconds after which a worker counts as stuck."""
     return 180 + 0.2 * len(task.scenario.flights) * max(1, task.settings.effort)
 
 
@@ -225,7 +235,7 @@ _starting = threading.Lock()
 
 
 def service() -> Service:
-    """The one service of this process, with a worker to each core that the process may use."""
+    """Return the one service of this process, with a worker to each core that the process may use."""
     with _starting:
         if not _service:
             _service.append(Service(ResultCache(), min(_MOST_WORKERS, max(2, loky.cpu_count()))))

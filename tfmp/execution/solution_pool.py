@@ -1,42 +1,54 @@
 """Every schedule found for a scenario is a candidate for every other setting of it."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Hashable, Iterable, Sequence
+
+from cachetools import FIFOCache
 
 from tfmp.model import Result, Scenario, Settings
 from tfmp.model.gate import measured
 from tfmp.model.metrics import delay_cost
 from tfmp.model.objectives import OBJECTIVES
 
-# A rule gives one schedule by definition, so it never takes another.
+# Objectives that are this close, relatively, count as equal.
 _TIE = 1e-9
 
 
 def baseline_settings(settings: Settings) -> Settings:
-    """What a run is compared with: optimised, with no fairness and no rerouting."""
-    method = settings.method if settings.rule.proves else "auto"
-    return settings.effective().baseline().replace(reroute=False, method=method, booking_window=None)
+    """Return the settings that a run is compared with: optimised, with no fairness and no rerouting."""
+    optimised = settings if settings.rule.proves else settings.effective().with_rule("auto")
+    return optimised.effective().baseline().replace(reroute=False)
 
 
 def shared(scenario: Scenario, results: Sequence[Result]) -> list[Result]:
-    """For each result's settings, the best of all these schedules."""
-    return [best_for(scenario, own, results) for own in results]
+    """Return, for each result's settings, the best of all these schedules."""
+    return [best_for(scenario, result, results) for result in results]
 
 
-def best_for(scenario: Scenario, own: Result, others: Iterable[Result]) -> Result:
-    """`own` with the best schedule that its settings allow. It keeps its bound, and its schedule on a tie."""
-    if own.status == "optimal" and own.objective == own.bound:
-        return own
-    taken = best_under(scenario, own.settings, others, own.objective)
-    return taken.replace(seconds=own.seconds).bounded_by(own.bound) if taken else own
+def better(one: Result | None, other: Result) -> Result:
+    """Combine two answers to one problem into the cheaper schedule with the higher bound."""
+    if one is None or one.objective is None:
+        return other
+    if other.objective is None:
+        return one
+    best = other if other.objective < one.objective - _TIE else one
+    bound = max((result.bound for result in (one, other) if result.bound is not None), default=None)
+    return best if bound == best.bound else best.bounded_by(bound)
+
+
+def best_for(scenario: Scenario, result: Result, others: Iterable[Result]) -> Result:
+    """Return `result` with the best schedule that its settings allow. It keeps its bound, and wins ties."""
+    if result.status == "optimal" and result.objective == result.bound:
+        return result
+    taken = best_under(scenario, result.settings, others, result.objective)
+    return taken.replace(seconds=result.seconds).bounded_by(result.bound) if taken else result
 
 
 def best_under(
     scenario: Scenario, settings: Settings, results: Iterable[Result], to_beat: float | None = None
 ) -> Result | None:
-    """The best of these schedules that is valid under the settings, checked and with no bound."""
-    if not settings.rule.proves:
+    """Return the best of these schedules that is valid under the settings, with no bound."""
+    if not settings.rule.proves:  # Such a rule gives one schedule by definition.
         return None
     limit = float("inf") if to_beat is None else to_beat - _TIE * max(1, to_beat)
     valued = [(_value(scenario, r, settings), r) for r in results if _comparable(scenario, r, settings)]
@@ -51,12 +63,14 @@ def best_under(
     return None
 
 
-class Candidates:
-    """The latest schedules of the latest scenarios, within a number of flights in all."""
+class SolutionPool:
+    """The latest schedules found: at most `most` of them, with at most `most_flights` flights in all."""
 
     def __init__(self, most: int = 60, most_flights: int = 60_000) -> None:
-        self._most, self._most_flights = most, most_flights
-        self._found: OrderedDict[tuple[str, Settings, float | None], Result] = OrderedDict()
+        def size(result: Result) -> int:
+            return min(max(len(result.flights), most_flights // most), most_flights)
+
+        self._found = FIFOCache[tuple[str, Settings, float | None], Result](most_flights, size)
         self._lock = threading.Lock()
 
     def add(self, scenario: Scenario, *results: Result) -> None:
@@ -65,16 +79,10 @@ class Candidates:
             for result in results:
                 if result.metrics:
                     key = scenario.problem_id, result.settings, result.objective
-                    self._found.setdefault(key, result)
-                    self._found.move_to_end(key)
-            while len(self._found) > 1 and (
-                len(self._found) > self._most
-                or sum(len(r.flights) for r in self._found.values()) > self._most_flights
-            ):
-                self._found.popitem(last=False)
+                    self._found[key] = self._found.pop(key, result)
 
     def of(self, scenario: Scenario) -> list[Result]:
-        """Those of this scenario."""
+        """Return the results of this scenario, oldest first."""
         with self._lock:
             return [result for (problem, *_), result in self._found.items() if problem == scenario.problem_id]
 
@@ -96,7 +104,7 @@ def _rolling(settings: Settings) -> Hashable:
 
 
 def _value(scenario: Scenario, result: Result, settings: Settings) -> float:
-    """A schedule's objective under other settings. Only its cost, not its fairness, depends on them."""
+    """Return a schedule's objective under other settings, which change its cost but not its fairness."""
     cost = result.totals.total_delay_cost
     if (result.settings.alpha, result.settings.epsilon) != (settings.alpha, settings.epsilon):
         cost = sum(

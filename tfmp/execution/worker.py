@@ -1,8 +1,9 @@
-"""A solver process. It takes requests on standard input and ends as soon as that closes.
+"""A worker process. It takes requests on standard input and ends as soon as that closes.
 
-Only the dashboard that started it holds the other ends of these pipes, so the pickles are our own.
+Only the pool that started it holds the other ends of these pipes, so the pickles are our own.
 """
 
+import contextlib
 import os
 import pickle
 import queue
@@ -14,7 +15,8 @@ import traceback
 from functools import partial
 from typing import Any, BinaryIO, NoReturn
 
-from tfmp.execution.task import become_worker
+import psutil
+
 from tfmp.model import InputError
 
 # How long CBC may run on after a stop before a fresh process is the quicker way.
@@ -23,14 +25,15 @@ _PATIENCE_SECONDS = 1.5
 
 def main(niceness: int) -> None:
     """Answer each request with any number of "better" messages, then "done" or "failed", then "idle"."""
-    become_worker(niceness)
+    _give_way(niceness)
     (incoming, output), sending = _private_pipes(), threading.Lock()
     requests: queue.Queue[tuple[str, Any, threading.Event]] = queue.Queue()
 
     def send(*message: Any) -> None:
+        data = pickle.dumps(message)
         with sending:
             try:
-                pickle.dump(message, output)
+                output.write(data)
                 output.flush()
             except OSError:
                 _end()
@@ -39,16 +42,16 @@ def main(niceness: int) -> None:
         stop = threading.Event()
         try:
             while True:
-                kind, arguments = pickle.load(incoming)
+                kind, content = pickle.load(incoming)
                 if kind == "stop":
                     stop.set()
                 else:
-                    requests.put((kind, arguments, stop := threading.Event()))
+                    requests.put((kind, content, stop := threading.Event()))
         finally:
             _end()
 
     threading.Thread(target=listen, daemon=True).start()
-    from tfmp.solver import budget, program, solve_within
+    from tfmp.solver import budget, solve_within
     from tfmp.solver.proof.relaxation import WarmStart
     from tfmp.solver.search import loader
 
@@ -60,24 +63,43 @@ def main(niceness: int) -> None:
     warm_start = WarmStart()
     while True:
         send("idle", None)
-        kind, arguments, stop = requests.get()
+        kind, content, stop = requests.get()
         try:
-            if kind == "program":
-                send("done", program.program_file(*arguments))
+            if kind == "call":
+                send("done", pickle.loads(content)())
             else:
-                scenario, settings, start = arguments
+                scenario, settings, start = content
                 tell = partial(send, "better")
                 send("done", solve_within(scenario, settings, start, stop.is_set, tell, warm_start))
-        except InputError as error:
-            send("failed", str(error))
         except Exception as error:
-            traceback.print_exc()
-            send("failed", f"The solver failed ({type(error).__name__}); the server's log has the details.")
+            send("failed", _portable(error))
         until = time.monotonic() + _PATIENCE_SECONDS
         while budget.left_behind():
             if time.monotonic() > until:
                 os._exit(0)
             time.sleep(0.02)
+
+
+def _give_way(niceness: int) -> None:
+    """Give way to other processes, from 0 (not at all) to 19, and leave Ctrl+C to the parent."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if niceness:
+        with contextlib.suppress(psutil.Error, OSError):
+            if sys.platform == "win32":
+                niceness = psutil.IDLE_PRIORITY_CLASS if niceness > 10 else psutil.BELOW_NORMAL_PRIORITY_CLASS
+            psutil.Process().nice(niceness)
+
+
+def _portable(error: Exception) -> Exception:
+    """Return an error in a form that survives the pipe. A fault of ours takes its traceback along."""
+    details = "".join(traceback.format_exception(error))
+    try:
+        error = pickle.loads(pickle.dumps(error))
+    except Exception:
+        error = RuntimeError(f"{type(error).__name__}: {error}")
+    if not isinstance(error, InputError):
+        error.add_note(f"In the worker:\n{details}")
+    return error
 
 
 def _private_pipes() -> tuple[BinaryIO, BinaryIO]:

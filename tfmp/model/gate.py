@@ -79,14 +79,22 @@ def rechecked(
     return with_credible_bound(result, name, tell)
 
 
-def with_credible_bound(result: Result, name: str, tell: Tell = warnings.warn) -> Result:
-    """Return a result from a file with the status that its bound supports, and no bound that is false."""
+def with_credible_bound(
+    result: Result, name: str, tell: Tell = warnings.warn, rival: Result | None = None
+) -> Result:
+    """Return a result from a file with the status that its bound supports, and no bound that is false.
+
+    A `rival` is another answer to the same problem, which may also show the bound to be false.
+    """
     if result.metrics is None or result.objective is None:
         return result
-    if is_refuted(result.objective, result.bound):
+    least = result.objective
+    if rival and rival.objective is not None:
+        least = min(least, rival.objective)
+    if is_refuted(least, result.bound):
         tell(
             f"{name} gives a lower bound of {result.bound:.6g}, but a schedule costs only "
-            f"{result.objective:.6g}. The bound was dropped, so the result is not shown as optimal."
+            f"{least:.6g}. The bound was dropped, so the result is not shown as optimal."
         )
         return result.bounded_by(None)
     return result.bounded_by(result.bound)

@@ -16,14 +16,14 @@ MILD, STRICT = (linear(fairness="reversals", weight=weight) for weight in (0.1, 
 def page(draft, link, met):
     import streamlit as st
 
-    from tfmp.dashboard.runs import fronts, solves
+    from tfmp.dashboard.runs import fronts
     from tfmp.dashboard.session.state import begin
 
     work = begin()
     if work.draft != draft:
         work.edit(draft)
         work.choices.update(link)
-        solves.offer(work.scenario, met)
+        work.pool.add(work.scenario, *met)
     (((*_, st.session_state["front"]),), _) = fronts.traced(work, ["reversals"], False)
 
 

@@ -7,7 +7,7 @@ from tests.samples import linear, schedule, slow_then_quick
 from tfmp import solve
 from tfmp.dashboard import widgets
 from tfmp.dashboard.runs import solves
-from tfmp.execution.displayed import compared
+from tfmp.execution.displayed import comparison
 from tfmp.execution.service import Solve
 from tfmp.model.gate import measured
 from tfmp.scenarios.draft import Draft
@@ -48,14 +48,16 @@ def searches(monkeypatch):
 def page():
     import streamlit as st
 
+    from tfmp.dashboard.runs.solves import solved
     from tfmp.dashboard.session.state import begin
 
     state, work = st.session_state, begin()
     if "link" in state:
         work.edit(state.pop("draft"))
         work.choices.update(state.pop("link"))
+        work.link_schedules = work.choices.get("schedules", "")
     work.settings = state["wanted"]
-    state["run"] = solves.solved(st.container(), reference=state.get("reference"))
+    state["run"] = solved(st.container(), reference=state.get("reference"))
 
 
 class Visitor:
@@ -129,4 +131,4 @@ def test_rerouting_and_fairness_are_told_apart_and_a_reference_is_solved_alike()
     run = visitor.at(STRICT.replace(reroute=True))
     assert (run.unrouted.settings, run.baseline.settings) == (STRICT, linear())
     assert (run.reference.settings, run.reference.objective) == (run.result.settings, 0)
-    assert list(compared(linear(reroute=True))) == ["main", "baseline"]
+    assert list(comparison(PAIR, linear(reroute=True))) == ["main", "baseline"]

@@ -57,7 +57,7 @@ def test_own_files_edits_pins_and_choices_outlast_a_restart():
 def test_a_kept_schedule_that_no_link_holds_outlasts_a_restart():
     work = new(SMALL | {"horizon": "2"})
     work.keep(pin(work, "Any"), "Stopped early.")
-    assert restarted(work).kept == work.kept != {}
+    assert dict(restarted(work).chosen) == dict(work.chosen) != {}
 
 
 @pytest.mark.parametrize("old", [False, True], ids=["today's link", "the first release's"])

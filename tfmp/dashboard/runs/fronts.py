@@ -7,7 +7,6 @@ import pandas as pd
 import streamlit as st
 
 from tfmp.analysis.tables import flight_table, operator_table
-from tfmp.dashboard.runs import solves
 from tfmp.dashboard.runs.background import study
 from tfmp.dashboard.session.choices import choose, chosen
 from tfmp.dashboard.session.state import Session
@@ -30,7 +29,7 @@ Traced = tuple[str, Scenario, Front]
 
 
 def traced(work: Session, measures: Sequence[Fairness], presets: bool) -> tuple[list[Traced], bool]:
-    """Each front so far with its scenario and that scenario's label; and whether they are whole."""
+    """Return each front so far with its label and scenario, and whether all are finished."""
     settings, current = baseline_settings(work.settings).replace(reroute=work.settings.reroute), work.scenario
 
     def steps(runner: Runner) -> Iterator[Traced]:
@@ -45,24 +44,30 @@ def traced(work: Session, measures: Sequence[Fairness], presets: bool) -> tuple[
     solves = (MOST_POINTS + 2) * len(measures) * (len(PRESETS) if presets else 1)
     at_once = presets or len(current.flights) <= AT_ONCE
     items, whole = study(key, "Trace the front", steps, solves, at_once, doing=lambda _: "Tracing the front…")
-    fronts = list({(label, front.measure): (label, own, front) for label, own, front in items}.values())
-    return (_with_met(fronts) if whole and settings.horizon is None else fronts), whole
+    latest = {(label, front.measure): (label, scenario, front) for label, scenario, front in items}
+    fronts = list(latest.values())
+    return (_improved(work, fronts) if whole and settings.horizon is None else fronts), whole
 
 
-def _with_met(fronts: list[Traced]) -> list[Traced]:
-    """Points take the better schedules that this visitor has met, and the link carries those to others."""
+def _improved(work: Session, fronts: list[Traced]) -> list[Traced]:
+    """Let points take better schedules that this visitor has seen, and put those in the link."""
     code, better = chosen("front", ""), []
     searched = [result.schedule for *_, front in fronts for result in front.results]
     for _, scenario, front in fronts:
-        solves.offer(scenario, front.results)
+        work.pool.add(scenario, *front.results)
     for label, scenario, front in fronts:
-        met = solves.met(scenario)
+        known = work.known_schedules(scenario)
         for text in filter(None, code[:LONGEST_CODE].split(".")):
             with suppress(InputError):
-                met += filter(None, [measured(scenario, front.baseline.settings, unpacked(scenario, text))])
-        better.append((label, scenario, front.improved(scenario, met)))
-    odd = {packed(own, r.schedule) for _, own, f in better for r in f.results if r.schedule not in searched}
-    if len(wanted := ".".join(sorted(odd))) > LONGEST_CODE:
+                known += filter(None, [measured(scenario, front.baseline.settings, unpacked(scenario, text))])
+        better.append((label, scenario, front.improved(scenario, known)))
+    unusual = {
+        packed(scenario, r.schedule)
+        for _, scenario, f in better
+        for r in f.results
+        if r.schedule not in searched
+    }
+    if len(wanted := ".".join(sorted(unusual))) > LONGEST_CODE:
         wanted = ""
         st.caption("Some points come from your earlier runs. A link gives the usual search's figures.")
     if wanted != code:
@@ -82,11 +87,11 @@ def open_point(work: Session, label: str, point: Result) -> None:
 
 
 def operator_effects(fronts: Sequence[Traced], percent: float) -> pd.DataFrame:
-    """Each operator's mean delay: in the baseline, and under each measure's fairest affordable schedule."""
+    """Return each operator's mean delay in the baseline, and in each measure's fairest cheap schedule."""
     _, scenario, first = fronts[0]
     results = {"Baseline": first.baseline}
     results |= {
-        objective_name(f.measure): f.fairest_within(percent) for _, own, f in fronts if own is scenario
+        objective_name(f.measure): f.fairest_within(percent) for _, other, f in fronts if other is scenario
     }
     rows = []
     for name, result in results.items():

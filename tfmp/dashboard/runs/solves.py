@@ -1,7 +1,6 @@
 """A page's solved scenario: the best answer so far, beside its baseline, redrawn as it improves."""
 
 import time
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -15,18 +14,17 @@ from tfmp.analysis.explain import Explainer
 from tfmp.analysis.tables import flight_table
 from tfmp.dashboard.runs import status as status_line
 from tfmp.dashboard.session.choices import choose, chosen
-from tfmp.dashboard.session.state import Kept, Session, session
+from tfmp.dashboard.session.state import Session, session
 from tfmp.dashboard.widgets import plain, rerun_when
 from tfmp.execution.cache import task_key
-from tfmp.execution.displayed import Standings, compared, link_code
-from tfmp.execution.service import Solve, better, service
-from tfmp.execution.solution_pool import best_for
+from tfmp.execution.displayed import Chosen, comparison, displayed, link_code
+from tfmp.execution.service import Solve, service
 from tfmp.execution.task import Task
 from tfmp.model import Result, Scenario, Settings
 
 # A page waits this long for any schedule, and this long for a search to better the first that it has.
 _FIRST_SECONDS, _SETTLE_SECONDS = 2.0, 0.25
-# A page that has not asked for news this long is not watched: when others wait, and when nobody does.
+# A page that has not asked for news for this long counts as closed: when others wait, and when nobody does.
 _AWAY_SECONDS, _GONE_SECONDS = 20, 90
 # Pages take the cores from searches, so a better schedule is drawn less often the more visitors wait.
 _REDRAW_SECONDS_EACH = 1.5
@@ -50,23 +48,23 @@ class Solved:
 
     @cached_property
     def flights(self) -> pd.DataFrame:
-        """The flight table."""
+        """The table with a row to each flight."""
         return flight_table(self.scenario, self.result, self.baseline, self.unrouted)
 
     @cached_property
     def explainer(self) -> Explainer:
-        """Why flights wait."""
+        """The explanations of why flights wait."""
         return Explainer(self.scenario, self.result)
 
 
 @dataclass
 class _Tab:
-    """What is remembered between a tab's runs."""
+    """What a tab remembers from one run of its page to the next."""
 
-    standings: Standings
-    # So that one that failed is not started again and again.
+    # Its searches by key, so that one that failed is not started again and again.
     solves: dict[str, Solve] = field(default_factory=dict)
     polled: float = 0
+    # The last answer and the last link's code, each with what it was computed from.
     last: tuple[object, Solved] | None = None
     code: tuple[object, str | None] = (None, "")
 
@@ -77,73 +75,59 @@ def solved(
     settings: Settings | None = None,
     reference: Scenario | None = None,
 ) -> Solved:
-    """Draw the status line and return the answer. If there is no schedule yet, the page ends here."""
-    work, tab, own = session(), _tab(), scenario is None
-    scenario, roles = scenario or work.scenario, compared(settings or work.settings)
-    settings = roles["main"]
-    tasks = {role: Task(scenario, wanted) for role, wanted in roles.items()}
-    place, deeper = (scenario.fingerprint, settings), st.session_state.get("deeper")
-    if deeper := deeper and deeper[0] == place and deeper[1]:
-        tasks["main"] = deeper
-    elif place in work.kept:
-        del tasks["main"]
-    solves = _follow(work, tab, tasks | ({"reference": Task(reference, settings)} if reference else {}))
+    """Draw the status line and return the answer. If there is no schedule yet, the page ends here.
+
+    A page that gives no `scenario` shows the visitor's, with the buttons that act on it.
+    """
+    work, editable = session(), scenario is None
+    tab: _Tab = st.session_state.setdefault("solving", _Tab())
+    scenario = scenario or work.scenario
+    tasks = comparison(scenario, settings or work.settings, reference)
+    settings, choice = tasks["main"].settings, work.chosen_for(tasks["main"])
+    searches = {**tasks, "main": choice.search if choice else tasks["main"]}
+    solves = _follow(work, tab, {role: task for role, task in searches.items() if task})
     main = solves.get("main")
-    if main and place not in work.kept:
+    if main and not (choice and choice.improvable):
         _await(main)
 
-    # Read before the answers, so that one that comes in between is not missed.
+    # This is read before the answers, so that one that comes in between is not missed.
     running = [solve for solve in solves.values() if solve.running]
     searching, best = main in running, main and main.best
-    if own and main and not searching and (deeper or main.failure):
-        _keep_ended(work, main, settings)
-    kept = work.kept.get(place)
-    shown, sent = _shown(work, tab, scenario, roles, solves, kept, final=not running)
+    shown, choices = _displayed(work, tasks, solves, final=not running)
     result = shown.get("main")
-    carried = not own or _link(tab, scenario, shown, solves, {*sent, *["main"] * bool(kept)}, not running)
+    if editable and result and main and not searching and (main.failure or (choice and choice.improvable)):
+        # The cache holds neither a longer search nor a failed one under these settings.
+        failed = f"{main.failure} This is the best schedule found until then."
+        work.keep(result, failed if main.failure else "Found by a longer search.", settings)
+        choice = choices["main"] = work.chosen[scenario.fingerprint, settings]
+    in_link = not editable or _update_link(tab, scenario, shown, solves, choices, final=not running)
 
     with status:
-        status_line.badge(result, searching, any(solves.get(role) in running for role in list(roles)[1:]))
-        if own and result:
-            status_line.buttons(work, settings, result, searching, bool(kept))
-        note = kept.note if kept else "The schedule that the link brought." * ("main" in sent)
-        if not searching and (note := note + " A link gives the usual search's figures." * (not carried)):
-            st.caption(plain(note))
+        comparing = any(solves.get(role) in running for role in ("baseline", "unrouted"))
+        status_line.badge(result, searching, comparing)
+        if editable and result:
+            status_line.buttons(work, settings, result, searching, bool(choice))
+        notes = [choice.note] if choice and choice.note else []
+        if not in_link:
+            notes.append("A link gives the usual search's figures.")
+        if notes and not searching:
+            st.caption(plain(" ".join(notes)))
         if running:
             _redraw_on_news(tab, running, main, best, result is not None)
     if result is None or result.metrics is None:
         if result and result.diagnosis:
-            status_line.no_schedule(work, result.diagnosis, own)
+            status_line.no_schedule(work, result.diagnosis, editable)
         elif main and main.failure:
             st.error(plain(main.failure))
             st.button("Try again", on_click=tab.solves.clear)
         st.stop()
-    beside = {role: found for role, found in shown.items() if role != "main" and found.metrics}
-    if reference and (other := solves["reference"]).trusted and other.best and other.best.metrics:
-        beside["reference"] = best_for(reference, other.best, [result])
+    beside = {role: found for role, found in shown.items() if role != "main"}
     run = Solved(scenario, result, final=not running, **beside)
     key = scenario.fingerprint, result, run.final, tuple(beside.items())
     if not tab.last or tab.last[0] != key:
         small = run.final and len(scenario.flights) <= _MOST_FLIGHTS_SHARED
         tab.last = key, _shared(hash(key), run) if small else run
     return tab.last[1]
-
-
-def offer(scenario: Scenario, results: Iterable[Result]) -> None:
-    """Make a study's finished schedules candidates for this visitor's other settings."""
-    _tab().standings.met.add(scenario, *results)
-
-
-def met(scenario: Scenario) -> list[Result]:
-    """The finished schedules of a scenario that this visitor has seen or pinned."""
-    pinned = [run.result for run in session().pinned.values() if run.result.problem_id == scenario.problem_id]
-    return [*_tab().standings.met.of(scenario), *pinned]
-
-
-def _tab() -> _Tab:
-    if "solving" not in st.session_state:
-        st.session_state["solving"] = _Tab(Standings(chosen("schedules", "")))
-    return st.session_state["solving"]
 
 
 @st.cache_resource(max_entries=32, show_spinner=False)
@@ -176,59 +160,36 @@ def _await(main: Solve) -> None:
         time.sleep(0.02)
 
 
-def _keep_ended(work: Session, main: Solve, settings: Settings) -> None:
-    """A longer search, or one that failed, is not in the cache under these settings."""
-    st.session_state.pop("deeper", None)
-    if result := _with_kept(work.kept.get((work.scenario.fingerprint, settings)), main, settings):
-        failed = f"{main.failure} This is the best schedule found until then."
-        work.keep(result, failed if main.failure else "Found by a longer search.", settings)
-
-
-def _with_kept(kept: Kept | None, main: Solve | None, settings: Settings) -> Result | None:
-    best = main.best if main else None
-    return (better(kept.result, best.replace(settings=settings)) if best else kept.result) if kept else best
-
-
-def _shown(
-    work: Session,
-    tab: _Tab,
-    scenario: Scenario,
-    roles: dict[str, Settings],
-    solves: dict[str, Solve],
-    kept: Kept | None,
-    final: bool,
-) -> tuple[dict[str, Result], list[str]]:
-    """The result of each role that has one, and the roles whose schedule a link brought."""
-    own, sent, met = {}, [], tab.standings.met
-    for role, settings in roles.items():
-        solve, brought = solves.get(role), tab.standings.sent(scenario, settings)
-        best = solve.best if solve and (role == "main" or solve.trusted) else None
-        if role == "main" and kept:
-            best = _with_kept(kept, solve, settings)
-        elif brought:
-            best = brought.bounded_by(best.bound if best else None)
-            sent.append(role)
-        if best:
-            own[role] = best
-        if solve and solve.complete and solve.best:
-            met.add(scenario, solve.best)
-    pinned = [run.result for run in work.pinned.values() if run.result.problem_id == scenario.problem_id]
-    shown = tab.standings.settle(scenario, own, {*sent, *["main"] * bool(kept)}, pinned)
+def _displayed(
+    work: Session, tasks: dict[str, Task], solves: dict[str, Solve], final: bool
+) -> tuple[dict[str, Result], dict[str, Chosen]]:
+    """Return the result of each role, and the schedules that the visitor chose."""
+    scenario, reference = (
+        tasks["main"].scenario,
+        tasks["reference"].scenario if "reference" in tasks else None,
+    )
+    roles = [role for role in tasks if role != "reference"]
+    # A run is compared only with answers that are finished, or as good as finished.
+    searched = {role: s.best for role, s in solves.items() if s.best and (role == "main" or s.trusted)}
+    choices = {role: choice for role in roles if (choice := work.chosen_for(tasks[role]))}
+    work.pool.add(scenario, *(searched[role] for role in roles if role in searched and solves[role].complete))
+    shown = displayed(scenario, searched, choices, work.known_schedules(scenario), reference)
     if final:
-        met.add(scenario, *shown.values())
-    return shown, sent
+        work.pool.add(scenario, *(shown[role] for role in roles if role in shown))
+    return shown, choices
 
 
-def _link(
+def _update_link(
     tab: _Tab,
     scenario: Scenario,
     shown: dict[str, Result],
     solves: dict[str, Solve],
-    fixed: set[str],
+    choices: dict[str, Chosen],
     final: bool,
 ) -> bool:
-    """Put in the link whatever a newcomer's searches would not give. False if it does not fit."""
-    results = [result for role, result in shown.items() if final or role in fixed]
+    """Put in the link whatever a fresh solve would not give, and return whether that fits."""
+    shown = {role: result for role, result in shown.items() if role != "reference"}
+    results = [result for role, result in shown.items() if final or role in choices]
     usual = [
         s.best for role in shown if (s := solves.get(role)) and s.complete and s.best and not s.task.start
     ]

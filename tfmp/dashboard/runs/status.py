@@ -4,42 +4,41 @@ import streamlit as st
 
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
+from tfmp.execution.displayed import Chosen
 from tfmp.execution.task import Task
 from tfmp.model import Diagnosis, Result, Settings
 
 
 def badge(result: Result | None, searching: bool, comparing: bool) -> None:
-    """`comparing` is for when only the baseline is still being solved."""
-    bounded = result and result.gap is not None and result.gap < 0.9
+    """Draw how good the result is. `comparing` means that only the baseline is still being solved."""
     if result is None:
         st.badge("Solving…" if searching else "No answer", color="gray", icon=":material/hourglass_top:")
-    elif searching:
+        return
+    bounded = result.gap is not None and result.gap < 0.9
+    if searching:
         text = f"Searching: {result.quality if bounded else 'a valid schedule, bound to follow'}"
         st.badge(text, color="orange", icon=":material/autorenew:")
+    elif result.metrics is None:
+        st.badge(result.quality.capitalize(), color="red")
     else:
         quality = result.quality if bounded or result.gap is None else "valid, with no useful bound"
         rule = result.settings.rule
-        text = rule.name if result.metrics and not rule.proves else quality.capitalize()
+        text = quality.capitalize() if rule.proves else rule.name
         st.badge(
-            text + "; solving the baseline" * comparing,
-            color="green" if result.status == "optimal" else "blue" if result.metrics else "red",
-            icon=":material/autorenew:"
-            if comparing
-            else ":material/check_circle:"
-            if result.metrics
-            else None,
+            f"{text}; solving the baseline" if comparing else text,
+            color="green" if result.status == "optimal" else "blue",
+            icon=":material/autorenew:" if comparing else ":material/check_circle:",
         )
-    if result and (widened := sum(flight.over_max_delay for flight in result.flights)):
+    if widened := sum(flight.over_max_delay for flight in result.flights):
         flights = "1 flight" if widened == 1 else f"{widened:,} flights"
         st.badge(f"{flights} needed more than the maximum delay", color="orange")
 
 
-def buttons(work: Session, settings: Settings, result: Result, searching: bool, kept: bool) -> None:
-    """Stop, or Keep searching where that could help."""
+def buttons(work: Session, settings: Settings, result: Result, searching: bool, chosen: bool) -> None:
+    """Draw Stop, or Keep searching where that could help."""
 
     def stop() -> None:
         work.keep(result, "Stopped early: this is the best schedule found so far.", settings)
-        st.session_state.pop("deeper", None)
 
     def search_on() -> None:
         rounds = st.session_state["rounds"] = st.session_state.get("rounds", 0) + 1
@@ -48,7 +47,7 @@ def buttons(work: Session, settings: Settings, result: Result, searching: bool, 
         if settings.horizon is None:
             longer = settings.replace(effort=8, seed=settings.seed + rounds)
             task = Task(work.scenario, longer, result.schedule or None)
-        st.session_state["deeper"] = (work.scenario.fingerprint, settings), task
+        work.chosen[work.scenario.fingerprint, settings] = Chosen(result, "", task, improvable=True)
 
     if not settings.rule.proves:
         return
@@ -56,7 +55,7 @@ def buttons(work: Session, settings: Settings, result: Result, searching: bool, 
         st.button(
             "Stop", on_click=stop, type="tertiary", icon=":material/stop_circle:", help="Keep this schedule."
         )
-    elif result.status in ("feasible", "unknown") and (settings.horizon is None or kept):
+    elif result.status in ("feasible", "unknown") and (settings.horizon is None or chosen):
         st.button(
             "Keep searching",
             on_click=search_on,
@@ -66,19 +65,19 @@ def buttons(work: Session, settings: Settings, result: Result, searching: bool, 
         )
 
 
-def no_schedule(work: Session, diagnosis: Diagnosis, own: bool) -> None:
-    """The cause, and if it is the visitor's `own` scenario, a button for each remedy."""
+def no_schedule(work: Session, diagnosis: Diagnosis, editable: bool) -> None:
+    """Draw the cause, and a button for each remedy if the visitor can edit the scenario."""
     st.error(plain(diagnosis.message))
     with st.container(horizontal=True):
-        if own and diagnosis.max_delay is not None:
+        if editable and diagnosis.max_delay is not None:
             label = f"Allow {diagnosis.max_delay * work.scenario.step_minutes:g} min of delay"
             st.button(
                 label,
                 type="primary",
                 on_click=lambda: work.edit(work.draft.with_limits(max_delay=diagnosis.max_delay)),
             )
-        if own and diagnosis.capacity is not None:
+        if editable and diagnosis.capacity is not None:
             label = f"Raise capacities to {diagnosis.capacity}"
             st.button(label, on_click=lambda: work.edit(work.draft.with_limits(capacity=diagnosis.capacity)))
-        if own and work.history:
+        if editable and work.history:
             st.button("Undo the last edit", on_click=work.undo)

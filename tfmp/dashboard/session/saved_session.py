@@ -16,24 +16,24 @@ from tfmp.scenarios.draft import Draft
 MOST_DRAFTS, MOST_LOADED = 60, 10
 
 
-class Step(OpenRecord):
+class UndoStep(OpenRecord):
     """A state that Undo can return to. It has settings only if leaving it changed them."""
 
     draft: str
     settings: Settings | None = None
 
 
-class Desk(OpenRecord):
+class SavedSession(OpenRecord):
     """What a visitor last had open, apart from what the address holds."""
 
     draft: str
-    history: tuple[Step, ...] = ()
+    history: tuple[UndoStep, ...] = ()
     choices: dict[str, str] = Field(default_factory=dict)
     private_choices: dict[str, str] = Field(default_factory=dict)
 
 
-class _Filed(OpenRecord):
-    """A draft. Its loaded scenario, which may be large, is filed once for all the edits made to it."""
+class _StoredDraft(OpenRecord):
+    """A draft. Its loaded scenario, which may be large, is stored once for all the edits made to it."""
 
     title: str
     source: str
@@ -56,20 +56,20 @@ class Drafts:
 
     def __init__(self, store: Store) -> None:
         self._lock = store.lock
-        self._filed, self._loaded = store.shelf("drafts", _Filed), store.shelf("scenarios", Scenario)
+        self._stored, self._loaded = store.shelf("drafts", _StoredDraft), store.shelf("scenarios", Scenario)
 
     def __contains__(self, key: str) -> bool:
-        return key in self._filed
+        return key in self._stored
 
     def put(self, draft: Draft, source: Draft) -> str:
-        """File a draft as the latest, and return its key."""
+        """Store a draft as the latest, and return its key."""
         with self._lock:
             for each in (source, draft)[draft is source :]:
                 loaded, key = each.loaded.fingerprint if each.loaded else None, draft_key(each)
                 if each.loaded and loaded and loaded not in self._loaded.names():
                     self._loaded[loaded] = each.loaded
-                self._filed.pop(key, None)
-                self._filed[key] = _Filed(
+                self._stored.pop(key, None)
+                self._stored[key] = _StoredDraft(
                     title=starting_points.title(each, source),
                     source=draft_key(source),
                     loaded=loaded,
@@ -81,27 +81,27 @@ class Drafts:
     def get(self, key: str) -> tuple[Draft, Draft] | None:
         """A draft and its source, unless it has been dropped or damaged."""
         draft = self._read(key)
-        return (draft, self._read(self._filed[key].source) or draft) if draft else None
+        return (draft, self._read(self._stored[key].source) or draft) if draft else None
 
     def latest(self) -> dict[str, str]:
         """The title of the last draft made from each source, by key, the newest first."""
         by_source: dict[str, tuple[str, str]] = {}
         with self._lock:
-            for key, filed in reversed(list(self._filed.items())):
-                by_source.setdefault(filed.source, (key, filed.title))
+            for key, stored in reversed(list(self._stored.items())):
+                by_source.setdefault(stored.source, (key, stored.title))
         return dict(by_source.values())
 
     def _read(self, key: str) -> Draft | None:
         with suppress(KeyError, InputError):
-            filed = self._filed[key]
-            return Draft(loaded=self._loaded[filed.loaded] if filed.loaded else None, **filed.edits)
+            stored = self._stored[key]
+            return Draft(loaded=self._loaded[stored.loaded] if stored.loaded else None, **stored.edits)
         return None
 
     def _tidy(self) -> None:
-        self._filed.retain(MOST_DRAFTS)
-        newest = list(dict.fromkeys(f.loaded for f in reversed(list(self._filed.values())) if f.loaded))
-        for key, filed in list(self._filed.items()):
-            if filed.loaded in newest[MOST_LOADED:]:
-                del self._filed[key]
+        self._stored.retain(MOST_DRAFTS)
+        newest = list(dict.fromkeys(f.loaded for f in reversed(list(self._stored.values())) if f.loaded))
+        for key, stored in list(self._stored.items()):
+            if stored.loaded in newest[MOST_LOADED:]:
+                del self._stored[key]
         for name in set(self._loaded.names()) - set(newest[:MOST_LOADED]):
             del self._loaded[name]

@@ -6,14 +6,17 @@ import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
+from cachetools import FIFOCache
 
 from tfmp.airspace.planner import LeftOut
 from tfmp.dashboard.session import link, starting_points
-from tfmp.dashboard.session.saved_session import Desk, Drafts, Step, draft_key
-from tfmp.execution.displayed import link_code
+from tfmp.dashboard.session.saved_session import Drafts, SavedSession, UndoStep, draft_key
+from tfmp.execution.displayed import Chosen, chosen_by_link, link_code
+from tfmp.execution.solution_pool import SolutionPool
+from tfmp.execution.task import Task
 from tfmp.io.answer import Answer
 from tfmp.io.store import Shelf, Store, open_store, sweep
 from tfmp.model import InputError, Result, Scenario, Settings, limits
@@ -23,14 +26,7 @@ from tfmp.scenarios.draft import Draft
 T = TypeVar("T")
 
 COOKIE = "tfmp_visitor"
-MOST_UNDO, MOST_PINNED, _MOST_KEPT = 20, 20, 30
-
-
-class Kept(NamedTuple):
-    """A result that stands in for the usual solve of its settings, and why."""
-
-    result: Result
-    note: str
+MOST_UNDO, MOST_PINNED, _MOST_CHOSEN = 20, 20, 30
 
 
 @dataclass
@@ -47,8 +43,12 @@ class Session:
     # What Reset returns to: the draft as last loaded, or chosen as a preset or a story.
     source: Draft
     key: str
-    history: list[Step] = field(default_factory=list)
-    kept: dict[tuple[str, Settings], Kept] = field(default_factory=dict)
+    history: list[UndoStep] = field(default_factory=list)
+    # What decides the schedule on screen, besides the searches: see `execution.displayed`.
+    chosen: FIFOCache[tuple[str, Settings], Chosen] = field(default_factory=lambda: FIFOCache(_MOST_CHOSEN))
+    pool: SolutionPool = field(default_factory=lambda: SolutionPool(most=40, most_flights=20_000))
+    # The schedules that the link held when this tab opened.
+    link_schedules: str = ""
     notices: list[str] = field(default_factory=list)
     # The pages' own controls, as text: those that a link carries, and the others.
     choices: dict[str, str] = field(default_factory=dict)
@@ -60,7 +60,7 @@ class Session:
     visitor: str = field(default_factory=lambda: secrets.token_hex(8))
     # The keys of widgets whose new value may not have reached the browser yet.
     unsent: set[str] = field(default_factory=set)
-    saved: Desk | None = None
+    saved: SavedSession | None = None
     _unedited: tuple[str, Scenario | None] = "", None
 
     def shelf(self, name: str, kind: type[T]) -> Shelf[T]:
@@ -135,23 +135,39 @@ class Session:
     def keep(self, result: Result, note: str, settings: Settings | None = None) -> None:
         """Show this result whenever the present scenario has these settings."""
         settings = (settings or self.settings).effective()
-        kept = Kept(result.replace(settings=settings), note)
-        self.kept[self.scenario.fingerprint, settings] = kept
-        self.kept = dict(list(self.kept.items())[-_MOST_KEPT:])
-        shelf, name = self.shelf("kept", Kept), f"{self.scenario.fingerprint} {settings.model_dump_json()}"
+        result = result.replace(settings=settings)
+        self.chosen[self.scenario.fingerprint, settings] = Chosen(result, note)
+        shelf, name = self._kept, f"{self.scenario.fingerprint} {settings.model_dump_json()}"
         shelf.pop(name, None)
-        if link_code(self.scenario, [kept.result], []) is None:  # Otherwise the address holds it.
-            shelf[name] = kept
-            shelf.retain(_MOST_KEPT)
+        if link_code(self.scenario, [result], []) is None:  # Otherwise the address holds it.
+            shelf[name] = result, note
+            shelf.retain(_MOST_CHOSEN)
+
+    def chosen_for(self, task: Task) -> Chosen | None:
+        """Return the schedule that was chosen for a task, in this tab or by the link that opened it."""
+        key = task.scenario.fingerprint, task.settings
+        if key not in self.chosen and (brought := chosen_by_link(self.link_schedules, task)):
+            self.chosen[key] = brought
+        return self.chosen.get(key)
+
+    def known_schedules(self, scenario: Scenario) -> list[Result]:
+        """Return the finished schedules of a scenario that this visitor has seen or pinned."""
+        pinned = [run.result for run in self.pinned.values() if run.result.problem_id == scenario.problem_id]
+        return [*self.pool.of(scenario), *pinned]
+
+    @property
+    def _kept(self) -> Shelf[tuple[Result, str]]:
+        """The chosen schedules that no link can hold, each with its note."""
+        return self.shelf("kept", tuple[Result, str])
 
     def save(self) -> None:
         """Store what the address does not hold, if it has changed. Moving a slider writes nothing."""
-        desk = self._desk()
-        if desk != self.saved:
-            self.shelf("desk", Desk)["last"] = self.saved = desk
+        saved = self._to_save()
+        if saved != self.saved:
+            self.shelf("desk", SavedSession)["last"] = self.saved = saved
 
-    def _desk(self) -> Desk:
-        return Desk(
+    def _to_save(self) -> SavedSession:
+        return SavedSession(
             draft=self.key,
             history=tuple(self.history),
             choices=self.choices if link.FILE in self.address else {},
@@ -162,7 +178,7 @@ class Session:
         before, origin, was, missing = self.draft, self.source, self.settings, self.missing
         if self.key not in self.drafts:
             self.drafts.put(before, origin)
-        step = Step(draft=self.key)
+        step = UndoStep(draft=self.key)
         self._show(draft, source or origin)
         wanted = settings or (
             starting_points.settings_for(self.settings, origin, source) if source else self.settings
@@ -226,15 +242,15 @@ def opened(address: Mapping[str, str], secret: str) -> Session:
         built = _build(draft := (source := link.START))
     work = Session(secret, store, draft, *built, settings, source, draft_key(draft), notices=notices)
     work.choices, work.missing = link.choices(address), None if found or mark is None else mark[:40] or "1"
-    for name, kept in work.shelf("kept", Kept).items():
-        work.kept[name.split()[0], kept.result.settings] = kept
-    if desk := work.shelf("desk", Desk).get("last"):
-        work.private_choices, work.history = dict(desk.private_choices), list(desk.history)
-        if desk.draft == work.key:
-            work.choices = desk.choices | work.choices
-        elif desk.draft in work.drafts:
-            work.history = [*work.history, Step(draft=desk.draft)][-MOST_UNDO:]
-    work.saved = work._desk()
+    for name, (result, note) in work._kept.items():
+        work.chosen[name.split()[0], result.settings] = Chosen(result, note)
+    if saved := work.shelf("desk", SavedSession).get("last"):
+        work.private_choices, work.history = dict(saved.private_choices), list(saved.history)
+        if saved.draft == work.key:
+            work.choices = saved.choices | work.choices
+        elif saved.draft in work.drafts:
+            work.history = [*work.history, UndoStep(draft=saved.draft)][-MOST_UNDO:]
+    work.link_schedules, work.saved = work.choices.get("schedules", ""), work._to_save()
     return work
 
 
