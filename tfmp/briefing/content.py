@@ -15,7 +15,7 @@ from tfmp.analysis.explain import Explainer
 from tfmp.analysis.glossary import GLOSSARY
 from tfmp.analysis.headlines import count
 from tfmp.analysis.tables import flight_table, operator_table
-from tfmp.execution.solution_pool import best_for
+from tfmp.execution.displayed import Chosen, displayed
 from tfmp.io.answer import Answer
 from tfmp.model import Result, Scenario, Settings
 from tfmp.model.objectives import MEASURES
@@ -91,11 +91,12 @@ class Briefing:
             *([front.baseline, *front.points] if front else []),
             *(run.result for run in pinned if run.scenario.problem_id == scenario.problem_id),
         ]
-        blind = self.baseline is None and self.result.settings.penalised == "none"
+        baseline = {"baseline": self.baseline} if self.baseline else {}
+        shown = displayed(scenario, baseline, {"main": Chosen(self.result)}, found)
         return replace(
             self,
-            result=best_for(scenario, self.result, found) if blind else self.result,
-            baseline=self.baseline and best_for(scenario, self.baseline, found),
+            result=shown["main"],
+            baseline=shown.get("baseline"),
             front=front and front.improved(scenario, found),
             pinned=pinned,
             answers=self.answers if "studies" in self.parts else (),

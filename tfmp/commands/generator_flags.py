@@ -55,7 +55,7 @@ class GeneratorFlags:
         return [f"--{name.replace('_', '-')}" for name in typed if name not in ("preset", "seed")]
 
     def recipe(self) -> "Recipe":
-        """The preset, `low` if none is named, with these changes. A fault is named by its flag."""
+        """Return the preset, `low` if none is named, with these changes. A fault is named by its flag."""
         from tfmp.scenarios.generator import preset_recipe
 
         fields = {name: value for name, value in vars(self).items() if name not in ("preset", "step", "lead")}
@@ -85,8 +85,8 @@ def with_generator_flags(command: Callable[..., None]) -> Callable[..., None]:
 
     parameters = [
         parameter.replace(kind=parameter.KEYWORD_ONLY)
-        for own in inspect.signature(command).parameters.values()
-        for parameter in (flags.values() if own.name == "flags" else [own])
+        for declared in inspect.signature(command).parameters.values()
+        for parameter in (flags.values() if declared.name == "flags" else [declared])
     ]
     expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

@@ -41,7 +41,7 @@ def as_flags(*names: str) -> Iterator[None]:
 
 
 def settings_from(**flags: Any) -> Settings:
-    """Settings, with any fault named by its flag."""
+    """Return settings, with any fault named by its flag."""
     with as_flags(*flags):
         return Settings(**flags)
 
@@ -59,7 +59,7 @@ def check_output(output: Path | None, source: Path | None = None) -> None:
 
 
 def deliver(content: bytes, output: Path | None) -> None:
-    """To the file, atomically, or else to standard output."""
+    """Write to the file, atomically, or else to standard output."""
     if output:
         write_atomically(output, content)
     else:
@@ -68,5 +68,5 @@ def deliver(content: bytes, output: Path | None) -> None:
 
 
 def note(message: str) -> None:
-    """A remark for the user, kept off standard output."""
+    """Print a remark for the user on standard error."""
     print(message, file=sys.stderr)

@@ -7,7 +7,7 @@ import typer
 
 
 def app_folder() -> Path:
-    """Where app.py is: inside an installed wheel, or beside the package in a checkout."""
+    """Return the folder of app.py: inside an installed wheel, or beside the package in a checkout."""
     package = Path(__file__).resolve().parents[1]
     return package / "_app" if (package / "_app" / "app.py").exists() else package.parent
 

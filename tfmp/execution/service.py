@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from typing import Literal
 
 import loky
 
@@ -90,7 +91,7 @@ def _log_failure(future: Future[Result]) -> None:
         logging.getLogger(__name__).error("A search failed", exc_info=error)
 
 
-def _program_file(scenario: Scenario, settings: Settings, kind: str) -> bytes:
+def _program_file(scenario: Scenario, settings: Settings, kind: Literal["lp", "mps"]) -> bytes:
     from tfmp.solver.program import program_file  # Only workers load CBC.
 
     return program_file(scenario, settings, kind)

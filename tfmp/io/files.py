@@ -25,7 +25,7 @@ _MARKS = (
 
 
 def read_bytes(path: str | Path) -> bytes:
-    """A file's content, unless it is over the size limit."""
+    """Return a file's content, unless it is over the size limit."""
     try:
         with open(path, "rb") as file:
             too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
@@ -38,7 +38,7 @@ def read_bytes(path: str | Path) -> bytes:
 
 
 def decode(data: bytes, name: str) -> tuple[str, str]:
-    """The text and its encoding: as marked, else UTF-16 or UTF-8 if it is that, else Windows-1252."""
+    """Return the text and its encoding: as marked, else UTF-16 or UTF-8 if it is that, else Windows-1252."""
     marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
     if marked:
         candidates = marked[:1]
@@ -61,7 +61,7 @@ def decode(data: bytes, name: str) -> tuple[str, str]:
 
 
 def is_mostly_utf8(data: bytes) -> bool:
-    """Whether a file was edited in two encodings, and more of its accents are UTF-8 than not."""
+    """Return whether a file was edited in two encodings, and more of its accents are UTF-8 than not."""
     sample = data[:_SAMPLE_BYTES]
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample, final=len(sample) == len(data))
     stray = text.count("\ufffd") - sample.count("\ufffd".encode())
@@ -69,7 +69,7 @@ def is_mostly_utf8(data: bytes) -> bool:
 
 
 def parse_json(text: str, name: str, unique_keys: bool = False) -> Any:
-    """A JSON document, or an error with its line and column."""
+    """Return a JSON document, or raise an error with its line and column."""
     if not text.strip():
         raise InputError(f"{name}: is empty")
     try:

@@ -12,7 +12,7 @@ _MOST_BYTES = 2**22
 
 
 def packed(scenario: Scenario, schedule: Schedule) -> str:
-    """About 200 characters for 100 flights."""
+    """Return a schedule as text, which takes about 200 characters for 100 flights."""
     rows = []
     for flight in scenario.flights:
         option, times = schedule[flight.id]
@@ -25,7 +25,7 @@ def packed(scenario: Scenario, schedule: Schedule) -> str:
 
 
 def unpacked(scenario: Scenario, text: str) -> Schedule:
-    """Plans for these flights. Whether they keep the rules is for the caller to check."""
+    """Return plans for these flights. The caller must pass them through the gate."""
     schedule = {}
     try:
         content = zlib.decompressobj().decompress(base64.urlsafe_b64decode(text + "=="), _MOST_BYTES)

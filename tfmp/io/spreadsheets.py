@@ -7,7 +7,7 @@ import pandas as pd
 
 
 def table_csv(table: pd.DataFrame) -> bytes:
-    """UTF-8 with a mark, for Excel. Text that a spreadsheet would run gets an apostrophe in front."""
+    """Return CSV in marked UTF-8, for Excel. Text that a spreadsheet would run gets an apostrophe first."""
 
     def defused(value: object) -> object:
         risky = isinstance(value, str) and (

@@ -30,7 +30,7 @@ _opening = threading.Lock()
 
 
 def root() -> Path:
-    """The folder that TFMP_WORK names; or else one inside TFMP_CACHE, or in the user's data folder."""
+    """Return the folder that TFMP_WORK names, or else one in TFMP_CACHE or in the user's data folder."""
     if named := os.environ.get("TFMP_WORK"):
         return Path(named)
     return Path(os.environ.get("TFMP_CACHE") or platformdirs.user_data_dir("tfmp")) / "work"
@@ -50,7 +50,7 @@ def sweep() -> None:
 
 
 def open_store(secret: str) -> "Store":
-    """A visitor's store: the same object for all their tabs, so that each sees what the others write."""
+    """Return a visitor's store. All their tabs get one object, so that each sees what the others write."""
     with _opening:
         store = Store(secret)
         return _open.setdefault(store.folder, store)
@@ -71,7 +71,7 @@ class Store:
             os.utime(self.folder)
 
     def shelf(self, name: str, kind: type[T]) -> "Shelf[T]":
-        """The items of one kind: `bytes`, or any type that pydantic writes as JSON."""
+        """Return the items of one kind: `bytes`, or any type that pydantic writes as JSON."""
         with self.lock:
             if name not in self._shelves:
                 self._shelves[name] = Shelf(self, name, kind)
@@ -157,7 +157,7 @@ class Shelf(MutableMapping[str, T]):
         return sum(1 for _ in self)
 
     def names(self) -> list[str]:
-        """The keys, oldest first, without reading any item."""
+        """Return the keys, oldest first, without reading any item."""
         with self._store.lock:
             return list(self._places)
 

@@ -20,7 +20,7 @@ class Workspace(OpenRecord):
     answers: tuple[Answer, ...] = newer(())
 
     def editable(self) -> Draft:
-        """The draft if it still gives this scenario, else the scenario as if loaded from a file."""
+        """Return the draft if it still gives this scenario, else the scenario as if loaded from a file."""
         with suppress(InputError):
             if self.draft.build()[0].model_dump() == self.scenario.model_dump():
                 return self.draft
@@ -28,10 +28,10 @@ class Workspace(OpenRecord):
 
 
 def workspace_text(workspace: Workspace) -> str:
-    """The content of a workspace file."""
+    """Return the content of a workspace file."""
     return format_document("tfmp-workspace", workspace.format_version, workspace.model_dump(mode="json"))
 
 
 def parse_workspace(data: bytes, name: str) -> Workspace:
-    """The workspace in a file's content."""
+    """Return the workspace in a file's content."""
     return parse_document(data, name, "tfmp-workspace", Workspace)

@@ -17,7 +17,7 @@ _MOST_REMEMBERED, _MOST_REDRAWS = 12, 20
 
 
 class Background:
-    """Collects what a generator yields."""
+    """A thread that runs a study and collects what it yields."""
 
     def __init__(self, steps: Callable[[Runner], Iterator[Any]]) -> None:
         self.items: list[Any] = []
@@ -50,10 +50,10 @@ class Background:
 
 
 def is_running(kind: str) -> bool:
-    """Whether this visitor has a study of this kind under way."""
+    """Return whether this visitor has a study of this kind under way."""
     return any(
-        isinstance(own, Background) and own.running and key[0] == kind
-        for key, own in list(session().live.items())
+        isinstance(other, Background) and other.running and key[0] == kind
+        for key, other in list(session().live.items())
     )
 
 
@@ -67,18 +67,18 @@ def study(
     doing: Callable[[list[Any]], str] = lambda items: "Solving…",
     **button: Any,
 ) -> tuple[list[Any], bool]:
-    """A start button, progress and Stop. Returns what has come so far, and whether that is all.
+    """Draw a start button, progress and Stop. Return what has come so far, and whether that is all.
 
     The key opens with the study's kind. A visitor runs one of each kind at a time, on any page.
     """
     live = session().live
 
     def start() -> None:
-        own = [name for name, other in list(live.items()) if isinstance(other, Background)]
-        for name in own:
+        studies = [name for name, other in list(live.items()) if isinstance(other, Background)]
+        for name in studies:
             if name[0] == key[0]:
                 live[name].stop()
-        for name in own[:-_MOST_REMEMBERED]:
+        for name in studies[:-_MOST_REMEMBERED]:
             if not live[name].running:
                 del live[name]
         live.pop(key, None)

@@ -26,12 +26,12 @@ _OTHER_DAYS = 10
 
 
 def days_of(work: Session) -> Days:
-    """The generator's other seeds, or else the scenario resampled."""
+    """Return the generator's other seeds, or else the scenario resampled."""
     return Days(draft=work.draft) if work.draft.recipe else Days(scenario=work.scenario)
 
 
 def ask(study: Study, label: str, **button: Any) -> Answer | None:
-    """The button, then the progress. Returns the answer so far, or the one that was stored."""
+    """Draw the button, then the progress. Return the answer so far, or the one that was stored."""
     answers = session().answers
     if study.work > MOST_WORK_HERE:
         raise InputError(
@@ -67,7 +67,7 @@ def ask(study: Study, label: str, **button: Any) -> Answer | None:
 
 
 def show(answer: Answer, key: str = "") -> None:
-    """The sentences beside the main chart, then the table, the other charts, the method and the CSV."""
+    """Draw the sentences beside the main chart, then the table, the other charts, the method and the CSV."""
     key = key or answer.study
     headline(answer.sentences[0])
     main, *others = (drawn for drawn in answer.charts if drawn.series)
@@ -91,7 +91,7 @@ def show(answer: Answer, key: str = "") -> None:
 
 
 def show_or_earlier(answer: Answer | None, name: str) -> None:
-    """An answer; or, folded away, the stored one that other settings gave."""
+    """Draw an answer or else, folded away, the stored one that other settings gave."""
     if answer:
         show(answer)
     elif earlier := session().answers.get(name):
@@ -125,7 +125,7 @@ def refusals(say: Callable[[str], object] = st.warning) -> Iterator[None]:
 
 
 def _unnamed(error: InputError) -> str:
-    """A page has no field called `mean_delay`."""
+    """Return an error's message without the name of its field, which means nothing on a page."""
     name, _, cause = str(error).partition(": ")
     return f"{cause[0].upper()}{cause[1:]}." if cause and name.isidentifier() else str(error)
 

@@ -68,7 +68,7 @@ def choose(key: str, value: Any, default: Any = None, private: bool = False) -> 
 def chosen(
     key: str, default: T, options: Any = None, min_value: float | None = None, max_value: float | None = None
 ) -> T:
-    """A choice's value, of the default's type. One that is not allowed here gives the default."""
+    """Return a choice's value, of the default's type. One that is not allowed here gives the default."""
     work = session()
     text = work.private_choices.get(key, work.choices.get(key))
 

@@ -17,7 +17,6 @@ START_SETTINGS = Settings(fairness="reversals", weight=0.4)
 # Web servers refuse longer addresses, and a link must not order minutes of generating.
 LONGEST, MOST_FLIGHTS = 6000, 20_000
 
-# The methods that the dashboard offers.
 # Marks a scenario that a link cannot carry.
 FILE = "file"
 
@@ -30,7 +29,7 @@ _LISTS: dict[str, type[Record]] = {"warehouses": Warehouse, "changes": CapacityC
 
 
 def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = None) -> dict[str, str]:
-    """What differs from the start."""
+    """Return the parts of a link, which hold only what differs from the first page's defaults."""
 
     def changed(record: Any, usual: Any, names: tuple[str, ...]) -> dict[str, str]:
         return {n: str(getattr(record, n)) for n in names if getattr(record, n) != getattr(usual, n)}
@@ -53,7 +52,7 @@ def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = 
 
 
 def impersonal(chosen: Mapping[str, str]) -> dict[str, str]:
-    """The choices that mean the same on any scenario, and tell nothing of this one's names and places."""
+    """Return the choices that mean the same on any scenario, and tell nothing of its names and places."""
     return {name: value for name, value in chosen.items() if name not in _NAMING}
 
 
@@ -62,7 +61,7 @@ def _view(chosen: Mapping[str, str]) -> dict[str, str]:
 
 
 def url(base: str, address: Mapping[str, str]) -> str:
-    """A whole link."""
+    """Return a whole link."""
     return f"{base}/?{urlencode(address)}".removesuffix("?")
 
 
@@ -74,12 +73,12 @@ def _row(record: Record) -> list[Any]:
 
 
 def choices(link: Mapping[str, str]) -> dict[str, str]:
-    """The values of the pages' own controls."""
+    """Return the values of the pages' own controls."""
     return {name.removeprefix(_VIEW): value for name, value in link.items() if name.startswith(_VIEW)}
 
 
 def decode(link: Mapping[str, str]) -> tuple[Draft, Settings, list[str]]:
-    """The view of a link, with a notice for each part that fell back to its default."""
+    """Return the view of a link, with a notice for each part that fell back to its default."""
     draft, settings = START, START_SETTINGS
     faults = dict.fromkeys((name for name in link if not name.startswith(_VIEW)), "")
     # Twice, since one part may be valid only with a later one: a booking window with its rule.

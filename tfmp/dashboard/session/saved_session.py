@@ -42,7 +42,7 @@ class _StoredDraft(OpenRecord):
 
 
 def draft_key(draft: Draft) -> str:
-    """A short name that only equal drafts share."""
+    """Return a short name that only equal drafts share."""
     content = json.dumps([draft.loaded and draft.loaded.fingerprint, _edits(draft)])
     return hashlib.sha256(content.encode()).hexdigest()[:12]
 
@@ -64,7 +64,7 @@ class Drafts:
     def put(self, draft: Draft, source: Draft) -> str:
         """Store a draft as the latest, and return its key."""
         with self._lock:
-            for each in (source, draft)[draft is source :]:
+            for each in [draft] if draft is source else [source, draft]:
                 loaded, key = each.loaded.fingerprint if each.loaded else None, draft_key(each)
                 if each.loaded and loaded and loaded not in self._loaded.names():
                     self._loaded[loaded] = each.loaded
@@ -79,12 +79,12 @@ class Drafts:
         return key
 
     def get(self, key: str) -> tuple[Draft, Draft] | None:
-        """A draft and its source, unless it has been dropped or damaged."""
+        """Return a draft and its source, unless it has been dropped or damaged."""
         draft = self._read(key)
         return (draft, self._read(self._stored[key].source) or draft) if draft else None
 
     def latest(self) -> dict[str, str]:
-        """The title of the last draft made from each source, by key, the newest first."""
+        """Return the title of the last draft made from each source, by key, the newest first."""
         by_source: dict[str, tuple[str, str]] = {}
         with self._lock:
             for key, stored in reversed(list(self._stored.items())):

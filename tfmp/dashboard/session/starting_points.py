@@ -19,35 +19,38 @@ STARTS = {
 
 
 def start_of(draft: Draft) -> Story | None:
-    """The preset or story that a draft is, or that it only adds edits to."""
+    """Return the preset or story that a draft is, or that it only adds edits to."""
     for start in STARTS.values():
-        own = start.draft
-        if draft.recipe == own.recipe and draft.changes[: len(own.changes)] == own.changes:
+        changes = start.draft.changes
+        if draft.recipe == start.draft.recipe and draft.changes[: len(changes)] == changes:
             return start
     return None
 
 
 def title(draft: Draft, source: Draft) -> str:
-    """A draft's name in a list."""
+    """Return a draft's name in a list."""
     start = start_of(source)
     name = start.title if start else source.loaded.name if source.loaded else "Generated traffic"
     return name if draft == (start.draft if start else source) else f"{name}, edited"
 
 
 def needs(start: Story | None) -> dict[str, Any]:
-    """The settings without which a story has no point. All others stay as the visitor has them."""
+    """Return the settings without which a story has no point. All others stay as the visitor has them."""
     return start.settings.model_dump(exclude_defaults=True) if start else {}
 
 
 def needs_in_words(start: Story) -> str:
-    """What choosing a story changes in the sidebar."""
-    settings = start.settings
-    changes = ["Turns rerouting on."] * settings.reroute
-    return " ".join(changes + ["Sets the rule."] * (settings.method != "auto"))
+    """Return what choosing a story changes in the sidebar."""
+    changes = []
+    if start.settings.reroute:
+        changes.append("Turns rerouting on.")
+    if "method" in needs(start):
+        changes.append("Sets the rule.")
+    return " ".join(changes)
 
 
 def settings_for(settings: Settings, old: Draft, new: Draft) -> Settings:
-    """The settings on going from one source to another: what a story set ends with that story."""
+    """Return the settings on going from one source to another. What a story set ends with that story."""
     usual = Settings()
     ended = {n: getattr(usual, n) for n, v in needs(start_of(old)).items() if getattr(settings, n) == v}
     changes = ended | needs(start_of(new))

@@ -64,7 +64,7 @@ class Session:
     _unedited: tuple[str, Scenario | None] = "", None
 
     def shelf(self, name: str, kind: type[T]) -> Shelf[T]:
-        """A dict of this visitor's that outlives a reload and a restart."""
+        """Return a dict of this visitor's that outlives a reload and a restart."""
         return self.store.shelf(name, kind)
 
     @property
@@ -199,7 +199,7 @@ class Session:
 
 
 def _same_minutes(settings: Settings, old: Scenario, new: Scenario) -> Settings:
-    """The horizon and the booking window are steps, and keep their length when the step changes."""
+    """Return settings whose horizon and booking window, which are steps, keep their length in minutes."""
     spans = {"horizon": (settings.horizon, 1), "booking_window": (settings.booking_window, 0)}
     return settings.replace(
         **{
@@ -211,7 +211,7 @@ def _same_minutes(settings: Settings, old: Scenario, new: Scenario) -> Settings:
 
 
 def session() -> Session:
-    """This visitor's session."""
+    """Return this visitor's session."""
     if "session" not in st.session_state:
         # Until app.py has run once, Streamlit serves a link to a file in pages/ without it. Go through it.
         st.session_state["asked_for"] = (st.context.url or "").rpartition("/")[2]
@@ -220,7 +220,7 @@ def session() -> Session:
 
 
 def begin() -> Session:
-    """This visitor's session, begun from the address bar and the cookie if it is new."""
+    """Return this visitor's session, begun from the address bar and the cookie if it is new."""
     if "session" not in st.session_state:
         _sweep_hourly()
         st.session_state["session"] = opened(st.query_params.to_dict(), _secret())

@@ -15,7 +15,7 @@ from tfmp.scenarios.draft import Draft
 
 
 def saved(work: Session) -> str:
-    """The workspace file."""
+    """Return the content of the workspace file."""
     return workspace_text(
         Workspace(
             draft=work.draft,
@@ -46,7 +46,7 @@ def open_file(work: Session, data: bytes, name: str) -> None:
 
 
 def workspace_panel(work: Session) -> None:
-    """Two cards: the workspace file, and what the server keeps."""
+    """Draw two cards: the workspace file, and what the server keeps."""
     with st.container():
         st.subheader("Workspace", anchor=False)
         st.caption("One file with the scenario and its edits, the settings, pinned runs and studies.")
@@ -66,7 +66,7 @@ def workspace_panel(work: Session) -> None:
 
 
 def missing_scenario(work: Session) -> None:
-    """In place of any page, under a link whose scenario this visitor does not have."""
+    """Ask for the scenario, in place of any page, when a link names one that this visitor lacks."""
     heading("This link needs its scenario")
     st.markdown(
         "It was made on someone's own flights or zones, which a link cannot carry, or on work that has "
