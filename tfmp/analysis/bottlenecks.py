@@ -23,7 +23,7 @@ def relieve(
     scenario: Scenario, result: Result, resources: Sequence[Resource], runner: Runner
 ) -> Iterator[tuple[Resource, Result]]:
     """Yield each resource with the result of giving it one more unit, warm-started from this schedule."""
-    start = result.schedule if result.settings.horizon is None else None
+    start = None if result.settings.in_batches else result.schedule
     tasks = [Task(with_one_more(scenario, resource), result.settings, start) for resource in resources]
     for number, relieved in runner.each(tasks):
         yield resources[number], relieved

@@ -39,6 +39,7 @@ def solve(
     booking_window: Annotated[
         int | None, typer.Option(metavar="STEPS", help=describe("booking_window"))
     ] = None,
+    freeze: Annotated[int, typer.Option(metavar="STEPS", help=describe("freeze"))] = DEFAULT.freeze,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help=describe("time_limit"))] = None,
     effort: Annotated[float, typer.Option(help=describe("effort"))] = DEFAULT.effort,
     seed: options.Seed = DEFAULT.seed,
@@ -56,6 +57,8 @@ def solve(
         note("Note: --weight has no effect without --fairness.")
     if horizon and not RULES[method].uses_horizon:
         note(f"Note: --horizon has no effect with --method {method}.")
+    if freeze and not RULES[method].replans:
+        note(f"Note: --freeze has no effect with --method {method}.")
     if popups != DEFAULT.popups and horizon is None:
         note("Note: --popups has no effect without --horizon.")
     if popup_fraction and horizon is None:
@@ -63,7 +66,7 @@ def solve(
 
     from tfmp import solver
 
-    if method == "auto":
+    if settings.rule.optimises:
         solver.warm_up()
     result = solver.solve(scenario, settings)
     options.deliver(result_text(result).encode(), output)

@@ -102,7 +102,7 @@ def with_credible_bound(
 
 def _with_history(row: FlightResult, stored_row: FlightResult, stored: Result) -> FlightResult:
     """Keep what a schedule's times cannot tell: when a flight filed, and how a rolling run treated it."""
-    names = ["replans"]
+    names = ["replans", "replan_notice"]
     if stored.settings.horizon:
         names += ["filed", "popup", "over_max_delay"]
     changes = {name: getattr(stored_row, name) for name in names if name in stored_row.model_fields_set}

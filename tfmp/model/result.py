@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from tfmp.model.base import OpenRecord, summary_html
+from tfmp.model.base import OpenRecord, newer, summary_html
 from tfmp.model.objectives import FIGURES
 from tfmp.model.scenario import Resource
 from tfmp.model.schedule import Plan
@@ -67,10 +67,12 @@ class FlightResult(OpenRecord):
     reversals_caused: int = 0
     filed: int | None = None
     popup: bool = False
-    # A rolling or first-filed run had to allow it more than the maximum delay.
+    # A rolling, live or first-filed run had to allow it more than the maximum delay.
     over_max_delay: bool = False
-    # How often `replan` changed a plan that it had been given.
+    # How often `replan` or `live` changed a plan that it had been given.
     replans: int = 0
+    # Under `live`: the fewest steps between such a change and its take-off.
+    replan_notice: int | None = newer(None, version=3)
 
 
 class Diagnosis(OpenRecord):
@@ -119,6 +121,8 @@ class Result(OpenRecord):
             return "no schedule exists" if self.status == "infeasible" else "no schedule found"
         if self.status == "optimal":
             return "optimal"
+        if self.settings.rule.replans:
+            return "valid, planned live"
         if self.gap is None:
             return "valid, planned batch by batch" if self.settings.horizon else "valid, with no bound"
         return f"within {math.ceil(1000 * self.gap) / 10:g}% of optimal"

@@ -17,6 +17,8 @@ class Rule(NamedTuple):
     # It finds no schedule rather than pass the maximum delay. Other rules flag the flights that pass it.
     keeps_max_delay: bool = True
     uses_booking_window: bool = False
+    # It plans again whenever a request is filed, so a slot can change until `Settings.freeze` fixes it.
+    replans: bool = False
     in_dashboard: bool = True
     # The first version of our files that knows it.
     format_version: int = 1
@@ -24,13 +26,25 @@ class Rule(NamedTuple):
 
 RULES = {
     "auto": Rule(
-        name="Optimised",
-        help="Searches for the best schedule of the whole period, knowing every request in advance.",
+        name="Optimised in advance",
+        help="Plans all flights together, knowing every request in advance. That makes it a ceiling on what "
+        "a rule can gain, and not a rule that a city could adopt.",
         optimises=True,
         proves=True,
     ),
+    "live": Rule(
+        name="Optimised live",
+        help="Knows only the requests that have been filed. At each new one, it plans together all flights "
+        "that are still on the ground, so their slots can change.",
+        optimises=True,
+        proves=False,
+        uses_horizon=False,
+        keeps_max_delay=False,
+        replans=True,
+        format_version=3,
+    ),
     "textbook": Rule(
-        name="Optimised, by the textbook program",
+        name="Optimised in advance by the textbook program",
         help="Gives the paper's integer program to CBC as it stands, which is far slower.",
         optimises=True,
         proves=True,
@@ -54,6 +68,12 @@ RULES = {
         format_version=2,
     ),
 }
+
+# What to call a rule that knows the future, wherever it stands beside one that does not.
+CEILING = "a ceiling that knows every request in advance"
+
+# A live run must answer promptly and will plan again, so its largest searches get this share of the effort.
+LIVE_EFFORT = 0.2
 
 DASHBOARD_RULES = tuple(key for key, rule in RULES.items() if rule.in_dashboard)
 

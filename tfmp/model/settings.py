@@ -56,6 +56,13 @@ class Settings(Record):
         le=limits.LAST_STEP,
         description="Under first-filed, a request counts from at most this many steps before its departure.",
     )
+    freeze: Whole = newer(
+        0,
+        version=3,
+        ge=0,
+        le=limits.LAST_STEP,
+        description="Under live, a flight's slot is fixed this many steps before its take-off.",
+    )
     time_limit: Real | None = Field(
         default=None,
         gt=0,
@@ -83,10 +90,27 @@ class Settings(Record):
         """Return the entry of its method in the table of rules."""
         return RULES[self.method]
 
+    @property
+    def rule_name(self) -> str:
+        """The rule's name for people. A name alone never includes fairness, so this adds it if it counts."""
+        fair = self.rule.optimises and self.penalised != "none"
+        return f"{self.rule.name}, with fairness" if fair else self.rule.name
+
+    @property
+    def is_ceiling(self) -> bool:
+        """Whether it plans the whole period at once, and so knows requests before they are filed."""
+        return self.rule.proves and self.horizon is None
+
+    @property
+    def in_batches(self) -> bool:
+        """Whether it plans batch by batch, by a horizon or at each filing, and cannot see ahead."""
+        return self.rule.replans or (self.horizon is not None and self.rule.uses_horizon)
+
     def with_rule(self, method: Method) -> "Settings":
-        """Return these settings under another rule, without a booking window that it cannot use."""
+        """Return these settings under another rule, without a booking window or freeze that it cannot use."""
         window = self.booking_window if RULES[method].uses_booking_window else None
-        return self.replace(method=method, booking_window=window)
+        freeze = self.freeze if RULES[method].replans else 0
+        return self.replace(method=method, booking_window=window, freeze=freeze)
 
     @property
     def penalised(self) -> Fairness:
@@ -96,6 +120,8 @@ class Settings(Record):
     def effective(self) -> "Settings":
         """Return a copy with unused settings at their defaults, so that equal problems compare equal."""
         plain = self.baseline() if self.penalised == "none" else self
+        if self.freeze:
+            plain = plain.with_rule(self.method)
         if self.horizon and self.rule.uses_horizon:
             return plain
         return plain.replace(horizon=None, popups="insert", popup_fraction=0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tfmp.model import Schedule
+from tfmp.model.rules import LIVE_EFFORT
 from tfmp.solver import auto, first_filed, fitting, network
 from tfmp.solver.batch import Batch, Outcome
 from tfmp.solver.budget import Budget
@@ -44,6 +45,8 @@ def solve_part(batch: Batch, before: Schedule, budget: Budget, whole: bool) -> S
         batch = batch.with_settings(fairness="none")
     large = len(batch.requests) > _SMALL_BATCH and settings.effort >= _LEAST_EFFORT_TO_PROVE and not before
     thorough = settings.method == "textbook" or whole or large
+    if thorough and settings.rule.replans:
+        batch = batch.with_settings(effort=LIVE_EFFORT * settings.effort)
     plans = solve_whole(batch, budget).schedule if thorough else _quickly(batch, before, before, budget)
     if plans is None:
         fitted = fitting.fit(batch, budget)

@@ -1,11 +1,11 @@
-"""Plan batch by batch, with pop-up flights between the batches."""
+"""Plan batch by batch: by a horizon with pop-up flights between the batches, or live at each filing."""
 
 import random
 from bisect import bisect_right, insort
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
-from tfmp.model import Flight, Plan, Resource, Scenario, Schedule, Settings
+from tfmp.model import Flight, Plan, Resource, Scenario, Schedule, Settings, limits
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.expected import Queues
 from tfmp.model.metrics import batch_start, is_popup
@@ -14,6 +14,8 @@ from tfmp.solver.batch import Batch, Request, Share
 
 # Schedules a whole batch, given plans to keep where it can; None if some flight can never fly.
 BatchSolver = Callable[[Batch, Schedule], Schedule | None]
+# The step at which a live run plans the flights that have no filing time: before any other can file.
+_START = -limits.LAST_STEP - 1
 
 
 def with_popups(scenario: Scenario, settings: Settings) -> Scenario:
@@ -45,6 +47,8 @@ class Rolling:
         self._allowed: dict[str, int] = {}
         self.schedule: dict[str, Plan] = {}
         self.replans: Counter[str] = Counter()
+        # For each flight whose plan changed: the fewest steps between a change and its take-off, old or new.
+        self.replan_notice: dict[str, int] = {}
 
     def run(self, horizon: int) -> bool:
         """Schedule every flight; False if some flight can never fly."""
@@ -66,13 +70,22 @@ class Rolling:
                     return False
         return True
 
+    def run_live(self) -> bool:
+        """At each step with a filing, plan the new flights with all whose slots can still change.
+
+        Return False if some flight can never fly.
+        """
+        filings: dict[int, list[Flight]] = defaultdict(list)
+        for flight in self._scenario.flights:
+            filings[_START if flight.filed is None else flight.filed].append(flight)
+        return all(
+            self.plan([*self._movable(now), *filings[now]], now=now, known_by=now) for now in sorted(filings)
+        )
+
     def file(self, flight: Flight) -> bool:
         """Schedule a pop-up as it files: alone, or under `replan` with all that have not left."""
         now = flight.filed or 0
-        movable: list[Flight] = []
-        if self._settings.popups == "replan":
-            self._on_ground = {k: f for k, f in self._on_ground.items() if self.schedule[k].times[0] >= now}
-            movable = list(self._on_ground.values())
+        movable = self._movable(now) if self._settings.popups == "replan" else []
         return self.plan([*movable, flight], now=now, known_by=now)
 
     def plan(self, flights: Sequence[Flight], now: int, known_by: int) -> bool:
@@ -97,17 +110,29 @@ class Rolling:
         if plans is None:
             return False
         for flight in flights:
-            self.replans[flight.id] += before.get(flight.id, plans[flight.id]) != plans[flight.id]
-            self.schedule[flight.id], self._on_ground[flight.id] = plans[flight.id], flight
-            self._book(flight, plans[flight.id], 1)
+            new = plans[flight.id]
+            if (old := before.get(flight.id, new)) != new:
+                self.replans[flight.id] += 1
+                notice = min(old.times[0], new.times[0]) - now
+                self.replan_notice[flight.id] = min(notice, self.replan_notice.get(flight.id, notice))
+            self.schedule[flight.id], self._on_ground[flight.id] = new, flight
+            self._book(flight, new, 1)
         return True
 
     def over_max_delay(self, flight: Flight) -> bool:
         """Return whether a flight needed the maximum delay to be widened."""
         return self.schedule[flight.id].times[-1] - flight.arrival > self._allowed[flight.id]
 
+    def _movable(self, now: int) -> list[Flight]:
+        """Return the scheduled flights that have not left before `now`, and whose slots are not fixed yet."""
+        first = now + self._settings.freeze
+        self._on_ground = {k: f for k, f in self._on_ground.items() if self.schedule[k].times[0] >= first}
+        return list(self._on_ground.values())
+
     def _request(self, flight: Flight, now: int, known_by: int) -> Request:
-        earliest = max(0, now - flight.departure)
+        # A slot that moves earlier must leave as much notice as one that moves later.
+        first = now + self._settings.freeze if flight.id in self.schedule else now
+        earliest = max(0, first - flight.departure)
         # The maximum counts from the end of a delayed pop-up's wait. A replan never restarts it.
         latest = self._allowed.setdefault(flight.id, earliest + self._scenario.max_delay)
         if flight.id in self.schedule:

@@ -1,4 +1,4 @@
-"""Solve a scenario: at once, or by rolling horizon."""
+"""Solve a scenario: at once, or batch by batch."""
 
 import math
 import time
@@ -39,6 +39,7 @@ def solve_within(
     began = time.monotonic()
     if not settings.rule.uses_horizon:
         settings = settings.replace(horizon=None)
+    settings = settings.with_rule(settings.method)
     deadline = began + (settings.time_limit or math.inf) - _SECONDS_PER_FLIGHT * len(scenario.flights)
 
     def timed(result: Result) -> Result:
@@ -58,40 +59,43 @@ def solve_within(
                 scenario, settings, {}, None if settings.horizon or not settings.rule.uses_horizon else 0
             )
         )
-    if settings.horizon is not None:
-        return timed(_roll(with_popups(scenario, settings), settings, settings.horizon, budget))
+    if settings.in_batches:
+        return timed(_roll(with_popups(scenario, settings), settings, budget))
     schedule, bound = methods.solve_whole(Batch.whole(scenario, settings), budget, start, warm_start)
     if schedule is None:
         return timed(_no_schedule(scenario, settings, bound == math.inf, budget))
     return timed(checked_result(scenario, settings, schedule, bound))
 
 
-def _roll(scenario: Scenario, settings: Settings, horizon: int, budget: Budget) -> Result:
+def _roll(scenario: Scenario, settings: Settings, budget: Budget) -> Result:
     total = len(scenario.flights)
 
     def solver(batch: Batch, before: Schedule) -> Schedule | None:
         new = len(batch.requests) - len(before)
         # Once stopped, the run finishes greedily: it never drops a flight.
         share = Budget(0) if budget.stopped() else budget.part(new / (total - len(rolling.schedule)))
-        return methods.solve_part(batch, before, share, whole=new == total)
+        # A live run must not learn whether more flights will come, so it never counts them.
+        from_the_start = not before and batch.requests[0].flight.filed is None
+        whole = from_the_start if settings.rule.replans else new == total
+        return methods.solve_part(batch, before, share, whole)
 
     rolling = Rolling(scenario, settings, solver)
-    if not rolling.run(horizon):
+    if not (rolling.run(settings.horizon) if settings.horizon else rolling.run_live()):
         # The flights that it stuck on have no schedule at once either, and that solve can prove it.
         waiting = (flight for flight in scenario.flights if flight.id not in rolling.schedule)
         if total > _MOST_TO_DIAGNOSE:
             scenario = scenario.replace(flights=nsmallest(_MOST_TO_DIAGNOSE, waiting, lambda f: f.departure))
-        whole = Batch.whole(scenario, settings.replace(method="auto", effort=0.1))
+        whole = Batch.whole(scenario, settings.with_rule("auto").replace(effort=0.1))
         return _no_schedule(
             scenario, settings, methods.solve_whole(whole, budget.part(1)).bound == math.inf, budget
         )
     result = checked_result(scenario, settings, rolling.schedule)
-    flights = [
-        row.model_copy(
-            update={"over_max_delay": rolling.over_max_delay(flight), "replans": rolling.replans[flight.id]}
-        )
-        for row, flight in zip(result.flights, scenario.flights)
-    ]
+    flights = []
+    for row, flight in zip(result.flights, scenario.flights):
+        history = {"over_max_delay": rolling.over_max_delay(flight), "replans": rolling.replans[flight.id]}
+        if settings.rule.replans and flight.id in rolling.replan_notice:
+            history["replan_notice"] = rolling.replan_notice[flight.id]
+        flights.append(row.model_copy(update=history))
     return result.replace(flights=flights)
 
 

@@ -1,0 +1,113 @@
+"""The live optimiser, which knows only the requests that have been filed."""
+
+import json
+import random
+
+import pytest
+
+from tests.samples import (
+    FAIRNESS,
+    closure,
+    flight,
+    linear,
+    optimum,
+    queue,
+    random_case,
+    random_scenario,
+    scenario,
+    schedule,
+    with_operations,
+)
+from tfmp import Settings, read_result, solve, toulouse, write_result
+from tfmp.model import limits
+from tfmp.model.gate import rechecked
+
+
+def live(**fields):
+    return linear(method="live", **fields)
+
+
+def slow_then_quick(filed):
+    """In order, `quick` waits 3 steps. If `slow` is still on the ground, it can wait 2 instead."""
+    return scenario(flight("slow", 10, "AAAA", filed=0), flight("quick", 11, "A", filed=filed))
+
+
+def assert_blind_to_the_future(case, settings, cuts):
+    whole = solve(case, settings).schedule
+    for cut in cuts:
+        known = case.replace(flights=[f for f in case.flights if f.filed is None or f.filed < cut])
+        plans = [solve(known, settings).schedule, whole]
+        left, also_left = ({name: p for name, p in each.items() if p.times[0] < cut} for each in plans)
+        assert left == also_left, cut
+
+
+@pytest.mark.parametrize("fairness", FAIRNESS)
+@pytest.mark.parametrize("seed", range(4))
+def test_it_never_sees_the_future(fairness, seed):
+    chance = random.Random(f"{fairness} {seed}")
+    case = with_operations(random_scenario(chance.random(), flights=9, max_delay=4), seed)
+    filed = [
+        f.replace(filed=chance.choice([None, *(f.departure - k for k in range(5))])) for f in case.flights
+    ]
+    settings = live(fairness=fairness, weight=2, reroute=seed % 2, freeze=seed // 3)
+    assert_blind_to_the_future(case.replace(flights=filed), settings, chance.sample(range(1, 9), 3))
+
+
+@pytest.mark.parametrize("fairness", FAIRNESS)
+def test_it_never_sees_the_future_of_a_city(fairness):
+    case = toulouse(rate=40, minutes=8, seed=2, lead={"North": 20, "East": 3})
+    assert_blind_to_the_future(case, Settings(method="live", fairness=fairness, weight=1), cuts=(3, 6))
+
+
+@pytest.mark.parametrize("fairness", FAIRNESS)
+def test_with_every_request_known_from_the_start_it_finds_the_optimum(fairness):
+    case, settings = random_case(3, fairness)
+    result = solve(case, settings.with_rule("live"))
+    assert result.objective == pytest.approx(optimum(case, settings))
+    assert (result.status, result.bound, result.quality) == ("feasible", None, "valid, planned live")
+
+
+@pytest.mark.parametrize(
+    ("filed", "freeze", "notice"), [(7, 0, 3), (10, 0, 0), (11, 0, None), (7, 3, 3), (7, 4, None)]
+)
+def test_a_slot_moves_only_until_it_is_fixed_or_flown(filed, freeze, notice):
+    result = solve(slow_then_quick(filed), live(freeze=freeze))
+    moved, kept = schedule(slow=[12, 16], quick=[11, 12]), schedule(slow=[10, 14], quick=[14, 15])
+    assert result.schedule == (kept if notice is None else moved)
+    assert (result.flights[0].replans, result.flights[0].replan_notice) == (int(notice is not None), notice)
+
+
+def test_no_change_comes_later_than_the_freeze():
+    case = toulouse("high", minutes=10, lead=6)
+    for freeze in (0, 4):
+        rows = solve(case, Settings(method="live", freeze=freeze)).flights
+        assert min(row.replan_notice for row in rows if row.replans) == freeze
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_of_equally_good_plans_the_one_already_given_is_kept(seed):
+    case = scenario(*(flight(f"F{k}", 9, "AB", filed=k) for k in range(6)))
+    rows = solve(case, live(seed=seed)).flights
+    assert [(row.ground_delay, row.replans) for row in rows] == [(k, 0) for k in range(6)]
+
+
+def test_the_maximum_delay_is_widened_and_the_flights_are_flagged():
+    rows = solve(queue(4, "AA", max_delay=3), live()).flights
+    assert sorted((row.total_delay, row.over_max_delay) for row in rows)[1:3] == [(2, False), (4, True)]
+
+
+def test_a_way_that_never_opens_is_diagnosed():
+    result = solve(queue(1, capacity_changes=[closure("A", 0, limits.LAST_STEP)]), live())
+    assert result.status == "infeasible" and "closure" in result.diagnosis.message
+
+
+def test_its_file_is_version_3_and_keeps_the_changes(tmp_path):
+    case, path = slow_then_quick(7), tmp_path / "result.json"
+    write_result(result := solve(case, live(freeze=2)), path)
+    assert json.loads(path.read_bytes())["version"] == 3
+    assert rechecked(case, read_result(path)) == result
+
+
+def test_a_freeze_means_nothing_to_another_rule():
+    result = solve(slow_then_quick(10), linear(horizon=20, popups="replan", freeze=5))
+    assert (result.flights[0].replans, result.format_version) == (1, 1)
