@@ -9,6 +9,7 @@ from tfmp.analysis.explain import Explainer
 from tfmp.model import Resource, Result, Scenario, Schedule
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.schedule import as_requested, uses
+from tfmp.model.units import cost_scale
 from tfmp.scenarios import clock, naming
 
 _MOMENTS = ("Filed", "Requested", "Departure", "Arrival", "Due", "Entry", "Exit")
@@ -32,7 +33,7 @@ def flight_table(
             "Requested (min)": (rows["departure"] - rows["ground_delay"]) * minutes,
             "Departure (min)": rows["departure"] * minutes,
             "Arrival (min)": rows["arrival"] * minutes,
-            "Delay cost": rows["delay_cost"],
+            "Delay cost": rows["delay_cost"] * cost_scale(scenario, result.settings),
             "Reversals suffered": rows["reversals_suffered"],
             "Reversals caused": rows["reversals_caused"],
             "Time-order deviation (min)": rows["time_order_deviation"] * minutes,

@@ -38,6 +38,8 @@ class Objective(NamedTuple):
     usual_weight: float
     # What λ multiplies, from the totals, the flights' rows and the power 1 + ε.
     measure: Callable[[Totals, Sequence[FlightFigures], float], float]
+    # From the power 1 + ε, the power of time in that measure: 0 for a count, 1 for a sum of delays.
+    degree: Callable[[float], float] = lambda power: 0
 
 
 # The paper gives no λ for its tables 2 and 3; the usual weights are those that its text singles out.
@@ -68,6 +70,7 @@ OBJECTIVES = {
         unit="min",
         usual_weight=0.4,
         measure=lambda totals, flights, power: totals.overtaking,
+        degree=lambda power: 1,
     ),
     "time-order": Objective(
         name="Time-order deviation",
@@ -77,6 +80,7 @@ OBJECTIVES = {
         unit="min",
         usual_weight=2,
         measure=lambda totals, flights, power: sum(f.time_order_deviation**power for f in flights),
+        degree=lambda power: power,
     ),
     "operators": Objective(
         name="Between operators",
@@ -86,6 +90,7 @@ OBJECTIVES = {
         unit="min",
         usual_weight=1,
         measure=lambda totals, flights, power: len(flights) * totals.worst_operator_delay,
+        degree=lambda power: 1,
     ),
 }
 

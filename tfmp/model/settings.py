@@ -11,6 +11,7 @@ from tfmp.model.rules import RULES, Rule
 from tfmp.model.rules import Method as Method
 
 Policy = Literal["insert", "delay", "replan"]
+MOST_WEIGHT = 1e6
 
 
 class Settings(Record):
@@ -30,7 +31,10 @@ class Settings(Record):
     )
     fairness: Fairness = Field(default="none", description="The kind of unfairness that is penalised.")
     weight: Real = Field(
-        default=0.0, ge=0, le=1e6, description="The delay cost worth paying to remove one unit of unfairness."
+        default=0.0,
+        ge=0,
+        le=MOST_WEIGHT,
+        description="The delay cost worth paying to remove one unit of unfairness.",
     )
     horizon: Whole | None = Field(
         default=None,

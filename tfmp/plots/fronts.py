@@ -10,6 +10,7 @@ from tfmp.model import InputError, Result, Scenario
 from tfmp.model.metrics import cost
 from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.model.settings import Fairness
+from tfmp.model.units import cost_in_minutes, weight_text
 from tfmp.plots import style
 from tfmp.plots.style import MUTED, OBJECTIVE_COLOURS, Trace
 from tfmp.studies.pareto import Front, extra_cost
@@ -38,13 +39,14 @@ def front_chart(
 
         def place(*results: Result, scenario: Scenario = scenario, front: Front = front) -> Trace:
             values = [metric_value(scenario, result, metric) for result in results]
+            costs = [cost_in_minutes(scenario, result) for result in results]
             return {
-                "x": [extra_cost(front, result) if relative else cost(result) for result in results],
+                "x": [extra_cost(front, result) for result in results] if relative else costs,
                 "y": values,
                 "hovertext": [
-                    f"{metric_label(metric)}: {round(value, 2):g}<br>Delay cost: {cost(result):,.1f}"
-                    f"<br>λ = {result.settings.weight:g}, {result.quality}"
-                    for result, value in zip(results, values)
+                    f"{metric_label(metric)}: {round(value, 2):g}<br>Delay cost: {minutes:,.1f}"
+                    f"<br>{weight_text(scenario, result.settings)}, {result.quality}"
+                    for result, value, minutes in zip(results, values, costs)
                 ],
                 "hoverinfo": "text",
             }
@@ -67,7 +69,7 @@ def front_chart(
             at = place(front.knee)
             notes.append(_knee(at["x"][0], at["y"][0]))
         if curve == 0 and budget is not None:
-            least = 0 if relative else cost(front.baseline)
+            least = 0 if relative else cost_in_minutes(scenario, front.baseline)
             span = {"x0": least, "x1": budget if relative else least * (1 + budget / 100), "y0": 0, "y1": 1}
             shade = {"type": "rect", "yref": "paper", "fillcolor": style.FAINT, "line": {"width": 0}}
             shapes.append(span | shade | {"layer": "below"})

@@ -14,6 +14,7 @@ from tfmp.model.metrics import cost, objective, penalty
 from tfmp.model.objectives import MEASURES
 from tfmp.model.result import TOLERANCE
 from tfmp.model.settings import Fairness
+from tfmp.model.units import cost_in_minutes, weight_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -206,7 +207,7 @@ def front_sentence(scenario: Scenario, front: Front) -> str:
     cheap, fairest = front.headline[0], front.headline[-1]
     text = f"takes {_shift(scenario, front, cheap)}"
     if cheap is not fairest:
-        text += f", and to {_amount(scenario, front, fairest)} {_price(front, fairest)}"
+        text += f", and to {_amount(scenario, front, fairest)} {_price(scenario, front, fairest)}"
     bends = cheap is not fairest and _rate(front, cheap, fairest) > 2 * _rate(front, base, cheap)
     if bends and extra_cost(front, cheap) <= CHEAP_PERCENT:
         text = f"is cheap at first and dear later: it {text}"
@@ -220,7 +221,8 @@ def budget_sentence(scenario: Scenario, front: Front, choice: Result) -> str:
     """Say how fair a schedule the user's budget buys."""
     if unfairness(choice, front.measure) >= unfairness(front.baseline, front.measure):
         return "No fairer schedule was found within this budget."
-    return f"λ = {choice.settings.weight:g} takes {_shift(scenario, front, choice)} ({choice.quality})."
+    weight = weight_text(scenario, choice.settings)
+    return f"{weight} takes {_shift(scenario, front, choice)} ({choice.quality})."
 
 
 def extra_cost(front: Front, result: Result) -> float:
@@ -240,21 +242,21 @@ def _amount(scenario: Scenario, front: Front, result: Result) -> str:
     return f"{round(value, 2):,g} {entry.unit}".rstrip()
 
 
-def _price(front: Front, result: Result) -> str:
+def _price(scenario: Scenario, front: Front, result: Result) -> str:
     percent = extra_cost(front, result)
     if abs(percent) < 1e-6:
         return "at no extra delay cost"
     return (
         f"for {percent:.1f}% more delay cost"
         if percent < math.inf
-        else f"for a delay cost of {cost(result):.1f}"
+        else f"for a delay cost of {cost_in_minutes(scenario, result):.1f}"
     )
 
 
 def _shift(scenario: Scenario, front: Front, result: Result) -> str:
     before, after = (_amount(scenario, front, point) for point in (front.baseline, result))
     name = MEASURES[front.measure].figure.lower()
-    return f"{name} from {before.split()[0]} to {after} {_price(front, result)}"
+    return f"{name} from {before.split()[0]} to {after} {_price(scenario, front, result)}"
 
 
 def pareto(

@@ -13,6 +13,7 @@ from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen, linked
 from tfmp.dashboard.widgets import plain, table
 from tfmp.model import Resource
+from tfmp.model.units import cost_in_minutes
 from tfmp.plots import delays, timelines
 from tfmp.scenarios.naming import labels, place_name
 
@@ -106,7 +107,8 @@ def bottlenecks(run: Solved) -> None:
         if result := relieved.get(resource):
             row |= {
                 "Delay saved (min)": (run.result.totals.total_delay - result.totals.total_delay) * minutes,
-                "Cost saved": run.result.totals.total_delay_cost - result.totals.total_delay_cost,
+                "Cost saved": cost_in_minutes(run.scenario, run.result)
+                - cost_in_minutes(run.scenario, result),
                 "Second solve": result.quality,
             }
         rows.append(row)

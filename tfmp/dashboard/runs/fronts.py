@@ -18,6 +18,7 @@ from tfmp.model import InputError, Result, Scenario
 from tfmp.model.gate import measured
 from tfmp.model.objectives import objective_name
 from tfmp.model.settings import Fairness
+from tfmp.model.units import cost_in_minutes
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import PRESETS, toulouse
 from tfmp.studies.pareto import MOST_POINTS, Front, trace_front
@@ -100,5 +101,5 @@ def operator_effects(fronts: Sequence[Traced], percent: float) -> pd.DataFrame:
             f"{o} ({n} flights)": mean
             for o, n, mean in operators[["Operator", "Flights", "Mean delay (min)"]].to_numpy()
         }
-        rows.append({"Penalised": name, "Delay cost": result.totals.total_delay_cost} | means)
+        rows.append({"Penalised": name, "Delay cost": cost_in_minutes(scenario, result)} | means)
     return pd.DataFrame(rows)
