@@ -193,3 +193,12 @@ def test_stop_and_keep_searching():
         sleep(0.5)
         visitor.run(settle=False)
     assert "Stopped early" in visitor.press("Stop", settle=False).text
+
+
+def test_the_live_rule_keeps_its_fairness_and_its_freeze_on_every_page():
+    visitor = Visitor("?minutes=8&seed=2").set("Rule", "live").set("Fix slots", 2.0)
+    assert (visitor.link["method"], visitor.link["freeze"]) == ("live", "2")
+    assert "fairness" in visitor.text
+    for page in ("Learn", "Schedule", "Trade-off", "Pop-ups", "Compare", "Export"):
+        visitor.go_to(page)
+    assert "freeze" not in visitor.set("Rule", "first-filed").link

@@ -24,14 +24,15 @@ _SLIDER_VALUES: dict[str, tuple[float, ...]] = {
     "weight": (0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 5, 7.5, 10, 20),
     "horizon": (1, 2, 3, 5, 10, 15, 20, 30, 45, 60, 120, _ENDLESS),
     "booking_window": (0, 2, 5, 10, 15, 20, 30, 60, 120, 240, _ENDLESS),
+    "freeze": (0, 1, 2, 3, 5, 10, 15, 30),
     "popup_fraction": (0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1),
 }
-_SPANS = {"horizon": "All at once", "booking_window": "No limit"}
+_SPANS = {"horizon": "All at once", "booking_window": "No limit", "freeze": ""}
 _HELP = {
-    "method": "How the sky is shared out.\n\n"
-    "- **Optimised**: all flights are planned together, for the least cost.\n"
-    "- **First come**: each flight, in order of departure, takes the best path that is left.\n"
-    "- **First filed**: the same, in order of priority and then of filing. This is the EU's rule today.",
+    "method": "How the sky is shared out.\n"
+    + "".join(f"\n- **{RULES[key].name}**: {RULES[key].help}" for key in DASHBOARD_RULES),
+    "freeze": "From this long before its take-off, a drone's slot no longer changes. Operators can then rely "
+    "on it, but the optimiser has less room.",
     "fairness": describe("fairness")
     + "\n"
     + "".join(f"\n- **{entry.name}**: {entry.help}" for entry in OBJECTIVES.values()),
@@ -40,6 +41,7 @@ _HELP = {
 }
 _NO_FAIRNESS = "A queue weighs no fairness, so λ does not apply."
 _NO_FAIRNESS_OR_HORIZON = "Each request is served alone, so λ and the horizon do not apply."
+_NO_HORIZON = "The live optimiser plans at each filing, so the horizon does not apply."
 _NONE_AHEAD = "No flight here files ahead: set that under Operations, on the Scenario page."
 _NO_DETOURS = "No flight here has another route to take."
 _MOST_RECENT = 6
@@ -52,6 +54,8 @@ def sidebar(work: Session) -> None:
     rule = settings.rule
     queue = not rule.optimises
     unused = _NO_FAIRNESS if rule.uses_horizon else _NO_FAIRNESS_OR_HORIZON
+    if rule.replans:
+        unused = _NO_HORIZON
     with st.sidebar, st.container(gap="xsmall"):
         _scenario(work)
         # A workspace may bring another.
@@ -60,6 +64,8 @@ def sidebar(work: Session) -> None:
         if rule.uses_booking_window:
             ahead = any(f.filed is not None and f.filed < f.departure for f in work.scenario.flights)
             _slider(work, "booking_window", "Booking window", "" if ahead else _NONE_AHEAD)
+        if rule.replans:
+            _slider(work, "freeze", "Fix slots before take-off")
         if queue:
             st.caption(unused)
         control(
@@ -93,7 +99,7 @@ def summary(work: Session) -> str:
     if settings.penalised != "none" and settings.rule.optimises:
         parts.append(f"{objective_name(settings.fairness)}, λ = {settings.weight:g}")
     for name in _SPANS:
-        if (steps := getattr(settings, name)) is not None:
+        if (steps := getattr(settings, name)) != Settings.model_fields[name].default:
             parts.append(f"{name.replace('_', ' ').capitalize()} {steps * work.scenario.step_minutes:g} min")
     if settings.reroute:
         parts.append("Rerouting")
@@ -167,7 +173,4 @@ def _with(work: Session, name: str, value: Any) -> Settings:
     if name in _SPANS:
         steps = value / work.scenario.step_minutes
         value = None if value == _ENDLESS else max(round(steps), int(name == "horizon"))
-    changes = {name: value}
-    if not RULES[changes.get("method", settings.method)].uses_booking_window:
-        changes["booking_window"] = None
-    return settings.replace(**changes)
+    return settings.with_rule(value) if name == "method" else settings.replace(**{name: value})

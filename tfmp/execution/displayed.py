@@ -7,8 +7,8 @@ Each role shows the first of these that exists:
    by following a link or by giving a result file. Only a longer search that they ask for replaces it.
    A baseline is the exception, because it must be the cheapest schedule known: there a choice only wins ties.
 2. The best, under the role's settings, of its search's schedule, the other roles' schedules and the pool of
-   schedules that the user has seen or pinned. The search wins ties. A queueing rule has one schedule by
-   definition, so it takes no other, and a rolling run takes none from the pool.
+   schedules that the user has seen or pinned. The search wins ties. A queue or a live run has one
+   schedule by definition, so it takes no other, and a rolling run takes none from the pool.
 3. Its search's reason why there is no schedule.
 
 The bound is the highest that was proved for the role's own settings. It never comes from the pool.
@@ -43,16 +43,19 @@ def comparison(scenario: Scenario, settings: Settings, reference: Scenario | Non
     """Return the solves behind a page by role, leaving out any that would repeat the main run.
 
     The `baseline` is optimised with no fairness and no rerouting. `unrouted` has the main run's fairness and
-    no rerouting, which tells the two effects apart. `reference` has the main settings on another scenario.
+    no rerouting, which tells the two effects apart. `unfrozen` is a live run whose slots are never fixed.
+    `reference` has the main settings on another scenario.
     """
     main = settings.effective()
-    if not main.rule.proves:
+    if not main.rule.optimises:
         main = main.baseline()
     tasks = {"main": Task(scenario, main)}
     if baseline_settings(main) != main:
         tasks["baseline"] = Task(scenario, baseline_settings(main))
     if main.reroute and main.weight:
         tasks["unrouted"] = Task(scenario, main.replace(reroute=False))
+    if main.freeze:
+        tasks["unfrozen"] = Task(scenario, main.replace(freeze=0))
     if reference is not None:
         tasks["reference"] = Task(reference, main)
     return tasks
@@ -101,7 +104,8 @@ def link_code(scenario: Scenario, shown: Sequence[Result], searched: Sequence[Re
     """
     usual = {result.settings: result.schedule for result in shared(scenario, searched)}
     unusual = [result for result in shown if result.metrics and result.schedule != usual.get(result.settings)]
-    if any(result.settings.horizon for result in unusual):  # Times alone do not say which were pop-ups.
+    # Times alone do not say which flights were pop-ups, or whose slots changed.
+    if any(result.settings.in_batches for result in unusual):
         return None
     code = ".".join(_tag(scenario, result.settings) + packed(scenario, result.schedule) for result in unusual)
     return code if len(code) <= LONGEST_CODE else None

@@ -159,7 +159,7 @@ class Service:
         """Answer from the cache, or else take a first answer from a schedule that is known already."""
         solve = Solve(task, self.cache.get(task))
         scenario, settings, _ = task
-        if not solve.complete and settings.horizon is None:
+        if not solve.complete and not settings.in_batches:
             solve.best = preset_schedules.shipped(scenario, settings)
             solve.trusted = solve.answered = solve.best is not None
             if on_screen and not solve.best:
@@ -203,7 +203,7 @@ class Service:
     def _preview(self, solve: Solve, prompt: bool) -> None:
         """Start a short search from the first answer, unless the real one is about to report."""
         scenario, settings, start = solve.task
-        reports_soon = prompt and settings.horizon is None  # A rolling run reports only at its end.
+        reports_soon = prompt and not settings.in_batches  # A run in batches reports only at its end.
         if reports_soon or solve.answered or solve.preview or start:
             return
         limit = _PREVIEW_SECONDS if self._searches.warm else _COLD_PREVIEW_SECONDS

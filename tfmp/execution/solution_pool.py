@@ -15,8 +15,11 @@ _TIE = 1e-9
 
 
 def baseline_settings(settings: Settings) -> Settings:
-    """Return the settings that a run is compared with: optimised, with no fairness and no rerouting."""
-    optimised = settings if settings.rule.proves else settings.effective().with_rule("auto")
+    """Return the settings that a run is compared with: optimised, with no fairness and no rerouting.
+
+    A live or a rolling run's baseline knows as little of the future as the run does.
+    """
+    optimised = settings if settings.rule.optimises else settings.effective().with_rule("auto")
     return optimised.effective().baseline().replace(reroute=False)
 
 

@@ -43,6 +43,8 @@ class Solved:
     final: bool = True
     # The same fairness with no rerouting, when both are on.
     unrouted: Result | None = None
+    # The same live run with no freeze, when it has one.
+    unfrozen: Result | None = None
     # The same settings on the page's reference scenario.
     reference: Result | None = None
 
@@ -103,7 +105,7 @@ def solved(
     in_link = not editable or _update_link(tab, scenario, shown, solves, choices, final=not running)
 
     with status:
-        comparing = any(solves.get(role) in running for role in ("baseline", "unrouted"))
+        comparing = any(solves.get(role) in running for role in ("baseline", "unrouted", "unfrozen"))
         status_line.badge(result, searching, comparing)
         if editable and result:
             status_line.buttons(work, settings, result, searching, bool(choice))

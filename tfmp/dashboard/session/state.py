@@ -199,8 +199,9 @@ class Session:
 
 
 def _same_minutes(settings: Settings, old: Scenario, new: Scenario) -> Settings:
-    """Return settings whose horizon and booking window, which are steps, keep their length in minutes."""
+    """Return settings whose horizon, booking window and freeze keep their length in minutes."""
     spans = {"horizon": (settings.horizon, 1), "booking_window": (settings.booking_window, 0)}
+    spans["freeze"] = settings.freeze, 0
     return settings.replace(
         **{
             name: min(max(least, round(steps * old.step_seconds / new.step_seconds)), limits.LAST_STEP)
