@@ -2,11 +2,13 @@
 
 import random
 from collections import Counter
+from functools import cache
 from itertools import combinations_with_replacement
 
-from tfmp import Capacity, CapacityChange, Flight, RouteOption, Scenario, Settings
+from tfmp import Capacity, CapacityChange, Flight, RouteOption, Scenario, Separation, Settings
 from tfmp.model import Plan
 from tfmp.model.capacity import CapacityTable
+from tfmp.model.feasibility import conflicting_pairs
 from tfmp.model.metrics import delay_cost, measure, objective
 from tfmp.model.objectives import OBJECTIVES
 from tfmp.model.schedule import load
@@ -81,22 +83,72 @@ def with_operations(case, seed):
     return case.replace(buffer=draw.choice([0, 1, 1, 2]), flights=[one(flight) for flight in case.flights])
 
 
-def plans(flight, max_delay, reroute=False):
+def on_paths(case, seed):
+    """The same on separated paths. Each route crosses a small square, at one of two heights."""
+    draw = random.Random(seed)
+
+    def flown(option):
+        ends, height = (
+            [(draw.randint(0, 600), draw.randint(0, 600)) for _ in range(2)],
+            draw.choice([40, 40, 70]),
+        )
+        seconds = 60 * option.duration
+        points = [
+            (0, *ends[0], 0),
+            (15, *ends[0], height),
+            (seconds - 15, *ends[1], height),
+            (seconds, *ends[1], 0),
+        ]
+        return option.replace(trajectory=points, max_airborne=None)
+
+    return case.replace(
+        flights=[flown(f).replace(alternatives=[flown(o) for o in f.alternatives]) for f in case.flights],
+        separation=Separation(margin_seconds=draw.choice([0, 30, 70])),
+        capacity=case.capacity.replace(sector=draw.choice([1, 9, 9]), arrival=2),
+    )
+
+
+def crossing(**fields):
+    """`east` and `north` reach the point (600, 600) together, 30 s after take-off, on separated paths."""
+    east = flight("east", 0, "A", trajectory=[(0, 0, 600, 50), (60, 1200, 600, 50)])
+    north = flight("north", 0, "A", trajectory=[(0, 600, 0, 50), (60, 600, 1200, 50)])
+    usual = {"separation": Separation(), "capacity": Capacity(sector=9, departure=2, arrival=2)}
+    return scenario(east, north, **(usual | fields))
+
+
+def keeps_apart(scenario):
+    """A test of whether a flight's plan is separated from a schedule. It remembers its answers."""
+
+    @cache
+    def at_shift(one, option, other, other_option, shift):
+        return not conflicting_pairs(scenario, {one: Plan(option, (0,)), other: Plan(other_option, (shift,))})
+
+    return lambda name, plan, schedule: (
+        not scenario.separation
+        or all(
+            at_shift(name, plan.option, other, p.option, p.times[0] - plan.times[0])
+            for other, p in schedule.items()
+        )
+    )
+
+
+def plans(flight, max_delay, reroute=False, holding=True):
     for k, option in enumerate(flight.options[: None if reroute else 1]):
         due = flight.unimpeded(k)
         for waits in combinations_with_replacement(
             range(max_delay - (due[-1] - flight.arrival) + 1), len(due)
         ):
-            if option.max_airborne is None or waits[-1] - waits[0] <= option.max_airborne:
+            most = option.max_airborne if holding else 0
+            if most is None or waits[-1] - waits[0] <= most:
                 yield Plan(k, tuple(time + wait for time, wait in zip(due, waits)))
 
 
 def optimum(scenario, settings):
     """The least objective over all schedules, or None. It skips only those that have lost already."""
-    capacity, best = CapacityTable(scenario), [float("inf")]
+    capacity, best, separated = CapacityTable(scenario), [float("inf")], keeps_apart(scenario)
 
     def choices(flight):
-        for plan in plans(flight, scenario.max_delay, settings.reroute):
+        for plan in plans(flight, scenario.max_delay, settings.reroute, not scenario.separation):
             cost = delay_cost(plan.times[0] - flight.departure, plan.times[-1] - flight.arrival, settings)
             yield flight.priority * cost, plan, load([flight], {flight.id: plan}, scenario.buffer)
 
@@ -113,13 +165,15 @@ def optimum(scenario, settings):
         penalty = settings.weight * delay if settings.fairness == "operators" else 0
         for cost, plan, cells in options[len(schedule)]:
             if spent + cost + penalty < best[0] and all(used[cell] < capacity.at(*cell) for cell in cells):
-                extend(schedule | {scenario.flights[len(schedule)].id: plan}, used + cells, spent + cost)
+                name = scenario.flights[len(schedule)].id
+                if separated(name, plan, schedule):
+                    extend(schedule | {name: plan}, used + cells, spent + cost)
 
     extend({}, Counter(), 0)
     return best[0] if best[0] < float("inf") else None
 
 
-def random_case(seed, fairness, reroute=False, flights=4, max_delay=4):
+def random_case(seed, fairness, reroute=False, flights=4, max_delay=4, paths=False):
     """A scenario and settings. Two seeds in three have real operations."""
     draw = random.Random(f"{seed} {fairness}")
     settings = Settings(
@@ -130,7 +184,8 @@ def random_case(seed, fairness, reroute=False, flights=4, max_delay=4):
         reroute=reroute,
     )
     case = random_scenario(draw.random(), flights, max_delay + bool(seed % 3))
-    return with_operations(case, draw.random()) if seed % 3 else case, settings
+    case = with_operations(case, draw.random()) if seed % 3 else case
+    return on_paths(case, draw.random()) if paths else case, settings
 
 
 def queue(count, route="A", **fields):

@@ -13,6 +13,7 @@ from tfmp.model import (
     Result,
     RouteOption,
     Scenario,
+    Separation,
     Settings,
 )
 from tfmp.model.version import __version__ as __version__
@@ -36,6 +37,7 @@ __all__ = [
     "Result",
     "RouteOption",
     "Scenario",
+    "Separation",
     "Settings",
     "compare_rules",
     "find_capacity",

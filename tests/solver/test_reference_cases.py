@@ -8,9 +8,9 @@ import pytest
 from tfmp import Settings, read_scenario, solve
 
 FOLDER = Path(__file__).parents[1] / "data" / "cases"
-SMALL, OPERATIONS, KNOTS = (
+SMALL, OPERATIONS, KNOTS, PATHS = (
     [json.loads(line) for line in (FOLDER / f"{group}-answers.jsonl").read_text().splitlines()]
-    for group in ("small", "ops", "knot")
+    for group in ("small", "ops", "knot", "paths")
 )
 
 
@@ -27,11 +27,11 @@ def check(case, method):
         assert (result.status, result.objective) == ("optimal", pytest.approx(case["objective"], rel=1e-4))
 
 
-@pytest.mark.parametrize("case", SMALL + OPERATIONS + KNOTS, ids=label)
+@pytest.mark.parametrize("case", SMALL + OPERATIONS + KNOTS + PATHS, ids=label)
 def test_auto_proves_the_answer(case):
     check(case, "auto")
 
 
-@pytest.mark.parametrize("case", SMALL[-5:] + OPERATIONS[:5], ids=label)
+@pytest.mark.parametrize("case", SMALL[-5:] + OPERATIONS[:5] + PATHS[-9::3], ids=label)
 def test_the_textbook_program_proves_the_answer(case):
     check(case, "textbook")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from tfmp.airspace.kinds import AIRSPACE_HELP, SEPARATION_FORM, SEPARATION_HELP, Airspace, asked_separation
 from tfmp.commands import options
 from tfmp.model import InputError
 
@@ -47,6 +48,8 @@ class GeneratorFlags:
             help="How long before take-off all operators file, or one. May be repeated; the rest file at 0.",
         ),
     ] = None
+    airspace: Annotated[Airspace | None, typer.Option(help=AIRSPACE_HELP)] = None
+    separation: Annotated[str | None, typer.Option(metavar=SEPARATION_FORM, help=SEPARATION_HELP)] = None
 
     @property
     def given(self) -> list[str]:
@@ -60,6 +63,7 @@ class GeneratorFlags:
 
         fields = {name: value for name, value in vars(self).items() if name not in ("preset", "step", "lead")}
         with options.as_flags(*vars(self)):
+            fields["separation"] = asked_separation(fields.pop("airspace"), self.separation)
             try:
                 recipe = preset_recipe(self.preset or "low", step_seconds=self.step, **fields)
             except InputError as error:

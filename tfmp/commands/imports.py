@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from tfmp.airspace.kinds import SEPARATION_FORM
 from tfmp.importers.formats import NAMES
 from tfmp.importers.notes import Notes, counted
 from tfmp.importers.options import ROLES, ImportOptions
@@ -75,6 +76,8 @@ def import_(
     layer_height: Annotated[float | None, _flag("layer_height", "METRES")] = None,
     step: Annotated[float, _flag("step", "SECONDS")] = _USUAL["step"].default,
     buffer: Annotated[int | None, _flag("buffer", "STEPS")] = None,
+    airspace: Annotated[str | None, _flag("airspace", "sectors|paths")] = None,
+    separation: Annotated[str | None, _flag("separation", SEPARATION_FORM)] = None,
     capacity: Annotated[list[str] | None, _flag("capacity", "sector|departure|arrival=N", _REPEATED)] = None,
     max_delay: Annotated[float | None, _flag("max_delay", "MINUTES")] = None,
     zone: Annotated[list[str] | None, _flag("zone", "NAME", _REPEATED)] = None,

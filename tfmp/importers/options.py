@@ -1,11 +1,12 @@
 """All that a user can say about an import. Each field is a flag of `tfmp import`."""
 
 import re
-from typing import Literal, get_args
+from typing import Literal, Self, get_args
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
+from tfmp.airspace.kinds import AIRSPACE_HELP, SEPARATION_HELP, Airspace, asked_separation
 from tfmp.model.base import Real, Record, Whole
 from tfmp.model.limits import BUFFER_STEPS, FLIGHTS
 from tfmp.model.scenario import Count, Kind
@@ -151,6 +152,8 @@ class ImportOptions(Record):
         title="Buffer",
         description="Steps for which a sector stays reserved after a flight leaves.",
     )
+    airspace: Airspace | None = Field(default=None, title="Airspace", description=AIRSPACE_HELP)
+    separation: str | None = Field(default=None, title="Separation", description=SEPARATION_HELP)
     capacity: dict[Kind, Count] = Field(
         default_factory=dict,
         title="Capacity",
@@ -206,6 +209,11 @@ class ImportOptions(Record):
             return None if name is None else ZoneInfo(name).key
         except (KeyError, ValueError, OSError):
             raise ValueError(f"should be a name such as Europe/Paris or UTC, not {name!r:.40}") from None
+
+    @model_validator(mode="after")
+    def _readable_separation(self) -> Self:
+        asked_separation(self.airspace, self.separation)
+        return self
 
     @property
     def tzinfo(self) -> ZoneInfo | None:

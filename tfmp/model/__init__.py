@@ -3,7 +3,7 @@
 from tfmp.model.base import InputError, NoScheduleError
 from tfmp.model.geometry import Geometry, Grid, Place, Zone
 from tfmp.model.result import Diagnosis, FlightResult, Metrics, Result
-from tfmp.model.scenario import Capacity, CapacityChange, Flight, Resource, RouteOption, Scenario
+from tfmp.model.scenario import Capacity, CapacityChange, Flight, Resource, RouteOption, Scenario, Separation
 from tfmp.model.schedule import Plan, Schedule
 from tfmp.model.settings import Settings
 
@@ -25,6 +25,7 @@ __all__ = [
     "RouteOption",
     "Scenario",
     "Schedule",
+    "Separation",
     "Settings",
     "Zone",
 ]

@@ -22,22 +22,38 @@ def violations(scenario: Scenario, schedule: Schedule, settings: Settings) -> It
             yield f"{flight.id} needs a time for each sector and for its arrival"
         else:
             whole.append(flight)
-            yield from _flight_violations(flight, plan, scenario.max_delay, settings)
+            yield from _flight_violations(flight, plan, scenario, settings)
     capacity = CapacityTable(scenario)
     for (resource, step), count in load(whole, schedule, scenario.buffer).items():
         if count > (limit := capacity.at(resource, step)):
             yield f"{resource[0]} {resource[1]} has {count} flights in step {step}, and room for {limit}"
+    if scenario.separation:
+        for one, other in conflicting_pairs(scenario, {flight.id: schedule[flight.id] for flight in whole}):
+            yield f"{one} and {other} are not separated"
 
 
-def _flight_violations(flight: Flight, plan: Plan, max_delay: int, settings: Settings) -> Iterator[str]:
+def conflicting_pairs(scenario: Scenario, schedule: Schedule) -> list[tuple[str, str]]:
+    """Return the pairs of the scheduled flights that break the scenario's separation."""
+    from tfmp.model.conflicts import conflicts  # NumPy and Shapely are slow to import.
+
+    flown = [(flight, schedule[flight.id]) for flight in scenario.flights if flight.id in schedule]
+    found = conflicts(
+        scenario, [f.options[plan.option] for f, plan in flown], [plan.times[0] for _, plan in flown]
+    )
+    return [(flown[a][0].id, flown[b][0].id) for a, b in zip(found.one.tolist(), found.other.tolist())]
+
+
+def _flight_violations(flight: Flight, plan: Plan, scenario: Scenario, settings: Settings) -> Iterator[str]:
     delays = [time - due for time, due in zip(plan.times, flight.unimpeded(plan.option))]
     battery, horizon = flight.options[plan.option].max_airborne, settings.horizon
     if delays[0] < 0 or delays != sorted(delays):
         yield f"{flight.id} leaves early or crosses a sector too fast"
+    if scenario.separation and delays[-1] > delays[0]:
+        yield f"{flight.id} holds in the air, which separated paths do not allow"
     if battery is not None and delays[-1] - delays[0] > battery:
         yield f"{flight.id} holds for longer than its battery allows"
     if horizon is None:
-        if plan.times[-1] - flight.arrival > max_delay and settings.rule.keeps_max_delay:
+        if plan.times[-1] - flight.arrival > scenario.max_delay and settings.rule.keeps_max_delay:
             yield f"{flight.id} is later than the maximum delay"
     elif (
         settings.popups == "delay"

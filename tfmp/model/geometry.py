@@ -1,4 +1,4 @@
-"""Where a scenario lies on Earth. Only maps, exports and edits read this; the solver does not."""
+"""Where a scenario lies on Earth. Only maps, exports and edits read the grid; the solver does not."""
 
 import re
 from datetime import datetime

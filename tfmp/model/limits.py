@@ -1,6 +1,8 @@
 """The largest problem that is accepted. docs/formats.md lists these for users."""
 
 FLIGHTS = 100_000
+# A capacity that can never bind. Sectors have it on separated paths.
+UNLIMITED = FLIGHTS
 ROUTE_SECTORS = 2_000
 ALTERNATIVES = 8
 STAY_STEPS = 10_000
@@ -15,3 +17,4 @@ CAPACITY_CHANGES = 500_000
 SOLVER_CELLS = 30_000_000
 # The textbook program has a variable for each, which takes far more memory.
 TEXTBOOK_CELLS = 1_000_000
+LEG_PAIRS = 30_000_000

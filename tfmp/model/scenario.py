@@ -137,6 +137,29 @@ class CapacityChange(OpenRecord):
         return self
 
 
+class Separation(OpenRecord):
+    """How far apart drones stay on separated paths. Two conflict if they are within all three at once."""
+
+    horizontal_metres: Real = Field(
+        default=150, gt=0, le=100_000, description="The least distance between two drones over the ground."
+    )
+    vertical_metres: Real = Field(
+        default=30, gt=0, le=100_000, description="Drones this far apart in height may pass over each other."
+    )
+    margin_seconds: Real = Field(
+        default=30,
+        ge=0,
+        le=86_400,
+        description="The distances must hold even if one drone is this much earlier or later than the other.",
+    )
+
+    def __str__(self) -> str:
+        return (
+            f"{self.horizontal_metres:g} m apart or {self.vertical_metres:g} m in height, "
+            f"with a margin of {self.margin_seconds:g} s"
+        )
+
+
 class Scenario(OpenRecord):
     """Everything that there is to schedule. Of overlapping capacity changes the last holds."""
 
@@ -145,6 +168,8 @@ class Scenario(OpenRecord):
     max_delay: Annotated[Whole, Field(ge=0, le=limits.MAX_DELAY_STEPS)]
     # The steps for which a sector stays reserved after a flight leaves it.
     buffer: Whole = newer(0, ge=0, le=limits.BUFFER_STEPS)
+    # With this, the flights follow their trajectories, never hold in the air, and keep apart.
+    separation: Separation | None = newer(None, version=3)
     capacity: Capacity
     capacity_changes: Annotated[tuple[CapacityChange, ...], Field(max_length=limits.CAPACITY_CHANGES)] = ()
     flights: Annotated[tuple[Flight, ...], Field(max_length=limits.FLIGHTS)]
@@ -162,6 +187,19 @@ class Scenario(OpenRecord):
                 )
         return self
 
+    @model_validator(mode="after")
+    def _separation_has_trajectories(self) -> Self:
+        for flight in self.flights if self.separation else ():
+            for k, option in enumerate(flight.options):
+                times = [point[0] for point in option.trajectory]
+                if len(times) < 2 or times != sorted(times):
+                    owner = f"alternative {k} of flight {flight.id!r}" if k else f"flight {flight.id!r}"
+                    fault = "has no trajectory" if len(times) < 2 else "has one that goes back in time"
+                    raise ValueError(
+                        f"separation: separated paths need every flight's trajectory, and {owner} {fault}"
+                    )
+        return self
+
     def _repr_html_(self) -> str:
         """Return a short summary, for Jupyter."""
         departures = [flight.departure * self.step_minutes for flight in self.flights] or [0]
@@ -169,7 +207,11 @@ class Scenario(OpenRecord):
             "Flights": f"{len(self.flights):,}",
             "Operators": f"{len(self.operators):,}",
             "Departures": f"minute {min(departures):g} to {max(departures):g}",
-            "Drones to a sector": self.capacity.sector,
+            **(
+                {"Separated paths": self.separation}
+                if self.separation
+                else {"Drones to a sector": self.capacity.sector}
+            ),
             "Maximum delay": f"{self.max_delay * self.step_minutes:g} min",
             "Step": f"{self.step_seconds:g} s",
         }
@@ -207,5 +249,15 @@ class Scenario(OpenRecord):
         ]
         changes = [(c.kind, c.resource, c.start, c.end, c.capacity) for c in self.capacity_changes]
         usual = self.capacity.sector, self.capacity.departure, self.capacity.arrival
-        content = float(self.step_seconds), self.max_delay, self.buffer, usual, changes, flights
+        content: list[object] = [
+            float(self.step_seconds),
+            self.max_delay,
+            self.buffer,
+            usual,
+            changes,
+            flights,
+        ]
+        if self.separation:
+            content.append([float(value) for _, value in self.separation])
+            content.append([option.trajectory for f in self.flights for option in f.options])
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:20]

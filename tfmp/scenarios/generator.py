@@ -10,8 +10,20 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from tfmp.airspace import pads, planner, zones
+from tfmp.airspace.kinds import with_separation
 from tfmp.airspace.planner import LeftOut, Planner, Trip, UnflyableError
-from tfmp.model import Capacity, CapacityChange, Geometry, Grid, InputError, Place, Scenario, Zone, limits
+from tfmp.model import (
+    Capacity,
+    CapacityChange,
+    Geometry,
+    Grid,
+    InputError,
+    Place,
+    Scenario,
+    Separation,
+    Zone,
+    limits,
+)
 from tfmp.model.base import Real, Record, Whole, newer
 from tfmp.model.scenario import Count, Name
 
@@ -105,6 +117,8 @@ class Recipe(Record):
     priority: Real = newer(
         5.0, gt=1, le=limits.PRIORITY, description="How many times dearer a priority flight's delay is."
     )
+    # With this the airspace is separated paths, and `sector_capacity` has no effect.
+    separation: Separation | None = newer(None, version=3)
 
     @model_validator(mode="after")
     def _sensible(self) -> Self:
@@ -239,6 +253,8 @@ def generate(
         flights=tuple(sorted(flights, key=lambda flight: (flight.departure, flight.id))),
         geometry=Geometry(grid=grid, vertiports=vertiports, places=_PLACES, zones=tuple(no_fly)),
     )
+    if recipe.separation:
+        scenario = with_separation(scenario, recipe.separation)
     if slots := pads.slots(scenario, recipe.departure_capacity, recipe.arrival_capacity):
         scenario = scenario.replace(capacity_changes=(*slots, *changes))
     return scenario, left_out

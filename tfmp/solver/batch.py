@@ -8,6 +8,7 @@ from tfmp.model import Flight, Resource, RouteOption, Scenario, Schedule, Settin
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.expected import Queues
 from tfmp.model.schedule import Use
+from tfmp.solver.conflict_table import ConflictTable
 
 
 class Request(NamedTuple):
@@ -36,13 +37,18 @@ class Batch:
     buffer: int = 0
     fixed: Mapping[Resource, Sequence[Use]] = field(default_factory=dict)
     fixed_shares: Mapping[str, Share] = field(default_factory=dict)
+    # On separated paths: the scenario's conflicts, and the plans so far. Those of `requests` are ignored.
+    conflicts: ConflictTable | None = None
+    fixed_plans: Schedule = field(default_factory=dict)
 
     @classmethod
     def whole(cls, scenario: Scenario, settings: Settings) -> "Batch":
         """Return the batch of all the scenario's flights."""
         expected = Queues(scenario).expected if settings.penalised == "time-order" else {}
         requests = [Request(f, 0, scenario.max_delay, expected.get(f.id, 0)) for f in scenario.flights]
-        return cls(requests, settings, CapacityTable(scenario), scenario.buffer)
+        return cls(
+            requests, settings, CapacityTable(scenario), scenario.buffer, conflicts=ConflictTable.of(scenario)
+        )
 
     def options(self, request: Request) -> list[tuple[int, RouteOption]]:
         """Return the numbered routes that a flight may take and that are short enough for its window."""
@@ -51,6 +57,10 @@ class Batch:
             return [(0, flight)]
         spare = request.latest - request.earliest + flight.duration
         return [(k, option) for k, option in enumerate(flight.options) if option.duration <= spare]
+
+    def most_holding(self, option: RouteOption) -> int | None:
+        """Return the steps for which a flight may hold in the air on a route; None for no limit."""
+        return option.max_airborne if self.conflicts is None else 0
 
     def shares(self) -> dict[str, Share]:
         """Return each operator's flights, new and fixed, and the delay of the fixed ones."""

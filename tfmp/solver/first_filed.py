@@ -33,7 +33,7 @@ def serve(batch: Batch, budget: Budget) -> Schedule | None:
         if width > _WIDEST or budget.stopped():
             return None
         requests = [r._replace(latest=width) for r in waiting[: max(1, _GROUP_SIZE // (events * width))]]
-        group = replace(batch, requests=requests, fixed=fixed)
+        group = replace(batch, requests=requests, fixed=fixed, fixed_plans=schedule)
         net = network.build(group)
         found = annealing.completed(net, *network.from_schedule(group, net, {}))
         by_track = np.add.reduceat(net.cost[np.arange(len(net.start)), found.waits], net.first_event[:-1])

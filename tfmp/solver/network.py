@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from tfmp.model import InputError, Plan, Resource, Schedule, limits
 from tfmp.model.metrics import delay_cost
 from tfmp.solver.batch import Batch
+from tfmp.solver.conflict_table import Window, no_conflicts
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.floating]
@@ -35,6 +36,13 @@ class Network(NamedTuple):
     origin: Ints  # The resource that it departs from.
     departure_cell: Ints  # At wait 0.
     floor: Floats  # [track, wait]: no path that arrives with this wait or more costs less.
+    # Separated paths allow no holding in the air, and have these conflicts. `TrackConflicts` explains them.
+    holding: bool
+    first_conflict: Ints
+    conflict_track: Ints
+    conflict_low: Ints
+    conflict_high: Ints
+    barred: NDArray[np.bool]
     # By event.
     track: Ints
     resource: Ints
@@ -126,7 +134,7 @@ def build(batch: Batch) -> Network:
             events.append((t, ids["arrival", flight.destination], due + request.earliest, arrival, 1))
             least = due + request.earliest - arrival
             width = request.latest - least + 1
-            battery = width if option.max_airborne is None else option.max_airborne
+            battery = width if (holding := batch.most_holding(option)) is None else holding
             tracks.append((f, k, width, battery, least, ids["departure", flight.origin]))
     flights, options, widths, batteries, least_delay, origins = np.array(tracks, np.int64).T.copy()
     track, resource, start, dues, stays = np.array(events, np.int64).T.copy()
@@ -143,6 +151,14 @@ def build(batch: Batch) -> Network:
     cost, floor = _delay_costs(batch, flights, priority, least_delay, first_event, width)
     _add_fixed_order_costs(batch, list(ids), resource, start, dues, priority[track], cost)
     cost[np.arange(width) >= widths[track][:, None]] = np.inf
+
+    conflicts = no_conflicts(len(tracks), width)
+    if batch.conflicts:
+        names_by_track = (batch.requests[f].flight.id for f in flights.tolist())
+        windows = map(
+            Window, names_by_track, options.tolist(), start[first_event[:-1]].tolist(), widths.tolist()
+        )
+        conflicts = batch.conflicts.among(list(windows), batch.fixed_plans)
 
     reach = width + int((start - dues).max() + stays.max())
     key = resource * (2 * limits.LAST_STEP + 4 * reach) + dues
@@ -163,6 +179,12 @@ def build(batch: Batch) -> Network:
         origin=origins,
         departure_cell=cells_of[len(events) :].copy(),
         floor=floor,
+        holding=batch.conflicts is None,
+        first_conflict=conflicts.first,
+        conflict_track=conflicts.track,
+        conflict_low=conflicts.low,
+        conflict_high=conflicts.high,
+        barred=conflicts.barred,
         track=track,
         resource=resource,
         start=start,

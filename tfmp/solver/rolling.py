@@ -11,6 +11,7 @@ from tfmp.model.expected import Queues
 from tfmp.model.metrics import batch_start, is_popup
 from tfmp.model.schedule import Use, requested, uses
 from tfmp.solver.batch import Batch, Request, Share
+from tfmp.solver.conflict_table import ConflictTable
 
 # Schedules a whole batch, given plans to keep where it can; None if some flight can never fly.
 BatchSolver = Callable[[Batch, Schedule], Schedule | None]
@@ -38,7 +39,7 @@ class Rolling:
 
     def __init__(self, scenario: Scenario, settings: Settings, solver: BatchSolver) -> None:
         self._scenario, self._settings, self._solver = scenario, settings, solver
-        self._capacity = CapacityTable(scenario)
+        self._capacity, self._conflicts = CapacityTable(scenario), ConflictTable.of(scenario)
         self._queues = Queues(scenario) if settings.penalised == "time-order" else None
         # By resource, sorted by the end of the use, so that the past is quick to skip.
         self._uses: dict[Resource, list[Use]] = defaultdict(list)
@@ -104,7 +105,16 @@ class Rolling:
         fixed = {r: self._uses[r][bisect_right(self._uses[r], since, key=_end) :] for r in resources}
         requests = [self._request(flight, now, known_by) for flight in flights]
         plans = self._solver(
-            Batch(requests, self._settings, self._capacity, self._scenario.buffer, fixed, dict(self._shares)),
+            Batch(
+                requests,
+                self._settings,
+                self._capacity,
+                self._scenario.buffer,
+                fixed,
+                dict(self._shares),
+                self._conflicts,
+                self.schedule,
+            ),
             before,
         )
         if plans is None:

@@ -47,6 +47,13 @@ def test_no_bound_exceeds_the_enumerated_optimum(fairness, reroute):
 
 
 @pytest.mark.parametrize("fairness", FAIRNESS)
+def test_no_bound_on_separated_paths_exceeds_the_enumerated_optimum(fairness):
+    for seed in SEEDS[:6]:
+        case, settings = random_case(seed, fairness, seed % 2 == 1, flights=5, max_delay=6, paths=True)
+        check_relaxation_and_shortlists(case, settings, optimum(case, settings))
+
+
+@pytest.mark.parametrize("fairness", FAIRNESS)
 def test_no_bound_exceeds_the_textbook_optimum(fairness):
     for seed in SEEDS[:3]:
         case, settings = random_case(seed, fairness, flights=6, max_delay=6)

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from tests.samples import plans, random_case
+from tests.samples import keeps_apart, plans, random_case
 from tests.solver.networks import greedy
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.metrics import measure, objective
@@ -14,7 +14,7 @@ from tfmp.model.schedule import load
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
 from tfmp.solver.network import Solution
-from tfmp.solver.proof import clique_cuts
+from tfmp.solver.proof import clique_cuts, conflict_cuts
 from tfmp.solver.proof.paths import paths_of
 from tfmp.solver.proof.relaxation import Relaxation
 
@@ -23,10 +23,11 @@ SEEDS = range(12)
 
 def real_schedules(scenario, settings, draw, tries):
     """Each flight takes any plan that still fits, the short waits more often."""
-    capacity = CapacityTable(scenario)
+    capacity, separated = CapacityTable(scenario), keeps_apart(scenario)
     choices = {
         f.id: [
-            (p, load([f], {f.id: p}, scenario.buffer)) for p in plans(f, scenario.max_delay, settings.reroute)
+            (p, load([f], {f.id: p}, scenario.buffer))
+            for p in plans(f, scenario.max_delay, settings.reroute, not scenario.separation)
         ]
         for f in scenario.flights
     }
@@ -34,7 +35,7 @@ def real_schedules(scenario, settings, draw, tries):
         schedule, used = {}, Counter()
         for name in draw.sample(list(choices), len(choices)):
             for plan, cells in sorted(choices[name], key=lambda c: c[0].times[-1] + 4 * draw.random()):
-                if all(used[cell] < capacity.at(*cell) for cell in cells):
+                if all(used[cell] < capacity.at(*cell) for cell in cells) and separated(name, plan, schedule):
                     schedule[name], used = plan, used + cells
                     break
         if len(schedule) == len(choices):
@@ -65,18 +66,21 @@ def whole(relaxation, batch, schedule):
     return relaxation.point_of(tails, np.arange(len(slack)), slack)
 
 
-@pytest.mark.parametrize("reroute", [False, True])
+@pytest.mark.parametrize(("reroute", "paths"), [(False, False), (True, False), (True, True)])
 @pytest.mark.parametrize(("fairness", "families"), [("reversals", 4), ("overtaking", 7)])
-def test_cuts_exclude_no_schedule_and_slacks_cost_the_penalty(fairness, families, reroute):
+def test_cuts_exclude_no_schedule_and_slacks_cost_the_penalty(fairness, families, reroute, paths):
     checked = Counter()
     for seed in SEEDS:
-        scenario, settings = random_case(seed, fairness, reroute, flights=5, max_delay=6)
+        scenario, settings = random_case(seed, fairness, reroute, flights=5, max_delay=6, paths=paths)
         batch, noise = Batch.whole(scenario, settings), np.random.default_rng(seed)
         relaxation = Relaxation(*greedy(batch))
         points = [fractional(relaxation, noise) for _ in range(8)]
-        wanted = relaxation.pricing.straight() < 4
+        reduced = relaxation.pricing.straight()
         found = [
-            [clique_cuts.violated(p, wanted), *([cuts] for cuts in relaxation.order.violated(p))]
+            [
+                conflict_cuts.violated(p, reduced, 4) if paths else clique_cuts.violated(p, reduced < 4),
+                *([cuts] for cuts in relaxation.order.violated(p)),
+            ]
             for p in points
         ]
         found = [(k, cuts) for kinds in found for k, some in enumerate(kinds) for cuts in some]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from tfmp.airspace.kinds import asked_separation, with_separation
 from tfmp.airspace.replanning import with_zones
 from tfmp.airspace.zones import closures
 from tfmp.importers.assembly.drafts import ImportDraft
@@ -63,9 +64,14 @@ def route(draft: ImportDraft, options: ImportOptions) -> Imported:
 
 
 def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) -> Imported:
-    """Return the same flights with the user's capacities, buffer and maximum delay."""
+    """Return the same flights with the user's airspace, capacities, buffer and maximum delay."""
     scenario, notes = routed.scenario, Notes()
     notes.add(routed.notes)
+    separation = asked_separation(options.airspace, options.separation, scenario.separation)
+    if separation != scenario.separation:
+        scenario = with_separation(scenario, separation)
+        if separation and options.separation is None:
+            notes.assume(f"drones stay {separation} (--separation)")
     capacity, max_delay = scenario.capacity.replace(**options.capacity), scenario.max_delay
     if options.max_delay is not None:
         max_delay = _delay_steps(options.max_delay, scenario.step_seconds)
@@ -75,8 +81,9 @@ def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) 
         )
     buffer = scenario.buffer if options.buffer is None else options.buffer
     if draft.base is None and len(options.capacity) < 3:
+        sectors = "" if separation else f"a sector holds {counted(capacity.sector, 'flight')}, and "
         notes.assume(
-            f"in each step a sector holds {counted(capacity.sector, 'flight')}, and a vertiport allows "
+            f"in each step {sectors}a vertiport allows "
             f"{counted(capacity.departure, 'departure')} and {counted(capacity.arrival, 'arrival')} "
             "(--capacity)"
         )

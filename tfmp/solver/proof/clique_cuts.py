@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from tfmp.solver.conflict_table import ranges
 from tfmp.solver.network import Floats, Ints
 from tfmp.solver.proof.cuts import Cuts, Point
-from tfmp.solver.proof.paths import ranges
 
 # Members are compared all against all, in blocks of this many that are close in time.
 _BLOCK, _LARGEST = 1200, 16

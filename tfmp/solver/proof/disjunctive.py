@@ -24,7 +24,7 @@ def suits(net: Network) -> bool:
 
     It needs few events, one route to a flight, and costs that favour only early arrivals and late departures.
     """
-    if len(net.start) > _MOST_EVENTS or len(net.flight) > len(net.operator):
+    if len(net.start) > _MOST_EVENTS or len(net.flight) > len(net.operator) or net.barred.any():
         return False
     rise = np.diff(np.where(np.isfinite(net.cost), net.cost, np.nan))
     first, last = net.first_event[:-1], net.first_event[1:] - 1
@@ -179,9 +179,10 @@ class DisjunctiveSearch:
         return [(zero, e, time[e] + 1), (e, zero, -time[e])] if time[e] < -lag[e, zero] else []
 
     def _listed(self) -> tuple[Ints, Ints]:
-        """Return the choices at resources of capacity 1, and the (passer, passed) pairs that are penalised.
+        """Return the choices, and the (passer, passed) pairs that are penalised.
 
-        Their shapes are [choice, 2 arcs, 3] and [pair, 2].
+        Each conflict is a choice, and so is each pair of uses of a resource of capacity 1. The shapes are
+        [choice, 2 arcs, 3] and [pair, 2].
         """
         net, choices, pairs = self._net, [], []
         resource = np.concatenate([net.resource, net.origin])
@@ -199,6 +200,11 @@ class DisjunctiveSearch:
                 counts = net.due[passed] < net.due[passer] and net.priority[passer] <= net.priority[passed]
                 if counts and b < self._zero and net.ordered:
                     pairs.append((passer, passed))
+        track = np.repeat(np.arange(len(net.flight)), np.diff(net.first_conflict))
+        for k in np.flatnonzero(track < net.conflict_track):
+            e, f = self._first[track[k]], self._first[net.conflict_track[k]]
+            low, high = net.start[f] - net.start[e] + (net.conflict_low[k], net.conflict_high[k])
+            choices.append([(e, f, high + 1), (f, e, 1 - low)])
         return np.array(choices, np.intp).reshape(-1, 2, 3), np.array(pairs, np.intp).reshape(-1, 2)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from tfmp.model.result import TOLERANCE
 from tfmp.solver.budget import Budget
 from tfmp.solver.incumbent import Incumbent
-from tfmp.solver.proof import cbc
+from tfmp.solver.proof import cbc, conflict_cuts
 from tfmp.solver.proof.paths import Paths, placed
 from tfmp.solver.proof.pdhg import LinearProgram
 from tfmp.solver.proof.relaxation import Relaxation
@@ -29,6 +29,8 @@ def branch(
     net, cuts, count = relaxation.net, relaxation.binding, len(paths.tracks)
     if len(np.unique(net.flight[paths.tracks])) < len(net.operator):
         return math.inf
+    if not net.holding:
+        cuts = cuts.join(conflict_cuts.covering(relaxation.point, paths))
     bound = -math.inf
     # Order cuts that the relaxation never needed are added lazily, once a solution violates them.
     for _ in range(12):

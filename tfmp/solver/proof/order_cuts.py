@@ -1,8 +1,9 @@
 """Cuts that charge for reversals and overtaking. They are generated when a fractional schedule violates them.
 
 A *pair* is two events at one resource: f, the `passed` one, and g, the `passer` that may enter before it.
-Its slack s is 1 if that happens. Its `lead` is the least number of steps by which g is then ahead: g's stay
-where the capacity is 1, and otherwise 1. For overtaking, the slack x counts the steps beyond that lead.
+Its slack s is 1 if that happens. Its `lead` is the least number of steps by which g is then ahead, and its
+`gap` the least by which f is ahead otherwise. They are 1 and 0, unless a capacity of 1 or a conflict of
+separated paths keeps the two apart. For overtaking, the slack x counts the steps beyond the lead.
 
 The inequalities below use two indicators, both linear in the tails T of `cuts`:
 
@@ -14,9 +15,9 @@ left(e, t) and holds(e, t) say the same of the flight's exit from e's resource.
 
 import numpy as np
 
+from tfmp.solver.conflict_table import ranges
 from tfmp.solver.network import Floats, Ints, Network
 from tfmp.solver.proof.cuts import Cuts, Point, Slacks, Terms
-from tfmp.solver.proof.paths import ranges
 
 # Only the pairs that are due closest together are charged, which lowers the bound and saves memory.
 _MOST_PAIRS = 600_000
@@ -42,10 +43,18 @@ class OrderCuts:
         carries_on &= (alone & (self._leaves[passed] > passed))[:-1]
         run = np.concatenate([[0], np.cumsum(~carries_on)])[: len(passed)]
         counts = (net.due[passed] < net.due[passer]) & (net.priority[passer] <= net.priority[passed])
-        lead = np.where(alone, net.stay[passer], 1)
+        gap, lead = np.where(alone, net.stay[passed], 0), np.where(alone, net.stay[passer], 1)
+        if not net.holding:
+            gap, lead = np.maximum((gap, lead), _kept_apart(net, passed, passer))
+            # With no holding, all pairs of two tracks that reverse at the same take-offs share a slack.
+            threshold = net.start[passer] - net.start[passed] - gap
+            threshold -= threshold.min(initial=0)
+            tracks = net.track[passed] * len(net.flight) + net.track[passer]
+            run = np.unique(tracks * (threshold.max(initial=0) + 1) + threshold, return_inverse=True)[1]
         cost = np.bincount(run, counts * (net.reversal_price + net.overtaking_price * lead))
         kept = cost[run] > 0
-        self._passed, self._passer, self._alone, self._lead = (a[kept] for a in (passed, passer, alone, lead))
+        self._passed, self._passer, self._alone = passed[kept], passer[kept], alone[kept]
+        self._gap, self._lead = gap[kept], lead[kept]
         self._s = (np.cumsum(cost > 0) - 1)[run[kept]]
         cost = cost[cost > 0]
         measured = counts[kept] & (net.overtaking_price > 0)
@@ -63,7 +72,7 @@ class OrderCuts:
             return []
         # Only pairs that overlap in time can violate a cut.
         least, greatest = (point.tail >= point.tail[:, :1] - 1e-6).sum(1) - 1, (point.tail > 1e-6).sum(1) - 1
-        stay = self._net.stay[self._passed]
+        stay = np.maximum(self._net.stay[self._passed], self._gap)
         overlap = greatest[self._leaves[self._passed]] + stay > least[self._passer] + self._ahead
         pairs = np.flatnonzero(overlap & (point.tail[self._passer, 0] * point.tail[self._passed, 0] > 1e-6))
         waits = np.arange(greatest.max() + 1)
@@ -81,13 +90,13 @@ class OrderCuts:
         return found
 
     def _reversals(self, point: Point, pairs: Ints, wait: Ints) -> Cuts:
-        """Return violated cuts of the paper's [5]: in(g, t) + due(f, t) − s ≤ 1.
+        """Return violated cuts of the paper's [5]: in(g, t) + due(f, t − gap) − s ≤ 1.
 
-        Where the capacity is 1, holds(f, t) replaces due(f, t). `pairs` and `wait` are [candidate], and t is
+        At a capacity of 1, the second term is holds(f, t). `pairs` and `wait` are [candidate], and t is
         the step at which g enters with that wait.
         """
         alone, passer, passed = self._alone[pairs], self._passer[pairs], self._passed[pairs]
-        after = self._ahead[pairs] + 1 - np.where(alone, self._net.stay[passed], 0)
+        after = self._ahead[pairs] + 1 - self._gap[pairs]
         passed = np.where(alone, self._leaves[passed], passed)
         need = point.tail[passer, 0] - point.tail[passer, wait + 1] + point.at(passed, wait + after) - 1
         k = _worst(self._s[pairs], need - point.slack[self._s[pairs]])
@@ -104,12 +113,12 @@ class OrderCuts:
 
             Σ over t in S of (in(g, t) + due(f, t + d) − 1) ≤ x + (lead − d)·s
 
-        d is the lead or, where the capacity is 1, also minus f's stay. `need` is [candidate, wait], the terms
+        d is the lead, or minus the gap. `need` is [candidate, wait], the terms
         of the sum, and S holds the steps at which they are positive.
         """
-        alone = pairs[self._alone[pairs]]
-        shift = np.concatenate([self._lead[pairs], -self._net.stay[self._passed[alone]]])
-        pairs = np.concatenate([pairs, alone])
+        apart = pairs[self._gap[pairs] > 0]
+        shift = np.concatenate([self._lead[pairs], -self._gap[apart]])
+        pairs = np.concatenate([pairs, apart])
         passer, passed, c = self._passer[pairs, None], self._passed[pairs, None], self._lead[pairs] - shift
         after = (self._ahead[pairs] + shift + 1)[:, None]
         waits = np.arange(len(waits) - after.min(initial=0))
@@ -221,6 +230,21 @@ def _pairs(net: Network) -> tuple[Ints, Ints]:
     order = np.lexsort((passed, passed - passer))
     order = order[net.flight[net.track[passed[order]]] != net.flight[net.track[passer[order]]]]
     return passed[order], passer[order]
+
+
+def _kept_apart(net: Network, passed: Ints, passer: Ints) -> tuple[Ints, Ints]:
+    """Return the gap and the lead that the conflicts of separated paths give each pair."""
+    tracks, width = len(net.flight), net.cost.shape[1]
+    # The two enter together when the passed flight waits `tie` steps longer than the passer.
+    tie, pair = net.start[passer] - net.start[passed], net.track[passer] * tracks + net.track[passed]
+    owner = np.repeat(np.arange(tracks), np.diff(net.first_conflict)) * tracks + net.conflict_track
+    order = np.lexsort((net.conflict_low, owner))
+    owner, low, high = (np.append(-1, a[order]) for a in (owner, net.conflict_low, net.conflict_high))
+    # Find the pair's last conflict that begins no later than a step after the tie.
+    span = 2 * width + 1
+    k = np.searchsorted(owner * span + low, pair * span + (tie + 1).clip(-width, width), "right") - 1
+    touches = (owner[k] == pair) & (low[k] <= tie + 1) & (tie <= high[k])
+    return np.where(touches, tie + 1 - low[k], 0), np.where(touches, high[k] + 1 - tie, 1)
 
 
 def _worst(group: Ints, excess: Floats) -> Ints:

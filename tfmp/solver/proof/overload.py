@@ -27,6 +27,7 @@ def stranded(net: Network, attempt: Solution) -> list[int]:
     tracks = np.flatnonzero(attempt.tracks[net.flight] < 0)
     first, count = net.first_event[tracks], np.diff(net.first_event)[tracks]
     leaves = (net.room[net.departure_cell[tracks, None] + waits] > 0) & (waits < net.width[tracks, None])
+    leaves &= ~net.barred[tracks]
     # At each event and wait: the latest departure that gets there, which is best for the battery; else -1.
     latest = np.where(leaves, waits, -1)
     for k in range(count.max(initial=0)):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from tfmp.solver.conflict_table import ranges
 from tfmp.solver.network import Floats, Ints, Network, Solution
 
 
@@ -55,11 +56,6 @@ class Paths(NamedTuple):
         return sparse.csr_array((np.ones(len(index[0])), index), shape=(net.cost.size, len(self.tracks)))
 
 
-def ranges(first: Ints, count: Ints) -> Ints:
-    """Return the ranges from first[i] up to first[i] + count[i], end to end."""
-    return np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
-
-
 def paths_of(net: Network, solution: Solution) -> Paths:
     """Return the paths that a solution flies."""
     tracks = solution.tracks[solution.tracks >= 0]
@@ -106,7 +102,10 @@ class Pricing:
         self._to_go = self._node.copy()
         for k in range(self._count.max() - 2, -1, -1):
             event = self._first[self._count > k + 1] + k
-            self._to_go[event] += np.minimum.accumulate(self._to_go[event + 1, ::-1], axis=1)[:, ::-1]
+            onward = self._to_go[event + 1]
+            if net.holding:
+                onward = np.minimum.accumulate(onward[:, ::-1], axis=1)[:, ::-1]
+            self._to_go[event] += onward
         self.by_track: Floats = self._to_go[self._first].min(axis=1)
         self.by_flight: Floats = np.minimum.reduceat(self.by_track, net.first_track[:-1])
 
@@ -118,7 +117,7 @@ class Pricing:
         """Return the shortest path from each departure, if its reduced cost is at most `margin`."""
         tracks, wait = np.nonzero(self._to_go[self._first] <= self.by_flight[self._net.flight, None] + margin)
         waits, choices = np.repeat(wait[:, None], self._count.max(), axis=1), np.arange(self._node.shape[1])
-        for k in range(1, waits.shape[1]):
+        for k in range(1, waits.shape[1]) if self._net.holding else ():
             to_go = self._to_go[self._first[tracks] + np.minimum(k, self._count[tracks] - 1)]
             waits[:, k] = wait = np.where(choices >= wait[:, None], to_go, np.inf).argmin(axis=1)
         return Paths(tracks, waits)
@@ -138,6 +137,8 @@ class Pricing:
             allowed = np.where(landed, choices == now, choices >= now)
             if k:
                 allowed &= choices <= waits[:, 1:2] + net.battery[tracks, None]
+            else:
+                allowed &= ~net.barred
             excess = np.where(allowed, spent[:, None] + np.where(landed, 0, self._to_go[event]), np.inf)
             if (excess <= margin).sum() > most:
                 margin = np.partition(excess[excess <= margin], most)[most] - 1e-6

@@ -20,13 +20,13 @@ from scipy import sparse
 
 from tfmp.solver.budget import Budget
 from tfmp.solver.network import Floats, Ints, Network, Solution
-from tfmp.solver.proof import clique_cuts, pdhg
+from tfmp.solver.proof import clique_cuts, conflict_cuts, pdhg
 from tfmp.solver.proof.cuts import Cuts, Point, Slacks
 from tfmp.solver.proof.order_cuts import OrderCuts
 from tfmp.solver.proof.paths import Paths, Pricing, cell_charges, paths_of
 
 # These were tuned on generated scenarios, seeds 101 to 106. Costs are in units of one more step of delay.
-_BALANCE, _PATH_MARGIN, _CLIQUE_MARGIN = 1.6, 0.4, 0.25
+_BALANCE, _PATH_MARGIN, _CLIQUE_MARGIN, _CONFLICT_MARGIN = 1.6, 0.4, 0.25, 4.0
 # Rounds before order and clique cuts are sought, and for which an unused cut or path is kept.
 _BEFORE_ORDER, _BEFORE_CLIQUES, _CUT_LIFE, _PATH_LIFE = 2, 4, 2, 3
 # A flight with this much on one path counts as decided.
@@ -79,7 +79,7 @@ class Relaxation:
         # The last slack is the worst operator's penalty.
         self.slacks = Slacks(*(np.append(a, b) for a, b in zip(self.order.slacks, (1, np.inf))))
         # Any dual on a cell with no room is free of charge to the bound.
-        self._closed = _closures(net, net.room)
+        self._closed = _closures(net, net.room, net.barred)
         self.pricing = Pricing(net, self._closed)
         self.bounds = [float(self.pricing.by_flight.sum())]
         # All work so far; and of the last round, its work, its terms to a path, and its objective.
@@ -187,15 +187,17 @@ class Relaxation:
             return
         rounds = len(self.bounds) - 1
         found = self.order.violated(self.point) if rounds > _BEFORE_ORDER else []
-        if tighten and rounds > _BEFORE_CLIQUES:
+        if not net.holding:
+            found += conflict_cuts.violated(self.point, pricing.straight(), _CONFLICT_MARGIN * self.unit)
+        elif tighten and rounds > _BEFORE_CLIQUES:
             found += clique_cuts.violated(self.point, pricing.straight() < _CLIQUE_MARGIN * self.unit)
         self._add_cuts(found)
         self._add_paths(pricing)
 
-    def around(self, fixed: Paths, room: Ints) -> "Relaxation":
-        """Return a copy in which some flights keep these paths, which leave this room. It bounds nothing."""
+    def around(self, fixed: Paths, room: Ints, barred: np.ndarray) -> "Relaxation":
+        """Return a copy with some paths fixed, which leave `room` and `barred`. It bounds nothing."""
         net, other = self.net, copy.copy(self)
-        other._closed = closed = _closures(net, room)
+        other._closed = closed = _closures(net, room, barred)
         _, event, wait = fixed.nodes(net)
         closed[np.isin(net.flight[net.track], net.flight[fixed.tracks])] = 4 * net.absence_price
         closed[event, wait] = 0
@@ -290,8 +292,9 @@ def cannot_fit(net: Network, start: Solution, work: float, budget: Budget) -> bo
 def _layout(net: Network) -> bytes:
     """Return a digest of all that paths and cuts rest on, which is everything but the costs."""
     routes = net.first_track, net.first_event, net.width, net.resource, net.start, net.due, net.stay
-    digest = hashlib.sha256()
-    for part in (*routes, net.priority, net.cell, net.departure_cell, net.room):
+    conflicts = net.first_conflict, net.conflict_track, net.conflict_low, net.conflict_high, net.barred
+    digest = hashlib.sha256(bytes([net.holding]))
+    for part in (*routes, *conflicts, net.priority, net.cell, net.departure_cell, net.room):
         digest.update(len(part).to_bytes(8) + part.tobytes())
     return digest.digest()
 
@@ -300,9 +303,11 @@ def _penalised_order(net: Network) -> tuple[bool, bool]:
     return net.reversal_price > 0, net.overtaking_price > 0
 
 
-def _closures(net: Network, room: Ints) -> Floats:
-    """Return [event, wait] charges that make every path through a full cell too dear to take."""
-    return cell_charges(net, (room <= 0).astype(float)) * 2 * net.absence_price
+def _closures(net: Network, room: Ints, barred: np.ndarray) -> Floats:
+    """Return [event, wait] charges that make every path with a full cell or a barred take-off too dear."""
+    charges = cell_charges(net, (room <= 0).astype(float))
+    charges[net.first_event[:-1]] += barred
+    return charges * 2 * net.absence_price
 
 
 def _step_cost(net: Network, start: Solution) -> float:

@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from tfmp.solver.budget import Budget
-from tfmp.solver.network import Ints
+from tfmp.solver.network import Ints, Network
 from tfmp.solver.proof.paths import placed
 from tfmp.solver.proof.relaxation import SURE, Relaxation
 
@@ -18,7 +18,7 @@ def dive(relaxation: Relaxation, passes: int, seed: str, budget: Budget) -> tupl
     net, noise = relaxation.net, np.random.default_rng(random.Random(seed).getrandbits(32))
     fixed, room = relaxation.paths.take(np.zeros(0, np.int64)), net.room.copy()
     free = np.ones(len(net.operator), bool)
-    left = float(passes)
+    barred, left = net.barred.copy(), float(passes)
     while True:
         began = time.monotonic()
         paths, values = relaxation.paths, relaxation.values
@@ -37,7 +37,9 @@ def dive(relaxation: Relaxation, passes: int, seed: str, budget: Budget) -> tupl
         use = paths.cells(net).tocsc()
         for path in order.tolist():
             cells = use.indices[use.indptr[path] : use.indptr[path + 1]]
-            if quota > 0 and free[flight[path]] and (room[cells] > 0).all():
+            take_off = paths.tracks[path], paths.waits[path, 0]
+            if quota > 0 and free[flight[path]] and not barred[take_off] and (room[cells] > 0).all():
+                _bar(net, barred, *take_off)
                 room[cells] -= 1
                 free[flight[path]] = False
                 quota -= values[path] <= SURE
@@ -45,7 +47,14 @@ def dive(relaxation: Relaxation, passes: int, seed: str, budget: Budget) -> tupl
         fixed = fixed.join(paths.take(np.array(taken, np.int64)))
         if not free.any() or not taken or left < 1:
             return placed(net, fixed)
-        relaxation = relaxation.around(fixed, room)
+        relaxation = relaxation.around(fixed, room, barred)
         for _ in range(2):
             relaxation.improve(_STEPS, budget, tighten=False)
         left = 0 if budget.over() else min(left - 1, budget.left / (time.monotonic() - began + 1e-3) - 1)
+
+
+def _bar(net: Network, barred: np.ndarray, track: int, wait: int) -> None:
+    """Mark in `barred`, which is [track, wait], the take-offs that conflict with this one."""
+    for k in range(net.first_conflict[track], net.first_conflict[track + 1]):
+        begin, end = wait + net.conflict_low[k], wait + net.conflict_high[k] + 1
+        barred[net.conflict_track[k], max(0, begin) : max(0, end)] = True

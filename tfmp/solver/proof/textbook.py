@@ -18,6 +18,7 @@ from tfmp.model.metrics import delay_cost
 from tfmp.solver import network
 from tfmp.solver.batch import Batch, Outcome, Request
 from tfmp.solver.budget import Budget, in_background
+from tfmp.solver.conflict_table import Window
 from tfmp.solver.proof import cbc
 
 Term: TypeAlias = mip.Var | mip.LinExpr | int
@@ -47,6 +48,10 @@ class Event:
     def at(self, t: int) -> Term:
         """Return w(t) − w(t−1), which is 1 if it happens at step t."""
         return self.w(t) - self.w(t - 1)
+
+    def during(self, first: int, last: int) -> Term:
+        """Return w(last) − w(first−1), which is 1 if it happens in these steps."""
+        return self.w(last) - self.w(first - 1)
 
 
 @dataclass(frozen=True)
@@ -82,7 +87,8 @@ def build(batch: Batch) -> tuple[mip.Model, list[Track]]:
     sector_capacity(model, batch, tracks)
     least_stay(model, tracks)
     no_going_back(model, tracks)
-    battery(model, tracks)
+    battery(model, batch, tracks)
+    separation(model, batch, tracks)
     penalty = {
         "reversals": reversals,
         "overtaking": overtaking,
@@ -169,13 +175,42 @@ def no_going_back(model: mip.Model, tracks: list[Track]) -> None:
                 model += earlier <= later
 
 
-def battery(model: mip.Model, tracks: list[Track]) -> None:
+def battery(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
     """w(departure, t) ≤ w(arrival, t + flight time + the holding allowed)."""
     for track in tracks:
-        holding = track.request.flight.options[track.option].max_airborne
+        holding = batch.most_holding(track.request.flight.options[track.option])
         if holding is not None:
             for left, landed in zip(track.events[0].by, track.events[-1].by[holding:-1]):
                 model += left <= landed
+
+
+def separation(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
+    """[f leaves from t − u to t] + [g leaves from t + a to t − u + b] ≤ 1, if g may not leave a to b after f.
+
+    It is written for every step t, with u = 0, (b − a)/2 and b − a. Any one u would be enough, and three
+    tighten the relaxation. A take-off that conflicts with a fixed flight is 0.
+    """
+    if batch.conflicts is None:
+        return
+    departures = [track.events[0] for track in tracks]
+    windows = [Window(f.flight, track.option, f.first, len(f.by)) for track, f in zip(tracks, departures)]
+    found = batch.conflicts.among(windows, batch.fixed_plans)
+    if (size := 3 * len(found.track) * found.barred.shape[1] // 2) > limits.TEXTBOOK_CELLS:
+        raise InputError(
+            f"the textbook program needs {size:,} constraints to separate the paths; "
+            f"the limit is {limits.TEXTBOOK_CELLS:,}"
+        )
+    for number, f in enumerate(departures):
+        if barred := [f.at(t) for t, is_barred in zip(f.steps, found.barred[number]) if is_barred]:
+            model += mip.xsum(barred) <= 0
+        for k in range(found.first[number], found.first[number + 1]):
+            if found.track[k] < number:
+                continue
+            g = departures[found.track[k]]
+            a, b = (int(shift[k]) + g.first - f.first for shift in (found.low, found.high))
+            for u in sorted({0, (b - a) // 2, b - a}):
+                for t in range(max(f.first, g.first + u - b), min(f.steps[-1] + u, g.steps[-1] - a) + 1):
+                    model += mip.xsum([f.during(t - u, t), g.during(t + a, t - u + b)]) <= 1
 
 
 def total_delay_cost(batch: Batch, tracks: list[Track]) -> mip.LinExpr:

@@ -40,6 +40,7 @@ class State(NamedTuple):
     label: Floats  # [event of the track, wait]: the least cost of getting there.
     parent: Ints  # [event of the track, wait]: the wait at the event before, on that cheapest way.
     path: Ints  # [event of the track]: the waits of the path that was found.
+    barred: Ints  # By wait of one track: 1 if that take-off has a conflict.
 
 
 def new_state(net: Network, tracks: Ints, waits: Ints, seed: int) -> State:
@@ -65,6 +66,7 @@ def new_state(net: Network, tracks: Ints, waits: Ints, seed: int) -> State:
         label=np.zeros(grid),
         parent=np.zeros(grid, np.int64),
         path=np.zeros(grid[0], np.int64),
+        barred=np.zeros(grid[1], np.int64),
     )
 
 
@@ -204,7 +206,7 @@ def _shortest(net: Network, s: State, t: int, low: int, high: int, width: int) -
 def _first_clear(net: Network, s: State, t: int, least: int, width: int) -> int:
     """Return the least wait at which a track flies through with no holding, or `width` if there is none."""
     for wait in range(least, width):
-        clear, e = s.room[net.departure_cell[t] + wait] > 0, net.first_event[t]
+        clear, e = s.barred[wait] == 0 and s.room[net.departure_cell[t] + wait] > 0, net.first_event[t]
         while clear and e < net.first_event[t + 1]:
             for step in range(net.stay[e]):
                 clear &= s.room[net.cell[e] + wait + step] > 0
@@ -213,6 +215,37 @@ def _first_clear(net: Network, s: State, t: int, least: int, width: int) -> int:
         if clear:
             return wait
     return width
+
+
+def _bar_conflicts(net: Network, s: State, t: int, width: int) -> None:
+    """Mark in `s.barred` the waits at which a track conflicts with a flight that is in the sky."""
+    for wait in range(width):
+        s.barred[wait] = net.barred[t, wait]
+    for k in range(net.first_conflict[t], net.first_conflict[t + 1]):
+        e = net.first_event[net.conflict_track[k]]
+        if s.time[e] >= 0:
+            low, high = s.waits[e] - net.conflict_high[k], s.waits[e] - net.conflict_low[k]
+            for wait in range(max(0, low), min(width, high + 1)):
+                s.barred[wait] = 1
+    s.work[0] += net.first_conflict[t + 1] - net.first_conflict[t] + width // 4
+
+
+def _cheapest_take_off(net: Network, s: State, t: int, least: int, width: int, slope: float) -> float:
+    """Give a track that cannot hold its cheapest free wait, and return the cost; infinite if it has none."""
+    _bar_conflicts(net, s, t, width)
+    best, chosen, wait = INF, 0, _first_clear(net, s, t, least, width)
+    while wait < width:
+        for e in range(net.first_event[t], net.first_event[t + 1]):
+            s.waits[e] = wait
+        cost = _track_cost(net, s, t) + slope * (net.least_delay[t] + wait)
+        if cost < best - 1e-9:
+            best, chosen = cost, wait
+        while width > wait and net.floor[t, width - 1] >= best - 1e-9:
+            width -= 1
+        wait = _first_clear(net, s, t, wait + 1, width)
+    for e in range(net.first_event[t], net.first_event[t + 1]):
+        s.waits[e] = chosen
+    return best
 
 
 def _insert(net: Network, s: State, f: int, most_cost: float, slope: float, least: int) -> float:
@@ -227,6 +260,11 @@ def _insert(net: Network, s: State, f: int, most_cost: float, slope: float, leas
         width = 0
         while width < net.width[t] and net.floor[t, width] <= min(most_cost, best):
             width += 1
+        if not net.holding:
+            cost = _cheapest_take_off(net, s, t, least, width, slope)
+            if cost < best - 1e-9:
+                best, chosen = cost, t
+            continue
         clear = _first_clear(net, s, t, least, width)
         if clear < width:
             # A path with no holding is quick to find, and leaves only cheaper ones to look for.
@@ -297,6 +335,19 @@ def _take_out(net: Network, s: State, f: int, count: int) -> None:
     s.costs[0] -= _track_cost(net, s, t)
 
 
+def _take_out_conflicts(net: Network, s: State, t: int, low: int, high: int, count: int) -> int:
+    """Take out the flights that bar a track's waits from `low` to `high`; return the number now ruined."""
+    for k in range(net.first_conflict[t], net.first_conflict[t + 1]):
+        other = net.conflict_track[k]
+        e = net.first_event[other]
+        bars = low + net.conflict_low[k] <= s.waits[e] <= high + net.conflict_high[k]
+        if bars and s.time[e] >= 0 and count < MOST_RUINED:
+            _take_out(net, s, net.flight[other], count)
+            count += 1
+    s.work[0] += net.first_conflict[t + 1] - net.first_conflict[t]
+    return count
+
+
 def _ruin(net: Network, s: State, missing: bool) -> int:
     """Take out a flight and some of those in its way or near it; return how many."""
     f = _below(s, len(s.tracks))
@@ -328,6 +379,10 @@ def _ruin(net: Network, s: State, missing: bool) -> int:
             span = 1 + _below(s, 5)
             low = wait - _below(s, span + 1)
             high = low + span
+        if not net.holding:
+            count = _take_out_conflicts(net, s, t, low, high, count)
+            if _uniform(s) < 0.75:  # On separated paths, capacity is seldom what is in the way.
+                end = first
         for e in range(first, end):
             begin = _first_near(net, s, e, net.start[e] + low)
             near = _last_near(net, e, net.start[e] + high + net.stay[e]) - begin

@@ -1,0 +1,143 @@
+"""The exact conflicts of separated paths, against dense sampling and against figures worked out by hand."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+
+from tests.samples import crossing, flight, scenario, schedule
+from tfmp import InputError, RouteOption, Separation, Settings
+from tfmp.model.conflicts import conflicts, meeting_point
+from tfmp.model.feasibility import violations
+
+TICK = 0.1
+
+
+def path(*points):
+    return RouteOption(route=[("A", 1)], trajectory=points)
+
+
+def barred(one, other, step=1, **distances):
+    """The shifts, in steps, at which `other` may not take off after `one`."""
+    sky = scenario(step_seconds=step, separation=Separation(**({"margin_seconds": 0} | distances)))
+    found = conflicts(sky, [one, other], [0, 0], reach=10**4)
+    return {shift for low, high in zip(found.low, found.high) for shift in range(low, high + 1)}
+
+
+def sampled(one, other, wide, high, least_height):
+    """The whole seconds of shift at which two samples at one moment are too close."""
+    samples = []
+    for option in (one, other):
+        points = np.array(option.trajectory)
+        ticks = np.arange(round(points[-1, 0] / TICK) + 1)
+        x, y, z = (np.interp(ticks * TICK, points[:, 0], points[:, k]) for k in (1, 2, 3))
+        samples.append(np.stack([ticks, x, y, z])[:, z > least_height])
+    ticks, x, y, z = samples[0][:, :, None] - samples[1][:, None, :]
+    close = (np.hypot(x, y) < wide) & (np.abs(z) < high) & (ticks % round(1 / TICK) == 0)
+    return set((ticks[close] * TICK).round().astype(int).tolist())
+
+
+def random_path(draw, heading):
+    """Legs of every kind, on a coarse lattice so that many are parallel or just touch."""
+    points = [(0, 50 * draw.randint(0, 6), 50 * draw.randint(0, 6), draw.choice([0, 30]))]
+    for kind in draw.choices(["parallel", "vertical", "stationary", "level", "sloping"], k=3):
+        t, x, y, z = points[-1]
+        if kind == "parallel":
+            way = draw.choice([-1, 1])
+            x, y = x + way * heading[0], y + way * heading[1]
+        if kind in ("level", "sloping"):
+            x, y = x + 50 * draw.randint(-3, 3), y + 50 * draw.randint(-3, 3)
+        if kind in ("vertical", "sloping"):
+            z = draw.choice([0, 30, 45, 60])
+        points.append((t + draw.randint(8, 14), x, y, z))
+    return path(*points)
+
+
+def test_the_exact_conflicts_lie_between_those_of_dense_samples():
+    """Sampling finds no false conflict, and misses none once the distances grow by a tick's travel."""
+    exact = close = 0
+    for seed in range(150):
+        draw = random.Random(seed)
+        heading = 50 * draw.randint(-3, 3), 50 * draw.randint(1, 3)
+        one, other = random_path(draw, heading), random_path(draw, heading)
+        found = barred(one, other)
+        sure = sampled(one, other, 150 - 1e-4, 30 - 1e-4, 1e-4)
+        assert sure <= found <= sampled(one, other, 156, 31.6, -1), seed
+        assert barred(other, one) == {-shift for shift in found}, seed
+        exact, close = exact + len(found), close + len(sure)
+    assert 1000 < 0.99 * exact < close
+
+
+EASTWARDS = path((0, 0, 0, 50), (100, 2000, 0, 50))
+CLIMB = path((0, 0, 0, 0), (20, 0, 0, 50))
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "shifts"),
+    [
+        # At 20 m/s, 150 m is 7.5 s in trail, and 7.5 × √2 s at right angles.
+        (EASTWARDS, EASTWARDS, range(-7, 8)),
+        (EASTWARDS, path((0, 1000, -1000, 50), (100, 1000, 1000, 50)), range(-10, 11)),
+        (EASTWARDS, path((0, 2000, 0, 50), (100, 0, 0, 50)), range(-100, 101)),
+        (EASTWARDS, path((0, 1000, 0, 50), (10, 1000, 0, 50)), range(33, 58)),
+        (CLIMB, CLIMB, range(-11, 12)),
+        # Exactly the distance apart is separated: side by side, one above the other, and in passing.
+        (EASTWARDS, path((0, 0, 150, 50), (100, 2000, 150, 50)), []),
+        (EASTWARDS, path((0, 0, 0, 80), (100, 2000, 0, 80)), []),
+        (EASTWARDS, path((0, 1000, 150, 50), (100, 1000, 150, 50)), []),
+        # A drone on the ground is in nobody's way, and one may lift off as another touches down.
+        (CLIMB, path((0, 0, 0, 0), (100, 0, 0, 0)), []),
+        (path((0, 0, 0, 10), (4, 0, 0, 0)), path((0, 0, 0, 0), (4, 0, 0, 10)), range(-4, 4)),
+        # A jump that takes no time is flown in that instant.
+        (EASTWARDS, path((0, 1000, -500, 50), (0, 1000, 500, 50)), range(43, 58)),
+    ],
+)
+def test_the_barred_shifts_are_those_worked_out_by_hand(one, other, shifts):
+    assert barred(one, other) == set(shifts)
+
+
+def test_the_margin_widens_the_shifts_before_they_are_rounded_to_steps():
+    assert barred(CLIMB, CLIMB, margin_seconds=30) == set(range(-41, 42))
+    assert barred(CLIMB, CLIMB, step=42, margin_seconds=30) == {0}
+    assert barred(CLIMB, CLIMB, step=42, margin_seconds=30.01) == {-1, 0, 1}
+
+
+def test_the_meeting_point_is_near_the_crossing():
+    east, north = crossing().flights
+    for shift in (-35, 0, 20):
+        _, x, y, z = meeting_point(east, north, shift, Separation())
+        assert math.dist((x, y), (600, 600)) < 220 and (y, z) == (600, 50)
+    assert meeting_point(east, north, 60, Separation()) is None
+
+
+def test_a_schedule_must_keep_apart_and_never_hold():
+    def faults(**times):
+        return list(violations(crossing(), schedule(**times), Settings()))
+
+    assert faults(east=[0, 1], north=[1, 2]) == []
+    assert faults(east=[3, 4], north=[3, 4]) == ["east and north are not separated"]
+    assert faults(east=[0, 1], north=[1, 3]) == ["north holds in the air, which separated paths do not allow"]
+
+
+def test_the_separation_and_the_trajectories_are_part_of_the_problem():
+    sky = crossing()
+    moved = sky.replace(flights=[sky.flights[0].replace(trajectory=CLIMB.trajectory), sky.flights[1]])
+    wider, sectors = crossing(separation=Separation(margin_seconds=31)), crossing(separation=None)
+    assert len({case.problem_id for case in (sky, moved, wider, sectors)}) == 4
+    assert moved.replace(separation=None).problem_id == sectors.problem_id
+    assert (sky.format_version, sectors.format_version) == (3, 1)
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"flights": [flight("F", 0, "A")]}, "flight 'F' has no trajectory"),
+        ({"flights": [flight("F", 0, "A", trajectory=CLIMB.trajectory[::-1])]}, "goes back in time"),
+        ({"separation": {"vertical_metres": 0}}, "separation.vertical_metres: should be greater than 0"),
+        ({"separation": {"horizontal_meters": 9}}, "did you mean 'horizontal_metres'"),
+    ],
+)
+def test_a_separation_that_cannot_apply_is_refused(fields, cause):
+    with pytest.raises(InputError, match=cause):
+        crossing().replace(**fields)

@@ -1,0 +1,60 @@
+"""Every rule on separated paths. Each result has passed the gate, which checks the separation by itself."""
+
+import pytest
+
+from tests.samples import FAIRNESS, crossing, keeps_apart, optimum, random_case
+from tfmp import Separation, Settings, solve
+from tfmp.model import Plan
+from tfmp.model.feasibility import violations
+from tfmp.model.rules import RULES
+from tfmp.model.schedule import filing_turn
+from tfmp.scenarios.generator import Recipe, generate
+
+BUSY = Recipe(minutes=4, step_seconds=30, separation=Separation(), priority_share=0.2).at_rate(50)
+
+
+@pytest.mark.parametrize("method", RULES)
+def test_one_of_two_crossing_drones_waits_a_step_on_the_ground(method):
+    result = solve(crossing(), Settings(method=method))
+    assert sorted(flight.times for flight in result.flights) == [(0, 1), (1, 2)]
+
+
+@pytest.mark.parametrize("fairness", FAIRNESS)
+def test_both_methods_prove_the_enumerated_optimum(fairness):
+    for seed in range(4):
+        scenario, settings = random_case(seed, fairness, seed % 2 == 1, paths=True)
+        best = optimum(scenario, settings)
+        for method in ("auto", "textbook"):
+            result = solve(scenario, settings.replace(method=method))
+            assert result.status == ("infeasible" if best is None else "optimal"), (seed, method)
+            assert best is None or result.objective == pytest.approx(best, rel=1e-4), (seed, method)
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        {"horizon": 2, "popup_fraction": 0.3, "popups": "insert", "fairness": "reversals", "weight": 1},
+        {"horizon": 2, "popup_fraction": 0.3, "popups": "replan", "reroute": True},
+        {"horizon": 2, "popup_fraction": 0.3, "popups": "delay", "method": "textbook"},
+        {"horizon": 6},
+        {"method": "first-filed", "reroute": True},
+    ],
+)
+def test_flights_keep_clear_of_those_that_were_fixed_before(asked):
+    scenario = generate(BUSY)[0]
+    result = solve(scenario, Settings(effort=0.2, **asked))
+    assert result.status == "feasible" and result.totals.ground_delay > 0
+
+
+def test_first_filed_gives_each_flight_the_first_take_off_that_is_left():
+    scenario = generate(
+        BUSY.replace(round_trips=True, battery_minutes=40, departure_capacity=99).with_leads({"North": 9})
+    )[0]
+    result, separated, served = solve(scenario, Settings(method="first-filed")), keeps_apart(scenario), {}
+    for flight in sorted(scenario.flights, key=lambda flight: filing_turn(flight, None))[:12]:
+        plan = result.schedule[flight.id]
+        assert not any(
+            separated(flight.id, Plan(0, (t,)), served) for t in range(flight.departure, plan.times[0])
+        )
+        served[flight.id] = plan
+    assert result.totals.ground_delay > 0 and not any(violations(scenario, result.schedule, result.settings))

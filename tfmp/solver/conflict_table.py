@@ -1,0 +1,131 @@
+"""The conflicts of separated paths, in the form in which a batch's network holds them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tfmp.model import Scenario, Schedule
+from tfmp.model.conflicts import conflicts
+from tfmp.model.legs import Indices
+
+
+class Window(NamedTuple):
+    """A track: one flight on one route. It may take off at the step `first` plus a wait below `width`."""
+
+    flight: str
+    option: int
+    first: int
+    width: int
+
+
+class TrackConflicts(NamedTuple):
+    """The conflicts of track t are those from first[t] up to first[t + 1]. Each is listed from both sides.
+
+    If t waits w steps on the ground and track[k] waits v, they conflict when low[k] ≤ v − w ≤ high[k].
+    `barred` is [track, wait]: the take-offs that conflict with a fixed flight.
+    """
+
+    first: Indices
+    track: Indices
+    low: Indices
+    high: Indices
+    barred: NDArray[np.bool]
+
+
+def no_conflicts(tracks: int, width: int) -> TrackConflicts:
+    """Return the conflicts of tracks under sectors, which have none."""
+    empty = np.zeros(0, np.int64)
+    return TrackConflicts(
+        np.zeros(tracks + 1, np.int64), empty, empty, empty, np.zeros((tracks, width), bool)
+    )
+
+
+def ranges(first: Indices, count: Indices) -> Indices:
+    """Return the ranges from first[i] up to first[i] + count[i], end to end."""
+    return np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
+
+
+class ConflictTable:
+    """The conflicts among a scenario's routes. They are computed once, and serve every batch of a run."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._number = {flight.id: f for f, flight in enumerate(scenario.flights)}
+        self._departure = {flight.id: flight.departure for flight in scenario.flights}
+        # The table holds for delays up to `_reach`, and for this many routes of each flight.
+        self._reach, self._options = -1, 1
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "ConflictTable | None":
+        """Return the table of a scenario on separated paths, and None under sectors."""
+        return None if scenario.separation is None else cls(scenario)
+
+    def among(self, windows: Sequence[Window], fixed: Schedule) -> TrackConflicts:
+        """Return the conflicts that some tracks can have with each other and with the fixed flights.
+
+        A plan in `fixed` is ignored if its flight is among the tracks.
+        """
+        self._cover(windows, fixed)
+        flight, option, first, width = np.array([(self._number[w[0]], *w[1:]) for w in windows]).T
+        path = flight * self._options + option
+        count = self._first[path + 1] - self._first[path]
+        track = np.repeat(np.arange(len(path)), count)
+        other, low, high = self._table[:, ranges(self._first[path], count)]
+
+        # Each other path is a track of the batch, or has a fixed take-off, or is not flown.
+        others, which = np.unique(other, return_inverse=True)
+        tracks, moving = {p: t for t, p in enumerate(path.tolist())}, set(flight.tolist())
+        other_track = np.array([tracks.get(p, -1) for p in others.tolist()], np.int64)[which]
+        take_off = np.array([self._take_off(p, fixed, moving) for p in others.tolist()], np.int64)[which]
+
+        k = np.flatnonzero(take_off >= 0)
+        ahead, widest = take_off[k] - first[track[k]], int(width.max())
+        marks = np.zeros((len(path), widest + 1), np.int64)
+        np.add.at(marks, (track[k], (ahead - high[k]).clip(0, widest)), 1)
+        np.add.at(marks, (track[k], (ahead - low[k] + 1).clip(0, widest)), -1)
+
+        offset = first[other_track] - first[track]
+        low, high = (
+            np.maximum(low - offset, 1 - width[track]),
+            np.minimum(high - offset, width[other_track] - 1),
+        )
+        k = np.flatnonzero((other_track >= 0) & (low <= high))
+        starts = np.searchsorted(track[k], np.arange(len(path) + 1))
+        return TrackConflicts(starts, other_track[k], low[k], high[k], marks.cumsum(axis=1)[:, :-1] > 0)
+
+    def _take_off(self, path: int, fixed: Schedule, moving: set[int]) -> int:
+        """Return the step at which a fixed flight takes off on this path, or -1."""
+        flight, option = divmod(path, self._options)
+        plan = None if flight in moving else fixed.get(self._scenario.flights[flight].id)
+        return plan.times[0] if plan is not None and plan.option == option else -1
+
+    def _cover(self, windows: Sequence[Window], fixed: Schedule) -> None:
+        """Compute the table again if these delays or routes are beyond it."""
+        departure, flights = self._departure, self._scenario.flights
+        delays = [w.first + w.width - 1 - departure[w.flight] for w in windows]
+        reach = max(delays + [plan.times[0] - departure[name] for name, plan in fixed.items()])
+        rerouted = any(w.option for w in windows) or any(plan.option for plan in fixed.values())
+        if reach <= self._reach and (self._options > 1 or not rerouted):
+            return
+        if reach > self._reach:  # Doubling keeps the number of times small.
+            self._reach = max(reach, 2 * self._reach)
+        if rerouted:
+            self._options = max(len(flight.options) for flight in flights)
+        routes = [
+            (f * self._options + k, option, flight.departure)
+            for f, flight in enumerate(flights)
+            for k, option in enumerate(flight.options[: self._options])
+        ]
+        numbers, paths, departures = zip(*routes)
+        one, other, low, high = conflicts(self._scenario, paths, departures, self._reach)
+        one, other = np.array(numbers)[one], np.array(numbers)[other]
+        both = np.concatenate(
+            [np.stack([one, other, low, high]), np.stack([other, one, -high, -low])], axis=1
+        )
+        both = both[:, both[0] // self._options != both[1] // self._options]
+        both = both[:, np.argsort(both[0], kind="stable")]
+        # The rows of the table are the other path, and the least and greatest barred shift.
+        self._table = both[1:]
+        self._first = np.searchsorted(both[0], np.arange(len(flights) * self._options + 1))
