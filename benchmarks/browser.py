@@ -38,6 +38,7 @@ _PATIENCE = 60_000
 DRAWN = """() => document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
     && document.querySelector('h1')
     && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+    && !document.querySelector('.st-key-saving')
     && [...document.querySelectorAll(':not(.st-key-preload, .st-key-toolbar) > .stBidiComponent')]
         .every(chart => chart.querySelector('.chart[aria-busy=false] .main-svg'))
 """

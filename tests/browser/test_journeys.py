@@ -31,14 +31,12 @@ def test_the_first_screen_fits_a_projector_and_its_link_opens_on_a_phone(visit):
     expect(phone.get_by_test_id("stSidebar")).to_have_attribute("data-collapsed", "true")
 
 
-def test_a_presenter_hands_over_the_briefing(visit, tmp_path):
+def test_one_click_hands_over_the_briefing_with_the_title_as_typed(visit, tmp_path):
     page = visit(SMALL)
     press(page, "Present")
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
     go_to(page, "Export")
     page.get_by_role("textbox", name="Title").fill("Drones <over> our city")
-    page.keyboard.press("Enter")
-    settle(page)
     page.goto(save(page, "Briefing", tmp_path).as_uri())
     expect(page.locator("h1")).to_have_text("Drones <over> our city")
     expect(page.locator(".js-plotly-plot .main-svg").first).to_be_visible()

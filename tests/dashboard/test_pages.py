@@ -177,7 +177,7 @@ def test_the_briefing_holds_the_studies_that_were_run():
     assert "an hour" in capacity
     visitor.go_to("Overview").set("And over my neighbourhood?", "Balma")
     assert re.search(r"Balma .* with \d+ overflights", visitor.text)
-    briefing = unescape(visitor.go_to("Export").download("Briefing"))
+    briefing = unescape(visitor.go_to("Export").download("Briefing").decode())
     assert all(words in briefing for words in (rules, capacity, "Balma"))
 
 

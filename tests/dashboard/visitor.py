@@ -3,6 +3,7 @@
 import json
 import re
 import time
+from base64 import b64decode
 from functools import cache
 from html import unescape
 from pathlib import Path
@@ -10,7 +11,6 @@ from unittest.mock import patch
 from urllib.parse import parse_qsl, urlsplit
 
 from streamlit.components.v2.component_manager import BidiComponentManager
-from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.testing.v1 import AppTest
 from streamlit.util import calc_hash
@@ -48,7 +48,7 @@ class Visitor:
     """Opens an address such as `trade_off?minutes=20`. Controls are found by the start of their label."""
 
     def __init__(self, address=SMALL, settle=True):
-        self.app, self._files = AppTest.from_file(APP, default_timeout=_PATIENCE_SECONDS), {}
+        self.app = AppTest.from_file(APP, default_timeout=_PATIENCE_SECONDS)
         self.app._bidi_component_manager = _components()
         path, query = urlsplit(address)[2:4]
         self.app.query_params.update(parse_qsl(query))
@@ -62,16 +62,9 @@ class Visitor:
         return visitor.upload({"mine.json": scenario_text(scenario)}).press("Use this scenario")
 
     def run(self, settle=True):
-        def remember(_, make, *args, **options):
-            self._files[name := f"file {len(self._files)}"] = make
-            return name
-
         deadline, pause = time.monotonic() + _PATIENCE_SECONDS, 0.1
         while True:
-            with (
-                patch.object(MediaFileManager, "add_deferred", remember),
-                patch("streamlit.testing.v1.app_test.PagesManager", _Navigation),
-            ):
+            with patch("streamlit.testing.v1.app_test.PagesManager", _Navigation):
                 self.app.run()
             assert not self.app.exception and "an error of ours" not in self.text
             if not (settle and self.app.session_state["pollers"]):
@@ -114,10 +107,12 @@ class Visitor:
         return self.go_to("Compare").fill("Name for this run", name).press("Pin")
 
     def download(self, label):
-        """Return the content of a download button's file."""
-        button = self.control(label)
-        assert not button.disabled
-        return self._files[button.proto.deferred_file_id]()
+        """Press a download button, and return the bytes of its file."""
+        self.press(label)
+        assert "download" in self.app.session_state, self.text
+        content = b64decode(self.app.session_state["download"]["base64"])
+        del self.app.session_state["download"]
+        return content
 
     @property
     def work(self):

@@ -14,7 +14,7 @@ from tfmp.dashboard.session import link
 from tfmp.dashboard.session.state import COOKIE, Session, begin
 from tfmp.dashboard.session.workspace import missing_scenario
 from tfmp.dashboard.sidebar import sidebar, summary
-from tfmp.dashboard.widgets import plain
+from tfmp.dashboard.widgets import cancel_download, plain
 from tfmp.io.store import MOST_DAYS
 from tfmp.model import InputError
 
@@ -36,6 +36,9 @@ def run(groups: Mapping[str, Sequence[Any]]) -> None:
     page = st.navigation(groups, position="top")
     _mark_group(groups, page)
     work, st.session_state["pollers"] = begin(), 0
+    if st.session_state.get("page") != page.url_path:
+        st.session_state["page"] = page.url_path
+        cancel_download()
     asked_for = st.session_state.pop("asked_for", None)
     for other in (other for pages in groups.values() for other in pages):
         if other.url_path == asked_for:

@@ -1,8 +1,12 @@
 """Small pieces that every page uses."""
 
+import logging
 import re
+import secrets
+from base64 import b64encode
 from collections.abc import Callable
 from html import escape
+from pathlib import Path
 from typing import Any, cast
 
 import pandas as pd
@@ -13,7 +17,7 @@ from streamlit.delta_generator import DeltaGenerator
 from tfmp.dashboard.session.choices import linked
 from tfmp.execution.service import service
 from tfmp.io.documents import scenario_text
-from tfmp.model import Scenario
+from tfmp.model import InputError, Scenario
 
 
 def plain(text: object) -> str:
@@ -63,12 +67,64 @@ def text_table(frame: pd.DataFrame) -> None:
 
 
 def download(
-    label: str, content: Callable[[], str | bytes], name: str, key: str | None = None, **options: Any
+    label: str,
+    content: Callable[[], str | bytes],
+    name: str,
+    key: str | None = None,
+    ready: bool = True,
+    **options: Any,
 ) -> None:
-    """Draw a button that makes its file only when pressed."""
-    st.download_button(
-        label, content, name, key=key, on_click="ignore", icon=":material/download:", **options
-    )
+    """Draw a button that makes its file when pressed, or says why it cannot. Until `ready`, a press waits.
+
+    `st.download_button` would make the file from the page as it was before the click. That loses text which
+    was typed but not entered, and a failure shows no reason.
+    """
+    key, state = key or f"download {label}", st.session_state
+
+    def ask() -> None:
+        state["download"] = {"button": key}
+
+    def saved() -> None:
+        if state["saving"].get("saved") == state.get("download", {}).get("id"):
+            cancel_download()
+
+    st.button(label, key, on_click=ask, icon=":material/download:", **options)
+    if (file := state.get("download", {})).get("button") != key:
+        return
+    if not ready:
+        st.caption("The download starts as soon as it is ready.")
+        return
+    if "id" not in file:
+        try:
+            with st.spinner("Making the file…"):
+                made = content()
+        except Exception as error:
+            cancel_download()
+            st.error(plain(f"{name} could not be made. {_cause(error)}"))
+            return
+        data = made.encode(errors="replace") if isinstance(made, str) else made
+        file.update(id=secrets.token_hex(8), name=name, base64=b64encode(data).decode())
+    _saver()(key="saving", data=file, on_saved_change=saved)
+
+
+def cancel_download() -> None:
+    """Forget the file that was asked for."""
+    st.session_state.pop("download", None)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    logging.getLogger(__name__).error("A download failed", exc_info=error)
+    if isinstance(error, MemoryError):
+        return "The server ran out of memory. The command line can write larger files."
+    return f"It met an error of ours ({type(error).__name__}). The server's log has the details."
+
+
+@st.cache_resource(show_spinner=False)
+def _saver() -> Callable[..., Any]:
+    script = (Path(__file__).with_name("assets") / "download.js").read_text(encoding="utf-8")
+    return st.components.v2.component("download", js=script, isolate_styles=False)
 
 
 def scenario_download(scenario: Scenario, key: str) -> None:
