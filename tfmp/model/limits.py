@@ -13,6 +13,9 @@ MAX_DELAY_STEPS = 1_440
 BUFFER_STEPS = 360
 PRIORITY = 1_000
 CAPACITY_CHANGES = 500_000
+# Pairs of straight legs that come near enough to need the exact test, and pairs of flights that meet.
+LEG_PAIRS = 30_000_000
+ENCOUNTERS = 1_000_000
 # The solver keeps a few numbers for each step that a flight may spend in each sector.
 SOLVER_CELLS = 30_000_000
 # The textbook program has a variable for each, which takes far more memory.

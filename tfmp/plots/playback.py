@@ -3,34 +3,41 @@
 import json
 from collections import Counter
 from importlib.resources import files
-from itertools import pairwise
 
 import numpy as np
 
-from tfmp.airspace.tracks import event_seconds, waypoints
+from tfmp.airspace.tracks import Track, flown_tracks
+from tfmp.analysis.encounter_text import descriptions
+from tfmp.analysis.encounters import USUAL, Within, encounters
 from tfmp.analysis.tables import requested_load
-from tfmp.model import Geometry, Grid, Result, RouteOption, Scenario
+from tfmp.model import Flight, Geometry, Grid, InputError, Plan, Result, Scenario, Schedule
 from tfmp.model.capacity import CapacityTable
+from tfmp.model.schedule import requested
 from tfmp.plots import ground, style
 
+_MOST_ENCOUNTERS = 1500
 
-def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str:
+
+def playback_html(scenario: Scenario, result: Result, dark: bool = False, within: Within = USUAL) -> str:
     """Return a page that plays the requested traffic beside the solved. The scenario must have geometry."""
     geometry = scenario.geometry
     if geometry is None:
         raise ValueError("this scenario has no map")
     grid, colours, flights = geometry.grid, style.operator_colours(scenario.operators), []
+    asked, flown = flown_tracks(scenario), flown_tracks(scenario, result.schedule)
     for flight, row in zip(scenario.flights, result.flights):
-        if filed := _route(flight, grid):
-            other = _route(flight.options[row.option], grid) if row.option else None
+        if flight.id in asked and flight.id in flown:
+            filed = _route(scenario, flight, requested(flight), asked[flight.id], grid)
+            solved = _route(scenario, flight, result.schedule[flight.id], flown[flight.id], grid)
             flights.append(
                 {
                     "colour": colours[flight.operator],
                     "priority": flight.priority > 1,
                     "departure": flight.departure,
-                    "times": row.times,
+                    "takeOff": row.times[0],
+                    "rerouted": row.option > 0,
                     "filed": filed,
-                    "other": other,
+                    "solved": None if solved == filed else solved,
                 }
             )
     capacity = CapacityTable(scenario)
@@ -50,12 +57,17 @@ def playback_html(scenario: Scenario, result: Result, dark: bool = False) -> str
         "capacity": scenario.capacity.sector,
         "changes": {sector: capacity.pieces(("sector", sector)) for sector in sorted(changed)},
         "flights": flights,
+        "encounters": {
+            "requested": _encounters(scenario, None, within, grid),
+            "solved": _encounters(scenario, result.schedule, within, grid),
+        },
+        "encounterColour": style.ENCOUNTER,
     }
     # With no "<" in it, users' text cannot end the script.
-    script = f"const data = {json.dumps(data, separators=(',', ':')).replace('<', chr(92) + 'u003c')};\n"
+    escaped = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     folder = files("tfmp.plots") / "assets"
-    page = (folder / "playback.html").read_text(encoding="utf-8")
-    return page.replace("/* script */", script + (folder / "playback.js").read_text(encoding="utf-8"))
+    page, script = ((folder / f"playback.{kind}").read_text(encoding="utf-8") for kind in ("html", "js"))
+    return page.replace("/* script */", f"const data = {escaped};\n{script}")
 
 
 def _ground(geometry: Geometry) -> dict[str, object]:
@@ -85,14 +97,38 @@ def _most_crowded_step(scenario: Scenario) -> int:
     return max(sharing, key=sharing.__getitem__, default=0)
 
 
-def _route(option: RouteOption, grid: Grid) -> dict[str, object] | None:
-    """Return a route's sectors and stays, and in cells each sector's entry and middle, then the end."""
-    if not (points := waypoints(option, grid)):
-        return None
-    events = event_seconds(option, grid)
-    moments = [*(t for entry, leave in pairwise(events) for t in (entry, (entry + leave) / 2)), events[-1]]
-    clock, east, north, _ = zip(*points)
-    x, y = (
-        (np.interp(moments, clock, metres) / grid.cell_metres).round(2).tolist() for metres in (east, north)
-    )
-    return {"legs": option.route, "x": x, "y": y}
+def _route(scenario: Scenario, flight: Flight, plan: Plan, track: Track, grid: Grid) -> dict[str, object]:
+    """Return a flight's sectors, their entries and its track, in steps from take-off and in cells."""
+    take_off = plan.times[0]
+    units = scenario.step_seconds, grid.cell_metres, grid.cell_metres, grid.layer_metres
+    t, x, y, z = (track / units - (take_off, 0, 0, 0)).round(3).T.tolist()
+    sectors = [sector for sector, _ in flight.options[plan.option].route]
+    return {
+        "sectors": sectors,
+        "entries": [time - take_off for time in plan.times],
+        "t": t,
+        "x": x,
+        "y": y,
+        "z": z,
+    }
+
+
+def _encounters(
+    scenario: Scenario, schedule: Schedule | None, within: Within, grid: Grid
+) -> dict[str, object]:
+    """Return the step of every encounter, and the marks of as many as can be drawn, evenly picked."""
+    try:
+        found = encounters(scenario, schedule, within)
+    except InputError:  # The page says why they cannot be counted.
+        return {"times": None, "marks": []}
+    drawn, side = found[:: 1 + len(found) // _MOST_ENCOUNTERS], grid.cell_metres
+    marks = [
+        (
+            round(pair.seconds / scenario.step_seconds, 3),
+            round(pair.east / side, 3),
+            round(pair.north / side, 3),
+            words,
+        )
+        for pair, words in zip(drawn, descriptions(scenario, drawn))
+    ]
+    return {"times": [round(pair.seconds / scenario.step_seconds, 3) for pair in found], "marks": marks}

@@ -27,6 +27,7 @@ POLICY_COLOURS = {"insert": "#5B9BD5", "delay": "#EE6677", "replan": "#44AA99"}
 GROUND, AIRBORNE = "#6C8EBF", "#E4572E"
 BETTER, WORSE = "#2C7BB6", "#D7191C"
 REROUTED = CHOSEN = "#8478DE"
+ENCOUNTER = "#D81B8C"
 MUTED, FAINT = "#8A8F98", "rgba(138,143,152,0.22)"
 HEAT = [[0, "rgba(228,87,46,0.16)"], [1, "rgba(228,87,46,0.85)"]]
 DIVERGING = [[0, "rgba(44,123,182,0.85)"], [0.5, "rgba(138,143,152,0.04)"], [1, "rgba(215,25,28,0.85)"]]

@@ -1,0 +1,88 @@
+"""Close encounters in words and as a table. Names are as the user gave them."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from tfmp.airspace.projection import to_degrees
+from tfmp.analysis.encounters import Encounter, Within, encounters
+from tfmp.model import Grid, Scenario, Schedule
+from tfmp.scenarios import naming
+from tfmp.scenarios.clock import clock
+from tfmp.scenarios.naming import Square
+
+NAME = "Close encounters"
+CAVEAT = (
+    "No drone takes avoiding action in this count. Encounters are not collisions, and this is no safety case."
+)
+
+
+def summary(scenario: Scenario, schedule: Schedule, within: Within) -> str:
+    """Say how many pairs meet under a schedule, and how many would if no drone waited."""
+    planned, requested = encounters(scenario, schedule, within), encounters(scenario, None, within)
+    if not planned:
+        text = f"Flown exactly on time, no two drones come within {within}."
+    else:
+        pairs = "1 pair of drones comes" if len(planned) == 1 else f"{len(planned):,} pairs of drones come"
+        text = f"Flown exactly on time, {pairs} within {within}{_of_different_operators(scenario, planned)}."
+    if requested != planned:
+        pairs = {0: "none", 1: "1 pair"}.get(len(requested), f"{len(requested):,} pairs")
+        text += f" If no drone waited, {pairs} would{_of_different_operators(scenario, requested)}."
+    if guessed := sum(len(flight.trajectory) < 2 for flight in scenario.flights):
+        text += (
+            f" This is a rough count: the exact path of {guessed:,} of the {len(scenario.flights):,} flights "
+            "is unknown."
+        )
+    return text
+
+
+def _of_different_operators(scenario: Scenario, found: Sequence[Encounter]) -> str:
+    if not found or len(scenario.operators) < 2:
+        return ""
+    return f" ({sum(pair.between_operators for pair in found) or 'none'} between operators)"
+
+
+def descriptions(scenario: Scenario, found: Sequence[Encounter]) -> list[str]:
+    """Say of each encounter who met whom, where, when and how close."""
+    sentences = []
+    for pair, place in zip(found, _places(scenario, found)):
+        one, other = (f"{name} ({scenario.by_id[name].operator})" for name in (pair.flight, pair.other))
+        vertical = math.floor(pair.vertical_metres)
+        height = f"{vertical:,} m apart in height" if vertical else "at the same height"
+        sentences.append(
+            f"{one} meets {other} {place}, at {clock(scenario, pair.seconds / scenario.step_seconds)}. At "
+            f"their closest they are {math.floor(pair.horizontal_metres):,} m apart sideways and {height}."
+        )
+    return sentences
+
+
+def square_of(grid: Grid, pair: Encounter) -> Square:
+    """Return the square of the map that an encounter is over, or the nearest one."""
+    column, row = int(pair.east // grid.cell_metres), int(pair.north // grid.cell_metres)
+    return min(max(column, 0), grid.columns - 1), min(max(row, 0), grid.rows - 1)
+
+
+def _places(scenario: Scenario, found: Sequence[Encounter]) -> list[str]:
+    if (geometry := scenario.geometry) is None:
+        return [f"at {pair.east:,.0f} m east and {pair.north:,.0f} m north" for pair in found]
+    return naming.square_names(geometry, [square_of(geometry.grid, pair) for pair in found])
+
+
+def encounter_table(scenario: Scenario, found: Sequence[Encounter]) -> pd.DataFrame:
+    """List the encounters for other programs. Distances are rounded down, to stay under their limits."""
+    rows = pd.DataFrame(found, columns=list(Encounter._fields))
+    table = rows[["flight", "other"]].assign(
+        seconds=rows["seconds"].astype(float).round(3),
+        horizontal_metres=(rows["horizontal_metres"] * 1000 + 1e-3) // 1 / 1000,
+        vertical_metres=(rows["vertical_metres"] * 1000 + 1e-3) // 1 / 1000,
+        operator=[scenario.by_id[pair.flight].operator for pair in found],
+        other_operator=[scenario.by_id[pair.other].operator for pair in found],
+        **{f"{axis}_metres": rows[axis].astype(float).round(1) for axis in ("east", "north", "height")},
+    )
+    if scenario.geometry:
+        latitude, longitude = to_degrees(scenario.geometry.grid, rows["east"], rows["north"])
+        table = table.assign(
+            latitude=latitude.round(6), longitude=longitude.round(6), place=_places(scenario, found)
+        )
+    return table
