@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from tfmp.analysis import compare, downloads, headlines
+from tfmp.analysis import compare, exports, headlines
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.panels import pins
+from tfmp.dashboard.panels import encounters, pins
 from tfmp.dashboard.runs import solves
 from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import download, heading, headline, table, text_table
@@ -26,10 +26,12 @@ if pins.alike(before, after):
     st.caption(pins.next_step(work, now))
     st.stop()
 
-flights = compare.flight_changes(before, after)
+flights, within = compare.flight_changes(before, after), encounters.chosen_within()
 headline(headlines.change(before, after, flights))
 with st.container(horizontal=True, vertical_alignment="center"):
-    download("Comparison (Excel)", partial(downloads.comparison_excel, before, after), "comparison.xlsx")
+    download(
+        "Comparison (Excel)", partial(exports.comparison_excel, before, after, within), "comparison.xlsx"
+    )
     first_comparison = len(work.pinned.names()) < 2 and before.name == "Baseline"
     hint = pins.next_step(work, now) if first_comparison else ""
     st.caption(f"Before: {before.result.quality}. After: {after.result.quality}. {hint}")
@@ -37,14 +39,14 @@ left, right = st.columns(2, gap="medium")
 with left:
     if len(settings := compare.differences(before, after)):
         text_table(settings)
-    text_table(compare.metric_changes(before, after))
+    text_table(compare.metric_changes(before, after, within))
 with right:
     if after.scenario.geometry:
         shading = Shading(compare.waiting_changes(before, after), "Change in minutes waited", signed=True)
         chart(traffic_map(after.scenario, after.result, shading, routes=False, height=460), "difference_map")
 if len(pinned := list(work.pinned.values())) > 2:
     st.subheader("All pinned runs", anchor=False)
-    text_table(compare.side_by_side(pinned))
+    text_table(compare.side_by_side(pinned, within))
 if len(moved := flights[(flights["Change (min)"] != 0) | flights["Rerouted"]]):
     st.subheader("Who wins and who loses", anchor=False)
     with st.grid(2, min_column_width=320):

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from tfmp.commands import briefing, experiments, imports, scenarios, server, studies
+from tfmp.commands import briefing, experiments, exports, imports, scenarios, server, studies
 from tfmp.model import InputError, NoScheduleError
 from tfmp.model.version import __version__
 
@@ -48,6 +48,8 @@ for command in (
     studies.capacity,
     studies.stress,
     experiments.reproduce,
+    exports.encounters,
+    exports.export,
     briefing.briefing,
 ):
     cli.command()(command)

@@ -10,7 +10,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from tests.importers import samples
-from tfmp.importers.templates import TEMPLATES, visits_csv
+from tfmp.analysis.exports import visits_csv
+from tfmp.importers.templates import TEMPLATES
 from tfmp.importers.values.cells import clean
 from tfmp.io.documents import parse_scenario, scenario_text
 from tfmp.model import Capacity, Flight, InputError, Scenario

@@ -6,6 +6,8 @@ from itertools import chain
 
 import pandas as pd
 
+from tfmp.analysis.encounter_text import figure_rows
+from tfmp.analysis.encounters import USUAL, Within
 from tfmp.analysis.explain import Explainer
 from tfmp.analysis.glossary import in_words
 from tfmp.model import Result, Scenario
@@ -31,17 +33,19 @@ def differences(before: Run, after: Run) -> pd.DataFrame:
     return pd.DataFrame(_differing([before, after]), columns=["Setting", "Before", "After"])
 
 
-def metric_changes(before: Run, after: Run) -> pd.DataFrame:
+def metric_changes(before: Run, after: Run, within: Within = USUAL) -> pd.DataFrame:
     """List each metric's total in both runs, and its change."""
-    frame = pd.DataFrame(_totals([before, after]), columns=["Metric", "Before", "After"])
+    frame = pd.DataFrame(_totals([before, after], within), columns=["Metric", "Before", "After"])
     frame["Change"] = frame["After"] - frame["Before"]
     frame["Change (%)"] = 100 * frame["Change"] / frame["Before"].where(frame["Before"] != 0)
     return frame
 
 
-def side_by_side(runs: Sequence[Run]) -> pd.DataFrame:
+def side_by_side(runs: Sequence[Run], within: Within = USUAL) -> pd.DataFrame:
     """Return a table with a column for each run: what differs between them, then their totals."""
-    return pd.DataFrame([*_differing(runs), *_totals(runs)], columns=["", *(run.name for run in runs)])
+    return pd.DataFrame(
+        [*_differing(runs), *_totals(runs, within)], columns=["", *(run.name for run in runs)]
+    )
 
 
 def _differing(runs: Sequence[Run]) -> list[tuple[str, ...]]:
@@ -62,11 +66,11 @@ def _differing(runs: Sequence[Run]) -> list[tuple[str, ...]]:
     return [row for row in rows if len(set(row[1:])) > 1]
 
 
-def _totals(runs: Sequence[Run]) -> list[tuple[object, ...]]:
+def _totals(runs: Sequence[Run], within: Within) -> list[tuple[object, ...]]:
     return [
         *((metric_label(m), *(metric_value(r.scenario, r.result, m) for r in runs)) for m in FIGURES),
         ("Rerouted flights", *(sum(f.option > 0 for f in r.result.flights) for r in runs)),
-        ("Head-on swaps", *(swaps(r.scenario, r.result) for r in runs)),
+        *figure_rows([(r.scenario, r.result.schedule) for r in runs], within),
     ]
 
 

@@ -6,8 +6,18 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tfmp.airspace.projection import to_degrees
-from tfmp.analysis.encounters import Encounter, Within, encounters
-from tfmp.model import Grid, Scenario, Schedule
+from tfmp.airspace.tracks import has_tracks
+from tfmp.analysis.encounters import (
+    BETWEEN_OPERATORS,
+    ENCOUNTERS,
+    Encounter,
+    Within,
+    counts,
+    encounters,
+    known_encounters,
+)
+from tfmp.analysis.wording import count
+from tfmp.model import Grid, InputError, Scenario, Schedule
 from tfmp.scenarios import naming
 from tfmp.scenarios.clock import clock
 from tfmp.scenarios.naming import Square
@@ -18,23 +28,37 @@ CAVEAT = (
 )
 
 
-def summary(scenario: Scenario, schedule: Schedule, within: Within) -> str:
-    """Say how many pairs meet under a schedule, and how many would if no drone waited."""
-    planned, requested = encounters(scenario, schedule, within), encounters(scenario, None, within)
-    if not planned:
-        text = f"Flown exactly on time, no two drones come within {within}."
-    else:
-        pairs = "1 pair of drones comes" if len(planned) == 1 else f"{len(planned):,} pairs of drones come"
-        text = f"Flown exactly on time, {pairs} within {within}{_of_different_operators(scenario, planned)}."
-    if requested != planned:
-        pairs = {0: "none", 1: "1 pair"}.get(len(requested), f"{len(requested):,} pairs")
+def summary(scenario: Scenario, schedule: Schedule | None, within: Within) -> str:
+    """Say how many pairs meet under a schedule and how many would if none waited, or why nobody knows."""
+    if not has_tracks(scenario):
+        return "Close encounters cannot be counted, because no flight has a trajectory or a route on a map."
+    try:
+        planned, requested = encounters(scenario, schedule, within), encounters(scenario, None, within)
+    except InputError as error:
+        return f"Close encounters were not counted: {error}."
+    how = "Flown as requested" if schedule is None else "Flown exactly on time"
+    meet = {0: "no two drones come", 1: "1 pair of drones comes"}.get(
+        len(planned), f"{len(planned):,} pairs of drones come"
+    )
+    text = f"{how}, {meet} within {within}{_of_different_operators(scenario, planned)}."
+    if counts(requested) != counts(planned):
+        pairs = count(len(requested), "pair") if requested else "none"
         text += f" If no drone waited, {pairs} would{_of_different_operators(scenario, requested)}."
     if guessed := sum(len(flight.trajectory) < 2 for flight in scenario.flights):
-        text += (
-            f" This is a rough count: the exact path of {guessed:,} of the {len(scenario.flights):,} flights "
-            "is unknown."
-        )
+        text += f" This is a rough count, since the exact path of {count(guessed, 'flight')} is unknown."
     return text
+
+
+def figure_rows(runs: Sequence[tuple[Scenario, Schedule]], within: Within) -> list[tuple[object, ...]]:
+    """Return a table's rows of a name and each run's count. There are none unless all can be counted."""
+    found = [known_encounters(scenario, schedule, within) for scenario, schedule in runs]
+    totals = [counts(each) for each in found if each is not None]
+    if len(totals) < len(runs):
+        return []
+    names = {ENCOUNTERS: f"{NAME} ({within.horizontal_metres:,g} m, {within.vertical_metres:,g} m)"}
+    if any(len(scenario.operators) > 1 for scenario, _ in runs):
+        names[BETWEEN_OPERATORS] = "Encounters between operators"
+    return [(name, *(total[figure] for total in totals)) for figure, name in names.items()]
 
 
 def _of_different_operators(scenario: Scenario, found: Sequence[Encounter]) -> str:

@@ -58,6 +58,16 @@ def encounters(
     return _remembering(scenario)(plans, within)
 
 
+def known_encounters(
+    scenario: Scenario, schedule: Schedule | None, within: Within
+) -> tuple[Encounter, ...] | None:
+    """Return the `encounters`, or None if no position is known or they are past a limit."""
+    try:
+        return encounters(scenario, schedule, within) if has_tracks(scenario) else None
+    except InputError:
+        return None
+
+
 def encounter_figures(
     scenario: Scenario,
     schedule: Schedule | None = None,

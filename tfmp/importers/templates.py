@@ -1,10 +1,4 @@
-"""Tables to start from: a template of each form, and a scenario's own flights."""
-
-import csv
-import io
-import re
-
-from tfmp.model import Scenario
+"""Tables to start from: a template of each form."""
 
 TEMPLATES = {
     "flights": """\
@@ -40,30 +34,3 @@ Stadium,43.5833,1.4340,400,0,150,2025-06-02 08:00,2025-06-02 08:15
 Hospital,43.6350,1.4950,300,0,120,,
 """,
 }
-_HEADER = (
-    "flight,operator,origin,destination,departure (min),filed (min),holding (min),priority,sector,minutes"
-)
-
-
-def visits_csv(scenario: Scenario) -> str:
-    """Return a scenario's filed routes as a table of sector visits, to edit and import again."""
-
-    def minutes(steps: int | None) -> str:
-        return "" if steps is None else f"{steps * scenario.step_minutes:.12g}"
-
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_HEADER.split(","))
-    for flight in scenario.flights:
-        names = [_guarded(name) for name in (flight.id, flight.operator, flight.origin, flight.destination)]
-        times = [minutes(steps) for steps in (flight.departure, flight.filed, flight.max_airborne)]
-        writer.writerows(
-            [*names, *times, f"{flight.priority:.12g}", _guarded(sector), minutes(stay)]
-            for sector, stay in flight.route
-        )
-    return text.getvalue()
-
-
-def _guarded(name: str) -> str:
-    """Guard a name that starts like a formula, which a spreadsheet would run."""
-    return f"'{name}" if re.match(r"'*[-=+@]", name) else name

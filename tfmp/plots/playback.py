@@ -8,9 +8,9 @@ import numpy as np
 
 from tfmp.airspace.tracks import Track, flown_tracks
 from tfmp.analysis.encounter_text import descriptions
-from tfmp.analysis.encounters import USUAL, Within, encounters
+from tfmp.analysis.encounters import USUAL, Within, known_encounters
 from tfmp.analysis.tables import requested_load
-from tfmp.model import Flight, Geometry, Grid, InputError, Plan, Result, Scenario, Schedule
+from tfmp.model import Flight, Geometry, Grid, Plan, Result, Scenario, Schedule
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.schedule import requested
 from tfmp.plots import ground, style
@@ -117,9 +117,7 @@ def _encounters(
     scenario: Scenario, schedule: Schedule | None, within: Within, grid: Grid
 ) -> dict[str, object]:
     """Return the step of every encounter, and the marks of as many as can be drawn, evenly picked."""
-    try:
-        found = encounters(scenario, schedule, within)
-    except InputError:  # The page says why they cannot be counted.
+    if (found := known_encounters(scenario, schedule, within)) is None:
         return {"times": None, "marks": []}
     drawn, side = found[:: 1 + len(found) // _MOST_ENCOUNTERS], grid.cell_metres
     marks = [

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from tfmp.analysis.exports import visits_csv
 from tfmp.dashboard.importing import controls
 from tfmp.dashboard.importing.memory import keep_only, remembered
 from tfmp.dashboard.widgets import download, plain
@@ -17,7 +18,7 @@ from tfmp.importers.flights.rows import map_columns
 from tfmp.importers.formats import NAMES, SUFFIXES
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.sources.file import Source
-from tfmp.importers.templates import TEMPLATES, visits_csv
+from tfmp.importers.templates import TEMPLATES
 from tfmp.io.files import MAX_FILE_BYTES
 from tfmp.model import InputError, Scenario
 

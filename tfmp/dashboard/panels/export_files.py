@@ -4,33 +4,32 @@ from functools import partial
 
 import streamlit as st
 
-from tfmp.analysis import downloads
+from tfmp.analysis.exports import EXPORTS, Export, Subject
+from tfmp.dashboard.panels.encounters import chosen_within
 from tfmp.dashboard.runs.solves import Solved
-from tfmp.dashboard.widgets import download, plain, scenario_download
+from tfmp.dashboard.widgets import download, plain
 from tfmp.execution.service import service
-from tfmp.io.documents import result_text
-from tfmp.model import InputError, limits
+from tfmp.model import InputError
 
 
 def data_files(run: Solved) -> None:
     """Offer the schedule on screen, in each format."""
-    scenario, result = run.scenario, run.result
-    solved = scenario, result, run.baseline, run.unrouted
+    result = run.result
+    subject = Subject(
+        run.scenario, result, run.baseline, run.unrouted, chosen_within(), service().program_file
+    )
     st.subheader("The data", anchor=False)
     st.caption(f"The schedule of {len(result.flights):,} flights now on screen: {plain(result.quality)}.")
     with st.container(horizontal=True, gap="xsmall"):
-        download("Schedule (Excel)", partial(downloads.schedule_excel, *solved), "schedule.xlsx")
-        download("Schedule (CSV)", partial(downloads.schedule_csv, *solved), "schedule.csv")
-        download(
-            "Routes (GeoJSON)",
-            partial(downloads.routes_geojson, *solved),
-            "routes.geojson",
-            disabled=not scenario.geometry,
-            help=None if scenario.geometry else "This scenario has no map.",
-        )
-        scenario_download(scenario, "export_scenario")
-        download("Result (JSON)", partial(result_text, result), "result.json")
-    _program(run)
+        for export in EXPORTS.values():
+            obstacle = export.obstacle(subject)
+            if export.slow:
+                _on_request(export, subject, obstacle)
+            else:
+                content = partial(export.content, subject)
+                download(
+                    export.label, content, export.file, disabled=bool(obstacle), help=obstacle or export.help
+                )
     st.radio(
         "The camera on each chart saves",
         ["png", "svg"],
@@ -42,26 +41,20 @@ def data_files(run: Solved) -> None:
     )
 
 
-def _program(run: Solved) -> None:
-    """Write the program on request, since a download that fails or takes minutes would say nothing."""
-    scenario, settings = run.scenario, run.result.settings
-    options = (o for f in scenario.flights for o in f.options[: None if settings.reroute else 1])
-    fits = 0 < sum(len(o.route) + 2 for o in options) * (scenario.max_delay + 1) <= limits.TEXTBOOK_CELLS
-    about = "The paper's integer program, for all flights at once." if fits else "It is empty, or too large."
-    row, wanted = st.container(horizontal=True, gap="xsmall"), (scenario.fingerprint, settings)
+def _on_request(export: Export, subject: Subject, obstacle: str | None) -> None:
+    """Write a slow file behind a button first, since a download that takes minutes would say nothing."""
+    wanted = subject.scenario.fingerprint, subject.settings
     if st.session_state.get("programs_of") != wanted:
         st.session_state.update(programs_of=wanted, programs={})
     written: dict[str, bytes] = st.session_state["programs"]
-    for kind in ("lp", "mps"):
-        label = f"Program ({kind.upper()})"
-        if kind in written:
-            with row:
-                download(label, partial(written.__getitem__, kind), f"program.{kind}", type="primary")
-        elif row.button(f"Write the {label[0].lower()}{label[1:]}", disabled=not fits, help=about):
-            try:
-                with st.spinner("Writing the program…"):
-                    written[kind] = service().program_file(scenario, settings, kind)
-            except InputError as error:
-                st.error(plain(error))
-            else:
-                st.rerun()
+    label = f"Write the {export.label[0].lower()}{export.label[1:]}"
+    if export.file in written:
+        download(export.label, partial(written.__getitem__, export.file), export.file, type="primary")
+    elif st.button(label, disabled=bool(obstacle), help=obstacle or export.help):
+        try:
+            with st.spinner("Writing the program…"):
+                written[export.file] = export.content(subject)
+        except InputError as error:
+            st.error(plain(error))
+        else:
+            st.rerun()

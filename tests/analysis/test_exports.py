@@ -7,7 +7,7 @@ from openpyxl import load_workbook
 
 from tests.samples import flight, linear, queue, scenario, slow_then_quick
 from tfmp import InputError, RouteOption, solve
-from tfmp.analysis.downloads import routes_geojson, schedule_csv, schedule_excel
+from tfmp.analysis.exports import routes_geojson, schedule_csv, schedule_excel
 from tfmp.model import Geometry, Grid, Plan
 from tfmp.model.gate import checked_result
 

@@ -1,0 +1,108 @@
+"""`tfmp encounters` and `tfmp export`. Heavy imports wait for the command that needs them."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tfmp.commands import options
+from tfmp.io.documents import read_result_of, read_scenario
+from tfmp.model import InputError
+
+if TYPE_CHECKING:
+    from tfmp.analysis.encounters import Within
+    from tfmp.analysis.exports import Subject
+
+ResultFile = Annotated[
+    Path | None,
+    typer.Argument(metavar="[RESULT]", help="Its schedule. With none, the flights are taken as requested."),
+]
+Distances = Annotated[
+    str | None,
+    typer.Option(
+        "--within",
+        metavar="METRES,METRES",
+        help="A close encounter, sideways and in height. Default: 150,30.",
+    ),
+]
+
+
+def encounters(
+    file: options.ScenarioFile,
+    result: ResultFile = None,
+    within: Distances = None,
+    output: options.Output = None,
+) -> None:
+    """List the pairs of drones that come close, as CSV."""
+    from tfmp.analysis import encounter_text
+
+    subject = _opened(file, result, None, within, output)
+    _write("encounters", subject, file, output)
+    options.note(encounter_text.summary(subject.scenario, subject.schedule, subject.within))
+    options.note(encounter_text.CAVEAT)
+
+
+def export(
+    file: options.ScenarioFile,
+    kind: Annotated[
+        str,
+        typer.Option(
+            "--format",
+            help="excel, csv, geojson, tracks, encounters, bluesky, visits, comparison, scenario, result, lp "
+            "or mps.",
+        ),
+    ],
+    result: ResultFile = None,
+    baseline: Annotated[
+        Path | None, typer.Option(metavar="RESULT", help="Another schedule of the scenario to compare with.")
+    ] = None,
+    within: Distances = None,
+    output: options.Output = None,
+) -> None:
+    """Write a schedule for another program: any file of the dashboard's Export page."""
+    from tfmp.analysis.exports import EXPORTS
+
+    if kind not in EXPORTS:
+        raise InputError(f"--format: should be one of {', '.join(EXPORTS)}, not {kind[:40]!r}")
+    if output is None and EXPORTS[kind].file.endswith(".xlsx"):
+        raise InputError("--output: is needed for an Excel file")
+    _write(kind, _opened(file, result, baseline, within, output), file, output)
+
+
+def parse_within(text: str | None) -> "Within":
+    """Read `--within`."""
+    from tfmp.analysis.encounters import USUAL, Within
+
+    if text is None:
+        return USUAL
+    try:
+        horizontal, vertical = map(float, text.split(","))
+    except ValueError:
+        raise InputError(f"--within: should be two distances, such as 150,30, not {text[:40]!r}") from None
+    try:
+        return Within(horizontal_metres=horizontal, vertical_metres=vertical)
+    except InputError as error:
+        raise InputError(f"--within: {str(error).replace('_metres:', ' distance')}") from None
+
+
+def _opened(
+    file: Path, result: Path | None, baseline: Path | None, within: str | None, output: Path | None
+) -> "Subject":
+    from tfmp.analysis.exports import Subject
+
+    distances = parse_within(within)
+    for source in (file, result, baseline):
+        options.check_output(output, source)
+    scenario = read_scenario(file)
+    shown, other = (path and read_result_of(scenario, path, options.note) for path in (result, baseline))
+    return Subject(scenario, shown, other, within=distances)
+
+
+def _write(kind: str, subject: "Subject", file: Path, output: Path | None) -> None:
+    from tfmp.analysis.exports import EXPORTS
+
+    try:
+        content = EXPORTS[kind].content(subject)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    options.deliver(content, output)

@@ -1,0 +1,94 @@
+"""Close encounters on the dashboard: the distances, the key figure, its sentence, and the one clicked."""
+
+import streamlit as st
+
+from tfmp.analysis import encounter_text
+from tfmp.analysis.encounters import USUAL, Encounter, Within, known_encounters
+from tfmp.analysis.glossary import GLOSSARY
+from tfmp.dashboard.runs.solves import Solved
+from tfmp.dashboard.session.choices import choose, chosen, linked
+from tfmp.dashboard.widgets import plain
+
+# Each distance's key in the link, its label, and its greatest value in metres.
+_DISTANCES = {
+    "horizontal_metres": ("within_sideways", "Sideways (m)", 2000),
+    "vertical_metres": ("within_height", "In height (m)", 500),
+}
+_NO_PAIR = "", ""
+
+
+def chosen_within() -> Within:
+    """Return the distances that the visitor has set, which hold on every page."""
+    return Within(
+        **{
+            name: chosen(key, int(getattr(USUAL, name)), min_value=1, max_value=most)
+            for name, (key, _, most) in _DISTANCES.items()
+        }
+    )
+
+
+def distance_controls() -> None:
+    """Offer the two distances behind one small button."""
+    with st.popover("Distances", type="tertiary", icon=":material/straighten:", key="controls_distances"):
+        st.caption("Two airborne drones have a close encounter if they are nearer than both at one moment.")
+        for name, (key, label, most) in _DISTANCES.items():
+            usual = int(getattr(USUAL, name))
+            about = "It changes what is counted, and not the schedule."
+            linked(
+                st.number_input,
+                label,
+                key=key,
+                default=usual,
+                min_value=1,
+                max_value=most,
+                step=10,
+                help=about,
+            )
+
+
+def of(run: Solved) -> tuple[Encounter, ...] | None:
+    """Return the run's encounters within the chosen distances, if they can be counted."""
+    return known_encounters(run.scenario, run.result.schedule, chosen_within())
+
+
+def key_figure(run: Solved) -> None:
+    """Show the count and, like the other figures, its change against the baseline."""
+    if (found := of(run)) is None:
+        return
+    before = run.baseline and known_encounters(run.scenario, run.baseline.schedule, chosen_within())
+    change = 0 if before is None else len(found) - len(before)
+    delta, about = f"{change:+,}" if change else None, GLOSSARY["Close encounter"]
+    st.metric(encounter_text.NAME, f"{len(found):,}", delta, "inverse", help=about, delta_arrow="off")
+
+
+def sentence(run: Solved) -> None:
+    """Say how many pairs meet and what that does not mean, and offer the distances."""
+    if not run.result.flights:
+        return
+    words = plain(encounter_text.summary(run.scenario, run.result.schedule, chosen_within()))
+    with st.container(key="encounters", gap=None):
+        st.markdown(words)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            if of(run) is not None:
+                st.caption(encounter_text.CAVEAT)
+            distance_controls()
+
+
+def choose_pair(pair: Encounter | None) -> None:
+    """Put an encounter in the link, or take it out."""
+    choose("encounter", (pair.flight, pair.other) if pair else _NO_PAIR, _NO_PAIR)
+
+
+def chosen_pair(run: Solved) -> Encounter | None:
+    """Return the encounter that was clicked, if these two flights still meet."""
+    if (names := chosen("encounter", _NO_PAIR)) == _NO_PAIR:
+        return None
+    return next((pair for pair in of(run) or () if (pair.flight, pair.other) == names), None)
+
+
+def pair_panel(run: Solved, pair: Encounter) -> None:
+    """Say who met whom, where and how close."""
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        st.markdown("**A close encounter**")
+        st.button("Close", on_click=choose_pair, args=(None,), type="tertiary", icon=":material/close:")
+    st.markdown(plain(encounter_text.descriptions(run.scenario, [pair])[0]))
