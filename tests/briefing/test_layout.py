@@ -117,7 +117,7 @@ def test_the_importers_remarks_become_sentences_that_name_places(city, solved):
     notes = ["trips.csv: no speed is given", "left out: its origin is in x12y7z0, which is closed throughout"]
     assert Briefing(city.replace(notes=notes), solved).assumptions[:2] == [
         "trips.csv: no speed is given.",
-        "Left out: its origin is in a sector over Balma, lower layer, which is closed throughout.",
+        "Left out: its origin is in a sector near Balma, lower layer, which is closed throughout.",
     ]
 
 

@@ -7,7 +7,7 @@ import shapely
 from tests.samples import flight, linear, scenario
 from tfmp import solve
 from tfmp.analysis.explain import Explainer
-from tfmp.model import Grid
+from tfmp.model import District, Grid
 from tfmp.plots import ground
 from tfmp.plots.maps import Shading, traffic_map, waiting_map
 from tfmp.plots.streets import street_map
@@ -20,10 +20,16 @@ def test_the_darkest_square_is_the_worst_sectors_not_the_sum_of_layers(city):
     assert (shades[1, 1], shades[2, 5]) == (4, 5)
 
 
-def test_districts_cover_the_map_once(city):
-    areas = [shapely.Polygon(ring) for rings in ground.ground_of(city.geometry).districts for ring in rings]
-    assert len(areas) > 20
-    assert [sum(a.area for a in areas), shapely.union_all(areas).area] == pytest.approx([16e3 * 14e3] * 2)
+def test_a_map_has_borders_only_from_real_outlines(city):
+    (land,), (river,), _ = ground.ground_of(city.geometry)
+    assert shapely.Polygon(land[1][0]).area == pytest.approx(16e3 * 14e3)
+    # The Garonne passes the Pont Neuf, 400 m west of the map's centre and 600 m south.
+    assert shapely.MultiLineString(river[2]).distance(shapely.Point(7650, 6400)) < 1000
+    ring, hole = (shapely.box(k, k, 6000 - k, 6000 - k).exterior.coords[:] for k in (1000, 2000))
+    outlined = city.geometry.replace(districts=[District(name="Ring", polygons=[[ring, hole]])])
+    fills, strokes, _ = ground.ground_of(outlined)
+    assert shapely.Polygon(fills[-1][1][0]).area == 4000**2 - 2000**2
+    assert shapely.MultiLineString(strokes[-1][2]).length == 4 * 4000 + 4 * 2000
 
 
 @pytest.mark.parametrize("height", [380, 440, 560, 800])

@@ -18,9 +18,9 @@ TOWN = Geometry(grid=GRID, places=[Place(name="Ash", kind="town", position=(4500
 @pytest.mark.parametrize(
     ("geometry", "resource", "name"),
     [
-        (TOWN, "x4y4z0", "over Ash, lower layer"),
+        (TOWN, "x4y4z0", "near Ash, lower layer"),
         (TOWN, "x8y3z1", "4 km east of Ash, upper layer"),
-        (TOWN.replace(grid=GRID.replace(layers=5)), "x4y4z1", "over Ash, 65 to 130 m up"),
+        (TOWN.replace(grid=GRID.replace(layers=5)), "x4y4z1", "near Ash, 65 to 130 m up"),
         (Geometry(grid=GRID.replace(layers=1)), "x4y0z0", "4 km south of the map's centre"),
         (TOWN, "A", "in sector A"),
         (None, "x4y4z0", "in sector x4y4z0"),
@@ -32,15 +32,15 @@ def test_where_a_resource_is(geometry, resource, name):
 
 
 def test_toulouse_and_an_imported_city_have_real_names(city):
-    assert place_name(city, "x12y7z0") == "over Balma, lower layer"
+    assert place_name(city, "x12y7z0") == "near Balma, lower layer"
     vienna = Grid(latitude=48.2085, longitude=16.372, columns=15, rows=15, layers=1)
     case = queue(1, geometry=Geometry(grid=vienna, places=places_on(vienna)))
-    assert place_name(case, "x7y7z0") == "over Vienna centre"
+    assert place_name(case, "x7y7z0") == "near Vienna centre"
 
 
 def test_no_two_rows_share_a_label(city):
     pair = labels(queue(1, geometry=TOWN), [("sector", "x4y4z0"), ("sector", "x4y3z0")])
-    assert list(pair.values()) == ["Ash north, lower layer", "Ash south, lower layer"]
+    assert list(pair.values()) == ["Just north of Ash, lower layer", "Just south of Ash, lower layer"]
     sectors = [("sector", Grid.sector(x, y, z)) for x in range(16) for y in range(14) for z in range(2)]
     assert len(set(labels(city, sectors).values())) == len(sectors)
 
@@ -55,6 +55,6 @@ def test_closures_are_gathered_by_their_hours():
     changes = [closure("x4y4z0", 5, 9), closure("x4y3z0", 5, 9), closure("x4y4z1", 0, limits.LAST_STEP, 2)]
     case = queue(1, geometry=TOWN, capacity_changes=changes)
     assert [limit.words(case) for limit in restrictions(case)] == [
-        "2 sectors over Ash: closed from minute 5 to 9",
-        "Ash, upper layer: room for 2 at all times",
+        "2 sectors, centred near Ash: closed from minute 5 to 9",
+        "Near Ash, upper layer: room for 2 at all times",
     ]

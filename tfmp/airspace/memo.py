@@ -5,17 +5,18 @@ from collections.abc import Callable
 from functools import wraps
 from typing import TypeVar
 
-from tfmp.model import Scenario
+from tfmp.model import Geometry, Scenario
 
 T = TypeVar("T")
+S = TypeVar("S", Scenario, Geometry)
 
 
-def per_scenario(function: Callable[[Scenario], T]) -> Callable[[Scenario], T]:
-    """Keep each answer for as long as its scenario lives. Callers must not change it."""
+def per_scenario(function: Callable[[S], T]) -> Callable[[S], T]:
+    """Keep each answer for as long as its scenario or map lives. Callers must not change it."""
     known: dict[int, T] = {}
 
     @wraps(function)
-    def remembered(scenario: Scenario) -> T:
+    def remembered(scenario: S) -> T:
         if (key := id(scenario)) not in known:
             known[key] = function(scenario)
             weakref.finalize(scenario, known.pop, key, None)

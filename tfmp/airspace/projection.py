@@ -1,18 +1,23 @@
 """Between degrees on Earth and metres on a grid."""
 
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pyproj import Proj
 
 from tfmp.model import Grid
+
+if TYPE_CHECKING:
+    from pyproj import Proj
 
 Coordinates = tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
 @lru_cache(maxsize=32)
-def _projection(grid: Grid) -> Proj:
+def _projection(grid: Grid) -> "Proj":
+    from pyproj import Proj  # It is slow to import, and generating the paper's traffic does not need it.
+
     width, height = grid.size
     return Proj(
         proj="aeqd", lat_0=grid.latitude, lon_0=grid.longitude, x_0=width / 2, y_0=height / 2, ellps="WGS84"

@@ -16,8 +16,14 @@ def with_zones(scenario: Scenario, zones: Sequence[Zone]) -> tuple[Scenario, lis
     """Return the scenario with these zones closed too, and the flights that can no longer be flown."""
     if (geometry := scenario.geometry) is None:
         raise InputError(f"{scenario.name}: has no grid, so zones cannot be laid over it")
-    grid = geometry.grid
-    added = closures(zones, grid)
+    zoned = scenario.replace(geometry=geometry.replace(zones=(*geometry.zones, *zones)))
+    return flown_round(zoned, closures(zones, geometry.grid))
+
+
+def flown_round(scenario: Scenario, added: Sequence[CapacityChange]) -> tuple[Scenario, list[LeftOut]]:
+    """Add closures to a scenario with a map, plan again the flights that meet them, and list those lost."""
+    geometry = scenario.geometry
+    assert geometry
     changes, touched = (*scenario.capacity_changes, *added), {change.resource for change in added}
 
     planner = _planners(scenario, changes)
@@ -38,7 +44,7 @@ def with_zones(scenario: Scenario, zones: Sequence[Zone]) -> tuple[Scenario, lis
     vertiports = {
         name: point for name, point in geometry.vertiports.items() if name in used or name not in ends
     }
-    geometry = geometry.replace(zones=(*geometry.zones, *zones), vertiports=vertiports)
+    geometry = geometry.replace(vertiports=vertiports)
     return scenario.replace(capacity_changes=changes, flights=flights, geometry=geometry), left_out
 
 

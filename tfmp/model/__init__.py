@@ -1,7 +1,7 @@
 """The problem and its answers as immutable data, with cost, fairness and feasibility. No solver, no I/O."""
 
 from tfmp.model.base import InputError, NoScheduleError
-from tfmp.model.geometry import Geometry, Grid, Place, Zone
+from tfmp.model.geometry import District, Geometry, Grid, Place, Zone
 from tfmp.model.result import Diagnosis, FlightResult, Metrics, Result
 from tfmp.model.scenario import Capacity, CapacityChange, Flight, Resource, RouteOption, Scenario, Separation
 from tfmp.model.schedule import Plan, Schedule
@@ -11,6 +11,7 @@ __all__ = [
     "Capacity",
     "CapacityChange",
     "Diagnosis",
+    "District",
     "Flight",
     "FlightResult",
     "Geometry",

@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from tfmp.model.base import OpenRecord
+from tfmp.model.base import OpenRecord, newer
 
 # Metres east and north of the grid's south-west corner.
 Point = tuple[float, float]
@@ -65,6 +65,14 @@ class Zone(OpenRecord):
     windows: tuple[tuple[int, int], ...] = ()
 
 
+class District(OpenRecord):
+    """A part of a city, with its real outline and, if it is known, the number of its residents."""
+
+    name: str
+    polygons: tuple[Polygon, ...]
+    population: float | None = Field(default=None, ge=0, le=1e10)
+
+
 class Geometry(OpenRecord):
     """The grid and all that is drawn on it."""
 
@@ -72,5 +80,6 @@ class Geometry(OpenRecord):
     vertiports: dict[str, Point] = Field(default_factory=dict)
     places: tuple[Place, ...] = ()
     zones: tuple[Zone, ...] = ()
+    districts: tuple[District, ...] = newer((), version=3)
     # The clock time of step 0, where it is known.
     start_time: datetime | None = None

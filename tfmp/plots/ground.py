@@ -1,30 +1,33 @@
-"""What lies under the traffic: districts, the river, airports, names and a scale bar, all offline."""
+"""What lies under the traffic: land, water, districts, airports, names and a scale bar, all offline."""
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from tfmp.airspace.projection import to_metres
+from tfmp.airspace.memo import per_scenario
 from tfmp.model import Geometry, Grid, Place
 from tfmp.model.geometry import Point
 from tfmp.plots import style
 from tfmp.plots.style import Trace, text
-from tfmp.scenarios import landmarks
-from tfmp.scenarios.naming import places_of
+from tfmp.scenarios.districts import outlines, places_of
+from tfmp.scenarios.water import water_on
 
-CREDIT = "GeoNames (CC BY 4.0), airportsdata. Borders are approximate."
-TINTS = (
-    "rgba(130,165,110,0.07)",
-    "rgba(130,165,110,0.17)",
-    "rgba(165,160,140,0.15)",
-    "rgba(150,160,150,0.03)",
+CREDIT = "Names: GeoNames (CC BY 4.0), airportsdata. Water: GSHHG."
+_LAND, _SEA, _SHORE = "rgba(140,165,115,0.11)", "rgba(70,150,220,0.27)", "rgba(80,155,220,0.6)"
+_BORDER = "rgba(138,143,152,0.7)"
+# Neighbouring districts get different ones.
+_TINTS = (
+    "rgba(130,165,110,0.06)",
+    "rgba(130,165,110,0.2)",
+    "rgba(175,160,120,0.18)",
+    "rgba(140,150,170,0.15)",
 )
-BORDER, WATER = "rgba(138,143,152,0.45)", "rgba(90,160,220,0.5)"
+# Shapes are simplified to this share of the map's width, which is under a pixel.
+_DETAIL = 1 / 1500
 # With the selector that asks for a plain glyph, not an emoji.
 _PLANE = "✈\ufe0e"
 _MOST_LINES, _LABEL_SIZE = 80, 11
@@ -38,74 +41,101 @@ Path = Sequence[Point]
 
 
 class Ground(NamedTuple):
-    """In metres: the districts' outlines under each of `TINTS`, the river, and the places on the grid."""
+    """What to draw, in metres and in order: filled rings, then lines, then the names of places."""
 
-    districts: list[list[Path]]
-    rivers: list[Path]
+    fills: list[tuple[str, list[Path]]]
+    # A colour, a width in pixels, and the lines.
+    strokes: list[tuple[str, float, list[Path]]]
     places: list[Place]
 
 
+@per_scenario
 def ground_of(geometry: Geometry) -> Ground:
-    """No dependency ships boundaries, so a district is all that lies nearer to its name than to any other."""
-    return _ground(geometry.grid, places_of(geometry))
+    """Return a map's background. It has borders only if the scenario has districts with real outlines."""
+    frame, water = shapely.box(0, 0, *geometry.grid.size), water_on(geometry.grid)
+    detail = _DETAIL * max(geometry.grid.size)
+    districts = list(outlines(geometry).values())
+    tinted: list[list[shapely.Geometry]] = [[] for _ in _TINTS]
+    for shape in districts:
+        min(tinted, key=lambda alike: shapely.dwithin(shape, alike, 4 * detail).sum()).append(shape)
 
+    def filled(shapes: Sequence[shapely.Geometry]) -> list[Path]:
+        parts = shapely.get_parts(shapely.orient_polygons(shapely.simplify(shapes, detail)))
+        return [_as_one_ring(part) for part in parts if part.area]
 
-@lru_cache(maxsize=16)
-def _ground(grid: Grid, places: tuple[Place, ...]) -> Ground:
-    frame = shapely.box(0, 0, *grid.size)
-    points = shapely.MultiPoint(list({place.position for place in places}))
-    areas = shapely.get_parts(shapely.voronoi_polygons(points, extend_to=frame)) & frame
-    areas = [area for area in areas if area.geom_type == "Polygon" and area.area] or [frame]
-    districts: list[list[shapely.Polygon]] = [[] for _ in TINTS]
-    for area in areas:
-        min(districts, key=lambda alike: shapely.dwithin(area, alike, 1).sum()).append(area)
-    latitudes, longitudes = zip(*landmarks.GARONNE)
-    rivers: list[Path] = []
-    if abs(grid.latitude - latitudes[0]) + abs(grid.longitude - longitudes[0]) < 0.5:
-        river = shapely.LineString(np.transpose(to_metres(grid, latitudes, longitudes))) & frame
-        rivers = [list(part.coords) for part in shapely.get_parts(river) if part.length]
+    def drawn(shapes: Sequence[shapely.Geometry]) -> list[Path]:
+        parts = shapely.get_parts(shapely.simplify(shapes, detail))
+        return [list(part.coords) for part in parts if part.length]
+
+    fills = [
+        (_LAND, filled([water.land])),
+        (_SEA, filled([water.area])),
+        *(
+            (tint, filled([shape & water.land for shape in alike]))
+            for tint, alike in zip(_TINTS, tinted)
+            if alike
+        ),
+    ]
+    strokes = [
+        (_SHORE, 0.8, drawn([water.area.boundary - frame.boundary] if water.area else [])),
+        (_SHORE, 3.5, drawn([shapely.line_merge(water.rivers)])),
+        (_BORDER, 0.8, drawn([shape.boundary & frame for shape in districts])),
+    ]
     return Ground(
-        [[list(area.exterior.coords) for area in alike] for alike in districts],
-        rivers,
-        [place for place in places if frame.covers(shapely.Point(place.position))],
+        [(colour, rings) for colour, rings in fills if rings],
+        [(colour, width, paths) for colour, width, paths in strokes if paths],
+        [place for place in places_of(geometry) if frame.covers(shapely.Point(place.position))],
     )
 
 
+def _as_one_ring(polygon: shapely.Polygon) -> Path:
+    """Join each hole to the outline by a cut of no width, since rings are filled one by one."""
+    outline = list(polygon.exterior.coords)
+    return [*outline, *(point for hole in polygon.interiors for point in (*hole.coords, outline[0]))]
+
+
+def highlight(area: shapely.Geometry) -> Trace:
+    """Draw the outline of the place that the user has chosen."""
+    rings = shapely.get_rings(shapely.get_parts(area))
+    return lines([list(ring.coords) for ring in rings], line={"color": style.CHOSEN, "width": 2.5})
+
+
 def lines(paths: Iterable[Path], **trace: object) -> Trace:
-    """Many polylines in one trace, in kilometres."""
+    """Draw many polylines in one trace, in kilometres."""
     points = np.array([point for path in paths for point in (*path, (np.nan, np.nan))]).reshape(-1, 2) / 1000
     x, y = points.astype(np.float32).T
     return {"x": x, "y": y, "mode": "lines", "hoverinfo": "skip", "showlegend": False} | trace
 
 
 def marks(points: Sequence[Point], **trace: object) -> Trace:
-    """Markers in kilometres, which stay as they are while others are selected."""
+    """Draw markers in kilometres, which stay as they are while others are selected."""
     x, y = [p[0] / 1000 for p in points], [p[1] / 1000 for p in points]
     steady = {"marker": {"opacity": 1}, "textfont": {"color": style.MUTED}}
     return {"x": x, "y": y, "mode": "markers", "showlegend": False, "unselected": steady} | trace
 
 
 def land(geometry: Geometry) -> list[Trace]:
-    """Districts, water and the grid. Street tiles replace the traces whose `meta` is 'ground'."""
+    """Draw land, water, districts and the grid. Street tiles replace the traces whose `meta` is 'ground'."""
     grid, ground = geometry.grid, ground_of(geometry)
     (width, depth), side = grid.size, grid.cell_metres
     every = 1 + max(grid.columns, grid.rows) // _MOST_LINES
     rules = [((x * side, 0.0), (x * side, depth)) for x in range(0, grid.columns + 1, every)]
     rules += [((0.0, y * side), (width, y * side)) for y in range(0, grid.rows + 1, every)]
-    border, water = {"color": BORDER, "width": 0.7}, {"color": WATER, "width": 5, "shape": "spline"}
     return [
         *(
-            lines(outlines, fill="toself", fillcolor=tint, line=border, meta="ground")
-            for outlines, tint in zip(ground.districts, TINTS)
-            if outlines
+            lines(rings, fill="toself", fillcolor=colour, line={"width": 0}, meta="ground")
+            for colour, rings in ground.fills
         ),
-        *([lines(ground.rivers, line=water, meta="ground")] if ground.rivers else []),
+        *(
+            lines(paths, line={"color": colour, "width": pixels}, meta="ground")
+            for colour, pixels, paths in ground.strokes
+        ),
         lines(rules, line={"color": "rgba(138,143,152,0.11)", "width": 1}),
     ]
 
 
 def names(geometry: Geometry, pads: dict[str, Point], pixels: float) -> list[Trace]:
-    """The pads' names and the places', each where it covers no other on a map this many pixels high.
+    """Name the pads and the places, each where it covers no other on a map this many pixels high.
 
     One that fits nowhere is left out. In the browser, labels.js does the same at any other size.
     """
@@ -154,12 +184,12 @@ def names(geometry: Geometry, pads: dict[str, Point], pixels: float) -> list[Tra
 
 
 def declutter_script() -> str:
-    """The JavaScript function `declutter(plot)`, for a page that shows the map."""
+    """Return the JavaScript function `declutter(plot)`, for a page that shows the map."""
     return (files("tfmp.plots") / "assets" / "labels.js").read_text(encoding="utf-8")
 
 
 def label(place: Place) -> str:
-    """A place's name on a map."""
+    """Return a place's name on a map."""
     return f"{_PLANE} " * (place.kind == "airport") + _short(place.name)
 
 
@@ -168,14 +198,14 @@ def _short(name: str) -> str:
 
 
 def scale_length(grid: Grid) -> tuple[float, str]:
-    """A round length of up to a fifth of the map's width, in metres and in words."""
+    """Return a round length of up to a fifth of the map's width, in metres and in words."""
     power = 10 ** math.floor(math.log10(grid.size[0] / 5))
     metres = max(k * power for k in (1, 2, 5) if k * power <= grid.size[0] / 4.99)
     return metres, f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
 
 
 def scale_and_credit(grid: Grid) -> Trace:
-    """Layout. The bar keeps its length in kilometres, so it stays true at any zoom."""
+    """Return the layout of the credit and the scale bar, which stays true at any zoom."""
     metres, words = scale_length(grid)
     left, y = grid.size[0] / 50_000, {"yref": "y domain", "y": 0.05}
     bar = {"type": "line", "x0": left, "x1": left + metres / 1000, "yref": "y domain", "y0": 0.05, "y1": 0.05}

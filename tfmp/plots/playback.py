@@ -72,18 +72,18 @@ def playback_html(scenario: Scenario, result: Result, dark: bool = False, within
 
 def _ground(geometry: Geometry) -> dict[str, object]:
     """What `ground` draws under the other maps, in cells."""
-    side, (districts, rivers, places) = geometry.grid.cell_metres, ground.ground_of(geometry)
+    side, (fills, strokes, places) = geometry.grid.cell_metres, ground.ground_of(geometry)
 
     def cells(points: object) -> list[float]:
         return (np.array(points) / side).round(2).tolist()
 
     metres, words = ground.scale_length(geometry.grid)
     return {
-        "districts": [(tint, cells(ring)) for tint, rings in zip(ground.TINTS, districts) for ring in rings],
-        "rivers": [cells(river) for river in rivers],
+        "fills": [(colour, cells(ring)) for colour, rings in fills for ring in rings],
+        "strokes": [(colour, width, cells(path)) for colour, width, paths in strokes for path in paths],
         "places": [(ground.label(place), *cells(place.position)) for place in places],
         "bar": (metres / side, words),
-        "colours": {"border": ground.BORDER, "water": ground.WATER, "rerouted": style.REROUTED},
+        "colours": {"rerouted": style.REROUTED},
         "credit": ground.CREDIT,
     }
 

@@ -1,16 +1,19 @@
 """A scenario as its source plus what-if edits, so that edits can be undone, linked to and saved."""
 
 import math
+from collections.abc import Sequence
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from tfmp.airspace.planner import LeftOut, Planner, Trip, UnflyableError, cruise_height
-from tfmp.airspace.replanning import with_changes
-from tfmp.model import CapacityChange, InputError, Scenario, Zone, limits
-from tfmp.model.base import Record
+from tfmp.airspace.replanning import flown_round, with_changes, with_zones
+from tfmp.model import CapacityChange, District, Geometry, InputError, Scenario, Zone, limits
+from tfmp.model.base import Real, Record, newer
 from tfmp.model.scenario import Name, Step
-from tfmp.scenarios.generator import Recipe, generate, planned_trip
+from tfmp.scenarios import depots, districts
+from tfmp.scenarios.cities import City, city_on
+from tfmp.scenarios.generator import STEP_SECONDS, Recipe, generate, planned_trip
 
 
 class ExtraFlight(Record):
@@ -24,6 +27,23 @@ class ExtraFlight(Record):
     departure: Step
 
 
+class ClosedPlace(Record):
+    """A district that is closed for good or, on a map with no outlines, all within a distance of a point."""
+
+    name: Name
+    within_km: Real | None = Field(default=None, gt=0, le=50)
+
+    @property
+    def title(self) -> str:
+        """Return the name of its no-fly zone."""
+        return f"The sky within {self.within_km:g} km of {self.name}" if self.within_km else self.name
+
+    def zone(self, geometry: Geometry) -> Zone:
+        """Return its no-fly zone on a map."""
+        area = districts.area_of(geometry, self.name, self.within_km or districts.NEAR_KM)
+        return Zone(name=self.title, polygons=districts.polygons_of(area))
+
+
 class Draft(Record):
     """A generator's recipe or a loaded scenario, and the edits made to it."""
 
@@ -34,6 +54,7 @@ class Draft(Record):
     changes: tuple[CapacityChange, ...] = ()
     removed: tuple[str, ...] = ()
     added: tuple[ExtraFlight, ...] = ()
+    closed: tuple[ClosedPlace, ...] = newer((), version=3)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -44,16 +65,40 @@ class Draft(Record):
     @property
     def unedited(self) -> "Draft | None":
         """Return the draft without its edits, or None if there are no edits."""
-        edited = self.zones or self.changes or self.removed or self.added
+        edited = self.zones or self.changes or self.removed or self.added or self.closed
         return Draft(recipe=self.recipe, loaded=self.loaded) if edited else None
+
+    def reference(self, left_out: Sequence[LeftOut]) -> "Draft | None":
+        """Return what the edits are measured against, given the flights that `build` left out.
+
+        Flights that a closure for good makes impossible are left out of it too, so that like meets like.
+        """
+        if (unedited := self.unedited) and self.closes_for_good:
+            return unedited.replace(removed=[flight.id for flight in left_out])
+        return unedited
+
+    @property
+    def geometry(self) -> Geometry | None:
+        """Return the source's map, if it has one."""
+        return self.recipe.geometry if self.recipe else self.loaded and self.loaded.geometry
+
+    @property
+    def is_private(self) -> bool:
+        """Return whether it holds anything from the user's files, which no link or shared cache may carry."""
+        return self.recipe is None or bool(self.zones or self.recipe.districts)
+
+    @property
+    def closes_for_good(self) -> bool:
+        """Return whether an edit closes some sky at all times, so that routes go round it."""
+        return (
+            bool(self.closed)
+            or any(not zone.windows for zone in self.zones)
+            or any(map(_for_good, self.changes))
+        )
 
     def build(self) -> tuple[Scenario, list[LeftOut]]:
         """Return the scenario, and the flights that could not be flown."""
-        left_out: list[LeftOut] = []
-        if self.loaded is not None:
-            scenario = with_changes(self.loaded, self.changes)
-        elif self.recipe is not None:
-            scenario, left_out = generate(self.recipe, self.zones, self.changes)
+        scenario, left_out = self._with_closures()
         if not self.removed and not self.added:
             return scenario, left_out
         flights, geometry = [f for f in scenario.flights if f.id not in self.removed], scenario.geometry
@@ -79,22 +124,90 @@ class Draft(Record):
                 left_out.append(LeftOut(extra.id, str(error)))
         return scenario.replace(flights=flights, geometry=geometry), left_out
 
+    def _with_closures(self) -> tuple[Scenario, list[LeftOut]]:
+        geometry = self.geometry if self.closed else None
+        zones = [place.zone(geometry) for place in self.closed] if geometry else []
+        if self.recipe:
+            return generate(self.recipe, (*self.zones, *zones), self.changes)
+        assert self.loaded
+        scenario, left_out = with_zones(self.loaded, zones) if zones else (self.loaded, [])
+        permanent = [change for change in self.changes if _for_good(change) and scenario.geometry]
+        if permanent:
+            scenario, lost = flown_round(scenario, permanent)
+            left_out += lost
+        others = [change for change in self.changes if not (permanent and _for_good(change))]
+        return with_changes(scenario, others), left_out
+
+    def in_city(self, city: City) -> "Draft":
+        """Return generated traffic in a city, with this draft's demand and operations but not its edits.
+
+        If only the size of the map differs, then its zones, districts and closed places stay.
+        """
+        recipe = self.recipe or Recipe()
+        if city == recipe.city and self.recipe:
+            return self
+        if (city.latitude, city.longitude) != (recipe.city.latitude, recipe.city.longitude):
+            return Draft(recipe=depots.in_city(recipe, city))
+        moved = (
+            z.replace(polygons=districts.regridded(z.polygons, recipe.grid, city.grid())) for z in self.zones
+        )
+        zones = [zone for zone in moved if zone.polygons]
+        resized = Draft(recipe=depots.in_city(recipe, city, zones), zones=tuple(zones))
+        return resized._closing(self.closed if self.recipe else ())
+
+    def with_generated_traffic(self) -> "Draft":
+        """Return generated traffic on the loaded scenario's map, with its zones and districts."""
+        if self.loaded is None or (geometry := self.loaded.geometry) is None:
+            raise InputError("this scenario has no map to lend")
+        grid, old_step = geometry.grid, self.loaded.step_seconds
+        # A drone holds each sector for a step or more, so small sectors need short steps.
+        crossing = 1.2 * grid.cell_metres / Recipe().speed
+        step = next((seconds for seconds in STEP_SECONDS if seconds <= crossing), STEP_SECONDS[-1])
+        zones = [
+            zone.replace(windows=[_window(*pair, old_step, step) for pair in zone.windows])
+            for zone in geometry.zones
+        ]
+        recipe = depots.in_city(Recipe(step_seconds=step, layers=min(grid.layers, 5)), city_on(grid), zones)
+        return Draft(
+            recipe=recipe.replace(districts=geometry.districts), zones=tuple(zones), closed=self.closed
+        )
+
+    def with_districts(self, outlines: Sequence[District]) -> "Draft":
+        """Return the draft with these districts on its map, in place of any that it had."""
+        if self.recipe:
+            changed = self.replace(recipe=self.recipe.replace(districts=outlines))
+        elif self.loaded and self.loaded.geometry:
+            geometry = self.loaded.geometry.replace(districts=outlines)
+            changed = self.replace(loaded=self.loaded.replace(geometry=geometry))
+        else:
+            raise InputError("this scenario has no map, so districts cannot be laid over it")
+        return changed._closing(self.closed)
+
+    def _closing(self, places: Sequence[ClosedPlace]) -> "Draft":
+        """Return the draft with those of some closed places that still mean the same on its map."""
+        geometry = self.geometry
+        assert geometry
+        names, outlined = districts.area_names(geometry), bool(geometry.districts)
+        return self.replace(
+            closed=[p for p in places if p.name in names and outlined == (p.within_km is None)]
+        )
+
     def with_recipe(self, recipe: Recipe) -> "Draft":
         """Return the draft with another recipe. The edits keep their times in minutes at any step."""
-        old, new = self.recipe.steps_a_minute if self.recipe else 1, recipe.steps_a_minute
-
-        def window(start: int, end: int) -> tuple[int, int]:
-            return start * new // old, end if end >= limits.LAST_STEP else math.ceil(end * new / old)
+        old, new = self.recipe.step_seconds if self.recipe else 60, recipe.step_seconds
 
         def rescaled(change: CapacityChange) -> CapacityChange:
-            start, end = window(change.start, change.end)
+            start, end = _window(change.start, change.end, old, new)
             return change.replace(start=start, end=end)
 
         return self.replace(
             recipe=recipe,
-            zones=[zone.replace(windows=[window(*pair) for pair in zone.windows]) for zone in self.zones],
+            zones=[
+                zone.replace(windows=[_window(*pair, old, new) for pair in zone.windows])
+                for zone in self.zones
+            ],
             changes=[rescaled(change) for change in self.changes],
-            added=[extra.replace(departure=extra.departure * new // old) for extra in self.added],
+            added=[extra.replace(departure=extra.departure * old // new) for extra in self.added],
         )
 
     def with_limits(self, max_delay: int | None = None, capacity: int | None = None) -> "Draft":
@@ -109,3 +222,13 @@ class Draft(Record):
         elif capacity is not None and isinstance(source, Scenario):
             changes["capacity"] = {kind: max(capacity, value) for kind, value in source.capacity}
         return self.replace(**{"recipe" if self.recipe else "loaded": source.replace(**changes)})
+
+
+def _for_good(change: CapacityChange) -> bool:
+    return change.kind == "sector" and change.capacity == change.start == 0 and change.end >= limits.LAST_STEP
+
+
+def _window(start: int, end: int, old_seconds: float, new_seconds: float) -> tuple[int, int]:
+    """Return a window in steps of another length, rounded outwards."""
+    first, last = (step * old_seconds / new_seconds for step in (start, end))
+    return math.floor(first), end if end >= limits.LAST_STEP else math.ceil(last)

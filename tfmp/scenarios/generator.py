@@ -1,4 +1,4 @@
-"""A seeded reconstruction of the paper's parcel deliveries. docs/toulouse.md gives its figures."""
+"""Seeded parcel deliveries: a reconstruction of the paper's, in any city. docs/cities.md has the figures."""
 
 import math
 import random
@@ -15,45 +15,33 @@ from tfmp.airspace.planner import LeftOut, Planner, Trip, UnflyableError
 from tfmp.model import (
     Capacity,
     CapacityChange,
+    District,
     Geometry,
     Grid,
     InputError,
-    Place,
     Scenario,
     Separation,
     Zone,
     limits,
 )
 from tfmp.model.base import Real, Record, Whole, newer
+from tfmp.model.geometry import Point
 from tfmp.model.scenario import Count, Name
+from tfmp.scenarios.cities import AIRPORT_CAVEAT, TOULOUSE, City, airport_zones
+from tfmp.scenarios.customers import Customers, site_in_ellipse
 
-CENTRE = 43.6048, 1.4428
-COLUMNS, ROWS = 16, 14
-DELIVERY_RADIUS_METRES = 6000
+INVENTED = "This demand is invented, not observed or forecast."
 STEP_SECONDS = (60, 30, 20, 10)
 # Climbing costs battery, so lower layers are the more popular: of two, 61% of flights file the lower.
 _LOW_LAYER_BIAS = 1.4
 
-# Positions from GeoNames (CC BY 4.0) and airportsdata (MIT); listing them saves loading their tables.
-_PLACES = (
-    Place(name="Airport", kind="airport", position=(1626, 9703)),
-    Place(name="Toulouse", kind="town", position=(8070, 6940)),
-    Place(name="Blagnac", kind="town", position=(3716, 10551)),
-    Place(name="Balma", kind="town", position=(12572, 7703)),
-    Place(name="Saint-Orens", kind="town", position=(15380, 1118)),
-    Place(name="Ramonville", kind="town", position=(10595, 488)),
-    Place(name="L'Union", kind="town", position=(11214, 13180)),
-    Place(name="Saint-Jean", kind="town", position=(12984, 13711)),
-    Place(name="Beauzelle", kind="town", position=(2546, 13927)),
-)
-
 
 class Warehouse(Record):
-    """An operator, where it flies from, and how often."""
+    """A depot: where an operator flies from, and how often."""
 
     name: Name
-    east_km: Real = Field(ge=0, le=COLUMNS, description="Distance from the grid's west edge.")
-    north_km: Real = Field(ge=0, le=ROWS, description="Distance from the grid's south edge.")
+    east_km: Real = Field(ge=0, description="Distance from the grid's west edge.")
+    north_km: Real = Field(ge=0, description="Distance from the grid's south edge.")
     rate: Real = Field(default=25, ge=0, le=5000, description="Mean departures an hour.")
     lead_minutes: Real | None = newer(
         None,
@@ -65,11 +53,18 @@ class Warehouse(Record):
         None, ge=0, le=1, description="Its share of priority flights; blank for the common share."
     )
 
-    @field_validator("lead_minutes", "priority_share", mode="before")
+    operator: Name | None = newer(None, version=3, description="Who flies from it; blank for its own name.")
+
+    @field_validator("lead_minutes", "priority_share", "operator", mode="before")
     @classmethod
     def _blank(cls, value: Any) -> Any:
-        """Read NaN, which is what an empty cell of a table gives, as None."""
-        return None if isinstance(value, float) and math.isnan(value) else value
+        """Read an empty cell of a table, which comes as NaN or as no text, as None."""
+        return None if value == "" or (isinstance(value, float) and math.isnan(value)) else value
+
+    @property
+    def operator_name(self) -> str:
+        """Return the name of the operator that flies from it."""
+        return self.operator or self.name
 
 
 class Recipe(Record):
@@ -119,9 +114,25 @@ class Recipe(Record):
     )
     # With this the airspace is separated paths, and `sector_capacity` has no effect.
     separation: Separation | None = newer(None, version=3)
+    city: City = newer(TOULOUSE, version=3)
+    districts: tuple[District, ...] = newer((), version=3)
+    airport_radius: Real = newer(
+        0.0,
+        version=3,
+        ge=0,
+        le=15,
+        description=f"Kilometres around each airport that are closed to drones. It is {AIRPORT_CAVEAT}.",
+    )
 
     @model_validator(mode="after")
     def _sensible(self) -> Self:
+        for warehouse in self.warehouses:
+            for field, most in zip(("east_km", "north_km"), self.city.size_km):
+                if (km := getattr(warehouse, field)) > most:
+                    raise ValueError(
+                        f"the depot {warehouse.name} is off the map: "
+                        f"{field} should be at most {most:g}, not {km:g}"
+                    )
         if len({warehouse.name for warehouse in self.warehouses}) < len(self.warehouses):
             raise ValueError("two warehouses have the same name")
         if self.step_seconds not in STEP_SECONDS:
@@ -146,7 +157,7 @@ class Recipe(Record):
 
     def with_leads(self, leads: float | Mapping[str, float]) -> "Recipe":
         """Return the recipe with these minutes from filing to take-off, for all operators or by name."""
-        names = [warehouse.name for warehouse in self.warehouses]
+        names = list(dict.fromkeys(warehouse.operator_name for warehouse in self.warehouses))
         by_name = leads if isinstance(leads, Mapping) else dict.fromkeys(names, leads)
         for name, minutes in by_name.items():
             if name not in names:
@@ -154,7 +165,9 @@ class Recipe(Record):
             if not isinstance(minutes, int | float) or not 0 <= minutes <= 100_000:
                 raise InputError(f"lead: should be minutes from 0 to 100,000, not {minutes!r}")
         return self.replace(
-            warehouses=[w.replace(lead_minutes=by_name.get(w.name, w.lead_minutes)) for w in self.warehouses]
+            warehouses=[
+                w.replace(lead_minutes=by_name.get(w.operator_name, w.lead_minutes)) for w in self.warehouses
+            ]
         )
 
     def at_rate(self, rate: float) -> "Recipe":
@@ -163,8 +176,20 @@ class Recipe(Record):
 
     @property
     def grid(self) -> Grid:
-        """Return the 16 km by 14 km grid."""
-        return Grid(latitude=CENTRE[0], longitude=CENTRE[1], columns=COLUMNS, rows=ROWS, layers=self.layers)
+        """Return the city's sectors."""
+        return self.city.grid(self.layers)
+
+    @property
+    def depots(self) -> dict[str, Point]:
+        """Return each depot's position in metres, by name."""
+        return {w.name: (w.east_km * 1000, w.north_km * 1000) for w in self.warehouses}
+
+    @property
+    def geometry(self) -> Geometry:
+        """Return the map, before any customer or no-fly zone is on it."""
+        return Geometry(
+            grid=self.grid, vertiports=self.depots, places=self.city.places(), districts=self.districts
+        )
 
 
 PRESETS = {"low": Recipe(), "high": Recipe(minutes=30).at_rate(50)}
@@ -207,7 +232,11 @@ def toulouse(
 def noting_left_out(recipe: Recipe) -> Scenario:
     """Generate the scenario, and name the flights that were left out in its notes."""
     scenario, left_out = generate(recipe)
-    return scenario.replace(notes=[left_out_remark(scenario, left_out)]) if left_out else scenario
+    return (
+        scenario.replace(notes=[*scenario.notes, left_out_remark(scenario, left_out)])
+        if left_out
+        else scenario
+    )
 
 
 def left_out_remark(scenario: Scenario, left_out: Sequence[LeftOut]) -> str:
@@ -225,13 +254,16 @@ def generate(
     recipe: Recipe, no_fly: Sequence[Zone] = (), changes: Sequence[CapacityChange] = ()
 ) -> tuple[Scenario, list[LeftOut]]:
     """Return the scenario, and the flights that could not be flown."""
-    grid = recipe.grid
+    grid, geometry = recipe.grid, recipe.geometry
+    no_fly = (*airport_zones(grid, recipe.airport_radius), *no_fly)
+    # The paper's map is all land, and its customers are drawn as they always were.
+    customers = Customers(geometry) if recipe.city != TOULOUSE or recipe.districts else None
     changes = (*zones.closures(no_fly, grid), *changes)
     pilot = Planner(grid, recipe.step_seconds, recipe.battery_minutes, changes)
     flights, left_out = [], []
-    vertiports = {w.name: (w.east_km * 1000, w.north_km * 1000) for w in recipe.warehouses}
+    vertiports = recipe.depots
     for warehouse in recipe.warehouses:
-        for trip in _with_priorities(list(_trips(warehouse, recipe)), warehouse, recipe):
+        for trip in _with_priorities(list(_trips(warehouse, recipe, customers)), warehouse, recipe):
             try:
                 flights.append(pilot.fly(trip))
                 vertiports[f"Site {trip.id}"] = trip.end
@@ -240,7 +272,7 @@ def generate(
     demand = sum(warehouse.rate for warehouse in recipe.warehouses)
     kind, steps = "round trips" if recipe.round_trips else "flights", recipe.steps_a_minute
     scenario = Scenario(
-        name=f"Toulouse, {demand:g} {kind} an hour for {recipe.minutes} min, seed {recipe.seed}",
+        name=f"{recipe.city.name}, {demand:g} {kind} an hour for {recipe.minutes} min, seed {recipe.seed}",
         step_seconds=recipe.step_seconds,
         max_delay=recipe.max_delay * steps,
         buffer=recipe.buffer,
@@ -251,7 +283,8 @@ def generate(
         ),
         capacity_changes=changes,
         flights=tuple(sorted(flights, key=lambda flight: (flight.departure, flight.id))),
-        geometry=Geometry(grid=grid, vertiports=vertiports, places=_PLACES, zones=tuple(no_fly)),
+        geometry=geometry.replace(vertiports=vertiports, zones=no_fly),
+        notes=(f"{INVENTED} {customers.method}",) if customers else (),
     )
     if recipe.separation:
         scenario = with_separation(scenario, recipe.separation)
@@ -262,7 +295,7 @@ def generate(
 
 def planned_trip(recipe: Recipe, trip: Trip) -> Trip:
     """Give a one-way trip the recipe's speed, its operator's filing time, and any return leg."""
-    leads = {w.name: w.lead_minutes for w in recipe.warehouses if w.lead_minutes is not None}
+    leads = {w.operator_name: w.lead_minutes for w in recipe.warehouses if w.lead_minutes is not None}
     # A flight with no filing time would count as the earliest of all.
     filed = trip.departure - round(leads.get(trip.operator, 0) * recipe.steps_a_minute) if leads else None
     trip = replace(trip, speed=recipe.speed, filed=filed)
@@ -281,25 +314,25 @@ def _with_priorities(trips: list[Trip], warehouse: Warehouse, recipe: Recipe) ->
     return trips
 
 
-def _trips(warehouse: Warehouse, recipe: Recipe) -> Iterator[Trip]:
+def _trips(warehouse: Warehouse, recipe: Recipe, customers: Customers | None) -> Iterator[Trip]:
     """Draw a warehouse's trips from a separate Poisson stream, so that they depend on no other warehouse."""
     # Python promises that random() gives the same sequence in every version, and no other method does.
-    draw = random.Random(f"{recipe.seed} {warehouse.name}").random
-    grid, minute, number = recipe.grid, 0.0, 0
+    city = "" if recipe.city.name == TOULOUSE.name else f" {recipe.city.name}"
+    draw = random.Random(f"{recipe.seed} {warehouse.name}{city}").random
+    grid, start, minute, number = recipe.grid, recipe.depots[warehouse.name], 0.0, 0
+    if customers:
+        customers.check_depot(warehouse.name, start)
     while warehouse.rate and (minute := minute - 60 * math.log(1 - draw()) / warehouse.rate) < recipe.minutes:
-        radius, bearing = DELIVERY_RADIUS_METRES * math.sqrt(draw()), math.tau * draw()
+        site = customers.site(warehouse.name, start, draw) if customers else site_in_ellipse(grid, draw)
         number += 1
         name = f"{warehouse.name}-{number:03d}"
         trip = Trip(
             id=name,
-            operator=warehouse.name,
+            operator=warehouse.operator_name,
             origin=warehouse.name,
             destination=f"Site {name}",
-            start=(warehouse.east_km * 1000, warehouse.north_km * 1000),
-            end=(
-                round(COLUMNS * 500 + radius * math.sin(bearing)),
-                round(ROWS * 500 + radius * math.cos(bearing)),
-            ),
+            start=start,
+            end=site,
             departure=int(minute * recipe.steps_a_minute),
             height=planner.cruise_height(grid, int(draw() ** _LOW_LAYER_BIAS * recipe.layers)),
         )

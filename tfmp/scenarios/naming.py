@@ -3,26 +3,24 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
-from itertools import product
 
 import numpy as np
 
-from tfmp.airspace.projection import to_metres
-from tfmp.model import Geometry, Grid, Place, Resource, Scenario
+from tfmp.airspace.zones import sectors_touched
+from tfmp.model import Geometry, Grid, Place, Resource, Scenario, Zone
 from tfmp.model.geometry import Point
 from tfmp.model.scenario import resource_name
-from tfmp.scenarios import landmarks
+from tfmp.scenarios.districts import NEAR_KM, area_of, districts_at, places_of, polygons_of
 
 Square = tuple[int, int]
 
-# Places are points, with no boundary: a sector is "over" one that is this near.
-_OVER_METRES = 1500
+# A place with no outline is a point, and a sector is "near" one that is within this distance.
+_NEAR_METRES = 1500
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
 def place_name(scenario: Scenario, resource: Resource | str) -> str:
-    """Say where a sector or a pad is: 'over Balma, lower layer', 'at the take-off pad of North'.
+    """Say where a sector or a pad is: 'near Balma, lower layer', 'at the take-off pad of North'.
 
     It reads after a verb. With no geometry it is 'in sector A'.
     """
@@ -36,7 +34,7 @@ def place_name(scenario: Scenario, resource: Resource | str) -> str:
 
 
 def labels(scenario: Scenario, resources: Sequence[Resource]) -> dict[Resource, str]:
-    """Return a distinct name for each row of a chart: 'Balma, lower layer', 'Mirail north, lower layer'."""
+    """Return a distinct name for each row of a chart: 'Near Balma, lower layer', 'Mirail north'."""
     geometry = scenario.geometry
     cells = {name: cell for kind, name in resources if kind == "sector" and (cell := Grid.cell(name))}
     squares = _told_apart(geometry, list(dict.fromkeys(c[:2] for c in cells.values()))) if geometry else {}
@@ -54,15 +52,17 @@ def labels(scenario: Scenario, resources: Sequence[Resource]) -> dict[Resource, 
 
 
 def _told_apart(geometry: Geometry, squares: Sequence[Square]) -> dict[Square, str]:
-    """Name squares apart: those over one place add their side of it, and then a number if need be."""
+    """Name squares apart: those of one place add their side of it, and then a number if need be."""
     names, seen, found = square_names(geometry, squares), Counter[str](), {}
-    sharing = Counter(names)
-    for square, name, place in zip(squares, names, _nearest(geometry, squares)):
-        if sharing[name] > 1 and place and name.startswith("over "):
-            name += f" {_bearing(place.position, centre(geometry.grid, *square))}"
-        seen[name] += 1
-        label = name.removeprefix("over ")
-        found[square] = f"{label} ({seen[name]})" if seen[name] > 1 else label
+    sharing, positions = Counter(names), {place.name: place.position for place in places_of(geometry)}
+    for square, name in zip(squares, names):
+        preposition, _, place = name.partition(" ")
+        label = {"over": place, "near": f"Near {place}"}.get(preposition, name)
+        if sharing[name] > 1 and place in positions:
+            side = _bearing(positions[place], centre(geometry.grid, *square))
+            label = f"{place} {side}" if preposition == "over" else f"Just {side} of {place}"
+        seen[label] += 1
+        found[square] = f"{label} ({seen[label]})" if seen[label] > 1 else label
     return found
 
 
@@ -71,22 +71,25 @@ def _bearing(start: Point, end: Point) -> str:
 
 
 def square_name(geometry: Geometry, column: int, row: int) -> str:
-    """Name a square of the grid: 'over Balma', or '3 km north of Balma' if no place is nearer."""
+    """Name a square: 'over Balma' within its outline, or else 'near Balma' or '3 km north of Balma'."""
     return square_names(geometry, [(column, row)])[0]
 
 
 def square_names(geometry: Geometry, squares: Sequence[Square]) -> list[str]:
     """Return the `square_name` of each of these squares."""
     grid, names = geometry.grid, []
-    for square, place in zip(squares, _nearest(geometry, squares)):
+    inside = districts_at(geometry, [centre(grid, *square) for square in squares])
+    for square, district, place in zip(squares, inside, _nearest(geometry, squares)):
         name, (x0, y0) = (place.name, place.position) if place else ("the map's centre", _middle(grid))
         x, y = centre(grid, *square)
         metres = math.hypot(x - x0, y - y0)
-        if metres <= max(_OVER_METRES if place else 0, 0.75 * grid.cell_metres):
-            names.append(f"over {name}")
+        if district:
+            names.append(f"over {district}")
+        elif metres <= max(_NEAR_METRES if place else 0, 0.75 * grid.cell_metres):
+            names.append(f"near {name}")
         else:
             bearing = _bearing((x0, y0), (x, y))
-            names.append(f"{metres / 1000:,.{0 if metres > _OVER_METRES else 1}f} km {bearing} of {name}")
+            names.append(f"{metres / 1000:,.{0 if metres > _NEAR_METRES else 1}f} km {bearing} of {name}")
     return names
 
 
@@ -98,15 +101,24 @@ def layer_name(grid: Grid, layer: int) -> str:
     return f"{layer * grid.layer_metres:g} to {(layer + 1) * grid.layer_metres:g} m up"
 
 
-def districts(geometry: Geometry, squares: Sequence[Square]) -> list[str]:
-    """Return the name of the place nearest to each square."""
-    return [place.name if place else "open country" for place in _nearest(geometry, squares)]
+def name_at(geometry: Geometry, square: Square) -> str | None:
+    """Return the district under a square's middle or, on a map with no districts, the nearest place."""
+    if geometry.districts:
+        return districts_at(geometry, [centre(geometry.grid, *square)])[0]
+    place = _nearest(geometry, [square])[0]
+    return place.name if place else None
 
 
-def squares_of(geometry: Geometry, name: str) -> list[Square]:
-    """Return the (column, row) of each square that belongs to a place."""
-    squares = list(product(range(geometry.grid.columns), range(geometry.grid.rows)))
-    return [square for square, nearest in zip(squares, districts(geometry, squares)) if nearest == name]
+def districts(geometry: Geometry, squares: Sequence[Square]) -> list[str | None]:
+    """Return the `name_at` each square."""
+    return [name_at(geometry, square) for square in squares]
+
+
+def squares_of(geometry: Geometry, name: str, within_km: float = NEAR_KM) -> list[Square]:
+    """Return the (column, row) of each square that a district touches, or the circle round a named point."""
+    zone = Zone(name=name, polygons=polygons_of(area_of(geometry, name, within_km)))
+    cells = map(Grid.cell, sectors_touched(zone, geometry.grid.replace(layers=1)))
+    return [cell[:2] for cell in cells if cell]
 
 
 def _nearest(geometry: Geometry, squares: Sequence[Square]) -> Sequence[Place | None]:
@@ -121,25 +133,6 @@ def _nearest(geometry: Geometry, squares: Sequence[Square]) -> Sequence[Place | 
 def centre(grid: Grid, column: int, row: int) -> Point:
     """Return the middle of a square, in metres."""
     return (column + 0.5) * grid.cell_metres, (row + 0.5) * grid.cell_metres
-
-
-def places_of(geometry: Geometry) -> tuple[Place, ...]:
-    """Return the named places on a scenario's map, the more important first."""
-    return _with_landmarks(geometry.grid, geometry.places)
-
-
-@lru_cache(maxsize=32)
-def _with_landmarks(grid: Grid, places: tuple[Place, ...]) -> tuple[Place, ...]:
-    """Add Toulouse's landmarks, each replacing any place on its spot. A region's map has no room for them."""
-    width, height = grid.size
-    *_, latitudes, longitudes = zip(*landmarks.PLACES)
-    known = [
-        Place(name=name, kind=kind, position=(round(x), round(y)))
-        for (name, kind, *_), x, y in zip(landmarks.PLACES, *to_metres(grid, latitudes, longitudes))
-        if 0 < x < width < 50_000 and 0 < y < height < 50_000
-    ]
-    renamed = [next((k for k in known if math.dist(k.position, p.position) < 200), p) for p in places]
-    return tuple(dict.fromkeys((*renamed, *known)))
 
 
 def _middle(grid: Grid) -> Point:

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from functools import cache, lru_cache
+from typing import Literal
 
 import airportsdata
 import numpy as np
@@ -20,7 +21,48 @@ _CITY_METRES, _CITY_PEOPLE = 50_000, 400_000
 # Names, and for each a row of latitude, longitude and people.
 Gazetteer = tuple[list[str], np.ndarray]
 
+# The names on the paper's map. Listing them saves loading the tables when the app starts.
+TOULOUSE_PLACES = (
+    Place(name="Airport", kind="airport", position=(1626, 9703)),
+    Place(name="Toulouse", kind="town", position=(8070, 6940)),
+    Place(name="Blagnac", kind="town", position=(3716, 10551)),
+    Place(name="Balma", kind="town", position=(12572, 7703)),
+    Place(name="Saint-Orens", kind="town", position=(15380, 1118)),
+    Place(name="Ramonville", kind="town", position=(10595, 488)),
+    Place(name="L'Union", kind="town", position=(11214, 13180)),
+    Place(name="Saint-Jean", kind="town", position=(12984, 13711)),
+    Place(name="Beauzelle", kind="town", position=(2546, 13927)),
+)
+# Toulouse in more detail, in degrees. GeoNames' tables hold none of its inner districts, so those points are
+# model-labelled, not survey data.
+_LANDMARKS: tuple[tuple[str, Literal["town", "airport"], float, float], ...] = (
+    ("Toulouse centre", "town", 43.6043, 1.4437),
+    ("Blagnac Airport", "airport", 43.6291, 1.3638),
+    ("Montrabé", "town", 43.6448, 1.5238),
+    ("Pin-Balma", "town", 43.6281, 1.5336),
+    ("Mirail", "town", 43.575, 1.402),
+    ("Rangueil", "town", 43.574, 1.462),
+    ("Minimes", "town", 43.620, 1.436),
+    ("Purpan", "town", 43.609, 1.400),
+    ("Borderouge", "town", 43.640, 1.453),
+    ("Montaudran", "town", 43.574, 1.487),
+    ("Saint-Cyprien", "town", 43.596, 1.426),
+    ("Roseraie", "town", 43.620, 1.470),
+    ("Côte Pavée", "town", 43.594, 1.468),
+    ("Lardenne", "town", 43.593, 1.385),
+    ("Empalot", "town", 43.580, 1.442),
+    ("Lalande", "town", 43.648, 1.428),
+    ("Saint-Simon", "town", 43.560, 1.378),
+    ("Sept Deniers", "town", 43.620, 1.411),
+    ("Saint-Martin", "town", 43.610, 1.372),
+    ("Lafourguette", "town", 43.562, 1.414),
+    ("Pouvourville", "town", 43.548, 1.452),
+    ("Croix-Daurade", "town", 43.639, 1.470),
+    ("Quint-Fonsegrives", "town", 43.585, 1.527),
+)
 
+
+@lru_cache(maxsize=32)
 def places_on(grid: Grid) -> tuple[Place, ...]:
     """Return the main airports, towns and districts on a grid, largest first and no two close together.
 
@@ -55,6 +97,31 @@ def places_on(grid: Grid) -> tuple[Place, ...]:
     if outside and not any(place.kind == "town" for place in chosen):
         chosen.append(min(outside, key=lambda place: math.dist(place.position, (width / 2, height / 2))))
     return tuple(chosen)
+
+
+@lru_cache(maxsize=32)
+def with_landmarks(grid: Grid, places: tuple[Place, ...]) -> tuple[Place, ...]:
+    """Add Toulouse's landmarks, each replacing any place on its spot. A region's map has no room for them."""
+    width, height = grid.size
+    *_, latitudes, longitudes = zip(*_LANDMARKS)
+    known = [
+        Place(name=name, kind=kind, position=(round(x), round(y)))
+        for (name, kind, *_), x, y in zip(_LANDMARKS, *to_metres(grid, latitudes, longitudes))
+        if 0 < x < width < 50_000 and 0 < y < height < 50_000
+    ]
+    renamed = [next((k for k in known if math.dist(k.position, p.position) < 200), p) for p in places]
+    return tuple(dict.fromkeys((*renamed, *known)))
+
+
+def airports_near(grid: Grid, metres: float) -> list[Place]:
+    """Return the airports that are on a grid, or within a distance of it."""
+    (names, rows), (width, height) = _airports(), grid.size
+    near = np.flatnonzero(np.abs(rows[:, 0] - grid.latitude) <= (width + height + metres) / 110_000)
+    return [
+        Place(name=names[k], kind="airport", position=(round(x), round(y)))
+        for k, x, y in zip(near, *to_metres(grid, *rows[near, :2].T))
+        if math.hypot(max(0, -x, x - width), max(0, -y, y - height)) < metres
+    ]
 
 
 def nearest_town(latitude: float, longitude: float) -> tuple[str, float]:

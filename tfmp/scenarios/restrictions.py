@@ -1,7 +1,10 @@
 """A scenario's capacity changes, gathered into the closures and limits that a person would name."""
 
-from collections import Counter, defaultdict
+import math
+from collections import defaultdict
 from typing import NamedTuple
+
+import numpy as np
 
 from tfmp.airspace import pads
 from tfmp.airspace.memo import per_scenario
@@ -21,7 +24,7 @@ class Restriction(NamedTuple):
     capacity: int
 
     def words(self, scenario: Scenario) -> str:
-        """Describe the restriction: '12 sectors over Empalot: closed from 08:30 to 09:30'."""
+        """Describe the restriction: '12 sectors, centred near Empalot: closed from 08:30 to 09:30'."""
         state = f"room for {self.capacity}" if self.capacity else "closed"
         return f"{self.name or self._where(scenario)}: {state} {period(scenario, self.start, self.end)}"
 
@@ -29,11 +32,9 @@ class Restriction(NamedTuple):
         first, count = self.resources[0], len(self.resources)
         squares = [cell[:2] for _, name in self.resources if (cell := Grid.cell(name))]
         if count > 1 and scenario.geometry and squares:
-            places = Counter(naming.districts(scenario.geometry, squares)).most_common()
-            names = [name for name, _ in places]
-            if len(names) > 2:
-                names = [names[0], "beyond"]
-            return f"{count:,} sectors over {' and '.join(names)}"
+            middle = np.mean(squares, axis=0)
+            central = min(squares, key=lambda square: math.dist(square, middle))
+            return f"{count:,} sectors, centred {naming.square_name(scenario.geometry, *central)}"
         label = naming.labels(scenario, [first])[first]
         return f"{label} and {count - 1:,} more" if count > 1 else label
 

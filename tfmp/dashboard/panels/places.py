@@ -68,9 +68,11 @@ def sector_panel(run: Solved, sector: Resource, closable: bool = False) -> None:
 
 def exposure_panel(run: Solved, measure: str, height: int = 250) -> None:
     """Rank the places by their exposure, and give the figures of the chosen one."""
+    geometry = run.scenario.geometry
+    assert geometry
     places = exposure.by_place(run.scenario, run.result, run.baseline)
     if places.empty:
-        st.info("No flight crosses the map.")
+        st.info("This map has no named places.")
         return
 
     def close() -> None:
@@ -85,11 +87,11 @@ def exposure_panel(run: Solved, measure: str, height: int = 250) -> None:
             default=None,
             options=sorted(places["Place"]),
             placeholder="Choose one, or click the map",
-            help=exposure.CAVEAT,
+            help=exposure.method(geometry),
         )
         st.button("Close", key="close_exposure", on_click=close, type="tertiary", icon=":material/close:")
-    st.markdown(plain(headlines.exposure(places, name)))
+    st.markdown(plain(exposure.sentence(geometry, places, name)))
     if places[measure].any():
         chart(delays.exposure(places, measure, height, name), "exposure")
-    caveat = "This is exposure to drones overhead, not a noise level."
+    caveat = exposure.method(geometry)
     st.caption(caveat if places[measure].any() else f"{caveat} No drone hovers.")

@@ -9,7 +9,8 @@ from urllib.parse import urlencode
 from tfmp.model import CapacityChange, InputError, Settings
 from tfmp.model.base import Record
 from tfmp.model.rules import DASHBOARD_RULES
-from tfmp.scenarios.draft import Draft, ExtraFlight
+from tfmp.scenarios.cities import TOULOUSE, City, find_city
+from tfmp.scenarios.draft import ClosedPlace, Draft, ExtraFlight
 from tfmp.scenarios.generator import Recipe, Warehouse
 
 START = Draft(recipe=Recipe())
@@ -24,8 +25,13 @@ _VIEW = "view."
 # The choices that name a part of the scenario.
 _NAMING = ("flight", "sector", "place", "square", "moment")
 _SETTINGS = tuple(name for name in Settings.model_fields if name not in ("time_limit", "effort", "seed"))
-_RECIPE = tuple(name for name in Recipe.model_fields if name != "warehouses")
-_LISTS: dict[str, type[Record]] = {"warehouses": Warehouse, "changes": CapacityChange, "added": ExtraFlight}
+_RECIPE = tuple(name for name in Recipe.model_fields if name not in ("warehouses", "city", "districts"))
+_LISTS: dict[str, type[Record]] = {
+    "warehouses": Warehouse,
+    "changes": CapacityChange,
+    "added": ExtraFlight,
+    "closed": ClosedPlace,
+}
 
 
 def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = None) -> dict[str, str]:
@@ -39,11 +45,14 @@ def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = 
         del solver["method"]
     chosen = chosen or {}
     marked = solver | _view(impersonal(chosen)) | {FILE: "1"}
-    if draft.recipe is None or draft.zones:
+    if draft.recipe is None or draft.is_private:
         return marked
-    moved = draft.recipe.warehouses if draft.recipe.warehouses != Recipe().warehouses else None
-    lists = {"warehouses": moved, "changes": draft.changes or None, "added": draft.added or None}
-    rows: dict[str, Any] = {n: list(map(_row, items)) for n, items in lists.items() if items is not None}
+    city, warehouses = draft.recipe.city, draft.recipe.warehouses
+    rows: dict[str, Any] = {} if city == TOULOUSE else {"city": _row(city)}
+    if rows or warehouses != Recipe().warehouses:
+        rows["warehouses"] = list(map(_row, warehouses))
+    lists = {"changes": draft.changes, "added": draft.added, "closed": draft.closed}
+    rows |= {name: list(map(_row, items)) for name, items in lists.items() if items}
     rows |= {"removed": draft.removed} if draft.removed else {}
     source = changed(draft.recipe, Recipe(), _RECIPE) | {
         n: json.dumps(v, separators=(",", ":")) for n, v in rows.items()
@@ -80,7 +89,9 @@ def choices(link: Mapping[str, str]) -> dict[str, str]:
 def decode(link: Mapping[str, str]) -> tuple[Draft, Settings, list[str]]:
     """Return the view of a link, with a notice for each part that fell back to its default."""
     draft, settings = START, START_SETTINGS
-    faults = dict.fromkeys((name for name in link if not name.startswith(_VIEW)), "")
+    # The city comes first, since it places the depots and bounds where they may be.
+    names = sorted((name for name in link if not name.startswith(_VIEW)), key=lambda name: name != "city")
+    faults = dict.fromkeys(names, "")
     # Twice, since one part may be valid only with a later one: a booking window with its rule.
     for _ in range(2):
         for name in list(faults):
@@ -98,6 +109,8 @@ def _with_part(draft: Draft, settings: Settings, name: str, value: str) -> tuple
         raise InputError(f"method: should be one of {', '.join(DASHBOARD_RULES)}")
     if name in _SETTINGS:
         return draft, settings.replace(**{name: value})
+    if name == "city":
+        return draft.replace(recipe=draft.in_city(_city(value)).recipe), settings
     if name in _RECIPE or name == "warehouses":
         return draft.replace(recipe=check_size(draft.recipe.replace(**{name: _parse(name, value)}))), settings
     if name in _LISTS or name == "removed":
@@ -105,7 +118,7 @@ def _with_part(draft: Draft, settings: Settings, name: str, value: str) -> tuple
     if name in Settings.model_fields:
         raise InputError(f"{name}: cannot be set by a link")
     # Any other name marks a file, or was added by a mail tool.
-    if meant := get_close_matches(name.lower(), (*_SETTINGS, *_RECIPE, *_LISTS), 1, 0.8):
+    if meant := get_close_matches(name.lower(), (*_SETTINGS, *_RECIPE, *_LISTS, "city"), 1, 0.8):
         raise InputError(f"{name[:40]}: is not a setting; did you mean {meant[0]}?")
     return draft, settings
 
@@ -118,6 +131,17 @@ def check_size(recipe: Recipe) -> Recipe:
             f"{MOST_FLIGHTS:,}, and `tfmp generate` more"
         )
     return recipe
+
+
+def _city(value: str) -> City:
+    """Read a city as `encode` writes it, or as someone has typed its name or position."""
+    if not value.startswith("["):
+        return find_city(value)[0]
+    try:
+        fields = dict(zip(City.model_fields, json.loads(value), strict=True))
+    except (ValueError, RecursionError):
+        raise InputError("city: is cut short or mistyped") from None
+    return City(**fields)
 
 
 def _parse(name: str, value: str) -> Any:

@@ -4,6 +4,7 @@ from typing import Any
 
 from tfmp.model import Settings
 from tfmp.model.rules import RULES
+from tfmp.scenarios.cities import TOULOUSE
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import PRESETS
 from tfmp.scenarios.stories import STORIES, Story
@@ -30,7 +31,12 @@ def start_of(draft: Draft) -> Story | None:
 def title(draft: Draft, source: Draft) -> str:
     """Return a draft's name in a list."""
     start = start_of(source)
-    name = start.title if start else source.loaded.name if source.loaded else "Generated traffic"
+    if start:
+        name = start.title
+    elif source.recipe:
+        name = "Generated traffic" if source.recipe.city == TOULOUSE else source.recipe.city.name
+    else:
+        name = source.loaded.name if source.loaded else ""
     return name if draft == (start.draft if start else source) else f"{name}, edited"
 
 

@@ -96,13 +96,12 @@ function shade(pen, sector, colour) {
 function drawGround(pen) {
   const path = (points, style) => trace(pen, points.map(([x, y]) => [toX(x), toY(y)]), style);
   const width = toX(data.columns), height = toY(0), every = Math.ceil(8 / scale);
-  for (const [tint, outline] of data.districts) {
-    path(outline, { fillStyle: tint, strokeStyle: data.colours.border, lineWidth: 0.7 });
+  for (const [fillStyle, ring] of data.fills) {
+    path(ring, { fillStyle });
     pen.fill();
-    pen.stroke();
   }
-  for (const river of data.rivers) {
-    path(river, { strokeStyle: data.colours.water, lineWidth: 4, lineJoin: "round" });
+  for (const [strokeStyle, lineWidth, line] of data.strokes) {
+    path(line, { strokeStyle, lineWidth, lineJoin: "round" });
     pen.stroke();
   }
   pen.fillStyle = "rgba(138,143,152,.12)";
