@@ -8,7 +8,7 @@ import pytest
 
 from tests.samples import crossing, flight, scenario, schedule
 from tfmp import InputError, RouteOption, Separation, Settings
-from tfmp.model.conflicts import conflicts, meeting_point
+from tfmp.model.conflicts import conflicts, meetings
 from tfmp.model.feasibility import violations
 
 TICK = 0.1
@@ -103,12 +103,13 @@ def test_the_margin_widens_the_shifts_before_they_are_rounded_to_steps():
     assert barred(CLIMB, CLIMB, step=42, margin_seconds=30.01) == {-1, 0, 1}
 
 
-def test_the_meeting_point_is_near_the_crossing():
-    east, north = crossing().flights
-    for shift in (-35, 0, 20):
-        _, x, y, z = meeting_point(east, north, shift, Separation())
-        assert math.dist((x, y), (600, 600)) < 220 and (y, z) == (600, 50)
-    assert meeting_point(east, north, 60, Separation()) is None
+def test_each_barred_take_off_has_a_meeting_point_near_the_crossing():
+    sky = crossing(step_seconds=10)
+    found = list(meetings(sky, sky.flights, [20, 10], [range(20), range(0)]))
+    # The drones are too close at shifts of up to 10.6 s, and the margin adds 30 s.
+    assert [met[:3] for met in found] == [(0, step, 1) for step in range(6, 15)]
+    for *_, (_, x, y, z) in found:
+        assert math.dist((x, y), (600, 600)) < 150.1 and (y, z) == (600, 50)
 
 
 def test_a_schedule_must_keep_apart_and_never_hold():

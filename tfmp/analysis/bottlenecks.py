@@ -8,6 +8,13 @@ from tfmp.model import CapacityChange, Resource, Result, Scenario, limits
 from tfmp.model.capacity import CapacityTable
 
 
+def has_slots(scenario: Scenario, resource: Resource) -> bool:
+    """Return whether a resource has a capacity that can bind. Most sectors have none on separated paths."""
+    if scenario.separation is None or resource[0] != "sector":
+        return True
+    return min(CapacityTable(scenario).pieces(resource)[1]) < len(scenario.flights)
+
+
 def with_one_more(scenario: Scenario, resource: Resource) -> Scenario:
     """Return the scenario with one more unit of capacity at a resource, at all times."""
     pieces = CapacityTable(scenario).between(resource, 0, 2 * limits.LAST_STEP)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tfmp.model.legs import EAST, HEIGHT, NORTH, SECONDS, Floats, Indices, Legs, airborne_legs, nearby_legs
-from tfmp.model.scenario import RouteOption, Scenario, Separation
+from tfmp.model.scenario import RouteOption, Scenario
 
 # Drones at exactly the stated distance are separated. Rounding errors are far smaller than these.
 _SPARE_METRES, _SPARE_SECONDS = 1e-6, 1e-9
@@ -44,55 +44,73 @@ def conflicts(
     Only shifts within `reach` steps of those between `take_offs` are given. With no reach, these are the
     conflicts of a schedule.
     """
-    separation, step = scenario.separation, scenario.step_seconds
-    assert separation is not None
     legs, steps = airborne_legs([path.trajectory for path in paths]), np.array(take_offs, np.int64)
     found = [np.empty((4, 0), np.int64)]
-    for i, j in _leg_pairs(legs, steps * step, separation, reach * step):
-        least, greatest = _extremes(legs, i, j, separation)[0]
+    for i, j in _leg_pairs(scenario, legs, steps, reach):
+        low, high = _in_steps(scenario, _extremes(scenario, legs, i, j)[0])
         one, other = legs.track[i], legs.track[j]
-        spare, shift = separation.margin_seconds + _SPARE_SECONDS, steps[other] - steps[one]
-        low = np.maximum(np.ceil((least - spare) / step), shift - reach)
-        high = np.minimum(np.floor((greatest + spare) / step), shift + reach)
+        shift = steps[other] - steps[one]
+        low, high = np.maximum(low, shift - reach), np.minimum(high, shift + reach)
         found.append(np.stack([one, other, low, high])[:, low <= high].astype(np.int64))
     return _merged(Conflicts(*np.concatenate(found, axis=1)))
 
 
-def meeting_point(
-    one: RouteOption, other: RouteOption, shift: float, separation: Separation
-) -> Floats | None:
-    """Return a waypoint of `one` at which it conflicts with `other`, which leaves `shift` seconds later."""
-    legs, spare = (
-        airborne_legs([one.trajectory, other.trajectory]),
-        separation.margin_seconds + _SPARE_SECONDS,
-    )
-    for i, j in _leg_pairs(legs, np.array([0, shift]), separation, 0):
-        shifts, shares = _extremes(legs, i, j, separation)
-        for k in np.flatnonzero((shifts[0] - spare <= shift) & (shift <= shifts[1] + spare)):
+def meetings(
+    scenario: Scenario, paths: Sequence[RouteOption], take_offs: Sequence[int], tried: Sequence[range]
+) -> Iterator[tuple[int, int, int, list[float]]]:
+    """Yield (one, step, other, waypoint): if path `one` took off at that step, it would meet `other` there.
+
+    Each path tries its steps in `tried`, while the others keep their `take_offs`.
+    """
+    legs, steps = airborne_legs([path.trajectory for path in paths]), np.array(take_offs, np.int64)
+    first, end = np.array([(span.start, span.stop) for span in tried], np.int64).reshape(-1, 2).T
+    reach = int(np.maximum(steps - first, end - 1 - steps).max(initial=0))
+    for pair in _leg_pairs(scenario, legs, steps, reach):
+        i, j = np.concatenate([pair, pair[::-1]], axis=1)
+        trying = (first < end)[legs.track[i]]
+        i, j = i[trying], j[trying]
+        shifts, shares = _extremes(scenario, legs, i, j)
+        one, other = legs.track[i], legs.track[j]
+        latest, earliest = steps[other] - _in_steps(scenario, shifts)
+        earliest, latest = np.maximum(earliest, first[one]), np.minimum(latest, end[one] - 1)
+        for k in np.flatnonzero(earliest <= latest).tolist():
+            barred = np.arange(int(earliest[k]), int(latest[k]) + 1)
             # The set is convex, so it holds the whole line between its two extremes.
-            share = np.interp(shift, shifts[:, k], shares[:, k])
-            return legs.start[i[k]] + share * (legs.end[i[k]] - legs.start[i[k]])
-    return None
+            share = np.interp((steps[other[k]] - barred) * scenario.step_seconds, shifts[:, k], shares[:, k])
+            points = legs.start[i[k]] + share[:, None] * (legs.end[i[k]] - legs.start[i[k]])
+            for step, point in zip(barred.tolist(), points.tolist()):
+                yield int(one[k]), step, int(other[k]), point
+
+
+def _in_steps(scenario: Scenario, shifts: Floats) -> Floats:
+    """Widen the least and greatest shifts, [2, pair] in seconds, by the margin, and round them inwards."""
+    assert scenario.separation
+    margin, step = scenario.separation.margin_seconds + _SPARE_SECONDS, scenario.step_seconds
+    return np.stack([np.ceil((shifts[0] - margin) / step), np.floor((shifts[1] + margin) / step)])
 
 
 def _leg_pairs(
-    legs: Legs, take_offs: Floats, separation: Separation, reach: float
+    scenario: Scenario, legs: Legs, take_offs: Indices, reach: int
 ) -> Iterator[tuple[Indices, Indices]]:
-    """Yield batches of the pairs of legs that may conflict. `take_offs` and `reach` are seconds."""
+    """Yield batches of the pairs of legs that may conflict within `reach` steps of these take-offs."""
+    separation = scenario.separation
+    assert separation
     delay = np.zeros_like(legs.start)
-    delay[:, SECONDS] = take_offs[legs.track]
+    delay[:, SECONDS] = take_offs[legs.track] * scenario.step_seconds
     flown = Legs(legs.track, legs.start + delay, legs.end + delay)
-    seconds = reach + separation.margin_seconds + 1e-3
+    seconds = reach * scenario.step_seconds + separation.margin_seconds + 1e-3
     for i, j in nearby_legs(flown, separation.horizontal_metres, separation.vertical_metres, seconds):
         for k in range(0, len(i), _BATCH):
             yield i[k : k + _BATCH], j[k : k + _BATCH]
 
 
-def _extremes(legs: Legs, i: Indices, j: Indices, separation: Separation) -> tuple[Floats, Floats]:
+def _extremes(scenario: Scenario, legs: Legs, i: Indices, j: Indices) -> tuple[Floats, Floats]:
     """Return the least and greatest shift at which legs i and j are too close at one moment, and a at each.
 
     Both are [2, pair]. Legs that are never too close have the shifts ∞ and −∞.
     """
+    separation = scenario.separation
+    assert separation
     wide, high = separation.horizontal_metres - _SPARE_METRES, separation.vertical_metres - _SPARE_METRES
     # From the second drone to the first it is gap + a·first − b·second. Each is [coordinate, pair].
     gap = (legs.start[i] - legs.start[j]).T.copy()

@@ -7,9 +7,10 @@ from itertools import groupby
 import numpy as np
 import plotly.graph_objects as go
 
+from tfmp.analysis.bottlenecks import has_slots
 from tfmp.analysis.explain import Explainer
 from tfmp.analysis.tables import requested_load, sector_load
-from tfmp.model import Grid, Result, Scenario, Schedule
+from tfmp.model import Grid, Result, Scenario, Schedule, limits
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.schedule import requested, uses
 from tfmp.plots import style
@@ -175,14 +176,10 @@ def demand_and_capacity(scenario: Scenario, result: Result, sectors: Sequence[st
                 strip | area | {"name": name, "legendgroup": name, "y": [load[step] for step in steps]}
             )
         line = {"color": style.MUTED, "dash": "dot", "shape": "hv"}
-        traces.append(
-            strip
-            | {
-                "name": "Capacity",
-                "y": [capacity.at(("sector", sector), step) for step in steps],
-                "line": line,
-            }
-        )
+        if has_slots(scenario, ("sector", sector)):
+            rooms = (capacity.at(("sector", sector), step) for step in steps)
+            limited = [None if room == limits.UNLIMITED else room for room in rooms]
+            traces.append(strip | {"name": "Capacity", "y": limited, "line": line})
         top = 1 - k / len(sectors)
         ends += steps[0], steps[-1]
         corner = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": top, "yanchor": "top"}

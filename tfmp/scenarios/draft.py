@@ -6,11 +6,12 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from tfmp.airspace.kinds import with_separation
 from tfmp.airspace.planner import LeftOut, Planner, Trip, UnflyableError, cruise_height
 from tfmp.airspace.replanning import flown_round, with_changes, with_zones
-from tfmp.model import CapacityChange, District, Geometry, InputError, Scenario, Zone, limits
+from tfmp.model import CapacityChange, District, Geometry, InputError, Scenario, Separation, Zone, limits
 from tfmp.model.base import Real, Record, newer
-from tfmp.model.scenario import Name, Step
+from tfmp.model.scenario import Count, Name, Step
 from tfmp.scenarios import depots, districts
 from tfmp.scenarios.cities import City, city_on
 from tfmp.scenarios.generator import STEP_SECONDS, Recipe, generate, planned_trip
@@ -55,6 +56,8 @@ class Draft(Record):
     removed: tuple[str, ...] = ()
     added: tuple[ExtraFlight, ...] = ()
     closed: tuple[ClosedPlace, ...] = newer((), version=3)
+    # The loaded scenario's limit on sectors, kept here while separated paths lift it.
+    lifted_capacity: Count | None = newer(None, version=3)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -209,6 +212,26 @@ class Draft(Record):
             changes=[rescaled(change) for change in self.changes],
             added=[extra.replace(departure=extra.departure * old // new) for extra in self.added],
         )
+
+    @property
+    def separation(self) -> Separation | None:
+        """Return the separation of its airspace, which is None under sectors."""
+        source = self.recipe or self.loaded
+        assert source is not None
+        return source.separation
+
+    def with_separation(self, separation: Separation | None) -> "Draft":
+        """Return the draft on separated paths, or with None on sectors of the capacity that they had."""
+        if separation == self.separation:
+            return self
+        if self.recipe:
+            return self.replace(recipe=self.recipe.replace(separation=separation))
+        assert self.loaded
+        before = self.lifted_capacity if self.separation else self.loaded.capacity.sector
+        loaded = with_separation(self.loaded, separation)
+        if separation is None and before is not None:
+            loaded = loaded.replace(capacity=loaded.capacity.replace(sector=before))
+        return self.replace(loaded=loaded, lifted_capacity=before if separation else None)
 
     def with_limits(self, max_delay: int | None = None, capacity: int | None = None) -> "Draft":
         """Set the maximum delay in steps, or raise each default capacity to at least `capacity`."""

@@ -10,7 +10,7 @@ from tfmp.dashboard.panels.flight_edits import attempt
 from tfmp.dashboard.session import link
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
-from tfmp.model import Scenario, limits
+from tfmp.model import Scenario, Separation, limits
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import Recipe, Warehouse
 
@@ -26,6 +26,12 @@ _RECIPE_LABELS = {
     "seed": "Seed",
 }
 _WAREHOUSE_LABELS = {"east_km": "km east", "north_km": "km north", "rate": "Flights an hour"}
+_SEPARATION_LABELS = {
+    "horizontal_metres": "Apart by (m)",
+    "vertical_metres": "Or in height (m)",
+    "margin_seconds": "Time margin (s)",
+}
+_NO_SECTOR_LIMIT = "Separated paths set no limit on sectors."
 # Solving time on the low preset, against that with 60 s steps. `python -m benchmarks steps` measures it.
 _STEP_COSTS = {60: "quickest", 30: "about 5× as long", 20: "4×, less often proved", 10: "6×, seldom proved"}
 
@@ -58,7 +64,11 @@ def generator(work: Session) -> None:
         with st.grid(3, min_column_width=120, gap="xsmall"):
             for name, label in _RECIPE_LABELS.items():
                 value = float(recipe.speed) if name == "speed" else getattr(recipe, name)
-                values[name] = st.number_input(label, value=value, step=type(value)(1), help=_help(name))
+                unused = name == "sector_capacity" and recipe.separation is not None
+                hint = _NO_SECTOR_LIMIT if unused else _help(name)
+                values[name] = st.number_input(
+                    label, value=value, step=type(value)(1), help=hint, disabled=unused
+                )
         if st.form_submit_button("Generate", type="primary"):
             warehouses = edited.dropna(how="all").to_dict("records")
             attempt(work, lambda: _with(work, recipe.replace(warehouses=warehouses, **values)))
@@ -68,6 +78,8 @@ def operations(work: Session) -> None:
     """Draw the form for round trips, priorities, filing, the buffer and the step. Times are in minutes."""
     st.subheader("Operations", anchor=False)
     recipe, scenario = work.draft.recipe, work.scenario
+    if scenario.separation:
+        _separation(work, scenario.separation)
     # Outside the form, so that the stay follows it at once.
     trips = recipe is not None and st.toggle(
         "Round trips", recipe.round_trips, f"trips {work.revision}", _help("round_trips")
@@ -124,15 +136,38 @@ def operations(work: Session) -> None:
             attempt(work, lambda: _with(work, recipe.replace(warehouses=warehouses, **fields)))
 
 
+def _separation(work: Session, separation: Separation) -> None:
+    """Draw the form for the distances of separated paths."""
+    with st.form(f"separation {work.revision}", border=False):
+        with st.grid(3, min_column_width=110, gap="xsmall"):
+            values = {
+                name: st.number_input(
+                    label,
+                    value=float(getattr(separation, name)),
+                    step=10.0,
+                    format="%g",
+                    help=Separation.model_fields[name].description,
+                )
+                for name, label in _SEPARATION_LABELS.items()
+            }
+        if st.form_submit_button("Set the separation"):
+            attempt(work, lambda: work.draft.with_separation(Separation(**values)))
+
+
 def _buffer(scenario: Scenario) -> float:
+    # A buffer that is set already stays within reach, since it still keeps drones away from closures.
+    unused = scenario.separation is not None and not scenario.buffer
     return st.number_input(
         "Safety buffer (min)",
         0.0,
         value=scenario.buffer * scenario.step_minutes,
         step=0.5,
         format="%.3g",
-        help="How long a sector stays reserved after a drone has left it, rounded up to whole steps. "
+        help="On separated paths, the time margin takes the buffer's place."
+        if unused
+        else "How long a sector stays reserved after a drone has left it, rounded up to whole steps. "
         "With one drone to a sector, any buffer rules out meeting head on.",
+        disabled=unused,
     )
 
 
@@ -161,10 +196,16 @@ def _loaded_limits(work: Session) -> None:
     each = "a minute" if loaded.step_seconds == 60 else f"in {loaded.step_seconds:g} s"
     labels = {"sector": "Sector capacity", "departure": f"Take-offs {each}", "arrival": f"Landings {each}"}
     with st.form(f"limits {work.revision}", border=False):
-        capacity = {
-            kind: st.number_input(labels[kind], 0, value=value, help="Drones allowed at one sector or pad.")
-            for kind, value in loaded.capacity
-        }
+        capacity = dict(loaded.capacity)
+        for kind, value in loaded.capacity:
+            if kind == "sector" and loaded.separation and value == limits.UNLIMITED:
+                st.number_input(
+                    labels[kind], value=None, placeholder="No limit", help=_NO_SECTOR_LIMIT, disabled=True
+                )
+            else:
+                capacity[kind] = st.number_input(
+                    labels[kind], 0, value=value, help="Drones allowed at one sector or pad."
+                )
         most = st.number_input(
             _RECIPE_LABELS["max_delay"],
             0.0,

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from tfmp.analysis import exposure, headlines
-from tfmp.analysis.bottlenecks import relieve
+from tfmp.analysis.bottlenecks import has_slots, relieve
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.runs.background import study
 from tfmp.dashboard.runs.solves import Solved
@@ -52,9 +52,10 @@ def sector_panel(run: Solved, sector: Resource, closable: bool = False) -> None:
         if closable:
             st.button("Close", on_click=choose_square, args=(None,), type="tertiary", icon=":material/close:")
     st.markdown(plain(headlines.queue(scenario, run.explainer, sector)))
-    if sector in run.explainer.waited_for and not run.final:
+    relievable = sector in run.explainer.waited_for and has_slots(scenario, sector)
+    if relievable and not run.final:
         st.caption("What one more slot would save follows when the search ends.")
-    elif sector in run.explainer.waited_for:
+    elif relievable:
         found, _ = study(
             ("one more", scenario.fingerprint, result.settings, result.objective, sector),
             "What would one more slot save?",

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from tfmp.analysis import headlines
-from tfmp.analysis.bottlenecks import relieve
+from tfmp.analysis.bottlenecks import has_slots, relieve
 from tfmp.analysis.tables import for_reading, users
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import places, views
@@ -59,13 +59,14 @@ def flights(run: Solved) -> None:
 def sectors(run: Solved) -> None:
     """Show demand against capacity where it is busiest, and any one sector's users."""
     visits = run.explainer.visits
-    ranked = dict.fromkeys(resource for resource, _ in run.explainer.bottlenecks())
+    ranked = dict.fromkeys(resource for resource, _ in run.explainer.bottlenecks() if resource in visits)
     ranked |= dict.fromkeys(sorted(visits, key=lambda resource: (-len(visits[resource]), resource)))
     listed: list[Resource] = [resource for resource in ranked if resource[0] == "sector"][:_MOST_LISTED]
     names = {sector: label for (_, sector), label in labels(run.scenario, listed).items()}
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        st.subheader("Demand against capacity in the busiest sectors")
+        against = "" if run.scenario.separation else " against capacity"
+        st.subheader(f"Demand{against} in the busiest sectors")
         chart(timelines.demand_and_capacity(run.scenario, run.result, list(names)[:4]), "demand_and_capacity")
     with right, st.container(gap="xsmall"):
         sector = linked(
@@ -85,16 +86,19 @@ def bottlenecks(run: Solved) -> None:
     """Show the resources that flights wait for, and what more capacity at each would save."""
     ranked, minutes = run.explainer.bottlenecks(), run.scenario.step_minutes
     if not ranked:
-        st.success("No flight waits for a full or closed resource.")
+        st.success("No flight waits for a closure, for room, or for another's path.")
         return
-    top = [resource for resource, _ in ranked[:_TOP]]
+    top = [resource for resource, _ in ranked[:_TOP] if has_slots(run.scenario, resource)]
+    unused = None if run.final else "This follows when the search ends."
+    if not top:
+        unused = "Here drones wait for each other's paths, and no number of slots limits them."
     items, _ = study(
         ("relieve", run.scenario.fingerprint, run.result.settings, run.result.objective, tuple(top)),
-        f"What would one more slot save at the top {len(top)}?",
+        f"What would one more slot save at the top {len(top) or _TOP}?",
         lambda runner: relieve(run.scenario, run.result, top, runner),
         len(top),
-        disabled=not run.final,
-        help=None if run.final else "This follows when the search ends.",
+        disabled=bool(unused),
+        help=unused,
     )
     relieved, rows = {resource: result for resource, result in items if result.metrics}, []
     names = labels(run.scenario, [resource for resource, _ in ranked[:25]])

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import Any
 from urllib.parse import urlencode
 
+from tfmp.airspace.kinds import asked_separation, separation_text
 from tfmp.model import CapacityChange, InputError, Settings
 from tfmp.model.base import Record
 from tfmp.model.rules import DASHBOARD_RULES
@@ -25,7 +26,9 @@ _VIEW = "view."
 # The choices that name a part of the scenario.
 _NAMING = ("flight", "sector", "place", "square", "moment")
 _SETTINGS = tuple(name for name in Settings.model_fields if name not in ("time_limit", "effort", "seed"))
-_RECIPE = tuple(name for name in Recipe.model_fields if name not in ("warehouses", "city", "districts"))
+_RECIPE = tuple(
+    name for name in Recipe.model_fields if name not in ("warehouses", "city", "districts", "separation")
+)
 _LISTS: dict[str, type[Record]] = {
     "warehouses": Warehouse,
     "changes": CapacityChange,
@@ -57,6 +60,8 @@ def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = 
     source = changed(draft.recipe, Recipe(), _RECIPE) | {
         n: json.dumps(v, separators=(",", ":")) for n, v in rows.items()
     }
+    if draft.separation:
+        source["separation"] = separation_text(draft.separation)
     return solver | source | _view(chosen) if len(urlencode(source)) <= LONGEST else marked
 
 
@@ -109,6 +114,8 @@ def _with_part(draft: Draft, settings: Settings, name: str, value: str) -> tuple
         raise InputError(f"method: should be one of {', '.join(DASHBOARD_RULES)}")
     if name in _SETTINGS:
         return draft, settings.replace(**{name: value})
+    if name == "separation":
+        return draft.with_separation(asked_separation("paths", value)), settings
     if name == "city":
         return draft.replace(recipe=draft.in_city(_city(value)).recipe), settings
     if name in _RECIPE or name == "warehouses":
@@ -118,7 +125,9 @@ def _with_part(draft: Draft, settings: Settings, name: str, value: str) -> tuple
     if name in Settings.model_fields:
         raise InputError(f"{name}: cannot be set by a link")
     # Any other name marks a file, or was added by a mail tool.
-    if meant := get_close_matches(name.lower(), (*_SETTINGS, *_RECIPE, *_LISTS, "city"), 1, 0.8):
+    if meant := get_close_matches(
+        name.lower(), (*_SETTINGS, *_RECIPE, *_LISTS, "city", "separation"), 1, 0.8
+    ):
         raise InputError(f"{name[:40]}: is not a setting; did you mean {meant[0]}?")
     return draft, settings
 

@@ -37,7 +37,10 @@ def title(draft: Draft, source: Draft) -> str:
         name = "Generated traffic" if source.recipe.city == TOULOUSE else source.recipe.city.name
     else:
         name = source.loaded.name if source.loaded else ""
-    return name if draft == (start.draft if start else source) else f"{name}, edited"
+    origin = start.draft if start else source
+    if draft.separation and not origin.separation:
+        name, draft = f"{name}, on paths", draft.with_separation(None)
+    return name if draft == origin else f"{name}, edited"
 
 
 def needs(start: Story | None) -> dict[str, Any]:
