@@ -5,7 +5,8 @@ import pytest
 import shapely
 
 from tests.samples import flight, linear, scenario
-from tfmp import solve
+from tfmp import solve, toulouse
+from tfmp.analysis.encounters import encounters
 from tfmp.analysis.explain import Explainer
 from tfmp.model import District, Grid
 from tfmp.plots import ground
@@ -61,3 +62,26 @@ def test_the_timeline_shows_priority_and_reserved_steps():
     bars = flight_timeline(case, result, Explainer(case, result), "parcel").data
     spans = {bar.name: sorted(zip(bar.base, bar.x)) for bar in bars}
     assert (spans["Priority"], spans["Reserved"], spans["Flown"]) == ([(0, 1)], [(1, 2), (4, 2)], [(3, 1)])
+
+
+def clickable(figure, kind):
+    points = (pair for trace in figure.data for pair in zip(trace.customdata or (), trace.text or ()))
+    return [(point, label) for point, label in points if point[0] == kind]
+
+
+def test_a_crowded_map_has_a_few_flows_that_stand_for_every_flight(city):
+    assert len(clickable(traffic_map(city), "flight")) == len(city.flights)
+    crowded = toulouse(rate=80)
+    flows = clickable(traffic_map(crowded), "flight")
+    assert len(flows) <= 60 < len(crowded.flights) / 4
+    assert sum(int(label.split()[0]) for _, label in flows) == len(crowded.flights)
+    assert all(crowded.flights[point[1]].id in label for point, label in flows)
+
+
+def test_each_encounter_is_marked_and_named_unless_a_crowd_of_them_would_bury_the_routes(city, solved):
+    found = encounters(city, solved.schedule)
+    marked = clickable(waiting_map(city, solved), "encounter")
+    assert len(marked) == len(found) > 0
+    assert all(found[point[1]].flight in label for point, label in marked)
+    assert not clickable(traffic_map(city, encounters=found * 60), "encounter")
+    assert clickable(traffic_map(city, routes=False, encounters=found * 60), "encounter")

@@ -107,7 +107,7 @@ def _from_take_off(scenario: Scenario, option: RouteOption, steps: list[int]) ->
     """Return the track of a drone that takes off at second 0 and reaches its events at these steps."""
     grid = _grid(scenario)
     line = _in_order(waypoints(option, grid))
-    if getattr(scenario, "separation", None) or not len(line):
+    if scenario.separation or not len(line):
         return line
     events, step = _event_seconds(option, line, grid), scenario.step_seconds
     # Pairs of a moment on the line's clock and the moment at which the drone is there.

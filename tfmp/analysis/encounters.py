@@ -55,7 +55,10 @@ def encounters(
     The last few answers are kept, so that each part of a page can ask.
     """
     plans = None if schedule is None else tuple(schedule[flight.id] for flight in scenario.flights)
-    return _remembering(scenario)(plans, within)
+    found = _remembering(scenario)(plans, within)
+    if isinstance(found, str):
+        raise InputError(found)
+    return found
 
 
 def known_encounters(
@@ -112,15 +115,21 @@ def among(
 
 
 @per_scenario
-def _remembering(scenario: Scenario) -> Callable[[tuple[Plan, ...] | None, Within], tuple[Encounter, ...]]:
+def _remembering(
+    scenario: Scenario,
+) -> Callable[[tuple[Plan, ...] | None, Within], tuple[Encounter, ...] | str]:
+    """Return a function that gives the encounters, or why they were refused, which takes as long to find."""
     alive = weakref.ref(scenario)  # A strong reference would keep the scenario in memory for good.
 
     @lru_cache(maxsize=8)
-    def find(plans: tuple[Plan, ...] | None, within: Within) -> tuple[Encounter, ...]:
+    def find(plans: tuple[Plan, ...] | None, within: Within) -> tuple[Encounter, ...] | str:
         scenario = alive()
         assert scenario is not None
         schedule = None if plans is None else dict(zip(scenario.by_id, plans))
-        return among(scenario, flown_tracks(scenario, schedule), within)
+        try:
+            return among(scenario, flown_tracks(scenario, schedule), within)
+        except InputError as error:
+            return str(error)
 
     return find
 

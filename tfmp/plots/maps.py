@@ -4,25 +4,28 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
+from textwrap import wrap
 
 import numpy as np
 import plotly.graph_objects as go
 import shapely
 
-from tfmp.airspace.tracks import ground_track, site
 from tfmp.analysis.compare import waiting_by_sector
+from tfmp.analysis.encounter_text import descriptions, square_of
+from tfmp.analysis.encounters import USUAL, Encounter, Within, known_encounters
 from tfmp.analysis.explain import Explainer
 from tfmp.model import Geometry, Grid, Result, Scenario, limits
 from tfmp.model.geometry import Point
 from tfmp.plots import ground, style
 from tfmp.plots.ground import lines, marks
+from tfmp.plots.routes import flight_traces, key
 from tfmp.plots.style import Trace, text
 from tfmp.scenarios import naming
 from tfmp.scenarios.naming import Square
 
 WAITED = "Minutes waited for a sector"
 # Past these, drawing everything would slow the browser and show nothing more.
-_MOST_ROUTES, _MOST_CELLS, _MOST_LABELS = 1500, 4000, 8
+_MOST_CELLS, _MOST_LABELS, _MOST_ENCOUNTERS, _MOST_ENCOUNTERS_ALONE = 4000, 8, 50, 400
 # Pixels above the map for the colours' key and below it for the marks', and the first key's length.
 _ABOVE, _BELOW, _BAR = 34, 28, 130
 
@@ -46,10 +49,11 @@ def traffic_map(
     routes: bool = True,
     height: int = 500,
     outlined: Sequence[Square] = (),
+    encounters: Sequence[Encounter] = (),
 ) -> go.Figure:
     """Draw routes, vertiports and shaded sectors, in one layer or all. `flight` and `outlined` stand out.
 
-    A clicked point's customdata is "cell", or "flight" and its number, and then its column and row.
+    A clicked point's customdata is "cell", or "flight" or "encounter" and a number, then its column and row.
     A map with no result is for editing, and has axes in kilometres.
     """
     geometry = scenario.geometry
@@ -65,15 +69,16 @@ def traffic_map(
         *ground.land(geometry),
         *_restrictions(scenario, geometry, layer),
         _square_targets(geometry, values, shading),
-        *(_routes(scenario, geometry, result, layer, flight) if routes else []),
+        *(flight_traces(scenario, grid, result, layer, flight) if routes else []),
         *_pads(scenario, geometry, origins),
+        *_encounters(scenario, grid, encounters, alone=not routes),
         *([lines(_outlines(grid, outlined), line={"color": style.CHOSEN, "width": 2})] if outlined else []),
         *ground.names(geometry, named, height - margin["t"] - margin["b"]),
     ]
     width, depth = (metres / 1000 for metres in grid.size)
     axis: Trace = {"showgrid": False, "constrain": "domain", "automargin": False, "visible": ruled}
     axis |= {"ticksuffix": " km", "showticksuffix": "all", "tickfont": {"size": 11}}
-    key = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}, "tracegroupgap": 0}
+    legend = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}, "tracegroupgap": 0}
     notes = ground.scale_and_credit(grid)
     if shading:  # Plotly clips a colour bar's own title, where it misjudges the font.
         corner = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": 1, "yanchor": "top"}
@@ -87,7 +92,7 @@ def traffic_map(
         yaxis=axis | {"range": [0, depth], "scaleanchor": "x", "constraintoward": "top", "ticksuffix": ""},
         # Margins that Plotly has to find for itself cost several passes over the whole map.
         margin=margin,
-        legend=key | {"bgcolor": "rgba(0,0,0,0)", "traceorder": "normal"},
+        legend=legend | {"bgcolor": "rgba(0,0,0,0)", "traceorder": "normal"},
         dragmode="pan",
         uirevision=str(grid),
         meta="map",
@@ -96,11 +101,16 @@ def traffic_map(
 
 
 def waiting_map(
-    scenario: Scenario, result: Result, explainer: Explainer | None = None, height: int = 500
+    scenario: Scenario,
+    result: Result,
+    explainer: Explainer | None = None,
+    height: int = 500,
+    within: Within = USUAL,
 ) -> go.Figure:
-    """Draw the routes over the sectors that flights wait for."""
+    """Draw the routes and the close encounters over the sectors that flights wait for."""
     waited = waiting_by_sector(scenario, explainer or Explainer(scenario, result))
-    return traffic_map(scenario, result, Shading(waited, WAITED), height=height)
+    found = known_encounters(scenario, result.schedule, within) or ()
+    return traffic_map(scenario, result, Shading(waited, WAITED), height=height, encounters=found)
 
 
 def _by_square(values: Mapping[str, float], layer: int | None) -> dict[Square, float]:
@@ -165,7 +175,7 @@ def _restrictions(scenario: Scenario, geometry: Geometry, layer: int | None) -> 
             always = change.start == 0 and change.end >= limits.LAST_STEP
             kind = "Other capacity" if change.capacity else "Closed" if always else "Closed at times"
             kinds[kind][change.resource] = 1
-    grey = "rgba(120,125,135,0.75)"
+    grey = "rgba(140,147,160,0.95)"
     hatched = {"shape": "/", "fgcolor": grey, "bgcolor": "rgba(0,0,0,0)", "size": 7, "solidity": 0.25}
     looks: dict[str, Trace] = {
         "Closed": {"fillcolor": "rgba(110,115,125,0.55)"},
@@ -180,6 +190,7 @@ def _restrictions(scenario: Scenario, geometry: Geometry, layer: int | None) -> 
             side = geometry.grid.cell_metres
             paths = ([(x * side, y * side) for x, y in box] for box in boxes)
             traces.append(lines(paths, fill="toself", line={"width": 0}, name=name, showlegend=True, **look))
+            traces.append(lines(_outlines(geometry.grid, squares), line={"color": grey, "width": 1.5}))
     if geometry.zones:
         rings = (
             (*ring, *ring[:1]) for zone in geometry.zones for polygon in zone.polygons for ring in polygon
@@ -188,75 +199,24 @@ def _restrictions(scenario: Scenario, geometry: Geometry, layer: int | None) -> 
     return traces
 
 
-def _routes(
-    scenario: Scenario, geometry: Geometry, result: Result | None, layer: int | None, chosen: str | None
-) -> list[Trace]:
-    grid, colours = geometry.grid, style.operator_colours(scenario.operators)
-    rows = {row.id: row for row in result.flights} if result else {}
-    urgent = sum(flight.priority > 1 for flight in scenario.flights)
-    every = {False: 1 + len(scenario.flights) // _MOST_ROUTES, True: 1 + urgent // _MOST_ROUTES}
-    # Operators share a trace where they share a colour and have no line in the key.
-    keyed = len(colours) <= _MOST_LABELS
-    names = style.shortened(["", *colours], 14)  # One long name would give the key a row to each.
-    drawn, rerouted, front = defaultdict(list), [], []
-    for number, flight in enumerate(scenario.flights):
-        if number % every[priority := flight.priority > 1] and flight.id != chosen:
-            continue
-        row, colour = rows.get(flight.id), colours[flight.operator]
-        option = flight.options[row.option if row else 0]
-        track = ground_track(option, grid)
-        if not track or (layer is not None and not any(s.endswith(f"z{layer}") for s, _ in option.route)):
-            continue
-        late = (row.total_delay if row else 0) * scenario.step_minutes
-        label = f"{text(flight.id)} ({text(flight.operator)})" + ("<br>Priority flight" if priority else "")
-        label += f"<br>{late:.3g} min late" if late else ""
-        if row and row.option:
-            rerouted.append(track)
-            label += "<br>Rerouted"
-        size = (12 if priority else 5) + min(9, 2 * late**0.5)
-        drawn[priority, flight.operator if keyed else "", colour].append((track, number, label, size))
-        if flight.id == chosen:
-            line = {"color": colour, "width": 4}
-            front = [
-                lines([ground_track(flight, grid)], line=line | {"dash": "dot", "width": 2}),
-                lines([track], line=line),
-            ]
-    traces, listed = [], set()
-    faint = min(0.5, 5 / max(1, len(scenario.flights)) ** 0.5) * (0.5 if front or rerouted or urgent else 1)
-    for (priority, operator, colour), flights in sorted(drawn.items()):
-        tracks, numbers, labels, sizes = zip(*flights)
-        group = {"legendgroup": operator, "name": names[operator]}
-        bold = min(0.8, 4 / urgent**0.5) if priority else faint
-        traces.append(
-            lines(tracks, line={"color": colour, "width": 2 if priority else 1}, opacity=bold, **group)
+def _encounters(scenario: Scenario, grid: Grid, found: Sequence[Encounter], alone: bool) -> list[Trace]:
+    """Mark the encounters. Among routes, a crowd of them is left out; alone, it is thinned evenly."""
+    if not found or (len(found) > _MOST_ENCOUNTERS and not alone):
+        return []
+    numbers = range(0, len(found), 1 + len(found) // _MOST_ENCOUNTERS_ALONE)
+    drawn, few = [found[k] for k in numbers], len(found) <= _MOST_ENCOUNTERS
+    marker = {"symbol": "x", "size": 11 if few else 5, "color": style.ENCOUNTER}
+    return [
+        marks(
+            [(pair.east, pair.north) for pair in drawn],
+            marker=marker | {"line": {"color": "white", "width": 0.7 if few else 0}},
+            customdata=[["encounter", k, *square_of(grid, found[k])] for k in numbers],
+            text=["<br>".join(map(text, wrap(words, 55))) for words in descriptions(scenario, drawn)],
+            hoverinfo="text",
+            name="Encounter" if len(drawn) == len(found) else f"Encounter (1 in {numbers.step})",
+            showlegend=True,
         )
-        sites = [site(track) for track in tracks]
-        squares = (np.array(sites) // grid.cell_metres).astype(int).tolist()
-        marker = {"color": colour, "size": np.array(sizes), "opacity": 0.9, "line": {"width": 0}}
-        traces.append(
-            marks(
-                sites,
-                marker=marker | {"symbol": "star" if priority else "circle"},
-                customdata=[["flight", number, *square] for number, square in zip(numbers, squares)],
-                text=labels,
-                hoverinfo="text",
-                showlegend=keyed and operator not in listed,
-                **group,
-            )
-        )
-        listed.add(operator)
-    if rerouted:
-        line = {"color": style.REROUTED, "width": 1.5}
-        traces.append(
-            lines(rerouted, line=line, opacity=0.3 if front else 0.7, name="Rerouted", showlegend=True)
-        )
-    if drawn:
-        traces.append(_key("Site", "circle", 5))
-    if drawn and result:
-        traces.append(_key("Late", "circle", 12))
-    if urgent:
-        traces.append(_key("Priority", "star", 12))
-    return traces + front
+    ]
 
 
 def _pads(scenario: Scenario, geometry: Geometry, origins: dict[str, str]) -> list[Trace]:
@@ -269,10 +229,4 @@ def _pads(scenario: Scenario, geometry: Geometry, origins: dict[str, str]) -> li
         # The sector over a pad is often the worst, so the pad must not take its click.
         hoverinfo="skip",
     )
-    return [pads, _key("Take-off", "square", 10)] if origins else []
-
-
-def _key(name: str, symbol: str, size: int) -> Trace:
-    """Return an entry for the legend, which draws nothing on the map."""
-    marker = {"symbol": symbol, "size": size, "color": style.MUTED}
-    return {"x": [None], "y": [None], "mode": "markers", "name": name, "marker": marker, "showlegend": True}
+    return [pads, key("Take-off", "square", 10)] if origins else []

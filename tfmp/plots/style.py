@@ -29,8 +29,14 @@ BETTER, WORSE = "#2C7BB6", "#D7191C"
 REROUTED = CHOSEN = "#8478DE"
 ENCOUNTER = "#D81B8C"
 MUTED, FAINT = "#8A8F98", "rgba(138,143,152,0.22)"
-HEAT = [[0, "rgba(228,87,46,0.16)"], [1, "rgba(228,87,46,0.85)"]]
-DIVERGING = [[0, "rgba(44,123,182,0.85)"], [0.5, "rgba(138,143,152,0.04)"], [1, "rgba(215,25,28,0.85)"]]
+# The lightest shade is amber and a quarter opaque, so that it shows on a dark page too.
+HEAT = [[0, "rgba(250,175,70,0.27)"], [0.35, "rgba(240,120,50,0.58)"], [1, "rgba(222,55,35,0.85)"]]
+DIVERGING = [
+    [0, "rgba(44,123,182,0.85)"],
+    [0.499, "rgba(90,165,225,0.28)"],
+    [0.501, "rgba(240,100,90,0.28)"],
+    [1, "rgba(215,25,28,0.85)"],
+]
 
 
 def operator_colours(operators: Sequence[str]) -> dict[str, str]:
