@@ -82,3 +82,13 @@ def test_memory_is_bounded(tmp_path, result, monkeypatch):
     for seed in range(4):
         kept.put(seeded(seed), result)
     assert [bool(kept.get(seeded(seed))) for seed in range(4)] == [False, False, True, True]
+
+
+def test_forgetting_a_visitor_deletes_their_entries_and_those_that_name_nobody(tmp_path, result):
+    kept = ResultCache(tmp_path)
+    for seed, owners in enumerate([["ann"], ["ann", "bob"], ["bob"], []]):
+        kept.put(seeded(seed), result, owners)
+    (older := tmp_path / "older.result").write_bytes(b"0123\n{}")
+    kept.forget("ann")
+    assert [bool(kept.get(seeded(seed))) for seed in range(4)] == [False, False, True, True]
+    assert not older.exists()

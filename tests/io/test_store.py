@@ -41,7 +41,7 @@ def test_work_past_the_limit_stays_in_memory_and_says_so(monkeypatch):
     files.update(small=b"x", large=b"x" * 100)
     assert len(files["large"]) == 100 and "past the limit" in next(iter(own.unsaved.values()))
     assert list(Store("one").shelf("uploads", bytes)) == ["small"]
-    own.clear()
+    own.close()
     assert not (own.unsaved or files or own.folder.exists())
 
 

@@ -11,7 +11,7 @@ from streamlit.runtime.scriptrunner import RerunException
 
 from tfmp.dashboard import charts
 from tfmp.dashboard.session import link
-from tfmp.dashboard.session.state import COOKIE, Session, begin
+from tfmp.dashboard.session.state import COOKIE, Session, begin, recognise
 from tfmp.dashboard.session.workspace import missing_scenario
 from tfmp.dashboard.sidebar import sidebar, summary
 from tfmp.dashboard.widgets import cancel_download, plain
@@ -106,12 +106,18 @@ def _toolbar(work: Session, needs_file: bool, page: str) -> None:
         "It opens this page with the same scenario, settings and numbers, and holds nothing else of yours."
     )
     data = {
-        "cookie": f"{COOKIE}={work.secret}; max-age={MOST_DAYS * 86_400}",
+        "visitor": {"cookie": COOKIE, "secret": work.secret, "seconds": MOST_DAYS * 86_400},
+        "cleared": st.session_state.get("cleared"),
         "note": " ".join(lacks) or whole,
         "partial": bool(lacks),
         "summary": summary(work),
     }
-    _component()(key="toolbar", data=data, on_reconnected_change=lambda: None)
+    _component()(
+        key="toolbar",
+        data=data,
+        on_reconnected_change=lambda: None,
+        on_secret_change=lambda: recognise(st.session_state["toolbar"].get("secret")),
+    )
 
 
 @st.cache_resource(show_spinner=False)

@@ -10,7 +10,7 @@ from tfmp.dashboard.session.choices import showing
 from tfmp.dashboard.session.saved_session import draft_key
 from tfmp.dashboard.session.starting_points import STARTS
 from tfmp.dashboard.session.state import Session
-from tfmp.model import InputError, Settings
+from tfmp.model import InputError, Settings, units
 from tfmp.model.objectives import OBJECTIVES, objective_name
 from tfmp.model.rules import DASHBOARD_RULES, RULES
 from tfmp.model.settings import Policy, describe
@@ -97,7 +97,7 @@ def summary(work: Session) -> str:
     settings = work.settings.effective()
     parts = [work.title, settings.rule.name]
     if settings.penalised != "none" and settings.rule.optimises:
-        parts.append(f"{objective_name(settings.fairness)}, λ = {settings.weight:g}")
+        parts.append(f"{objective_name(settings.fairness)}, {units.weight_text(work.scenario, settings)}")
     for name in _SPANS:
         if (steps := getattr(settings, name)) != Settings.model_fields[name].default:
             parts.append(f"{name.replace('_', ' ').capitalize()} {steps * work.scenario.step_minutes:g} min")
@@ -142,7 +142,7 @@ def _slider(work: Session, name: str, label: str, unused: str = "") -> None:
     def shown(value: float) -> str:
         if name in _SPANS:
             return _SPANS[name] if value == _ENDLESS else f"{value:g} min"
-        return f"{value:.0%}" if name == "popup_fraction" else f"{value:g}"
+        return f"{value:.0%}" if name == "popup_fraction" else f"{value:.4g}"
 
     # A link or a point of a front may bring a value between the usual ones.
     by_label = {shown(value): float(value) for value in (*_SLIDER_VALUES[name], _shown(work, name))}
@@ -163,6 +163,8 @@ def _control(
 
 def _shown(work: Session, name: str) -> Any:
     value = getattr(work.settings, name)
+    if name == "weight":
+        return units.weight_in_minutes(work.scenario, work.settings)
     if name in _SPANS:
         return _ENDLESS if value is None else round(value * work.scenario.step_minutes, 6)
     return value
@@ -173,4 +175,8 @@ def _with(work: Session, name: str, value: Any) -> Settings:
     if name in _SPANS:
         steps = value / work.scenario.step_minutes
         value = None if value == _ENDLESS else max(round(steps), int(name == "horizon"))
-    return settings.with_rule(value) if name == "method" else settings.replace(**{name: value})
+    if name == "method":
+        return settings.with_rule(value)
+    if name == "weight":
+        return units.with_weight(work.scenario, settings, value)
+    return units.keeping_weight(work.scenario, settings, **{name: value})

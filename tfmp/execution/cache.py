@@ -1,14 +1,18 @@
-"""Finished results, in memory and on disk. It is bounded, and a fault in it only costs a new solve."""
+"""Finished results, in memory and on disk. It is bounded, and a fault in it only costs a new solve.
+
+An entry is a file. Its first line holds a checksum and the visitors who asked for it, and the rest is JSON.
+"""
 
 import contextlib
 import hashlib
 import json
 import os
 import threading
+from collections.abc import Collection
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import platformdirs
 from cachetools import LRUCache
@@ -16,6 +20,7 @@ from cachetools import LRUCache
 from tfmp.execution.task import Job, Task
 from tfmp.io.documents import parse_result, result_text
 from tfmp.io.files import write_atomically
+from tfmp.io.store import Store
 from tfmp.model import InputError, Result
 from tfmp.model.gate import rechecked
 
@@ -68,8 +73,8 @@ class ResultCache:
                 return self._memory[key]
         path = self._folder / f"{key}.result"
         try:
-            checksum, _, content = path.read_bytes().partition(b"\n")
-            if checksum != _checksum(key, content):
+            heading, _, content = path.read_bytes().partition(b"\n")
+            if heading.partition(b" ")[0] != _checksum(key, content):
                 return None
             with contextlib.suppress(OSError):
                 path.touch()
@@ -83,7 +88,7 @@ class ResultCache:
         self._remember(key, result)
         return result
 
-    def put(self, task: Task | Job, result: Any) -> None:
+    def put(self, task: Task | Job, result: Any, owners: Collection[str] = ()) -> None:
         """Store the result of a search that ran to its end, or a job's rows."""
         key = task_key(task)
         if isinstance(task, Job):
@@ -93,10 +98,22 @@ class ResultCache:
             self._remember(key, result)
         with contextlib.suppress(OSError, InputError):
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            write_atomically(self._folder / f"{key}.result", _checksum(key, content) + b"\n" + content)
+            heading = _checksum(key, content) + b" for " + " ".join(owners).encode()
+            write_atomically(self._folder / f"{key}.result", heading + b"\n" + content)
             self._written += len(content)
             if self._written > self._most_bytes / 10:
                 self._trim()
+
+    def forget(self, owner: str) -> None:
+        """Delete what was stored for a visitor, and any entry too old to say for whom it was stored."""
+        with self._lock:
+            self._memory.clear()
+        for path in self._folder.glob("*.result"):
+            with contextlib.suppress(OSError):
+                with path.open("rb") as file:
+                    words = file.readline().split()
+                if owner.encode() in words or b"for" not in words:
+                    path.unlink()
 
     def _remember(self, key: str, result: Result) -> None:
         with self._lock:
@@ -110,6 +127,23 @@ class ResultCache:
             kept += stat.st_size
             if kept > 0.9 * self._most_bytes:
                 path.unlink(missing_ok=True)
+
+
+class VisitorCache(NamedTuple):
+    """The cache as a visitor's study uses it: what the study stores is deleted with the visitor's work."""
+
+    cache: ResultCache
+    store: Store
+
+    def get(self, task: Task | Job) -> Any:
+        """Return what the cache holds for a task or a job."""
+        return self.cache.get(task)
+
+    def put(self, task: Task | Job, result: Any) -> None:
+        """Store a result in the visitor's name, unless they have cleared their work since."""
+        with self.store.lock:
+            if not self.store.closed:
+                self.cache.put(task, result, [self.store.owner])
 
 
 def _size_in_memory(result: Result) -> int:

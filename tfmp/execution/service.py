@@ -38,6 +38,7 @@ class Solve:
         self.began = time.monotonic()
         # When each visitor began to wait for it.
         self.visitors: dict[str, float] = {}
+        self.owners: set[str] = set()
         self.search: Assignment | None = None
         self.preview: Assignment | None = None
         # Whether any search of these settings has answered yet.
@@ -117,9 +118,16 @@ class Service:
             return len({v for solve in self._solves.values() if solve.running for v in solve.visitors})
 
     def follow(
-        self, visitor: str, tasks: Sequence[Task], watching: Callable[[], bool] = lambda: True
+        self,
+        visitor: str,
+        tasks: Sequence[Task],
+        watching: Callable[[], bool] = lambda: True,
+        owner: str = "",
     ) -> list[Solve]:
-        """Solve these tasks, and no earlier ones, while a visitor is `watching`. The first is on screen."""
+        """Solve these tasks, and no earlier ones, while a visitor is `watching`. The first is on screen.
+
+        `visitor` names one tab, and `owner` the person in whose name the results are cached.
+        """
         keys = [task_key(task) for task in tasks]
         # Outside the lock, since it may read the disk and measure a schedule.
         opened = [self._solves.get(key) or self._open(task, key == keys[0]) for key, task in zip(keys, tasks)]
@@ -128,9 +136,19 @@ class Service:
             self._watching[visitor] = watching
             prompt = self._searches.free and self._searches.warm
             solves = [self._join(visitor, key, solve) for key, solve in zip(keys, opened)]
+            for solve in solves:
+                solve.owners.add(owner)
             if solves:
                 self._preview(solves[0], prompt)
         return solves
+
+    def forget(self, owner: str) -> None:
+        """Delete the results that were found for a person, and store none that is still to come."""
+        with self._lock:
+            for solve in self._solves.values():
+                solve.owners.discard(owner)
+            self._found = SolutionPool()
+        self.cache.forget(owner)
 
     def program_file(self, scenario: Scenario, settings: Settings, kind: str) -> bytes:
         """Return the integer program as LP or MPS, written by a worker."""
@@ -178,8 +196,10 @@ class Service:
             solve = Solve(solve.task) if solve.search else solve
 
             def listen(result: Result, complete: bool) -> None:
-                if complete:
-                    self.cache.put(solve.task, result)
+                with self._lock:  # `follow` has then named the owners.
+                    owners = list(solve.owners)
+                if complete and owners:
+                    self.cache.put(solve.task, result, owners)
                     self._found.add(solve.task.scenario, result)
                 solve.offer(result, complete)
                 if solve.preview and (complete or not solve.preview.started):

@@ -60,7 +60,10 @@ class Store:
     """One visitor's shelves. The folder's name does not reveal the secret that opens it."""
 
     def __init__(self, secret: str) -> None:
-        self.folder = root() / f"visitor-{_hash(secret)}"
+        # This names the visitor in the cache of results, too.
+        self.owner = f"visitor-{_hash(secret)}"
+        self.folder = root() / self.owner
+        self.closed = False
         self.lock = threading.RLock()
         # Why each item that is in memory alone could not be written.
         self.unsaved: dict[Path, str] = {}
@@ -82,16 +85,20 @@ class Store:
         """The bytes on disk."""
         return _size(self.folder)
 
-    def clear(self) -> None:
-        """Forget everything."""
-        with self.lock:
+    def close(self) -> None:
+        """Delete everything. A tab or a study that still holds this store can write nothing back."""
+        with self.lock, _opening:
+            self.closed = True
             for shelf in self._shelves.values():
                 shelf.clear()
             self.live.clear()
             shutil.rmtree(self.folder, ignore_errors=True)
+            _open.pop(self.folder, None)
 
     def write(self, path: Path, content: bytes) -> None:
         """Write an item, or note why not."""
+        if self.closed:
+            return
         try:
             freed = path.stat().st_size if path.exists() else 0
             if self.size - freed + len(content) > MOST_BYTES:
@@ -146,8 +153,9 @@ class Shelf(MutableMapping[str, T]):
             del self._places[key]
             self._values.pop(key, None)
             self._store.unsaved.pop(self._path(key), None)
-            with contextlib.suppress(OSError):
-                self._path(key).unlink()
+            if not self._store.closed:  # The file may by now belong to the store that followed it.
+                with contextlib.suppress(OSError):
+                    self._path(key).unlink()
 
     def __iter__(self) -> Iterator[str]:
         with self._store.lock:

@@ -1,5 +1,7 @@
 """The Trade-off page's fronts, on a search that missed the cheapest schedule."""
 
+import threading
+
 from streamlit.testing.v1 import AppTest
 
 from tests.samples import linear, schedule, slow_then_quick
@@ -40,3 +42,29 @@ def test_a_front_takes_a_better_run_and_its_link_gives_the_same_front(monkeypatc
     teachers, link = visit(met=[measured(PAIR, MILD, CHEAPEST)])
     assert [result.schedule for result in teachers.results] == [CHEAPEST, CHEAPEST, IN_ORDER]
     assert visit(link) == (teachers, link)
+
+
+def following_page(release):
+    import streamlit as st
+
+    from tfmp.dashboard.runs.background import study
+    from tfmp.dashboard.session.state import begin
+
+    def steps(runner):
+        release.wait(60)
+        yield from runner.each([])
+
+    begin()
+    study(("fronts", st.session_state["alpha"]), "Trace", steps, 1, at_once=True)
+
+
+def test_a_front_that_a_slider_interrupted_starts_again_when_the_slider_returns():
+    app = AppTest.from_function(following_page, args=(release := threading.Event(),), default_timeout=60)
+    for alpha in (3, 4, 3):
+        app.session_state["alpha"] = alpha
+        app.run()
+    live = app.session_state["session"].live
+    assert list(live) == [("fronts", 3)] and not live["fronts", 3].stopped
+    app.button[0].click().run()
+    assert live["fronts", 3].stopped
+    release.set()

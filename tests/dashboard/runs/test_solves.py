@@ -28,7 +28,7 @@ class Searches:
     def __init__(self):
         self.found = {linear(): LATE, MILD: REVERSED, STRICT: IN_ORDER}
 
-    def follow(self, visitor, tasks, watching):
+    def follow(self, visitor, tasks, watching, owner):
         return [Solve(task, self._result(*task[:2])) for task in tasks]
 
     def _result(self, scenario, settings):

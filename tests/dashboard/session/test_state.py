@@ -133,12 +133,13 @@ def test_what_a_story_sets_ends_with_it_and_undo_brings_it_back():
     assert (work.title, work.settings) == ("Filing hours ahead", filed)
 
 
-def test_the_horizon_keeps_its_minutes_at_another_step():
+def test_the_horizon_and_the_weight_keep_their_minutes_at_another_step():
     work = new(SMALL | {"horizon": "10"})
     work.edit(work.draft.with_recipe(work.draft.recipe.replace(step_seconds=20)))
+    assert work.settings.weight == pytest.approx(0.4 * 3**1.05)
     assert work.settings.horizon == 30
     work.undo()
-    assert work.settings.horizon == 10
+    assert (work.settings.horizon, work.settings.weight) == (10, 0.4)
 
 
 def test_an_edit_that_cannot_be_built_changes_nothing():

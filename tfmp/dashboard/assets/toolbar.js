@@ -1,4 +1,4 @@
-// The browser's half of the shell: the visitor's cookie, reconnecting, Copy link, and the presenting mode.
+// The browser's half of the shell: who the visitor is, reconnecting, Copy link, and the presenting mode.
 
 const ICONS = {
   link: "M10 14a4.5 4.5 0 0 0 6.4 0l3.2-3.2a4.5 4.5 0 0 0-6.4-6.4l-1 1M14 10a4.5 4.5 0 0 0-6.4 0l-3.2 3.2a4.5 4.5 0 0 0 6.4 6.4l1-1",
@@ -26,6 +26,27 @@ async function copy(field) {
   } catch {
     return document.execCommand("copy");
   }
+}
+
+// Runs an action on the browser's storage, which its settings may forbid.
+function stored(action) {
+  try {
+    return action(localStorage);
+  } catch {
+    return null;
+  }
+}
+
+// The browser decides who the visitor is, and adopts the server's secret only if it has none. Its cookie
+// merely lets the server know from the first moment. Returns the secret.
+function identify({ cookie, secret, seconds }) {
+  const inCookie = document.cookie.match(new RegExp(`(?:^|; )${cookie}=([^;]*)`))?.[1];
+  const known = [stored((storage) => storage.getItem(cookie)), inCookie].find((text) => /^[0-9a-f]{32}$/.test(text));
+  const chosen = known ?? secret;
+  stored((storage) => storage.setItem(cookie, chosen));
+  const secure = location.protocol == "https:" ? "; secure" : "";
+  document.cookie = `${cookie}=${chosen}; max-age=${seconds}; path=/; samesite=lax${secure}`;
+  return chosen;
 }
 
 function create(app) {
@@ -64,6 +85,11 @@ function create(app) {
     if (note.hidden && !document.querySelector("[role=listbox], [role=dialog], [role=menu]")) present(false);
     note.hidden = true;
   }, true);
+  // Another tab of this visitor has cleared their work, or was the later of two to choose a secret.
+  addEventListener("storage", ({ key, newValue }) => {
+    if (key == "tfmpCleared" && newValue) location.replace(location.pathname);
+    else if (key == bar.data.visitor.cookie && newValue) bar.identify();
+  });
   // The server may have forgotten this tab meanwhile, and the next page change would not bring it the address.
   new MutationObserver(() => app.dataset.testConnectionState == "CONNECTED" && bar.reconnected())
     .observe(app, { attributeFilter: ["data-test-connection-state"] });
@@ -73,10 +99,14 @@ function create(app) {
 export default function ({ data, parentElement, setTriggerValue }) {
   const app = parentElement.closest(".stApp");
   const bar = app.querySelector(".tfmp-toolbar") ?? create(app);
-  if (bar.data?.cookie != data.cookie) {
-    document.cookie = `${data.cookie}; path=/; samesite=lax${location.protocol == "https:" ? "; secure" : ""}`;
-  }
+  const before = bar.data;
   bar.data = data;
+  bar.identify = () => {
+    const secret = identify(bar.data.visitor);
+    if (secret != bar.data.visitor.secret) setTriggerValue("secret", secret);
+  };
+  bar.identify();
+  if (data.cleared && data.cleared != before?.cleared) stored((storage) => storage.setItem("tfmpCleared", data.cleared));
   bar.reconnected = () => setTriggerValue("reconnected", true);
   bar.summary.textContent = data.summary;
 }

@@ -9,7 +9,8 @@ import streamlit as st
 
 from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import plain, rerun_when
-from tfmp.execution.runner import Runner, StoppedError, local_runner
+from tfmp.execution.cache import VisitorCache
+from tfmp.execution.runner import Cache, Runner, StoppedError, local_runner
 from tfmp.execution.service import service
 from tfmp.model import InputError
 
@@ -19,11 +20,13 @@ _MOST_REMEMBERED, _MOST_REDRAWS = 12, 20
 class Background:
     """A thread that runs a study and collects what it yields."""
 
-    def __init__(self, steps: Callable[[Runner], Iterator[Any]]) -> None:
+    def __init__(self, steps: Callable[[Runner], Iterator[Any]], cache: Cache, tab: str | None) -> None:
+        # The tab whose page started it unasked, if one did.
+        self.tab = tab
         self.items: list[Any] = []
         self.solves, self.stopped, self.running = 0, False, True
         self.failure: str | None = None
-        threading.Thread(target=self._run, args=(steps,), daemon=True).start()
+        threading.Thread(target=self._run, args=(steps, cache), daemon=True).start()
 
     def stop(self) -> None:
         """Start no more solves."""
@@ -32,9 +35,9 @@ class Background:
     def _count(self) -> None:
         self.solves += 1
 
-    def _run(self, steps: Callable[[Runner], Iterator[Any]]) -> None:
+    def _run(self, steps: Callable[[Runner], Iterator[Any]], cache: Cache) -> None:
         try:
-            runner = local_runner(service().cache)
+            runner = local_runner(cache)
             runner.stopped, runner.progress = lambda: self.stopped, self._count
             for item in steps(runner):
                 self.items.append(item)
@@ -70,19 +73,23 @@ def study(
     """Draw a start button, progress and Stop. Return what has come so far, and whether that is all.
 
     The key opens with the study's kind. A visitor runs one of each kind at a time, on any page.
+    One that starts `at_once` follows its tab's controls, so it gives way to the next and later starts again.
     """
-    live = session().live
+    work = session()
+    live, tab = work.live, work.visitor if at_once else None
 
     def start() -> None:
-        studies = [name for name, other in list(live.items()) if isinstance(other, Background)]
-        for name in studies:
-            if name[0] == key[0]:
-                live[name].stop()
-        for name in studies[:-_MOST_REMEMBERED]:
-            if not live[name].running:
-                del live[name]
+        studies = {name: other for name, other in list(live.items()) if isinstance(other, Background)}
+        for name, other in studies.items():
+            if name[0] == key[0] and other.running and not other.stopped and other.tab in (None, tab):
+                other.stop()
+                if other.tab:
+                    live.pop(name, None)
+        for name in list(studies)[:-_MOST_REMEMBERED]:
+            if not studies[name].running:
+                live.pop(name, None)
         live.pop(key, None)
-        live[key] = Background(steps)
+        live[key] = Background(steps, VisitorCache(service().cache, work.store), tab)
 
     if at_once and key not in live:
         start()

@@ -137,6 +137,11 @@ def _shared(key: int, _run: Solved) -> Solved:
     return _run
 
 
+def forget_shared() -> None:
+    """Drop the answers that visitors share, since they may hold what one of them wants deleted."""
+    _shared.clear()
+
+
 def _follow(work: Session, tab: _Tab, tasks: dict[str, Task]) -> dict[str, Solve]:
     context, tab.polled = get_script_run_ctx(), time.monotonic()
     connection = context.session_id if context else ""
@@ -149,7 +154,8 @@ def _follow(work: Session, tab: _Tab, tasks: dict[str, Task]) -> dict[str, Solve
     keys = {role: task_key(task) for role, task in tasks.items()}
     ended = {key: solve for key, solve in tab.solves.items() if solve.complete or solve.failure}
     pending = [role for role in tasks if keys[role] not in ended]
-    fresh = dict(zip(pending, service().follow(work.visitor, [tasks[role] for role in pending], watching)))
+    followed = service().follow(work.visitor, [tasks[role] for role in pending], watching, work.store.owner)
+    fresh = dict(zip(pending, followed))
     solves = {role: fresh.get(role) or ended[keys[role]] for role in tasks}
     tab.solves = {keys[role]: solve for role, solve in solves.items()}
     return solves

@@ -15,11 +15,12 @@ from tfmp.airspace.planner import LeftOut
 from tfmp.dashboard.session import link, starting_points
 from tfmp.dashboard.session.saved_session import Drafts, SavedSession, UndoStep, draft_key
 from tfmp.execution.displayed import Chosen, chosen_by_link, link_code
+from tfmp.execution.service import service
 from tfmp.execution.solution_pool import SolutionPool
 from tfmp.execution.task import Task
 from tfmp.io.answer import Answer
 from tfmp.io.store import Shelf, Store, open_store, sweep
-from tfmp.model import InputError, Result, Scenario, Settings, limits
+from tfmp.model import InputError, Result, Scenario, Settings, limits, units
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft
 
@@ -33,7 +34,7 @@ MOST_UNDO, MOST_PINNED, _MOST_CHOSEN = 20, 20, 30
 class Session:
     """One browser tab: the scenario with its history, the settings, and the visitor's stored work."""
 
-    # The cookie's value, which opens the store. It is never in a link.
+    # The browser keeps this, and it opens the store. It is never in a link.
     secret: str = field(repr=False)
     store: Store
     draft: Draft
@@ -199,7 +200,10 @@ class Session:
 
 
 def _same_minutes(settings: Settings, old: Scenario, new: Scenario) -> Settings:
-    """Return settings whose horizon, booking window and freeze keep their length in minutes."""
+    """Return settings whose horizon, booking window, freeze and λ stay the same in minutes."""
+    if old.step_seconds == new.step_seconds:
+        return settings
+    settings = units.with_weight(new, settings, units.weight_in_minutes(old, settings))
     spans = {"horizon": (settings.horizon, 1), "booking_window": (settings.booking_window, 0)}
     spans["freeze"] = settings.freeze, 0
     return settings.replace(
@@ -224,7 +228,11 @@ def begin() -> Session:
     """Return this visitor's session, begun from the address bar and the cookie if it is new."""
     if "session" not in st.session_state:
         _sweep_hourly()
-        st.session_state["session"] = opened(st.query_params.to_dict(), _secret())
+        cookie = st.context.cookies.get(COOKIE)
+        secret = str(cookie) if _is_secret(cookie) else secrets.token_hex(16)
+        st.session_state["session"] = opened(st.query_params.to_dict(), secret)
+    elif (work := st.session_state["session"]).store.closed:  # Another tab cleared this visitor's work.
+        _begin_again({}, work.secret)
     return st.session_state["session"]
 
 
@@ -255,20 +263,34 @@ def opened(address: Mapping[str, str], secret: str) -> Session:
     return work
 
 
+def recognise(secret: object) -> None:
+    """Open this tab again as the visitor whom the browser names.
+
+    The server goes by the cookie, but a proxy may drop that, and two first tabs each get a new one.
+    """
+    if _is_secret(secret) and secret != session().secret:
+        _begin_again(st.query_params.to_dict(), str(secret))
+
+
 def forget(work: Session) -> None:
-    """Delete all of a visitor's stored work, and begin again on the default scenario."""
+    """Delete all of a visitor's work, cached results included, and begin again on the default scenario."""
     for running in list(work.live.values()):
         if hasattr(running, "stop"):
             running.stop()
-    work.store.clear()
+    work.store.close()
+    service().forget(work.store.owner)
+    _generated.clear()
+    _begin_again({}, work.secret)
+    st.session_state["cleared"] = secrets.token_hex(4)  # The toolbar tells this visitor's other tabs.
+
+
+def _begin_again(address: Mapping[str, str], secret: str) -> None:
     st.session_state.clear()
-    # A new secret, so that a study that is just ending writes nothing where this visitor will look.
-    st.session_state["session"] = opened({}, secrets.token_hex(16))
+    st.session_state["session"] = opened(address, secret)
 
 
-def _secret() -> str:
-    given = st.context.cookies.get(COOKIE)
-    return given if isinstance(given, str) and re.fullmatch("[0-9a-f]{32}", given) else secrets.token_hex(16)
+def _is_secret(value: object) -> bool:
+    return isinstance(value, str) and re.fullmatch("[0-9a-f]{32}", value) is not None
 
 
 @st.cache_resource(ttl=3600, show_spinner=False)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from tfmp.dashboard.runs.solves import forget_shared
 from tfmp.dashboard.session import link
 from tfmp.dashboard.session.choices import choose
 from tfmp.dashboard.session.state import Session, forget
@@ -61,8 +62,13 @@ def workspace_panel(work: Session) -> None:
             f"They take {work.store.size / 2**20:,.2f} MB of the {MOST_BYTES // 2**20} MB that you may use."
         )
         with st.popover("Clear my work", icon=":material/delete:"):
-            st.markdown("This deletes all of it from the server, and cannot be undone.")
-            st.button("Delete everything", on_click=forget, args=(work,), type="primary")
+            st.markdown("This deletes all of it from the server, with your results, and cannot be undone.")
+            st.button("Delete everything", on_click=_clear, args=(work,), type="primary")
+
+
+def _clear(work: Session) -> None:
+    forget(work)
+    forget_shared()
 
 
 def missing_scenario(work: Session) -> None:
