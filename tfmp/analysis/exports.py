@@ -182,8 +182,9 @@ def _bluesky(subject: Subject) -> str:
 
 
 def _comparison(subject: Subject) -> bytes:
-    named = zip(("Baseline", "This schedule"), (subject.baseline, subject.result))
-    before, after = (Run(name=name, scenario=subject.scenario, result=result) for name, result in named)
+    assert subject.baseline and subject.result
+    before = Run(name="Baseline", scenario=subject.scenario, result=subject.baseline)
+    after = Run(name="This schedule", scenario=subject.scenario, result=subject.result)
     return comparison_excel(before, after, subject.within)
 
 

@@ -94,7 +94,9 @@ def _opened(
     for source in (file, result, baseline):
         options.check_output(output, source)
     scenario = read_scenario(file)
-    shown, other = (path and read_result_of(scenario, path, options.note) for path in (result, baseline))
+    shown, other = (
+        read_result_of(scenario, path, options.note) if path else None for path in (result, baseline)
+    )
     return Subject(scenario, shown, other, within=distances)
 
 

@@ -95,7 +95,7 @@ def _single(flights: Sequence[_Drawn], colours: dict[str, str], grid: Grid, dimm
     faint = min(0.5, 4 / math.sqrt(len(flights) or 1)) * (0.5 if dimmed or rerouted else 1)
     traces = []
     for (priority, operator, colour), group in sorted(groups.items()):
-        line = {"color": colour, "width": 2 if priority else 1}
+        line: Trace = {"color": colour, "width": 2 if priority else 1}
         opacity = min(0.8, 4 / math.sqrt(len(group))) if priority else faint
         traces.append(lines((each.track for each in group), line=line, opacity=opacity, legendgroup=operator))
         sizes = [(12 if priority else 4) + min(7, 2 * math.sqrt(each.late)) for each in group]

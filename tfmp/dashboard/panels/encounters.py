@@ -55,7 +55,7 @@ def key_figure(run: Solved) -> None:
     """Show the count and, like the other figures, its change against the baseline."""
     if (found := of(run)) is None:
         return
-    before = run.baseline and known_encounters(run.scenario, run.baseline.schedule, chosen_within())
+    before = known_encounters(run.scenario, run.baseline.schedule, chosen_within()) if run.baseline else None
     change = 0 if before is None else len(found) - len(before)
     delta, about = f"{change:+,}" if change else None, GLOSSARY["Close encounter"]
     st.metric(encounter_text.NAME, f"{len(found):,}", delta, "inverse", help=about, delta_arrow="off")
