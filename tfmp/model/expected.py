@@ -1,20 +1,17 @@
 """Expected delay [8]: the wait that a flight would have at its single worst resource."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from bisect import insort
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
 
 from tfmp.model.capacity import CapacityTable
+from tfmp.model.events import STEP_RANGE, use_table
 from tfmp.model.scenario import Flight, Resource, Scenario
-from tfmp.model.schedule import requested, uses
-
-
-class _Request(NamedTuple):
-    due: int
-    departure: int
-    id: str
-    stay: int
 
 
 class Queues:
@@ -22,45 +19,79 @@ class Queues:
 
     def __init__(self, scenario: Scenario) -> None:
         self._capacity = CapacityTable(scenario)
-        self._queues: dict[Resource, list[_Request]] = defaultdict(list)
-        for flight in scenario.flights:
-            for use in uses(flight, requested(flight), scenario.buffer):
-                request = _Request(use.start, flight.departure, flight.id, use.end - use.start)
-                self._queues[use.resource].append(request)
-        # For each flight: its resources, and the part of each queue that can hold it up.
-        self._ahead: dict[str, list[tuple[Resource, int, int]]] = defaultdict(list)
-        self.expected: dict[str, float] = dict.fromkeys(scenario.by_id, 0)
-        for resource, queue in self._queues.items():
-            queue.sort()
-            busy_from, busy_until = 0, 0.0
-            for k, (request, slot) in enumerate(zip(queue, self._slots(resource, queue))):
-                if request.due >= busy_until:
-                    busy_from = k
-                busy_until = max(busy_until, slot + request.stay)
-                if slot > request.due:
-                    self._ahead[request.id].append((resource, busy_from, k + 1))
-                    self.expected[request.id] = max(self.expected[request.id], slot - request.due)
+        flights = sorted(scenario.flights, key=lambda flight: (flight.departure, flight.id))
+        uses = use_table(flights, None, scenario.buffer)
+        self._ids, self._names = [flight.id for flight in flights], uses.names
+        # All queues lie end to end. That of resource r has the places from `_heads[r]` up to the next head.
+        order = np.argsort(uses.resource * STEP_RANGE + uses.due, kind="stable")
+        self._heads = np.searchsorted(uses.resource[order], np.arange(len(uses.names) + 1)).tolist()
+        self._flight, self._due = uses.flight[order], uses.due[order].tolist()
+        self._stay = (uses.end - uses.start)[order].tolist()
+        self._slot: list[float] = []
+        for resource, (head, end) in zip(uses.names, pairwise(self._heads)):
+            self._slot += self._slots(resource, zip(self._due[head:end], self._stay[head:end]))
+        worst = np.zeros(len(flights))
+        np.maximum.at(worst, self._flight, self._slot - uses.due[order])
+        self.expected: dict[str, float] = dict(zip(self._ids, worst.tolist()))
 
     def expected_among(self, flight: Flight, known: Callable[[str], bool]) -> float:
         """Return a flight's expected delay when only the `known` flights queue with it."""
         worst = 0.0
-        for resource, first, end in self._ahead.get(flight.id, ()):
-            queue = [r for r in self._queues[resource][first:end] if r.id == flight.id or known(r.id)]
-            *_, slot = self._slots(resource, queue)
-            worst = max(worst, slot - queue[-1].due)
+        for resource, places in self._ahead.get(flight.id, ()):
+            names = (self._ids[f] for f in self._flight[places.start : places.stop])
+            queue = [
+                (self._due[k], self._stay[k])
+                for k, name in zip(places, names)
+                if name == flight.id or known(name)
+            ]
+            worst = max(worst, self._slots(resource, queue)[-1] - self._due[places[-1]])
         return worst
 
-    def _slots(self, resource: Resource, queue: Iterable[_Request]) -> Iterator[float]:
-        """Yield each request's entry step, which is infinite once the resource never opens again."""
-        used: Counter[int] = Counter()
-        slot = 0.0
-        for request in queue:
-            slot = max(slot, request.due)
-            while slot < math.inf:
-                stay = range(int(slot), int(slot) + request.stay)
-                full = next((t for t in stay if used[t] >= self._capacity.at(resource, t)), None)
-                if full is None:
-                    used.update(stay)
+    @cached_property
+    def _ahead(self) -> dict[str, list[tuple[Resource, range]]]:
+        """Return, for each flight that waits, the parts of the queues that can hold it up. Each ends with it."""
+        ahead = defaultdict(list)
+        for resource, (head, end) in zip(self._names, pairwise(self._heads)):
+            busy_from, busy_until = head, 0.0
+            for k in range(head, end):
+                if self._due[k] >= busy_until:
+                    busy_from = k
+                busy_until = max(busy_until, self._slot[k] + self._stay[k])
+                if self._slot[k] > self._due[k]:
+                    ahead[self._ids[self._flight[k]]].append((resource, range(busy_from, k + 1)))
+        return ahead
+
+    def _slots(self, resource: Resource, queue: Iterable[tuple[int, int]]) -> list[float]:
+        """Return the entry step of each (due, stay), which is infinite once the resource never opens again.
+
+        No flight enters before the one ahead of it, so a capacity of c has room from the c-th latest exit on.
+        """
+        _, capacities = self._capacity.pieces(resource)
+        steady = capacities[0] if len(capacities) == 1 else 0
+        slots: list[float] = []
+        exits: list[float] = []
+        slot: float = 0
+        for due, stay in queue:
+            if due > slot:
+                slot = due
+            if not steady:
+                slot = self._first_room(resource, exits, slot, stay)
+            elif len(exits) >= steady and exits[-steady] > slot:
+                slot = exits[-steady]
+            insort(exits, slot + stay)
+            slots.append(slot)
+        return slots
+
+    def _first_room(self, resource: Resource, exits: list[float], slot: float, stay: int) -> float:
+        """Return the first step from `slot` on at which a stay fits a resource whose capacity changes."""
+        while slot < math.inf:
+            for start, end, capacity in self._capacity.between(resource, int(slot), int(slot) + stay):
+                if not capacity:
+                    slot = self._capacity.next_open(resource, start)
                     break
-                slot = self._capacity.next_open(resource, full + 1)
-            yield slot
+                if len(exits) >= capacity and exits[-capacity] > start:
+                    slot = min(end, exits[-capacity])
+                    break
+            else:
+                break
+        return slot

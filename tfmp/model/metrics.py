@@ -1,17 +1,18 @@
 """Cost and fairness of a schedule, computed from its times alone."""
 
-from bisect import bisect_right, insort
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from operator import itemgetter
+from itertools import chain
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from tfmp.model.events import STEP_RANGE, Ints, UseTable, use_table
 from tfmp.model.expected import Queues
 from tfmp.model.objectives import OBJECTIVES
 from tfmp.model.result import FlightResult, Metrics, Result
 from tfmp.model.scenario import Flight, Resource, Scenario
-from tfmp.model.schedule import Schedule, uses
+from tfmp.model.schedule import Schedule
 from tfmp.model.settings import Settings
 
 
@@ -32,30 +33,46 @@ def delay_cost(ground: Any, total: Any, settings: Settings) -> Any:
 
 def reversals(flights: Sequence[Flight], schedule: Schedule) -> Iterator[Reversal]:
     """Yield every reversal [4] at a sector or a destination, with its overtaking [6]. Priority may pass."""
-    visits: dict[Resource, list[tuple[int, int, str, float]]] = defaultdict(list)
-    for flight in flights:
-        for use in uses(flight, schedule[flight.id]):
-            if use.resource[0] != "departure":
-                visits[use.resource].append((use.due, use.start, flight.id, flight.priority))
-    for resource, queue in visits.items():
-        # Flights due together are sorted by entry, so neither is seen to pass the other.
-        entered: list[tuple[int, str, float]] = []
-        for _, entry, name, priority in sorted(queue):
-            for later, passed, rank in entered[bisect_right(entered, entry, key=itemgetter(0)) :]:
-                if priority <= rank:
-                    yield Reversal(passed, name, resource, later - entry)
-            insort(entered, (entry, name, priority))
+    uses = use_table(flights, schedule)
+    pairs = chain.from_iterable(zip(passer, passed) for passed, passer in _reversed_uses(flights, uses))
+    for passer, passed in sorted(pairs):
+        names = flights[uses.flight[passed]].id, flights[uses.flight[passer]].id
+        yield Reversal(
+            *names, uses.names[uses.resource[passer]], int(uses.start[passed] - uses.start[passer])
+        )
+
+
+def _reversed_uses(flights: Sequence[Flight], uses: UseTable) -> Iterator[tuple[Ints, Ints]]:
+    """Yield the (passed, passer) uses that are one place apart in their queue, then two places, and so on."""
+    priority = np.array([flight.priority for flight in flights])[uses.flight]
+    events = np.arange(len(flights), len(uses.start))
+    due, entry = (uses.resource * STEP_RANGE + steps for steps in (uses.due, uses.start))
+    # Flights due together are sorted by entry, so neither is seen to pass the other.
+    queue = events[np.lexsort((entry[events], due[events]))]
+    entry, latest = entry[queue], np.maximum.accumulate(entry[queue])
+    places, apart = np.flatnonzero(latest > entry), 1
+    while len(places):
+        passed, passer = queue[places - apart], queue[places]
+        counted = (entry[places - apart] > entry[places]) & (priority[passer] <= priority[passed])
+        yield passed[counted], passer[counted]
+        apart += 1
+        places = places[places >= apart]
+        places = places[latest[places - apart] > entry[places]]
 
 
 def head_on_swaps(flights: Sequence[Flight], schedule: Schedule) -> int:
-    """Count the pairs of flights that trade two sectors in one step."""
-    moves = Counter(
-        (here, there, step)
-        for flight in flights
-        for option, times in [schedule[flight.id]]
-        for ((here, _), (there, _)), step in zip(pairwise(flight.options[option].route), times[1:])
-    )
-    return sum(count * moves[b, a, step] for (a, b, step), count in moves.items() if a < b)
+    """Count the pairs of flights that trade two sectors in one step: each enters what the other leaves."""
+    return _head_on_swaps(use_table(flights, schedule))
+
+
+def _head_on_swaps(uses: UseTable) -> int:
+    in_sector = np.array([kind == "sector" for kind, _ in uses.names], bool)[uses.resource]
+    moves = np.flatnonzero(in_sector[:-1] & in_sector[1:])
+    here, there = uses.resource[moves], uses.resource[moves + 1]
+    border = np.minimum(here, there) * len(uses.names) + np.maximum(here, there)
+    crossing = np.unique(border, return_inverse=True)[1] * STEP_RANGE + uses.start[moves + 1]
+    one_way, other_way = np.sort(crossing[here < there]), np.sort(crossing[here > there])
+    return int((other_way.searchsorted(one_way, "right") - other_way.searchsorted(one_way, "left")).sum())
 
 
 def measure(
@@ -63,16 +80,16 @@ def measure(
 ) -> tuple[Metrics, tuple[FlightResult, ...]]:
     """Return the totals of a whole schedule, and each flight's share of them."""
     expected = Queues(scenario).expected
-    suffered: Counter[str] = Counter()
-    caused: Counter[str] = Counter()
+    uses = use_table(scenario.flights, schedule)
+    suffered, caused = np.zeros((2, len(scenario.flights)), np.int64)
     overtaking = 0
-    for reversal in reversals(scenario.flights, schedule):
-        suffered[reversal.passed] += 1
-        caused[reversal.passer] += 1
-        overtaking += reversal.steps
+    for passed, passer in _reversed_uses(scenario.flights, uses):
+        np.add.at(suffered, uses.flight[passed], 1)
+        np.add.at(caused, uses.flight[passer], 1)
+        overtaking += int((uses.start[passed] - uses.start[passer]).sum())
     rows = []
     by_operator: dict[str, list[int]] = defaultdict(list)
-    for flight in scenario.flights:
+    for flight, times_passed, passes in zip(scenario.flights, suffered.tolist(), caused.tolist()):
         option, times = schedule[flight.id]
         ground, total = times[0] - flight.departure, times[-1] - flight.arrival
         by_operator[flight.operator].append(total)
@@ -87,8 +104,8 @@ def measure(
                 total_delay=total,
                 delay_cost=flight.priority * delay_cost(ground, total, settings),
                 time_order_deviation=int(max(0, total - expected[flight.id])),
-                reversals_suffered=suffered[flight.id],
-                reversals_caused=caused[flight.id],
+                reversals_suffered=times_passed,
+                reversals_caused=passes,
                 filed=flight.filed,
                 popup=is_popup(flight, settings.horizon),
                 over_max_delay=settings.horizon is None and total > scenario.max_delay,
@@ -99,11 +116,11 @@ def measure(
         total_delay=sum(row.total_delay for row in rows),
         ground_delay=sum(row.ground_delay for row in rows),
         airborne_delay=sum(row.airborne_delay for row in rows),
-        reversals=suffered.total(),
+        reversals=int(suffered.sum()),
         overtaking=overtaking,
         time_order_deviation=sum(row.time_order_deviation for row in rows),
         worst_operator_delay=max((sum(d) / len(d) for d in by_operator.values()), default=0),
-        head_on_swaps=head_on_swaps(scenario.flights, schedule),
+        head_on_swaps=_head_on_swaps(uses),
     )
     return metrics, tuple(rows)
 
