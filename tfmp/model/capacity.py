@@ -10,25 +10,27 @@ class CapacityTable:
     """The capacity of any resource at any step."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._usual = scenario.capacity.model_dump()
+        self.usual = scenario.capacity.model_dump()
         self._pieces: dict[Resource, tuple[list[int], list[int]]] = {}
         for change in scenario.capacity_changes:
             if change.start == change.end:
                 continue
             resource = change.kind, change.resource
-            starts, values = self._pieces.setdefault(resource, ([0], [self._usual[change.kind]]))
+            starts, values = self._pieces.setdefault(resource, ([0], [self.usual[change.kind]]))
             first, last = bisect_left(starts, change.start), bisect_right(starts, change.end)
             starts[first:last] = change.start, change.end
             values[first:last] = change.capacity, values[last - 1]
+        # The resources whose capacity is not always the usual one of their kind.
+        self.changing = frozenset(self._pieces)
 
     def pieces(self, resource: Resource) -> tuple[list[int], list[int]]:
         """Return the steps at which the capacity changes, from 0, and its value from each."""
-        return self._pieces.get(resource) or ([0], [self._usual[resource[0]]])
+        return self._pieces.get(resource) or ([0], [self.usual[resource[0]]])
 
     def at(self, resource: Resource, step: int) -> int:
         """Return the capacity in one step."""
         if resource not in self._pieces:
-            return self._usual[resource[0]]
+            return self.usual[resource[0]]
         starts, values = self._pieces[resource]
         return values[bisect_right(starts, step) - 1]
 
@@ -46,3 +48,12 @@ class CapacityTable:
             if values[k]:
                 return max(step, starts[k])
         return math.inf
+
+    def last_open(self, resource: Resource, step: int) -> int:
+        """Return the last step up to this one with any capacity, or -1 if there is none."""
+        starts, values = self.pieces(resource)
+        for k in range(bisect_right(starts, step) - 1, -1, -1):
+            if values[k]:
+                return step
+            step = starts[k] - 1
+        return -1

@@ -10,20 +10,22 @@ from itertools import pairwise
 import numpy as np
 
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.events import STEP_RANGE, use_table
+from tfmp.model.events import STEP_RANGE, Events, events_of, timed
 from tfmp.model.scenario import Flight, Resource, Scenario
 
 
 class Queues:
     """A first-come-first-served queue at each resource, as if no other were constrained."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._capacity = CapacityTable(scenario)
-        flights = sorted(scenario.flights, key=lambda flight: (flight.departure, flight.id))
-        uses = use_table(flights, None, scenario.buffer)
+    def __init__(self, scenario: Scenario, events: Events | None = None) -> None:
+        """Queue the flights. A caller that has the events of their filed routes may pass them."""
+        self._capacity, flights = CapacityTable(scenario), scenario.flights
+        uses = timed(flights, events or events_of(flights, flights, scenario.buffer))
         self._ids, self._names = [flight.id for flight in flights], uses.names
+        turns = [(flight.departure, flight.id) for flight in flights]
+        turn = np.argsort(sorted(range(len(flights)), key=turns.__getitem__))
         # All queues lie end to end. That of resource r has the places from `_heads[r]` up to the next head.
-        order = np.argsort(uses.resource * STEP_RANGE + uses.due, kind="stable")
+        order = np.lexsort((turn[uses.flight], uses.resource * STEP_RANGE + uses.due))
         self._heads = np.searchsorted(uses.resource[order], np.arange(len(uses.names) + 1)).tolist()
         self._flight, self._due = uses.flight[order], uses.due[order].tolist()
         self._stay = (uses.end - uses.start)[order].tolist()
@@ -31,7 +33,7 @@ class Queues:
         for resource, (head, end) in zip(uses.names, pairwise(self._heads)):
             self._slot += self._slots(resource, zip(self._due[head:end], self._stay[head:end]))
         worst = np.zeros(len(flights))
-        np.maximum.at(worst, self._flight, self._slot - uses.due[order])
+        np.maximum.at(worst, self._flight, np.array(self._slot, float) - uses.due[order])
         self.expected: dict[str, float] = dict(zip(self._ids, worst.tolist()))
 
     def expected_among(self, flight: Flight, known: Callable[[str], bool]) -> float:
@@ -49,7 +51,7 @@ class Queues:
 
     @cached_property
     def _ahead(self) -> dict[str, list[tuple[Resource, range]]]:
-        """Return, for each flight that waits, the parts of the queues that can hold it up. Each ends with it."""
+        """Return the parts of the queues that can hold up each flight. Each part ends with that flight."""
         ahead = defaultdict(list)
         for resource, (head, end) in zip(self._names, pairwise(self._heads)):
             busy_from, busy_until = head, 0.0

@@ -1,13 +1,16 @@
 """The rules that every schedule must keep, checked with no help from a solver."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from tfmp.model.base import InputError
 from tfmp.model.capacity import CapacityTable
+from tfmp.model.events import STEP_RANGE, UseTable, use_table
 from tfmp.model.metrics import batch_start, is_popup
 from tfmp.model.result import Result
 from tfmp.model.scenario import Flight, Scenario
-from tfmp.model.schedule import Plan, Schedule, load
+from tfmp.model.schedule import Schedule
 from tfmp.model.settings import Settings
 
 
@@ -20,21 +23,39 @@ def violations(scenario: Scenario, schedule: Schedule, settings: Settings) -> It
             yield f"{flight.id} has no plan on any of its routes"
         elif len(plan.times) != len(flight.options[plan.option].route) + 1:
             yield f"{flight.id} needs a time for each sector and for its arrival"
+        elif min(plan.times) < 0:
+            yield f"{flight.id} leaves early or crosses a sector too fast"
+        elif max(plan.times) >= STEP_RANGE // 2:
+            yield f"{flight.id} flies later than any scenario lasts"
         else:
             whole.append(flight)
-            yield from _flight_violations(flight, plan, scenario, settings)
-    capacity = CapacityTable(scenario)
-    for (resource, step), count in load(whole, schedule, scenario.buffer).items():
-        if count > (limit := capacity.at(resource, step)):
-            yield f"{resource[0]} {resource[1]} has {count} flights in step {step}, and room for {limit}"
+    uses = use_table(whole, schedule, scenario.buffer)
+    yield from _flight_violations(scenario, whole, schedule, uses, settings)
+    yield from _overloads(scenario, uses)
     if scenario.separation:
         for one, other in conflicting_pairs(scenario, {flight.id: schedule[flight.id] for flight in whole}):
             yield f"{one} and {other} are not separated"
 
 
+def _overloads(scenario: Scenario, uses: UseTable) -> Iterator[str]:
+    """Yield each resource and step with more flights than its capacity [3a to 3c]."""
+    capacity = CapacityTable(scenario)
+    starts, ends = (np.sort(uses.resource * STEP_RANGE + steps) for steps in (uses.start, uses.end))
+    # A resource's load is constant from each start or end of a use up to the next.
+    marks = np.sort(np.concatenate([starts, ends]))
+    loads = np.searchsorted(starts, marks, "right") - np.searchsorted(ends, marks, "right")
+    numbers, steps = np.divmod(marks, STEP_RANGE)
+    least = np.array([min(capacity.pieces(name)[1]) for name in uses.names], np.int64)
+    for k in np.flatnonzero(loads > least[numbers]).tolist():
+        (kind, name), load = uses.names[numbers[k]], int(loads[k])
+        for start, end, limit in capacity.between((kind, name), int(steps[k]), int(steps[k + 1])):
+            for step in range(start, end) if load > limit else ():
+                yield f"{kind} {name} has {load} flights in step {step}, and room for {limit}"
+
+
 def conflicting_pairs(scenario: Scenario, schedule: Schedule) -> list[tuple[str, str]]:
     """Return the pairs of the scheduled flights that break the scenario's separation."""
-    from tfmp.model.conflicts import conflicts  # NumPy and Shapely are slow to import.
+    from tfmp.model.conflicts import conflicts  # Shapely is slow to import.
 
     flown = [(flight, schedule[flight.id]) for flight in scenario.flights if flight.id in schedule]
     found = conflicts(
@@ -43,24 +64,34 @@ def conflicting_pairs(scenario: Scenario, schedule: Schedule) -> list[tuple[str,
     return [(flown[a][0].id, flown[b][0].id) for a, b in zip(found.one.tolist(), found.other.tolist())]
 
 
-def _flight_violations(flight: Flight, plan: Plan, scenario: Scenario, settings: Settings) -> Iterator[str]:
-    delays = [time - due for time, due in zip(plan.times, flight.unimpeded(plan.option))]
-    battery, horizon = flight.options[plan.option].max_airborne, settings.horizon
-    if delays[0] < 0 or delays != sorted(delays):
-        yield f"{flight.id} leaves early or crosses a sector too fast"
-    if scenario.separation and delays[-1] > delays[0]:
-        yield f"{flight.id} holds in the air, which separated paths do not allow"
-    if battery is not None and delays[-1] - delays[0] > battery:
-        yield f"{flight.id} holds for longer than its battery allows"
-    if horizon is None:
-        if plan.times[-1] - flight.arrival > scenario.max_delay and settings.rule.keeps_max_delay:
-            yield f"{flight.id} is later than the maximum delay"
-    elif (
-        settings.popups == "delay"
-        and is_popup(flight, horizon)
-        and plan.times[0] < batch_start(flight, horizon) + horizon
-    ):
-        yield f"{flight.id} is a delayed pop-up but leaves before the next horizon"
+def _flight_violations(
+    scenario: Scenario, flights: Sequence[Flight], schedule: Schedule, uses: UseTable, settings: Settings
+) -> Iterator[str]:
+    """Yield the rules that a flight breaks by itself [3d to 3g]."""
+    events, (ground, total) = uses.events, uses.delays()
+    # By event: the step at which the flight would have had to leave, to get there with no holding.
+    leaves = uses.start[len(flights) :] - events.offset
+    holding = leaves[events.first[1:] - 1] - leaves[events.first[:-1]]
+    too_fast = (leaves[1:] < leaves[:-1]) & (events.route[1:] == events.route[:-1])
+    early = ground < 0
+    early[events.route[1:][too_fast]] = True
+    batteries = (flight.options[schedule[flight.id].option].max_airborne for flight in flights)
+    battery = np.array([np.inf if steps is None else steps for steps in batteries])
+    rules = {
+        "leaves early or crosses a sector too fast": early,
+        "holds for longer than its battery allows": holding > battery,
+    }
+    if scenario.separation:
+        rules = {"holds in the air, which separated paths do not allow": holding > 0} | rules
+    horizon = settings.horizon
+    if horizon is None and settings.rule.keeps_max_delay:
+        rules["is later than the maximum delay"] = total > scenario.max_delay
+    if horizon is not None and settings.popups == "delay":
+        first = [batch_start(f, horizon) + horizon if is_popup(f, horizon) else 0 for f in flights]
+        rules["is a delayed pop-up but leaves before the next horizon"] = uses.start[: len(flights)] < first
+    for fault, broken in rules.items():
+        for f in np.flatnonzero(broken):
+            yield f"{flights[f].id} {fault}"
 
 
 def check_pair(scenario: Scenario, result: Result, name: str = "the result") -> None:

@@ -8,6 +8,7 @@ import math
 import warnings
 from collections.abc import Callable
 
+from tfmp.model.events import garbage_collection_paused
 from tfmp.model.feasibility import check_pair, violations
 from tfmp.model.metrics import measure, objective
 from tfmp.model.result import TOLERANCE, FlightResult, Result, is_refuted
@@ -23,6 +24,7 @@ class InvalidScheduleError(RuntimeError):
     """A schedule breaks a rule of its scenario."""
 
 
+@garbage_collection_paused()
 def checked_result(
     scenario: Scenario, settings: Settings, schedule: Schedule, bound: float | None = None
 ) -> Result:

@@ -79,8 +79,9 @@ def measure(
     scenario: Scenario, schedule: Schedule, settings: Settings
 ) -> tuple[Metrics, tuple[FlightResult, ...]]:
     """Return the totals of a whole schedule, and each flight's share of them."""
-    expected = Queues(scenario).expected
-    uses = use_table(scenario.flights, schedule)
+    uses = use_table(scenario.flights, schedule, scenario.buffer)
+    rerouted = any(plan.option for plan in schedule.values())
+    expected = Queues(scenario, None if rerouted else uses.events).expected
     suffered, caused = np.zeros((2, len(scenario.flights)), np.int64)
     overtaking = 0
     for passed, passer in _reversed_uses(scenario.flights, uses):
@@ -89,9 +90,9 @@ def measure(
         overtaking += int((uses.start[passed] - uses.start[passer]).sum())
     rows = []
     by_operator: dict[str, list[int]] = defaultdict(list)
-    for flight, times_passed, passes in zip(scenario.flights, suffered.tolist(), caused.tolist()):
+    columns = (column.tolist() for column in (*uses.delays(), suffered, caused))
+    for flight, ground, total, times_passed, passes in zip(scenario.flights, *columns):
         option, times = schedule[flight.id]
-        ground, total = times[0] - flight.departure, times[-1] - flight.arrival
         by_operator[flight.operator].append(total)
         rows.append(
             FlightResult(

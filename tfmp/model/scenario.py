@@ -260,4 +260,4 @@ class Scenario(OpenRecord):
         if self.separation:
             content.append([float(value) for _, value in self.separation])
             content.append([option.trajectory for f in self.flights for option in f.options])
-        return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:20]
+        return hashlib.sha256(json.dumps(content, check_circular=False).encode()).hexdigest()[:20]

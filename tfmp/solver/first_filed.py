@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from tfmp.model import Plan, Resource, Schedule
+from tfmp.model.events import garbage_collection_paused
 from tfmp.model.schedule import Use, filing_turn, uses
 from tfmp.solver import network
-from tfmp.solver.batch import Batch
+from tfmp.solver.batch import Batch, Request
 from tfmp.solver.budget import Budget
 from tfmp.solver.search import annealing
 
@@ -16,6 +17,7 @@ from tfmp.solver.search import annealing
 _NARROWEST, _WIDEST, _GROUP_SIZE = 32, 2**17, 4_000_000
 
 
+@garbage_collection_paused()
 def serve(batch: Batch, budget: Budget) -> Schedule | None:
     """Return the schedule, with no maximum delay, or None if some flight can never fly, or on a stop.
 
@@ -25,14 +27,16 @@ def serve(batch: Batch, budget: Budget) -> Schedule | None:
     batch = batch.with_settings(fairness="none")
     power, window = 1 + batch.settings.epsilon, batch.settings.booking_window
     waiting = sorted(batch.requests, key=lambda request: filing_turn(request.flight, window))
-    events = max(sum(len(option.route) + 1 for option in r.flight.options) for r in waiting)
+    events = sum(len(option.route) + 1 for r in waiting for _, option in batch.options(r)) // len(waiting)
     fixed: dict[Resource, list[Use]] = defaultdict(list)
     schedule: dict[str, Plan] = {}
     width = _NARROWEST
     while waiting:
         if width > _WIDEST or budget.stopped():
             return None
-        requests = [r._replace(latest=width) for r in waiting[: max(1, _GROUP_SIZE // (events * width))]]
+        requests = [
+            Request(r.flight, r.earliest, width) for r in waiting[: max(1, _GROUP_SIZE // (events * width))]
+        ]
         group = replace(batch, requests=requests, fixed=fixed, fixed_plans=schedule)
         net = network.build(group)
         found = annealing.completed(net, *network.from_schedule(group, net, {}))

@@ -4,17 +4,16 @@ A *track* is one flight on one route option. Its *events* are its sector entries
 A *wait* counts steps after the event's earliest time. A *cell* is one resource in one step.
 """
 
-from itertools import groupby
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tfmp.model import InputError, Plan, Resource, Schedule, limits
+from tfmp.model import Flight, InputError, Plan, Resource, RouteOption, Schedule, Settings, limits
+from tfmp.model.events import STEP_RANGE, events_of
 from tfmp.model.metrics import delay_cost
 from tfmp.solver.batch import Batch
-from tfmp.solver.conflict_table import Window, no_conflicts
+from tfmp.solver.conflict_table import Window, no_conflicts, ranges
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.floating]
@@ -91,6 +90,16 @@ class Solution(NamedTuple):
         return self.cost if self.whole else np.inf
 
 
+class _FixedUses(NamedTuple):
+    """The uses of a batch's resources by the flights that are fixed, in order of resource."""
+
+    resource: Ints
+    start: Ints
+    end: Ints
+    due: Ints
+    priority: Floats
+
+
 def size(batch: Batch) -> int:
     """Return how many numbers the largest array of a batch's network would hold."""
     routes = [option for request in batch.requests for _, option in batch.options(request)]
@@ -100,12 +109,8 @@ def size(batch: Batch) -> int:
 
 def resources(batch: Batch) -> list[Resource]:
     """Return the resources that a batch can use, in the order in which a network numbers them."""
-    found: dict[Resource, None] = {}
-    for request in batch.requests:
-        found["departure", request.flight.origin] = found["arrival", request.flight.destination] = None
-        for _, option in batch.options(request):
-            found.update((("sector", sector), None) for sector, _ in option.route)
-    return list(found)
+    flown = [(request.flight, option) for request in batch.requests for _, option in batch.options(request)]
+    return events_of([flight for flight, _ in flown], [option for _, option in flown], 0).names
 
 
 def by_departure(batch: Batch) -> Ints:
@@ -116,41 +121,50 @@ def by_departure(batch: Batch) -> Ints:
 
 def build(batch: Batch) -> Network:
     """Return the network of a batch with at least one flight."""
-    if (cells := size(batch)) > limits.SOLVER_CELLS:
+    owners: list[Flight] = []
+    routes: list[RouteOption] = []
+    tracks: list[tuple[int, ...]] = []
+    for f, request in enumerate(batch.requests):
+        flight, arrival = request.flight, request.flight.arrival
+        # A pad that is closed until the end of the window makes the window shorter.
+        last_landing = batch.capacity.last_open(("arrival", flight.destination), arrival + request.latest)
+        for k, option in batch.options(request):
+            least = request.earliest + (option.duration - flight.duration if k else 0)
+            width = max(1, last_landing - arrival - least + 1)
+            battery = width if (holding := batch.most_holding(option)) is None else holding
+            tracks.append((f, k, width, battery, least, flight.departure, request.earliest, arrival))
+            owners.append(flight)
+            routes.append(option)
+    columns = np.array(tracks, np.int64).T.copy()
+    flights, options, widths, batteries, least_delay, departures, earliest, arrivals = columns
+    names, first_event, origins, track, resource, offset, stays, margins = events_of(
+        owners, routes, batch.buffer
+    )
+    width, stays = int(widths.max()), stays + margins
+    if (
+        cells := len(track) * (width + batch.buffer) + int(offset[first_event[1:] - 1].sum())
+    ) > limits.SOLVER_CELLS:
         raise InputError(
             f"too large to solve at once: sector visits × maximum delay is {cells:,}, and the "
             f"limit is {limits.SOLVER_CELLS:,}; lower the maximum delay, or set a horizon"
         )
-    ids = {resource: k for k, resource in enumerate(resources(batch))}
-    tracks: list[tuple[int, ...]] = []
-    events: list[tuple[int, ...]] = []
-    for f, request in enumerate(batch.requests):
-        flight, arrival = request.flight, request.flight.arrival
-        for k, option in batch.options(request):
-            due, t = flight.departure, len(tracks)
-            for (sector, stay), margin in zip(option.route, option.margins(batch.buffer)):
-                events.append((t, ids["sector", sector], due + request.earliest, due, stay + margin))
-                due += stay
-            events.append((t, ids["arrival", flight.destination], due + request.earliest, arrival, 1))
-            least = due + request.earliest - arrival
-            width = request.latest - least + 1
-            battery = width if (holding := batch.most_holding(option)) is None else holding
-            tracks.append((f, k, width, battery, least, ids["departure", flight.origin]))
-    flights, options, widths, batteries, least_delay, origins = np.array(tracks, np.int64).T.copy()
-    track, resource, start, dues, stays = np.array(events, np.int64).T.copy()
-    first_event = np.searchsorted(track, np.arange(len(tracks) + 1))
-    width = int(widths.max())
+    dues = departures[track] + offset
+    start = dues + earliest[track]
+    dues[first_event[1:] - 1] = arrivals
+    fixed = _fixed_uses(batch, names)
     cells_of, room = _cells(
         batch,
-        list(ids),
+        names,
+        fixed,
         np.concatenate([resource, origins]),
         np.concatenate([start, start[first_event[:-1]]]),
         np.concatenate([stays, np.ones_like(origins)]) + width,
     )
-    priority = np.array([request.flight.priority for request in batch.requests], np.float64)[flights]
+    priority = np.array([flight.priority for flight in owners], np.float64)
     cost, floor = _delay_costs(batch, flights, priority, least_delay, first_event, width)
-    _add_fixed_order_costs(batch, list(ids), resource, start, dues, priority[track], cost)
-    cost[np.arange(width) >= widths[track][:, None]] = np.inf
+    _add_fixed_order_costs(batch.settings, fixed, resource, start, dues, priority[track], cost)
+    if widths.min() < width:
+        cost[np.arange(width) >= widths[track][:, None]] = np.inf
 
     conflicts = no_conflicts(len(tracks), width)
     if batch.conflicts:
@@ -161,15 +175,17 @@ def build(batch: Batch) -> Network:
         conflicts = batch.conflicts.among(list(windows), batch.fixed_plans)
 
     reach = width + int((start - dues).max() + stays.max())
-    key = resource * (2 * limits.LAST_STEP + 4 * reach) + dues
+    key = resource * STEP_RANGE + dues
     peers = np.argsort(key, kind="stable")
+    place, key = np.empty_like(peers), key[peers]
+    place[peers] = np.arange(len(peers))
     settings, shares = batch.settings, batch.shares()
     weights = {settings.penalised: settings.weight}
     counts, delays = np.array(list(shares.values()), np.float64).T.copy()
-    names = {name: k for k, name in enumerate(shares)}
+    operators = {name: k for k, name in enumerate(shares)}
     return Network(
         first_track=np.searchsorted(flights, np.arange(len(batch.requests) + 1)),
-        operator=np.array([names[request.flight.operator] for request in batch.requests], np.int64),
+        operator=np.array([operators[request.flight.operator] for request in batch.requests], np.int64),
         first_event=first_event,
         flight=flights,
         option=options,
@@ -177,7 +193,7 @@ def build(batch: Batch) -> Network:
         battery=batteries,
         least_delay=least_delay,
         origin=origins,
-        departure_cell=cells_of[len(events) :].copy(),
+        departure_cell=cells_of[len(track) :].copy(),
         floor=floor,
         holding=batch.conflicts is None,
         first_conflict=conflicts.first,
@@ -191,12 +207,12 @@ def build(batch: Batch) -> Network:
         due=dues,
         stay=stays,
         priority=priority[track],
-        cell=cells_of[: len(events)].copy(),
+        cell=cells_of[: len(track)].copy(),
         cost=cost,
         peers=peers,
-        place=np.argsort(peers),
-        first_peer=np.searchsorted(key[peers], key - reach),
-        last_peer=np.searchsorted(key[peers], key + reach),
+        place=place,
+        first_peer=np.searchsorted(key, key - reach)[place],
+        last_peer=np.searchsorted(key, key + reach)[place],
         room=room,
         share_price=weights.get("operators", 0) * counts.sum() / counts,
         share_delay=delays,
@@ -206,37 +222,52 @@ def build(batch: Batch) -> Network:
     )
 
 
-def _cells(batch: Batch, names: list[Resource], resource: Ints, start: Ints, span: Ints) -> tuple[Ints, Ints]:
-    """Return each use's cell at wait 0, and the room in every cell.
+def _fixed_uses(batch: Batch, names: list[Resource]) -> _FixedUses:
+    rows = [
+        (r, use.start, use.end, use.due, use.priority)
+        for r, name in enumerate(names if batch.fixed else ())
+        for use in batch.fixed.get(name, ())
+    ]
+    table = np.array(rows, np.float64).reshape(-1, 5).T
+    resource, start, end, due = table[:4].astype(np.int64)
+    return _FixedUses(resource, start, end, due, table[4])
+
+
+def _cells(
+    batch: Batch, names: list[Resource], fixed: _FixedUses, resource: Ints, start: Ints, span: Ints
+) -> tuple[Ints, Ints]:
+    """Return the first cell of each window of `span` steps at a resource, and the room in every cell.
 
     Only the steps that some flight can reach are numbered, so that a far-off departure costs no memory.
     """
-    order = np.lexsort((start, resource))
-    stretches: list[list[int]] = []  # Resource, first step, step after the last, first cell.
-    cells = []
-    for r, first, steps in zip(resource[order].tolist(), start[order].tolist(), span[order].tolist()):
-        if not stretches:
-            stretches.append([r, first, first, 0])
-        elif (last := stretches[-1])[0] != r or last[2] < first:
-            stretches.append([r, first, first, last[3] + last[2] - last[1]])
-        last = stretches[-1]
-        last[2] = max(last[2], first + steps)
-        cells.append(last[3] + first - last[1])
-    room = np.empty(last[3] + last[2] - last[1], np.int64)
-    # A fixed use takes one from its first cell on, and gives it back after its last.
-    taken = np.zeros(len(room) + 1, np.int64)
-    for r, stretches_of_resource in groupby(stretches, itemgetter(0)):
-        if fixed := batch.fixed.get(names[r]):
-            _, firsts, ends, offsets = np.array(list(stretches_of_resource)).T
-            for steps, change in (([use.start for use in fixed], 1), ([use.end for use in fixed], -1)):
-                k = np.maximum(0, np.searchsorted(firsts, steps, "right") - 1)
-                np.add.at(taken, offsets[k] + np.clip(steps, firsts[k], ends[k]) - firsts[k], change)
-    for r, first, end, cell in stretches:
-        shift = cell - first
-        for begin, until, capacity in batch.capacity.between(names[r], first, end):
-            room[begin + shift : until + shift] = capacity
-    room -= np.cumsum(taken[:-1])
-    return np.array(cells, np.int64)[np.argsort(order)], room
+    # Windows that overlap form a stretch of cells. Steps are keyed so that resources never overlap.
+    key = resource * STEP_RANGE + start
+    order = np.argsort(key)
+    opens, reached = key[order], np.maximum.accumulate((key + span)[order])
+    breaks = np.flatnonzero(opens[1:] > reached[:-1])
+    firsts, ends = np.append(opens[0], opens[breaks + 1]), np.append(reached[breaks], reached[-1])
+    first_cell = np.cumsum(ends - firsts) - (ends - firsts)
+
+    def cell_of(keys: Ints) -> Ints:
+        """Return the cell of each keyed step or, if it has none, the next cell."""
+        k = np.maximum(0, np.searchsorted(firsts, keys, "right") - 1)
+        return first_cell[k] + np.maximum(0, np.minimum(keys, ends[k]) - firsts[k])
+
+    owner, table = firsts // STEP_RANGE, batch.capacity
+    room = np.repeat(np.array([table.usual[kind] for kind, _ in names])[owner], ends - firsts)
+    changing = np.array([name in table.changing for name in names])
+    for k in np.flatnonzero(changing[owner]).tolist():
+        first, end = int(firsts[k] % STEP_RANGE), int(ends[k] % STEP_RANGE)
+        for begin, until, capacity in table.between(names[owner[k]], first, end):
+            room[first_cell[k] + begin - first : first_cell[k] + until - first] = capacity
+    if len(fixed.start):
+        # A fixed use takes one from its first cell on, and gives it back after its last.
+        taken, returned = (
+            np.bincount(cell_of(fixed.resource * STEP_RANGE + steps), minlength=len(room) + 1)
+            for steps in (fixed.start, fixed.end)
+        )
+        room -= np.cumsum(taken - returned)[:-1]
+    return cell_of(key), room
 
 
 def _delay_costs(
@@ -257,36 +288,38 @@ def _delay_costs(
 
 
 def _add_fixed_order_costs(
-    batch: Batch,
-    names: list[Resource],
+    settings: Settings,
+    fixed: _FixedUses,
     resource: Ints,
     start: Ints,
     due: Ints,
     priority: Floats,
     cost: Floats,
 ) -> None:
-    """Add to `cost` the reversals against fixed flights, which depend on one event alone."""
-    measure = batch.settings.penalised
-    if measure not in ("reversals", "overtaking") or not batch.fixed:
+    """Add the reversals against fixed flights to `cost`: each depends on one event's time alone."""
+    measure = settings.penalised
+    if measure not in ("reversals", "overtaking") or not len(fixed.start):
         return
-    pairs = [
-        (e, use.start, use.due)
-        for e, r in enumerate(resource.tolist())
-        for use in batch.fixed.get(names[r], ())
-        if (use.priority <= priority[e] if use.due > due[e] else priority[e] <= use.priority)
-    ]
-    if pairs:
-        event, entry, fixed_due = np.array(pairs, np.int64).T
-        later = (start[event] - entry)[:, None] + np.arange(cost.shape[1])
-        steps = np.maximum(0, np.sign(fixed_due - due[event])[:, None] * later)
-        np.add.at(cost, event, batch.settings.weight * (steps > 0 if measure == "reversals" else steps))
+    first, end = (np.searchsorted(fixed.resource, resource, side) for side in ("left", "right"))
+    event, use = np.repeat(np.arange(len(resource)), end - first), ranges(first, end - first)
+    # The sign is 1 where the fixed flight was due later, and so may pass, and -1 where it may be passed.
+    sign = np.sign(fixed.due[use] - due[event])
+    counted = (priority[event] - fixed.priority[use]) * sign >= 0
+    event, use, sign = event[counted], use[counted], sign[counted]
+    later = (start[event] - fixed.start[use])[:, None] + np.arange(cost.shape[1])
+    steps = np.maximum(0, sign[:, None] * later)
+    np.add.at(cost, event, settings.weight * (steps > 0 if measure == "reversals" else steps))
 
 
 def to_schedule(batch: Batch, net: Network, solution: Solution) -> dict[str, Plan]:
     """Return the plans of the flights that have a place."""
-    times, first = (net.start + solution.waits).tolist(), net.first_event.tolist()
+    times, first, options = (
+        (net.start + solution.waits).tolist(),
+        net.first_event.tolist(),
+        net.option.tolist(),
+    )
     return {
-        request.flight.id: Plan(int(net.option[t]), tuple(times[first[t] : first[t + 1]]))
+        request.flight.id: Plan(options[t], tuple(times[first[t] : first[t + 1]]))
         for request, t in zip(batch.requests, solution.tracks.tolist())
         if t >= 0
     }
@@ -294,10 +327,9 @@ def to_schedule(batch: Batch, net: Network, solution: Solution) -> dict[str, Pla
 
 def from_schedule(batch: Batch, net: Network, schedule: Schedule) -> tuple[Ints, Ints]:
     """Return the tracks and waits of a valid schedule of some of the flights."""
-    tracks, waits = np.full(len(batch.requests), -1, np.int64), np.zeros_like(net.start)
-    for t, (f, option) in enumerate(zip(net.flight.tolist(), net.option.tolist())):
+    tracks, times = np.full(len(batch.requests), -1, np.int64), net.start.copy()
+    for t, (f, option) in enumerate(zip(net.flight.tolist(), net.option.tolist()) if schedule else ()):
         plan = schedule.get(batch.requests[f].flight.id)
         if plan is not None and plan.option == option:
-            events = slice(net.first_event[t], net.first_event[t + 1])
-            tracks[f], waits[events] = t, plan.times - net.start[events]
-    return tracks, waits
+            tracks[f], times[net.first_event[t] : net.first_event[t + 1]] = t, plan.times
+    return tracks, times - net.start
