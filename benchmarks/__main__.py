@@ -10,6 +10,7 @@ NAMES = (
     "quality",
     "proof",
     "crowded",
+    "separated_paths",
     "resuming",
     "operations",
     "rolling",

@@ -56,6 +56,7 @@ def city_hour(seed: int, flights: int = 1650) -> Scenario:
                 departure=draw.randrange(60),
                 route=route,
                 max_airborne=max(0, 20 - sum(stay for _, stay in route)),
+                trajectory=tuple(line),
             )
         )
     return Scenario(max_delay=60, capacity=Capacity(sector=6, departure=2, arrival=2), flights=tuple(made))
