@@ -101,3 +101,15 @@ def test_light_commands_do_not_load_the_solver():
     command = [sys.executable, "-X", "importtime", "-m", "tfmp", "generate", "--minutes", "1"]
     imported = subprocess.run(command, capture_output=True, text=True, timeout=300, check=True).stderr
     assert "tfmp.cli" in imported and "tfmp.solver" not in imported
+
+
+def test_the_airspace_flags_mean_the_same_to_generate_and_to_import(tfmp):
+    tfmp("generate --minutes 5 --output sectors.json")
+    tfmp("generate --minutes 5 --airspace paths --output paths.json")
+    tfmp("import sectors.json --separation 150,30,30 --output imported.json")
+    tfmp("import paths.json --airspace sectors --output back.json")
+    sectors, paths, imported, back = (
+        read_scenario(f"{n}.json") for n in ("sectors", "paths", "imported", "back")
+    )
+    assert imported.problem_id == paths.problem_id != sectors.problem_id == back.problem_id
+    assert [json.loads(Path(f"{name}.json").read_text())["version"] for name in ("paths", "back")] == [3, 1]

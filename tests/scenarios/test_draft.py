@@ -1,7 +1,7 @@
 import pytest
 
 from tests.samples import closure, queue
-from tfmp import InputError
+from tfmp import InputError, Separation
 from tfmp.scenarios.draft import Draft, ExtraFlight
 from tfmp.scenarios.generator import Recipe, generate
 
@@ -72,3 +72,13 @@ def test_a_flight_from_nowhere_is_left_out():
 def test_it_has_exactly_one_source(sources):
     with pytest.raises(InputError, match="either a recipe or a loaded scenario"):
         Draft(**sources)
+
+
+def test_going_to_separated_paths_and_back_changes_nothing():
+    roomy = RECIPE.replace(sector_capacity=3)
+    for draft in (Draft(recipe=roomy), Draft(loaded=generate(roomy)[0])):
+        separated = draft.with_separation(Separation()).with_separation(Separation(margin_seconds=5))
+        scenario, _ = separated.build()
+        assert scenario.separation.margin_seconds == 5 and scenario.capacity.sector > len(scenario.flights)
+        assert (draft.format_version, separated.format_version) == (1, 3)
+        assert separated.with_separation(None) == draft

@@ -6,11 +6,12 @@ from typing import Any, get_args
 
 import streamlit as st
 
+from tfmp.airspace.kinds import AIRSPACE_HELP, AIRSPACES, airspace_of
 from tfmp.dashboard.session.choices import showing
 from tfmp.dashboard.session.saved_session import draft_key
 from tfmp.dashboard.session.starting_points import STARTS
 from tfmp.dashboard.session.state import Session
-from tfmp.model import InputError, Settings, units
+from tfmp.model import InputError, Separation, Settings, units
 from tfmp.model.objectives import OBJECTIVES, objective_name
 from tfmp.model.rules import DASHBOARD_RULES, RULES
 from tfmp.model.settings import Policy, describe
@@ -44,6 +45,8 @@ _NO_FAIRNESS_OR_HORIZON = "Each request is served alone, so λ and the horizon d
 _NO_HORIZON = "The live optimiser plans at each filing, so the horizon does not apply."
 _NONE_AHEAD = "No flight here files ahead: set that under Operations, on the Scenario page."
 _NO_DETOURS = "No flight here has another route to take."
+_NO_AIRBORNE_DELAY = "On separated paths no drone holds in the air, so α counts only with rerouting."
+_NO_TRAJECTORIES = "These flights have no trajectories, so they cannot fly on separated paths."
 _MOST_RECENT = 6
 _STARTS = {draft_key(start.draft): start for start in STARTS.values()}
 
@@ -58,6 +61,7 @@ def sidebar(work: Session) -> None:
         unused = _NO_HORIZON
     with st.sidebar, st.container(gap="xsmall"):
         _scenario(work)
+        _airspace(work)
         # A workspace may bring another.
         rules = list(dict.fromkeys((*DASHBOARD_RULES, settings.method)))
         control(st.selectbox, "method", "Rule", options=rules, format_func=lambda key: RULES[key].name)
@@ -78,7 +82,8 @@ def sidebar(work: Session) -> None:
         )
         unmeasured = "Choose a fairness measure first." if settings.fairness == "none" else ""
         _slider(work, "weight", "Weight on fairness (λ)", unused if queue else unmeasured)
-        _slider(work, "alpha", "Cost of holding in the air (α)")
+        grounded = work.scenario.separation is not None and not settings.reroute
+        _slider(work, "alpha", "Cost of holding in the air (α)", _NO_AIRBORNE_DELAY if grounded else "")
         _slider(work, "epsilon", "Extra cost of long delays (ε)")
         _slider(work, "horizon", "Planning horizon (H)", "" if rule.uses_horizon else unused)
         if settings.horizon and rule.uses_horizon:
@@ -134,6 +139,36 @@ def _scenario(work: Session) -> None:
         st.caption(f"{len(work.scenario.flights):,} flights")
         if work.history:
             st.button("Undo", "sidebar_undo", "Back to the scenario before.", work.undo, type="tertiary")
+
+
+def _airspace(work: Session) -> None:
+    """Offer the two kinds of airspace. The choice is an edit of the scenario, so it can be undone."""
+    separation = work.scenario.separation
+
+    def changed() -> None:
+        wanted = None
+        if st.session_state["airspace"] == "paths":
+            wanted = work.source.separation or Separation()
+        try:
+            work.edit(work.draft.with_separation(wanted))
+        except InputError as error:
+            work.notices.append(str(error))
+
+    possible = all(option.trajectory for flight in work.scenario.flights for option in flight.options)
+    more = "" if possible else _NO_TRAJECTORIES
+    if separation:
+        more = f"They stay {separation}: change that under Operations, on the Scenario page."
+    showing(
+        airspace_of(separation),
+        st.selectbox,
+        "Airspace",
+        options=list(AIRSPACES),
+        format_func=AIRSPACES.get,
+        key="airspace",
+        on_change=changed,
+        help=f"{AIRSPACE_HELP} {more}",
+        disabled=not possible,
+    )
 
 
 def _slider(work: Session, name: str, label: str, unused: str = "") -> None:
