@@ -41,8 +41,10 @@ with left:
         text_table(settings)
     text_table(compare.metric_changes(before, after, within))
 with right:
-    if after.scenario.geometry:
-        shading = Shading(compare.waiting_changes(before, after), "Change in minutes waited", signed=True)
+    if after.scenario.geometry and compare.on_same_map(before.scenario, after.scenario):
+        shading = Shading(
+            compare.waiting_changes(before, after), "Change in total minutes waited", signed=True
+        )
         chart(traffic_map(after.scenario, after.result, shading, routes=False, height=460), "difference_map")
 if len(pinned := list(work.pinned.values())) > 2:
     st.subheader("All pinned runs", anchor=False)

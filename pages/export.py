@@ -16,7 +16,7 @@ with st.grid(2, min_column_width=320, border=True):
     workspace_panel(work)
 
 with files:
-    run = solves.solved(status, reference=work.unedited)
+    run = solves.solved(status, reference=work.unedited, strict=True)
     with st.grid(2, min_column_width=320, border=True):
         with st.container():
             briefing_card.panel(work, run)

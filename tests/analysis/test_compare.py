@@ -1,7 +1,7 @@
 import pytest
 
 from tests.samples import closure, linear, queue, slow_then_quick
-from tfmp import InputError, solve
+from tfmp import InputError, solve, toulouse
 from tfmp.analysis import compare
 from tfmp.model.run import Run
 
@@ -48,3 +48,30 @@ def test_a_run_must_hold_a_valid_schedule_of_its_scenario(runs):
         runs[0].replace(scenario=queue(2))
     with pytest.raises(InputError, match="maximum delay"):
         runs[0].replace(scenario=CASE.replace(max_delay=1), result=runs[0].result.replace(problem_id=None))
+
+
+def generated(**changes):
+    case = toulouse(minutes=6, **changes)
+    return Run(name="Any", scenario=case, result=solve(case, linear(method="first-filed")))
+
+
+def test_another_step_keeps_the_flights_and_their_cost_is_in_minutes():
+    before, after = generated(), generated(step_seconds=20)
+    assert "Flights" not in set(compare.differences(before, after)["Setting"])
+    assert len(compare.flight_changes(before, after)) == len(before.scenario.flights)
+    table = compare.metric_changes(before, after).set_index("Metric")["After"]
+    assert table["Delay cost"] == pytest.approx(
+        table["Ground delay (min)"] + 3 * table["Airborne delay (min)"]
+    )
+
+
+@pytest.mark.filterwarnings("ignore:.*cannot be served")
+@pytest.mark.parametrize("change", [{"round_trips": True}, {"seed": 5}], ids=str)
+def test_runs_with_different_flights_are_compared_per_flight(change):
+    before, after = generated(), generated(**change)
+    table = compare.metric_changes(before, after).set_index("Metric")["After"]
+    assert table["Total delay (min), per flight"] == after.result.totals.total_delay / len(
+        after.result.flights
+    )
+    assert table["Worst operator's mean delay (min)"] == after.result.totals.worst_operator_delay
+    assert len(compare.flight_changes(before, after)) < len(before.scenario.flights)

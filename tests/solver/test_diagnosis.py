@@ -29,7 +29,8 @@ def test_a_passing_closure_asks_for_the_delay_that_outlasts_it():
 def test_no_delay_outlasts_a_permanent_closure(changes):
     result = solve(queue(2, "BA", capacity_changes=[closure("A", 0, limits.LAST_STEP)]), linear(**changes))
     assert (result.status, result.diagnosis.max_delay) == ("infeasible", None)
-    assert "No maximum delay would help, with sector A closed throughout" in result.diagnosis.message
+    assert "with sector A closed throughout. No maximum delay would help." in result.diagnosis.message
+    assert result.diagnosis.message.count("sector A") == 1
 
 
 def test_with_rerouting_a_closure_is_not_called_hopeless():
@@ -85,7 +86,7 @@ def test_a_long_closure_that_only_some_flights_meet(end):
     )
     found = solve(case, linear()).diagnosis
     assert found.flights == ("late",)
-    assert "No maximum delay would help, with sector A closed for longer than" in found.message
+    assert "closed for longer than any flight may wait. No maximum delay would help" in found.message
 
 
 def test_a_stuck_rolling_run_of_over_5000_flights_is_diagnosed_from_where_it_stuck():

@@ -49,8 +49,8 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
                 f"has room for {minutes(worst.available)} flight-minutes, but {_some(ids(worst.flights))} "
                 f"need {minutes(worst.needed)}."
             )
-            if len(crowded) > 1:
-                cause += f" Also overloaded: {_some(named(resources[1:]))}."
+            if others := named(resources)[1:]:  # Neighbouring sectors may share a name.
+                cause += f" Also overloaded: {_some(others)}."
         else:
             flights = [f for f, track in enumerate(attempt.tracks) if track < 0]
             resources = _fullest(net, annealing.room_left(net, attempt), flights, names)[:5]
@@ -74,7 +74,11 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
         closed = "throughout" if always else "for longer than any flight may wait"
         # Only on the filed routes is that a proof: another route may go round the closure.
         claim = "No maximum delay would help" if hopeless else "No workable maximum delay was found"
-        remedy = f"{claim}, with {_some(named(shut))} closed {closed}."
+        closure = f"with {_some(named(shut))} closed {closed}"
+        if set(named(resources)) <= set(named(shut)):
+            cause, remedy = f"{_some(ids(flights))} cannot get through, {closure}.", f"{claim}."
+        else:
+            remedy = f"{claim}, {closure}."
     else:
         remedy = "No workable maximum delay was found."
     if capacity:

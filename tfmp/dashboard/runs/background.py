@@ -12,7 +12,7 @@ from tfmp.dashboard.widgets import plain, rerun_when
 from tfmp.execution.cache import VisitorCache
 from tfmp.execution.runner import Cache, Runner, StoppedError, local_runner
 from tfmp.execution.service import service
-from tfmp.model import InputError
+from tfmp.model import InputError, NoScheduleError
 
 _MOST_REMEMBERED, _MOST_REDRAWS = 12, 20
 
@@ -26,6 +26,7 @@ class Background:
         self.items: list[Any] = []
         self.solves, self.stopped, self.running = 0, False, True
         self.failure: str | None = None
+        self.lacks_schedule = False
         threading.Thread(target=self._run, args=(steps, cache), daemon=True).start()
 
     def stop(self) -> None:
@@ -44,7 +45,7 @@ class Background:
         except StoppedError:
             pass
         except InputError as error:
-            self.failure = str(error)
+            self.failure, self.lacks_schedule = str(error), isinstance(error, NoScheduleError)
         except Exception:
             logging.getLogger(__name__).exception("A study failed")
             self.failure = "A worker failed. What was finished is kept."
@@ -110,6 +111,9 @@ def study(
                     or bool(current.items) != bool(items)
                 )
             )
+        elif current.lacks_schedule:
+            st.warning(plain(current.failure))
+            st.page_link("pages/schedule.py", label="See the remedies", icon=":material/arrow_forward:")
         elif current.stopped or current.failure:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.button("Resume", on_click=start, key=f"resume {key[0]}", type="primary")

@@ -12,6 +12,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from tfmp.analysis.explain import Explainer
 from tfmp.analysis.tables import flight_table
+from tfmp.dashboard.runs import no_schedule
 from tfmp.dashboard.runs import status as status_line
 from tfmp.dashboard.session.choices import choose, chosen
 from tfmp.dashboard.session.state import Session, session
@@ -30,6 +31,8 @@ _AWAY_SECONDS, _GONE_SECONDS = 20, 90
 _REDRAW_SECONDS_EACH = 1.5
 # Up to this size, what is derived from a result is kept for whoever next comes to it.
 _MOST_FLIGHTS_SHARED = 2000
+# A search may miss the schedule that the diagnosis found under a longer maximum delay, and need a longer one.
+_MOST_WIDENINGS = 3
 
 
 @dataclass(frozen=True)
@@ -61,14 +64,42 @@ class Solved:
 
 @dataclass
 class _Tab:
-    """What a tab remembers from one run of its page to the next."""
+    """What a tab remembers of one scenario's searches, from one run of its page to the next."""
 
+    # Its name in the queue of the service.
+    visitor: str
     # Its searches by key, so that one that failed is not started again and again.
     solves: dict[str, Solve] = field(default_factory=dict)
     polled: float = 0
     # The last answer and the last link's code, each with what it was computed from.
     last: tuple[object, Solved] | None = None
     code: tuple[object, str | None] = (None, "")
+    # If there is no schedule: the scenario's fingerprint, its copy with a longer maximum delay, and the
+    # searches of that copy.
+    longer: "tuple[str, Scenario, _Tab] | None" = None
+
+
+@dataclass
+class _Progress:
+    """The searches behind a page at one moment, and what they give it to show."""
+
+    tab: _Tab
+    scenario: Scenario
+    settings: Settings
+    solves: dict[str, Solve]
+    running: list[Solve]
+    # The main search's best answer.
+    best: Result | None
+    shown: dict[str, Result]
+    choices: dict[str, Chosen]
+
+    @property
+    def result(self) -> Result | None:
+        return self.shown.get("main")
+
+    @property
+    def searching(self) -> bool:
+        return self.solves.get("main") in self.running
 
 
 def solved(
@@ -76,16 +107,50 @@ def solved(
     scenario: Scenario | None = None,
     settings: Settings | None = None,
     reference: Scenario | None = None,
+    strict: bool = False,
 ) -> Solved:
-    """Draw the status line and return the answer. If there is no schedule yet, the page ends here.
+    """Draw the status line and return the answer. If there is no schedule to show, the page ends here.
 
-    A page that gives no `scenario` shows the visitor's, with the buttons that act on it.
+    A page that gives no `scenario` shows the visitor's, with the buttons that act on it. If that has no
+    schedule, the answer is for a copy with a longer maximum delay, unless the page is `strict`.
     """
     work, editable = session(), scenario is None
-    tab: _Tab = st.session_state.setdefault("solving", _Tab())
-    scenario = scenario or work.scenario
-    tasks = comparison(scenario, settings or work.settings, reference)
-    settings, choice = tasks["main"].settings, work.chosen_for(tasks["main"])
+    tab: _Tab = st.session_state.setdefault("solving", _Tab(work.visitor))
+    asked = now = _progress(work, tab, scenario or work.scenario, settings or work.settings, reference)
+    if editable:
+        _keep_if_ended(work, asked)
+    for _ in range(_MOST_WIDENINGS if editable and not strict else 0):
+        if not (now.result and now.result.diagnosis and now.result.diagnosis.max_delay):
+            break
+        # The reference keeps the shorter limit, so it would not be like for like.
+        now = _progress(work, *_longer(now, now.result.diagnosis.max_delay), now.settings, None)
+    _drop_longer(now.tab)
+    in_link = not editable or _update_link(now)
+
+    with status:
+        _status_line(work, asked, now, editable, in_link)
+    if now.result is None or now.result.metrics is None:
+        _without_schedule(work, asked, now, editable, with_map=not strict)
+        st.stop()
+    if now is not asked and asked.result:
+        no_schedule.past_the_limit(work, asked.result, now.scenario, now.result)
+    beside = {role: found for role, found in now.shown.items() if role != "main"}
+    run = Solved(now.scenario, now.result, final=not now.running, **beside)
+    key = now.scenario.fingerprint, now.result, run.final, tuple(beside.items())
+    if not tab.last or tab.last[0] != key:
+        small = run.final and len(now.scenario.flights) <= _MOST_FLIGHTS_SHARED
+        tab.last = key, _shared(hash(key), run) if small else run
+    return tab.last[1]
+
+
+def _progress(
+    work: Session, tab: _Tab, scenario: Scenario, settings: Settings, reference: Scenario | None
+) -> _Progress:
+    """Start or rejoin the searches for these settings, wait a moment for them, and see what they have."""
+    tasks = comparison(scenario, settings, reference)
+    roles = [role for role in tasks if role != "reference"]
+    choices = {role: choice for role in roles if (choice := work.chosen_for(tasks[role]))}
+    choice = choices.get("main")
     searches = {**tasks, "main": choice.search if choice else tasks["main"]}
     solves = _follow(work, tab, {role: task for role, task in searches.items() if task})
     main = solves.get("main")
@@ -94,42 +159,77 @@ def solved(
 
     # This is read before the answers, so that one that comes in between is not missed.
     running = [solve for solve in solves.values() if solve.running]
-    searching, best = main in running, main and main.best
-    shown, choices = _displayed(work, tasks, solves, final=not running)
-    result = shown.get("main")
-    if editable and result and main and not searching and (main.failure or (choice and choice.improvable)):
-        # The cache holds neither a longer search nor a failed one under these settings.
-        failed = f"{main.failure} This is the best schedule found until then."
-        work.keep(result, failed if main.failure else "Found by a longer search.", settings)
-        choice = choices["main"] = work.chosen[scenario.fingerprint, settings]
-    in_link = not editable or _update_link(tab, scenario, shown, solves, choices, final=not running)
+    complete = [role for role in roles if role in solves and solves[role].complete]
+    # A run is compared only with answers that are finished, or as good as finished.
+    searched = {role: s.best for role, s in solves.items() if (role == "main" or s.trusted) and s.best}
+    work.pool.add(scenario, *(searched[role] for role in complete))
+    shown = displayed(scenario, searched, choices, work.known_schedules(scenario), reference)
+    if not running:
+        work.pool.add(scenario, *(shown[role] for role in roles if role in shown))
+    best = searched.get("main")
+    return _Progress(tab, scenario, tasks["main"].settings, solves, running, best, shown, choices)
 
-    with status:
-        comparing = any(solves.get(role) in running for role in ("baseline", "unrouted", "unfrozen"))
-        status_line.badge(result, searching, comparing)
-        if editable and result:
-            status_line.buttons(work, settings, result, searching, bool(choice))
-        notes = [choice.note] if choice and choice.note else []
-        if not in_link:
-            notes.append("A link gives the usual search's figures.")
-        if notes and not searching:
-            st.caption(plain(" ".join(notes)))
-        if running:
-            _redraw_on_news(tab, running, main, best, result is not None)
-    if result is None or result.metrics is None:
-        if result and result.diagnosis:
-            status_line.no_schedule(work, result.diagnosis, editable)
-        elif main and main.failure:
-            st.error(plain(main.failure))
-            st.button("Try again", on_click=tab.solves.clear)
-        st.stop()
-    beside = {role: found for role, found in shown.items() if role != "main"}
-    run = Solved(scenario, result, final=not running, **beside)
-    key = scenario.fingerprint, result, run.final, tuple(beside.items())
-    if not tab.last or tab.last[0] != key:
-        small = run.final and len(scenario.flights) <= _MOST_FLIGHTS_SHARED
-        tab.last = key, _shared(hash(key), run) if small else run
-    return tab.last[1]
+
+def _keep_if_ended(work: Session, now: _Progress) -> None:
+    """Keep what a longer search or a failed one found, since the cache lacks it under these settings."""
+    main, choice = now.solves.get("main"), now.choices.get("main")
+    if not (now.result and main) or now.searching:
+        return
+    if main.failure:
+        note = f"{main.failure} This is the best schedule found until then."
+    elif choice and choice.improvable:
+        note = "Found by a longer search." if now.result.metrics else "A longer search found none either."
+    else:
+        return
+    work.keep(now.result, note, now.settings)
+    now.choices["main"] = work.chosen[now.scenario.fingerprint, now.settings]
+
+
+def _longer(now: _Progress, max_delay: int) -> tuple[_Tab, Scenario]:
+    """Return the scenario with a longer maximum delay, and the place where its searches are remembered."""
+    tab, fingerprint = now.tab, now.scenario.fingerprint
+    if not tab.longer or (tab.longer[0], tab.longer[1].max_delay) != (fingerprint, max_delay):
+        _drop_longer(tab)
+        tab.longer = fingerprint, now.scenario.replace(max_delay=max_delay), _Tab(f"{tab.visitor}+")
+    return tab.longer[2], tab.longer[1]
+
+
+def _drop_longer(tab: _Tab) -> None:
+    """Stop the searches under a longer maximum delay, once no page needs them."""
+    if tab.longer:
+        _drop_longer(tab.longer[2])
+        service().follow(tab.longer[2].visitor, [])
+        tab.longer = None
+
+
+def _status_line(work: Session, asked: _Progress, now: _Progress, editable: bool, in_link: bool) -> None:
+    comparing = any(now.solves.get(role) in now.running for role in now.solves if role != "reference")
+    limit = None if now is asked else now.scenario.max_delay * now.scenario.step_minutes
+    status_line.badge(now.result, now.searching, comparing, limit)
+    choice = asked.choices.get("main")
+    if editable and asked.result:
+        status_line.buttons(work, asked.settings, asked.result, asked.searching, bool(choice))
+    notes = [choice.note] if choice and choice.note else []
+    if not in_link:
+        notes.append("A link gives the usual search's figures.")
+    if notes and not asked.searching:
+        st.caption(plain(" ".join(notes)))
+    for progress in [asked] if now is asked else [asked, now]:
+        if progress.running:
+            _redraw_on_news(progress)
+
+
+def _without_schedule(
+    work: Session, asked: _Progress, now: _Progress, editable: bool, with_map: bool
+) -> None:
+    main, diagnosis = now.solves.get("main"), asked.result and asked.result.diagnosis
+    if main and main.failure:
+        st.error(plain(main.failure))
+        st.button("Try again", on_click=now.tab.solves.clear)
+    if diagnosis and editable:
+        no_schedule.explain(work, diagnosis, with_map)
+    elif diagnosis:
+        st.warning(plain(diagnosis.message))
 
 
 @st.cache_resource(max_entries=32, show_spinner=False)
@@ -154,7 +254,7 @@ def _follow(work: Session, tab: _Tab, tasks: dict[str, Task]) -> dict[str, Solve
     keys = {role: task_key(task) for role, task in tasks.items()}
     ended = {key: solve for key, solve in tab.solves.items() if solve.complete or solve.failure}
     pending = [role for role in tasks if keys[role] not in ended]
-    followed = service().follow(work.visitor, [tasks[role] for role in pending], watching, work.store.owner)
+    followed = service().follow(tab.visitor, [tasks[role] for role in pending], watching, work.store.owner)
     fresh = dict(zip(pending, followed))
     solves = {role: fresh.get(role) or ended[keys[role]] for role in tasks}
     tab.solves = {keys[role]: solve for role, solve in solves.items()}
@@ -168,50 +268,24 @@ def _await(main: Solve) -> None:
         time.sleep(0.02)
 
 
-def _displayed(
-    work: Session, tasks: dict[str, Task], solves: dict[str, Solve], final: bool
-) -> tuple[dict[str, Result], dict[str, Chosen]]:
-    """Return the result of each role, and the schedules that the visitor chose."""
-    scenario, reference = (
-        tasks["main"].scenario,
-        tasks["reference"].scenario if "reference" in tasks else None,
-    )
-    roles = [role for role in tasks if role != "reference"]
-    # A run is compared only with answers that are finished, or as good as finished.
-    searched = {role: s.best for role, s in solves.items() if s.best and (role == "main" or s.trusted)}
-    choices = {role: choice for role in roles if (choice := work.chosen_for(tasks[role]))}
-    work.pool.add(scenario, *(searched[role] for role in roles if role in searched and solves[role].complete))
-    shown = displayed(scenario, searched, choices, work.known_schedules(scenario), reference)
-    if final:
-        work.pool.add(scenario, *(shown[role] for role in roles if role in shown))
-    return shown, choices
-
-
-def _update_link(
-    tab: _Tab,
-    scenario: Scenario,
-    shown: dict[str, Result],
-    solves: dict[str, Solve],
-    choices: dict[str, Chosen],
-    final: bool,
-) -> bool:
+def _update_link(now: _Progress) -> bool:
     """Put in the link whatever a fresh solve would not give, and return whether that fits."""
-    shown = {role: result for role, result in shown.items() if role != "reference"}
-    results = [result for role, result in shown.items() if final or role in choices]
-    usual = [
-        s.best for role in shown if (s := solves.get(role)) and s.complete and s.best and not s.task.start
-    ]
+    tab, roles = now.tab, [role for role in now.shown if role != "reference"]
+    results = [now.shown[role] for role in roles if not now.running or role in now.choices]
+    solves = [now.solves[role] for role in roles if role in now.solves]
+    usual = [solve.best for solve in solves if solve.complete and solve.best and not solve.task.start]
     if tab.code[0] != (results, usual):
-        tab.code = (results, usual), link_code(scenario, results, usual)
+        tab.code = (results, usual), link_code(now.scenario, results, usual)
     if (code := tab.code[1] or "") != chosen("schedules", ""):
         choose("schedules", code, "")
         st.rerun()
     return tab.code[1] is not None
 
 
-def _redraw_on_news(tab: _Tab, running: list[Solve], main: Solve | None, best: object, drawn: bool) -> None:
-    others = max(0, service().waiting - 1)
-    due = time.monotonic() + _REDRAW_SECONDS_EACH * others * drawn
+def _redraw_on_news(now: _Progress) -> None:
+    tab, running, main, best = now.tab, now.running, now.solves.get("main"), now.best
+    others = max(0, service().waiting - 1) if now.result else 0
+    due = time.monotonic() + _REDRAW_SECONDS_EACH * others
 
     def news() -> bool:
         tab.polled = time.monotonic()

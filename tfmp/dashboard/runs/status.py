@@ -2,15 +2,18 @@
 
 import streamlit as st
 
+from tfmp.analysis.wording import duration
 from tfmp.dashboard.session.state import Session
-from tfmp.dashboard.widgets import plain
 from tfmp.execution.displayed import Chosen
 from tfmp.execution.task import Task
-from tfmp.model import Diagnosis, Result, Settings
+from tfmp.model import Result, Settings
 
 
-def badge(result: Result | None, searching: bool, comparing: bool) -> None:
-    """Draw how good the result is. `comparing` means that only the baseline is still being solved."""
+def badge(result: Result | None, searching: bool, comparing: bool, longer_limit: float | None) -> None:
+    """Draw how good the result is. `comparing` means that only the baseline is still being solved.
+
+    `longer_limit` is the maximum delay in minutes, if the result has a longer one than the visitor set.
+    """
     if result is None:
         st.badge("Solving…" if searching else "No answer", color="gray", icon=":material/hourglass_top:")
         return
@@ -24,9 +27,11 @@ def badge(result: Result | None, searching: bool, comparing: bool) -> None:
         quality = result.quality if bounded or result.gap is None else "valid, with no useful bound"
         rule = result.settings.rule
         text = quality.capitalize() if rule.proves else rule.name
+        if longer_limit is not None:
+            text += f" if {duration(longer_limit)} of delay is allowed"
         st.badge(
             f"{text}; solving the baseline" if comparing else text,
-            color="green" if result.status == "optimal" else "blue",
+            color="green" if result.status == "optimal" and longer_limit is None else "blue",
             icon=":material/autorenew:" if comparing else ":material/check_circle:",
         )
     if widened := sum(flight.over_max_delay for flight in result.flights):
@@ -63,21 +68,3 @@ def buttons(work: Session, settings: Settings, result: Result, searching: bool, 
             icon=":material/search:",
             help="Look for a better schedule, or a proof.",
         )
-
-
-def no_schedule(work: Session, diagnosis: Diagnosis, editable: bool) -> None:
-    """Draw the cause, and a button for each remedy if the visitor can edit the scenario."""
-    st.error(plain(diagnosis.message))
-    with st.container(horizontal=True):
-        if editable and diagnosis.max_delay is not None:
-            label = f"Allow {diagnosis.max_delay * work.scenario.step_minutes:g} min of delay"
-            st.button(
-                label,
-                type="primary",
-                on_click=lambda: work.edit(work.draft.with_limits(max_delay=diagnosis.max_delay)),
-            )
-        if editable and diagnosis.capacity is not None:
-            label = f"Raise capacities to {diagnosis.capacity}"
-            st.button(label, on_click=lambda: work.edit(work.draft.with_limits(capacity=diagnosis.capacity)))
-        if editable and work.history:
-            st.button("Undo the last edit", on_click=work.undo)
