@@ -11,6 +11,8 @@ NAMES = (
     "proof",
     "crowded",
     "separated_paths",
+    "encounters",
+    "bluesky_check",
     "resuming",
     "operations",
     "rolling",
