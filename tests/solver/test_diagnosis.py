@@ -1,7 +1,7 @@
 import pytest
 
 from tests.samples import closure, flight, linear, queue, random_scenario, scenario
-from tfmp import Capacity, RouteOption, solve
+from tfmp import Capacity, RouteOption, solve, toulouse
 from tfmp.model import limits
 from tfmp.solver import run
 
@@ -96,3 +96,9 @@ def test_a_stuck_rolling_run_of_over_5000_flights_is_diagnosed_from_where_it_stu
     result = solve(stuck, linear(horizon=5))
     assert (result.status, result.problem_id) == ("infeasible", stuck.problem_id)
     assert (result.diagnosis.flights, result.diagnosis.resources) == (("shut out",), (A,))
+
+
+def test_a_place_is_named_once_however_many_of_its_sectors_are_at_fault():
+    closed = [closure(f"x8y11z{layer}", 0, 3000) for layer in (0, 1)]
+    message = solve(toulouse(minutes=15, seed=2).replace(capacity_changes=closed)).diagnosis.message
+    assert "with 2 sectors near Borderouge closed" in message and message.count("Borderouge") == 1

@@ -16,7 +16,7 @@ VERSIONS = {"tfmp-scenario": 3, "tfmp-result": 3, "tfmp-workspace": 3}
 
 
 def parse_document(data: bytes, name: str, kind: str, record: type[R]) -> R:
-    """The record in a file of this `kind`; `name` is the file's name, for messages."""
+    """Return the record in a file of this `kind`; `name` is the file's name, for messages."""
     document = parse_json(decode(data, name)[0], name, unique_keys=True)
     if not isinstance(document, dict) or "format" not in document:
         raise InputError(f'{name}: format: is missing; this file should start with {{"format": "{kind}"')
@@ -36,7 +36,7 @@ def parse_document(data: bytes, name: str, kind: str, record: type[R]) -> R:
 
 
 def format_document(kind: str, version: int, fields: dict[str, Any]) -> str:
-    """JSON with one line to a key and to each item of a list, which reads and diffs well."""
+    """Return JSON with one line to a key and to each item of a list, which reads and diffs well."""
 
     def text(value: Any) -> str:
         return json.dumps(value, ensure_ascii=False, allow_nan=False)
@@ -51,7 +51,7 @@ def format_document(kind: str, version: int, fields: dict[str, Any]) -> str:
 
 
 def scenario_text(scenario: Scenario) -> str:
-    """The content of a scenario file."""
+    """Return the content of a scenario file."""
     fields = scenario.model_dump(mode="json")
     leading = ("id", "operator", "origin", "destination", "departure", "max_airborne")
     fields["flights"] = [
@@ -63,12 +63,12 @@ def scenario_text(scenario: Scenario) -> str:
 
 
 def result_text(result: Result) -> str:
-    """The content of a result file."""
+    """Return the content of a result file."""
     return format_document("tfmp-result", result.format_version, result.model_dump(mode="json"))
 
 
 def parse_scenario(data: bytes, name: str) -> Scenario:
-    """The scenario in a file's content."""
+    """Return the scenario in a file's content."""
     return parse_document(data, name, "tfmp-scenario", Scenario)
 
 

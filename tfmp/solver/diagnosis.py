@@ -30,7 +30,7 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
         return f"{steps * scenario.step_minutes:g}"
 
     def named(resources: Sequence[Resource]) -> list[str]:
-        return list(dict.fromkeys(_name(scenario, resource) for resource in resources))
+        return _names(scenario, resources)
 
     def ids(flights: Sequence[int]) -> list[str]:
         return [scenario.flights[f].id for f in flights]
@@ -45,11 +45,11 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
             worst, resources = crowded[0], [names[found.resource] for found in crowded]
             flights = sorted({f for found in crowded for f in found.flights})
             cause = (
-                f"F{clock.period(scenario, worst.start, worst.end)[1:]}, {named(resources)[0]} "
+                f"F{clock.period(scenario, worst.start, worst.end)[1:]}, {named(resources[:1])[0]} "
                 f"has room for {minutes(worst.available)} flight-minutes, but {_some(ids(worst.flights))} "
                 f"need {minutes(worst.needed)}."
             )
-            if others := named(resources)[1:]:  # Neighbouring sectors may share a name.
+            if others := named(resources)[1:]:
                 cause += f" Also overloaded: {_some(others)}."
         else:
             flights = [f for f, track in enumerate(attempt.tracks) if track < 0]
@@ -75,7 +75,7 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
         # Only on the filed routes is that a proof: another route may go round the closure.
         claim = "No maximum delay would help" if hopeless else "No workable maximum delay was found"
         closure = f"with {_some(named(shut))} closed {closed}"
-        if set(named(resources)) <= set(named(shut)):
+        if len(named([*shut, *resources])) == len(named(shut)):  # The cause would name the same places.
             cause, remedy = f"{_some(ids(flights))} cannot get through, {closure}.", f"{claim}."
         else:
             remedy = f"{claim}, {closure}."
@@ -117,11 +117,27 @@ def _fullest(
     return [names[r] for r, steps in full.most_common() if steps]
 
 
-def _name(scenario: Scenario, resource: Resource) -> str:
-    place, comma, layer = place_name(scenario, resource).partition(", ")
-    if resource[0] != "sector" or place.startswith("in sector "):
-        return resource_name(resource)
-    return f"the sector {place} ({layer})" if comma else f"the sector {place}"
+def _place(scenario: Scenario, resource: Resource) -> str | None:
+    """Return where a sector is on the map, as in 'near Balma', or None for any other resource."""
+    place = place_name(scenario, resource).partition(", ")[0]
+    return None if resource[0] != "sector" or place.startswith("in sector ") else place
+
+
+def _names(scenario: Scenario, resources: Sequence[Resource]) -> list[str]:
+    """Name some resources, and each place only once, however many of its sectors are among them."""
+    groups: dict[str, list[Resource]] = {}
+    for resource in dict.fromkeys(resources):
+        groups.setdefault(_place(scenario, resource) or resource_name(resource), []).append(resource)
+    names = []
+    for place, (first, *others) in groups.items():
+        layer = place_name(scenario, first).partition(", ")[2]
+        if _place(scenario, first) is None:
+            names.append(place)
+        elif others:
+            names.append(f"{1 + len(others)} sectors {place}")
+        else:
+            names.append(f"the sector {place} ({layer})" if layer else f"the sector {place}")
+    return names
 
 
 def _some(names: Sequence[str], most: int = 4) -> str:
