@@ -9,11 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from tfmp.airspace.kinds import AIRSPACE_HELP, SEPARATION_FORM, SEPARATION_HELP, Airspace, asked_separation
-from tfmp.commands import options
+from tfmp.commands import city_flags, options
 from tfmp.model import InputError
 
 if TYPE_CHECKING:
+    from tfmp.scenarios.draft import Draft
     from tfmp.scenarios.generator import Recipe
+
+_OF_THE_MAP = ("city", "area", "map_of", "airport_radius", "districts", "district_column", "close")
 
 
 @dataclass(frozen=True)
@@ -22,11 +25,11 @@ class GeneratorFlags:
 
     preset: Annotated[
         Literal["low", "high"] | None,
-        typer.Option(help="Toulouse with 25 flights an hour a warehouse for 60 min, or 50 for 30."),
+        typer.Option(help="25 flights an hour from each of four depots for 60 min, or 50 for 30."),
     ] = None
     seed: Annotated[int, typer.Option(help="The same seed gives the same flights.")] = 1
     rate: Annotated[
-        float | None, typer.Option(metavar="PER_HOUR", help="Departures an hour at each warehouse.")
+        float | None, typer.Option(metavar="PER_HOUR", help="Departures an hour at each depot.")
     ] = None
     minutes: Annotated[int | None, typer.Option(help="How long flights keep being requested.")] = None
     step: Annotated[
@@ -50,6 +53,13 @@ class GeneratorFlags:
     ] = None
     airspace: Annotated[Airspace | None, typer.Option(help=AIRSPACE_HELP)] = None
     separation: Annotated[str | None, typer.Option(metavar=SEPARATION_FORM, help=SEPARATION_HELP)] = None
+    city: city_flags.CityName = None
+    area: city_flags.AreaSize = None
+    map_of: city_flags.MapOf = None
+    airport_radius: city_flags.AirportRadius = None
+    districts: city_flags.Districts = None
+    district_column: city_flags.DistrictColumn = None
+    close: city_flags.Close = None
 
     @property
     def given(self) -> list[str]:
@@ -57,11 +67,35 @@ class GeneratorFlags:
         typed = (name for name, value in vars(self).items() if value is not None and value is not False)
         return [f"--{name.replace('_', '-')}" for name in typed if name not in ("preset", "seed")]
 
-    def recipe(self) -> "Recipe":
+    def draft(self) -> "Draft":
         """Return the preset, `low` if none is named, with these changes. A fault is named by its flag."""
+        from tfmp.scenarios.draft import Draft
+
+        with options.as_flags(*vars(self)):
+            draft = city_flags.in_city(Draft(recipe=self._recipe()), self.city, self.area, self.map_of)
+            assert draft.recipe
+            if self.step:  # A lent map chooses a step to suit its sectors.
+                draft = draft.with_recipe(draft.recipe.replace(step_seconds=self.step))
+            assert draft.recipe
+            if districts := city_flags.districts_on(draft.recipe.grid, self.districts, self.district_column):
+                draft = draft.with_districts(districts)
+            if self.airport_radius is not None:
+                draft = draft.with_airport_radius(self.airport_radius)
+        try:
+            return draft.with_places_closed(self.close) if self.close else draft
+        except InputError as error:
+            raise InputError(f"--close: {error}") from None
+
+    def recipe(self) -> "Recipe":
+        """Return the recipe of `draft`."""
+        recipe = self.draft().recipe
+        assert recipe
+        return recipe
+
+    def _recipe(self) -> "Recipe":
         from tfmp.scenarios.generator import preset_recipe
 
-        fields = {name: value for name, value in vars(self).items() if name not in ("preset", "step", "lead")}
+        fields = {name: value for name, value in vars(self).items() if name not in ("preset", "step", "lead", *_OF_THE_MAP)}
         with options.as_flags(*vars(self)):
             fields["separation"] = asked_separation(fields.pop("airspace"), self.separation)
             try:

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from tfmp.airspace.kinds import SEPARATION_FORM
+from tfmp.commands import city_flags
 from tfmp.importers.formats import NAMES
 from tfmp.importers.notes import Notes, counted
 from tfmp.importers.options import ROLES, ImportOptions
@@ -82,6 +83,8 @@ def import_(
     max_delay: Annotated[float | None, _flag("max_delay", "MINUTES")] = None,
     zone: Annotated[list[str] | None, _flag("zone", "NAME", _REPEATED)] = None,
     skip_zone: Annotated[list[str] | None, _flag("skip_zone", "NAME", _REPEATED)] = None,
+    districts: city_flags.Districts = None,
+    district_column: city_flags.DistrictColumn = None,
 ) -> None:
     """Make a scenario from your own flights and no-fly zones."""
     from tfmp.importers.api import read_files
@@ -97,13 +100,17 @@ def import_(
     options = _options(context.params)
     contents = read_files(files, options)
     scenarios = {content.name for content in contents if content.scenario}
-    for file in files:
+    for file in filter(None, (*files, districts)):
         if str(file) not in scenarios and output.exists() and output.samefile(file):
             raise InputError(f"{output}: is one of the files being read; give --output another name")
     only_zones = not any(content.traffic or content.scenario for content in contents)
     drafted = draft(contents, options, toulouse() if only_zones else None)
     imported = assemble(drafted, options)
-    write_scenario(imported.annotated, output)
+    scenario, geometry = imported.annotated, imported.scenario.geometry
+    outlines = city_flags.districts_on(geometry.grid if geometry else None, districts, district_column)
+    if geometry and outlines:
+        scenario = scenario.replace(geometry=geometry.replace(districts=outlines))
+    write_scenario(scenario, output)
     remarks = [f"read {content.name}: {content.kind}" for content in contents]
     if glance := in_words(drafted):
         remarks.append("flights: " + "; ".join(f"{title.lower()} {text}" for title, text in glance.items()))

@@ -14,11 +14,11 @@ from tfmp.model.settings import Fairness, Policy, describe
 
 @with_generator_flags
 def generate(flags: GeneratorFlags, output: options.Output = None) -> None:
-    """Make a Toulouse scenario."""
+    """Make a scenario of invented deliveries, in Toulouse or any other city."""
     from tfmp.scenarios import generator
 
-    options.check_output(output)
-    scenario = generator.noting_left_out(flags.recipe())
+    options.check_output(output, flags.districts)
+    scenario = generator.noting_left_out(*flags.draft().build())
     options.deliver(scenario_text(scenario).encode(), output)
     note(f"{scenario.name}: {len(scenario.flights)} flights")
     for remark in scenario.notes:

@@ -1,6 +1,7 @@
 """The ground that a name on the map stands for: a district's real outline, or else a circle round a point."""
 
 from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from tfmp.airspace.projection import to_degrees, to_metres
 from tfmp.model import District, Geometry, Grid, InputError, Place
 from tfmp.model.geometry import Point, Polygon
 from tfmp.scenarios.places import with_landmarks
+from tfmp.scenarios.towns import plain_name
 from tfmp.scenarios.water import water_on
 
 # With no outlines there are no borders, so what is this near to a named point is counted for it.
@@ -60,6 +62,16 @@ def places_of(geometry: Geometry) -> tuple[Place, ...]:
 def area_names(geometry: Geometry) -> list[str]:
     """Return the names that can be counted for or closed: the districts, or with none the named points."""
     return sorted(outlines(geometry) or {place.name for place in places_of(geometry)})
+
+
+def name_meant(geometry: Geometry, typed: str) -> str:
+    """Return the one of `area_names` that was typed in any case, with or without accents."""
+    names = area_names(geometry)
+    by_spelling = {plain_name(name): name for name in names}
+    if typed in names or plain_name(typed) in by_spelling:
+        return typed if typed in names else by_spelling[plain_name(typed)]
+    nearest = [by_spelling[name] for name in get_close_matches(plain_name(typed), by_spelling, 3, 0)]
+    raise InputError(f"the map has no place called {typed[:60]!r}; the nearest spellings are {', '.join(nearest) or 'none'}")
 
 
 def area_of(geometry: Geometry, name: str, within_km: float = NEAR_KM) -> shapely.Geometry:

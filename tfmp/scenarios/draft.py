@@ -158,19 +158,20 @@ class Draft(Record):
         resized = Draft(recipe=depots.in_city(recipe, city, zones), zones=tuple(zones))
         return resized._closing(self.closed if self.recipe else ())
 
-    def with_generated_traffic(self) -> "Draft":
+    def with_generated_traffic(self, demand: Recipe | None = None) -> "Draft":
         """Return generated traffic on the loaded scenario's map, with its zones and districts."""
         if self.loaded is None or (geometry := self.loaded.geometry) is None:
             raise InputError("this scenario has no map to lend")
         grid, old_step = geometry.grid, self.loaded.step_seconds
+        demand = demand or Recipe()
         # A drone holds each sector for a step or more, so small sectors need short steps.
-        crossing = 1.2 * grid.cell_metres / Recipe().speed
+        crossing = 1.2 * grid.cell_metres / demand.speed
         step = next((seconds for seconds in STEP_SECONDS if seconds <= crossing), STEP_SECONDS[-1])
         zones = [
             zone.replace(windows=[_window(*pair, old_step, step) for pair in zone.windows])
             for zone in geometry.zones
         ]
-        recipe = depots.in_city(Recipe(step_seconds=step, layers=min(grid.layers, 5)), city_on(grid), zones)
+        recipe = depots.in_city(demand.replace(step_seconds=step, layers=min(grid.layers, 5)), city_on(grid), zones)
         return Draft(
             recipe=recipe.replace(districts=geometry.districts), zones=tuple(zones), closed=self.closed
         )
@@ -185,6 +186,19 @@ class Draft(Record):
         else:
             raise InputError("this scenario has no map, so districts cannot be laid over it")
         return changed._closing(self.closed)
+
+    def with_airport_radius(self, km: float) -> "Draft":
+        """Return generated traffic with a circle closed round each airport, and no depot inside one."""
+        assert self.recipe
+        return self.replace(recipe=depots.on_open_land(self.recipe.replace(airport_radius=km), self.zones))
+
+    def with_places_closed(self, names: Sequence[str], within_km: float = districts.NEAR_KM) -> "Draft":
+        """Close districts for good or, on a map with no outlines, all within a distance of named points."""
+        if (geometry := self.geometry) is None:
+            raise InputError("this scenario has no map, so it has no places to close")
+        distance = None if geometry.districts else within_km
+        places = [ClosedPlace(name=districts.name_meant(geometry, name), within_km=distance) for name in names]
+        return self.replace(closed=list(dict.fromkeys([*self.closed, *places])))
 
     def _closing(self, places: Sequence[ClosedPlace]) -> "Draft":
         """Return the draft with those of some closed places that still mean the same on its map."""

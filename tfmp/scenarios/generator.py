@@ -82,8 +82,8 @@ class Recipe(Record):
         default=2, ge=1, le=5, description="65 m layers; each flight cruises in one of them."
     )
     sector_capacity: Count = Field(default=1, description="Drones allowed in one sector at a time.")
-    departure_capacity: Count = Field(default=2, description="Take-offs a minute at one warehouse.")
-    arrival_capacity: Count = Field(default=2, description="Landings a minute at one site or warehouse.")
+    departure_capacity: Count = Field(default=2, description="Take-offs a minute at one depot.")
+    arrival_capacity: Count = Field(default=2, description="Landings a minute at one site or depot.")
     battery_minutes: Whole = Field(
         default=int(planner.BATTERY_MINUTES),
         ge=1,
@@ -106,7 +106,7 @@ class Recipe(Record):
         le=limits.BUFFER_STEPS,
         description="Steps for which a sector stays reserved after a drone has left it.",
     )
-    round_trips: bool = newer(False, description="Each drone flies back to its warehouse, on one battery.")
+    round_trips: bool = newer(False, description="Each drone flies back to its depot, on one battery.")
     stay_minutes: Real = newer(1.0, ge=0, le=600, description="How long a round trip stays at the site.")
     priority_share: Real = newer(0.0, ge=0, le=1, description="The share of flights that have priority.")
     priority: Real = newer(
@@ -134,7 +134,7 @@ class Recipe(Record):
                         f"{field} should be at most {most:g}, not {km:g}"
                     )
         if len({warehouse.name for warehouse in self.warehouses}) < len(self.warehouses):
-            raise ValueError("two warehouses have the same name")
+            raise ValueError("two depots have the same name")
         if self.step_seconds not in STEP_SECONDS:
             raise ValueError(f"step_seconds: should be 60, 30, 20 or 10, not {self.step_seconds}")
         if self.max_delay > (most := limits.MAX_DELAY_STEPS // self.steps_a_minute):
@@ -223,15 +223,14 @@ def toulouse(
     `rate` is flights an hour from each warehouse, and `buffer` is steps. `lead` is the minutes between
     filing and take-off, for all operators or by name; one that is not named then files at take-off.
     """
-    scenario = noting_left_out(preset_recipe(**locals()))
+    scenario = noting_left_out(*generate(preset_recipe(**locals())))
     for remark in scenario.notes:
         warnings.warn(remark, stacklevel=2)
     return scenario
 
 
-def noting_left_out(recipe: Recipe) -> Scenario:
-    """Generate the scenario, and name the flights that were left out in its notes."""
-    scenario, left_out = generate(recipe)
+def noting_left_out(scenario: Scenario, left_out: Sequence[LeftOut]) -> Scenario:
+    """Return the scenario with the flights that were left out named in its notes."""
     return (
         scenario.replace(notes=[*scenario.notes, left_out_remark(scenario, left_out)])
         if left_out

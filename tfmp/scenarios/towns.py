@@ -79,7 +79,7 @@ class TownMatch(NamedTuple):
 
 def find_town(text: str) -> TownMatch:
     """Return the first of `towns_named`. An unknown name raises an error with the nearest spellings."""
-    if not _plain(text):
+    if not plain_name(text):
         raise InputError("a town's name is needed, such as Lyon or 'Paris, France'")
     if not (towns := towns_named(text)):
         raise InputError(_why_unknown(text))
@@ -94,7 +94,7 @@ def towns_named(text: str, villages: bool = False) -> tuple[Town, ...]:
     Places of under 15,000 people are searched only with `villages`, or if no larger one has the name.
     """
     for table in (_VILLAGES,) if villages else (_TOWNS, _VILLAGES):
-        for name, regions in _readings(text) if _plain(text) else ():
+        for name, regions in _readings(text) if plain_name(text) else ():
             if towns := [t for t in _named(table, name) if all(_lies_in(t, region) for region in regions)]:
                 return tuple(towns)
     return ()
@@ -102,20 +102,20 @@ def towns_named(text: str, villages: bool = False) -> tuple[Town, ...]:
 
 def _readings(text: str) -> Iterator[tuple[str, Sequence[str]]]:
     """Split a text into a name and its regions in each way that it may be meant."""
-    name, *regions = [part for part in text.split(",") if _plain(part)]
+    name, *regions = [part for part in text.split(",") if plain_name(part)]
     if regions:
         yield name, regions
     yield text, ()  # A name may hold a comma, as "Washington, D.C." does.
     words = name.split()
     for count in range(1, min(4, len(words))):  # The comma may be missing, as in "Lyon France".
-        if _plain(region := " ".join(words[-count:])) in _regions():
+        if plain_name(region := " ".join(words[-count:])) in _regions():
             yield " ".join(words[:-count]), (region, *regions)
 
 
 def _why_unknown(text: str) -> str:
-    name, *regions = [part.strip()[:60] for part in text.split(",") if _plain(part)]
+    name, *regions = [part.strip()[:60] for part in text.split(",") if plain_name(part)]
     if namesakes := _named(_TOWNS, name) or _named(_VILLAGES, name):
-        unknown = next((region for region in regions if _plain(region) not in _regions()), None)
+        unknown = next((region for region in regions if plain_name(region) not in _regions()), None)
         if unknown:
             cause = f"{unknown!r} is no country's English name or ISO code, nor a US state"
         else:
@@ -133,7 +133,7 @@ def _either(towns: Sequence[Town]) -> str:
 
 def _spelled_like(name: str) -> list[Town]:
     """Return the towns with the nearest spellings. Of two that are about as near, the larger is first."""
-    plain = _plain(name)
+    plain = plain_name(name)
     main_names = {line.split("|", 2)[1] for line in _index(_TOWNS).names.decode().split("\n")}
     scores = {}
     for spelling in get_close_matches(plain, main_names, 30, 0.7):
@@ -144,7 +144,7 @@ def _spelled_like(name: str) -> list[Town]:
 
 
 def _lies_in(town: Town, region: str) -> bool:
-    meant = _regions().get(_plain(region), set())
+    meant = _regions().get(plain_name(region), set())
     return (town.country, "") in meant or (town.country, town.state) in meant
 
 
@@ -154,10 +154,10 @@ def _regions() -> dict[str, set[tuple[str, str]]]:
     regions: dict[str, set[tuple[str, str]]] = {}
     for code, country in _table("countries.json").items():
         for name in (code, country["iso3"], country["name"], *_COUNTRY_ALIASES.get(code, ())):
-            regions.setdefault(_plain(name), set()).add((code, ""))
+            regions.setdefault(plain_name(name), set()).add((code, ""))
     for code, state in _table("us_states.json").items():
         for name in (code, state["name"]):
-            regions.setdefault(_plain(name), set()).add(("US", code))
+            regions.setdefault(plain_name(name), set()).add(("US", code))
     return regions
 
 
@@ -189,14 +189,14 @@ def _index(table: str) -> _NameIndex:
 def _named(table: str, name: str) -> list[Town]:
     """Return the towns of a table that have this name, the likeliest first."""
     index = _index(table)
-    hits = re.finditer(re.escape(f"|{_plain(name)}|".encode()), index.names) if _plain(name) else ()
+    hits = re.finditer(re.escape(f"|{plain_name(name)}|".encode()), index.names) if plain_name(name) else ()
     offsets = sorted({index.offsets[bisect(index.line_starts, hit.start()) - 1] for hit in hits})
     with mapped_table(table) as content:
         records = [json.loads(content[start : content.find(b"]}", start) + 2]) for start in offsets]
 
     def rank(town: Town) -> tuple[bool, int]:
         # Old and foreign names count too, but "Porto" must not give Bordeaux for being larger.
-        main_name = SequenceMatcher(None, _plain(name), _plain(town.name)).ratio() >= _SAME_NAME
+        main_name = SequenceMatcher(None, plain_name(name), plain_name(town.name)).ratio() >= _SAME_NAME
         return main_name and town.population >= _WELL_KNOWN_PEOPLE, town.population
 
     return sorted(map(_town, records), key=rank, reverse=True)
@@ -208,7 +208,7 @@ def _town(record: dict[str, Any]) -> Town:
     return Town(record["name"], country, state, record["latitude"], record["longitude"], record["population"])
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     """Return a name in small letters, with no accents, spaces or punctuation."""
     return _folded(name).replace("|", "").replace("\n", "")
 

@@ -1,0 +1,213 @@
+"""The Scenario page's City section: the city and its size, the depots, and real districts."""
+
+import math
+from typing import Any
+
+import streamlit as st
+
+from tfmp.analysis.wording import count
+from tfmp.dashboard.panels.flight_edits import attempt
+from tfmp.dashboard.session import link
+from tfmp.dashboard.session.state import Session
+from tfmp.dashboard.widgets import plain
+from tfmp.io.files import MAX_FILE_BYTES
+from tfmp.model import Geometry, InputError
+from tfmp.scenarios import cities, depots, naming
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.generator import INVENTED, Recipe
+from tfmp.scenarios.towns import TownMatch
+
+_MOVE, _ADD, _REMOVE = "Move", "Add", "Remove"
+_DISTRICT_SUFFIXES = "geojson json zip gpkg shp shx dbf prj cpg kml kmz parquet gz"
+
+
+def city_section(work: Session) -> None:
+    """Draw the section. `place_depot` answers a click on the map beside it."""
+    _city_form(work)
+    _namesakes(work)
+    if work.draft.recipe:
+        st.caption(f"{INVENTED} Set how much there is under Generate.")
+        _depot_tools(work.draft.recipe)
+    elif work.scenario.geometry and st.button(
+        "Generate traffic on this map",
+        help="Replace your flights with invented deliveries. The map, its zones and its districts stay.",
+    ):
+        attempt(work, work.draft.with_generated_traffic, source=True)
+    if work.scenario.geometry:
+        _districts(work, work.scenario.geometry)
+
+
+def _city_form(work: Session) -> None:
+    recipe = work.draft.recipe or Recipe()
+    with st.form(f"city {work.revision}", border=False):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            name = st.text_input(
+                "City",
+                placeholder=f"{recipe.city.name}, or type another" if work.draft.recipe else "Type a name",
+                max_chars=200,
+                help="A name, such as Lyon or 'Paris, Texas', or a latitude and longitude, such as 45.76,4.84.",
+            ).strip()
+            pressed = st.form_submit_button("Show", type="primary")
+        with st.grid(3, min_column_width=110, gap="xsmall"):
+            limit = f"From {cities.SMALLEST_KM} to {cities.LARGEST_KM} km, about the city's centre."
+            width, height = (
+                st.number_input(f"{side} (km)", value=km, step=1.0, format="%g", help=limit)
+                for side, km in zip(("Width", "Height"), recipe.city.size_km)
+            )
+            radius = st.number_input(
+                "Airport no-fly (km)",
+                0.0,
+                15.0,
+                recipe.airport_radius,
+                1.0,
+                "%g",
+                help=f"The radius of a circle that is closed around each airport. It is {cities.AIRPORT_CAVEAT}.",
+            )
+        if recipe.airport_radius:
+            st.caption(f"The circle around each airport is {cities.AIRPORT_CAVEAT}.")
+
+    def asked() -> Draft:
+        if not (name or work.draft.recipe):
+            raise InputError("Type a city's name or its position.")
+        city, match = cities.find_city(name) if name else (recipe.city, None)
+        if (width, height) != recipe.city.size_km:
+            city = city.with_size(width, height)
+        draft = work.draft.in_city(city)
+        if name:
+            st.session_state["namesakes"] = match
+        return draft if radius == recipe.airport_radius else draft.with_airport_radius(radius)
+
+    if pressed:
+        attempt(work, asked, source=bool(name))
+
+
+def _namesakes(work: Session) -> None:
+    """Say which town a name was taken for, and offer the others."""
+    match: TownMatch | None = st.session_state.get("namesakes")
+    recipe = work.draft.recipe
+    if not (match and recipe):
+        return
+    towns = dict(zip(match.choices(), (match.town, *match.others)))
+    here = recipe.city.latitude, recipe.city.longitude
+    shown = next((label for label, town in towns.items() if (town.latitude, town.longitude) == here), None)
+    if shown and not match.others:
+        st.caption(f"This is {plain(shown)}.")
+    elif shown:
+        label = st.selectbox(
+            "Several towns have this name. The largest is taken first",
+            list(towns),
+            list(towns).index(shown),
+            key=f"namesake {work.revision}",
+            help="Add a country or a US state to the name to find any other.",
+        )
+        if label != shown:
+            attempt(work, lambda: work.draft.in_city(cities.city_of(towns[label])), source=True)
+
+
+def _depot_tools(recipe: Recipe) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        action = st.segmented_control(
+            "Depots: a click on the map will",
+            (_MOVE, _ADD, _REMOVE),
+            default=_MOVE,
+            required=True,
+            key="depot_action",
+            help="A depot goes to the middle of the square that you click. Undo takes a click back.",
+        )
+        if action == _MOVE:
+            st.selectbox("The depot", list(recipe.depots), key="depot_moved", help="The one to move.")
+        elif action == _ADD:
+            st.selectbox(
+                "For the operator",
+                list(dict.fromkeys(warehouse.operator_name for warehouse in recipe.warehouses)),
+                key="depot_operator",
+                accept_new_options=True,
+                help="An operator may have several depots, each as busy as its last. Type a name for a new one.",
+            )
+
+
+def place_depot(work: Session, clicked: list[Any]) -> None:
+    """Move, add or remove a depot at the square that was clicked. If that cannot be done, say why."""
+    if (recipe := work.draft.recipe) is None:
+        return
+    state, point = st.session_state, naming.centre(recipe.grid, *clicked[-2:])
+    try:
+        if state.get("depot_action") == _ADD:
+            changed = depots.with_depot_added(recipe, (state.get("depot_operator") or "").strip() or "Operator", point)
+        elif state.get("depot_action") == _REMOVE:
+            nearest = min(recipe.depots, key=lambda name: math.dist(recipe.depots[name], point), default=None)
+            if nearest is None or math.dist(recipe.depots[nearest], point) > 1.5 * recipe.grid.cell_metres:
+                raise InputError("there is no depot at that square")
+            changed = depots.without_depot(recipe, nearest)
+        else:
+            changed = depots.with_depot_moved(recipe, state.get("depot_moved") or "", point)
+        work.edit(work.draft.with_recipe(link.check_size(changed)))
+    except InputError as error:
+        state["depot_fault"] = f"The depots stay as they were: {error}."
+
+
+def depot_fault() -> None:
+    """Say, once, why the last click on the map changed nothing."""
+    if fault := st.session_state.pop("depot_fault", None):
+        st.toast(plain(fault), icon=":material/error:", duration="long")
+
+
+def _districts(work: Session, geometry: Geometry) -> None:
+    grid = geometry.grid
+    uploads = st.file_uploader(
+        "Districts: GeoJSON, a shapefile or a GeoPackage",
+        _DISTRICT_SUFFIXES.split(),
+        accept_multiple_files=True,
+        max_upload_size=MAX_FILE_BYTES // 2**20,
+        key=f"districts {grid.latitude} {grid.longitude}",
+        help="Your city's outlines, with their names and, if you have them, their populations. "
+        "For a shapefile, give a zip, or its .shp, .shx, .dbf and .prj files together.",
+    )
+    if uploads:
+        try:
+            _district_columns(work, geometry, uploads)
+        except InputError as error:
+            st.error(plain(error))
+    if not geometry.districts:
+        st.caption("With no outlines, the map draws no borders, and places are named as points.")
+        return
+    residents = sum(district.population or 0 for district in geometry.districts)
+    people = f"{residents:,.0f} residents" if residents else "no populations"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f"The map has {count(len(geometry.districts), 'district')}, with {people}.")
+        if st.button("Remove districts", type="tertiary", icon=":material/close:"):
+            attempt(work, lambda: work.draft.with_districts(()))
+
+
+def _district_columns(work: Session, geometry: Geometry, uploads: list[Any]) -> None:
+    """Show the columns that were found, let the user correct them, and apply the file."""
+    from tfmp.importers.districts import open_districts  # The readers are slow to import.
+
+    key = "".join(upload.file_id for upload in uploads) + str(geometry.grid.size)
+    if st.session_state.get("district_file", ("",))[0] != key:
+        with st.spinner("Reading the outlines…"):
+            file = open_districts({upload.name: upload.getvalue() for upload in uploads}, geometry.grid)
+        st.session_state["district_file"] = key, file, file.name_column, file.population_column, file.columns
+    _, file, name, population, columns = st.session_state["district_file"]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox(
+            "Names",
+            columns,
+            None if name is None else columns.index(name),
+            key=f"district names {key}",
+            placeholder="Choose a column",
+            help="The column that names each district.",
+        )
+        population = st.selectbox(
+            "Population",
+            [None, *columns],
+            [None, *columns].index(population),
+            lambda column: "None" if column is None else column,
+            key=f"district population {key}",
+            help="The column that counts the residents. Invented customers are then drawn where they live.",
+        )
+        button = st.container(width="content")
+    found, remarks = file.districts(name, population)
+    if button.button("Use districts", type="primary", disabled=tuple(found) == geometry.districts):
+        attempt(work, lambda: work.draft.with_districts(found))
+    st.caption(plain("; ".join(remark.removeprefix(f"{file.name}: ") for remark in remarks) + "."))
