@@ -6,7 +6,7 @@ from functools import cache
 from itertools import combinations_with_replacement
 
 from tfmp import Capacity, CapacityChange, Flight, RouteOption, Scenario, Separation, Settings
-from tfmp.model import Plan
+from tfmp.model import District, Plan
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.feasibility import conflicting_pairs
 from tfmp.model.metrics import delay_cost, measure, objective
@@ -214,3 +214,9 @@ def leaves(value, path=()):
         return {(path, value)}
     parts = value.items() if isinstance(value, dict) else enumerate(value)
     return {leaf for key, part in parts for leaf in leaves(part, (*path, key))}
+
+
+def district(name, west, south, east, north, population=None):
+    """A rectangle, with its edges in kilometres."""
+    corners = [(1000 * x, 1000 * y) for x, y in ((west, south), (east, south), (east, north), (west, north))]
+    return District(name=name, polygons=[[corners]], population=population)

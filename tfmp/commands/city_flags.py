@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 CityName = Annotated[
     str | None,
-    typer.Option(metavar="NAME[,COUNTRY]", help="Another city than Toulouse, by name or as LATITUDE,LONGITUDE."),
+    typer.Option(
+        metavar="NAME[,COUNTRY]", help="Another city than Toulouse, by name or as LATITUDE,LONGITUDE."
+    ),
 ]
 AreaSize = Annotated[
     str | None, typer.Option(metavar="KM[,KM]", help="The map's width and height, each from 4 to 60 km.")
@@ -25,21 +27,26 @@ MapOf = Annotated[
 ]
 AirportRadius = Annotated[
     float | None,
-    typer.Option(metavar="KM", help="Close a circle round each airport: an illustration, not the legal zone."),
+    typer.Option(
+        metavar="KM", help="Close a circle round each airport: an illustration, not the legal zone."
+    ),
 ]
 Districts = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="The districts' outlines: GeoJSON, a shapefile or a GeoPackage.")
+    Path | None,
+    typer.Option(metavar="FILE", help="The districts' outlines: GeoJSON, a shapefile or a GeoPackage."),
 ]
 DistrictColumn = Annotated[
     list[str] | None,
     typer.Option(
-        metavar="name|population=COLUMN", help="The column of --districts that holds this, or none. May be repeated."
+        metavar="name|population=COLUMN",
+        help="The column of --districts that holds this, or none. May be repeated.",
     ),
 ]
 Close = Annotated[
     list[str] | None,
     typer.Option(
-        metavar="PLACE", help="Close a district for good, or with no outlines 1 km round a name. May be repeated."
+        metavar="PLACE",
+        help="Close a district for good, or with no outlines 1 km round a name. May be repeated.",
     ),
 ]
 
@@ -86,7 +93,9 @@ def districts_on(grid: Grid | None, file: Path | None, columns: Sequence[str] | 
     from tfmp.importers.districts import read_districts
 
     pairs = (text.partition("=") for text in columns or ())
-    found, remarks = read_districts(file, grid, {role.strip().lower(): name.strip() for role, _, name in pairs})
+    found, remarks = read_districts(
+        file, grid, {role.strip().lower(): name.strip() for role, _, name in pairs}
+    )
     for remark in remarks:
         note(remark)
     return found

@@ -95,7 +95,11 @@ class GeneratorFlags:
     def _recipe(self) -> "Recipe":
         from tfmp.scenarios.generator import preset_recipe
 
-        fields = {name: value for name, value in vars(self).items() if name not in ("preset", "step", "lead", *_OF_THE_MAP)}
+        fields = {
+            name: value
+            for name, value in vars(self).items()
+            if name not in ("preset", "step", "lead", *_OF_THE_MAP)
+        }
         with options.as_flags(*vars(self)):
             fields["separation"] = asked_separation(fields.pop("airspace"), self.separation)
             try:

@@ -22,7 +22,7 @@ from tfmp.importers.values.coordinates import EARTH, unproject
 from tfmp.io.files import read_bytes
 from tfmp.model import District, Grid, InputError
 from tfmp.scenarios.districts import polygons_of
-from tfmp.scenarios.places import nearest_town
+from tfmp.scenarios.places import best_known_town
 
 MOST_DISTRICTS = 2_000
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -32,9 +32,15 @@ _NAME = re.compile(r"\b(\w*(name|naam|namn|navn)\w*|nom\w*|nimi|nazwa|nazev|labe
 _KIND_OF_DISTRICT = re.compile(
     r"district|distri[kt]|neigh|ward|suburb|borough|communit|commune|quart|arrond|barri|bairro|bezirk|teil|wijk|buurt"
 )
-_NOT_A_NAME = re.compile(r"\b(\w*code|cd|[fgo]?u?id|objectid|globalid|geoid|ref|type|kind|style\w*|colou?r|url)\b")
-_POPULATION = re.compile(r"pop|resident|inhabit|\bhab|einw|\bewz?\b|bevolk|inwon|\binw\b|abitant|pobla|people|persons")
-_NOT_A_COUNT = re.compile(r"dens|dicht|pct|perc|\bper\b|share|rate|ratio|km|\bha\b|sq|growth|change|rank|date|year")
+_NOT_A_NAME = re.compile(
+    r"\b(\w*code|cd|[fgo]?u?id|objectid|globalid|geoid|ref|type|kind|style\w*|colou?r|url)\b"
+)
+_POPULATION = re.compile(
+    r"pop|resident|inhabit|\bhab|einw|\bewz?\b|bevolk|inwon|\binw\b|abitant|pobla|people|persons"
+)
+_NOT_A_COUNT = re.compile(
+    r"dens|dicht|pct|perc|\bper\b|share|rate|ratio|km|\bha\b|sq|growth|change|rank|date|year"
+)
 _GROUPED = re.compile(r"\d{1,3}([,.]\d{3})*")
 
 
@@ -82,7 +88,9 @@ class DistrictFile:
         latest = max((year for year, _, _ in found if year != "9999"), default="9999")
         return max(((total, column) for year, total, column in found if year >= latest), default=(0, None))[1]
 
-    def districts(self, name_column: str | None, population_column: str | None) -> tuple[list[District], list[str]]:
+    def districts(
+        self, name_column: str | None, population_column: str | None
+    ) -> tuple[list[District], list[str]]:
         """Return the districts by these columns, and remarks on how they were read."""
         if name_column is None:
             has = f"its columns are {listed(self.columns)}" if self.columns else "it has no columns"
@@ -105,7 +113,9 @@ class DistrictFile:
             for (name, rows), shape in zip(groups.items(), shapes)
         ]
         residents = f"populations from {population_column!r}" if population_column else "no populations"
-        remarks = [f"{counted(len(found), 'district')} on the map, with names from {name_column!r} and {residents}"]
+        remarks = [
+            f"{counted(len(found), 'district')} on the map, with names from {name_column!r} and {residents}"
+        ]
         remarks += self.remarks
         if len(found) < len(self.rows):
             remarks.append("outlines of one name are joined into one district")
@@ -136,13 +146,17 @@ def _total(counts: list[float | None]) -> float | None:
     return known[0] if len(set(known)) == 1 else sum(known)
 
 
-def read_districts(path: str | Path, grid: Grid, columns: Mapping[str, str]) -> tuple[list[District], list[str]]:
+def read_districts(
+    path: str | Path, grid: Grid, columns: Mapping[str, str]
+) -> tuple[list[District], list[str]]:
     """Return a file's districts, and remarks. `columns` may name the `name` and the `population` column."""
     path = Path(path)
     files = {str(path): read_bytes(path)}
     if path.suffix.lower() == ".shp":
         beside = (other for other in path.parent.iterdir() if other.stem == path.stem)
-        files |= {str(other): read_bytes(other) for other in beside if other.suffix.lower() in SHAPEFILE_PARTS}
+        files |= {
+            str(other): read_bytes(other) for other in beside if other.suffix.lower() in SHAPEFILE_PARTS
+        }
     file = open_districts(files, grid)
     chosen = {"name": file.name_column, "population": file.population_column}
     by_words = {words(column): column for column in file.columns}
@@ -166,10 +180,14 @@ def open_districts(files: Mapping[str, bytes], grid: Grid) -> DistrictFile:
     if len(files) > 1:
         name, data = _zipped(files)
     sources = open_sources(data, name)
-    areas = [area for source in sources for area in (*source.areas, *(a for a, _ in source.outlines.values()))]
+    areas = [
+        area for source in sources for area in (*source.areas, *(a for a, _ in source.outlines.values()))
+    ]
     shapes = [_in_degrees(area, name) for area in areas]
     if not (readable := [(area, shape) for area, shape in zip(areas, shapes) if not shape.is_empty]):
-        raise InputError(f"{name}: holds no outlines; districts need polygons, as GeoJSON, a shapefile or a GeoPackage")
+        raise InputError(
+            f"{name}: holds no outlines; districts need polygons, as GeoJSON, a shapefile or a GeoPackage"
+        )
     frame, kept = shapely.box(0, 0, *grid.size), []
     latitudes, _ = to_degrees(grid, *shapely.get_coordinates(frame.buffer(max(grid.size) / 10)).T)
     for area, shape in readable:
@@ -192,7 +210,9 @@ def _zipped(files: Mapping[str, bytes]) -> tuple[str, bytes]:
     """Return the name of a shapefile and its parts as a zip, which is how the reader takes them."""
     shapefiles = [name for name in files if name.lower().endswith(".shp")]
     if len(shapefiles) != 1:
-        raise InputError("give one file of districts, or the .shp, .shx, .dbf and .prj files of one shapefile")
+        raise InputError(
+            "give one file of districts, or the .shp, .shx, .dbf and .prj files of one shapefile"
+        )
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, data in files.items():
@@ -230,5 +250,5 @@ def _elsewhere(shape: shapely.Geometry, grid: Grid) -> str:
     if abs(latitude) > 90 or max(abs(longitude - grid.latitude), abs(latitude - grid.longitude)) < 0.5:
         return "no outline touches the map; latitude and longitude seem swapped, as longitude must come first"
     metres = EARTH.inv(longitude, latitude, grid.longitude, grid.latitude)[2]
-    town, _ = nearest_town(latitude, longitude)
+    town, _ = best_known_town(latitude, longitude)
     return f"no outline touches the map; the first lies near {town}, {metres / 1000:,.0f} km from its centre"

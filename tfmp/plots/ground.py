@@ -31,6 +31,8 @@ _DETAIL = 1 / 1500
 # With the selector that asks for a plain glyph, not an emoji.
 _PLANE = "✈\ufe0e"
 _MOST_LINES, _LABEL_SIZE = 80, 11
+# Pixels from a name to its mark. With no outlines a place has a dot, since distances are measured from it.
+_PAD_GAP, _DOT_GAP = 10, 2
 # Where a name may stand: Plotly's word for it, and the direction from its point.
 _SIDES = {
     f"{row} {column}": (dx, dy)
@@ -148,7 +150,9 @@ def names(geometry: Geometry, pads: dict[str, Point], pixels: float) -> list[Tra
         across, up = 0.62 * size * len(name) * unit, 1.25 * size * unit
         east, north = across / 2 + gap * unit, up / 2 + gap * unit
         spots = [(side, (point[0] + x * east, point[1] + y * north)) for side, (x, y) in _SIDES.items()]
-        if gap:  # A pad's name leans away from the places round it, so that theirs fit too.
+        if gap:  # A mark is on the point, so the name stands beside it.
+            spots = spots[1:]
+        if gap == _PAD_GAP:  # A pad's name leans away from the places round it, so that theirs fit too.
             spots.sort(key=lambda spot: -min((math.dist(spot[1], p.position) for p in places), default=0))
         for side, (x, y) in spots:
             x0, y0, x1, y1 = x - across / 2, y - up / 2, x + across / 2, y + up / 2
@@ -160,15 +164,16 @@ def names(geometry: Geometry, pads: dict[str, Point], pixels: float) -> list[Tra
 
     def trace(labels: Iterable[tuple[str, Point]], size: int, gap: int, **font: object) -> Trace:
         kept = [(name, point, side) for name, point in labels if (side := placed(name, point, size, gap))]
+        dot = 1 if gap == _DOT_GAP else 0
         return marks(
             [point for _, point, _ in kept],
             mode="markers+text",
-            marker={"size": 1.3 * gap + 1, "opacity": 0},
-            unselected={"marker": {"opacity": 0}, "textfont": {"color": style.MUTED}},
+            marker={"size": 1.3 * gap + 1, "opacity": dot, "color": style.MUTED},
+            unselected={"marker": {"opacity": dot}, "textfont": {"color": style.MUTED}},
             text=[text(name) for name, _, _ in kept],
             textposition=[side for _, _, side in kept],
             textfont={"size": size, "shadow": "auto"} | font,
-            cliponaxis=not gap,  # On a phone, the name of a pad at the edge reaches past it.
+            cliponaxis=gap != _PAD_GAP,  # On a phone, the name of a pad at the edge reaches past it.
             hoverinfo="skip",
             meta="ground",
         )
@@ -177,9 +182,9 @@ def names(geometry: Geometry, pads: dict[str, Point], pixels: float) -> list[Tra
     towns = [(label(p), p.position) for p in places if p.kind != "airport"]
     # The first to be placed are drawn last, on top.
     return [
-        trace(((_short(name), point) for name, point in pads.items()), 13, 10, weight=700),
+        trace(((_short(name), point) for name, point in pads.items()), 13, _PAD_GAP, weight=700),
         trace(airports, 12, 0, weight=600),
-        trace(towns, _LABEL_SIZE, 0),
+        trace(towns, _LABEL_SIZE, 0 if geometry.districts else _DOT_GAP),
     ][::-1]
 
 

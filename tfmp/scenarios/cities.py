@@ -22,6 +22,7 @@ _POSITION = re.compile(rf"\(?\s*{_NUMBER}([NS]?)\s*[,;\s]\s*{_NUMBER}([EW]?)\s*\
 _SHORE_METRES = 500
 # A position is named after a town that is this near.
 _TOWN_METRES = 20_000
+_FEWEST_NAMES, _WIDER_KM = 3, (22, 18)
 
 
 class City(Record):
@@ -88,7 +89,9 @@ def city_of(town: Town) -> City:
     """Return the map around a town. That of Toulouse is the paper's."""
     if (town.name, town.country) == (TOULOUSE.name, "FR"):
         return TOULOUSE
-    return City(name=town.name, latitude=town.latitude, longitude=town.longitude)
+    city = City(name=town.name, latitude=town.latitude, longitude=town.longitude)
+    # A map with hardly a name on it is not recognised. A wider one may take in an airport or a river.
+    return city if len(city.places()) >= _FEWEST_NAMES else city.with_size(*_WIDER_KM)
 
 
 def city_on(grid: Grid) -> City:
@@ -101,7 +104,7 @@ def _city_at(latitude: float, longitude: float) -> City:
     city = City(name="here", latitude=latitude, longitude=longitude)
     grid = city.grid()
     if not water_on(grid).land.dwithin(shapely.box(0, 0, *grid.size).centroid, _SHORE_METRES):
-        town, metres = places.nearest_town(latitude, longitude)
+        town, metres = places.best_known_town(latitude, longitude)
         raise InputError(
             f"{_in_degrees(latitude, longitude)} is at sea or in a lake, {metres / 1000:,.0f} km from "
             f"{town}; give the latitude first, with south and west as negative numbers"
@@ -110,7 +113,7 @@ def _city_at(latitude: float, longitude: float) -> City:
 
 
 def _name_at(latitude: float, longitude: float) -> str:
-    town, metres = places.nearest_town(latitude, longitude)
+    town, metres = places.best_known_town(latitude, longitude)
     return f"Near {town}" if metres <= _TOWN_METRES else _in_degrees(latitude, longitude)
 
 

@@ -51,6 +51,8 @@ def on_open_land(recipe: Recipe, zones: Sequence[Zone] = ()) -> Recipe:
 
 def with_depot_moved(recipe: Recipe, name: str, point: Point) -> Recipe:
     """Return the recipe with a depot at, or on the land beside, a point."""
+    if name not in recipe.depots:
+        raise InputError("choose the depot to move first")
     return recipe.replace(warehouses=_placed(recipe, recipe.depots | {name: _ashore(recipe.grid, point)}))
 
 

@@ -70,8 +70,9 @@ def name_meant(geometry: Geometry, typed: str) -> str:
     by_spelling = {plain_name(name): name for name in names}
     if typed in names or plain_name(typed) in by_spelling:
         return typed if typed in names else by_spelling[plain_name(typed)]
-    nearest = [by_spelling[name] for name in get_close_matches(plain_name(typed), by_spelling, 3, 0)]
-    raise InputError(f"the map has no place called {typed[:60]!r}; the nearest spellings are {', '.join(nearest) or 'none'}")
+    nearest = get_close_matches(plain_name(typed), by_spelling, 3, 0)
+    spellings = ", ".join(repr(by_spelling[name]) for name in nearest) or "none"
+    raise InputError(f"the map has no place called {typed[:60]!r}; the nearest spellings are {spellings}")
 
 
 def area_of(geometry: Geometry, name: str, within_km: float = NEAR_KM) -> shapely.Geometry:

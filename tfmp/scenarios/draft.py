@@ -171,7 +171,9 @@ class Draft(Record):
             zone.replace(windows=[_window(*pair, old_step, step) for pair in zone.windows])
             for zone in geometry.zones
         ]
-        recipe = depots.in_city(demand.replace(step_seconds=step, layers=min(grid.layers, 5)), city_on(grid), zones)
+        recipe = depots.in_city(
+            demand.replace(step_seconds=step, layers=min(grid.layers, 5)), city_on(grid), zones
+        )
         return Draft(
             recipe=recipe.replace(districts=geometry.districts), zones=tuple(zones), closed=self.closed
         )
@@ -197,7 +199,9 @@ class Draft(Record):
         if (geometry := self.geometry) is None:
             raise InputError("this scenario has no map, so it has no places to close")
         distance = None if geometry.districts else within_km
-        places = [ClosedPlace(name=districts.name_meant(geometry, name), within_km=distance) for name in names]
+        places = [
+            ClosedPlace(name=districts.name_meant(geometry, name), within_km=distance) for name in names
+        ]
         return self.replace(closed=list(dict.fromkeys([*self.closed, *places])))
 
     def _closing(self, places: Sequence[ClosedPlace]) -> "Draft":

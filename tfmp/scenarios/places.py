@@ -124,10 +124,16 @@ def airports_near(grid: Grid, metres: float) -> list[Place]:
     ]
 
 
-def nearest_town(latitude: float, longitude: float) -> tuple[str, float]:
+def best_known_town(latitude: float, longitude: float) -> tuple[str, float]:
+    """Return what `nearest_town` does, but a city within 10 km rather than one of its quarters."""
+    city, metres = nearest_town(latitude, longitude, people=250_000)
+    return (city, metres) if metres <= _NEAR_METRES else nearest_town(latitude, longitude)
+
+
+def nearest_town(latitude: float, longitude: float, people: int = 0) -> tuple[str, float]:
     """Return the name of the nearest town of 5,000 people or more, and about how many metres away it is."""
     names, rows = _towns()
-    degrees = rows[:, :2]
+    degrees = rows[rows[:, 2] >= people, :2]  # The largest are first, so each keeps its place.
     north, east = np.radians(degrees - (latitude, longitude)).T
     widths = np.cos(np.radians(degrees[:, 0])) * math.cos(math.radians(latitude))
     haversine = np.sin(north / 2) ** 2 + widths * np.sin(east / 2) ** 2

@@ -45,7 +45,7 @@ def _city_form(work: Session) -> None:
                 "City",
                 placeholder=f"{recipe.city.name}, or type another" if work.draft.recipe else "Type a name",
                 max_chars=200,
-                help="A name, such as Lyon or 'Paris, Texas', or a latitude and longitude, such as 45.76,4.84.",
+                help="A name, as in Lyon or 'Paris, Texas', or a latitude and longitude, as in 45.76,4.84.",
             ).strip()
             pressed = st.form_submit_button("Show", type="primary")
         with st.grid(3, min_column_width=110, gap="xsmall"):
@@ -61,7 +61,7 @@ def _city_form(work: Session) -> None:
                 recipe.airport_radius,
                 1.0,
                 "%g",
-                help=f"The radius of a circle that is closed around each airport. It is {cities.AIRPORT_CAVEAT}.",
+                help=f"The radius of a closed circle around each airport. It is {cities.AIRPORT_CAVEAT}.",
             )
         if recipe.airport_radius:
             st.caption(f"The circle around each airport is {cities.AIRPORT_CAVEAT}.")
@@ -122,7 +122,7 @@ def _depot_tools(recipe: Recipe) -> None:
                 list(dict.fromkeys(warehouse.operator_name for warehouse in recipe.warehouses)),
                 key="depot_operator",
                 accept_new_options=True,
-                help="An operator may have several depots, each as busy as its last. Type a name for a new one.",
+                help="An operator may have several depots. Type a name to add a new operator.",
             )
 
 
@@ -133,7 +133,9 @@ def place_depot(work: Session, clicked: list[Any]) -> None:
     state, point = st.session_state, naming.centre(recipe.grid, *clicked[-2:])
     try:
         if state.get("depot_action") == _ADD:
-            changed = depots.with_depot_added(recipe, (state.get("depot_operator") or "").strip() or "Operator", point)
+            changed = depots.with_depot_added(
+                recipe, (state.get("depot_operator") or "").strip() or "Operator", point
+            )
         elif state.get("depot_action") == _REMOVE:
             nearest = min(recipe.depots, key=lambda name: math.dist(recipe.depots[name], point), default=None)
             if nearest is None or math.dist(recipe.depots[nearest], point) > 1.5 * recipe.grid.cell_metres:

@@ -1,15 +1,17 @@
-"""The Scenario page's closures: close a district or some sectors for a time, list them, and reopen them."""
+"""The Scenario page's closures: close places for a time or for good, list them, and reopen them."""
 
 import math
 
 import streamlit as st
 
+from tfmp.analysis.wording import count
 from tfmp.dashboard.charts import selected
 from tfmp.dashboard.panels.flight_edits import attempt, time_input
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
-from tfmp.model import CapacityChange, Grid, InputError, Scenario, Zone, limits
-from tfmp.scenarios import naming
+from tfmp.model import CapacityChange, Geometry, Grid, InputError, Scenario, Zone, limits
+from tfmp.scenarios import districts, naming
+from tfmp.scenarios.cities import AIRPORT_CAVEAT
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.restrictions import Restriction, restrictions
 
@@ -17,9 +19,66 @@ _ROWS = 5
 
 
 def closure_form(work: Session, map_key: str, layer: int | None) -> list[tuple[int, int]]:
-    """Draw the form that closes or limits the chosen places for a time, and return their squares."""
+    """Draw the form that closes or limits the chosen places, and return their squares."""
+    scenario, geometry = work.scenario, work.scenario.geometry
+    if geometry is None:
+        used = sorted({sector for flight in scenario.flights for sector, _ in flight.route})
+        key = f"where {work.revision}"
+        _timed_form(work, st.multiselect("Sectors", used, key=key, help="Those that some flight uses."))
+        return []
+    names, within_km = _chosen_places(work, geometry)
+    clicked = [(point[1], point[2]) for point in selected(map_key) if point[0] == "cell"]
+    named = [square for name in names for square in naming.squares_of(geometry, name, within_km)]
+    squares = list(dict.fromkeys(named + clicked))
+    for_good = st.toggle(
+        "For good",
+        key=f"for good {work.revision}",
+        help="Close every layer at all times. Routes then go round, and no flight can start or end there.",
+    )
+    layers = range(geometry.grid.layers) if layer is None or for_good else [layer]
+    if not for_good:
+        _timed_form(work, [Grid.sector(x, y, z) for x, y in squares for z in layers])
+    elif _pressed("Close for good", len(squares) * len(layers)):
+        changes = [
+            CapacityChange(
+                kind="sector", resource=Grid.sector(x, y, z), start=0, end=limits.LAST_STEP, capacity=0
+            )
+            for x, y in clicked
+            for z in layers
+        ]
+        draft = work.draft.replace(changes=(*work.draft.changes, *changes))
+        attempt(work, lambda: draft.with_places_closed(names, within_km))
+    return squares
+
+
+def _chosen_places(work: Session, geometry: Geometry) -> tuple[list[str], float]:
+    """Ask for districts or, on a map with no outlines, for named points and a distance from them."""
+    with st.container(horizontal=True):
+        names = st.multiselect(
+            "Districts" if geometry.districts else "Places",
+            districts.area_names(geometry),
+            key=f"where {work.revision}",
+            placeholder="Choose by name, or click the map",
+            help="Every square that a place touches is chosen. "
+            "On the map, Shift-click or use the box tool to choose several squares.",
+        )
+        if geometry.districts:
+            return names, districts.NEAR_KM
+        hint = "This map has no district outlines, so a place is a circle around its named point."
+        return names, st.number_input(
+            "Within (km)", 0.1, 50.0, districts.NEAR_KM, 0.5, "%g", help=hint, width=130
+        )
+
+
+def _pressed(label: str, sectors: int) -> bool:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        pressed = st.button(label, type="primary", disabled=not sectors)
+        st.caption(f"{count(sectors, 'sector')} chosen." if sectors else "Choose where first.")
+    return pressed
+
+
+def _timed_form(work: Session, sectors: list[str]) -> None:
     scenario, revision = work.scenario, work.revision
-    sectors = _chosen_sectors(work, map_key, layer)
     departures = [flight.departure for flight in scenario.flights] or [0]
     usual = (3 * min(departures) + max(departures)) // 4
     with st.grid(3, min_column_width=120, gap="xsmall"):
@@ -50,33 +109,8 @@ def closure_form(work: Session, map_key: str, layer: int | None) -> list[tuple[i
         draft = work.draft.replace(changes=(*work.draft.changes, *changes))
         return draft.with_limits(max_delay=longest) if outlast else draft
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        pressed = st.button(
-            "Change capacity" if capacity else "Close sectors", type="primary", disabled=not sectors
-        )
-        st.caption(f"{len(sectors):,} chosen." if sectors else "Choose where first.")
-    if pressed:
+    if _pressed("Change capacity" if capacity else "Close sectors", len(sectors)):
         attempt(work, closed)
-    return list({cell[:2] for sector in sectors if (cell := Grid.cell(sector))})
-
-
-def _chosen_sectors(work: Session, map_key: str, layer: int | None) -> list[str]:
-    scenario, key = work.scenario, f"where {work.revision}"
-    if (geometry := scenario.geometry) is None:
-        used = sorted({sector for flight in scenario.flights for sector, _ in flight.route})
-        return st.multiselect("Sectors", used, key=key, help="Those that some flight uses.")
-    places = st.multiselect(
-        "Districts",
-        sorted({place.name for place in naming.places_of(geometry)}),
-        key=key,
-        placeholder="Choose by name, or click the map",
-        help="A district is the squares that are nearer to it than to any other place. "
-        "On the map, Shift-click or use the box tool to choose several squares.",
-    )
-    squares = [square for name in places for square in naming.squares_of(geometry, name)]
-    squares += [(point[1], point[2]) for point in selected(map_key) if point[0] == "cell"]
-    layers = range(geometry.grid.layers) if layer is None else [layer]
-    return [Grid.sector(x, y, z) for x, y in dict.fromkeys(squares) for z in layers]
 
 
 def closure_list(work: Session) -> None:
@@ -94,7 +128,15 @@ def closure_list(work: Session) -> None:
         with rows.container(horizontal=True, vertical_alignment="center", wrap=False):
             icon = "block" if each.start == 0 and each.end >= limits.LAST_STEP else "schedule"
             st.markdown(f":material/{icon}: {plain(each.words(scenario))}", width="stretch")
-            pressed = st.button("Remove" if each.capacity else "Reopen", f"reopen {first + k}")
+            of_airport = (
+                bool(work.draft.recipe and work.draft.recipe.airport_radius) and AIRPORT_CAVEAT in each.name
+            )
+            pressed = st.button(
+                "Remove" if each.capacity else "Reopen",
+                f"reopen {first + k}",
+                help="The airports' circles are set under City." if of_airport else None,
+                disabled=of_airport,
+            )
         if pressed:
             attempt(work, lambda each=each: reopened(work.draft, scenario, each))  # type: ignore[misc]
 
@@ -123,4 +165,7 @@ def reopened(draft: Draft, scenario: Scenario, gone: Restriction) -> Draft:
     if loaded := draft.loaded:
         geometry = loaded.geometry and loaded.geometry.replace(zones=zones(loaded.geometry.zones))
         loaded = loaded.replace(capacity_changes=changes(loaded.capacity_changes), geometry=geometry)
-    return draft.replace(loaded=loaded, zones=zones(draft.zones), changes=changes(draft.changes))
+    closed = [place for place in draft.closed if place.title != gone.name]
+    return draft.replace(
+        loaded=loaded, zones=zones(draft.zones), changes=changes(draft.changes), closed=closed
+    )

@@ -32,31 +32,32 @@ _SEPARATION_LABELS = {
     "margin_seconds": "Time margin (s)",
 }
 _NO_SECTOR_LIMIT = "Separated paths set no limit on sectors."
+_OPERATOR_HELP = "Who flies from the depot. Several depots may share an operator."
 # Solving time on the low preset, against that with 60 s steps. `python -m benchmarks steps` measures it.
 _STEP_COSTS = {60: "quickest", 30: "about 5× as long", 20: "4×, less often proved", 10: "6×, seldom proved"}
 
 
 def generator(work: Session) -> None:
-    """Draw the form for the demand, the warehouses and the airspace's limits."""
+    """Draw the form for the demand, the depots and the airspace's limits."""
     recipe = work.draft.recipe
     if recipe is None:
         _loaded_limits(work)
         return
     with st.form(f"generator {work.revision}", border=False):
-        st.caption(
-            "Edit a cell to move a warehouse or change its demand, or add a row. Others' flights stay."
-        )
+        st.caption("Edit a cell to move a depot or change its demand, or add a row. Others' flights stay.")
         columns: dict[str, Any] = {
             name: st.column_config.NumberColumn(label, help=Warehouse.model_fields[name].description)
             for name, label in _WAREHOUSE_LABELS.items()
         }
         rows = pd.DataFrame([dict(w) for w in recipe.warehouses], columns=list(Warehouse.model_fields))
+        rows["operator"] = [warehouse.operator_name for warehouse in recipe.warehouses]
         edited = st.data_editor(
             rows,
             num_rows="dynamic",
             hide_index=True,
-            column_order=("name", *columns),
-            column_config=columns | {"name": "Operator"},
+            column_order=("name", "operator", *columns),
+            column_config=columns
+            | {"name": "Depot", "operator": st.column_config.TextColumn("Operator", help=_OPERATOR_HELP)},
             row_height=28,
             key=f"warehouses {work.revision}",
         )
@@ -70,7 +71,10 @@ def generator(work: Session) -> None:
                     label, value=value, step=type(value)(1), help=hint, disabled=unused
                 )
         if st.form_submit_button("Generate", type="primary"):
-            warehouses = edited.dropna(how="all").to_dict("records")
+            warehouses = [
+                row | {"operator": None} if row["operator"] == row["name"] else row
+                for row in edited.dropna(how="all").to_dict("records")
+            ]
             attempt(work, lambda: _with(work, recipe.replace(warehouses=warehouses, **values)))
 
 
@@ -132,7 +136,7 @@ def operations(work: Session) -> None:
         if st.form_submit_button("Apply", type="primary"):
             fields = {"round_trips": trips, "stay_minutes": stay, "step_seconds": step}
             fields |= {"priority_share": share / 100, "priority": priority, "buffer": _steps(buffer, step)}
-            warehouses = [w.replace(lead_minutes=leads[w.name]) for w in recipe.warehouses]
+            warehouses = [w.replace(lead_minutes=leads[w.operator_name]) for w in recipe.warehouses]
             attempt(work, lambda: _with(work, recipe.replace(warehouses=warehouses, **fields)))
 
 
@@ -179,8 +183,8 @@ def _leads(recipe: Recipe) -> dict[str, float | None]:
     )
     with st.grid(4, min_column_width=90, gap="xsmall", key="leads"):
         return {
-            w.name: st.number_input(plain(w.name), 0.0, 100_000.0, w.lead_minutes, 5.0, "%g", placeholder="–")
-            for w in recipe.warehouses
+            name: st.number_input(plain(name), 0.0, 100_000.0, minutes, 5.0, "%g", placeholder="–")
+            for name, minutes in {w.operator_name: w.lead_minutes for w in recipe.warehouses}.items()
         }
 
 
