@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from tfmp.analysis.tables import flight_table
 from tfmp.io.answer import Answer
 from tfmp.model import InputError, Result, Scenario
-from tfmp.model.feasibility import check_pair
+from tfmp.model.gate import rechecked
 from tfmp.plots import delays, style
 from tfmp.plots.fronts import table_chart
 from tfmp.plots.maps import traffic_map, waiting_map
@@ -16,10 +16,14 @@ from tfmp.plots.studies import study_chart
 if TYPE_CHECKING:
     import pandas as pd
 
+_MISUSE = "give a Scenario first, and then its Result"
+
 
 def plot_map(scenario: Scenario, result: Result | None = None) -> go.Figure:
     """Draw the routes and closures over the city. A result shades each square by the minutes waited."""
-    _check(scenario, result, optional=True)
+    if not isinstance(scenario, Scenario):
+        raise InputError(_MISUSE)
+    result = None if result is None else _checked(scenario, result)
     if scenario.geometry is None:
         raise InputError(f"{scenario.name[:60]!r} has no geometry, so there is no map")
     return _standalone(
@@ -29,7 +33,7 @@ def plot_map(scenario: Scenario, result: Result | None = None) -> go.Figure:
 
 def plot_delays(scenario: Scenario, result: Result, *, by_operator: bool = False) -> go.Figure:
     """Draw how many flights arrive how late or, with `by_operator`, each operator's mean delay."""
-    _check(scenario, result)
+    result = _checked(scenario, result)
     return _standalone(
         (delays.by_operator if by_operator else delays.distribution)(flight_table(scenario, result))
     )
@@ -49,11 +53,11 @@ def plot_study(answer: Answer) -> go.Figure:
     return _standalone(study_chart(answer.charts[0]), answer.charts[0].title)
 
 
-def _check(scenario: Scenario, result: Result | None, optional: bool = False) -> None:
-    if not (isinstance(scenario, Scenario) and isinstance(result, Result | None if optional else Result)):
-        raise InputError("give a Scenario first, and then its Result")
-    if result:
-        check_pair(scenario, result)
+def _checked(scenario: Scenario, result: Result) -> Result:
+    """Return the result with its figures computed again, since it may come from a file."""
+    if not (isinstance(scenario, Scenario) and isinstance(result, Result)):
+        raise InputError(_MISUSE)
+    return rechecked(scenario, result)
 
 
 def _standalone(figure: go.Figure, title: str = "") -> go.Figure:
