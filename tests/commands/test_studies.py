@@ -57,6 +57,7 @@ def test_stress_has_a_row_to_a_lateness(tfmp):
         ("rules --preset low --rate 0", "this scenario has no flights"),
         ("rules --preset low --lead Nobody=5", "--lead: there is no operator"),
         ("rules pair.json --booking-window -1", "--booking-window: "),
+        ("rules pair.json --freeze -1", "--freeze: "),
         ("rules pair.json --fairness none", "--fairness: "),
         ("rules pair.json --output a --charts a", "--charts: is the same file"),
         ("capacity bad.json", "bad.json: flights[1]"),

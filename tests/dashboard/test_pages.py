@@ -170,7 +170,7 @@ def test_a_popup_experiment_says_its_size_and_gives_an_answer():
 
 
 def test_the_briefing_holds_the_studies_that_were_run():
-    visitor = Visitor("studies?minutes=10&view.rules_draws=5&view.capacity_draws=1")
+    visitor = Visitor("studies?minutes=10&view.rules_draws=5&view.capacity_draws=1&view.rush=10")
     rules = visitor.press("Compare the rules").headline
     assert "±" in visitor.text
     capacity = visitor.choose("How much traffic?").press("Find the capacity").headline

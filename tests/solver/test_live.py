@@ -10,6 +10,7 @@ from tests.samples import (
     closure,
     flight,
     linear,
+    on_paths,
     optimum,
     queue,
     random_case,
@@ -18,7 +19,8 @@ from tests.samples import (
     schedule,
     with_operations,
 )
-from tfmp import Settings, read_result, solve, toulouse, write_result
+from tfmp import Separation, Settings, read_result, solve, toulouse, write_result
+from tfmp.airspace.kinds import with_separation
 from tfmp.model import limits
 from tfmp.model.gate import rechecked
 
@@ -42,20 +44,23 @@ def assert_blind_to_the_future(case, settings, cuts):
 
 
 @pytest.mark.parametrize("fairness", FAIRNESS)
-@pytest.mark.parametrize("seed", range(4))
-def test_it_never_sees_the_future(fairness, seed):
-    chance = random.Random(f"{fairness} {seed}")
-    case = with_operations(random_scenario(chance.random(), flights=9, max_delay=4), seed)
+@pytest.mark.parametrize("paths", [False, True])
+@pytest.mark.parametrize("seed", range(2))
+def test_it_never_sees_the_future(fairness, paths, seed):
+    chance = random.Random(f"{fairness} {paths} {seed}")
+    case = with_operations(random_scenario(chance.random(), flights=9, max_delay=4), chance.random())
+    case = on_paths(case, chance.random()) if paths else case
     filed = [
         f.replace(filed=chance.choice([None, *(f.departure - k for k in range(5))])) for f in case.flights
     ]
-    settings = live(fairness=fairness, weight=2, reroute=seed % 2, freeze=seed // 3)
+    settings = live(fairness=fairness, weight=2, reroute=seed, freeze=chance.choice([0, 0, 1]))
     assert_blind_to_the_future(case.replace(flights=filed), settings, chance.sample(range(1, 9), 3))
 
 
 @pytest.mark.parametrize("fairness", FAIRNESS)
-def test_it_never_sees_the_future_of_a_city(fairness):
-    case = toulouse(rate=40, minutes=8, seed=2, lead={"North": 20, "East": 3})
+@pytest.mark.parametrize("separation", [None, Separation()])
+def test_it_never_sees_the_future_of_a_city(fairness, separation):
+    case = with_separation(toulouse(rate=40, minutes=8, seed=2, lead={"North": 20, "East": 3}), separation)
     assert_blind_to_the_future(case, Settings(method="live", fairness=fairness, weight=1), cuts=(3, 6))
 
 

@@ -3,10 +3,11 @@ import statistics
 import pytest
 
 from tests.samples import closure, flight, linear, queue, scenario, slow_then_quick
-from tfmp import NoScheduleError, Settings, solve, toulouse
+from tfmp import NoScheduleError, Separation, Settings, solve, toulouse
 from tfmp.execution.cache import ResultCache
 from tfmp.execution.runner import StoppedError
 from tfmp.model import limits
+from tfmp.scenarios.cities import find_city
 from tfmp.studies.framework.arms import COST
 from tfmp.studies.framework.draws import Days
 from tfmp.studies.other_days import OtherDays
@@ -29,6 +30,7 @@ def test_the_means_are_those_of_single_solves(runner, step):
         "first-filed": Settings(method="first-filed"),
         "first-filed-window": Settings(method="first-filed", booking_window=2),
         "fcfs": Settings(method="fcfs"),
+        "optimised-live": Settings(method="live"),
         "optimised": Settings(),
     }
     assert list(found.index) == [*singles, "optimised-fair"] and set(found["draws"]) == {3}
@@ -61,26 +63,76 @@ def test_optimised_is_never_dearer_even_after_a_poor_search(runner):
 
 def test_where_a_rule_needs_more_than_the_maximum_optimising_gets_as_much(runner):
     answer = Rules(days=Days.of(queue(4, max_delay=1)), draws=1).finish(runner).answer
-    assert list(answer.to_frame()["mean_delay"]) == [1.5] * 5
+    assert list(answer.to_frame()["mean_delay"]) == [1.5] * 6
     assert "In 1 of 1 draws some flight had to be later than the maximum of 1 min" in " ".join(answer.method)
 
 
 def test_one_draw_has_blank_margins(runner):
     found = table(slow_then_quick(), runner)
-    assert list(found[COST]) == [1.5, 1.5, 1.5, 1, 1] and found.filter(like="_margin").isna().all(axis=None)
+    assert list(found[COST]) == [1.5, 1.5, 1.5, 1, 1, 1] and found.filter(like="_margin").isna().all(
+        axis=None
+    )
 
 
 def test_a_window_shorter_than_the_head_start_takes_an_early_filers_gain_away(runner):
     # In order of departure the early filer waits 2 steps. If it goes first, the other waits 4.
     case = scenario(flight("a", 0, "AAAAA", filed=0), flight("b", 3, "A", operator="early", filed=-9))
     found = table(case, runner, booking_window=2)
-    assert list(found["early_filer_gain"]) == [2, 0, 0, 0, 0] and found["others_loss"].iloc[0] == 4
+    assert list(found["early_filer_gain"].dropna()) == [2, 0, 0, 0, 0] and found["others_loss"].iloc[0] == 4
     assert [found.loc["first-filed-window", f"early_filer_gain_at_{w}"] for w in (0, 2, 5, 30)] == [
         0,
         0,
         2,
         2,
     ]
+
+
+def late_filer(filed, **fields):
+    """In order, `quick` waits 3 steps. If it is known before `slow` leaves at step 10, `slow` waits 2."""
+    flights = flight("slow", 10, "AAAA", filed=0), flight("quick", 11, "A", operator="two", filed=filed)
+    return scenario(*flights, **fields)
+
+
+def test_the_headline_is_what_a_city_could_obtain_and_the_ceiling_is_called_one(runner):
+    answer = Rules(days=Days.of(late_filer(11, step_seconds=30)), draws=1).finish(runner).answer
+    assert answer.sentences[0] == (
+        "On this one day, with one filing 5 min ahead and the others at take-off, a drone waits 45 seconds "
+        "on average under first filed, first served and 45 seconds when optimised live: no difference."
+    )
+    assert "30 seconds" in answer.sentences[1] and "ceiling that knows every request" in answer.sentences[1]
+    named = {bar.key: bar.name for bar in answer.charts[0].series}
+    assert [key for key, name in named.items() if "ceiling" in name] == ["optimised", "optimised-fair"]
+
+
+def test_with_no_filing_times_the_headline_says_that_everything_is_known(runner):
+    answer = Rules(days=Days.of(slow_then_quick()), draws=2).finish(runner).answer
+    assert answer.sentences[0].startswith("Over 2 reshuffles of this day, with every request known from the")
+
+
+def test_the_gain_comes_with_the_notice_that_lets_the_optimiser_act(runner):
+    answer = Rules(days=Days.of(late_filer(11)), draws=1).finish(runner).answer
+    live = answer.to_frame().set_index("rule").loc["optimised-live"]
+    assert (
+        [live[f"gain_at_notice_{steps}"] for steps in (0, 2, 30)]
+        == [0, 0.5, 0.5]
+        == [0, *[live["ceiling_gain"]] * 2]
+    )
+    gain, ceiling = answer.charts[1].series
+    assert (gain.x[0], gain.x[-1], gain.y[:2], set(ceiling.y)) == (0, 30, (0, 30), {30})
+    assert answer.charts[1].finding.startswith("If every operator filed 2 min before take-off, ")
+
+
+@pytest.mark.parametrize(("freeze", "cost", "changes"), [(1, 0, 0.5), (2, 0.5, 0)])
+def test_fixing_the_slots_costs_what_a_late_change_would_have_saved(runner, freeze, cost, changes):
+    live = table(late_filer(9), runner, freeze=freeze).loc["optimised-live"]
+    assert (live["replans_per_flight"], live["replanned_late"]) == (0.5, 0.5)
+    assert (live["freeze_cost"], live["replans_per_flight_frozen"]) == (cost, changes)
+
+
+def test_it_runs_on_separated_paths_in_another_city_and_says_so(runner):
+    draft = Days.of("low", minutes=3, lead=2, separation=Separation()).draft.in_city(find_city("Lyon")[0])
+    answer = Rules(days=Days(draft=draft), draws=1).finish(runner).answer
+    assert answer.scenario.startswith("Lyon") and "on separated paths" in answer.sentences[0]
 
 
 def test_a_day_with_no_schedule_is_not_left_out(runner):
@@ -105,10 +157,10 @@ def test_other_days_repeats_the_settings_beside_their_baseline(runner):
     )
     answer = study.finish(runner).answer
     assert answer.to_frame()[[COST, "reversals_per_flight"]].to_numpy().tolist() == [[1, 0.5], [1.5, 0]]
-    assert "from 0.50 to 0.00 a flight: 100% less, with 50.0% more delay cost" in answer.sentences[0]
+    assert "0 times in 100 flights instead of 50: 100% less, with 50.0% more" in answer.sentences[0]
     assert "one of many that cost the same" in answer.sentences[0]
 
 
 def test_fairness_that_changes_nothing_is_not_said_to_take_a_figure_anywhere(runner):
     said = " ".join(Rules(days=Days.of(queue(1)), draws=2).finish(runner).answer.sentences)
-    assert "leaves reversals at about 0.00 a flight" in said and "On single days" not in said
+    assert "jump the queue 0 times in 100 flights as before" in said

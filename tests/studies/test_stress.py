@@ -4,12 +4,14 @@ from collections import Counter
 
 import pytest
 
-from tests.samples import closure, flight, linear, queue, random_scenario, scenario
-from tfmp import Settings, solve
+from tests.samples import closure, crossing, flight, linear, on_paths, queue, random_scenario, scenario
+from tfmp import Capacity, Settings, solve
 from tfmp.model import Plan, limits
 from tfmp.model.capacity import CapacityTable
+from tfmp.model.feasibility import conflicting_pairs
 from tfmp.model.schedule import load, requested
 from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.sample import Sample
 from tfmp.studies.replay import Replay
 from tfmp.studies.stress import Stress
 
@@ -66,3 +68,38 @@ def test_the_chance_of_a_conflict_is_the_one_worked_out(runner):
         for name, expected in (("flights_in_conflict", meeting), ("knock_on_delay", meeting / 2)):
             column = f"{name}_buffer_{buffer}"
             assert row[column] == pytest.approx(expected, abs=1.5 * row[f"{column}_margin"])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_on_separated_paths_a_conflict_is_a_loss_of_distance(seed):
+    case, chance = on_paths(random_scenario(seed, flights=6), seed), random.Random(seed)
+    case = case.replace(capacity=Capacity(sector=9, departure=9, arrival=9), capacity_changes=())
+    bare = case.replace(separation=case.separation.replace(margin_seconds=0))
+    plans = [requested(each) for each in case.flights]
+    late, replay = [chance.choice([0, 1, 2, 30, 31]) for _ in plans], Replay(case, plans)
+
+    def in_conflict(shifts):
+        moved = {f.id: Plan(0, (f.departure + shift,)) for f, shift in zip(case.flights, shifts)}
+        return len({name for pair in conflicting_pairs(bare, moved) for name in pair})
+
+    assert replay.conflicts([0] * 6) == in_conflict([0] * 6) and replay.conflicts(late) == in_conflict(late)
+    assert in_conflict([shift + wait for shift, wait in zip(late, replay.waits(late))]) == 0
+
+
+def test_on_separated_paths_a_wider_margin_takes_the_buffers_place(runner):
+    answer = Stress.of(Days.of(crossing()), solve(crossing()), late=[1], draws=200).finish(runner).answer
+    row = answer.to_frame().iloc[0]
+    assert [row[f"planned_delay_buffer_{steps}"] for steps in range(3)] == [0.5, 1, 1.5]
+    assert row["flights_in_conflict_buffer_0"] > row["flights_in_conflict_buffer_2"] > 0
+    assert answer.sentences[1].startswith("With a 90 s margin, a drone waits 30 seconds more")
+
+
+def test_its_badge_is_that_of_all_its_schedules(runner):
+    study = Stress.of(Days.of(queue(2)), solve(queue(2)), draws=1).prepared(runner)
+    unproved = study.schedules[2].replace(search={"gap": 0.67, "proved": 0})
+    study = study.replace(schedules=[*study.schedules[:2], unproved])
+    found = study.findings(Sample(study.jobs(0)[0].do()))
+    assert (found["quality"], found["proved"]) == (
+        "2 of 3 searches proved optimal, the rest within 67.0%",
+        False,
+    )

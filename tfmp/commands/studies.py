@@ -9,12 +9,12 @@ from tfmp.commands import options
 from tfmp.commands.experiments import report
 from tfmp.commands.generator_flags import GeneratorFlags, with_generator_flags
 from tfmp.commands.options import DEFAULT
-from tfmp.io.documents import read_result, read_scenario
+from tfmp.io.documents import read_result_of, read_scenario
 from tfmp.model import InputError
 from tfmp.model.settings import Fairness, describe
 
 if TYPE_CHECKING:
-    from tfmp.studies.rules import RuleStudy
+    from tfmp.studies.framework.rule_study import RuleStudy
 
 Source = Annotated[
     Path | None, typer.Argument(metavar="[SCENARIO]", help="A scenario file, or else --preset.")
@@ -22,13 +22,19 @@ Source = Annotated[
 Draws = Annotated[
     int | None,
     typer.Option(
-        metavar="N", help="Days of a preset (rules: 20, capacity: 10). Above 1, a SCENARIO is resampled."
+        metavar="N", help="Draws of a preset (rules: 20, capacity: 10). Above 1, a SCENARIO is reshuffled."
     ),
 ]
 Measure = Annotated[Fairness, typer.Option(help="What optimised-fair penalises.")]
 Weight = Annotated[float | None, typer.Option(help="λ of optimised-fair. Default: the measure's usual one.")]
 Window = Annotated[
     int | None, typer.Option(metavar="STEPS", help="Of first-filed-window. Default: 5 minutes.")
+]
+Freeze = Annotated[
+    int | None,
+    typer.Option(
+        metavar="STEPS", help="Show what it costs to fix slots this long before take-off. Default: 5 minutes."
+    ),
 ]
 Effort = Annotated[float, typer.Option(help=describe("effort"))]
 ChartFile = Annotated[
@@ -43,6 +49,7 @@ def rules(
     file: Source = None,
     draws: Draws = None,
     booking_window: Window = None,
+    freeze: Freeze = None,
     fairness: Measure = "reversals",
     weight: Weight = None,
     alpha: options.Alpha = DEFAULT.alpha,
@@ -53,11 +60,11 @@ def rules(
     charts: ChartFile = None,
     output: options.Output = None,
 ) -> None:
-    """Compare five rules for allotting airspace on the same days, as CSV."""
+    """Compare the rules for allotting airspace on the same draws, as CSV."""
     given = dict(locals())
     from tfmp.studies.rules import Rules
 
-    _ask(Rules, given)
+    _ask(Rules, given, freeze=freeze)
 
 
 @with_generator_flags
@@ -77,11 +84,14 @@ def capacity(
     charts: ChartFile = None,
     output: options.Output = None,
 ) -> None:
-    """Find the flights an hour that each rule carries within a mean delay, as CSV."""
-    given = dict(locals())
-    from tfmp.studies.capacity import CapacityStudy
+    """Find the flights an hour that each rule carries within a mean delay, as CSV.
 
-    _ask(CapacityStudy, given, mean_delay=mean_delay)
+    For a preset that is the rate that can be kept up hour after hour, unless --minutes asks for a rush.
+    """
+    given = dict(locals())
+    from tfmp.studies.capacity.study import CapacityStudy
+
+    _ask(CapacityStudy, given, mean_delay=mean_delay, rush=flags.minutes)
 
 
 def stress(
@@ -93,7 +103,7 @@ def stress(
             metavar="MINUTES", help="Mean lateness at take-off. May be repeated. Default: 0, 0.5, 1, 2."
         ),
     ] = None,
-    draws: Annotated[int, typer.Option(metavar="N", help="Days of random lateness.")] = 200,
+    draws: Annotated[int, typer.Option(metavar="N", help="Draws of random lateness.")] = 200,
     seed: Annotated[int, typer.Option(help="Draw k has the lateness of this seed + k.")] = 0,
     scheduler: options.Scheduler = None,
     charts: ChartFile = None,
@@ -104,7 +114,8 @@ def stress(
     from tfmp.studies.stress import LATE, Stress
 
     _check_outputs(output, charts, file, result)
-    days, solved = Days(scenario=read_scenario(file), file=str(file)), read_result(result)
+    days = Days(scenario=read_scenario(file), file=str(file))
+    solved = read_result_of(days.first, result, options.note)
     with options.as_flags("draws", "seed", "late"):
         asked = {"late": late or LATE, "draws": draws, "seed": seed, "result_file": str(result)}
         study = Stress.of(days, solved, str(result), **asked)
@@ -128,7 +139,7 @@ def _ask(kind: type["RuleStudy"], given: dict[str, Any], **study_fields: Any) ->
     settings = options.settings_from(**{name: given[name] for name in _SETTINGS}, weight=weight)
     _check_outputs(given["output"], given["charts"], file)
     days = Days(scenario=read_scenario(file), file=str(file)) if file else Days.of(flags.recipe())
-    with options.as_flags("draws", "booking_window", "mean_delay"):
+    with options.as_flags("draws", "booking_window", "freeze", "mean_delay"):
         draws = usual_draws(kind.name, days, given["draws"])
         study = kind(
             days=days, draws=draws, settings=settings, booking_window=given["booking_window"], **study_fields

@@ -31,6 +31,8 @@ class Chart(OpenRecord):
     series: tuple[Series, ...]
     # A level of y to mark.
     target: float | None = None
+    # The one of the answer's sentences that it illustrates, which a page shows beside it.
+    finding: str = ""
 
 
 class Table(OpenRecord):
@@ -76,6 +78,12 @@ class Answer(OpenRecord):
     request: str = ""
     # The command that makes it again, where one does.
     command: str = ""
+    # How far from proved the study's solves were, in a few words; and whether all its searches were proved.
+    quality: str = ""
+    proved: bool = False
+    # The marks of the scenario that was open when it was run, by which a briefing tells which studies belong.
+    traffic_id: str = ""
+    problem_id: str = ""
 
     def to_frame(self) -> "pd.DataFrame":
         """The table that the command writes: a row to an arm."""

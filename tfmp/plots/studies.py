@@ -13,11 +13,15 @@ _COLOURS = {
     "first-filed": "#D55E00",
     "first-filed-window": "#E69F00",
     "fcfs": "#CC79A7",
-    "optimised": "#3D9BD9",
+    "optimised-live": "#3D9BD9",
+    "optimised-live_frozen": "#999933",
+    "optimised": "#8C96A0",
     "optimised-fair": "#009E73",
     **style.OBJECTIVE_COLOURS,
     **style.POLICY_COLOURS,
 }
+# The lines of the ceilings are dashed, since no city could obtain them.
+_DASHED = ("optimised", "optimised-fair")
 _OTHERS = ("#3D9BD9", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#999933")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 
@@ -36,7 +40,7 @@ def study_chart(chart: Chart, height: int = 340) -> go.Figure:
         else:
             marker = {"color": colour, "symbol": symbol, "size": 8}
             trace |= {"mode": "lines+markers", "marker": marker, "error_y": _whiskers(series, colour)}
-            trace["cliponaxis"] = False
+            trace |= {"cliponaxis": False, "line": {"dash": "dash" if series.key in _DASHED else "solid"}}
         traces.append(trace)
     layout: Trace = {"barmode": "group", "yaxis": {"rangemode": "tozero", "zeroline": True}}
     layout["yaxis"]["zerolinecolor"] = style.FAINT
@@ -91,7 +95,7 @@ def _whiskers(series: Series, colour: str) -> Trace:
 def _digits(chart: Chart) -> int:
     """Return the number of decimals, which is the same for all of a chart's figures."""
     most = max((abs(y or 0) for series in chart.series for y in series.y), default=0)
-    return 2 if most < 20 else 1 if most < 100 else 0
+    return 2 if most < 2 else 1 if most < 20 else 0
 
 
 def _figure(mean: float | None, margin: float | None, digits: int) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from tfmp.execution.runner import Runner
 from tfmp.io.answer import Answer
 from tfmp.model import InputError, Result, Scenario, Settings
-from tfmp.studies.capacity import TARGET, CapacityStudy
+from tfmp.studies.capacity.study import TARGET, CapacityStudy
 from tfmp.studies.framework.draws import Days
 from tfmp.studies.rules import Rules
 from tfmp.studies.stress import LATE, Stress
@@ -27,13 +27,15 @@ def compare_rules(
     *,
     draws: int | None = None,
     booking_window: int | None = None,
+    freeze: int | None = None,
     scheduler: str | None = None,
     **generator: Any,
 ) -> Answer:
     """Compare the rules on the same draws of a scenario, or of a preset with the keywords of `toulouse`."""
     days = Days.of(source, **generator)
     draws, settings = usual_draws("rules", days, draws), settings or Settings()
-    return Rules(days=days, draws=draws, settings=settings, booking_window=booking_window).answer(scheduler)
+    study = Rules(days=days, draws=draws, settings=settings, booking_window=booking_window, freeze=freeze)
+    return study.answer(scheduler)
 
 
 def find_capacity(
@@ -46,11 +48,19 @@ def find_capacity(
     scheduler: str | None = None,
     **generator: Any,
 ) -> Answer:
-    """Find the flights an hour that each rule carries within a mean delay in minutes."""
+    """Find the flights an hour that each rule carries within a mean delay in minutes.
+
+    For a preset that is the rate that can be kept up hour after hour, unless `minutes` asks for a rush.
+    """
     days = Days.of(source, **generator)
     draws, settings = usual_draws("capacity", days, draws), settings or Settings()
     return CapacityStudy(
-        days=days, draws=draws, settings=settings, booking_window=booking_window, mean_delay=mean_delay
+        days=days,
+        draws=draws,
+        settings=settings,
+        booking_window=booking_window,
+        mean_delay=mean_delay,
+        rush=generator.get("minutes"),
     ).answer(scheduler)
 
 

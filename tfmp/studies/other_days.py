@@ -2,16 +2,20 @@
 
 from typing import Any, ClassVar
 
+from tfmp.analysis.wording import duration
 from tfmp.execution.solution_pool import baseline_settings
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Table
 from tfmp.model import Settings
 from tfmp.model.objectives import MEASURES
+from tfmp.model.rules import CEILING
+from tfmp.model.units import weight_text
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.arms import COST, UNFAIRNESS
 from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.proofs import proof_sentence
 from tfmp.studies.framework.sample import Sample
-from tfmp.studies.framework.study import Study, over, ranking
+from tfmp.studies.framework.study import Study, ranking, timed
 
 
 class OtherDays(Study):
@@ -24,9 +28,14 @@ class OtherDays(Study):
     weights: tuple[float, ...] = ()
 
     @property
+    def asked(self) -> str:
+        """The question. A user's scenario has no other days, only reshuffles."""
+        return self.question if self.days.recipe else "Does this hold on reshuffles of this day?"
+
+    @property
     def arms(self) -> dict[str, tuple[Settings, str]]:
         """Each arm's settings, and the arm that it is compared with."""
-        chosen = self.searching.effective()
+        chosen, first = self.searching.effective(), self.days.first
         arms, last = {"Baseline": (baseline_settings(chosen), "")}, "Baseline"
         if not chosen.rule.optimises:
             return arms | {chosen.rule.name: (chosen.baseline(), last)}
@@ -34,7 +43,7 @@ class OtherDays(Study):
             arms["Rerouting"], last = (chosen.baseline(), last), "Rerouting"
         for weight in filter(None, self.weights or [chosen.weight]):
             fair = chosen.replace(fairness=self.settings.fairness, weight=weight)
-            arms[f"Fairness at λ = {weight:g}"] = fair, last
+            arms[f"Fairness at {weight_text(first, fair)}"] = fair, last
         return arms
 
     @property
@@ -48,48 +57,56 @@ class OtherDays(Study):
         by_arm, sentences = sample.by("arm"), []
         for name, (settings, other) in self.arms.items():
             if settings.penalised != "none":
-                sentences.append(arms.fairness_sentence(settings, by_arm[name], by_arm[other]))
+                compared = settings.fairness, by_arm[name], by_arm[other]
+                opening = f"With fairness at {weight_text(self.days.first, settings)}"
+                sentences += [arms.fairness_sentence(opening, *compared), *arms.spread_sentences(*compared)]
             elif other:
                 cost = arms.change(by_arm[name], by_arm[other], COST, "delay cost")
-                sentences.append(f"{name} gives {cost} against the optimised baseline.")
+                against = "the filed routes"
+                if not settings.rule.optimises:
+                    against = (
+                        f"optimising in advance, {CEILING}" if settings.horizon is None else "optimising"
+                    )
+                sentences.append(f"{name} gives {cost} against {against}.")
         last = by_arm[name]
         delays = last.values("mean_delay").values()
+        least, most = (duration(end) for end in (min(delays), max(delays)))
+        subject = f"At {weight_text(self.days.first, settings)}, a drone" if self.weights else "A drone"
         sentences.append(
-            f"{'Flights' if self.weights == () else f'At λ = {settings.weight:g}, flights'} wait "
-            f"{last.mean('mean_delay').text(' min')} on average ({min(delays):.2f} to {max(delays):.2f} on "
-            f"single days), and {last.mean('flights_delayed').times(100).text('%', 0)} of them wait at all."
+            f"{subject} waits "
+            f"{last.mean('mean_delay').duration()} on average ({least} to {most} in single draws), and "
+            f"{last.mean('flights_delayed').times(100).text('%', 0)} of drones wait at all."
         )
-        sentences[0] = f"{over(sample)}, {sentences[0][0].lower()}{sentences[0][1:]}"
-        headings = {"mean_delay": "Mean delay (min a flight)", COST: "Delay cost a flight"}
+        sentences[0] = f"{self.days.over(sample)}, {sentences[0][0].lower()}{sentences[0][1:]}"
+        # Each figure's heading, and whether it is a time.
+        headings = {"mean_delay": ("Mean wait", True)}
         if entry := MEASURES.get(settings.penalised):
             figure = UNFAIRNESS[settings.penalised]
-            unit = f" ({entry.unit})" if entry.unit else ""
             heading = entry.figure if figure == entry.metric else f"{entry.figure} a flight"
-            headings = {figure: heading + unit} | headings
+            headings = {figure: (heading, bool(entry.unit))} | headings
         colours = {name: arm.penalised for name, (arm, _) in self.arms.items()}
-        charts = [
-            ranking(text, text, ((name, arm.mean(f), colours[name]) for name, arm in by_arm.items()))
-            for f, text in headings.items()
-        ]
+        charts, shown = [], {name: {"Run": name} for name in by_arm}
+        for figure, (heading, is_time) in headings.items():
+            means = {name: arm.mean(figure) for name, arm in by_arm.items()}
+            chart = ranking(heading, heading, ((name, mean, colours[name]) for name, mean in means.items()))
+            charts.append(timed(chart) if is_time else chart)
+            for name, mean in means.items():
+                shown[name][heading] = mean.duration() if is_time else mean.text()
         return {
             "sentences": sentences,
             "charts": charts,
-            "shown": Table.of(
-                [
-                    {"Run": n} | {text: s.mean(f).text() for f, text in headings.items()}
-                    for n, s in by_arm.items()
-                ]
-            ),
+            "question": self.asked,
+            "shown": Table.of(list(shown.values())),
             "table": Table.of(
                 [
-                    {"arm": n, "draws": s.draws} | s.means([*headings, "overloaded", "gap"])
-                    for n, s in by_arm.items()
+                    {"arm": name, "draws": arm.draws} | arm.means([*headings, COST, "overloaded", "gap"])
+                    for name, arm in by_arm.items()
                 ]
             ),
             "method": [
                 self.days.method(sample.draws),
                 *arms.overload_sentences(sample, self.days.max_delay),
-                arms.proof_sentence(sample),
+                proof_sentence(sample.rows),
             ],
         }
 

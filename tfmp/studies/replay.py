@@ -2,10 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from tfmp.model import Plan, Resource, Scenario, limits
 from tfmp.model.capacity import CapacityTable
+from tfmp.model.conflicts import conflicts
 from tfmp.model.schedule import uses
 
 # A cell is one resource in one step, as a number: the resource's own, times this, plus the step.
@@ -13,14 +14,18 @@ _STEPS = 2**60
 
 
 class Replay:
-    """A late flight keeps its plan, shifted as a whole. Only `buffer` steps behind it stay reserved."""
+    """A late flight keeps its plan, shifted as a whole.
 
-    def __init__(self, scenario: Scenario, plans: Sequence[Plan], buffer: int = 0) -> None:
+    Neither a buffer nor a separation's margin of time counts, since both are there to be used up.
+    """
+
+    def __init__(self, scenario: Scenario, plans: Sequence[Plan]) -> None:
+        self._paths = _BarredShifts(scenario, plans) if scenario.separation else None
         numbers: dict[Resource, int] = {}
         self._cells = [
             [
                 numbers.setdefault(use.resource, len(numbers)) * _STEPS + step
-                for use in uses(flight, plan, buffer)
+                for use in uses(flight, plan)
                 for step in range(use.start, use.end)
             ]
             for flight, plan in zip(scenario.flights, plans)
@@ -32,11 +37,12 @@ class Replay:
         self._closing = [[c for c in cells if 0 in pieces[c // _STEPS]] for cells in self._cells]
 
     def conflicts(self, late: Sequence[int]) -> int:
-        """Count the flights that would at some step be in a sector or on a pad that is over its capacity."""
+        """Count the flights that would be in an overfull sector or pad, or too close to another flight."""
         flown = [[cell + steps for cell in cells] for cells, steps in zip(self._cells, late)]
         load = Counter(cell for cells in flown for cell in cells)
         over = {cell for cell, count in load.items() if count > self._room(cell)}
-        return sum(not over.isdisjoint(cells) for cells in flown)
+        close = self._paths.too_close(late) if self._paths else set()
+        return sum(k in close or not over.isdisjoint(cells) for k, cells in enumerate(flown))
 
     def waits(self, late: Sequence[int]) -> list[float]:
         """Return each flight's further steps on the ground; infinite if its way never opens again.
@@ -46,12 +52,19 @@ class Replay:
         load: dict[int, int] = {}
         full: set[int] = set()
         waits: list[float] = [0] * len(late)
+        shifts: dict[int, int] = {}
         for _, _, k in sorted((time + late[k], time, k) for k, time in enumerate(self._take_offs)):
             cells, shift = self._cells[k], self._past_closures(k, late[k])
-            while shift is not None and not full.isdisjoint(map(shift.__add__, cells)):
+            while shift is not None and (
+                not full.isdisjoint(map(shift.__add__, cells))
+                or (self._paths and self._paths.meets(k, shift, shifts))
+            ):
                 shift = self._past_closures(k, shift + 1)
-            waits[k] = math.inf if shift is None else shift - late[k]
-            for cell in () if shift is None else map(shift.__add__, cells):
+            if shift is None:
+                waits[k] = math.inf
+                continue
+            waits[k], shifts[k] = shift - late[k], shift
+            for cell in map(shift.__add__, cells):
                 load[cell] = count = load.get(cell, 0) + 1
                 if count >= self._room(cell):
                     full.add(cell)
@@ -73,3 +86,38 @@ class Replay:
                 break
             shift += int(wait)
         return shift
+
+
+class _BarredShifts:
+    """On separated paths, the differences in lateness at which two flights come too close."""
+
+    def __init__(self, scenario: Scenario, plans: Sequence[Plan]) -> None:
+        assert scenario.separation
+        self._scenario = scenario.replace(separation=scenario.separation.replace(margin_seconds=0))
+        self._paths = [flight.options[plan.option] for flight, plan in zip(scenario.flights, plans)]
+        self._take_offs = [plan.times[0] for plan in plans]
+        # By flight: another flight, and the least and greatest barred steps by which that one is the later.
+        self._barred: list[list[tuple[int, int, int]]] = []
+        self._reach = -1
+
+    def too_close(self, late: Sequence[int]) -> set[int]:
+        """Return the flights that come too close to another if each is this many steps late."""
+        self._cover(max(late, default=0))
+        shifts = dict(enumerate(late))
+        return {flight for flight, shift in shifts.items() if self.meets(flight, shift, shifts)}
+
+    def meets(self, flight: int, shift: int, flown: Mapping[int, int]) -> bool:
+        """Return whether a flight, this many steps late, comes too close to one whose lateness is known."""
+        self._cover(shift)
+        return any(k in flown and low <= flown[k] - shift <= high for k, low, high in self._barred[flight])
+
+    def _cover(self, steps: int) -> None:
+        """Make sure that differences of up to this many steps are known."""
+        if steps <= self._reach:
+            return
+        self._reach, self._barred = 2 * steps + 8, [[] for _ in self._paths]
+        found = conflicts(self._scenario, self._paths, self._take_offs, self._reach)
+        for one, other, low, high in zip(*(column.tolist() for column in found)):
+            planned = self._take_offs[other] - self._take_offs[one]
+            self._barred[one].append((other, low - planned, high - planned))
+            self._barred[other].append((one, planned - high, planned - low))

@@ -1,105 +1,44 @@
 """Which rule should allot the airspace?"""
 
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Chart, Table
-from tfmp.model import Settings, limits
+from tfmp.model import Scenario, Settings, limits
 from tfmp.model.base import Whole
-from tfmp.model.objectives import MEASURES
+from tfmp.model.rules import CEILING
+from tfmp.studies import notice
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.arms import COST, OPERATOR, UNFAIRNESS
-from tfmp.studies.framework.draws import Days, filing_early
-from tfmp.studies.framework.sample import Estimate, Sample, columns
-from tfmp.studies.framework.study import Study, over, ranking, series
+from tfmp.studies.framework.draws import Days, with_notice
+from tfmp.studies.framework.rule_study import FIRST_FILED, LIVE, OPTIMISED, RuleStudy
+from tfmp.studies.framework.sample import Sample, columns
+from tfmp.studies.framework.study import ranking, series, timed
+from tfmp.studies.notice import FROZEN, LATE, REPLANS
 
-# Minutes: the usual booking window, those that are tried, and how far ahead an early filer files.
-WINDOW, WINDOWS, EARLY = 5, (0, 2, 5, 10, 20, 30), 60
+# Minutes: the booking windows that are tried, and how far ahead an early filer files.
+WINDOWS, EARLY = (0, 2, 5, 10, 20, 30), 60
 _GAIN, _LOSS, _MOST_OPERATORS = "early_filer_gain", "others_loss", 6
-_HEADINGS = {
-    "mean_delay": "Mean delay (min)",
-    "p95_delay": "95th percentile (min)",
-    COST: "Delay cost a flight",
-    "reversals_per_flight": "Reversals a flight",
-    "worst_operator_delay": "Worst operator (min)",
-    "priority_delay": "Priority flights (min)",
-    _GAIN: "Gain from filing early (min)",
+# The headings of the table for people: times, then counts.
+_TIMES = {
+    "mean_delay": "Mean wait",
+    "p95_delay": "19 in 20 wait at most",
+    "worst_operator_delay": "Worst-off operator",
+    "priority_delay": "Priority flights",
 }
-
-GUIDE = {
-    "First filed, first served": "Each request gets the best slot left when it is filed, as in U-space.",
-    "With a booking window": "The same, but filing earlier than the window gains nothing more.",
-    "First come, first served": "Flights are served in order of take-off, whenever they filed.",
-    "Optimised": "All flights are planned together for the least delay cost.",
-    "Optimised with fairness": "The same, with a price on unfairness.",
-}
-
-
-class RuleStudy(Study):
-    """A study whose arms are the five rules."""
-
-    # In steps.
-    booking_window: Whole | None = Field(default=None, ge=0, le=limits.LAST_STEP)
-
-    @model_validator(mode="after")
-    def _has_flights(self) -> Self:
-        if not self.days.flights:
-            raise ValueError("this scenario has no flights to study")
-        return self
-
-    @property
-    def window(self) -> int:
-        """The booking window, in steps."""
-        return round(WINDOW / self.days.step_minutes) if self.booking_window is None else self.booking_window
-
-    @property
-    def rules(self) -> dict[str, Settings]:
-        """Each rule's settings. The fair one has the chosen penalty, or else the usual one."""
-        chosen = self.settings
-        measure = next(iter(MEASURES)) if chosen.fairness == "none" else chosen.fairness
-        weight = (chosen.fairness != "none" and chosen.weight) or MEASURES[measure].usual_weight
-        plain = (
-            self.searching.replace(horizon=None, method="auto", booking_window=None).baseline().effective()
-        )
-        return {
-            "first-filed": plain.replace(method="first-filed"),
-            "first-filed-window": plain.replace(method="first-filed", booking_window=self.window),
-            "fcfs": plain.replace(method="fcfs"),
-            "optimised": plain,
-            "optimised-fair": plain.replace(fairness=measure, weight=weight),
-        }
-
-    @property
-    def names(self) -> dict[str, str]:
-        """The rules in people's words."""
-        window = self.window * self.days.step_minutes
-        words = "First filed, first served", f"First filed, {window:g} min window", "First come, first served"
-        return dict(zip(self.rules, (*words, "Optimised", "Optimised with fairness")))
-
-    def shared_findings(self, sample: Sample, **study_flags: Any) -> dict[str, Any]:
-        """Return the method and the command."""
-        fair = self.rules["optimised-fair"]
-        penalty = (
-            {"fairness": fair.fairness, "weight": fair.weight} if self.settings.penalised != "none" else {}
-        )
-        method = [
-            self.days.method(sample.draws),
-            f"Fairness penalises {MEASURES[fair.fairness].figure.lower()} at λ = {fair.weight:g}. Optimising "
-            "plans all flights at once, and takes another rule's schedule wherever that is better.",
-            *arms.overload_sentences(sample, self.days.max_delay),
-            arms.proof_sentence(sample),
-        ]
-        command = self.command(sample.draws, **study_flags, booking_window=self.booking_window, **penalty)
-        return {"method": method, "command": command}
+_COUNTS = {"reversals_per_flight": "Queue jumps a flight", REPLANS: "Slot changes a flight"}
 
 
 class Rules(RuleStudy):
-    """The five rules on the same days, and what one operator gains by filing early."""
+    """The rules on the same draws, what notice gains, what replanning costs, and what filing early gains."""
 
     name: ClassVar[str] = "rules"
     question: ClassVar[str] = "Which rule should allot the airspace?"
+
+    # The steps before take-off at which a slot is fixed, in the run that shows what that costs.
+    freeze: Whole | None = Field(default=None, ge=0, le=limits.LAST_STEP)
 
     @property
     def early_filer(self) -> str:
@@ -109,130 +48,198 @@ class Rules(RuleStudy):
 
     @property
     def work(self) -> float:
-        return 2 * self.days.flights * self.draws
+        return (4 + len(notice.NOTICES)) * self.days.flights * self.draws
+
+    @property
+    def _freeze(self) -> int:
+        return self._steps(notice.FREEZE)[0] if self.freeze is None else self.freeze
+
+    @property
+    def _windows(self) -> list[int]:
+        return sorted({self.window, *self._steps(*WINDOWS)})
+
+    def _steps(self, *minutes: float) -> list[int]:
+        return sorted({round(time / self.days.step_minutes) for time in minutes})
 
     def jobs(self, draw: int) -> list[Job]:
-        windows = sorted({self.window, *(round(minutes / self.days.step_minutes) for minutes in WINDOWS)})
-        return [Job(_day, (self.days, draw, self.rules, self.early_filer, windows))]
+        tried = self._windows, self._steps(*notice.NOTICES), self._freeze
+        return [Job(_day, (self.days, draw, self.rules, self.early_filer, *tried))]
 
     def findings(self, sample: Sample) -> dict[str, Any]:
-        by_rule, names = sample.by("rule"), self.names
-        present = {figure for row in sample.rows for figure in row}
+        by_rule, days = sample.by("rule"), self.days
+        present = dict.fromkeys(figure for row in sample.rows for figure in row)
         operators = sorted(figure for figure in present if figure.startswith(OPERATOR))
-        listed = [*(f for f in _HEADINGS if f in present), _LOSS, *UNFAIRNESS.values(), "overloaded", "gap"]
-        windows = [figure for figure in by_rule["first-filed-window"].rows[0] if f"{_GAIN}_at_" in figure]
-        table = [
-            {"rule": rule, "draws": arm.draws}
-            | arm.means([*listed, *operators, *windows])
-            | columns(
-                {f"{f}_over_optimised": arm.minus(by_rule["optimised"], f) for f in ("mean_delay", COST)}
-            )
-            for rule, arm in by_rule.items()
-        ]
-        shown = [
-            {"Rule": names[rule]}
-            | {text: arm.mean(f).text() for f, text in _HEADINGS.items() if f in present}
-            for rule, arm in by_rule.items()
-        ]
-        found = self.shared_findings(sample)
-        found["method"].insert(
-            1,
-            f"For the gain from filing early, each draw is served again: with all filing at take-off, and "
-            f"with {self.early_filer} alone filing {EARLY} min ahead. First come, first served and "
-            "optimising never read filing times, so their gain is 0.",
-        )
-        return found | {
-            "sentences": self._sentences(by_rule),
-            "charts": self._charts(by_rule, operators, windows),
-            "shown": Table.of(shown),
-            "table": Table.of(table),
+        charts = self._charts(by_rule, operators)
+        return {
+            "sentences": self._sentences(by_rule, [chart.finding for chart in charts if chart.finding]),
+            "charts": charts,
+            "shown": self._shown(by_rule, list(present)),
+            "table": self._table(by_rule, list(present), operators),
+            "method": [
+                days.method(sample.draws),
+                "For the gain from notice, each draw is served again with every operator filing that long "
+                "ahead. For the gain from filing early, it is served again with all filing at take-off, and "
+                f"with {self.early_filer} alone filing {EARLY} min ahead.",
+                *self.shared_method(sample),
+            ],
+            "command": self.command(sample.draws, freeze=self.freeze),
         }
 
-    def _sentences(self, by_rule: dict[str, Sample]) -> list[str]:
-        filed, window, come, best, fair = by_rule.values()
-        minutes = self.window * self.days.step_minutes
+    def _table(self, by_rule: dict[str, Sample], present: list[str], operators: list[str]) -> Table:
+        figures = ["mean_delay", "p95_delay", COST, "reversals_per_flight", "worst_operator_delay"]
+        figures += ["priority_delay"] if "priority_delay" in present else []
+        figures += [_GAIN, _LOSS, *UNFAIRNESS.values(), "overloaded", "gap", *operators]
+        figures += [figure for figure in present if figure.startswith((f"{_GAIN}_at_", notice.GAIN))]
+        figures += [notice.CEILING_GAIN, REPLANS, LATE, REPLANS + FROZEN, LATE + FROZEN, "freeze_cost"]
+        rows = []
+        for rule, arm in by_rule.items():
+            differences = {
+                f"{f}_over_optimised": arm.minus(by_rule[OPTIMISED], f) for f in ("mean_delay", COST)
+            }
+            differences["mean_delay_over_first_filed"] = arm.minus(by_rule[FIRST_FILED], "mean_delay")
+            rows.append({"rule": rule, "draws": arm.draws} | arm.means(figures) | columns(differences))
+        return Table.of(rows)
 
-        def against(arm: Sample, figure: str = "mean_delay") -> str:
+    def _shown(self, by_rule: dict[str, Sample], present: list[str]) -> Table:
+        return Table.of(
+            [
+                {"Rule": self.names[rule]}
+                | {text: arm.mean(figure).duration() for figure, text in _TIMES.items() if figure in present}
+                | {text: arm.mean(figure).text() for figure, text in _COUNTS.items() if figure in present}
+                for rule, arm in by_rule.items()
+            ]
+        )
+
+    def _sentences(self, by_rule: dict[str, Sample], illustrated: list[str]) -> list[str]:
+        filed, live, ceiling = by_rule[FIRST_FILED], by_rule[LIVE], by_rule[OPTIMISED]
+
+        def wait(arm: Sample, figure: str = "mean_delay") -> str:
+            return arm.mean(figure).duration(with_margin=False)
+
+        def against_first_filed(arm: Sample, figure: str = "mean_delay", of: str = "") -> str:
+            return arm.minus(filed, figure).time_difference(of)
+
+        def compared(figure: str) -> str:
             return (
-                f"{filed.mean(figure).mean:.2f} min under first filed, first served and "
-                f"{arm.mean(figure).mean:.2f} min when optimised: "
-                f"{arm.minus(filed, figure).difference(' min')}."
+                f"{wait(filed, figure)} on average under first filed, first served and {wait(live, figure)} "
+                f"when optimised live: {against_first_filed(live, figure)}."
             )
 
-        sentences = [f"{over(best)}, the mean delay is {against(best)}"]
-        if all(lead is None for lead in self.days.leads.values()):
+        airspace = " on separated paths" if self.days.separation else ""
+        sentences = [
+            f"{self.days.over(live)}{airspace}, {self.days.filing}, a drone waits {compared('mean_delay')}",
+            f"Optimising in advance would cut the wait to {wait(ceiling)}, which against first filed is "
+            f"{against_first_filed(ceiling)}. That is {CEILING}, so no city could adopt it.",
+        ]
+        if self.days.says_when_filed:
             sentences.append(
-                "No flight here says when it was filed, so first filed serves in order of priority and "
-                "departure, with a window or without."
+                f"Against first filed, a booking window of {self.window * self.days.step_minutes:g} min "
+                f"gives {against_first_filed(by_rule['first-filed-window'], of='waiting')}, and first come, "
+                f"first served gives {against_first_filed(by_rule['fcfs'], of='waiting')}."
             )
         else:
-            with_window, by_departure = (_delay(arm.minus(filed, "mean_delay")) for arm in (window, come))
             sentences.append(
-                f"Against first filed, flights see {with_window} with a booking window of {minutes:g} min, "
-                f"and {by_departure} under first come, first served."
+                "No flight here says when it is filed, so the live optimiser knows as much as the ceiling. "
+                "What a city could gain depends on the notice that operators give."
             )
-        if len(self.days.leads) > 1:
-            plain, limited = (_delay(arm.mean(_GAIN).times(-1)) for arm in (filed, window))
-            sentences.append(
-                f"When {self.early_filer} files {EARLY} min before the others, under first filed it sees "
-                f"{plain} and they see {_delay(filed.mean(_LOSS))}. With the window it sees {limited}."
-            )
-        if best.values("priority_delay"):
-            sentences.append(f"Priority flights wait {against(best, 'priority_delay')}")
-        return [*sentences, arms.fairness_sentence(self.rules["optimised-fair"], fair, best)]
+        if live.values("priority_delay"):
+            sentences.append(f"A priority flight waits {compared('priority_delay')}")
+        return [*sentences, *illustrated]
 
-    def _charts(self, by_rule: dict[str, Sample], operators: list[str], windows: list[str]) -> list[Chart]:
-        names, minutes = self.names, self.days.step_minutes
+    def _charts(self, by_rule: dict[str, Sample], operators: list[str]) -> list[Chart]:
+        names, minutes, live = self.names, self.days.step_minutes, by_rule[LIVE]
 
         def ranked(title: str, figure: str, axis: str) -> Chart:
             return ranking(title, axis, ((names[r], arm.mean(figure), r) for r, arm in by_rule.items()))
 
-        worst = sorted(operators, key=lambda f: -(by_rule["first-filed"].mean(f).mean or 0))[:_MOST_OPERATORS]
-        each = [
-            series(names[rule], {f.removeprefix(OPERATOR): arm.mean(f) for f in sorted(worst)}, rule)
-            for rule, arm in by_rule.items()
+        fairness = arms.fairness_sentence(
+            "When optimised in advance with fairness",
+            self.rules["optimised-fair"].fairness,
+            by_rule["optimised-fair"],
+            by_rule[OPTIMISED],
+        )
+        charts = [
+            timed(ranked("How long a drone waits under each rule", "mean_delay", "Mean wait")),
+            notice.notice_chart(live, self._steps(*notice.NOTICES), minutes, names[OPTIMISED]),
         ]
-        gains = {
-            f"{int(f.rpartition('_')[2]) * minutes:g}": by_rule["first-filed-window"].mean(f) for f in windows
-        }
-        gains["None"] = by_rule["first-filed"].mean(_GAIN)
-        return [
-            ranked("Mean delay under each rule", "mean_delay", "Mean delay (min a flight)"),
+        if self.days.says_when_filed:
+            charts.append(notice.changes_chart(live, self._freeze * minutes))
+        if len(self.days.leads) > 1:
+            charts.append(self._early_filing_chart(by_rule))
+        jumps = ranked("How often a drone jumps the queue", "reversals_per_flight", "Queue jumps a flight")
+        charts.append(jumps.replace(finding=fairness))
+        if len(operators) > 1:
+            charts.append(self._operators_chart(by_rule, operators))
+        return [*charts, timed(ranked("The unluckiest drones", "p95_delay", "19 in 20 wait at most"))]
+
+    def _early_filing_chart(self, by_rule: dict[str, Sample]) -> Chart:
+        filed, window, minutes = by_rule[FIRST_FILED], by_rule["first-filed-window"], self.days.step_minutes
+        gains = {f"{steps * minutes:g}": window.mean(f"{_GAIN}_at_{steps}") for steps in self._windows}
+        gains["None"] = filed.mean(_GAIN)
+        plain, limited = (arm.mean(_GAIN).times(-1).time_difference("waiting") for arm in (filed, window))
+        return timed(
             Chart(
                 title=f"What {self.early_filer} gains by filing {EARLY} min early",
                 kind="bars",
                 x_title="Booking window (min)",
-                y_title="Delay saved (min a flight)",
+                y_title="Wait saved",
                 series=(series("First filed", gains, "first-filed-window"),),
-            ),
-            Chart(
-                title="Each operator's delay"
-                if len(worst) == len(operators)
-                else "The operators that wait most",
-                kind="bars",
-                y_title="Mean delay (min a flight)",
-                series=tuple(each) if worst else (),
-            ),
-            ranked("The unluckiest flights", "p95_delay", "95th percentile of delay (min)"),
-            ranked("How often a drone passes one due first", "reversals_per_flight", "Reversals a flight"),
+                finding=f"When {self.early_filer} files {EARLY} min before the others under first filed, its "
+                f"drones see {plain}, and the others' see {filed.mean(_LOSS).time_difference('waiting')}. "
+                f"With a booking window of {self.window * minutes:g} min, its drones see {limited}.",
+            )
+        )
+
+    def _operators_chart(self, by_rule: dict[str, Sample], operators: list[str]) -> Chart:
+        worst = sorted(operators, key=lambda f: -(by_rule[FIRST_FILED].mean(f).mean or 0))[:_MOST_OPERATORS]
+        bars = [
+            series(self.names[rule], {f.removeprefix(OPERATOR): arm.mean(f) for f in sorted(worst)}, rule)
+            for rule, arm in by_rule.items()
         ]
+        title = (
+            "How long each operator waits" if len(worst) == len(operators) else "The operators that wait most"
+        )
+        return timed(Chart(title=title, kind="bars", y_title="Mean wait", series=tuple(bars)))
 
 
-def _delay(change: Estimate) -> str:
-    return change.difference(" min", "delay")
+def _day(
+    days: Days,
+    draw: int,
+    rules: dict[str, Settings],
+    early_filer: str,
+    windows: list[int],
+    notices: list[int],
+    freeze: int,
+) -> list[Row]:
+    scenario = days.draw(draw)
+    with arms.naming_the_draw(draw):
+        by_notice = notice.solve_notices(scenario, rules[LIVE], notices)
+        results = arms.solve_arms(scenario, rules, list(by_notice.values()))
+        rows = {
+            rule: {"draw": draw, "rule": rule, REPLANS: 0} | arms.figures(scenario, result)
+            for rule, result in results.items()
+        }
+        live = rows[LIVE]
+        live |= notice.gains(scenario, rules[FIRST_FILED], by_notice, results[OPTIMISED])
+        live |= notice.changes(scenario, results[LIVE])
+        if freeze and days.says_when_filed:
+            frozen = arms.serve(scenario, rules[LIVE].replace(freeze=freeze))
+            live |= notice.changes(scenario, frozen, FROZEN)
+            live["freeze_cost"] = arms.mean_delay(scenario, frozen) - live["mean_delay"]
+        for rule, figures in _early_filing(scenario, rules, early_filer, windows).items():
+            rows[rule] |= figures
+    return list(rows.values())
 
 
-def _day(days: Days, draw: int, rules: dict[str, Settings], operator: str, windows: list[int]) -> list[Row]:
-    scenario, results = arms.solve_day(days, draw, rules)
-    rows = {
-        rule: {"draw": draw, "rule": rule} | arms.figures(scenario, result) | {_GAIN: 0, _LOSS: 0}
-        for rule, result in results.items()
-    }
-    early = filing_early(scenario, operator, EARLY)
+def _early_filing(
+    scenario: Scenario, rules: dict[str, Settings], operator: str, windows: list[int]
+) -> dict[str, Row]:
+    """Return by rule the minutes a flight that one operator gains by filing early, and the others lose."""
+    early = with_notice(scenario, {operator: EARLY})
 
     def delays(window: int | None) -> list[float]:
         """Return the mean delay of the early filer's flights, and of the others."""
-        flights = arms.serve(early, rules["first-filed"].replace(booking_window=window)).flights
+        flights = arms.serve(early, rules[FIRST_FILED].replace(booking_window=window)).flights
         groups = (
             [f.total_delay for f in flights if (f.operator == operator) == is_early]
             for is_early in (True, False)
@@ -242,8 +249,12 @@ def _day(days: Days, draw: int, rules: dict[str, Settings], operator: str, windo
     # With a window of 0 every request counts from take-off, as if nobody had filed early.
     by_window = {window: delays(window) for window in (*windows, None)}
     gains = {window: by_window[0][0] - delay for window, (delay, _) in by_window.items()}
-    for rule in ("first-filed", "first-filed-window"):
-        window = rules[rule].booking_window
-        rows[rule] |= {_GAIN: gains[window], _LOSS: by_window[window][1] - by_window[0][1]}
-    rows["first-filed-window"] |= {f"{_GAIN}_at_{window}": gains[window] for window in windows}
-    return list(rows.values())
+    found: dict[str, Row] = {}
+    for rule, settings in rules.items():
+        if settings.rule.uses_booking_window:
+            window = settings.booking_window
+            found[rule] = {_GAIN: gains[window], _LOSS: by_window[window][1] - by_window[0][1]}
+        elif not settings.rule.replans:  # It never reads a filing time.
+            found[rule] = {_GAIN: 0, _LOSS: 0}
+    found["first-filed-window"] |= {f"{_GAIN}_at_{window}": gains[window] for window in windows}
+    return found

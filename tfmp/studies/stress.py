@@ -7,16 +7,18 @@ from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from tfmp.analysis.wording import duration
 from tfmp.execution.runner import Runner
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Chart, Table
 from tfmp.model import NoScheduleError, Plan, Result, Scenario, Settings
 from tfmp.model.base import Real, Record, Whole
-from tfmp.model.feasibility import check_pair
+from tfmp.model.gate import rechecked
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.draws import Days, flags
+from tfmp.studies.framework.proofs import badge, proof
 from tfmp.studies.framework.sample import Estimate, Sample, columns
-from tfmp.studies.framework.study import Study, ranking, series
+from tfmp.studies.framework.study import Study, ranking, series, timed
 from tfmp.studies.replay import Replay
 
 # Mean minutes of lateness, and steps of buffer.
@@ -24,9 +26,11 @@ LATE, BUFFERS = (0, 0.5, 1, 2), (0, 1, 2)
 _REPLAYS_TO_A_SEARCH = 100
 _CONFLICT, _KNOCK_ON = "flights_in_conflict", "knock_on_delay"
 TERMS = {
-    "In conflict": "If nobody reacts, the flight meets another in a sector or on a pad that is full.",
-    "Knock-on delay": "The further wait on the ground if each flight waits until its way is clear.",
-    "Buffer": "Time for which a sector stays reserved behind each drone. It costs delay on a calm day.",
+    "In conflict": "If nobody reacts, the drone is in a sector or on a pad that is overfull. On separated "
+    "paths, it comes closer to another drone than the set distance.",
+    "Knock-on delay": "The further wait on the ground if each drone waits until its way is clear.",
+    "Buffer": "Time for which a sector stays reserved behind each drone. On separated paths, a wider margin "
+    "of time takes its place. Either costs waiting on a calm day.",
 }
 
 
@@ -38,14 +42,21 @@ class Planned(Record):
     delay: float
     quality: str
     overloaded: bool = False
+    # The `gap` and `proved` of its search, if it has a bound.
+    search: dict[str, float]
 
     @classmethod
-    def of(cls, scenario: Scenario, result: Result) -> "Planned":
+    def of(cls, scenario: Scenario, result: Result, buffer: int) -> "Planned":
         """Take the schedule and its figures from a result."""
-        found = arms.figures(scenario, result)
         plans = tuple(result.schedule[flight.id] for flight in scenario.flights)
-        figures = {"delay": found["mean_delay"], "overloaded": bool(found["overloaded"])}
-        return cls(buffer=scenario.buffer, plans=plans, quality=result.quality, **figures)
+        return cls(
+            buffer=buffer,
+            plans=plans,
+            delay=arms.mean_delay(scenario, result),
+            quality=result.quality,
+            overloaded=arms.longest_delay(result) > scenario.max_delay,
+            search=proof(result),
+        )
 
 
 class Stress(Study):
@@ -71,8 +82,9 @@ class Stress(Study):
     @classmethod
     def of(cls, days: Days, result: Result, name: str = "the result", **fields: Any) -> "Stress":
         """Return the study of a result of the first day. `name` opens the message if it is another's."""
-        check_pair(days.first, result, name)
-        return cls(days=days, settings=result.settings, schedules=(Planned.of(days.first, result),), **fields)
+        result = rechecked(days.first, result, name)
+        given = Planned.of(days.first, result, 0 if days.separation else days.first.buffer)
+        return cls(days=days, settings=result.settings, schedules=(given,), **fields)
 
     @property
     def work(self) -> float:
@@ -111,10 +123,10 @@ class Stress(Study):
             table.append(row)
         shown = [
             {
-                "Buffer": self._named(planned) + (" (this schedule)" if planned is given else ""),
-                "Delay on a calm day (min)": f"{planned.delay:.2f}",
+                "Planned with": self._named(planned) + (" (this schedule)" if planned is given else ""),
+                "Wait on a calm day": duration(planned.delay),
                 "In conflict on a bad day (%)": flown.mean(_CONFLICT).times(100).text(digits=1),
-                "Knock-on delay on a bad day (min)": flown.mean(_KNOCK_ON).text(),
+                "Knock-on delay on a bad day": flown.mean(_KNOCK_ON).duration(),
                 "Schedule": planned.quality + (", past the maximum delay" if planned.overloaded else ""),
             }
             for planned in ordered
@@ -144,25 +156,35 @@ class Stress(Study):
         return {
             "sentences": self._sentences(ordered, {buffer: flown[bad] for buffer, flown in cells.items()}),
             "charts": [
-                chart("If nobody reacts", _CONFLICT, "Flights in conflict (%)", 100),
-                chart("If each waits its turn", _KNOCK_ON, "Knock-on delay (min a flight)", 1),
-                ranking("Planned and knock-on delay on the bad day", "Delay (min a flight)", in_all),
+                chart("If nobody reacts", _CONFLICT, "Drones in conflict (%)", 100),
+                timed(chart("If each waits its turn", _KNOCK_ON, "Mean knock-on delay", 1)),
+                timed(ranking("Planned and knock-on delay on the bad day", "Mean wait", in_all)),
             ],
             "shown": Table.of(shown),
             "table": Table.of(table),
             "method": self._method(ordered),
+            **badge([planned.search for planned in ordered]),
             "command": f"tfmp stress {self.days.arguments} {shlex.quote(self.result_file)} {study_flags}",
         }
 
     def _named(self, planned: Planned) -> str:
+        if separation := self.days.separation:
+            return f"{separation.margin_seconds + 60 * planned.buffer * self.days.step_minutes:g} s margin"
         return f"{planned.buffer * self.days.step_minutes:.3g} min buffer" if planned.buffer else "No buffer"
+
+    def _with_article(self, planned: Planned) -> str:
+        return f"a {self._named(planned)}" if planned.buffer or self.days.separation else "no buffer"
 
     def _sentences(self, ordered: list[Planned], bad_day: dict[int, Sample]) -> list[str]:
         given, least = bad_day[self.schedules[0].buffer], ordered[0]
+        conflict = "end up in a sector or on a pad that is overfull"
+        if self.days.separation:
+            conflict = "come too close to another, or reach a pad that is full"
         sentences = [
-            f"If take-offs are {max(self.late):g} min late on average and nobody reacts, "
-            f"{given.mean(_CONFLICT).times(100).text('%', 1)} of flights are in conflict. If each waits its "
-            f"turn, the knock-on delay is {given.mean(_KNOCK_ON).text(' min')} a flight."
+            f"If take-offs are {duration(max(self.late))} late on average and nobody reacts, "
+            f"{given.mean(_CONFLICT).times(100).text('%', 1)} of drones {conflict}. If each late drone "
+            "stays on the ground until its way is clear, drones wait a further "
+            f"{given.mean(_KNOCK_ON).duration()} on average."
         ]
         if (stranded := given.mean("flights_stranded")).mean:
             sentences.append(
@@ -172,11 +194,12 @@ class Stress(Study):
         for planned in ordered[1:]:
             arm, base, cost = bad_day[planned.buffer], bad_day[least.buffer], planned.delay - least.delay
             in_all = Estimate.of(delay - other + cost for delay, other in arm.pairs(base, _KNOCK_ON))
-            conflicts = arm.minus(base, _CONFLICT).times(100).difference(" points", "conflict", 1)
+            before, after = (f"{each.mean(_CONFLICT).mean:.0%}" for each in (base, arm))
             sentences.append(
-                f"A {self._named(planned)} costs {cost:.2f} min a flight on a calm day. On the bad day it "
-                f"gives {conflicts} and {arm.minus(base, _KNOCK_ON).difference(' min', 'knock-on')}: in "
-                f"all, {in_all.difference(' min', 'delay')}."
+                f"With a {self._named(planned)}, a drone waits {duration(abs(cost))} "
+                f"{'less' if cost < 0 else 'more'} on a calm day than with {self._with_article(least)}. "
+                f"On the bad day {after} of drones are in conflict against {before}, and planned and "
+                f"knock-on delay together come to {in_all.time_difference('waiting')}."
             )
         if missing := sorted(set(BUFFERS) - bad_day.keys()):
             sentences.append(
@@ -189,21 +212,27 @@ class Stress(Study):
             "A draw makes every take-off late by a random, exponential time of the given mean, rounded at "
             "random to whole steps. The flight then keeps its plan, shifted. The traffic is the same in "
             "every draw, so the intervals cover lateness, not other days.",
-            "A conflict is a sector or a pad over its capacity; a buffer's reserved steps do not count, as "
-            "they are there to be used up. Waiting its turn, each flight, in order of being ready, stays "
-            "on the ground until its whole way is clear. Knock-on delay is that further wait.",
-            "The other buffers are planned with this schedule's settings and a shorter search, and with more "
-            "than the maximum delay if they need it. "
+            "A conflict is a sector or a pad over its capacity, or on separated paths two drones closer than "
+            "the set distances. Using up a buffer or a margin of time is no conflict. Waiting its turn, each "
+            "flight, in order of being ready, stays on the ground until its whole way is clear. Knock-on "
+            "delay is that further wait.",
+            "The other schedules are planned with this schedule's settings and a shorter search, and with "
+            "more than the maximum delay if they need it. "
             + " ".join(f"{self._named(planned)}: {planned.quality}." for planned in ordered),
         ]
 
 
 def _buffered(days: Days, buffer: int, settings: Settings) -> list[Row]:
+    """Plan the day with this many steps of buffer, or on separated paths with a margin that much wider."""
     scenario = days.first.replace(buffer=buffer)
+    if separation := days.separation:
+        wider = separation.replace(margin_seconds=separation.margin_seconds + buffer * scenario.step_seconds)
+        scenario = days.first.replace(separation=wider)
     try:
-        return [Planned.of(scenario, arms.solve_arms(scenario, {0: settings})[0]).model_dump(mode="json")]
+        result = arms.solve_arms(scenario, {0: settings})[0]
     except NoScheduleError:
         return [{}]
+    return [Planned.of(scenario, result, buffer).model_dump(mode="json")]
 
 
 def _flown(

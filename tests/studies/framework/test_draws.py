@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from tfmp import InputError, toulouse
+from tfmp import InputError, Separation, toulouse
 from tfmp.studies.framework.draws import SHIFT_MINUTES, Days
 
 FLAGS = {"rate": 30, "minutes": 10, "lead": {"North": 20}, "priority_share": 0.2, "step_seconds": 30}
@@ -36,3 +36,22 @@ def test_lighter_traffic_is_a_part_of_heavier(village):
 def test_the_generators_keywords_do_not_apply_to_a_scenario(village):
     with pytest.raises(InputError, match="rate: applies to a preset"):
         Days.of(village, rate=3)
+
+
+@pytest.mark.parametrize(
+    ("lead", "words"),
+    [
+        (None, "with every request known from the start"),
+        (0, "with every request filed at take-off"),
+        ({"East": 6}, "with East filing 6 min ahead and the others at take-off"),
+        ({"East": 6, "West": 9}, "with requests filed 0 to 9 min ahead"),
+    ],
+)
+def test_it_says_when_requests_are_filed(lead, words):
+    generated = Days.of("low", minutes=20, lead=lead)
+    assert generated.filing == Days.of(generated.first).filing == words
+
+
+def test_the_command_names_the_airspace():
+    days = Days.of("low", separation=Separation(horizontal_metres=100))
+    assert days.arguments == "--preset low --airspace paths --separation 100,30,30"

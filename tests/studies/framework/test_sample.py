@@ -60,3 +60,15 @@ def test_a_per_cent_is_of_the_other_arms_mean():
 )
 def test_a_difference_is_claimed_only_if_its_interval_leaves_out_zero(estimate, words):
     assert Estimate(*estimate).difference(" min", "delay") == words
+
+
+@pytest.mark.parametrize(
+    ("minutes", "alone", "as_a_change"),
+    [
+        ((0.27, 0.05, 9), "16 ± 3 seconds", "16 seconds more (13 to 19)"),
+        ((-0.02, 0.01, 9), "−1.2 ± 0.6 seconds", "1.2 seconds less (0.6 to 1.8)"),
+        ((0.999, None, 1), "1.0 min", "1.0 min more"),
+    ],
+)
+def test_a_time_under_a_minute_is_in_seconds(minutes, alone, as_a_change):
+    assert (Estimate(*minutes).duration(), Estimate(*minutes).time_difference()) == (alone, as_a_change)

@@ -6,45 +6,58 @@ from typing import Any, get_args
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from tfmp.analysis.wording import duration
 from tfmp.dashboard.lesson import EXAMPLE
 from tfmp.dashboard.runs import solves
 from tfmp.dashboard.runs.study_runs import ask, days_of, refusals, show_or_earlier
 from tfmp.dashboard.session.choices import linked
 from tfmp.dashboard.session.state import Session
 from tfmp.execution.runner import local_runner
-from tfmp.execution.solution_pool import baseline_settings
 from tfmp.model import Settings
 from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.model.settings import Policy
 from tfmp.plots.style import POLICY_NAMES
 from tfmp.studies import popups
 from tfmp.studies.api import USUAL_DRAWS, usual_draws
-from tfmp.studies.capacity import TARGET, CapacityStudy
+from tfmp.studies.capacity.study import TARGET, CapacityStudy
 from tfmp.studies.framework.arms import solve
 from tfmp.studies.framework.draws import SHIFT_MINUTES, Days
+from tfmp.studies.framework.rule_study import GUIDE, WINDOW
 from tfmp.studies.framework.study import Study
-from tfmp.studies.rules import EARLY, GUIDE, WINDOW, WINDOWS, Rules
+from tfmp.studies.notice import FREEZE
+from tfmp.studies.rules import EARLY, WINDOWS, Rules
 from tfmp.studies.stress import LATE, TERMS, Stress
 
 
 def rules(work: Session, status: DeltaGenerator) -> None:
     """Which rule?"""
-    st.caption("Five ways to share out the sky, each tried on the same days. One day is called a draw.")
+    st.caption("Each rule is tried on the same random samples of this traffic, which are called draws.")
     with _controls():
         asked = _rule_controls(work, Rules.name)
-    _study(Rules.name, "Compare the rules", lambda: Rules(**asked))
-    _guide("The five rules", GUIDE)
+        fixed = _minutes(
+            "Fix slots before take-off",
+            "freeze",
+            FREEZE,
+            (1, 2, 3, 5, 10, 15, 30),
+            "The live optimiser also runs with each slot fixed this long before take-off, to show the cost.",
+        )
+    freeze = None if fixed == FREEZE else round(fixed / work.scenario.step_minutes)
+    _study(Rules.name, "Compare the rules", lambda: Rules(**asked, freeze=freeze))
+    _guide("The rules", GUIDE)
 
 
 def capacity(work: Session, status: DeltaGenerator) -> None:
     """How much traffic?"""
-    st.caption("Under each rule, traffic is turned up until the mean delay meets your target.")
+    st.caption("Under each rule, traffic is turned up until the mean wait meets your target.")
     with _controls():
         targets = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7.5, 10)
-        target = _minutes("Target mean delay", "target", TARGET, targets, "The mean over all flights.")
+        target = _minutes("Target mean wait", "target", TARGET, targets, "The mean over all flights.")
+        rush = _rush() if work.draft.recipe else None
         asked = _rule_controls(work, CapacityStudy.name)
-    _study(CapacityStudy.name, "Find the capacity", lambda: CapacityStudy(**asked, mean_delay=target))
-    _guide("The five rules", GUIDE)
+    _study(
+        CapacityStudy.name, "Find the capacity", lambda: CapacityStudy(**asked, mean_delay=target, rush=rush)
+    )
+    _guide("The rules", GUIDE)
 
 
 def stress(work: Session, status: DeltaGenerator) -> None:
@@ -57,11 +70,19 @@ def stress(work: Session, status: DeltaGenerator) -> None:
         bad = _minutes(
             "Lateness on a bad day", "late", max(LATE), means, "How late take-offs are on average."
         )
-        draws = _draws(Stress.name, USUAL_DRAWS[Stress.name], (20, 100, 200, 500, 1000), "Days of lateness.")
-    run = solves.solved(status)
+        draws = _draws(
+            Stress.name,
+            USUAL_DRAWS[Stress.name],
+            (20, 100, 200, 500, 1000),
+            "Each makes the take-offs late in another way.",
+        )
+    # Once the sidebar's schedule is ready its badge goes, since the study's badge covers all its schedules.
+    place = status.empty()
+    run = solves.solved(place.container(horizontal=True, vertical_alignment="center"))
     if not run.final:
         st.caption("Waiting for the schedule…")
         return
+    place.empty()
     late = [bad * mean / max(LATE) for mean in LATE]
     _study(
         Stress.name,
@@ -115,7 +136,7 @@ def pop_ups(work: Session) -> None:
     if not (arms := popups.arms(fractions, steps, policies, ["none", *penalised])):
         st.info("Choose at least one share, one time between plans and one policy.")
         return
-    settings = work.settings.replace(method=baseline_settings(work.settings).method, booking_window=None)
+    settings = work.settings if work.settings.rule.proves else work.settings.with_rule("auto")
     settings = settings.replace(horizon=None).effective()
     _study(
         popups.Popups.name,
@@ -160,21 +181,24 @@ def _rule_controls(work: Session, name: str) -> dict[str, Any]:
         "filed.",
     )
     how = (
-        "Each is another random day of this traffic."
+        "Each is another random sample of this traffic."
         if days.recipe
-        else f"Your scenario is one draw. More resample it, moving departures by up to {SHIFT_MINUTES} min."
+        else f"The first is your scenario. The others reshuffle its departures by up to {SHIFT_MINUTES} min."
     )
     draws = _draws(name, usual_draws(name, days), (1, 5, 10, 20, 50, 100), how)
-    if len(days.leads) > 1 and all(lead is None for lead in days.leads.values()):
+    if len(days.leads) > 1 and not days.says_when_filed:
         first = next(iter(days.leads))
-        why = "This traffic has no filing times. With this on, one files ahead and the rest at take-off."
+        why = (
+            "This traffic has no filing times. With this on, one operator files ahead and the rest at "
+            "take-off. With it off, every request counts as known from the start."
+        )
         if linked(st.toggle, f"One operator files {EARLY} min early", key="early", default=True, help=why):
             days = days.filing_early(first, EARLY)
     if not days.recipe and draws == 1:
-        st.caption("Your scenario is one draw, so it has no interval. Raise the draws to resample it.")
+        st.caption("Your scenario is one draw, so it has no interval. Raise the draws to reshuffle it.")
     if work.settings.horizon:
-        st.caption("The sidebar's horizon does not apply: here, optimising plans all flights at once.")
-    # Only what the five rules read, so that the sidebar's rule and horizon do not ask for a new study.
+        st.caption("The sidebar's horizon does not apply: no rule here plans by a horizon.")
+    # Only what the rules read, so that the sidebar's rule and horizon do not ask for a new study.
     settings = work.settings.with_rule("auto").replace(horizon=None).effective()
     steps = None if window == WINDOW else round(window / days.step_minutes)
     return {"days": days, "draws": draws, "settings": settings, "booking_window": steps}
@@ -183,10 +207,24 @@ def _rule_controls(work: Session, name: str) -> dict[str, Any]:
 def _minutes(label: str, key: str, default: float, options: Sequence[float], help: str) -> float:
     more: dict[str, Any] = {
         "options": list(map(float, options)),
-        "format_func": "{:g} min".format,
+        "format_func": duration,
         "help": help,
     }
     return linked(st.select_slider, label, key=key, default=float(default), width=190, **more)
+
+
+def _rush() -> int | None:
+    minutes = linked(
+        st.selectbox,
+        "Period",
+        key="rush",
+        default=0,
+        options=(0, 10, 20, 30, 60, 120),
+        format_func=lambda minutes: f"A rush of {minutes} min" if minutes else "Hour after hour",
+        help="A rush starts from an empty sky and then ends, so it carries more than can be kept up.",
+        width=190,
+    )
+    return minutes or None
 
 
 def _draws(name: str, default: int, options: Sequence[int], help: str) -> int:

@@ -1,7 +1,8 @@
 """One day solved under several settings, like with like, and the figures taken from each result."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 import numpy as np
@@ -10,7 +11,9 @@ from tfmp.execution.solution_pool import shared
 from tfmp.execution.task import Row
 from tfmp.model import NoScheduleError, Result, Scenario, Settings, limits
 from tfmp.model.objectives import FIGURES, MEASURES
+from tfmp.model.settings import Fairness
 from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.proofs import proof
 from tfmp.studies.framework.sample import Sample
 from tfmp.studies.pareto import fcfs_task
 
@@ -52,36 +55,50 @@ def longest_delay(result: Result) -> int:
     return max((flight.total_delay for flight in result.flights), default=0)
 
 
-def solve_arms(scenario: Scenario, arms: Mapping[K, Settings]) -> dict[K, Result]:
-    """Solve every arm. A search may delay a flight as long as any rule did, and takes the best schedule."""
-    served = {
-        name: serve(scenario, settings) for name, settings in arms.items() if not settings.rule.optimises
-    }
-    found = list(served.values())
-    while True:
+def solve_arms(
+    scenario: Scenario, arms: Mapping[K, Settings], more: Sequence[Result] = ()
+) -> dict[K, Result]:
+    """Solve every arm. A search may delay a flight as long as any rule did, and takes the best schedule.
+
+    That includes the schedules in `more`. A queue or a live run never takes another's schedule.
+    """
+    served = {name: serve(scenario, settings) for name, settings in arms.items() if not settings.rule.proves}
+
+    def searched(found: list[Result]) -> dict[K, Result]:
         needed = min(limits.MAX_DELAY_STEPS, max([scenario.max_delay, *map(longest_delay, found)]))
         allowed = scenario.replace(max_delay=needed) if needed > scenario.max_delay else scenario
-        searched = {name: solve(allowed, settings) for name, settings in arms.items() if name not in served}
-        results = dict(zip(searched, shared(allowed, [*searched.values(), *found]))) | served
-        if len(found) > len(served) or all(result.metrics for result in results.values()):
-            return {name: scheduled(results[name]) for name in arms}
-        plain = next(iter(arms.values())).baseline()
-        found.append(serve(scenario, plain.replace(method="fcfs", booking_window=None, reroute=False)))
+        solved = {name: solve(allowed, settings) for name, settings in arms.items() if name not in served}
+        return dict(zip(solved, shared(allowed, [*solved.values(), *found, *more])))
+
+    results = searched(list(served.values()))
+    if not all(result.metrics for result in results.values()):
+        queue = next(iter(arms.values())).baseline().with_rule("fcfs").replace(reroute=False)
+        results = searched([*served.values(), serve(scenario, queue)])
+    return {name: scheduled((results | served)[name]) for name in arms}
 
 
-def solve_day(
-    days: Days, draw: int, arms: Mapping[K, Settings], per_hour: float | None = None
-) -> tuple[Scenario, dict[K, Result]]:
-    """Return a draw and its arms' results. A draw that no delay can serve ends the study."""
-    scenario = days.draw(draw, per_hour)
+@contextmanager
+def naming_the_draw(draw: int, traffic: str = "") -> Iterator[None]:
+    """End the study with a draw's number if no delay can serve it, since its mean would then be untrue."""
     try:
-        return scenario, solve_arms(scenario, arms)
+        yield
     except NoScheduleError as error:
-        traffic = f" at {per_hour:,g} flights an hour" if per_hour else ""
         raise NoScheduleError(
             f"Draw {draw}{traffic} has no schedule however long flights wait, and a study leaves no draw "
             f"out. Give lasting closures an end. {error}"
         ) from None
+
+
+def solve_day(days: Days, draw: int, arms: Mapping[K, Settings]) -> tuple[Scenario, dict[K, Result]]:
+    """Return a draw and its arms' results."""
+    scenario = days.draw(draw)
+    with naming_the_draw(draw):
+        return scenario, solve_arms(scenario, arms)
+
+
+def mean_delay(scenario: Scenario, result: Result) -> float:
+    """Return the mean delay of a result's flights, in minutes."""
+    return scenario.step_minutes * result.totals.total_delay / max(1, len(result.flights))
 
 
 def figures(scenario: Scenario, result: Result) -> Row:
@@ -100,7 +117,8 @@ def figures(scenario: Scenario, result: Result) -> Row:
         for key, figure in UNFAIRNESS.items()
     }
     return {
-        "mean_delay": sum(delays) / count,
+        "flights": len(delays),
+        "mean_delay": mean_delay(scenario, result),
         "p95_delay": float(np.percentile(delays or [0], 95)),
         "flights_delayed": sum(delay > 0 for delay in delays) / count,
         COST: result.totals.total_delay_cost / count,
@@ -109,27 +127,6 @@ def figures(scenario: Scenario, result: Result) -> Row:
         "overloaded": int(longest_delay(result) > scenario.max_delay),
         **proof(result),
     }
-
-
-def proof(result: Result) -> Row:
-    """Return how far from proved a search was. Rules and rolling runs have no bound."""
-    return {} if result.gap is None else {"gap": result.gap, "proved": int(result.status == "optimal")}
-
-
-def proof_sentence(sample: Sample) -> str:
-    """Say how far from proved the searches were."""
-    rows = [row for row in sample.rows if "gap" in row]
-    if not rows:
-        return (
-            "These schedules are valid, but rules and runs planned batch by batch have no proof of quality."
-        )
-    if not (gaps := [row["gap"] for row in rows if not row["proved"]]):
-        return f"All {len(rows):,} searches were proved optimal."
-    return (
-        f"{len(rows) - len(gaps):,} of {len(rows):,} searches were proved optimal. The others are within "
-        f"{sum(gaps) / len(gaps):.1%} of optimal on average and {max(gaps):.1%} at worst, so optimising may "
-        "do better than is shown."
-    )
 
 
 def overload_sentences(sample: Sample, max_delay: float) -> list[str]:
@@ -143,25 +140,32 @@ def overload_sentences(sample: Sample, max_delay: float) -> list[str]:
     ]
 
 
-def fairness_sentence(settings: Settings, fair: Sample, plain: Sample) -> str:
+def fairness_sentence(opening: str, measure: Fairness, fair: Sample, plain: Sample) -> str:
     """Say what a penalty gains and costs against the same arm without it."""
-    entry, figure = MEASURES[settings.fairness], UNFAIRNESS[settings.fairness]
-    unit = f" {entry.unit}".rstrip()
-    name, (before, after) = entry.figure.lower(), (f"{arm.mean(figure).mean:.2f}" for arm in (plain, fair))
-    shift = f"leaves {name} at about {after}" if before == after else f"takes {name} from {before} to {after}"
-    if figure != entry.metric:
-        unit += " a flight"
-    text = (
-        f"Fairness (λ = {settings.weight:g}) {shift}{unit}: "
-        f"{change(fair, plain, figure, '', 0)}, with {change(fair, plain, COST, 'delay cost')}."
-    )
-    cuts = [100 * (value / base - 1) for value, base in fair.pairs(plain, figure) if base]
-    if len(set(map(round, cuts))) > 1:
-        ends = (f"{cut:+.0f}%".replace("-", "−") if round(cut) else "0" for cut in (min(cuts), max(cuts)))
-        text += f" On single days the effect ran from {' to '.join(ends)}."
-    elif fair.draws == 1:
+    entry, figure = MEASURES[measure], UNFAIRNESS[measure]
+    after, before = fair.mean(figure), plain.mean(figure)
+    if entry.unit:
+        each = "" if figure == entry.metric else " a flight"
+        now, was = after.duration(with_margin=False), before.duration(with_margin=False)
+        shift = f"the {entry.figure.lower()} is {now}{each}"
+    else:
+        now, was = (f"{100 * (estimate.mean or 0):,.0f}" for estimate in (after, before))
+        shift = f"drones jump the queue {now} times in 100 flights"
+    shift += " as before" if now == was else f" instead of {was}"
+    price = change(fair, plain, COST, "delay cost")
+    text = f"{opening}, {shift}: {change(fair, plain, figure, '', 0)}, with {price}."
+    if fair.draws == 1:
         text += " The schedule without fairness is one of many that cost the same, and others may be fairer."
     return text
+
+
+def spread_sentences(measure: Fairness, fair: Sample, plain: Sample) -> list[str]:
+    """Say how much the effect of a penalty varied from draw to draw, if it did."""
+    changes = [100 * (value / base - 1) for value, base in fair.pairs(plain, UNFAIRNESS[measure]) if base]
+    if len(set(map(round, changes))) < 2:
+        return []
+    least, most = (f"{end:+z.0f}%".replace("-", "−") for end in (min(changes), max(changes)))
+    return [f"In single draws, fairness changed its measure by {least} to {most}."]
 
 
 def change(arm: Sample, other: Sample, figure: str, of: str, digits: int = 1) -> str:

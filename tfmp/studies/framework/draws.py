@@ -1,16 +1,20 @@
-"""Where a study's draws come from: the generator's next seeds, or one scenario resampled."""
+"""Where a study's draws come from: the generator's next seeds, or reshuffles of one scenario."""
 
 import hashlib
 import math
 import random
 import shlex
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from tfmp.model import Flight, InputError, Scenario, limits
+from tfmp.airspace.kinds import separation_text
+from tfmp.analysis.wording import count, duration
+from tfmp.model import Flight, InputError, Scenario, Separation, limits
 from tfmp.model.base import Record
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import PRESETS, Recipe, preset_recipe
+from tfmp.studies.framework.sample import Sample
 
 SHIFT_MINUTES = 5
 
@@ -33,25 +37,35 @@ class Days(Record):
 
     @property
     def recipe(self) -> Recipe | None:
-        """The generator's recipe, or None for a scenario that is resampled."""
+        """The generator's recipe, or None for a scenario that is reshuffled."""
         return self.draft.recipe if self.draft else None
 
-    @property
+    @cached_property
     def first(self) -> Scenario:
         """The first draw."""
         return self.scenario or self.draw(0)
 
     def draw(self, number: int, per_hour: float | None = None) -> Scenario:
         """Return one day, with the usual traffic or with this many flights an hour."""
+        return self.build(number, per_hour)[0]
+
+    def build(self, number: int, per_hour: float | None = None) -> tuple[Scenario, int]:
+        """Return a draw, and the number of its requests that could not be flown and are left out."""
         if not (self.draft and (recipe := self.recipe)):
-            return self._resampled(number, per_hour) if number or per_hour else self.first
+            return self._reshuffled(number, per_hour) if number or per_hour else self.first, 0
         if per_hour:
             rates = [w.replace(rate=w.rate * per_hour / self.per_hour) for w in recipe.warehouses]
             recipe = recipe.replace(warehouses=rates)
         # On another day, the id of a flight that was removed belongs to another flight.
         removed = () if number or per_hour else self.draft.removed
         draft = self.draft.replace(recipe=recipe.replace(seed=recipe.seed + number), removed=removed)
-        return draft.build()[0]
+        scenario, left_out = draft.build()
+        return scenario, len(left_out)
+
+    def lasting(self, minutes: int) -> "Days":
+        """Return the same generated traffic over a period of another length."""
+        assert self.draft and self.recipe
+        return self.replace(draft=self.draft.replace(recipe=self.recipe.replace(minutes=minutes)))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -83,13 +97,15 @@ class Days(Record):
     @property
     def per_hour(self) -> float:
         """The usual traffic, in flights an hour."""
+        if self.recipe:
+            return sum(warehouse.rate for warehouse in self.recipe.warehouses)
         return 60 * self.flights / self.minutes
 
     @cached_property
     def leads(self) -> dict[str, float | None]:
         """Each operator's mean minutes between filing and take-off, or None if its flights do not say."""
         if self.recipe:
-            return {w.name: w.lead_minutes for w in self.recipe.warehouses if w.rate}
+            return {w.operator_name: w.lead_minutes for w in self.recipe.warehouses if w.rate}
         leads: dict[str, list[int]] = {name: [] for name in self.first.operators}
         for flight in self.first.flights:
             if flight.filed is not None:
@@ -104,24 +120,80 @@ class Days(Record):
         if self.draft and self.recipe:
             recipe = self.recipe.with_leads(0).with_leads({operator: minutes})
             return self.replace(draft=self.draft.replace(recipe=recipe))
-        return self.replace(scenario=filing_early(self.first, operator, minutes), file="")
+        return self.replace(scenario=with_notice(self.first, {operator: minutes}), file="")
+
+    def over(self, sample: Sample) -> str:
+        """Return the opening of a headline, which says what a draw is."""
+        draws = sample.draws
+        if not self.recipe:
+            return f"Over {draws:,} reshuffles of this day" if draws > 1 else "On this one day"
+        period = "hour" if self.minutes == 60 else f"{self.minutes:g}-minute period"
+        periods = f"Over {draws:,} simulated {period}s" if draws > 1 else f"In one simulated {period}"
+        flown = sample.mean("flights").mean
+        return f"{periods} of about {self.flights if flown is None else flown:,.0f} flights"
+
+    @property
+    def separation(self) -> Separation | None:
+        """How far apart drones stay, or None under sectors."""
+        return (self.recipe or self.first).separation
+
+    @property
+    def airspace(self) -> str:
+        """The words that name the kind of airspace and its limit."""
+        if self.separation:
+            return f"on separated paths ({self.separation})"
+        drones = self.recipe.sector_capacity if self.recipe else self.first.capacity.sector
+        buffer = (self.recipe or self.first).buffer * self.step_minutes
+        text = f"at {count(drones, 'drone')} to a sector"
+        return f"{text} plus a buffer of {duration(buffer)}" if buffer else text
+
+    @property
+    def says_when_filed(self) -> bool:
+        """Whether any flight has a filing time."""
+        return any(lead is not None for lead in self.leads.values())
+
+    @property
+    def filing(self) -> str:
+        """The words that say when requests are filed, on which the gain of a live optimiser depends."""
+        if not self.says_when_filed:
+            return "with every request known from the start"
+        if self.recipe:
+            # Once one operator has a lead, the others file at take-off.
+            leads = {(name, lead or 0) for name, lead in self.leads.items()}
+        elif any(flight.filed is None for flight in self.first.flights):
+            return "with some requests known from the start"
+        else:
+            leads = {
+                (f.operator, (f.departure - (f.filed or 0)) * self.step_minutes) for f in self.first.flights
+            }
+        times = sorted({minutes for _, minutes in leads})
+        said = [f"{minutes:.3g} min ahead" if minutes else "at take-off" for minutes in times]
+        if len(times) == 1:
+            return f"with every request filed {said[0]}"
+        earliest = [name for name, minutes in leads if minutes == times[-1]]
+        if len(times) == 2 and len(earliest) == 1 and len(leads) == len(self.leads):
+            return f"with {earliest[0]} filing {said[1]} and the others {said[0]}"
+        return f"with requests filed {times[0]:,.0f} to {times[-1]:,.0f} min ahead"
 
     def name(self, draws: int) -> str:
         """Return a title for these draws."""
         if not (recipe := self.recipe):
             return self.first.name
         seeds = f"seeds {recipe.seed} to {recipe.seed + draws - 1}" if draws > 1 else f"seed {recipe.seed}"
-        return f"Toulouse, {self.per_hour:g} flights an hour for {recipe.minutes} min, {seeds}"
+        return f"{recipe.city.name}, {self.per_hour:g} flights an hour for {recipe.minutes} min, {seeds}"
 
     def method(self, draws: int) -> str:
         """Say how the draws were made."""
         if self.recipe:
             edits = "" if self.draft == Draft(recipe=self.recipe) else " Closures and added flights stay."
-            return f"A draw is one random day of this traffic: draw k has seed {self.recipe.seed} + k.{edits}"
+            return (
+                f"A draw is one random sample of this traffic: draw k has seed {self.recipe.seed} + k.{edits}"
+            )
         if draws == 1:
-            return "This scenario is one draw. Ask for more draws to resample it."
+            return "This scenario is one draw. Ask for more draws to reshuffle it."
         return (
-            f"The first draw is the scenario itself. Each other shifts every departure at random by up to "
+            f"The first draw is the scenario itself. Each other is a reshuffle of this one day: it shifts "
+            f"every departure at random by up to "
             f"{self._shift * self.step_minutes:g} min, within the scenario's period. Routes stay as they "
             "are, so real days differ more than these intervals say."
         )
@@ -133,15 +205,18 @@ class Days(Record):
             return self.file and shlex.quote(self.file)
         preset = "high" if recipe.minutes == PRESETS["high"].minutes else "low"
         usual, rate = PRESETS[preset], recipe.warehouses[0].rate
-        names = ("minutes", "seed", "step_seconds", "buffer", "round_trips", "priority_share")
+        names = ("minutes", "seed", "step_seconds", "buffer", "round_trips", "priority_share", "separation")
         fields = {
             name: getattr(recipe, name) for name in names if getattr(recipe, name) != getattr(usual, name)
         }
         fields |= {"rate": rate} if rate != usual.warehouses[0].rate else {}
-        leads = {w.name: w.lead_minutes for w in recipe.warehouses if w.lead_minutes is not None}
+        leads = {w.operator_name: w.lead_minutes for w in recipe.warehouses if w.lead_minutes is not None}
         known = leads.keys() <= {w.name for w in usual.warehouses}
         if not known or self.draft != Draft(recipe=preset_recipe(preset, lead=leads, **fields)):
             return ""
+        if separation := fields.pop("separation", None):
+            fields["airspace"] = "paths"
+            fields["separation"] = None if separation == Separation() else separation_text(separation)
         fields["step"] = fields.pop("step_seconds", None)
         said = {name: minutes for name, minutes in leads.items() if minutes} or leads
         return flags(preset=preset, **fields, lead=[f"{name}={minutes:g}" for name, minutes in said.items()])
@@ -155,8 +230,8 @@ class Days(Record):
     def _shift(self) -> int:
         return max(1, round(SHIFT_MINUTES / self.step_minutes))
 
-    def _resampled(self, number: int, per_hour: float | None) -> Scenario:
-        """Resample the scenario. Heavier traffic only adds flights, which keeps a curve smooth."""
+    def _reshuffled(self, number: int, per_hour: float | None) -> Scenario:
+        """Reshuffle the scenario. Heavier traffic only adds flights, which keeps a curve smooth."""
         first, period = self.first, self._period
         wanted = round(per_hour * self.minutes / 60) if per_hour else len(first.flights)
         flights: list[Flight] = []
@@ -177,13 +252,12 @@ class Days(Record):
         return first.replace(flights=flights)
 
 
-def filing_early(scenario: Scenario, operator: str, minutes: float) -> Scenario:
-    """Let one operator file this long before take-off, and the others at take-off."""
-    lead = round(minutes / scenario.step_minutes)
+def with_notice(scenario: Scenario, minutes: Mapping[str, float]) -> Scenario:
+    """Let each named operator file this many minutes before take-off, and the others at take-off."""
+    steps = {name: round(lead / scenario.step_minutes) for name, lead in minutes.items()}
     return scenario.replace(
         flights=[
-            f.model_copy(update={"filed": f.departure - (lead if f.operator == operator else 0)})
-            for f in scenario.flights
+            f.model_copy(update={"filed": f.departure - steps.get(f.operator, 0)}) for f in scenario.flights
         ]
     )
 

@@ -44,6 +44,25 @@ class Estimate(NamedTuple):
         margin = "" if self.margin is None else f" ± {self.margin:,.{digits}f}"
         return "" if self.mean is None else f"{self.mean:z,.{digits}f}{margin}{unit}".replace("-", "−")
 
+    def duration(self, with_margin: bool = True) -> str:
+        """Write minutes as '52 ± 6 seconds' or '2.5 ± 0.3 min', or as nothing if there is no mean."""
+        factor, unit, digits = self._time_unit
+        shown = self if with_margin else self._replace(margin=None)
+        return shown.times(factor).text(unit, digits)
+
+    def time_difference(self, of: str = "") -> str:
+        """Write a difference of minutes as '16 seconds less waiting (13 to 19)'."""
+        factor, unit, digits = self._time_unit
+        return self.times(factor).difference(unit, of, digits)
+
+    @property
+    def _time_unit(self) -> tuple[float, str, int]:
+        """The factor from minutes, the unit and the decimals that suit its size."""
+        seconds = 60 * abs(self.mean or 0)
+        if round(seconds) >= 60:
+            return 1, " min", 1
+        return 60, " seconds", 1 if 0 < seconds < 2.5 else 0
+
     def difference(self, unit: str = "", of: str = "", digits: int = 2) -> str:
         """Write it as '0.43 min less delay (0.35 to 0.51)', or say that there is no clear difference."""
         size, margin = abs(self.mean or 0), self.margin

@@ -14,15 +14,18 @@ from tfmp.io.answer import Answer, Chart, Series
 from tfmp.model import Settings
 from tfmp.model.base import Record, Whole
 from tfmp.studies.framework.draws import Days, flags
+from tfmp.studies.framework.proofs import badge
 from tfmp.studies.framework.sample import Estimate, Sample
 
 MOST_DRAWS, _FEW = 10_000, 10
+# A chart whose times all stay under this is drawn in seconds.
+_SHORT_MINUTES = 1.5
 # Flights, summed over all searches: a few hours on two cores.
 MOST_WORK = 2_000_000
 
 _INTERVALS = (
-    "± and ranges in brackets are 95% intervals (Student's t) over {draws:,} draws. All that is compared "
-    "meets the same draws, and differences are taken draw by draw."
+    "A ± or a range in brackets shows how far chance could move a figure: it is the 95% interval over "
+    "{draws:,} draws. Everything that is compared was tried on the same draws."
 )
 
 
@@ -55,7 +58,7 @@ class Study(Record):
         raise NotImplementedError
 
     def findings(self, sample: Sample) -> dict[str, Any]:
-        """Return the `sentences`, `charts`, `shown`, `table` and `method` of the answer."""
+        """Return the answer's `sentences`, `charts`, `shown`, `table`, `method` and any other fields."""
         raise NotImplementedError
 
     def prepared(self, runner: Runner) -> Self:
@@ -153,14 +156,8 @@ class Progress:
         if draws < _FEW and any("no clear difference" in sentence for sentence in found["sentences"]):
             found["sentences"].append(f"{draws} draws are too few to show a small difference: ask for more.")
         found["method"] = [*found["method"], chance]
-        return Answer(
-            **found,
-            scenario=study.days.name(draws),
-            study=study.name,
-            question=study.question,
-            draws=draws,
-            request=self.request,
-        )
+        usual = {"scenario": study.days.name(draws), "question": study.question, **badge(sample.rows)}
+        return Answer(**(usual | found), study=study.name, draws=draws, request=self.request)
 
 
 def series(name: str, points: Mapping[Any, Estimate], key: str = "") -> Series:
@@ -175,6 +172,17 @@ def ranking(title: str, axis: str, bars: Iterable[tuple[str, Estimate, str]]) ->
     return Chart(title=title, kind="ranking", y_title=axis, series=each)
 
 
-def over(sample: Sample) -> str:
-    """Return the opening words of a headline."""
-    return f"Over {sample.draws:,} days" if sample.draws > 1 else "On this one day"
+def timed(chart: Chart) -> Chart:
+    """Return a chart of minutes with the unit in its axis title, and in seconds if its times are short."""
+    longest = max((abs(y or 0) for line in chart.series for y in line.y), default=0)
+    if longest >= _SHORT_MINUTES:
+        return chart.replace(y_title=f"{chart.y_title} (min)")
+
+    def seconds(minutes: Iterable[float | None]) -> list[float | None]:
+        return [None if value is None else 60 * value for value in minutes]
+
+    return chart.replace(
+        y_title=f"{chart.y_title} (seconds)",
+        series=[line.replace(y=seconds(line.y), margin=seconds(line.margin)) for line in chart.series],
+        target=seconds([chart.target])[0],
+    )

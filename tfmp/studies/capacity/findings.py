@@ -1,0 +1,275 @@
+"""What a capacity study's draws say: its sentences, charts and tables."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from tfmp.analysis.wording import count, duration
+from tfmp.io.answer import Chart, Table
+from tfmp.model.rules import CEILING
+from tfmp.studies.capacity.crossing import crossing, delay
+from tfmp.studies.capacity.jobs import AT_TAKE_OFF, MORE_SITES
+from tfmp.studies.capacity.traffic import SITE_KM, Traffic
+from tfmp.studies.framework.arms import COST
+from tfmp.studies.framework.rule_study import FIRST_FILED, LIVE, OPTIMISED
+from tfmp.studies.framework.sample import Estimate, Sample, columns
+from tfmp.studies.framework.study import ranking, series, timed
+
+# A busiest hour is too thin to scale if it has fewer flights than this, or is scaled by more than this.
+_THIN_FLIGHTS, _THIN_FACTOR = 30, 5
+# Take-off sites are depots if each serves this many flights. They are the limit past this share of waiting.
+_FLIGHTS_TO_A_DEPOT, _DEPOTS_PERCENT = 5, 50
+_PLACES = 5
+_FIGURES = ("mean_delay", "p95_delay", COST, "overloaded", "gap")
+
+
+@dataclass
+class Findings:
+    """The draws of a capacity study. Every rate that it gives counts only the flights that can be flown."""
+
+    traffic: Traffic
+    target: float
+    rush: int | None
+    # Each rule's name for people.
+    names: dict[str, str]
+    sample: Sample
+    # Whether the arm with more sites has twice the room at each, in place of a second site.
+    doubled: bool
+
+    @cached_property
+    def curves(self) -> dict[str, dict[float, Sample]]:
+        """Each arm's draws by flights an hour, from the lightest."""
+        curves = {}
+        for rule, arm in self.sample.by("rule").items():
+            flown = sum(row["flown"] for row in arm.rows) / len(arm.rows)
+            curves[rule] = {
+                float(f"{rate * flown:.4g}"): draws for rate, draws in sorted(arm.by("rate").items())
+            }
+        return curves
+
+    @cached_property
+    def carried(self) -> dict[str, dict[int, float]]:
+        """The flights an hour that each arm carries, by draw; empty if its curve does not meet the target."""
+        found = {rule: crossing(curve, self.target) for rule, curve in self.curves.items()}
+        return {rule: each.by_draw if each else {} for rule, each in found.items()}
+
+    @property
+    def title(self) -> str:
+        """The name of what was studied."""
+        days = self.traffic.days
+        if not days.recipe:
+            return days.first.name
+        return (
+            f"{days.recipe.city.name}, {f'a rush of {self.rush:,} min' if self.rush else 'hour after hour'}"
+        )
+
+    @property
+    def sentences(self) -> list[str]:
+        """The headline, then what it leaves out."""
+        sentences = [self._headline]
+        if self.depots_are_the_limit:
+            sentences.append(self._depots_sentence)
+        if self.carried[FIRST_FILED] and self.carried[LIVE]:
+            gain = Estimate.of(self.carried[LIVE][k] - rate for k, rate in self.carried[FIRST_FILED].items())
+            sentences.append(
+                f"Against first filed, and {self.traffic.days.filing}, optimising live gives "
+                f"{gain.difference(' flights an hour', 'capacity', 0)}."
+            )
+        sentences.append(
+            f"Optimising in advance would carry {self._amount(OPTIMISED)}{self._condition}. That is "
+            f"{CEILING}, so no city could adopt it."
+        )
+        days = self.traffic.days
+        if not days.recipe and days.minutes < 45:
+            sentences.append(
+                f"The flights of the busiest hour all leave within {duration(days.minutes)}, so this study "
+                "measures a rush of that length, and not what can be kept up for an hour."
+            )
+        for rule, name in self.names.items():
+            rate, draws = self._heaviest_within_target(rule)
+            if (overloaded := sum(draws.values("overloaded").values())) and delay(draws) <= self.target:
+                sentences.append(
+                    f"{name}: at {rate:,g} flights an hour the mean wait is within the target, but in "
+                    f"{overloaded:g} of {draws.draws} draws some drone is over {days.max_delay:g} min late."
+                )
+        return sentences
+
+    @property
+    def method(self) -> list[str]:
+        """How the traffic was scaled and measured."""
+        traffic, days = self.traffic, self.traffic.days
+        if not days.recipe:
+            scaled = (
+                f"Only the busiest hour is measured. It has {count(round(traffic.per_hour), 'flight')}, and "
+                "quieter hours are left out. Lighter traffic keeps a random part of the flights; heavier "
+                "traffic repeats them, shifted."
+            )
+        elif self.rush:
+            scaled = (
+                f"Every depot's rate is scaled alike. The sky starts empty, and flights ask to leave for "
+                f"{self.rush:,} min; a longer rush would carry less."
+            )
+        else:
+            start, end = (step * days.step_minutes for step in (traffic.start, traffic.end))
+            scaled = (
+                f"Every depot's rate is scaled alike. The first {start:g} min are a warm-up and are left "
+                f"out, and the next {end - start:g} min are measured. Closures that end do not apply."
+            )
+        if (flown := min(row["flown"] for row in self.sample.rows if row["rule"] != MORE_SITES)) < 1:
+            scaled += f" Up to {1 - flown:.0%} of requests cannot be flown at all, and no rate counts them."
+        return [
+            scaled,
+            "What a rule carries is where a curve through its two nearest means meets the target.",
+        ]
+
+    @property
+    def charts(self) -> list[Chart]:
+        """The curves, what each rule carries, and where drones wait."""
+
+        def curves(title: str, figure: str, axis: str, target: float | None = None) -> Chart:
+            lines = [
+                series(name, {rate: draws.mean(figure) for rate, draws in self.curves[rule].items()}, rule)
+                for rule, name in self.names.items()
+            ]
+            rate = "Flights an hour" if self.traffic.days.recipe else "Flights in the busiest hour"
+            axes = {"x_title": f"{rate}, all operators", "y_title": axis}
+            return timed(Chart(title=title, kind="lines", series=tuple(lines), target=target, **axes))
+
+        carried = [
+            (name, self._carries(rule), rule) for rule, name in self.names.items() if self.carried[rule]
+        ]
+        charts = [
+            curves("How the wait grows with the traffic", "mean_delay", "Mean wait", self.target),
+            ranking(f"What each rule carries within {duration(self.target)}", "Flights an hour", carried),
+        ]
+        if places := self._places():
+            bars = ((place[0].upper() + place[1:], share, FIRST_FILED) for place, share in places.items())
+            charts.append(ranking("Where drones wait under first filed", "Share of all waiting (%)", bars))
+        return [*charts, curves("The unluckiest drones", "p95_delay", "19 in 20 wait at most")]
+
+    @property
+    def shown(self) -> Table:
+        """The table for people."""
+        return Table.of(
+            [
+                {"Rule": name, "Carries": self._amount(rule).removeprefix("about ")}
+                | {f"Wait at {rate:,g} an hour": _cell(draws) for rate, draws in self.curves[rule].items()}
+                for rule, name in self.names.items()
+            ]
+        )
+
+    @property
+    def table(self) -> Table:
+        """The table for programs, with a row to each rule and rate."""
+        rows = []
+        for rule in self.names:
+            capacity = {"carries": self._carries(rule)}
+            if not self.traffic.days.recipe:
+                capacity["carries_times"] = self._carries(rule).times(1 / self.traffic.per_hour)
+            if rule == FIRST_FILED and MORE_SITES in self.curves:
+                capacity["carries_with_more_sites"] = self._carries(MORE_SITES)
+            rows += [
+                {"rule": rule, "flights_per_hour": rate, "draws": draws.draws}
+                | draws.means(_FIGURES)
+                | columns(capacity)
+                for rate, draws in self.curves[rule].items()
+            ]
+        return Table.of(rows)
+
+    @property
+    def _headline(self) -> str:
+        days, draws = self.traffic.days, self.sample.draws
+        if not days.recipe:
+            period = days.over(self.sample)
+        else:
+            period = f"In a rush of {self.rush:,} min" if self.rush else "Hour after hour"
+            period += ", by one draw that may be luck" if draws == 1 else ""
+        text = (
+            f"{period}, {days.airspace} and with {count(self._sites, 'take-off site')}, first filed, first "
+            f"served carries {self._amount(FIRST_FILED)}{self._condition}; optimised live, {days.filing}, it "
+            f"is {self._amount(LIVE)}."
+        )
+        factor = (self._carries(FIRST_FILED).mean or 0) / self.traffic.per_hour
+        if not days.recipe and (self.traffic.per_hour < _THIN_FLIGHTS or factor > _THIN_FACTOR):
+            flights = count(round(self.traffic.per_hour), "flight")
+            warning = f"This sample is too thin to scale ({flights} in its busiest hour), so do not quote it"
+            return f"{warning}: {text[0].lower()}{text[1:]}"
+        return text
+
+    @property
+    def _condition(self) -> str:
+        """The target, as words that follow an amount."""
+        if self.traffic.days.recipe:
+            return f" before the mean wait passes {duration(self.target)}"
+        return f", before the mean wait in that hour passes {duration(self.target)}"
+
+    @cached_property
+    def _sites(self) -> int:
+        """The number of places from which flights take off."""
+        days = self.traffic.days
+        if days.recipe:
+            return sum(depot.rate > 0 for depot in days.recipe.warehouses)
+        return len({flight.origin for flight in days.first.flights})
+
+    @property
+    def depots_are_the_limit(self) -> bool:
+        """Whether most of the waiting is for room at a few take-off sites."""
+        days, share = self.traffic.days, self._heaviest_within_target(FIRST_FILED)[1].mean(AT_TAKE_OFF)
+        are_depots = bool(days.recipe) or days.flights >= _FLIGHTS_TO_A_DEPOT * self._sites
+        return are_depots and (share.mean or 0) > _DEPOTS_PERCENT
+
+    @property
+    def _depots_sentence(self) -> str:
+        share = self._heaviest_within_target(FIRST_FILED)[1].mean(AT_TAKE_OFF).mean
+        text = (
+            f"The depots are the limit, not the sky between them: under first filed, {share:.0f}% of the "
+            f"waiting is for room at the {count(self._sites, 'take-off site')}."
+        )
+        if MORE_SITES not in self.curves:
+            return text
+        change = "twice the room at each" if self.doubled else f"a second site {SITE_KM} km from each"
+        return f"{text} With {change}, first filed would carry {self._amount(MORE_SITES)}{self._condition}."
+
+    def _carries(self, rule: str) -> Estimate:
+        return Estimate.of(self.carried[rule].values())
+
+    def _amount(self, rule: str) -> str:
+        """Say what an arm carries: as a rate, or for a user's scenario as a multiple of its traffic."""
+        (mean, margin, _), curve, word = self._carries(rule), self.curves[rule], "about"
+        if mean is None:
+            too_slow = delay(curve[min(curve)]) > self.target
+            word, mean = ("less than", min(curve)) if too_slow else ("more than", max(curve))
+
+        def written(scale: float, digits: int, unit: str) -> str:
+            text = f"{word} {mean * scale:,.{digits}f} {unit}"
+            if margin is None:
+                return text
+            least, most = max(0, mean - margin) * scale, (mean + margin) * scale
+            return f"{text} ({least:,.{digits}f} to {most:,.{digits}f})"
+
+        if self.traffic.days.recipe:
+            return written(1, 0 if mean >= 10 else 1, "flights an hour")
+        scale = 1 / self.traffic.per_hour
+        times = written(scale, 1 if mean * scale >= 0.5 else 2, "times this traffic")
+        return f"{times}, or {count(round(mean), 'flight')} in its busiest hour"
+
+    def _heaviest_within_target(self, rule: str) -> tuple[float, Sample]:
+        """Return the heaviest rate with some wait within the target, or else the heaviest, and its draws."""
+        curve = self.curves[rule]
+        rate = max((rate for rate in curve if 0 < delay(curve[rate]) <= self.target), default=max(curve))
+        return rate, curve[rate]
+
+    def _places(self) -> dict[str, Estimate]:
+        """Return the places that are most waited for, with their per cent of the waiting."""
+        rows = self._heaviest_within_target(FIRST_FILED)[1].rows
+        draws = [Counter[str](row["waited"]) for row in rows if row["waited"]]
+        shares = {
+            place: Estimate.of(100 * waited[place] / waited.total() for waited in draws)
+            for place in sorted(set().union(*draws))
+        }
+        return dict(sorted(shares.items(), key=lambda pair: -(pair[1].mean or 0))[:_PLACES])
+
+
+def _cell(draws: Sample) -> str:
+    overloaded, wait = sum(draws.values("overloaded").values()), draws.mean("mean_delay").duration()
+    return f"{wait}, {overloaded:g} overloaded" if overloaded else wait

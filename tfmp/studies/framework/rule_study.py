@@ -1,0 +1,93 @@
+"""What the studies share whose arms are the rules."""
+
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from tfmp.model import Settings, limits
+from tfmp.model.base import Whole
+from tfmp.model.objectives import MEASURES
+from tfmp.model.rules import LIVE_EFFORT, RULES
+from tfmp.model.units import weight_text
+from tfmp.studies.framework import arms
+from tfmp.studies.framework.proofs import proof_sentence
+from tfmp.studies.framework.sample import Sample
+from tfmp.studies.framework.study import Study
+
+# The usual booking window, in minutes.
+WINDOW = 5
+# The names in tables of the rule that is in service, the one that could replace it, and the ceiling.
+FIRST_FILED, LIVE, OPTIMISED = "first-filed", "optimised-live", "optimised"
+
+GUIDE = {
+    RULES["first-filed"].name: RULES["first-filed"].help,
+    "With a booking window": "The same, but filing earlier than the window gains nothing more.",
+    **{RULES[key].name: RULES[key].help for key in ("fcfs", "live", "auto")},
+    "With fairness": "The same ceiling, with a price on unfairness. No other rule here has one.",
+}
+
+
+class RuleStudy(Study):
+    """A study whose arms are the rules."""
+
+    # In steps.
+    booking_window: Whole | None = Field(default=None, ge=0, le=limits.LAST_STEP)
+
+    @model_validator(mode="after")
+    def _has_flights(self) -> Self:
+        if not self.days.flights:
+            raise ValueError("this scenario has no flights to study")
+        return self
+
+    @property
+    def window(self) -> int:
+        """The booking window, in steps."""
+        return round(WINDOW / self.days.step_minutes) if self.booking_window is None else self.booking_window
+
+    @property
+    def rules(self) -> dict[str, Settings]:
+        """Each arm's settings. The fair one has the chosen penalty, or else the usual one."""
+        chosen = self.settings
+        measure = next(iter(MEASURES)) if chosen.fairness == "none" else chosen.fairness
+        plain = self.searching.with_rule("auto").replace(horizon=None).baseline().effective()
+        fair = plain.replace(fairness=measure, weight=chosen.weight)
+        if chosen.penalised == "none":
+            fair = fair.replace(weight=MEASURES[measure].usual_weight)
+        # Live then searches a whole period as hard as the ceiling does, so they differ only in knowledge.
+        live_effort = min(self.settings.effort, plain.effort / LIVE_EFFORT)
+        return {
+            FIRST_FILED: plain.with_rule("first-filed"),
+            "first-filed-window": plain.replace(method="first-filed", booking_window=self.window),
+            "fcfs": plain.with_rule("fcfs"),
+            LIVE: plain.with_rule("live").replace(effort=live_effort),
+            OPTIMISED: plain,
+            "optimised-fair": fair,
+        }
+
+    @property
+    def names(self) -> dict[str, str]:
+        """Each arm's name for people."""
+        names = {
+            arm: f"{settings.rule_name} (ceiling)" if settings.is_ceiling else settings.rule_name
+            for arm, settings in self.rules.items()
+        }
+        return names | {
+            "first-filed-window": f"First filed, {self.window * self.days.step_minutes:g} min window"
+        }
+
+    def shared_method(self, sample: Sample) -> list[str]:
+        """Say how the rules were run, and how good the searches were."""
+        fair = self.rules["optimised-fair"]
+        return [
+            "The live optimiser knows only the requests that have been filed. The ceiling knows every "
+            "request in advance, and takes another rule's schedule wherever that is cheaper. With fairness, "
+            f"it penalises {MEASURES[fair.fairness].figure.lower()} at {weight_text(self.days.first, fair)}.",
+            *arms.overload_sentences(sample, self.days.max_delay),
+            proof_sentence(sample.rows),
+        ]
+
+    def command(self, draws: int, **study_flags: Any) -> str:
+        fair = self.rules["optimised-fair"]
+        if self.settings.penalised != "none":
+            study_flags |= {"fairness": fair.fairness, "weight": fair.weight}
+        return super().command(draws, **study_flags, booking_window=self.booking_window)
