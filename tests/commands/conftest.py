@@ -1,3 +1,4 @@
+import shlex
 import sys
 
 import pytest
@@ -17,7 +18,7 @@ def tfmp(tmp_path, monkeypatch, capfd):
     monkeypatch.setattr(budget, "left_behind", lambda: False)
 
     def run(line):
-        monkeypatch.setattr(sys, "argv", ["tfmp", *line.split()])
+        monkeypatch.setattr(sys, "argv", ["tfmp", *shlex.split(line)])
         with pytest.raises(SystemExit) as ended:
             main()
         return ended.value.code, *capfd.readouterr()

@@ -1,6 +1,7 @@
 """A whole import in one call, and the small files that the tests vary."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -42,6 +43,17 @@ def measured():
         return pytest.approx(tuple(found), rel=0.005)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def folder():
+    """The content of some files in a folder of `files/misreads`, or of all of them by name."""
+
+    def read(name, *files):
+        paths = sorted((Path(__file__).parent / "files" / "misreads" / name).iterdir())
+        return [path.read_bytes() for path in paths if not files or path.name in files]
+
+    return read
 
 
 @pytest.fixture(scope="session")

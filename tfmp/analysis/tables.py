@@ -66,8 +66,7 @@ def with_clock(scenario: Scenario, table: pd.DataFrame) -> pd.DataFrame:
     """Append each column of moments again as clock times, if the scenario has a start time."""
 
     def told(minutes: float) -> str | None:
-        time = None if pd.isna(minutes) else clock.moment(scenario, minutes / scenario.step_minutes)
-        return time.replace(tzinfo=None).isoformat(" ", "seconds") if time else None
+        return None if pd.isna(minutes) else clock.timestamp(scenario, minutes / scenario.step_minutes)
 
     for name in _MOMENTS if clock.moment(scenario, 0) else ():
         if f"{name} (min)" in table:

@@ -69,6 +69,7 @@ def import_(
     depart: Annotated[list[str] | None, _flag("depart", "FLIGHT=TIME", _REPEATED)] = None,
     repeat: Annotated[float | None, _flag("repeat", "MINUTES")] = None,
     repeat_for: Annotated[float, _flag("repeat_for", "MINUTES")] = _USUAL["repeat_for"].default,
+    spread: Annotated[float | None, _flag("spread", "MINUTES")] = None,
     fold: Annotated[bool, typer.Option("--fold", help=_USUAL["fold"].description)] = False,
     speed: Annotated[float | None, _flag("speed", "M/S")] = None,
     height: Annotated[float | None, _flag("height", "METRES")] = None,
@@ -111,7 +112,8 @@ def import_(
     if geometry and outlines:
         scenario = scenario.replace(geometry=geometry.replace(districts=outlines))
     write_scenario(scenario, output)
-    remarks = [f"read {content.name}: {content.kind}" for content in contents]
+    remarks = [imported.notes.zone_alert] if imported.notes.zone_alert else []
+    remarks += [f"read {content.name}: {content.kind}" for content in contents]
     if glance := in_words(drafted):
         remarks.append("flights: " + "; ".join(f"{title.lower()} {text}" for title, text in glance.items()))
     if only_zones:
@@ -170,7 +172,13 @@ def inspect(
     report["format"] = ", ".join(dict.fromkeys(content.format for content in contents))
     if zones:
         report["zones"] = zones
-    report["warnings"] = [*refusals, *notes.assumptions, *(f"left out: {item}" for item in notes.left_out)]
+    alerts = [notes.zone_alert] if notes.zone_alert else []
+    report["warnings"] = [
+        *alerts,
+        *refusals,
+        *notes.assumptions,
+        *(f"left out: {item}" for item in notes.left_out),
+    ]
     print(json.dumps(report, indent=2))
 
 

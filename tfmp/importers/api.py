@@ -30,6 +30,17 @@ def read_files(paths: Iterable[str | Path], options: ImportOptions) -> list[Cont
 
 def read_all(files: Iterable[tuple[bytes, str]], options: ImportOptions) -> list[Content]:
     """Return what some files hold, given the content and the name of each."""
-    opened = [open_sources(data, name, options.encoding) for data, name in files]
-    zones = any(source.areas for sources in opened for source in sources)
-    return [content for sources in opened for content in interpret(sources, options, zones)]
+    files = list(files)
+    opened = [
+        # Among several files, a code page is not meant for those that are valid UTF-8.
+        open_sources(
+            data, name, None if options.encoding and files[1:] and _is_utf8(data) else options.encoding
+        )
+        for data, name in files
+    ]
+    del files  # The bytes may be large, and are not needed again.
+    return interpret(opened, options)
+
+
+def _is_utf8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data

@@ -1,29 +1,34 @@
 """Open a file by the table of formats, then read what it says by the user's options."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from importlib import import_module
 from typing import Any, TypeVar
 
 from tfmp.importers.flights.lines import read_lines
 from tfmp.importers.flights.missions import read_mission
 from tfmp.importers.flights.plausibility import checked
-from tfmp.importers.flights.rows import TableReader, describe_columns
+from tfmp.importers.flights.roles import describe_columns
+from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.tracks import read_tracks
 from tfmp.importers.flights.traffic import Traffic
 from tfmp.importers.flights.trips import read_trips
 from tfmp.importers.flights.visits import read_visits
 from tfmp.importers.formats import FORMATS, NAMES, Format
 from tfmp.importers.limits import LimitError, check_count
-from tfmp.importers.notes import Notes, Omission, counted, first_of, listed
+from tfmp.importers.notes import Notes, Omission, counted, listed, reasons
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.sources.archives import Unpacker
-from tfmp.importers.sources.file import Area, File, Source
+from tfmp.importers.sources.file import File, Source
+from tfmp.importers.sources.maps.cells import read_shape_cells
 from tfmp.importers.sources.tabular.tables import TextTable
+from tfmp.importers.unread import note_unread
 from tfmp.importers.values.cells import clean, words
 from tfmp.importers.values.columns import Form, form_of, roles_in
 from tfmp.importers.zones.areas import GeoZone, read_areas
-from tfmp.importers.zones.circles import circles_in
+from tfmp.importers.zones.rows import ZoneRows, circles_in, corners_in
 from tfmp.io.files import MAX_FILE_BYTES
 from tfmp.model import InputError, Scenario
 from tfmp.model.limits import FLIGHTS
@@ -75,10 +80,42 @@ def open_sources(data: bytes, name: str, encoding: str | None = None) -> list[So
     return _each(unpacker.files(File(data, name, encoding)), _open)
 
 
-def interpret(sources: Sequence[Source], options: ImportOptions, beside_zones: bool = False) -> list[Content]:
-    """Return the flights and zones of a parsed file. `beside_zones`: the options serve zones too."""
-    beside_zones = beside_zones or any(source.areas for source in sources)
-    return _each(sources, lambda source: _interpret(source, options, beside_zones))
+def interpret(files: Sequence[Sequence[Source]], options: ImportOptions) -> list[Content]:
+    """Return the flights and zones of some parsed files, each of which may be an archive of several.
+
+    A flag overrules what a file states, unless another file needs the flag and so shows whom it was for.
+    """
+    sources = [source for file in files for source in file]
+    beside_zones = any(source.areas for source in sources)
+    attempts = {id(source): _attempt(source, options, beside_zones) for source in sources}
+    needs = Counter(flag for notes, _ in attempts.values() for flag in notes.needed)
+
+    def read(source: Source) -> Content:
+        notes, outcome = attempts[id(source)]
+        for_others, kept, dropped = set(needs - Counter(notes.needed)), options, set[str]()
+        while flags := (notes.contradicted & for_others) - dropped:
+            kept, dropped = reduce(ImportOptions.without, flags, kept), dropped | flags
+            notes, outcome = _attempt(source, kept, beside_zones)
+        if isinstance(outcome, InputError):
+            raise outcome
+        for flag in sorted(dropped):
+            notes.assume(f"it is read as it states, since --{flag} is taken to be for another file")
+        return outcome
+
+    return [content for file in files for content in _each(file, read)]
+
+
+def _attempt(
+    source: Source, options: ImportOptions, beside_zones: bool
+) -> tuple[Notes, Content | InputError]:
+    notes = Notes(source.name)
+    notes.add(source.notes)
+    try:
+        return notes, _interpret(source, options, notes, beside_zones)
+    except LimitError as error:
+        return notes, error
+    except InputError as error:
+        return notes, notes.refusal(str(error))
 
 
 def _each(files: Sequence[Packed], read: Callable[[Packed], Read]) -> list[Read]:
@@ -96,7 +133,7 @@ def _each(files: Sequence[Packed], read: Callable[[Packed], Read]) -> list[Read]
             if isinstance(file, Source):
                 faults += [item for item in file.notes.left_out if item.file != file.name]
     if not found:
-        raise InputError(first_of(faults))
+        raise InputError(reasons(faults))
     found[0].notes.left_out += faults
     return found
 
@@ -122,6 +159,7 @@ def _open(file: File) -> Source:
     source = Source(file.name, file.notes, format.name)
     _module(format).read(file, source)
     file.release()
+    read_shape_cells(source)
     if not (source.scenario or source.mission or source.areas or any(source.tables) or source.notes.left_out):
         if source.tables and not roles_in(source.tables[0].header):
             raise InputError(f"{file.name}: is in no known format. {_UNKNOWN}")
@@ -129,19 +167,23 @@ def _open(file: File) -> Source:
     return source
 
 
-def _interpret(source: Source, options: ImportOptions, beside_zones: bool) -> Content:
-    notes = Notes(source.name)
-    notes.add(source.notes)
+def _interpret(source: Source, options: ImportOptions, notes: Notes, beside_zones: bool) -> Content:
     content, areas = Content(source.name, notes, source.format, source.scenario), source.areas
+    note_unread(dict.fromkeys(source.unread, ""), notes)
+    if options.sheet is not None and any(table.sheet for table in source.tables):
+        found = any(words(table.sheet) == words(options.sheet) for table in source.tables)
+        (notes.needed if found else notes.contradicted).add("sheet")
     if table := choose_table(source, options):
         if len(source.tables) > 1 and options.sheet is None:
             others = listed(other.sheet for other in source.tables if other is not table)
             notes.assume(f"the sheet {table.sheet!r} is read, and not {others} (--sheet)")
         for remark in table.remarks:
             notes.assume(remark)
-        outlines = circles_in(table, options) or _outlines(source, options, notes)
-        areas = [*areas, *outlines.values()]
-        if table := table.take(set(range(len(table))) - set(outlines)) if outlines else table:
+        zones = circles_in(table, options) or _outlines(source, table, options, notes)
+        areas = [*areas, *zones.values()]
+        if taken := {row for rows in zones for row in rows}:
+            table = table.take(set(range(len(table))) - taken)
+        if table:
             _read_table(TableReader(table, options, notes, beside_zones), content)
     if source.mission:
         content.form, content.traffic = "missions", read_mission(source.mission, options, notes)
@@ -151,7 +193,7 @@ def _interpret(source: Source, options: ImportOptions, beside_zones: bool) -> Co
         content.traffic = traffic if traffic.requests else None
     content.zones = read_areas(areas, options, notes)
     if not (content.scenario or content.traffic or content.zones):
-        raise InputError(f"no flight or zone can be read: {first_of(notes.left_out)}")
+        raise InputError(f"no flight or zone can be read: {reasons(notes.left_out)}")
     return content
 
 
@@ -166,18 +208,19 @@ def choose_table(source: Source, options: ImportOptions) -> TextTable | None:
     return max(source.tables, key=lambda table: len(roles_in(table.header)), default=None)
 
 
-def _outlines(source: Source, options: ImportOptions, notes: Notes) -> dict[int, Area]:
-    """Return the rows of closed lines that are zones rather than round trips."""
+def _outlines(source: Source, table: TextTable, options: ImportOptions, notes: Notes) -> ZoneRows:
+    """Return the closed lines that are zones rather than round trips."""
     wanted = options.closed_lines
+    outlines = source.outlines if table.paths else corners_in(table, options)
     zones = {
-        k: area for k, (area, seems) in source.outlines.items() if (wanted == "zones" if wanted else seems)
+        rows: area for rows, (area, seems) in outlines.items() if (wanted == "zones" if wanted else seems)
     }
     if zones and not wanted:
         notes.assume(
             f"{counted(len(zones), 'closed line')} taken as a zone's outline (--closed-lines flights)"
         )
-    if (trips := len(source.outlines) - len(zones)) and not wanted:
-        notes.assume(f"{counted(trips, 'closed line')} taken as a round trip (--closed-lines zones)")
+    if (trips := len(outlines) - len(zones)) and not wanted:
+        notes.warn(f"{counted(trips, 'closed line')} taken as a round trip (--closed-lines zones)")
     return zones
 
 
@@ -194,5 +237,7 @@ def _read_table(rows: TableReader, content: Content) -> None:
             "Say what each holds with --column, as in --column departure=2 --column origin_latitude=3"
         )
     content.columns = {role: table.header[column] or str(column + 1) for role, column in rows.columns.items()}
-    content.unused = [name for k, name in enumerate(table.header) if name and k not in rows.columns.values()]
     content.traffic = _READERS[content.form](rows)
+    unused = rows.unused()
+    content.unused = list(unused)
+    note_unread(unused, rows.notes, "to use one, give its role with --column")

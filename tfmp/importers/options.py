@@ -12,7 +12,7 @@ from tfmp.model.limits import BUFFER_STEPS, FLIGHTS
 from tfmp.model.scenario import Count, Kind
 
 Role = Literal[
-    "id", "aircraft", "operator", "date", "departure", "filed", "priority",
+    "id", "aircraft", "operator", "date", "departure", "filed", "priority", "count",
     "origin", "origin_position", "origin_latitude", "origin_longitude",
     "destination", "destination_position", "destination_latitude", "destination_longitude",
     "speed", "height", "time", "position", "latitude", "longitude",
@@ -95,6 +95,13 @@ class ImportOptions(Record):
     )
     repeat_for: Real = Field(
         default=60, ge=1, le=100_000, title="Repeat for", description="The minutes over which flights repeat."
+    )
+    spread: Real | None = Field(
+        default=None,
+        ge=0,
+        le=100_000,
+        title="Spread over",
+        description="The minutes over which a table's counted or untimed trips depart.",
     )
     since: str | None = Field(
         default=None,
@@ -214,6 +221,12 @@ class ImportOptions(Record):
     def _readable_separation(self) -> Self:
         asked_separation(self.airspace, self.separation)
         return self
+
+    def without(self, flag: str) -> "ImportOptions":
+        """Return the options with no value for a flag such as 'reference' or 'unit height'."""
+        name, _, key = flag.partition(" ")
+        value = {k: v for k, v in getattr(self, name).items() if k != key} if key else None
+        return self.replace(**{name: value})
 
     @property
     def tzinfo(self) -> ZoneInfo | None:

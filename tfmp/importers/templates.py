@@ -8,6 +8,12 @@ A2,Alpha,North depot,43.6500,1.4400,43.6010,1.4150,2025-06-02 08:01,,1,20,50
 B1,Bravo,East depot,43.6050,1.5100,43.6120,1.4300,2025-06-02 08:00,,1,18,50
 B2,Bravo,East depot,43.6050,1.5100,43.5880,1.4460,2025-06-02 08:06,2025-06-02 08:05,5,18,110
 """,
+    "trip counts": """\
+operator,origin,destination,departure,trips
+Alpha,Toulouse,Blagnac,08:00,12
+Alpha,Toulouse,Balma,08:00,8
+Bravo,Colomiers,Toulouse,09:00,5
+""",
     "track points": """\
 flight,operator,time,latitude,longitude,height (m)
 A1,Alpha,2025-06-02 08:00:00,43.6500,1.4400,0

@@ -160,6 +160,16 @@ class Separation(OpenRecord):
         )
 
 
+class Dropped(OpenRecord):
+    """Flights that a scenario's source held and that it lacks, all for one cause."""
+
+    count: Count
+    # This completes 'they are left out because'.
+    reason: str
+    # A sentence that says how to keep them.
+    remedy: str
+
+
 class Scenario(OpenRecord):
     """Everything that there is to schedule. Of overlapping capacity changes the last holds."""
 
@@ -176,6 +186,7 @@ class Scenario(OpenRecord):
     geometry: Geometry | None = None
     # What was assumed in making it, in sentences. They change no schedule, so an older reader may skip them.
     notes: tuple[str, ...] = Field(default=(), exclude_if=lambda notes: not notes)
+    dropped: tuple[Dropped, ...] = Field(default=(), exclude_if=lambda dropped: not dropped)
 
     @model_validator(mode="after")
     def _unique_ids(self) -> Self:
@@ -216,6 +227,12 @@ class Scenario(OpenRecord):
             "Step": f"{self.step_seconds:g} s",
         }
         return summary_html(self.name, facts | ({"Assumed": " ".join(self.notes)} if self.notes else {}))
+
+    @property
+    def lasting_notes(self) -> tuple[str, ...]:
+        """Return the notes, less those in which older files state settings that may since have changed."""
+        stale = "in each step a sector holds", "no flight may arrive more than"
+        return tuple(note for note in self.notes if not note.startswith(stale))
 
     @property
     def step_minutes(self) -> float:

@@ -108,7 +108,7 @@ def test_visits_cannot_be_mixed_with_positions(load, trips):
 
 def test_a_bare_line_takes_departure_and_speed_from_the_user(load, said):
     usual, slow = load(line()), load(line(), speed=10, height=100, start="2025-06-14T08:00Z")
-    for assumption in ("20 m/s is used", "50 m is used", "departs at the start"):
+    for assumption in ("20 m/s is used", "50 m is used", "time counts from the start"):
         assert assumption in said(usual)
     assert slow.scenario.flights[0].duration > usual.scenario.flights[0].duration
     assert slow.scenario.geometry.start_time == datetime(2025, 6, 14, 8, tzinfo=UTC)

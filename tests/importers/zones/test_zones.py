@@ -189,9 +189,9 @@ def test_the_user_chooses_zones(load, said):
 
 
 def test_bad_zones_are_left_out_with_their_place(load):
-    features = [geojson(), geojson(box()[:2]), geojson(ceiling="high"), geojson(start="never")]
+    features = [geojson(), geojson(box()[:2]), geojson(box(north=95)), {"geometry": None}]
     left_out = load(FLIGHT, features).notes.left_out
-    assert [omission.place for omission in left_out] == ["feature 2", "feature 3", "feature 4"]
+    assert sorted(omission.place for omission in left_out) == ["feature 2", "feature 3", "feature 4"]
 
 
 def test_swapped_and_projected_zones(load, said):
@@ -240,7 +240,7 @@ def test_zones_need_traffic_with_positions_nearby(load):
 
 
 def test_a_limit_under_an_unknown_key_is_reported(load, said):
-    assert "'hauteur_autorisee' are not read" in said(
+    assert "'hauteur_autorisee' is not read" in said(
         load(FLIGHT, geojson(hauteur_autorisee=50, colour="red"))
     )
     assert "not read" not in said(load(FLIGHT, ed318(limitedApplicability=[{}]), ed269(), kml()))

@@ -1,6 +1,6 @@
 """The corrections that a user can make: for each file, and for the import as a whole."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -14,6 +14,7 @@ from tfmp.importers.options import ROLES, UNITS, ImportOptions, Role
 from tfmp.importers.sources.file import Source
 from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import clean
+from tfmp.importers.values.columns import form_of
 
 _FIELDS = ImportOptions.model_fields
 _DETECT = "Detect"
@@ -67,14 +68,17 @@ def column_controls(table: TextTable, detected: dict[Role, int], key: str) -> di
     return dropped | chosen
 
 
-def reading_controls(sources: Sequence[Source], key: str) -> dict[str, Any]:
+def reading_controls(sources: Sequence[Source], roles: Collection[Role], key: str) -> dict[str, Any]:
     """Draw the controls for how values are read and for missing ones, and return their options."""
     tables, areas = any(s.tables for s in sources), any(s.areas or s.outlines for s in sources)
     flown = tables or any(source.mission for source in sources)
     slots, fields = iter(_slots(16)), dict[str, Any](unit={})
-    if any(source.outlines for source in sources):
+    if form_of(roles) == "flights" and ("count" in roles or not {"departure", "time"} & set(roles)):
+        fields["spread"] = _number(next(slots), "spread", "min", key, _DETECT)
+    corners = form_of(roles) == "track points" and "time" not in roles
+    if corners or any(source.outlines for source in sources):
         fields["closed_lines"] = _choice(next(slots), "closed_lines", ["flights", "zones"], key)
-    if areas:
+    if areas or corners:
         fields["polygons"] = _choice(next(slots), "polygons", ["zones", "fences"], key)
     if tables or areas:
         # A code copied from a message on the page brings invisible characters with it.

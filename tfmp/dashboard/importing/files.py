@@ -14,9 +14,9 @@ from tfmp.dashboard.importing import controls
 from tfmp.dashboard.importing.memory import keep_only, remembered
 from tfmp.dashboard.widgets import download, plain
 from tfmp.importers.contents import Content, choose_table, interpret, open_sources
-from tfmp.importers.flights.rows import map_columns
+from tfmp.importers.flights.roles import map_columns
 from tfmp.importers.formats import NAMES, SUFFIXES
-from tfmp.importers.options import ImportOptions
+from tfmp.importers.options import ImportOptions, Role
 from tfmp.importers.sources.file import Source
 from tfmp.importers.templates import TEMPLATES
 from tfmp.io.files import MAX_FILE_BYTES
@@ -118,14 +118,16 @@ def read_group(group: list[Opened], common: dict[str, Any]) -> tuple[list[Conten
         with st.expander(label, expanded=not unaided, icon=":material/table_edit:"):
             source = next((source for source in sources if source.tables), sources[0])
             options = options.replace(sheet=controls.sheet_control(source, key))
+            roles: set[Role] = set()
             if table := choose_table(source, options):
                 detected = remembered(
                     ("Finding columns", first.file_id),
                     (table.sheet, *table.header),
-                    lambda: map_columns(table, options, source.name),
+                    lambda: map_columns(table, options),
                 )
                 options = options.replace(column=controls.column_controls(table, detected, key))
-            options = options.replace(**controls.reading_controls(sources, key), **common)
+                roles = {role for role in (*detected, *options.column) if options.column.get(role) != ""}
+            options = options.replace(**controls.reading_controls(sources, roles, key), **common)
             options = options.replace(encoding=controls.chosen_encoding(key))
     contents = [content for opened in group for content in _read(opened, options)]
     return contents, (*(opened.upload.file_id for opened in group), options.model_dump_json())
@@ -133,7 +135,7 @@ def read_group(group: list[Opened], common: dict[str, Any]) -> tuple[list[Conten
 
 def _read(opened: Opened, options: ImportOptions) -> list[Content]:
     slot, inputs = ("Reading", opened.upload.file_id), options.model_dump_json()
-    return remembered(slot, inputs, lambda: interpret(opened.sources, options))
+    return remembered(slot, inputs, lambda: interpret([opened.sources], options))
 
 
 def _is_read_unaided(opened: Opened) -> bool:

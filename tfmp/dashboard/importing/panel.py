@@ -15,9 +15,10 @@ from tfmp.dashboard.importing.zones import zone_ticks
 from tfmp.importers.assembly.drafts import draft
 from tfmp.importers.assembly.glance import in_words
 from tfmp.importers.assembly.scenario import Imported, route, with_capacity
+from tfmp.importers.assembly.timeline import called_by
 from tfmp.importers.contents import Content
 from tfmp.importers.formats import NAMES
-from tfmp.importers.notes import counted, stem
+from tfmp.importers.notes import counted
 from tfmp.importers.options import ImportOptions
 from tfmp.model import InputError, Scenario, Zone
 from tfmp.plots.maps import traffic_map
@@ -65,6 +66,8 @@ def import_panel(
     with picture:
         _preview(ready.scenario, ready.inputs)
     with left:
+        if alert := ready.imported.notes.zone_alert:
+            st.warning(alert, icon=":material/warning:")
         pressed = _offer(ready, current)
         show_files(ready.contents, ready.glance)
         show_notes(ready.imported.notes)
@@ -108,7 +111,7 @@ def _prepare(uploads: list[UploadedFile], current: Scenario, beside_map: Any) ->
     requests = [
         (content.name, r) for content in contents if content.traffic for r in content.traffic.requests
     ]
-    if untimed := [request.id or stem(name) for name, request in requests if math.isnan(request.departure)]:
+    if untimed := [called_by(name, request) for name, request in requests if math.isnan(request.departure)]:
         with departing:
             repeats = controls.repeat_controls() | {"depart": controls.departure_controls(untimed)}
     only_zones = not any(content.traffic or content.scenario for content in contents)

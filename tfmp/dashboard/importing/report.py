@@ -13,12 +13,16 @@ from tfmp.model import InputError
 
 _TITLES = {name.replace("_", "-"): field.title for name, field in ImportOptions.model_fields.items()}
 _EXAMPLES = re.compile(r", as in --column .*|=HEADER or its number")
+_SKIPPING = re.compile(r"use --skip-zone (.*)")
+_NAMED_ROLE = re.compile(r"""use --column (\w+)=("[^"]*"|'[^']*')""")
 _FLAG = re.compile(rf"(?<![^ (])--({'|'.join(_TITLES)})(?![\w-])( \w+=\.\.\.)?( (?=[\w-]+\)))?")
 _MOST_NAMED, _MOST_LETTERS, _NOTES_HEIGHT = 3, 1200, 300
 
 
 def reworded(text: str) -> str:
     """Return a message with each flag replaced by the name of its control."""
+    text = _SKIPPING.sub(lambda flags: "untick " + flags[1].replace(" --skip-zone", " and"), text)
+    text = _NAMED_ROLE.sub(r"give that column the role “\1” under “Columns”", text)
     return _FLAG.sub(
         lambda flag: f"“{_TITLES[flag[1]]}”" + (": " if flag[3] else ""), _EXAMPLES.sub("", text)
     )
@@ -42,10 +46,16 @@ def show_files(contents: list[Content], glance: dict[str, str]) -> None:
 
 def show_notes(notes: Notes) -> None:
     """Show all that was assumed, and all that was left out."""
-    if notes.assumptions:
-        lines = "\n".join(f"- :small[{plain(reworded(text))}]" for text in notes.assumptions)
-        with st.container(border=True, height=_NOTES_HEIGHT if len(lines) > _MOST_LETTERS else "content"):
-            st.markdown(f"**Assumed**\n\n{lines}")
+    # The warnings come first among the assumptions.
+    said, urgent = notes.assumptions, len(notes.warnings & notes.assumed.keys())
+    parts = [
+        f"{title}\n\n" + "\n".join(f"- :small[{plain(reworded(text))}]" for text in texts)
+        for title, texts in ((":orange[**Check**]", said[:urgent]), ("**Assumed**", said[urgent:]))
+        if texts
+    ]
+    if text := "\n\n".join(parts):
+        with st.container(border=True, height=_NOTES_HEIGHT if len(text) > _MOST_LETTERS else "content"):
+            st.markdown(text)
     if notes.left_out:
         st.markdown(f"**Left out: {len(notes.left_out):,}**")
         _show_left_out(notes.left_out)
@@ -53,7 +63,7 @@ def show_notes(notes: Notes) -> None:
 
 def _show_left_out(left_out: list[Omission]) -> None:
     """Show a row for each omission, with its place in its file."""
-    files, places, ids, reasons = zip(*left_out)
+    files, places, ids, reasons, _ = zip(*left_out)
     table = {"Where": places, "Id": ids, "Reason": [reworded(reason) for reason in reasons], "File": files}
     st.dataframe(
         {heading: cells for heading, cells in table.items() if any(cells)},

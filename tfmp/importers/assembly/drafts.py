@@ -55,7 +55,7 @@ def draft(
         for zone in content.zones:
             zones.append(zone := zone._replace(name=names.distinct(zone.name)))
             if content.traffic and content.form == "missions":
-                plans[zone.name] = content.traffic.requests[0]
+                plans[zone.name] = content.traffic.requests
                 if zone.fence:
                     zones[-1] = zone._replace(why_open="fencing in one mission only")
     files = [(content.name, content.traffic) for content in contents if content.traffic]
@@ -65,10 +65,12 @@ def draft(
             f"{scenarios[0][0]}: is a finished scenario, which can be joined only by files of zones"
         )
     if files:
-        timeline, flights = place_in_time(files, options, notes)
+        with notes.explaining():
+            timeline, flights = place_in_time(files, options, notes)
         title = some_of([stem(name)[:64] for name, _ in files], 3, " + ")
         result = ImportDraft(title or "Imported flights", notes, timeline, flights=_named(flights, notes))
-        _lay_out(result, zones, options)
+        with notes.explaining():
+            _lay_out(result, zones, options)
     else:
         name, base = scenarios[0] if scenarios else ("", current)
         if base is None:
@@ -88,9 +90,11 @@ def draft(
             # Flights with no clock of their own take that of the zone that they were put beside.
             timeline = replace(timeline, known="dated" if timeline.origin > 31 * DAY else "clock")
         result.timeline = timeline
-        result.candidates = [_sparing(zone, plans.get(zone.name), result.grid) for zone in result.candidates]
+        for k, candidate in enumerate(result.candidates):
+            for leg in plans.get(candidate.name, ()):
+                result.candidates[k] = _sparing(result.candidates[k], leg, result.grid)
         if not (result.candidates or files or scenarios):
-            raise InputError(_nothing_applies(contents, result))
+            raise notes.refusal(_nothing_applies(contents, result))
     return result
 
 
@@ -118,9 +122,9 @@ def _lay_out(result: ImportDraft, zones: list[GeoZone], options: ImportOptions) 
             )
 
 
-def _sparing(zone: Candidate, mission: FlightRequest | None, grid: Grid) -> Candidate:
+def _sparing(zone: Candidate, mission: FlightRequest, grid: Grid) -> Candidate:
     """Leave open an exclusion fence that shares a sector with its mission, which it would ground."""
-    if mission is None or zone.why_open or mission.seconds is None or mission.heights is None:
+    if zone.why_open or mission.seconds is None or mission.heights is None:
         return zone
     path = np.column_stack([mission.seconds, *to_metres(grid, *mission.points.T), mission.heights])
     closed = {sector for part in zone.parts for sector in sectors_touched(part, grid)}
@@ -157,7 +161,7 @@ def _nothing_applies(contents: Sequence[Content], result: ImportDraft) -> str:
     longitude, latitude = result.zones[0].volumes[0].polygons[0][0][0]
     return (
         f"{contents[0].name}: no zone bears on the traffic of {result.name!r}: "
-        f"{''.join(result.notes.assumptions[-1:]) or 'its fence holds the whole map'}. "
+        f"{''.join(list(result.notes.assumed)[-1:]) or 'its fence holds the whole map'}. "
         f"The first zone is at latitude {latitude:.2f}, longitude {longitude:.2f}; "
         "give a file of flights there too"
     )

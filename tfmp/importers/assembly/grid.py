@@ -14,12 +14,14 @@ from tfmp.importers.notes import Notes, Omission
 from tfmp.importers.options import USUAL_CELL, USUAL_LAYER, ImportOptions
 from tfmp.importers.values.coordinates import legs
 from tfmp.model import Grid, InputError
+from tfmp.scenarios.places import nearest_town
 
 # Cells left round the flights for detours.
 MARGIN = 2
 _FINEST_CELL = 200
 # Flights too far off for the grid are slips if they are no more than this share; else the grid is too fine.
 _STRAY_SHARE = 0.2
+_REGION_METRES = 100_000
 
 
 def lay_grid(flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Grid, Flights]:
@@ -46,6 +48,8 @@ def lay_grid(flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Gr
         # Only times can vouch for so long a flight.
         if options.cell_size or farthest.seconds is None or not extent.max() <= limits.GRID_METRES:
             flags = f"--cell-size {wider:.0f}" + (f" --layer-height {higher:.0f}" if higher != layer else "")
+            if options.battery is None and not farthest.follows_path:
+                flags += " --battery 0"
             raise InputError(f"{name}: {farthest.place}: {_too_wide(extent.tolist(), cell, flags)}")
         cell, layer = wider, options.layer_height or higher
         notes.assume(
@@ -82,15 +86,32 @@ def _without_strays(
 ) -> tuple[str, FlightRequest, Flights]:
     """Return the farthest flight with its file, and the flights that are left; none if they are no strays."""
     starts = list(accumulate((len(request.points) for _, request in flights), initial=0))[:-1]
-    distances = np.maximum.reduceat(np.hypot(*metres.T), starts)
-    strays = ~(distances <= most / 2)
+    # Distances count from a flight of the busiest region.
+    _, firsts, counts = np.unique(
+        metres[starts] // _REGION_METRES, axis=0, return_index=True, return_counts=True
+    )
+    busiest = int(firsts[np.lexsort((firsts, -counts))[0]])
+    away = np.hypot(*(metres - metres[starts[busiest]]).T)
+    distances = np.maximum.reduceat(away, starts)
+    strays, elsewhere = ~(distances <= most / 2), np.minimum.reduceat(away, starts) > most / 2
     # Strays stand well apart from the rest; traffic that merely spreads wide does not.
-    if not 0 < strays.mean() <= _STRAY_SHARE or distances[strays].min() < 3 * distances[~strays].max():
+    if (
+        not 0 < strays.mean() < 1
+        or (strays & ~elsewhere).mean() > _STRAY_SHARE
+        or distances[strays].min() < 3 * distances[~strays].max()
+    ):
         return *flights[int(distances.argmax())], []
+    if elsewhere.any():
+        here, there = (nearest_town(*flights[k][1].points[0])[0] for k in (busiest, int(elsewhere.argmax())))
+        notes.warn(
+            f"the flights lie in two places or more, too far apart for one map: the {(~strays).sum():,} near "
+            f"{here} are kept, and not the {elsewhere.sum():,} elsewhere, as near {there}. To study another "
+            "place, put its flights in a file of their own"
+        )
     for k in np.flatnonzero(strays):
         name, request = flights[k]
         reason = f"it reaches {distances[k] / 1000:,.0f} km from the other flights, too far for one grid"
-        notes.left_out.append(Omission(name, request.place, request.id, reason))
+        notes.left_out.append(Omission(name, request.place, request.id, reason, "elsewhere"))
     return name, request, [flight for flight, stray in zip(flights, strays) if not stray]
 
 

@@ -47,7 +47,7 @@ def overlay(
     if len(over) < len(zones):
         notes.assume(f"{counted(len(zones) - len(over), 'zone')} outside the grid, and so not applied")
     if zones and not over and any(frame.clip(_swapped(v)) for zone in zones for v in zone.volumes):
-        notes.assume(
+        notes.warn(
             "the zones would lie over the grid with latitude and longitude swapped; "
             "in a file of zones the longitude must come first"
         )
@@ -62,7 +62,7 @@ def overlay(
         if not (isinstance(time, Daily) and {type(time.start), type(time.end)} == {str})
     ]
     if timeline.zone is None and timeline.known != "elapsed" and any(time.zone for time in clocks):
-        notes.assume(
+        notes.warn(
             "the flights' times name no time zone, so they are taken as UTC beside zones' (--timezone)"
         )
     if timeline.zone and any(t.zone is None and getattr(t, "basis", "") != "elapsed" for t in clocks):

@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from tfmp.airspace.planner import BATTERY_MINUTES, Planner, Trip, UnflyableError, cruise_height, profile
+from tfmp.airspace.planner import (
+    BATTERY_MINUTES,
+    CRUISE_SPEED,
+    Planner,
+    Trip,
+    UnflyableError,
+    cruise_height,
+    profile,
+)
 from tfmp.airspace.projection import to_metres
 from tfmp.airspace.routes import Visit, in_steps, merge
 from tfmp.importers.assembly.drafts import ImportDraft
@@ -25,6 +33,8 @@ from tfmp.model.geometry import Point, Waypoint
 NO_OPERATOR = "Unknown"
 # A dense track keeps the points at which it changes sector or turns, and about this many more.
 _DRAWN_POINTS = 20
+# In sectors of 1 km, it stays about this close to the file along its way, and in height.
+_PACE_METRES, _CLIMB_METRES = 10, 3
 # Routes this many times as long as the flying itself mean that the sectors are too small for the step.
 _STRETCH = 1.5
 
@@ -46,7 +56,7 @@ def route_visits(draft: ImportDraft, options: ImportOptions, notes: Notes) -> li
             ends = request.origin or sectors[0], request.destination or sectors[-1]
             flights.append(Flight(route=route, max_airborne=spare, **_labels(request, *ends, step)))
         except InputError as error:
-            notes.left_out.append(Omission(name, request.place, request.id, str(error)))
+            notes.left_out.append(Omission(name, request.place, request.id, str(error), cause_of(str(error))))
     if rounded:
         notes.assume(f"the stays of {counted(rounded, 'flight')} are rounded to steps of {step:g} s (--step)")
     if options.battery is None and any(flight.max_airborne is None for flight in flights):
@@ -91,7 +101,7 @@ def route_on_grid(
                 flight = Flight(**dict(option), **labels)
         except UnflyableError as error:
             reason = _with_remedy(str(error), request, grid, step)
-            notes.left_out.append(Omission(name, request.place, request.id, reason))
+            notes.left_out.append(Omission(name, request.place, request.id, reason, cause_of(reason)))
         else:
             flights.append(flight)
             if lower:
@@ -186,19 +196,31 @@ def _trajectory(request: FlightRequest, path: np.ndarray, grid: Grid) -> list[Wa
         crossing = np.diff(cells, axis=0).any(axis=1)
         kept = np.append(crossing, True) | np.append(True, crossing)
         kept[:: len(waypoints) // _DRAWN_POINTS] = kept[heights.argmax()] = True
-        numbered = shapely.linestrings(np.column_stack([path, np.arange(len(path))]))
-        corners = shapely.simplify(numbered, grid.cell_metres / 1000, preserve_topology=False)
+        # Turns, changes of pace and changes of height are the corners of three views of the track.
+        along = np.append(0, np.hypot(*np.diff(path, axis=0).T).cumsum())
+        pace = seconds * CRUISE_SPEED
+        views = [
+            np.column_stack([*view, np.arange(len(path))])
+            for view in (path.T, (pace, along), (pace, heights))
+        ]
+        tolerances = np.array([1, _PACE_METRES, _CLIMB_METRES]) * grid.cell_metres / 1000
+        corners = shapely.simplify(shapely.linestrings(views), tolerances, preserve_topology=False)
         kept[shapely.get_coordinates(corners, include_z=True)[:, 2].astype(int)] = True
         waypoints = waypoints[kept]
     return list(map(tuple, waypoints.tolist()))
+
+
+def cause_of(reason: str) -> str:
+    """Return the cause of an `Omission`, given the planner's reason."""
+    return "battery" if "battery" in reason else "closed" if "closed" in reason else "unreadable"
 
 
 def _with_remedy(reason: str, request: FlightRequest, grid: Grid, step: float) -> str:
     if "battery" not in reason:
         return reason
     if grid.cell_metres < request.speed * step / 2:
-        return f"{reason}, as each sector takes a whole step; use a shorter --step, or --battery"
-    return f"{reason} (--battery)"
+        reason += f", as each sector takes a whole step of {step:g} s"
+    return f"{reason} (--battery 0 lifts the limit)"
 
 
 def _note_stretch(flights: list[Flight], grid: Grid, step: float, notes: Notes) -> None:

@@ -1,21 +1,35 @@
 """The last stage: apply the chosen zones and route the flights."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 
 from tfmp.airspace.kinds import asked_separation, with_separation
 from tfmp.airspace.replanning import with_zones
 from tfmp.airspace.zones import closures
 from tfmp.importers.assembly.drafts import ImportDraft
-from tfmp.importers.assembly.routing import route_on_grid, route_visits
-from tfmp.importers.assembly.zone_choice import choose_zones, naming_zones
-from tfmp.importers.notes import Notes, Omission, counted, first_of
+from tfmp.importers.assembly.overlay import Candidate
+from tfmp.importers.assembly.routing import cause_of, route_on_grid, route_visits
+from tfmp.importers.assembly.zone_choice import choose_zones, naming_zones, skipping_advice
+from tfmp.importers.notes import Notes, Omission, counted, reasons
 from tfmp.importers.options import ImportOptions
 from tfmp.model import Capacity, Geometry, InputError, Scenario, Zone
 from tfmp.model.limits import MAX_DELAY_STEPS
+from tfmp.model.scenario import Dropped
 from tfmp.scenarios.places import places_on
 
 USUAL_CAPACITY = Capacity(sector=1, departure=2, arrival=2)
 USUAL_MAX_DELAY = 25.0
+# For each cause of losing flights: what completes 'they are left out because', and the remedy.
+LOSSES = {
+    "sample": ("only a random sample was kept", "Import the files again with a larger sample."),
+    "battery": ("they are too long for the battery", "Import the files again with a longer battery."),
+    "closed": ("no-fly zones block them", "Import the files again without the zones that block them."),
+    "elsewhere": (
+        "they lie too far from the others for one map",
+        "Check their positions, or import them apart.",
+    ),
+    "unreadable": ("they cannot be read or flown as written", "Mend the rows that the import lists."),
+}
 
 
 @dataclass(frozen=True)
@@ -28,9 +42,17 @@ class Imported:
 
     @property
     def annotated(self) -> Scenario:
-        """Return the scenario with these notes in it, for a briefing to show."""
+        """Return the scenario with these notes and its lost flights in it, for the pages to show."""
+        lost = self.notes.tally + Counter(item.cause for item in self.notes.left_out)
+        counts = Counter(
+            {(earlier.reason, earlier.remedy): earlier.count for earlier in self.scenario.dropped}
+        )
+        counts += Counter({wording: lost[cause] for cause, wording in LOSSES.items()})
         return self.scenario.replace(
-            notes=tuple(dict.fromkeys((*self.scenario.notes, *self.notes.for_readers())))
+            notes=tuple(dict.fromkeys((*self.scenario.notes, *self.notes.for_readers()))),
+            dropped=[
+                Dropped(count=n, reason=reason, remedy=remedy) for (reason, remedy), n in counts.most_common()
+            ],
         )
 
 
@@ -46,21 +68,33 @@ def route(draft: ImportDraft, options: ImportOptions) -> Imported:
     chosen = choose_zones(draft, options, notes)
     zones = tuple(part for candidate in chosen for part in candidate.parts)
     earlier = len(notes.left_out)
-    if draft.base is None:
-        scenario = _from_flights(draft, zones, options, notes)
-    else:
-        scenario = _from_scenario(draft, draft.base, zones, options, notes)
+    scenario = _among(chosen, draft, options, notes)
     if zones and draft.grid:
         notes.left_out[earlier:] = naming_zones(notes.left_out[earlier:], zones, draft.grid)
-    if not scenario.flights and notes.left_out[earlier:]:
-        widest = max(chosen, key=lambda candidate: candidate.share, default=None)
-        hint = ""
-        if widest and "closed" in notes.left_out[earlier].reason:
-            hint = f". {widest.name!r} covers {widest.share:.0%} of the grid; leave it out with --skip-zone"
-            if widest.share < 0.5:
-                hint += ", or use a smaller --cell-size, as it closes each sector that it touches"
-        raise InputError(f"no flight can be flown: {first_of(notes.left_out[earlier:])}{hint}")
+    if not scenario.flights and (lost := notes.left_out[earlier:]):
+        advice = ""
+        if chosen and draft.grid:
+            # The advice is found by trying it on one of the flights.
+            one = _only(next((item for item in lost if item.cause == "closed"), lost[0]).id, draft)
+            advice = skipping_advice(
+                chosen, draft.grid, lambda some: _among(some, one, options, Notes()).flights
+            )
+        raise notes.refusal(f"no flight can be flown: {reasons(lost)}{advice}")
     return Imported(scenario, zones, notes)
+
+
+def _among(chosen: list[Candidate], draft: ImportDraft, options: ImportOptions, notes: Notes) -> Scenario:
+    """Return the scenario of the flights that can be flown among some zones."""
+    zones = tuple(part for candidate in chosen for part in candidate.parts)
+    if draft.base is None:
+        return _from_flights(draft, zones, options, notes)
+    return _from_scenario(draft, draft.base, zones, options, notes)
+
+
+def _only(id: str, draft: ImportDraft) -> ImportDraft:
+    """Return a draft with only one of its flights."""
+    base = draft.base and draft.base.replace(flights=[draft.base.by_id[id]])
+    return replace(draft, base=base, flights=[flight for flight in draft.flights if flight[1].id == id])
 
 
 def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) -> Imported:
@@ -71,18 +105,18 @@ def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) 
     if separation != scenario.separation:
         scenario = with_separation(scenario, separation)
         if separation and options.separation is None:
-            notes.assume(f"drones stay {separation} (--separation)")
+            notes.assume_setting(f"drones stay {separation} (--separation)")
     capacity, max_delay = scenario.capacity.replace(**options.capacity), scenario.max_delay
     if options.max_delay is not None:
         max_delay = _delay_steps(options.max_delay, scenario.step_seconds)
     elif draft.base is None:
-        notes.assume(
+        notes.assume_setting(
             f"no flight may arrive more than {max_delay * scenario.step_minutes:g} min late (--max-delay)"
         )
     buffer = scenario.buffer if options.buffer is None else options.buffer
     if draft.base is None and len(options.capacity) < 3:
         sectors = "" if separation else f"a sector holds {counted(capacity.sector, 'flight')}, and "
-        notes.assume(
+        notes.assume_setting(
             f"in each step {sectors}a vertiport allows "
             f"{counted(capacity.departure, 'departure')} and {counted(capacity.arrival, 'arrival')} "
             "(--capacity)"
@@ -117,21 +151,9 @@ def _from_scenario(
     draft: ImportDraft, base: Scenario, zones: tuple[Zone, ...], options: ImportOptions, notes: Notes
 ) -> Scenario:
     usual = ImportOptions()
-    fixed = (
-        "cell_size",
-        "layer_height",
-        "step",
-        "speed",
-        "height",
-        "battery",
-        "repeat",
-        "since",
-        "until",
-        "fold",
-        "sample",
-    )
+    fixed = "cell_size layer_height step speed height battery repeat spread since until fold sample"
     if ignored := [
-        f"--{key.replace('_', '-')}" for key in fixed if getattr(options, key) != getattr(usual, key)
+        f"--{key.replace('_', '-')}" for key in fixed.split() if getattr(options, key) != getattr(usual, key)
     ]:
         notes.assume(
             f"a finished scenario keeps its grid, step and flights, so {', '.join(ignored)} has no effect"
@@ -141,7 +163,7 @@ def _from_scenario(
         scenario = scenario.replace(geometry=base.geometry.replace(start_time=draft.timeline.start_time))
     if zones:
         scenario, left_out = with_zones(scenario, zones)
-        notes.left_out += [Omission(draft.name, "", id, reason) for id, reason in left_out]
+        notes.left_out += [Omission(draft.name, "", id, reason, cause_of(reason)) for id, reason in left_out]
     return scenario
 
 

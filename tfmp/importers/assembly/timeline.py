@@ -1,6 +1,7 @@
 """Step 0, and where dates, times of day and plain numbers fall from it."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, tzinfo
@@ -13,7 +14,7 @@ from tfmp.importers.flights.traffic import FlightRequest, Traffic
 from tfmp.importers.notes import Notes, counted, listed, stem
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.values.cells import is_number, number, words
-from tfmp.importers.values.times import DAY, Basis, Moment, at, given_time, parse_time
+from tfmp.importers.values.times import DAY, Basis, Moment, at, given_time, parse_time, utc_offset
 from tfmp.model import InputError, Scenario
 from tfmp.model.limits import FLIGHTS
 
@@ -60,8 +61,8 @@ class Timeline:
         if self.known == "clock":
             opening = _on_day_of(opening, self.origin - _on_day_of(self.origin, 0, zone), zone)
         when = at(opening, zone)
-        day = f"{when:%Y-%m-%d }" if when.year > 1970 else f"{when:%A }"
-        notes.assume(
+        day = f"{when:%Y-%m-%d }" if when.year > 1970 else f"a {when:%A }"
+        notes.warn(
             f"the flights have no date, so they are taken to start on {day}at {when:%H:%M %Z}, "
             "to meet the first zone that has a time window (--start)"
         )
@@ -89,13 +90,14 @@ def place_in_time(
     """Return the timeline, and each flight with its file's name and its times in seconds after step 0."""
     start = _start(options, notes)
     wishes = {name: _departure(text, options, notes) for name, text in options.depart.items()}
-    files = [part for name, traffic in files for part in _with_wishes(name, traffic, wishes)]
-    if wishes:
+    unmet = dict.fromkeys(wishes)
+    files = [part for name, traffic in files for part in _with_wishes(name, traffic, wishes, unmet)]
+    if unmet:
         known_ids = listed(
-            request.id or stem(name) for name, traffic in files for request in traffic.requests
+            {called_by(name, request): 0 for name, traffic in files for request in traffic.requests}
         )
         raise InputError(
-            f"--depart: no flight without a time is called {next(iter(wishes))[:40]!r}; there are {known_ids}"
+            f"--depart: no flight without a time is called {next(iter(unmet))[:40]!r}; there are {known_ids}"
         )
     firsts = [first for _, traffic in files if (first := _first(traffic))]
     dated = [moment for moment in (start, *sorted(firsts, key=_placed)) if moment and moment.basis == "dated"]
@@ -104,6 +106,9 @@ def place_in_time(
     zone = options.tzinfo or next((moment.zone for moment in clocks if moment.zone), None)
     if zone and any(first.zone is None and first.basis != "elapsed" for first in firsts):
         notes.assume(f"times that name no zone are taken to be in {zone}, as the others are (--timezone)")
+    if known == "clock" and len(zones := {moment.zone or zone for moment in clocks}) > 1:
+        for named in zones:
+            utc_offset(named, options, notes)  # It warns of an offset that depends on the date.
     clock = Timeline(0, known, zone, options.step, 0)
     day = clock.seconds(dated[0]) if dated else 0
 
@@ -117,17 +122,25 @@ def place_in_time(
     for name, traffic in files:
         for request in traffic.requests:
             waiting += (untimed := math.isnan(request.departure))
-            leaves = zero if untimed else absolute(Moment(request.departure, traffic.basis, traffic.zone))
+            leaves = (
+                zero + request.lag
+                if untimed
+                else absolute(Moment(request.departure, traffic.basis, traffic.zone))
+            )
             filed = None if request.filed is None or untimed else leaves - (request.departure - request.filed)
             flights.append((name, replace(request, departure=leaves, filed=filed)))
     if waiting:
-        when = f"at {options.start}" if options.start else "at the start"
         notes.assume(
-            f"no departure is given for {counted(waiting, 'flight')}; each departs {when} (--start, "
-            "--depart, --repeat)"
+            f"no departure time is given for {counted(waiting, 'flight')}, so time counts from "
+            f"{options.start or 'the start'} (--start, --depart, --repeat)"
         )
     flights = _repeated(_selected(flights, clock, options, notes), options, notes)
     return _from_step_zero(flights, replace(clock, origin=zero), any(f.basis == "elapsed" for f in firsts))
+
+
+def called_by(file: str, request: FlightRequest) -> str:
+    """Return the name by which `--depart` moves a flight, with the other legs or trips of its row."""
+    return re.sub(r" #\d+$", "", request.id) or stem(file)
 
 
 def _departure(text: str, options: ImportOptions, notes: Notes) -> Moment:
@@ -136,19 +149,22 @@ def _departure(text: str, options: ImportOptions, notes: Notes) -> Moment:
     return given_time(text, "depart", options, notes)
 
 
-def _with_wishes(name: str, traffic: Traffic, wishes: dict[str, Moment]) -> list[tuple[str, Traffic]]:
-    """Split off each flight whose departure the user gives, and take it out of `wishes`."""
+def _with_wishes(
+    name: str, traffic: Traffic, wishes: dict[str, Moment], unmet: dict[str, None]
+) -> list[tuple[str, Traffic]]:
+    """Split off each flight whose departure the user gives, and take its name out of `unmet`."""
     if not wishes:
         return [(name, traffic)]
     parts, rest = [], []
     for request in traffic.requests:
-        called = words(request.id or stem(name))
+        called = words(called_by(name, request))
         key = next((key for key in wishes if called in (words(key), words(stem(key)))), None)
         if key is None or not math.isnan(request.departure):
             rest.append(request)
         else:
-            seconds, basis, zone = wishes.pop(key)
-            parts.append((name, Traffic([replace(request, departure=seconds)], basis, zone)))
+            seconds, basis, zone = wishes[key]
+            unmet.pop(key, None)
+            parts.append((name, Traffic([replace(request, departure=seconds + request.lag)], basis, zone)))
     return [*parts, (name, traffic._replace(requests=rest))]
 
 
@@ -203,8 +219,11 @@ def _from_step_zero(flights: Flights, timeline: Timeline, counts_from_zero: bool
     first, last = (request.departure for _, request in ends)
     first = min(first, timeline.origin) if counts_from_zero else first
     if last - first > limits.DAYS * DAY:
-        places = " and ".join(f"{name}: {request.place}" for name, request in ends)
-        raise InputError(f"the departures span more than the limit of {limits.DAYS} days; see {places}")
+        places = " to ".join(f"{name}: {request.place}" for name, request in ends)
+        raise InputError(
+            f"the departures span more than the limit of {limits.DAYS} days, from {places}; "
+            f"{_narrowing(flights, timeline)}"
+        )
     filings = [request.filed for _, request in flights if request.filed is not None]
     recent = [] if counts_from_zero else [filed for filed in filings if filed >= first - _EARLIEST_FILING]
     zero = timeline.origin if counts_from_zero else 0
@@ -213,6 +232,17 @@ def _from_step_zero(flights: Flights, timeline: Timeline, counts_from_zero: bool
         request.departure -= origin
         request.filed = None if request.filed is None else request.filed - origin
     return replace(timeline, origin=origin, reach=last - origin + _AFTERMATH), flights
+
+
+def _narrowing(flights: Flights, timeline: Timeline) -> str:
+    """Return the flags that bring the departures within the limit, keeping those about the median."""
+    advice = "lay them over one hour with --fold"
+    if timeline.known != "dated":
+        return advice
+    departures = np.sort([request.departure for _, request in flights])
+    kept = departures[np.abs(departures - departures[len(departures) // 2]) < (limits.DAYS / 2 - 1) * DAY]
+    since, until = (f"{at(float(end), timeline.zone):%Y-%m-%d}" for end in kept[[0, -1]])
+    return f"keep a period with --since {since} --until {until}, or {advice}"
 
 
 def _start(options: ImportOptions, notes: Notes) -> Moment | None:

@@ -2,17 +2,17 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from tfmp.airspace.zones import sectors_touched
 from tfmp.importers.assembly.drafts import ImportDraft
-from tfmp.importers.assembly.overlay import Candidate
-from tfmp.importers.notes import Notes, Omission, counted, listed
+from tfmp.importers.assembly.overlay import LARGE_SHARE, Candidate
+from tfmp.importers.notes import Notes, Omission, counted, listed, quoted
 from tfmp.importers.options import ImportOptions
-from tfmp.model import Grid, InputError, Zone
+from tfmp.model import Flight, Grid, InputError, Zone
 
 _CLOSED = re.compile(r"(\w+), which is closed throughout")
-_WHOLE_GRID = 0.99
+_WHOLE_GRID, _MOST_TRIED = 0.99, 8
 
 
 def choose_zones(draft: ImportDraft, options: ImportOptions, notes: Notes) -> list[Candidate]:
@@ -43,6 +43,29 @@ def choose_zones(draft: ImportDraft, options: ImportOptions, notes: Notes) -> li
             f"the whole map is closed from the ground by {listed(zone.name for zone in whole)} (--skip-zone)"
         )
     return chosen
+
+
+def skipping_advice(
+    chosen: list[Candidate], grid: Grid, fly: Callable[[list[Candidate]], Sequence[Flight]]
+) -> str:
+    """Return which zones to skip so that a flight can fly. `fly` routes it among some of the zones."""
+    if not (unimpeded := fly([])):
+        return ""
+    crossed = {sector for sector, _ in unimpeded[0].route}
+    permanent = (zone for zone in chosen if not zone.parts[0].windows)
+    blocking = [z for z in permanent if any(crossed.intersection(sectors_touched(p, grid)) for p in z.parts)]
+    # Some of the zones on its straight way can be flown round.
+    for spared in blocking[:_MOST_TRIED] if blocking[1:] else ():
+        fewer = [zone for zone in blocking if zone is not spared]
+        if fly([zone for zone in chosen if all(zone is not other for other in fewer)]):
+            blocking = fewer
+    if not blocking:
+        return ""
+    widest = max(blocking, key=lambda zone: zone.share)
+    why = "A zone closes each sector that it touches"
+    if widest.share > LARGE_SHARE:
+        why = f"{widest.name!r} covers {widest.share:.0%} of the grid"
+    return f". {why}; to let it fly, use " + " ".join(f"--skip-zone {quoted(zone.name)}" for zone in blocking)
 
 
 def naming_zones(left_out: list[Omission], zones: tuple[Zone, ...], grid: Grid) -> list[Omission]:

@@ -56,7 +56,11 @@ def above_ground(
 ) -> np.ndarray:
     """Return heights that are measured from a `datum` of 'ground' or 'sea', or from either."""
     ground, notes = rows.options.ground, rows.notes
-    if (datum := rows.options.reference or datum) == "ground" or np.isnan(heights).all():
+    if np.isnan(heights).all():
+        return heights
+    if datum == "clamped":
+        datum = None
+    if (datum := notes.weigh("reference", rows.options.reference, datum)) == "ground":
         return heights
     lowest, top = float(np.nanmin(heights)), float(np.nanmax(heights))
     if datum is None:
@@ -73,7 +77,7 @@ def above_ground(
                 "and --ground"
             )
             return heights
-        notes.assume(f"{label} runs from {lowest:.0f} m up, so it is taken as above sea level (--reference)")
+        notes.warn(f"{label} runs from {lowest:.0f} m up, so it is taken as above sea level (--reference)")
     if ground is not None:
         return heights - ground
     if not from_take_off:

@@ -5,7 +5,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from tfmp.importers.flights.cruise import above_ground, filled, read_heights, read_speeds
-from tfmp.importers.flights.positions import NOTATIONS, find_notation, is_swapped, off_earth
+from tfmp.importers.flights.plausibility import split_at_silences
+from tfmp.importers.flights.positions import NOTATIONS, find_notation, is_swapped, off_earth, system_for
 from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.tracks import interpolated, paces
 from tfmp.importers.flights.traffic import Labels, Traffic, no_times
@@ -26,7 +27,7 @@ def read_lines(rows: TableReader) -> Traffic:
     departures = across_midnight(departures, "the departures", rows.notes)
     ids, labels = rows.names(rows.first_of("id", "aircraft")), Labels(rows, departures)
     given_speeds, given_levels = read_speeds(rows), read_heights(rows, from_take_off=False)
-    good = rows.report(ids)
+    good = rows.report(ids, "unreadable")
     untimed = [k for k in good if not paths[k].times]
     speeds = dict(zip(untimed, filled(given_speeds[untimed], "speed", rows)))
     flat = [k for k in good if heights[k] is None]
@@ -37,7 +38,11 @@ def read_lines(rows: TableReader) -> Traffic:
         request.points, request.follows_path = points[k], True
         request.heights, request.seconds = heights[k], seconds.get(k)
         request.speed, request.height = speeds.get(k, 0), levels.get(k, 0)
-        requests.append(request)
+        if request.seconds is None:
+            requests.append(request)
+        else:
+            pieces = split_at_silences(np.arange(len(points[k])), request.seconds, rows)
+            requests += [request.part(piece) for piece in pieces if len(piece) > 1]
     return Traffic(requests, departures.basis, departures.zone)
 
 
@@ -46,8 +51,10 @@ def _positions(rows: TableReader) -> list[np.ndarray]:
     paths, options = rows.table.paths, rows.options
     written = np.concatenate([path.points[:, :2] for path in paths])
     written = NOTATIONS[find_notation(written[:, ::-1], True, "the lines", rows)](written)
+    if options.coordinates == "lat-lon":
+        rows.notes.contradicted.add("coordinates")
     if are_projected(written):
-        points = unproject(written, options.projected or rows.table.system, rows.notes.file)[:, ::-1]
+        points = unproject(written, system_for(rows), rows.notes.file)[:, ::-1]
     else:
         order = "lat-lon" if options.coordinates == "lat-lon" else "lon-lat"
         points = written if order == "lat-lon" else written[:, ::-1]
@@ -71,8 +78,9 @@ def _heights(rows: TableReader) -> list[np.ndarray | None]:
                 "to use them, give --reference ground or sea"
             )
             continue
-        # A format that says what heights are measured from also fixes them in metres.
-        scale = 1 if datum else UNITS["height"][rows.options.unit.get("height", "m")]
+        # Every map format has metres, but one that does not name a datum is often written in other units.
+        unit = "m" if datum else rows.notes.weigh("unit height", rows.options.unit.get("height"), "m")
+        scale = UNITS["height"][unit or "m"]
         values = {
             k: np.clip(paths[k].points[:, 2], -1e6, 1e6) * scale for k in raised if paths[k].datum == datum
         }

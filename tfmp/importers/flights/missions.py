@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tfmp.airspace.planner import CRUISE_SPEED, VERTICAL_SPEED
+from tfmp.importers.flights.plausibility import HIGH_METRES
 from tfmp.importers.flights.positions import off_earth
 from tfmp.importers.flights.traffic import FlightRequest, Traffic
 from tfmp.importers.notes import Notes, stem
@@ -21,17 +22,27 @@ def read_mission(mission: Mission, options: ImportOptions, notes: Notes) -> Traf
     """Return the one flight of a mission. Its departure is left to the user."""
     if not mission.waypoints:
         raise InputError(f"{notes.file}: is a mission with no waypoints")
-    path = list(_flown(_above_ground(mission, options, notes)))
+    waypoints = _above_ground(mission, options, notes)
+    if min(point.height for point in waypoints) < 0:
+        notes.warn(
+            "some waypoints lie below the take-off, and are flown at its level, as the terrain is flat"
+        )
+    if mission.way_back:
+        (least, speed), start, end = mission.way_back, waypoints[0], waypoints[-1]
+        end = end._replace(height=max(end.height, least), speed=speed, hold=0)
+        waypoints = [*waypoints, end, end._replace(latitude=start.latitude, longitude=start.longitude)]
+    path = list(_flown(waypoints))
     values = np.array([(*point[:3], point.speed or 0, point.hold) for point in path], float)
     points, (heights, speeds, holds) = values[:, :2], values[:, 2:].T
     if off_earth(points).any() or not (np.abs(values) < 1e6).all():
         raise InputError(f"{notes.file}: a waypoint has a position, height, speed or hold that cannot be")
-    lengths, usual = legs(points), options.speed or CRUISE_SPEED
+    lengths, usual = legs(points), options.speed or mission.expected_speed or CRUISE_SPEED
     if lengths.max() > _LONGEST_LEG:
         ends = " and ".join("{:g}, {:g}".format(*end) for end in points[lengths.argmax() :][:2])
         raise InputError(f"{notes.file}: the waypoints at {ends} are too far apart to fly; check them")
     if ((speeds[1:] <= 0) & (lengths > 0)).any():
-        notes.assume(f"where the mission gives no speed, {usual:g} m/s is used (--speed)")
+        source = "the planner's estimate of " if usual == mission.expected_speed else ""
+        notes.assume(f"where the mission sets no speed, {source}{usual:g} m/s is used (--speed)")
     level = lengths / np.where(speeds[1:] > 0, np.maximum(speeds[1:], 0.01), usual)
     durations = np.maximum(level, np.abs(np.diff(heights)) / VERTICAL_SPEED) + np.maximum(holds[1:], 0)
     if not (seconds := np.append(0, durations.cumsum()))[-1]:
@@ -43,6 +54,10 @@ def read_mission(mission: Mission, options: ImportOptions, notes: Notes) -> Traf
 
 def _above_ground(mission: Mission, options: ImportOptions, notes: Notes) -> list[MissionPoint]:
     waypoints, ground = mission.waypoints, mission.ground if options.ground is None else options.ground
+    # A mission states its datum, but one that no drone may fly as stated leaves it in doubt.
+    datums = {point.datum for point in waypoints if point.height}
+    doubtful = max(point.height for point in waypoints) > HIGH_METRES and datums == {"ground"}
+    notes.weigh("reference", options.reference, None if doubtful else max(datums, default=None))
     if options.reference:
         waypoints = [
             point._replace(datum=options.reference) if point.height else point for point in waypoints

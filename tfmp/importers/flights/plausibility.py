@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.traffic import FlightRequest, Traffic
 from tfmp.importers.notes import Notes, counted, listed
+from tfmp.importers.values.cells import words
 from tfmp.importers.values.coordinates import EARTH, legs
 
 # Metres a second. No traffic is faster than the first, and no drone than the second.
@@ -16,17 +18,22 @@ FASTEST, FASTEST_DRONE = 400, 70
 _WILD_RATIO, _WILD_METRES, _WILD_UNTIMED_METRES = 10, 200, 20_000
 # A drone has landed if it stays this low and this slow for this long.
 _GROUND_METRES, _STILL_SPEED, _LANDED_SECONDS = 2, 0.5, 60
-_HIGH_METRES, _LONG_SECONDS, _FAR_METRES = 150, 4 * 3600, 100_000
+HIGH_METRES, _LONG_SECONDS, _FAR_METRES = 150, 4 * 3600, 100_000
+# A silence this long, and this many times the usual one, lies between two flights of one drone.
+_SILENCE_SECONDS, _SILENCE_RATIO = 600, 10
+_FLIGHT_WORDS = {"flight", "flightid", "vol", "mission", "trip"}
+# These findings may mean that the file is misread.
+_WARNINGS = {"jump", "fast", "high"}
 _REMARKS = {
     "zero": "points at 0, 0 mean no fix, and are left out",
     "wild": "a lone point far off the path is taken as a bad fix, and left out",
     "tied": "points with one time stamp keep the file's order, spread evenly until the next",
     "landed": "a drone on the ground holds no sector, so a wait there of a minute or more ends a flight",
     "jump": f"the position jumps at over {FASTEST} m/s; check the times, or whether two drones share a name",
-    "fast": f"the speed is over {FASTEST_DRONE} m/s, more than a drone's (--unit)",
-    "high": f"the height passes {_HIGH_METRES} m, where few drones may fly; "
-    "if it is in feet or from sea level, use --unit height=ft or --reference sea",
-    "long": f"the flying lasts over {_LONG_SECONDS // 3600} h (--unit time=...)",
+    "fast": f"the speed is over {FASTEST_DRONE} m/s, more than a drone's",
+    "high": f"the height passes {HIGH_METRES} m, where few drones may fly, and reaches {{top}} m; "
+    "if it is from sea level, use --reference sea and --ground",
+    "long": f"the flying lasts over {_LONG_SECONDS // 3600} h",
     "far": f"the path is over {_FAR_METRES // 1000} km long",
     "still": "the origin is also the destination, so the drone only climbs and lands",
 }
@@ -36,17 +43,20 @@ def checked(traffic: Traffic, notes: Notes) -> Traffic:
     """Return the flights that are left once they are tested against what can fly."""
     requests: list[FlightRequest] = []
     found: dict[str, list[str]] = defaultdict(list)
+    highest = 0.0
     for request in traffic.requests:
         marks: set[str] = set()
         try:
             flights = list(_along_path(request, marks)) if request.follows_path else [request]
         except ValueError as error:
-            notes.omit(request.place, request.id, str(error))
+            notes.omit(request.place, request.id, str(error), "unreadable")
             continue
         requests += flights
         if not request.visits:
             top = request.height if request.heights is None else request.heights.max()
-            marks |= {"high"} if top > _HIGH_METRES and not request.planned else set()
+            if top > HIGH_METRES:
+                marks.add("high")
+                highest = max(highest, top)
             marks |= {"fast"} if request.speed > FASTEST_DRONE else set()
             if not request.follows_path and request.points[0].tolist() == request.points[1].tolist():
                 marks.add("still")
@@ -55,8 +65,25 @@ def checked(traffic: Traffic, notes: Notes) -> Traffic:
     for mark, text in _REMARKS.items():
         if ids := found[mark]:
             which = f"in {counted(len(ids), 'flight')} ({listed(ids, 3)}), "
-            notes.assume(which + text if len(traffic.requests) > 1 else text)
+            # Aircraft that fly too fast for drones are rightly high.
+            text = text.partition(";")[0] if mark == "high" and found["fast"] else text
+            say = notes.warn if mark in _WARNINGS else notes.assume
+            say((which + text if len(traffic.requests) > 1 else text).replace("{top}", f"{highest:,.0f}"))
     return traffic._replace(requests=requests)
+
+
+def split_at_silences(points: np.ndarray, seconds: np.ndarray, rows: TableReader) -> list[np.ndarray]:
+    """Return the indices of a track's points, split into flights wherever it falls silent for long."""
+    gaps = np.diff(seconds)
+    # A callsign or a drone flies many times a day, but a flight's id does not.
+    if gaps.max(initial=0) <= _SILENCE_SECONDS or _FLIGHT_WORDS & set(words(rows.header("id"))):
+        return [points]
+    usual = np.sort(gaps[gaps > 0])[((gaps > 0).sum() - 1) // 2]
+    if len(silences := np.flatnonzero(gaps > max(_SILENCE_SECONDS, _SILENCE_RATIO * usual))):
+        rows.notes.assume(
+            f"a track is split into separate flights at silences of over {_SILENCE_SECONDS // 60} min"
+        )
+    return np.split(points, silences + 1)
 
 
 def _along_path(request: FlightRequest, marks: set[str]) -> Iterator[FlightRequest]:
@@ -72,8 +99,7 @@ def _along_path(request: FlightRequest, marks: set[str]) -> Iterator[FlightReque
     if (speed := lengths.sum() / seconds[-1]) > FASTEST:
         raise ValueError(
             f"it covers {lengths.sum() / 1000:,.1f} km in {seconds[-1]:.3g} s, which nothing flies; "
-            "check its "
-            "times (--unit time=...), or name the column that tells flights apart (--column id=...)"
+            "check its times, and that it is one drone"
         )
     gaps = np.diff(seconds)
     marks |= {"fast"} if speed > FASTEST_DRONE else set()
@@ -98,16 +124,10 @@ def _cleaned(request: FlightRequest, marks: set[str]) -> FlightRequest:
 
 
 def _part(request: FlightRequest, kept: np.ndarray | slice) -> FlightRequest:
-    points = request.points[kept]
-    heights, seconds = (
-        None if values is None else values[kept] for values in (request.heights, request.seconds)
-    )
-    if len(points) < 2 or (seconds is not None and seconds[-1] == seconds[0]):
+    part = request.part(kept)
+    if len(part.points) < 2 or (part.seconds is not None and not part.seconds[-1]):
         raise ValueError("it has fewer than two good fixes")
-    if seconds is None:
-        return replace(request, points=points, heights=heights)
-    departure = request.departure + seconds[0]
-    return replace(request, points=points, heights=heights, seconds=seconds - seconds[0], departure=departure)
+    return part
 
 
 def _spread(request: FlightRequest, marks: set[str]) -> FlightRequest:
@@ -150,6 +170,8 @@ def _between_landings(
     if request.heights is None or request.seconds is None:
         return [request]
     low = request.heights <= _GROUND_METRES
+    if low.all() and not lengths.any():
+        raise ValueError("it never leaves the ground")
     if not (low[:-1] & low[1:]).any():
         return [request]
     # Fixes wander by a few metres even on the ground.

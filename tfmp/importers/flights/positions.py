@@ -5,7 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tfmp.importers.flights.roles import is_position
 from tfmp.importers.flights.rows import TableReader
+from tfmp.importers.flights.towns import locate_towns
 from tfmp.importers.options import Role
 from tfmp.importers.values.cells import words
 from tfmp.importers.values.coordinates import angle, are_projected, pair, stated_order, unproject
@@ -42,7 +44,33 @@ _NOTATION_NAMES = {
 
 
 def read_positions(rows: TableReader, *ends: Roles) -> tuple[list[np.ndarray], list[Role]]:
-    """Return rows of latitude and longitude for each end, and the role that each was read from."""
+    """Return rows of latitude and longitude for each end, and the roles that held coordinates."""
+    named = {end: role for end in ends if (role := _of_names(rows, *end))} if len(ends) > 1 else {}
+    written = [end for end in ends if end not in named]
+    found, roles = _coordinates(rows, written, len(ends) > 1) if written else ([], [])
+    if named:
+        towns = locate_towns(rows, list(named.values()), _middle(found[0]) if found else None)
+        by_end = dict(zip(written, found)) | dict(zip(named, towns))
+        found = [by_end[end] for end in ends]
+    return found, roles
+
+
+def system_for(rows: TableReader) -> str | None:
+    """Return the system of projected coordinates, as the user or else the file gives it."""
+    return rows.notes.weigh("coordinates", rows.options.projected, rows.table.system)
+
+
+def _of_names(rows: TableReader, latitude: Role, longitude: Role, cells: tuple[Role, ...]) -> Role | None:
+    """Return the role of an end's column, if it gives that end by name alone."""
+    paired = rows.first_of(latitude, longitude) or (
+        latitude == "origin_latitude" and rows.first_of(*POINT[:2])
+    )
+    if paired or not (role := rows.first_of(*cells)):
+        return None
+    return None if any(map(is_position, rows.table.sample(rows.columns[role]))) else role
+
+
+def _coordinates(rows: TableReader, ends: list[Roles], are_ends: bool) -> tuple[list[np.ndarray], list[Role]]:
     read = [_as_written(rows, *end) for end in ends]
     orders, options = [order for _, order, _ in read], rows.options
     grid_like = {"x", "y", "easting", "northing"} & set(words(rows.header(read[0][2])))
@@ -51,11 +79,10 @@ def read_positions(rows: TableReader, *ends: Roles) -> tuple[list[np.ndarray], l
     read = [(NOTATIONS[notation](points), order, role) for points, order, role in read]
     if are_projected(NOTATIONS[notation](written)):
         east_first = [points[:, ::-1] if order == "lat-lon" else points for points, order, _ in read]
-        system = options.projected or rows.table.system
-        found = [unproject(points, system, rows.notes.file)[:, ::-1] for points in east_first]
+        found = [unproject(points, system_for(rows), rows.notes.file)[:, ::-1] for points in east_first]
     else:
         if options.coordinates in _OTHER:
-            orders = [options.coordinates] * len(read)
+            orders = [rows.notes.weigh("coordinates", options.coordinates, order) for order in orders]
         elif None in orders:
             role = read[orders.index(None)][2]
             doubtful = np.concatenate([points for points, order, _ in read if order is None])
@@ -72,7 +99,7 @@ def read_positions(rows: TableReader, *ends: Roles) -> tuple[list[np.ndarray], l
                 k, f"latitude {points[k, 0]:g}, longitude {points[k, 1]:g} is not on Earth"
             )
         # A track only loses its points with no fix.
-        if len(ends) > 1 and np.abs(_middle(points)).max() > 1:
+        if are_ends and np.abs(_middle(points)).max() > 1:
             rows.reject(
                 (points == 0).all(axis=1), role, "is part of the position 0, 0, which stands for none"
             )
@@ -101,13 +128,13 @@ def is_swapped(points: np.ndarray, order: str, rows: TableReader) -> bool:
         metres = nearest_town(*middle)[1]
         why = f"as written they are {metres / 1000:,.0f} km from any town, and swapped they are at {town}"
         if metres < _NOWHERE_METRES:
-            notes.assume(
+            notes.warn(
                 f"latitude and longitude may be swapped: {why}; if so, use --coordinates {_OTHER[order]}"
             )
             return False
     else:
         return False
-    notes.assume(f"latitude and longitude are taken as swapped: {why}; if not, use --coordinates {order}")
+    notes.warn(f"latitude and longitude are taken as swapped: {why}; if not, use --coordinates {order}")
     return True
 
 
@@ -116,6 +143,9 @@ def find_notation(points: np.ndarray, may_be_angles: bool, label: str, rows: Tab
     given = rows.options.coordinates
     notation = given if given in NOTATIONS else "degrees"
     known = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
+    if given in NOTATIONS and len(known):
+        plain = not (are_projected(known) or _possible(known, "rad" in label.lower()))
+        rows.notes.weigh("coordinates", given, "degrees" if plain else None)
     if (
         len(known)
         and may_be_angles

@@ -3,19 +3,17 @@
 import math
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from itertools import chain
 from typing import TypeVar
 
 import numpy as np
 
-from tfmp.importers.notes import Notes, counted, listed
+from tfmp.importers.flights.roles import describe_columns, is_time, map_columns
+from tfmp.importers.notes import Notes, counted, quoted
 from tfmp.importers.options import UNITS, ImportOptions, Quantity, Role
 from tfmp.importers.sources.tabular.tables import TextTable
-from tfmp.importers.values.cells import is_missing, is_number, measure, number, unit_in, words
-from tfmp.importers.values.columns import recognise, roles_in
-from tfmp.importers.values.coordinates import pair
-from tfmp.importers.values.times import CLOCK, Times, parse_time, read_times, settle_dates
+from tfmp.importers.values.cells import is_missing, measure, unit_in, words
+from tfmp.importers.values.times import CLOCK, Times, read_times, settle_dates
 from tfmp.model import InputError
 
 T = TypeVar("T")
@@ -25,8 +23,7 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
 _GUARDED = re.compile(r"'+[-=+@]")
 _LONGEST_NAME = 400
 _DATED: tuple[Role, ...] = "date", "departure", "time", "filed"
-_PLACE_OR_TIME = {"depart", "departure", "dep", "start", "decollage", "takeoff"}
-_ARRIVING = {"arrivee", "arrival", "arr", "end", "fin", "landing", "atterrissage"}
+_HOUR_HEADERS = {"hour", "hourofday", "heure"}
 
 
 class TableReader:
@@ -39,8 +36,10 @@ class TableReader:
         self.table, self.notes, self.beside_zones = table, notes, beside_zones
         # Whether positions are degrees times 10^7, which goes with heights in millimetres.
         self.mavlink = False
-        self.columns = map_columns(table, options, notes.file)
-        dated = (self.cells(role) for role in _DATED if role in self.columns)
+        self.columns = map_columns(table, options, notes)
+        # The roles whose values have been asked for. A track's speed follows from its times.
+        self._used: set[Role | None] = {"speed"}
+        dated = (table.cells(self.columns[role]) for role in _DATED if role in self.columns)
         self.options = settle_dates(chain(*dated, *(path.times for path in table.paths)), options, notes)
         self.faults = {
             k: f"has {cells} cells where the table has {len(table.header)} columns; "
@@ -82,6 +81,7 @@ class TableReader:
 
     def cells(self, role: Role | None) -> list[str]:
         """Return a role's cells; blank if it has no column."""
+        self._used.add(role)
         return self.table.cells(self.columns[role]) if role in self.columns else [""] * len(self)
 
     def names(self, role: Role | None) -> list[str]:
@@ -112,17 +112,20 @@ class TableReader:
 
     def numbers(self, role: Role, read: Callable[[str], float], required: bool = False) -> np.ndarray:
         """Do as `parse`, with NaN for nothing. `read` must take a plain number as it stands."""
+        self._used.add(role)
         plain = self.table.plain_numbers(self.columns[role])
         return np.array(self.parse(role, read, math.nan, required), float) if plain is None else plain
 
     def unit(self, role: Role, quantity: Quantity) -> str | None:
         """Return the unit that the user or the header gives."""
-        return self.options.unit.get(quantity) or unit_in(self.header(role), quantity)
+        stated = unit_in(self.header(role), quantity)
+        return self.notes.weigh(f"unit {quantity}", self.options.unit.get(quantity), stated)
 
     def measures(self, role: Role, quantity: Quantity, usual: str, why: str = "") -> np.ndarray:
         """Return metres, metres a second or seconds; NaN where there is none."""
         if role not in self.columns:
             return np.full(len(self), np.nan)
+        self._used.add(role)
         stated, scales, assumed = self.unit(role, quantity), UNITS[quantity], set()
 
         def read(text: str) -> float:
@@ -148,6 +151,8 @@ class TableReader:
     def times(self, role: Role, usual_unit: str, required: bool = True) -> Times:
         """Return a role's times, joined to the date column where they are times of day."""
         cells = self.cells(role)
+        if "".join(words(self.header(role))) in _HOUR_HEADERS and "time" not in self.options.unit:
+            cells = [f"{text}:00" if text.isdigit() and len(text) < 3 else text for text in cells]
         if "date" in self.columns and role != "date":
             days = (re.sub(r"[T ]00:00(:00)?$", "", day) for day in self.cells("date"))
             cells = [
@@ -163,88 +168,37 @@ class TableReader:
                 self._fault(k, role, cells[k], "is not a time")
         return times
 
-    def report(self, ids: list[str]) -> list[int]:
-        """Record the faulty rows as left out, and return the others."""
+    def refuse_unknown_times(self, role: Role) -> None:
+        """Refuse to read a table as untimed if a column that has no role is full of times."""
+        for column in range(len(self.table.header)):
+            sample = (
+                []
+                if column in self.columns.values() or role in self.options.column
+                else self.table.sample(column)
+            )
+            if sample and all(":" in text and is_time(text) for text in sample):
+                name = quoted(self.table.header[column] or str(column + 1))
+                raise InputError(
+                    f"{self.notes.file}: no column is known to hold the {role}, but "
+                    f"{self.table.label(column)} holds times; to read them, use --column {role}={name}"
+                )
+
+    def unused(self) -> dict[str, str]:
+        """Return the headers of the filled columns that have not been read, each with its first value."""
+        used = {column for role, column in self.columns.items() if role in self._used}
+        return {
+            name: "".join(self.table.sample(k)[:1])
+            for k, name in enumerate(self.table.header)
+            if name and k not in used and self.table.has_values(k)
+        }
+
+    def report(self, ids: list[str], cause: str = "") -> list[int]:
+        """Record the faulty rows as left out, and return the others. See `Omission` for `cause`."""
         for k, reason in sorted(self.faults.items()):
-            self.notes.omit(self.table.place(k), ids[k], reason)
+            self.notes.omit(self.table.place(k), ids[k], reason, cause)
         return [k for k in range(len(self)) if k not in self.faults]
 
     def _fault(self, k: int, role: Role, text: str, cause: str) -> None:
         self.faults.setdefault(
             k, f"{self.label(role)}: {text[:40]!r} {cause}" if text else f"{self.label(role)} is empty"
         )
-
-
-def map_columns(table: TextTable, options: ImportOptions, name: str) -> dict[Role, int]:
-    """Return the column of each role: as the user says, else as the header suggests."""
-    ranked = sorted(
-        (found[1] + _demerit(meant, table, column), column, meant)
-        for column, header in enumerate(table.header)
-        if (found := recognise(header)) and (meant := _by_content(found[0], table, column))
-    )
-    chosen = {role: _find(table, text, role, name) for role, text in options.column.items() if text.strip()}
-    mapping: dict[Role, int] = {}
-    for _, column, role in ranked:
-        free = role not in mapping and role not in options.column and column not in chosen.values()
-        if free and table.has_values(column):
-            mapping[role] = column
-    return dict(sorted((mapping | chosen).items(), key=lambda item: item[1]))
-
-
-def _demerit(role: Role, table: TextTable, column: int) -> int:
-    """Return a penalty on the rank of a stopwatch beside a clock, or of a height that is mostly text."""
-    if role not in ("time", "height"):
-        return 0
-    sample = [text for text in table.cells(column, 2_000) if not is_missing(text)]
-    if role == "height":
-        numeric = sum(text.lstrip("-FL")[:1].isdigit() for text in sample)
-        return 200 if 2 * numeric < min(len(table), 2_000) else 0
-    dated = "date" in "".join(words(table.header[column]))
-    stopwatch = not dated and all(is_number(text) and number(text) < 1e9 for text in sample[:5])
-    return (100 if stopwatch else 0) + (200 if len(set(sample)) < 2 else 0)
-
-
-def _by_content(role: Role, table: TextTable, column: int) -> Role | None:
-    """Return the role that a column's cells bear out: 'Départ' heads places as often as times."""
-    sample = [text for text in table.cells(column, 20) if text]
-    header = set(words(table.header[column]))
-    if role == "departure" and header <= _PLACE_OR_TIME and sample and not any(map(is_time, sample)):
-        return "origin" if all(_is_place(text) for text in sample) else role
-    if role == "destination" and header & _ARRIVING and any(map(is_time, sample)):
-        return None
-    if role == "time" and header & {"time", "temps"} and "entry" not in header:
-        others = roles_in(table.header)
-        if "sector" in others and not others & {"minutes", "latitude"} and all(map(is_number, sample)):
-            return "minutes"
-    return role
-
-
-def is_time(text: str) -> bool:
-    """Return whether a cell could be a time."""
-    for month_first in (False, True):
-        with suppress(ValueError):
-            return bool(parse_time(text, month_first))
-    return is_number(text)
-
-
-def _is_place(text: str) -> bool:
-    with suppress(ValueError):
-        return bool(pair(text))
-    return text[0].isalpha()
-
-
-def _find(table: TextTable, text: str, role: Role, name: str) -> int:
-    text = text.strip()
-    if re.fullmatch("[0-9]{1,4}", text) and 1 <= int(text) <= len(table.header):
-        return int(text) - 1
-    for column, header in enumerate(table.header):
-        if header and words(header) == words(text):
-            return column
-    raise InputError(f"{name}: has no column {text[:40]!r} for {role}; {describe_columns(table)}")
-
-
-def describe_columns(table: TextTable) -> str:
-    """Return the columns that there are, for messages."""
-    if any(table.header):
-        return f"its columns are {listed(table.header, 12)}"
-    return f"it has no header, and its first row is {listed(next(table.rows(), ()), 12)}"

@@ -35,6 +35,7 @@ def chosen(
     most = options.sample or (FOLDED_FLIGHTS if options.fold else len(kept))
     if len(kept) > most:
         notes.assume(f"{most:,} of {counted(len(kept), 'flight')} are kept, drawn at random (--sample)")
+        notes.tally["sample"] += len(kept) - most
         kept = np.sort(np.random.default_rng(0).choice(kept, most, replace=False))
     return kept
 

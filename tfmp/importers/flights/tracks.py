@@ -5,17 +5,16 @@ from collections import defaultdict
 import numpy as np
 
 from tfmp.importers.flights.cruise import filled, read_heights
+from tfmp.importers.flights.plausibility import split_at_silences
 from tfmp.importers.flights.positions import POINT, read_positions
-from tfmp.importers.flights.rows import TableReader, is_time
+from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.traffic import Labels, Traffic, no_times
 from tfmp.importers.flights.units import time_scale
-from tfmp.importers.notes import counted, stem
-from tfmp.importers.values.cells import number, words
+from tfmp.importers.notes import stem
+from tfmp.importers.values.cells import number
 from tfmp.importers.values.coordinates import legs
 from tfmp.importers.values.times import across_midnight
 
-# A silence this long, and this many times the usual one, lies between two flights of one callsign.
-_GAP_SECONDS, _GAP_RATIO = 600, 10
 # The tracks that tell the units.
 _SAMPLE = 100
 
@@ -24,9 +23,8 @@ def read_tracks(rows: TableReader) -> Traffic:
     """Return the flights of a table of timed positions."""
     [points], _ = read_positions(rows, POINT)
     ids, keys = _identify(rows)
-    if not rows.first_of("time", "departure", "date") and rows.first_of("sequence", "height"):
+    if not (role := rows.first_of("time", "departure", "filed", "date")):
         return _routes(rows, points, ids, keys)
-    role = rows.require("time", "departure", "date")
     times = across_midnight(rows.times(role, "s"), rows.label(role), rows.notes)
     good = np.delete(np.arange(len(rows)), list(rows.faults))
     tracks = _in_order(good, keys, times.seconds)
@@ -36,28 +34,21 @@ def read_tracks(rows: TableReader) -> Traffic:
         times, gaps = times._replace(seconds=times.seconds * scale), gaps * scale
     speed = float(np.median(lengths[gaps > 0] / gaps[gaps > 0])) if gaps.any() else 0
     heights = read_heights(rows, from_take_off=True, speed=speed)
-    labels, seconds, flights, splits = Labels(rows, times), times.seconds, [], 0
-    named = _names_flights(rows)
+    labels, seconds, flights = Labels(rows, times, (role,)), times.seconds, []
     for group in _in_order(np.array(rows.report(ids), int), keys, seconds):
-        pieces = [group] if named else _split(group, seconds[group])
-        splits += len(pieces) > 1
-        for piece in pieces:
+        for piece in split_at_silences(group, seconds[group], rows):
             if seconds[piece[-1]] > seconds[piece[0]]:
                 flights.append(piece)
             else:
                 reason = "a track needs points at two different times"
-                rows.notes.omit(rows.table.place(piece.min()), ids[piece[0]], reason)
-    if splits:
-        rows.notes.assume(
-            f"{counted(splits, 'track')} split into separate flights at silences of over 10 min"
-        )
+                rows.notes.omit(rows.table.place(piece.min()), ids[piece[0]], reason, "unreadable")
     # With no height at all a track is level; fmax ignores gaps.
     levels = filled(np.array([np.fmax.reduce(heights[piece]) for piece in flights]), "height", rows)
     requests = []
     for piece, level in zip(flights, levels):
         request = labels.request(ids[piece[0]], piece.tolist(), float(seconds[piece[0]]))
         if request.filed is not None and request.filed > request.departure:
-            rows.notes.omit(request.place, request.id, "it is filed after its departure")
+            rows.notes.omit(request.place, request.id, "it is filed after its departure", "unreadable")
             continue
         request.points, request.follows_path, request.height = points[piece], True, level
         request.seconds = seconds[piece] - request.departure
@@ -86,12 +77,8 @@ def _in_order(good: np.ndarray, keys: np.ndarray, order: np.ndarray) -> list[np.
 
 def _routes(rows: TableReader, points: np.ndarray, ids: list[str], keys: np.ndarray) -> Traffic:
     """Return the flights of untimed points, which are flown in the order of the rows."""
-    for column in set(range(len(rows.table.header))) - set(rows.columns.values()):
-        if all(":" in text and is_time(text) for text in rows.table.cells(column, 2)):
-            rows.require("time")
-    rows.notes.assume(
-        "no column holds times, so the points are waypoints, flown in order (--column time=...)"
-    )
+    rows.refuse_unknown_times("time")
+    rows.notes.warn("no column holds times, so the points are waypoints, flown in order (--column time=...)")
     order = rows.numbers("sequence", number, True) if "sequence" in rows.columns else np.arange(len(rows))
     heights, speeds = read_heights(rows, from_take_off=True), rows.measures("speed", "speed", "m/s")
     labels, requests = Labels(rows, no_times(rows)), []
@@ -102,7 +89,7 @@ def _routes(rows: TableReader, points: np.ndarray, ids: list[str], keys: np.ndar
     for route, top, speed in zip(routes, tops, cruise):
         request = labels.request(ids[route[0]], route.tolist(), np.nan)
         if len(route) < 2:
-            rows.notes.omit(request.place, request.id, "a route needs two points")
+            rows.notes.omit(request.place, request.id, "a route needs two points", "unreadable")
             continue
         request.points, request.follows_path, request.height, request.speed = points[route], True, top, speed
         request.heights = interpolated(heights[route], np.arange(len(route)))
@@ -119,8 +106,10 @@ def interpolated(heights: np.ndarray, along: np.ndarray) -> np.ndarray | None:
 def _identify(rows: TableReader) -> tuple[list[str], np.ndarray]:
     """Return each row's flight id, and the key that it shares with the other points of its track."""
     ids, aircraft = rows.names("id"), rows.names("aircraft")
-    if not rows.first_of("id", "aircraft"):
-        rows.notes.assume("no column names the flight, so the file is one flight (--column id=...)")
+    # Names that no two rows share are those of the points.
+    of_points = "id" not in rows.options.column and not any(aircraft) and len(set(ids)) == len(ids) > 1
+    if of_points or not rows.first_of("id", "aircraft"):
+        rows.notes.assume("no column names the flight, so the file is one drone's (--column id=...)")
         return [stem(rows.notes.file)] * len(rows), np.zeros(len(rows), int)
     # A transponder sends its callsign less often than its position.
     callsigns = defaultdict(set)
@@ -132,16 +121,3 @@ def _identify(rows: TableReader) -> tuple[list[str], np.ndarray]:
     rows.reject(np.array([not id for id in ids]), rows.require("id", "aircraft"), "names no flight")
     keys: dict[tuple[str, str], int] = {}
     return ids, np.array([keys.setdefault(key, len(keys)) for key in zip(ids, aircraft)])
-
-
-def _names_flights(rows: TableReader) -> bool:
-    """Return whether the id column names flights, and not callsigns that fly many times a day."""
-    return bool({"flight", "flightid", "vol", "mission", "trip"} & set(words(rows.header("id"))))
-
-
-def _split(group: np.ndarray, seconds: np.ndarray) -> list[np.ndarray]:
-    gaps = np.diff(seconds)
-    if gaps.max(initial=0) <= _GAP_SECONDS:
-        return [group]
-    usual = np.sort(gaps[gaps > 0])[((gaps > 0).sum() - 1) // 2]
-    return np.split(group, np.flatnonzero(gaps > max(_GAP_SECONDS, _GAP_RATIO * usual)) + 1)

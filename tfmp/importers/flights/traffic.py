@@ -1,7 +1,7 @@
 """Flights as their file has them: degrees, metres and seconds, before any grid or step."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from typing import NamedTuple
 
@@ -30,6 +30,8 @@ class FlightRequest:
     place: str
     departure: float
     filed: float | None = None
+    # For a flight with no departure of its own: the seconds by which it follows the one that it is given.
+    lag: float = 0
     priority: float = 1
     operator: str = ""
     origin: str = ""
@@ -48,6 +50,15 @@ class FlightRequest:
     visits: list[tuple[str, float]] = field(default_factory=list)
     holding: float | None = None
 
+    def part(self, kept: np.ndarray | slice) -> "FlightRequest":
+        """Return the flight along some of its points, which departs at the first of them."""
+        heights = None if self.heights is None else self.heights[kept]
+        part = replace(self, points=self.points[kept], heights=heights)
+        if self.seconds is not None and len(seconds := self.seconds[kept]):
+            part.seconds = seconds - seconds[0]
+            part.departure, part.lag = self.departure + seconds[0], self.lag + seconds[0]
+        return part
+
 
 class Traffic(NamedTuple):
     """The flights of one file, and what their times are counted from."""
@@ -61,12 +72,12 @@ class Labels:
     """What any form may say of a flight besides its route: operator, ends' names, filing time, priority."""
 
     def __init__(self, rows: TableReader, departures: Times, used: tuple[str, ...] = ()) -> None:
-        """Read the columns. `used` are the roles that hold positions, and so no names."""
+        """Read the columns. `used` are the roles that hold something else, such as positions for names."""
         self._table = rows.table
         self._operators = rows.names("operator")
         self._origins = rows.names(None if "origin" in used else "origin")
         self._destinations = rows.names(None if "destination" in used else "destination")
-        self._filings = _filings(rows, departures)
+        self._filings = [] if "filed" in used else _filings(rows, departures)
         self._priorities = _priorities(rows)
         note_spellings(self._operators, "operators", rows.notes)
 

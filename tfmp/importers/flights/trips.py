@@ -1,57 +1,123 @@
-"""One row a flight: an origin, a destination and a departure."""
+"""One row a trip, or a count of trips: an origin, a destination and perhaps a departure."""
 
+import math
 import re
 from collections import Counter
 
 import numpy as np
 
+from tfmp.importers import limits
 from tfmp.importers.flights.cruise import filled, read_heights, read_speeds
 from tfmp.importers.flights.positions import DESTINATION, ORIGIN, read_positions
 from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.selection import chosen
-from tfmp.importers.flights.traffic import Labels, Traffic
+from tfmp.importers.flights.traffic import Labels, Traffic, no_times
 from tfmp.importers.limits import check_count
-from tfmp.importers.values.cells import words
-from tfmp.importers.values.times import across_midnight
+from tfmp.importers.notes import spoken
+from tfmp.importers.values.cells import number
+from tfmp.importers.values.times import DAY, Times, across_midnight
+from tfmp.model import InputError
 from tfmp.model.limits import FLIGHTS
 
 _ADVICE = "choose a period with --since and --until, or use --fold or --sample"
-_END_TIME = re.compile(
-    r"(tpep|lpep|trip)?(end|ended|stop|dropoff|arrival|return)(at|time|datetime|date|timestamp)"
-)
+# Counted trips are spread over this many seconds, unless the table's times mark out periods of their own.
+_USUAL_SPREAD, _SHORTEST_PERIOD = 3600, 300
+_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
+# Steps of the golden ratio keep the first flights of all rows apart, however many rows there are.
+_STAGGER = (math.sqrt(5) - 1) / 2
 
 
 def read_trips(rows: TableReader) -> Traffic:
     """Return the flights of a table of origins and destinations."""
     options = rows.options
-    if not (options.since or options.until or options.sample or options.fold):
+    choosing = options.since or options.until or options.sample or options.fold
+    if not (choosing or "count" in rows.columns):
         check_count(len(rows), FLIGHTS, "flights", rows.notes.file, _ADVICE)
     ends, used = read_positions(rows, ORIGIN, DESTINATION)
-    role = rows.require("departure", "time", "date")
-    departures = rows.times(role, "min")
-    if role == "date":
-        rows.notes.assume(f"departures are read from {rows.label(role)} (--column departure=...)")
-    departures = across_midnight(departures, rows.label(role), rows.notes)
+    if role := rows.first_of("departure", "time", "filed", "date"):
+        departures = across_midnight(rows.times(role, "min"), rows.label(role), rows.notes)
+        used.append(role)
+        if role in ("filed", "date"):
+            rows.notes.assume(f"departures are read from {rows.label(role)} (--column departure=...)")
+    else:
+        rows.refuse_unknown_times("departure")
+        departures = no_times(rows)
     ids = rows.names(rows.first_of("id", "aircraft"))
     labels = Labels(rows, departures, tuple(used))
     given_speeds, given_heights = read_speeds(rows), read_heights(rows, from_take_off=False)
     _reject_repeats(rows, ids)
-    if ended := next((name for name in rows.table.header if _END_TIME.fullmatch("".join(words(name)))), None):
-        rows.notes.assume(
-            f"drones fly these trips at their own speed, so {ended[:40]!r} is not used (--speed)"
-        )
-    good = np.array(rows.report(ids), int)
+    counts = _counts(rows)
+    good = np.array(rows.report(ids, "unreadable"), int)
+    # A row that is left out loses all its trips, and its omission counts only one.
+    rows.notes.tally["unreadable"] += int(np.maximum(np.delete(counts, good) - 1, 0).sum())
+    if len(good) and not counts[good].any():
+        raise InputError(f"{rows.notes.file}: {rows.label('count')} counts no trips in any row")
+    # From here on, `good` names a row once for each of its flights.
+    good, ranks, lags = _spread(good, counts[good], departures, rows)
     if len(good) > FLIGHTS // 10:
         # The choice is made among all files together, but a month of trips is best cut down at once.
-        good = good[chosen(departures.seconds[good], departures.basis, departures.zone, options, rows.notes)]
-        check_count(len(good), FLIGHTS, "flights", rows.notes.file, _ADVICE)
+        leaving = np.nan_to_num(departures.seconds[good]) + lags
+        kept = chosen(leaving, departures.basis, departures.zone, options, rows.notes)
+        good, ranks, lags = good[kept], ranks[kept], lags[kept]
+        check_count(len(good), FLIGHTS, "flights", rows.notes.file, _ADVICE if role else "use --sample")
     points, requests = np.stack(ends, axis=1), []
     speeds, heights = filled(given_speeds[good], "speed", rows), filled(given_heights[good], "height", rows)
-    for k, speed, height in zip(good.tolist(), speeds, heights):
-        request = labels.request(ids[k], [k], float(departures.seconds[k]))
-        request.points, request.speed, request.height = points[k], speed, height
+    for k, rank, lag, speed, height in zip(good.tolist(), ranks.tolist(), lags.tolist(), speeds, heights):
+        id = f"{ids[k]} #{rank + 1}" if ids[k] and counts[k] > 1 else ids[k]
+        request = labels.request(id, [k], float(departures.seconds[k]) + lag)
+        request.points, request.speed, request.height, request.lag = points[k], speed, height, lag
+        if request.filed is not None:
+            request.filed += lag
         requests.append(request)
     return Traffic(requests, departures.basis, departures.zone)
+
+
+def _counts(rows: TableReader) -> np.ndarray:
+    """Return the number of flights in each row. Fractions are carried over, which keeps the total."""
+    if "count" not in rows.columns:
+        return np.ones(len(rows), int)
+
+    def read(text: str) -> float:
+        return number(
+            text.replace(",", "") if _GROUPED.fullmatch(text) and not rows.table.decimal_comma else text
+        )
+
+    counts = rows.numbers("count", read, required=True)
+    rows.reject(counts < 0, "count", "is not a number of trips")
+    counts = np.where(counts > 0, counts, 0)
+    check_count(counts.sum(), limits.COUNTED_TRIPS, "trips", rows.notes.file, "divide the counts")
+    if (counts % 1).any():
+        rows.notes.assume(f"{rows.label('count')}: fractions of a trip are carried over to the next row")
+    return np.diff(np.floor(counts.cumsum() + 0.5), prepend=0).astype(int)
+
+
+def _spread(
+    good: np.ndarray, counts: np.ndarray, departures: Times, rows: TableReader
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each flight's row, its place among that row's flights, and its seconds after the row's time."""
+    ranks = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
+    times, minutes = np.unique(departures.seconds[good]), rows.options.spread
+    seconds = 0.0
+    if "count" in rows.columns:
+        seconds = _period(times) if minutes is None else minutes * 60
+        rows.notes.assume(
+            f"{rows.label('count')} counts the trips of each row, {counts.sum():,} in all, which depart "
+            f"evenly over {spoken(seconds)} from the row's time or the start (--spread)"
+        )
+    elif np.isnan(times).all() and len(good) > 1:
+        seconds = (minutes or 0) * 60
+        how = f"evenly over {spoken(seconds)}" if seconds else "all at once"
+        rows.notes.assume(f"the trips have no times, and depart {how} (--spread)")
+    phases = (np.cumsum(counts > 0) - 1) * _STAGGER % 1
+    return good.repeat(counts), ranks, (ranks + phases.repeat(counts)) / counts.repeat(counts) * seconds
+
+
+def _period(times: np.ndarray) -> float:
+    """Return the seconds that a row of counts stands for: the table's interval, if it is a usual one."""
+    gaps = np.diff(times)
+    gap = float(gaps.min()) if len(gaps) else 0
+    is_usual = _SHORTEST_PERIOD <= gap <= _USUAL_SPREAD or gap == DAY
+    return gap if is_usual and not (gaps % min(gap, _USUAL_SPREAD)).any() else _USUAL_SPREAD
 
 
 def _reject_repeats(rows: TableReader, ids: list[str]) -> None:

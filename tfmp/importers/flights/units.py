@@ -67,5 +67,5 @@ def _only(fitting: list[str], quantity: str, doubt: str, label: str, notes: Note
             f"Give its unit with --unit {quantity}=..., or choose another column with --column {quantity}=..."
         )
     notes.retract(f"{label}: it names no unit", f"{label}: plain numbers")
-    notes.assume(f"{label}: it is read in {_NAMES[fitting[0]]}, since {doubt} (--unit {quantity}=...)")
+    notes.warn(f"{label}: it is read in {_NAMES[fitting[0]]}, since {doubt} (--unit {quantity}=...)")
     return fitting[0]

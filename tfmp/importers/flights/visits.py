@@ -37,6 +37,7 @@ def read_visits(rows: TableReader) -> Traffic:
             reason = f"belongs to the same flight as {rows.table.place(broken[0])}, which cannot be read"
             rows.faults |= {k: reason for k in members if k not in rows.faults}
     rows.report(ids)
+    rows.notes.tally["unreadable"] += len({ids[k] for k in rows.faults} - {""})
     requests = []
     for id, members in groups.items():
         if members[0] not in rows.faults:

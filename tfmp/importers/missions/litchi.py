@@ -12,6 +12,7 @@ from tfmp.importers.values.coordinates import angle
 from tfmp.model import InputError
 
 _LITCHI_COLUMNS = re.compile(r"curve[ _-]?size|rotation[ _-]?dir|action[ _-]?type[ _-]?1")
+_READ = re.compile(r"latitude|longitude|altitude(m|ft|feet|mode)?|speed(mps|ms|kmh|mph)?")
 # The action whose parameter is milliseconds to wait.
 _STAY = 0
 
@@ -63,6 +64,7 @@ def read(file: File, source: Source) -> None:
     source.mission = Mission(
         [MissionPoint(*at, speed=v, hold=hold) for at, v, hold in zip(places, speeds, holds)]
     )
+    source.unread += [table.header[k] for key, k in columns.items() if not _READ.fullmatch(key)]
     source.notes.assume(
         "the mission names no home, so it takes off under its first waypoint and lands under its last"
     )

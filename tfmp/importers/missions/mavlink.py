@@ -4,8 +4,10 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+from tfmp.airspace.planner import PAD_SECONDS
 from tfmp.importers import limits
 from tfmp.importers.limits import check_count
 from tfmp.importers.notes import Notes, stem
@@ -15,12 +17,22 @@ from tfmp.model import InputError
 
 # MAV_CMD numbers.
 _WAYPOINT, _LOITER, _TURNS, _TIMED, _RETURN, _DELAY, _JUMP, _SPEED = 16, 17, 18, 19, 20, 93, 177, 178
-_LANDINGS, _TAKE_OFFS, _SPLINE = {21, 85}, {22, 84}, 82
-_MOVES = {_WAYPOINT, _LOITER, _TURNS, _TIMED, 31, _SPLINE, 94, *_LANDINGS, *_TAKE_OFFS}
+_LANDINGS, _TAKE_OFFS, _SPLINE, _PLACE_LOAD, _TAG, _JUMP_TO_TAG = {21, 85}, {22, 84}, 82, 94, 600, 601
+_MOVES = {_WAYPOINT, _LOITER, _TURNS, _TIMED, 31, _SPLINE, _PLACE_LOAD, *_LANDINGS, *_TAKE_OFFS}
+# For each item of a fence: its shape, and whether the drone must stay inside it.
+_FENCES = {5001: ("polygon", True), 5002: ("polygon", False), 5003: ("circle", True), 5004: ("circle", False)}
+_FENCE_RETURN = 5000
+# These work the camera, the gimbal, the load or the heading, or only mark a place in the list.
+_STATIONARY = {80, 112, 114, 115, *range(181, 185), 187, 189, *range(195, 208), 211, 214, 216, 42600, 5100}
+_STATIONARY |= {*range(530, 535), 1000, 1001, *range(2000, 2004), *range(2500, 2511), _TAG}
 # MAV_FRAME numbers.
-_SEA_FRAMES, _GLOBAL_FRAMES = {0, 5}, {0, 2, 3, 5, 6, 10, 11}
+_SEA_FRAMES, _GLOBAL_FRAMES, _TERRAIN_FRAME = {0, 5}, {0, 2, 3, 5, 6, 10, 11}, 10
 _FIXED_WING_TYPES = {1, *range(19, 26)}
+# The speed that means the vehicle's default, and QGroundControl's mode for heights above the terrain.
+_DEFAULT_SPEED, _ABOVE_TERRAIN = -2, 3
 _LOITER_SPEED, _LOITER_RADIUS = 5, 25
+# Metres above the ground at which a load is let go.
+_RELEASE_HEIGHT = 1
 
 
 class Item(NamedTuple):
@@ -46,16 +58,19 @@ def read(file: File, source: Source) -> None:
             items = list(_listed(file))
             # The first item is the home, unless it is a command to do something.
             home = items.pop(0).params[4:] if items and items[0][:2] == (0, _WAYPOINT) else [0.0] * 3
-            speed = None
+            speed, fence = None, _listed_fence(items)
+            items = [item for item in items if item.command not in (*_FENCES, _FENCE_RETURN)]
         else:
             plan = file.json.get("mission") or {}
             items = [item for given in plan.get("items") or () for item in _planned(given)]
             home = _numbers(plan.get("plannedHomePosition") or [], 3)
             winged = plan.get("vehicleType") in _FIXED_WING_TYPES
             [speed] = _numbers([plan.get("cruiseSpeed" if winged else "hoverSpeed")], 1)
-            source.areas = list(_fence(file.json.get("geoFence") or {}, stem(file.name)))
+            fence = file.json.get("geoFence") or {}
+        source.areas = list(_fence(fence, stem(file.name)))
         if items or not source.areas:
-            source.mission = Mission(_fly(items, home, speed, source.notes), home[2] or None)
+            expected = speed if speed and speed > 0 else None
+            source.mission = Mission(_fly(items, home, source), home[2] or None, expected)
     except InputError:
         raise
     except ValueError as error:
@@ -91,9 +106,15 @@ def _planned(given: dict[str, Any]) -> Iterator[Item]:
     if "command" in given:
         params = [*given["params"][:4], *given["coordinate"]] if "coordinate" in given else given["params"]
         label, command, frame = _numbers([given.get("doJumpId"), given["command"], given.get("frame")], 3)
+        if given.get("AltitudeMode") == _ABOVE_TERRAIN and given.get("Altitude") is not None:
+            # The planner has added the terrain's level to the item, and kept what the user typed beside it.
+            frame, params = _TERRAIN_FRAME, [*params[:6], given["Altitude"]]
         yield Item(label, command, frame, _numbers(params, 7))
-    elif transects := given.get("TransectStyleComplexItem", {}).get("Items"):
-        yield from (item for inner in transects for item in _planned(inner))
+    elif (survey := given.get("TransectStyleComplexItem", {})).get("Items"):
+        camera, terrain = survey.get("CameraCalc", {}), {}
+        if survey.get("FollowTerrain") or camera.get("DistanceMode") == _ABOVE_TERRAIN:
+            terrain = {"AltitudeMode": _ABOVE_TERRAIN, "Altitude": camera.get("DistanceToSurface")}
+        yield from (item for inner in survey["Items"] for item in _planned(inner | terrain))
     elif "landCoordinate" in given:
         frame = 3 if given.get("altitudesAreRelative", True) else 0
         approach = given.get("landingApproachCoordinate") or given["loiterCoordinate"]
@@ -109,37 +130,53 @@ def _planned(given: dict[str, Any]) -> Iterator[Item]:
 
 def _in_order(items: list[Item], notes: Notes) -> Iterator[Item]:
     """Yield the items as they are carried out, jumps included."""
-    places, jumps, k = {item.label: k for k, item in enumerate(items)}, Counter[int](), 0
+    places = {(_JUMP, item.label): k for k, item in enumerate(items)}
+    places |= {(_JUMP_TO_TAG, item.params[0]): k for k, item in enumerate(items) if item.command == _TAG}
+    jumps, k = Counter[int](), 0
     for _ in range(limits.WAYPOINTS):
         if k >= len(items):
             return
         yield (item := items[k])
         target, repeats = item.params[:2]
-        if item.command == _JUMP and repeats < 0:
-            notes.assume("a jump that repeats for ever is made once")
-        if item.command == _JUMP and jumps[k] < (1 if repeats < 0 else repeats):
-            if target not in places:
-                raise ValueError(f"item {item.label:g} jumps to item {target:g}, which is not there")
-            jumps[k], k = jumps[k] + 1, places[target] - 1
+        if item.command in (_JUMP, _JUMP_TO_TAG) and jumps[k] < (1 if repeats < 0 else repeats):
+            if repeats < 0:
+                notes.assume("a jump that repeats for ever is made once")
+            if (place := places.get((int(item.command), target))) is None:
+                raise ValueError(f"item {item.label:g} jumps to item or tag {target:g}, which is not there")
+            jumps[k], k = jumps[k] + 1, place - 1
         k += 1
     check_count(limits.WAYPOINTS + 1, limits.WAYPOINTS, "waypoints, repeats included", notes.file)
 
 
-def _fly(items: list[Item], home: list[float], speed: float | None, notes: Notes) -> list[MissionPoint]:
+def _to_the_end(items: list[Item], notes: Notes) -> Iterator[Item]:
+    """Yield the items up to a return, an endless loiter, or a landing that no take-off follows."""
+    ordered = list(_in_order(items, notes))
+    moves = [k for k, item in enumerate(ordered) if item.command in _MOVES or item.command == _RETURN]
+    following = {k: ordered[later].command for k, later in pairwise(moves)}
+    for k, item in enumerate(ordered):
+        yield item
+        if item.command in (_RETURN, _LOITER) or (
+            item.command in _LANDINGS and following.get(k) not in _TAKE_OFFS
+        ):
+            if k in following:
+                notes.assume("the items after the mission's end, such as another landing, are not flown")
+            return
+
+
+def _fly(items: list[Item], home: list[float], source: Source) -> list[MissionPoint]:
     moves = [item.params[4:6] for item in items if item.command in _MOVES and any(item.params[4:6])]
     if not moves:
         return []
     latitude, longitude = home[:2] if all(home[:2]) else moves[0]
-    path = [start := MissionPoint(latitude, longitude, 0)]
-    for item in _in_order(items, notes):
+    path, speed = [start := MissionPoint(latitude, longitude, 0)], None
+    for item in _to_the_end(items, source.notes):
         here, (first, second, third, _, latitude, longitude, height) = path[-1]._replace(hold=0), item.params
-        if item.command == _SPEED and first in (0, 1) and second > 0:
-            speed = second
-        elif item.command == _DELAY and first > 0:
+        if item.command == _SPEED and first in (0, 1):
+            speed = second if second > 0 else None if second == _DEFAULT_SPEED else speed
+        elif item.command == _DELAY and first >= 0:
             path.append(here._replace(hold=first))
         elif item.command == _RETURN:
             path += [here._replace(latitude=start.latitude, longitude=start.longitude, speed=speed), start]
-            break
         elif item.command in _MOVES:
             if item.frame not in _GLOBAL_FRAMES:
                 raise ValueError(f"item {item.label:g} is in metres from the vehicle, not on the map")
@@ -155,11 +192,35 @@ def _fly(items: list[Item], home: list[float], speed: float | None, notes: Notes
             path.append(there._replace(speed=speed, hold=hold))
             if item.command in _LANDINGS:
                 path.append(there._replace(height=0, datum="ground"))
-            if item.command == _LOITER:
-                break
+            if item.command == _PLACE_LOAD:
+                # It descends until the load touches down, or by `first` metres at most, and climbs back.
+                floor = _RELEASE_HEIGHT + (home[2] if there.datum == "sea" else 0)
+                lowest = min(there.height, max(there.height - (abs(first) or math.inf), floor))
+                path += [there._replace(height=lowest, hold=PAD_SECONDS), there]
+        elif item.command not in (*_STATIONARY, _JUMP, _JUMP_TO_TAG):
+            kind = {_DELAY: " (wait for a time of day)", _SPEED: " (climb or descent speed)"}.get(
+                int(item.command), ""
+            )
+            source.unread.append(f"command {item.command:g}{kind}")
     if path[-1].height:
-        notes.assume("the mission ends in the air, so it lands under its last waypoint")
+        source.notes.assume("the mission ends in the air, so it lands under its last waypoint")
     return path
+
+
+def _listed_fence(items: list[Item]) -> dict[str, Any]:
+    """Return the fence items of a list as a plan has them. Each corner says how many its polygon has."""
+    shapes: list[dict[str, Any]] = []
+    for item in items:
+        kind, inside = _FENCES.get(int(item.command), ("", False))
+        size, position = item.params[0], item.params[4:6]
+        if kind == "circle":
+            shapes.append({"inclusion": inside, "circle": {"center": position, "radius": size}})
+        elif kind == "polygon":
+            last = shapes[-1] if shapes else {}
+            if last.get("corners") != size or last["inclusion"] != inside or len(last["polygon"]) == size:
+                shapes.append({"inclusion": inside, "corners": size, "polygon": []})
+            shapes[-1]["polygon"].append(position)
+    return {"polygons": shapes}
 
 
 def _fence(fence: dict[str, Any], name: str) -> Iterator[Area]:

@@ -12,6 +12,16 @@ from tfmp.importers.values.cells import number
 from tfmp.model import InputError
 
 _PARTS = "waylines.wpml", "template.kml"
+_ABSOLUTE = "WGS84", "EGM96"
+_RETURNS = "goHome", "gotoFirstWaypoint"
+_FINISHES = *_RETURNS, "autoLand", "noAction", ""
+# The mission's settings that are read, or that bear on nothing but the pilot's screen.
+_SETTINGS = (
+    "globalRTHHeight",
+    "globalTransitionalSpeed",
+    "takeOffRefPointAGLHeight",
+    "waylineAvoidLimitAreaMode",
+)
 
 
 def recognises(file: File) -> bool:
@@ -28,6 +38,9 @@ def read(file: File, source: Source) -> None:
     try:
         lines = [list(_waypoints(folder, root)) for root in roots[:1] for folder in root.iter("Folder")]
         ground = _ground(roots[-1]) if roots else None
+        home_height, transit_speed = (
+            _number(roots[0], f".//{tag}") if roots else None for tag in _SETTINGS[:2]
+        )
     except ValueError as error:
         raise InputError(f"{file.name}: is a damaged DJI mission: {error}") from None
     if not (lines := list(filter(None, lines))):
@@ -35,12 +48,18 @@ def read(file: File, source: Source) -> None:
             f"{file.name}: is a DJI template with no waylines; export the mission as a .kmz from DJI Pilot "
             "or FlightHub, which works them out"
         )
-    source.mission = Mission([point for line in lines for point in line], ground)
+    if (finish := (roots[0].findtext(".//finishAction") or "").strip()) not in _FINISHES:
+        source.unread.append(f"finishAction command {finish}")
+    source.unread += [tag.tag for tag in roots[0].iterfind(".//missionConfig/*") if tag.tag not in _SETTINGS]
+    way_back = None
+    if finish in _RETURNS:
+        way_back = (home_height or 0) if finish == "goHome" else 0, transit_speed
+    source.mission = Mission([point for line in lines for point in line], ground, way_back=way_back)
     if len(lines) > 1:
         source.notes.assume(f"one drone flies the {len(lines)} waylines in turn")
     source.notes.assume(
         "DJI leaves the home to the pilot, so the mission takes off under its first waypoint and "
-        "lands under its last"
+        + ("flies back to land there" if way_back else "lands under its last")
     )
 
 
@@ -55,15 +74,14 @@ def _parts(file: File) -> list[File]:
 
 def _waypoints(folder: Element, root: Element) -> Iterator[MissionPoint]:
     mode = (folder.findtext("executeHeightMode") or folder.findtext(".//heightMode") or "").strip()
-    datum = "sea" if mode in ("WGS84", "EGM96") else "ground"
+    datum = "sea" if mode in _ABSOLUTE else "ground"
     marks = [mark for mark in folder.iter("Placemark") if mark.find("Point") is not None]
     speed = _number(root, ".//globalTransitionalSpeed")
     for mark in sorted(marks, key=lambda mark: _number(mark, "index") or 0):
         position = (mark.findtext("Point/coordinates") or "").split(",")
         height = _number(mark, "executeHeight")
         if height is None:
-            stated = _number(mark, "ellipsoidHeight" if datum == "sea" else "height")
-            height = _number(folder, "globalHeight") if _number(mark, "useGlobalHeight") else stated
+            height = _template_height(mark, folder, mode)
         if len(position) < 2 or height is None:
             raise ValueError("a waypoint has no position or no height")
         hold = math.fsum(_number(hover, ".") or 0 for hover in mark.iter("hoverTime"))
@@ -73,6 +91,18 @@ def _waypoints(folder: Element, root: Element) -> Iterator[MissionPoint]:
         # A waypoint's speed is that of the leg after it.
         stated = None if _number(mark, "useGlobalSpeed") else _number(mark, "waypointSpeed")
         speed = stated or _number(folder, "autoFlightSpeed")
+
+
+def _template_height(mark: Element, folder: Element, mode: str) -> float | None:
+    """Return a template's height of a waypoint: above the ellipsoid, or else as its mode says."""
+    stated, ellipsoid = _number(mark, "height"), _number(mark, "ellipsoidHeight")
+    if not _number(mark, "useGlobalHeight"):
+        return ellipsoid if mode in _ABSOLUTE and ellipsoid is not None else stated
+    height = _number(folder, "globalHeight")
+    if mode == "EGM96" and height is not None and stated is not None and ellipsoid is not None:
+        # The waypoint's two heights tell how far sea level lies above the ellipsoid.
+        height += ellipsoid - stated
+    return height
 
 
 def _ground(template: Element) -> float | None:

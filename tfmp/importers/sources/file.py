@@ -76,6 +76,12 @@ class Area(NamedTuple):
     properties: dict[str, Any]
     parts: list[dict[str, Any]]
     system: str | None = None
+    # Whether some of its outline could not be read.
+    incomplete: bool = False
+
+
+# For the rows of each closed line: the zone that it may outline, and whether it seems to.
+Outlines = dict[tuple[int, ...], tuple[Area, bool]]
 
 
 class MissionPoint(NamedTuple):
@@ -95,6 +101,10 @@ class Mission(NamedTuple):
 
     waypoints: list[MissionPoint]
     ground: float | None = None
+    # The speed that the planning program expected, for legs whose speed the mission does not set.
+    expected_speed: float | None = None
+    # If it ends by flying back to its start: the least height above the ground, and the speed.
+    way_back: tuple[float, float | None] | None = None
 
 
 @dataclass
@@ -106,10 +116,11 @@ class Source:
     format: str = ""
     tables: list[TextTable] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
-    # For each row that is a closed line: the zone that it may outline, and whether it seems to.
-    outlines: dict[int, tuple[Area, bool]] = field(default_factory=dict)
+    outlines: Outlines = field(default_factory=dict)
     mission: Mission | None = None
     scenario: Scenario | None = None
+    # The names of keys and commands that its format's reader passed over.
+    unread: list[str] = field(default_factory=list)
 
 
 def library(module: str, file: File) -> Any:

@@ -11,6 +11,9 @@ from tfmp.importers.options import UNITS, Quantity
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\xa0\u2028\u2029\u202f]+")
 _INVISIBLE = re.compile(r"[\ufeff\u200b\u2060\ud800-\udfff]")
+# East Asian keyboards type full-width digits and signs. A cell with other letters is a name, and stays.
+_WIDE_FIGURES = re.compile(r"(?=.*[０-９：．])[\W\d]*\d[!-~！-～\s°]*$")
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 _ACCOUNTING = re.compile(r"^\(([\d.,]+)\)$|^([\d.,]+)-$")
@@ -77,6 +80,8 @@ def clean(text: str) -> str:
     if text.isascii() and text.isprintable():
         return text.strip()
     text = _CONTROL.sub(" ", _INVISIBLE.sub("", _COLOUR_CODE.sub("", text)))
+    if len(text) < 100 and _WIDE_FIGURES.match(text):
+        text = text.translate(_NARROW)
     return unicodedata.normalize("NFC", text).strip()
 
 

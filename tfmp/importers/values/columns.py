@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 from itertools import product
-from typing import Literal
+from typing import Literal, cast
 
 from tfmp.importers.options import Role
 from tfmp.importers.values.cells import GROUND_WORDS, SEA_WORDS, UNIT_WORDS, words
@@ -24,10 +24,14 @@ _POSITION = (
     "position pos coordinates coordonnees coords coord latlon latlng latlong lonlat lnglat longlat "
     "latitudelongitude longitudelatitude wkt geometry geom gps location point"
 )
-_NAME = "name stationname station nom id code vertiport site airport aeroport lieu"
+_NAME = (
+    "name stationname station nom id code vertiport site airport aeroport lieu city town ville commune place"
+)
 _TIME = "time heure datetime dateheure timestamp horaire at epoch minute minutes step"
 _LEAVING = "departure depart dep takeoff decollage start launch debut started pickup checkout"
 _FILING = "filed filing request requested submitted submission created creation demande depose"
+_TRIPS = "trips flights journeys rides orders deliveries movements vols trajets livraisons commandes"
+_AMOUNT = "count number num nb n nombre total daily hourly perday perhour"
 
 
 def _pairs(first: str, second: str) -> str:
@@ -45,9 +49,11 @@ _NAMES: dict[Role, str] = {
     "operator": "operator operateur exploitant airline compagnie company carrier societe entreprise "
     "transporteur owner " + _pairs("operator operateur", "id name nom"),
     "date": "date day jour flightdate datevol " + _pairs(_LEAVING, "date"),
-    "departure": f"{_pairs(_LEAVING, _TIME)} {_LEAVING} etd std eobt etot atd firstseen",
+    "departure": f"{_pairs(_LEAVING, _TIME)} {_LEAVING} etd std eobt etot atd firstseen hour hourofday",
     "filed": f"{_pairs(_FILING + ' file depot', _TIME + ' date')} {_FILING}",
     "priority": "priority priorite prio prioritylevel flightpriority priorityweight",
+    "count": f"{_TRIPS} {_pairs(_TRIPS + ' trip flight order delivery', _AMOUNT)} count counts demand flow "
+    "flux nombre nb",
     "origin_latitude": _pairs(_FROM, _LATITUDE) + " lat1 latitude1 y1",
     "origin_longitude": _pairs(_FROM, _LONGITUDE) + " lon1 lng1 longitude1 x1",
     "origin_position": _pairs(_FROM, _POSITION),
@@ -87,6 +93,55 @@ _ADJECTIVES = frozenset(
 )
 
 
+# A header that is none of those names may still hold telling words. Its rank is then this or more.
+INFERRED = 500
+_AXES = {"latitude": {"latitude", "lat"}, "longitude": {"longitude", "lon", "lng", "long"}}
+# The words for a direction come first, so that 'delivery_start_lat' is an origin.
+_ENDS = (
+    ("origin", "origin orig origine from start source src departure depart pickup pick takeoff"),
+    ("destination", "destination dest dst end arrival arrivee dropoff drop"),
+    ("origin", "restaurant store shop merchant vendor seller sender supplier kitchen warehouse depot hub"),
+    ("destination", "to customer client recipient receiver consumer buyer delivery livraison work"),
+)
+_WHEN = {"time", "datetime", "timestamp", "heure", "at"}
+_TIMED: dict[Role, set[str]] = {
+    "departure": {*_LEAVING.split(), "pick", "picked", "dispatch", "dispatched", "leave"},
+    "filed": {*_FILING.split(), "order", "ordered", "orderd", "booked", "booking"},
+}
+# What records a value, and so says nothing of its meaning.
+_DEVICES = {"gps", "gnss", "fc", "osd", "ins", "ekf", "nav", "pos", "position", "drone", "uav", "uas", "log"}
+_DEVICES |= {"aircraft", "vehicle", "flight", "telemetry", "system", "current", "fix"}
+# These make a value something other than the flight's own.
+_OTHERS = {
+    "max",
+    "min",
+    "err",
+    "error",
+    "std",
+    "sigma",
+    "accuracy",
+    "acc",
+    "accel",
+    "delta",
+    "offset",
+    "rate",
+}
+_OTHERS |= {
+    "mode",
+    "type",
+    "unit",
+    "units",
+    "ref",
+    "target",
+    "poi",
+    "gimbal",
+    "rc",
+    "pilot",
+    "operator",
+    "zone",
+}
+
+
 def _ranked() -> Iterator[tuple[str, tuple[Role, int]]]:
     # Reversed, so that the first role to claim a name keeps it.
     for role, names in reversed(_NAMES.items()):
@@ -100,16 +155,50 @@ _ROLE_OF = dict(_ranked())
 def recognise(header: str) -> tuple[Role, int] | None:
     """Return the role of a column, and a rank by which the lowest wins where two have the same role."""
     bare = header.split("(")[0].split("[")[0]
-    for text in (header, bare, header.lower(), bare.rpartition(".")[2], _TRIP_WORDS.sub(" ", bare)):
+    local = re.split(r"[.:]", bare)[-1]
+    found = _by_name(header, bare, header.lower(), local, _TRIP_WORDS.sub(" ", bare)) or _by_words(bare)
+    # Sectors stand on the ground, so a height above it beats any other.
+    if found and found[0] == "height" and GROUND_WORDS & set(words(header)):
+        return "height", found[1] - 100
+    return found
+
+
+def _by_name(*texts: str) -> tuple[Role, int] | None:
+    """Return the role of the first text that is a known name, perhaps followed by a unit or the like."""
+    for text in texts:
         parts = [w for k, w in enumerate(words(text)) if w not in _ADJECTIVES and not (k and w in _FILLERS)]
         while parts:
             if found := _ROLE_OF.get("".join(parts)):
-                role, rank = found
-                # Sectors stand on the ground, so a height above it beats any other.
-                return role, rank - 100 if role == "height" and GROUND_WORDS & set(words(header)) else rank
+                return found
             if parts.pop() not in _QUALIFIERS:
                 break
     return None
+
+
+def _by_words(header: str) -> tuple[Role, int] | None:
+    """Return the role that the words of a header suggest, as in 'Restaurant_latitude' or 'GPS_RelAlt'."""
+    parts = [word.rstrip("0123456789") or word for word in words(header)]
+    said = set(parts)
+    if len(parts) > 6 or said & _OTHERS:
+        return None
+    end = next((end for end, names in _ENDS if said & set(names.split())), None)
+    role: str | None = None
+    if len(axes := [axis for axis, names in _AXES.items() if said & names]) == 1:
+        role = f"{end}_{axes[0]}" if end else axes[0]
+    elif said & _WHEN and (timed := [role for role, names in _TIMED.items() if said & names]):
+        role = None if end == "destination" else timed[0]
+    elif end and said & {"city", "town", "ville", "commune"}:
+        role = end
+    elif end and said & {"position", "coordinates", "coords", "location"} and not said & {"id", "name"}:
+        role = f"{end}_position"
+    elif not end and said & {"altitude", "alt"} and "home" not in said:
+        role = "height"
+    elif not end and "date" in said and said & _TIMED["filed"]:
+        role = "date"
+    elif found := _by_name(" ".join(word for word in parts if word not in _DEVICES)):
+        role = found[0] if found[0] in ("time", "height", "speed") else None
+    # A log's home is not where its drone is.
+    return (cast(Role, role), INFERRED + (1 if "home" in said else 0)) if role else None
 
 
 def roles_in(header: Sequence[str]) -> set[Role]:

@@ -161,7 +161,7 @@ def read_times(
     texts = {text: k for k, text in enumerate(dict.fromkeys(cells))}
     numbers = {text: number(text) for text in texts if ":" not in text and is_number(text)}
     numeric, given = _numeric(numbers, label, unit, usual_unit, options, notes), options.tzinfo
-    month_first = settle_dates(texts, options, notes).dates == "month-first"
+    month_first = (options.dates or settle_dates(texts, options, notes).dates) == "month-first"
     # Arrays, as a record for each of a million times would outweigh the table.
     seconds, kinds, faults = np.full(len(texts), np.nan), np.full(len(texts), -1), {}
     known: dict[tuple[Basis, tzinfo | None], int] = {}
@@ -188,8 +188,8 @@ def read_times(
         notes.assume(f"{label}: only some times name a zone; the rest are taken as UTC (--timezone)")
     zone = given or (zones[min(zoned, key=lambda kind: seconds[kinds == kind].min())] if zoned else None)
     for kind, named in zones.items():
-        if basis == "clock" and zone and not (given and named == given):
-            seconds[kinds == kind] += _offset(zone) - _offset(named)
+        if basis == "clock" and zone and named != zone:
+            seconds[kinds == kind] += utc_offset(zone, options, notes) - utc_offset(named, options, notes)
     seconds = seconds[order]
     if basis == "dated" and given:
         local = np.isin(kinds, [kind for kind, named in zones.items() if named == given])[order]
@@ -254,18 +254,32 @@ def across_midnight(times: Times, label: str, notes: Notes) -> Times:
 
 def settle_dates(texts: Iterable[str], options: ImportOptions, notes: Notes) -> ImportOptions:
     """Return the options with the order of day and month settled, by all the dates of a file together."""
-    if options.dates:
-        return options
     pairs = {pair: text for text in texts if not text[:4].isdigit() and (pair := day_and_month(text))}
     days_first, months_first = (sum(pair[k] > 12 for pair in pairs) for k in (0, 1))
     doubtful = [text for (first, second), text in pairs.items() if first != second]
-    if doubtful and days_first == months_first:
-        notes.assume(f"dates such as {doubtful[0]!r} are read day first; if not, use --dates month-first")
-    return options.replace(dates="month-first" if months_first > days_first else "day-first")
+    stated = (
+        None if days_first == months_first else "day-first" if days_first > months_first else "month-first"
+    )
+    order = notes.weigh("dates", options.dates, stated) if doubtful else options.dates
+    if doubtful and not order:
+        notes.warn(f"dates such as {doubtful[0]!r} are read day first; if not, use --dates month-first")
+    return options.replace(dates=order or "day-first")
 
 
-def _offset(zone: tzinfo | None) -> float:
-    return ((zone or UTC).utcoffset(None) or timedelta()).total_seconds()
+def utc_offset(zone: tzinfo | None, options: ImportOptions, notes: Notes) -> float:
+    """Return the seconds by which a zone is ahead of UTC, on the date of `--start` if it has one."""
+    start = given_time(options.start, "start", options, notes) if options.start else None
+    if start and start.basis == "dated":
+        days = [at(start.seconds, zone)]
+    else:
+        days = [datetime(2025, month, 1, tzinfo=zone or UTC) for month in (1, 7)]
+    offsets = [(day.utcoffset() or timedelta()).total_seconds() for day in days]
+    if len(set(offsets)) > 1:
+        notes.warn(
+            f"the times of day are in two time zones, and with no date the offset of {zone} is unknown, so "
+            f"it is taken as UTC{offsets[0] / 3600:+g}, as in January; give the date with --start"
+        )
+    return offsets[0]
 
 
 def _numeric(

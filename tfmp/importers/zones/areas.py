@@ -3,15 +3,17 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from tfmp.importers.notes import Notes, counted, listed
+from tfmp.importers.notes import Notes, counted, listed, some_of
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.sources.file import Area
 from tfmp.importers.sources.maps.features import coordinates
+from tfmp.importers.unread import note_unread
 from tfmp.importers.values.coordinates import EARTH, unproject
 from tfmp.importers.values.times import settle_dates
 from tfmp.importers.zones import eurocae, faa
@@ -25,6 +27,15 @@ _REMARKS = {
     "fence": "{} taken as a fence to stay inside: {} (--polygons zones)",
     "topless": "{} closed at every height above any floor, as no ceiling was found: {}",
 }
+# What is done about each part of a zone that cannot be read.
+_DOUBTS = {
+    "lower": "closed from the ground",
+    "upper": "closed at every height above any floor",
+    "limits": "closed at every height",
+    "times": "closed at all times",
+    "outline": "closed within what can be read of the outline",
+}
+_MOST_DOUBTS = 3
 
 
 class Volume(NamedTuple):
@@ -50,7 +61,7 @@ class GeoZone(NamedTuple):
 
 
 def read_areas(areas: list[Area], options: ImportOptions, notes: Notes) -> list[GeoZone]:
-    """Return the zones that can be read; the others are noted."""
+    """Return the zones that have a usable shape. Whatever else is in doubt, a zone stays closed."""
     cells = [faa.as_zone(area.properties) for area in areas]
     if any(cells):
         notes.assume(
@@ -59,61 +70,96 @@ def read_areas(areas: list[Area], options: ImportOptions, notes: Notes) -> list[
     areas = [area._replace(properties=cell) if cell else area for area, cell in zip(areas, cells)]
     zones, described = [], [Properties(area.properties) for area in areas]
     options = settle_dates(
-        (known.text(end) for known in described for end in ("start", "end")), options, notes
+        (known.moment(end) for known in described for end in ("start", "end")), options, notes
     )
-    if unread := dict.fromkeys(key for known in described for key in known.unread()):
-        notes.assume(
-            f"the properties {listed(unread)} are not read; if they limit a zone's height or time, "
-            "rename them floor, ceiling, start and end"
-        )
-    remarks = defaultdict(list)
-    for number, (area, known) in enumerate(zip(areas, described), 1):
+    unread = {key: value for known in described for key, value in known.unread().items()}
+    note_unread(unread, notes, "a zone's limits are read from floor, ceiling, unit, start and end")
+    remarks, doubted = defaultdict(list), defaultdict(list)
+    stated = [_stated_kind(area, known) for area, known in zip(areas, described)]
+    some_unstated = None in stated
+    for number, (area, known, kind) in enumerate(zip(areas, described, stated), 1):
         identifier = known.text("identifier")[:200]
         name = known.text("name")[:200] or identifier or f"Zone {number}"
-        try:
-            volumes = [
-                volume for part in area.parts for volume in _volumes(part, area, known, options, notes)
-            ]
+        doubts = {"outline": "some of it cannot be read"} if area.incomplete else {}
+        if not (volumes := list(_volumes(area, known, doubts, options, notes))):
+            notes.omit(area.place, name, doubts.get("outline", "has no outline"), "zone")
+            continue
+        periods, validity = [], Period(None, None)
+        with _doubting("times", doubts):
             periods = read_periods(
                 area.properties, known, volumes[0].polygons[0][0][0].tolist(), options, notes
             )
+        with _doubting("times", doubts):
             validity = read_validity(area.properties, options, notes)
-        except InputError:
-            raise
-        except ValueError as error:
-            notes.omit(area.place, name, str(error))
-            continue
+        if "times" in doubts:
+            periods = []
+        for part, why in doubts.items():
+            doubted[part].append(f"{name[:40]!r} ({area.place}: {why})")
+        notes.tally.update(zones=1, doubtful=bool(doubts))
         why_open = eurocae.why_open(area.properties)
-        fence = options.polygons == "fences" if options.polygons else known.is_fence()
-        if not options.polygons and (fence or not (known.kind() or area.parts[0].get("layer"))):
+        # Beside polygons of no stated kind, the flag is for those.
+        fence = (
+            notes.weigh("polygons", None if kind and some_unstated else options.polygons, kind) == "fences"
+        )
+        if not options.polygons and (fence or not (kind or known.kind())):
             remarks["fence" if fence else "zone"].append(name)
-        if not (fence or why_open) and any(volume.ceiling is None for volume in volumes):
+        if not (fence or why_open or doubts.keys() & {"upper", "limits"}) and any(
+            v.ceiling is None for v in volumes
+        ):
             remarks["topless"].append(name)
         volumes = [
             volume._replace(ceiling=None) if volume.ceiling == math.inf else volume for volume in volumes
         ]
         zones.append(GeoZone(name, identifier, volumes, periods, why_open, fence, validity))
-    for kind, names in remarks.items():
-        notes.assume(_REMARKS[kind].format(counted(len(names), "zone"), listed(names, 3)))
+    for part, names in doubted.items():
+        notes.warn(f"{counted(len(names), 'zone')} {_DOUBTS[part]}: {some_of(names, _MOST_DOUBTS)}")
+    for remark, names in remarks.items():
+        notes.warn(_REMARKS[remark].format(counted(len(names), "zone"), listed(names, 3)))
     return zones
 
 
+def _stated_kind(area: Area, known: Properties) -> str | None:
+    """Return 'zones' or 'fences' if its properties say which it is. Its name never does."""
+    if known.is_fence():
+        return "fences"
+    return "zones" if known.is_restricted() or any(part.get("layer") for part in area.parts) else None
+
+
+@contextmanager
+def _doubting(part: str, doubts: dict[str, str]) -> Iterator[None]:
+    """Record why a part of a zone cannot be read, and go on without it."""
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as error:
+        doubts[part] = str(error)
+
+
 def _volumes(
-    part: dict[str, Any], area: Area, known: Properties, options: ImportOptions, notes: Notes
+    area: Area, known: Properties, doubts: dict[str, str], options: ImportOptions, notes: Notes
 ) -> Iterator[Volume]:
-    polygons = _polygons(part, area.system, known, options, notes)
-    layered = isinstance(part.get("layer"), dict)
-    for limits in [Properties(part["layer"])] if layered else known.volumes or [known]:
-        # ED-318 fixes the unit of a layer that names none.
-        floor, ceiling = (
-            limits.limit(side, options, notes, "m" if layered else None) for side in ("lower", "upper")
-        )
-        if ceiling is None and part.get("datum") and part["type"] == "Polygon":
-            bottom, ceiling = _drawn(part, area, options, notes)
-            floor = bottom if floor is None else floor
-        if floor is not None and ceiling is not None and ceiling < floor and ceiling > 0:
-            raise ValueError(f"its upper limit, {ceiling:.0f} m, is below its lower limit, {floor:.0f} m")
-        yield Volume(polygons, max(floor or 0, 0), ceiling)
+    for part in area.parts:
+        polygons = []
+        with _doubting("outline", doubts):
+            polygons = _polygons(part, area.system, known, doubts, options, notes)
+        layered = isinstance(part.get("layer"), dict)
+        for limits in (
+            ([Properties(part["layer"])] if layered else known.volumes or [known]) if polygons else ()
+        ):
+            # ED-318 fixes the unit of a layer that names none.
+            floor, ceiling, usual = None, None, "m" if layered else None
+            with _doubting("lower", doubts):
+                floor = limits.limit("lower", options, notes, usual)
+            with _doubting("upper", doubts):
+                ceiling = limits.limit("upper", options, notes, usual)
+                if ceiling is None and part.get("datum") and part["type"] == "Polygon":
+                    bottom, ceiling = _drawn(part, area, options, notes)
+                    floor = bottom if floor is None else floor
+            if floor is not None and ceiling is not None and 0 < ceiling <= floor:
+                doubts["limits"] = f"its upper limit, {ceiling:.0f} m, is not above its lower, {floor:.0f} m"
+                floor = ceiling = None
+            yield Volume(polygons, max(floor or 0, 0), ceiling)
 
 
 def _drawn(
@@ -147,7 +193,12 @@ def _drawn(
 
 
 def _polygons(
-    part: dict[str, Any], system: str | None, known: Properties, options: ImportOptions, notes: Notes
+    part: dict[str, Any],
+    system: str | None,
+    known: Properties,
+    doubts: dict[str, str],
+    options: ImportOptions,
+    notes: Notes,
 ) -> list[list[np.ndarray]]:
     given = part.get("coordinates")
     if part["type"] == "Point":
@@ -160,12 +211,18 @@ def _polygons(
     if part["type"].endswith("LineString"):
         width = known.radius("width") if known.text("width") else 1
         return [_strip(_degrees(coordinates(line), system, options, notes), width) for line in outlines]
-    rings = [[coordinates(ring) for ring in polygon] for polygon in outlines]
-    if any(
-        len(ring) < 3 + np.array_equal(ring[0, :2], ring[-1, :2]) for polygon in rings for ring in polygon
-    ):
-        raise ValueError("its polygon has fewer than three corners")
-    return [[_degrees(ring, system, options, notes) for ring in polygon] for polygon in rings]
+    polygons = []
+    for polygon in outlines:
+        rings: list[np.ndarray] = []
+        # A hole that cannot be read stays closed, and the other polygons still hold.
+        with _doubting("outline", doubts):
+            for ring in map(coordinates, polygon):
+                if len(ring) < 3 + np.array_equal(ring[0, :2], ring[-1, :2]):
+                    raise ValueError("its polygon has fewer than three corners")
+                rings.append(_degrees(ring, system, options, notes))
+        if rings:
+            polygons.append(rings)
+    return polygons
 
 
 def _strip(line: np.ndarray, width: float) -> list[np.ndarray]:
@@ -178,7 +235,7 @@ def _strip(line: np.ndarray, width: float) -> list[np.ndarray]:
 def _degrees(points: np.ndarray, system: str | None, options: ImportOptions, notes: Notes) -> np.ndarray:
     points = points[:, :2]
     if np.abs(points).max(axis=1).min() > 360:
-        points = unproject(points, system or options.projected, notes.file)
+        points = unproject(points, system or notes.weigh("coordinates", options.projected, None), notes.file)
     if not (np.abs(points) <= (360, 90)).all():
         swapped = (np.abs(points) <= (90, 180)).all()
         hint = "; latitude and longitude seem swapped, as longitude must come first" if swapped else ""

@@ -17,6 +17,7 @@ _TEXTS = {"AC", "AY", "AN", "AI", "AL", "AH", "AA"}
 _NAUTICAL_MILE, _ARC_DEGREES = 1852, 2
 # Classes and types that restrict nobody.
 _INFORMATION = {"FIR", "UIR", "FIS", "G", "W", "GSEC"}
+_NO_TYPE = {"", "NONE", "UNC", "UNCLASSIFIED"}
 
 
 def recognises(file: File) -> bool:
@@ -26,21 +27,23 @@ def recognises(file: File) -> bool:
 
 
 def read(file: File, source: Source) -> None:
-    """Read a zone for each class record. One with a line that cannot be read is left out whole."""
+    """Read a zone for each class record. A centre holds until the next one, in later zones too."""
     check_count(file.text.count("\nAC "), limits.ZONES, "zones", file.name)
     parser = library("aerofiles.openair.reader", file).LowLevelReader(None)
     blocks: list[list[tuple[int, str, str]]] = [[]]
     for number, line in enumerate(re.split(r"\r\n?|\n", file.text), 1):
-        code, _, value = " ".join(clean(line).split()).partition(" ")
+        code, _, value = " ".join(clean(line.partition("*")[0]).split()).partition(" ")
         if code.upper() in ("AC", "TC", "TO"):
             blocks.append([])
-        blocks[-1].append((number, code.upper(), re.split(r"(?:^| )\*", value)[0].strip()))
+        blocks[-1].append((number, code.upper(), value))
+    centre: list[float] = []
     for block in (block for block in blocks if block and block[0][1] == "AC"):
-        said = {code: value for _, code, value in block if code in _TEXTS}
-        try:
-            source.areas.append(Area(f"line {block[0][0]}", _properties(said, block), _shapes(block, parser)))
-        except ValueError as error:
-            source.notes.omit(f"line {block[0][0]}", said.get("AN", ""), str(error))
+        place, said = f"line {block[0][0]}", {code: value for _, code, value in block if code in _TEXTS}
+        shapes, faults = _shapes(block, centre, parser)
+        if shapes:
+            source.areas.append(Area(place, _properties(said, block), shapes, incomplete=bool(faults)))
+        else:
+            source.notes.omit(place, said.get("AN", ""), next(iter(faults), "has no outline"), "zone")
 
 
 def _properties(said: dict[str, str], block: list[tuple[int, str, str]]) -> dict[str, Any]:
@@ -50,11 +53,12 @@ def _properties(said: dict[str, str], block: list[tuple[int, str, str]]) -> dict
         for time in times
         if time != "NONE"
     ]
-    kind = "NO_RESTRICTION" if (said.get("AY") or said["AC"]).upper() in _INFORMATION else "RESTRICTED"
+    stated = said.get("AY", "").upper()
+    kind = "FIR" if (said["AC"].upper() if stated in _NO_TYPE else stated) in _INFORMATION else "RESTRICTED"
     return {
         "name": said.get("AN"),
         "identifier": said.get("AI"),
-        "type": "INACTIVE" if times and not spans else kind,
+        "type": "INACTIVE" if "NONE" in times else kind,
         "floor": _limit(said.get("AL", "")),
         "ceiling": _limit(said.get("AH", "")),
         "unit": "ft",
@@ -64,45 +68,47 @@ def _properties(said: dict[str, str], block: list[tuple[int, str, str]]) -> dict
 
 def _limit(text: str) -> str:
     """Return a limit with its reference, which is sea level unless it says otherwise."""
-    text = re.sub(r"(?<=\d) ?F\b", " ft", re.sub(r" ?(ALT|STD)$", "", text.upper()))
     marked = GROUND_WORDS & set(words(re.sub(r"\d", " ", text)))
     return (
         f"{text} AMSL" if text[:1].isdigit() and float(re.findall(r"\d+", text)[0]) and not marked else text
     )
 
 
-def _shapes(block: list[tuple[int, str, str]], parser: Any) -> list[dict[str, Any]]:
+def _shapes(
+    block: list[tuple[int, str, str]], centre: list[float], parser: Any
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """Return a zone's shapes, and why any line was passed over. `centre` is updated in place."""
     shapes: list[dict[str, Any]] = []
     ring: list[list[float]] = []
-    centre, clockwise = None, True
+    faults, clockwise = [], True
     for number, code, value in block:
         if code not in ("V", "DP", "DA", "DB", "DC", "DY"):
             continue
         try:
+            if code == "V" and value.upper().startswith("X"):
+                centre.clear()  # If the new centre cannot be read, the old one must not stand in for it.
             line = _parsed(code, value.upper(), parser)
+            if code == "V":
+                centre += line["value"][::-1] if line["name"] == "X" else []
+                clockwise = line["value"] if line["name"] == "D" else clockwise
+            elif code == "DP":
+                ring.append(line["value"][::-1])
+            elif not centre or code == "DY":
+                faults.append(f"line {number}: is an airway, or an arc with no centre (V X=) before it")
+            elif code == "DC":
+                radius = line["value"] * _NAUTICAL_MILE
+                shapes.append({"type": "Point", "coordinates": list(centre), "extent": {"radius": radius}})
+            elif code == "DA":
+                radii = [line["radius"] * _NAUTICAL_MILE] * 2
+                ring += _arc(centre, (line["start"], line["end"]), radii, clockwise)
+            else:
+                ends = [EARTH.inv(*centre, *line[end][::-1]) for end in ("start", "end")]
+                ring += _arc(centre, [end[0] for end in ends], [end[2] for end in ends], clockwise)
         except (ValueError, TypeError):
-            raise ValueError(f"line {number}: {f'{code} {value}'[:60]!r} cannot be read") from None
-        if code == "V":
-            centre = line["value"][::-1] if line["name"] == "X" else centre
-            clockwise = line["value"] if line["name"] == "D" else clockwise
-        elif code == "DP":
-            ring.append(line["value"][::-1])
-        elif centre is None or code == "DY":
-            raise ValueError(f"line {number}: is an airway, or an arc with no centre (V X=) before it")
-        elif code == "DC":
-            shapes.append(
-                {"type": "Point", "coordinates": centre, "extent": {"radius": line["value"] * _NAUTICAL_MILE}}
-            )
-        elif code == "DA":
-            ring += _arc(
-                centre, (line["start"], line["end"]), [line["radius"] * _NAUTICAL_MILE] * 2, clockwise
-            )
-        else:
-            bearings, _, radii = zip(*(EARTH.inv(*centre, *line[end][::-1]) for end in ("start", "end")))
-            ring += _arc(centre, bearings, radii, clockwise)
-    if ring or not shapes:
+            faults.append(f"line {number}: {f'{code} {value}'[:60]!r} cannot be read")
+    if len(ring) > 2:
         shapes.append({"type": "Polygon", "coordinates": [ring]})
-    return shapes
+    return shapes, faults
 
 
 def _parsed(code: str, value: str, parser: Any) -> dict[str, Any]:

@@ -1,14 +1,17 @@
 """When a zone applies: dates, times of day and weekly schedules, and the steps that they come to."""
 
+import json
 import math
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta, timezone, tzinfo
 from typing import Any, NamedTuple
 
 from tfmp.importers.notes import Notes
 from tfmp.importers.options import ImportOptions
-from tfmp.importers.values.cells import as_text, clean, is_missing, unit_in
-from tfmp.importers.values.times import DAY, Moment, is_whole_day, parse_time, read_times
+from tfmp.importers.values.cells import as_text, clean, is_missing, is_number, unit_in
+from tfmp.importers.values.times import CLOCK, DAY, Moment, is_whole_day, parse_time, read_times
 from tfmp.importers.zones import eurocae
 from tfmp.importers.zones.properties import Properties
 
@@ -17,6 +20,13 @@ _EVERY_DAY = frozenset(range(7))
 # ED-318's events, and their names in astral.
 _EVENTS = {"bmct": "dawn", "sr": "sunrise", "ss": "sunset", "eect": "dusk"}
 _EVENTS |= {name: name for name in _EVENTS.values()}
+# What files write for no start or no end.
+_NO_TIME = re.compile(
+    r"0|0\.0+|-1|(0000-00-00|0001-01-01|1970-01-01|1899-12-3).*|perm(anent)?|ufn|h24|always|indefinite",
+    re.IGNORECASE,
+)
+_COMPACT_DATE = re.compile(r"20\d\d[01]\d[0-3]\d")
+_YEAR_2040 = 2.21e9
 
 
 class Daily(NamedTuple):
@@ -63,11 +73,12 @@ def read_periods(
     given: dict[str, Any], known: Properties, place: Sequence[float], options: ImportOptions, notes: Notes
 ) -> list[Period]:
     """Return a zone's periods; none if it is permanent. Raises `ValueError`."""
-    unit = options.unit.get("time") or unit_in(known.find("start")[0] or known.find("end")[0], "time")
+    if known.text("permanent").lower() in ("1", "yes", "true"):
+        return []
+    unit = unit_in(known.find("start")[0] or known.find("end")[0], "time")
     periods = []
-    for start, end, schedule in eurocae.applicability(given) or [
-        (known.text("start"), known.text("end"), [])
-    ]:
+    for start, end, schedule in eurocae.applicability(given) or _windows(known):
+        start, end = ("" if _NO_TIME.fullmatch(text) else text for text in (start, end))
         by_sun = bool({start.lower(), end.lower()} & _EVENTS.keys())
         first, last = (None, None) if by_sun else _span(start, end, unit, options, notes)
         if by_sun or any(moment and moment.basis == "clock" for moment in (first, last)):
@@ -83,6 +94,24 @@ def read_periods(
     return periods
 
 
+def _windows(known: Properties) -> list[tuple[str, str, list[dict[str, Any]]]]:
+    """Return the start and end of each of a zone's windows: a list of pairs or objects, or else its one."""
+    key, listed = known.find("windows")
+    with suppress(ValueError, RecursionError):
+        listed = json.loads(listed) if isinstance(listed, str) else listed
+    if not listed:
+        return [(known.moment("start"), known.moment("end"), [])]
+    found: list[tuple[str, str, list[dict[str, Any]]]] = []
+    for window in listed if isinstance(listed, list) else [listed]:
+        if isinstance(window, dict):
+            window = [Properties(window).moment(side) for side in ("start", "end")]
+        ends = window.split("/") if isinstance(window, str) else window
+        if not (isinstance(ends, list) and len(ends) == 2 and any(ends)):
+            raise ValueError(f"its {key[:40]!r} are not a list of starts and ends")
+        found.append((clean(as_text(ends[0])), clean(as_text(ends[1])), []))
+    return found
+
+
 def read_validity(given: dict[str, Any], options: ImportOptions, notes: Notes) -> Period:
     """Return when the collection of zones holds. Raises `ValueError`."""
     ends = given.get("collection")
@@ -94,7 +123,7 @@ def _span(
     start: str, end: str, unit: str | None, options: ImportOptions, notes: Notes
 ) -> tuple[Moment | None, Moment | None]:
     first, last = (_moment(text, unit, options, notes) for text in (start, end))
-    if last and last.basis == "dated" and is_whole_day(end):
+    if last and last.basis == "dated" and (is_whole_day(end) or _COMPACT_DATE.fullmatch(end)):
         last = last._replace(seconds=last.seconds + DAY)
     return first, last
 
@@ -103,7 +132,15 @@ def _moment(text: str, unit: str | None, options: ImportOptions, notes: Notes) -
     # Feeds write the year 9999 for no end.
     if is_missing(text) or (text[4:5] == "-" and text[:4] > "2199"):
         return None
+    if CLOCK.fullmatch(text) or _COMPACT_DATE.fullmatch(text):
+        with suppress(ValueError):
+            return parse_time(text, zone=options.tzinfo)
+    if is_number(text):
+        unit = notes.weigh("unit time", options.unit.get("time"), unit)
     times = read_times([text], "zones' times", unit, "min", options, notes)
+    # A year or a code, read as minutes or as seconds since 1970, would open the zone by mistake.
+    if is_number(text) and not unit and times.seconds[0] > (_YEAR_2040 if times.basis == "dated" else DAY):
+        raise ValueError(f"its time {text[:40]!r} is a number of no known kind")
     if math.isnan(times.seconds[0]):
         raise ValueError(f"its time {text[:40]!r} {times.faults.get(text, 'is not a time')}")
     return Moment(float(times.seconds[0]), times.basis, times.zone)

@@ -7,6 +7,7 @@ from typing import Any
 
 from tfmp.importers.notes import Notes
 from tfmp.importers.options import UNITS, ImportOptions
+from tfmp.importers.sources.maps.features import RESTRICTING
 from tfmp.importers.values.cells import (
     GROUND_WORDS,
     SEA_WORDS,
@@ -18,52 +19,70 @@ from tfmp.importers.values.cells import (
     unit_in,
     words,
 )
+from tfmp.importers.values.times import CLOCK, is_whole_day
 from tfmp.importers.zones import eurocae
 
 
-def _joined(firsts: str, seconds: str) -> str:
-    return " ".join(f"{a}{b} {b}{a}" for a in firsts.split() for b in ("", *seconds.split()))
+def _either(names: str) -> str:
+    return f"(?:{'|'.join(names.split())})"
 
 
+_HEIGHT = _either("limite? val(?:ue)? alt(?:itude)? height hauteur level vertical distvert? elev(?:ation)?")
+_MOMENT = _either("time date at heure valid(?:ity)? active activation effective")
+_UNIT, _REFERENCE = _either("uom units? unite"), _either("ref(?:erence)? code datum")
 _SIDES = {
-    "lower": "lower floor plancher bottom base lowerlimit limiteinferieure min minimum low inf",
-    "upper": "upper ceiling plafond top upperlimit limitesuperieure max maximum high sup",
+    "lower": (
+        _either("lower floor plancher bottom base inferieure?"),
+        _either("min(?:imum)? low(?:est)? inf lo"),
+    ),
+    "upper": (
+        _either("upper ceiling plafond top superieure?"),
+        _either("max(?:imum)? high(?:est)? sup up hi"),
+    ),
 }
-_MOMENT = "time datetime date at heure"
-_KEYS = {
-    "name": "name nom title titre label libelle zone zonename nomzone",
-    "identifier": "identifier identifiant id ref code",
-    "unit": "uom unit units unite uomdimensions heightunit altitudeunit",
-    "radius": "radius rayon",
-    "width": "width largeur",
-    "start": _joined("start begin from debut effective activation starts", _MOMENT)
-    + " validfrom activefrom effectivefrom effectivestart validitystart",
-    "end": _joined("end until to fin expiry expiration expires expire ends", _MOMENT)
-    + " validto validuntil activeto activeuntil effectiveto effectiveuntil effectiveend validityend",
-}
-for _side, _names in _SIDES.items():
-    _KEYS[_side] = _joined(_names, "val value limit altitude alt height hauteur level")
-    _KEYS[f"{_side}unit"] = " ".join(
-        name + end for name in _names.split() for end in ("uom", "unit", "units")
-    )
-    _ENDS = "reference", "verticalreference", "ref", "code", "datum"
-    _KEYS[f"{_side}reference"] = " ".join(
-        name + end for name in (*_names.split(), "") for end in _ENDS[: 5 if name else 2]
-    )
-    _KEYS[_side] = " ".join(
-        key for key in _KEYS[_side].split() if key not in ("min", "max", "low", "high", "inf", "sup")
-    )
-_KEYS["upper"] += " height hauteur altitude"
-_SPELLINGS = {meaning: list(dict.fromkeys(keys.split())) for meaning, keys in _KEYS.items()}
-_KNOWN = {*" ".join(_KEYS.values()).split(), "limitedapplicability", "dailyperiod", "altitudemode"}
-_LIMITS = {*_SPELLINGS["lower"], *_SPELLINGS["upper"]}
-_LIMITING = re.compile(
-    "^alt|altitude|height|haut|limit|ceil|floor|level|time|heure|horaire|hours|schedule|period|lower|upper|expir|valid|effect"
-)
+_NAMES = "name nom title titre label libelle zone zonename nomzone"
+_IDENTIFIERS = "identifier identifiant id ref code zoneid"
+_START = _either("start(?:s|ing)? begins? from debut")
+_END = _either("end(?:s|ing)? until to till fin expiry expiration expires?")
+# The keys of each meaning, with their words run together. Of two keys in one zone, the earlier here holds.
+_KEYS = [
+    *(("name", key) for key in _NAMES.split()),
+    *(("identifier", key) for key in _IDENTIFIERS.split()),
+    ("unit", f"{_HEIGHT}*{_UNIT}(?:dimensions)?"),
+    ("reference", f"{_HEIGHT}*(?:reference|datum|referencedatum)"),
+    ("radius", "(?:zone|circle|buffer)?(?:radius|rayon)(?:nm)?"),
+    ("radiusunit", f"radius{_UNIT}|{_UNIT}radius"),
+    ("width", "width|largeur"),
+    ("start", f"{_MOMENT}*{_START}{_MOMENT}*|(?:date|time)?(?:effective|activation)(?:date|time|at)*"),
+    ("end", f"{_MOMENT}*{_END}{_MOMENT}*"),
+    ("windows", "(?:time|active|activation)?(?:windows|periods|intervals)|activations"),
+    ("permanent", "(?:is)?permanent"),
+]
+for _side, (_plain, _vague) in _SIDES.items():
+    # A word such as 'max' names a limit only beside one such as 'altitude'.
+    _named = f"{_HEIGHT}*(?:{_plain}|{_vague}){_HEIGHT}*"
+    _KEYS += [
+        (_side, f"{_HEIGHT}*{_plain}{_HEIGHT}*"),
+        (_side, f"(?!{_vague}$){_named}"),
+        (f"{_side}unit", f"{_named}{_UNIT}|{_UNIT}{_named}"),
+        (f"{_side}reference", f"{_named}{_REFERENCE}+|{_REFERENCE}{_named}"),
+    ]
+_KEYS.append(("upper", "height|hauteur|altitude"))
+_READ_ELSEWHERE = {"applicability", "limitedapplicability", "collection", "altitudemode"}
 _KINDS = "type", "restriction", "kind", "category", "fencetype", "zonetype", "geofencetype", "mode", "fence"
+# A military operating area is no place to stay inside, so those words count only alone.
 _KEEP_IN = re.compile(
-    r"\b(inclusi(on|ve)|include|keep ?in|stay ?in(side)?|geocage|flight geography|operating area)\b"
+    r"\b(inclusi(on|ve)|include|keep ?in|stay ?in(side)?|geocage|flight geography)\b|^operating area$"
 )
+# The ways in which aeronautical publications spell feet and sea level, and words that add nothing.
+_SPELLINGS = (
+    (r"(?<=\d) ?(F\b|['’′])", " ft "),
+    (r"(?<![A-Z])ALT\b", " AMSL"),
+    (r"\bHEI\b", "AGL"),
+    (r"(?<![A-Z])STD\b|\b(ABOVE|MEAN|LEVEL)\b", ""),
+    (r"(?<=\d)[, ](?=\d{3}(?!\d))|(?<=^\d)\.(?=\d00\b(?! ?(KM|NM)))", ""),
+)
+_NAUTICAL_MILE = 1852
 _MARKS = UNIT_WORDS | SEA_WORDS | GROUND_WORDS | {"utc"}
 _SURFACE = {"sfc", "gnd", "sol", "surface", "ground"}
 _UNLIMITED = {"unl", "unlimited", "unltd", "unlim", "illimite"}
@@ -80,45 +99,78 @@ def _bare(key: str) -> str:
     return "".join(parts).removesuffix("min") if parts[:1] in (["start"], ["end"]) else "".join(parts)
 
 
+@lru_cache(maxsize=1024)
+def _rank(key: str) -> int | None:
+    """Return the place of a key in `_KEYS`."""
+    return next((k for k, (_, pattern) in enumerate(_KEYS) if re.fullmatch(pattern, _bare(key))), None)
+
+
+def meaning_of(key: str) -> str:
+    """Return what a key holds, such as 'name', 'upper' or 'radius'; blank if that is not known."""
+    return "" if (rank := _rank(key)) is None else _KEYS[rank][0]
+
+
+@lru_cache(maxsize=1024)
+def _respelled(text: str) -> str:
+    """Return a height as `measure` reads it: '1,500F ALT' gives '1500 ft AMSL'."""
+    text = text.upper()[:100]
+    for pattern, plain in _SPELLINGS:
+        text = re.sub(pattern, plain, text)
+    return " ".join(text.split())
+
+
 class Properties:
     """A zone's properties by meaning."""
 
     def __init__(self, given: dict[str, Any]) -> None:
         self._given = {_bare(key): (key, value) for key, value in given.items() if value not in (None, "")}
-        # Limits may stand a level down, in a volume of their own.
-        self.volumes = [
-            Properties(inner)
-            for bare, (_, value) in self._given.items()
-            if bare not in _KNOWN and isinstance(value, dict | list)
-            for inner in (value if isinstance(value, list) else [value])
-            if isinstance(inner, dict) and any(_bare(key) in _LIMITS for key in inner)
-        ]
+        # The keys and values of each meaning, the best first.
+        self._found: dict[str, list[tuple[str, Any]]] = {}
+        self.volumes: list[Properties] = []
+        self._unknown: dict[str, Any] = {}
+        for key, value in sorted(self._given.values(), key=lambda item: _rank(item[0]) or 0):
+            if meaning := meaning_of(key):
+                self._found.setdefault(meaning, []).append((key, value))
+            # Limits may stand a level down, in a volume of their own.
+            elif inner := [part for part in eurocae.objects(value) if _SIDES.keys() & map(meaning_of, part)]:
+                self.volumes += map(Properties, inner)
+            elif _bare(key) not in _READ_ELSEWHERE:
+                self._unknown[key] = value
 
     def find(self, meaning: str) -> tuple[str, Any]:
         """Return the key as written and its value, or ('', None)."""
-        for key in _SPELLINGS[meaning]:
-            if key in self._given:
-                return self._given[key]
-        return "", None
+        return self._found[meaning][0] if meaning in self._found else ("", None)
 
     def text(self, meaning: str) -> str:
         """Return a value as text; blank if there is none."""
         return eurocae.text_of(self.find(meaning)[1])
 
-    def unread(self) -> list[str]:
-        """Return the keys that seem to be about heights or times, but have no known meaning."""
-        known = _KNOWN | {
-            bare
-            for bare, (_, value) in self._given.items()
-            if self.volumes and isinstance(value, dict | list)
+    def moment(self, side: str) -> str:
+        """Return the start or the end as text. Its date and its time of day may have a key each."""
+        texts = [eurocae.text_of(value) for _, value in self._found.get(side, ())]
+        clocks = [text for text in texts if CLOCK.fullmatch(text)]
+        days = [text for text in texts if text not in clocks]
+        if days and clocks and is_whole_day(days[0]):
+            return f"{days[0]} {clocks[0]}"
+        return next(iter(days or clocks), "")
+
+    def unread(self) -> dict[str, str]:
+        """Return the keys that have no known meaning, or that repeat a limit, each with its value."""
+        repeats = {key: value for side in _SIDES for key, value in self._found.get(side, ())[1:]}
+        found = {
+            key: value if isinstance(value, str) else "" for key, value in (self._unknown | repeats).items()
         }
-        return [key for bare, (key, _) in self._given.items() if bare not in known and _LIMITING.search(bare)]
+        return found | {key: value for volume in self.volumes for key, value in volume.unread().items()}
+
+    def is_restricted(self) -> bool:
+        """Return whether it is marked as closed to flight."""
+        return bool(RESTRICTING.search(self.kind()))
 
     def is_fence(self) -> bool:
         """Return whether it is marked as an area to stay inside."""
         if as_text(self._given.get("inclusion", ("", ""))[1]).lower() in ("true", "1", "yes"):
             return True
-        return bool(_KEEP_IN.search(f"{self.kind()} {' '.join(words(self.text('name')))}"))
+        return bool(_KEEP_IN.search(self.kind())) and not self.is_restricted()
 
     def kind(self) -> str:
         """Return the words that say what sort of zone it is."""
@@ -130,10 +182,13 @@ class Properties:
         """Return a radius or a width in metres. Raises `ValueError`."""
         key, text = self.find(meaning)[0], self.text(meaning)
         try:
-            value, unit = measure(text, "height")
+            value, unit = measure(_respelled(text).removesuffix("NM").strip(), "height")
         except ValueError:
             raise ValueError(f"its radius {text[:40]!r} is not a number of metres") from None
-        scale = 1852 if "nm" in words(key) else UNITS["height"][unit or unit_in(key, "height") or "m"]
+        stated = f"{key} {self.text('radiusunit')}"
+        scale = UNITS["height"][unit or unit_in(stated, "height") or "m"]
+        if text.upper().endswith("NM") or (not unit and "nm" in words(stated)):
+            scale = _NAUTICAL_MILE
         if not 0 < value * scale <= 2e6:
             raise ValueError(f"its radius {text[:40]!r} is not above 0 and within 2,000 km")
         return value * scale
@@ -143,7 +198,7 @@ class Properties:
     ) -> float | None:
         """Return the lower or upper limit in metres above the ground, if given. Raises `ValueError`."""
         key, value = self.find(side)
-        unit, reference = self.text(f"{side}unit") or self.text("unit"), self.text(f"{side}reference")
+        unit, reference = (self.text(f"{side}{what}") or self.text(what) for what in ("unit", "reference"))
         if isinstance(value, dict):
             unit, reference = (
                 as_text(value.get(one, value.get(other)))
@@ -151,41 +206,41 @@ class Properties:
             )
             unit, reference = _OPENAIP_UNITS.get(unit, unit), _OPENAIP_DATUMS.get(reference, reference)
             value = value.get("value")
-        text = clean(as_text(value))
+        as_written = clean(as_text(value))
+        text = as_written if isinstance(value, float) else _respelled(as_written)
+        unit, reference = _respelled("ft" if unit.upper() == "F" else unit), _respelled(reference)
         said = set(words(re.sub(r"(?<=\d)(?=[A-Za-z])", " ", text)))
         # The FAA writes -9998 for no ceiling.
         if (said | set(words(reference))) & _UNLIMITED or text == "-9998":
             return math.inf if side == "upper" else 0
         if is_missing(text):
             return None
-        if said and said <= _SURFACE:
-            return 0
         try:
-            height, written = measure(text, "height")
+            height, written = (0, None) if said and said <= _SURFACE else measure(text, "height")
         except ValueError:
-            raise ValueError(f"its {side} limit {text[:40]!r} is not a height") from None
-        stated = (
-            written
-            or unit_in(key, "height")
-            or unit_in(unit, "height")
-            or usual
-            or options.unit.get("height")
-        )
+            raise ValueError(f"its {side} limit {as_written[:40]!r} is not a height") from None
+        if height <= 0 and side == "upper":
+            raise ValueError(f"its upper limit is {as_written[:40]!r}, which would close nothing")
+        stated = written or unit_in(key, "height") or unit_in(unit, "height") or usual
         if height and not stated:
-            notes.assume("zones' height limits name no unit, so they are read in metres (--unit height=...)")
+            if not (is_missing(unit) or set(words(unit)) <= _MARKS):
+                raise ValueError(f"its unit {unit[:40]!r} is not one of height")
+            if not (stated := notes.weigh("unit height", options.unit.get("height"), None)):
+                notes.warn(
+                    "zones' height limits name no unit, so they are read in metres (--unit height=...)"
+                )
         height *= UNITS["height"][stated or "m"]
         if not math.isfinite(height):
-            raise ValueError(f"its {side} limit {text[:40]!r} is not a height")
-        marks = said if said & (SEA_WORDS | GROUND_WORDS) else set(words(f"{key} {reference}"))
+            raise ValueError(f"its {side} limit {as_written[:40]!r} is not a height")
+        marks = said if said & (SEA_WORDS | GROUND_WORDS) else set(words(f"{key} {unit} {reference}"))
         if marks & {"wgs84", "w84", "hae", "ellipsoid"}:
-            notes.assume(
-                "some zones' limits are above the WGS 84 ellipsoid, which is up to 100 m from sea "
-                "level (50 m in "
-                "France), and are not converted; give the ground's height above the ellipsoid with --ground"
+            notes.warn(
+                "some zones' limits are above the WGS 84 ellipsoid, which is up to 100 m from sea level, "
+                "and are not converted; give the ground's height above the ellipsoid with --ground"
             )
         if height and (stated == "FL" or SEA_WORDS & marks):
             if options.ground is None:
-                notes.assume(
+                notes.warn(
                     "some zones' limits are above sea level, and the ground is taken to be at sea level; "
                     "give its real level with --ground"
                 )

@@ -1,10 +1,12 @@
 """The features of any map file, in GeoJSON's terms, sorted into lines, areas and points."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import count
 from typing import Any
 
 import numpy as np
+import shapely
 
 from tfmp.importers import limits
 from tfmp.importers.limits import check_count
@@ -12,20 +14,25 @@ from tfmp.importers.sources.file import Area, Source
 from tfmp.importers.sources.tabular.records import tabulate
 from tfmp.importers.sources.tabular.tables import Polyline
 from tfmp.importers.values.cells import as_text, clean, words
+from tfmp.importers.values.columns import roles_in
 from tfmp.model.limits import FLIGHTS
 
 _TIME_LISTS = ("times", "coordTimes", "timestamps", "time")
 _KINDS = ("type", "restriction", "kind", "category")
-_RESTRICTING = re.compile(
+RESTRICTING = re.compile(
     r"prohibited|restricted|req ?authori[sz]ation|conditional|no ?fly|nfz|interdit|exclusi"
 )
 _OUTLINING = re.compile(
-    rf"{_RESTRICTING.pattern}|\b(zone|fence|geofence|boundary|outline|perimet|ceiling|floor|plafond)"
+    rf"{RESTRICTING.pattern}|\b(zone|fence|geofence|boundary|outline|perimet|ceiling|floor|plafond)"
 )
+# A line traces some points if it keeps within this share of their extent, judged at this many corners.
+_TRACE_SHARE, _TRACE_CORNERS = 0.05, 50
 
 
-def sort_features(features: list[Any], counting: str, system: str | None, source: Source) -> None:
-    """Give a source its areas, and a table of its lines or, in a file of points alone, of the points."""
+def sort_features(
+    features: list[Any], counting: str, system: str | None, source: Source, numbers: Iterable[int] = ()
+) -> None:
+    """Give a source its areas, and a table of its lines or its points. `numbers` count from 1 by default."""
     notes, paths, areas = source.notes, list[Polyline](), source.areas
     lines: dict[int, dict[str, Any]] = {}
     points: dict[int, dict[str, Any]] = {}
@@ -37,7 +44,8 @@ def sort_features(features: list[Any], counting: str, system: str | None, source
         notes.file,
     )
     check_count(sum(any(map(_is_stroke, parts)) for _, parts in opened), FLIGHTS, "flights", notes.file)
-    for number, (properties, parts) in enumerate(opened, 1):
+    faults = []
+    for number, (properties, parts) in zip(numbers or count(1), opened):
         place = f"{counting} {number}"
         surfaces = [part for part in parts if _is_surface(part, properties)]
         strokes = [part for part in parts if _is_stroke(part)]
@@ -48,15 +56,14 @@ def sort_features(features: list[Any], counting: str, system: str | None, source
                 path = _path(strokes, properties, system)
                 if _is_closed(path):
                     ring = strokes[0] | {"type": "Polygon", "coordinates": [path.points.tolist()]}
-                    source.outlines[len(paths)] = (
-                        Area(place, properties, [ring], system),
-                        _outlines(properties, ring),
-                    )
+                    area = Area(place, properties, [ring], system)
+                    source.outlines[len(paths),] = area, seems_zone(properties, ring)
                 elif _restricts(properties, strokes[0]):
                     areas.append(Area(place, properties, strokes, system))
                     continue
                 paths.append(path)
                 lines[number] = {k: v for k, v in properties.items() if not isinstance(v, list)}
+                source.unread += properties.keys() - lines[number].keys() - set(_TIME_LISTS)
             elif parts and parts[0].get("type") == "Point":
                 x, y, z = coordinates([parts[0].get("coordinates")])[0].tolist()
                 datum = {"sea": " AMSL", "ground": " AGL"}.get(str(parts[0].get("datum")), "")
@@ -65,13 +72,37 @@ def sort_features(features: list[Any], counting: str, system: str | None, source
             else:
                 raise ValueError("has no line, polygon or circle of its own")
         except ValueError as error:
-            notes.omit(place, _name(properties), str(error))
-    if paths or areas:
-        for number, record in points.items():
-            notes.omit(f"{counting} {number}", _name(record), "is a point with no radius")
-    if rows := lines if paths or areas else points:
+            faults.append((place, _name(properties), str(error), "unreadable" if strokes else ""))
+    if (paths or areas) and _are_track(list(points.values()), paths):
+        if paths:
+            notes.assume("the timed points are read, and not the line that only traces them")
+        lines, paths, source.outlines = {}, [], {}
+    elif paths or areas:
+        faults += [
+            (f"{counting} {k}", _name(point), "is a point with no radius", "") for k, point in points.items()
+        ]
+        points = {}
+    for place, name, reason, cause in faults:
+        notes.omit(place, name, reason, cause or ("zone" if areas and not paths else ""))
+    if rows := lines or points:
         source.tables = [tabulate(rows, counting, notes.file)]
         source.tables[0].paths, source.tables[0].system = paths, system
+
+
+def _are_track(points: list[dict[str, Any]], paths: list[Polyline]) -> bool:
+    """Return whether points are the timed fixes of a log, of which any lines are only a drawing."""
+    roles = roles_in([key for point in points[:20] for key in point])
+    # KML gives a point's time as its start, which beside no line is more likely that of a zone.
+    timed = "time" in roles or (paths and "departure" in roles)
+    if len(points) < 3 or not timed or any(path.times for path in paths):
+        return False
+    try:
+        fixes = coordinates([[point["longitude"], point["latitude"]] for point in points])[:, :2]
+    except ValueError:
+        return False
+    track, near = shapely.linestrings(fixes), _TRACE_SHARE * np.ptp(fixes, axis=0).max()
+    corners = (path.points[:: 1 + len(path.points) // _TRACE_CORNERS, :2] for path in paths)
+    return all(shapely.distance(track, shapely.points(some)).max() <= near for some in corners)
 
 
 def coordinates(points: Any) -> np.ndarray:
@@ -132,10 +163,10 @@ def _is_closed(path: Polyline) -> bool:
 def _restricts(properties: dict[str, Any], stroke: dict[str, Any]) -> bool:
     """Return whether a line is marked as airspace."""
     kinds = (as_text(value) for key, value in properties.items() if key.lower() in _KINDS)
-    return isinstance(stroke.get("layer"), dict) or any(_RESTRICTING.match(" ".join(words(k))) for k in kinds)
+    return isinstance(stroke.get("layer"), dict) or any(RESTRICTING.match(" ".join(words(k))) for k in kinds)
 
 
-def _outlines(properties: dict[str, Any], ring: dict[str, Any]) -> bool:
+def seems_zone(properties: dict[str, Any], ring: dict[str, Any]) -> bool:
     """Return whether a closed line is more likely a zone's outline than a round trip."""
     said = " ".join(word for text in (*properties, _name(properties)) for word in words(text))
     return bool(ring.get("ring") or _restricts(properties, ring) or _OUTLINING.search(said))

@@ -3,7 +3,7 @@
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -53,15 +53,16 @@ def read(file: File, source: Source) -> None:
                 data, layer=name, datetime_as_string=True, max_features=limits.ROWS, encoding=file.encoding
             )
             values = {field: column.tolist() for field, column in zip(meta["fields"], columns)}
-            features += as_features(shapes, values, meta["crs"], file.name)
+            # A GeoPackage that names no system gives it the id -1 or 0, which GDAL calls undefined.
+            system = None if "undefined" in str(meta["crs"])[:40].lower() else meta["crs"]
+            features += as_features(shapely.from_wkb(shapes, on_invalid="ignore"), values, system, file.name)
     sort_features(features, "feature", None, source)
 
 
 def as_features(
-    binary: Sequence[bytes | None], columns: dict[str, list[Any]], system: str | None, name: str
+    shapes: np.ndarray, columns: dict[str, list[Any]], system: str | None, name: str
 ) -> Iterator[dict[str, Any]]:
-    """Yield features from well-known binary shapes and their attributes."""
-    shapes = shapely.from_wkb(binary, on_invalid="ignore")
+    """Yield features from an array of shapes and their attributes."""
     if system:
         points = shapely.get_coordinates(shapes, include_z=True)
         points[:, :2] = unproject(points, system, name)
@@ -69,7 +70,12 @@ def as_features(
     for k, shape in enumerate(shapes):
         given = {key: values[k] for key, values in columns.items()}
         properties = {key: v for key, v in given.items() if not (isinstance(v, float) and np.isnan(v))}
-        yield {"properties": properties, "geometry": shape and _listed(shape.__geo_interface__)}
+        yield {"properties": properties, "geometry": as_geojson(shape)}
+
+
+def as_geojson(shape: shapely.Geometry | None) -> Any:
+    """Return a shape as JSON would give it; None for none."""
+    return _listed(shape.__geo_interface__) if shape else None
 
 
 def _listed(value: Any) -> Any:

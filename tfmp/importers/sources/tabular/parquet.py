@@ -5,6 +5,10 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+import shapely
+from shapely.geometry import shape
+
 from tfmp.importers import limits
 from tfmp.importers.limits import LimitError, check_count
 from tfmp.importers.sources.file import File, Source, library, refusing
@@ -35,11 +39,25 @@ def read(file: File, source: Source) -> None:
         if geo := json.loads((about.metadata or {}).get(b"geo", "{}")):
             columns, main = opened.read(use_threads=False).to_pydict(), geo["primary_column"]
             system = geo["columns"][main].get("crs")
-            features = as_features(columns.pop(main), columns, system and json.dumps(system), file.name)
+            shapes = _shapes(columns.pop(main), geo["columns"][main].get("encoding", "WKB"))
+            features = as_features(shapes, columns, system and json.dumps(system), file.name)
             sort_features(list(features), "row", None, source)
         else:
             header = [clean(name) for name in opened.schema_arrow.names]
             source.tables = [TextTable(header, _rows(opened), "row", file.name)]
+
+
+def _shapes(values: list[Any], encoding: str) -> np.ndarray:
+    """Return shapes from well-known binary, or from GeoParquet 1.1's nested lists of x, y and z."""
+    if encoding == "WKB":
+        return shapely.from_wkb(values, on_invalid="ignore")
+
+    def nested(value: Any) -> list[Any]:
+        if isinstance(value, dict):
+            return [value[axis] for axis in "xyz" if axis in value]
+        return list(map(nested, value))
+
+    return np.array([shape({"type": encoding, "coordinates": nested(v)}) if v else None for v in values])
 
 
 def _rows(opened: Any) -> Iterator[Row]:

@@ -18,7 +18,10 @@ def recognises(file: File) -> bool:
 
 def read(file: File, source: Source) -> None:
     """Read its table."""
-    source.tables = [read_records(file.json, file.name)]
+    source.tables = [table := read_records(file.json, file.name)]
+    if isinstance(file.json, dict):
+        single = (key for key, value in file.json.items() if not isinstance(value, list))
+        source.unread += [key for key in single if not any(name.startswith(key) for name in table.header)]
 
 
 def read_records(document: Any, name: str) -> TextTable:

@@ -12,14 +12,14 @@ import numpy as np
 from tfmp.importers import limits
 from tfmp.importers.limits import LimitError, check_count
 from tfmp.importers.notes import counted
-from tfmp.importers.values.cells import UNIT_WORDS, clean, words
+from tfmp.importers.values.cells import UNIT_WORDS, clean, is_missing, words
 from tfmp.importers.values.columns import roles_in
 
 # A row's number in its file, and its cells.
 Row = tuple[int, list[str]]
 # The header is looked for among this many rows.
 HEAD = 50
-_BATCH = 2_000
+_BATCH, _SAMPLE = 2_000, 20
 _ERRORS = frozenset({"#REF!", "#N/A", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"})
 
 
@@ -91,6 +91,11 @@ class TextTable:
             cleaned = {text: "" if text in _ERRORS else clean(text) for text in set(raw)}
             found += map(cleaned.__getitem__, raw)
         return found[:most] if most else found
+
+    def sample(self, column: int) -> list[str]:
+        """Return the filled cells among the first few of a column."""
+        first = self._columns[column][0].split("\0", _SAMPLE)[:_SAMPLE] if len(self) else []
+        return [text for text in map(clean, first) if not (is_missing(text) or text in _ERRORS)]
 
     def plain_numbers(self, column: int) -> np.ndarray | None:
         """Return a column's values if each cell is a bare decimal number, which is far quicker to read."""
