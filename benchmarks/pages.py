@@ -1,28 +1,45 @@
-"""What a visitor waits for on each page, with the flights of a whole day."""
+"""What a visitor waits for on each page."""
 
 from statistics import median
 
-from playwright.sync_api import Page
+from playwright.sync_api import Browser
 
-from benchmarks.browser import DRAWN, PAGES, chromium, fresh_app, go_to, new_page, settle
+from benchmarks.browser import CHECKOUT, DRAWN, PAGES, chromium, fresh_app, go_to, new_page, settle
 from benchmarks.common import Row, log, warm
-from benchmarks.dashboard import STOPWATCH
+from benchmarks.dashboard import STOPWATCH, beside
+from benchmarks.released import released_tree
 
 
 def run() -> list[Row]:
-    """The solve is finished first."""
+    """Time each page on the `low` preset beside the release, and then on a whole day."""
     warm()
-    with chromium() as browser, fresh_app() as app:
-        day = _day(new_page(browser), app.url)
+    with chromium() as browser:
+        return [preset(browser), whole_day(browser)]
+
+
+def preset(browser: Browser) -> Row:
+    """Time the pages of both versions."""
+    waits = []
+    for tree in (CHECKOUT, released_tree()):
+        with fresh_app(tree) as app:
+            waits.append(list(_visits(browser, app.url).values()))
+    return "Each page, `low`", beside(*waits)
+
+
+def whole_day(browser: Browser) -> Row:
+    """Time the pages with about 1,000 flights."""
+    with fresh_app() as app:
+        day = _visits(browser, f"{app.url}?minutes=600")
     slowest = max(day, key=day.__getitem__)
     measured = f"median {median(day.values()):.1f} s, slowest {day[slowest]:.1f} s ({slowest})"
-    return [("Each page with 1,000 solved flights", measured)]
+    return "Each page with 1,000 solved flights", measured
 
 
-def _day(page: Page, url: str) -> dict[str, float]:
-    """Each page's first visit, but for Pop-ups and Learn, which must first solve their own runs."""
+def _visits(browser: Browser, url: str) -> dict[str, float]:
+    """Time each page's first visit once the solve has ended. Pop-ups and Learn first solve their own runs."""
+    page = new_page(browser)
     page.set_default_timeout(300_000)
-    page.goto(f"{url}?minutes=600")
+    page.goto(url)
     settle(page)
     for title in ("Pop-ups", "Learn"):
         go_to(page, title)
@@ -37,4 +54,5 @@ def _day(page: Page, url: str) -> dict[str, float]:
         seconds[title] = page.evaluate("window.waited")
         settle(page)
     log(seconds)
+    page.context.close()
     return seconds
