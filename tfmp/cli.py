@@ -1,4 +1,4 @@
-"""The `tfmp` command. Exit status: 0 done, 1 no schedule, 2 bad input."""
+"""The `tfmp` command. Exit status: 0 done, 1 no schedule, 2 bad input, 3 a result that failed its check."""
 
 import codecs
 import gc
@@ -12,6 +12,8 @@ import typer
 
 from tfmp.commands import briefing, experiments, exports, imports, scenarios, server, studies
 from tfmp.model import InputError, NoScheduleError
+from tfmp.model.gate import InvalidScheduleError
+from tfmp.model.result import FalseBoundError
 from tfmp.model.version import __version__
 
 cli = typer.Typer(
@@ -81,6 +83,11 @@ def main() -> None:
     except InputError as error:
         print(f"tfmp: {error}", file=sys.stderr)
         sys.exit(1 if isinstance(error, NoScheduleError) else 2)
+    except (FalseBoundError, InvalidScheduleError) as error:
+        print(
+            f"tfmp: the solver's result failed its check, which is a fault of ours: {error}", file=sys.stderr
+        )
+        sys.exit(3)
     except SystemExit as stop:
         # CBC is slow to stop. If a solve has left it running, the answer is out, so do not wait.
         # Importing the module here would slow the commands that never solve.

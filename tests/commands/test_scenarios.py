@@ -10,6 +10,7 @@ import pytest
 from tests.samples import flight, scenario
 from tfmp import read_result, read_scenario, toulouse, write_scenario
 from tfmp.scenarios.generator import generate, preset_recipe
+from tfmp.solver.incumbent import Incumbent
 
 pytestmark = pytest.mark.usefixtures("scenarios")
 
@@ -113,3 +114,9 @@ def test_the_airspace_flags_mean_the_same_to_generate_and_to_import(tfmp):
     )
     assert imported.problem_id == paths.problem_id != sectors.problem_id == back.problem_id
     assert [json.loads(Path(f"{name}.json").read_text())["version"] for name in ("paths", "back")] == [3, 1]
+
+
+def test_a_false_bound_ends_in_one_line_and_no_result_file(tfmp, scenarios, monkeypatch):
+    monkeypatch.setattr(Incumbent, "prove", lambda self, bound: self.keep(self.best, 1e6))
+    status, _, errors = tfmp("solve pair.json --output r.json")
+    assert status == 3 and "above the cost" in errors and not Path("r.json").exists()

@@ -130,7 +130,9 @@ class Pool(Executor):
         with self._changed:
             since = time.monotonic()
             while True:
-                self._queued = [queued for queued in self._queued if not queued.future.cancelled()]
+                for cancelled in [queued for queued in self._queued if queued.future.cancelled()]:
+                    self._queued.remove(cancelled)
+                    cancelled.future.set_running_or_notify_cancel()  # This wakes whoever waits for it.
                 if self._queued and self._room():
                     self._queued.remove(urgent := max(self._queued, key=lambda queued: queued.urgency()))
                     if not urgent.future.set_running_or_notify_cancel():
