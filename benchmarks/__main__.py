@@ -22,6 +22,7 @@ NAMES = (
     "steps",
     "importing",
     "start",
+    "cities",
     "dashboard",
     "pages",
     "classroom",

@@ -8,7 +8,7 @@ import typer
 
 from tfmp.commands.options import note
 from tfmp.io.documents import read_scenario
-from tfmp.model import District, Grid, InputError
+from tfmp.model import InputError
 
 if TYPE_CHECKING:
     from tfmp.scenarios.draft import Draft
@@ -82,20 +82,20 @@ def in_city(draft: "Draft", name: str | None, area: str | None, map_of: Path | N
     return draft
 
 
-def districts_on(grid: Grid | None, file: Path | None, columns: Sequence[str] | None) -> list[District]:
-    """Return the districts that the flags name, and print how they were read."""
-    if file is None:
-        if columns:
-            raise InputError("--district-column: needs --districts")
-        return []
-    if grid is None:
-        raise InputError("--districts: these flights have no positions, so there is no map for districts")
+def with_districts(draft: "Draft", file: Path, columns: dict[str, str]) -> "Draft":
+    """Lay a file's districts over a generated draft, and print how they were read."""
     from tfmp.importers.districts import read_districts
 
-    pairs = (text.partition("=") for text in columns or ())
-    found, remarks = read_districts(
-        file, grid, {role.strip().lower(): name.strip() for role, _, name in pairs}
-    )
+    assert draft.recipe
+    found, remarks = read_districts(file, draft.recipe.grid, columns)
     for remark in remarks:
         note(remark)
-    return found
+    return draft.with_districts(found)
+
+
+def district_columns(file: Path | None, pairs: Sequence[str] | None) -> dict[str, str]:
+    """Return the columns that `--district-column` names, by role."""
+    if pairs and file is None:
+        raise InputError("--district-column: needs --districts")
+    split = (text.partition("=") for text in pairs or ())
+    return {role.strip().lower(): column.strip() for role, _, column in split}

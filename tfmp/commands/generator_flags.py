@@ -76,21 +76,15 @@ class GeneratorFlags:
             assert draft.recipe
             if self.step:  # A lent map chooses a step to suit its sectors.
                 draft = draft.with_recipe(draft.recipe.replace(step_seconds=self.step))
-            assert draft.recipe
-            if districts := city_flags.districts_on(draft.recipe.grid, self.districts, self.district_column):
-                draft = draft.with_districts(districts)
+            columns = city_flags.district_columns(self.districts, self.district_column)
+            if self.districts:
+                draft = city_flags.with_districts(draft, self.districts, columns)
             if self.airport_radius is not None:
                 draft = draft.with_airport_radius(self.airport_radius)
         try:
             return draft.with_places_closed(self.close) if self.close else draft
         except InputError as error:
             raise InputError(f"--close: {error}") from None
-
-    def recipe(self) -> "Recipe":
-        """Return the recipe of `draft`."""
-        recipe = self.draft().recipe
-        assert recipe
-        return recipe
 
     def _recipe(self) -> "Recipe":
         from tfmp.scenarios.generator import preset_recipe

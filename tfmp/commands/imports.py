@@ -92,6 +92,7 @@ def import_(
     from tfmp.importers.assembly.drafts import draft
     from tfmp.importers.assembly.glance import in_words
     from tfmp.importers.assembly.scenario import assemble
+    from tfmp.importers.districts import with_districts
     from tfmp.io.documents import write_scenario
     from tfmp.scenarios.generator import toulouse
 
@@ -107,10 +108,8 @@ def import_(
     only_zones = not any(content.traffic or content.scenario for content in contents)
     drafted = draft(contents, options, toulouse() if only_zones else None)
     imported = assemble(drafted, options)
-    scenario, geometry = imported.annotated, imported.scenario.geometry
-    outlines = city_flags.districts_on(geometry.grid if geometry else None, districts, district_column)
-    if geometry and outlines:
-        scenario = scenario.replace(geometry=geometry.replace(districts=outlines))
+    annotated, columns = imported.annotated, city_flags.district_columns(districts, district_column)
+    scenario = with_districts(annotated, districts, columns) if districts else annotated
     write_scenario(scenario, output)
     remarks = [imported.notes.zone_alert] if imported.notes.zone_alert else []
     remarks += [f"read {content.name}: {content.kind}" for content in contents]
@@ -120,6 +119,7 @@ def import_(
         remarks.append("assumed: no flights are given, so the zones apply to the low Toulouse preset")
     remarks += [f"assumed: {text}" for text in imported.notes.assumptions]
     remarks += [f"left out: {omission}" for omission in imported.notes.left_out]
+    remarks += scenario.notes[len(annotated.notes) :]
     print("\n".join(remarks), file=sys.stderr)
     zones = len({zone.name for zone in imported.zones})
     print(

@@ -138,7 +138,7 @@ def _ask(kind: type["RuleStudy"], given: dict[str, Any], **study_fields: Any) ->
     weight = OBJECTIVES[given["fairness"]].usual_weight if weight is None else weight
     settings = options.settings_from(**{name: given[name] for name in _SETTINGS}, weight=weight)
     _check_outputs(given["output"], given["charts"], file)
-    days = Days(scenario=read_scenario(file), file=str(file)) if file else Days.of(flags.recipe())
+    days = Days(scenario=read_scenario(file), file=str(file)) if file else Days(draft=flags.draft())
     with options.as_flags("draws", "booking_window", "freeze", "mean_delay"):
         draws = usual_draws(kind.name, days, given["draws"])
         study = kind(

@@ -1,18 +1,24 @@
 """A whole import in one call."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from tfmp.importers.assembly.drafts import draft
 from tfmp.importers.assembly.scenario import assemble
 from tfmp.importers.contents import Content, interpret, open_sources
+from tfmp.importers.districts import with_districts
 from tfmp.importers.options import ImportOptions
 from tfmp.io.files import read_bytes
 from tfmp.model import InputError, Scenario
 
 
-def import_files(*paths: str | Path, **options: Any) -> Scenario:
+def import_files(
+    *paths: str | Path,
+    districts: str | Path | None = None,
+    district_column: Mapping[str, str] | None = None,
+    **options: Any,
+) -> Scenario:
     """Read flights and zones into a scenario, whose `notes` say what was assumed or left out.
 
     The options are the flags of `tfmp import`, as in `timezone="Europe/Paris"` or `unit={"height": "ft"}`.
@@ -20,7 +26,8 @@ def import_files(*paths: str | Path, **options: Any) -> Scenario:
     if not paths:
         raise InputError("give at least one file of flights")
     chosen = ImportOptions(**options)
-    return assemble(draft(read_files(paths, chosen), chosen), chosen).annotated
+    scenario = assemble(draft(read_files(paths, chosen), chosen), chosen).annotated
+    return with_districts(scenario, districts, district_column or {}) if districts else scenario
 
 
 def read_files(paths: Iterable[str | Path], options: ImportOptions) -> list[Content]:

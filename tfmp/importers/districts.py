@@ -20,7 +20,7 @@ from tfmp.importers.sources.maps.features import coordinates
 from tfmp.importers.values.cells import as_text, clean, is_number, number, words
 from tfmp.importers.values.coordinates import EARTH, unproject
 from tfmp.io.files import read_bytes
-from tfmp.model import District, Grid, InputError
+from tfmp.model import District, Grid, InputError, Scenario
 from tfmp.scenarios.districts import polygons_of
 from tfmp.scenarios.places import best_known_town
 
@@ -144,6 +144,15 @@ def _total(counts: list[float | None]) -> float | None:
     if not known:
         return None
     return known[0] if len(set(known)) == 1 else sum(known)
+
+
+def with_districts(scenario: Scenario, path: str | Path, columns: Mapping[str, str]) -> Scenario:
+    """Return a scenario with a file's districts on its map, and how they were read in its notes."""
+    if (geometry := scenario.geometry) is None:
+        raise InputError(f"{path}: the flights have no positions, so there is no map to lay districts over")
+    found, remarks = read_districts(path, geometry.grid, columns)
+    notes = [remark.replace(str(path), Path(path).name, 1) for remark in remarks]
+    return scenario.replace(geometry=geometry.replace(districts=found), notes=(*scenario.notes, *notes))
 
 
 def read_districts(

@@ -11,7 +11,7 @@ from tfmp.model.base import Real, Record, Whole
 from tfmp.model.scenario import Name
 from tfmp.scenarios import places
 from tfmp.scenarios.districts import circle, polygons_of
-from tfmp.scenarios.towns import Town, TownMatch, find_town
+from tfmp.scenarios.towns import Town, TownMatch, find_town, towns_named
 from tfmp.scenarios.water import water_on
 
 SMALLEST_KM, LARGEST_KM = 4, 60
@@ -83,6 +83,13 @@ def find_city(text: str) -> tuple[City, TownMatch | None]:
         raise InputError("a position should be a latitude and a longitude in degrees, such as 45.76,4.84")
     match = find_town(text)
     return city_of(match.town), match
+
+
+def typed_name(city: City) -> str:
+    """Return what to type to find a city again: its name in full, or else its position."""
+    here = city.latitude, city.longitude
+    town = next((town for town in towns_named(city.name) if (town.latitude, town.longitude) == here), None)
+    return town.label if town else f"{city.latitude},{city.longitude}"
 
 
 def city_of(town: Town) -> City:

@@ -106,7 +106,7 @@ class Session:
     def unedited(self) -> Scenario | None:
         """The scenario without the closures and flights that were edited in, if there are any."""
         if self._unedited[0] != self.key:
-            plain = self.draft.unedited
+            plain = self.draft.reference(self.left_out)
             self._unedited = self.key, _build(plain)[0] if plain else None
         return self._unedited[1]
 
@@ -299,7 +299,7 @@ def _sweep_hourly() -> None:
 
 
 def _build(draft: Draft) -> tuple[Scenario, list[LeftOut]]:
-    return draft.build() if draft.loaded or draft.zones else _generated(draft.model_dump_json(), draft)
+    return draft.build() if draft.is_private else _generated(draft.model_dump_json(), draft)
 
 
 @st.cache_resource(max_entries=16, show_spinner=False)

@@ -5,6 +5,7 @@ import math
 import random
 import shlex
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +13,7 @@ from tfmp.airspace.kinds import separation_text
 from tfmp.analysis.wording import count, duration
 from tfmp.model import Flight, InputError, Scenario, Separation, limits
 from tfmp.model.base import Record
+from tfmp.scenarios.cities import TOULOUSE, find_city, typed_name
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import PRESETS, Recipe, preset_recipe
 from tfmp.studies.framework.sample import Sample
@@ -212,14 +214,35 @@ class Days(Record):
         fields |= {"rate": rate} if rate != usual.warehouses[0].rate else {}
         leads = {w.operator_name: w.lead_minutes for w in recipe.warehouses if w.lead_minutes is not None}
         known = leads.keys() <= {w.name for w in usual.warehouses}
-        if not known or self.draft != Draft(recipe=preset_recipe(preset, lead=leads, **fields)):
+        if not known or not self.draft:
             return ""
+        rebuilt, place = self._in_same_city(Draft(recipe=preset_recipe(preset, lead=leads, **fields)))
+        if self.draft != rebuilt:
+            return ""
+        fields |= place
         if separation := fields.pop("separation", None):
             fields["airspace"] = "paths"
             fields["separation"] = None if separation == Separation() else separation_text(separation)
         fields["step"] = fields.pop("step_seconds", None)
         said = {name: minutes for name, minutes in leads.items() if minutes} or leads
         return flags(preset=preset, **fields, lead=[f"{name}={minutes:g}" for name, minutes in said.items()])
+
+    def _in_same_city(self, draft: Draft) -> tuple[Draft, dict[str, Any]]:
+        """Move a draft of Toulouse to these days' city as the flags would, and return it with those flags."""
+        assert self.draft and self.recipe
+        city, given = self.recipe.city, dict[str, Any]()
+        with suppress(InputError):
+            if (city.latitude, city.longitude) != (TOULOUSE.latitude, TOULOUSE.longitude):
+                given["city"] = typed_name(city)
+                draft = draft.in_city(find_city(given["city"])[0])
+            if draft.recipe and draft.recipe.city != city:
+                given["area"] = "{:g},{:g}".format(*city.size_km)
+                draft = draft.in_city(draft.recipe.city.with_size(*city.size_km))
+            if radius := self.recipe.airport_radius:
+                given["airport_radius"], draft = radius, draft.with_airport_radius(radius)
+            if names := [place.name for place in self.draft.closed]:
+                given["close"], draft = names, draft.with_places_closed(names)
+        return draft, given
 
     @cached_property
     def _period(self) -> range:

@@ -1,0 +1,28 @@
+"""What a closure for good costs, on one flight whose way round is known."""
+
+from tests.samples import district
+from tfmp import Settings, solve
+from tfmp.analysis import detours
+from tfmp.scenarios.draft import Draft, ExtraFlight
+from tfmp.scenarios.generator import Recipe, Warehouse
+
+
+def test_the_way_round_is_measured_and_those_under_it_are_named():
+    outlines = [district("Block", 5, 4, 8, 9), district("Top", 5, 9, 8, 12), district("Far", 0, 0, 2, 2)]
+    recipe = Recipe(warehouses=[Warehouse(name="Shop", east_km=1, north_km=7, rate=0)], districts=outlines)
+    trips = [
+        ExtraFlight(id=name, operator="Shop", origin="Shop", east_km=east, north_km=7, departure=0)
+        for name, east in (("past", 12), ("inside", 6))
+    ]
+    open_sky = Draft(loaded=Draft(recipe=recipe, added=trips).build()[0])
+    closed = open_sky.with_places_closed(["Block"])
+    scenario, left_out = closed.build()
+    reference = closed.reference(left_out).build()[0]
+    results = [solve(each, Settings(method="fcfs")) for each in (scenario, reference)]
+    # Round the north: 2 × √(3.99² + 2.01²) + 3.02 = 11.96 km for 11, which is 48 s more at 20 m/s.
+    assert detours.sentences(closed, scenario, results[0], reference, results[1]) == [
+        "With Block closed for good, 1 of the 1 flight that can still be flown goes a longer way, "
+        "by 960 m (48 seconds of flying) on average.",
+        "Not counting the ways round, the mean wait is 0 seconds, as it is with that sky open.",
+        "Drones pass more often over Top (once, up from 0).",
+    ]
