@@ -29,7 +29,7 @@ def test_the_largest_namesake_is_taken_and_the_others_are_offered(tfmp):
 def test_districts_are_read_lent_and_closed(tfmp, tmp_path):
     (tmp_path / "trips.csv").write_text(
         "departure,origin_latitude,origin_longitude,destination_latitude,destination_longitude\n"
-        "08:00,45.70,4.78,45.80,4.92\n"
+        "08:00,45.72,4.80,45.78,4.89\n"
     )
     assert (
         tfmp("import trips.csv --districts lyon.geojson --district-column population=n --output mine.json")[0]

@@ -14,7 +14,7 @@ import shapely
 
 from tfmp.airspace.projection import to_degrees, to_metres
 from tfmp.importers.contents import open_sources
-from tfmp.importers.notes import counted, listed
+from tfmp.importers.notes import counted, listed, some_of
 from tfmp.importers.sources.file import Area
 from tfmp.importers.sources.maps.features import coordinates
 from tfmp.importers.values.cells import as_text, clean, is_number, number, words
@@ -210,8 +210,10 @@ def open_districts(files: Mapping[str, bytes], grid: Grid) -> DistrictFile:
     remarks = []
     if outside := len(readable) - len(kept):
         remarks.append(f"left out: {counted(outside, 'outline')} off the map")
-    if faulty := len(areas) - len(readable) + sum(len(source.notes.left_out) for source in sources):
-        remarks.append(f"left out: {counted(faulty, 'feature')} with no usable outline")
+    faulty = [area.place for area, shape in zip(areas, shapes) if shape.is_empty]
+    faulty += [omission.place or omission.file for source in sources for omission in source.notes.left_out]
+    if faulty:
+        remarks.append(f"left out for having no usable outline: {some_of(faulty, 5)}")
     return DistrictFile(name, [shape for _, shape in kept], [row for row, _ in kept], remarks)
 
 
