@@ -3,7 +3,7 @@
 import highspy
 import pytest
 
-from tests.samples import FAIRNESS, queue, random_scenario, slow_then_quick
+from tests.samples import FAIRNESS, on_paths, queue, random_scenario, slow_then_quick
 from tfmp import InputError, Settings, solve
 from tfmp.solver.program import program_file
 
@@ -25,7 +25,8 @@ def highs_optimum(scenario, settings, path):
 def test_highs_finds_the_same_optimum(kind, fairness, tmp_path):
     settings = Settings(fairness=fairness, weight=0.7, reroute=True)
     cases = slow_then_quick(), queue(1, max_delay=0), queue(2, max_delay=0)
-    for k, case in enumerate((*cases, *(random_scenario(seed, max_delay=5) for seed in range(3)))):
+    drawn = [random_scenario(seed, max_delay=5) for seed in range(3)]
+    for k, case in enumerate((*cases, *drawn, on_paths(drawn[0], 1))):
         ours = solve(case, settings).objective
         theirs = highs_optimum(case, settings, tmp_path / f"a.{kind}")
         assert theirs == (None if ours is None else pytest.approx(ours, rel=2e-4)), k

@@ -58,3 +58,13 @@ def test_first_filed_gives_each_flight_the_first_take_off_that_is_left():
         )
         served[flight.id] = plan
     assert result.totals.ground_delay > 0 and not any(violations(scenario, result.schedule, result.settings))
+
+
+@pytest.mark.parametrize("separation", [Separation(), Separation(vertical_metres=5, margin_seconds=0)])
+def test_round_trips_on_short_steps_can_land_and_keep_the_rate_of_take_offs(separation):
+    recipe = BUSY.replace(step_seconds=10, round_trips=True, separation=separation)
+    result = solve(scenario := generate(recipe)[0], Settings(method="first-filed"))
+    assert max(row.total_delay for row in result.flights) <= scenario.max_delay
+    for operator in scenario.operators:
+        steps = sorted(row.times[0] for row in result.flights if row.operator == operator)
+        assert all(third - first >= 6 for first, third in zip(steps, steps[2:]))

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 
+from tfmp.airspace.planner import VERTICAL_SPEED
 from tfmp.model import CapacityChange, Flight, Scenario
 from tfmp.model.scenario import Kind
 
@@ -15,12 +16,17 @@ def is_slot(scenario: Scenario, change: CapacityChange) -> bool:
 def slots(scenario: Scenario, departures: int, arrivals: int) -> list[CapacityChange]:
     """Return changes that spread each rate evenly over a minute, at the pads where it could be passed.
 
-    The scenario's usual pad capacities are these rates a step, rounded up.
+    The scenario's usual pad capacities are these rates a step, rounded up. On separated paths that is all
+    that limits landings: a drone that cannot hold might never meet a slot at both ends.
     """
     steps = round(1 / scenario.step_minutes)
     raised = (change.capacity for change in scenario.capacity_changes if change.kind == "sector")
     room = max(scenario.capacity.sector, *raised, 0)
     kinds: dict[Kind, tuple[int, int]] = {"departure": (departures, 0), "arrival": (arrivals, -1)}
+    if scenario.separation:
+        del kinds["arrival"]
+        if departures * _seconds_between_take_offs(scenario) >= 60:
+            return []
     changes = []
     for kind, (rate, end) in kinds.items():
         users: dict[str, list[Flight]] = defaultdict(list)
@@ -38,3 +44,11 @@ def slots(scenario: Scenario, departures: int, arrivals: int) -> list[CapacityCh
                     if step * rate % steps >= rate % steps
                 ]
     return changes
+
+
+def _seconds_between_take_offs(scenario: Scenario) -> float:
+    """Return the time that the separation by itself keeps between two planned flights from one pad."""
+    assert scenario.separation
+    heights = (max(point[3] for point in option.trajectory) for f in scenario.flights for option in f.options)
+    climb = min([scenario.separation.vertical_metres, *heights])
+    return scenario.separation.margin_seconds + climb / VERTICAL_SPEED
