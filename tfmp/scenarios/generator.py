@@ -217,11 +217,13 @@ def toulouse(
     round_trips: bool = False,
     priority_share: float = 0,
     lead: float | Mapping[str, float] | None = None,
+    separation: Separation | None = None,
 ) -> Scenario:
     """Return the `low` or `high` Toulouse scenario, with a warning if the battery cannot serve some sites.
 
     `rate` is flights an hour from each warehouse, and `buffer` is steps. `lead` is the minutes between
     filing and take-off, for all operators or by name; one that is not named then files at take-off.
+    With a `separation`, the airspace is separated paths.
     """
     scenario = noting_left_out(*generate(preset_recipe(**locals())))
     for remark in scenario.notes:
