@@ -50,7 +50,7 @@ elif section == "Five drones":
     with st.grid(2, min_column_width=320):
         chart(occupancy(EXAMPLE, as_requested(EXAMPLE), "As requested: they clash"), "lesson_requested")
         chart(occupancy(EXAMPLE, run.result.schedule, "Solved"), "lesson_solved")
-    views.key_figures(run)
+    views.figures(run)
     st.markdown("\n".join(f"- {plain(line)}" for line in headlines.unfairness_in_full(EXAMPLE, run.result)))
 else:
     run = solves.solved(status, EXAMPLE, settings)

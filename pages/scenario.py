@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from tfmp.analysis import headlines
+from tfmp.analysis import assumptions, headlines
 from tfmp.analysis.tables import excess_demand
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import import_panel
@@ -36,18 +36,20 @@ if section == "Load a file":
 excess = excess_demand(scenario)
 key, layer = f"scenario_map_{work.revision}", None
 with right:
-    headline(headlines.demand(scenario, excess))
+    headline(headlines.demand(scenario, excess, work.left_out))
+    flight_edits.remedies(work)
     if work.left_out:
-        with st.expander(f":orange[{len(work.left_out):,} more cannot be served]", icon=":material/warning:"):
+        with st.expander("The flights that are left out"):
             table(pd.DataFrame(work.left_out, columns=["Flight left out", "Reason"]), height=240)
     figure = st.container()
     with st.container(horizontal=True, key="controls_scenario"):
         if scenario.geometry:
             layer = views.layer_choice(scenario, "scenario_layer", label_visibility="collapsed")
         scenario_download(scenario, "scenario_file")
-        if scenario.notes:
-            with st.popover("Assumptions"):
-                st.markdown("\n".join(f"- {plain(note)}" for note in scenario.notes))
+        with st.popover("Assumptions"):
+            st.markdown(
+                "\n".join(f"- {plain(line)}" for line in assumptions.in_force(scenario, work.left_out))
+            )
 picking, picked = section == "Close sectors", []
 with left:
     if picking:

@@ -2,13 +2,17 @@
 
 import pytest
 
-from tests.samples import flight, linear, queue, scenario, slow_then_quick
+from tests.samples import closure, flight, linear, queue, scenario, slow_then_quick
 from tfmp import RouteOption, solve
 from tfmp.analysis import headlines
 from tfmp.analysis.bottlenecks import with_one_more
+from tfmp.analysis.compare import flight_changes
 from tfmp.analysis.explain import Explainer
 from tfmp.analysis.tables import flight_table
 from tfmp.model.objectives import MEASURES
+from tfmp.model.run import Run
+from tfmp.model.scenario import Dropped
+from tfmp.scenarios.draft import Draft
 
 PAIR = slow_then_quick()
 
@@ -17,24 +21,60 @@ def effects(case, **settings):
     return " ".join(headlines.effects(case, solve(case, linear(**settings)), solve(case, linear())))
 
 
-def test_the_mean_is_over_all_flights_and_in_minutes():
+@pytest.mark.parametrize(
+    ("settings", "opening"),
+    [
+        ({}, "With every flight known and planned in advance"),
+        ({"horizon": 10}, "With flights planned 5 min at a time"),
+        ({"method": "live"}, "With flights replanned as requests come in"),
+        ({"method": "fcfs"}, "Under first come, first served"),
+    ],
+)
+def test_the_main_sentence_names_the_rule_and_uses_seconds_under_a_minute(settings, opening):
     case = queue(3, step_seconds=30)
-    assert headlines.waiting(case, solve(case)) == (
-        "2 of 3 drone flights wait, for up to 1 min; the mean over all flights is 0.5 min."
+    assert headlines.waiting(case, solve(case, linear(**settings))) == (
+        f"{opening}, 2 of 3 drones wait, for up to 1 min; the average over all 3 is 30 seconds."
     )
 
 
-def test_a_gain_in_fairness_says_that_the_baseline_is_one_of_many():
+def test_flights_that_were_left_out_come_first():
+    sampled = Dropped(count=97, reason="only a random sample was kept", remedy="Keep more.")
+    case = queue(3).replace(dropped=[sampled])
+    text = headlines.waiting(case, solve(case))
+    assert text.startswith("97 of 100 flights are left out, because only a random sample was kept. ")
+    assert "2 of the other 3 drones wait" in text
+
+
+def test_a_gain_in_fairness_and_its_price():
     assert effects(PAIR, fairness="reversals", weight=5) == (
-        f"Fairness takes reversals from 1 to 0 for 50.0% more delay cost, against a baseline that is "
-        f"{headlines.ONE_OF_MANY}."
+        "With fairness on, drones jump the queue 0 times instead of 1, and waiting costs 50% more."
     )
 
 
 @pytest.mark.parametrize("measure", MEASURES)
 def test_no_change_is_not_told_as_one(measure):
-    text = effects(PAIR, fairness=measure, weight=0.01)
-    assert f"leaves {MEASURES[measure].figure.lower()} at the baseline's" in text
+    assert effects(PAIR, fairness=measure, weight=0.01).endswith("either way, and waiting costs no more.")
+
+
+@pytest.mark.parametrize("step", [60, 30])
+def test_a_closure_is_named_with_its_time_and_costs_the_same_minutes_at_any_step(step):
+    steps = 60 // step
+    plain = scenario(flight("F", 0, "A"), step_seconds=step)
+    draft = Draft(loaded=plain, changes=[closure("A", 0, 3 * steps)])
+    case, before = draft.build()[0], Run(name="Open", scenario=plain, result=solve(plain, linear()))
+    assert headlines.edits(draft, case, solve(case, linear()), before) == (
+        "Closing A from minute 0 to 3 raises the average wait from 0 seconds to 3 min; "
+        "the delay cost goes from 0 seconds to 3 min."
+    )
+
+
+def test_runs_with_different_flights_are_compared_per_flight():
+    before, after = (Run(name=f"{n}", scenario=queue(n), result=solve(queue(n), linear())) for n in (4, 2))
+    assert headlines.change(before, after, flight_changes(before, after)) == (
+        "From “4” to “2”, the average wait goes from 1.5 min to 30 seconds, and the delay cost per flight "
+        "goes from 1.5 min to 30 seconds. The two runs have different flights (4 and 2), so they are "
+        "compared per flight."
+    )
 
 
 def test_rerouting_is_told_apart_from_fairness():
@@ -43,8 +83,8 @@ def test_rerouting_is_told_apart_from_fairness():
     fair = linear(fairness="reversals", weight=5)
     runs = [solve(case, settings) for settings in (fair.replace(reroute=True), linear(), fair)]
     first, second = headlines.effects(case, *runs)
-    assert "from 1 to 0 for 33.3% more" in first
-    assert second == "1 flight is rerouted, which saves 25% of the delay cost."
+    assert first.endswith("0 times instead of 1, and waiting costs 33% more.")
+    assert second.startswith("With rerouting, 1 drone takes another route") and second.endswith("25% less.")
     table = flight_table(case, *runs)
     assert table["Saved by fairness (min)"].tolist() == [2, -3, 0, 0]
     assert table["Saved by rerouting (min)"].tolist() == [0, 0, 0, 1]
@@ -55,22 +95,20 @@ def test_what_rerouting_does_to_fairness_is_said_too():
     case = scenario(slow, quick.replace(alternatives=[RouteOption(route=[("Z", quick.duration)])]))
     light = linear(fairness="reversals", weight=0.01)
     runs = [solve(case, settings) for settings in (light.replace(reroute=True), linear(), light)]
-    assert headlines.effects(case, *runs)[1].endswith("of the delay cost and takes reversals from 1 to 0.")
+    assert "drones jump the queue 0 times instead of 1" in headlines.effects(case, *runs)[1]
 
 
 @pytest.mark.parametrize("filed, told", [(-100, True), (-1, False), (None, False)])
 def test_first_filed_says_how_the_earliest_filer_fares(filed, told):
     late = [flight(name, 0, "A", operator="Late", filed=-1) for name in "ab"]
     case = scenario(*late, flight("c", 0, "AA", operator="Early", filed=filed), step_seconds=30)
-    ending = "Early files furthest ahead and waits 0 min a flight (baseline: 1); the others wait 1.25 (0.25)."
-    assert effects(case, method="first-filed").endswith(ending if told else "delay cost.")
-
-
-def test_head_on_swaps_and_the_buffer_that_ends_them():
-    case = scenario(flight("east", 0, "AB"), flight("west", 0, "BA"))
-    assert headlines.head_on(case, solve(case)).startswith("Two drones swap sectors head on once; a buffer")
-    apart = case.replace(buffer=1)
-    assert headlines.head_on(apart, solve(apart)) == "No two drones swap sectors head on."
+    finding = (
+        "Early files furthest ahead: its drones wait 0 seconds on average, and the others 1.2 min. "
+        "Optimised with no regard for filing, Early would wait 1 min, and the others 15 seconds."
+    )
+    text = effects(case, method="first-filed")
+    assert text.startswith(finding if told else "If the flights were optimised")
+    assert text.endswith("but only with every request known in advance.")
 
 
 def test_who_waits_for_a_sector_and_what_one_more_slot_saves():
@@ -80,5 +118,5 @@ def test_who_waits_for_a_sector_and_what_one_more_slot_saves():
         "Used by 3 flights; 2 wait for it, 3 min in all: F2 (2 min), F1 (1 min)."
     )
     assert headlines.one_more_slot(case, result, solve(with_one_more(case, sector), result.settings)) == (
-        "One more slot here saves 2 min of delay; the delay cost goes from 3 to 1."
+        "Room for one more drone here saves 2 min of delay; the delay cost goes from 3 min to 1 min."
     )

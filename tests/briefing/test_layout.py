@@ -3,15 +3,16 @@ from html.parser import HTMLParser
 
 import pytest
 
-from tests.samples import closure, flight, linear, queue, scenario, schedule, slow_then_quick
-from tfmp import RouteOption, solve
-from tfmp.analysis.explain import Explainer
-from tfmp.briefing.content import PARTS, Briefing
+from tests.samples import closure, linear, queue, scenario, schedule, slow_then_quick
+from tfmp import solve
+from tfmp.analysis.assumptions import in_force, traffic_id
+from tfmp.briefing.content import OTHER_WORK, PARTS, Briefing
 from tfmp.briefing.layout import briefing_html
 from tfmp.io.answer import Answer, Chart, Series, Table
 from tfmp.model import Geometry, Place
 from tfmp.model.gate import checked_result
 from tfmp.model.run import Run
+from tfmp.model.version import __version__
 from tfmp.scenarios.draft import Draft
 from tfmp.studies.pareto import Front
 
@@ -57,9 +58,12 @@ def answer(name="rules"):
 
 
 def whole(case, result, name):
-    front = Front("reversals", (result,), result, None)
-    pinned = [Run(name=name, scenario=case, result=result)]
-    return Briefing(case, result, result, None, front, pinned, [answer(name)], name, link=name)
+    """Return a briefing in which every part has something to say."""
+    queued = solve(case, linear(method="fcfs"))
+    front = Front("reversals", (queued, result), result, None)
+    pinned = [Run(name=name, scenario=case, result=queued)]
+    study = answer(name).replace(traffic_id=traffic_id(case))
+    return Briefing(case, result, result, None, front, pinned, [study], name, link=name)
 
 
 def test_names_stay_text_and_nothing_is_fetched(city, solved):
@@ -76,46 +80,67 @@ def test_names_stay_text_and_nothing_is_fetched(city, solved):
     plain = Reader(briefing_html(whole(city, solved, "a")))
     page = Reader(briefing_html(whole(odd, result, NAME)))
     assert [page.tags.count(tag) for tag in ("b", "script")] == [plain.tags.count(t) for t in ("b", "script")]
-    assert page.words.startswith(f"{NAME}|") and f"{NAME} waits longest" in page.words
+    assert page.words.startswith(f"{NAME}|") and f"Which {NAME}?" in page.words
     assert page.sources == []
 
 
 def test_the_parts_come_in_order_and_each_can_be_left_out(city, solved):
     briefing = whole(city, solved, "rule")
-    headings = ["The trade-off", "Who waits", "Who is flown over", "Pinned runs, side by side", "Which rule?"]
-    headings += ["Playback", "Definitions", "Assumptions", "How far from proved", "Limits of the model"]
+    headings = ["What the studies found", "Who waits", "Who is flown over", "The price of fairness"]
+    headings += ["Pinned runs, side by side", "Playback"]
+    annex = ["Annex", "Assumptions", "Method: Which rule?", "Limits of the model", "To make it again"]
     text = Reader(briefing_html(briefing)).words
-    places = [text.index(f"|{heading}|") for heading in [*headings, "To make it again"]]
-    assert places == sorted(places) and "1.25 ± 0.50" in text
+    places = [text.index(f"|{heading}|") for heading in [*headings, *annex]]
+    assert places == sorted(places) and "1.25 ± 0.50" in text and f"tfmp {__version__}" in text
     for part, heading in zip(PARTS, headings):
         text = Reader(briefing_html(replace(briefing, parts=set(PARTS) - {part}))).words
         assert [each for each in headings if f"|{each}|" not in text] == [heading]
 
 
-def test_the_answer_is_three_sentences_and_says_what_a_closure_costs():
-    draft = Draft(loaded=queue(2), changes=[closure("A", 0, 3)])
-    case = draft.build()[0].replace(notes=["Heights were taken as metres."])
-    fields = {"draft": draft, "unedited": solve(queue(2), linear())}
-    briefing = Briefing(case, result := solve(case, linear()), **fields)
-    first, second, third = briefing.answer(Explainer(case, result))
-    assert first.startswith("2 of 2 drone flights wait, for up to 4 min")
-    assert second == "Closing that sky raises the delay cost from 1 to 7." and "sector A" in third
-    text = words(case, result, **fields)
-    assert "Heights were taken as metres." in text and "A: closed from minute 0 to 3." in text
+def test_page_one_answers_someone_who_was_not_in_the_room(village):
+    draft = Draft(loaded=village, changes=[closure(village.flights[0].route[0][0], 0, 9)])
+    case, unedited = draft.build()[0], Run(name="Open", scenario=village, result=solve(village))
+    study = answer("finding").replace(traffic_id=traffic_id(village), problem_id=village.problem_id)
+    page = words(case, solve(case), draft=draft, unedited=unedited, answers=[study]).split("|Which finding?|")
+    said = [
+        "The question|If these drones share the sky",
+        "The traffic is invented",
+        "each hold 1 drone",
+        "from minute 0 to 9 raises the average wait from",
+        "drones wait, for up to",
+        "within 150 m sideways",
+        "What the studies found",
+    ]
+    assert [sentence for sentence in said if sentence not in page[0]] == []
+    assert page[1].startswith("finding (The scenario has been changed since this study was run.)")
+    assert not any(jargon in page[0] for jargon in ("seed", "baseline", "TDC"))
 
 
-def test_with_a_closure_fairness_and_rerouting_the_answer_ends_at_the_schedule_shown():
-    plain = scenario(flight("F", 0, "A", alternatives=[RouteOption(route=[("B", 2)])]))
-    draft, fair = Draft(loaded=plain, changes=[closure("A", 0, 9)]), linear(fairness="reversals", weight=1)
-    case = draft.build()[0]
-    runs = [solve(case, settings) for settings in (fair.replace(reroute=True), linear(), fair)]
-    briefing = Briefing(case, *runs, draft=draft, unedited=solve(plain, fair))
-    assert briefing.answer(Explainer(case, runs[0]))[2].startswith("1 flight is rerouted, which saves 67%")
+def test_it_holds_only_this_scenarios_work_unless_more_is_asked_for():
+    here, there = queue(2).replace(name="Jersey City"), queue(3).replace(name="Vienna")
+    work = {
+        "pinned": [Run(name="Old pin", scenario=there, result=solve(there))],
+        "answers": [answer("Vienna"), answer("Graz").replace(traffic_id=traffic_id(there))],
+    }
+    assert not any(name in words(here, solve(here), **work) for name in ("Vienna", "Graz", "Old pin"))
+    text = words(here, solve(here), parts=[*PARTS, OTHER_WORK], **work)
+    assert "“Old pin” is of another scenario, “Vienna”." in text and "From “Old pin”" not in text
+    assert "This study is of another scenario, “Vienna”." in text
 
 
-def test_the_importers_remarks_become_sentences_that_name_places(city, solved):
+def test_what_has_nothing_to_say_is_left_out(city):
+    alone = city.replace(flights=[flight.replace(operator="Unknown") for flight in city.flights])
+    result = solve(alone, linear(method="fcfs"))
+    same = [Run(name="Same", scenario=alone, result=result)]
+    text = words(alone, result, result, pinned=same)
+    assert "|Who waits|" in text and "|Every place|" in text
+    assert not any(empty in text for empty in ("waits longest", "Share of", "With no rerouting|", "Pinned"))
+    assert "|Who waits|" not in words(queue(1), solve(queue(1)))
+
+
+def test_the_importers_remarks_become_sentences_that_name_places(city):
     notes = ["trips.csv: no speed is given", "left out: its origin is in x12y7z0, which is closed throughout"]
-    assert Briefing(city.replace(notes=notes), solved).assumptions[:2] == [
+    assert in_force(city.replace(notes=notes))[-2:] == [
         "trips.csv: no speed is given.",
         "Left out: its origin is in a sector near Balma, lower layer, which is closed throughout.",
     ]
@@ -126,8 +151,8 @@ def test_no_run_in_it_beats_its_baseline():
     in_order = schedule(slow=(0, 4), quick=(4, 5))
     poor, shown = (checked_result(case, settings, in_order) for settings in (linear(), fair))
     pinned = [Run(name="cheap", scenario=case, result=solve(case, linear()))]
-    assert "Delay cost|3|baseline 3|" in words(case, shown, poor)
-    assert "Delay cost|3|baseline 2|" in words(case, shown, poor, pinned=pinned)
+    assert "waiting costs no more" in words(case, shown, poor)
+    assert "waiting costs 50% more" in words(case, shown, poor, pinned=pinned)
 
 
 def test_the_trade_off_is_drawn_only_if_there_is_one():
@@ -143,13 +168,13 @@ def test_every_pinned_run_has_a_column():
         Run(name=f"{n} flights", scenario=queue(n), result=solve(queue(n), linear())) for n in range(1, 7)
     ]
     text = words(runs[-1].scenario, runs[-1].result, pinned=runs)
-    assert "Delay cost|0|1|3|6|" in text and "Delay cost|10|15|" in text
-    assert "6 flights is the schedule on the first page" in text
+    assert "|Flights|1|2|3|4|" in text and "|Flights|5|6|" in text
+    assert "“6 flights” is the schedule on page one" in text
 
 
 @pytest.mark.parametrize(
     ("case", "said"),
-    [(queue(3), "2 of 3 drone flights wait"), (queue(1), "No drone"), (scenario(), "no flights")],
+    [(queue(3), "2 of 3 drones wait"), (queue(1), "no drone has to wait"), (scenario(), "no flights")],
 )
 def test_with_no_map_no_delay_or_no_flights(case, said):
     assert said in words(case, solve(case))

@@ -23,7 +23,7 @@ def test_the_command_that_it_prints_writes_it_again(tfmp):
     tfmp("solve pair.json --method fcfs --output queue.json")
     status, first, _ = tfmp("briefing pair.json fair.json --pin queue.json --title Council")
     assert status == 0 and "<h1>Council</h1>" in first and "<th>queue</th>" in first
-    assert "reversals from 1 to 0 for 50.0% more delay cost" in first and "The trade-off" in first
+    assert "0 times instead of 1, and waiting costs 50% more" in first and "The price of fairness" in first
     assert tfmp(html.unescape(re.search("<pre>tfmp (.*?)</pre>", first)[1]))[0] == 0
     assert Path("briefing.html").read_bytes().decode() == first
 
@@ -33,7 +33,7 @@ def test_a_workspace_gives_the_briefing_of_its_runs(tfmp):
     case, before = draft.build()[0], Run(name="Before", scenario=queue(2), result=solve(queue(2), linear()))
     work = Workspace(draft=draft, scenario=case, settings=linear(), runs=[before])
     Path("w.json").write_text(workspace_text(work), encoding="utf-8")
-    fields = {"parts": ["pinned"], "draft": draft, "unedited": before.result, "arguments": ["w.json"]}
+    fields = {"parts": ["pinned"], "draft": draft, "unedited": before, "arguments": ["w.json"]}
     expected = briefing_html(Briefing(case, solve(case, linear()), pinned=[before], **fields))
     assert tfmp("briefing w.json --part pinned")[1] == expected
 
@@ -50,9 +50,7 @@ def test_a_result_with_only_times_and_no_fingerprint_is_measured(tfmp):
     del result["problem_id"]
     result["flights"] = [{key: row[key] for key in ("id", "times")} for row in result["flights"]]
     Path("bare.json").write_text(json.dumps(result))
-    assert (
-        "1 of 2 drone flights waits, for up to 2 min" in tfmp("briefing pair.json bare.json --part none")[1]
-    )
+    assert "1 of 2 drones waits, for up to 2 min" in tfmp("briefing pair.json bare.json --part none")[1]
 
 
 def test_with_no_schedule_nothing_is_written(tfmp):

@@ -8,13 +8,16 @@ from pathlib import Path
 from time import sleep
 from urllib.parse import urlencode
 
+import pytest
 from openpyxl import load_workbook
 
 from tests.dashboard.visitor import PAGES, SMALL, Visitor, as_read
 from tests.importers import samples
-from tests.samples import queue
-from tfmp import toulouse
+from tests.samples import closure, queue
+from tfmp import InputError, toulouse
+from tfmp.dashboard.panels import briefing_card
 from tfmp.io.documents import scenario_text
+from tfmp.scenarios.draft import Draft
 
 FILES = Path(__file__).with_name("files")
 IMPORTING = f"scenario{SMALL}&view.scenario_section=Load+a+file"
@@ -78,13 +81,13 @@ def test_no_flights_and_one_flight_with_no_map():
     visitor = Visitor.opening(queue(0))
     assert "This scenario has no flights" in "".join(page.text for page in tour(visitor))
     visitor.upload({"one.json": scenario_text(queue(1))}).go_to("Overview")
-    assert "No drone flight is delayed" in visitor.text and "there is no map" in visitor.text
+    assert "no drone has to wait" in visitor.text and "there is no map" in visitor.text
 
 
 def test_an_infeasible_scenario_offers_its_remedy():
     visitor = Visitor.opening(queue(4, max_delay=1)).go_to("Overview")
     assert "sector A" in visitor.text
-    assert "6 min" in visitor.press("Allow 3 min of delay").figures.values()
+    assert visitor.press("Allow 3 min of delay").figures["Average wait"] == "1.5 min"
 
 
 def test_a_malformed_file_is_named_and_changes_nothing():
@@ -96,7 +99,7 @@ def test_a_malformed_file_is_named_and_changes_nothing():
 
 
 def test_operations_and_closures_reach_the_link():
-    visitor = Visitor("scenario?minutes=8").choose("Close sectors").set("Districts", ["Balma"])
+    visitor = Visitor("scenario?minutes=8").choose("Close sectors").set("Places", ["Balma"])
     closure = re.search(r"Balma: closed .*", visitor.press("Close sectors").text)[0]
     visitor.choose("Operations").set("Round trips", True)
     visitor.fill("Safety buffer", 0.5).fill("Length of a step", 30).press("Apply")
@@ -126,13 +129,14 @@ def test_three_missions_and_a_zone_file_become_a_solved_scenario():
 
 def test_a_teacher_shows_the_price_of_fairness_and_sends_the_same_numbers():
     teacher = Visitor("?minutes=20")
-    usual = list(teacher.figures.values())
+    usual = teacher.figures
     assert "cheap at first and dear later" in teacher.go_to("Trade-off").headline
     finding, front_link = teacher.set("Budget", 50).text, urlencode(teacher.link)
     assert teacher.go_to("Learn").go_to("Trade-off").text == finding
     assert "Why is it late?" in teacher.press("Open this schedule").text
-    fairest = list(teacher.go_to("Overview").figures.values())
-    assert float(fairest[0]) > float(usual[0]) and int(fairest[2]) < int(usual[2])
+    fairest = teacher.go_to("Overview").figures
+    assert float(fairest["Delay cost"].split()[0]) > float(usual["Delay cost"].split()[0])
+    assert int(fairest["Queue jumps (reversals)"]) < int(usual["Queue jumps (reversals)"])
     assert Visitor(f"trade_off?{front_link}&utm_source=mail").text == finding
     assert Visitor(f"?{urlencode(teacher.link)}").figures == teacher.figures
 
@@ -140,16 +144,18 @@ def test_a_teacher_shows_the_price_of_fairness_and_sends_the_same_numbers():
 def test_an_analyst_closes_a_district_and_hands_the_comparison_to_a_colleague():
     analyst = Visitor(IMPORTING).upload({file.name: file.read_bytes() for file in sorted(FILES.iterdir())})
     assert "This run is pinned" in analyst.press("Use this scenario").pin("Open sky").text
-    analyst.go_to("Scenario").choose("Close sectors").set("Districts", ["Minimes"])
+    analyst.go_to("Scenario").choose("Close sectors").set("Places", ["Minimes"])
     analyst.set("From", time(8, 30)).set("Until", time(9, 30)).press("Close sectors")
     assert "Minimes: closed from 08:30 to 09:30" in analyst.text
     assert "Prison: closed at all times" in analyst.text
     compared, link = analyst.pin("Closed").text, urlencode(analyst.link)
-    costs = re.match(r"From Open sky to Closed, .* from ([\d.,]+) to ([\d.,]+) and", analyst.headline)
+    costs = re.match(
+        r"From “Open sky” to “Closed”, .* cost goes from ([\d.,]+) \w+ to ([\d.,]+) min", analyst.headline
+    )
     before, after = (float(cost.replace(",", "")) for cost in costs.groups())
     assert after > before and "closed from 08:30 to 09:30" in compared and "of which" not in compared
     _, cost, *_ = load_workbook(io.BytesIO(analyst.download("Comparison")))["Totals"].values
-    assert [round(value, 2) for value in cost[1:3]] == [before, after]
+    assert cost[1:3] == pytest.approx((before, after), abs=0.5)
 
     workspace = analyst.go_to("Export").download("Save workspace")
     colleague = Visitor(f"compare?{link}")
@@ -161,6 +167,28 @@ def test_the_exported_files_hold_the_schedule_on_screen():
     visitor = Visitor("export" + SMALL)
     assert len(visitor.download("Schedule (CSV)").splitlines()) == 1 + len(visitor.work.scenario.flights)
     assert b"Minimize" in visitor.press("Write the program (LP)").download("Program (LP)")
+
+
+def test_a_download_that_fails_says_why(monkeypatch):
+    def refuse(_):
+        raise InputError("the map is past its limit")
+
+    monkeypatch.setattr(briefing_card, "briefing_html", refuse)
+    visitor = Visitor.opening(queue(1)).go_to("Export").press("Briefing")
+    assert "briefing.html could not be made. the map is past its limit" in visitor.text
+
+
+def test_round_trips_that_are_left_out_are_in_the_headline_with_their_remedy():
+    visitor = Visitor("?minutes=8&round_trips=True")
+    assert re.match(r"\d+ of \d+ flights are left out, because the battery", visitor.headline)
+    assert "left out" not in visitor.press("Fly them all").headline
+
+
+def test_a_closure_is_measured_against_the_open_sky():
+    visitor = Visitor.opening(queue(2))
+    visitor.work.edit(visitor.work.draft.replace(changes=[closure("A", 0, 3)]))
+    assert "Closing A from minute 0 to 3 raises the average wait" in visitor.go_to("Overview").text
+    assert visitor.app.metric[0].delta == "+600%"
 
 
 def test_a_popup_experiment_says_its_size_and_gives_an_answer():
@@ -176,9 +204,13 @@ def test_the_briefing_holds_the_studies_that_were_run():
     capacity = visitor.choose("How much traffic?").press("Find the capacity").headline
     assert "an hour" in capacity
     visitor.go_to("Overview").set("And over my neighbourhood?", "Balma")
-    assert re.search(r"Balma .* with \d+ overflights", visitor.text)
+    assert re.search(r"Drones pass .* Balma \d+ times", visitor.text)
     briefing = unescape(visitor.go_to("Export").download("Briefing").decode())
     assert all(words in briefing for words in (rules, capacity, "Balma"))
+
+    visitor.work.edit(Draft(loaded=queue(2)), source=True)
+    assert rules not in unescape(visitor.run().download("Briefing").decode())
+    assert rules in unescape(visitor.set("Work on other scenarios", True).download("Briefing").decode())
 
 
 def test_stop_and_keep_searching():

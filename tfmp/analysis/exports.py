@@ -13,7 +13,7 @@ import pandas as pd
 
 from tfmp.airspace.projection import to_degrees
 from tfmp.airspace.tracks import flown_tracks, has_tracks, waypoints
-from tfmp.analysis import compare, exposure
+from tfmp.analysis import assumptions, compare, exposure
 from tfmp.analysis.compare import metric_label, metric_value
 from tfmp.analysis.encounter_text import encounter_table
 from tfmp.analysis.encounters import USUAL, Within, encounters
@@ -109,9 +109,18 @@ def schedule_excel(
     totals = [(metric_label(metric), metric_value(scenario, result, metric)) for metric in FIGURES]
     more = [("Head-on swaps", compare.swaps(scenario, result)), ("Step (s)", scenario.step_seconds)]
     more += [("Buffer (steps)", scenario.buffer)]
-    start = [("Start", time.isoformat(" "))] if (time := clock.moment(scenario, 0)) else []
+    start = (
+        [("Start", time.isoformat(" "))] if (time := clock.moment(scenario, 0)) and time.year > 1970 else []
+    )
     settings = [(f"{name} (steps)" if name == "booking_window" else name, v) for name, v in result.settings]
-    rows = [*facts, *totals, *settings, *more, *start, *(("Assumed", n) for n in scenario.notes)]
+    rows = [
+        *facts,
+        *totals,
+        *settings,
+        *more,
+        *start,
+        *(("Assumed", n) for n in assumptions.in_force(scenario)),
+    ]
     sheets = {
         "Flights": flights,
         "Sectors": visit_table(scenario, result),

@@ -1,28 +1,34 @@
 """The field's words in plain ones, for the Learn page and the briefing."""
 
-from tfmp.model import Scenario, Settings
+from tfmp.model import Scenario, Settings, limits
 from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.model.rules import RULES
+from tfmp.model.units import weight_in_minutes
 
 GLOSSARY = {
     "Sector": "A box of sky, usually 1 km by 1 km by 65 m, with room for a set number of drones.",
+    "Separated paths": "An airspace with no limit on sectors, in which every two drones stay a set distance "
+    "apart. Drones then wait only on the ground.",
     "Vertiport": "Where drones take off or land: a warehouse or a delivery site.",
     "Step": "The tick of the schedule's clock, usually one minute.",
+    "Average wait": "How much later than it asked a flight arrives, over all flights, those on time too. It "
+    "counts waiting on the ground, hovering and detours. Tables call it the mean delay.",
     "Ground delay": "Waiting before take-off. It is cheap.",
     "Airborne delay": "Hovering, or flying a longer route. It drains the battery.",
-    "Delay cost": "All waiting as one figure, in which time lost in the air counts α times, a long wait "
-    "counts for more (ε), and a flight counts as many times as its priority.",
+    "Delay cost": "All minutes of waiting as one figure, in which time lost in the air counts α times, "
+    "a long wait counts for more (ε), and a flight counts as many times as its priority.",
     **{entry.figure: entry.help for entry in MEASURES.values()},
     "Weight on fairness (λ)": "The delay cost worth paying to remove one unit of unfairness.",
     "Baseline": "A schedule of the same flights and closures, made with no thought for fairness and no "
-    "rerouting. Many schedules are equally cheap and differ in fairness; it is one of them.",
-    "Trade-off": "The schedules that cannot be made fairer without being made dearer: the Pareto front.",
-    "Knee": "The point of the trade-off past which fairness comes dear.",
+    "rerouting. Many schedules are equally cheap, and some are fairer than others; it is one of them.",
+    "Trade-off": "The schedules that cannot be made fairer without more waiting: the Pareto front.",
+    "Knee": "The point of the trade-off past which more fairness costs much more.",
     **{rule.name: rule.help for rule in RULES.values() if rule.in_dashboard},
     "Booking window": "How long before take-off a request starts to count. Filing earlier gains nothing.",
     "Priority flight": "One whose delay counts several times, and which may pass the others.",
     "Buffer": "The time for which a sector stays reserved after a drone has left it.",
-    "Head-on swap": "Two drones trade neighbouring sectors in one step. Capacity alone allows it.",
+    "Close encounter": "Two airborne drones that come within a set distance, sideways and in height. A pair "
+    "counts once. No drone takes avoiding action in the count, so it is not a collision.",
     "Exposure": "How often drones pass over a place and how long they hover there. It is no noise level.",
     "Horizon": "How many minutes of departures are planned at a time.",
     "Pop-up": "A flight that files after its batch of departures was planned.",
@@ -46,17 +52,19 @@ def in_words(scenario: Scenario, settings: Settings) -> dict[str, str]:
         "Flights": f"{len(scenario.flights):,}",
         "Priority flights": f"{sum(flight.priority > 1 for flight in scenario.flights) or 'none'}",
         "Step": f"{scenario.step_seconds:g} s",
-        "Drones to a sector": f"{usual.sector:,}",
+        "Airspace": f"Separated paths: {scenario.separation}" if scenario.separation else "Sectors",
+        "Drones to a sector": "no limit" if usual.sector >= limits.UNLIMITED else f"{usual.sector:,}",
         "Take-offs a step at one pad": f"{usual.departure:,}",
         "Landings a step at one pad": f"{usual.arrival:,}",
         "Buffer": span(scenario.buffer or None),
         "Maximum delay": span(scenario.max_delay),
         "Rule": settings.rule.name,
         "Booking window": span(settings.booking_window),
+        "Slots fixed before take-off": span(settings.freeze or None),
         "Cost of holding in the air (α)": f"{settings.alpha:g}",
-        "Cost of long delays (ε)": f"{settings.epsilon:g}",
+        "Extra cost of long delays (ε)": f"{settings.epsilon:g}",
         "Fairness": objective_name(settings.penalised) if fair else "none",
-        "Weight on fairness (λ)": f"{settings.weight:g}" if fair else "none",
+        "Weight on fairness (λ)": f"{weight_in_minutes(scenario, settings):.3g}" if fair else "none",
         "Rerouting": "allowed" if settings.reroute else "none",
         "Horizon": span(settings.horizon),
         "Pop-ups": f"{settings.popup_fraction:.0%} drawn; {settings.popups}" if settings.horizon else "none",

@@ -1,36 +1,35 @@
 """Each page's answer in a sentence, computed from the result. Names are as the user gave them."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 import pandas as pd
 
-from tfmp.analysis.compare import metric_value, swaps
+from tfmp.airspace.planner import LeftOut
+from tfmp.analysis import assumptions
+from tfmp.analysis.compare import metric_value
 from tfmp.analysis.explain import Explainer, without_rerouting
-from tfmp.analysis.exposure import HOVERING, OVERFLIGHTS
+from tfmp.analysis.key_figures import average_wait
+from tfmp.analysis.wording import count, duration, listed
 from tfmp.model import Resource, Result, Scenario
 from tfmp.model.metrics import cost, reversals
-from tfmp.model.objectives import FIGURES, MEASURES
+from tfmp.model.objectives import MEASURES, Objective
 from tfmp.model.run import Run
+from tfmp.model.units import cost_in_minutes
 from tfmp.scenarios.clock import minutes
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.naming import place_name
 
-ONE_OF_MANY = "one of many equally cheap schedules"
+# A caveat for the help and the annex. It is too fine for a page's main sentences.
+ONE_OF_MANY = (
+    "Many schedules without fairness are equally cheap, and some of them are fairer than others. The one "
+    "that is compared here was picked with no regard for fairness."
+)
 
 
-def _number(value: float) -> str:
-    return f"{value:,.2f}".rstrip("0").removesuffix(".")
-
-
-def count(number: int, noun: str) -> str:
-    """Return a number with its noun, as in '1 flight' or '1,200 flights'."""
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
-
-
-def _shift(before: float, after: float) -> str:
-    return f"from {_number(before)} to {_number(after)}"
+def _goes(before: str, after: str) -> str:
+    return f"stays at {after}" if before == after else f"goes from {before} to {after}"
 
 
 def _located(scenario: Scenario, resource: Resource) -> str:
@@ -43,78 +42,107 @@ def _located(scenario: Scenario, resource: Resource) -> str:
 def _price(before: Result, after: Result) -> str:
     extra = cost(after) - cost(before)
     if abs(extra) < 1e-6:
-        return "at no extra delay cost"
-    amount = f"{abs(extra) / cost(before):.1%}" if cost(before) else f"{extra:.1f}"
-    return f"{'for' if extra > 0 else 'with'} {amount} {'more' if extra > 0 else 'less'} delay cost"
+        return "waiting costs no more"
+    if not cost(before):
+        return "some drones have to wait"
+    share = abs(extra) / cost(before)
+    amount = "under 0.1%" if share < 0.001 else f"{share:.1%}" if share < 0.1 else f"{share:.0%}"
+    return f"waiting costs {amount} {'more' if extra > 0 else 'less'}"
 
 
-def _measure_shift(scenario: Scenario, metric: str, before: Result, after: Result) -> str:
-    name, _, timed = FIGURES[metric]
-    old, new = (metric_value(scenario, result, metric) for result in (before, after))
-    return f"{name.lower()} {_shift(old, new)}{' min' if timed else ''}"
+def _unfairness(measure: Objective, before: float, after: float) -> str:
+    """Return a clause such as 'drones jump the queue 17 times instead of 25'."""
+    old, new = (duration(value) if measure.unit else f"{value:,.0f}" for value in (before, after))
+    clause = measure.clause.format(new if measure.unit else count(round(after), "time"))
+    return f"{clause} either way" if old == new else f"{clause} instead of {old}"
 
 
-def overview(
-    scenario: Scenario, result: Result, baseline: Result | None, unrouted: Result | None = None
-) -> str:
-    """Say how many flights wait, and what the rule, fairness and rerouting change."""
-    return " ".join((waiting(scenario, result), *effects(scenario, result, baseline, unrouted)))
+def _change_in_fairness(scenario: Scenario, before: Result, after: Result) -> str:
+    measure = MEASURES[after.settings.penalised]
+    return _unfairness(measure, *(metric_value(scenario, run, measure.metric) for run in (before, after)))
 
 
-def waiting(scenario: Scenario, result: Result) -> str:
-    """Say how many flights wait and for how long, with a separate mean for priority flights."""
-    delays = [flight.total_delay for flight in result.flights]
-    if not (late := sum(map(bool, delays))):
-        return "No drone flight is delayed." if delays else "This scenario has no flights."
-    text = (
-        f"{late:,} of {len(delays):,} drone flights {'waits' if late == 1 else 'wait'}, "
-        f"for up to {minutes(scenario, max(delays))} min; the mean over all flights is "
-        f"{_number(sum(delays) / len(delays) * scenario.step_minutes)} min"
-    )
-    urgent = [delay for delay, flight in zip(delays, scenario.flights) if flight.priority > 1]
-    if 0 < len(urgent) < len(delays):
-        mean = _number(sum(urgent) / len(urgent) * scenario.step_minutes)
-        text += f", and over the {count(len(urgent), 'priority flight')} {mean} min"
-    return f"{text}."
+def waiting(scenario: Scenario, result: Result, left_out: Sequence[LeftOut] = ()) -> str:
+    """Say how many flights wait and for how long, under which rule, and first how many are left out."""
+    delays = [flight.total_delay * scenario.step_minutes for flight in result.flights]
+    missing = assumptions.missing_flights(scenario, left_out)
+    if not delays:
+        return missing or "This scenario has no flights."
+    late, others = sum(map(bool, delays)), "the other " if missing else ""
+    verb = "waits" if late == 1 else "wait"
+    if any(flight.option and flight.total_delay for flight in result.flights):
+        verb += " or takes a detour" if late == 1 else " or take a detour"
+    if late:
+        text = (
+            f"{late:,} of {others}{count(len(delays), 'drone')} {verb}, for up to {duration(max(delays))}; "
+            f"the average over all {len(delays):,} is {duration(fmean(delays))}"
+        )
+    else:
+        text = "none of the others has to wait" if missing else "no drone has to wait"
+    return f"{missing} {assumptions.planning(scenario, result.settings)}, {text}.".lstrip()
 
 
 def effects(
     scenario: Scenario, result: Result, baseline: Result | None, unrouted: Result | None = None
 ) -> list[str]:
-    """Compare the result with its baseline, if any. `unrouted` tells fairness from rerouting."""
-    settings, rerouted = result.settings, sum(flight.option > 0 for flight in result.flights)
-    detours = f"{count(rerouted, 'flight')} {'is' if rerouted == 1 else 'are'} rerouted"
+    """Return sentences on what priorities, the rule, fairness and rerouting change.
+
+    `unrouted` has the same fairness and no rerouting, which tells the two effects apart.
+    """
+    settings, lines = result.settings, _priorities(scenario, result)
+    rerouted = sum(flight.option > 0 for flight in result.flights)
+    detours = f"{count(rerouted, 'drone')} {'takes' if rerouted == 1 else 'take'} another route"
     if not baseline or not (cost(baseline) or cost(result)):
-        return [f"{detours}."] if rerouted else []
+        return [*lines, f"{detours}."] if rerouted else lines
     if not settings.rule.optimises:
-        rule = f"{settings.rule.name}, with rerouting," if settings.reroute else settings.rule.name
-        price = f"Against the optimised baseline, {rule.lower()} flies them {_price(baseline, result)}."
-        return [price, *_earliest_filer(scenario, result, baseline)]
-    lines, fair = [], unrouted or result
+        return [*lines, *_earliest_filer(scenario, result, baseline), _optimised(scenario, result, baseline)]
     if settings.penalised != "none":
-        lines.append(_fairness(scenario, baseline, fair))
-    if settings.reroute and (plain := without_rerouting(result, baseline, unrouted)):
-        saved = 1 - cost(result) / cost(plain) if cost(plain) else 0
-        change = f"saves {saved:.0%} of" if saved >= 0 else f"adds {-saved:.0%} to"
-        change += " the delay cost"
+        fair = unrouted or result
+        opening = "With fairness on"
+        if settings.reroute:
+            opening = "With fairness on and no rerouting" if unrouted else "With fairness and rerouting on"
+        lines.append(
+            f"{opening}, {_change_in_fairness(scenario, baseline, fair)}, and {_price(baseline, fair)}."
+        )
+    if settings.reroute and not rerouted:
+        lines.append("No drone takes another route.")
+    elif settings.reroute and (plain := without_rerouting(result, baseline, unrouted)):
+        effect = _price(plain, result)
         if settings.penalised != "none":
-            metric = MEASURES[settings.penalised].metric
-            if getattr(plain.totals, metric) != getattr(result.totals, metric):
-                change += f" and takes {_measure_shift(scenario, metric, plain, result)}"
-        lines.append(f"{detours}, which {change}." if rerouted else "No flight is rerouted.")
+            effect = f"{_change_in_fairness(scenario, plain, result)}, and {effect}"
+        lines.append(f"With rerouting, {detours}: {effect}.")
     elif rerouted:
         lines.append(f"{detours}.")
     return lines
 
 
-def _earliest_filer(scenario: Scenario, result: Result, baseline: Result) -> list[str]:
-    """Say how an operator fares whose every request is filed further ahead than any other's.
+def _priorities(scenario: Scenario, result: Result) -> list[str]:
+    urgent = [row.total_delay for row, flight in zip(result.flights, scenario.flights) if flight.priority > 1]
+    if not (0 < len(urgent) < len(result.flights) and result.totals.total_delay):
+        return []
+    wait = duration(fmean(urgent) * scenario.step_minutes)
+    return [f"The average wait of the {count(len(urgent), 'priority flight')} is {wait}."]
 
-    It may wait less for where it flies, so each figure stands beside the baseline's, which ignores filing.
+
+def _optimised(scenario: Scenario, result: Result, baseline: Result) -> str:
+    """Say what optimising would make of a queueing rule's waiting."""
+    text = (
+        f"If the flights were optimised{' with no rerouting' if result.settings.reroute else ''}, "
+        f"the average wait would be {duration(average_wait(scenario, baseline))}"
+    )
+    if baseline.settings.is_ceiling:
+        return f"{text}, but only with every request known in advance."
+    return f"{text}."
+
+
+def _earliest_filer(scenario: Scenario, result: Result, baseline: Result) -> list[str]:
+    """Say how an operator fares whose every request has a longer lead than any other's, if there is one.
+
+    It may wait less for where it flies, so the baseline, which ignores filing, stands beside it.
     """
     leads: dict[str, list[int]] = defaultdict(list)
     for flight in scenario.flights:
-        if flight.filed is None or result.settings.method != "first-filed":
+        if flight.filed is None or not result.settings.rule.uses_booking_window:
             return []
         leads[flight.operator].append(flight.departure - flight.filed)
     first, *rest = sorted(leads, key=lambda operator: -max(leads[operator]))
@@ -123,75 +151,69 @@ def _earliest_filer(scenario: Scenario, result: Result, baseline: Result) -> lis
 
     def mean(run: Result, early: bool) -> str:
         rows = (row for row in run.flights if (scenario.by_id[row.id].operator == first) == early)
-        return _number(fmean(row.total_delay for row in rows) * scenario.step_minutes)
+        return duration(fmean(row.total_delay for row in rows) * scenario.step_minutes)
 
     return [
-        f"{first} files furthest ahead and waits {mean(result, True)} min a flight (baseline: "
-        f"{mean(baseline, True)}); the others wait {mean(result, False)} ({mean(baseline, False)})."
+        f"{first} files furthest ahead: its drones wait {mean(result, True)} on average, and the others "
+        f"{mean(result, False)}. Optimised with no regard for filing, {first} would wait "
+        f"{mean(baseline, True)}, and the others {mean(baseline, False)}."
     ]
 
 
-def _fairness(scenario: Scenario, baseline: Result, fair: Result) -> str:
-    metric = MEASURES[fair.settings.penalised].metric
-    who = "Fairness with rerouting" if fair.settings.reroute else "Fairness"
-    if getattr(fair.totals, metric) == getattr(baseline.totals, metric):
-        name, _, timed = FIGURES[metric]
-        level = _number(metric_value(scenario, fair, metric)) + (" min" if timed else "")
-        return f"At this weight, {who.lower()} leaves {name.lower()} at the baseline's {level}."
-    return (
-        f"{who} takes {_measure_shift(scenario, metric, baseline, fair)} {_price(baseline, fair)}, "
-        f"against a baseline that is {ONE_OF_MANY}."
-    )
+def edits(draft: Draft, scenario: Scenario, result: Result, unedited: Run) -> str:
+    """Say what a draft's edits do to the waiting. The baseline has the edits too, so it cannot show this."""
+    old, new = average_wait(unedited.scenario, unedited.result), average_wait(scenario, result)
+    change = f"{'raises' if new > old else 'lowers'} the average wait from {duration(old)} to {duration(new)}"
+    if duration(old) == duration(new):
+        change = f"leaves the average wait at {duration(new)}"
+    text = f"{assumptions.edits(draft, scenario, unedited.scenario)} {change}"
+    if len(scenario.flights) != len(unedited.scenario.flights):
+        return (
+            f"{text}, for {len(scenario.flights):,} flights in place of {len(unedited.scenario.flights):,}."
+        )
+    costs = cost_in_minutes(unedited.scenario, unedited.result), cost_in_minutes(scenario, result)
+    rerouting = ", with rerouting allowed in both cases" if result.settings.reroute else ""
+    return f"{text}; the delay cost {_goes(*map(duration, costs))}{rerouting}."
 
 
-def edits(draft: Draft, result: Result, without: Result) -> str:
-    """Say what a draft's edits cost. The baseline has them too, so it does not show this."""
-    closures = all(change.capacity == 0 for change in draft.changes) and not (draft.added or draft.removed)
-    before, after = (f"{cost(each):,.0f}" for each in (without, result))
-    cause = "Closing that sky" if closures else "Editing the scenario"
-    if before == after:
-        return f"{cause} leaves the delay cost at {after}."
-    verb = "raises" if cost(result) > cost(without) else "lowers"
-    return f"{cause} {verb} the delay cost from {before} to {after}."
-
-
-def demand(scenario: Scenario, excess: Mapping[str, float]) -> str:
+def demand(scenario: Scenario, excess: Mapping[str, float], left_out: Sequence[LeftOut] = ()) -> str:
     """Say what the requested traffic would do to the sectors."""
-    flights = count(len(scenario.flights), "flight")
-    text = f"The demand is {flights} of {count(len(scenario.operators), 'operator')}."
+    flights, operators = count(len(scenario.flights), "flight"), count(len(scenario.operators), "operator")
+    text = f"There are {flights} of {operators} to plan."
+    if missing := assumptions.missing_flights(scenario, left_out):
+        text = f"{missing} That leaves {flights} to plan."
     if not excess:
-        return f"{text} No sector would be overloaded."
+        return text if scenario.separation else f"{text} Even if none waited, no sector would be overloaded."
     return (
-        f"{text} Flown as asked, they would overload {count(len(excess), 'sector')}; it is worst "
+        f"{text} If none waited, they would overload {count(len(excess), 'sector')}; the worst is "
         f"{_located(scenario, ('sector', max(excess, key=excess.__getitem__)))}."
     )
 
 
 def relief(scenario: Scenario, result: Result, excess: Mapping[str, float]) -> str:
-    """Say what is overloaded as requested, and what waiting and rerouting it takes to remove that."""
+    """Say how many sectors the requests overload, and what waiting and rerouting remove the overloads."""
     totals, rerouted = result.totals, sum(flight.option > 0 for flight in result.flights)
+    if not totals.total_delay and not rerouted:
+        return "Every drone flies as it asked to, and none has to wait."
+    parts = [f"wait {duration(totals.ground_delay * scenario.step_minutes)} on the ground"]
+    if totals.airborne_delay:
+        parts.append(f"lose {duration(totals.airborne_delay * scenario.step_minutes)} in the air")
+    price = f"all drones together {listed(parts)}"
+    if rerouted:
+        price += f", with {rerouted:,} on another route"
+    if scenario.separation:
+        return f"To keep their paths apart, {price}."
+    if not excess:
+        return f"To stay within the capacity of sectors and pads, {price}."
     return (
-        f"As requested, {count(len(excess), 'sector')} would overflow. Solved, none does: all drones "
-        f"together wait {minutes(scenario, totals.ground_delay)} min on the ground and lose "
-        f"{minutes(scenario, totals.airborne_delay)} min in the air"
-        + (f", with {count(rerouted, 'flight')} on another route" if rerouted else "")
-        + f". {head_on(scenario, result)}"
+        f"If no drone waited, {count(len(excess), 'sector')} would be overloaded. To prevent that, {price}."
     )
-
-
-def head_on(scenario: Scenario, result: Result) -> str:
-    """Say how often two drones trade sectors."""
-    if not (number := swaps(scenario, result)):
-        return "No two drones swap sectors head on."
-    buffer_would_help = scenario.capacity.sector == 1 and not scenario.buffer
-    remedy = "; a buffer of one step rules that out" if buffer_would_help else ""
-    return f"Two drones swap sectors head on {'once' if number == 1 else f'{number:,} times'}{remedy}."
 
 
 def causes(scenario: Scenario, result: Result, explainer: Explainer) -> str:
     """Name the worst bottleneck."""
     if not (ranked := explainer.bottlenecks()):
-        return "No flight waits for a full or closed sector or vertiport."
+        return "No drone is held up by another drone or by a closure."
     resource, steps = ranked[0]
     return (
         f"The worst bottleneck is {_located(scenario, resource)}: {minutes(scenario, steps)} "
@@ -217,70 +239,55 @@ def queue(scenario: Scenario, explainer: Explainer, resource: Resource) -> str:
 def one_more_slot(scenario: Scenario, result: Result, relieved: Result) -> str:
     """Say what a second solve found, which had room for one more drone in one place."""
     if relieved.metrics is None:
-        return f"With one more slot here: {relieved.quality}."
+        return f"With room for one more drone here: {relieved.quality}."
     saved = result.totals.total_delay - relieved.totals.total_delay
     if not saved and abs(cost(result) - cost(relieved)) < 1e-6:
-        text = "One more slot here saves nothing: the flights would wait elsewhere."
+        text = "Room for one more drone here saves nothing: the flights would wait elsewhere."
     else:
-        delay = f"{'saves' if saved >= 0 else 'adds'} {minutes(scenario, abs(saved))} min of delay"
-        text = f"One more slot here {delay}; the delay cost goes {_shift(cost(result), cost(relieved))}."
+        delay = f"{'saves' if saved >= 0 else 'adds'} {duration(abs(saved) * scenario.step_minutes)} of delay"
+        costs = (duration(cost_in_minutes(scenario, run)) for run in (result, relieved))
+        text = f"Room for one more drone here {delay}; the delay cost {_goes(*costs)}."
     if result.gap is None or result.status == relieved.status == "optimal":
         return text
     return f"{text} The two schedules are {result.quality} and {relieved.quality}, so this is an estimate."
 
 
-def exposure(places: pd.DataFrame, name: str | None = None) -> str:
-    """Describe one place's row of `exposure.by_place`, or that of the place most flown over."""
-    row = places.iloc[0] if name is None else places[places["Place"] == name].iloc[0]
-
-    def against(measure: str) -> str:
-        before = row.get(f"{measure}, baseline")
-        return "" if before is None else f" (baseline: {_number(before)})"
-
-    if not (passes := int(row[OVERFLIGHTS])):
-        return f"No drone flies over {row['Place']}{against(OVERFLIGHTS)}."
-    rank = 1 + int((places[OVERFLIGHTS] > passes).sum())
-    standing = "is flown over most" if rank == 1 else f"ranks {rank} of {len(places)} places"
-    return (
-        f"{row['Place']} {standing}, with {count(passes, 'overflight')}{against(OVERFLIGHTS)} "
-        f"and {_number(row[HOVERING])} min of hovering{against(HOVERING)}."
-    )
-
-
 def equity(operators: pd.DataFrame) -> str:
-    """Name the operator that bears the most delay."""
+    """Say which operator waits longest."""
     worst = operators.loc[operators["Mean delay (min)"].idxmax()]
+    wait = duration(worst["Mean delay (min)"])
     if not worst["Mean delay (min)"]:
-        return "No operator has any delay."
+        return "No operator's drones have to wait."
+    if len(operators) == 1:
+        return f"All flights belong to one operator, and their average wait is {wait}."
     return (
-        f"{worst['Operator']} waits longest, {worst['Mean delay (min)']:.1f} min a flight: it has "
+        f"{worst['Operator']} waits longest, {wait} a flight on average: it has "
         f"{worst['Share of flights (%)']:.0f}% of the flights and "
-        f"{worst['Share of delay (%)']:.0f}% of the delay."
+        f"{worst['Share of delay (%)']:.0f}% of the waiting."
     )
 
 
 def change(before: Run, after: Run, flights: pd.DataFrame) -> str:
-    """Say what changed from one run to another. Fairness is told by the measure that either penalises."""
-    results, changes = (before.result, after.result), flights["Change (min)"]
-    penalised = [r.settings.penalised for r in results if r.settings.penalised in MEASURES]
-    metric = MEASURES[penalised[-1] if penalised else next(iter(MEASURES))].metric
-    name, _, timed = FIGURES[metric]
-    old, new = (metric_value(run.scenario, run.result, metric) for run in (before, after))
-    was, now = map(cost, results)
-    costs = f"stays at {_number(now)}" if _number(was) == _number(now) else f"goes {_shift(was, now)}"
-    fairness = (
-        f"with {name.lower()} still at {_number(new)}"
-        if old == new
-        else f"and {name.lower()} {_shift(old, new)}"
+    """Describe the change from one run to another. `flights` is their `compare.flight_changes`."""
+    runs = before, after
+    waits = _goes(*(duration(average_wait(run.scenario, run.result)) for run in runs))
+    text = f"From “{before.name}” to “{after.name}”, the average wait {waits}"
+    sizes = [len(run.scenario.flights) for run in runs]
+    if len(flights) < max(sizes):
+        costs = (duration(cost_in_minutes(r.scenario, r.result) / max(1, n)) for r, n in zip(runs, sizes))
+        return (
+            f"{text}, and the delay cost per flight {_goes(*costs)}. The two runs have different flights "
+            f"({sizes[0]:,} and {sizes[1]:,}), so they are compared per flight."
+        )
+    penalised = [run.result.settings.penalised for run in runs if run.result.settings.penalised in MEASURES]
+    measure = MEASURES[penalised[-1] if penalised else next(iter(MEASURES))]
+    fairness = _unfairness(measure, *(metric_value(run.scenario, run.result, measure.metric) for run in runs))
+    costs = (duration(cost_in_minutes(run.scenario, run.result)) for run in runs)
+    sooner, later = (flights["Change (min)"] < 0).sum(), (flights["Change (min)"] > 0).sum()
+    return (
+        f"{text}, the delay cost {_goes(*costs)}, and {fairness}. "
+        f"{count(sooner, 'flight')} {'arrives' if sooner == 1 else 'arrive'} sooner, and {later:,} later."
     )
-    text = (
-        f"From {before.name} to {after.name}, the delay cost {costs} {fairness}{' min' if timed else ''}. "
-        f"Of the flights, {(changes < 0).sum():,} gain and {(changes > 0).sum():,} lose."
-    )
-    blind = any(r.settings.penalised == "none" and r.settings.rule.optimises for r in results)
-    if blind and old != new:
-        text += f" A run with no fairness is {ONE_OF_MANY}, which differ in it."
-    return text
 
 
 def unfairness_in_full(scenario: Scenario, result: Result) -> list[str]:

@@ -1,62 +1,39 @@
 """What a briefing holds, and its words. `briefing.layout` lays it out."""
 
-import re
 import shlex
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-import pandas as pd
-
-from tfmp.airspace import pads
 from tfmp.airspace.planner import LeftOut
-from tfmp.analysis import headlines
-from tfmp.analysis.explain import Explainer
-from tfmp.analysis.glossary import GLOSSARY
-from tfmp.analysis.headlines import count
-from tfmp.analysis.tables import flight_table, operator_table
+from tfmp.airspace.tracks import has_tracks
+from tfmp.analysis import assumptions, encounter_text, headlines
+from tfmp.analysis.encounters import USUAL, Within
+from tfmp.analysis.slot_changes import slot_changes_sentence
+from tfmp.analysis.wording import count
 from tfmp.execution.displayed import Chosen, displayed
 from tfmp.io.answer import Answer
 from tfmp.model import Result, Scenario, Settings
 from tfmp.model.objectives import MEASURES
 from tfmp.model.run import Run
-from tfmp.model.version import __version__
-from tfmp.scenarios.clock import moment
 from tfmp.scenarios.draft import Draft
-from tfmp.scenarios.generator import left_out_remark
-from tfmp.scenarios.naming import place_name
 from tfmp.scenarios.restrictions import restrictions
 from tfmp.studies.pareto import Front
 
-# What may be left out, by the name that `--part` takes. The answer and the small print always stay.
+# What may be left out, by the name that `--part` takes. Page one and the annex always stay.
 PARTS = {
-    "trade-off": "The trade-off",
+    "studies": "Studies",
     "waiting": "Who waits",
     "exposure": "Who is flown over",
+    "trade-off": "The price of fairness",
     "pinned": "Pinned runs",
-    "studies": "Studies",
     "playback": "Playback",
 }
+# This part is in only if it is asked for. It adds the pinned runs and the studies of other scenarios.
+OTHER_WORK = "other-scenarios"
 TITLE, LONGEST_TITLE = "Sharing the sky among drones", 160
-_MOST_LISTED = 12
-
-LIMITS = (
-    "The model balances demand against the capacity of sectors and pads. It does not keep drones apart "
-    "within a sector, and is not for operating them.",
-    "Every flight keeps its schedule exactly. There is no wind, weather or failure, and late take-offs "
-    "appear only in a stress study.",
-    "Times are whole steps, and a drone spends at least one in each sector, so long steps overstate how "
-    "much sky it takes.",
-    "One scenario is one period of traffic, and another day gives other figures. Only a figure with ± is a "
-    "mean over many.",
-    "The costs of delay and the weight on fairness are choices, not measurements.",
-)
-CREDIT = (
-    f"Made with tfmp {__version__}. The model is that of Chin, Gopalakrishnan, Balakrishnan, Egorov and "
-    "Evans, “Efficient and fair traffic flow management for on-demand air mobility”, "
-    "doi:10.1007/s13272-021-00553-3. "
-    "Place names are from GeoNames (CC BY 4.0) and airportsdata (MIT). The map is approximate."
-)
+# Past this many flights the playback would make the file too large to send.
+_MOST_PLAYED = 5000
 
 
 @dataclass(frozen=True)
@@ -75,17 +52,20 @@ class Briefing:
     parts: Collection[str] = tuple(PARTS)
     # How the scenario was made, the same settings' result without its edits, and the flights that it lacks.
     draft: Draft | None = None
-    unedited: Result | None = None
+    unedited: Run | None = None
     left_out: Sequence[LeftOut] = ()
+    within: Within = USUAL
     # The arguments of `tfmp briefing` that make it again, besides its title and parts; and its link.
     arguments: Sequence[str] = ()
     link: str = ""
     day: date = field(default_factory=date.today)
 
     def settled(self) -> "Briefing":
-        """Drop the parts that were not chosen, and give the baseline and the front its best schedules."""
+        """Drop what was not chosen or says nothing, and give the baseline and front the best schedules."""
         scenario, front = self.scenario, self.front if "trade-off" in self.parts else None
-        pinned = self.pinned if "pinned" in self.parts else ()
+        others = OTHER_WORK in self.parts
+        pinned = [run for run in self.pinned if (others or self.is_about(run)) and "pinned" in self.parts]
+        answers = [study for study in self.answers if others or self.is_about(study)]
         found = [
             *filter(None, (self.result, self.baseline, self.unrouted)),
             *([front.baseline, *front.points] if front else []),
@@ -93,14 +73,20 @@ class Briefing:
         ]
         baseline = {"baseline": self.baseline} if self.baseline else {}
         shown = displayed(scenario, baseline, {"main": Chosen(self.result)}, found)
-        return replace(
+        whole = replace(
             self,
             result=shown["main"],
             baseline=shown.get("baseline"),
             front=front and front.improved(scenario, found),
             pinned=pinned,
-            answers=self.answers if "studies" in self.parts else (),
+            answers=answers if "studies" in self.parts else (),
             title=" ".join(self.title.split())[:LONGEST_TITLE] or TITLE,
+        )
+        empty = whole.empty_parts
+        return replace(
+            whole,
+            front=None if "trade-off" in empty else whole.front,
+            pinned=() if "pinned" in empty else whole.pinned,
         )
 
     @property
@@ -110,90 +96,94 @@ class Briefing:
         if self.title not in ("", TITLE):
             words += ["--title", self.title]
         if set(self.parts) != set(PARTS):
-            words += [
-                w for part in [p for p in PARTS if p in self.parts] or ["none"] for w in ("--part", part)
-            ]
+            for part in [part for part in (*PARTS, OTHER_WORK) if part in self.parts] or ["none"]:
+                words += ["--part", part]
         return shlex.join([*words, "--output", "briefing.html"])
 
-    @property
-    def question(self) -> str:
-        """What the first page answers."""
-        settings = self.result.settings
-        closed = any(not limit.capacity for limit in restrictions(self.scenario))
-        opening = "With part of the sky closed, which" if closed else "Which"
-        if not settings.rule.optimises:
-            return f"{opening} drones wait under {settings.rule.name.lower()}, and at what cost?"
-        fair = self.front or settings.penalised != "none"
-        return f"{opening} drones wait, and {'what does fairness cost' if fair else 'where'}?"
+    def is_about(self, work: Run | Answer) -> bool:
+        """Return whether a pinned run or a study was made on this scenario, before or after any edit."""
+        ours = assumptions.traffic_id(self.scenario)
+        if isinstance(work, Run):
+            return assumptions.traffic_id(work.scenario) == ours
+        if work.traffic_id:
+            return work.traffic_id == ours
+        # A study that an earlier version stored has only its name.
+        return assumptions.short_name(work.scenario) == assumptions.short_name(self.scenario.name)
 
-    def answer(self, explainer: Explainer) -> list[str]:
-        """Return three sentences, or fewer if there is no more to say."""
+    @property
+    def empty_parts(self) -> dict[str, str]:
+        """Return the reason why each part has nothing to say, for the parts that have not."""
+        scenario, reasons = self.scenario, {}
+        if not self.answers:
+            reasons["studies"] = "No study of this scenario has been run."
+        if all(self.shows(run) for run in self.pinned):
+            reasons["pinned"] = "No other run of this scenario is pinned."
+        if not self.result.totals.total_delay:
+            reasons |= dict.fromkeys(("waiting", "trade-off"), "No drone has to wait.")
+        elif front := self.front:
+            metric = MEASURES[front.measure].metric
+            if len({getattr(run.totals, metric) for run in (front.baseline, *front.points)}) == 1:
+                reasons["trade-off"] = "No weight on fairness changes anything here."
+        if not (scenario.geometry and scenario.flights):
+            reasons |= dict.fromkeys(("exposure", "playback"), "This scenario has no flights on a map.")
+        elif len(scenario.flights) > _MOST_PLAYED:
+            reasons["playback"] = f"It is limited to {_MOST_PLAYED:,} flights."
+        return reasons
+
+    def shows(self, run: Run) -> bool:
+        """Return whether a pinned run is the very schedule of page one."""
+        same = (
+            run.scenario.problem_id == self.scenario.problem_id
+            and run.result.settings == self.result.settings
+        )
+        return same and run.result.schedule == self.result.schedule
+
+    @property
+    def summary(self) -> dict[str, list[str]]:
+        """Return page one's sentences under their headings. A heading with nothing to say is left out."""
         scenario, result = self.scenario, self.result
-        lines = [headlines.waiting(scenario, result)]
+        tracked = bool(scenario.flights) and has_tracks(scenario)
+        question = "If these drones share the sky, how long do they have to wait"
+        rule = result.settings.rule
+        rows = {
+            "The question": [f"{question}, and how close do they come?" if tracked else f"{question}?"],
+            "The traffic": [assumptions.traffic(scenario)],
+            "The rules": [
+                assumptions.airspace(scenario),
+                f"Who waits is decided by the rule “{result.settings.rule_name}”.",
+                *([] if rule.optimises else [rule.help]),
+            ],
+            "What was changed": self._changes(),
+            "The waiting": [
+                headlines.waiting(scenario, result, self.left_out),
+                *headlines.effects(scenario, result, self.baseline, self.unrouted),
+            ],
+        }
+        if rule.replans:
+            rows["The waiting"].append(slot_changes_sentence(scenario, result))
+        if tracked:
+            summary = encounter_text.summary(scenario, result.schedule, self.within)
+            rows["How close they come"] = [summary, encounter_text.CAVEAT]
+        return {heading: sentences for heading, sentences in rows.items() if sentences}
+
+    def finding(self, answer: Answer) -> str:
+        """Return a study's main sentence, with a warning if it was not run on the scenario as it now is."""
+        if not self.is_about(answer):
+            name = assumptions.short_name(answer.scenario)
+            return f"This study is of another scenario, “{name}”. {answer.sentences[0]}"
+        if answer.problem_id and answer.problem_id != self.scenario.problem_id:
+            return f"{answer.sentences[0]} (The scenario has been changed since this study was run.)"
+        return answer.sentences[0]
+
+    def _changes(self) -> list[str]:
         if self.draft and self.unedited:
-            lines.append(headlines.edits(self.draft, result, self.unedited))
-        if result.flights:
-            # If only one fits, it is the last, which ends at the figures of the schedule shown.
-            effects = headlines.effects(scenario, result, self.baseline, self.unrouted)
-            lines += effects[len(lines) - 3 :] if result.settings.reroute else effects
-            lines.append(headlines.causes(scenario, result, explainer))
-            lines.append(headlines.equity(operator_table(flight_table(scenario, result))))
-        return lines[:3]
-
-    @property
-    def assumptions(self) -> list[str]:
-        """All but the settings: where the traffic is from, what the importer assumed, and the closures."""
-        scenario, limits = self.scenario, restrictions(self.scenario)
-        lines = [_for_readers(scenario, note) for note in scenario.notes]
-        if re.fullmatch(r"Toulouse, .* an hour for \d+ min, seed \d+", scenario.name):
-            lines.append(
-                "The traffic is generated, not observed: parcel flights leave warehouses at random times "
-                "for random sites. It is a reconstruction of the traffic in the paper credited below."
-            )
-        if start := moment(scenario, 0):
-            lines.append(f"The schedule starts on {start.day} {start:%B %Y at %H:%M %Z}".rstrip() + ".")
-        if any(pads.is_slot(scenario, change) for change in scenario.capacity_changes):
-            lines.append("Some pads have fewer slots in some steps, which holds them to their rate a minute.")
-        lines += [_for_readers(scenario, left_out_remark(scenario, self.left_out))] if self.left_out else []
-        lines += [f"{limit.words(scenario)}." for limit in limits[:_MOST_LISTED]]
-        if (rest := len(limits) - _MOST_LISTED) > 0:
-            lines.append(f"The scenario file holds {count(rest, 'more closure')} or changes of capacity.")
-        return lines
-
-    @property
-    def proofs(self) -> pd.DataFrame:
-        """How far from proved each schedule is."""
-        named = {"This schedule": self.result, "The baseline": self.baseline}
-        named["The same fairness with no rerouting"] = self.unrouted
-        named["The scenario without its edits"] = self.unedited
-        rows = [(name, result.quality) for name, result in named.items() if result]
-        rows += [(f"Pinned: {run.name}", run.result.quality) for run in self.pinned]
-        if self.front and (points := self.front.points):
-            proved = sum(point.status == "optimal" for point in points)
-            worst = max(points, key=lambda point: 1 if point.gap is None else point.gap)
-            rest = f"; the least proved is {worst.quality}" if proved < len(points) else ""
-            rows.append(("The trade-off", f"{proved} of {count(len(points), 'point')} optimal{rest}"))
-        if self.answers:
-            rows.append(("The studies", "as stated under each"))
-        return pd.DataFrame(rows, columns=["Figures of", "Proof"])
-
-
-def _for_readers(scenario: Scenario, remark: str) -> str:
-    """Return a remark as a sentence, with a closed sector's place for its id. File names keep their case."""
-    if scenario.geometry:
-        sector = r"\bx\d+y\d+z\d+(?=, which is closed)"
-        remark = re.sub(sector, lambda found: f"a sector {place_name(scenario, found[0])}", remark)
-    return re.sub(r"^[a-z]+ ", lambda word: word[0].capitalize(), remark).removesuffix(".") + "."
+            return [headlines.edits(self.draft, self.scenario, self.result, self.unedited)]
+        closures = [limit for limit in restrictions(self.scenario) if not limit.capacity]
+        if len(closures) > 2:
+            return [f"The sky has {count(len(closures), 'closure')}, which the annex lists."]
+        return [f"{limit.words(self.scenario)}." for limit in closures]
 
 
 def front_measure(settings: Settings) -> str:
     """Return the unfairness whose trade-off a briefing shows: the chosen one, or else the first."""
     return settings.fairness if settings.fairness in MEASURES else next(iter(MEASURES))
-
-
-def definitions(text: str) -> dict[str, str]:
-    """Return the glossary's entries for the terms that a text uses."""
-    text = text.lower()
-    return {
-        t: words for t, words in GLOSSARY.items() if t.lower().partition(" (")[0].removesuffix("s") in text
-    }

@@ -10,6 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+from tfmp.analysis.wording import number
 from tfmp.plots.ground import declutter_script
 
 # A string is HTML.
@@ -72,9 +73,9 @@ def bullets(texts: Iterable[str]) -> str:
     return f"<ul>{tagged('li', *texts)}</ul>"
 
 
-def number(value: float) -> str:
-    """Format a number with two decimals at most."""
-    return f"{round(value, 2) + 0:,.2f}".rstrip("0").removesuffix(".")
+def note(*sentences: str) -> str:
+    """Return plain texts in small grey type."""
+    return box("note", tagged("p", *sentences))
 
 
 def _chart(figure: go.Figure) -> str:

@@ -1,129 +1,124 @@
-"""A briefing as one HTML file: the answer on page one, then the detail, then the small print."""
+"""A briefing as one HTML file: the answer on page one, then the detail, then the annex."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from html import escape, unescape
 
 import pandas as pd
 
-from tfmp.analysis import compare, exposure, headlines
-from tfmp.analysis.compare import metric_label, metric_value
+from tfmp.analysis import assumptions, compare, exposure, headlines
+from tfmp.analysis.compare import metric_value
 from tfmp.analysis.explain import Explainer
-from tfmp.analysis.glossary import in_words
+from tfmp.analysis.key_figures import key_figures
 from tfmp.analysis.tables import flight_table, operator_table
-from tfmp.briefing.content import CREDIT, LIMITS, Briefing, definitions, front_measure
-from tfmp.briefing.document import Part, box, bullets, document, html, number, section, tagged
-from tfmp.model import Result, Scenario
+from tfmp.analysis.wording import count
+from tfmp.briefing.annex import annex, definitions
+from tfmp.briefing.content import PARTS, Briefing
+from tfmp.briefing.document import Part, box, bullets, document, html, note, section, tagged
 from tfmp.model.metrics import cost
 from tfmp.model.objectives import MEASURES
 from tfmp.model.run import Run
+from tfmp.model.units import cost_in_minutes
 from tfmp.plots import delays, style
 from tfmp.plots.fronts import front_chart
 from tfmp.plots.maps import Shading, traffic_map, waiting_map
 from tfmp.plots.playback import playback_html
 from tfmp.plots.studies import study_chart
 from tfmp.scenarios.naming import labels
-from tfmp.studies.pareto import Front, extra_cost, front_sentence
+from tfmp.studies.pareto import extra_cost, front_sentence
 
 _MOST_ROWS, _RUNS_ABREAST = 12, 4
-# Past this many flights the playback would make the file too large to send.
-_MOST_PLAYED = 5000
 
 
 def briefing_html(briefing: Briefing) -> str:
     """Return the file's content."""
     briefing = briefing.settled()
-    scenario, result, parts = briefing.scenario, briefing.result, briefing.parts
-    explainer, mapped = Explainer(scenario, result), bool(scenario.geometry and result.flights)
+    scenario, result = briefing.scenario, briefing.result
+    explainer, wanted = Explainer(scenario, result), set(briefing.parts) - set(briefing.empty_parts)
+    sections: dict[str, Callable[[], Iterator[Part]]] = {
+        "studies": lambda: _studies(briefing),
+        "waiting": lambda: _waiting(briefing, explainer),
+        "exposure": lambda: _exposure(briefing),
+        "trade-off": lambda: _trade_off(briefing),
+        "pinned": lambda: _pinned(briefing),
+    }
     body = html(
         box("first", *_first_page(briefing, explainer)),
-        *(_waiting(briefing, explainer) if "waiting" in parts and result.flights else ()),
-        *(_exposure(briefing) if "exposure" in parts and mapped else ()),
-        *(_pinned(briefing) if briefing.pinned else ()),
-        *_studies(briefing),
+        *(part for name, parts in sections.items() if name in wanted for part in parts()),
     )
-    ending, film = html(*_small_print(briefing)), ""
-    terms = (
-        f"<p><b>{escape(t)}.</b> {escape(w)}</p>" for t, w in definitions(unescape(body + ending)).items()
-    )
-    if "playback" in parts and mapped and len(result.flights) <= _MOST_PLAYED:
-        frame = f'<iframe title="Playback" srcdoc="{escape(playback_html(scenario, result))}"></iframe>'
-        film = box("screen", section("Playback", "This part is not printed."), frame)
-    return document(
-        briefing.title,
-        html(body, film, box("keep", section("Definitions"), box("columns", *terms)), box("small", ending)),
-    )
-
-
-def _note(*sentences: str) -> str:
-    return box("note", tagged("p", *sentences))
+    ending = html(*annex(briefing))
+    used = definitions(unescape(body + ending))
+    terms = (f"<p><b>{escape(term)}.</b> {escape(meaning)}</p>" for term, meaning in used.items())
+    if "playback" in wanted:
+        film = escape(playback_html(scenario, result, within=briefing.within))
+        frame = f'<iframe title="Playback" srcdoc="{film}"></iframe>'
+        body += box("screen", section("Playback", "This part is not printed."), frame)
+    glossary = box("keep", tagged("h3", "Definitions"), box("columns", *terms))
+    return document(briefing.title, body + box("small", ending, glossary))
 
 
 def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     scenario, result, day = briefing.scenario, briefing.result, briefing.day
     yield box("long" if len(briefing.title) > 45 else "", tagged("h1", briefing.title))
-    yield _note(f"{scenario.name} · {day.day} {day:%B %Y}")
-    yield tagged("h2", briefing.question)
-    yield box("answer", tagged("p", *briefing.answer(explainer)))
-    about = f"The schedule is {result.quality}."
-    if briefing.baseline:
-        about += f" The baseline is optimised with no fairness or rerouting, and {headlines.ONE_OF_MANY}."
-    figures = box("figures", *_key_figures(briefing)) + _note(about)
+    yield note(f"{assumptions.short_name(scenario.name)} · {day.day} {day:%B %Y}")
+    rows = [tagged("dt", name) + tagged("dd", " ".join(lines)) for name, lines in briefing.summary.items()]
+    yield f'<dl class="answer">{"".join(rows)}</dl>'
+    if briefing.answers:
+        rows = [
+            tagged("dt", study.question) + tagged("dd", briefing.finding(study)) for study in briefing.answers
+        ]
+        yield f"{tagged('h2', 'What the studies found')}<dl>{''.join(rows)}</dl>"
+    if not result.flights:
+        return
+    cards = (
+        f"<div>{escape(name)}<b>{escape(shown)}</b>{tagged('small', meaning)}</div>"
+        for name, _, shown, meaning in key_figures(
+            scenario, result, result.settings.penalised, briefing.within
+        )
+    )
+    figures = box("figures", *cards)
     if scenario.geometry:
-        yield box("beside map", waiting_map(scenario, result, explainer, height=440), box("", figures))
+        yield box("beside map", waiting_map(scenario, result, explainer, height=440), figures)
     else:
         yield box("unmapped", figures)
-    if briefing.front:
-        yield box("keep", tagged("h2", "The trade-off"), _trade_off(scenario, result, briefing.front))
 
 
-def _trade_off(scenario: Scenario, result: Result, front: Front) -> str:
-    words = [front_sentence(scenario, front)]
-    if front.baseline.settings.reroute:
-        words.append("Here the baseline may reroute too.")
-    metric = MEASURES[front.measure].metric
-    if len({getattr(run.totals, metric) for run in (front.baseline, *front.points)}) == 1:
-        return tagged("p", " ".join(words))
-    chart = front_chart([("", scenario, replace(front, fcfs=None))], front.measure).update_layout(height=245)
+def _trade_off(briefing: Briefing) -> Iterator[Part]:
+    scenario, result = briefing.scenario, briefing.result
+    if (front := briefing.front) is None:
+        return
+    chart = front_chart([("", scenario, replace(front, fcfs=None))], front.measure).update_layout(height=260)
     chart.add_scatter(
-        x=[extra_cost(front, result) if cost(front.baseline) else cost(result)],
-        y=[metric_value(scenario, result, metric)],
+        x=[extra_cost(front, result) if cost(front.baseline) else cost_in_minutes(scenario, result)],
+        y=[metric_value(scenario, result, MEASURES[front.measure].metric)],
         marker={"symbol": "circle-open", "size": 22, "color": style.AIRBORNE, "line": {"width": 2}},
-        name="This schedule",
+        name="The schedule on page one",
         mode="markers",
         hoverinfo="skip",
     )
+    remarks = ["Each point is a schedule of the same flights, with another weight on fairness."]
+    if front.baseline.settings.reroute:
+        remarks.append("All of them may reroute, the cheapest too.")
     if any(point.status != "optimal" for point in front.points):
-        words.append("Hollow points are not proved optimal.")
-    return box("beside", chart, _note(*words))
-
-
-def _key_figures(briefing: Briefing) -> Iterator[str]:
-    scenario, result, baseline = briefing.scenario, briefing.result, briefing.baseline
-    runs = [result, *([baseline] if baseline else [])]
-    metrics = "total_delay_cost", "total_delay", MEASURES[front_measure(result.settings)].metric
-    figures = {metric_label(m): [metric_value(scenario, run, m) for run in runs] for m in metrics}
-    figures["Head-on swaps"] = [compare.swaps(scenario, run) for run in runs]
-    for name, (value, *before) in figures.items():
-        against = tagged("small", *(f"baseline {number(each)}" for each in before))
-        yield f"<div>{escape(name)}<b>{number(value)}</b>{against}</div>"
+        remarks.append("Hollow points are not proved optimal.")
+    opening = section(PARTS["trade-off"], front_sentence(scenario, front))
+    yield box("keep", opening, chart, note(" ".join(remarks)))
 
 
 def _waiting(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     scenario, result = briefing.scenario, briefing.result
     flights = flight_table(scenario, result)
     operators = operator_table(flights)
-    opening = section("Who waits", headlines.equity(operators))
-    if not result.totals.total_delay:
-        yield opening
-        return
-    charts = delays.distribution(flights, 200), delays.by_operator(flights, 200)
-    yield box("keep", opening, box("pair", *charts))
-    yield operators.sort_values("Flights", ascending=False, kind="stable")[:_MOST_ROWS].round(
-        {"Share of flights (%)": 0, "Share of delay (%)": 0}
-    )
+    opening = section(PARTS["waiting"], headlines.causes(scenario, result, explainer))
+    if len(operators) == 1:
+        yield box("keep", opening, delays.distribution(flights, 200))
+    else:
+        charts = delays.distribution(flights, 200), delays.by_operator(flights, 200)
+        yield box("keep", opening, tagged("p", headlines.equity(operators)), box("pair", *charts))
+        largest = operators.sort_values("Flights", ascending=False, kind="stable")[:_MOST_ROWS]
+        yield _without_zeros(largest.round({"Share of flights (%)": 0, "Share of delay (%)": 0}))
     if len(operators) > _MOST_ROWS:
-        yield _note(f"These are the {_MOST_ROWS} largest of {len(operators):,} operators.")
+        yield note(f"These are the {_MOST_ROWS} largest of {len(operators):,} operators.")
     if ranked := explainer.bottlenecks()[:5]:
         names = labels(scenario, [resource for resource, _ in ranked])
         rows = [
@@ -131,51 +126,54 @@ def _waiting(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
         ]
         places = pd.DataFrame(rows, columns=["Bottleneck", "Waited for it (min)", "Flights held"])
         yield box("keep", tagged("h3", "Where they wait"), places)
-    yield tagged("h3", "The latest flights")
+    yield tagged("h3", "The longest waits")
     for name in flights[flights["Delay (min)"] > 0].nlargest(3, "Delay (min)")["Flight"]:
         headline, *causes = explainer.story(name, briefing.baseline, briefing.unrouted)
-        more = [f"It has {headlines.count(len(causes) - 3, 'more wait')}."] if len(causes) > 3 else []
+        more = [f"It has {count(len(causes) - 3, 'more wait')}."] if len(causes) > 3 else []
         yield box("keep", tagged("p", headline), box("note", bullets([*causes[:3], *more])))
 
 
 def _exposure(briefing: Briefing) -> Iterator[Part]:
     scenario, result = briefing.scenario, briefing.result
-    places = exposure.by_place(scenario, result, briefing.baseline)
+    assert scenario.geometry
+    places = exposure.by_place(scenario, result)
     if not places[exposure.OVERFLIGHTS].any():
         return
     shading = Shading(exposure.by_square(scenario, result, exposure.OVERFLIGHTS), exposure.OVERFLIGHTS)
     drawn = traffic_map(scenario, result, shading, routes=False, height=400)
     ranking = delays.exposure(places, exposure.OVERFLIGHTS, 400)
-    opening = section("Who is flown over", headlines.exposure(places))
-    yield box("keep", opening, box("pair leaning", drawn, ranking), _note(exposure.CAVEAT))
-    # Every place is listed, since each reader looks for their own.
-    half = -(-len(places) // 2)
+    opening = section(PARTS["exposure"], exposure.sentence(scenario.geometry, places))
+    yield box("keep", opening, box("pair leaning", drawn, ranking), note(exposure.method(scenario.geometry)))
     if briefing.baseline:
-        for measure in (exposure.OVERFLIGHTS, exposure.HOVERING):
-            pairs = zip(places[measure], places.pop(f"{measure}, baseline"))
-            places[measure] = [f"{number(now)} ({number(before)})" for now, before in pairs]
-    caption = tagged(
-        "h3", "Every place, with the baseline in brackets" if briefing.baseline else "Every place"
-    )
+        before = exposure.by_place(scenario, briefing.baseline).set_index("Place")[exposure.OVERFLIGHTS]
+        if (before := places["Place"].map(before)).ne(places[exposure.OVERFLIGHTS]).any():
+            places.insert(2, "With no rerouting", before)
+    # Every place is listed, since each reader looks for their own.
+    places, half = _without_zeros(places), -(-len(places) // 2)
     halves = [part for part in (places[:half], places[half:]) if len(part)]
-    yield box("keep", caption, box("pair", *halves))
+    yield box("keep", tagged("h3", "Every place"), box("pair", *halves))
+
+
+def _without_zeros(table: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the columns that hold nothing but zeros."""
+    return table.loc[:, (table != 0).any()]
 
 
 def _pinned(briefing: Briefing) -> Iterator[Part]:
-    scenario, result, runs = briefing.scenario, briefing.result, list(briefing.pinned)
-    alike = (
-        r
-        for r in runs
-        if r.scenario.problem_id == scenario.problem_id and r.result.settings == result.settings
-    )
-    if (now := next((run for run in alike if run.result.schedule == result.schedule), None)) is None:
-        runs.append(now := Run(name="This schedule", scenario=scenario, result=result))
-    named = now if now in briefing.pinned else now.replace(name="this schedule")
+    runs = list(briefing.pinned)
+    if (now := next(filter(briefing.shows, runs), None)) is None:
+        runs.append(now := Run(name="Page one", scenario=briefing.scenario, result=briefing.result))
     others = [run for run in runs if run is not now]
-    lines = [headlines.change(run, named, compare.flight_changes(run, now)) for run in others]
+    lines = [
+        headlines.change(run, now, compare.flight_changes(run, now))
+        if briefing.is_about(run)
+        else f"“{run.name}” is of another scenario, “{assumptions.short_name(run.scenario.name)}”."
+        for run in others
+    ]
     if len(runs) == len(briefing.pinned):
-        lines.append(f"{now.name} is the schedule on the first page.")
-    table = compare.side_by_side(runs)
+        lines.append(f"“{now.name}” is the schedule on page one.")
+    table = compare.side_by_side(runs, briefing.within)
+    table = table[(table.iloc[:, 1:] != 0).any(axis="columns")]
     for first in range(0, len(runs), _RUNS_ABREAST):
         columns = [0, *range(first + 1, min(len(runs), first + _RUNS_ABREAST) + 1)]
         opening = "" if first else section("Pinned runs, side by side", *lines)
@@ -184,36 +182,10 @@ def _pinned(briefing: Briefing) -> Iterator[Part]:
 
 def _studies(briefing: Briefing) -> Iterator[Part]:
     for answer in briefing.answers:
-        studied = _note(f"A study of {answer.scenario}, over {headlines.count(answer.draws, 'draw')}.")
-        charts = [box("keep", tagged("h3", c.title), study_chart(c, 270)) for c in answer.charts if c.series]
-        opening = section(answer.question), studied, box("answer", tagged("p", *answer.sentences[:1]))
-        yield box("keep", *opening, bullets(answer.sentences[1:]), *charts[:1])
-        yield answer.shown.to_frame()
+        drawn = (chart for chart in answer.charts if any(any(series.y) for series in chart.series))
+        charts = [box("keep", tagged("h3", chart.title), study_chart(chart, 250)) for chart in drawn]
+        opening = section(answer.question), box("answer", tagged("p", briefing.finding(answer)))
+        yield box("keep", *opening, bullets(answer.sentences[1:]))
+        yield from charts[:1]
+        yield answer.shown.to_frame().dropna(axis="columns", how="all")
         yield from charts[1:]
-        yield _note(" ".join(answer.method))
-
-
-def _small_print(briefing: Briefing) -> Iterator[Part]:
-    settings = in_words(briefing.scenario, briefing.result.settings)
-    rows = [(name, value) for name, value in settings.items() if name != "Scenario"]
-    halves = (pd.DataFrame(half, columns=["Setting", "Value"]) for half in (rows[:9], rows[9:]))
-    yield box("keep", section("Assumptions"), box("pair", *halves))
-    yield bullets(briefing.assumptions)
-    meaning = (
-        "Every schedule was checked against every capacity. The gap is on delay cost plus weighted "
-        "unfairness; other figures are exact for the schedule shown, but an equally good one may have others."
-    )
-    yield box("keep", section("How far from proved", meaning), box("words", briefing.proofs))
-    yield box("keep", section("Limits of the model"), bullets(LIMITS))
-    again = [section("To make it again")]
-    if briefing.link:
-        again += [tagged("p", "This link opens the scenario and its settings:"), tagged("pre", briefing.link)]
-    if briefing.arguments:
-        exported = " from the files of the Export page" if "workspace.json" in briefing.arguments else ""
-        again += [
-            tagged("p", f"This command writes the briefing{exported}:"),
-            tagged("pre", briefing.command),
-        ]
-    if commands := [answer.command for answer in briefing.answers if answer.command]:
-        again += [tagged("p", "These run the studies:"), tagged("pre", "\n".join(commands))]
-    yield box("keep", *again, _note(CREDIT))

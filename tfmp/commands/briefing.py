@@ -31,8 +31,8 @@ def briefing(
     part: Annotated[
         list[str] | None,
         typer.Option(
-            help="trade-off, waiting, exposure, pinned, studies, playback or none. May be repeated. "
-            "Default: all."
+            help="studies, waiting, exposure, trade-off, pinned, playback, other-scenarios or none. "
+            "May be repeated. Default: all but other-scenarios."
         ),
     ] = None,
     pin: Annotated[
@@ -51,14 +51,18 @@ def briefing(
     output: options.Output = None,
 ) -> None:
     """Write a briefing: one HTML file that opens offline and prints on A4."""
-    from tfmp.briefing.content import LONGEST_TITLE, PARTS
+    from tfmp.analysis.assumptions import traffic_id
+    from tfmp.briefing.content import LONGEST_TITLE, OTHER_WORK, PARTS
     from tfmp.briefing.layout import briefing_html
     from tfmp.model.run import Run
     from tfmp.studies.api import USUAL_DRAWS, usual_answer
     from tfmp.studies.pareto import MOST_POINTS
 
     parts, pins, studies = part or list(PARTS), pin or [], list(dict.fromkeys(study or ()))
-    for flag, names, known in (("--part", parts, [*PARTS, "none"]), ("--study", studies, [*USUAL_DRAWS])):
+    for flag, names, known in (
+        ("--part", parts, [*PARTS, OTHER_WORK, "none"]),
+        ("--study", studies, [*USUAL_DRAWS]),
+    ):
         if unknown := [name for name in names if name not in known]:
             raise InputError(f"{flag}: should be one of {', '.join(known)}, not {unknown[0][:40]!r}")
     for flag, given, needed in (("--pin", pins, "pinned"), ("--study", studies, "studies")):
@@ -92,7 +96,9 @@ def briefing(
         made = _solved(work.replace(runs=[*work.runs, *pinned]), shown, "trade-off" in parts, runner)
         answers = {answer.study: answer for answer in work.answers}
         for name in studies:  # The briefing's command runs these again.
-            answers[name] = usual_answer(name, scenario, made.result, runner, draws).replace(command="")
+            answers[name] = usual_answer(name, scenario, made.result, runner, draws).replace(
+                command="", traffic_id=traffic_id(scenario), problem_id=scenario.problem_id
+            )
     made = replace(
         made,
         pinned=[*work.runs, *pinned],
@@ -121,6 +127,7 @@ def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "R
     from tfmp.briefing.content import Briefing, front_measure
     from tfmp.execution.displayed import Chosen, comparison, displayed
     from tfmp.execution.solution_pool import baseline_settings, best_under
+    from tfmp.model.run import Run
     from tfmp.studies.pareto import trace_front
 
     scenario, settings = work.scenario, (given or work).settings.replace(time_limit=None)
@@ -140,6 +147,7 @@ def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "R
     if given and (best := best_under(scenario, given.settings, [*searched.values(), *pool])):
         given = with_credible_bound(given, "The result file", options.note, best)
     shown = displayed(scenario, searched, {"main": Chosen(given)} if given else {}, pool, unedited)
+    reference = shown.get("reference")
     return Briefing(
         scenario,
         shown["main"],
@@ -147,6 +155,6 @@ def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "R
         shown.get("unrouted"),
         front,
         draft=work.draft,
-        unedited=shown.get("reference"),
+        unedited=Run(name="Unedited", scenario=unedited, result=reference) if reference else None,
         left_out=work.draft.build()[1],
     )

@@ -2,23 +2,25 @@
 
 import streamlit as st
 
-from tfmp.analysis import headlines
+from tfmp.analysis import assumptions, headlines
+from tfmp.analysis.slot_changes import slot_changes_sentence
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.panels import views
+from tfmp.dashboard.panels import encounters, flight_edits, views
 from tfmp.dashboard.runs import solves, study_runs
+from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session import starting_points
 from tfmp.dashboard.session.choices import choose
 from tfmp.dashboard.session.state import Session, session
 from tfmp.dashboard.widgets import heading, headline, plain
-from tfmp.model import Geometry, Result
+from tfmp.model import Geometry
 from tfmp.plots import delays
-from tfmp.scenarios import naming
+from tfmp.scenarios import districts
 
 
 def overview() -> None:
     """Draw the map, with the answer and its figures beside it."""
     work = session()
-    run = solves.solved(heading("Which drones wait, and what does it cost?"), reference=work.unedited)
+    run = solves.solved(heading("Who waits, and how close do drones come?"), reference=work.unedited)
     left, right = st.container(key="overview").columns([3, 2], gap="medium")
     with left:
         views.sector_map(run, "overview_map")
@@ -26,35 +28,50 @@ def overview() -> None:
         with st.container():
             asked = views.place_panel(run)
         st.caption(_introduction(work))
-        headline(headlines.overview(run.scenario, run.result, run.baseline, run.unrouted))
-        if run.reference:
-            st.markdown(_effect_of_edits(work, run.result, run.reference))
-        views.key_figures(run)
+        headline(headlines.waiting(run.scenario, run.result, work.left_out))
+        with st.container():
+            flight_edits.remedies(work)
+            if unedited := views.unedited_run(work, run):
+                st.markdown(plain(headlines.edits(work.draft, run.scenario, run.result, unedited)))
+        views.figures(run, unedited, edited=work.unedited is not None)
+        encounters.sentence(run)
+        st.container(key="findings").markdown(plain(" ".join(_effects(run))))
         with st.container():
             if run.scenario.geometry and run.result.flights and not asked:
                 _neighbourhood(run.scenario.geometry)
         if run.result.flights:
             study_runs.other_days(run)
-    with st.grid(2, min_column_width=320, gap="medium"):
-        with st.container():
-            st.subheader("How long flights wait", anchor=False)
-            chart(delays.distribution(run.flights, height=240), "delays")
-        with st.container():
-            st.subheader("By operator", anchor=False)
-            chart(delays.by_operator(run.flights, height=240), "delays_by_operator")
+    if run.result.totals.total_delay:
+        _delay_charts(run)
     views.solver_details(run)
 
 
 def _introduction(work: Session) -> str:
     """Say what is on the map."""
     start = starting_points.start_of(work.source)
-    about = start.blurb if start and work.draft.recipe == start.draft.recipe else work.scenario.name + "."
-    if work.draft.loaded:
-        about = f"Your own scenario, of {len(work.scenario.flights):,} flights."
-        if work.scenario.notes:
-            about += " Its assumptions are on the Scenario page."
-    lost = f" {len(work.left_out):,} flights cannot be served, and are left out." if work.left_out else ""
-    return f"**{plain(work.title)}.** {plain(about)}{lost}"
+    about = assumptions.traffic(work.scenario)
+    if start and work.draft.recipe == start.draft.recipe:
+        about = start.blurb
+    return f"**{plain(work.title)}.** {plain(about)}"
+
+
+def _effects(run: Solved) -> list[str]:
+    scenario, result = run.scenario, run.result
+    lines = headlines.effects(scenario, result, run.baseline, run.unrouted)
+    if result.settings.rule.replans:
+        lines.append(slot_changes_sentence(scenario, result, run.unfrozen))
+    return lines
+
+
+def _delay_charts(run: Solved) -> None:
+    with st.grid(2, min_column_width=320, gap="medium"):
+        with st.container():
+            st.subheader("How long flights wait", anchor=False)
+            chart(delays.distribution(run.flights, height=240), "delays")
+        if len(run.scenario.operators) > 1:
+            with st.container():
+                st.subheader("By operator", anchor=False)
+                chart(delays.by_operator(run.flights, height=240), "delays_by_operator")
 
 
 def _neighbourhood(geometry: Geometry) -> None:
@@ -67,15 +84,10 @@ def _neighbourhood(geometry: Geometry) -> None:
     question = "And over my neighbourhood?"
     st.selectbox(
         question,
-        sorted({place.name for place in naming.places_of(geometry)}),
+        districts.area_names(geometry),
         None,
         key="neighbourhood",
         on_change=chosen,
         placeholder=question,
         label_visibility="collapsed",
     )
-
-
-def _effect_of_edits(work: Session, result: Result, without: Result) -> str:
-    worse = result.totals.total_delay_cost > without.totals.total_delay_cost
-    return f":{'red' if worse else 'green'}-background[{headlines.edits(work.draft, result, without)}]"

@@ -70,7 +70,7 @@ def sidebar(work: Session) -> None:
             _slider(work, "booking_window", "Booking window", "" if ahead else _NONE_AHEAD)
         if rule.replans:
             _slider(work, "freeze", "Fix slots before take-off")
-        if queue:
+        if queue and not rule.uses_booking_window:  # With the window's slider there is no room for it.
             st.caption(unused)
         control(
             st.selectbox,

@@ -40,6 +40,9 @@ class Objective(NamedTuple):
     measure: Callable[[Totals, Sequence[FlightFigures], float], float]
     # From the power 1 + ε, the power of time in that measure: 0 for a count, 1 for a sum of delays.
     degree: Callable[[float], float] = lambda power: 0
+    # How a sentence tells its amount, such as "17 times" or "4 min"; and the figure's everyday name.
+    clause: str = ""
+    plain_figure: str = ""
 
 
 # The paper gives no λ for its tables 2 and 3; the usual weights are those that its text singles out.
@@ -58,6 +61,8 @@ OBJECTIVES = {
         help="How often a drone gets somewhere before one that was due there first.",
         metric="reversals",
         figure="Reversals",
+        clause="drones jump the queue {}",
+        plain_figure="Queue jumps (reversals)",
         unit="",
         usual_weight=0.4,
         measure=lambda totals, flights, power: totals.reversals,
@@ -67,6 +72,7 @@ OBJECTIVES = {
         help="The minutes by which drones got ahead of those that were due before them.",
         metric="overtaking",
         figure="Overtaking",
+        clause="the drones that jump the queue get ahead by a total of {}",
         unit="min",
         usual_weight=0.4,
         measure=lambda totals, flights, power: totals.overtaking,
@@ -77,6 +83,7 @@ OBJECTIVES = {
         help="Delay beyond what each flight's worst queue would give it.",
         metric="time_order_deviation",
         figure="Time-order deviation",
+        clause="the waiting beyond each drone's fair share totals {}",
         unit="min",
         usual_weight=2,
         measure=lambda totals, flights, power: sum(f.time_order_deviation**power for f in flights),
@@ -87,6 +94,7 @@ OBJECTIVES = {
         help="The mean delay of the operator that is worst off.",
         metric="worst_operator_delay",
         figure="Worst operator's mean delay",
+        clause="the worst-off operator's drones wait an average of {}",
         unit="min",
         usual_weight=1,
         measure=lambda totals, flights, power: len(flights) * totals.worst_operator_delay,
@@ -104,7 +112,7 @@ MEASURES = {key: entry for key, entry in OBJECTIVES.items() if entry.metric}
 
 FIGURES = {
     "total_delay_cost": Figure(
-        "Delay cost", "All waiting, with airborne and long delays weighed more (TDC).", False
+        "Delay cost", "All waiting added up. Time lost in the air, and long waits, count extra.", False
     ),
     "total_delay": Figure("Total delay", "The minutes by which all flights together arrive late.", True),
     "ground_delay": Figure("Ground delay", "The part of the delay that is spent before take-off.", True),

@@ -1,79 +1,105 @@
-"""The Export page's card for the briefing: its title, its parts, and the file."""
+"""The Export page's card for the briefing: its title, a list of what goes in, and the file."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from tfmp.briefing.content import LONGEST_TITLE, PARTS, TITLE, Briefing, front_measure
+from tfmp.analysis.assumptions import short_name
+from tfmp.analysis.wording import listed
+from tfmp.briefing.content import LONGEST_TITLE, OTHER_WORK, PARTS, TITLE, Briefing, front_measure
 from tfmp.briefing.layout import briefing_html
+from tfmp.dashboard.panels.encounters import chosen_within
+from tfmp.dashboard.panels.views import unedited_run
 from tfmp.dashboard.runs import fronts
+from tfmp.dashboard.runs.background import is_running
 from tfmp.dashboard.runs.solves import Solved
-from tfmp.dashboard.session.choices import linked
+from tfmp.dashboard.session.choices import chosen, linked
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.shell import shared_link
-from tfmp.dashboard.widgets import download
+from tfmp.dashboard.widgets import download, plain
 
 
 def panel(work: Session, run: Solved) -> None:
-    """Draw the card. A part with nothing to show is disabled, with the reason."""
+    """Draw the card."""
     st.subheader("The briefing", anchor=False)
-    st.caption("One file to hand over. It opens with no internet, and prints on A4.")
-    title = linked(
-        st.text_input,
-        "Title",
-        key="briefing_title",
-        default="",
-        private=True,
-        placeholder=TITLE,
-        max_chars=LONGEST_TITLE,
-        help="It heads the first page. Press Enter to set it.",
-    )
-    pinned, answers = list(work.pinned.values()), list(work.answers.values())
-    unmapped = "" if run.scenario.geometry else "This scenario has no map."
-    lacking = {
-        "trade-off": "" if run.scenario.flights else "This scenario has no flights.",
-        "exposure": unmapped,
-        "playback": unmapped,
-        "pinned": "" if pinned else "Pin a run on the Compare page first.",
-        "studies": "" if answers else "Run one on the Studies page first.",
-    }
-    parts = []
-    with st.container(horizontal=True, gap="xsmall"):
-        for part, name in PARTS.items():
-            if reason := lacking.get(part):
-                st.checkbox(name, disabled=True, help=reason, width=170)
-            if reason or linked(st.checkbox, name, key=f"part {part}", default=True, private=True, width=170):
-                parts.append(part)
-    front, tracing = None, False
-    if "trade-off" in parts and run.scenario.flights:
-        # It follows the page's own search, whose schedules it then finds in the cache.
-        measures = [front_measure(run.result.settings)]
-        traced, whole = fronts.traced(work, measures, False) if run.final else ([], False)
-        if whole:
-            front = traced[0][2]
-        else:
-            tracing = len(run.scenario.flights) <= fronts.AT_ONCE
-            parts.remove("trade-off")
-            st.caption(
-                "Waiting for the trade-off. Untick it to download at once."
-                if tracing
-                else "The trade-off is left out until it has been traced."
-            )
+    st.caption("One file for someone who was not in the room. It opens with no internet, and prints on A4.")
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        title = linked(
+            st.text_input,
+            "Title",
+            key="briefing_title",
+            default="",
+            private=True,
+            placeholder=TITLE,
+            max_chars=LONGEST_TITLE,
+            help="It heads the first page.",
+        )
+        button = st.container(width="content")
     briefing = Briefing(
         run.scenario,
         run.result,
         run.baseline,
         run.unrouted,
-        front,
-        pinned,
-        answers,
-        title,
-        parts,
+        pinned=list(work.pinned.values()),
+        answers=list(work.answers.values()),
+        title=title,
         draft=work.draft,
-        unedited=run.reference,
+        unedited=unedited_run(work, run),
         left_out=work.left_out,
+        within=chosen_within(),
         arguments=("workspace.json", "result.json"),
         link=shared_link(work),
     )
-    content = partial(briefing_html, briefing)
-    download("Briefing (HTML report)", content, "briefing.html", type="primary", disabled=tracing)
+    contents, ready = st.container(gap="xxsmall"), run.final
+    if chosen("part trade-off", True) and run.result.totals.total_delay and run.final:
+        # It follows the page's own search, whose schedules it then finds in the cache.
+        traced, whole = fronts.traced(work, [front_measure(run.result.settings)], False)
+        briefing = replace(briefing, front=traced[0][2] if whole else None)
+        ready = whole or not is_running("fronts")
+    with contents:
+        briefing = replace(briefing, parts=_chosen_parts(briefing, ready))
+    with button:
+        download(
+            "Briefing (HTML report)",
+            partial(briefing_html, briefing),
+            "briefing.html",
+            ready=ready,
+            type="primary",
+        )
+
+
+def _chosen_parts(briefing: Briefing, ready: bool) -> list[str]:
+    """List what goes in, with a box for each part. A part with nothing to say gives the reason."""
+    st.markdown(
+        f"**What goes in:** a summary of “{plain(short_name(briefing.scenario.name))}”, the annex, and:"
+    )
+    parts = [*PARTS, OTHER_WORK] if chosen(f"part {OTHER_WORK}", False) else list(PARTS)
+    possible = replace(briefing, parts=parts).settled()
+    empty = possible.empty_parts
+    if ready and not briefing.front and chosen("part trade-off", True):
+        empty.setdefault("trade-off", "It has not been traced.")
+    names = {
+        "studies": [answer.question for answer in possible.answers],
+        "pinned": [run.name for run in possible.pinned],
+    }
+    for part, name in PARTS.items():
+        label = f"{name}: {plain(listed(f'“{each}”' for each in names[part]))}" if names.get(part) else name
+        if part in empty:
+            st.checkbox(f"{name}. {empty[part]}", disabled=True)
+        elif not linked(st.checkbox, label, key=f"part {part}", default=True, private=True):
+            parts.remove(part)
+    others = [
+        f"“{run.name}” ({short_name(run.scenario.name)})"
+        for run in briefing.pinned
+        if not briefing.is_about(run)
+    ]
+    others += [
+        f"“{study.question}” ({short_name(study.scenario)})"
+        for study in briefing.answers
+        if not briefing.is_about(study)
+    ]
+    if others:
+        label = f"Work on other scenarios: {plain(listed(others))}"
+        linked(st.checkbox, label, key=f"part {OTHER_WORK}", default=False, private=True)
+    return parts

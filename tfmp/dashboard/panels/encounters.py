@@ -1,10 +1,9 @@
-"""Close encounters on the dashboard: the distances, the key figure, its sentence, and the one clicked."""
+"""Close encounters on the dashboard: the distances, the sentence, and the one clicked."""
 
 import streamlit as st
 
 from tfmp.analysis import encounter_text
 from tfmp.analysis.encounters import USUAL, Encounter, Within, known_encounters
-from tfmp.analysis.glossary import GLOSSARY
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen, linked
 from tfmp.dashboard.widgets import plain
@@ -49,16 +48,6 @@ def distance_controls() -> None:
 def of(run: Solved) -> tuple[Encounter, ...] | None:
     """Return the run's encounters within the chosen distances, if they can be counted."""
     return known_encounters(run.scenario, run.result.schedule, chosen_within())
-
-
-def key_figure(run: Solved) -> None:
-    """Show the count and, like the other figures, its change against the baseline."""
-    if (found := of(run)) is None:
-        return
-    before = known_encounters(run.scenario, run.baseline.schedule, chosen_within()) if run.baseline else None
-    change = 0 if before is None else len(found) - len(before)
-    delta, about = f"{change:+,}" if change else None, GLOSSARY["Close encounter"]
-    st.metric(encounter_text.NAME, f"{len(found):,}", delta, "inverse", help=about, delta_arrow="off")
 
 
 def sentence(run: Solved) -> None:

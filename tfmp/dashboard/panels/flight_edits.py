@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from tfmp.analysis import assumptions
 from tfmp.dashboard.session import starting_points
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
@@ -41,6 +42,17 @@ def undo_and_reset(work: Session) -> None:
         icon=":material/restart_alt:",
         help="Drop all edits.",
     )
+
+
+def remedies(work: Session) -> None:
+    """Say how to bring back the flights that are left out, with a button if a longer battery life does it."""
+    recipe, battery = work.draft.recipe, assumptions.battery_needed(work.left_out)
+    causes = assumptions.dropped(work.scenario, work.left_out)
+    if recipe and battery and len(causes) == 1:
+        if st.button(f"Fly them all, with {battery} min of battery", type="primary"):
+            attempt(work, lambda: work.draft.with_recipe(recipe.replace(battery_minutes=battery)))
+    elif causes:
+        st.warning(plain(" ".join(dict.fromkeys(cause.remedy for cause in causes))))
 
 
 def stories(work: Session) -> None:

@@ -6,22 +6,24 @@ from typing import Any
 import streamlit as st
 
 from tfmp.analysis import exposure
-from tfmp.analysis.compare import metric_value, swaps, waiting_by_sector
-from tfmp.analysis.glossary import GLOSSARY
+from tfmp.analysis.assumptions import planning
+from tfmp.analysis.compare import waiting_by_sector
 from tfmp.analysis.headlines import ONE_OF_MANY
+from tfmp.analysis.key_figures import key_figures
 from tfmp.analysis.tables import sector_load
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.panels import places
+from tfmp.dashboard.panels import encounters, places
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen, linked
+from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
 from tfmp.model import Scenario
-from tfmp.model.objectives import FIGURES, MEASURES
+from tfmp.model.run import Run
+from tfmp.model.units import cost_scale
 from tfmp.plots.maps import WAITED, Shading, traffic_map
 from tfmp.plots.streets import street_map
 from tfmp.scenarios import naming
 from tfmp.scenarios.clock import clock
-from tfmp.scenarios.restrictions import restrictions
 
 NO_MAP = "This scenario has no geometry, so there is no map. Every other chart works."
 _EXPOSURES = {"Overflights": exposure.OVERFLIGHTS, "Hovering": exposure.HOVERING}
@@ -29,31 +31,40 @@ _SHADES = ("Waiting", "Traffic", *_EXPOSURES)
 _MOST_MOMENTS = 1500
 
 
-def key_figures(run: Solved) -> None:
-    """Show the totals, each with its change against the baseline, and what the baseline is."""
-    scenario, settings, baseline = run.scenario, run.result.settings, run.baseline
-    measure = MEASURES.get(settings.penalised) or next(iter(MEASURES.values()))
+def unedited_run(work: Session, run: Solved) -> Run | None:
+    """Return the same settings' run on the scenario without its edits, if it has any."""
+    if work.unedited and run.reference:
+        return Run.model_construct(name="Unedited", scenario=work.unedited, result=run.reference)
+    return None
+
+
+def figures(run: Solved, unedited: Run | None = None, edited: bool = False) -> None:
+    """Show the key figures. Their change is against the baseline, unless the scenario was edited.
+
+    The baseline has the edits too, so against it a closure would look like a gain.
+    """
+    measure, before, note, caveat = run.result.settings.penalised, [], "", None
+    within = encounters.chosen_within()
+    if unedited:
+        before = key_figures(unedited.scenario, unedited.result, measure, within)
+        note = "Changes are against the scenario before its edits."
+    elif run.baseline and not edited:
+        before = key_figures(run.scenario, run.baseline, measure, within)
+        planned = planning(run.scenario, run.baseline.settings)
+        note = f"Changes are against the baseline: the cheapest schedule {planned.lower()}."
+        caveat = f"The baseline has no fairness and no rerouting. {ONE_OF_MANY}"
+    earlier = {figure.name: figure for figure in before}
     with st.grid(4, min_column_width=85, gap="xsmall", key="figures"):
-        for metric in ("total_delay_cost", "total_delay", measure.metric):
-            value, delta = metric_value(scenario, run.result, metric), None
-            if baseline and (before := metric_value(scenario, baseline, metric)) != value:
-                delta = f"{value / before - 1:+.1%}" if before else f"{value:+.3g}"
-            shown = (
-                f"{value:,.0f}" if value == round(value) or value > 1000 else f"{value:,.{1 + (value < 10)}f}"
-            )
-            name, about, timed = FIGURES[metric]
-            st.metric(
-                name, f"{shown} min" if timed else shown, delta, "inverse", help=about, delta_arrow="off"
-            )
-        st.metric("Head-on swaps", f"{swaps(scenario, run.result):,}", help=GLOSSARY["Head-on swap"])
-    note = f"{measure.figure}: {measure.help[0].lower()}{measure.help[1:]}"
-    if baseline:
-        closed = any(not limit.capacity for limit in restrictions(scenario))
-        closures = ", with the same closures" if closed else ""
-        note += f" Changes are against the baseline: optimised with no fairness or rerouting{closures}."
-        if settings.penalised == "none" or settings.method != "auto":
-            note += f" It is {ONE_OF_MANY}."
-    st.caption(note)
+        for name, value, shown, meaning in key_figures(run.scenario, run.result, measure, within):
+            delta = None
+            if (old := earlier.get(name)) and abs(value - old.value) > 1e-9:
+                delta = f"{value / old.value - 1:+.0%}" if old.value else f"+{shown}"
+                if old.value and abs(value / old.value - 1) < 0.1:
+                    delta = f"{value / old.value - 1:+.1%}"
+                meaning += f" The change is from {old.shown}."
+            st.metric(name, shown, delta, "inverse", help=meaning, delta_arrow="off")
+    if note:
+        st.caption(note, help=caveat)
 
 
 def layer_choice(scenario: Scenario, key: str, **options: Any) -> int | None:
@@ -179,17 +190,14 @@ def place_panel(run: Solved) -> bool:
 def solver_details(run: Solved) -> None:
     """Show the numbers behind the badge."""
     result = run.result
+    scale = cost_scale(run.scenario, result.settings)
+    facts = {"Objective": result.objective, "Lower bound": result.bound}
     with st.expander("Solver details"):
-        facts = {
-            "Objective": result.objective,
-            "lower bound": result.bound,
-            "seconds": round(result.seconds, 2),
-        }
-        st.markdown(
-            ", ".join(f"{name} **{value:,.6g}**" for name, value in facts.items() if value is not None)
-        )
+        known = [
+            f"{name}: **{value * scale:,.6g} min**." for name, value in facts.items() if value is not None
+        ]
+        st.markdown(f"{' '.join(known)} Solved in **{result.seconds:,.2f} s**.")
         st.caption(
-            "The objective is the delay cost plus λ times the fairness "
-            "penalty. No schedule can cost less than "
-            "the bound. Every schedule is checked against all capacities before it is shown."
+            "The objective is the delay cost plus λ times the unfairness. No schedule has a lower objective "
+            "than the bound. Every schedule is checked against all limits before it is shown."
         )

@@ -1,0 +1,169 @@
+"""What a result rests on, in sentences. Each is read from the scenario in force, so none can go stale."""
+
+import hashlib
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from tfmp.airspace import pads
+from tfmp.airspace.planner import LeftOut
+from tfmp.analysis.wording import count, duration, listed
+from tfmp.model import Scenario, Settings
+from tfmp.model.scenario import Dropped
+from tfmp.scenarios.clock import period, start_in_words
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.generator import INVENTED
+from tfmp.scenarios.naming import place_name
+from tfmp.scenarios.restrictions import Restriction, restrictions
+
+_MOST_LISTED = 12
+# The ending of the name that the generator gives to a scenario, and a study to its draws.
+_SEEDS = re.compile(r", seeds? \d+( to \d+)?$")
+_BATTERY = re.compile(r"too far for the battery: it needs ([\d.e+]+) min")
+
+
+def short_name(name: str) -> str:
+    """Return a scenario's name without the generator's seed, which tells a reader nothing."""
+    return _SEEDS.sub("", name)
+
+
+def traffic_id(scenario: Scenario) -> str:
+    """Return a mark that a scenario keeps through its edits, and that another city or file does not share."""
+    grid = scenario.geometry and scenario.geometry.grid
+    place = grid and (round(grid.latitude, 1), round(grid.longitude, 1))
+    return hashlib.sha256(repr((scenario.name, place)).encode()).hexdigest()[:12]
+
+
+def traffic(scenario: Scenario) -> str:
+    """Say how many flights there are, and where they come from."""
+    if not scenario.flights:
+        return "This scenario has no flights."
+    departures = [flight.departure for flight in scenario.flights]
+    span = duration((max(departures) - min(departures) + 1) * scenario.step_minutes)
+    operators = f" of {len(scenario.operators):,} operators" if len(scenario.operators) > 1 else ""
+    flights = f"{count(len(departures), 'drone flight')}{operators}, due to leave within {span}"
+    if not _SEEDS.search(scenario.name):
+        return f"These are {flights}. They come from files that were loaded as “{scenario.name}”."
+    depots = count(len({flight.origin for flight in scenario.flights}), "depot")
+    return (
+        f"The traffic is invented, not observed: {flights}, from {depots} to random customers in and around "
+        f"{scenario.name.split(',')[0]}."
+    )
+
+
+def airspace(scenario: Scenario) -> str:
+    """Say what keeps drones out of each other's way."""
+    if separation := scenario.separation:
+        return (
+            f"Each drone's path stays {separation.horizontal_metres:,g} m sideways or "
+            f"{separation.vertical_metres:,g} m in height from every other, even if one is "
+            f"{duration(separation.margin_seconds / 60)} early or late."
+        )
+    size = ""
+    if scenario.geometry:
+        grid = scenario.geometry.grid
+        size = f" {grid.cell_metres / 1000:.3g} km wide and {grid.layer_metres:g} m high,"
+    text = f"The sky is divided into sectors,{size} that each hold {count(scenario.capacity.sector, 'drone')}"
+    if scenario.buffer:
+        text += f" and stay reserved for {duration(scenario.buffer * scenario.step_minutes)} after one leaves"
+    return f"{text}." if size else f"{text.replace('sectors,', 'sectors')}."
+
+
+def planning(scenario: Scenario, settings: Settings) -> str:
+    """Return the opening of a sentence that says how the flights were planned."""
+    if not settings.rule.optimises:
+        return f"Under {settings.rule.name.lower()}"
+    if settings.rule.replans:
+        return "With flights replanned as requests come in"
+    if settings.horizon:
+        return f"With flights planned {duration(settings.horizon * scenario.step_minutes)} at a time"
+    return "With every flight known and planned in advance"
+
+
+def dropped(scenario: Scenario, left_out: Sequence[LeftOut] = ()) -> list[Dropped]:
+    """List why flights that were asked for are not in the scenario, the commonest cause first."""
+    found = list(scenario.dropped)
+    for (reason, remedy), number in Counter(_cause(flight.reason) for flight in left_out).items():
+        found.append(Dropped(count=number, reason=reason, remedy=remedy))
+    return sorted(found, key=lambda cause: -cause.count)
+
+
+def _cause(reason: str) -> tuple[str, str]:
+    if _BATTERY.match(reason):
+        return "the battery does not last the trip", "Give the drones a longer battery life."
+    if "closed" in reason:
+        return "closed sky bars the way", "Reopen the closure on the Scenario page, or give it an end."
+    return "no route can be planned", "The Scenario page gives the reason for each flight."
+
+
+def battery_needed(left_out: Sequence[LeftOut]) -> int | None:
+    """Return the whole minutes of battery that would fly all that are too far, or None if none is."""
+    needs = [float(found[1]) for flight in left_out if (found := _BATTERY.match(flight.reason))]
+    return math.floor(max(needs)) + 1 if needs else None
+
+
+def missing_flights(scenario: Scenario, left_out: Sequence[LeftOut] = ()) -> str:
+    """Say how many flights are left out and why. Return "" if none is."""
+    if not (causes := dropped(scenario, left_out)):
+        return ""
+    missing = sum(cause.count for cause in causes)
+    opening = f"{missing:,} of {count(missing + len(scenario.flights), 'flight')}"
+    opening += " is left out" if missing == 1 else " are left out"
+    if len(causes) == 1:
+        return f"{opening}, because {causes[0].reason}."
+    return f"{opening}: {listed(f'{cause.count:,} because {cause.reason}' for cause in causes)}."
+
+
+def edits(draft: Draft, scenario: Scenario, unedited: Scenario) -> str:
+    """Name what a draft changed, as the subject of a sentence: 'Closing Balma from 08:30 to 09:30'."""
+    before = set(restrictions(unedited))
+    added = [limit for limit in restrictions(scenario) if limit not in before]
+    parts = [_restricting(scenario, limit) for limit in added[:2]]
+    if len(added) > 2:
+        parts[1:] = [f"making {len(added) - 1:,} more closures or limits"]
+    if draft.added:
+        parts.append(f"adding {count(len(draft.added), 'flight')}")
+    if draft.removed:
+        parts.append(f"removing {count(len(draft.removed), 'flight')}")
+    text = listed(parts) or "editing the scenario"
+    return text[0].upper() + text[1:]
+
+
+def _restricting(scenario: Scenario, limit: Restriction) -> str:
+    where = limit.words(scenario).rpartition(": ")[0].replace("The sky", "the sky", 1)
+    when = period(scenario, limit.start, limit.end).replace("at all times", "for good")
+    if limit.capacity:
+        return f"making room for {count(limit.capacity, 'drone')} in {where} {when}"
+    return f"closing {where} {when}"
+
+
+def in_force(scenario: Scenario, left_out: Sequence[LeftOut] = ()) -> list[str]:
+    """List every assumption that is not a setting: the traffic, the limits, the importer's and closures."""
+    usual, step = scenario.capacity, duration(scenario.step_minutes)
+    lines = [
+        traffic(scenario),
+        missing_flights(scenario, left_out),
+        airspace(scenario),
+        f"Time moves in steps of {step}. In each step a pad allows {count(usual.departure, 'take-off')} and "
+        f"{count(usual.arrival, 'landing')}.",
+        f"The maximum delay is {duration(scenario.max_delay * scenario.step_minutes)}.",
+    ]
+    if start := start_in_words(scenario):
+        lines.append(f"The schedule starts {start}.")
+    if any(pads.is_slot(scenario, change) for change in scenario.capacity_changes):
+        lines.append("Some pads have fewer slots in some steps, which holds them to their rate a minute.")
+    lines += [_for_readers(scenario, note.removeprefix(f"{INVENTED} ")) for note in scenario.lasting_notes]
+    limits = restrictions(scenario)
+    lines += [f"{limit.words(scenario)}." for limit in limits[:_MOST_LISTED]]
+    if (rest := len(limits) - _MOST_LISTED) > 0:
+        lines.append(f"The scenario file holds {count(rest, 'more closure')} or changes of capacity.")
+    return [line for line in lines if line]
+
+
+def _for_readers(scenario: Scenario, remark: str) -> str:
+    """Return a remark as a sentence, with a closed sector's place for its id. File names keep their case."""
+    if scenario.geometry:
+        sector = r"\bx\d+y\d+z\d+(?=, which is closed)"
+        remark = re.sub(sector, lambda found: f"a sector {place_name(scenario, found[0])}", remark)
+    return re.sub(r"^[a-z]+ ", lambda word: word[0].capitalize(), remark).removesuffix(".") + "."

@@ -1,0 +1,43 @@
+"""The four figures that the Overview and the briefing's first page both show."""
+
+from typing import NamedTuple
+
+from tfmp.analysis import encounter_text
+from tfmp.analysis.compare import metric_value
+from tfmp.analysis.encounters import USUAL, Within, known_encounters
+from tfmp.analysis.wording import duration
+from tfmp.model import Result, Scenario
+from tfmp.model.objectives import FIGURES, MEASURES
+from tfmp.model.units import cost_in_minutes
+
+AVERAGE_WAIT = "Average wait"
+
+
+class KeyFigure(NamedTuple):
+    """A figure with its unit, and what it means to someone who has not met it before."""
+
+    name: str
+    value: float
+    shown: str
+    meaning: str
+
+
+def average_wait(scenario: Scenario, result: Result) -> float:
+    """Return the minutes by which a flight arrives late, on average over all flights."""
+    return result.totals.total_delay * scenario.step_minutes / max(1, len(result.flights))
+
+
+def key_figures(scenario: Scenario, result: Result, measure: str, within: Within = USUAL) -> list[KeyFigure]:
+    """Return the waiting, the close encounters if they can be counted, one unfairness and the cost."""
+    wait, cost = average_wait(scenario, result), cost_in_minutes(scenario, result)
+    figures = [KeyFigure(AVERAGE_WAIT, wait, duration(wait), "How late a flight arrives, over all flights.")]
+    if (pairs := known_encounters(scenario, result.schedule, within)) is not None:
+        shown = "1 pair" if len(pairs) == 1 else f"{len(pairs):,} pairs"
+        meaning = f"Drones that come within {within}."
+        figures.append(KeyFigure(encounter_text.NAME, len(pairs), shown, meaning))
+    entry = MEASURES.get(measure) or next(iter(MEASURES.values()))
+    unfairness = metric_value(scenario, result, entry.metric)
+    shown = duration(unfairness) if entry.unit else f"{unfairness:,.0f}"
+    figures.append(KeyFigure(entry.plain_figure or entry.figure, unfairness, shown, entry.help))
+    name, meaning, _ = FIGURES["total_delay_cost"]
+    return [*figures, KeyFigure(name, cost, duration(cost), meaning)]
