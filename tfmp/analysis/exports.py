@@ -21,13 +21,14 @@ from tfmp.analysis.tables import flight_table, operator_table, visit_table
 from tfmp.io import bluesky
 from tfmp.io.documents import result_text, scenario_text
 from tfmp.io.spreadsheets import table_csv, workbook
-from tfmp.model import InputError, Result, Scenario, Schedule, Settings, limits
+from tfmp.model import InputError, Result, Scenario, Schedule, Settings, limits, units
 from tfmp.model.metrics import measure
 from tfmp.model.objectives import FIGURES
 from tfmp.model.run import Run
 from tfmp.model.schedule import as_requested
 from tfmp.scenarios import clock
 
+_IN_STEPS = ("booking_window", "freeze")
 _VISITS_HEADER = (
     "flight,operator,origin,destination,departure (min),filed (min),holding (min),priority,sector,minutes"
 )
@@ -100,11 +101,13 @@ def schedule_excel(
 ) -> bytes:
     """Return a workbook of the flights, sector visits, operators, exposure, totals and settings."""
     flights = flight_table(scenario, result, baseline, unrouted)
+    scale = units.cost_scale(scenario, result.settings)
     facts = [
         ("Scenario", scenario.name),
         ("Status", "as requested, not scheduled" if result.status == "unknown" else result.status),
-        ("Objective", result.objective),
-        ("Bound", result.bound),
+        ("Objective", result.objective and result.objective * scale),
+        ("Bound", result.bound and result.bound * scale),
+        ("Weight on fairness (λ)", units.weight_in_minutes(scenario, result.settings)),
     ]
     totals = [(metric_label(metric), metric_value(scenario, result, metric)) for metric in FIGURES]
     more = [("Head-on swaps", compare.swaps(scenario, result)), ("Step (s)", scenario.step_seconds)]
@@ -112,7 +115,7 @@ def schedule_excel(
     start = (
         [("Start", time.isoformat(" "))] if (time := clock.moment(scenario, 0)) and time.year > 1970 else []
     )
-    settings = [(f"{name} (steps)" if name == "booking_window" else name, v) for name, v in result.settings]
+    settings = [(f"{name} (steps)" if name in _IN_STEPS else name, v) for name, v in result.settings]
     rows = [
         *facts,
         *totals,

@@ -43,12 +43,12 @@ class Table(OpenRecord):
 
     @classmethod
     def of(cls, rows: Sequence[Mapping[str, Cell]]) -> "Table":
-        """The table of rows that name their cells."""
+        """Return the table of rows that name their cells."""
         columns = tuple(dict.fromkeys(name for row in rows for name in row))
         return cls(columns=columns, rows=tuple(tuple(map(row.get, columns)) for row in rows))
 
     def to_frame(self) -> "pd.DataFrame":
-        """The frame of this table, with NaN for a missing figure."""
+        """Return the frame of this table, with NaN for a missing figure."""
         import pandas as pd
 
         rows = [[float("nan") if cell is None else cell for cell in row] for row in self.rows]
@@ -86,11 +86,11 @@ class Answer(OpenRecord):
     problem_id: str = ""
 
     def to_frame(self) -> "pd.DataFrame":
-        """The table that the command writes: a row to an arm."""
+        """Return the table that the command writes: a row to an arm."""
         return self.table.to_frame()
 
     def _repr_html_(self) -> str:
-        """A short summary, for Jupyter."""
+        """Return a short summary, for Jupyter."""
         return summary_html(
             self.question, {"Answer": " ".join(self.sentences), "Method": " ".join(self.method)}
         )

@@ -21,6 +21,7 @@ from tfmp.execution.task import Task
 from tfmp.io.answer import Answer
 from tfmp.io.store import Shelf, Store, open_store, sweep
 from tfmp.model import InputError, Result, Scenario, Settings, limits, units
+from tfmp.model.gate import rechecked
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft
 
@@ -138,18 +139,27 @@ class Session:
         settings = (settings or self.settings).effective()
         result = result.replace(settings=settings)
         self.chosen[self.scenario.fingerprint, settings] = Chosen(result, note)
-        shelf, name = self._kept, f"{self.scenario.fingerprint} {settings.model_dump_json()}"
+        shelf, name = self._kept, _kept_name(self.scenario, settings)
         shelf.pop(name, None)
         if link_code(self.scenario, [result], []) is None:  # Otherwise the address holds it.
             shelf[name] = result, note
             shelf.retain(_MOST_CHOSEN)
 
     def chosen_for(self, task: Task) -> Chosen | None:
-        """Return the schedule that was chosen for a task, in this tab or by the link that opened it."""
+        """Return the schedule that was chosen for a task, in this tab, earlier, or by the link."""
         key = task.scenario.fingerprint, task.settings
-        if key not in self.chosen and (brought := chosen_by_link(self.link_schedules, task)):
-            self.chosen[key] = brought
+        if key not in self.chosen and (
+            found := self._stored(task) or chosen_by_link(self.link_schedules, task)
+        ):
+            self.chosen[key] = found
         return self.chosen.get(key)
+
+    def _stored(self, task: Task) -> Chosen | None:
+        """Return the schedule that was chosen for a task on an earlier visit, if it passes the gate."""
+        with suppress(KeyError, InputError):
+            result, note = self._kept[_kept_name(task.scenario, task.settings)]
+            return Chosen(rechecked(task.scenario, result, "A stored schedule", self.notices.append), note)
+        return None
 
     def known_schedules(self, scenario: Scenario) -> list[Result]:
         """Return the finished schedules of a scenario that this visitor has seen or pinned."""
@@ -197,6 +207,10 @@ class Session:
         self.scenario, self.draft, self.source, self.missing = scenario, draft, source, None
         self.key = self.drafts.put(draft, source)
         self.revision += 1
+
+
+def _kept_name(scenario: Scenario, settings: Settings) -> str:
+    return f"{scenario.fingerprint} {settings.model_dump_json()}"
 
 
 def _same_minutes(settings: Settings, old: Scenario, new: Scenario) -> Settings:
@@ -251,8 +265,6 @@ def opened(address: Mapping[str, str], secret: str) -> Session:
         built = _build(draft := (source := link.START))
     work = Session(secret, store, draft, *built, settings, source, draft_key(draft), notices=notices)
     work.choices, work.missing = link.choices(address), None if found or mark is None else mark[:40] or "1"
-    for name, (result, note) in work._kept.items():
-        work.chosen[name.split()[0], result.settings] = Chosen(result, note)
     if saved := work.shelf("desk", SavedSession).get("last"):
         work.private_choices, work.history = dict(saved.private_choices), list(saved.history)
         if saved.draft == work.key:
