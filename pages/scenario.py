@@ -7,7 +7,7 @@ from tfmp.analysis import assumptions, headlines
 from tfmp.analysis.tables import excess_demand
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import import_panel
-from tfmp.dashboard.panels import closures, flight_edits, generator_forms, views
+from tfmp.dashboard.panels import city, closures, flight_edits, generator_forms, views
 from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import heading, headline, plain, scenario_download, sections, table
 from tfmp.plots.maps import Shading, traffic_map
@@ -15,12 +15,20 @@ from tfmp.scenarios.draft import Draft
 
 work = session()
 scenario = work.scenario
-with heading("What is asked of the sky?"):
+status = heading("What is asked of the sky?")
+with status:
     flight_edits.undo_and_reset(work)
 left, right = st.columns([1, 1], gap="medium")
 with left:
     section = sections(
-        "scenario_section", "Stories", "Generate", "Operations", "Close sectors", "Flights", "Load a file"
+        "scenario_section",
+        "City",
+        "Stories",
+        "Generate",
+        "Operations",
+        "Close sectors",
+        "Flights",
+        "Load a file",
     )
 if section == "Load a file":
     import_panel(
@@ -35,8 +43,11 @@ if section == "Load a file":
 
 excess = excess_demand(scenario)
 key, layer = f"scenario_map_{work.revision}", None
+solving = section == "City" and scenario.geometry is not None
 with right:
-    headline(headlines.demand(scenario, excess, work.left_out))
+    answer = st.container()
+    if not solving:
+        headline(headlines.demand(scenario, excess, work.left_out), answer)
     flight_edits.remedies(work)
     if work.left_out:
         with st.expander("The flights that are left out"):
@@ -55,6 +66,8 @@ with left:
     if picking:
         picked = closures.closure_form(work, key, layer)
         closures.closure_list(work)
+    elif section == "City":
+        city.city_section(work)
     elif section == "Stories":
         flight_edits.stories(work)
     elif section == "Generate":
@@ -64,9 +77,14 @@ with left:
     else:
         flight_edits.flight_edits(work)
 with figure:
-    if scenario.geometry:
+    if solving:
+        city.solved_map(work, status, answer, key, layer)
+    elif scenario.geometry:
         shading = Shading(excess, "Flight-minutes over capacity")
         drawn = traffic_map(scenario, None, shading, layer, routes=not picking, height=480, outlined=picked)
         chart(drawn, key, selectable=picking)
     else:
         st.info(views.NO_MAP)
+if picking and work.draft.closes_for_good:
+    with left:
+        closures.effects(work, status)

@@ -2,7 +2,8 @@
 
 from tests.samples import district
 from tfmp import Settings, solve
-from tfmp.analysis import detours
+from tfmp.analysis import headlines
+from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft, ExtraFlight
 from tfmp.scenarios.generator import Recipe, Warehouse
 
@@ -20,9 +21,9 @@ def test_the_way_round_is_measured_and_those_under_it_are_named():
     reference = closed.reference(left_out).build()[0]
     results = [solve(each, Settings(method="fcfs")) for each in (scenario, reference)]
     # Round the north: 2 × √(3.99² + 2.01²) + 3.02 = 11.96 km for 11, which is 48 s more at 20 m/s.
-    assert detours.sentences(closed, scenario, results[0], reference, results[1]) == [
-        "With Block closed for good, 1 of the 1 flight that can still be flown goes a longer way, "
-        "by 960 m (48 seconds of flying) on average.",
-        "Not counting the ways round, the mean wait is 0 seconds, as it is with that sky open.",
-        "Drones pass more often over Top (once, up from 0).",
-    ]
+    unedited = Run(name="Open", scenario=reference, result=results[1])
+    assert headlines.edits(closed, scenario, results[0], unedited) == (
+        "Closing Block for good leaves the average wait at 0 seconds, for the 1 flight that can still be "
+        "flown. Besides the waiting, 1 flight goes a longer way, by 960 m (48 seconds of flying) on average. "
+        "Drones pass more often over Top (once, up from 0)."
+    )

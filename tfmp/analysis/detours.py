@@ -2,61 +2,38 @@
 
 import math
 from itertools import pairwise
-from statistics import fmean
 
 import numpy as np
 
 from tfmp.analysis import exposure
-from tfmp.analysis.wording import count, duration, listed
+from tfmp.analysis.wording import duration
 from tfmp.model import Result, Scenario
-from tfmp.scenarios.draft import Draft
+from tfmp.model.run import Run
 
 # A route that grows by less than this is the same route.
 _SAME_METRES = 1
 
 
-def sentences(
-    draft: Draft, scenario: Scenario, result: Result, open_sky: Scenario, without: Result
-) -> list[str]:
-    """Say what a draft's edits add in distance and in waiting, and who is flown over instead.
+def sentences(scenario: Scenario, result: Result, open_sky: Run) -> list[str]:
+    """Say how much further the flights go than under open sky, and who is flown over instead.
 
-    `open_sky` is the draft's `reference`, which has the same flights, and `without` is its result. A way
-    round is part of the route that is filed, so its flying time is given apart from the waiting.
+    A way round is part of the route that is filed, so the schedule does not count it as waiting.
     """
-    routes, open_routes = _metres_and_minutes(scenario, result), _metres_and_minutes(open_sky, without)
-    if not (both := [name for name in routes if name in open_routes]) or not scenario.geometry:
+    routes, direct = (
+        _metres_and_minutes(scenario, result),
+        _metres_and_minutes(open_sky.scenario, open_sky.result),
+    )
+    if not (extras := [routes[name] - direct[name] for name in routes if name in direct]):
         return []
-    extras = [routes[name] - open_routes[name] for name in both]
-    flights = f"the {count(len(both), 'flight')} that can still be flown"
+    distance = "No flight goes a longer way."
     if detours := [extra for extra in extras if extra[0] > _SAME_METRES]:
         metres, minutes = np.mean(detours, axis=0).tolist()
-        verb = "goes" if len(detours) == 1 else "go"
-        distance = f"{len(detours):,} of {flights} {verb} a longer way, by {_distance(metres)}"
-        distance += f" ({duration(minutes)} of flying) on average" if minutes > 0 else " on average"
-    else:
-        distance = f"none of {flights} goes a longer way"
-    now, before = (_mean_wait(scenario, run, set(both)) for run in (result, without))
-    waiting = "as it is" if now == before else f"against {before}"
-    places = exposure.by_place(open_sky, without), exposure.by_place(scenario, result)
-    return [
-        f"With {_edits(draft)}, {distance}.",
-        f"Not counting the ways round, the mean wait is {now}, {waiting} with that sky open.",
-        exposure.flown_over_instead(scenario.geometry, *places),
-    ]
-
-
-def _mean_wait(scenario: Scenario, result: Result, flights: set[str]) -> str:
-    return duration(
-        scenario.step_minutes * fmean(row.total_delay for row in result.flights if row.id in flights)
-    )
-
-
-def _edits(draft: Draft) -> str:
-    if draft.replace(closed=()).unedited:
-        others = draft.added or draft.removed or any(change.capacity for change in draft.changes)
-        return "part of the sky closed, and the other edits" if others else "part of the sky closed"
-    names = [place.title.replace("The sky", "the sky", 1) for place in draft.closed]
-    return f"{listed(names) if len(names) <= 3 else count(len(names), 'place')} closed for good"
+        goes = "1 flight goes" if len(detours) == 1 else f"{len(detours):,} flights go"
+        flying = f" ({duration(minutes)} of flying)" if minutes > 0 else ""
+        distance = f"Besides the waiting, {goes} a longer way, by {_distance(metres)}{flying} on average."
+    assert scenario.geometry
+    before, after = exposure.by_place(open_sky.scenario, open_sky.result), exposure.by_place(scenario, result)
+    return [distance, exposure.flown_over_instead(scenario.geometry, before, after)]
 
 
 def _metres_and_minutes(scenario: Scenario, result: Result) -> dict[str, np.ndarray]:

@@ -17,7 +17,6 @@ from tfmp.scenarios import districts, naming
 OVERFLIGHTS, HOVERING, RESIDENTS = "Overflights", "Hovering (min)", "Residents under routes"
 # A resident is under a route if it passes within this distance, measured over the ground.
 UNDER_METRES = 100
-CAVEAT = "Exposure counts drones overhead, at any height; it is not a noise level."
 
 
 def method(geometry: Geometry) -> str:

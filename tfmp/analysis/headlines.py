@@ -7,7 +7,7 @@ from statistics import fmean
 import pandas as pd
 
 from tfmp.airspace.planner import LeftOut
-from tfmp.analysis import assumptions
+from tfmp.analysis import assumptions, detours
 from tfmp.analysis.compare import metric_value
 from tfmp.analysis.explain import Explainer, without_rerouting
 from tfmp.analysis.key_figures import average_wait
@@ -167,6 +167,9 @@ def edits(draft: Draft, scenario: Scenario, result: Result, unedited: Run) -> st
     if duration(old) == duration(new):
         change = f"leaves the average wait at {duration(new)}"
     text = f"{assumptions.edits(draft, scenario, unedited.scenario)} {change}"
+    if draft.closes_for_good and scenario.geometry and not (draft.added or draft.removed):
+        text += f", for the {count(len(scenario.flights), 'flight')} that can still be flown."
+        return " ".join([text, *detours.sentences(scenario, result, unedited)])
     if len(scenario.flights) != len(unedited.scenario.flights):
         return (
             f"{text}, for {len(scenario.flights):,} flights in place of {len(unedited.scenario.flights):,}."

@@ -133,7 +133,9 @@ def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "R
     scenario, settings = work.scenario, (given or work).settings.replace(time_limit=None)
     if settings.method == "textbook":  # With no time limit it might never end.
         settings = settings.with_rule("auto")
-    unedited = work.draft.unedited.build()[0] if work.draft.unedited else None
+    _, left_out = work.draft.build()
+    without_edits = work.draft.reference(left_out)
+    unedited = without_edits.build()[0] if without_edits else None
     tasks = comparison(scenario, settings, unedited)
     needed = {role: task for role, task in tasks.items() if role != "main" or not given}
     searched = dict(zip(needed, runner.all(list(needed.values()))))
@@ -156,5 +158,5 @@ def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "R
         front,
         draft=work.draft,
         unedited=Run(name="Unedited", scenario=unedited, result=reference) if reference else None,
-        left_out=work.draft.build()[1],
+        left_out=left_out,
     )

@@ -5,7 +5,7 @@ import streamlit as st
 from tfmp.analysis import assumptions, headlines
 from tfmp.analysis.slot_changes import slot_changes_sentence
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.panels import encounters, flight_edits, views
+from tfmp.dashboard.panels import encounters, flight_edits, places, views
 from tfmp.dashboard.runs import solves, study_runs
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session import starting_points
@@ -26,7 +26,7 @@ def overview() -> None:
         views.sector_map(run, "overview_map")
     with right:
         with st.container():
-            asked = views.place_panel(run)
+            views.place_panel(run)
         st.caption(_introduction(work))
         headline(headlines.waiting(run.scenario, run.result, work.left_out))
         with st.container():
@@ -37,7 +37,7 @@ def overview() -> None:
         encounters.sentence(run)
         st.container(key="findings").markdown(plain(" ".join(_effects(run))))
         with st.container():
-            if run.scenario.geometry and run.result.flights and not asked:
+            if run.scenario.geometry and run.result.flights and not views.shows_exposure():
                 _neighbourhood(run.scenario.geometry)
         if run.result.flights:
             study_runs.other_days(run)
@@ -80,6 +80,7 @@ def _neighbourhood(geometry: Geometry) -> None:
     def chosen() -> None:
         choose("place", st.session_state.pop("neighbourhood"))
         choose("shade", "Overflights")
+        places.choose_square(None)
 
     question = "And over my neighbourhood?"
     st.selectbox(

@@ -109,11 +109,6 @@ def name_at(geometry: Geometry, square: Square) -> str | None:
     return place.name if place else None
 
 
-def districts(geometry: Geometry, squares: Sequence[Square]) -> list[str | None]:
-    """Return the `name_at` each square."""
-    return [name_at(geometry, square) for square in squares]
-
-
 def squares_of(geometry: Geometry, name: str, within_km: float = NEAR_KM) -> list[Square]:
     """Return the (column, row) of each square that a district touches, or the circle round a named point."""
     zone = Zone(name=name, polygons=polygons_of(area_of(geometry, name, within_km)))

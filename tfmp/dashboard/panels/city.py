@@ -1,17 +1,24 @@
 """The Scenario page's City section: the city and its size, the depots, and real districts."""
 
 import math
+from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from tfmp.analysis import headlines
+from tfmp.analysis.compare import waiting_by_sector
 from tfmp.analysis.wording import count
+from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels.flight_edits import attempt
+from tfmp.dashboard.runs import solves
 from tfmp.dashboard.session import link
 from tfmp.dashboard.session.state import Session
-from tfmp.dashboard.widgets import plain
+from tfmp.dashboard.widgets import headline, plain
 from tfmp.io.files import MAX_FILE_BYTES
 from tfmp.model import Geometry, InputError
+from tfmp.plots.maps import WAITED, Shading, traffic_map
 from tfmp.scenarios import cities, depots, naming
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import INVENTED, Recipe
@@ -22,12 +29,14 @@ _DISTRICT_SUFFIXES = "geojson json zip gpkg shp shx dbf prj cpg kml kmz parquet 
 
 
 def city_section(work: Session) -> None:
-    """Draw the section. `place_depot` answers a click on the map beside it."""
+    """Draw the section's controls."""
     _city_form(work)
     _namesakes(work)
     if work.draft.recipe:
         st.caption(f"{INVENTED} Set how much there is under Generate.")
         _depot_tools(work.draft.recipe)
+        if fault := st.session_state.pop("depot_fault", None):
+            st.error(plain(fault))
     elif work.scenario.geometry and st.button(
         "Generate traffic on this map",
         help="Replace your flights with invented deliveries. The map, its zones and its districts stay.",
@@ -35,6 +44,17 @@ def city_section(work: Session) -> None:
         attempt(work, work.draft.with_generated_traffic, source=True)
     if work.scenario.geometry:
         _districts(work, work.scenario.geometry)
+
+
+def solved_map(
+    work: Session, status: DeltaGenerator, answer: DeltaGenerator, key: str, layer: int | None
+) -> None:
+    """Solve the scenario, say how long drones wait, and draw the map whose clicks place the depots."""
+    run = solves.solved(status)
+    headline(headlines.waiting(run.scenario, run.result, work.left_out), answer)
+    shading = Shading(waiting_by_sector(run.scenario, run.explainer), WAITED)
+    drawn = traffic_map(run.scenario, run.result, shading, layer, height=480)
+    chart(drawn, key, partial(place_depot, work) if work.draft.recipe else None)
 
 
 def _city_form(work: Session) -> None:
@@ -146,12 +166,6 @@ def place_depot(work: Session, clicked: list[Any]) -> None:
         work.edit(work.draft.with_recipe(link.check_size(changed)))
     except InputError as error:
         state["depot_fault"] = f"The depots stay as they were: {error}."
-
-
-def depot_fault() -> None:
-    """Say, once, why the last click on the map changed nothing."""
-    if fault := st.session_state.pop("depot_fault", None):
-        st.toast(plain(fault), icon=":material/error:", duration="long")
 
 
 def _districts(work: Session, geometry: Geometry) -> None:

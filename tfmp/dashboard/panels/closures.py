@@ -3,10 +3,14 @@
 import math
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from tfmp.analysis import headlines
 from tfmp.analysis.wording import count
 from tfmp.dashboard.charts import selected
 from tfmp.dashboard.panels.flight_edits import attempt, time_input
+from tfmp.dashboard.panels.views import unedited_run
+from tfmp.dashboard.runs import solves
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
 from tfmp.model import CapacityChange, Geometry, Grid, InputError, Scenario, Zone, limits
@@ -139,6 +143,13 @@ def closure_list(work: Session) -> None:
             )
         if pressed:
             attempt(work, lambda each=each: reopened(work.draft, scenario, each))  # type: ignore[misc]
+
+
+def effects(work: Session, status: DeltaGenerator) -> None:
+    """Say what the closures cost in waiting and in distance, and who is flown over instead."""
+    run = solves.solved(status, reference=work.unedited)
+    if unedited := unedited_run(work, run):
+        st.info(plain(headlines.edits(work.draft, run.scenario, run.result, unedited)))
 
 
 def reopened(draft: Draft, scenario: Scenario, gone: Restriction) -> Draft:

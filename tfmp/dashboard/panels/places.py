@@ -67,6 +67,12 @@ def sector_panel(run: Solved, sector: Resource, closable: bool = False) -> None:
             st.markdown(plain(headlines.one_more_slot(scenario, result, relieved)))
 
 
+def close_exposure() -> None:
+    """End the neighbourhood view."""
+    choose("shade", None)
+    choose("place", None)
+
+
 def exposure_panel(run: Solved, measure: str, height: int = 250) -> None:
     """Rank the places by their exposure, and give the figures of the chosen one."""
     geometry = run.scenario.geometry
@@ -75,10 +81,6 @@ def exposure_panel(run: Solved, measure: str, height: int = 250) -> None:
     if places.empty:
         st.info("This map has no named places.")
         return
-
-    def close() -> None:
-        choose("shade", None)
-        choose("place", None)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = linked(
@@ -90,7 +92,9 @@ def exposure_panel(run: Solved, measure: str, height: int = 250) -> None:
             placeholder="Choose one, or click the map",
             help=exposure.method(geometry),
         )
-        st.button("Close", key="close_exposure", on_click=close, type="tertiary", icon=":material/close:")
+        st.button(
+            "Close", key="close_exposure", on_click=close_exposure, type="tertiary", icon=":material/close:"
+        )
     st.markdown(plain(exposure.sentence(geometry, places, name)))
     if places[measure].any():
         chart(delays.exposure(places, measure, height, name), "exposure")

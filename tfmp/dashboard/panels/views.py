@@ -15,14 +15,15 @@ from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import encounters, places
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen, linked
-from tfmp.dashboard.session.state import Session
+from tfmp.dashboard.session.state import Session, session
 from tfmp.dashboard.widgets import plain
 from tfmp.model import Scenario
 from tfmp.model.run import Run
 from tfmp.model.units import cost_scale
+from tfmp.plots import ground
 from tfmp.plots.maps import WAITED, Shading, traffic_map
 from tfmp.plots.streets import street_map
-from tfmp.scenarios import naming
+from tfmp.scenarios import districts, naming
 from tfmp.scenarios.clock import clock
 
 NO_MAP = "This scenario has no geometry, so there is no map. Every other chart works."
@@ -101,6 +102,7 @@ def sector_map(
     if geometry is None:
         st.info(NO_MAP)
         return
+    _leave_exposure_behind(key)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"controls_{key}"):
         shade = linked(
             st.selectbox,
@@ -129,19 +131,31 @@ def sector_map(
         if on_flight and point[0] == "flight":
             on_flight(scenario.flights[point[1]].id)
         elif exposed:
-            choose("place", naming.districts(geometry, [square])[0])
+            choose("place", naming.name_at(geometry, square))
         else:
             places.choose_square(square)
 
-    if exposed:
-        outlined = naming.squares_of(geometry, name) if (name := chosen("place", "")) else []
-    else:
-        outlined = [square] if (square := places.chosen_square(geometry.grid)) else []
+    outlined = [square] if not exposed and (square := places.chosen_square(geometry.grid)) else []
     shading = _shading(run, shade, step)
     drawn = traffic_map(
         scenario, run.result, shading, None if exposed else layer, flight, not exposed, height, outlined
     )
+    if exposed and (name := chosen("place", "", options=districts.area_names(geometry))):
+        drawn.add_trace(ground.highlight(districts.area_of(geometry, name)))
     chart(street_map(drawn, geometry.grid) if streets else drawn, key, clicked)
+
+
+def shows_exposure() -> bool:
+    """Return whether the map is in its neighbourhood view."""
+    return chosen("shade", _SHADES[0]) in _EXPOSURES
+
+
+def _leave_exposure_behind(map_key: str) -> None:
+    """End the neighbourhood view on another page's map or in another scenario. A link still opens it."""
+    now = map_key, session().source
+    if st.session_state.setdefault("map_shown", now) != now and shows_exposure():
+        places.close_exposure()
+    st.session_state["map_shown"] = now
 
 
 def _moment(run: Solved) -> int:
@@ -173,7 +187,7 @@ def _shading(run: Solved, shade: str, step: int | None) -> Shading:
 
 
 def place_panel(run: Solved) -> bool:
-    """Show the ranking if the map shows exposure, or else the clicked sector. Return False if neither."""
+    """Show the ranking if the map shows exposure, or else the clicked sector. Return whether a sector."""
     if (geometry := run.scenario.geometry) is None:
         return False
     if measure := _EXPOSURES.get(chosen("shade", _SHADES[0])):
@@ -182,9 +196,8 @@ def place_panel(run: Solved) -> bool:
         layer = chosen("layer", -1, options=range(geometry.grid.layers))
         with st.container(border=True, key="sector_story", gap="xsmall"):
             places.square_panel(run, square, None if layer < 0 else layer)
-    else:
-        return False
-    return True
+        return True
+    return False
 
 
 def solver_details(run: Solved) -> None:
