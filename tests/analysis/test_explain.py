@@ -22,7 +22,7 @@ def test_a_full_sector():
     assert story(slow_then_quick(), "quick") == ["quick is on time."]
     assert story(slow_then_quick(), "slow") == [
         "slow arrives 2 min late: all of it on the ground.",
-        "It waited 2 min at from slow: quick took the room in sector A.",
+        "It waited 2 min at from slow: quick was in the way in sector A.",
     ]
 
 
@@ -132,14 +132,14 @@ def test_a_detour_is_held_against_the_same_fairness():
 
 def test_a_priority_flight():
     case = scenario(flight("parcel", 0, "A"), flight("blood", 0, "AAA", priority=10))
-    assert story(case, "parcel")[1].endswith("blood (a priority flight) took the room in sector A.")
+    assert story(case, "parcel")[1].endswith("blood (a priority flight) was in the way in sector A.")
     assert story(case, "blood") == ["blood, a priority flight, is on time."]
 
 
 def test_the_buffer_behind_a_flight_and_ahead_of_one():
     case = scenario(flight("F12", 0, "A"), flight("G", 1, "A"), buffer=2)
     assert story(case, "G")[1:] == [
-        "It waited 2 min at from G: the buffer behind F12 kept the room reserved in sector A."
+        "It waited 2 min at from G: the buffer behind F12 kept the way reserved in sector A."
     ]
     result = checked_result(case, linear(), schedule(F12=[4, 5], G=[1, 2]))
     _, behind, ahead, _ = Explainer(case, result).story("F12")
@@ -191,7 +191,7 @@ def test_queues_of_ordinary_flights_share_a_sentence():
     case = scenario(flight("a", 0, "AA"), flight("b", 0, "XXXB"), flight("late", 0, "AB"))
     result = solve(case, linear(method="fcfs"))
     assert Explainer(case, result).story("late")[1:] == [
-        "It waited 3 min at from late: a took the room in sector A, and likewise in 1 more place."
+        "It waited 3 min at from late: a was in the way in sector A, and likewise in 1 more place."
     ]
 
 
@@ -200,7 +200,7 @@ def test_each_kind_of_wait_is_told_once_and_the_longest_first():
     case = scenario(*urgent, flight("slow", 2, "AAA"), flight("late", 0, "AB"))
     result = checked_result(case, linear(), schedule(u=[0, 1], v=[0, 2, 3], slow=[2, 5], late=[5, 6, 7]))
     assert Explainer(case, result).story("late")[1:] == [
-        "It waited 3 min at from late: slow took the room in sector A.",
-        "It waited 2 min at from late: u (a priority flight) took the room in sector A, and likewise in "
+        "It waited 3 min at from late: slow was in the way in sector A.",
+        "It waited 2 min at from late: u (a priority flight) was in the way in sector A, and likewise in "
         "1 more place.",
     ]

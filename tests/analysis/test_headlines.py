@@ -47,7 +47,7 @@ def test_flights_that_were_left_out_come_first():
 
 def test_a_gain_in_fairness_and_its_price():
     assert effects(PAIR, fairness="reversals", weight=5) == (
-        "With fairness on, drones jump the queue 0 times instead of 1, and waiting costs 50% more."
+        "With fairness on, drones jump the queue 0 times instead of once, and waiting costs 50% more."
     )
 
 
@@ -83,7 +83,7 @@ def test_rerouting_is_told_apart_from_fairness():
     fair = linear(fairness="reversals", weight=5)
     runs = [solve(case, settings) for settings in (fair.replace(reroute=True), linear(), fair)]
     first, second = headlines.effects(case, *runs)
-    assert first.endswith("0 times instead of 1, and waiting costs 33% more.")
+    assert first.endswith("0 times instead of once, and waiting costs 33% more.")
     assert second.startswith("With rerouting, 1 drone takes another route") and second.endswith("25% less.")
     table = flight_table(case, *runs)
     assert table["Saved by fairness (min)"].tolist() == [2, -3, 0, 0]
@@ -95,7 +95,7 @@ def test_what_rerouting_does_to_fairness_is_said_too():
     case = scenario(slow, quick.replace(alternatives=[RouteOption(route=[("Z", quick.duration)])]))
     light = linear(fairness="reversals", weight=0.01)
     runs = [solve(case, settings) for settings in (light.replace(reroute=True), linear(), light)]
-    assert "drones jump the queue 0 times instead of 1" in headlines.effects(case, *runs)[1]
+    assert "drones jump the queue 0 times instead of once" in headlines.effects(case, *runs)[1]
 
 
 @pytest.mark.parametrize("filed, told", [(-100, True), (-1, False), (None, False)])

@@ -23,7 +23,7 @@ def test_the_command_that_it_prints_writes_it_again(tfmp):
     tfmp("solve pair.json --method fcfs --output queue.json")
     status, first, _ = tfmp("briefing pair.json fair.json --pin queue.json --title Council")
     assert status == 0 and "<h1>Council</h1>" in first and "<th>queue</th>" in first
-    assert "0 times instead of 1, and waiting costs 50% more" in first and "The price of fairness" in first
+    assert "0 times instead of once, and waiting costs 50% more" in first and "The price of fairness" in first
     assert tfmp(html.unescape(re.search("<pre>tfmp (.*?)</pre>", first)[1]))[0] == 0
     assert Path("briefing.html").read_bytes().decode() == first
 

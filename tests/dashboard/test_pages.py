@@ -130,7 +130,7 @@ def test_three_missions_and_a_zone_file_become_a_solved_scenario():
 def test_a_teacher_shows_the_price_of_fairness_and_sends_the_same_numbers():
     teacher = Visitor("?minutes=20")
     usual = teacher.figures
-    assert "cheap at first and dear later" in teacher.go_to("Trade-off").headline
+    assert "A little fairness is cheap" in teacher.go_to("Trade-off").headline
     finding, front_link = teacher.set("Budget", 50).text, urlencode(teacher.link)
     assert teacher.go_to("Learn").go_to("Trade-off").text == finding
     assert "Why is it late?" in teacher.press("Open this schedule").text
@@ -166,7 +166,7 @@ def test_an_analyst_closes_a_district_and_hands_the_comparison_to_a_colleague():
 def test_the_exported_files_hold_the_schedule_on_screen():
     visitor = Visitor("export" + SMALL)
     assert len(visitor.download("Schedule (CSV)").splitlines()) == 1 + len(visitor.work.scenario.flights)
-    assert b"Minimize" in visitor.press("Write the program (LP)").download("Program (LP)")
+    assert b"Minimize" in visitor.download("Program (LP)")
 
 
 def test_a_download_that_fails_says_why(monkeypatch):

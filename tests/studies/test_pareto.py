@@ -41,7 +41,8 @@ def test_the_fairest_within_a_budget(front):
 
 def test_the_sentence_says_what_comes_cheap_and_what_dear(front):
     assert front_sentence(PAIRS, front).startswith(
-        "Fairness takes reversals from 3 to 1 for 50.0% more delay cost, and to 0 for 166.7% more delay cost."
+        "For 50.0% more delay cost, drones jump the queue once instead of 3 times; "
+        "for 166.7% more delay cost, 0 times."
     )
 
 
@@ -51,7 +52,7 @@ def test_the_sentence_owns_up_to_an_unlucky_tie():
     unlucky = measured(case, linear(), schedule(slow=[2, 5], quick=[1, 2]))
     fair = measured(case, linear(fairness="reversals", weight=0.1), schedule(slow=[0, 3], quick=[3, 4]))
     text = front_sentence(case, share(case, "reversals", [unlucky, fair]))
-    assert "from 1 to 0 at no extra delay cost" in text and "of those, the fairest found has 0" in text
+    assert text == "At no extra delay cost, drones jump the queue 0 times instead of once."
 
 
 def test_the_tie_break_is_not_lost_in_the_tolerance_of_a_proof(runner):

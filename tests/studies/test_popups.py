@@ -74,7 +74,7 @@ def test_effects_are_measured_against_the_matching_arm():
 
 def test_a_run_sets_its_popups_against_the_rest():
     result = solve(queue(2), linear(horizon=5, popup_fraction=0.5))
-    assert "1 that file late wait 1.0 min on average, against 0.0 min" in popups.run_sentence(
+    assert "one flight that files late waits 1 min, and the others 0 seconds" in popups.run_sentence(
         queue(2), result
     )
 

@@ -161,9 +161,9 @@ class Explainer:
         if reason == "fairness":
             return f" for fairness' sake: it gave way to {others}, due earlier {there}"
         if reason == "full":
-            return f": {others} took the room {there}"
+            return f": {others} {'was' if len(names) == 1 else 'were'} in the way {there}"
         if self._kind(flight, waits[0]):
-            return f": the buffer behind {others} kept the room reserved {there}"
+            return f": the buffer behind {others} kept the way reserved {there}"
         return f": it would have left too short a buffer ahead of {others} {there}"
 
     def _named(self, flight: Flight, names: list[str]) -> str:

@@ -78,8 +78,6 @@ class Export(NamedTuple):
     help: str
     write: Callable[[Subject], bytes | str]
     obstacle: Callable[[Subject], str | None] = lambda _: None
-    # It may take minutes.
-    slow: bool = False
 
     def content(self, subject: Subject) -> bytes:
         """Return the file, or raise `InputError` with the obstacle."""
@@ -321,6 +319,6 @@ EXPORTS = {
         lambda subject: result_text(subject.results[1]),
         _no_result,
     ),
-    "lp": Export("Program (LP)", "program.lp", _PROGRAM, partial(_program, "lp"), _no_program, slow=True),
-    "mps": Export("Program (MPS)", "program.mps", _PROGRAM, partial(_program, "mps"), _no_program, slow=True),
+    "lp": Export("Program (LP)", "program.lp", _PROGRAM, partial(_program, "lp"), _no_program),
+    "mps": Export("Program (MPS)", "program.mps", _PROGRAM, partial(_program, "mps"), _no_program),
 }

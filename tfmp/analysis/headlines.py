@@ -11,7 +11,7 @@ from tfmp.analysis import assumptions, detours
 from tfmp.analysis.compare import metric_value
 from tfmp.analysis.explain import Explainer, without_rerouting
 from tfmp.analysis.key_figures import average_wait
-from tfmp.analysis.wording import count, duration, listed
+from tfmp.analysis.wording import count, duration, listed, times
 from tfmp.model import Resource, Result, Scenario
 from tfmp.model.metrics import cost, reversals
 from tfmp.model.objectives import MEASURES, Objective
@@ -50,16 +50,20 @@ def _price(before: Result, after: Result) -> str:
     return f"waiting costs {amount} {'more' if extra > 0 else 'less'}"
 
 
-def _unfairness(measure: Objective, before: float, after: float) -> str:
+def unfairness_clause(measure: Objective, before: float, after: float) -> str:
     """Return a clause such as 'drones jump the queue 17 times instead of 25'."""
-    old, new = (duration(value) if measure.unit else f"{value:,.0f}" for value in (before, after))
-    clause = measure.clause.format(new if measure.unit else count(round(after), "time"))
-    return f"{clause} either way" if old == new else f"{clause} instead of {old}"
+    old, new = (duration(value) if measure.unit else times(round(value)) for value in (before, after))
+    clause = measure.clause.format(new)
+    if old == new:
+        return f"{clause} either way"
+    return f"{clause} instead of {old.removesuffix(' times') if new.endswith('times') else old}"
 
 
 def _change_in_fairness(scenario: Scenario, before: Result, after: Result) -> str:
     measure = MEASURES[after.settings.penalised]
-    return _unfairness(measure, *(metric_value(scenario, run, measure.metric) for run in (before, after)))
+    return unfairness_clause(
+        measure, *(metric_value(scenario, run, measure.metric) for run in (before, after))
+    )
 
 
 def waiting(scenario: Scenario, result: Result, left_out: Sequence[LeftOut] = ()) -> str:
@@ -69,12 +73,12 @@ def waiting(scenario: Scenario, result: Result, left_out: Sequence[LeftOut] = ()
     if not delays:
         return missing or "This scenario has no flights."
     late, others = sum(map(bool, delays)), "the other " if missing else ""
-    verb = "waits" if late == 1 else "wait"
+    verb = "waits, for" if late == 1 else "wait, for"
     if any(flight.option and flight.total_delay for flight in result.flights):
-        verb += " or takes a detour" if late == 1 else " or take a detour"
+        verb = "arrives late, by" if late == 1 else "arrive late, by"
     if late:
         text = (
-            f"{late:,} of {others}{count(len(delays), 'drone')} {verb}, for up to {duration(max(delays))}; "
+            f"{late:,} of {others}{count(len(delays), 'drone')} {verb} up to {duration(max(delays))}; "
             f"the average over all {len(delays):,} is {duration(fmean(delays))}"
         )
     else:
@@ -284,7 +288,9 @@ def change(before: Run, after: Run, flights: pd.DataFrame) -> str:
         )
     penalised = [run.result.settings.penalised for run in runs if run.result.settings.penalised in MEASURES]
     measure = MEASURES[penalised[-1] if penalised else next(iter(MEASURES))]
-    fairness = _unfairness(measure, *(metric_value(run.scenario, run.result, measure.metric) for run in runs))
+    fairness = unfairness_clause(
+        measure, *(metric_value(run.scenario, run.result, measure.metric) for run in runs)
+    )
     costs = (duration(cost_in_minutes(run.scenario, run.result)) for run in runs)
     sooner, later = (flights["Change (min)"] < 0).sum(), (flights["Change (min)"] > 0).sum()
     return (

@@ -13,6 +13,11 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}" if amount == 1 else f"{amount:,} {noun}s"
 
 
+def times(amount: int) -> str:
+    """Return 'once' or '17 times'."""
+    return "once" if amount == 1 else f"{amount:,} times"
+
+
 def duration(minutes: float) -> str:
     """Return '16 seconds' under a minute, '2.5 min' under a hundred, and whole minutes above that."""
     seconds = round(minutes * 60)

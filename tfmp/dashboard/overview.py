@@ -33,6 +33,8 @@ def overview() -> None:
             flight_edits.remedies(work)
             if unedited := views.unedited_run(work, run):
                 st.markdown(plain(headlines.edits(work.draft, run.scenario, run.result, unedited)))
+            elif work.unedited and not run.final:
+                st.caption("What the edits cost follows when the search ends.")
         views.figures(run, unedited, edited=work.unedited is not None)
         encounters.sentence(run)
         st.container(key="findings").markdown(plain(" ".join(_effects(run))))

@@ -50,14 +50,14 @@ def comparison(scenario: Scenario, settings: Settings, reference: Scenario | Non
     if not main.rule.optimises:
         main = main.baseline()
     tasks = {"main": Task(scenario, main)}
+    if reference is not None:  # It is solved next, since what an edit costs is what its user wants to know.
+        tasks["reference"] = Task(reference, main)
     if baseline_settings(main) != main:
         tasks["baseline"] = Task(scenario, baseline_settings(main))
     if main.reroute and main.weight:
         tasks["unrouted"] = Task(scenario, main.replace(reroute=False))
     if main.freeze:
         tasks["unfrozen"] = Task(scenario, main.replace(freeze=0))
-    if reference is not None:
-        tasks["reference"] = Task(reference, main)
     return tasks
 
 

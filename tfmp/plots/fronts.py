@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 # The square shows behind a point that ties with the baseline.
 _MARKS = {"baseline": ("Cheapest (baseline)", "square", 19), "fcfs": ("First come, first served", "x", 13)}
-_KNEE = "Knee: dear from here on"
+_KNEE = "Knee: expensive from here on"
 
 
 def front_chart(

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from tfmp.analysis.compare import metric_value
+from tfmp.analysis.headlines import unfairness_clause
+from tfmp.analysis.wording import duration, times
 from tfmp.execution.runner import Runner, open_runner
 from tfmp.execution.solution_pool import best_for, shared
 from tfmp.execution.task import Task
@@ -199,22 +202,22 @@ def _slopes(front: Front) -> list[float]:
 
 
 def front_sentence(scenario: Scenario, front: Front) -> str:
-    """Say how much fairness comes cheap, and how much comes dear."""
+    """Say how much fairness is cheap, and how much is expensive."""
     base, free = front.baseline, front.fairest_within(0)
     if not front.headline:
-        has = f"{MEASURES[front.measure].figure.lower()}: {_amount(scenario, front, base)}"
-        return f"No schedule was found that is fairer than the cheapest ({has})."
+        clause = MEASURES[front.measure].clause.format(_amount(scenario, front, base))
+        return f"No schedule was found that is fairer than the cheapest, in which {clause}."
     cheap, fairest = front.headline[0], front.headline[-1]
-    text = f"takes {_shift(scenario, front, cheap)}"
+    text = _gain(scenario, front, cheap)
     if cheap is not fairest:
-        text += f", and to {_amount(scenario, front, fairest)} {_price(scenario, front, fairest)}"
+        text += f"; {_price(scenario, front, fairest).lower()}, {_amount(scenario, front, fairest)}"
     bends = cheap is not fairest and _rate(front, cheap, fairest) > 2 * _rate(front, base, cheap)
     if bends and extra_cost(front, cheap) <= CHEAP_PERCENT:
-        text = f"is cheap at first and dear later: it {text}"
-    tie = "none was found to be fairer"
-    if unfairness(free, front.measure) < unfairness(base, front.measure):
-        tie = f"the fairest found has {_amount(scenario, front, free)}"
-    return f"Fairness {text}. Many schedules may cost as little as the baseline; of those, {tie}."
+        text = f"A little fairness is cheap, and a lot is expensive. {text}"
+    # The baseline is any one of the cheapest schedules, so some of the gain may cost nothing.
+    if unfairness(cheap, front.measure) < unfairness(free, front.measure) < unfairness(base, front.measure):
+        text += f". It can be {_amount(scenario, front, free)} at no extra cost"
+    return f"{text}."
 
 
 def budget_sentence(scenario: Scenario, front: Front, choice: Result) -> str:
@@ -222,7 +225,7 @@ def budget_sentence(scenario: Scenario, front: Front, choice: Result) -> str:
     if unfairness(choice, front.measure) >= unfairness(front.baseline, front.measure):
         return "No fairer schedule was found within this budget."
     weight = weight_text(scenario, choice.settings)
-    return f"{weight} takes {_shift(scenario, front, choice)} ({choice.quality})."
+    return f"{_gain(scenario, front, choice)}. That schedule has {weight}, and is {choice.quality}."
 
 
 def extra_cost(front: Front, result: Result) -> float:
@@ -236,27 +239,27 @@ def _rate(front: Front, cheaper: Result, fairer: Result) -> float:
     return (cost(fairer) - cost(cheaper)) / gain if gain else math.inf
 
 
+def _shown(scenario: Scenario, front: Front, result: Result) -> float:
+    return metric_value(scenario, result, MEASURES[front.measure].metric)
+
+
 def _amount(scenario: Scenario, front: Front, result: Result) -> str:
-    entry = MEASURES[front.measure]
-    value = unfairness(result, front.measure) * (scenario.step_minutes if entry.unit else 1)
-    return f"{round(value, 2):,g} {entry.unit}".rstrip()
+    value = _shown(scenario, front, result)
+    return duration(value) if MEASURES[front.measure].unit else times(round(value))
 
 
 def _price(scenario: Scenario, front: Front, result: Result) -> str:
     percent = extra_cost(front, result)
     if abs(percent) < 1e-6:
-        return "at no extra delay cost"
-    return (
-        f"for {percent:.1f}% more delay cost"
-        if percent < math.inf
-        else f"for a delay cost of {cost_in_minutes(scenario, result):.1f}"
-    )
+        return "At no extra delay cost"
+    if percent == math.inf:
+        return f"For a delay cost of {duration(cost_in_minutes(scenario, result))}"
+    return f"For {percent:.1f}% more delay cost"
 
 
-def _shift(scenario: Scenario, front: Front, result: Result) -> str:
-    before, after = (_amount(scenario, front, point) for point in (front.baseline, result))
-    name = MEASURES[front.measure].figure.lower()
-    return f"{name} from {before.split()[0]} to {after} {_price(scenario, front, result)}"
+def _gain(scenario: Scenario, front: Front, result: Result) -> str:
+    before, after = (_shown(scenario, front, point) for point in (front.baseline, result))
+    return f"{_price(scenario, front, result)}, {unfairness_clause(MEASURES[front.measure], before, after)}"
 
 
 def pareto(

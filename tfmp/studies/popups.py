@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
+from tfmp.analysis.wording import duration
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Chart, Table
 from tfmp.model import InputError, Result, Scenario, Settings
@@ -219,15 +220,20 @@ def verdicts(sample: Sample, step_minutes: float = 1) -> list[str]:
 def run_sentence(scenario: Scenario, result: Result) -> str:
     """Compare one run's pop-ups with its other flights."""
     if result.settings.horizon is None:
-        return "No flight is a pop-up here, since flights are not planned in batches."
+        return "No flight files after its plan was made, because no planning horizon is set."
     late, rest = (
         [f.total_delay * scenario.step_minutes for f in result.flights if f.popup == is_popup]
         for is_popup in (True, False)
     )
     if not late:
         return "No flight files late. Raise the share in the sidebar."
-    text = f"The {len(late):,} that file late wait {sum(late) / len(late):.1f} min on average"
-    text += f", against {sum(rest) / len(rest):.1f} min for the other {len(rest):,} flights." if rest else "."
+    who = (
+        "The one flight that files late waits"
+        if len(late) == 1
+        else f"On average, the {len(late):,} flights that file late wait"
+    )
+    text = f"{who} {duration(sum(late) / len(late))}"
+    text += f", and the others {duration(sum(rest) / len(rest))}." if rest else "."
     if result.settings.popups == "replan":
         text += f" Replanning changed {sum(flight.replans > 0 for flight in result.flights):,} schedules."
     return text
