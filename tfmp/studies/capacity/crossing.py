@@ -8,8 +8,8 @@ from tfmp.studies.framework.sample import Estimate, Sample
 
 # Flights an hour. Every study picks from one ladder, so that another study finds its draws in the cache.
 LADDER = [rung * 10**power / 1000 for power in range(8) for rung in (10, 12, 16, 20, 24, 32, 40, 48, 64, 80)]
-# Two rates are never split if their ratio is under the first. A slope is taken over at least the second.
-_FINEST, _SLOPE_SPAN = 1.06, 1.19
+# Two rates are not split if their ratio is under this, since chance would then decide the slope between them.
+_FINEST = 1.1
 # The curve's shape may move a crossing by this share of its margin. One draw has none, and is given a tenth.
 _TOLERATED, _ONE_DRAW = 1 / 3, 0.1
 
@@ -40,8 +40,8 @@ def crossing(by_rate: Mapping[float, Sample], target: float) -> Crossing | None:
     """Return where the curve meets the target, or None if it lies wholly above or below.
 
     Delay grows ever faster with traffic, so a straight line between two rates crosses too soon. This takes
-    the power law through both. Each draw moves the crossing by its delay there over the slope (the delta
-    method), and the slope is taken between rates that are far enough apart for chance not to decide it.
+    the power law through both. Each draw moves the crossing by its delay there, over the slope (the delta
+    method).
     """
     rates = sorted(by_rate)
     means = [delay(by_rate[rate]) for rate in rates]
@@ -56,7 +56,7 @@ def crossing(by_rate: Mapping[float, Sample], target: float) -> Crossing | None:
         shifts = {k: straight * (heavier[k] - high) * (heavy - light) / high for k in lighter}
         return Crossing({k: on_line - shift for k, shift in shifts.items()}, light, heavy, heavy - on_line)
     part = math.log(target / low) / math.log(high / low)
-    rate, power = light * (heavy / light) ** part, _power(rates, means, above)
+    rate, power = light * (heavy / light) ** part, math.log(high / low) / math.log(heavy / light)
     excess = {k: (1 - part) * lighter[k] / low + part * heavier[k] / high - 1 for k in lighter}
     return Crossing(
         {k: rate * (1 - share / power) for k, share in excess.items()}, light, heavy, rate - on_line
@@ -74,18 +74,3 @@ def next_rates(by_rate: Mapping[float, Sample], target: float, ladder: Sequence[
     if abs(found.bend) <= tolerated or found.heavy / found.light < _FINEST:
         return []
     return [float(f"{math.sqrt(found.light * found.heavy):.3g}")]
-
-
-def _power(rates: Sequence[float], means: Sequence[float], above: int) -> float:
-    """Return the slope of log delay against log rate about the pair of rates that ends at `above`."""
-
-    def between(first: int, last: int) -> float:
-        return math.log(means[last] / means[first]) / math.log(rates[last] / rates[first])
-
-    spans = [
-        (first, last)
-        for first in range(above)
-        for last in range(above, len(rates))
-        if rates[last] / rates[first] >= _SLOPE_SPAN and 0 < means[first] < means[last]
-    ]
-    return between(*min(spans, key=lambda span: rates[span[1]] / rates[span[0]], default=(above - 1, above)))
