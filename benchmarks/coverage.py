@@ -21,14 +21,14 @@ from tfmp.studies.framework.rule_study import FIRST_FILED
 from tfmp.studies.framework.sample import Estimate, Sample
 
 Ints = NDArray[np.int64]
-_STUDIES, _DRAWS, _TARGETS = 1000, (10, 40), (2, 5)
+_STUDIES, _DRAWS, _TARGETS = 600, (10, 40), (2, 5)
 _LONG_RUN_MINUTES, _LONG_WARM_UP = 1_000_000, 10_000
 # Routes to a depot, and the steps that the table of taken sectors remembers.
 _ROUTES, _MEMORY = 400, 1024
 
 
 def run() -> list[Row]:
-    """Each study has draws of its own, so the share of them that hold the rate is good to about 1.5 points."""
+    """No two studies of a row share a draw, so its share is good to about 2 points."""
     routes, rows = _routes(), []
     truths = {target: _long_run_capacity(routes, target) for target in _TARGETS}
     for target, draws in product(_TARGETS, _DRAWS):
@@ -54,7 +54,9 @@ def _study(routes: Ints, target: float, seeds: range) -> Estimate:
     while wider:
         for rate in set(wider.rates) - known.keys():
             labels = {"rule": FIRST_FILED, "rate": rate, "flown": 1}
-            known[rate] = [labels | {"draw": k, "mean_delay": _mean_delay(routes, rate, *period, k)} for k in seeds]
+            known[rate] = [
+                labels | {"draw": k, "mean_delay": _mean_delay(routes, rate, *period, k)} for k in seeds
+            ]
         sample = Sample([row for rows in known.values() for row in rows])
         wider = wider.extended(sample)
     found = crossing(sample.by("rate"), target)
@@ -75,7 +77,7 @@ def _long_run_capacity(routes: Ints, target: float) -> float:
 
 
 def _routes() -> Ints:
-    """Return [depot, route, step]: the sector that a flight is in, numbered from 1, or 0 once it has landed."""
+    """Return [depot, route, step]: the flight's sector, numbered from 1, or 0 once it has landed."""
     scenario, numbers = tfmp.toulouse(minutes=3 * _ROUTES), dict[str, int]()
     routes = np.zeros((len(scenario.operators), _ROUTES, max(f.duration for f in scenario.flights)), np.int64)
     for depot, operator in enumerate(scenario.operators):

@@ -1,4 +1,4 @@
-"""A city's three questions, each answered over many days."""
+"""A city's three questions, each answered over many draws."""
 
 from tfmp.dashboard.panels import study_controls
 from tfmp.dashboard.session.state import session
@@ -10,5 +10,5 @@ questions = {
     "What if flights leave late?": study_controls.stress,
 }
 work = session()
-status = heading("What holds over many days?")
+status = heading("What holds beyond one day's luck?")
 questions[sections("question", *questions)](work, status)

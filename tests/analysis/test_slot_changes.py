@@ -18,7 +18,7 @@ def test_it_says_how_often_and_how_late_slots_change():
 def test_it_says_what_fixing_the_slots_costs():
     frozen, unfrozen = (solve(PAIR, linear(method="live", freeze=steps)) for steps in (4, 0))
     assert slot_changes_sentence(PAIR, frozen, unfrozen) == (
-        "No slot changes once it is given. Fixing each slot 2 min before take-off makes the mean wait "
+        "No slot changes once it is given. Fixing each slot 2 min before take-off makes the average wait "
         "15 seconds longer; without that there would be 0.5 changes for each flight."
     )
 

@@ -163,4 +163,4 @@ def test_other_days_repeats_the_settings_beside_their_baseline(runner):
 
 def test_fairness_that_changes_nothing_is_not_said_to_take_a_figure_anywhere(runner):
     said = " ".join(Rules(days=Days.of(queue(1)), draws=2).finish(runner).answer.sentences)
-    assert "jump the queue 0 times in 100 flights as before" in said
+    assert "jump the queue 0 times in 100 flights either way" in said

@@ -47,9 +47,9 @@ def slot_changes_sentence(scenario: Scenario, result: Result, unfrozen: Result |
         * (result.totals.total_delay - unfrozen.totals.total_delay)
         / len(result.flights)
     )
-    effect = "leaves the mean wait as it is"
+    effect = "leaves the average wait as it is"
     if extra:
-        effect = f"makes the mean wait {duration(abs(extra))} {'longer' if extra > 0 else 'shorter'}"
+        effect = f"makes the average wait {duration(abs(extra))} {'longer' if extra > 0 else 'shorter'}"
     fixed = duration(result.settings.freeze * scenario.step_minutes)
     return (
         f"{text} Fixing each slot {fixed} before take-off {effect}; without that there would be "

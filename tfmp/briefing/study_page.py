@@ -9,9 +9,11 @@ from tfmp.plots.studies import study_chart
 
 def answer_page(answer: Answer) -> str:
     """Return a study's findings and charts as one HTML file."""
-    parts: list[Any] = [document.section(answer.scenario, *answer.sentences), answer.shown.to_frame()]
+    illustrated = {chart.finding for chart in answer.charts}
+    sentences = [sentence for sentence in answer.sentences if sentence not in illustrated]
+    parts: list[Any] = [document.section(answer.scenario, *sentences), answer.shown.to_frame()]
     for chart in (chart for chart in answer.charts if chart.series):
-        parts += [document.section(chart.title), study_chart(chart)]
+        parts += [document.section(chart.title, *filter(None, [chart.finding])), study_chart(chart)]
     return document.page(
         answer.question, [*parts, document.section("Method", *answer.method, answer.command)]
     )

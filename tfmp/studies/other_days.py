@@ -79,7 +79,7 @@ class OtherDays(Study):
         )
         sentences[0] = f"{self.days.over(sample)}, {sentences[0][0].lower()}{sentences[0][1:]}"
         # Each figure's heading, and whether it is a time.
-        headings = {"mean_delay": ("Mean wait", True)}
+        headings = {"mean_delay": ("Average wait", True)}
         if entry := MEASURES.get(settings.penalised):
             figure = UNFAIRNESS[settings.penalised]
             heading = entry.figure if figure == entry.metric else f"{entry.figure} a flight"

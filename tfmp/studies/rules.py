@@ -23,7 +23,7 @@ WINDOWS, EARLY = (0, 2, 5, 10, 20, 30), 60
 _GAIN, _LOSS, _MOST_OPERATORS = "early_filer_gain", "others_loss", 6
 # The headings of the table for people: times, then counts.
 _TIMES = {
-    "mean_delay": "Mean wait",
+    "mean_delay": "Average wait",
     "p95_delay": "19 in 20 wait at most",
     "worst_operator_delay": "Worst-off operator",
     "priority_delay": "Priority flights",
@@ -159,7 +159,7 @@ class Rules(RuleStudy):
             by_rule[OPTIMISED],
         )
         charts = [
-            timed(ranked("How long a drone waits under each rule", "mean_delay", "Mean wait")),
+            timed(ranked("How long a drone waits under each rule", "mean_delay", "Average wait")),
             notice.notice_chart(live, self._steps(*notice.NOTICES), minutes, names[OPTIMISED]),
         ]
         if self.days.says_when_filed:
@@ -199,7 +199,7 @@ class Rules(RuleStudy):
         title = (
             "How long each operator waits" if len(worst) == len(operators) else "The operators that wait most"
         )
-        return timed(Chart(title=title, kind="bars", y_title="Mean wait", series=tuple(bars)))
+        return timed(Chart(title=title, kind="bars", y_title="Average wait", series=tuple(bars)))
 
 
 def _day(

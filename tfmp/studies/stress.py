@@ -142,7 +142,7 @@ class Stress(Study):
                 for p in ordered
             ]
             return Chart(
-                title=title, kind="lines", x_title="Mean lateness (min)", y_title=axis, series=tuple(lines)
+                title=title, kind="lines", x_title="Average lateness (min)", y_title=axis, series=tuple(lines)
             )
 
         in_all = (
@@ -157,8 +157,8 @@ class Stress(Study):
             "sentences": self._sentences(ordered, {buffer: flown[bad] for buffer, flown in cells.items()}),
             "charts": [
                 chart("If nobody reacts", _CONFLICT, "Drones in conflict (%)", 100),
-                timed(chart("If each waits its turn", _KNOCK_ON, "Mean knock-on delay", 1)),
-                timed(ranking("Planned and knock-on delay on the bad day", "Mean wait", in_all)),
+                timed(chart("If each waits its turn", _KNOCK_ON, "Average knock-on delay", 1)),
+                timed(ranking("Planned and knock-on delay on the bad day", "Average wait", in_all)),
             ],
             "shown": Table.of(shown),
             "table": Table.of(table),

@@ -13,8 +13,8 @@ def departing(*steps):
 
 def test_sustained_traffic_leaves_out_a_warm_up_and_does_not_depend_on_the_scenarios_length():
     short, long = (Traffic.sustained(Days.of("low", minutes=m, step_seconds=30), 2) for m in (20, 600))
-    assert short == long and [short.measures(step) for step in (79, 80, 319, 320)] == [0, 1, 1, 0]
-    assert short.days.minutes > 160 and Traffic.sustained(Days.of("low"), 5).start > 200
+    assert short == long and [short.measures(step) for step in (79, 80, 439, 440)] == [0, 1, 1, 0]
+    assert short.days.minutes > 220 and Traffic.sustained(Days.of("low"), 5).start > 200
 
 
 def test_only_a_rush_keeps_the_closures_that_end():

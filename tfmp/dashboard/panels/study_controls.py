@@ -42,20 +42,23 @@ def rules(work: Session, status: DeltaGenerator) -> None:
             "The live optimiser also runs with each slot fixed this long before take-off, to show the cost.",
         )
     freeze = None if fixed == FREEZE else round(fixed / work.scenario.step_minutes)
-    _study(Rules.name, "Compare the rules", lambda: Rules(**asked, freeze=freeze))
+    _study(Rules.name, "Compare the rules", lambda: Rules(**asked, freeze=freeze), status)
     _guide("The rules", GUIDE)
 
 
 def capacity(work: Session, status: DeltaGenerator) -> None:
     """How much traffic?"""
-    st.caption("Under each rule, traffic is turned up until the mean wait meets your target.")
+    st.caption("Under each rule, traffic is turned up until the average wait meets your target.")
     with _controls():
         targets = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7.5, 10)
-        target = _minutes("Target mean wait", "target", TARGET, targets, "The mean over all flights.")
+        target = _minutes("Target average wait", "target", TARGET, targets, "The average over all flights.")
         rush = _rush() if work.draft.recipe else None
         asked = _rule_controls(work, CapacityStudy.name)
     _study(
-        CapacityStudy.name, "Find the capacity", lambda: CapacityStudy(**asked, mean_delay=target, rush=rush)
+        CapacityStudy.name,
+        "Find the capacity",
+        lambda: CapacityStudy(**asked, mean_delay=target, rush=rush),
+        status,
     )
     _guide("The rules", GUIDE)
 
@@ -88,6 +91,7 @@ def stress(work: Session, status: DeltaGenerator) -> None:
         Stress.name,
         "Fly it late",
         lambda: Stress.of(Days.of(run.scenario), run.result, late=late, draws=draws),
+        status,
     )
     _guide("What is measured", TERMS)
 
@@ -145,11 +149,11 @@ def pop_ups(work: Session) -> None:
     )
 
 
-def _study(name: str, label: str, make: Callable[[], Study]) -> None:
+def _study(name: str, label: str, make: Callable[[], Study], status: DeltaGenerator | None = None) -> None:
     answer = None
     with refusals():
         answer = ask(make(), label)
-    show_or_earlier(answer, name)
+    show_or_earlier(answer, name, status)
     _start_workers()
 
 

@@ -5,7 +5,10 @@ from contextlib import contextmanager
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from tfmp.analysis.assumptions import traffic_id
+from tfmp.analysis.wording import count
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.runs import background
 from tfmp.dashboard.runs.solves import Solved
@@ -23,47 +26,66 @@ from tfmp.studies.other_days import OtherDays
 # Visitors share the server's cores, so a page does less than the command line.
 MOST_WORK_HERE = MOST_WORK // 5
 _OTHER_DAYS = 10
+_BADGE_HELP = (
+    "This covers the study's searches over a whole period. Queues and the live optimiser give valid "
+    "schedules, for which there is no proof."
+)
 
 
 def days_of(work: Session) -> Days:
-    """Return the generator's other seeds, or else the scenario resampled."""
+    """Return the generator's other seeds, or else reshuffles of the scenario."""
     return Days(draft=work.draft) if work.draft.recipe else Days(scenario=work.scenario)
 
 
 def ask(study: Study, label: str, **button: Any) -> Answer | None:
-    """Draw the button, then the progress. Return the answer so far, or the one that was stored."""
-    answers = session().answers
+    """Draw the button, then the progress. Return the answer so far, or the one that was stored.
+
+    Only a finished study is stored, so a stopped one never replaces an answer or reaches the briefing.
+    """
+    work = session()
     if study.work > MOST_WORK_HERE:
         raise InputError(
             f"This would schedule about {study.work:,.0f} flights in all, and a page does up to "
-            f"{MOST_WORK_HERE:,}. Ask for less, or use the command line."
+            f"{MOST_WORK_HERE:,}. Ask for fewer draws, or use the command line."
         )
+    marks = {"traffic_id": traffic_id(work.scenario), "problem_id": work.scenario.problem_id}
+
+    def store(answer: Answer) -> Answer:
+        if work.answers.get(study.name) != (marked := answer.model_copy(update=marks)):
+            work.answers[study.name] = marked
+        return marked
 
     def steps(runner: Runner) -> Iterator[Progress]:
-        last = None
         try:
-            for last in study.run(runner):
-                yield last
+            for progress in study.run(runner):
+                yield progress
         except InputError as error:
             raise InputError(_unnamed(error)) from None
-        finally:
-            if last:
-                answers[study.name] = last.answer
+        store(progress.answer)
 
     def doing(items: list[Progress]) -> str:
         done = items[-1].sample.draws if items else 0
-        return f"{done:,} of {study.draws:,} draws" if done < study.draws else "Widening the range…"
+        return f"{done:,} of {study.draws:,} draws" if done < study.draws else "Trying more rates…"
 
-    key, stored = (study.name, study.request, study.draws), answers.get(study.name)
+    key, stored = (study.name, study.request, study.draws), work.answers.get(study.name)
     stored = stored if stored and stored.request == study.request else None
-    if stored and stored.draws == study.draws and key not in session().live:
-        return stored
+    if stored and stored.draws == study.draws and key not in work.live:
+        return store(stored)
     if stored and stored.draws < study.draws:
-        label = f"Add {study.draws - stored.draws:,} draws to these {stored.draws:,}"
+        label = f"Add {count(study.draws - stored.draws, 'draw')} to these {stored.draws:,}"
     items, whole = background.study(key, label, steps, study.pieces, doing=doing, **button)
-    if whole and answers.get(study.name) != items[-1].answer:  # The briefing has what was last looked at.
-        answers[study.name] = items[-1].answer
-    return items[-1].answer if items else stored
+    if whole:  # The briefing has the finished study that was last looked at.
+        return store(items[-1].answer)
+    if not items or (stored and stored.draws >= items[-1].sample.draws):
+        if stored and key in work.live:
+            st.caption(f"This is your finished study of {count(stored.draws, 'draw')}.")
+        return stored
+    if not work.live[key].running:
+        st.warning(
+            f"This study is unfinished, with {items[-1].sample.draws:,} of {count(study.draws, 'draw')}. "
+            "It is not saved with your work or put in the briefing until you resume it."
+        )
+    return items[-1].answer
 
 
 def show(answer: Answer, key: str = "") -> None:
@@ -71,28 +93,33 @@ def show(answer: Answer, key: str = "") -> None:
     key = key or answer.study
     headline(answer.sentences[0])
     main, *others = (drawn for drawn in answer.charts if drawn.series)
+    illustrated = {drawn.finding for drawn in others}
     left, right = st.columns([11, 9], gap="large")
     with left:
         st.markdown(f"**{plain(main.title)}**")
         chart(study_chart(main, 400 if main.kind == "lines" else 340), f"{key}_chart")
     with right:
-        _bullets(answer.sentences[1:])
+        _bullets([sentence for sentence in answer.sentences[1:] if sentence not in illustrated])
         st.caption(plain(f"{answer.scenario}. {answer.method[-1]}"))
     if background.is_running(answer.study):
         return  # Redrawing all the rest as the draws come would slow everyone on this server.
-    text_table(answer.shown.to_frame().fillna(""))
     for first in range(0, len(others), 2):
         for k, (column, drawn) in enumerate(zip(st.columns(2, gap="large"), others[first:]), first):
             with column:
                 st.markdown(f"**{plain(drawn.title)}**")
                 chart(study_chart(drawn, 300), f"{key}_chart_{k}")
-    st.subheader("How this was worked out")
+                if drawn.finding:
+                    st.markdown(plain(drawn.finding))
+    text_table(answer.shown.to_frame().fillna(""))
+    st.subheader("How this was worked out", anchor=False)
     _details(answer, key)
 
 
-def show_or_earlier(answer: Answer | None, name: str) -> None:
-    """Draw an answer or else, folded away, the stored one that other settings gave."""
+def show_or_earlier(answer: Answer | None, name: str, status: DeltaGenerator | None = None) -> None:
+    """Draw an answer with its badge in `status`. With none, fold away the one that other settings gave."""
     if answer:
+        if status and answer.quality:
+            status.badge(answer.quality, color="green" if answer.proved else "blue", help=_BADGE_HELP)
         show(answer)
     elif earlier := session().answers.get(name):
         with st.expander("Your last study of this question, which had other traffic or settings"):
@@ -100,14 +127,14 @@ def show_or_earlier(answer: Answer | None, name: str) -> None:
 
 
 def other_days(run: Solved | Settings, weights: Sequence[float] = ()) -> None:
-    """Offer to repeat a page's settings on other days. It fits a narrow column."""
+    """Offer to repeat a page's settings on other draws. It fits a narrow column."""
     work, settings = session(), run if isinstance(run, Settings) else run.result.settings
     days = days_of(work)
-    hint = "Solves {} days of the same kind of traffic." if days.recipe else "Solves {} resampled copies."
+    draws = "random samples of the same traffic" if days.recipe else "copies with shifted departures"
     with refusals(st.caption):
         study = OtherDays(days=days, draws=_OTHER_DAYS, settings=settings, weights=tuple(weights))
-        options = {"type": "secondary", "icon": ":material/calendar_month:", "help": hint.format(_OTHER_DAYS)}
-        if answer := ask(study, study.question, **options):
+        options = {"type": "secondary", "icon": ":material/calendar_month:"}
+        if answer := ask(study, study.asked, help=f"Solves {_OTHER_DAYS} {draws}.", **options):
             with st.container(border=True, key="other_days"):
                 st.markdown(f"**{answer.question}** " + "\n\n".join(map(plain, answer.sentences)))
                 with st.expander("Chart and method"):

@@ -89,7 +89,7 @@ class Findings:
             rate, draws = self._heaviest_within_target(rule)
             if (overloaded := sum(draws.values("overloaded").values())) and delay(draws) <= self.target:
                 sentences.append(
-                    f"{name}: at {rate:,g} flights an hour the mean wait is within the target, but in "
+                    f"{name}: at {rate:,g} flights an hour the average wait is within the target, but in "
                     f"{overloaded:g} of {draws.draws} draws some drone is over {days.max_delay:g} min late."
                 )
         return sentences
@@ -139,7 +139,7 @@ class Findings:
             (name, self._carries(rule), rule) for rule, name in self.names.items() if self.carried[rule]
         ]
         charts = [
-            curves("How the wait grows with the traffic", "mean_delay", "Mean wait", self.target),
+            curves("How the wait grows with the traffic", "mean_delay", "Average wait", self.target),
             ranking(f"What each rule carries within {duration(self.target)}", "Flights an hour", carried),
         ]
         if places := self._places():
@@ -183,6 +183,7 @@ class Findings:
             period = days.over(self.sample)
         else:
             period = f"In a rush of {self.rush:,} min" if self.rush else "Hour after hour"
+            period += f" of simulated deliveries in {days.recipe.city.name}"
             period += ", by one draw that may be luck" if draws == 1 else ""
         text = (
             f"{period}, {days.airspace} and with {count(self._sites, 'take-off site')}, first filed, first "
@@ -200,8 +201,8 @@ class Findings:
     def _condition(self) -> str:
         """The target, as words that follow an amount."""
         if self.traffic.days.recipe:
-            return f" before the mean wait passes {duration(self.target)}"
-        return f", before the mean wait in that hour passes {duration(self.target)}"
+            return f" before the average wait passes {duration(self.target)}"
+        return f", before the average wait in that hour passes {duration(self.target)}"
 
     @cached_property
     def _sites(self) -> int:

@@ -13,7 +13,7 @@ from tfmp.studies.framework.draws import Days
 # Minutes. A queue takes about the square of its mean wait to build up, so the warm-up grows with the target.
 _WARM_UP_PER_SQUARED_WAIT, _SHORTEST_WARM_UP, _LONGEST_WARM_UP = 10, 30, 600
 # Requests go on after the measured time, so that its last flights meet as much traffic as the others.
-_SHORTEST_MEASURED, _COOL_DOWN = 120, 15
+_SHORTEST_MEASURED, _COOL_DOWN = 180, 10
 # How far from a depot its second site lies.
 SITE_KM = 2
 

@@ -145,13 +145,12 @@ def fairness_sentence(opening: str, measure: Fairness, fair: Sample, plain: Samp
     entry, figure = MEASURES[measure], UNFAIRNESS[measure]
     after, before = fair.mean(figure), plain.mean(figure)
     if entry.unit:
-        each = "" if figure == entry.metric else " a flight"
         now, was = after.duration(with_margin=False), before.duration(with_margin=False)
-        shift = f"the {entry.figure.lower()} is {now}{each}"
+        shift = entry.clause.format(now if figure == entry.metric else f"{now} for each flight")
     else:
         now, was = (f"{100 * (estimate.mean or 0):,.0f}" for estimate in (after, before))
-        shift = f"drones jump the queue {now} times in 100 flights"
-    shift += " as before" if now == was else f" instead of {was}"
+        shift = entry.clause.format(f"{now} times in 100 flights")
+    shift += " either way" if now == was else f" instead of {was}"
     price = change(fair, plain, COST, "delay cost")
     text = f"{opening}, {shift}: {change(fair, plain, figure, '', 0)}, with {price}."
     if fair.draws == 1:

@@ -131,8 +131,8 @@ class Days(Record):
             return f"Over {draws:,} reshuffles of this day" if draws > 1 else "On this one day"
         period = "hour" if self.minutes == 60 else f"{self.minutes:g}-minute period"
         periods = f"Over {draws:,} simulated {period}s" if draws > 1 else f"In one simulated {period}"
-        flown = sample.mean("flights").mean
-        return f"{periods} of about {self.flights if flown is None else flown:,.0f} flights"
+        flights = sample.mean("flights").mean or self.flights
+        return f"{periods} of about {flights:,.0f} flights in {self.recipe.city.name}"
 
     @property
     def separation(self) -> Separation | None:

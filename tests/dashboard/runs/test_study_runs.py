@@ -1,0 +1,28 @@
+import time
+
+from tests.dashboard.visitor import Visitor
+from tfmp.execution.runner import StoppedError
+from tfmp.studies.framework.study import Study
+
+
+def test_a_stopped_study_never_replaces_a_finished_one_and_can_be_resumed(monkeypatch):
+    visitor = Visitor("studies?minutes=2&view.rules_draws=5").press("Compare the rules")
+    finished, whole_run = visitor.work.answers["rules"], Study.run
+    assert "10 of 10 searches proved optimal" in visitor.text
+
+    def one_draw_then_wait(study, runner):
+        yield next(whole_run(study, runner))
+        while not runner.stopped():
+            time.sleep(0.01)
+        raise StoppedError
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Study, "run", one_draw_then_wait)
+        visitor.set("Booking window", 2.0).press("Compare the rules", settle=False)
+        while "In one simulated" not in visitor.run(settle=False).text:
+            time.sleep(0.05)
+        visitor.press("Stop")
+
+    assert "unfinished, with 1 of 5 draws" in visitor.text and visitor.work.answers["rules"] == finished
+    assert visitor.press("Resume").headline.startswith("Over 5 simulated 2-minute periods")
+    assert visitor.work.answers["rules"].request != finished.request and "unfinished" not in visitor.text
