@@ -6,6 +6,7 @@ from tfmp.analysis import headlines
 from tfmp.analysis.glossary import GLOSSARY
 from tfmp.dashboard import lesson
 from tfmp.dashboard.charts import chart
+from tfmp.dashboard.crossing_lesson import two_crossing_drones
 from tfmp.dashboard.lesson import EXAMPLE
 from tfmp.dashboard.panels import views
 from tfmp.dashboard.runs import solves
@@ -17,7 +18,7 @@ from tfmp.model.schedule import as_requested
 from tfmp.plots.timelines import occupancy
 
 status = heading("How does it work?")
-section = sections("learn_section", "Five drones", "Try it by hand", "Equations", "Glossary")
+section = sections("learn_section", "Five drones", "Try it by hand", "Two airspaces", "Equations", "Glossary")
 rule = session().settings.method
 settings = session().settings.with_rule("auto").replace(horizon=None, reroute=False)
 
@@ -26,6 +27,8 @@ if section == "Equations":
         left, right = st.columns([2, 3], vertical_alignment="center")
         left.markdown(f"**{topic}.** {words}")
         right.latex(equation)
+elif section == "Two airspaces":
+    two_crossing_drones()
 elif section == "Glossary":
     with st.grid(2, min_column_width=320, gap=("xsmall", "medium")):
         for term, meaning in GLOSSARY.items():

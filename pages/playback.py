@@ -4,7 +4,7 @@ import streamlit as st
 
 from tfmp.analysis import headlines
 from tfmp.analysis.tables import excess_demand
-from tfmp.dashboard.panels import views
+from tfmp.dashboard.panels import encounters, views
 from tfmp.dashboard.runs import solves
 from tfmp.dashboard.widgets import heading, headline
 from tfmp.plots.playback import playback_html
@@ -15,6 +15,7 @@ if run.scenario.geometry is None:
     st.info(views.NO_MAP)
 elif run.result.flights:
     st.iframe(
-        playback_html(run.scenario, run.result, dark=st.context.theme.type == "dark"),
+        playback_html(run.scenario, run.result, st.context.theme.type == "dark", encounters.chosen_within()),
         alt="The traffic, played on two maps",
     )
+encounters.sentence(run)

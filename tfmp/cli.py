@@ -49,6 +49,7 @@ for command in (
     studies.rules,
     studies.capacity,
     studies.stress,
+    studies.safety,
     experiments.reproduce,
     exports.encounters,
     exports.export,

@@ -29,6 +29,11 @@ class Within(Record):
     def __str__(self) -> str:
         return f"{self.horizontal_metres:,g} m sideways and {self.vertical_metres:,g} m in height"
 
+    @property
+    def flag(self) -> str | None:
+        """The value of `--within`, or None if the flag is not needed."""
+        return None if self == USUAL else f"{self.horizontal_metres:g},{self.vertical_metres:g}"
+
 
 USUAL = Within()
 

@@ -78,7 +78,7 @@ def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     )
     figures = box("figures", *cards)
     if scenario.geometry:
-        yield box("beside map", waiting_map(scenario, result, explainer, height=440), figures)
+        yield box("beside map", waiting_map(scenario, result, explainer, 440, briefing.within), figures)
     else:
         yield box("unmapped", figures)
 

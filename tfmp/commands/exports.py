@@ -10,27 +10,18 @@ from tfmp.io.documents import read_result_of, read_scenario
 from tfmp.model import InputError
 
 if TYPE_CHECKING:
-    from tfmp.analysis.encounters import Within
     from tfmp.analysis.exports import Subject
 
 ResultFile = Annotated[
     Path | None,
     typer.Argument(metavar="[RESULT]", help="Its schedule. With none, the flights are taken as requested."),
 ]
-Distances = Annotated[
-    str | None,
-    typer.Option(
-        "--within",
-        metavar="METRES,METRES",
-        help="A close encounter, sideways and in height. Default: 150,30.",
-    ),
-]
 
 
 def encounters(
     file: options.ScenarioFile,
     result: ResultFile = None,
-    within: Distances = None,
+    within: options.Distances = None,
     output: options.Output = None,
 ) -> None:
     """List the pairs of drones that come close, as CSV."""
@@ -56,7 +47,7 @@ def export(
     baseline: Annotated[
         Path | None, typer.Option(metavar="RESULT", help="Another schedule of the scenario to compare with.")
     ] = None,
-    within: Distances = None,
+    within: options.Distances = None,
     output: options.Output = None,
 ) -> None:
     """Write a schedule for another program: any file of the dashboard's Export page."""
@@ -69,28 +60,12 @@ def export(
     _write(kind, _opened(file, result, baseline, within, output), file, output)
 
 
-def parse_within(text: str | None) -> "Within":
-    """Read `--within`."""
-    from tfmp.analysis.encounters import USUAL, Within
-
-    if text is None:
-        return USUAL
-    try:
-        horizontal, vertical = map(float, text.split(","))
-    except ValueError:
-        raise InputError(f"--within: should be two distances, such as 150,30, not {text[:40]!r}") from None
-    try:
-        return Within(horizontal_metres=horizontal, vertical_metres=vertical)
-    except InputError as error:
-        raise InputError(f"--within: {str(error).replace('_metres:', ' distance')}") from None
-
-
 def _opened(
     file: Path, result: Path | None, baseline: Path | None, within: str | None, output: Path | None
 ) -> "Subject":
     from tfmp.analysis.exports import Subject
 
-    distances = parse_within(within)
+    distances = options.within_from(within)
     for source in (file, result, baseline):
         options.check_output(output, source)
     scenario = read_scenario(file)

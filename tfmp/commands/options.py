@@ -4,13 +4,16 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from tfmp.io.files import write_atomically
 from tfmp.model import InputError, Settings
 from tfmp.model.settings import Method, describe
+
+if TYPE_CHECKING:
+    from tfmp.analysis.encounters import Within
 
 DEFAULT = Settings()
 
@@ -24,6 +27,14 @@ MethodName = Annotated[Method, typer.Option(help=describe("method"))]
 Seed = Annotated[int, typer.Option(help=describe("seed"))]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, not on local processes.")
+]
+Distances = Annotated[
+    str | None,
+    typer.Option(
+        "--within",
+        metavar="METRES,METRES",
+        help="A close encounter, sideways and in height. Default: 150,30.",
+    ),
 ]
 Output = Annotated[Path | None, typer.Option(help="Write to this file, not to standard output.")]
 
@@ -44,6 +55,22 @@ def settings_from(**flags: Any) -> Settings:
     """Return settings, with any fault named by its flag."""
     with as_flags(*flags):
         return Settings(**flags)
+
+
+def within_from(text: str | None) -> "Within":
+    """Read `--within`."""
+    from tfmp.analysis.encounters import USUAL, Within
+
+    if text is None:
+        return USUAL
+    try:
+        horizontal, vertical = map(float, text.split(","))
+    except ValueError:
+        raise InputError(f"--within: should be two distances, such as 150,30, not {text[:40]!r}") from None
+    try:
+        return Within(horizontal_metres=horizontal, vertical_metres=vertical)
+    except InputError as error:
+        raise InputError(f"--within: {str(error).replace('_metres:', ' distance')}") from None
 
 
 def check_output(output: Path | None, source: Path | None = None) -> None:

@@ -1,4 +1,4 @@
-"""`tfmp rules`, `tfmp capacity` and `tfmp stress`. They resume from the cache if stopped."""
+"""`tfmp rules`, `capacity`, `stress` and `safety`. They resume from the cache if stopped."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,6 +14,7 @@ from tfmp.model import InputError
 from tfmp.model.settings import Fairness, describe
 
 if TYPE_CHECKING:
+    from tfmp.studies.framework.draws import Days
     from tfmp.studies.framework.rule_study import RuleStudy
 
 Source = Annotated[
@@ -22,7 +23,7 @@ Source = Annotated[
 Draws = Annotated[
     int | None,
     typer.Option(
-        metavar="N", help="Draws of a preset (rules: 20, capacity: 10). Above 1, a SCENARIO is reshuffled."
+        metavar="N", help="Draws of a preset (rules: 20, else 10). Above 1, a SCENARIO is reshuffled."
     ),
 ]
 Measure = Annotated[Fairness, typer.Option(help="What optimised-fair penalises.")]
@@ -50,6 +51,7 @@ def rules(
     draws: Draws = None,
     booking_window: Window = None,
     freeze: Freeze = None,
+    within: options.Distances = None,
     fairness: Measure = "reversals",
     weight: Weight = None,
     alpha: options.Alpha = DEFAULT.alpha,
@@ -64,7 +66,7 @@ def rules(
     given = dict(locals())
     from tfmp.studies.rules import Rules
 
-    _ask(Rules, given, freeze=freeze)
+    _ask(Rules, given, freeze=freeze, within=options.within_from(within))
 
 
 @with_generator_flags
@@ -105,6 +107,7 @@ def stress(
     ] = None,
     draws: Annotated[int, typer.Option(metavar="N", help="Draws of random lateness.")] = 200,
     seed: Annotated[int, typer.Option(help="Draw k has the lateness of this seed + k.")] = 0,
+    within: options.Distances = None,
     scheduler: options.Scheduler = None,
     charts: ChartFile = None,
     output: options.Output = None,
@@ -118,27 +121,63 @@ def stress(
     solved = read_result_of(days.first, result, options.note)
     with options.as_flags("draws", "seed", "late"):
         asked = {"late": late or LATE, "draws": draws, "seed": seed, "result_file": str(result)}
-        study = Stress.of(days, solved, str(result), **asked)
+        study = Stress.of(days, solved, str(result), within=options.within_from(within), **asked)
     report(study, scheduler, output, charts)
 
 
-def _ask(kind: type["RuleStudy"], given: dict[str, Any], **study_fields: Any) -> None:
-    from tfmp.model.objectives import OBJECTIVES
+@with_generator_flags
+def safety(
+    flags: GeneratorFlags,
+    file: Source = None,
+    timing_error: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Each flight is up to this much early or late.")
+    ] = 30,
+    draws: Draws = None,
+    within: options.Distances = None,
+    alpha: options.Alpha = DEFAULT.alpha,
+    epsilon: options.Epsilon = DEFAULT.epsilon,
+    reroute: options.Reroute = False,
+    effort: Effort = DEFAULT.effort,
+    scheduler: options.Scheduler = None,
+    charts: ChartFile = None,
+    output: options.Output = None,
+) -> None:
+    """Compare delay and close encounters with no management, on sectors and on separated paths, as CSV."""
     from tfmp.studies.api import usual_draws
+    from tfmp.studies.safety.study import Safety
+
+    settings = options.settings_from(alpha=alpha, epsilon=epsilon, reroute=reroute, effort=effort)
+    asked = {"settings": settings, "timing_error": timing_error, "within": options.within_from(within)}
+    _check_outputs(output, charts, file)
+    days = _days(file, flags)
+    with options.as_flags("draws", "timing_error"):
+        study = Safety(days=days, draws=usual_draws(Safety.name, days, draws), **asked)
+    report(study, scheduler, output, charts)
+
+
+def _days(file: Path | None, flags: GeneratorFlags) -> "Days":
+    """Return the draws of the scenario file, or else of the preset."""
     from tfmp.studies.framework.draws import Days
 
-    file, flags, weight = given["file"], given["flags"], given["weight"]
     if (file is None) == (flags.preset is None):
         raise InputError("give either a SCENARIO or --preset" + (", not both" if file else ""))
     typed = flags.given if flags.seed == GeneratorFlags.seed else [*flags.given, "--seed"]
     if file and typed:
         raise InputError(f"{typed[0]}: applies to --preset, not to a SCENARIO")
+    return Days(scenario=read_scenario(file), file=str(file)) if file else Days(draft=flags.draft())
+
+
+def _ask(kind: type["RuleStudy"], given: dict[str, Any], **study_fields: Any) -> None:
+    from tfmp.model.objectives import OBJECTIVES
+    from tfmp.studies.api import usual_draws
+
+    file, weight = given["file"], given["weight"]
     if given["fairness"] == "none" or weight == 0:
         raise InputError("--fairness: optimised-fair needs a measure and a --weight above 0")
     weight = OBJECTIVES[given["fairness"]].usual_weight if weight is None else weight
     settings = options.settings_from(**{name: given[name] for name in _SETTINGS}, weight=weight)
     _check_outputs(given["output"], given["charts"], file)
-    days = Days(scenario=read_scenario(file), file=str(file)) if file else Days(draft=flags.draft())
+    days = _days(file, given["flags"])
     with options.as_flags("draws", "booking_window", "freeze", "mean_delay"):
         draws = usual_draws(kind.name, days, given["draws"])
         study = kind(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal
 
-from tfmp.model.base import OpenRecord, summary_html
+from tfmp.model.base import OpenRecord, newer, summary_html
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,13 +19,15 @@ class Series(OpenRecord):
     x: tuple[float | str, ...]
     y: tuple[float | None, ...]
     margin: tuple[float | None, ...]
+    # Only a chart of `points` has intervals along x too.
+    x_margin: tuple[float | None, ...] = newer((), version=3)
 
 
 class Chart(OpenRecord):
     """`x` is what was varied and `y` what was measured. A `ranking` has one horizontal bar to a series."""
 
     title: str
-    kind: Literal["ranking", "bars", "lines"]
+    kind: Literal["ranking", "bars", "lines", "points"]
     x_title: str = ""
     y_title: str
     series: tuple[Series, ...]
@@ -58,7 +60,7 @@ class Table(OpenRecord):
 class Answer(OpenRecord):
     """A study's findings over the draws that are done. Its text may hold users' names, unescaped."""
 
-    # Which study this is: "rules", "capacity", "stress", "popups" or "other-days".
+    # Which study this is: "rules", "capacity", "stress", "safety", "popups" or "other-days".
     study: str
     question: str
     # The name of the scenario that was studied.

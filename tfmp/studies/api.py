@@ -8,10 +8,12 @@ from tfmp.io.answer import Answer
 from tfmp.model import InputError, Result, Scenario, Settings
 from tfmp.studies.capacity.study import TARGET, CapacityStudy
 from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.study import Study
 from tfmp.studies.rules import Rules
+from tfmp.studies.safety.study import Safety
 from tfmp.studies.stress import LATE, Stress
 
-USUAL_DRAWS = {"rules": 20, "capacity": 10, "stress": 200}
+USUAL_DRAWS = {"rules": 20, "capacity": 10, "stress": 200, "safety": 10}
 
 
 def usual_draws(name: str, days: Days, asked: int | None = None) -> int:
@@ -87,5 +89,5 @@ def usual_answer(
     days, draws = Days.of(scenario), USUAL_DRAWS[name] if draws is None else draws
     if name == "stress":
         return Stress.of(days, result, draws=draws).finish(runner).answer
-    kind = Rules if name == "rules" else CapacityStudy
+    kind: type[Study] = {"rules": Rules, "capacity": CapacityStudy, "safety": Safety}[name]
     return kind(days=days, draws=draws, settings=result.settings).finish(runner).answer

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from tfmp.analysis.encounters import USUAL, Within
 from tfmp.execution.runner import Runner, open_runner
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Answer, Chart, Series
@@ -42,6 +43,8 @@ class Study(Record):
     days: Days
     draws: Whole = Field(ge=1, le=MOST_DRAWS)
     settings: Settings = Settings()
+    # The distances of a close encounter, for the studies that count them.
+    within: Within = USUAL
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
@@ -95,6 +98,7 @@ class Study(Record):
         usual = dict(Settings())
         names = ("alpha", "epsilon", "reroute", "effort")
         changed = {name: value for name, value in self.settings if name in names and value != usual[name]}
+        changed["within"] = self.within.flag
         source = self.days.arguments
         return source and f"tfmp {self.name} {source} {flags(draws=draws, **study_flags, **changed)}"
 

@@ -1,0 +1,92 @@
+"""Which airspace?"""
+
+import pytest
+
+import tfmp
+from tests.conftest import Inline
+from tests.samples import crossing, queue
+from tfmp.airspace.kinds import with_separation
+from tfmp.airspace.tracks import true_speed_tracks
+from tfmp.analysis.encounters import Within, among
+from tfmp.execution.runner import Runner
+from tfmp.plots.studies import study_chart
+from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.study import Progress
+from tfmp.studies.safety.study import Safety
+
+DESIGNS = ["unmanaged", "sectors", "sectors-buffer", "paths-first-filed", "paths-optimised"]
+QUICK = tfmp.Settings(effort=0.01)
+TRAFFIC = {"rate": 50, "minutes": 5}
+
+
+@pytest.fixture(scope="module")
+def finished():
+    return Safety(days=Days.of("low", **TRAFFIC), draws=2, settings=QUICK).finish(Runner(Inline(), width=1))
+
+
+def answer_with(finished, timing_error):
+    """The usual timing errors are all flown at once, so another of them needs the same jobs."""
+    study = finished.study.replace(timing_error=timing_error)
+    assert [job.identity for job in study.jobs(0)] == [job.identity for job in finished.study.jobs(0)]
+    return Progress(study, study.request, finished.rows, finished.count).answer
+
+
+def table_of(answer):
+    return answer.to_frame().set_index("design")
+
+
+def test_on_time_the_figures_are_those_of_each_draw_solved_by_itself(finished):
+    table = table_of(answer_with(finished, 0))
+    draws = [tfmp.toulouse(seed=seed, **TRAFFIC) for seed in (1, 2)]
+    free = [len(among(draw, true_speed_tracks(draw))) for draw in draws]
+    paths = [with_separation(draw, tfmp.Separation()) for draw in draws]
+    waits = [
+        tfmp.solve(draw, tfmp.Settings(method="first-filed")).to_frame()["total_delay"].mean()
+        for draw in paths
+    ]
+    assert list(table.index[:5]) == DESIGNS and set(table["draws"]) == {2}
+    assert table.loc["unmanaged", ["mean_delay", "encounters"]].tolist() == [0, sum(free) / 2] and all(free)
+    assert table.loc["paths-first-filed", "mean_delay"] == pytest.approx(sum(waits) / 2)
+    assert not table.filter(like="paths", axis=0)["encounters"].any()
+    assert table.loc["sectors-buffer", "mean_delay"] > table.loc["sectors", "mean_delay"] > 0
+
+
+def test_timing_error_lets_separated_paths_meet_until_the_margin_is_twice_as_wide(finished):
+    table = table_of(finished.answer)
+    assert table.loc["paths-first-filed-margin-0", "encounters"] > 0
+    assert table.loc["paths-first-filed-margin-60", "encounters"] == 0
+    assert (
+        table.loc["paths-first-filed-margin-60", "mean_delay"] > table.loc["paths-first-filed", "mean_delay"]
+    )
+    assert table["mean_delay"].equals(table_of(answer_with(finished, 120))["mean_delay"])
+    assert (table["encounters_between_operators"] <= table["encounters"]).all()
+
+
+def test_the_headline_and_the_chart_state_the_assumptions_and_the_tables_figures(finished):
+    answer, table = finished.answer, table_of(finished.answer).loc[DESIGNS]
+    for words in (
+        "up to 30 seconds early or late",
+        "no avoiding action",
+        "150 m sideways and 30 m in height",
+    ):
+        assert words in answer.sentences[0]
+    unmanaged = table.loc["unmanaged", "encounters_between_operators"]
+    assert f"{unmanaged:.1f} times in 5 min with no management" in answer.sentences[0]
+    assert "exactly on time" in answer_with(finished, 0).sentences[0]
+    points = study_chart(answer.charts[0]).data
+    assert [point.x[0] for point in points] == table["mean_delay"].tolist()
+    assert [point.y[0] for point in points] == table["encounters_between_operators"].tolist()
+    assert [point.error_x.array[0] for point in points] == table["mean_delay_margin"].tolist()
+
+
+def test_a_scenario_keeps_its_separation_and_the_command_its_flags(runner):
+    asked = {"settings": QUICK, "timing_error": 7, "within": Within(horizontal_metres=400)}
+    case = crossing().replace(separation=tfmp.Separation(margin_seconds=10))
+    answer = Safety(days=Days.of(case), draws=1, **asked).finish(runner).answer
+    assert set(table_of(answer)["margin_seconds"].dropna()) == {0, 10, 25, 40}
+    assert "--timing-error 7" in answer.command and "--within 400,30" in answer.command
+
+
+def test_flights_with_no_trajectory_are_refused_by_name():
+    with pytest.raises(tfmp.InputError, match="need every flight's trajectory, and 'F0' has none"):
+        Safety(days=Days.of(queue(2)), draws=1)

@@ -1,0 +1,1 @@
+"""Which airspace? Delay against close encounters, for each design of airspace."""

@@ -1,0 +1,91 @@
+"""The work of one draw: plan it under each design of airspace, and fly the plans with timing error."""
+
+import random
+from collections.abc import Iterator, Mapping
+from statistics import fmean
+from typing import NamedTuple
+
+from tfmp.airspace.kinds import with_separation
+from tfmp.airspace.tracks import Track, flown_tracks, true_speed_tracks
+from tfmp.analysis.encounters import Within, among, counts
+from tfmp.execution.task import Row
+from tfmp.model import Scenario, Separation, Settings
+from tfmp.studies.framework import arms
+from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.proofs import proof
+
+# Each schedule is flown this often with each timing error.
+REPEATS = 4
+UNMANAGED, SECTORS, BUFFER = "unmanaged", "sectors", "sectors-buffer"
+FIRST_FILED, OPTIMISED = "paths-first-filed", "paths-optimised"
+
+
+class Trial(NamedTuple):
+    """A trial is one draw, with how it is planned and flown. The timing errors are seconds."""
+
+    days: Days
+    draw: int
+    settings: Settings
+    within: Within
+    errors: list[float]
+
+    @property
+    def fingerprint(self) -> str:
+        """A text that is equal for equal trials."""
+        return repr((self.days.fingerprint, *self[1:]))
+
+    def scenario(self, separation: Separation | None) -> Scenario:
+        """Return the draw on separated paths or on sectors, with no buffer."""
+        if draft := self.days.draft:
+            return (
+                self.days.replace(draft=draft.with_separation(separation)).draw(self.draw).replace(buffer=0)
+            )
+        return with_separation(self.days.draw(self.draw), separation).replace(buffer=0)
+
+    def planned(self, scenario: Scenario, rules: Mapping[str, Settings]) -> Iterator[Row]:
+        """Yield the rows of each design, which the scenario and its rule make."""
+        with arms.naming_the_draw(self.draw):
+            results = arms.solve_arms(scenario, rules)
+        for design, result in results.items():
+            late = arms.longest_delay(result) > scenario.max_delay
+            figures = {"mean_delay": arms.mean_delay(scenario, result), "overloaded": int(late)}
+            first, *rest = self.flown(scenario, design, flown_tracks(scenario, result.schedule), figures)
+            yield first | proof(result)  # A search is counted once.
+            yield from rest
+
+    def flown(self, scenario: Scenario, design: str, tracks: Mapping[str, Track], figures: Row) -> list[Row]:
+        """Return a row for each timing error."""
+        chance = random.Random(f"timing {self.draw}").random
+        lots = [{name: 2 * chance() - 1 for name in scenario.by_id} for _ in range(REPEATS)]
+        labels = {
+            "draw": self.draw,
+            "design": design,
+            "margin": scenario.separation.margin_seconds if scenario.separation else None,
+            "flights": len(scenario.flights),
+            "sector_capacity": scenario.capacity.sector,
+        }
+        rows = []
+        for error in self.errors:
+            shifts = (
+                {name: error * share for name, share in lot.items()} for lot in (lots if error else lots[:1])
+            )
+            found = [counts(among(scenario, tracks, self.within, late)) for late in shifts]
+            means = {figure: fmean(each[figure] for each in found) for figure in found[0]}
+            rows.append(labels | figures | means | {"timing_error": error})
+        return rows
+
+
+def on_sectors(trial: Trial, buffer: int) -> list[Row]:
+    """Fly a draw with no management, on sectors, and on sectors with a buffer."""
+    scenario = trial.scenario(None)
+    return [
+        *trial.flown(scenario, UNMANAGED, true_speed_tracks(scenario), {"mean_delay": 0}),
+        *trial.planned(scenario, {SECTORS: trial.settings}),
+        *trial.planned(scenario.replace(buffer=buffer), {BUFFER: trial.settings}),
+    ]
+
+
+def on_paths(trial: Trial, separation: Separation) -> list[Row]:
+    """Fly a draw on separated paths, first filed and optimised."""
+    rules = {FIRST_FILED: trial.settings.with_rule("first-filed"), OPTIMISED: trial.settings}
+    return list(trial.planned(trial.scenario(separation), rules))
