@@ -1,6 +1,6 @@
 """The traffic on the map: shaded sectors, closures and routes, over `ground`."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -111,6 +111,13 @@ def waiting_map(
     waited = waiting_by_sector(scenario, explainer or Explainer(scenario, result))
     found = known_encounters(scenario, result.schedule, within) or ()
     return traffic_map(scenario, result, Shading(waited, WAITED), height=height, encounters=found)
+
+
+def encounter_shading(grid: Grid, found: Sequence[Encounter], layer: int | None = None) -> Shading:
+    """Count the encounters over each square, for a map of this layer or of all."""
+    squares = Counter(square_of(grid, pair) for pair in found)
+    values = {grid.sector(x, y, layer or 0): number for (x, y), number in squares.items()}
+    return Shading(values, "Close encounters in a square")
 
 
 def _by_square(values: Mapping[str, float], layer: int | None) -> dict[Square, float]:

@@ -7,6 +7,7 @@ from tfmp.analysis.encounters import USUAL, Encounter, Within, known_encounters
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen, linked
 from tfmp.dashboard.widgets import plain
+from tfmp.model import Grid
 
 # Each distance's key in the link, its label, and its greatest value in metres.
 _DISTANCES = {
@@ -48,6 +49,16 @@ def distance_controls() -> None:
 def of(run: Solved) -> tuple[Encounter, ...] | None:
     """Return the run's encounters within the chosen distances, if they can be counted."""
     return known_encounters(run.scenario, run.result.schedule, chosen_within())
+
+
+def on_map(run: Solved, grid: Grid, layer: int | None, step: int | None) -> list[Encounter]:
+    """Return the encounters in one layer and during one step, or in all."""
+    return [
+        pair
+        for pair in of(run) or ()
+        if layer in (None, pair.height // grid.layer_metres)
+        and step in (None, pair.seconds // run.scenario.step_seconds)
+    ]
 
 
 def sentence(run: Solved) -> None:

@@ -20,7 +20,8 @@ _NOWHERE = -1, -1
 
 
 def choose_square(square: Square | None) -> None:
-    """Put a square of the map in the link, or take it out."""
+    """Put a square of the map in the link, or take it out. Either way, no encounter stays chosen."""
+    choose("encounter", None)
     choose("square", square or _NOWHERE, _NOWHERE)
 
 

@@ -8,6 +8,7 @@ import streamlit as st
 from tfmp.analysis import exposure
 from tfmp.analysis.assumptions import planning
 from tfmp.analysis.compare import waiting_by_sector
+from tfmp.analysis.encounter_text import square_of
 from tfmp.analysis.headlines import ONE_OF_MANY
 from tfmp.analysis.key_figures import key_figures
 from tfmp.analysis.tables import sector_load
@@ -21,14 +22,14 @@ from tfmp.model import Scenario
 from tfmp.model.run import Run
 from tfmp.model.units import cost_scale
 from tfmp.plots import ground
-from tfmp.plots.maps import WAITED, Shading, traffic_map
+from tfmp.plots.maps import WAITED, Shading, encounter_shading, traffic_map
 from tfmp.plots.streets import street_map
 from tfmp.scenarios import districts, naming
 from tfmp.scenarios.clock import clock
 
 NO_MAP = "This scenario has no geometry, so there is no map. Every other chart works."
 _EXPOSURES = {"Overflights": exposure.OVERFLIGHTS, "Hovering": exposure.HOVERING}
-_SHADES = ("Waiting", "Traffic", *_EXPOSURES)
+_SHADES = ("Waiting", "Traffic", "Encounters", *_EXPOSURES)
 _MOST_MOMENTS = 1500
 
 
@@ -111,7 +112,7 @@ def sector_map(
             default=_SHADES[0],
             options=_SHADES,
             format_func=lambda name: f"Show {name.lower()}",
-            width=155,
+            width=160,
             label_visibility="collapsed",
         )
         exposed = shade in _EXPOSURES
@@ -125,20 +126,30 @@ def sector_map(
         hint = "Fetches map tiles from CARTO, so it needs the internet."
         streets = linked(st.toggle, "Streets", key="streets", default=False, private=True, help=hint)
         step = _moment(run) if timed and not exposed and run.result.flights else None
+    met = [] if exposed else encounters.on_map(run, geometry.grid, layer, step)
 
     def clicked(point: list[Any]) -> None:
         square = point[-2], point[-1]
         if on_flight and point[0] == "flight":
             on_flight(scenario.flights[point[1]].id)
+        elif point[0] == "encounter":
+            places.choose_square(None)
+            encounters.choose_pair(met[point[1]])
         elif exposed:
             choose("place", naming.name_at(geometry, square))
         else:
             places.choose_square(square)
 
     outlined = [square] if not exposed and (square := places.chosen_square(geometry.grid)) else []
-    shading = _shading(run, shade, step)
+    if not exposed and (pair := encounters.chosen_pair(run)):
+        outlined = [square_of(geometry.grid, pair)]
+    routes = shade in ("Waiting", "Traffic")
+    if shade == "Encounters":
+        shading = encounter_shading(geometry.grid, met, layer)
+    else:
+        shading = _shading(run, shade, step)
     drawn = traffic_map(
-        scenario, run.result, shading, None if exposed else layer, flight, not exposed, height, outlined
+        scenario, run.result, shading, None if exposed else layer, flight, routes, height, outlined, met
     )
     if exposed and (name := chosen("place", "", options=districts.area_names(geometry))):
         drawn.add_trace(ground.highlight(districts.area_of(geometry, name)))
@@ -187,11 +198,15 @@ def _shading(run: Solved, shade: str, step: int | None) -> Shading:
 
 
 def place_panel(run: Solved) -> bool:
-    """Show the ranking if the map shows exposure, or else the clicked sector. Return whether a sector."""
+    """Show the ranking if the map shows exposure, or else what was clicked. Return whether the latter."""
     if (geometry := run.scenario.geometry) is None:
         return False
     if measure := _EXPOSURES.get(chosen("shade", _SHADES[0])):
         places.exposure_panel(run, measure)
+    elif pair := encounters.chosen_pair(run):
+        with st.container(border=True, key="encounter_story", gap="xsmall"):
+            encounters.pair_panel(run, pair)
+        return True
     elif square := places.chosen_square(geometry.grid):
         layer = chosen("layer", -1, options=range(geometry.grid.layers))
         with st.container(border=True, key="sector_story", gap="xsmall"):
