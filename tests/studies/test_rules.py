@@ -4,6 +4,7 @@ import pytest
 
 from tests.samples import closure, flight, linear, queue, scenario, slow_then_quick
 from tfmp import NoScheduleError, Separation, Settings, solve, toulouse
+from tfmp.analysis.encounters import Within, encounters
 from tfmp.execution.cache import ResultCache
 from tfmp.execution.runner import StoppedError
 from tfmp.model import limits
@@ -164,3 +165,11 @@ def test_other_days_repeats_the_settings_beside_their_baseline(runner):
 def test_fairness_that_changes_nothing_is_not_said_to_take_a_figure_anywhere(runner):
     said = " ".join(Rules(days=Days.of(queue(1)), draws=2).finish(runner).answer.sentences)
     assert "jump the queue 0 times in 100 flights either way" in said
+
+
+def test_each_rule_has_the_encounters_of_its_schedule(village, runner):
+    within = Within(horizontal_metres=900, vertical_metres=70)
+    answer = Rules(days=Days.of(village), draws=1, settings=linear(), within=within).finish(runner).answer
+    met = len(encounters(village, solve(village, linear(method="first-filed")).schedule, within))
+    assert answer.to_frame().set_index("rule").loc["first-filed", "encounters"] == met > 0
+    assert any(f"{met}.0 pairs of drones come within 900 m" in sentence for sentence in answer.sentences)

@@ -103,3 +103,11 @@ def test_its_badge_is_that_of_all_its_schedules(runner):
         "2 of 3 searches proved optimal, the rest within 67.0%",
         False,
     )
+
+
+def test_separated_paths_meet_only_when_take_offs_are_late(runner):
+    table = study(crossing(), runner, late=[0, 1], draws=20)
+    assert table.loc[0, "encounters"] == 0 < table.loc[1, "encounters"]
+    # There are two drones, so one encounter puts all of them in conflict.
+    assert table.loc[1, "encounters"] == table.loc[1, "flights_in_conflict"]
+    assert "encounters" not in study(queue(2), runner, late=[1], draws=1)

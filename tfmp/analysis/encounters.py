@@ -77,15 +77,10 @@ def known_encounters(
 
 
 def encounter_figures(
-    scenario: Scenario,
-    schedule: Schedule | None = None,
-    within: Within = USUAL,
-    late: Mapping[str, float] | None = None,
+    scenario: Scenario, schedule: Schedule | None = None, within: Within = USUAL
 ) -> dict[str, int]:
-    """Return the two counts for a study's row; none if no position is known. `late` is seconds by flight."""
-    if not has_tracks(scenario):
-        return {}
-    return counts(among(scenario, flown_tracks(scenario, schedule), within, late))
+    """Return the two counts for a study's row; none if no position is known."""
+    return counts(encounters(scenario, schedule, within)) if has_tracks(scenario) else {}
 
 
 def counts(found: tuple[Encounter, ...]) -> dict[str, int]:

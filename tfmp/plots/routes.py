@@ -127,7 +127,7 @@ def _flows(bundles: Sequence[list[_Drawn]], colours: dict[str, str], grid: Grid)
         ends = np.array([(*each.track[0], *site(each.track)) for each in bundle])
         typical = bundle[int(((ends - ends.mean(axis=0)) ** 2).sum(axis=1).argmin())]
         late = duration(sum(each.late for each in bundle) / len(bundle))
-        label = f"{count(len(bundle), 'flight')} like {text(typical.flight.id)}<br>Mean delay: {late}"
+        label = f"{count(len(bundle), 'flight')} like {text(typical.flight.id)}<br>Average wait: {late}"
         width = math.ceil(_FLOW_WIDTHS * len(bundle) / largest)
         groups[width, *_group(typical, colours)].append((typical, label))
     traces = []

@@ -17,11 +17,16 @@ _COLOURS = {
     "optimised-live_frozen": "#999933",
     "optimised": "#8C96A0",
     "optimised-fair": "#009E73",
+    "unmanaged": "#8C96A0",
+    "sectors": "#E69F00",
+    "sectors-buffer": "#D55E00",
+    "paths-first-filed": "#3D9BD9",
+    "paths-optimised": "#009E73",
     **style.OBJECTIVE_COLOURS,
     **style.POLICY_COLOURS,
 }
 # The lines of the ceilings are dashed, since no city could obtain them.
-_DASHED = ("optimised", "optimised-fair")
+_DASHED = ("optimised", "optimised-fair", "paths-optimised")
 _OTHERS = ("#3D9BD9", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#999933")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 
@@ -41,16 +46,25 @@ def study_chart(chart: Chart, height: int = 340) -> go.Figure:
             marker = {"color": colour, "symbol": symbol, "size": 8}
             trace |= {"mode": "lines+markers", "marker": marker, "error_y": _whiskers(series, colour)}
             trace |= {"cliponaxis": False, "line": {"dash": "dash" if series.key in _DASHED else "solid"}}
+        if chart.kind == "points":
+            across = _whiskers(series.replace(margin=series.x_margin), colour)
+            hover = f"{trace['hovertext'][0]}<br>{style.text(chart.x_title)}: {series.x[0]:.2f}"
+            trace |= {
+                "mode": "markers",
+                "marker": marker | {"size": 13},
+                "error_x": across,
+                "hovertext": [hover],
+            }
         traces.append(trace)
     layout: Trace = {"barmode": "group", "yaxis": {"rangemode": "tozero", "zeroline": True}}
     layout["yaxis"]["zerolinecolor"] = style.FAINT
     if any(isinstance(x, str) for series in chart.series for x in series.x):
         layout["xaxis"] = {"type": "category"}
     if chart.target is not None:
-        across = {"xref": "paper", "x0": 0, "x1": 1, "y0": chart.target, "y1": chart.target}
+        span = {"xref": "paper", "x0": 0, "x1": 1, "y0": chart.target, "y1": chart.target}
         line = {"color": style.MUTED, "dash": "dash", "width": 1.5}
         label = {"text": "Target", "textposition": "end", "yanchor": "bottom"}
-        layout["shapes"] = [across | {"type": "line", "line": line, "label": label}]
+        layout["shapes"] = [span | {"type": "line", "line": line, "label": label}]
     return style.figure(traces, chart.x_title, chart.y_title, height, **layout)
 
 

@@ -4,6 +4,9 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
+from tfmp.analysis.encounter_text import CAVEAT
+from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS, Within, encounter_figures
+from tfmp.analysis.wording import duration
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Chart, Table
 from tfmp.model import Scenario, Settings, limits
@@ -28,7 +31,11 @@ _TIMES = {
     "worst_operator_delay": "Worst-off operator",
     "priority_delay": "Priority flights",
 }
-_COUNTS = {"reversals_per_flight": "Queue jumps a flight", REPLANS: "Slot changes a flight"}
+_COUNTS = {
+    "reversals_per_flight": "Queue jumps a flight",
+    REPLANS: "Slot changes a flight",
+    ENCOUNTERS: "Close encounters a draw",
+}
 
 
 class Rules(RuleStudy):
@@ -63,7 +70,7 @@ class Rules(RuleStudy):
 
     def jobs(self, draw: int) -> list[Job]:
         tried = self._windows, self._steps(*notice.NOTICES), self._freeze
-        return [Job(_day, (self.days, draw, self.rules, self.early_filer, *tried))]
+        return [Job(_day, (self.days, draw, self.rules, self.early_filer, *tried, self.within))]
 
     def findings(self, sample: Sample) -> dict[str, Any]:
         by_rule, days = sample.by("rule"), self.days
@@ -91,6 +98,7 @@ class Rules(RuleStudy):
         figures += [_GAIN, _LOSS, *UNFAIRNESS.values(), "overloaded", "gap", *operators]
         figures += [figure for figure in present if figure.startswith((f"{_GAIN}_at_", notice.GAIN))]
         figures += [notice.CEILING_GAIN, REPLANS, LATE, REPLANS + FROZEN, LATE + FROZEN, "freeze_cost"]
+        figures += [figure for figure in (ENCOUNTERS, BETWEEN_OPERATORS) if figure in present]
         rows = []
         for rule, arm in by_rule.items():
             differences = {
@@ -168,9 +176,20 @@ class Rules(RuleStudy):
             charts.append(self._early_filing_chart(by_rule))
         jumps = ranked("How often a drone jumps the queue", "reversals_per_flight", "Queue jumps a flight")
         charts.append(jumps.replace(finding=fairness))
+        if live.values(ENCOUNTERS):
+            met = ranked("How often drones come close", ENCOUNTERS, "Close encounters a draw")
+            charts.append(met.replace(finding=self._encounters_sentence(by_rule[FIRST_FILED], live)))
         if len(operators) > 1:
             charts.append(self._operators_chart(by_rule, operators))
         return [*charts, timed(ranked("The unluckiest drones", "p95_delay", "19 in 20 wait at most"))]
+
+    def _encounters_sentence(self, filed: Sample, live: Sample) -> str:
+        before, after = (f"{arm.mean(ENCOUNTERS).mean:,.1f}" for arm in (filed, live))
+        return (
+            f"Flown exactly on time, {before} pairs of drones come within {self.within} in "
+            f"{duration(self.days.minutes)} of traffic under first filed, and {after} when optimised live: "
+            f"{live.minus(filed, ENCOUNTERS).difference(digits=1)}. {CAVEAT}"
+        )
 
     def _early_filing_chart(self, by_rule: dict[str, Sample]) -> Chart:
         filed, window, minutes = by_rule[FIRST_FILED], by_rule["first-filed-window"], self.days.step_minutes
@@ -210,13 +229,16 @@ def _day(
     windows: list[int],
     notices: list[int],
     freeze: int,
+    within: Within,
 ) -> list[Row]:
     scenario = days.draw(draw)
     with arms.naming_the_draw(draw):
         by_notice = notice.solve_notices(scenario, rules[LIVE], notices)
         results = arms.solve_arms(scenario, rules, list(by_notice.values()))
         rows = {
-            rule: {"draw": draw, "rule": rule, REPLANS: 0} | arms.figures(scenario, result)
+            rule: {"draw": draw, "rule": rule, REPLANS: 0}
+            | arms.figures(scenario, result)
+            | encounter_figures(scenario, result.schedule, within)
             for rule, result in results.items()
         }
         live = rows[LIVE]

@@ -3,10 +3,14 @@
 import math
 import random
 import shlex
+from functools import lru_cache
 from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from tfmp.airspace.tracks import flown_tracks
+from tfmp.analysis.encounter_text import CAVEAT
+from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS, Within, among, counts
 from tfmp.analysis.wording import duration
 from tfmp.execution.runner import Runner
 from tfmp.execution.task import Job, Row
@@ -102,23 +106,26 @@ class Stress(Study):
 
     def jobs(self, draw: int) -> list[Job]:
         draws = range(draw, draw + self.batch)
-        return [Job(_flown, (self.days, self.schedules, sorted(set(self.late)), self.seed, draws))]
+        return [
+            Job(_flown, (self.days, self.schedules, sorted(set(self.late)), self.seed, draws, self.within))
+        ]
 
     def findings(self, sample: Sample) -> dict[str, Any]:
         given, ordered = self.schedules[0], sorted(self.schedules, key=lambda planned: planned.buffer)
         cells = {buffer: flown.by("late") for buffer, flown in sample.by("buffer").items()}
         bad, least = max(self.late), ordered[0]
+        met = [figure for figure in (ENCOUNTERS, BETWEEN_OPERATORS) if figure in sample.rows[0]]
         table = []
         for late, flown in cells[given.buffer].items():
             row = {"late": late, "draws": flown.draws} | flown.means(
-                [_CONFLICT, _KNOCK_ON, "flights_stranded"]
+                [_CONFLICT, _KNOCK_ON, "flights_stranded", *met]
             )
             for planned in ordered:
                 arm, end = cells[planned.buffer][late], f"_buffer_{planned.buffer}"
                 saved = cells[least.buffer][late].minus(arm, _KNOCK_ON)
                 row["planned_delay" + end] = planned.delay
                 row |= columns(
-                    {f + end: arm.mean(f) for f in (_CONFLICT, _KNOCK_ON)} | {"saved" + end: saved}
+                    {f + end: arm.mean(f) for f in (_CONFLICT, _KNOCK_ON, *met)} | {"saved" + end: saved}
                 )
             table.append(row)
         shown = [
@@ -151,12 +158,22 @@ class Stress(Study):
             for waits in [cells[p.buffer][bad].values(_KNOCK_ON)]
         )
         study_flags = flags(
-            late=self.late if self.late != LATE else (), draws=sample.draws, seed=self.seed or None
+            late=self.late if self.late != LATE else (),
+            draws=sample.draws,
+            seed=self.seed or None,
+            within=self.within.flag,
         )
+        sentences = self._sentences(ordered, {buffer: flown[bad] for buffer, flown in cells.items()})
+        close = []
+        if met:
+            sentences.append(self._encounters_sentence(cells[given.buffer]))
+            drawn = chart("How often drones come close if nobody reacts", ENCOUNTERS, "Close encounters", 1)
+            close.append(drawn.replace(finding=sentences[-1]))
         return {
-            "sentences": self._sentences(ordered, {buffer: flown[bad] for buffer, flown in cells.items()}),
+            "sentences": sentences,
             "charts": [
                 chart("If nobody reacts", _CONFLICT, "Drones in conflict (%)", 100),
+                *close,
                 timed(chart("If each waits its turn", _KNOCK_ON, "Average knock-on delay", 1)),
                 timed(ranking("Planned and knock-on delay on the bad day", "Average wait", in_all)),
             ],
@@ -207,6 +224,14 @@ class Stress(Study):
             )
         return sentences
 
+    def _encounters_sentence(self, by_lateness: dict[float, Sample]) -> str:
+        bad_day = by_lateness[max(self.late)].mean(ENCOUNTERS).text(digits=1)
+        calm = f", against {by_lateness[0].mean(ENCOUNTERS).mean:,.0f} on time" if 0 in by_lateness else ""
+        return (
+            f"If take-offs are {duration(max(self.late))} late on average and nobody reacts, {bad_day} pairs "
+            f"of drones come within {self.within}{calm}. {CAVEAT}"
+        )
+
     def _method(self, ordered: list[Planned]) -> list[str]:
         return [
             "A draw makes every take-off late by a random, exponential time of the given mean, rounded at "
@@ -236,11 +261,18 @@ def _buffered(days: Days, buffer: int, settings: Settings) -> list[Row]:
 
 
 def _flown(
-    days: Days, schedules: tuple[Planned, ...], means: list[float], seed: int, draws: range
+    days: Days, schedules: tuple[Planned, ...], means: list[float], seed: int, draws: range, within: Within
 ) -> list[Row]:
     scenario, rows = days.first, []
     replays = {planned.buffer: Replay(scenario, planned.plans) for planned in schedules}
     count, minutes = max(1, len(scenario.flights)), scenario.step_minutes
+    tracks = {p.buffer: flown_tracks(scenario, dict(zip(scenario.by_id, p.plans))) for p in schedules}
+
+    @lru_cache(maxsize=len(means) * len(schedules))  # With no lateness, every draw is the same.
+    def met(buffer: int, late: tuple[int, ...]) -> dict[str, int]:
+        seconds = {name: steps * scenario.step_seconds for name, steps in zip(scenario.by_id, late)}
+        return counts(among(scenario, tracks[buffer], within, seconds)) if tracks[buffer] else {}
+
     for draw in draws:
         chance = random.Random(f"late {seed + draw}").random
         lots = [(-math.log(1 - chance()), chance()) for _ in scenario.flights]
@@ -256,5 +288,7 @@ def _flown(
                     / count,
                     "flights_stranded": waits.count(math.inf) / count,
                 }
-                rows.append({"draw": draw, "late": mean, "buffer": buffer} | figures)
+                rows.append(
+                    {"draw": draw, "late": mean, "buffer": buffer} | figures | met(buffer, tuple(late))
+                )
     return rows

@@ -8,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tfmp.analysis.wording import duration
 from tfmp.dashboard.lesson import EXAMPLE
+from tfmp.dashboard.panels import encounters
 from tfmp.dashboard.runs import solves
 from tfmp.dashboard.runs.study_runs import ask, days_of, refusals, show_or_earlier
 from tfmp.dashboard.session.choices import linked
@@ -26,6 +27,7 @@ from tfmp.studies.framework.rule_study import GUIDE, WINDOW
 from tfmp.studies.framework.study import Study
 from tfmp.studies.notice import FREEZE
 from tfmp.studies.rules import EARLY, WINDOWS, Rules
+from tfmp.studies.safety.study import DESIGNS, TIMING_ERROR, TIMING_ERRORS, Safety
 from tfmp.studies.stress import LATE, TERMS, Stress
 
 
@@ -42,8 +44,39 @@ def rules(work: Session, status: DeltaGenerator) -> None:
             "The live optimiser also runs with each slot fixed this long before take-off, to show the cost.",
         )
     freeze = None if fixed == FREEZE else round(fixed / work.scenario.step_minutes)
-    _study(Rules.name, "Compare the rules", lambda: Rules(**asked, freeze=freeze), status)
+    _study(
+        Rules.name,
+        "Compare the rules",
+        lambda: Rules(**asked, freeze=freeze, within=encounters.chosen_within()),
+        status,
+    )
     _guide("The rules", GUIDE)
+
+
+def safety(work: Session, status: DeltaGenerator) -> None:
+    """Ask which airspace keeps drones apart, and at what cost."""
+    st.caption(
+        "Each kind of airspace is tried on the same random samples of this traffic, which are called draws."
+    )
+    days = days_of(work)
+    with _controls():
+        error = linked(
+            st.select_slider,
+            "Timing error",
+            key="timing_error",
+            default=TIMING_ERROR,
+            options=TIMING_ERRORS,
+            format_func=lambda seconds: f"± {seconds:g} s" if seconds else "None",
+            help="Each flight is up to this much early or late. With none, separated paths cannot meet.",
+            width=190,
+        )
+        draws = _traffic_draws(Safety.name, days)
+        encounters.distance_controls()
+    # Only what the study reads, so that the sidebar's rule and fairness do not ask for a new one.
+    settings = work.settings.with_rule("auto").replace(horizon=None, fairness="none", weight=0).effective()
+    asked = {"settings": settings, "timing_error": error, "within": encounters.chosen_within()}
+    _study(Safety.name, "Compare the airspaces", lambda: Safety(days=days, draws=draws, **asked), status)
+    _guide("What is compared", DESIGNS)
 
 
 def capacity(work: Session, status: DeltaGenerator) -> None:
@@ -90,7 +123,9 @@ def stress(work: Session, status: DeltaGenerator) -> None:
     _study(
         Stress.name,
         "Fly it late",
-        lambda: Stress.of(Days.of(run.scenario), run.result, late=late, draws=draws),
+        lambda: Stress.of(
+            Days.of(run.scenario), run.result, late=late, draws=draws, within=encounters.chosen_within()
+        ),
         status,
     )
     _guide("What is measured", TERMS)
@@ -184,12 +219,7 @@ def _rule_controls(work: Session, name: str) -> dict[str, Any]:
         "With a window, a request counts from at most this long before its take-off, however early it was "
         "filed.",
     )
-    how = (
-        "Each is another random sample of this traffic."
-        if days.recipe
-        else f"The first is your scenario. The others reshuffle its departures by up to {SHIFT_MINUTES} min."
-    )
-    draws = _draws(name, usual_draws(name, days), (1, 5, 10, 20, 50, 100), how)
+    draws = _traffic_draws(name, days)
     if len(days.leads) > 1 and not days.says_when_filed:
         first = next(iter(days.leads))
         why = (
@@ -206,6 +236,15 @@ def _rule_controls(work: Session, name: str) -> dict[str, Any]:
     settings = work.settings.with_rule("auto").replace(horizon=None).effective()
     steps = None if window == WINDOW else round(window / days.step_minutes)
     return {"days": days, "draws": draws, "settings": settings, "booking_window": steps}
+
+
+def _traffic_draws(name: str, days: Days) -> int:
+    how = (
+        "Each is another random sample of this traffic."
+        if days.recipe
+        else f"The first is your scenario. The others reshuffle its departures by up to {SHIFT_MINUTES} min."
+    )
+    return _draws(name, usual_draws(name, days), (1, 5, 10, 20, 50, 100), how)
 
 
 def _minutes(label: str, key: str, default: float, options: Sequence[float], help: str) -> float:

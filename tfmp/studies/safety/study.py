@@ -117,7 +117,7 @@ class Safety(Study):
             for key, arm in (main | by_design).items()
         ]
         shown = [
-            {"Airspace": self._names[design], "Mean wait": arm.mean("mean_delay").duration()}
+            {"Airspace": self._names[design], "Average wait": arm.mean("mean_delay").duration()}
             | {_HEADINGS[figure]: arm.mean(figure).text(digits=1) for figure in (ENCOUNTERS, self._figure)}
             | {"Close encounters if all are on time": on_time[design].mean(ENCOUNTERS).text(digits=1)}
             for design, arm in main.items()
@@ -227,7 +227,9 @@ class Safety(Study):
             place = {"x": [wait.mean], "x_margin": [wait.margin], "y": [met.mean], "margin": [met.margin]}
             points.append(Series(name=self._names[design], key=design, **place))
         title = f"Waiting against close encounters, with {self._error}"
-        return Chart(title=title, kind="points", x_title="Mean wait (min)", y_title=self._axis, series=points)
+        return Chart(
+            title=title, kind="points", x_title="Average wait (min)", y_title=self._axis, series=points
+        )
 
     def _margin_charts(self, by_design: Mapping[str, Sample]) -> list[Chart]:
         def chart(title: str, figure: str, axis: str) -> Chart:
@@ -240,7 +242,7 @@ class Safety(Study):
             return Chart(title=title, kind="lines", x_title="Margin (seconds)", y_title=axis, series=lines)
 
         return [
-            timed(chart("What a wider margin costs", "mean_delay", "Mean wait")).replace(
+            timed(chart("What a wider margin costs", "mean_delay", "Average wait")).replace(
                 finding=self._margin_sentence(by_design)
             ),
             chart(f"What it buys, with {self._error}", self._figure, self._axis),
@@ -266,8 +268,8 @@ class Safety(Study):
             f"{duration(self.days.step_minutes)}, so the cost of a margin rises in jumps. The sectors are "
             "optimised in advance, with no fairness. With no management, drones also ignore closures and the "
             "limits of pads.",
-            f"Each schedule is flown {REPEATS} times. Each time, every whole flight is moved by a random "
-            "time that is equally likely anywhere within the timing error, and is the same under every design. "
+            f"Each schedule is flown {REPEATS} times. Each time, every flight is moved by a random time "
+            "that is equally likely anywhere within the timing error, and is the same under every design. "
             "Drones keep to their lines and heights. A margin of twice the timing error therefore keeps the "
             "separation by construction, and real errors have no such bound.",
             *arms.overload_sentences(sample, self.days.max_delay),
