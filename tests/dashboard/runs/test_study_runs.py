@@ -1,3 +1,4 @@
+import threading
 import time
 
 from tests.dashboard.visitor import Visitor
@@ -7,20 +8,20 @@ from tfmp.studies.framework.study import Study
 
 def test_a_stopped_study_never_replaces_a_finished_one_and_can_be_resumed(monkeypatch):
     visitor = Visitor("studies?minutes=2&view.rules_draws=5").press("Compare the rules")
-    finished, whole_run = visitor.work.answers["rules"], Study.run
+    finished, whole_run, drawn = visitor.work.answers["rules"], Study.run, threading.Event()
     assert "10 of 10 searches proved optimal" in visitor.text
 
     def one_draw_then_wait(study, runner):
-        yield next(whole_run(study, runner))
+        yield next(whole_run(study.replace(draws=1), runner))
         while not runner.stopped():
+            drawn.set()
             time.sleep(0.01)
         raise StoppedError
 
     with monkeypatch.context() as patch:
         patch.setattr(Study, "run", one_draw_then_wait)
         visitor.set("Booking window", 2.0).press("Compare the rules", settle=False)
-        while "In one simulated" not in visitor.run(settle=False).text:
-            time.sleep(0.05)
+        assert drawn.wait(120) and visitor.run(settle=False).headline.startswith("In one simulated")
         visitor.press("Stop")
 
     assert "unfinished, with 1 of 5 draws" in visitor.text and visitor.work.answers["rules"] == finished
