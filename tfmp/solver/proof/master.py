@@ -20,11 +20,12 @@ _PATIENCE = 10
 
 
 def branch(
-    relaxation: Relaxation, paths: Paths, incumbent: Incumbent, aim: float, nodes: int, budget: Budget
+    relaxation: Relaxation, paths: Paths, incumbent: Incumbent, aim: float, nodes: int, budget: Budget, terms: float = math.inf
 ) -> float:
     """Solve over these paths with CBC, and return a lower bound on every schedule made of them.
 
-    The incumbent receives the best schedule found that costs less than `aim`.
+    The incumbent receives the best schedule found that costs less than `aim`. CBC may be run several times,
+    on programs with up to `terms` terms in all.
     """
     net, cuts, count = relaxation.net, relaxation.binding, len(paths.tracks)
     if len(np.unique(net.flight[paths.tracks])) < len(net.operator):
@@ -35,6 +36,8 @@ def branch(
     # Order cuts that the relaxation never needed are added lazily, once a solution violates them.
     for _ in range(12):
         lp, _, slacks, on_tails = relaxation.restricted_master(paths, cuts)
+        if (terms := terms - lp.matrix.nnz) < 0:
+            break
         if (model := _model(lp)) is None:
             return math.inf
         if net.ordered:
