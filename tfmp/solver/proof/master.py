@@ -20,7 +20,13 @@ _PATIENCE = 10
 
 
 def branch(
-    relaxation: Relaxation, paths: Paths, incumbent: Incumbent, aim: float, nodes: int, budget: Budget, terms: float = math.inf
+    relaxation: Relaxation,
+    paths: Paths,
+    incumbent: Incumbent,
+    aim: float,
+    nodes: int,
+    budget: Budget,
+    terms: float = math.inf,
 ) -> float:
     """Solve over these paths with CBC, and return a lower bound on every schedule made of them.
 
@@ -31,7 +37,8 @@ def branch(
     if len(np.unique(net.flight[paths.tracks])) < len(net.operator):
         return math.inf
     if not net.holding:
-        cuts = cuts.join(conflict_cuts.covering(relaxation.point, paths))
+        point = relaxation.point
+        cuts = cuts.join(conflict_cuts.covering(point, paths), relaxation.order.among(point, paths))
     bound = -math.inf
     # Order cuts that the relaxation never needed are added lazily, once a solution violates them.
     for _ in range(12):

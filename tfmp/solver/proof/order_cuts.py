@@ -18,6 +18,7 @@ import numpy as np
 from tfmp.solver.conflict_table import ranges
 from tfmp.solver.network import Floats, Ints, Network
 from tfmp.solver.proof.cuts import Cuts, Point, Slacks, Terms
+from tfmp.solver.proof.paths import Paths
 
 # Only the pairs that are due closest together are charged, which lowers the bound and saves memory.
 _MOST_PAIRS = 600_000
@@ -100,13 +101,34 @@ class OrderCuts:
         passed = np.where(alone, self._leaves[passed], passed)
         need = point.tail[passer, 0] - point.tail[passer, wait + 1] + point.at(passed, wait + after) - 1
         k = _worst(self._s[pairs], need - point.slack[self._s[pairs]])
-        row, passer, wait = np.arange(len(k)), passer[k], wait[k]
+        return self._reversal_cuts(point, pairs[k], wait[k])
+
+    def among(self, point: Point, paths: Paths) -> Cuts:
+        """Return the reversal cuts that charge for every reversal among these paths, which must not hold."""
+        net, listed = self._net, np.zeros(self._net.floor.shape, bool)
+        listed[paths.tracks, paths.waits[:, 0]] = True
+        latest = np.where(listed, np.arange(listed.shape[1]), -np.inf).max(axis=1)
+        pairs = np.unique(self._s, return_index=True)[1]
+        # The last wait at which the passer still gets ahead of some path of the other flight.
+        last = latest[net.track[self._passed[pairs]]] - self._ahead[pairs] - self._lead[pairs]
+        k, wait = np.nonzero(
+            listed[net.track[self._passer[pairs]]] & (np.arange(listed.shape[1]) <= last[:, None])
+        )
+        return self._reversal_cuts(point, pairs[k], wait)
+
+    def _reversal_cuts(self, point: Point, pairs: Ints, wait: Ints) -> Cuts:
+        row, passer, passed = np.arange(len(pairs)), self._passer[pairs], self._passed[pairs]
         tails: Terms = [
             (row, passer, 0, 1),
             (row, passer, wait + 1, -1),
-            (row, passed[k], wait + after[k], 1),
+            (
+                row,
+                np.where(self._alone[pairs], self._leaves[passed], passed),
+                wait + self._ahead[pairs] + 1 - self._gap[pairs],
+                1,
+            ),
         ]
-        return point.cuts(np.ones(len(k)), tails, [(row, self._s[pairs[k]], -1)])
+        return point.cuts(np.ones(len(pairs)), tails, [(row, self._s[pairs], -1)])
 
     def _overtaking(self, point: Point, pairs: Ints, waits: Ints) -> Cuts:
         """Return violated cuts of the paper's [7]. For any set S of steps:

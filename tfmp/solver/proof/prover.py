@@ -21,8 +21,8 @@ _STEPS, _MOST_PASSES = 150, 40
 _FIRST_COLUMNS, _GROWTH = 5.0, 2.5
 # CBC gets a program with up to this many terms in a round of size 1, and never more paths than this.
 _TERMS, _MOST_PATHS = 40_000, 150_000
-# Where the runs of CBC on one master share their terms, they get this part of them.
-_REPEATED_SHARE = 0.6
+# On separated paths with order cuts, all runs of CBC on one master get this share of those terms.
+_ORDERED_SHARE = 0.5
 # Cuts for overtaking make CBC about this much slower on the same number of terms.
 _OVERTAKING_WEIGHT = 4
 # With no more flights than this split between paths, CBC finds the best schedule sooner than a dive does,
@@ -145,9 +145,9 @@ class Prover:
         if self._effort <= 1 and aim < incumbent.best.to_beat:
             # At a slider a point of gap is not worth seconds: go on to a master that can finish the proof.
             return True
-        # With order penalised, separated paths need many runs of CBC, each of which may take seconds.
-        repeats = self._net.ordered and not self._net.holding and not budget.timed
-        in_all = _REPEATED_SHARE * terms if repeats else math.inf
+        # With order penalised, separated paths make far more terms than the density suggests.
+        dense = self._net.ordered and not self._net.holding and not budget.timed
+        in_all = _ORDERED_SHARE * terms if dense else math.inf
         inside = master.branch(relaxation, paths, incumbent, aim, nodes, budget, in_all)
         incumbent.prove(min(inside, outside))
         return inside >= min(aim, incumbent.best.to_beat) * (1 - 2e-4) - 2e-4 and excess < math.inf
