@@ -25,5 +25,6 @@ def test_the_way_round_is_measured_and_those_under_it_are_named():
     assert headlines.edits(closed, scenario, results[0], unedited) == (
         "Closing Block for good leaves the average wait at 0 seconds, for the 1 flight that can still be "
         "flown. Besides the waiting, 1 flight goes a longer way, by 960 m (48 seconds of flying) on average. "
+        "With that flying added, the average delay is 48 seconds, against 0 seconds before. "
         "Drones pass more often over Top (once, up from 0)."
     )

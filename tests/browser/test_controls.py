@@ -16,7 +16,7 @@ def test_clicked_squares_are_closed(visit):
     page.keyboard.down("Shift")
     click_point(page, "scenario_map", 13.5, 7.5)
     page.keyboard.up("Shift")
-    expect(page.get_by_text("4 chosen.")).to_be_visible()
+    expect(page.get_by_text("4 sectors chosen.")).to_be_visible()
     press(page, "Close sectors")
     assert "4 sectors " in text(page) and "changes=" in page.url
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from tfmp.analysis import exposure
+from tfmp.analysis.key_figures import average_wait
 from tfmp.analysis.wording import duration
 from tfmp.model import Result, Scenario
 from tfmp.model.run import Run
@@ -31,6 +32,11 @@ def sentences(scenario: Scenario, result: Result, open_sky: Run) -> list[str]:
         goes = "1 flight goes" if len(detours) == 1 else f"{len(detours):,} flights go"
         flying = f" ({duration(minutes)} of flying)" if minutes > 0 else ""
         distance = f"Besides the waiting, {goes} a longer way, by {_distance(metres)}{flying} on average."
+        old = average_wait(open_sky.scenario, open_sky.result)
+        new = average_wait(scenario, result) + minutes * len(detours) / len(extras)
+        distance += (
+            f" With that flying added, the average delay is {duration(new)}, against {duration(old)} before."
+        )
     assert scenario.geometry
     before, after = exposure.by_place(open_sky.scenario, open_sky.result), exposure.by_place(scenario, result)
     return [distance, exposure.flown_over_instead(scenario.geometry, before, after)]

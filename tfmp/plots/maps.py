@@ -21,6 +21,7 @@ from tfmp.plots.ground import lines, marks
 from tfmp.plots.routes import flight_traces, key
 from tfmp.plots.style import Trace, text
 from tfmp.scenarios import naming
+from tfmp.scenarios.cities import AIRPORT_CAVEAT
 from tfmp.scenarios.naming import Square
 
 WAITED = "Minutes waited for a sector"
@@ -198,11 +199,13 @@ def _restrictions(scenario: Scenario, geometry: Geometry, layer: int | None) -> 
             paths = ([(x * side, y * side) for x, y in box] for box in boxes)
             traces.append(lines(paths, fill="toself", line={"width": 0}, name=name, showlegend=True, **look))
             traces.append(lines(_outlines(geometry.grid, squares), line={"color": grey, "width": 1.5}))
-    if geometry.zones:
-        rings = (
-            (*ring, *ring[:1]) for zone in geometry.zones for polygon in zone.polygons for ring in polygon
-        )
-        traces.append(lines(rings, line={"color": style.WORSE, "width": 1.5}, name="Zone", showlegend=True))
+    outlines = defaultdict(list)
+    for zone in geometry.zones:
+        name = f"Airport: {AIRPORT_CAVEAT}" if AIRPORT_CAVEAT in zone.name else "Zone"
+        outlines[name] += [(*ring, *ring[:1]) for polygon in zone.polygons for ring in polygon]
+    for name, rings in outlines.items():
+        line = {"color": style.WORSE, "width": 1.5, "dash": "solid" if name == "Zone" else "dash"}
+        traces.append(lines(rings, line=line, name=name, showlegend=True))
     return traces
 
 

@@ -146,7 +146,7 @@ class Draft(Record):
 
         If only the size of the map differs, then its zones, districts and closed places stay.
         """
-        recipe = self.recipe or Recipe()
+        recipe = self.recipe or Recipe(separation=self.separation)
         if city == recipe.city and self.recipe:
             return self
         if (city.latitude, city.longitude) != (recipe.city.latitude, recipe.city.longitude):
@@ -163,7 +163,7 @@ class Draft(Record):
         if self.loaded is None or (geometry := self.loaded.geometry) is None:
             raise InputError("this scenario has no map to lend")
         grid, old_step = geometry.grid, self.loaded.step_seconds
-        demand = demand or Recipe()
+        demand = demand or Recipe(separation=self.separation)
         # A drone holds each sector for a step or more, so small sectors need short steps.
         crossing = 1.2 * grid.cell_metres / demand.speed
         step = next((seconds for seconds in STEP_SECONDS if seconds <= crossing), STEP_SECONDS[-1])

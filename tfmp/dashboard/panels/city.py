@@ -1,7 +1,7 @@
 """The Scenario page's City section: the city and its size, the depots, and real districts."""
 
 import math
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import streamlit as st
@@ -69,7 +69,8 @@ def _city_form(work: Session) -> None:
             ).strip()
             pressed = st.form_submit_button("Show", type="primary")
         with st.grid(3, min_column_width=110, gap="xsmall"):
-            limit = f"From {cities.SMALLEST_KM} to {cities.LARGEST_KM} km, about the city's centre."
+            limit = f"From {cities.SMALLEST_KM} to {cities.LARGEST_KM} km. "
+            limit += "A new size drops timed closures and edits to flights."
             width, height = (
                 st.number_input(f"{side} (km)", value=km, step=1.0, format="%g", help=limit)
                 for side, km in zip(("Width", "Height"), recipe.city.size_km)
@@ -203,8 +204,15 @@ def _district_columns(work: Session, geometry: Geometry, uploads: list[Any]) -> 
     if st.session_state.get("district_file", ("",))[0] != key:
         with st.spinner("Reading the outlines…"):
             file = open_districts({upload.name: upload.getvalue() for upload in uploads}, geometry.grid)
-        st.session_state["district_file"] = key, file, file.name_column, file.population_column, file.columns
-    _, file, name, population, columns = st.session_state["district_file"]
+        st.session_state["district_file"] = (
+            key,
+            file,
+            file.name_column,
+            file.population_column,
+            file.columns,
+            cache(file.districts),
+        )
+    _, file, name, population, columns, districts = st.session_state["district_file"]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(
             "Names",
@@ -223,7 +231,7 @@ def _district_columns(work: Session, geometry: Geometry, uploads: list[Any]) -> 
             help="The column that counts the residents. Invented customers are then drawn where they live.",
         )
         button = st.container(width="content")
-    found, remarks = file.districts(name, population)
+    found, remarks = districts(name, population)
     if button.button("Use districts", type="primary", disabled=tuple(found) == geometry.districts):
         attempt(work, lambda: work.draft.with_districts(found))
     st.caption(plain("; ".join(remark.removeprefix(f"{file.name}: ") for remark in remarks) + "."))
