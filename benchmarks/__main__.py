@@ -18,6 +18,7 @@ NAMES = (
     "rolling",
     "fronts",
     "studies",
+    "coverage",
     "rerouting",
     "steps",
     "importing",
