@@ -24,7 +24,7 @@ def test_with_no_outlines_a_drone_counts_each_time_that_it_comes_near_a_point():
     assert places.to_numpy().tolist() == [["Ash", 2, 2, 0, 0], ["Elm", 1, 1, 1.5, 0], ["Oak", 0, 0, 0, 0]]
     assert exposure.by_square(CASE, HELD, exposure.OVERFLIGHTS) == {"x0y0z0": 1, "x1y0z0": 2, "x2y0z0": 1}
     assert exposure.sentence(MAP, places, "Elm") == (
-        "Drones pass within 1 km of Elm once, number 2 of 3 named places, and hover there for 1.5 min in all."
+        "Drones pass once within 1 km of Elm, number 2 of 3 named places, and hover there for 1.5 min in all."
     )
     assert exposure.sentence(MAP, places, "Oak") == "No drone passes within 1 km of Oak."
 
@@ -36,7 +36,7 @@ def test_a_district_is_flown_over_only_if_a_route_crosses_its_outline():
     places = exposure.by_place(case, HELD)
     assert places.to_numpy().tolist() == [["Strip", 2, 0, 200], ["Bank", 0, 0, 0]]
     assert exposure.sentence(case.geometry, places) == (
-        "Drones pass over Strip twice, the most of 2 districts. "
+        "Drones pass twice over Strip, the most of 2 districts. "
         "Across the map, about 200 residents live within 100 m of a route."
     )
 

@@ -204,7 +204,7 @@ def test_the_briefing_holds_the_studies_that_were_run():
     capacity = visitor.choose("How much traffic?").press("Find the capacity").headline
     assert "an hour" in capacity
     visitor.go_to("Overview").set("And over my neighbourhood?", "Balma")
-    assert re.search(r"Drones pass .* Balma \d+ times", visitor.text)
+    assert re.search(r"Drones pass \d+ times within 1 km of Balma", visitor.text)
     briefing = unescape(visitor.go_to("Export").download("Briefing").decode())
     assert all(words in briefing for words in (rules, capacity, "Balma"))
 

@@ -42,7 +42,8 @@ def traffic(scenario: Scenario) -> str:
     departures = [flight.departure for flight in scenario.flights]
     span = duration((max(departures) - min(departures) + 1) * scenario.step_minutes)
     operators = f" of {len(scenario.operators):,} operators" if len(scenario.operators) > 1 else ""
-    flights = f"{count(len(departures), 'drone flight')}{operators}, due to leave within {span}"
+    noun = "round trip" if all(f.origin == f.destination for f in scenario.flights) else "drone flight"
+    flights = f"{count(len(departures), noun)}{operators}, due to leave within {span}"
     if not _SEEDS.search(scenario.name):
         return f"These are {flights}. They come from files that were loaded as “{scenario.name}”."
     depots = count(len({flight.origin for flight in scenario.flights}), "depot")

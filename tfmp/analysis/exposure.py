@@ -72,7 +72,7 @@ def sentence(geometry: Geometry, places: pd.DataFrame, name: str | None = None) 
         rank, tied = 1 + (places[OVERFLIGHTS] > passes).sum(), (places[OVERFLIGHTS] == passes).sum() > 1
         standing = f"{'joint ' if tied else ''}{'most' if rank == 1 else f'number {rank}'}"
         among = count(len(places), "district" if geometry.districts else "named place")
-        text = f"Drones pass {where} {_times(passes)}"
+        text = f"Drones pass {_times(passes)} {where}"
         text += f", {'the ' if rank == 1 else ''}{standing} of {among}" if len(places) > 1 else ""
         text += f", and hover there for {duration(row[HOVERING])} in all." if row[HOVERING] else "."
     else:

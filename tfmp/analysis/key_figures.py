@@ -20,6 +20,18 @@ class KeyFigure(NamedTuple):
     value: float
     shown: str
     meaning: str
+    timed: bool = True
+
+    def change_from(self, old: "KeyFigure") -> str:
+        """Return the change as '+12%', or "" if there is none. A count is small, so it changes by '+3'."""
+        if abs(self.value - old.value) < 1e-9:
+            return ""
+        if not self.timed:
+            return f"{self.value - old.value:+,.0f}"
+        if not old.value:
+            return f"+{self.shown}"
+        share = self.value / old.value - 1
+        return f"{share:+.1%}" if abs(share) < 0.1 else f"{share:+.0%}"
 
 
 def average_wait(scenario: Scenario, result: Result) -> float:
@@ -34,10 +46,12 @@ def key_figures(scenario: Scenario, result: Result, measure: str, within: Within
     if (pairs := known_encounters(scenario, result.schedule, within)) is not None:
         shown = "1 pair" if len(pairs) == 1 else f"{len(pairs):,} pairs"
         meaning = f"Drones that come within {within}."
-        figures.append(KeyFigure(encounter_text.NAME, len(pairs), shown, meaning))
+        figures.append(KeyFigure(encounter_text.NAME, len(pairs), shown, meaning, timed=False))
     entry = MEASURES.get(measure) or next(iter(MEASURES.values()))
     unfairness = metric_value(scenario, result, entry.metric)
     shown = duration(unfairness) if entry.unit else f"{unfairness:,.0f}"
-    figures.append(KeyFigure(entry.plain_figure or entry.figure, unfairness, shown, entry.help))
+    figures.append(
+        KeyFigure(entry.plain_figure or entry.figure, unfairness, shown, entry.help, bool(entry.unit))
+    )
     name, meaning, _ = FIGURES["total_delay_cost"]
     return [*figures, KeyFigure(name, cost, duration(cost), meaning)]

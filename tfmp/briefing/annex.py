@@ -1,5 +1,6 @@
 """A briefing's annex: the settings, assumptions, methods, proofs and limits, and how to make it again."""
 
+import re
 from collections.abc import Iterator
 
 import pandas as pd
@@ -62,7 +63,7 @@ def definitions(text: str) -> dict[str, str]:
     return {
         term: meaning
         for term, meaning in GLOSSARY.items()
-        if term.lower().partition(" (")[0].removesuffix("s") in text
+        if re.search(rf"\b{re.escape(term.lower().partition(' (')[0].removesuffix('s'))}s?\b", text)
     }
 
 

@@ -10,7 +10,7 @@ from tfmp.airspace.tracks import has_tracks
 from tfmp.analysis import assumptions, encounter_text, headlines
 from tfmp.analysis.encounters import USUAL, Within
 from tfmp.analysis.slot_changes import slot_changes_sentence
-from tfmp.analysis.wording import count
+from tfmp.analysis.wording import count, duration
 from tfmp.execution.displayed import Chosen, displayed
 from tfmp.io.answer import Answer
 from tfmp.model import Result, Scenario, Settings
@@ -143,15 +143,13 @@ class Briefing:
         """Return page one's sentences under their headings. A heading with nothing to say is left out."""
         scenario, result = self.scenario, self.result
         tracked = bool(scenario.flights) and has_tracks(scenario)
-        question = "If these drones share the sky, how long do they have to wait"
-        rule = result.settings.rule
+        question = "How long would these drones have to wait"
         rows = {
-            "The question": [f"{question}, and how close do they come?" if tracked else f"{question}?"],
+            "The question": [f"{question}, and how close would they come?" if tracked else f"{question}?"],
             "The traffic": [assumptions.traffic(scenario)],
             "The rules": [
                 assumptions.airspace(scenario),
-                f"Who waits is decided by the rule “{result.settings.rule_name}”.",
-                *([] if rule.optimises else [rule.help]),
+                f"Who waits is decided by “{result.settings.rule_name}”: {_explained(result.settings)}",
             ],
             "What was changed": self._changes(),
             "The waiting": [
@@ -159,7 +157,10 @@ class Briefing:
                 *headlines.effects(scenario, result, self.baseline, self.unrouted),
             ],
         }
-        if rule.replans:
+        if late := sum(flight.over_max_delay for flight in result.flights):
+            limit = duration(scenario.max_delay * scenario.step_minutes)
+            rows["The waiting"].append(f"The maximum delay of {limit} is passed by {count(late, 'flight')}.")
+        if result.settings.rule.replans:
             rows["The waiting"].append(slot_changes_sentence(scenario, result))
         if tracked:
             summary = encounter_text.summary(scenario, result.schedule, self.within)
@@ -182,6 +183,13 @@ class Briefing:
         if len(closures) > 2:
             return [f"The sky has {count(len(closures), 'closure')}, which the annex lists."]
         return [f"{limit.words(self.scenario)}." for limit in closures]
+
+
+def _explained(settings: Settings) -> str:
+    if settings.rule.proves and not settings.is_ceiling:
+        return "it plans the flights in batches, and keeps each batch as it was planned."
+    subject = "it " if settings.rule.optimises else ""
+    return subject + settings.rule.help[0].lower() + settings.rule.help[1:]
 
 
 def front_measure(settings: Settings) -> str:

@@ -72,7 +72,7 @@ def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
         return
     cards = (
         f"<div>{escape(name)}<b>{escape(shown)}</b>{tagged('small', meaning)}</div>"
-        for name, _, shown, meaning in key_figures(
+        for name, _, shown, meaning, _ in key_figures(
             scenario, result, result.settings.penalised, briefing.within
         )
     )

@@ -52,19 +52,17 @@ def figures(run: Solved, unedited: Run | None = None, edited: bool = False) -> N
         note = "Changes are against the scenario before its edits."
     elif run.baseline and not edited:
         before = key_figures(run.scenario, run.baseline, measure, within)
-        planned = planning(run.scenario, run.baseline.settings)
-        note = f"Changes are against the baseline: the cheapest schedule {planned.lower()}."
-        caveat = f"The baseline has no fairness and no rerouting. {ONE_OF_MANY}"
+        note, caveat = "Changes are against the baseline, with no fairness or rerouting.", ONE_OF_MANY
+        if not run.result.settings.rule.optimises:
+            planned = planning(run.scenario, run.baseline.settings).lower()
+            note = f"Changes are against the baseline: the cheapest schedule {planned}."
     earlier = {figure.name: figure for figure in before}
     with st.grid(4, min_column_width=85, gap="xsmall", key="figures"):
-        for name, value, shown, meaning in key_figures(run.scenario, run.result, measure, within):
-            delta = None
-            if (old := earlier.get(name)) and abs(value - old.value) > 1e-9:
-                delta = f"{value / old.value - 1:+.0%}" if old.value else f"+{shown}"
-                if old.value and abs(value / old.value - 1) < 0.1:
-                    delta = f"{value / old.value - 1:+.1%}"
+        for figure in key_figures(run.scenario, run.result, measure, within):
+            old, meaning = earlier.get(figure.name), figure.meaning
+            if delta := old and figure.change_from(old):
                 meaning += f" The change is from {old.shown}."
-            st.metric(name, shown, delta, "inverse", help=meaning, delta_arrow="off")
+            st.metric(figure.name, figure.shown, delta or None, "inverse", help=meaning, delta_arrow="off")
     if note:
         st.caption(note, help=caveat)
 
