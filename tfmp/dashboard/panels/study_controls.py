@@ -38,7 +38,7 @@ def rules(work: Session, status: DeltaGenerator) -> None:
         asked = _rule_controls(work, Rules.name)
         fixed = _minutes(
             "Fix slots before take-off",
-            "freeze",
+            "study_freeze",
             FREEZE,
             (1, 2, 3, 5, 10, 15, 30),
             "The live optimiser also runs with each slot fixed this long before take-off, to show the cost.",
