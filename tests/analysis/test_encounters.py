@@ -142,8 +142,8 @@ def test_the_sentences_give_the_counts_and_say_who_where_and_how_close(city, sol
     between = [sum(pair.between_operators for pair in found) for found in (planned, requested)]
     assert encounter_text.summary(city, solved.schedule, USUAL) == (
         f"Flown exactly on time, {len(planned)} pairs of drones come within 150 m sideways and 30 m in "
-        f"height ({between[0]} between operators). If no drone waited, {len(requested)} pairs would "
-        f"({between[1]} between operators)."
+        f"height ({between[0]} between operators). At the same speeds with no waiting, {len(requested)} "
+        f"pairs would ({between[1]} between operators)."
     )
     pair = planned[0]._replace(east=12_500, north=7_700, seconds=90, horizontal_metres=12.7)
     (words,) = encounter_text.descriptions(city, [pair])

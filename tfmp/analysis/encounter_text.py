@@ -43,7 +43,9 @@ def summary(scenario: Scenario, schedule: Schedule | None, within: Within) -> st
     text = f"{how}, {meet} within {within}{_of_different_operators(scenario, planned)}."
     if counts(requested) != counts(planned):
         pairs = count(len(requested), "pair") if requested else "none"
-        text += f" If no drone waited, {pairs} would{_of_different_operators(scenario, requested)}."
+        # Sectors set the drones' speeds, and drones that are left to their true speeds meet less often.
+        unless = "If no drone waited" if scenario.separation else "At the same speeds with no waiting"
+        text += f" {unless}, {pairs} would{_of_different_operators(scenario, requested)}."
     if guessed := sum(len(flight.trajectory) < 2 for flight in scenario.flights):
         text += f" This is a rough count, since the exact path of {count(guessed, 'flight')} is unknown."
     return text

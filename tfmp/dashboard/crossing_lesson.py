@@ -78,8 +78,8 @@ def two_crossing_drones() -> None:
                 closest.horizontal_metres < USUAL.horizontal_metres,
             )
             waits = f"Bee waits {duration(wait * scenario.step_minutes)}" if wait else "Nobody waits"
-            passes = f"they pass {closest.horizontal_metres:,.0f} m apart"
-            verdict = f":red[**{passes}: a close encounter**]" if met else passes
+            apart = f"{closest.horizontal_metres:,.0f} m apart"
+            verdict = f"they pass :red[**only {apart}**]" if met else f"they pass {apart}"
             with st.container():
                 st.markdown(f"**{AIRSPACES[airspace]}.** {waits}, and {verdict}.")
                 tracks = flown_tracks(scenario, schedule)

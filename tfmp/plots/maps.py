@@ -215,11 +215,11 @@ def _encounters(scenario: Scenario, grid: Grid, found: Sequence[Encounter], alon
         return []
     numbers = range(0, len(found), 1 + len(found) // _MOST_ENCOUNTERS_ALONE)
     drawn, few = [found[k] for k in numbers], len(found) <= _MOST_ENCOUNTERS
-    marker = {"symbol": "x", "size": 11 if few else 5, "color": style.ENCOUNTER}
+    marker = {"symbol": "x", "size": 11 if few else 7, "color": style.ENCOUNTER}
     return [
         marks(
             [(pair.east, pair.north) for pair in drawn],
-            marker=marker | {"line": {"color": "white", "width": 0.7 if few else 0}},
+            marker=marker | {"line": {"color": "white", "width": 0.7}},
             customdata=[["encounter", k, *square_of(grid, found[k])] for k in numbers],
             text=["<br>".join(map(text, wrap(words, 55))) for words in descriptions(scenario, drawn)],
             hoverinfo="text",

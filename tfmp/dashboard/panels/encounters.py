@@ -31,11 +31,11 @@ def distance_controls() -> None:
     """Offer the two distances behind one small button."""
     with st.popover("Distances", type="tertiary", icon=":material/straighten:", key="controls_distances"):
         st.caption("Two airborne drones have a close encounter if they are nearer than both at one moment.")
-        for name, (key, label, most) in _DISTANCES.items():
+        for column, (name, (key, label, most)) in zip(st.columns(2), _DISTANCES.items()):
             usual = int(getattr(USUAL, name))
             about = "It changes what is counted, and not the schedule."
             linked(
-                st.number_input,
+                column.number_input,
                 label,
                 key=key,
                 default=usual,

@@ -221,6 +221,8 @@ function clock(minutes) {
 }
 
 function show() {
+  if (picked && Math.abs(picked[0] - scrub.value) > 1e-6) picked = null;
+  byId("picked").textContent = picked?.[3] ?? "";
   byId("clock").textContent = clock(scrub.value * data.stepMinutes);
   byId("play").textContent = frame === null ? "Play" : "Pause";
   if (ground) for (const name in views) draw(name, +scrub.value);
@@ -249,7 +251,7 @@ function resize() {
   document.body.style.fontSize = `${14 * zoom}px`;
   const room = byId("solved").parentElement.clientWidth, ratio = Math.max(2, devicePixelRatio);
   if (!room) return;
-  scale = Math.min(room / data.columns, (420 * zoom ** 0.5) / data.rows);
+  scale = Math.min(room / data.columns, 420 / data.rows);
   ground = document.createElement("canvas");
   for (const canvas of [ground, ...Object.keys(views).map(byId)]) {
     Object.assign(canvas, { width: Math.ceil(ratio * toX(data.columns)), height: Math.ceil(ratio * toY(0)) });
@@ -282,7 +284,6 @@ for (const name in views) {
       pause();
       scrub.value = picked[0];
     }
-    byId("picked").textContent = picked?.[3] ?? "";
     show();
   };
 }
@@ -298,7 +299,7 @@ const marks = [
   ["□", GREY, "take-off", true],
   ["○", GREY, "queuing", true],
   ["◎", RED, "hovering", true],
-  ["✕", data.encounterColour, "close encounter (click it)", Object.values(data.encounters).some(({ marks }) => marks.length)],
+  ["✕", data.encounterColour, "close encounter, not a collision (click it)", Object.values(data.encounters).some(({ marks }) => marks.length)],
   ["■", RED, "overloaded", true],
   ["■", GREY, "closed", Object.keys(data.changes).length],
   ["—", data.colours.rerouted, "rerouted", any((flight) => flight.rerouted)],
