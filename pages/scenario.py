@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from tfmp.analysis import assumptions, headlines
+from tfmp.analysis.blocking import requested_conflicts
 from tfmp.analysis.tables import excess_demand
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import import_panel
@@ -81,6 +82,8 @@ with figure:
         city.solved_map(work, status, answer, key, layer)
     elif scenario.geometry:
         shading = Shading(excess, "Flight-minutes over capacity")
+        if scenario.separation:
+            shading = Shading(requested_conflicts(scenario), "Pairs of paths that would conflict")
         drawn = traffic_map(scenario, None, shading, layer, routes=not picking, height=480, outlined=picked)
         chart(drawn, key, selectable=picking)
     else:

@@ -68,3 +68,9 @@ def test_round_trips_on_short_steps_can_land_and_keep_the_rate_of_take_offs(sepa
     for operator in scenario.operators:
         steps = sorted(row.times[0] for row in result.flights if row.operator == operator)
         assert all(third - first >= 6 for first, third in zip(steps, steps[2:]))
+
+
+def test_with_no_time_to_wait_the_diagnosis_blames_the_other_paths():
+    result = solve(crossing(max_delay=0))
+    assert (result.status, result.diagnosis.max_delay, result.diagnosis.capacity) == ("infeasible", 1, None)
+    assert "north found no take-off that is open and keeps clear" in result.diagnosis.message

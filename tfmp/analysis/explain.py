@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from tfmp.analysis.blocking import Meeting, avoided_meetings
 from tfmp.model import Flight, Plan, Resource, Result, Scenario
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.metrics import batch_start
@@ -16,9 +17,10 @@ from tfmp.scenarios.clock import minutes, period
 from tfmp.scenarios.naming import place_name
 from tfmp.scenarios.restrictions import closure_at
 
-# full, closed: no room. buffer: room, but for the steps that stay reserved. fairness: the way was free, but
-# going would have passed others. popup: its batch had not been planned. free: the schedule shows no reason.
-Reason = Literal["full", "closed", "buffer", "fairness", "popup", "free"]
+# full, closed: no room. buffer: room, but for the steps that stay reserved. conflict: on separated paths, it
+# would have come too close to another. fairness: the way was free, but going would have passed others.
+# popup: its batch had not been planned. free: the schedule shows no reason.
+Reason = Literal["full", "closed", "buffer", "conflict", "fairness", "popup", "free"]
 _MOST_NAMED = 3
 
 
@@ -73,11 +75,13 @@ class Explainer:
 
     @cached_property
     def blocked(self) -> list[tuple[str, Wait]]:
-        """Return every step that any flight waited for a full, reserved or closed resource."""
+        """Return every step that any flight waited for room, for a closure or for another's path."""
         waits = (
             (row.id, wait) for row in self._result.flights if row.total_delay for wait in self.waits(row.id)
         )
-        return [(name, wait) for name, wait in waits if wait.reason in ("full", "closed", "buffer")]
+        return [
+            (name, wait) for name, wait in waits if wait.reason in ("full", "closed", "buffer", "conflict")
+        ]
 
     @cached_property
     def waited_for(self) -> dict[Resource, Counter[str]]:
@@ -125,6 +129,10 @@ class Explainer:
             )
         return lines
 
+    @cached_property
+    def _meetings(self) -> dict[tuple[str, int], list[Meeting]]:
+        return avoided_meetings(self._scenario, self._result.schedule) if self._scenario.separation else {}
+
     def _span(self, steps: int) -> str:
         return f"{minutes(self._scenario, steps)} min"
 
@@ -160,6 +168,8 @@ class Explainer:
         others = self._named(flight, names)
         if reason == "fairness":
             return f" for fairness' sake: it gave way to {others}, due earlier {there}"
+        if reason == "conflict":
+            return f": it would have come too close to {others} {there}"
         if reason == "full":
             return f": {others} {'was' if len(names) == 1 else 'were'} in the way {there}"
         if self._kind(flight, waits[0]):
@@ -198,6 +208,10 @@ class Explainer:
         for use, t, room in cells:
             if not room:
                 return Wait(step, sector, "closed", use.resource, t)
+        for meeting in self._meetings.get((flight.id, step), ()):
+            if self._can_hold_up(meeting.other, flight):
+                met_at = step + int(meeting.seconds // self._scenario.step_seconds)
+                return Wait(step, sector, "conflict", ("sector", meeting.sector), met_at, (meeting.other,))
         reserved = None
         for use, t, room in cells:
             holders = self._holders.get((use.resource, t), ())
@@ -220,12 +234,15 @@ class Explainer:
         return Wait(step, sector, "free")
 
     def _rivals(self, flight: Flight, visits: Sequence[tuple[str, Use]]) -> list[tuple[str, Use]]:
-        """Return the other flights' visits. Under first filed, only those served earlier count."""
+        """Return the visits of the flights that can hold this one up."""
+        return [visit for visit in visits if self._can_hold_up(visit[0], flight)]
+
+    def _can_hold_up(self, other: str, flight: Flight) -> bool:
+        """Return whether another flight can be in this one's way. Under first filed, it must come earlier."""
         if self._result.settings.method != "first-filed":
-            return [visit for visit in visits if visit[0] != flight.id]
-        window, by_id = self._result.settings.booking_window, self._scenario.by_id
-        turn = filing_turn(flight, window)
-        return [visit for visit in visits if filing_turn(by_id[visit[0]], window) < turn]
+            return other != flight.id
+        window = self._result.settings.booking_window
+        return filing_turn(self._scenario.by_id[other], window) < filing_turn(flight, window)
 
 
 def _going_on(flight: Flight, plan: Plan, event: int, step: int, buffer: int) -> Iterator[Use]:

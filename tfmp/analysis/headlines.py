@@ -8,6 +8,8 @@ import pandas as pd
 
 from tfmp.airspace.planner import LeftOut
 from tfmp.analysis import assumptions, detours
+from tfmp.analysis.blocking import requested_conflicts
+from tfmp.analysis.bottlenecks import has_slots
 from tfmp.analysis.compare import metric_value
 from tfmp.analysis.explain import Explainer, without_rerouting
 from tfmp.analysis.key_figures import average_wait
@@ -189,8 +191,15 @@ def demand(scenario: Scenario, excess: Mapping[str, float], left_out: Sequence[L
     text = f"There are {flights} of {operators} to plan."
     if missing := assumptions.missing_flights(scenario, left_out):
         text = f"{missing} That leaves {flights} to plan."
+    if scenario.separation:
+        if not (pairs := requested_conflicts(scenario)):
+            return f"{text} Even if none waited, they would all keep their separation."
+        return (
+            f"{text} If none waited, {count(sum(pairs.values()), 'pair')} of them would break the "
+            f"separation, most often {_located(scenario, ('sector', max(pairs, key=pairs.__getitem__)))}."
+        )
     if not excess:
-        return text if scenario.separation else f"{text} Even if none waited, no sector would be overloaded."
+        return f"{text} Even if none waited, no sector would be overloaded."
     return (
         f"{text} If none waited, they would overload {count(len(excess), 'sector')}; the worst is "
         f"{_located(scenario, ('sector', max(excess, key=excess.__getitem__)))}."
@@ -222,6 +231,11 @@ def causes(scenario: Scenario, result: Result, explainer: Explainer) -> str:
     if not (ranked := explainer.bottlenecks()):
         return "No drone is held up by another drone or by a closure."
     resource, steps = ranked[0]
+    if not has_slots(scenario, resource):
+        return (
+            f"Paths block each other most {_located(scenario, resource)}. That causes "
+            f"{minutes(scenario, steps)} of the {minutes(scenario, result.totals.total_delay)} min of delay."
+        )
     return (
         f"The worst bottleneck is {_located(scenario, resource)}: {minutes(scenario, steps)} "
         f"of the {minutes(scenario, result.totals.total_delay)} min of delay are spent waiting for it."
@@ -237,8 +251,9 @@ def queue(scenario: Scenario, explainer: Explainer, resource: Resource) -> str:
     if len(waited) > 4:
         longest += " and others"
     verb = "waits" if len(waited) == 1 else "wait"
+    cause = "for it" if has_slots(scenario, resource) else "to keep clear of another drone here"
     return (
-        f"Used by {count(users, 'flight')}; {len(waited):,} {verb} for it, "
+        f"Used by {count(users, 'flight')}; {len(waited):,} {verb} {cause}, "
         f"{minutes(scenario, waited.total())} min in all: {longest}."
     )
 

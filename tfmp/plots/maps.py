@@ -24,7 +24,7 @@ from tfmp.scenarios import naming
 from tfmp.scenarios.cities import AIRPORT_CAVEAT
 from tfmp.scenarios.naming import Square
 
-WAITED = "Minutes waited for a sector"
+WAITED = "Minutes of waiting caused here"
 # Past these, drawing everything would slow the browser and show nothing more.
 _MOST_CELLS, _MOST_LABELS, _MOST_ENCOUNTERS, _MOST_ENCOUNTERS_ALONE = 4000, 8, 50, 400
 # Pixels above the map for the colours' key and below it for the marks', and the first key's length.

@@ -54,7 +54,10 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
         else:
             flights = [f for f, track in enumerate(attempt.tracks) if track < 0]
             resources = _fullest(net, annealing.room_left(net, attempt), flights, names)[:5]
-            cause = f"Served in order, {_some(ids(flights))} found no place at {_some(named(resources))}."
+            lack = f"no place at {_some(named(resources))}"
+            if scenario.separation:
+                lack = "no take-off that is open and keeps clear of the other flights"
+            cause = f"Served in order, {_some(ids(flights))} found {lack}."
             cause = cause if flights else "The search ended before it had one."
 
     table = CapacityTable(scenario)
