@@ -196,7 +196,8 @@ def demand(scenario: Scenario, excess: Mapping[str, float], left_out: Sequence[L
             return f"{text} Even if none waited, they would all keep their separation."
         return (
             f"{text} If none waited, {count(sum(pairs.values()), 'pair')} of them would break the "
-            f"separation, most often {_located(scenario, ('sector', max(pairs, key=pairs.__getitem__)))}."
+            f"separation, counting its margin of time. The worst place is "
+            f"{_located(scenario, ('sector', max(pairs, key=pairs.__getitem__)))}."
         )
     if not excess:
         return f"{text} Even if none waited, no sector would be overloaded."
@@ -233,7 +234,7 @@ def causes(scenario: Scenario, result: Result, explainer: Explainer) -> str:
     resource, steps = ranked[0]
     if not has_slots(scenario, resource):
         return (
-            f"Paths block each other most {_located(scenario, resource)}. That causes "
+            f"The worst place for paths to meet is {_located(scenario, resource)}. It causes "
             f"{minutes(scenario, steps)} of the {minutes(scenario, result.totals.total_delay)} min of delay."
         )
     return (

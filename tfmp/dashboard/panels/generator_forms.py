@@ -124,13 +124,15 @@ def operations(work: Session) -> None:
             )
         leads = _leads(recipe)
         step = st.radio(
-            "Length of a step, and the time to solve",
+            "Length of a step" if recipe.separation else "Length of a step, and the time to solve",
             list(_STEP_COSTS),
             list(_STEP_COSTS).index(recipe.step_seconds),
             "{} s".format,
-            captions=list(_STEP_COSTS.values()),
+            captions=None if recipe.separation else list(_STEP_COSTS.values()),
             horizontal=True,
-            help="A drone holds each sector for at least one step, so long steps make flights seem longer "
+            help="Drones take off only at the start of a step, so shorter steps let them wait less."
+            if recipe.separation
+            else "A drone holds each sector for at least one step, so long steps make flights seem longer "
             "than they are. Shorter steps are truer, and slower to solve.",
         )
         if st.form_submit_button("Apply", type="primary"):
