@@ -37,7 +37,8 @@ elif section == "Five drones":
     run = solves.solved(status, EXAMPLE, settings)
     headline(
         "Five drones cross four sectors with room for one each. Slow would reach the square while Ant is "
-        "still in it, so someone must wait. A drone that passes one that was due first makes a reversal."
+        "still in it, so someone must wait. A drone that passes one that was due first jumps the queue: "
+        "a reversal."
     )
     hints = [
         "In the sidebar, raise **λ** to make reversals count, raise **ε** to spread long waits, "

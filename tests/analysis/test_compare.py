@@ -16,7 +16,8 @@ def runs():
 
 def test_only_what_differs_is_listed(runs):
     rows = compare.differences(*runs).to_numpy().tolist()
-    assert rows == [["Fairness", "none", "Reversals"], ["Weight on fairness (λ)", "none", "5"]]
+    # With steps of 2 min, a weight of 5 steps is 10 min.
+    assert rows == [["Fairness", "none", "Reversals"], ["Weight on fairness (λ)", "none", "10"]]
 
 
 def test_a_closure_is_told_in_words(runs):
@@ -60,7 +61,7 @@ def test_another_step_keeps_the_flights_and_their_cost_is_in_minutes():
     assert "Flights" not in set(compare.differences(before, after)["Setting"])
     assert len(compare.flight_changes(before, after)) == len(before.scenario.flights)
     table = compare.metric_changes(before, after).set_index("Metric")["After"]
-    assert table["Delay cost"] == pytest.approx(
+    assert table["Delay cost (min)"] == pytest.approx(
         table["Ground delay (min)"] + 3 * table["Airborne delay (min)"]
     )
 

@@ -38,7 +38,7 @@ def test_giving_way_is_told_from_slack():
     case = scenario(flight("a", 0, "AB"), flight("b", 2, "B"), capacity_changes=[closure("A", 0, 3)])
     fair = solve(case, linear(fairness="reversals", weight=10))
     assert [wait.reason for wait in Explainer(case, fair).waits("b")] == ["fairness", "fairness", "full"]
-    assert "it gave way to a, due earlier in sector B" in Explainer(case, fair).story("b")[1]
+    assert "it gave way to a, due first in sector B" in Explainer(case, fair).story("b")[1]
     careless = fair.replace(settings=linear())
     assert [wait.reason for wait in Explainer(case, careless).waits("b")] == ["free", "free", "full"]
 
@@ -184,7 +184,7 @@ def test_a_zone_is_named_with_its_hours():
     )
     case, _ = with_zones(case, [everywhere])
     lines = story(case, case.flights[0].id, method="fcfs")
-    assert "the way was closed by Air show from 08:30 to 08:39, 2 km north-east of Lalande" in lines[1]
+    assert "the way was closed by Air show from 08:30 to 08:39, above its take-off pad" in lines[1]
 
 
 def test_queues_of_ordinary_flights_share_a_sentence():

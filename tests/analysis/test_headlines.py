@@ -32,6 +32,7 @@ def effects(case, **settings):
 )
 def test_the_main_sentence_names_the_rule_and_uses_seconds_under_a_minute(settings, opening):
     case = queue(3, step_seconds=30)
+    case = case.replace(flights=[each.replace(filed=-20) for each in case.flights])
     assert headlines.waiting(case, solve(case, linear(**settings))) == (
         f"{opening}, 2 of 3 drones wait, for up to 1 min; the average over all 3 is 30 seconds."
     )

@@ -40,7 +40,7 @@ def traffic(scenario: Scenario) -> str:
     if not scenario.flights:
         return "This scenario has no flights."
     departures = [flight.departure for flight in scenario.flights]
-    span = duration((max(departures) - min(departures) + 1) * scenario.step_minutes)
+    span = duration(math.ceil((max(departures) - min(departures) + 1) * scenario.step_minutes))
     operators = f" of {len(scenario.operators):,} operators" if len(scenario.operators) > 1 else ""
     noun = "round trip" if all(f.origin == f.destination for f in scenario.flights) else "drone flight"
     flights = f"{count(len(departures), noun)}{operators}, due to leave within {span}"
@@ -75,9 +75,9 @@ def planning(scenario: Scenario, settings: Settings) -> str:
     """Return the opening of a sentence that says how the flights were planned."""
     if not settings.rule.optimises:
         return f"Under {settings.rule.name.lower()}"
-    if settings.rule.replans:
+    if settings.rule.replans and any(flight.filed is not None for flight in scenario.flights):
         return "With flights replanned as requests come in"
-    if settings.horizon:
+    if settings.horizon and settings.rule.uses_horizon:
         return f"With flights planned {duration(settings.horizon * scenario.step_minutes)} at a time"
     return "With every flight known and planned in advance"
 

@@ -23,7 +23,7 @@ from tfmp.scenarios.restrictions import restrictions
 def metric_label(metric: str) -> str:
     """Return a metric's name, with its unit."""
     name, _, timed = FIGURES[metric]
-    return f"{name} (min)" if timed else name
+    return f"{name} (min)" if timed or metric == "total_delay_cost" else name
 
 
 def metric_value(scenario: Scenario, result: Result, metric: str) -> float:
@@ -112,7 +112,8 @@ def _totals(runs: Sequence[Run], within: Within) -> list[tuple[Any, ...]]:
     ]
     sizes = [len(run.scenario.flights) for run in runs]
     if all(len(common_flights(runs[0].scenario, run.scenario)) == max(sizes) for run in runs[1:]):
-        return rows
+        waits = (metric_value(r.scenario, r.result, "total_delay") / max(1, sizes[0]) for r in runs)
+        return [rows[0], ("Average wait (min)", *waits), *rows[1:]]
     return [
         row if row[0] == metric_label("worst_operator_delay") else _per_flight(row, sizes) for row in rows
     ]

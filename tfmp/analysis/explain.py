@@ -9,11 +9,12 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from tfmp.analysis.blocking import Meeting, avoided_meetings
+from tfmp.analysis.wording import duration
 from tfmp.model import Flight, Plan, Resource, Result, Scenario
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.metrics import batch_start
 from tfmp.model.schedule import Use, filing_turn, uses
-from tfmp.scenarios.clock import minutes, period
+from tfmp.scenarios.clock import period
 from tfmp.scenarios.naming import place_name
 from tfmp.scenarios.restrictions import closure_at
 
@@ -134,7 +135,7 @@ class Explainer:
         return avoided_meetings(self._scenario, self._result.schedule) if self._scenario.separation else {}
 
     def _span(self, steps: int) -> str:
-        return f"{minutes(self._scenario, steps)} min"
+        return duration(steps * self._scenario.step_minutes)
 
     def _kind(self, flight: Flight, wait: Wait) -> object:
         """Return what tells waits of one reason apart: a closure, the buffer's side, or a priority."""
@@ -155,8 +156,12 @@ class Explainer:
         if reason == "popup":
             return ": it filed late and was put off to the next batch"
         if resource is None or met_at is None:
-            return ", although the way was free in the end: the search or an earlier plan left this slack"
+            return (
+                ", although the way turned out to be free: nothing in the final schedule explains this wait"
+            )
         there = place_name(scenario, resource)
+        if scenario.geometry and resource == ("sector", flight.route[0][0]):
+            there = "above its take-off pad"
         if rest:
             there += f", and likewise in {len(rest)} more {'place' if len(rest) == 1 else 'places'}"
         if reason == "closed":
@@ -167,7 +172,7 @@ class Explainer:
         names = list(dict.fromkeys(other for wait in waits for other in wait.flights))
         others = self._named(flight, names)
         if reason == "fairness":
-            return f" for fairness' sake: it gave way to {others}, due earlier {there}"
+            return f" for fairness: it gave way to {others}, due first {there}"
         if reason == "conflict":
             return f": it would have come too close to {others} {there}"
         if reason == "full":

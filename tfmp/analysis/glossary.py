@@ -9,7 +9,7 @@ GLOSSARY = {
     "Sector": "A box of sky, usually 1 km by 1 km by 65 m, with room for a set number of drones.",
     "Separated paths": "An airspace with no limit on sectors, in which every two drones stay a set distance "
     "apart. Drones then wait only on the ground.",
-    "Vertiport": "Where drones take off or land: a warehouse or a delivery site.",
+    "Vertiport": "Where drones take off or land: a depot or a customer's site.",
     "Step": "The tick of the schedule's clock, usually one minute.",
     "Average wait": "How much later than it asked a flight arrives, over all flights, those on time too. It "
     "counts waiting on the ground, hovering and detours. Tables call it the mean delay.",
@@ -58,7 +58,7 @@ def in_words(scenario: Scenario, settings: Settings) -> dict[str, str]:
         "Landings a step at one pad": f"{usual.arrival:,}",
         "Buffer": span(scenario.buffer or None),
         "Maximum delay": span(scenario.max_delay),
-        "Rule": settings.rule.name,
+        "Rule": f"{settings.rule.name}, in batches" if settings.horizon else settings.rule.name,
         "Booking window": span(settings.booking_window),
         "Slots fixed before take-off": span(settings.freeze or None),
         "Cost of holding in the air (α)": f"{settings.alpha:g}",

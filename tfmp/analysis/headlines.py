@@ -35,10 +35,11 @@ def _goes(before: str, after: str) -> str:
 
 
 def _located(scenario: Scenario, resource: Resource) -> str:
-    """Say where a resource is. For a sector on a map, name the pad in it too."""
+    """Say where a resource is. A sector above a take-off pad is named by that pad first."""
     leaving = (f.origin for f in scenario.flights if ("sector", f.route[0][0]) == resource)
     origin = next(leaving, None) if scenario.geometry else None
-    return place_name(scenario, resource) + (f", above the take-off pad of {origin}" if origin else "")
+    place = place_name(scenario, resource)
+    return f"above the take-off pad of {origin} ({place})" if origin else place
 
 
 def _price(before: Result, after: Result) -> str:

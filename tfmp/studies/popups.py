@@ -220,7 +220,7 @@ def verdicts(sample: Sample, step_minutes: float = 1) -> list[str]:
 def run_sentence(scenario: Scenario, result: Result) -> str:
     """Compare one run's pop-ups with its other flights."""
     if result.settings.horizon is None:
-        return "No flight files after its plan was made, because no planning horizon is set."
+        return "There are no pop-ups, because no planning horizon is set."
     late, rest = (
         [f.total_delay * scenario.step_minutes for f in result.flights if f.popup == is_popup]
         for is_popup in (True, False)

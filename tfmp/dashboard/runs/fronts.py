@@ -101,5 +101,5 @@ def operator_effects(fronts: Sequence[Traced], percent: float) -> pd.DataFrame:
             f"{o} ({n} flights)": mean
             for o, n, mean in operators[["Operator", "Flights", "Mean delay (min)"]].to_numpy()
         }
-        rows.append({"Penalised": name, "Delay cost": cost_in_minutes(scenario, result)} | means)
+        rows.append({"Fairness measure": name, "Delay cost (min)": cost_in_minutes(scenario, result)} | means)
     return pd.DataFrame(rows)
