@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import psutil
 
+from benchmarks.released import released_tree
 from tests.importers.samples import archive, ods, parquet, zone
 from tfmp.importers import limits
 from tfmp.io.files import MAX_FILE_BYTES
@@ -33,23 +34,17 @@ def run() -> list[tuple[str, str]]:
             return folder / name
 
         hour, zones = file("hour.csv", _trips(CITY_HOUR)), file("zones.json", _zones(4_000))
-        one, ten = _import(hour).seconds, _import(file("ten.csv", _trips(10 * CITY_HOUR))).seconds
-        tracks, zoned = _import(file("tracks.csv", _tracks(CITY_HOUR, 20))), _import(hour, zones)
         log = file("log.csv", _tracks(1_000, 990, ",0" * 58))
-        large, megabytes = _import(log), [path.stat().st_size / 1e6 for path in (zones, log)]
-        rows = [
-            ("Import 5,000 flights", f"{one:.1f} s"),
-            ("Import 50,000 flights", f"{ten:.1f} s, {ten / one:.1f} times"),
-            ("Import 5,000 tracks of 20 points", f"{tracks.seconds:.1f} s"),
-            (
-                f"Import 5,000 flights with 4,000 zones ({megabytes[0]:.0f} MB)",
-                f"{zoned.seconds:.1f} s",
-            ),
-            (
-                f"Import a table of {megabytes[1]:.0f} MB",
-                f"{large.gigabytes:.2f} GB, {large.seconds:.0f} s",
-            ),
-        ]
+        megabytes = [path.stat().st_size / 1e6 for path in (zones, log)]
+        works: dict[str, tuple[int, *tuple[Path, ...]]] = {
+            "5,000 flights": (3, hour),
+            "50,000 flights": (1, file("ten.csv", _trips(10 * CITY_HOUR))),
+            "5,000 tracks of 20 points": (2, file("tracks.csv", _tracks(CITY_HOUR, 20))),
+            f"5,000 flights with 4,000 zones ({megabytes[0]:.0f} MB)": (2, hour, zones),
+            f"a table of {megabytes[1]:.0f} MB": (1, log),
+        }
+        released = released_tree()
+        rows = [(f"Import {what}", _beside(released, *work)) for what, work in works.items()]
         refusals = {
             what: _import(file("bad", content), refused=True).seconds for what, content in _past_limits()
         }
@@ -65,13 +60,20 @@ class _Cost(NamedTuple):
     gigabytes: float
 
 
-def _import(*files: Path, refused: bool = False) -> _Cost:
+def _beside(released: Path, repeats: int, *files: Path) -> str:
+    """Return the best of some runs of an import, which alternate with those of the release."""
+    runs = [(_import(*files), _import(*files, tree=released)) for _ in range(repeats)]
+    now, before = map(min, zip(*runs))
+    return f"{now.seconds:.1f} s and {now.gigabytes:.2f} GB, {now.seconds / before.seconds:.2f} times as long"
+
+
+def _import(*files: Path, refused: bool = False, tree: Path = Path(__file__).parents[1]) -> _Cost:
     """Memory is sampled at 100 Hz."""
     output, errors = files[0].with_name("scenario.json"), files[0].with_name("errors.txt")
     command = [sys.executable, "-m", "tfmp", "import", *map(str, files), "--output", str(output)]
     start, peak = time.perf_counter(), 0
     with errors.open("wb") as stream:
-        process = psutil.Popen(command, stdout=stream, stderr=stream)
+        process = psutil.Popen(command, stdout=stream, stderr=stream, cwd=tree)
         while process.poll() is None:
             peak = max(peak, process.memory_info().rss)
             time.sleep(0.01)

@@ -126,7 +126,10 @@ class Notes:
         """Return the notes to store in a scenario: with no folders, no flags, and few omissions."""
         texts = [self.zone_alert] if self.zone_alert else []
         texts += [self._for_reader(text) for text in self._in_order() if text not in self.settings]
-        texts += [f"left out: {item._replace(file=_base(item.file))}" for item in self.left_out[:_MOST_KEPT]]
+        texts += [
+            f"left out: {item._replace(file=_base(item.file), reason=_ADVICE.sub('', item.reason))}"
+            for item in self.left_out[:_MOST_KEPT]
+        ]
         if (more := len(self.left_out) - _MOST_KEPT) > 0:
             texts.append(f"left out: {more:,} more")
         return tuple(texts)

@@ -12,7 +12,7 @@ _IMPORTANT_NAME = re.compile(
     r"|\b(date|days?|jours?|when|start(ed|s)?|end(ed|s)?|begin|until|eta|wait|hold|hover|delay)\b"
     r"|altitude|height|haut|elevation|limit|ceil|floor|lower|upper|plafond|\b(alt|agl|amsl|msl|level)\b"
     r"|uom|datum|\bunit(s|e|es)?\b"
-    r"|quantit|frequency|repeat|\b(counts?|qty|trips|flights|volume|demand|nombre)\b"
+    r"|quantit|frequency|repeat|^(n|num|number|total|freq)$|\b(counts?|qty|trips|flights|volume|demand|nombre)\b"
     r"|geom|shape\b(?! (area|len))|wkt|polyg|polyline|radius|rayon|diamet|buffer"
     r"|latitude|longitude|coordinates|\b(lat|lon|lng|route|path|via|waypoints?)\b"
     r"|speed|vitesse|velocity|command|\b(return|round trip)\b"
@@ -28,12 +28,13 @@ _MOST_NAMED = 12
 
 
 def note_unread(unread: Mapping[str, str], notes: Notes, advice: str = "") -> None:
-    """Name the columns, properties or commands that look important. Each has an example of its values."""
+    """Name the columns, properties or commands that look like times, heights, units, counts, shapes or moves.
+
+    `unread` gives an example of the values of each.
+    """
     if names := [name for name, example in unread.items() if _looks_important(name, example)]:
-        notes.warn(
-            f"{listed(names, _MOST_NAMED)} {'are' if names[1:] else 'is'} not read, but may hold a time, "
-            "height, unit, count, shape or movement" + (f"; {advice}" if advice else "")
-        )
+        verbs = "are not read, but look" if names[1:] else "is not read, but looks"
+        notes.warn(f"{listed(names, _MOST_NAMED)} {verbs} important" + (f"; {advice}" if advice else ""))
 
 
 def _looks_important(name: str, example: str) -> bool:

@@ -28,6 +28,7 @@ def test_the_tables_interval_is_the_usual_period(load):
         f"{ENDS},departure,Number of trips", [*HOP, "08:00", 3], [*HOP, "08:15", 0], [*HOP, "08:30", 0]
     )
     assert departures(load(text)) == [0, 5, 10]
+    assert departures(load(table(f"{ENDS},trips per day", [*HOP, 2]))) == [0, 720]
     scenario = load(table(f"{ENDS},hour,n_flights", [*HOP, 8, 2])).scenario
     assert (scenario.geometry.start_time.hour, scenario.flights[1].departure) == (8, 30)
 
@@ -71,6 +72,9 @@ def test_headers_with_prefixes(load, measured, folder, origin_of):
         ("drone_speed", "speed"),
         ("trip_count", "count"),
         ("passenger_count", None),
+        ("order_number", None),
+        ("Trip Total", None),
+        ("pickup_zone_lat", "origin_latitude"),
         ("parcel_height", None),
         ("wind_speed", None),
         ("lat_error", None),

@@ -66,7 +66,7 @@ def test_a_survey_that_follows_the_terrain(measured):
 
 def test_a_mission_that_is_too_high_gets_advice_that_works(load, measured, folder, said):
     [content] = folder("mission-too-high")
-    assert "reaches 628 m; if it is from sea level, use --reference sea and --ground" in said(load(content))
+    assert "reaches 628 m; if the ground lies higher, use --reference sea" in said(load(content))
     assert measured(content, reference="sea", ground=560) == (807, 149, 68)
 
 

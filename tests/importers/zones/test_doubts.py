@@ -6,6 +6,7 @@ import sqlite3
 import pytest
 
 from tests.importers.samples import FLIGHT, at, gis, item, openair, square, table, waypoint_list, zone
+from tfmp.model import InputError
 
 
 def limits(imported):
@@ -23,7 +24,7 @@ def goes_round(imported):
     [
         ("zero-for-no-time", "zones.csv", {}, {"Airfield": None, "Stadium": None}, True),
         ("limit-marked-alt", "zones.geojson", {}, {"Range": 457.2, "Mast": 152.4}, True),
-        ("zone-unit-unread", "zones.geojson", {"layer_height": 50}, {"Quarry": 91.44}, False),
+        ("zone-unit-unread", "zones.geojson", {}, {"Quarry": 91.44}, False),
         ("zone-times-unread", "zones.geojson", {}, {}, False),
         ("refusal-hides-remarks", "zones.geojson", {}, {}, False),
         ("openaip-information-region", "zones.geojson", {}, {"Quarry": 304.8}, True),
@@ -153,6 +154,12 @@ def test_corners_need_not_close_where_the_columns_mark_a_zone(load):
         "A": (0, 90),
         "B": (0, 90),
     }
+
+
+def test_prohibited_sites_are_neither_one_zone_nor_a_flight(load):
+    sites = table("name,type,lat,lon", *([k, "prohibited", *at(900 * k, k * k * 99)] for k in range(4)))
+    with pytest.raises(InputError, match="three corners, or a radius"):
+        load(FLIGHT, sites)
 
 
 def test_a_circle_in_one_cell_with_nautical_miles(load):

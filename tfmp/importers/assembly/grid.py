@@ -14,7 +14,7 @@ from tfmp.importers.notes import Notes, Omission
 from tfmp.importers.options import USUAL_CELL, USUAL_LAYER, ImportOptions
 from tfmp.importers.values.coordinates import legs
 from tfmp.model import Grid, InputError
-from tfmp.scenarios.places import nearest_town
+from tfmp.scenarios.places import best_known_town
 
 # Cells left round the flights for detours.
 MARGIN = 2
@@ -102,7 +102,9 @@ def _without_strays(
     ):
         return *flights[int(distances.argmax())], []
     if elsewhere.any():
-        here, there = (nearest_town(*flights[k][1].points[0])[0] for k in (busiest, int(elsewhere.argmax())))
+        here, there = (
+            best_known_town(*flights[k][1].points[0])[0] for k in (busiest, int(elsewhere.argmax()))
+        )
         notes.warn(
             f"the flights lie in two places or more, too far apart for one map: the {(~strays).sum():,} near "
             f"{here} are kept, and not the {elsewhere.sum():,} elsewhere, as near {there}. To study another "

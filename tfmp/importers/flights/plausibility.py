@@ -32,7 +32,7 @@ _REMARKS = {
     "jump": f"the position jumps at over {FASTEST} m/s; check the times, or whether two drones share a name",
     "fast": f"the speed is over {FASTEST_DRONE} m/s, more than a drone's",
     "high": f"the height passes {HIGH_METRES} m, where few drones may fly, and reaches {{top}} m; "
-    "if it is from sea level, use --reference sea and --ground",
+    "if the ground lies higher, use --reference sea with its level as --ground",
     "long": f"the flying lasts over {_LONG_SECONDS // 3600} h",
     "far": f"the path is over {_FAR_METRES // 1000} km long",
     "still": "the origin is also the destination, so the drone only climbs and lands",

@@ -14,7 +14,7 @@ from tfmp.importers.flights.selection import chosen
 from tfmp.importers.flights.traffic import Labels, Traffic, no_times
 from tfmp.importers.limits import check_count
 from tfmp.importers.notes import spoken
-from tfmp.importers.values.cells import number
+from tfmp.importers.values.cells import number, words
 from tfmp.importers.values.times import DAY, Times, across_midnight
 from tfmp.model import InputError
 from tfmp.model.limits import FLIGHTS
@@ -99,7 +99,7 @@ def _spread(
     times, minutes = np.unique(departures.seconds[good]), rows.options.spread
     seconds = 0.0
     if "count" in rows.columns:
-        seconds = _period(times) if minutes is None else minutes * 60
+        seconds = _period(times, rows) if minutes is None else minutes * 60
         rows.notes.assume(
             f"{rows.label('count')} counts the trips of each row, {counts.sum():,} in all, which depart "
             f"evenly over {spoken(seconds)} from the row's time or the start (--spread)"
@@ -112,8 +112,11 @@ def _spread(
     return good.repeat(counts), ranks, (ranks + phases.repeat(counts)) / counts.repeat(counts) * seconds
 
 
-def _period(times: np.ndarray) -> float:
-    """Return the seconds that a row of counts stands for: the table's interval, if it is a usual one."""
+def _period(times: np.ndarray, rows: TableReader) -> float:
+    """Return the seconds that a row of counts stands for: as its header says, or the table's interval."""
+    by_date = rows.first_of("departure", "time", "filed", "date") == "date"
+    if by_date or {"day", "daily"} & set(words(rows.header("count"))):
+        return DAY
     gaps = np.diff(times)
     gap = float(gaps.min()) if len(gaps) else 0
     is_usual = _SHORTEST_PERIOD <= gap <= _USUAL_SPREAD or gap == DAY

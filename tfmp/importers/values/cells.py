@@ -39,40 +39,15 @@ _UNIT_OF = {word: unit for unit, spellings in _SPELLINGS.items() for word in spe
 # Where one spelling has two meanings, the quantity settles it.
 _UNIT_FOR = {("speed", "ms"): "m/s", ("time", "m"): "min"}
 UNIT_WORDS = frozenset(_UNIT_OF)
-SEA_WORDS = frozenset(
-    {
-        "amsl",
-        "msl",
-        "asl",
-        "wgs84",
-        "hae",
-        "ngf",
-        "qnh",
-        "absolute",
-        "sea",
-        "sealevel",
-        "mer",
-        "w84",
-        "ellipsoid",
-    }
-)
-GROUND_WORDS = frozenset(
-    {
-        "agl",
-        "asfc",
-        "sfc",
-        "gnd",
-        "sol",
-        "ground",
-        "relative",
-        "rel",
-        "ato",
-        "takeoff",
-        "home",
-        "terrain",
-        "ascent",
-    }
-)
+
+
+def word_set(text: str) -> frozenset[str]:
+    """Return the words between the spaces of a text."""
+    return frozenset(text.split())
+
+
+SEA_WORDS = word_set("amsl msl asl wgs84 hae ngf qnh absolute sea sealevel mer w84 ellipsoid")
+GROUND_WORDS = word_set("agl asfc sfc gnd sol ground relative rel ato takeoff home terrain ascent")
 
 
 def clean(text: str) -> str:

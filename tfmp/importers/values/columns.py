@@ -7,7 +7,7 @@ from itertools import product
 from typing import Literal, cast
 
 from tfmp.importers.options import Role
-from tfmp.importers.values.cells import GROUND_WORDS, SEA_WORDS, UNIT_WORDS, words
+from tfmp.importers.values.cells import GROUND_WORDS, SEA_WORDS, UNIT_WORDS, word_set, words
 
 Form = Literal["flights", "track points", "sector visits", "lines", "missions"]
 
@@ -52,8 +52,8 @@ _NAMES: dict[Role, str] = {
     "departure": f"{_pairs(_LEAVING, _TIME)} {_LEAVING} etd std eobt etot atd firstseen hour hourofday",
     "filed": f"{_pairs(_FILING + ' file depot', _TIME + ' date')} {_FILING}",
     "priority": "priority priorite prio prioritylevel flightpriority priorityweight",
-    "count": f"{_TRIPS} {_pairs(_TRIPS + ' trip flight order delivery', _AMOUNT)} count counts demand flow "
-    "flux nombre nb",
+    "count": f"{_TRIPS} {_pairs(_TRIPS, _AMOUNT)} {_pairs('trip flight order delivery', 'count')} "
+    "count counts demand flow flux nombre",
     "origin_latitude": _pairs(_FROM, _LATITUDE) + " lat1 latitude1 y1",
     "origin_longitude": _pairs(_FROM, _LONGITUDE) + " lon1 lng1 longitude1 x1",
     "origin_position": _pairs(_FROM, _POSITION),
@@ -112,34 +112,10 @@ _TIMED: dict[Role, set[str]] = {
 _DEVICES = {"gps", "gnss", "fc", "osd", "ins", "ekf", "nav", "pos", "position", "drone", "uav", "uas", "log"}
 _DEVICES |= {"aircraft", "vehicle", "flight", "telemetry", "system", "current", "fix"}
 # These make a value something other than the flight's own.
-_OTHERS = {
-    "max",
-    "min",
-    "err",
-    "error",
-    "std",
-    "sigma",
-    "accuracy",
-    "acc",
-    "accel",
-    "delta",
-    "offset",
-    "rate",
-}
-_OTHERS |= {
-    "mode",
-    "type",
-    "unit",
-    "units",
-    "ref",
-    "target",
-    "poi",
-    "gimbal",
-    "rc",
-    "pilot",
-    "operator",
-    "zone",
-}
+_OTHERS = word_set(
+    "max min err error std sigma accuracy acc accel delta offset rate mode type unit units ref"
+)
+_OTHERS |= word_set("target poi gimbal rc pilot operator")
 
 
 def _ranked() -> Iterator[tuple[str, tuple[Role, int]]]:
@@ -181,7 +157,7 @@ def _by_words(header: str) -> tuple[Role, int] | None:
     said = set(parts)
     if len(parts) > 6 or said & _OTHERS:
         return None
-    end = next((end for end, names in _ENDS if said & set(names.split())), None)
+    end = next((end for end, names in _ENDS if said & word_set(names)), None)
     role: str | None = None
     if len(axes := [axis for axis, names in _AXES.items() if said & names]) == 1:
         role = f"{end}_{axes[0]}" if end else axes[0]
@@ -191,7 +167,7 @@ def _by_words(header: str) -> tuple[Role, int] | None:
         role = end
     elif end and said & {"position", "coordinates", "coords", "location"} and not said & {"id", "name"}:
         role = f"{end}_position"
-    elif not end and said & {"altitude", "alt"} and "home" not in said:
+    elif not end and said & {"altitude", "alt"} and parts[0] not in ("home", "ground", "terrain"):
         role = "height"
     elif not end and "date" in said and said & _TIMED["filed"]:
         role = "date"

@@ -218,7 +218,7 @@ def _polygons(
         with _doubting("outline", doubts):
             for ring in map(coordinates, polygon):
                 if len(ring) < 3 + np.array_equal(ring[0, :2], ring[-1, :2]):
-                    raise ValueError("its polygon has fewer than three corners")
+                    raise ValueError("a zone needs three corners, or a radius")
                 rings.append(_degrees(ring, system, options, notes))
         if rings:
             polygons.append(rings)

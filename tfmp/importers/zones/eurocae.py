@@ -65,7 +65,7 @@ def as_feature(zone: dict[str, Any]) -> dict[str, Any]:
 
 def text_of(name: Any) -> str:
     """Return a name, which ED-318 gives in several languages; English if it is there."""
-    if versions := objects(name):
+    if not isinstance(name, str) and (versions := objects(name)):
         english = [version for version in versions if as_text(version.get("lang")).startswith("en")]
         name = (english or versions)[0].get("text")
     return clean(as_text(name))

@@ -48,11 +48,7 @@ def read(file: File, source: Source) -> None:
 
 def _properties(said: dict[str, str], block: list[tuple[int, str, str]]) -> dict[str, Any]:
     times = [value.upper() for _, code, value in block if code == "AA"]
-    spans = [
-        [end.replace("NONE", "").strip() for end in f"{time}/".split("/")[:2]]
-        for time in times
-        if time != "NONE"
-    ]
+    spans = [[end.replace("NONE", "").strip() for end in f"{time}/".split("/")[:2]] for time in times]
     stated = said.get("AY", "").upper()
     kind = "FIR" if (said["AC"].upper() if stated in _NO_TYPE else stated) in _INFORMATION else "RESTRICTED"
     return {
@@ -102,7 +98,9 @@ def _shapes(
                 radii = [line["radius"] * _NAUTICAL_MILE] * 2
                 ring += _arc(centre, (line["start"], line["end"]), radii, clockwise)
             else:
-                ends = [EARTH.inv(*centre, *line[end][::-1]) for end in ("start", "end")]
+                ends = [
+                    EARTH.inv(centre[0], centre[1], line[end][1], line[end][0]) for end in ("start", "end")
+                ]
                 ring += _arc(centre, [end[0] for end in ends], [end[2] for end in ends], clockwise)
         except (ValueError, TypeError):
             faults.append(f"line {number}: {f'{code} {value}'[:60]!r} cannot be read")

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from tfmp.importers.notes import Notes
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.values.cells import as_text, clean, is_missing, is_number, unit_in
-from tfmp.importers.values.times import CLOCK, DAY, Moment, is_whole_day, parse_time, read_times
+from tfmp.importers.values.times import DAY, Moment, is_whole_day, parse_time, read_times
 from tfmp.importers.zones import eurocae
 from tfmp.importers.zones.properties import Properties
 
@@ -132,14 +132,15 @@ def _moment(text: str, unit: str | None, options: ImportOptions, notes: Notes) -
     # Feeds write the year 9999 for no end.
     if is_missing(text) or (text[4:5] == "-" and text[:4] > "2199"):
         return None
-    if CLOCK.fullmatch(text) or _COMPACT_DATE.fullmatch(text):
-        with suppress(ValueError):
-            return parse_time(text, zone=options.tzinfo)
-    if is_number(text):
-        unit = notes.weigh("unit time", options.unit.get("time"), unit)
+    if not is_number(text) or _COMPACT_DATE.fullmatch(text):
+        try:
+            return parse_time(text, options.dates == "month-first", options.tzinfo)
+        except ValueError as error:
+            raise ValueError(f"its time {text[:40]!r} {error}") from None
+    unit = notes.weigh("unit time", options.unit.get("time"), unit)
     times = read_times([text], "zones' times", unit, "min", options, notes)
     # A year or a code, read as minutes or as seconds since 1970, would open the zone by mistake.
-    if is_number(text) and not unit and times.seconds[0] > (_YEAR_2040 if times.basis == "dated" else DAY):
+    if not unit and times.seconds[0] > (_YEAR_2040 if times.basis == "dated" else DAY):
         raise ValueError(f"its time {text[:40]!r} is a number of no known kind")
     if math.isnan(times.seconds[0]):
         raise ValueError(f"its time {text[:40]!r} {times.faults.get(text, 'is not a time')}")

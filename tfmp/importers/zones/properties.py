@@ -100,14 +100,15 @@ def _bare(key: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _rank(key: str) -> int | None:
-    """Return the place of a key in `_KEYS`."""
-    return next((k for k, (_, pattern) in enumerate(_KEYS) if re.fullmatch(pattern, _bare(key))), None)
+def _rank(key: str) -> int:
+    """Return the place of a key in `_KEYS`, or -1."""
+    return next((k for k, (_, pattern) in enumerate(_KEYS) if re.fullmatch(pattern, _bare(key))), -1)
 
 
+@lru_cache(maxsize=1024)
 def meaning_of(key: str) -> str:
     """Return what a key holds, such as 'name', 'upper' or 'radius'; blank if that is not known."""
-    return "" if (rank := _rank(key)) is None else _KEYS[rank][0]
+    return _KEYS[_rank(key)][0] if _rank(key) >= 0 else ""
 
 
 @lru_cache(maxsize=1024)
@@ -128,11 +129,13 @@ class Properties:
         self._found: dict[str, list[tuple[str, Any]]] = {}
         self.volumes: list[Properties] = []
         self._unknown: dict[str, Any] = {}
-        for key, value in sorted(self._given.values(), key=lambda item: _rank(item[0]) or 0):
+        for key, value in sorted(self._given.values(), key=lambda item: _rank(item[0])):
             if meaning := meaning_of(key):
                 self._found.setdefault(meaning, []).append((key, value))
             # Limits may stand a level down, in a volume of their own.
-            elif inner := [part for part in eurocae.objects(value) if _SIDES.keys() & map(meaning_of, part)]:
+            elif inner := [
+                p for p in eurocae.objects(value) if not _SIDES.keys().isdisjoint(map(meaning_of, p))
+            ]:
                 self.volumes += map(Properties, inner)
             elif _bare(key) not in _READ_ELSEWHERE:
                 self._unknown[key] = value
@@ -143,11 +146,13 @@ class Properties:
 
     def text(self, meaning: str) -> str:
         """Return a value as text; blank if there is none."""
-        return eurocae.text_of(self.find(meaning)[1])
+        return eurocae.text_of(self._found[meaning][0][1]) if meaning in self._found else ""
 
     def moment(self, side: str) -> str:
         """Return the start or the end as text. Its date and its time of day may have a key each."""
-        texts = [eurocae.text_of(value) for _, value in self._found.get(side, ())]
+        if len(self._found.get(side, ())) < 2:
+            return self.text(side)
+        texts = [eurocae.text_of(value) for _, value in self._found[side]]
         clocks = [text for text in texts if CLOCK.fullmatch(text)]
         days = [text for text in texts if text not in clocks]
         if days and clocks and is_whole_day(days[0]):

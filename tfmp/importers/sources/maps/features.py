@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -108,9 +108,13 @@ def _are_track(points: list[dict[str, Any]], paths: list[Polyline]) -> bool:
 def coordinates(points: Any) -> np.ndarray:
     """Return rows of x, y and height, which is NaN where there is none. Raises `ValueError`."""
     try:
-        if not all(isinstance(point, list) for point in points):
+        if set(map(type, points)) != {list}:
             raise TypeError
-        array = np.array([(*point[:3], None)[:3] for point in points], float)
+        if set(map(len, points)) == {2}:  # This is the usual case, and is three times as quick.
+            array = np.full((len(points), 3), np.nan)
+            array[:, :2] = np.fromiter(chain.from_iterable(points), float).reshape(-1, 2)
+        else:
+            array = np.array([(*point[:3], None)[:3] for point in points], float)
     except (TypeError, ValueError, OverflowError):
         array = np.empty(0)
     if array.ndim != 2 or array.shape[1] != 3 or not (np.abs(array[:, :2]) < 2e9).all():

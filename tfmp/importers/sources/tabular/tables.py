@@ -88,7 +88,8 @@ class TextTable:
         found: list[str] = []
         for chunk in self._columns[column][: most and 1 + most // _BATCH]:
             raw = chunk.split("\0")
-            cleaned = {text: "" if text in _ERRORS else clean(text) for text in set(raw)}
+            tidy = str.strip if chunk.isascii() and chunk.replace("\0", "").isprintable() else clean
+            cleaned = {text: "" if text in _ERRORS else tidy(text) for text in set(raw)}
             found += map(cleaned.__getitem__, raw)
         return found[:most] if most else found
 
