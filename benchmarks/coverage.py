@@ -35,7 +35,7 @@ def run() -> list[Row]:
         found = [_study(routes, target, range(k * draws, (k + 1) * draws)) for k in range(_STUDIES)]
         truth = truths[target]
         held = np.mean([abs((mean or 0) - truth) <= (margin or 0) for mean, margin, _ in found])
-        mean, margin = np.mean([each[:2] for each in found], axis=0)
+        mean, margin = np.array(found, float).mean(axis=0)[:2]
         rows.append(
             (
                 f"Capacity within {target} min, {draws} draws: intervals that hold the long run's",

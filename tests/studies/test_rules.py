@@ -120,7 +120,7 @@ def test_the_gain_comes_with_the_notice_that_lets_the_optimiser_act(runner):
     )
     gain, ceiling = answer.charts[1].series
     assert (gain.x[0], gain.x[-1], gain.y[:2], set(ceiling.y)) == (0, 30, (0, 30), {30})
-    assert answer.charts[1].finding.startswith("If every operator filed 2 min before take-off, ")
+    assert "if every operator filed 2 min before take-off, " in answer.sentences[2]
 
 
 @pytest.mark.parametrize(("freeze", "cost", "changes"), [(1, 0, 0.5), (2, 0.5, 0)])

@@ -28,6 +28,7 @@ _COLOURS = {
 # The lines of the ceilings are dashed, since no city could obtain them.
 _DASHED = ("optimised", "optimised-fair", "paths-optimised")
 _OTHERS = ("#3D9BD9", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#999933")
+_UNITS = {"(seconds)": " seconds", "(min)": " min", "(%)": "%"}
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 
 
@@ -71,11 +72,12 @@ def study_chart(chart: Chart, height: int = 340) -> go.Figure:
 def _ranking(chart: Chart, colours: list[str], height: int) -> go.Figure:
     """Draw bars with their names above them, so that a phone's width goes to the bars."""
     traces, names, digits = [], [], _digits(chart)
+    unit = next((unit for ending, unit in _UNITS.items() if chart.y_title.endswith(ending)), "")
     for row, (series, colour) in enumerate(zip(chart.series, colours)):
         bar = {"type": "bar", "orientation": "h", "x": series.y, "y": [row], "width": 0.4}
         marker = {"marker": _fill(colour), "error_x": _whiskers(series, colour)}
         traces.append(_trace(series, digits) | bar | marker)
-        text = f"{style.text(series.name)}: <b>{_figure(series.y[0], series.margin[0], digits)}</b>"
+        text = f"{style.text(series.name)}: <b>{_figure(series.y[0], series.margin[0], digits)}{unit}</b>"
         place = {"x": 0, "xref": "paper", "xanchor": "left", "y": row - 0.2, "yanchor": "bottom"}
         names.append(place | {"text": text, "showarrow": False, "borderpad": 0})
     axes = {

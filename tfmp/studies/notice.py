@@ -8,11 +8,11 @@ from tfmp.analysis.wording import duration
 from tfmp.execution.task import Row
 from tfmp.io.answer import Chart
 from tfmp.model import Result, Scenario, Settings
-from tfmp.model.rules import CEILING, RULES
+from tfmp.model.rules import CEILING
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.draws import with_notice
 from tfmp.studies.framework.rule_study import LIVE, OPTIMISED
-from tfmp.studies.framework.sample import Sample
+from tfmp.studies.framework.sample import Estimate, Sample
 from tfmp.studies.framework.study import series, timed
 
 # Minutes: the notices that are tried, and how long before take-off a slot is usually fixed.
@@ -46,40 +46,41 @@ def changes(scenario: Scenario, result: Result, suffix: str = "") -> Row:
     return {name + suffix: value for name, value in found.items()}
 
 
-def notice_chart(live: Sample, notices: Sequence[int], step_minutes: float, ceiling_name: str) -> Chart:
-    """Chart the gain over first filed against the notice, and say how much notice is enough."""
-    saved = {steps * step_minutes: live.mean(f"{GAIN}{steps}") for steps in notices}
-    ceiling = live.mean(CEILING_GAIN)
+def notice_sentence(live: Sample, notices: Sequence[int], step_minutes: float) -> str:
+    """Say how much notice gives most of the ceiling's gain, and what no notice gives."""
+    saved, ceiling = _saved(live, notices, step_minutes), live.mean(CEILING_GAIN)
     most = ceiling.mean or 0
     if most <= 0 or (ceiling.margin is not None and not ceiling.clear):
-        finding = (
-            f"Notice makes no clear difference here: even {CEILING} gives "
+        return (
+            f"At this traffic, notice makes no clear difference: even {CEILING} gives "
             f"{ceiling.times(-1).time_difference('waiting')} against first filed."
         )
-    else:
-        enough = next((m for m, gain in saved.items() if (gain.mean or 0) >= _ENOUGH * most), max(saved))
-        share = (saved[enough].mean or 0) / most
-        part = "all" if share >= 1 else f"{max(0, share):.0%}"
-        when = f"{duration(enough)} before take-off" if enough else "only at take-off"
-        finding = (
-            f"If every operator filed {when}, optimising live would give "
-            f"{saved[enough].times(-1).time_difference('waiting')} for each drone against first filed. "
-            f"That is {part} of the gain of {CEILING}."
-        )
-        if enough:
-            finding += f" With no notice it would give {saved[0].times(-1).time_difference('waiting')}."
-    lines = (
-        series(RULES["live"].name, saved, LIVE),
-        series(ceiling_name, dict.fromkeys(saved, ceiling), OPTIMISED),
+    enough = next((m for m, gain in saved.items() if (gain.mean or 0) >= _ENOUGH * most), max(saved))
+    share = (saved[enough].mean or 0) / most
+    when = f"{duration(enough)} before take-off" if enough else "only at take-off"
+    text = (
+        f"At this traffic, if every operator filed {when}, optimising live would give each drone "
+        f"{saved[enough].times(-1).time_difference('waiting')} against first filed. That is "
+        f"{'all' if share >= 1 else f'{max(0, share):.0%}'} of the gain of {CEILING}."
     )
+    if enough:
+        text += f" With no notice it would give {saved[0].times(-1).time_difference('waiting')}."
+    return text
+
+
+def notice_chart(
+    live: Sample, notices: Sequence[int], step_minutes: float, names: Mapping[str, str]
+) -> Chart:
+    """Chart the gain over first filed against the notice, with the ceiling as a line."""
+    saved = _saved(live, notices, step_minutes)
+    ceiling = dict.fromkeys((min(saved), max(saved)), live.mean(CEILING_GAIN)._replace(margin=None))
     return timed(
         Chart(
             title="How much notice makes optimising pay?",
             kind="lines",
             x_title="Notice that every operator gives (min)",
             y_title="Wait saved against first filed",
-            series=lines,
-            finding=finding,
+            series=(series(names[LIVE], saved, LIVE), series(names[OPTIMISED], ceiling, OPTIMISED)),
         )
     )
 
@@ -88,14 +89,14 @@ def changes_chart(live: Sample, freeze_minutes: float) -> Chart:
     """Chart how late slots change, and say what fixing them before take-off costs."""
     fixed = duration(freeze_minutes)
     finding = (
-        f"Optimising live changes a drone's slot {live.mean(REPLANS).mean:.1f} times on average, and "
+        f"Optimising live changes a drone's slot {live.mean(REPLANS).mean:.2f} times on average, and "
         f"{live.mean(LATE).mean:.0%} of drones get a change in the last {LATE_MINUTES} min before take-off."
     )
     runs = {"Slots can change until take-off": ""}
     if freeze_minutes:
         runs[f"Slots fixed {fixed} before take-off"] = FROZEN
         finding += (
-            f" Fixing each slot {fixed} before take-off leaves {live.mean(REPLANS + FROZEN).mean:.1f} "
+            f" Fixing each slot {fixed} before take-off leaves {live.mean(REPLANS + FROZEN).mean:.2f} "
             f"changes, with {live.mean('freeze_cost').time_difference('waiting')} for each drone."
         )
     bars = [
@@ -110,3 +111,7 @@ def changes_chart(live: Sample, freeze_minutes: float) -> Chart:
         series=tuple(bars),
         finding=finding,
     )
+
+
+def _saved(live: Sample, notices: Sequence[int], step_minutes: float) -> dict[float, Estimate]:
+    return {steps * step_minutes: live.mean(f"{GAIN}{steps}") for steps in notices}

@@ -138,6 +138,7 @@ class Rules(RuleStudy):
             f"{self.days.over(live)}{airspace}, {self.days.filing}, a drone waits {compared('mean_delay')}",
             f"Optimising in advance would cut the wait to {wait(ceiling)}, which against first filed is "
             f"{against_first_filed(ceiling)}. That is {CEILING}, so no city could adopt it.",
+            notice.notice_sentence(live, self._steps(*notice.NOTICES), self.days.step_minutes),
         ]
         if self.days.says_when_filed:
             sentences.append(
@@ -168,7 +169,7 @@ class Rules(RuleStudy):
         )
         charts = [
             timed(ranked("How long a drone waits under each rule", "mean_delay", "Average wait")),
-            notice.notice_chart(live, self._steps(*notice.NOTICES), minutes, names[OPTIMISED]),
+            notice.notice_chart(live, self._steps(*notice.NOTICES), minutes, names),
         ]
         if self.days.says_when_filed:
             charts.append(notice.changes_chart(live, self._freeze * minutes))
@@ -181,7 +182,7 @@ class Rules(RuleStudy):
             charts.append(met.replace(finding=self._encounters_sentence(by_rule[FIRST_FILED], live)))
         if len(operators) > 1:
             charts.append(self._operators_chart(by_rule, operators))
-        return [*charts, timed(ranked("The unluckiest drones", "p95_delay", "19 in 20 wait at most"))]
+        return charts
 
     def _encounters_sentence(self, filed: Sample, live: Sample) -> str:
         before, after = (f"{arm.mean(ENCOUNTERS).mean:,.1f}" for arm in (filed, live))
@@ -204,7 +205,7 @@ class Rules(RuleStudy):
                 y_title="Wait saved",
                 series=(series("First filed", gains, "first-filed-window"),),
                 finding=f"When {self.early_filer} files {EARLY} min before the others under first filed, its "
-                f"drones see {plain}, and the others' see {filed.mean(_LOSS).time_difference('waiting')}. "
+                f"drones see {plain}, and the others see {filed.mean(_LOSS).time_difference('waiting')}. "
                 f"With a booking window of {self.window * minutes:g} min, its drones see {limited}.",
             )
         )
@@ -212,8 +213,12 @@ class Rules(RuleStudy):
     def _operators_chart(self, by_rule: dict[str, Sample], operators: list[str]) -> Chart:
         worst = sorted(operators, key=lambda f: -(by_rule[FIRST_FILED].mean(f).mean or 0))[:_MOST_OPERATORS]
         bars = [
-            series(self.names[rule], {f.removeprefix(OPERATOR): arm.mean(f) for f in sorted(worst)}, rule)
-            for rule, arm in by_rule.items()
+            series(
+                self.names[rule],
+                {f.removeprefix(OPERATOR): by_rule[rule].mean(f) for f in sorted(worst)},
+                rule,
+            )
+            for rule in (FIRST_FILED, LIVE, OPTIMISED)
         ]
         title = (
             "How long each operator waits" if len(worst) == len(operators) else "The operators that wait most"
@@ -236,7 +241,7 @@ def _day(
         by_notice = notice.solve_notices(scenario, rules[LIVE], notices)
         results = arms.solve_arms(scenario, rules, list(by_notice.values()))
         rows = {
-            rule: {"draw": draw, "rule": rule, REPLANS: 0}
+            rule: {"draw": draw, "rule": rule}
             | arms.figures(scenario, result)
             | encounter_figures(scenario, result.schedule, within)
             for rule, result in results.items()
