@@ -9,9 +9,9 @@ import shapely
 from pyproj import Transformer
 
 from tfmp import InputError
+from tfmp.airspace.zones import shape_of
 from tfmp.importers.districts import open_districts, read_districts
 from tfmp.scenarios.cities import TOULOUSE
-from tfmp.scenarios.districts import shape_of
 
 GRID = TOULOUSE.grid()
 # Two squares side by side in Toulouse, and one in Paris.

@@ -66,6 +66,12 @@ def test_no_route_crosses_a_place_that_is_closed_for_good(source, outlined):
     assert after.max_delay == before.max_delay
 
 
+def test_a_depot_on_the_edge_of_a_closed_place_flies_round_it():
+    scenario, left_out = PLAIN.with_places_closed(["Balma"]).build()
+    assert {"x13y6z0", "x13y7z0"} <= {change.resource for change in scenario.capacity_changes}
+    assert all("destination is in" in flight.reason for flight in left_out) and "East" in scenario.operators
+
+
 def test_an_unknown_place_gets_the_nearest_spellings():
     with pytest.raises(InputError, match="nearest spellings are 'Balma'"):
         PLAIN.with_places_closed(["Balmo"])

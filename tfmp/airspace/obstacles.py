@@ -25,8 +25,9 @@ class Obstacles:
     def __init__(self, cells: Collection[tuple[int, int]], grid: Grid) -> None:
         side = grid.cell_metres
         squares = [shapely.box(x * side, y * side, (x + 1) * side, (y + 1) * side) for x, y in sorted(cells)]
-        # The hair's breadth shuts the gap between cells that meet at a corner.
-        self._area = shapely.union_all(squares).buffer(1e-6 * side, join_style="mitre")
+        # The hair's breadth shuts the gap between cells that meet at a corner. It is thinner than the gap
+        # that `_blocked` leaves to a leg that starts on an edge and runs along it to a corner.
+        self._area = shapely.union_all(squares).buffer(1e-7 * side, join_style="mitre")
         shapely.prepare(self._area)
         width, height = grid.size
         # Each corner with the slope of the diagonal that points into its cell.

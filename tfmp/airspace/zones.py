@@ -8,16 +8,22 @@ import numpy as np
 import shapely
 
 from tfmp.model import CapacityChange, Grid, InputError, Zone, limits
+from tfmp.model.geometry import Polygon
 
 
-def sectors_touched(zone: Zone, grid: Grid) -> list[str]:
-    """Return the sectors that share some volume with a zone; a common edge is not enough."""
-    outlined = [rings for rings in zone.polygons if rings and len(set(rings[0])) > 2]
+def shape_of(polygons: Iterable[Polygon]) -> shapely.Geometry:
+    """Return stored polygons as one valid shape. A ring with under three corners is left out."""
+    outlined = [rings for rings in polygons if rings and len(set(rings[0])) > 2]
     parts = [
         shapely.make_valid(shapely.Polygon(outline, [hole for hole in holes if len(set(hole)) > 2]))
         for outline, *holes in outlined
     ]
-    area = shapely.union_all(parts)
+    return shapely.union_all(parts)
+
+
+def sectors_touched(zone: Zone, grid: Grid) -> list[str]:
+    """Return the sectors that share some volume with a zone; a common edge is not enough."""
+    area = shape_of(zone.polygons)
     if area.is_empty:
         return []
     west, south, east, north = (edge / grid.cell_metres for edge in area.bounds)

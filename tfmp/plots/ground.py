@@ -183,7 +183,7 @@ def names(geometry: Geometry, pads: dict[str, Point], pixels: float) -> list[Tra
     # The first to be placed are drawn last, on top.
     return [
         trace(((_short(name), point) for name, point in pads.items()), 13, _PAD_GAP, weight=700),
-        trace(airports, 12, 0, weight=600),
+        trace(airports, 12, _DOT_GAP, weight=600),
         trace(towns, _LABEL_SIZE, 0 if geometry.districts else _DOT_GAP),
     ][::-1]
 

@@ -81,6 +81,9 @@ def traffic_map(
     axis |= {"ticksuffix": " km", "showticksuffix": "all", "tickfont": {"size": 11}}
     legend = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}, "tracegroupgap": 0}
     notes = ground.scale_and_credit(grid)
+    if any(AIRPORT_CAVEAT in zone.name for zone in geometry.zones):
+        caveat = {"text": f"Each airport's circle is {AIRPORT_CAVEAT}.", "yshift": 12, "font": {"size": 11}}
+        notes["annotations"].append(notes["annotations"][-1] | caveat)
     if shading:  # Plotly clips a colour bar's own title, where it misjudges the font.
         corner = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": 1, "yanchor": "top"}
         title = shading.title if values else f"{shading.title}: none"
@@ -199,13 +202,11 @@ def _restrictions(scenario: Scenario, geometry: Geometry, layer: int | None) -> 
             paths = ([(x * side, y * side) for x, y in box] for box in boxes)
             traces.append(lines(paths, fill="toself", line={"width": 0}, name=name, showlegend=True, **look))
             traces.append(lines(_outlines(geometry.grid, squares), line={"color": grey, "width": 1.5}))
-    outlines = defaultdict(list)
-    for zone in geometry.zones:
-        name = f"Airport: {AIRPORT_CAVEAT}" if AIRPORT_CAVEAT in zone.name else "Zone"
-        outlines[name] += [(*ring, *ring[:1]) for polygon in zone.polygons for ring in polygon]
-    for name, rings in outlines.items():
-        line = {"color": style.WORSE, "width": 1.5, "dash": "solid" if name == "Zone" else "dash"}
-        traces.append(lines(rings, line=line, name=name, showlegend=True))
+    if geometry.zones:
+        rings = (
+            (*ring, *ring[:1]) for zone in geometry.zones for polygon in zone.polygons for ring in polygon
+        )
+        traces.append(lines(rings, line={"color": style.WORSE, "width": 1.5}, name="Zone", showlegend=True))
     return traces
 
 

@@ -9,6 +9,7 @@ import shapely
 
 from tfmp.airspace.memo import per_scenario
 from tfmp.airspace.projection import to_degrees, to_metres
+from tfmp.airspace.zones import shape_of
 from tfmp.model import District, Geometry, Grid, InputError, Place
 from tfmp.model.geometry import Point, Polygon
 from tfmp.scenarios.places import with_landmarks
@@ -32,7 +33,7 @@ def outlines(geometry: Geometry) -> dict[str, shapely.Geometry]:
     """Return the districts' shapes by name, in metres."""
     shapes: dict[str, shapely.Geometry] = {}
     for district in geometry.districts:
-        if not (shape := shape_of(district.polygons)).is_empty:
+        if not (shape := _surfaces(shape_of(district.polygons))).is_empty:
             shapes[district.name] = shapes[district.name] | shape if district.name in shapes else shape
     shapely.prepare(list(shapes.values()))
     return shapes
@@ -106,7 +107,7 @@ def inhabited(geometry: Geometry) -> list[Inhabited]:
     for district in geometry.districts:
         if district.population:
             water = water_on(geometry.grid)
-            whole = shape_of(district.polygons) - water.area
+            whole = _surfaces(shape_of(district.polygons)) - water.area
             if (land := _surfaces(whole & water.land)).area:
                 found.append(Inhabited(district.name, land, district.population / whole.area))
     return found
@@ -115,16 +116,6 @@ def inhabited(geometry: Geometry) -> list[Inhabited]:
 def circle(centre: Point, metres: float) -> shapely.Polygon:
     """Return a circle as a polygon of 64 sides."""
     return shapely.Point(centre).buffer(metres, quad_segs=16)
-
-
-def shape_of(polygons: Sequence[Polygon]) -> shapely.Geometry:
-    """Return stored polygons as one valid shape. A ring with under three corners is left out."""
-    parts = [
-        shapely.make_valid(shapely.Polygon(rings[0], [hole for hole in rings[1:] if len(set(hole)) > 2]))
-        for rings in polygons
-        if rings and len(set(rings[0])) > 2
-    ]
-    return _surfaces(shapely.union_all(parts))
 
 
 def polygons_of(shape: shapely.Geometry) -> tuple[Polygon, ...]:

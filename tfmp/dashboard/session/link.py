@@ -52,7 +52,7 @@ def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = 
         return marked
     city, warehouses = draft.recipe.city, draft.recipe.warehouses
     rows: dict[str, Any] = {} if city == TOULOUSE else {"city": _row(city)}
-    if rows or warehouses != Recipe().warehouses:
+    if rows or draft.recipe.airport_radius or warehouses != Recipe().warehouses:
         rows["warehouses"] = list(map(_row, warehouses))
     lists = {"changes": draft.changes, "added": draft.added, "closed": draft.closed}
     rows |= {name: list(map(_row, items)) for name, items in lists.items() if items}
@@ -94,8 +94,11 @@ def choices(link: Mapping[str, str]) -> dict[str, str]:
 def decode(link: Mapping[str, str]) -> tuple[Draft, Settings, list[str]]:
     """Return the view of a link, with a notice for each part that fell back to its default."""
     draft, settings = START, START_SETTINGS
-    # The city comes first, since it places the depots and bounds where they may be.
-    names = sorted((name for name in link if not name.startswith(_VIEW)), key=lambda name: name != "city")
+    # The city and its airports come first, since they place the depots unless the link does.
+    names = sorted(
+        (name for name in link if not name.startswith(_VIEW)),
+        key=lambda name: (name != "city", name != "airport_radius"),
+    )
     faults = dict.fromkeys(names, "")
     # Twice, since one part may be valid only with a later one: a booking window with its rule.
     for _ in range(2):
@@ -118,6 +121,8 @@ def _with_part(draft: Draft, settings: Settings, name: str, value: str) -> tuple
         return draft.with_separation(asked_separation("paths", value)), settings
     if name == "city":
         return draft.replace(recipe=draft.in_city(_city(value)).recipe), settings
+    if name == "airport_radius":
+        return draft.with_airport_radius(_parse(name, value)), settings
     if name in _RECIPE or name == "warehouses":
         return draft.replace(recipe=check_size(draft.recipe.replace(**{name: _parse(name, value)}))), settings
     if name in _LISTS or name == "removed":
