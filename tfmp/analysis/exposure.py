@@ -1,6 +1,6 @@
 """Who is flown over: passes, hovering and residents under the routes. These are no noise levels."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
@@ -36,11 +36,11 @@ def method(geometry: Geometry) -> str:
 
 def by_square(scenario: Scenario, result: Result, measure: str) -> dict[str, float]:
     """Return one measure for each square, keyed by its lowest sector. A climb is not a second pass."""
-    totals: dict[str, float] = Counter()  # type: ignore[assignment]
+    totals: dict[str, float] = defaultdict(float)
     for stays in _stays(scenario, result):
-        for square, run in groupby(stays, lambda stay: stay[0]):
+        for (column, row), run in groupby(stays, lambda stay: stay[0]):
             held = sum(steps for _, steps in run) * scenario.step_minutes
-            totals[Grid.sector(*square, 0)] += 1 if measure == OVERFLIGHTS else held
+            totals[Grid.sector(column, row, 0)] += 1 if measure == OVERFLIGHTS else held
     return dict(totals)
 
 

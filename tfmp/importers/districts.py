@@ -236,8 +236,8 @@ def _in_degrees(area: Area, file: str) -> shapely.MultiPolygon:
     polygons = []
     try:
         for part in area.parts:
-            given = {"Polygon": [part.get("coordinates")], "MultiPolygon": part.get("coordinates")}
-            for polygon in given.get(part["type"]) or ():
+            given = part.get("coordinates", [])
+            for polygon in {"Polygon": [given], "MultiPolygon": given}.get(part["type"], ()):
                 rings = [coordinates(ring)[:, :2] for ring in polygon]
                 if np.abs(rings[0]).max() > 360:
                     if area.system is None:

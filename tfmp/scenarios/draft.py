@@ -83,7 +83,8 @@ class Draft(Record):
     @property
     def geometry(self) -> Geometry | None:
         """Return the source's map, if it has one."""
-        return self.recipe.geometry if self.recipe else self.loaded and self.loaded.geometry
+        source = self.recipe or self.loaded
+        return source.geometry if source else None
 
     @property
     def is_private(self) -> bool:
