@@ -1,7 +1,7 @@
 """What a study found, as plain data: enough to show, store and print it again with no solving."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from tfmp.model.base import OpenRecord, newer, summary_html
 
@@ -44,7 +44,7 @@ class Table(OpenRecord):
     rows: tuple[tuple[Cell, ...], ...]
 
     @classmethod
-    def of(cls, rows: Sequence[Mapping[str, Cell]]) -> "Table":
+    def of(cls, rows: Sequence[Mapping[str, Any]]) -> "Table":
         """Return the table of rows that name their cells."""
         columns = tuple(dict.fromkeys(name for row in rows for name in row))
         return cls(columns=columns, rows=tuple(tuple(map(row.get, columns)) for row in rows))

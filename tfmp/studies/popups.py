@@ -11,6 +11,7 @@ from tfmp.io.answer import Chart, Table
 from tfmp.model import InputError, Result, Scenario, Settings
 from tfmp.model.objectives import MEASURES, OBJECTIVES, objective_name
 from tfmp.model.settings import Fairness, Policy
+from tfmp.model.units import cost_scale
 from tfmp.studies.framework.arms import scheduled, solve
 from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.sample import Estimate, Sample
@@ -76,6 +77,7 @@ class Popups(Study):
 
     def findings(self, sample: Sample) -> dict[str, Any]:
         minutes, by_arm = self.days.step_minutes, _by_arm(sample)
+        scale = cost_scale(self.days.first, self.settings)
         fairness = dict(_against(sample, "fairness", "none"))
         replanning = dict(_against(sample, "policy", "insert"))
         shown = []
@@ -85,7 +87,7 @@ class Popups(Study):
                 "Plan every": f"{arm.horizon * minutes:g} min",
                 "Policy": arm.policy.capitalize(),
                 "Penalised": objective_name(arm.fairness),
-                "Delay cost a flight": runs.mean(COST).text(),
+                "Delay cost a flight (min)": runs.mean(COST).times(scale).text(),
                 "Reversals a flight": runs.mean("reversals").text(),
             }
             if plain := fairness.get(arm):
@@ -108,7 +110,7 @@ class Popups(Study):
             )
         return {
             "sentences": verdicts(sample, minutes),
-            "charts": charts(sample, minutes),
+            "charts": charts(sample, minutes, scale),
             "shown": Table.of(shown),
             "table": published(sample),
             "method": [sets, proof],
@@ -153,8 +155,8 @@ def published(sample: Sample) -> Table:
     return Table.of(rows)
 
 
-def charts(sample: Sample, step_minutes: float = 1) -> list[Chart]:
-    """Return the paper's figures 5 and 6."""
+def charts(sample: Sample, step_minutes: float = 1, scale: float = 1) -> list[Chart]:
+    """Return the paper's figures 5 and 6. `scale` turns a delay cost from steps into minutes."""
     bars: dict[str, dict[str, Sample]] = {}
     for arm, runs in _by_arm(_plain(sample)).items():
         label = f"{arm.fraction:.0%} late\nplan every\n{arm.horizon * step_minutes:g} min"
@@ -163,15 +165,20 @@ def charts(sample: Sample, step_minutes: float = 1) -> list[Chart]:
         Chart(
             title=title,
             kind="bars",
-            y_title=f"{title} a flight",
+            y_title=f"{title} a flight{unit}",
             series=tuple(
                 series(
-                    policy.capitalize(), {label: runs.mean(metric) for label, runs in groups.items()}, policy
+                    policy.capitalize(),
+                    {label: runs.mean(metric).times(factor) for label, runs in groups.items()},
+                    policy,
                 )
                 for policy, groups in bars.items()
             ),
         )
-        for metric, title in ((COST, "Delay cost"), ("reversals", "Reversals"))
+        for metric, title, unit, factor in (
+            (COST, "Delay cost", " (min)", scale),
+            ("reversals", "Reversals", "", 1),
+        )
     ]
 
 

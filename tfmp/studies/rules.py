@@ -240,7 +240,7 @@ def _day(
     with arms.naming_the_draw(draw):
         by_notice = notice.solve_notices(scenario, rules[LIVE], notices)
         results = arms.solve_arms(scenario, rules, list(by_notice.values()))
-        rows = {
+        rows: dict[str, Row] = {
             rule: {"draw": draw, "rule": rule}
             | arms.figures(scenario, result)
             | encounter_figures(scenario, result.schedule, within)

@@ -44,8 +44,8 @@ def test_a_rush_is_named_and_the_depots_are_called_the_limit(runner):
     days, quick = Days.of("low", lead=0), Settings(effort=0.02)
     answer = CapacityStudy(days=days, draws=2, settings=quick, rush=6, mean_delay=0.5).finish(runner).answer
     headline, depots, *_ = answer.sentences
-    assert headline.startswith("In a rush of 6 min of simulated deliveries in Toulouse, at 1 drone to a ")
-    assert "before the average wait passes 30 seconds" in headline
+    assert headline.startswith("For simulated deliveries in Toulouse, at 1 drone to a sector and ")
+    assert "in a rush of 6 min before the average wait passes 30 seconds" in headline
     assert "with 4 take-off sites" in headline and "filed at take-off" in headline
     assert depots.startswith("The depots are the limit") and "With a second site 2 km from each" in depots
     row = answer.to_frame().iloc[0]

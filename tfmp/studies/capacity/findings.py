@@ -19,6 +19,8 @@ from tfmp.studies.framework.study import ranking, series, timed
 _THIN_FLIGHTS, _THIN_FACTOR = 30, 5
 # Take-off sites are depots if each serves this many flights. They are the limit past this share of waiting.
 _FLIGHTS_TO_A_DEPOT, _DEPOTS_PERCENT = 5, 50
+# A busiest hour whose flights all leave within less than this is only a rush.
+_SHORT_MINUTES = 45
 _PLACES = 5
 _FIGURES = ("mean_delay", "p95_delay", COST, "overloaded", "gap")
 
@@ -80,7 +82,11 @@ class Findings:
             f"{CEILING}, so no city could adopt it."
         )
         days = self.traffic.days
-        if not days.recipe and days.minutes < 45:
+        if not days.recipe and self.sample.draws > 1:
+            sentences.append(
+                "These ranges cover only reshuffles of this one day. Other days may lie outside them."
+            )
+        if not days.recipe and days.minutes < _SHORT_MINUTES:
             sentences.append(
                 f"The flights of the busiest hour all leave within {duration(days.minutes)}, so this study "
                 "measures a rush of that length, and not what can be kept up for an hour."
@@ -178,15 +184,15 @@ class Findings:
 
     @property
     def _headline(self) -> str:
-        days, draws = self.traffic.days, self.sample.draws
+        days = self.traffic.days
         if not days.recipe:
-            period = days.over(self.sample)
+            source = days.over(self.sample)
         else:
-            period = f"In a rush of {self.rush:,} min" if self.rush else "Hour after hour"
-            period += f" of simulated deliveries in {days.recipe.city.name}"
-            period += ", by one draw that may be luck" if draws == 1 else ""
+            source = f"For simulated deliveries in {days.recipe.city.name}"
+            if self.sample.draws == 1:
+                source += ", by one draw that may be luck"
         text = (
-            f"{period}, {days.airspace} and with {count(self._sites, 'take-off site')}, first filed, first "
+            f"{source}, {days.airspace} and with {count(self._sites, 'take-off site')}, first filed, first "
             f"served carries {self._amount(FIRST_FILED)}{self._condition}; optimised live, {days.filing}, it "
             f"is {self._amount(LIVE)}."
         )
@@ -199,9 +205,10 @@ class Findings:
 
     @property
     def _condition(self) -> str:
-        """The target, as words that follow an amount."""
+        """The period and the target, as words that follow an amount."""
         if self.traffic.days.recipe:
-            return f" before the average wait passes {duration(self.target)}"
+            period = f" in a rush of {self.rush:,} min" if self.rush else ", hour after hour,"
+            return f"{period} before the average wait passes {duration(self.target)}"
         return f", before the average wait in that hour passes {duration(self.target)}"
 
     @cached_property

@@ -224,8 +224,10 @@ class Days(Record):
             fields["airspace"] = "paths"
             fields["separation"] = None if separation == Separation() else separation_text(separation)
         fields["step"] = fields.pop("step_seconds", None)
-        said = {name: minutes for name, minutes in leads.items() if minutes} or leads
-        return flags(preset=preset, **fields, lead=[f"{name}={minutes:g}" for name, minutes in said.items()])
+        said = [f"{name}={minutes:g}" for name, minutes in leads.items() if minutes]
+        if len(leads) == len(usual.warehouses) and len(set(leads.values())) == 1:
+            said = [f"{max(leads.values()):g}"]
+        return flags(preset=preset, **fields, lead=said or ([0] if leads else []))
 
     def _in_same_city(self, draft: Draft) -> tuple[Draft, dict[str, Any]]:
         """Move a draft of Toulouse to these days' city as the flags would, and return it with those flags."""
