@@ -32,6 +32,10 @@ def tour(visitor):
                 yield visitor.choose(section)
 
 
+def amount(figure):
+    return float(figure.replace("once", "1").split()[0])
+
+
 def test_each_page_follows_a_slider():
     visitor = Visitor()
     for k, title in enumerate(("Overview", "Schedule", "Playback", "Trade-off", "Pop-ups", "Compare")):
@@ -135,8 +139,8 @@ def test_a_teacher_shows_the_price_of_fairness_and_sends_the_same_numbers():
     assert teacher.go_to("Learn").go_to("Trade-off").text == finding
     assert "Why is it late?" in teacher.press("Open this schedule").text
     fairest = teacher.go_to("Overview").figures
-    assert float(fairest["Delay cost"].split()[0]) > float(usual["Delay cost"].split()[0])
-    assert int(fairest["Queue jumps (reversals)"]) < int(usual["Queue jumps (reversals)"])
+    assert amount(fairest["Delay cost"]) > amount(usual["Delay cost"])
+    assert amount(fairest["Queue jumps (reversals)"]) < amount(usual["Queue jumps (reversals)"])
     assert Visitor(f"trade_off?{front_link}&utm_source=mail").text == finding
     assert Visitor(f"?{urlencode(teacher.link)}").figures == teacher.figures
 

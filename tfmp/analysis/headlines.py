@@ -21,7 +21,7 @@ from tfmp.model.run import Run
 from tfmp.model.units import cost_in_minutes
 from tfmp.scenarios.clock import minutes
 from tfmp.scenarios.draft import Draft
-from tfmp.scenarios.naming import place_name
+from tfmp.scenarios.naming import pads_below, place_name
 
 # A caveat for the help and the annex. It is too fine for a page's main sentences.
 ONE_OF_MANY = (
@@ -36,8 +36,7 @@ def _goes(before: str, after: str) -> str:
 
 def _located(scenario: Scenario, resource: Resource) -> str:
     """Say where a resource is. A sector above a take-off pad is named by that pad first."""
-    leaving = (f.origin for f in scenario.flights if ("sector", f.route[0][0]) == resource)
-    origin = next(leaving, None) if scenario.geometry else None
+    origin = pads_below(scenario).get(resource[1]) if resource[0] == "sector" else None
     place = place_name(scenario, resource)
     return f"above the take-off pad of {origin} ({place})" if origin else place
 

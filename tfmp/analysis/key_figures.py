@@ -5,7 +5,7 @@ from typing import NamedTuple
 from tfmp.analysis import encounter_text
 from tfmp.analysis.compare import metric_value
 from tfmp.analysis.encounters import USUAL, Within, known_encounters
-from tfmp.analysis.wording import duration
+from tfmp.analysis.wording import duration, times
 from tfmp.model import Result, Scenario
 from tfmp.model.objectives import FIGURES, MEASURES
 from tfmp.model.units import cost_in_minutes
@@ -45,11 +45,11 @@ def key_figures(scenario: Scenario, result: Result, measure: str, within: Within
     figures = [KeyFigure(AVERAGE_WAIT, wait, duration(wait), "How late a flight arrives, over all flights.")]
     if (pairs := known_encounters(scenario, result.schedule, within)) is not None:
         shown = "1 pair" if len(pairs) == 1 else f"{len(pairs):,} pairs"
-        meaning = f"Drones that come within {within}."
+        meaning = f"Drones that come within {within}, if all fly exactly on time."
         figures.append(KeyFigure(encounter_text.NAME, len(pairs), shown, meaning, timed=False))
     entry = MEASURES.get(measure) or next(iter(MEASURES.values()))
     unfairness = metric_value(scenario, result, entry.metric)
-    shown = duration(unfairness) if entry.unit else f"{unfairness:,.0f}"
+    shown = duration(unfairness) if entry.unit else times(round(unfairness))
     figures.append(
         KeyFigure(entry.plain_figure or entry.figure, unfairness, shown, entry.help, bool(entry.unit))
     )

@@ -1,5 +1,6 @@
 """What a briefing holds, and its words. `briefing.layout` lays it out."""
 
+import re
 import shlex
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -34,6 +35,14 @@ OTHER_WORK = "other-scenarios"
 TITLE, LONGEST_TITLE = "Sharing the sky among drones", 160
 # Past this many flights the playback would make the file too large to send.
 _MOST_PLAYED = 5000
+# A pattern for each term that a study's main sentence may use, and its meaning in one line.
+_TERMS = {
+    r"\(\S+ to \S": "A range in brackets shows how far chance could move a figure.",
+    "first filed": "To file is to ask for a flight; under “first filed, first served”, whoever asks first "
+    "gets the best slot that is left.",
+    "optimised live": "“Optimised live” replans the drones on the ground whenever a new request comes in.",
+    "separated paths": "“Separated paths” keep drones a set distance apart, in place of sectors.",
+}
 
 
 @dataclass(frozen=True)
@@ -175,6 +184,12 @@ class Briefing:
         if answer.problem_id and answer.problem_id != self.scenario.problem_id:
             return f"{answer.sentences[0]} (The scenario has been changed since this study was run.)"
         return answer.sentences[0]
+
+    @property
+    def terms_of_studies(self) -> list[str]:
+        """Explain the terms that the studies' findings use on page one."""
+        findings = " ".join(answer.sentences[0] for answer in self.answers).lower()
+        return [meaning for term, meaning in _TERMS.items() if re.search(term, findings)]
 
     def _changes(self) -> list[str]:
         if self.draft and self.unedited:

@@ -15,6 +15,7 @@ from tfmp.analysis.wording import count
 from tfmp.briefing.annex import annex, definitions
 from tfmp.briefing.content import PARTS, Briefing
 from tfmp.briefing.document import Part, box, bullets, document, html, note, section, tagged
+from tfmp.io.answer import Chart
 from tfmp.model.metrics import cost
 from tfmp.model.objectives import MEASURES
 from tfmp.model.run import Run
@@ -68,6 +69,7 @@ def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
             tagged("dt", study.question) + tagged("dd", briefing.finding(study)) for study in briefing.answers
         ]
         yield f"{tagged('h2', 'What the studies found')}<dl>{''.join(rows)}</dl>"
+        yield note(" ".join(briefing.terms_of_studies))
     if not result.flights:
         return
     cards = (
@@ -125,7 +127,7 @@ def _waiting(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
             (names[r], steps * scenario.step_minutes, len(explainer.waited_for[r])) for r, steps in ranked
         ]
         places = pd.DataFrame(rows, columns=["Bottleneck", "Waited for it (min)", "Flights held"])
-        yield box("keep", tagged("h3", "Where they wait"), places)
+        yield box("keep", tagged("h3", "What they wait for"), places)
     yield tagged("h3", "The longest waits")
     for name in flights[flights["Delay (min)"] > 0].nlargest(3, "Delay (min)")["Flight"]:
         headline, *causes = explainer.story(name, briefing.baseline, briefing.unrouted)
@@ -181,11 +183,17 @@ def _pinned(briefing: Briefing) -> Iterator[Part]:
 
 
 def _studies(briefing: Briefing) -> Iterator[Part]:
+    """Lay out each study with its main chart, and with the other charts that illustrate a finding."""
     for answer in briefing.answers:
-        drawn = (chart for chart in answer.charts if any(any(series.y) for series in chart.series))
-        charts = [box("keep", tagged("h3", chart.title), study_chart(chart, 250)) for chart in drawn]
+        charts = [chart for chart in answer.charts if any(any(series.y) for series in chart.series)]
+        illustrated = {chart.finding: chart for chart in charts[1:] if chart.finding}
         opening = section(answer.question), box("answer", tagged("p", briefing.finding(answer)))
-        yield box("keep", *opening, bullets(answer.sentences[1:]))
-        yield from charts[:1]
-        yield answer.shown.to_frame().dropna(axis="columns", how="all")
-        yield from charts[1:]
+        yield box("keep", *opening, *map(_study_chart, charts[:1]))
+        yield bullets(sentence for sentence in answer.sentences[1:] if sentence not in illustrated)
+        yield box("study", answer.shown.to_frame().dropna(axis="columns", how="all"))
+        yield from map(_study_chart, illustrated.values())
+
+
+def _study_chart(chart: Chart) -> str:
+    drawn = study_chart(chart, 330 if chart.kind in ("lines", "points") else 260)
+    return box("keep", tagged("h3", chart.title), tagged("p", chart.finding) if chart.finding else "", drawn)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tfmp.airspace.memo import per_scenario
 from tfmp.airspace.zones import sectors_touched
 from tfmp.model import Geometry, Grid, Place, Resource, Scenario, Zone
 from tfmp.model.geometry import Point
@@ -33,15 +34,27 @@ def place_name(scenario: Scenario, resource: Resource | str) -> str:
     return f"{where}, {layer}" if layer else where
 
 
-def labels(scenario: Scenario, resources: Sequence[Resource]) -> dict[Resource, str]:
-    """Return a distinct name for each row of a chart: 'Near Balma, lower layer', 'Mirail north'."""
-    geometry = scenario.geometry
+@per_scenario
+def pads_below(scenario: Scenario) -> dict[str, str]:
+    """Return, for each sector of a map in which flights take off, one of the pads in it."""
+    sectors = {flight.origin: flight.route[0][0] for flight in scenario.flights if scenario.geometry}
+    return {sector: origin for origin, sector in sectors.items()}
+
+
+def labels(scenario: Scenario, resources: Sequence[Resource], by_pad: bool = True) -> dict[Resource, str]:
+    """Return a distinct name for each row of a chart: 'Near Balma, lower layer', 'Above the pad of North'.
+
+    Without `by_pad`, a sector above a pad is named by the nearest place, like any other.
+    """
+    geometry, pads = scenario.geometry, pads_below(scenario) if by_pad else {}
     cells = {name: cell for kind, name in resources if kind == "sector" and (cell := Grid.cell(name))}
     squares = _told_apart(geometry, list(dict.fromkeys(c[:2] for c in cells.values()))) if geometry else {}
     found: dict[Resource, str] = {}
     for kind, name in resources:
         if kind != "sector":
             found[kind, name] = f"{'Take-off' if kind == 'departure' else 'Landing'} pad of {name}"
+        elif name in pads:
+            found[kind, name] = f"Above the pad of {pads[name]}"
         elif geometry and name in cells:
             layer = layer_name(geometry.grid, cells[name][2])
             where = squares[cells[name][:2]]

@@ -35,7 +35,7 @@ class Restriction(NamedTuple):
             middle = np.mean(squares, axis=0)
             central = min(squares, key=lambda square: math.dist(square, middle))
             return f"{count:,} sectors, centred {naming.square_name(scenario.geometry, *central)}"
-        label = naming.labels(scenario, [first])[first]
+        label = naming.labels(scenario, [first], by_pad=False)[first]
         return f"{label} and {count - 1:,} more" if count > 1 else label
 
 
