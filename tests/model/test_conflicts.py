@@ -105,7 +105,7 @@ def test_the_margin_widens_the_shifts_before_they_are_rounded_to_steps():
 
 def test_each_barred_take_off_has_a_meeting_point_near_the_crossing():
     sky = crossing(step_seconds=10)
-    found = list(meetings(sky, sky.flights, [20, 10], [range(20), range(0)]))
+    found = list(zip(*meetings(sky, sky.flights, [20, 10], [range(20), range(0)])))
     # The drones are too close at shifts of up to 10.6 s, and the margin adds 30 s.
     assert [met[:3] for met in found] == [(0, step, 1) for step in range(6, 15)]
     for *_, (_, x, y, z) in found:

@@ -1,52 +1,64 @@
 """Where separated paths block each other, by the sector in which two drones would have come too close."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from tfmp.airspace.memo import per_scenario
 from tfmp.model import RouteOption, Scenario, Schedule
 from tfmp.model.conflicts import meetings
-from tfmp.model.schedule import as_requested
+from tfmp.model.legs import SECONDS, Floats, Indices
 
 
-class Meeting(NamedTuple):
-    """A flight would have come too close to `other` in a sector, this many seconds after taking off."""
+class Obstruction(NamedTuple):
+    """A flight would have come too close to `other` in a sector, during a step."""
 
-    seconds: float
     other: str
     sector: str
+    step: int
 
 
-def avoided_meetings(scenario: Scenario, schedule: Schedule) -> dict[tuple[str, int], list[Meeting]]:
-    """Return, for each flight and each step that it waits, whom it would have met by taking off then."""
-    waiting = {f.id: range(f.departure, schedule[f.id].times[0]) for f in scenario.flights}
-    return _meetings(scenario, schedule, waiting)
+def obstructions(
+    scenario: Scenario, schedule: Schedule, queue: Sequence[str] | None = None
+) -> dict[tuple[str, int], Obstruction]:
+    """Return, for a flight and a step that it waits, the first drone that it would have met by leaving then.
+
+    If the flights were served as a `queue`, only those ahead of a flight can be in its way.
+    """
+    flights = [scenario.by_id[name] for name in queue] if queue else scenario.flights
+    paths = [flight.options[schedule[flight.id].option] for flight in flights]
+    take_offs = [schedule[flight.id].times[0] for flight in flights]
+    waits = [range(flight.departure, take_off) for flight, take_off in zip(flights, take_offs)]
+    met = meetings(scenario, paths, take_offs, waits)
+    one, step, other, point = (column[met.other < met.one] if queue else column for column in met)
+    return {
+        (flights[one[k]].id, int(step[k])): Obstruction(
+            flights[other[k]].id,
+            _sector_at(scenario, paths[one[k]], *point[k].tolist()),
+            int(step[k] + point[k, SECONDS] // scenario.step_seconds),
+        )
+        for k in _soonest(one, step, point)
+    }
 
 
 @per_scenario
 def requested_conflicts(scenario: Scenario) -> dict[str, int]:
     """Return the pairs of flights that conflict if all fly as requested, counted in one sector each."""
-    on_time = {f.id: range(f.departure, f.departure + 1) for f in scenario.flights}
-    sectors: dict[frozenset[str], str] = {}
-    for (name, _), met in _meetings(scenario, as_requested(scenario), on_time).items():
-        for meeting in met:
-            sectors.setdefault(frozenset((name, meeting.other)), meeting.sector)
-    return dict(Counter(sectors.values()))
+    flights, departures = scenario.flights, [flight.departure for flight in scenario.flights]
+    met = meetings(scenario, flights, departures, [range(step, step + 1) for step in departures])
+    one, _, other, point = (column[met.one < met.other] for column in met)
+    return Counter(
+        _sector_at(scenario, flights[one[k]], *point[k].tolist()) for k in _soonest(one, other, point)
+    )
 
 
-def _meetings(
-    scenario: Scenario, schedule: Schedule, steps: Mapping[str, range]
-) -> dict[tuple[str, int], list[Meeting]]:
-    """Return each flight's meetings, soonest first, if it alone took off at each of its `steps`."""
-    flights = scenario.flights
-    paths = [flight.options[schedule[flight.id].option] for flight in flights]
-    take_offs = [schedule[flight.id].times[0] for flight in flights]
-    found: dict[tuple[str, int], list[Meeting]] = defaultdict(list)
-    for one, step, other, point in meetings(scenario, paths, take_offs, [steps[f.id] for f in flights]):
-        sector = _sector_at(scenario, paths[one], *point)
-        found[flights[one].id, step].append(Meeting(point[0], flights[other].id, sector))
-    return {key: sorted(met) for key, met in found.items()}
+def _soonest(first_key: Indices, second_key: Indices, point: Floats) -> list[int]:
+    """Return the index of the soonest meeting for each pair of keys."""
+    order = np.lexsort((point[:, SECONDS], second_key, first_key))
+    new = (np.diff(first_key[order], prepend=-1) != 0) | (np.diff(second_key[order], prepend=-1) != 0)
+    return order[new].tolist()
 
 
 def _sector_at(

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from tfmp.analysis.blocking import Meeting, avoided_meetings
+from tfmp.analysis.blocking import Obstruction, obstructions
 from tfmp.analysis.wording import duration
 from tfmp.model import Flight, Plan, Resource, Result, Scenario
 from tfmp.model.capacity import CapacityTable
@@ -131,8 +131,16 @@ class Explainer:
         return lines
 
     @cached_property
-    def _meetings(self) -> dict[tuple[str, int], list[Meeting]]:
-        return avoided_meetings(self._scenario, self._result.schedule) if self._scenario.separation else {}
+    def _obstructions(self) -> dict[tuple[str, int], Obstruction]:
+        if self._scenario.separation is None:
+            return {}
+        settings, queue = self._result.settings, None
+        if settings.method == "first-filed":
+            queue = [
+                f.id
+                for f in sorted(self._scenario.flights, key=lambda f: filing_turn(f, settings.booking_window))
+            ]
+        return obstructions(self._scenario, self._result.schedule, queue)
 
     def _span(self, steps: int) -> str:
         return duration(steps * self._scenario.step_minutes)
@@ -213,10 +221,8 @@ class Explainer:
         for use, t, room in cells:
             if not room:
                 return Wait(step, sector, "closed", use.resource, t)
-        for meeting in self._meetings.get((flight.id, step), ()):
-            if self._can_hold_up(meeting.other, flight):
-                met_at = step + int(meeting.seconds // self._scenario.step_seconds)
-                return Wait(step, sector, "conflict", ("sector", meeting.sector), met_at, (meeting.other,))
+        if met := self._obstructions.get((flight.id, step)):
+            return Wait(step, sector, "conflict", ("sector", met.sector), met.step, (met.other,))
         reserved = None
         for use, t, room in cells:
             holders = self._holders.get((use.resource, t), ())
@@ -239,15 +245,12 @@ class Explainer:
         return Wait(step, sector, "free")
 
     def _rivals(self, flight: Flight, visits: Sequence[tuple[str, Use]]) -> list[tuple[str, Use]]:
-        """Return the visits of the flights that can hold this one up."""
-        return [visit for visit in visits if self._can_hold_up(visit[0], flight)]
-
-    def _can_hold_up(self, other: str, flight: Flight) -> bool:
-        """Return whether another flight can be in this one's way. Under first filed, it must come earlier."""
+        """Return the other flights' visits. Under first filed, only those served earlier count."""
         if self._result.settings.method != "first-filed":
-            return other != flight.id
-        window = self._result.settings.booking_window
-        return filing_turn(self._scenario.by_id[other], window) < filing_turn(flight, window)
+            return [visit for visit in visits if visit[0] != flight.id]
+        window, by_id = self._result.settings.booking_window, self._scenario.by_id
+        turn = filing_turn(flight, window)
+        return [visit for visit in visits if filing_turn(by_id[visit[0]], window) < turn]
 
 
 def _going_on(flight: Flight, plan: Plan, event: int, step: int, buffer: int) -> Iterator[Use]:

@@ -15,7 +15,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfmp.model.legs import EAST, HEIGHT, NORTH, SECONDS, Floats, Indices, Legs, airborne_legs, nearby_legs
+from tfmp.model.legs import (
+    EAST,
+    HEIGHT,
+    NORTH,
+    SECONDS,
+    Floats,
+    Indices,
+    Legs,
+    airborne_legs,
+    nearby_legs,
+    ranges,
+)
 from tfmp.model.scenario import RouteOption, Scenario
 
 # Drones at exactly the stated distance are separated. Rounding errors are far smaller than these.
@@ -34,6 +45,18 @@ class Conflicts(NamedTuple):
     other: Indices
     low: Indices
     high: Indices
+
+
+class Meetings(NamedTuple):
+    """If path `one` took off at `step`, it would conflict with `other` at `point`, one of its waypoints.
+
+    `point` is [meeting, 4], and the rest are [meeting].
+    """
+
+    one: Indices
+    step: Indices
+    other: Indices
+    point: Floats
 
 
 def conflicts(
@@ -57,29 +80,28 @@ def conflicts(
 
 def meetings(
     scenario: Scenario, paths: Sequence[RouteOption], take_offs: Sequence[int], tried: Sequence[range]
-) -> Iterator[tuple[int, int, int, list[float]]]:
-    """Yield (one, step, other, waypoint): if path `one` took off at that step, it would meet `other` there.
-
-    Each path tries its steps in `tried`, while the others keep their `take_offs`.
-    """
+) -> Meetings:
+    """Return where each path would meet others at each step that it tries. They keep their take-offs."""
     legs, steps = airborne_legs([path.trajectory for path in paths]), np.array(take_offs, np.int64)
     first, end = np.array([(span.start, span.stop) for span in tried], np.int64).reshape(-1, 2).T
     reach = int(np.maximum(steps - first, end - 1 - steps).max(initial=0))
+    found = [Meetings(steps[:0], steps[:0], steps[:0], legs.start[:0])]
     for pair in _leg_pairs(scenario, legs, steps, reach):
         i, j = np.concatenate([pair, pair[::-1]], axis=1)
-        trying = (first < end)[legs.track[i]]
-        i, j = i[trying], j[trying]
         shifts, shares = _extremes(scenario, legs, i, j)
         one, other = legs.track[i], legs.track[j]
         latest, earliest = steps[other] - _in_steps(scenario, shifts)
         earliest, latest = np.maximum(earliest, first[one]), np.minimum(latest, end[one] - 1)
-        for k in np.flatnonzero(earliest <= latest).tolist():
-            barred = np.arange(int(earliest[k]), int(latest[k]) + 1)
-            # The set is convex, so it holds the whole line between its two extremes.
-            share = np.interp((steps[other[k]] - barred) * scenario.step_seconds, shifts[:, k], shares[:, k])
-            points = legs.start[i[k]] + share[:, None] * (legs.end[i[k]] - legs.start[i[k]])
-            for step, point in zip(barred.tolist(), points.tolist()):
-                yield int(one[k]), step, int(other[k]), point
+        k = np.flatnonzero(earliest <= latest)
+        count = (latest - earliest + 1)[k].astype(np.int64)
+        step, k = ranges(earliest[k].astype(np.int64), count), np.repeat(k, count)
+        # The set is convex, so it holds the whole line between its two extremes.
+        shift, (least, greatest) = (steps[other[k]] - step) * scenario.step_seconds, shifts[:, k]
+        along = ((shift - least) / np.maximum(greatest - least, _SPARE_SECONDS)).clip(0, 1)
+        share = (1 - along) * shares[0, k] + along * shares[1, k]
+        point = legs.start[i[k]] + share[:, None] * (legs.end[i[k]] - legs.start[i[k]])
+        found.append(Meetings(one[k], step, other[k], point))
+    return Meetings(*map(np.concatenate, zip(*found)))
 
 
 def _in_steps(scenario: Scenario, shifts: Floats) -> Floats:

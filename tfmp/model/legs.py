@@ -39,6 +39,11 @@ class Legs(NamedTuple):
         return start + share.clip(0, 1)[:, None] * (end - start)
 
 
+def ranges(first: Indices, count: Indices) -> Indices:
+    """Return the ranges from first[i] up to first[i] + count[i], end to end."""
+    return np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
+
+
 def airborne_legs(tracks: Sequence[ArrayLike]) -> Legs:
     """Return the parts of the tracks that are off the ground, in the order of the tracks.
 
@@ -107,7 +112,7 @@ def _boxes(legs: Legs, horizontal: float, seconds: float) -> tuple[Indices, Indi
     first, last = (begin - reach) // length, (finish + reach) // length
     counts = (last - first + 1).astype(np.int64)
     leg = np.repeat(np.arange(len(counts)), counts)
-    number = first[leg] + np.arange(len(leg)) - np.repeat(np.cumsum(counts) - counts, counts)
+    number = first[leg] + ranges(np.zeros_like(counts), counts)
     one, other = legs.at(leg, number * length - reach), legs.at(leg, (number + 1) * length + reach)
     instant = (finish == begin)[leg]
     other[instant] = legs.end[leg[instant]]

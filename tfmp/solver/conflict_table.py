@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tfmp.model import Scenario, Schedule
 from tfmp.model.conflicts import conflicts
-from tfmp.model.legs import Indices
+from tfmp.model.legs import Indices, ranges
 
 
 class Window(NamedTuple):
@@ -40,11 +40,6 @@ def no_conflicts(tracks: int, width: int) -> TrackConflicts:
     return TrackConflicts(
         np.zeros(tracks + 1, np.int64), empty, empty, empty, np.zeros((tracks, width), bool)
     )
-
-
-def ranges(first: Indices, count: Indices) -> Indices:
-    """Return the ranges from first[i] up to first[i] + count[i], end to end."""
-    return np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
 
 
 class ConflictTable:
@@ -80,17 +75,17 @@ class ConflictTable:
         other_track = np.array([tracks.get(p, -1) for p in others.tolist()], np.int64)[which]
         take_off = np.array([self._take_off(p, fixed, moving) for p in others.tolist()], np.int64)[which]
 
+        # A fixed flight bars a run of waits. Mark where each run begins and ends, and add up the marks.
         k = np.flatnonzero(take_off >= 0)
         ahead, widest = take_off[k] - first[track[k]], int(width.max())
         marks = np.zeros((len(path), widest + 1), np.int64)
         np.add.at(marks, (track[k], (ahead - high[k]).clip(0, widest)), 1)
         np.add.at(marks, (track[k], (ahead - low[k] + 1).clip(0, widest)), -1)
 
+        # Between two tracks, shifts of take-offs become differences of waits, as far as their windows reach.
         offset = first[other_track] - first[track]
-        low, high = (
-            np.maximum(low - offset, 1 - width[track]),
-            np.minimum(high - offset, width[other_track] - 1),
-        )
+        low = np.maximum(low - offset, 1 - width[track])
+        high = np.minimum(high - offset, width[other_track] - 1)
         k = np.flatnonzero((other_track >= 0) & (low <= high))
         starts = np.searchsorted(track[k], np.arange(len(path) + 1))
         return TrackConflicts(starts, other_track[k], low[k], high[k], marks.cumsum(axis=1)[:, :-1] > 0)

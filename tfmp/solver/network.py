@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from tfmp.model import Flight, InputError, Plan, Resource, RouteOption, Schedule, Settings, limits
 from tfmp.model.events import STEP_RANGE, events_of
+from tfmp.model.legs import ranges
 from tfmp.model.metrics import delay_cost
 from tfmp.solver.batch import Batch
-from tfmp.solver.conflict_table import Window, no_conflicts, ranges
+from tfmp.solver.conflict_table import Window, no_conflicts
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.floating]

@@ -106,6 +106,12 @@ def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) 
         scenario = with_separation(scenario, separation)
         if separation and options.separation is None:
             notes.assume_setting(f"drones stay {separation} (--separation)")
+        grounded = [f.id for f in scenario.flights if separation and all(p[3] <= 0 for p in f.trajectory)]
+        if grounded:
+            notes.assume(
+                f"no separation is kept from {counted(len(grounded), 'flight')}, such as {grounded[0]}, "
+                "whose height is never above 0"
+            )
     capacity, max_delay = scenario.capacity.replace(**options.capacity), scenario.max_delay
     if options.max_delay is not None:
         max_delay = _delay_steps(options.max_delay, scenario.step_seconds)
