@@ -103,7 +103,7 @@ def test_the_maximum_delay_is_widened_and_the_flights_are_flagged():
 
 def test_a_way_that_never_opens_is_diagnosed():
     result = solve(queue(1, capacity_changes=[closure("A", 0, limits.LAST_STEP)]), live())
-    assert result.status == "infeasible" and "closure" in result.diagnosis.message
+    assert result.status == "infeasible" and result.diagnosis.flights == ("F0",)
 
 
 def test_its_file_is_version_3_and_keeps_the_changes(tmp_path):
