@@ -48,7 +48,7 @@ def assert_blind_to_the_future(case, settings, cuts):
 @pytest.mark.parametrize("seed", range(2))
 def test_it_never_sees_the_future(fairness, paths, seed):
     chance = random.Random(f"{fairness} {paths} {seed}")
-    case = with_operations(random_scenario(chance.random(), flights=9, max_delay=4), chance.random())
+    case = with_operations(random_scenario(chance.random(), flights=9, max_delay=25), chance.random())
     case = on_paths(case, chance.random()) if paths else case
     filed = [
         f.replace(filed=chance.choice([None, *(f.departure - k for k in range(5))])) for f in case.flights
@@ -62,6 +62,16 @@ def test_it_never_sees_the_future(fairness, paths, seed):
 def test_it_never_sees_the_future_of_a_city(fairness, separation):
     case = with_separation(toulouse(rate=40, minutes=8, seed=2, lead={"North": 20, "East": 3}), separation)
     assert_blind_to_the_future(case, Settings(method="live", fairness=fairness, weight=1), cuts=(3, 6))
+
+
+def test_the_ceiling_does_see_the_future():
+    with pytest.raises(AssertionError):
+        assert_blind_to_the_future(slow_then_quick(filed=11), linear(), cuts=[11])
+
+
+def test_it_never_sees_the_future_when_it_widens_the_maximum_delay():
+    flights = (flight(f"F{k}", k // 2, "AA" + "B" * (k % 3), filed=k // 2 - 1) for k in range(8))
+    assert_blind_to_the_future(scenario(*flights, max_delay=1), live(), cuts=(1, 2))
 
 
 @pytest.mark.parametrize("fairness", FAIRNESS)

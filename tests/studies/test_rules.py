@@ -97,8 +97,8 @@ def late_filer(filed, **fields):
 def test_the_headline_is_what_a_city_could_obtain_and_the_ceiling_is_called_one(runner):
     answer = Rules(days=Days.of(late_filer(11, step_seconds=30)), draws=1).finish(runner).answer
     assert answer.sentences[0] == (
-        "On this one day, with one filing 5 min ahead and the others at take-off, a drone waits 45 seconds "
-        "on average under first filed, first served and 45 seconds when optimised live: no difference."
+        "A drone waits 45 seconds on average under “first filed, first served” and 45 seconds when optimised "
+        "live: no difference, on this one day, with one filing 5 min ahead and the others at take-off."
     )
     assert "30 seconds" in answer.sentences[1] and "ceiling that knows every request" in answer.sentences[1]
     named = {bar.key: bar.name for bar in answer.charts[0].series}
@@ -107,7 +107,7 @@ def test_the_headline_is_what_a_city_could_obtain_and_the_ceiling_is_called_one(
 
 def test_with_no_filing_times_the_headline_says_that_everything_is_known(runner):
     answer = Rules(days=Days.of(slow_then_quick()), draws=2).finish(runner).answer
-    assert answer.sentences[0].startswith("Over 2 reshuffles of this day, with every request known from the")
+    assert answer.sentences[0].endswith("2 reshuffles of this day, with every request known from the start.")
 
 
 def test_the_gain_comes_with_the_notice_that_lets_the_optimiser_act(runner):

@@ -32,3 +32,8 @@ def listed(names: Iterable[str]) -> str:
     """Return 'A', 'A and B' or 'A, B and C'."""
     items = list(names)
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def uncapitalised(words: str) -> str:
+    """Return the opening of a sentence as it reads in the middle of one."""
+    return words[:1].lower() + words[1:]

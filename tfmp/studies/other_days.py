@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar
 
-from tfmp.analysis.wording import duration
+from tfmp.analysis.wording import duration, uncapitalised
 from tfmp.execution.solution_pool import baseline_settings
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Table
@@ -77,7 +77,7 @@ class OtherDays(Study):
             f"{last.mean('mean_delay').duration()} on average ({least} to {most} in single draws), and "
             f"{last.mean('flights_delayed').times(100).text('%', 0)} of drones wait at all."
         )
-        sentences[0] = f"{self.days.over(sample)}, {sentences[0][0].lower()}{sentences[0][1:]}"
+        sentences[0] = f"{self.days.over(sample)}, {uncapitalised(sentences[0])}"
         # Each figure's heading, and whether it is a time.
         headings = {"mean_delay": ("Average wait", True)}
         if entry := MEASURES.get(settings.penalised):

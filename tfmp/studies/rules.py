@@ -6,7 +6,7 @@ from pydantic import Field
 
 from tfmp.analysis.encounter_text import CAVEAT
 from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS, Within, encounter_figures
-from tfmp.analysis.wording import duration
+from tfmp.analysis.wording import duration, uncapitalised
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Chart, Table
 from tfmp.model import Scenario, Settings, limits
@@ -129,13 +129,14 @@ class Rules(RuleStudy):
 
         def compared(figure: str) -> str:
             return (
-                f"{wait(filed, figure)} on average under first filed, first served and {wait(live, figure)} "
-                f"when optimised live: {against_first_filed(live, figure)}."
+                f"{wait(filed, figure)} on average under “first filed, first served” and "
+                f"{wait(live, figure)} when optimised live: {against_first_filed(live, figure)}"
             )
 
         airspace = " on separated paths" if self.days.separation else ""
         sentences = [
-            f"{self.days.over(live)}{airspace}, {self.days.filing}, a drone waits {compared('mean_delay')}",
+            f"A drone waits {compared('mean_delay')}, {uncapitalised(self.days.over(live))}{airspace}, "
+            f"{self.days.filing}.",
             f"Optimising in advance would cut the wait to {wait(ceiling)}, which against first filed is "
             f"{against_first_filed(ceiling)}. That is {CEILING}, so no city could adopt it.",
             notice.notice_sentence(live, self._steps(*notice.NOTICES), self.days.step_minutes),
@@ -143,8 +144,8 @@ class Rules(RuleStudy):
         if self.days.says_when_filed:
             sentences.append(
                 f"Against first filed, a booking window of {self.window * self.days.step_minutes:g} min "
-                f"gives {against_first_filed(by_rule['first-filed-window'], of='waiting')}, and first come, "
-                f"first served gives {against_first_filed(by_rule['fcfs'], of='waiting')}."
+                f"gives {against_first_filed(by_rule['first-filed-window'], of='waiting')}, and “first come, "
+                f"first served” gives {against_first_filed(by_rule['fcfs'], of='waiting')}."
             )
         else:
             sentences.append(
@@ -152,7 +153,7 @@ class Rules(RuleStudy):
                 "What a city could gain depends on the notice that operators give."
             )
         if live.values("priority_delay"):
-            sentences.append(f"A priority flight waits {compared('priority_delay')}")
+            sentences.append(f"A priority flight waits {compared('priority_delay')}.")
         return [*sentences, *illustrated]
 
     def _charts(self, by_rule: dict[str, Sample], operators: list[str]) -> list[Chart]:

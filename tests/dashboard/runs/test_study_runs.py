@@ -21,9 +21,9 @@ def test_a_stopped_study_never_replaces_a_finished_one_and_can_be_resumed(monkey
     with monkeypatch.context() as patch:
         patch.setattr(Study, "run", one_draw_then_wait)
         visitor.set("Booking window", 2.0).press("Compare the rules", settle=False)
-        assert drawn.wait(120) and visitor.run(settle=False).headline.startswith("In one simulated")
+        assert drawn.wait(120) and "in one simulated" in visitor.run(settle=False).headline
         visitor.press("Stop")
 
     assert "unfinished, with 1 of 5 draws" in visitor.text and visitor.work.answers["rules"] == finished
-    assert visitor.press("Resume").headline.startswith("Over 5 simulated 2-minute periods")
+    assert "over 5 simulated 2-minute periods" in visitor.press("Resume").headline
     assert visitor.work.answers["rules"].request != finished.request and "unfinished" not in visitor.text

@@ -32,8 +32,10 @@ def test_a_thin_sample_is_flagged_in_the_headline_and_a_stray_flight_changes_not
     )
     assert (plain.sentences, plain.table) == (stray.sentences, stray.table)
     assert plain.sentences[0].startswith(
-        "This sample is too thin to scale (4 flights in its busiest hour), so do not quote it: over 2 "
-        "reshuffles of this day, at 1 drone to a sector and with 4 take-off sites, first filed"
+        "This sample is too thin to scale (4 flights in its busiest hour), so do not quote it: “First "
+    )
+    assert (
+        "over 2 reshuffles of this day, from 4 take-off sites, at 1 drone to a sector" in plain.sentences[0]
     )
     assert "times this traffic" in plain.sentences[0] and "all leave within 10 min" in " ".join(
         plain.sentences
@@ -44,9 +46,9 @@ def test_a_rush_is_named_and_the_depots_are_called_the_limit(runner):
     days, quick = Days.of("low", lead=0), Settings(effort=0.02)
     answer = CapacityStudy(days=days, draws=2, settings=quick, rush=6, mean_delay=0.5).finish(runner).answer
     headline, depots, *_ = answer.sentences
-    assert headline.startswith("For simulated deliveries in Toulouse, at 1 drone to a sector and ")
+    assert "simulated deliveries in Toulouse, from 4 take-off sites, at 1 drone to a sector" in headline
     assert "in a rush of 6 min before the average wait passes 30 seconds" in headline
-    assert "with 4 take-off sites" in headline and "filed at take-off" in headline
+    assert "filed at take-off" in headline
     assert depots.startswith("The depots are the limit") and "With a second site 2 km from each" in depots
     row = answer.to_frame().iloc[0]
     assert row["carries_with_more_sites"] > row["carries"] and "--minutes 6" in answer.command

@@ -68,7 +68,7 @@ def safety(work: Session, status: DeltaGenerator) -> None:
             options=TIMING_ERRORS,
             format_func=lambda seconds: f"± {seconds:g} s" if seconds else "None",
             help="Each flight is up to this much early or late. With none, separated paths cannot meet.",
-            width=190,
+            width=180,
         )
         draws = _traffic_draws(Safety.name, days)
         encounters.distance_controls()
@@ -206,7 +206,7 @@ def _guide(title: str, terms: dict[str, str]) -> None:
 
 
 def _controls() -> DeltaGenerator:
-    return st.container(horizontal=True, vertical_alignment="center", gap="medium", key="controls_study")
+    return st.container(horizontal=True, vertical_alignment="center", gap="small", key="controls_study")
 
 
 def _rule_controls(work: Session, name: str) -> dict[str, Any]:
@@ -223,10 +223,11 @@ def _rule_controls(work: Session, name: str) -> dict[str, Any]:
     if len(days.leads) > 1 and not days.says_when_filed:
         first = next(iter(days.leads))
         why = (
-            "This traffic has no filing times. With this on, one operator files ahead and the rest at "
-            "take-off. With it off, every request counts as known from the start."
+            "This traffic has no filing times. With this on, one operator files "
+            f"{EARLY} min ahead and the rest at take-off. "
+            "With it off, every request counts as known from the start."
         )
-        if linked(st.toggle, f"One operator files {EARLY} min early", key="early", default=True, help=why):
+        if linked(st.toggle, "One operator files early", key="early", default=True, help=why):
             days = days.filing_early(first, EARLY)
     if not days.recipe and draws == 1:
         st.caption("Your scenario is one draw, so it has no interval. Raise the draws to reshuffle it.")
@@ -253,7 +254,7 @@ def _minutes(label: str, key: str, default: float, options: Sequence[float], hel
         "format_func": duration,
         "help": help,
     }
-    return linked(st.select_slider, label, key=key, default=float(default), width=190, **more)
+    return linked(st.select_slider, label, key=key, default=float(default), width=180, **more)
 
 
 def _rush() -> int | None:
@@ -265,14 +266,14 @@ def _rush() -> int | None:
         options=(0, 10, 20, 30, 60, 120),
         format_func=lambda minutes: f"A rush of {minutes} min" if minutes else "Hour after hour",
         help="A rush starts from an empty sky and then ends, so it carries more than can be kept up.",
-        width=190,
+        width=180,
     )
     return minutes or None
 
 
 def _draws(name: str, default: int, options: Sequence[int], help: str) -> int:
     key, help = f"{name}_draws", f"{help} More draws narrow the intervals, and add to those done."
-    return linked(st.select_slider, "Draws", key=key, default=default, options=options, help=help, width=190)
+    return linked(st.select_slider, "Draws", key=key, default=default, options=options, help=help, width=180)
 
 
 def _several(

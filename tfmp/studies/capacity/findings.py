@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
-from tfmp.analysis.wording import count, duration
+from tfmp.analysis.wording import count, duration, uncapitalised
 from tfmp.io.answer import Chart, Table
 from tfmp.model.rules import CEILING
 from tfmp.studies.capacity.crossing import crossing, delay
@@ -131,27 +131,33 @@ class Findings:
     @property
     def charts(self) -> list[Chart]:
         """The curves, what each rule carries, and where drones wait."""
-
-        def curves(title: str, figure: str, axis: str, target: float | None = None) -> Chart:
-            lines = [
-                series(name, {rate: draws.mean(figure) for rate, draws in self.curves[rule].items()}, rule)
-                for rule, name in self.names.items()
-            ]
-            rate = "Flights an hour" if self.traffic.days.recipe else "Flights in the busiest hour"
-            axes = {"x_title": f"{rate}, all operators", "y_title": axis}
-            return timed(Chart(title=title, kind="lines", series=tuple(lines), target=target, **axes))
-
+        lines = [
+            series(
+                self.names[rule],
+                {r: draws.mean("mean_delay") for r, draws in self.curves[rule].items()},
+                rule,
+            )
+            for rule in (FIRST_FILED, LIVE, OPTIMISED)
+        ]
+        curves = Chart(
+            title="How the wait grows with the traffic",
+            kind="lines",
+            x_title="Flights an hour" if self.traffic.days.recipe else "Flights in the busiest hour",
+            y_title="Average wait",
+            series=tuple(lines),
+            target=self.target,
+        )
         carried = [
             (name, self._carries(rule), rule) for rule, name in self.names.items() if self.carried[rule]
         ]
         charts = [
-            curves("How the wait grows with the traffic", "mean_delay", "Average wait", self.target),
+            timed(curves),
             ranking(f"What each rule carries within {duration(self.target)}", "Flights an hour", carried),
         ]
         if places := self._places():
             bars = ((place[0].upper() + place[1:], share, FIRST_FILED) for place, share in places.items())
             charts.append(ranking("Where drones wait under first filed", "Share of all waiting (%)", bars))
-        return [*charts, curves("The unluckiest drones", "p95_delay", "19 in 20 wait at most")]
+        return charts
 
     @property
     def shown(self) -> Table:
@@ -186,21 +192,21 @@ class Findings:
     def _headline(self) -> str:
         days = self.traffic.days
         if not days.recipe:
-            source = days.over(self.sample)
+            source = uncapitalised(days.over(self.sample))
         else:
-            source = f"For simulated deliveries in {days.recipe.city.name}"
+            source = f"for simulated deliveries in {days.recipe.city.name}"
             if self.sample.draws == 1:
-                source += ", by one draw that may be luck"
+                source += " in one draw that may be luck"
         text = (
-            f"{source}, {days.airspace} and with {count(self._sites, 'take-off site')}, first filed, first "
-            f"served carries {self._amount(FIRST_FILED)}{self._condition}; optimised live, {days.filing}, it "
-            f"is {self._amount(LIVE)}."
+            f"“First filed, first served” carries {self._amount(FIRST_FILED)}{self._condition}, and "
+            f"optimising live {self._amount(LIVE)}, {source}, from {count(self._sites, 'take-off site')}, "
+            f"{days.airspace}, {days.filing}."
         )
         factor = (self._carries(FIRST_FILED).mean or 0) / self.traffic.per_hour
         if not days.recipe and (self.traffic.per_hour < _THIN_FLIGHTS or factor > _THIN_FACTOR):
             flights = count(round(self.traffic.per_hour), "flight")
             warning = f"This sample is too thin to scale ({flights} in its busiest hour), so do not quote it"
-            return f"{warning}: {text[0].lower()}{text[1:]}"
+            return f"{warning}: {text}"
         return text
 
     @property

@@ -158,7 +158,7 @@ class Progress:
             _INTERVALS.format(draws=draws) if draws > 1 else "One draw gives no interval: it may be luck."
         )
         if draws < _FEW and any("no clear difference" in sentence for sentence in found["sentences"]):
-            found["sentences"].append(f"{draws} draws are too few to show a small difference: ask for more.")
+            found["sentences"].append(f"{draws} draws are too few to show a small difference.")
         found["method"] = [*found["method"], chance]
         usual = {"scenario": study.days.name(draws), "question": study.question, **badge(sample.rows)}
         return Answer(**(usual | found), study=study.name, draws=draws, request=self.request)
