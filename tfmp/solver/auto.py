@@ -24,7 +24,12 @@ from tfmp.solver.search import annealing
 _FIRST_SIZES = (0.1, 1.0)
 # Against the clock, a thread's next round has this size for each second that has passed, on 100 flights.
 _PROVING_PACE, _ANNEALING_PACE = 1.0, 0.5
+# Past this many hundreds of flights, a search has no time to melt the whole schedule and cool it again.
 _LARGE = 5
+# A sweep is tried if its window holds at most this share of the flights. Each has this much more work.
+_SWEPT_SHARE, _SWEEP_GROWTH = 0.4, 8
+# In long queues the bound is too weak to help, so annealing gets up to this much more work.
+_QUEUE_SCALE, _QUEUE_FACTOR, _QUEUE_FLIGHTS = 2.2, 4, 16
 # Past this many table entries the relaxation outgrows a gigabyte.
 _LARGEST_RELAXED = 6_000_000
 
@@ -51,8 +56,8 @@ class _Search:
         self.scale = hundreds if budget.timed else min(hundreds, hundreds**0.7)
         self.effort = math.inf if budget.timed else batch.settings.effort
         self.prover = Prover(net, self.scale, self.effort, warm_start)
-        # A large problem has no time to melt and cool again.
         self.gently = hundreds > _LARGE
+        self.sweeping = self.gently and annealing.window_share(net, first) <= _SWEPT_SHARE
         self.reported: tuple[Solution | None, float] = (None, 0.0)
 
     def run(self) -> Outcome:
@@ -81,7 +86,7 @@ class _Search:
         self.known.keep(proved.best, proved.bound)
         if not proved.settled:
             self.known.keep(found)
-        self.gently ^= self.known.best is not found
+        self._learn(self.known.best is found)
 
     def _against_the_clock(self) -> None:
         """The threads share all at once, and each sizes its rounds by the time that has passed."""
@@ -97,24 +102,48 @@ class _Search:
                 self._prove(known, size)
 
         proving = in_background(prove)
-        for size in sizes(_ANNEALING_PACE):
+        size = 0.0
+        for paced in sizes(_ANNEALING_PACE):
+            # A sweep starts afresh, so a few long ones are worth more than many short ones.
+            size = max(paced, _SWEEP_GROWTH * size) if self.sweeping else paced
             found = self._anneal(known, size, "first", budget.until(proving.done))
-            self.gently ^= known.best is not found
+            self._learn(known.best is found)
             if proving.done():
                 break
         self.budget.wait_for(proving)
 
     def _anneal(self, known: Incumbent, size: float, thread: str, budget: Budget) -> Solution:
-        work, seed = size * self.scale * annealing.ROUND, f"{self.batch.settings.seed} {size} {thread}"
-        known.keep(annealing.made_whole(self.net, known.best, max(work, annealing.ROUND / 2), seed, budget))
-        known.keep(found := annealing.annealed(self.net, known.best, work, seed, budget, self.gently))
+        net, scale, seed = self.net, self.scale, f"{self.batch.settings.seed} {size} {thread}"
+        if size >= 1 and thread == "first" and self._has_long_queues(known):
+            scale = max(scale, min(_QUEUE_SCALE, _QUEUE_FACTOR * scale))
+        work = size * scale * annealing.ROUND
+        known.keep(annealing.made_whole(net, known.best, max(work, annealing.ROUND / 2), seed, budget))
+        start = known.best
+        if self.sweeping and thread == "first":
+            # A brief run shows something better at once, and gives the sweep its temperatures.
+            known.keep(annealing.annealed(net, start, work / 20, seed, budget.part(0.05), gently=True))
+            start = annealing.swept(net, known.best, work, seed, budget.part(0.9))
+            work /= 10
+        known.keep(found := annealing.annealed(net, start, work, seed, budget, self.gently))
         return found
 
+    def _learn(self, won: bool) -> None:
+        """Keep a way of annealing for as long as it gives the best schedule."""
+        if not won and self.sweeping:
+            self.sweeping = False
+        elif not won:
+            self.gently = not self.gently
+
+    def _has_long_queues(self, known: Incumbent) -> bool:
+        return len(self.net.operator) > _QUEUE_FLIGHTS and annealing.has_long_queues(self.net, known.best)
+
     def _prove(self, known: Incumbent, size: float) -> None:
-        if self.net.cost.size > _LARGEST_RELAXED:
-            self._anneal(known, size, "second", self.budget)
-        else:
-            self.prover.advance(known, size, f"{self.batch.settings.seed} {size}", self.budget)
+        """Bound and prove. Where that cannot help, anneal on this thread too."""
+        seed = f"{self.batch.settings.seed} {size}"
+        if self.net.cost.size > _LARGEST_RELAXED or not self.prover.advance(
+            known, size, seed, self.budget, may_give_up=self._has_long_queues(known)
+        ):
+            self._anneal(known, size, "second", self.budget.until(lambda: known.settled))
 
     def _outcome(self, best: Solution, bound: float) -> Outcome:
         if not best.whole:

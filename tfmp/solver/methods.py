@@ -1,19 +1,21 @@
 """Choose the search for a batch, by its method, and by whether it is the whole problem or one of many."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tfmp.model import Schedule
 from tfmp.model.rules import LIVE_EFFORT
 from tfmp.solver import auto, first_filed, fitting, network
 from tfmp.solver.batch import Batch, Outcome
 from tfmp.solver.budget import Budget
+from tfmp.solver.network import Ints, Network, Solution
 from tfmp.solver.proof import textbook
 from tfmp.solver.proof.relaxation import WarmStart
 from tfmp.solver.search import annealing
 
 # A rolling run's small batches are only annealed: that finds their optimum sooner than CBC can start.
-_SMALL_BATCH, _LEAST_EFFORT_TO_PROVE = 16, 0.2
-_WORK_PER_FLIGHT = 200_000
+_SMALL_BATCH, _LEAST_EFFORT_TO_PROVE = 24, 0.2
+_WORK_PER_FLIGHT, _EASY_BATCH = 16_000, 8
 # Breaks ties in favour of a plan that was already given out.
 _CHANGE_PRICE = 1e-5
 _WIDEST = 20_000
@@ -62,19 +64,44 @@ def solve_part(batch: Batch, before: Schedule, budget: Budget, whole: bool) -> S
 
 
 def _quickly(batch: Batch, start: Schedule, before: Schedule, budget: Budget) -> Schedule | None:
+    """Complete a schedule greedily and anneal it briefly. Of equal plans, those in `before` are kept."""
     net = network.build(batch)
+    tracks, waits = network.from_schedule(batch, net, start)
     if before:
-        tracks, waits = network.from_schedule(batch, net, before)
-        planned, kept = tracks[net.flight[net.track]] >= 0, tracks[net.flight[net.track]] == net.track
-        net.cost[planned] += _CHANGE_PRICE
-        net.cost[np.flatnonzero(kept), waits[kept]] -= _CHANGE_PRICE
-    found = annealing.completed(net, *network.from_schedule(batch, net, start), network.by_departure(batch))
-    count = len(batch.requests)
-    if (
-        count > 1
-        and batch.settings.rule.optimises
-        and found.cost > net.floor[net.first_track[:-1], 0].sum() + 1e-9
-    ):
-        work = _WORK_PER_FLIGHT * count * max(batch.settings.effort, 0.5) / (3 if before else 1)
-        found = annealing.annealed(net, found, work, str(batch.settings.seed), budget)
+        given = (tracks, waits) if start is before else network.from_schedule(batch, net, before)
+        _charge_changes(net, *given)
+    found = annealing.completed(net, tracks, waits, network.by_departure(batch))
+    if len(tracks) == 1 or not batch.settings.rule.optimises:
+        return network.to_schedule(batch, net, found) if found.whole else None
+
+    # The plans in `before` were the best without the new flights, which cannot cost less than their floors.
+    kept = tracks >= 0 if start is before and not net.share_price.any() else np.zeros(len(tracks), bool)
+    least = net.floor[net.first_track[:-1][~kept], 0].sum()
+    if kept.any():
+        least += annealing.completed(net, tracks, waits, np.flatnonzero(kept)).cost
+    if not kept.all() and found.cost > least + 1e-9:
+        focus, seed = _in_the_air_with(net, found, ~kept), str(batch.settings.seed)
+        work = _WORK_PER_FLIGHT * len(focus) * max(batch.settings.effort, 0.5)
+        if not before:  # There are no earlier plans to build on, and more flights are harder to order.
+            work *= max(1, min(len(focus), _SMALL_BATCH) / _EASY_BATCH)
+        found = annealing.annealed(net, found, work, seed, budget, focus=focus)
+        if before:
+            moved = np.unique(net.flight[net.track[found.waits != given[1]]])
+            found = annealing.quenched(net, found, moved[given[0][moved] >= 0], seed, budget)
     return network.to_schedule(batch, net, found) if found.whole else None
+
+
+def _charge_changes(net: Network, tracks: Ints, waits: Ints) -> None:
+    """Add a tiny cost to every event that differs from these tracks and waits."""
+    flown = tracks[net.flight[net.track]]
+    net.cost[flown >= 0] += _CHANGE_PRICE
+    net.cost[np.flatnonzero(flown == net.track), waits[flown == net.track]] -= _CHANGE_PRICE
+
+
+def _in_the_air_with(net: Network, found: Solution, chosen: NDArray[np.bool]) -> Ints:
+    """Return the flights that wait or fly between the first request and the last landing of the chosen."""
+    if not found.whole:
+        return np.arange(len(chosen))
+    first, last = net.first_event[found.tracks], net.first_event[found.tracks + 1] - 1
+    ready, landed = net.start[first], net.start[last] + found.waits[last]
+    return np.flatnonzero((landed >= ready[chosen].min()) & (ready <= landed[chosen].max()))

@@ -9,7 +9,7 @@ from tfmp.model import Flight, Plan, Resource, Scenario, Schedule, Settings, lim
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.expected import Queues
 from tfmp.model.metrics import batch_start, is_popup
-from tfmp.model.schedule import Use, requested, uses
+from tfmp.model.schedule import Use, uses
 from tfmp.solver.batch import Batch, Request, Share
 from tfmp.solver.conflict_table import ConflictTable
 
@@ -45,6 +45,8 @@ class Rolling:
         self._uses: dict[Resource, list[Use]] = defaultdict(list)
         self._shares: dict[str, Share] = defaultdict(Share)
         self._on_ground: dict[str, Flight] = {}
+        # The last batch is booked only when the next one begins, since that may move its flights again.
+        self._unbooked: dict[str, Flight] = {}
         self._allowed: dict[str, int] = {}
         self.schedule: dict[str, Plan] = {}
         self.replans: Counter[str] = Counter()
@@ -93,15 +95,16 @@ class Rolling:
         """Schedule these flights, none before `now`, around all others."""
         before = {flight.id: self.schedule[flight.id] for flight in flights if flight.id in self.schedule}
         for flight in flights:
-            if flight.id in before:
+            if flight.id in before and not self._unbooked.pop(flight.id, None):
                 self._book(flight, before[flight.id], -1)
+        for flight in self._unbooked.values():
+            self._book(flight, self.schedule[flight.id], 1)
+        self._unbooked.clear()
         since = min(flight.departure for flight in flights)
-        resources = {
-            use.resource
-            for flight in flights
-            for option in range(len(flight.options) if self._settings.reroute else 1)
-            for use in uses(flight, requested(flight, option))
-        }
+        options = (o for flight in flights for o in (flight.options if self._settings.reroute else [flight]))
+        resources: set[Resource] = {("sector", sector) for option in options for sector, _ in option.route}
+        resources.update(("departure", flight.origin) for flight in flights)
+        resources.update(("arrival", flight.destination) for flight in flights)
         fixed = {r: self._uses[r][bisect_right(self._uses[r], since, key=_end) :] for r in resources}
         requests = [self._request(flight, now, known_by) for flight in flights]
         plans = self._solver(
@@ -126,7 +129,7 @@ class Rolling:
                 notice = min(old.times[0], new.times[0]) - now
                 self.replan_notice[flight.id] = min(notice, self.replan_notice.get(flight.id, notice))
             self.schedule[flight.id], self._on_ground[flight.id] = new, flight
-            self._book(flight, new, 1)
+            self._unbooked[flight.id] = flight
         return True
 
     def over_max_delay(self, flight: Flight) -> bool:

@@ -30,6 +30,8 @@ _OVERTAKING_WEIGHT = 4
 _FEW = 45
 # A dive that ends this much dearer than the best schedule is not repeated until the duals have settled.
 _POOR = 1.15
+# A bound below this share of the best cost is no guide to a good schedule.
+_HOPELESS = 0.7
 
 
 class Prover:
@@ -57,24 +59,36 @@ class Prover:
             self._relaxation = relaxation
         return relaxation.bound
 
-    def advance(self, incumbent: Incumbent, size: float, seed: str, budget: Budget) -> None:
-        """Run one round. Each step is skipped once the incumbent is proved optimal."""
+    def advance(
+        self, incumbent: Incumbent, size: float, seed: str, budget: Budget, may_give_up: bool = False
+    ) -> bool:
+        """Run one round. Each step is skipped once the incumbent is proved optimal.
+
+        Return False if it gave up after the relaxation, whose bound is too far off to guide a dive or CBC.
+        """
         # The first round reaches further than its size, since most light cases end in it.
         reach = max(size, min(0.5, 2.5 * self._effort))
         work, budget = max(0.3, size) * self._scale * _WORK, budget.until(lambda: incumbent.settled)
         if self._disjunctive:
             self._disjunctive.search(incumbent, int(reach * _DISJUNCTIVE_NODES), budget)
         if budget.over():
-            return
+            return True
         if (
             not incumbent.best.whole
             and not self._relaxation
             and cannot_fit(self._net, incumbent.best, work, budget)
         ):
             incumbent.prove(math.inf)
-            return
+            return True
         relaxation = self._relax(incumbent, work, budget.part(0.6))
         converged = relaxation.stalled or size >= min(1, self._effort)
+        if (
+            may_give_up
+            and converged
+            and incumbent.bound < _HOPELESS * incumbent.best.cost
+            and incumbent.best.whole
+        ):
+            return False
         # First use a restricted master to find a better schedule, then ever larger ones to raise the bound.
         heuristic = converged and ((relaxation.undecided <= _FEW and not self._net.ordered) or size >= 4)
         if heuristic and self._branch(
@@ -88,6 +102,7 @@ class Prover:
             relaxation, incumbent, self._proof_columns, reach, budget, heuristic=False
         ):
             self._proof_columns *= _GROWTH
+        return True
 
     def _relax(self, incumbent: Incumbent, work: float, budget: Budget) -> Relaxation:
         relaxation = self._relaxation = self._relaxation or Relaxation(self._net, incumbent.best)

@@ -2,6 +2,7 @@
 
 import random
 import time
+from collections.abc import Iterator
 from types import ModuleType
 
 import numpy as np
@@ -20,6 +21,10 @@ _PLAIN_SIZE = 1_000_000
 _HOT, _COLD = 1.3, 0.15
 # The temperature at which room is made for flights left out, as a share of the price of leaving one out.
 _MELTING = 1 / 30
+# The work of a quench, for each flight.
+_QUENCH = 10_000
+# A sweep's window in lengths of a delayed flight, and its first temperature as a share of the usual one.
+_WINDOW, _SWEEP_HOT = 1.6, 0.6
 
 
 def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None) -> Solution:
@@ -30,49 +35,146 @@ def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None
     return _best(state)
 
 
+def moves_for(net: Network, schedule: Solution | None = None) -> kernel.Moves:
+    """Return the mix of moves that suits a network and a schedule of it, with every flight in focus."""
+    flights, first = len(net.operator), net.first_event[net.first_track[:-1]]
+    capacity = np.maximum(1, net.room[net.cell])
+    load = np.bincount(net.resource, net.stay / capacity)[net.resource]
+    # Sorting puts the first visit to the busiest resource at the head of each track's events.
+    busiest = np.lexsort((-load, net.track))[first]
+    stay = round(net.stay.sum() / len(net.stay))
+    # The more that holding costs (α), the more seldom it pays to hold for the sake of those that follow.
+    last, wait = net.first_event[1] - 1, net.width[0] - 1
+    alpha = net.cost[last, wait] / max(1e-9, net.floor[0, wait])
+    return kernel.Moves(
+        focus=np.arange(flights),
+        heat=np.ones(flights),
+        turn=net.start[busiest],
+        stay=stay,
+        spread=9.0 if capacity[busiest].mean() < 2 or not net.holding else 4.0,
+        queue_odds=0.25 if schedule and has_long_queues(net, schedule) else 0.0,
+        eager_odds=float(min(1, 1 / max(1e-9, alpha) ** 2)),
+    )
+
+
+def has_long_queues(net: Network, schedule: Solution) -> bool:
+    """Return whether the usual flight waits for as long as several others take to cross a sector."""
+    return _mean_wait(net, schedule) > 2.5 * net.stay.sum() / len(net.stay)
+
+
 def made_whole(net: Network, start: Solution, work: float, seed: str, budget: Budget) -> Solution:
     """Repair a schedule that leaves flights out, by annealing so hot that cost hardly matters."""
     if start.whole or not (begun := _begin(net, start, seed, budget)):
         return start
-    (loops, state), heat = begun, _MELTING * net.absence_price
+    (loops, state), heat, moves = begun, _MELTING * net.absence_price, moves_for(net, start)
     for _ in range(max(1, round(work / _CHUNK))):
         if not (_best(state).whole or budget.over()):
-            loops.anneal(net, state, int(min(work, _CHUNK)), heat, heat)
+            loops.anneal(net, state, moves, int(min(work, _CHUNK)), heat, heat)
     return _best(state)
 
 
 def annealed(
-    net: Network, start: Solution, work: float, seed: str, budget: Budget, gently: bool = False
+    net: Network,
+    start: Solution,
+    work: float,
+    seed: str,
+    budget: Budget,
+    gently: bool = False,
+    focus: Ints | None = None,
 ) -> Solution:
     """Anneal once from hot to cold, and return a schedule that is no worse than the start.
 
     The run cools faster if the deadline is near. With `gently` it starts cool, to polish a good schedule.
+    Moves begin only at the flights in `focus`, if that is given.
     """
     if not (begun := _begin(net, start, seed, budget)):
         return start
-    loops, state = begun
-    placed = start.tracks[start.tracks >= 0]
-    avoidable = (
-        start.cost - net.absence_price * (len(start.tracks) - len(placed)) - net.floor[placed, 0].sum()
-    )
-    avoidable -= 0.8 * (net.share_price * state.share_delay).max()
-    mean = max(0.5, avoidable / max(1, len(placed)))
-    # To get from one order to another, a run must be able to afford a reversal on the way.
-    barrier = min(net.reversal_price + net.overtaking_price, 10 * mean)
-    hot, cold = max(_HOT * mean, barrier), _COLD * min(mean, 2 * mean**0.5)
+    (loops, state), moves = begun, moves_for(net, start)
+    if focus is not None:
+        moves = moves._replace(focus=focus)
+    hot, cold = _temperatures(net, start)
     if gently:
         hot, cold = 0.15 * hot, 0.4 * cold
     chunks = max(1, round(work / _CHUNK))
+    for before, after in _stages(chunks, budget):
+        temperatures = (hot * (cold / hot) ** progress for progress in (before, after))
+        loops.anneal(net, state, moves, int(work / chunks), *temperatures)
+    # A short quench settles what the last temperature left loose.
+    loops.anneal(net, state, moves, int(min(work / 20, _CHUNK)), cold / 2, cold / 20)
+    return _best(state)
+
+
+def quenched(net: Network, start: Solution, focus: Ints, seed: str, budget: Budget) -> Solution:
+    """Accept only the moves that gain, however little, at some flights."""
+    if not len(focus) or not (begun := _begin(net, start, seed, budget)):
+        return start
+    loops, state = begun
+    loops.anneal(net, state, moves_for(net)._replace(focus=focus), _QUENCH * len(focus), 1e-9, 1e-9)
+    return _best(state)
+
+
+def swept(net: Network, guide: Solution, work: float, seed: str, budget: Budget) -> Solution:
+    """Build a new schedule from the start of the period to its end, annealing a window that moves with it.
+
+    The newest flights are the hottest. Since the later flights are not there yet, they cannot lock a queue
+    into a poor order or a backlog. `guide` only sets the temperatures and the length of the window.
+    """
+    flights = len(net.operator)
+    if not (loops := _compiled(budget)):
+        return guide
+    state = kernel.new_state(net, np.full(flights, -1), guide.waits, random.Random(seed).getrandbits(31))
+    moves, (hot, cold) = moves_for(net, guide), _temperatures(net, guide)
+    hot *= _SWEEP_HOT
+    order, window = np.argsort(moves.turn, kind="stable"), max(2, round(flights * window_share(net, guide)))
+    chunks, admitted = max(round(work / _CHUNK), min(flights, 10 * flights // window)), 0
+    for _, progress in _stages(chunks, budget):
+        front = max(1, round(min(1, progress) * (flights + 0.8 * window)))
+        loops.complete(net, state, order[admitted:front])
+        places, admitted = np.arange(max(0, front - window), min(front, flights)), front
+        heat = (cold / hot) ** ((front - places) / window)
+        loops.anneal(net, state, moves._replace(focus=order[places], heat=heat), int(work / chunks), hot, hot)
+    # Only now are all the flights in the schedule, so no earlier cost counts as the best.
+    state.costs[1] = np.inf
+    loops.complete(net, state, order[admitted:])
+    return _best(state)
+
+
+def window_share(net: Network, guide: Solution) -> float:
+    """Return the share of the flights that a sweep's window holds: those that can affect each other."""
+    leaves, lands = net.start[net.first_event[:-1]], net.start[net.first_event[1:] - 1]
+    steps, leaves = _WINDOW * ((lands - leaves).mean() + _mean_wait(net, guide)), np.sort(leaves)
+    together = np.searchsorted(leaves, leaves + steps / 2) - np.searchsorted(leaves, leaves - steps / 2)
+    return float(together.mean() / len(leaves))
+
+
+def _stages(chunks: int, budget: Budget) -> Iterator[tuple[float, float]]:
+    """Yield the progress, from 0 to 1, before and after each chunk. It hurries to end by the deadline."""
     began, seconds, progress = time.monotonic(), budget.left, 0.0
     while progress < 1 - 1e-9 and not budget.over():
         after = progress + 1 / chunks
-        loops.anneal(
-            net, state, int(work / chunks), hot * (cold / hot) ** progress, hot * (cold / hot) ** after
-        )
+        yield progress, after
         progress = max(after, 1.02 * (time.monotonic() - began) / seconds)
-    # A short quench settles what the last temperature left loose.
-    loops.anneal(net, state, int(min(work / 20, _CHUNK)), cold / 2, cold / 20)
-    return _best(state)
+
+
+def _mean_wait(net: Network, solution: Solution) -> float:
+    placed = solution.tracks[solution.tracks >= 0]
+    return float(solution.waits[net.first_event[placed + 1] - 1].sum() / max(1, len(placed)))
+
+
+def _temperatures(net: Network, solution: Solution) -> tuple[float, float]:
+    """Return the first and the last temperature, from what the flights of a schedule could save."""
+    placed = solution.tracks[solution.tracks >= 0]
+    avoidable = solution.cost - net.absence_price * (len(solution.tracks) - len(placed))
+    avoidable -= net.floor[placed, 0].sum()
+    delays = net.least_delay[placed] + solution.waits[net.first_event[placed + 1] - 1]
+    by_operator = net.share_delay + np.bincount(
+        net.operator[net.flight[placed]], delays, len(net.share_delay)
+    )
+    avoidable -= 0.8 * (net.share_price * by_operator).max()
+    mean = max(0.5, float(avoidable) / max(1, len(placed)))
+    # To get from one order to another, a run must be able to afford a reversal on the way.
+    barrier = min(net.reversal_price + net.overtaking_price, 10 * mean)
+    return max(_HOT * mean, barrier), _COLD * min(mean, 2 * mean**0.5)
 
 
 def room_left(net: Network, solution: Solution) -> Ints:
@@ -82,13 +184,20 @@ def room_left(net: Network, solution: Solution) -> Ints:
     return state.room
 
 
+def _compiled(budget: Budget) -> ModuleType | None:
+    """Return the compiled loops, unless the budget runs out while they compile."""
+    while not (loops := loader.compiled_kernel(0.02)):
+        if budget.over():
+            return None
+    return loops
+
+
 def _begin(
     net: Network, start: Solution, seed: str, budget: Budget
 ) -> tuple[ModuleType, kernel.State] | None:
     """Return the compiled loops and their state, unless the budget runs out while they compile."""
-    while not (loops := loader.compiled_kernel(0.02)):
-        if budget.over():
-            return None
+    if not (loops := _compiled(budget)):
+        return None
     state = kernel.new_state(net, start.tracks, start.waits, random.Random(seed).getrandbits(31))
     loops.complete(net, state, np.arange(len(start.tracks)))
     return loops, state

@@ -10,7 +10,7 @@ from numba.extending import register_jitable
 from tfmp.model import Capacity, Flight, Scenario, Settings
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
-from tfmp.solver.search import kernel
+from tfmp.solver.search import annealing, kernel
 
 # The loops never allocate, and run several times faster with no reference counting.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
@@ -46,7 +46,7 @@ def load() -> None:
     net = network.build(batch)
     state = kernel.new_state(net, *network.from_schedule(batch, net, {}), 0)
     complete(net, state, net.flight)
-    anneal(net, state, 1, 1.0, 1.0)
+    anneal(net, state, annealing.moves_for(net), 1, 1.0, 1.0)
 
 
 if __name__ == "__main__":
