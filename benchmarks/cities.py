@@ -6,12 +6,13 @@ from playwright.sync_api import Page
 
 from benchmarks.browser import CALM, DRAWN, chromium, fresh_app, new_page, settle
 from benchmarks.common import Row, warm
+from tfmp.plots.maps import WAITED
 
 CITIES = ("Lyon", "Chicago", "Sydney", "Singapore", "Kigali")
 # The map's `uirevision` is its grid, and only a solved map has waiting in its key.
 _MAP = "document.querySelector('[class*=st-key-scenario_map] .js-plotly-plot')"
 _SOLVED_ELSEWHERE = f"""old => ({DRAWN})() && {_MAP}?.layout
-    && {_MAP}.layout.uirevision !== old && {_MAP}.textContent.includes('waited')"""
+    && {_MAP}.layout.uirevision !== old && {_MAP}.textContent.includes({WAITED!r})"""
 
 
 def run() -> list[Row]:
