@@ -35,6 +35,7 @@ def test_one_click_hands_over_the_briefing_with_the_title_as_typed(visit, tmp_pa
     page = visit(SMALL)
     press(page, "Present")
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
+    expect(page.get_by_text("Encounters are not collisions")).to_be_visible()
     go_to(page, "Export")
     page.get_by_role("textbox", name="Title").fill("Drones <over> our city")
     page.goto(save(page, "Briefing", tmp_path).as_uri())

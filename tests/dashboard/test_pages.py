@@ -33,7 +33,7 @@ def tour(visitor):
 
 
 def amount(figure):
-    return float(figure.replace("once", "1").split()[0])
+    return float(figure.replace("once", "1").replace("twice", "2").split()[0])
 
 
 def test_each_page_follows_a_slider():

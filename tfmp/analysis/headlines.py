@@ -272,7 +272,10 @@ def one_more_slot(scenario: Scenario, result: Result, relieved: Result) -> str:
         text = f"Room for one more drone here {delay}; the delay cost {_goes(*costs)}."
     if result.gap is None or result.status == relieved.status == "optimal":
         return text
-    return f"{text} The two schedules are {result.quality} and {relieved.quality}, so this is an estimate."
+    return (
+        f"{text} This is an estimate: the present schedule is {result.quality}, and the one with more room "
+        f"is {relieved.quality}."
+    )
 
 
 def equity(operators: pd.DataFrame) -> str:
@@ -311,7 +314,7 @@ def change(before: Run, after: Run, flights: pd.DataFrame) -> str:
     sooner, later = (flights["Change (min)"] < 0).sum(), (flights["Change (min)"] > 0).sum()
     return (
         f"{text}, the delay cost {_goes(*costs)}, and {fairness}. "
-        f"{count(sooner, 'flight')} {'arrives' if sooner == 1 else 'arrive'} sooner, and {later:,} later."
+        f"Of the flights, {sooner:,} {'arrives' if sooner == 1 else 'arrive'} sooner and {later:,} later."
     )
 
 

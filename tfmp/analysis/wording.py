@@ -14,8 +14,8 @@ def count(amount: int, noun: str) -> str:
 
 
 def times(amount: int) -> str:
-    """Return 'once' or '17 times'."""
-    return "once" if amount == 1 else f"{amount:,} times"
+    """Return 'once', 'twice' or '17 times'."""
+    return {1: "once", 2: "twice"}.get(amount, f"{amount:,} times")
 
 
 def duration(minutes: float) -> str:

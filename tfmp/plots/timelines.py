@@ -79,7 +79,7 @@ def flight_timeline(
                     stays["Reserved"].append((row, left, use.end, f"Reserved behind {other}"))
         pieces = capacity.between(sector, max(0, first), last)
         stays["Closed"] += [(row, start, end, "Closed") for start, end, room in pieces if not room]
-    stays["Planned"] = [(rows[use.resource], use.start, use.end, "Planned") for use in planned]
+    stays["Requested"] = [(rows[use.resource], use.start, use.end, "Requested") for use in planned]
     if plan.times[0] > flight.departure:
         stays["On the ground"] = [(rows[flown[0].resource], flight.departure, plan.times[0], "On the ground")]
     colour, clear = style.operator_colours(scenario.operators)[flight.operator], "rgba(0,0,0,0)"
@@ -92,7 +92,7 @@ def flight_timeline(
         "Closed": {"marker": {"color": "rgba(100,105,115,0.8)"}},
         "On the ground": {"width": 0.12, "showlegend": False},
         "Flown": star if flight.priority > 1 else {},
-        "Planned": {"marker": {"color": clear, "line": {"color": colour, "width": 1.5}}},
+        "Requested": {"marker": {"color": clear, "line": {"color": colour, "width": 1.5}}},
     }
     traces = [
         _bars(stays[kind], scenario, kind, colour, **look) for kind, look in looks.items() if stays[kind]

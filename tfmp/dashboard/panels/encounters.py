@@ -29,7 +29,7 @@ def chosen_within() -> Within:
 
 def distance_controls() -> None:
     """Offer the two distances behind one small button."""
-    with st.popover("Distances", type="tertiary", icon=":material/straighten:", key="controls_distances"):
+    with st.popover("Distances", type="tertiary", key="controls_distances"):
         st.caption("Two airborne drones have a close encounter if they are nearer than both at one moment.")
         for column, (name, (key, label, most)) in zip(st.columns(2), _DISTANCES.items()):
             usual = int(getattr(USUAL, name))

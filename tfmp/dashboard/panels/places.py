@@ -47,9 +47,9 @@ def square_panel(run: Solved, square: Square, layer: int | None) -> None:
 def sector_panel(run: Solved, sector: Resource, closable: bool = False) -> None:
     """Say who waits for a sector, and what one more slot there would save."""
     scenario, result = run.scenario, run.result
-    name = naming.place_name(scenario, sector)
+    name = naming.labels(scenario, [sector])[sector] if scenario.geometry else f"Sector {sector[1]}"
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-        st.markdown(f"**{plain(name[0].upper() + name[1:])}**", help=f"Sector {plain(sector[1])}")
+        st.markdown(f"**{plain(name)}**", help=f"Sector {plain(sector[1])}")
         if closable:
             st.button("Close", on_click=choose_square, args=(None,), type="tertiary", icon=":material/close:")
     st.markdown(plain(headlines.queue(scenario, run.explainer, sector)))

@@ -52,10 +52,10 @@ def figures(run: Solved, unedited: Run | None = None, edited: bool = False) -> N
         note = "Changes are against the scenario before its edits."
     elif run.baseline and not edited:
         before = key_figures(run.scenario, run.baseline, measure, within)
-        note, caveat = "Changes are against the baseline, with no fairness or rerouting.", ONE_OF_MANY
+        note, caveat = "Changes are against the same traffic with no fairness or rerouting.", ONE_OF_MANY
         if not run.result.settings.rule.optimises:
             planned = planning(run.scenario, run.baseline.settings).lower()
-            note = f"Changes are against the baseline: the cheapest schedule {planned}."
+            note = f"Changes are against the cheapest schedule {planned}."
     earlier = {figure.name: figure for figure in before}
     with st.grid(4, min_column_width=85, gap="xsmall", key="figures"):
         for figure in key_figures(run.scenario, run.result, measure, within):

@@ -10,8 +10,8 @@ from tfmp.scenarios.generator import PRESETS
 from tfmp.scenarios.stories import STORIES, Story
 
 _BLURBS = {
-    "low": "Parcel drones over Toulouse: 25 an hour from each of four depots, for an hour.",
-    "high": "Parcel drones over Toulouse: 50 an hour from each depot, for half an hour.",
+    "low": "Invented deliveries in Toulouse: 25 an hour from each of four depots, for an hour.",
+    "high": "Invented deliveries in Toulouse: 50 an hour from each depot, for half an hour.",
 }
 STARTS = {
     name: Story(f"{name.capitalize()} demand", _BLURBS[name], Draft(recipe=recipe), Settings())
