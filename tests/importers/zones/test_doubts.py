@@ -131,9 +131,9 @@ def test_only_a_zone_with_no_usable_shape_is_left_out(load):
     broken = {"type": "MultiPolygon", "coordinates": [[square(3000)], [square(4000)[:2]]]}
     features = [json.loads(zone(square(3000)[:2])), json.loads(zone()) | {"geometry": broken}]
     stray = openair("DP 45:45:00 N 004:52:20 E\nDP 45:45:0x\nDA 0.1,0,90").replace("Hôpital", "Y")
-    imported = load(FLIGHT, features, stray)
-    assert [found.name for found in imported.zones] == ["Z", "Y"]
-    assert imported.notes.zone_alert.startswith("Of 3 zones: 2 only partly understood")
+    imported = load(FLIGHT, features, stray, zone([*square(4000), [None, 45]], name="X"))
+    assert [found.name for found in imported.zones] == ["Z", "Y", "X"]
+    assert imported.notes.zone_alert.startswith("Of 4 zones: 3 only partly understood")
     assert imported.notes.zone_alert.endswith("1 with no usable shape, and left out.")
 
 
@@ -154,6 +154,11 @@ def test_corners_need_not_close_where_the_columns_mark_a_zone(load):
         "A": (0, 90),
         "B": (0, 90),
     }
+
+
+def test_a_table_of_only_a_shape_and_a_ceiling(load):
+    ring = ", ".join(f"{x} {y}" for x, y in square(3000))
+    assert limits(load(FLIGHT, f'geom,ceiling\n"POLYGON (({ring}))",90 m\n')) == {"Zone 1": (0, 90)}
 
 
 def test_prohibited_sites_are_neither_one_zone_nor_a_flight(load):

@@ -59,7 +59,10 @@ def _as_two_ends(ranked: list[Ranked], table: TextTable, notes: Notes) -> list[R
     placing = [role for _, _, role in ranked if role.endswith(("latitude", "longitude"))]
     if len(placing) != 4 or any(len(columns) != 2 for columns in axes.values()):
         return []
-    firsts = [[angle(table.sample(column)[0]) for column in columns] for columns in axes.values()]
+    firsts = [
+        [next(angle(text) for text in table.sample(column) if _reads(angle, text)) for column in columns]
+        for columns in axes.values()
+    ]
     if not all(map(all, firsts)) or max(abs(one - other) for one, other in firsts) < _APART:
         return []
     start, end = map(table.label, axes["latitude"])
@@ -88,7 +91,7 @@ def _by_content(role: Role, rank: int, table: TextTable, column: int) -> Role | 
     """Return the role that a column's cells bear out: 'Départ' heads places as often as times."""
     sample, header = table.sample(column), set(words(table.header[column]))
     if rank >= INFERRED and role.endswith(("latitude", "longitude")):
-        return role if sample and _reads(angle, sample[0]) else None
+        return role if any(_reads(angle, text) for text in sample) else None
     if rank >= INFERRED and role.endswith("position"):
         # 'Pickup location' heads names as often as positions.
         return role if any(map(is_position, sample)) else cast(Role, role.partition("_")[0])

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -216,13 +216,24 @@ def _polygons(
         rings: list[np.ndarray] = []
         # A hole that cannot be read stays closed, and the other polygons still hold.
         with _doubting("outline", doubts):
-            for ring in map(coordinates, polygon):
+            for ring in (_corners(given, doubts) for given in polygon):
                 if len(ring) < 3 + np.array_equal(ring[0, :2], ring[-1, :2]):
                     raise ValueError("a zone needs three corners, or a radius")
                 rings.append(_degrees(ring, system, options, notes))
         if rings:
             polygons.append(rings)
     return polygons
+
+
+def _corners(ring: Any, doubts: dict[str, str]) -> np.ndarray:
+    """Return the corners of a ring, less any that cannot be read."""
+    with _doubting("outline", doubts):
+        return coordinates(ring)
+    readable = []
+    for corner in ring if isinstance(ring, list) else ():
+        with suppress(ValueError):
+            readable.append(coordinates([corner])[0].tolist())
+    return coordinates(readable)
 
 
 def _strip(line: np.ndarray, width: float) -> list[np.ndarray]:

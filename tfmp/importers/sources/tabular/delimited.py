@@ -45,12 +45,12 @@ def read_table(text: str, name: str) -> TextTable:
     return table
 
 
-def _fit(sample: str, separator: str) -> tuple[int, bool]:
+def _fit(sample: str, separator: str) -> tuple[int, int]:
     """Return how good a header this separator finds, then whether it gives most rows several cells."""
     reader = csv.reader(io.StringIO(sample, newline=None), delimiter=separator, skipinitialspace=True)
     head = [cells for _, cells in islice(filled(enumerate(reader)), HEAD)]
     widths = Counter(map(len, reversed(head))).most_common(1)
-    return max(map(header_score, head), default=0), bool(widths) and widths[0][0] >= 3
+    return max(map(header_score, head), default=0), min(widths[0][0], 3) if widths else 0
 
 
 def _rows(text: str, separator: str, name: str) -> Iterator[Row]:
