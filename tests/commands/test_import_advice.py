@@ -77,4 +77,4 @@ def test_only_the_zones_that_block_are_offered(tfmp):
 def test_the_report_leads_with_the_zones_in_doubt(tfmp, tmp_path):
     (tmp_path / "flight.csv").write_text(FLIGHT)
     (tmp_path / "zones.json").write_text(zone(ceiling="high"))
-    assert tfmp("import flight.csv zones.json --output out.json")[2].startswith("Of 1 zone: 1 only partly")
+    assert tfmp("import flight.csv zones.json --output out.json")[2].startswith("1 of 1 zone could")

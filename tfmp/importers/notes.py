@@ -60,10 +60,12 @@ class Notes:
     def zone_alert(self) -> str:
         """Return how many zones are in doubt or lost, which leads every report; blank if none is."""
         doubtful, lost = self.tally["doubtful"], sum(item.cause == "zone" for item in self.left_out)
-        parts = [f"{doubtful:,} only partly understood, and closed where in doubt"] if doubtful else []
+        zones, said = counted(self.tally["zones"] + lost, "zone"), []
+        if doubtful:
+            said.append(f"{doubtful:,} of {zones} could be read only in part; what is in doubt stays closed.")
         if lost:
-            parts.append(f"{lost:,} with no usable shape, and left out")
-        return f"Of {counted(self.tally['zones'] + lost, 'zone')}: {'; '.join(parts)}." if parts else ""
+            said.append(f"{lost:,} of {zones} had no usable shape, and so could not be applied.")
+        return " ".join(said)
 
     def assume(self, text: str) -> None:
         """Record something that the file did not settle."""

@@ -31,11 +31,12 @@ def locate_towns(rows: TableReader, roles: list[Role], near: np.ndarray | None) 
             "sector and minutes"
         )
     taken = [
-        f"{name[:40]!r} as {town.label} ({town.latitude:.2f}, {town.longitude:.2f})"
+        (town.label if name == town.name else f"{name[:40]!r} as {town.label}")
+        + f" ({town.latitude:.2f}, {town.longitude:.2f})"
         for name, town in towns.items()
     ]
     rows.notes.warn(
-        f"places are taken as the centres of towns: {some_of(taken, _MOST_SAID)}. For a namesake, add its "
+        f"places are taken as the centres of towns: {some_of(taken, _MOST_SAID, '; ')}. For a namesake, add its "
         "country to the name, or give its latitude and longitude"
     )
     places = {name: (town.latitude, town.longitude) for name, town in towns.items()}
