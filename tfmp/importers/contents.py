@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 from tfmp.importers.flights.lines import read_lines
 from tfmp.importers.flights.missions import read_mission
 from tfmp.importers.flights.plausibility import checked
-from tfmp.importers.flights.roles import describe_columns
 from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.tracks import read_tracks
 from tfmp.importers.flights.traffic import Traffic
@@ -27,6 +26,7 @@ from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.unread import note_unread
 from tfmp.importers.values.cells import clean, words
 from tfmp.importers.values.columns import Form, form_of, roles_in
+from tfmp.importers.values.roles import describe_columns
 from tfmp.importers.zones.areas import GeoZone, read_areas
 from tfmp.importers.zones.rows import ZoneRows, circles_in, corners_in
 from tfmp.io.files import MAX_FILE_BYTES

@@ -124,7 +124,10 @@ def test_what_is_in_doubt_stays_closed(load, doubtful, ceiling):
     imported = load(FLIGHT, zone(**doubtful))
     [found] = imported.zones
     assert (found.floor_metres, found.ceiling_metres, found.windows) == (0, ceiling, ())
-    assert imported.annotated.notes[0] == "1 of 1 zone could be read only in part; what is in doubt stays closed."
+    assert (
+        imported.annotated.notes[0]
+        == "1 of 1 zone could be read only in part; what is in doubt stays closed."
+    )
 
 
 def test_only_a_zone_with_no_usable_shape_is_left_out(load):
@@ -134,7 +137,9 @@ def test_only_a_zone_with_no_usable_shape_is_left_out(load):
     imported = load(FLIGHT, features, stray, zone([*square(4000), [None, 45]], name="X"))
     assert [found.name for found in imported.zones] == ["Z", "Y", "X"]
     assert imported.notes.zone_alert.startswith("3 of 4 zones could be read only in part")
-    assert imported.notes.zone_alert.endswith("1 of 4 zones had no usable shape, and so could not be applied.")
+    assert imported.notes.zone_alert.endswith(
+        "1 of 4 zones had no usable shape, and so could not be applied."
+    )
 
 
 @pytest.mark.parametrize("properties", [{"name": "Keep in"}, {"type": "Military operating area"}])

@@ -14,11 +14,11 @@ from tfmp.dashboard.importing import controls
 from tfmp.dashboard.importing.memory import keep_only, remembered
 from tfmp.dashboard.widgets import download, plain
 from tfmp.importers.contents import Content, choose_table, interpret, open_sources
-from tfmp.importers.flights.roles import map_columns
 from tfmp.importers.formats import NAMES, SUFFIXES
 from tfmp.importers.options import ImportOptions, Role
 from tfmp.importers.sources.file import Source
 from tfmp.importers.templates import TEMPLATES
+from tfmp.importers.values.roles import map_columns
 from tfmp.io.files import MAX_FILE_BYTES
 from tfmp.model import InputError, Scenario
 

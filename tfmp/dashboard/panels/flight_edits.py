@@ -11,7 +11,7 @@ from tfmp.dashboard.session import starting_points
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
 from tfmp.model import InputError, Scenario
-from tfmp.scenarios.clock import moment
+from tfmp.scenarios.clock import is_dated, moment
 from tfmp.scenarios.draft import Draft, ExtraFlight
 
 
@@ -75,7 +75,8 @@ def time_input(scenario: Scenario, label: str, step: int, key: str, help: str) -
     """Ask for a step, as a clock time if the scenario has a start time and otherwise in minutes."""
     start, shown = moment(scenario, 0), moment(scenario, step)
     last = moment(scenario, max((flight.departure for flight in scenario.flights), default=0))
-    if not (start and shown and last):
+    # Undated traffic that runs past midnight has no calendar to pick from.
+    if not (start and shown and last and (is_dated(scenario) or start.date() == shown.date() == last.date())):
         minutes = st.number_input(
             f"{label} minute", 0.0, 1e7, step * scenario.step_minutes, 1.0, "%g", key, help
         )

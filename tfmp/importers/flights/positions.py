@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tfmp.importers.flights.roles import is_position
 from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.towns import locate_towns
 from tfmp.importers.options import Role
 from tfmp.importers.values.cells import words
 from tfmp.importers.values.coordinates import angle, are_projected, pair, stated_order, unproject
+from tfmp.importers.values.roles import is_position
 from tfmp.model import InputError
 from tfmp.scenarios.places import nearest_town
 

@@ -8,11 +8,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from tfmp.importers.flights.roles import describe_columns, is_time, map_columns
 from tfmp.importers.notes import Notes, counted, quoted
 from tfmp.importers.options import UNITS, ImportOptions, Quantity, Role
 from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import is_missing, measure, unit_in, words
+from tfmp.importers.values.roles import describe_columns, is_time, map_columns
 from tfmp.importers.values.times import CLOCK, Times, read_times, settle_dates
 from tfmp.model import InputError
 

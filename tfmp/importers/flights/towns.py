@@ -36,8 +36,8 @@ def locate_towns(rows: TableReader, roles: list[Role], near: np.ndarray | None) 
         for name, town in towns.items()
     ]
     rows.notes.warn(
-        f"places are taken as the centres of towns: {some_of(taken, _MOST_SAID, '; ')}. For a namesake, add its "
-        "country to the name, or give its latitude and longitude"
+        f"places are taken as the centres of towns: {some_of(taken, _MOST_SAID, '; ')}. For a namesake, "
+        "add its country to the name, or give its latitude and longitude"
     )
     places = {name: (town.latitude, town.longitude) for name, town in towns.items()}
     for role, cells in zip(roles, columns):

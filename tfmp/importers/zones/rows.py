@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 
-from tfmp.importers.flights.roles import map_columns
 from tfmp.importers.options import ImportOptions, Role
 from tfmp.importers.sources.file import Area, Outlines
 from tfmp.importers.sources.maps.features import seems_zone
@@ -12,6 +11,7 @@ from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import clean, is_number, number
 from tfmp.importers.values.columns import form_of
 from tfmp.importers.values.coordinates import angle, pair, stated_order
+from tfmp.importers.values.roles import map_columns
 from tfmp.importers.zones.properties import Properties, meaning_of
 
 # The zone that some rows make.

@@ -1,0 +1,26 @@
+"""The page reads files as the command does, and its advice names its own controls."""
+
+from tests.dashboard.visitor import SMALL, Visitor
+from tests.importers.samples import FLIGHT, at, square, table, zone
+
+
+def uploading(files):
+    return Visitor(f"scenario{SMALL}").choose("Load a file").upload(files)
+
+
+def test_counted_trips_follow_the_period_that_is_typed():
+    counts = table("origin_lat,origin_lon,dest_lat,dest_lon,trips", [*at(0), *at(2000), 3])
+    visitor = uploading({"demand.csv": counts}).set("Spread over (min)", 9.0).press("Use this scenario")
+    assert [flight.departure for flight in visitor.work.scenario.flights] == [0, 3, 6]
+
+
+def test_corners_become_a_zone_by_the_control_that_the_remark_names():
+    corners = table("lat,lon", *(corner[::-1] for corner in square(3000)))
+    visitor = uploading({"flight.csv": FLIGHT, "corners.csv": corners})
+    assert "taken as a round trip (“Closed lines”: zones)" in visitor.text
+    assert "1 flight, with 1 zone" in visitor.set("Closed lines", "zones").text
+
+
+def test_a_refusal_names_the_zone_to_untick_and_keeps_its_doubts():
+    text = uploading({"flight.csv": FLIGHT, "zone.json": zone(square(0), ceiling="high")}).text
+    assert 'untick "Z"' in text and "'high' is not a height" in text and "--" not in text
