@@ -97,20 +97,21 @@ def among(
     """Return the encounters among tracks of the scenario's flights, each moved by its `late` seconds."""
     names = list(tracks)
     legs = airborne_legs([shifted(tracks[name], late[name]) if late else tracks[name] for name in names])
-    rows = np.empty((0, 8))
+    batches = [np.empty((0, 8))]
     for one, other in nearby_legs(legs, within.horizontal_metres, within.vertical_metres):
-        if len(found := _closest_of_each_pair(_approaches(legs, one, other, within))):
-            rows = np.concatenate([rows, found])
-        if len(rows) > limits.ENCOUNTERS:
+        batches.append(_closest_of_each_pair(_approaches(legs, one, other, within)))
+        if sum(map(len, batches)) > limits.ENCOUNTERS:
             raise InputError(
                 f"there are more than the limit of {limits.ENCOUNTERS:,} close encounters; "
                 "use fewer flights or shorter distances"
             )
-    rows = _closest_of_each_pair(rows)
-    operators = [scenario.by_id[name].operator for name in names]
+    rows = _closest_of_each_pair(np.concatenate(batches))
+    columns = rows[np.argsort(rows[:, 2], kind="stable")].T
+    pairs = columns[:2].astype(int)
+    operators = np.array([scenario.by_id[name].operator for name in names], object)[pairs]
+    flights, others = np.array(names, object)[pairs].tolist()
     return tuple(
-        Encounter(names[int(a)], names[int(b)], operators[int(a)] != operators[int(b)], *place)
-        for a, b, *place in rows[np.argsort(rows[:, 2], kind="stable")].tolist()
+        map(Encounter, flights, others, (operators[0] != operators[1]).tolist(), *columns[2:].tolist())
     )
 
 

@@ -168,7 +168,7 @@ class Safety(Study):
 
     @property
     def _period(self) -> str:
-        return "an hour" if self.days.minutes == 60 else f"in {duration(self.days.minutes)}"
+        return "per hour" if self.days.minutes == 60 else f"in {duration(self.days.minutes)}"
 
     def _change(self, arm: Sample, other: Sample) -> str:
         """Say what an arm costs and buys against another."""
@@ -179,7 +179,8 @@ class Safety(Study):
     def _sentences(self, main: Mapping[str, Sample]) -> list[str]:
         free, sectors, buffer, filed, best = main.values()
         who = "drones of different operators" if self._figure == BETWEEN_OPERATORS else "two drones"
-        room, error = count(free.rows[0]["sector_capacity"], "drone"), f"With {self._error}"
+        room = count(free.rows[0]["sector_capacity"], "drone")
+        error = f"at a timing error of {self.timing_error:g} s"
         met, in_all = (
             [f"{arm.mean(figure).mean:,.1f}" for arm in (free, sectors, filed)]
             for figure in (self._figure, ENCOUNTERS)
@@ -191,16 +192,15 @@ class Safety(Study):
             f"{room} to a sector, and {met[2]} times on separated paths.",
             f"A drone waits {waits[0]} on average under sectors that are optimised in advance, and "
             f"{waits[1]} on first-filed paths with a margin of {self.separation.margin_seconds:g} s.",
-            f"{error}, sectors bring {self._change(sectors, free)} against no management.",
-            f"{error}, a buffer of {self._buffer_time} behind each drone brings "
-            f"{self._change(buffer, sectors)} against sectors alone.",
-            f"{error}, optimised paths bring {self._change(best, filed)} against first-filed ones. They are "
+            f"Against no management, sectors bring {self._change(sectors, free)}, {error}.",
+            f"A buffer of {self._buffer_time} on sectors brings {self._change(buffer, sectors)}, {error}.",
+            f"Against first filed, optimising the paths brings {self._change(best, filed)}, {error}. That is "
             f"{CEILING}.",
         ]
         if self._figure == BETWEEN_OPERATORS:
             sentences.append(
-                f"{error}, and counting drones of one operator too, {in_all[0]} pairs meet {self._period} "
-                f"with no management, {in_all[1]} under sectors and {in_all[2]} on separated paths."
+                f"Counting drones of one operator too, {in_all[0]} pairs meet {self._period} with no "
+                f"management, {in_all[1]} under sectors and {in_all[2]} on separated paths, {error}."
             )
         return sentences
 
