@@ -65,7 +65,7 @@ def test_timing_error_lets_separated_paths_meet_until_the_margin_is_twice_as_wid
 def test_the_headline_and_the_chart_state_the_assumptions_and_the_tables_figures(finished):
     answer, table = finished.answer, table_of(finished.answer).loc[DESIGNS]
     for words in (
-        "up to 30 seconds early or late",
+        "up to 30 s early or late",
         "no avoiding action",
         "150 m sideways and 30 m in height",
     ):

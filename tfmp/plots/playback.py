@@ -54,6 +54,7 @@ def playback_html(scenario: Scenario, result: Result, dark: bool = False, within
         "film": scenario.problem_id,
         **_ground(geometry),
         "operators": list(colours.items())[:8],
+        "sectors": scenario.separation is None,
         "capacity": scenario.capacity.sector,
         "changes": {sector: capacity.pieces(("sector", sector)) for sector in sorted(changed)},
         "flights": flights,

@@ -97,7 +97,7 @@ def show(answer: Answer, key: str = "") -> None:
     left, right = st.columns([11, 9], gap="large")
     with left:
         st.markdown(f"**{plain(main.title)}**")
-        chart(study_chart(main, 400 if main.kind in ("lines", "points") else 340), f"{key}_chart")
+        chart(study_chart(main, 400 if main.kind == "lines" else 340), f"{key}_chart")
     with right:
         _bullets([sentence for sentence in answer.sentences[1:] if sentence not in illustrated])
         st.caption(plain(f"{answer.scenario}. {answer.method[-1]}"))

@@ -298,9 +298,9 @@ const marks = [
   ["★", GREY, "priority", any((flight) => flight.priority)],
   ["□", GREY, "take-off", true],
   ["○", GREY, "queuing", true],
-  ["◎", RED, "hovering", true],
+  ["◎", RED, "hovering", data.sectors],
   ["✕", data.encounterColour, "close encounter, not a collision (click it)", Object.values(data.encounters).some(({ marks }) => marks.length)],
-  ["■", RED, "overloaded", true],
+  ["■", RED, "overloaded", data.sectors || Object.keys(data.changes).length],
   ["■", GREY, "closed", Object.keys(data.changes).length],
   ["—", data.colours.rerouted, "rerouted", any((flight) => flight.rerouted)],
 ];

@@ -85,7 +85,10 @@ def on_sectors(trial: Trial, buffer: int) -> list[Row]:
     ]
 
 
-def on_paths(trial: Trial, separation: Separation) -> list[Row]:
-    """Fly a draw on separated paths, first filed and optimised."""
-    rules = {FIRST_FILED: trial.settings.with_rule("first-filed"), OPTIMISED: trial.settings}
+def on_paths(trial: Trial, separation: Separation, suffix: str) -> list[Row]:
+    """Fly a draw on separated paths, first filed and optimised. The suffix ends the designs' names."""
+    rules = {
+        FIRST_FILED + suffix: trial.settings.with_rule("first-filed"),
+        OPTIMISED + suffix: trial.settings,
+    }
     return list(trial.planned(trial.scenario(separation), rules))

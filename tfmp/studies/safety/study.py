@@ -15,8 +15,8 @@ from tfmp.model.base import Real
 from tfmp.model.rules import CEILING
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.proofs import proof_sentence
-from tfmp.studies.framework.sample import Estimate, Sample
-from tfmp.studies.framework.study import Study, series, timed
+from tfmp.studies.framework.sample import Sample
+from tfmp.studies.framework.study import Study, ranking, series, timed
 from tfmp.studies.safety.jobs import (
     BUFFER,
     FIRST_FILED,
@@ -34,6 +34,7 @@ from tfmp.studies.safety.jobs import (
 TIMING_ERROR, TIMING_ERRORS = 30.0, (0.0, 15.0, 30.0, 60.0, 120.0)
 # The seconds by which the scenario's margin is widened.
 WIDER = 15, 30
+_WAIT = "mean_delay"
 _HEADINGS = {ENCOUNTERS: "Close encounters", BETWEEN_OPERATORS: "Encounters between operators"}
 DESIGNS = {
     "No management": "Every drone takes off when it asked to, and flies at its true speed.",
@@ -82,69 +83,61 @@ class Safety(Study):
         margin = self.separation.margin_seconds
         return sorted({0.0, margin, *(margin + more for more in WIDER)})
 
-    @property
-    def errors(self) -> list[float]:
-        """The timing errors with which each schedule is flown, in seconds."""
-        return sorted({*TIMING_ERRORS, self.timing_error})
-
     def jobs(self, draw: int) -> list[Job]:
         settings = self.searching.with_rule("auto").replace(horizon=None, fairness="none", weight=0)
-        trial = Trial(self.days, draw, settings.effective(), self.within, self.errors)
-        separations = (self.separation.replace(margin_seconds=margin) for margin in self.margins)
+        errors = sorted({*TIMING_ERRORS, self.timing_error})
+        trial = Trial(self.days, draw, settings.effective(), self.within, errors)
         return [
             Job(on_sectors, (trial, self.buffer)),
-            *(Job(on_paths, (trial, each)) for each in separations),
+            *(
+                Job(on_paths, (trial, self.separation.replace(margin_seconds=margin), self._suffix(margin)))
+                for margin in self.margins
+            ),
         ]
 
     def findings(self, sample: Sample) -> dict[str, Any]:
-        flown = sample.where(timing_error=self.timing_error)
-        by_design = {
-            self._key(design, margin): arm for (design, margin), arm in flown.by("design", "margin").items()
-        }
-        main = {design: by_design[design] for design in self._names}
-        on_time = {
-            self._key(*key): arm for key, arm in sample.where(timing_error=0).by("design", "margin").items()
-        }
+        flown, on_time = (sample.where(timing_error=error).by("design") for error in (self.timing_error, 0))
         table = [
-            {
-                "design": key,
-                "draws": arm.draws,
-                "timing_error": self.timing_error,
-                "margin_seconds": arm.rows[0]["margin"],
-            }
-            | arm.means(["mean_delay", ENCOUNTERS, BETWEEN_OPERATORS])
-            | {f"{name}_on_time": on_time[key].mean(name).mean for name in (ENCOUNTERS, BETWEEN_OPERATORS)}
-            for key, arm in (main | by_design).items()
+            {"design": design, "draws": arm.draws, "timing_error": self.timing_error}
+            | {"margin_seconds": arm.rows[0]["margin"]}
+            | arm.means([_WAIT, ENCOUNTERS, BETWEEN_OPERATORS])
+            | {f"{name}_on_time": on_time[design].mean(name).mean for name in (ENCOUNTERS, BETWEEN_OPERATORS)}
+            for design, arm in ({design: flown[design] for design in self._names} | flown).items()
         ]
         shown = [
-            {"Airspace": self._names[design], "Average wait": arm.mean("mean_delay").duration()}
-            | {_HEADINGS[figure]: arm.mean(figure).text(digits=1) for figure in (ENCOUNTERS, self._figure)}
+            {"Airspace": name, "Average wait": flown[design].mean(_WAIT).duration()}
+            | {
+                _HEADINGS[figure]: flown[design].mean(figure).text(digits=1)
+                for figure in (ENCOUNTERS, self._figure)
+            }
             | {"Close encounters if all are on time": on_time[design].mean(ENCOUNTERS).text(digits=1)}
-            for design, arm in main.items()
+            for design, name in self._names.items()
         ]
-        margin_charts = self._margin_charts(by_design)
+        charts = [self._main_chart(flown), *self._margin_charts(flown), self._error_chart(sample)]
+        if self._figure != ENCOUNTERS:
+            charts.append(self._total_chart(flown))
         flags = {"timing_error": None if self.timing_error == TIMING_ERROR else self.timing_error}
         return {
-            "sentences": [*self._sentences(main), margin_charts[0].finding, CAVEAT],
-            "charts": [self._main_chart(main), *margin_charts, self._error_chart(sample)],
+            "sentences": [*self._sentences(flown), *(c.finding for c in charts if c.finding), CAVEAT],
+            "charts": charts,
             "shown": Table.of(shown),
             "table": Table.of(table),
             "method": self._method(sample),
             "command": self.command(sample.draws, **flags),
         }
 
-    def _key(self, design: str, margin: float | None) -> str:
-        """Return an arm's name in the table. Only a margin other than the scenario's is part of it."""
-        return design if margin in (None, self.separation.margin_seconds) else f"{design}-margin-{margin:g}"
+    def _suffix(self, margin: float) -> str:
+        """Return what a design's name gains if its margin is not the scenario's."""
+        return "" if margin == self.separation.margin_seconds else f"-margin-{margin:g}"
 
     @property
     def _names(self) -> dict[str, str]:
         return {
             UNMANAGED: "No management",
             SECTORS: "Sectors",
-            BUFFER: f"Sectors with a buffer of {self._buffer_time}",
-            FIRST_FILED: "Separated paths, first filed",
-            OPTIMISED: "Separated paths, optimised (ceiling)",
+            BUFFER: "Sectors with a buffer",
+            FIRST_FILED: "Paths, first filed",
+            OPTIMISED: "Paths, optimised (ceiling)",
         }
 
     @property
@@ -153,113 +146,107 @@ class Safety(Study):
         return BETWEEN_OPERATORS if len(self.days.leads) > 1 else ENCOUNTERS
 
     @property
-    def _heading(self) -> str:
-        return _HEADINGS[self._figure]
-
-    @property
-    def _buffer_time(self) -> str:
-        return duration(self.buffer * self.days.step_minutes)
+    def _period(self) -> str:
+        return "per hour" if self.days.minutes == 60 else f"in {duration(self.days.minutes)}"
 
     @property
     def _error(self) -> str:
         if not self.timing_error:
             return "every drone exactly on time"
-        return f"each drone up to {duration(self.timing_error / 60)} early or late"
+        return f"drones up to {self.timing_error:g} s early or late"
 
-    @property
-    def _period(self) -> str:
-        return "per hour" if self.days.minutes == 60 else f"in {duration(self.days.minutes)}"
+    def _effect(self, subject: str, arm: Sample, other: Sample) -> str:
+        """Say what a change costs and buys."""
+        wait, met = arm.minus(other, _WAIT), arm.minus(other, self._figure)
+        cost, what = f"makes drones wait {wait.time_difference()}", _HEADINGS[self._figure].lower()
+        if not (wait.clear or (wait.margin is None and wait.mean)):
+            cost = "does not clearly change the wait"
+        gain = met.difference("", f"{what} {self._period}" if met.clear or met.margin is None else what, 1)
+        return f"{subject} {cost}, and gives {gain.replace(' less ', ' fewer ')}, with {self._error}."
 
-    def _change(self, arm: Sample, other: Sample) -> str:
-        """Say what an arm costs and buys against another."""
-        wait = arm.minus(other, "mean_delay").time_difference("waiting per drone")
-        met = arm.minus(other, self._figure).difference("", f"{self._heading.lower()} {self._period}", 1)
-        return f"{wait} and {met.replace(' less ', ' fewer ')}"
-
-    def _sentences(self, main: Mapping[str, Sample]) -> list[str]:
-        free, sectors, buffer, filed, best = main.values()
-        who = "drones of different operators" if self._figure == BETWEEN_OPERATORS else "two drones"
-        room = count(free.rows[0]["sector_capacity"], "drone")
-        error = f"at a timing error of {self.timing_error:g} s"
-        met, in_all = (
-            [f"{arm.mean(figure).mean:,.1f}" for arm in (free, sectors, filed)]
-            for figure in (self._figure, ENCOUNTERS)
-        )
-        waits = [arm.mean("mean_delay").duration(with_margin=False) for arm in (sectors, filed)]
-        sentences = [
-            f"{self.days.over(free)}, with {self._error} and no avoiding action, {who} come within "
-            f"{self.within} about {met[0]} times {self._period} with no management, {met[1]} times with "
-            f"{room} to a sector, and {met[2]} times on separated paths.",
-            f"A drone waits {waits[0]} on average under sectors that are optimised in advance, and "
-            f"{waits[1]} on first-filed paths with a margin of {self.separation.margin_seconds:g} s.",
-            f"Against no management, sectors bring {self._change(sectors, free)}, {error}.",
-            f"A buffer of {self._buffer_time} on sectors brings {self._change(buffer, sectors)}, {error}.",
-            f"Against first filed, optimising the paths brings {self._change(best, filed)}, {error}. That is "
-            f"{CEILING}.",
-        ]
-        if self._figure == BETWEEN_OPERATORS:
-            sentences.append(
-                f"Counting drones of one operator too, {in_all[0]} pairs meet {self._period} with no "
-                f"management, {in_all[1]} under sectors and {in_all[2]} on separated paths, {error}."
-            )
-        return sentences
-
-    def _margin_sentence(self, by_design: Mapping[str, Sample]) -> str:
-        margin = self.separation.margin_seconds
-        first, second = (
-            f"{margin + more:g} s brings "
-            f"{self._change(by_design[self._key(FIRST_FILED, margin + more)], by_design[FIRST_FILED])}"
-            for more in WIDER
+    def _counts(self, flown: Mapping[str, Sample], figure: str) -> str:
+        free, sectors, paths = (
+            flown[design].mean(figure).mean for design in (UNMANAGED, SECTORS, FIRST_FILED)
         )
         return (
-            f"With {self._error}, widening the margin of first-filed paths from {margin:g} s to {first}. "
-            f"Widening it to {second}."
+            f"come close about {free:,.1f} times {self._period} with no management, {sectors:,.1f} times "
+            f"with sectors and {paths:,.1f} times on separated paths"
         )
 
-    @property
-    def _axis(self) -> str:
-        return f"{self._heading} {self._period}"
-
-    def _main_chart(self, main: Mapping[str, Sample]) -> Chart:
-        points = []
-        for design, arm in main.items():
-            wait, met = arm.mean("mean_delay"), arm.mean(self._figure)
-            place = {"x": [wait.mean], "x_margin": [wait.margin], "y": [met.mean], "margin": [met.margin]}
-            points.append(Series(name=self._names[design], key=design, **place))
-        title = f"Waiting against close encounters, with {self._error}"
-        return Chart(
-            title=title, kind="points", x_title="Average wait (min)", y_title=self._axis, series=points
-        )
-
-    def _margin_charts(self, by_design: Mapping[str, Sample]) -> list[Chart]:
-        def chart(title: str, figure: str, axis: str) -> Chart:
-            def means(design: str) -> dict[float, Estimate]:
-                return {margin: by_design[self._key(design, margin)].mean(figure) for margin in self.margins}
-
-            lines = [
-                series(self._names[design], means(design), design) for design in (FIRST_FILED, OPTIMISED)
-            ]
-            return Chart(title=title, kind="lines", x_title="Margin (seconds)", y_title=axis, series=lines)
-
+    def _sentences(self, flown: Mapping[str, Sample]) -> list[str]:
+        who = "Drones of different operators" if self._figure == BETWEEN_OPERATORS else "Two drones"
+        room, over = count(flown[SECTORS].rows[0]["sector_capacity"], "drone"), self.days.over(flown[SECTORS])
+        waits = [flown[design].mean(_WAIT).duration(with_margin=False) for design in (SECTORS, FIRST_FILED)]
+        buffer = duration(self.buffer * self.days.step_minutes)
         return [
-            timed(chart("What a wider margin costs", "mean_delay", "Average wait")).replace(
-                finding=self._margin_sentence(by_design)
-            ),
-            chart(f"What it buys, with {self._error}", self._figure, self._axis),
+            f"{who} {self._counts(flown, self._figure)} (within {self.within}; {self._error}; no avoiding "
+            f"action; {over[0].lower()}{over[1:]}).",
+            f"A drone waits {waits[0]} on average with {room} to a sector, optimised in advance, and "
+            f"{waits[1]} on first-filed paths with a margin of {self.separation.margin_seconds:g} s.",
+            self._effect(f"A buffer of {buffer} on sectors", flown[BUFFER], flown[SECTORS]),
+            self._effect(f"Optimising the paths, {CEILING},", flown[OPTIMISED], flown[FIRST_FILED]),
         ]
+
+    def _chart(self, title: str, kind: str, x_title: str, lines: list[Series]) -> Chart:
+        """Return a chart of the leading count."""
+        if self._figure == BETWEEN_OPERATORS:
+            title += " (between operators)"
+        return Chart(
+            title=title, kind=kind, x_title=x_title, y_title=f"Encounters {self._period}", series=lines
+        )
+
+    def _main_chart(self, flown: Mapping[str, Sample]) -> Chart:
+        points = []
+        for design, name in self._names.items():
+            wait = flown[design].mean(_WAIT)
+            point = series(name, {wait.mean: flown[design].mean(self._figure)}, design)
+            points.append(point.replace(x_margin=[wait.margin]))
+        return self._chart("Waiting against close encounters", "points", "Average wait (min)", points)
+
+    def _margin_charts(self, flown: Mapping[str, Sample]) -> list[Chart]:
+        def lines(figure: str) -> list[Series]:
+            return [
+                series(
+                    self._names[design],
+                    {m: flown[design + self._suffix(m)].mean(figure) for m in self.margins},
+                    design,
+                )
+                for design in (FIRST_FILED, OPTIMISED)
+            ]
+
+        x_title, margin = "Margin (seconds)", self.separation.margin_seconds
+        cost = Chart(
+            title="What a wider margin costs",
+            kind="lines",
+            x_title=x_title,
+            y_title="Average wait",
+            series=lines(_WAIT),
+        )
+        charts = timed(cost), self._chart("What it buys", "lines", x_title, lines(self._figure))
+        findings = (
+            self._effect(
+                f"Widening the margin of first-filed paths from {margin:g} to {margin + more:g} s",
+                flown[FIRST_FILED + self._suffix(margin + more)],
+                flown[FIRST_FILED],
+            )
+            for more in WIDER
+        )
+        return [chart.replace(finding=finding) for chart, finding in zip(charts, findings)]
 
     def _error_chart(self, sample: Sample) -> Chart:
-        lines = [
-            series(
-                self._names[design],
-                {error: flown.mean(self._figure) for error, flown in arm.by("timing_error").items()},
-                design,
+        lines = []
+        for design, name in self._names.items():
+            by_error = sample.where(design=design).by("timing_error")
+            lines.append(
+                series(name, {error: arm.mean(self._figure) for error, arm in by_error.items()}, design)
             )
-            for (design, margin), arm in sample.by("design", "margin").items()
-            if self._key(design, margin) == design
-        ]
-        title, x_title = "If drones keep worse time", "Timing error (seconds either way)"
-        return Chart(title=title, kind="lines", x_title=x_title, y_title=self._axis, series=lines)
+        return self._chart("If drones keep worse time", "lines", "Timing error (seconds either way)", lines)
+
+    def _total_chart(self, flown: Mapping[str, Sample]) -> Chart:
+        bars = ((name, flown[design].mean(ENCOUNTERS), design) for design, name in self._names.items())
+        met = self._counts(flown, ENCOUNTERS)
+        finding = f"Counting pairs of one operator too, drones {met}, with {self._error}."
+        return ranking("All close encounters", f"Encounters {self._period}", bars).replace(finding=finding)
 
     def _method(self, sample: Sample) -> list[str]:
         return [
