@@ -48,7 +48,7 @@ def test_a_point_of_the_front_opens_its_schedule_and_a_late_flight_tells_its_cau
     assert result.totals.reversals == reversals and f"weight={result.settings.weight:g}" in page.url
 
 
-def test_a_slider_does_not_rewind_the_playback(visit):
+def test_the_playback_survives_a_slider_explains_an_encounter_and_grows_when_presenting(visit):
     page = visit("playback" + SMALL)
     player = page.frame_locator("iframe")
     clock = player.get_by_text(re.compile(r"^Minute \d+"))
@@ -59,3 +59,13 @@ def test_a_slider_does_not_rewind_the_playback(visit):
     paused = clock.inner_text()
     slide(page, "alpha", "Home")
     expect(clock).to_have_text(paused)
+
+    player.get_by_role("slider").press("End")
+    film = player.locator("#requested")
+    mark = film.evaluate(
+        "() => data.encounters.requested.marks.map(([, x, y]) => ({x: toX(x), y: toY(y)}))[0]"
+    )
+    film.click(position=mark)
+    expect(player.get_by_role("status")).to_contain_text(re.compile(r"meets .* m apart sideways"))
+    press(page, "Present")
+    expect(player.locator("body")).to_have_css("font-size", "18.2px")
