@@ -132,7 +132,9 @@ def edits(draft: Draft, scenario: Scenario, unedited: Scenario) -> str:
 
 
 def _restricting(scenario: Scenario, limit: Restriction) -> str:
-    where = limit.words(scenario).rpartition(": ")[0].replace("The sky", "the sky", 1)
+    where = (
+        limit.words(scenario).rpartition(": ")[0].replace("The sky", "the sky", 1).replace(", centred", "")
+    )
     when = period(scenario, limit.start, limit.end).replace("at all times", "for good")
     if limit.capacity:
         return f"making room for {count(limit.capacity, 'drone')} in {where} {when}"

@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from tfmp.airspace.tracks import ground_track
-from tfmp.analysis.wording import count, duration, listed
+from tfmp.analysis.wording import count, duration, listed, times
 from tfmp.model import Geometry, Grid, Result, Scenario
 from tfmp.model.geometry import Point
 from tfmp.scenarios import districts, naming
@@ -72,13 +72,13 @@ def sentence(geometry: Geometry, places: pd.DataFrame, name: str | None = None) 
         rank, tied = 1 + (places[OVERFLIGHTS] > passes).sum(), (places[OVERFLIGHTS] == passes).sum() > 1
         standing = f"{'joint ' if tied else ''}{'most' if rank == 1 else f'number {rank}'}"
         among = count(len(places), "district" if geometry.districts else "named place")
-        text = f"Drones pass {_times(passes)} {where}"
+        text = f"Drones pass {times(passes)} {where}"
         text += f", {'the ' if rank == 1 else ''}{standing} of {among}" if len(places) > 1 else ""
         text += f", and hover there for {duration(row[HOVERING])} in all." if row[HOVERING] else "."
     else:
         text = f"No drone passes {where}."
     if (before := row.get(f"{OVERFLIGHTS}, baseline", passes)) != passes:
-        text += f" In the baseline they pass {_times(int(before))}."
+        text += f" In the baseline they pass {times(int(before))}."
     if RESIDENTS in places and name is None:
         text += f" Across the map, {_living_under(places[RESIDENTS].sum())}."
     elif RESIDENTS in places and passes and pd.notna(row[RESIDENTS]):
@@ -91,7 +91,7 @@ def flown_over_instead(geometry: Geometry, before: pd.DataFrame, after: pd.DataF
     old, new = (table.set_index("Place")[OVERFLIGHTS] for table in (before, after))
     gains = (new - old).sort_values(ascending=False, kind="stable")[:3]
     places = [
-        f"{districts.over(geometry, name)} ({_times(new[name])}, up from {old[name]:,})"
+        f"{districts.over(geometry, name)} ({times(new[name])}, up from {old[name]:,})"
         for name in gains[gains > 0].index
     ]
     text = f"Drones pass more often {listed(places)}." if places else "No named place has more overflights."
@@ -106,10 +106,6 @@ def flown_lines(scenario: Scenario, result: Result) -> list[list[Point]]:
     assert scenario.geometry
     options = (flight.options[result.schedule[flight.id][0]] for flight in scenario.flights)
     return [ground_track(option, scenario.geometry.grid) for option in options]
-
-
-def _times(passes: int) -> str:
-    return {1: "once", 2: "twice"}.get(passes, f"{passes:,} times")
 
 
 def _living_under(residents: float) -> str:

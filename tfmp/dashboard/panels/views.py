@@ -49,7 +49,7 @@ def figures(run: Solved, unedited: Run | None = None, edited: bool = False) -> N
     within = encounters.chosen_within()
     if unedited:
         before = key_figures(unedited.scenario, unedited.result, measure, within)
-        note = "Changes are against the scenario before its edits."
+        note = "Changes are against the same traffic with no closure or edit added."
     elif run.baseline and not edited:
         before = key_figures(run.scenario, run.baseline, measure, within)
         note, caveat = "Changes are against the same traffic with no fairness or rerouting.", ONE_OF_MANY
