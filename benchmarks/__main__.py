@@ -10,6 +10,7 @@ NAMES = (
     "quality",
     "proof",
     "crowded",
+    "queues",
     "separated_paths",
     "encounters",
     "bluesky_check",

@@ -47,14 +47,11 @@ def run() -> Iterator[Row]:
     yield "The `high` preset, no fairness, 30 s", f"{ours} ({RELEASE}: {theirs}; CP-SAT: {peer})"
 
     memory = 0.0
-    for name, settings, long in (
-        ("no fairness", Settings(), 120),
-        ("reversals", _REVERSALS, 100),
-    ):
+    for name, settings in (("no fairness", Settings()), ("reversals", _REVERSALS)):
         city = Case("city", city_hour(FRESH_SEEDS[0]), settings)
         result, peak = _solve(city, 30)
         late, memory = max(late, result.seconds / 30), max(memory, peak)
-        others = f"{RELEASE} in {long} s: {_told(_solve(city, long, released=True)[0])}"
+        others = f"{RELEASE}: {_told(_solve(city, 30, released=True)[0])}"
         if settings.fairness == "none":
             others += f"; CP-SAT: {_told(intervals.solve(city.scenario, settings, 30))}"
         yield f"1,650 flights, {name}, 30 s", f"{_told(result)} ({others})"

@@ -1,11 +1,11 @@
-"""Generated cases that are hard for a solver: a city's busy hour, and small job shops with a deadline."""
+"""Generated cases that are hard for a solver: a city's busy hour, flow shops and small job shops."""
 
 import math
 import random
 from collections import defaultdict
 from functools import cache
 
-from tfmp import Capacity, Flight, Scenario
+from tfmp import Capacity, CapacityChange, Flight, Scenario
 from tfmp.airspace.routes import cut
 from tfmp.model import Grid
 
@@ -80,4 +80,40 @@ def job_shop(seed: int) -> Scenario:
     slack = draw.randint(3 * count, 5 * count)
     return Scenario(
         max_delay=slack, capacity=Capacity(sector=1, departure=2, arrival=2), flights=tuple(flights)
+    )
+
+
+def job_shop_with_closures(seed: int) -> Scenario:
+    """Return a job shop with one tight deadline for all, given as a closure of every arrival pad."""
+    shop = job_shop(seed)
+    deadline = max(flight.arrival for flight in shop.flights) + shop.max_delay * 3 // 4
+    closures = [
+        CapacityChange(kind="arrival", resource=flight.destination, start=deadline + 1, end=10**6, capacity=0)
+        for flight in shop.flights
+    ]
+    return shop.replace(max_delay=200, capacity_changes=closures)
+
+
+def flow_shop(seed: int) -> Scenario:
+    """Return 20 flights down one corridor of 5 sectors, with stays of 1 to 99 steps.
+
+    The stays come from the generator of Taillard, "Benchmarks for basic scheduling problems" (1993).
+    """
+    stays = []
+    for _ in range(5 * 20):
+        seed = seed * 16807 % (2**31 - 1)
+        stays.append(1 + int(99 * seed / (2**31 - 1)))
+    flights = [
+        Flight(
+            id=f"J{k}",
+            operator="One",
+            origin=f"O{k}",
+            destination=f"D{k}",
+            departure=0,
+            route=tuple((f"S{sector}", stay) for sector, stay in enumerate(stays[k::20])),
+        )
+        for k in range(20)
+    ]
+    return Scenario(
+        max_delay=1440, capacity=Capacity(sector=1, departure=2, arrival=2), flights=tuple(flights)
     )

@@ -1,4 +1,4 @@
-"""Round trips, buffers and first filed, first served; and that the defaults are no slower than they were."""
+"""Round trips with a buffer at the usual maximum delay, and the defaults beside the released version."""
 
 import math
 from collections.abc import Iterator
@@ -25,31 +25,21 @@ def run() -> Iterator[Row]:
             f"{max(filter(math.isfinite, first)):.2f} s; {max(result.seconds for result in results):.1f} s "
             f"({len(gaps)} of {len(cases)} with a schedule, gaps {min(gaps):.0%} to {max(gaps):.0%})",
         )
-    long = tfmp.toulouse(minutes=6100, seed=FRESH_SEEDS[0], lead={"North": 60})
-    served = tfmp.solve(long, Settings(method="first-filed"))
-    yield f"First filed, first served, {len(served.flights):,} flights", f"{served.seconds:.1f} s"
 
-    usual = {
-        "`low` and `high`": [
-            (tfmp.toulouse(preset, seed=seed), settings)
-            for preset in ("low", "high")
-            for seed in FRESH_SEEDS
-            for settings in (Settings(), _REVERSALS)
-        ],
-        "1,000 flights at H = 5": [
-            (tfmp.toulouse(minutes=600, seed=FRESH_SEEDS[0]), settings.replace(horizon=5))
-            for settings in (Settings(), _REVERSALS)
-        ],
-    }
-    for name, cases in usual.items():
-        pairs = [
-            [solve_apart(scenario, *flags_of(settings), tree=tree)[0] for tree in (None, released_tree())]
-            for scenario, settings in cases
-        ]
-        log([[(r.objective, r.seconds) for r in pair] for pair in pairs])
-        took, cost = (
-            sum(getattr(now, key) for now, _ in pairs) / sum(getattr(before, key) for _, before in pairs)
-            for key in ("seconds", "objective")
-        )
-        measured = f"{took:.2f} times the time, {cost:.3f} times the objective"
-        yield f"Defaults on {name}, {len(pairs)} solves, against {RELEASE}", measured
+    cases = [
+        (tfmp.toulouse(preset, seed=seed), settings)
+        for preset in ("low", "high")
+        for seed in FRESH_SEEDS
+        for settings in (Settings(), _REVERSALS)
+    ]
+    pairs = [
+        [solve_apart(scenario, *flags_of(settings), tree=tree)[0] for tree in (None, released_tree())]
+        for scenario, settings in cases
+    ]
+    log([[(r.objective, r.seconds) for r in pair] for pair in pairs])
+    took, cost = (
+        sum(getattr(now, key) for now, _ in pairs) / sum(getattr(before, key) for _, before in pairs)
+        for key in ("seconds", "objective")
+    )
+    measured = f"{took:.2f} times the time, {cost:.3f} times the objective"
+    yield f"Defaults on `low` and `high`, {len(pairs)} solves, against {RELEASE}", measured

@@ -1,36 +1,41 @@
-"""Long rolling runs, and the insertion of one pop-up."""
+"""Long days beside the released version, and the insertion of one pop-up."""
 
 import time
+from collections.abc import Iterator
 from statistics import median
 
 import tfmp
 from benchmarks.common import Row, solve_apart, warm
+from benchmarks.released import RELEASE, released_tree
 from tfmp import Flight, Settings
 from tfmp.solver.budget import Budget
 from tfmp.solver.methods import solve_part
 from tfmp.solver.rolling import Rolling, with_popups
 
 
-def run() -> list[Row]:
+def run() -> Iterator[Row]:
     """Low demand for 10 and for 100 hours."""
     warm()
     short, long = (tfmp.toulouse(minutes=minutes, seed=901) for minutes in (600, 6000))
-    rows = []
-    for name, flags in (("no fairness", []), ("reversals 0.4", ["--fairness=reversals", "--weight=0.4"])):
-        (small, _), (large, peak) = (
-            solve_apart(scenario, "--horizon=5", *flags) for scenario in (short, long)
+    for name, flags in (
+        ("first filed", ["--method=first-filed"]),
+        ("H = 5", ["--horizon=5"]),
+        ("H = 5 with reversals", ["--horizon=5", "--fairness=reversals", "--weight=0.4"]),
+    ):
+        (small, _), (large, peak) = (solve_apart(scenario, *flags) for scenario in (short, long))
+        old, _ = solve_apart(long, *flags, tree=released_tree())
+        assert large.objective and old.objective
+        yield (
+            f"{len(long.flights):,} flights, {name}",
+            f"{large.seconds:.2f} s, {peak:.2f} GB; {large.seconds / small.seconds:.1f} times as long as "
+            f"{len(short.flights):,} flights; {old.seconds / large.seconds:.1f} times as fast as {RELEASE}, "
+            f"and its objective {large.objective / old.objective - 1:+.1%}",
         )
-        what = f"{len(long.flights):,} flights at H = 5, {name}, against {len(short.flights):,}"
-        measured = f"{large.seconds:.1f} s, {peak:.2f} GB, {large.seconds / small.seconds:.1f} times"
-        rows.append((what, measured))
     times = _insertions(short)
-    return [
-        *rows,
-        (
-            f"Inserting a pop-up, {len(times)} times",
-            f"median {median(times):.1f} ms, slowest {max(times):.1f} ms",
-        ),
-    ]
+    yield (
+        f"Inserting a pop-up, {len(times)} times",
+        f"median {median(times):.1f} ms, slowest {max(times):.1f} ms",
+    )
 
 
 def _insertions(scenario: tfmp.Scenario) -> list[float]:

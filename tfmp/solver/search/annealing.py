@@ -46,14 +46,15 @@ def moves_for(net: Network, schedule: Solution | None = None) -> kernel.Moves:
     # The more that holding costs (α), the more seldom it pays to hold for the sake of those that follow.
     last, wait = net.first_event[1] - 1, net.width[0] - 1
     alpha = net.cost[last, wait] / max(1e-9, net.floor[0, wait])
+    eager_odds = float(1 / max(1, alpha) ** 2)
     return kernel.Moves(
         focus=np.arange(flights),
         heat=np.ones(flights),
         turn=net.start[busiest],
         stay=stay,
         spread=9.0 if capacity[busiest].mean() < 2 or not net.holding else 4.0,
-        queue_odds=0.25 if schedule and has_long_queues(net, schedule) else 0.0,
-        eager_odds=float(min(1, 1 / max(1e-9, alpha) ** 2)),
+        queue_odds=0.25 + eager_odds / 2 if schedule and has_long_queues(net, schedule) else 0.0,
+        eager_odds=eager_odds,
     )
 
 
