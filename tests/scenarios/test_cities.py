@@ -38,6 +38,10 @@ def test_water_is_where_it_is_on_earth(centre, wet, dry):
     assert water.area.area + water.land.area == pytest.approx(16e3 * 14e3)
 
 
+def test_the_papers_map_is_all_land_as_the_generator_assumes():
+    assert water_on(TOULOUSE.with_size(18, 18).grid()).area.area < 1
+
+
 @pytest.mark.parametrize("name", ["Chicago", "Singapore", "Venice"])
 def test_no_depot_or_customer_is_in_the_water(name):
     scenario, left_out = draft_in(name).build()

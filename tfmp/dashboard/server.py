@@ -35,9 +35,4 @@ def _prepare_once() -> None:
     service()
     import_module("tfmp.dashboard.overview")
     import_module("tfmp.dashboard.shell")
-    # The first map needs its river. Reading it now overlaps with the browser's loading.
-    from tfmp.scenarios.cities import TOULOUSE
-    from tfmp.scenarios.water import water_on
-
-    water_on(TOULOUSE.grid())
     gc.freeze()  # Or the collector walks all these modules again in the middle of a slider's move.

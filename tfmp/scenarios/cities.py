@@ -70,7 +70,7 @@ class City(Record):
         return places.TOULOUSE_PLACES if self == TOULOUSE else places.places_on(self.grid())
 
 
-TOULOUSE = City(name="Toulouse", latitude=43.6048, longitude=1.4428)
+TOULOUSE = City(name="Toulouse", latitude=places.TOULOUSE_CENTRE[0], longitude=places.TOULOUSE_CENTRE[1])
 
 
 def find_city(text: str) -> tuple[City, TownMatch | None]:

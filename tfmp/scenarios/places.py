@@ -21,6 +21,7 @@ _CITY_METRES, _CITY_PEOPLE = 50_000, 400_000
 # Names, and for each a row of latitude, longitude and people.
 Gazetteer = tuple[list[str], np.ndarray]
 
+TOULOUSE_CENTRE = 43.6048, 1.4428
 # The names on the paper's map. Listing them saves loading the tables when the app starts.
 TOULOUSE_PLACES = (
     Place(name="Airport", kind="airport", position=(1626, 9703)),

@@ -10,9 +10,11 @@ import shapely
 
 from tfmp.airspace.projection import to_degrees, to_metres
 from tfmp.model import Grid
+from tfmp.scenarios.places import TOULOUSE_CENTRE
 
 # On a wider map, or this near a pole, no water is drawn: the shores would take too long, or wrap round.
 _WIDEST_METRES, _POLAR_DEGREES = 500_000, 84
+_INLAND_METRES = 16_000
 # GSHHG nests its shores: land, a lake in it, an island in that, a pond on that. Level 5 is Antarctica.
 _LAND_LEVELS, _LEVELS = (1, 5, 3), (1, 5, 2, 3, 4)
 
@@ -47,6 +49,17 @@ def _water(grid: Grid) -> Water:
         metres = shapely.transform(pieces, lambda x, y: to_metres(grid, y, x), interleaved=False)
         return shapely.make_valid(metres, method="structure") & frame
 
+    # The paper's map has no shore on it, and the app starts sooner if it does not look for one.
+    inland = (grid.latitude, grid.longitude) == TOULOUSE_CENTRE and max(grid.size) <= _INLAND_METRES
+    land = frame if inland else on_grid(_land_near(bounds))
+    rivers = [on_grid(shapely.LineString(points)) & land for _, points in _lines_near("rivers", bounds)]
+    water = Water(frame - land, land, shapely.union_all(rivers))
+    shapely.prepare([water.area, water.land])
+    return water
+
+
+def _land_near(bounds: Bounds) -> shapely.Geometry:
+    """Return the land in degrees. It is right only within the box."""
     shores: dict[int, list[shapely.Geometry]] = {level: [] for level in _LEVELS}
     for level, points in _lines_near("gshhs", bounds):
         if len(points) > 3:
@@ -56,11 +69,7 @@ def _water(grid: Grid) -> Water:
         inside = shapely.union_all(shapes)
         if shapes:
             land = land | inside if level in _LAND_LEVELS else land - inside
-    land = on_grid(land)
-    rivers = [on_grid(shapely.LineString(points)) & land for _, points in _lines_near("rivers", bounds)]
-    water = Water(frame - land, land, shapely.union_all(rivers))
-    shapely.prepare([water.area, water.land])
-    return water
+    return land
 
 
 def _bounds(grid: Grid) -> Bounds:
