@@ -6,8 +6,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from tests.samples import keeps_apart, plans, random_case
+from tests.samples import flight, keeps_apart, plans, random_case
+from tests.samples import scenario as scenario_of
 from tests.solver.networks import greedy
+from tfmp import Settings
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.metrics import measure, objective
 from tfmp.model.schedule import load
@@ -95,3 +97,19 @@ def test_cuts_exclude_no_schedule_and_slacks_cost_the_penalty(fairness, families
             assert relaxation.slacks.cost @ point.slack == pytest.approx(penalty, abs=1e-9), seed
             checked.update(k for k, cuts in found if len(cuts.limit))
     assert len(checked) == families
+
+
+@pytest.mark.parametrize("buffer", [0, 1, 2])
+def test_corridor_cuts_exclude_no_schedule_and_need_a_buffer(buffer):
+    there_and_back = flight("C", 0, "A").replace(route=[("C", 1), ("B", 2), ("C", 1)])
+    case = scenario_of(
+        flight("A", 0, "ABBC"), flight("B", 1, "CBA"), there_and_back, max_delay=12, buffer=buffer
+    )
+    batch, noise = Batch.whole(case, Settings()), np.random.default_rng(0)
+    relaxation = Relaxation(*greedy(batch))
+    found = (cuts for _ in range(30) for cuts in relaxation.corridors.violated(fractional(relaxation, noise)))
+    cuts = relaxation.cuts.join(*found)
+    assert bool(len(cuts.limit)) == bool(buffer)
+    schedules = list(real_schedules(case, Settings(), random.Random(0), 15)) if buffer else []
+    excess = [whole(relaxation, batch, schedule).excess(cuts).max() for schedule in schedules]
+    assert not buffer or max(excess) == 0

@@ -21,6 +21,7 @@ from scipy import sparse
 from tfmp.solver.budget import Budget
 from tfmp.solver.network import Floats, Ints, Network, Solution
 from tfmp.solver.proof import clique_cuts, conflict_cuts, pdhg
+from tfmp.solver.proof.corridor_cuts import CorridorCuts
 from tfmp.solver.proof.cuts import Cuts, Point, Slacks
 from tfmp.solver.proof.order_cuts import OrderCuts
 from tfmp.solver.proof.paths import Paths, Pricing, cell_charges, paths_of
@@ -75,7 +76,7 @@ class Relaxation:
     """The restricted master's linear program, with the paths and cuts that have mattered lately."""
 
     def __init__(self, net: Network, start: Solution) -> None:
-        self.net, self.order = net, OrderCuts(net)
+        self.net, self.order, self.corridors = net, OrderCuts(net), CorridorCuts(net)
         # The last slack is the worst operator's penalty.
         self.slacks = Slacks(*(np.append(a, b) for a, b in zip(self.order.slacks, (1, np.inf))))
         # Any dual on a cell with no room is free of charge to the bound.
@@ -191,6 +192,7 @@ class Relaxation:
             found += conflict_cuts.violated(self.point, pricing.straight(), _CONFLICT_MARGIN * self.unit)
         elif tighten and rounds > _BEFORE_CLIQUES:
             found += clique_cuts.violated(self.point, pricing.straight() < _CLIQUE_MARGIN * self.unit)
+            found += self.corridors.violated(self.point)
         self._add_cuts(found)
         self._add_paths(pricing)
 
