@@ -35,4 +35,5 @@ def _prepare_once() -> None:
     service()
     import_module("tfmp.dashboard.overview")
     import_module("tfmp.dashboard.shell")
+    import_module("pyproj")  # The first map needs it.
     gc.freeze()  # Or the collector walks all these modules again in the middle of a slider's move.
