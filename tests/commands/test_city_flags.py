@@ -55,7 +55,7 @@ def test_districts_are_read_lent_and_closed(tfmp, tmp_path):
     ("flags", "words"),
     [
         ("--city Lyno", "--city: no town called 'Lyno' is known; did you mean 'Lyon, France'"),
-        ("--city -40,-130", "--city: 40.000° S, 130.000° W is at sea"),
+        ("--city -40,-130", "--city: 40.000° S 130.000° W is at sea"),
         ("--area 61", "--area: each side should be from 4 to 60 km"),
         ("--area wide", "--area: should be kilometres"),
         ("--districts lyon.geojson", "lyon.geojson: no outline touches the map; the first lies near Lyon"),

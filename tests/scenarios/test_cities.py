@@ -62,7 +62,7 @@ def test_toulouse_by_name_is_the_papers_scenario_even_after_another_city():
 @pytest.mark.parametrize("typed", ["-33.9,151.2", "33.9 S, 151.2 E", "(−33.9; 151.2)", "33.9°s 151.2°e"])
 def test_a_position_as_people_type_it(typed):
     city, _ = find_city(typed)
-    assert (city.latitude, city.longitude) == (-33.9, 151.2) and city.name.startswith("Near ")
+    assert (city.latitude, city.longitude) == (-33.9, 151.2) and city.name == "Sydney"
 
 
 @pytest.mark.parametrize(

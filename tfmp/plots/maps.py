@@ -82,7 +82,8 @@ def traffic_map(
     legend = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}, "tracegroupgap": 0}
     notes = ground.scale_and_credit(grid)
     if any(AIRPORT_CAVEAT in zone.name for zone in geometry.zones):
-        caveat = {"text": f"Each airport's circle is {AIRPORT_CAVEAT}.", "yshift": 12, "font": {"size": 11}}
+        in_short_lines = f"An airport's circle is<br>{AIRPORT_CAVEAT.replace(', ', ',<br>')}"
+        caveat = {"text": in_short_lines, "align": "right", "yshift": 12, "font": {"size": 11}}
         notes["annotations"].append(notes["annotations"][-1] | caveat)
     if shading:  # Plotly clips a colour bar's own title, where it misjudges the font.
         corner = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": 1, "yanchor": "top"}

@@ -21,7 +21,7 @@ _POSITION = re.compile(rf"\(?\s*{_NUMBER}([NS]?)\s*[,;\s]\s*{_NUMBER}([EW]?)\s*\
 # The shores are only this accurate, so a position on a quay may seem to be in the water.
 _SHORE_METRES = 500
 # A position is named after a town that is this near.
-_TOWN_METRES = 20_000
+_TOWN_METRES = 10_000
 _FEWEST_NAMES, _WIDER_KM = 3, (22, 18)
 
 
@@ -121,12 +121,12 @@ def _city_at(latitude: float, longitude: float) -> City:
 
 def _name_at(latitude: float, longitude: float) -> str:
     town, metres = places.best_known_town(latitude, longitude)
-    return f"Near {town}" if metres <= _TOWN_METRES else _in_degrees(latitude, longitude)
+    return town if metres <= _TOWN_METRES else _in_degrees(latitude, longitude)
 
 
 def _in_degrees(latitude: float, longitude: float) -> str:
     north, east = "S" if latitude < 0 else "N", "W" if longitude < 0 else "E"
-    return f"{abs(latitude):.3f}° {north}, {abs(longitude):.3f}° {east}"
+    return f"{abs(latitude):.3f}° {north} {abs(longitude):.3f}° {east}"
 
 
 def airport_zones(grid: Grid, radius_km: float) -> tuple[Zone, ...]:
