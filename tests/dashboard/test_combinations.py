@@ -161,7 +161,7 @@ def check_exports(run, figures):
 
     sheets = pd.read_excel(io.BytesIO(files["excel"]), sheet_name=None, engine="openpyxl")
     summary = dict(sheets["Summary"].to_numpy())
-    assert (summary["Total delay (min)"], summary["Delay cost"]) == pytest.approx((delay, cost))
+    assert (summary["Total delay (min)"], summary["Delay cost (min)"]) == pytest.approx((delay, cost))
     assert summary["Objective"] >= cost - 1e-6
     lines = pd.DataFrame(feature["properties"] for feature in json.loads(files["geojson"])["features"])
     for table in (

@@ -23,7 +23,7 @@ def opened(kind, version=1):
     return READERS[kind](FOLDER / f"{kind}-{version}.json")
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.parametrize("kind", READERS)
 def test_every_value_in_the_file_is_read(kind, version):
     written = leaves(json.loads((FOLDER / f"{kind}-{version}.json").read_bytes()))
@@ -31,11 +31,18 @@ def test_every_value_in_the_file_is_read(kind, version):
     assert lost == {(("format",), f"tfmp-{kind}"), (("version",), version)}
 
 
-def test_a_stored_result_still_belongs_to_its_scenario():
-    scenario, result = opened("scenario", 2), opened("result", 2)
-    assert result.problem_id == scenario.problem_id != scenario.replace(buffer=0).problem_id
+@pytest.mark.parametrize(("version", "change"), [(2, {"buffer": 0}), (3, {"separation": None})])
+def test_a_stored_result_still_belongs_to_its_scenario(version, change):
+    scenario, result = opened("scenario", version), opened("result", version)
+    assert result.problem_id == scenario.problem_id != scenario.replace(**change).problem_id
     measured = measure(scenario, result.schedule, result.settings)[0]
     assert dict(measured) == pytest.approx(dict(result.totals))
+
+
+def test_a_workspace_of_another_city_stays_editable():
+    workspace = opened("workspace", 3)
+    assert workspace.editable() == workspace.draft and workspace.scenario == opened("scenario", 3)
+    assert [(run.result, run.corrections) for run in workspace.runs] == [(opened("result", 3), ())]
 
 
 def test_the_samples_still_mean_the_same():
