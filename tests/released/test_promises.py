@@ -13,11 +13,11 @@ from urllib.parse import parse_qsl
 
 import openpyxl
 import pytest
-from tfmp.analysis.downloads import schedule_excel
 from typer.main import get_command
 
 import tfmp
 from tests.samples import leaves
+from tfmp.analysis.exports import schedule_excel
 from tfmp.cli import cli
 from tfmp.dashboard.session import link, state
 from tfmp.execution.displayed import comparison, displayed
