@@ -72,6 +72,8 @@ def test_every_format_of_the_table_is_written_and_is_in_the_help(tfmp, files, tm
         ("encounters city.json --within 150", "--within: should be two distances"),
         ("encounters pair.json solved.json", "solved.json"),
         ("encounters city.json --output city.json", "is the input file"),
+        ("safety pair.json", "need every flight's trajectory"),
+        ("safety city.json --timing-error -1", "--timing-error: should be greater than or equal to 0"),
         ("export city.json --format kml", "--format: should be one of excel"),
         ("export crossing.json --format bluesky", "not on any map"),
         ("export city.json --format result", "needs a result"),
