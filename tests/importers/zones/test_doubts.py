@@ -62,6 +62,10 @@ def test_openair(load, folder, file, expected):
     assert limits(load(*folder("fence-list", "flight.csv"), *folder("openair", file))) == expected
 
 
+def test_an_unknown_openair_record_is_named(load, said):
+    assert "'command AW' is not read" in said(load(FLIGHT, openair(more="AW Mon-Fri\nAF 118.1\n")))
+
+
 def test_a_map_that_the_server_cut_short(load, folder, said):
     flight = folder("fence-list", "flight.csv")
     assert "sent only part of the map" in said(load(*flight, *folder("faa-truncated")))

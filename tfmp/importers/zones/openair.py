@@ -14,6 +14,9 @@ from tfmp.importers.values.coordinates import EARTH, pair
 _CLASS = re.compile(r"^[ \t]*AC[ \t]", re.MULTILINE | re.IGNORECASE)
 _SHAPE = re.compile(r"^[ \t]*(DP[ \t]+\d|V[ \t]+X)", re.MULTILINE | re.IGNORECASE)
 _TEXTS = {"AC", "AY", "AN", "AI", "AL", "AH", "AA"}
+_OUTLINE = {"V", "DP", "DA", "DB", "DC", "DY"}
+# The radio's frequency and station, the transponder's code, and where a label is drawn.
+_LABELS = {"AF", "AG", "AX", "AT"}
 _NAUTICAL_MILE, _ARC_DEGREES = 1852, 2
 # Classes and types that restrict nobody.
 _INFORMATION = {"FIR", "UIR", "FIS", "G", "W", "GSEC"}
@@ -36,6 +39,8 @@ def read(file: File, source: Source) -> None:
         if code.upper() in ("AC", "TC", "TO"):
             blocks.append([])
         blocks[-1].append((number, code.upper(), value))
+    codes = {code for block in blocks for _, code, _ in block if re.fullmatch("[AD][A-Z]", code)}
+    source.unread += [f"command {code}" for code in sorted(codes - _TEXTS - _OUTLINE - _LABELS)]
     centre: list[float] = []
     for block in (block for block in blocks if block and block[0][1] == "AC"):
         place, said = f"line {block[0][0]}", {code: value for _, code, value in block if code in _TEXTS}
@@ -78,7 +83,7 @@ def _shapes(
     ring: list[list[float]] = []
     faults, clockwise = [], True
     for number, code, value in block:
-        if code not in ("V", "DP", "DA", "DB", "DC", "DY"):
+        if code not in _OUTLINE:
             continue
         try:
             if code == "V" and value.upper().startswith("X"):

@@ -111,7 +111,7 @@ def coordinates(points: Any) -> np.ndarray:
         if set(map(type, points)) != {list}:
             raise TypeError
         if set(map(len, points)) == {2}:  # This is the usual case, and is three times as quick.
-            array = np.full((len(points), 3), np.nan)
+            array: np.ndarray = np.full((len(points), 3), np.nan)
             array[:, :2] = np.fromiter(chain.from_iterable(points), float).reshape(-1, 2)
         else:
             array = np.array([(*point[:3], None)[:3] for point in points], float)
