@@ -1,4 +1,4 @@
-"""The three questions on the `low` preset with no cache, and what a study does to another's slider.
+"""The live optimiser, three questions on the `low` preset with no cache, and what a study does to another's slider.
 
 python -m benchmarks.studies draws the README's chart of the rules, and prints its sentence.
 """
@@ -14,7 +14,7 @@ from playwright.sync_api import Browser
 
 import tfmp
 from benchmarks.browser import chromium, new_page, running_app, settle
-from benchmarks.common import Row, log, warm
+from benchmarks.common import FRESH_SEEDS, Row, log, warm
 from benchmarks.dashboard import slides
 
 _ROOT = Path(__file__).parents[1]
@@ -28,6 +28,7 @@ def run() -> list[Row]:
         result = tfmp.solve(scenario, tfmp.Settings(fairness="reversals", weight=0.4))
         tfmp.write_result(result, f"{folder}/result.json")
         rows = [
+            *live_rows(),
             _command("rules", "--preset=low", "--lead=North=60", "--draws=20"),
             _command("capacity", "--preset=low", "--lead=North=60", "--draws=10"),
             _command("stress", f"{folder}/low.json", f"{folder}/result.json", "--draws=200"),
@@ -42,6 +43,23 @@ def run() -> list[Row]:
             for move, a, b in zip(("A new slider move", "A cached slider move"), alone, beside)
         ),
     ]
+
+
+def live_rows() -> list[Row]:
+    """Time the live optimiser on `high`, by how far ahead the operators file."""
+    leads: dict[str, float | dict[str, float] | None] = {
+        "at take-off": 0,
+        "6 min ahead": 6,
+        "30 min ahead": 30,
+        "one operator 60 min ahead": {"North": 60},
+        "all known from the start": None,
+    }
+    rows = []
+    for name, lead in leads.items():
+        days = (tfmp.toulouse("high", seed=seed, lead=lead) for seed in FRESH_SEEDS)
+        seconds = [tfmp.solve(day, tfmp.Settings(method="live")).seconds for day in days]
+        rows.append((f"`live` on `high`, {name}", f"{min(seconds):.2f} to {max(seconds):.2f} s"))
+    return rows
 
 
 def _command(name: str, *words: str) -> Row:

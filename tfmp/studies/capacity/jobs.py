@@ -49,7 +49,7 @@ def pilot(traffic: Traffic, first_filed: Settings, target: float, ladder: list[f
             f"delay is about {delay(0):.2g} min already"
         )
     # The light rate costs little, and shows the curve's shape.
-    return [{"rates": sorted({ladder[max(0, rung - 3)], ladder[rung - 1], ladder[rung]})}]
+    return [{"rates": sorted({ladder[max(0, rung - 5)], ladder[rung - 1], ladder[rung]})}]
 
 
 def one_rule(traffic: Traffic, draw: int, rate: float, rule: str, settings: Settings) -> list[Row]:
