@@ -96,8 +96,8 @@ def changes_chart(live: Sample, freeze_minutes: float) -> Chart:
     if freeze_minutes:
         runs[f"Slots fixed {fixed} before take-off"] = FROZEN
         finding += (
-            f" Fixing each slot {fixed} before take-off leaves {live.mean(REPLANS + FROZEN).mean:.2f} "
-            f"changes, with {live.mean('freeze_cost').time_difference('waiting')} for each drone."
+            f" Fixing each slot {fixed} before take-off makes that {live.mean(REPLANS + FROZEN).mean:.2f} "
+            f"times, and gives each drone {live.mean('freeze_cost').time_difference('waiting')}."
         )
     bars = [
         series(name, {band: live.mean(band + suffix).times(100) for band in BANDS}, LIVE + suffix)
