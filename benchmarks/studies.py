@@ -1,4 +1,4 @@
-"""The live optimiser, three questions on the `low` preset with no cache, and what a study does to another's slider.
+"""The live optimiser, three studies with no cache, and what a study does to another visitor's slider.
 
 python -m benchmarks.studies draws the README's chart of the rules, and prints its sentence.
 """

@@ -63,7 +63,7 @@ def study_chart(chart: Chart, height: int = 340) -> go.Figure:
         layout["xaxis"] = {"type": "category"}
     if chart.target is not None:
         span = {"xref": "paper", "x0": 0, "x1": 1, "y0": chart.target, "y1": chart.target}
-        line = {"color": style.MUTED, "dash": "dash", "width": 1.5}
+        line = {"color": style.MUTED, "dash": "dot", "width": 1.5}
         label = {"text": "Target", "textposition": "start", "yanchor": "bottom"}
         layout["shapes"] = [span | {"type": "line", "line": line, "label": label}]
     return style.figure(traces, chart.x_title, chart.y_title, height, **layout)

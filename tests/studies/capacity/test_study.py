@@ -22,7 +22,7 @@ def test_the_range_crosses_the_target_and_overloaded_draws_count(runner):
         assert within.iloc[0] and not within.iloc[-1]
         assert rows["flights_per_hour"].min() <= rows["carries"].iloc[0] <= rows["flights_per_hour"].max()
     assert list(table["carries_times"]) == pytest.approx(list(table["carries"] / 4))
-    assert answer.charts[2].series[0].name == "In sector A"
+    assert answer.charts[2].series[0].name.startswith("At the take-off site from F")
 
 
 def test_a_thin_sample_is_flagged_in_the_headline_and_a_stray_flight_changes_nothing(runner):

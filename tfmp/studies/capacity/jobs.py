@@ -97,7 +97,9 @@ def _waiting(scenario: Scenario, result: Result) -> Row:
     waited: Counter[str] = Counter()
     starts, at_take_off = take_off_resources(scenario), 0
     for resource, steps in Explainer(scenario, result).bottlenecks():
-        waited[place_name(scenario, resource)] += steps
         if resource in starts:
+            waited[f"at the take-off site {starts[resource]}"] += steps
             at_take_off += steps
+        else:
+            waited[place_name(scenario, resource)] += steps
     return {"waited": dict(waited), AT_TAKE_OFF: 100 * at_take_off / waited.total() if waited else None}

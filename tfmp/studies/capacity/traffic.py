@@ -116,10 +116,12 @@ class Traffic(Record):
         return self.replace(doubled=True)
 
 
-def take_off_resources(scenario: Scenario) -> set[Resource]:
-    """Return the pads and the sectors from which flights take off."""
-    pads: set[Resource] = {("departure", flight.origin) for flight in scenario.flights}
-    return pads | {("sector", flight.route[0][0]) for flight in scenario.flights}
+def take_off_resources(scenario: Scenario) -> dict[Resource, str]:
+    """Return the pads and the sectors from which flights take off, each with the name of a site there."""
+    sites: dict[Resource, str] = {}
+    for flight in scenario.flights:
+        sites["departure", flight.origin] = sites["sector", flight.route[0][0]] = flight.origin
+    return sites
 
 
 def _split(recipe: Recipe, turn: int) -> Recipe:
