@@ -101,7 +101,7 @@ def _iterated_greedy(case: Scenario, iterations: int = 5000) -> float:
 @numba.njit
 def _best_place(stays: np.ndarray, order: np.ndarray, new: int) -> tuple[float, int]:
     """Return the least total delay with one more flight in an order, and its place."""
-    best, sectors = (math.inf, 0), stays.shape[1]
+    best, best_place, sectors = math.inf, 0, stays.shape[1]
     for place in range(len(order) + 1):
         left, delay = np.zeros(sectors + 1), 0.0  # When the flight before left each sector.
         for k in range(len(order) + 1):
@@ -110,5 +110,6 @@ def _best_place(stays: np.ndarray, order: np.ndarray, new: int) -> tuple[float, 
             for sector in range(sectors):
                 time = left[sector] = max(time + stays[f, sector], left[sector + 1])
             delay += time - stays[f].sum()
-        best = min(best, (delay, place))
-    return best
+        if delay < best:
+            best, best_place = delay, place
+    return best, best_place

@@ -29,7 +29,7 @@ _LARGE = 5
 # A sweep is tried if its window holds at most this share of the flights. Each has this much more work.
 _SWEPT_SHARE, _SWEEP_GROWTH = 0.4, 8
 # In long queues the bound is too weak to help, so annealing gets up to this much more work.
-_QUEUE_SCALE, _QUEUE_FACTOR, _QUEUE_FLIGHTS = 2.2, 4, 16
+_QUEUE_SCALE, _QUEUE_FACTOR, _QUEUE_FLIGHTS = 2.0, 4, 16
 # Past this many table entries the relaxation outgrows a gigabyte.
 _LARGEST_RELAXED = 6_000_000
 
