@@ -17,6 +17,8 @@ from tfmp.solver.network import Floats, Ints, Network, Solution
 
 Arc = tuple[int, int, int]
 _MOST_EVENTS = 130
+# With more choices than this, nodes are slow and a proof is unlikely, so fewer nodes are opened.
+_MANY_CHOICES = 300
 
 
 def suits(net: Network) -> bool:
@@ -76,6 +78,8 @@ class DisjunctiveSearch:
     def search(self, incumbent: Incumbent, nodes: int, budget: Budget) -> None:
         """Expand up to `nodes` more nodes, and give the incumbent the least bound of those left open."""
         self._incumbent = incumbent
+        if len(self._choices) > _MANY_CHOICES:
+            nodes = math.ceil(nodes * (_MANY_CHOICES / len(self._choices)) ** 2)
         for _ in range(nodes):
             if not self._open or budget.over():
                 break
