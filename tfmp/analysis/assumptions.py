@@ -17,7 +17,7 @@ from tfmp.scenarios.generator import INVENTED
 from tfmp.scenarios.naming import place_name
 from tfmp.scenarios.restrictions import Restriction, restrictions
 
-_MOST_LISTED = 12
+_MOST_LISTED, _MOST_NAMED = 12, 4
 # The ending of the name that the generator gives to a scenario, and a study to its draws.
 _SEEDS = re.compile(r", seeds? \d+( to \d+)?$")
 _BATTERY = re.compile(r"too far for the battery: it needs ([\d.e+]+) min")
@@ -42,6 +42,8 @@ def traffic(scenario: Scenario) -> str:
     departures = [flight.departure for flight in scenario.flights]
     span = duration(math.ceil((max(departures) - min(departures) + 1) * scenario.step_minutes))
     operators = f" of {len(scenario.operators):,} operators" if len(scenario.operators) > 1 else ""
+    if operators and len(scenario.operators) <= _MOST_NAMED:
+        operators += f" ({listed(scenario.operators)})"
     noun = "round trip" if all(f.origin == f.destination for f in scenario.flights) else "drone flight"
     flights = f"{count(len(departures), noun)}{operators}, due to leave within {span}"
     if not _SEEDS.search(scenario.name):

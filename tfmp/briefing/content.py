@@ -37,7 +37,8 @@ TITLE, LONGEST_TITLE = "Sharing the sky among drones", 160
 _MOST_PLAYED = 5000
 # A pattern for each term that a study's main sentence may use, and its meaning in one line.
 _TERMS = {
-    r"\(\S+ to \S": "A range in brackets shows how far chance could move a figure.",
+    r"\(\S+ to \S": "The studies average over many periods, so their figures differ from those of one. "
+    "A range in brackets shows how far chance could move a figure.",
     "first filed": "To file is to ask for a flight; under “first filed, first served”, whoever asks first "
     "gets the best slot that is left.",
     "optimised live": "“Optimised live” replans the drones on the ground whenever a new request comes in.",

@@ -80,6 +80,8 @@ def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     )
     figures = box("figures", *cards)
     if scenario.geometry:
+        if briefing.answers:
+            yield tagged("h2", "The one period of traffic described at the top")
         yield box("beside map", waiting_map(scenario, result, explainer, 440, briefing.within), figures)
     else:
         yield box("unmapped", figures)
@@ -183,15 +185,16 @@ def _pinned(briefing: Briefing) -> Iterator[Part]:
 
 
 def _studies(briefing: Briefing) -> Iterator[Part]:
-    """Lay out each study with its main chart, and with the other charts that illustrate a finding."""
+    """Lay out each study with its first two charts, and with the others that illustrate a finding."""
     for answer in briefing.answers:
         charts = [chart for chart in answer.charts if any(any(series.y) for series in chart.series)]
-        illustrated = {chart.finding: chart for chart in charts[1:] if chart.finding}
+        further = [chart for k, chart in enumerate(charts[1:]) if k == 0 or chart.finding]
+        illustrated = {chart.finding for chart in further}
         opening = section(answer.question), box("answer", tagged("p", briefing.finding(answer)))
         yield box("keep", *opening, *map(_study_chart, charts[:1]))
         yield bullets(sentence for sentence in answer.sentences[1:] if sentence not in illustrated)
         yield box("study", answer.shown.to_frame().dropna(axis="columns", how="all"))
-        yield from map(_study_chart, illustrated.values())
+        yield from map(_study_chart, further)
 
 
 def _study_chart(chart: Chart) -> str:

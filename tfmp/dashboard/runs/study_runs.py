@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tfmp.analysis.assumptions import traffic_id
+from tfmp.analysis.assumptions import short_name, traffic_id
 from tfmp.analysis.wording import count
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.runs import background
@@ -100,7 +100,7 @@ def show(answer: Answer, key: str = "") -> None:
         chart(study_chart(main, 400 if main.kind == "lines" else 340), f"{key}_chart")
     with right:
         _bullets([sentence for sentence in answer.sentences[1:] if sentence not in illustrated])
-        st.caption(plain(f"{answer.scenario}. {answer.method[-1]}"))
+        st.caption(plain(f"{short_name(answer.scenario)}. {answer.method[-1]}"))
     if background.is_running(answer.study):
         return  # Redrawing all the rest as the draws come would slow everyone on this server.
     for first in range(0, len(others), 2):
