@@ -69,6 +69,15 @@ def test_a_closure_is_named_with_its_time_and_costs_the_same_minutes_at_any_step
     )
 
 
+def test_an_edit_that_loses_flights_is_not_told_as_a_gain():
+    draft = Draft(loaded=queue(3), removed=["F2"])
+    case, before = draft.build()[0], Run(name="All", scenario=queue(3), result=solve(queue(3)))
+    assert headlines.edits(draft, case, solve(case), before) == (
+        "Removing 1 flight leaves 2 flights in place of 3. "
+        "They wait 30 seconds on average; the 3 waited 1 min."
+    )
+
+
 def test_runs_with_different_flights_are_compared_per_flight():
     before, after = (Run(name=f"{n}", scenario=queue(n), result=solve(queue(n), linear())) for n in (4, 2))
     assert headlines.change(before, after, flight_changes(before, after)) == (

@@ -110,6 +110,8 @@ def _totals(runs: Sequence[Run], within: Within) -> list[tuple[Any, ...]]:
         ("Rerouted flights", *(sum(f.option > 0 for f in r.result.flights) for r in runs)),
         *figure_rows([(r.scenario, r.result.schedule) for r in runs], within),
     ]
+    if all(len(run.scenario.operators) < 2 for run in runs):
+        rows = [row for row in rows if row[0] != metric_label("worst_operator_delay")]
     sizes = [len(run.scenario.flights) for run in runs]
     if all(len(common_flights(runs[0].scenario, run.scenario)) == max(sizes) for run in runs[1:]):
         waits = (metric_value(r.scenario, r.result, "total_delay") / max(1, sizes[0]) for r in runs)

@@ -169,17 +169,22 @@ def _earliest_filer(scenario: Scenario, result: Result, baseline: Result) -> lis
 def edits(draft: Draft, scenario: Scenario, result: Result, unedited: Run) -> str:
     """Say what a draft's edits do to the waiting. The baseline has the edits too, so it cannot show this."""
     old, new = average_wait(unedited.scenario, unedited.result), average_wait(scenario, result)
-    change = f"{'raises' if new > old else 'lowers'} the average wait from {duration(old)} to {duration(new)}"
-    if duration(old) == duration(new):
-        change = f"leaves the average wait at {duration(new)}"
-    text = f"{assumptions.edits(draft, scenario, unedited.scenario)} {change}"
-    if draft.closes_for_good and scenario.geometry and not (draft.added or draft.removed):
-        text += f", for the {count(len(scenario.flights), 'flight')} that can still be flown."
-        return " ".join([text, *detours.sentences(scenario, result, unedited)])
-    if len(scenario.flights) != len(unedited.scenario.flights):
-        return (
-            f"{text}, for {len(scenario.flights):,} flights in place of {len(unedited.scenario.flights):,}."
+    sizes = len(unedited.scenario.flights), len(scenario.flights)
+    edit = assumptions.edits(draft, scenario, unedited.scenario)
+    if sizes[0] != sizes[1]:  # The wait may change only because there are fewer flights, so claim no cause.
+        text = (
+            f"{edit} leaves {count(sizes[1], 'flight')} in place of {sizes[0]:,}. They wait {duration(new)} on "
+            f"average; the {sizes[0]:,} waited {duration(old)}"
         )
+    elif duration(old) == duration(new):
+        text = f"{edit} leaves the average wait at {duration(new)}"
+    else:
+        verb = "raises" if new > old else "lowers"
+        text = f"{edit} {verb} the average wait from {duration(old)} to {duration(new)}"
+    if draft.closes_for_good and scenario.geometry and not (draft.added or draft.removed):
+        return " ".join([f"{text}.", *detours.sentences(scenario, result, unedited)])
+    if sizes[0] != sizes[1]:
+        return f"{text}."
     costs = cost_in_minutes(unedited.scenario, unedited.result), cost_in_minutes(scenario, result)
     rerouting = ", with rerouting allowed in both cases" if result.settings.reroute else ""
     return f"{text}; the delay cost {_goes(*map(duration, costs))}{rerouting}."

@@ -48,8 +48,8 @@ def annex(briefing: Briefing) -> Iterator[Part]:
     for answer in briefing.answers:
         method = tagged("p", f"{answer.scenario}. {' '.join(answer.method)}")
         yield box("keep", tagged("h3", f"Method: {answer.question}"), method)
-    yield box("keep", tagged("h3", "How far from proved"), tagged("p", _meaning_of_proofs(briefing)))
-    yield box("words", _proofs(briefing))
+    meaning = tagged("h3", "How far from proved") + tagged("p", _meaning_of_proofs(briefing))
+    yield box("keep", meaning, box("words", _proofs(briefing)))
     limits = _LIMITS if scenario.separation else (*_LIMITS, *_LIMITS_OF_SECTORS)
     yield box("keep", tagged("h3", "Limits of the model"), bullets(limits))
     yield box(

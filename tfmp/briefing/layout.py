@@ -105,7 +105,10 @@ def _trade_off(briefing: Briefing) -> Iterator[Part]:
         remarks.append("All of them may reroute, the cheapest too.")
     if any(point.status != "optimal" for point in front.points):
         remarks.append("Hollow points are not proved optimal.")
-    opening = section(PARTS["trade-off"], front_sentence(scenario, front))
+    finding = front_sentence(scenario, front)
+    if front.baseline.settings.method != result.settings.method:
+        finding += f" These schedules are “{front.baseline.settings.rule.name}”, unlike the one on page one."
+    opening = section(PARTS["trade-off"], finding)
     yield box("keep", opening, chart, note(" ".join(remarks)))
 
 

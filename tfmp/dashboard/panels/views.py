@@ -43,11 +43,12 @@ def unedited_run(work: Session, run: Solved) -> Run | None:
 def figures(run: Solved, unedited: Run | None = None, edited: bool = False) -> None:
     """Show the key figures. Their change is against the baseline, unless the scenario was edited.
 
-    The baseline has the edits too, so against it a closure would look like a gain.
+    The baseline has the edits too, so against it a closure would look like a gain. So would losing
+    flights, and then no change is shown.
     """
     measure, before, note, caveat = run.result.settings.penalised, [], "", None
     within = encounters.chosen_within()
-    if unedited:
+    if unedited and len(unedited.result.flights) == len(run.result.flights):
         before = key_figures(unedited.scenario, unedited.result, measure, within)
         note = "Changes are against the same traffic with no closure or edit added."
     elif run.baseline and not edited:
@@ -57,13 +58,14 @@ def figures(run: Solved, unedited: Run | None = None, edited: bool = False) -> N
             planned = planning(run.scenario, run.baseline.settings).lower()
             note = f"Changes are against the cheapest schedule {planned}."
     earlier = {figure.name: figure for figure in before}
+    shown = key_figures(run.scenario, run.result, measure, within)
     with st.grid(4, min_column_width=85, gap="xsmall", key="figures"):
-        for figure in key_figures(run.scenario, run.result, measure, within):
+        for figure in shown:
             old, meaning = earlier.get(figure.name), figure.meaning
             if delta := old and figure.change_from(old):
                 meaning += f" The change is from {old.shown}."
             st.metric(figure.name, figure.shown, delta or None, "inverse", help=meaning, delta_arrow="off")
-    if note:
+    if any(figure.change_from(earlier.get(figure.name, figure)) for figure in shown):
         st.caption(note, help=caveat)
 
 
