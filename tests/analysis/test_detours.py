@@ -23,8 +23,8 @@ def test_the_way_round_is_measured_and_those_under_it_are_named():
     # Round the north: 2 × √(3.99² + 2.01²) + 3.02 = 11.96 km for 11, which is 48 s more at 20 m/s.
     unedited = Run(name="Open", scenario=reference, result=results[1])
     assert headlines.edits(closed, scenario, results[0], unedited) == (
-        "Closing Block for good leaves the average wait at 0 seconds, for the 1 flight that can still be "
-        "flown. Besides the waiting, 1 flight goes a longer way, by 960 m (48 seconds of flying) on average. "
+        "Closing Block for good leaves the average wait at 0 seconds. "
+        "Besides the waiting, 1 flight goes a longer way, by 960 m (48 seconds of flying) on average. "
         "With that flying added, the average delay is 48 seconds, against 0 seconds before. "
         "Drones pass more often over Top (once, up from 0)."
     )

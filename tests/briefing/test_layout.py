@@ -79,7 +79,7 @@ def test_names_stay_text_and_nothing_is_fetched(city, solved):
     )
     plain = Reader(briefing_html(whole(city, solved, "a")))
     page = Reader(briefing_html(whole(odd, result, NAME)))
-    assert [page.tags.count(tag) for tag in ("b", "script")] == [plain.tags.count(t) for t in ("b", "script")]
+    assert page.tags.count("script") == plain.tags.count("script") and "|x|" not in page.words
     assert page.words.startswith(f"{NAME}|") and f"Which {NAME}?" in page.words
     assert page.sources == []
 

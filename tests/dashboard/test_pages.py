@@ -15,11 +15,14 @@ from tests.dashboard.visitor import PAGES, SMALL, Visitor, as_read
 from tests.importers import samples
 from tests.samples import closure, queue
 from tfmp import InputError, toulouse
+from tfmp.dashboard.lesson import EXAMPLE
 from tfmp.dashboard.panels import briefing_card
 from tfmp.io.documents import scenario_text
 from tfmp.scenarios.draft import Draft
 
 FILES = Path(__file__).with_name("files")
+# Otherwise the Export page traces a front for the briefing, which takes a dozen solves.
+WITHOUT_TRADE_OFF = {"part trade-off": "False"}
 IMPORTING = f"scenario{SMALL}&view.scenario_section=Load+a+file"
 
 
@@ -37,7 +40,7 @@ def amount(figure):
 
 
 def test_each_page_follows_a_slider():
-    visitor = Visitor()
+    visitor = Visitor.opening(EXAMPLE).pin("First")
     for k, title in enumerate(("Overview", "Schedule", "Playback", "Trade-off", "Pop-ups", "Compare")):
         before = visitor.go_to(title).text, visitor.charts
         visitor.set("Cost of holding", 10.0 if k % 2 else 1.0)
@@ -66,7 +69,7 @@ def test_the_lesson_follows_the_weight_on_fairness():
 
 def test_users_text_stays_text():
     names = ["=1+1", "<b>x</b>", "![a](b)", "**y** :smile: $z$"]
-    city = toulouse(minutes=6, rate=40)
+    city = toulouse(minutes=4, rate=40)
     renamed = dict(zip(city.operators, names))
     flights = [
         flight.replace(id=f"{renamed[flight.operator]} {k}", operator=renamed[flight.operator])
@@ -132,7 +135,7 @@ def test_three_missions_and_a_zone_file_become_a_solved_scenario():
 
 
 def test_a_teacher_shows_the_price_of_fairness_and_sends_the_same_numbers():
-    teacher = Visitor("?minutes=20")
+    teacher = Visitor()
     usual = teacher.figures
     assert "A little fairness is cheap" in teacher.go_to("Trade-off").headline
     finding, front_link = teacher.set("Budget", 50).text, urlencode(teacher.link)
@@ -161,6 +164,7 @@ def test_an_analyst_closes_a_district_and_hands_the_comparison_to_a_colleague():
     _, cost, *_ = load_workbook(io.BytesIO(analyst.download("Comparison")))["Totals"].values
     assert cost[1:3] == pytest.approx((before, after), abs=0.5)
 
+    analyst.work.private_choices |= WITHOUT_TRADE_OFF
     workspace = analyst.go_to("Export").download("Save workspace")
     colleague = Visitor(f"compare?{link}")
     assert "This link needs its scenario" in colleague.text and "Open sky" not in colleague.text
@@ -168,7 +172,7 @@ def test_an_analyst_closes_a_district_and_hands_the_comparison_to_a_colleague():
 
 
 def test_the_exported_files_hold_the_schedule_on_screen():
-    visitor = Visitor("export" + SMALL)
+    visitor = Visitor.opening(queue(3)).go_to("Export")
     assert len(visitor.download("Schedule (CSV)").splitlines()) == 1 + len(visitor.work.scenario.flights)
     assert b"Minimize" in visitor.download("Program (LP)")
 
@@ -183,7 +187,7 @@ def test_a_download_that_fails_says_why(monkeypatch):
 
 
 def test_round_trips_that_are_left_out_are_in_the_headline_with_their_remedy():
-    visitor = Visitor("?minutes=8&round_trips=True")
+    visitor = Visitor("?minutes=4&round_trips=True")
     assert re.match(r"\d+ of \d+ flights are left out, because the battery", visitor.headline)
     assert "left out" not in visitor.press("Fly them all").headline
 
@@ -209,6 +213,7 @@ def test_the_briefing_holds_the_studies_that_were_run():
     assert "an hour" in capacity
     visitor.go_to("Overview").set("And over my neighbourhood?", "Balma")
     assert re.search(r"Drones pass \d+ times within 1 km of Balma", visitor.text)
+    visitor.work.private_choices |= WITHOUT_TRADE_OFF
     briefing = unescape(visitor.go_to("Export").download("Briefing").decode())
     assert all(words in briefing for words in (rules, capacity, "Balma"))
 

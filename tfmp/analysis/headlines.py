@@ -173,8 +173,8 @@ def edits(draft: Draft, scenario: Scenario, result: Result, unedited: Run) -> st
     edit = assumptions.edits(draft, scenario, unedited.scenario)
     if sizes[0] != sizes[1]:  # The wait may change only because there are fewer flights, so claim no cause.
         text = (
-            f"{edit} leaves {count(sizes[1], 'flight')} in place of {sizes[0]:,}. They wait {duration(new)} on "
-            f"average; the {sizes[0]:,} waited {duration(old)}"
+            f"{edit} leaves {count(sizes[1], 'flight')} in place of {sizes[0]:,}. They wait "
+            f"{duration(new)} on average; the {sizes[0]:,} waited {duration(old)}"
         )
     elif duration(old) == duration(new):
         text = f"{edit} leaves the average wait at {duration(new)}"

@@ -55,7 +55,7 @@ def flight_traces(
         traces += _flows(bundles[:_MOST_DRAWN], colours, grid)
     picked = [each for each in flights if each.flight.id == chosen]
     traces += _single(single, colours, grid, dimmed=bool(picked or urgent))
-    if len(colours) <= MOST_OPERATORS:
+    if 1 < len(colours) <= MOST_OPERATORS:
         names = style.shortened(list(colours), 14)  # One long name would give the key a row to each.
         flying = {each.flight.operator for each in flights}
         traces += [
