@@ -55,7 +55,7 @@ class Rules(RuleStudy):
 
     @property
     def work(self) -> float:
-        return (4 + len(notice.NOTICES)) * self.days.flights * self.draws
+        return 2 * self.days.flights * self.draws
 
     @property
     def _freeze(self) -> int:

@@ -22,7 +22,7 @@ TARGET = 2.0
 # The flights of the lightest and the heaviest draw that is tried.
 FEWEST_FLIGHTS, MOST_FLIGHTS = 2, 10_000
 # About how many rates a study tries, and how many searches it makes at each.
-_USUAL_RATES, _SEARCHES = 4, 3
+_USUAL_RATES, _SEARCHES = 4, 2
 
 
 class CapacityStudy(RuleStudy):
