@@ -157,6 +157,8 @@ def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "R
         shown.get("unrouted"),
         front,
         draft=work.draft,
-        unedited=Run(name="Unedited", scenario=unedited, result=reference) if reference else None,
+        unedited=Run(name="Unedited", scenario=unedited, result=reference)
+        if unedited and reference
+        else None,
         left_out=left_out,
     )
