@@ -8,6 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise, permutations
 from typing import TypeAlias
 
@@ -23,6 +24,8 @@ from tfmp.solver.proof import cbc
 
 Term: TypeAlias = mip.Var | mip.LinExpr | int
 Usage: TypeAlias = dict[tuple[Resource, int], list[Term]]
+# For two routes, each a flight and an option: (a, 1 if the second leaves less than a steps after the first).
+Orders: TypeAlias = dict[tuple[tuple[str, int], tuple[str, int]], list[tuple[int, Term]]]
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,9 @@ class Event:
     first: int
     by: list[Term]
     priority: float
+    option: int = 0
+    # The steps from take-off to this event, with no holding.
+    offset: int = 0
 
     @property
     def steps(self) -> range:
@@ -48,10 +54,6 @@ class Event:
     def at(self, t: int) -> Term:
         """Return w(t) − w(t−1), which is 1 if it happens at step t."""
         return self.w(t) - self.w(t - 1)
-
-    def during(self, first: int, last: int) -> Term:
-        """Return w(last) − w(first−1), which is 1 if it happens in these steps."""
-        return self.w(last) - self.w(first - 1)
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,9 @@ def build(batch: Batch) -> tuple[mip.Model, list[Track]]:
     least_stay(model, tracks)
     no_going_back(model, tracks)
     battery(model, batch, tracks)
-    separation(model, batch, tracks)
+    orders = separation(model, batch, tracks)
     penalty = {
-        "reversals": reversals,
+        "reversals": partial(reversals, orders=orders),
         "overtaking": overtaking,
         "time-order": time_order_deviation,
         "operators": worst_operator,
@@ -122,6 +124,8 @@ def variables(model: mip.Model, batch: Batch, request: Request) -> Iterator[Trac
                     last if len(options) > 1 else 1,
                 ],
                 flight.priority,
+                k,
+                time - times[0],
             )
             for resource, due, time in zip(
                 [*resources, ("arrival", flight.destination)], [*times[:-1], flight.arrival], times
@@ -184,18 +188,19 @@ def battery(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
                 model += left <= landed
 
 
-def separation(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
-    """[f leaves from t − u to t] + [g leaves from t + a to t − u + b] ≤ 1, if g may not leave a to b after f.
+def separation(model: mip.Model, batch: Batch, tracks: list[Track]) -> Orders:
+    """Where g may not leave a to b steps after f, a binary y says whether it leaves later than that.
 
-    It is written for every step t, with u = 0, (b − a)/2 and b − a. Any one u would be enough, and three
-    tighten the relaxation. A take-off that conflicts with a fixed flight is 0.
+    At every step t, w(g, t + b) ≤ w(f, t − 1) + 1 − y, and w(f, t) ≤ w(g, t + a − 1) + y. A take-off that
+    conflicts with a fixed flight is 0.
     """
+    orders: Orders = defaultdict(list)
     if batch.conflicts is None:
-        return
+        return orders
     departures = [track.events[0] for track in tracks]
     windows = [Window(f.flight, track.option, f.first, len(f.by)) for track, f in zip(tracks, departures)]
     found = batch.conflicts.among(windows, batch.fixed_plans)
-    if (size := 3 * len(found.track) * found.barred.shape[1] // 2) > limits.TEXTBOOK_CELLS:
+    if (size := len(found.track) * found.barred.shape[1]) > limits.TEXTBOOK_CELLS:
         raise InputError(
             f"the textbook program needs {size:,} constraints to separate the paths; "
             f"the limit is {limits.TEXTBOOK_CELLS:,}"
@@ -208,9 +213,13 @@ def separation(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
                 continue
             g = departures[found.track[k]]
             a, b = (int(shift[k]) + g.first - f.first for shift in (found.low, found.high))
-            for u in sorted({0, (b - a) // 2, b - a}):
-                for t in range(max(f.first, g.first + u - b), min(f.steps[-1] + u, g.steps[-1] - a) + 1):
-                    model += mip.xsum([f.during(t - u, t), g.during(t + a, t - u + b)]) <= 1
+            y = model.add_var(var_type=mip.BINARY)
+            for t in f.steps:
+                model += g.w(t + b) - f.w(t - 1) + y <= 1
+                model += f.w(t) - g.w(t + a - 1) - y <= 0
+            orders[(f.flight, f.option), (g.flight, g.option)].append((a, 1 - y))
+            orders[(g.flight, g.option), (f.flight, f.option)].append((-b, y))
+    return orders
 
 
 def total_delay_cost(batch: Batch, tracks: list[Track]) -> mip.LinExpr:
@@ -224,10 +233,16 @@ def total_delay_cost(batch: Batch, tracks: list[Track]) -> mip.LinExpr:
     return mip.xsum(terms)
 
 
-def reversals(model: mip.Model, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
-    """[4, 5] Σ s, with s ≥ w(g, t) − w(f, t) at every t, where f is due before g."""
+def reversals(model: mip.Model, batch: Batch, tracks: list[Track], orders: Orders) -> mip.LinExpr:
+    """[4, 5] Σ s, with s ≥ w(g, t) − w(f, t) at every t, where f is due before g.
+
+    On separated paths, s is also 1 if the order of the two take-offs is enough to put g ahead.
+    """
     slacks = []
-    for gaps in _out_of_order(batch, tracks):
+    for f, g, gaps in _out_of_order(batch, tracks):
+        for a, early in orders.get(((f.flight, f.option), (g.flight, g.option)), ()):
+            if a <= f.offset - g.offset:
+                gaps.append(early + f.by[-1] + g.by[-1] - 2)
         slacks.append(model.add_var())
         for gap in gaps:
             model += slacks[-1] >= gap
@@ -237,7 +252,7 @@ def reversals(model: mip.Model, batch: Batch, tracks: list[Track]) -> mip.LinExp
 def overtaking(model: mip.Model, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
     """[6, 7] Σ s(t), with s(t) ≥ w(g, t) − w(f, t), where f is due before g."""
     slacks = []
-    for gaps in _out_of_order(batch, tracks):
+    for _, _, gaps in _out_of_order(batch, tracks):
         for gap in gaps:
             slacks.append(model.add_var())
             model += slacks[-1] >= gap
@@ -273,8 +288,8 @@ def _within_capacity(model: mip.Model, batch: Batch, use: Usage) -> None:
             model += mip.xsum(terms) <= room
 
 
-def _out_of_order(batch: Batch, tracks: list[Track]) -> Iterator[list[Term]]:
-    """Yield a list for each pair that can be reversed: by step, 1 if g has entered and f has yet to."""
+def _out_of_order(batch: Batch, tracks: list[Track]) -> Iterator[tuple[Event, Event, list[Term]]]:
+    """Yield each pair f, g that can be reversed, with a list: by step, 1 if g has entered and f has not."""
     visits = defaultdict(list)
     for track in tracks:
         for event in track.events:
@@ -286,7 +301,7 @@ def _out_of_order(batch: Batch, tracks: list[Track]) -> Iterator[list[Term]]:
         ]
         for f, g in permutations(events, 2):
             if f.flight != g.flight and f.due < g.due and g.priority <= f.priority and g.first < f.steps[-1]:
-                yield [g.w(t) - f.w(t) + f.by[-1] - 1 for t in range(g.first, f.steps[-1])]
+                yield f, g, [g.w(t) - f.w(t) + f.by[-1] - 1 for t in range(g.first, f.steps[-1])]
 
 
 def _schedule(tracks: list[Track]) -> dict[str, Plan]:
