@@ -1,11 +1,13 @@
 """Solve a scenario: at once, or batch by batch."""
 
+import gc
 import math
 import time
 from collections.abc import Callable
 from heapq import nsmallest
 
 from tfmp.model import Result, Scenario, Schedule, Settings
+from tfmp.model.events import garbage_collection_paused
 from tfmp.model.gate import checked_result
 from tfmp.solver import methods
 from tfmp.solver.batch import Batch, Outcome
@@ -67,10 +69,12 @@ def solve_within(
     return timed(checked_result(scenario, settings, schedule, bound))
 
 
+@garbage_collection_paused()
 def _roll(scenario: Scenario, settings: Settings, budget: Budget) -> Result:
     total = len(scenario.flights)
 
     def solver(batch: Batch, before: Schedule) -> Schedule | None:
+        gc.collect(0)  # Only the last batch's garbage: a full pass over a long day would take far longer.
         new = len(batch.requests) - len(before)
         # Once stopped, the run finishes greedily: it never drops a flight.
         share = Budget(0) if budget.stopped() else budget.part(new / (total - len(rolling.schedule)))

@@ -56,3 +56,6 @@ if __name__ == "__main__":
     if CACHE:
         with FileLock(CACHE / "kernel.lock"):  # Several workers start at once; one compiles.
             load()
+            # Numba goes by the source's content, and `is_cached` by its date, which a checkout may change.
+            for index in CACHE.glob("kernel.anneal-*.nbc"):
+                index.touch()
