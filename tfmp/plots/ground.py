@@ -195,7 +195,8 @@ def declutter_script() -> str:
 
 def label(place: Place) -> str:
     """Return a place's name on a map."""
-    return f"{_PLANE} " * (place.kind == "airport") + _short(place.name)
+    name = _short(place.name)
+    return f"{_PLANE} {name}" if place.kind == "airport" else name
 
 
 def _short(name: str) -> str:
