@@ -32,6 +32,6 @@ def test_auto_proves_the_answer(case):
     check(case, "auto")
 
 
-@pytest.mark.parametrize("case", SMALL[-5:] + OPERATIONS[:5] + PATHS[-9::3], ids=label)
+@pytest.mark.parametrize("case", SMALL[-5:] + OPERATIONS[:5] + PATHS[-3:], ids=label)
 def test_the_textbook_program_proves_the_answer(case):
     check(case, "textbook")
