@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from benchmarks.browser import settle
-from tests.browser.steps import SMALL, press, reload, text, upload
+from tests.browser.steps import SMALL, button, press, reload, text, upload
 from tests.samples import queue
 from tfmp.io.documents import scenario_text
 
@@ -20,6 +20,6 @@ def test_work_outlasts_a_lost_cookie_and_two_first_tabs_and_is_cleared_in_both(v
     assert "needs its scenario" not in text(second)
 
     press(first, "Clear my work")
-    press(first, "Delete everything")
+    button(first, "Delete everything").click()
     expect(second.get_by_test_id("stSidebar")).to_contain_text("109 flights")
     second.close()
