@@ -13,7 +13,6 @@ from tfmp.analysis.encounters import USUAL, Within
 from tfmp.analysis.explain import Explainer
 from tfmp.analysis.glossary import in_words
 from tfmp.model import Result, Scenario
-from tfmp.model.metrics import head_on_swaps
 from tfmp.model.objectives import FIGURES
 from tfmp.model.run import Run
 from tfmp.model.units import cost_in_minutes
@@ -139,12 +138,6 @@ def flight_changes(before: Run, after: Run) -> pd.DataFrame:
     frame = pd.DataFrame(rows, columns=["Flight", "Operator", "Before (min)", "After (min)", "Rerouted"])
     frame.insert(4, "Change (min)", frame["After (min)"] - frame["Before (min)"])
     return frame.sort_values("Change (min)", kind="stable", ignore_index=True)
-
-
-def swaps(scenario: Scenario, result: Result) -> int:
-    """Return the number of head-on swaps. It is counted anew for an older result, which lacks it."""
-    known = result.totals.head_on_swaps
-    return head_on_swaps(scenario.flights, result.schedule) if known is None else known
 
 
 def waiting_by_sector(scenario: Scenario, explainer: Explainer, step: int | None = None) -> dict[str, float]:

@@ -108,7 +108,7 @@ def schedule_excel(
         ("Weight on fairness (λ)", units.weight_in_minutes(scenario, result.settings)),
     ]
     totals = [(metric_label(metric), metric_value(scenario, result, metric)) for metric in FIGURES]
-    more = [("Head-on swaps", compare.swaps(scenario, result)), ("Step (s)", scenario.step_seconds)]
+    more = [("Head-on swaps", result.totals.head_on_swaps), ("Step (s)", scenario.step_seconds)]
     more += [("Buffer (steps)", scenario.buffer)]
     start = (
         [("Start", time.isoformat(" "))] if (time := clock.moment(scenario, 0)) and time.year > 1970 else []

@@ -147,7 +147,11 @@ def safety(
     from tfmp.studies.safety.study import Safety
 
     settings = options.settings_from(alpha=alpha, epsilon=epsilon, reroute=reroute, effort=effort)
-    asked = {"settings": settings, "timing_error": timing_error, "within": options.within_from(within)}
+    asked: dict[str, Any] = {
+        "settings": settings,
+        "timing_error": timing_error,
+        "within": options.within_from(within),
+    }
     _check_outputs(output, charts, file)
     days = _days(file, flags)
     with options.as_flags("draws", "timing_error"):

@@ -1,6 +1,7 @@
 """The Learn page's two crossing drones, under sectors and on separated paths."""
 
 from itertools import count
+from typing import Any
 
 import streamlit as st
 
@@ -35,12 +36,17 @@ def two_drones(crossing: str) -> Scenario:
     flights = []
     for name, (step, start, end) in ways.items():
         trajectory = (0, *start, 50), (180, *end, 50)
-        names = {"id": name, "operator": name, "origin": f"From {name}", "destination": f"To {name}"}
+        names: dict[str, Any] = {
+            "id": name,
+            "operator": name,
+            "origin": f"From {name}",
+            "destination": f"To {name}",
+        }
         flights.append(
             Flight(**names, departure=step, route=cut(trajectory, _GRID, 60), trajectory=trajectory)
         )
     capacity = Capacity(sector=1, departure=1, arrival=1)
-    return Scenario(max_delay=10, capacity=capacity, flights=flights, geometry=Geometry(grid=_GRID))
+    return Scenario(max_delay=10, capacity=capacity, flights=tuple(flights), geometry=Geometry(grid=_GRID))
 
 
 def outcome(scenario: Scenario) -> tuple[Schedule, int, Encounter]:

@@ -60,12 +60,8 @@ def _reversed_uses(flights: Sequence[Flight], uses: UseTable) -> Iterator[tuple[
         places = places[latest[places - apart] > entry[places]]
 
 
-def head_on_swaps(flights: Sequence[Flight], schedule: Schedule) -> int:
-    """Count the pairs of flights that trade two sectors in one step: each enters what the other leaves."""
-    return _head_on_swaps(use_table(flights, schedule))
-
-
 def _head_on_swaps(uses: UseTable) -> int:
+    """Count the pairs of flights that trade two sectors in one step: each enters what the other leaves."""
     in_sector = np.array([kind == "sector" for kind, _ in uses.names], bool)[uses.resource]
     moves = np.flatnonzero(in_sector[:-1] & in_sector[1:])
     here, there = uses.resource[moves], uses.resource[moves + 1]

@@ -89,5 +89,5 @@ def usual_answer(
     days, draws = Days.of(scenario), USUAL_DRAWS[name] if draws is None else draws
     if name == "stress":
         return Stress.of(days, result, draws=draws).finish(runner).answer
-    kind: type[Study] = {"rules": Rules, "capacity": CapacityStudy, "safety": Safety}[name]
-    return kind(days=days, draws=draws, settings=result.settings).finish(runner).answer
+    kinds: dict[str, type[Study]] = {"rules": Rules, "capacity": CapacityStudy, "safety": Safety}
+    return kinds[name](days=days, draws=draws, settings=result.settings).finish(runner).answer

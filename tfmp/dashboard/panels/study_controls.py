@@ -74,7 +74,11 @@ def safety(work: Session, status: DeltaGenerator) -> None:
         encounters.distance_controls()
     # Only what the study reads, so that the sidebar's rule and fairness do not ask for a new one.
     settings = work.settings.with_rule("auto").replace(horizon=None, fairness="none", weight=0).effective()
-    asked = {"settings": settings, "timing_error": error, "within": encounters.chosen_within()}
+    asked: dict[str, Any] = {
+        "settings": settings,
+        "timing_error": error,
+        "within": encounters.chosen_within(),
+    }
     _study(Safety.name, "Compare the airspaces", lambda: Safety(days=days, draws=draws, **asked), status)
     _guide("What is compared", DESIGNS)
 

@@ -1,7 +1,7 @@
 """The study's designs, and what their figures say."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -187,12 +187,14 @@ class Safety(Study):
             self._effect(f"Optimising the paths, {CEILING},", flown[OPTIMISED], flown[FIRST_FILED]),
         ]
 
-    def _chart(self, title: str, kind: str, x_title: str, lines: list[Series]) -> Chart:
+    def _chart(
+        self, title: str, kind: Literal["lines", "points"], x_title: str, lines: list[Series]
+    ) -> Chart:
         """Return a chart of the leading count."""
         if self._figure == BETWEEN_OPERATORS:
             title += " (between operators)"
         return Chart(
-            title=title, kind=kind, x_title=x_title, y_title=f"Encounters {self._period}", series=lines
+            title=title, kind=kind, x_title=x_title, y_title=f"Encounters {self._period}", series=tuple(lines)
         )
 
     def _main_chart(self, flown: Mapping[str, Sample]) -> Chart:
@@ -220,7 +222,7 @@ class Safety(Study):
             kind="lines",
             x_title=x_title,
             y_title="Average wait",
-            series=lines(_WAIT),
+            series=tuple(lines(_WAIT)),
         )
         charts = timed(cost), self._chart("What it buys", "lines", x_title, lines(self._figure))
         findings = (
