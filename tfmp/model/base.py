@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from difflib import get_close_matches
+from functools import cache
 from html import escape
 from typing import TYPE_CHECKING, Annotated, Any, Self, cast
 
@@ -74,15 +75,24 @@ class Record(_Base):
     def format_version(self) -> int:
         """Return the lowest version of our files that holds every `newer` field set here or in a part."""
         version = 1
-        for name, field in type(self).model_fields.items():
+        for name, since, default in _field_versions(type(self)):
             value = getattr(self, name)
-            if isinstance(field.json_schema_extra, dict) and value != field.default:
-                version = max(version, cast(int, field.json_schema_extra["since_version"]))
+            if since > version and value != default:
+                version = since
             for part in value if isinstance(value, tuple) else (value,):
-                if not isinstance(part, Record):
+                if Record not in type(part).__mro__:  # `isinstance` is slow on pydantic's classes.
                     break
                 version = max(version, part.format_version)
         return version
+
+
+@cache
+def _field_versions(record: type[Record]) -> list[tuple[str, int, Any]]:
+    """Return each field's name, the first version of our files that holds it, and its default."""
+    return [
+        (name, cast(dict, field.json_schema_extra or {}).get("since_version", 1), field.default)
+        for name, field in record.model_fields.items()
+    ]
 
 
 class OpenRecord(Record):

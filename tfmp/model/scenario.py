@@ -87,8 +87,9 @@ class Flight(RouteOption):
     def _consistent(self) -> Self:
         if self.filed is not None and self.filed > self.departure:
             raise ValueError(f"filed at step {self.filed}, after its departure at step {self.departure}")
+        filed_duration = self.duration
         for k, option in enumerate(self.alternatives):
-            if option.duration < self.duration:
+            if option.duration < filed_duration:
                 raise ValueError(f"alternatives[{k}] is shorter than the filed route")
         return self
 
