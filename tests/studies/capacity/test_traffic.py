@@ -3,7 +3,7 @@ from collections import Counter
 from tests.samples import closure, flight, scenario
 from tfmp.model import limits
 from tfmp.model.capacity import CapacityTable
-from tfmp.studies.capacity.traffic import Traffic
+from tfmp.studies.capacity.traffic import ScalableTraffic
 from tfmp.studies.framework.draws import Days
 
 
@@ -12,35 +12,37 @@ def departing(*steps):
 
 
 def test_sustained_traffic_leaves_out_a_warm_up_and_does_not_depend_on_the_scenarios_length():
-    short, long = (Traffic.sustained(Days.of("low", minutes=m, step_seconds=30), 2) for m in (20, 600))
+    short, long = (
+        ScalableTraffic.sustained(Days.of("low", minutes=m, step_seconds=30), 2) for m in (20, 600)
+    )
     assert short == long and [short.measures(step) for step in (79, 80, 439, 440)] == [0, 1, 1, 0]
-    assert short.days.minutes > 220 and Traffic.sustained(Days.of("low"), 5).start > 200
+    assert short.days.minutes > 220 and ScalableTraffic.sustained(Days.of("low"), 5).start > 200
 
 
 def test_only_a_rush_keeps_the_closures_that_end():
     passing, lasting = closure("x1y1z0", 0, 90), closure("x2y2z0", 0, limits.LAST_STEP)
     days = Days(draft=Days.of("low").draft.replace(changes=[passing, lasting]))
-    assert Traffic.sustained(days, 2).days.draft.changes == (lasting,)
-    assert Traffic.rush(days, 20).days.draft.changes == (passing, lasting)
+    assert ScalableTraffic.sustained(days, 2).days.draft.changes == (lasting,)
+    assert ScalableTraffic.rush(days, 20).days.draft.changes == (passing, lasting)
 
 
 def test_quiet_hours_change_no_draw():
     busy = range(300, 320)
-    plain, stray = (Traffic.busiest_hour(departing(*steps)) for steps in (busy, [3, 280, *busy, 540]))
+    plain, stray = (ScalableTraffic.busiest_hour(departing(*steps)) for steps in (busy, [3, 280, *busy, 540]))
     assert (plain.per_hour, stray.per_hour) == (20, 21)  # The flight at minute 280 is in the busiest hour.
-    stray = Traffic.busiest_hour(departing(3, 250, *busy, 540, 10**9))
+    stray = ScalableTraffic.busiest_hour(departing(3, 250, *busy, 540, 10**9))
     assert stray.draw(3, 48) == plain.draw(3, 48) and len(plain.draw(3, 48).scenario.flights) == 48
 
 
 def test_busy_hours_before_the_busiest_build_its_queue_but_are_not_measured():
-    traffic = Traffic.busiest_hour(departing(*range(0, 200, 3), *range(200, 260, 2)))
+    traffic = ScalableTraffic.busiest_hour(departing(*range(0, 200, 3), *range(200, 260, 2)))
     departures = [flight.departure for flight in traffic.days.first.flights]
     assert sum(map(traffic.measures, departures)) == traffic.per_hour == 30
     assert traffic.start - 60 <= min(departures) < traffic.start - 55
 
 
 def test_more_sites_share_each_operators_traffic():
-    traffic = Traffic.rush(Days.of("low", lead={"North": 9}), 60).with_more_sites()
+    traffic = ScalableTraffic.rush(Days.of("low", lead={"North": 9}), 60).with_more_sites()
     flights = traffic.draw(0, 100).scenario.flights
     assert set(
         Counter(operator for operator, _ in {(f.operator, f.route[0][0]) for f in flights}).values()
@@ -50,7 +52,7 @@ def test_more_sites_share_each_operators_traffic():
 
 def test_a_users_sites_get_twice_the_room():
     room = CapacityTable(
-        Traffic.busiest_hour(scenario(flight("F", 0, "AB"))).with_more_sites().draw(0, 2).scenario
+        ScalableTraffic.busiest_hour(scenario(flight("F", 0, "AB"))).with_more_sites().draw(0, 2).scenario
     )
     assert [room.at(each, 5) for each in (("sector", "A"), ("sector", "B"), ("departure", "from F"))] == [
         2,

@@ -9,7 +9,7 @@ from tfmp.io.answer import Chart, Table
 from tfmp.model.rules import CEILING
 from tfmp.studies.capacity.crossing import crossing, delay
 from tfmp.studies.capacity.jobs import AT_TAKE_OFF, MORE_SITES
-from tfmp.studies.capacity.traffic import SITE_KM, Traffic
+from tfmp.studies.capacity.traffic import SITE_KM, ScalableTraffic
 from tfmp.studies.framework.arms import COST
 from tfmp.studies.framework.rule_study import FIRST_FILED, LIVE, OPTIMISED
 from tfmp.studies.framework.sample import Estimate, Sample, columns
@@ -29,7 +29,7 @@ _FIGURES = ("mean_delay", "p95_delay", COST, "overloaded", "gap")
 class Findings:
     """The draws of a capacity study. Every rate that it gives counts only the flights that can be flown."""
 
-    traffic: Traffic
+    traffic: ScalableTraffic
     target: float
     rush: int | None
     # Each rule's name for people.

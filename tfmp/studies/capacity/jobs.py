@@ -9,7 +9,7 @@ from tfmp.analysis.explain import Explainer
 from tfmp.execution.task import Row
 from tfmp.model import InputError, Result, Scenario, Settings
 from tfmp.scenarios.naming import place_name
-from tfmp.studies.capacity.traffic import Traffic, take_off_resources
+from tfmp.studies.capacity.traffic import ScalableTraffic, take_off_resources
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.proofs import proof
 from tfmp.studies.framework.rule_study import FIRST_FILED, OPTIMISED
@@ -21,7 +21,7 @@ AT_TAKE_OFF = "waiting_at_take_off"
 _PILOT_FLIGHTS, _PILOT_DRAWS = 800, 8
 
 
-def pilot(traffic: Traffic, first_filed: Settings, target: float, ladder: list[float]) -> list[Row]:
+def pilot(traffic: ScalableTraffic, first_filed: Settings, target: float, ladder: list[float]) -> list[Row]:
     """Pick the first rates to try, from a few draws under first filed, which needs no search."""
     known: dict[int, float] = {}
 
@@ -52,7 +52,7 @@ def pilot(traffic: Traffic, first_filed: Settings, target: float, ladder: list[f
     return [{"rates": sorted({ladder[max(0, rung - 5)], ladder[rung - 1], ladder[rung]})}]
 
 
-def one_rule(traffic: Traffic, draw: int, rate: float, rule: str, settings: Settings) -> list[Row]:
+def one_rule(traffic: ScalableTraffic, draw: int, rate: float, rule: str, settings: Settings) -> list[Row]:
     """Serve one draw at one rate under a rule that needs no search."""
     scenario, flown = traffic.draw(draw, rate)
     with arms.naming_the_draw(draw, f" at {rate:,g} flights an hour"):
@@ -60,7 +60,7 @@ def one_rule(traffic: Traffic, draw: int, rate: float, rule: str, settings: Sett
     return [{"draw": draw, "rule": rule, "rate": rate, "flown": flown} | _figures(traffic, scenario, result)]
 
 
-def all_rules(traffic: Traffic, draw: int, rate: float, rules: dict[str, Settings]) -> list[Row]:
+def all_rules(traffic: ScalableTraffic, draw: int, rate: float, rules: dict[str, Settings]) -> list[Row]:
     """Solve one draw at one rate under every rule, and find where first filed makes flights wait."""
     scenario, flown = traffic.draw(draw, rate)
     with arms.naming_the_draw(draw, f" at {rate:,g} flights an hour"):
@@ -80,7 +80,7 @@ def all_rules(traffic: Traffic, draw: int, rate: float, rules: dict[str, Setting
     return list(rows.values())
 
 
-def _figures(traffic: Traffic, scenario: Scenario, result: Result) -> Row:
+def _figures(traffic: ScalableTraffic, scenario: Scenario, result: Result) -> Row:
     rows = [row for f, row in zip(scenario.flights, result.flights) if traffic.measures(f.departure)]
     delays = [row.total_delay * scenario.step_minutes for row in rows] or [0]
     return {

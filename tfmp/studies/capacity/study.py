@@ -14,7 +14,7 @@ from tfmp.studies.capacity import jobs
 from tfmp.studies.capacity.crossing import LADDER, next_rates
 from tfmp.studies.capacity.findings import Findings
 from tfmp.studies.capacity.jobs import MORE_SITES
-from tfmp.studies.capacity.traffic import Traffic
+from tfmp.studies.capacity.traffic import ScalableTraffic
 from tfmp.studies.framework.rule_study import FIRST_FILED, RuleStudy
 from tfmp.studies.framework.sample import Sample
 
@@ -50,16 +50,16 @@ class CapacityStudy(RuleStudy):
         return self
 
     @cached_property
-    def traffic(self) -> Traffic:
+    def traffic(self) -> ScalableTraffic:
         """The draws that are scaled, and the part of each that is measured."""
         if not self.days.recipe:
-            return Traffic.busiest_hour(self.days.first)
+            return ScalableTraffic.busiest_hour(self.days.first)
         if self.rush:
-            return Traffic.rush(self.days, self.rush)
-        return Traffic.sustained(self.days, self.mean_delay)
+            return ScalableTraffic.rush(self.days, self.rush)
+        return ScalableTraffic.sustained(self.days, self.mean_delay)
 
     @cached_property
-    def more_sites(self) -> Traffic:
+    def more_sites(self) -> ScalableTraffic:
         """The same traffic with more take-off sites."""
         return self.traffic.with_more_sites()
 

@@ -26,7 +26,7 @@ class Scaled(NamedTuple):
     flown: float
 
 
-class Traffic(Record):
+class ScalableTraffic(Record):
     """Draws that can be scaled to any rate, which counts the flights an hour of the measured steps."""
 
     days: Days
@@ -39,7 +39,7 @@ class Traffic(Record):
     doubled: bool = False
 
     @classmethod
-    def sustained(cls, days: Days, target: float) -> "Traffic":
+    def sustained(cls, days: Days, target: float) -> "ScalableTraffic":
         """Return generated traffic that goes on for hours, with no closure that ends and no added flight."""
         assert days.draft and days.recipe
         warm_up = round(min(max(_WARM_UP_PER_SQUARED_WAIT * target**2, _SHORTEST_WARM_UP), _LONGEST_WARM_UP))
@@ -53,12 +53,12 @@ class Traffic(Record):
         return cls(days=longer, start=warm_up * steps, end=end * steps, per_hour=days.per_hour)
 
     @classmethod
-    def rush(cls, days: Days, minutes: int) -> "Traffic":
+    def rush(cls, days: Days, minutes: int) -> "ScalableTraffic":
         """Return generated traffic that starts from an empty sky and stops after some minutes."""
         return cls(days=days.lasting(minutes), start=0, end=limits.LAST_STEP + 1, per_hour=days.per_hour)
 
     @classmethod
-    def busiest_hour(cls, scenario: Scenario) -> "Traffic":
+    def busiest_hour(cls, scenario: Scenario) -> "ScalableTraffic":
         """Return a scenario's busiest hour, with the traffic around it for as long as that is half as dense.
 
         Quieter hours are left out, since their idle time and their prompt flights would dilute the answer.
@@ -100,7 +100,7 @@ class Traffic(Record):
         """Return whether a flight that asks to leave at this step counts."""
         return self.start <= departure < self.end
 
-    def with_more_sites(self) -> "Traffic":
+    def with_more_sites(self) -> "ScalableTraffic":
         """Return the traffic with a second site beside each depot, or else with twice the room at each.
 
         A user's flights keep their routes, and a generated site may fall in a lake, so they get the room.
