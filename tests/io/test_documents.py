@@ -40,7 +40,7 @@ def test_a_file_saved_on_windows_opens(encoding):
             TEXT.replace("tfmp-scenario", "tfmp-result"),
             "format: should be 'tfmp-scenario', not 'tfmp-result'",
         ),
-        (TEXT.replace('"version": 1', '"version": 3'), "version: 3 is newer .* upgrade"),
+        (TEXT.replace('"version": 1', '"version": 99'), "version: 99 is newer .* upgrade"),
         (TEXT.replace('"version": 1,', ""), "version: is missing"),
         (TEXT.replace('"max_delay": 10', '"max_delay": NaN'), "max_delay: should be a finite number"),
         (
