@@ -32,7 +32,7 @@ def obstructions(
     take_offs = [schedule[flight.id].times[0] for flight in flights]
     waits = [range(flight.departure, take_off) for flight, take_off in zip(flights, take_offs)]
     met = meetings(scenario, paths, take_offs, waits)
-    one, step, other, point = (column[met.other < met.one] if queue else column for column in met)
+    one, step, other, point = met.take(met.other < met.one) if queue else met
     return {
         (flights[one[k]].id, int(step[k])): Obstruction(
             flights[other[k]].id,
@@ -48,7 +48,7 @@ def requested_conflicts(scenario: Scenario) -> dict[str, int]:
     """Return the pairs of flights that conflict if all fly as requested, counted in one sector each."""
     flights, departures = scenario.flights, [flight.departure for flight in scenario.flights]
     met = meetings(scenario, flights, departures, [range(step, step + 1) for step in departures])
-    one, _, other, point = (column[met.one < met.other] for column in met)
+    one, _, other, point = met.take(met.one < met.other)
     return Counter(
         _sector_at(scenario, flights[one[k]], *point[k].tolist()) for k in _soonest(one, other, point)
     )

@@ -58,6 +58,10 @@ class Meetings(NamedTuple):
     other: Indices
     point: Floats
 
+    def take(self, which: np.ndarray) -> "Meetings":
+        """Return the selected meetings."""
+        return Meetings(self.one[which], self.step[which], self.other[which], self.point[which])
+
 
 def conflicts(
     scenario: Scenario, paths: Sequence[RouteOption], take_offs: Sequence[int], reach: int = 0

@@ -105,15 +105,14 @@ class OrderCuts:
 
     def among(self, point: Point, paths: Paths) -> Cuts:
         """Return the reversal cuts that charge for every reversal among these paths, which must not hold."""
-        net, listed = self._net, np.zeros(self._net.floor.shape, bool)
+        net, waits = self._net, np.arange(self._net.cost.shape[1])
+        listed = np.zeros((len(net.flight), len(waits)), bool)
         listed[paths.tracks, paths.waits[:, 0]] = True
-        latest = np.where(listed, np.arange(listed.shape[1]), -np.inf).max(axis=1)
+        latest = np.where(listed, waits, -np.inf).max(axis=1)
         pairs = np.unique(self._s, return_index=True)[1]
         # The last wait at which the passer still gets ahead of some path of the other flight.
         last = latest[net.track[self._passed[pairs]]] - self._ahead[pairs] - self._lead[pairs]
-        k, wait = np.nonzero(
-            listed[net.track[self._passer[pairs]]] & (np.arange(listed.shape[1]) <= last[:, None])
-        )
+        k, wait = np.nonzero(listed[net.track[self._passer[pairs]]] & (waits <= last[:, None]))
         return self._reversal_cuts(point, pairs[k], wait)
 
     def _reversal_cuts(self, point: Point, pairs: Ints, wait: Ints) -> Cuts:

@@ -6,7 +6,7 @@ ends at 1 on the chosen route and stays 0 on the others.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise, permutations
@@ -91,12 +91,13 @@ def build(batch: Batch) -> tuple[mip.Model, list[Track]]:
     no_going_back(model, tracks)
     battery(model, batch, tracks)
     orders = separation(model, batch, tracks)
-    penalty = {
+    penalties: dict[str, Callable[[mip.Model, Batch, list[Track]], mip.LinExpr]] = {
         "reversals": partial(reversals, orders=orders),
         "overtaking": overtaking,
         "time-order": time_order_deviation,
         "operators": worst_operator,
-    }.get(batch.settings.penalised)
+    }
+    penalty = penalties.get(batch.settings.penalised)
     unfairness = batch.settings.weight * penalty(model, batch, tracks) if penalty else 0
     # CBC leaves an objective's constant out of its cutoffs and files, so a fixed variable carries it.
     objective = total_delay_cost(batch, tracks) + unfairness
