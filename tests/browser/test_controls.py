@@ -18,7 +18,7 @@ def test_clicked_squares_are_closed(visit):
     page.keyboard.up("Shift")
     expect(page.get_by_text("4 sectors chosen.")).to_be_visible()
     press(page, "Close sectors")
-    assert "4 sectors " in text(page) and "changes=" in page.url
+    assert "4 sectors, centred " in text(page) and "changes=" in page.url
 
 
 def test_a_point_of_the_front_opens_its_schedule_and_a_late_flight_tells_its_cause(visit, tmp_path):
