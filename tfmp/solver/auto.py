@@ -70,6 +70,9 @@ class _Search:
         if self.budget.timed:
             self._against_the_clock()
         else:
+            if not known.settled:
+                # A brief repair often spares the prover its slow attempt to show that nothing fits.
+                known.keep(annealing.made_whole(net, known.best, annealing.ROUND / 20, "brief", self.budget))
             for size in itertools.chain(_FIRST_SIZES, (2.0**k for k in itertools.count(1))):
                 if not (known.settled or self.budget.over()):
                     self._counted_round(min(size, self.effort))

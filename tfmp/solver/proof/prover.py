@@ -76,7 +76,7 @@ class Prover:
         if (
             not incumbent.best.whole
             and not self._relaxation
-            and cannot_fit(self._net, incumbent.best, work, budget)
+            and cannot_fit(self._net, incumbent.best, work, budget.until(lambda: incumbent.best.whole))
         ):
             incumbent.prove(math.inf)
             return True
