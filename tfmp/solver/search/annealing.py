@@ -175,7 +175,12 @@ def _temperatures(net: Network, solution: Solution) -> tuple[float, float]:
     mean = max(0.5, float(avoidable) / max(1, len(placed)))
     # To get from one order to another, a run must be able to afford a reversal on the way.
     barrier = min(net.reversal_price + net.overtaking_price, 10 * mean)
-    return max(_HOT * mean, barrier), _COLD * min(mean, 2 * mean**0.5)
+    hot, cold = _HOT * mean, _COLD * min(mean, 2 * mean**0.5)
+    if net.holding and has_long_queues(net, solution):
+        # A move gains or loses about one flight's stay, however long the queue is.
+        stay_cost = float(net.stay.mean()) * mean / _mean_wait(net, solution)
+        hot, cold = min(hot, 8 * stay_cost), max(cold, 0.35 * stay_cost)
+    return max(hot, barrier, cold), cold
 
 
 def room_left(net: Network, solution: Solution) -> Ints:
