@@ -16,8 +16,8 @@ from tfmp import Result, Scenario, Settings
 from tfmp.execution.runner import Runner, open_runner
 from tfmp.execution.solution_pool import shared
 from tfmp.execution.task import Job, Row
-from tfmp.model.expected import Queues
-from tfmp.model.metrics import batch_start, measure
+from tfmp.model.figures.expected import Queues
+from tfmp.model.figures.metrics import batch_start, measure
 from tfmp.model.schedule import Use, uses
 from tfmp.scenarios.generator import PRESETS, generate
 from tfmp.solver.rolling import with_popups
@@ -93,7 +93,9 @@ def _penalised(name: str, seed: int, preset: str, fairness: str, weight: float) 
     arms = {"plain": plain, "fair": plain.replace(fairness=fairness, weight=weight)}
     reading: AbstractContextManager[Any] = nullcontext()
     if queued := change.queued:
-        reading = patch("tfmp.model.expected.uses", lambda *flight: filter(None, map(queued, uses(*flight))))
+        reading = patch(
+            "tfmp.model.figures.expected.uses", lambda *flight: filter(None, map(queued, uses(*flight)))
+        )
     with reading:
         return [
             _figures(scenario, own, draw=seed, arm=arm) for arm, own in solve_arms(scenario, arms).items()

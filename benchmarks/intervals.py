@@ -16,7 +16,7 @@ _SCALE = 10_000
 def solve(scenario: Scenario, settings: Settings, seconds: float) -> Result:
     """Its schedule, checked by our rules. Building the model is not timed, which favours CP-SAT."""
     # OR-Tools brings a CBC of its own, which cannot share a process with ours: each is imported late.
-    from tfmp.model.gate import checked_result
+    from tfmp.model.checks.gate import checked_result
 
     with ProcessPoolExecutor(1, get_context("spawn")) as apart:
         schedule, bound, took = apart.submit(_search, scenario, settings, seconds).result()

@@ -4,7 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from tfmp.analysis import compare, exports, headlines
+from tfmp.analysis import compare, exports
+from tfmp.analysis.sentences import headlines
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import encounters, pins
 from tfmp.dashboard.runs import solves

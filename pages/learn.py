@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from tfmp.analysis import headlines
-from tfmp.analysis.glossary import GLOSSARY
+from tfmp.analysis.sentences import headlines
+from tfmp.analysis.sentences.glossary import GLOSSARY
 from tfmp.dashboard import lesson
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.crossing_lesson import two_crossing_drones
@@ -13,7 +13,7 @@ from tfmp.dashboard.runs import solves
 from tfmp.dashboard.session.choices import linked
 from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import heading, headline, plain, sections
-from tfmp.model.metrics import measure, objective
+from tfmp.model.figures.metrics import measure, objective
 from tfmp.model.schedule import as_requested
 from tfmp.plots.timelines import occupancy
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tfmp.analysis import headlines
+from tfmp.analysis.sentences import headlines
 from tfmp.analysis.tables import excess_demand
 from tfmp.dashboard.panels import encounters, views
 from tfmp.dashboard.runs import solves

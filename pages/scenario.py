@@ -3,8 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from tfmp.analysis import assumptions, headlines
 from tfmp.analysis.blocking import requested_conflicts
+from tfmp.analysis.sentences import assumptions, headlines
 from tfmp.analysis.tables import excess_demand
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import import_panel

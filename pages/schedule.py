@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tfmp.analysis import headlines
+from tfmp.analysis.sentences import headlines
 from tfmp.analysis.tables import operator_table
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import schedule_panels

@@ -8,8 +8,8 @@ from itertools import combinations_with_replacement
 from tfmp import Capacity, CapacityChange, Flight, RouteOption, Scenario, Separation, Settings
 from tfmp.model import District, Plan
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.feasibility import conflicting_pairs
-from tfmp.model.metrics import delay_cost, measure, objective
+from tfmp.model.checks.feasibility import conflicting_pairs
+from tfmp.model.figures.metrics import delay_cost, measure, objective
 from tfmp.model.objectives import OBJECTIVES
 from tfmp.model.schedule import load
 

@@ -12,7 +12,7 @@ import typer
 
 from tfmp.commands import briefing, experiments, exports, imports, scenarios, server, studies
 from tfmp.model import InputError, NoScheduleError
-from tfmp.model.gate import InvalidScheduleError
+from tfmp.model.checks.gate import InvalidScheduleError
 from tfmp.model.result import FalseBoundError
 from tfmp.model.version import __version__
 

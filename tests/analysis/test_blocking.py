@@ -4,12 +4,12 @@ import pytest
 
 from tests.samples import crossing
 from tfmp import Separation, Settings, solve, toulouse
-from tfmp.analysis import headlines
 from tfmp.analysis.blocking import requested_conflicts
 from tfmp.analysis.compare import waiting_by_sector
 from tfmp.analysis.explain import Explainer
+from tfmp.analysis.sentences import headlines
 from tfmp.model import Geometry, Grid
-from tfmp.model.feasibility import conflicting_pairs
+from tfmp.model.checks.feasibility import conflicting_pairs
 from tfmp.model.schedule import as_requested
 
 GRID = Grid(latitude=0, longitude=0, columns=3, rows=3, layers=1, cell_metres=400)

@@ -2,7 +2,7 @@
 
 from tests.samples import district
 from tfmp import Settings, solve
-from tfmp.analysis import headlines
+from tfmp.analysis.sentences import headlines
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft, ExtraFlight
 from tfmp.scenarios.generator import Recipe, Warehouse

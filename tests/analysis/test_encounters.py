@@ -11,8 +11,8 @@ import pytest
 import tfmp
 from tests.samples import flight, scenario
 from tfmp.airspace.tracks import flown_tracks
-from tfmp.analysis import encounter_text
 from tfmp.analysis.encounters import USUAL, Within, among, counts, encounter_figures, encounters
+from tfmp.analysis.sentences import encounter_text
 from tfmp.model import InputError, limits
 
 

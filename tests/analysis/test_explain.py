@@ -9,8 +9,8 @@ from tfmp.analysis.explain import Explainer
 from tfmp.analysis.tables import flight_table
 from tfmp.model import Plan, Zone
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.feasibility import violations
-from tfmp.model.gate import checked_result
+from tfmp.model.checks.feasibility import violations
+from tfmp.model.checks.gate import checked_result
 from tfmp.scenarios.generator import Recipe, generate
 
 

@@ -9,7 +9,7 @@ from tests.samples import flight, linear, queue, scenario, slow_then_quick
 from tfmp import InputError, RouteOption, solve
 from tfmp.analysis.exports import routes_geojson, schedule_csv, schedule_excel
 from tfmp.model import Geometry, Grid, Plan
-from tfmp.model.gate import checked_result
+from tfmp.model.checks.gate import checked_result
 
 NAMES = ["=1+1", "<b>x</b>", "![a](b)", "@a", "#N/A", "007", 'é,"\nx']
 MAP = Geometry(grid=Grid(latitude=43.6, longitude=1.4, columns=1, rows=3, layers=2))

@@ -5,7 +5,7 @@ import pytest
 from tests.samples import district, flight, linear, scenario, schedule
 from tfmp.analysis import exposure
 from tfmp.model import Geometry, Grid, Place
-from tfmp.model.gate import checked_result
+from tfmp.model.checks.gate import checked_result
 
 PLACES = [
     Place(name=name, kind="town", position=(x, 500))

@@ -5,12 +5,12 @@ import pytest
 
 from tests.samples import closure, linear, queue, scenario, schedule, slow_then_quick
 from tfmp import solve
-from tfmp.analysis.assumptions import in_force, traffic_id
+from tfmp.analysis.sentences.assumptions import in_force, traffic_id
 from tfmp.briefing.content import OTHER_WORK, PARTS, Briefing
 from tfmp.briefing.layout import briefing_html
 from tfmp.io.answer import Answer, Chart, Series, Table
 from tfmp.model import Geometry, Place
-from tfmp.model.gate import checked_result
+from tfmp.model.checks.gate import checked_result
 from tfmp.model.run import Run
 from tfmp.model.version import __version__
 from tfmp.scenarios.draft import Draft

@@ -55,7 +55,9 @@ def test_every_format_of_the_table_is_written_and_is_in_the_help(tfmp, files, tm
     assert tfmp("solve pair.json --output pair-solved.json")[0] == 0
     for kind, export in EXPORTS.items():
         given = (
-            "pair.json pair-solved.json" if export.slow else "city.json solved.json --baseline solved.json"
+            "pair.json pair-solved.json"
+            if kind in ("lp", "mps")
+            else "city.json solved.json --baseline solved.json"
         )
         assert tfmp(f"export {given} --format {kind} --output {export.file}") == (0, "", "")
         assert (tmp_path / export.file).stat().st_size > 200 and kind in helped

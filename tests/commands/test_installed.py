@@ -37,8 +37,10 @@ def test_the_wheel_carries_the_app_and_its_files(installed, elsewhere):
     pages = [f"pages/{page.name}" for page in (CHECKOUT / "pages").glob("*.py")]
     for name in ("app.py", *pages, "data/low.json", "data/high.json", ".streamlit/config.toml"):
         assert (app / name).is_file(), name
-    for name in ("dashboard/logo.svg", "dashboard/charts.js", "plots/playback.js", "plots/playback.html"):
-        assert (installed / "tfmp" / name).is_file(), name
+    assets = [*CHECKOUT.glob("tfmp/*/assets/*"), CHECKOUT / "tfmp/briefing/document.css"]
+    assert len(assets) > 5
+    for asset in assets:
+        assert (installed / asset.relative_to(CHECKOUT)).is_file(), asset
 
 
 def test_the_command_generates_and_solves_in_another_folder(installed, elsewhere, tmp_path):

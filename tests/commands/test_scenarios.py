@@ -72,7 +72,11 @@ def test_every_flag_reaches_the_settings(tfmp):
     asked |= {"popup_fraction": 0.5, "method": "fcfs", "time_limit": 9, "effort": 2, "seed": 8}
     flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in asked.items())
     assert tfmp(f"solve pair.json {flags} --reroute --output r.json")[:2] == (0, "")
-    assert dict(read_result("r.json").settings) == asked | {"reroute": True, "booking_window": None}
+    assert dict(read_result("r.json").settings) == asked | {
+        "reroute": True,
+        "booking_window": None,
+        "freeze": 0,
+    }
 
 
 def test_no_schedule_is_status_1_and_the_result_is_still_written(tfmp):

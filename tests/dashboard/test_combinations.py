@@ -18,12 +18,12 @@ import pytest
 
 from tests.dashboard.visitor import PAGES, Visitor
 from tfmp import Separation, import_files
-from tfmp.analysis import assumptions
 from tfmp.analysis.exports import EXPORTS, Subject
-from tfmp.analysis.wording import duration
+from tfmp.analysis.sentences import assumptions
+from tfmp.analysis.sentences.wording import duration
 from tfmp.io.documents import parse_result, parse_scenario
 from tfmp.io.workspace import parse_workspace
-from tfmp.model.gate import rechecked
+from tfmp.model.checks.gate import rechecked
 from tfmp.model.rules import DASHBOARD_RULES
 from tfmp.scenarios import cities, districts
 from tfmp.scenarios.draft import ClosedPlace, Draft

@@ -3,7 +3,7 @@ from itertools import product
 from tfmp import solve
 from tfmp.dashboard.lesson import EXAMPLE, by_hand, clash
 from tfmp.dashboard.session.link import START_SETTINGS
-from tfmp.model.feasibility import violations
+from tfmp.model.checks.feasibility import violations
 
 
 def totals(**changes):

@@ -12,9 +12,9 @@ from tests.samples import (
 )
 from tfmp import Result, RouteOption, Settings, solve
 from tfmp.execution.solution_pool import SolutionPool, baseline_settings, best_for, shared
-from tfmp.model.feasibility import violations
-from tfmp.model.gate import measured
-from tfmp.model.metrics import measure, objective
+from tfmp.model.checks.feasibility import violations
+from tfmp.model.checks.gate import measured
+from tfmp.model.figures.metrics import measure, objective
 
 PAIR = slow_then_quick()
 IN_ORDER = schedule(slow=[0, 4], quick=[4, 5])

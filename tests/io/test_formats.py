@@ -8,7 +8,7 @@ import pytest
 from tests.samples import leaves
 from tfmp import read_result, read_scenario
 from tfmp.io.workspace import parse_workspace
-from tfmp.model.metrics import measure
+from tfmp.model.figures.metrics import measure
 from tfmp.model.run import Run
 
 FOLDER = Path(__file__).parents[1] / "data" / "formats"

@@ -42,7 +42,7 @@ def test_the_saved_scenario_wins_over_a_draft_that_no_longer_gives_it(workspace,
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (["version"], 3, "version: 3 is newer"),
+        (["version"], 99, "version: 99 is newer"),
         (["scenario"], None, "scenario: should be an object"),
         (["settings", "alpha"], 0, "settings.alpha"),
         (["draft", "recipe"], None, "draft: needs either"),

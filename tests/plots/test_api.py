@@ -36,8 +36,9 @@ def test_a_scenario_has_a_map_before_it_is_solved(city):
 
 def test_a_studys_chart_has_its_means():
     answer = tfmp.compare_rules(LINE)
-    means = [bar.x[0] for bar in tfmp.plot_study(answer).data]
-    assert means == pytest.approx(list(answer.to_frame()["mean_delay"]))
+    chart = tfmp.plot_study(answer)
+    assert "seconds" in chart.layout.xaxis.title.text
+    assert [bar.x[0] for bar in chart.data] == pytest.approx(list(60 * answer.to_frame()["mean_delay"]))
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ from tfmp.cli import cli
 from tfmp.dashboard.session import link, state
 from tfmp.execution.displayed import comparison, displayed
 from tfmp.io.workspace import parse_workspace
-from tfmp.model.feasibility import check_pair
+from tfmp.model.checks.feasibility import check_pair
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]

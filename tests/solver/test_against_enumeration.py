@@ -3,7 +3,7 @@ import pytest
 from tests.samples import FAIRNESS, optimum, plans, random_case, random_scenario
 from tests.solver.networks import greedy
 from tfmp import Settings, solve
-from tfmp.model.feasibility import violations
+from tfmp.model.checks.feasibility import violations
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
 from tfmp.solver.proof import overload

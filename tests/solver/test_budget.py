@@ -3,7 +3,7 @@
 import pytest
 
 from tfmp import Settings, toulouse
-from tfmp.model.feasibility import violations
+from tfmp.model.checks.feasibility import violations
 from tfmp.solver import solve_within
 from tfmp.solver.proof.relaxation import WarmStart
 

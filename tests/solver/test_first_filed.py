@@ -6,7 +6,7 @@ from tests.samples import closure, flight, linear, plans, queue, random_case, sc
 from tfmp import InputError, Settings, solve, toulouse
 from tfmp.model import limits
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.metrics import delay_cost
+from tfmp.model.figures.metrics import delay_cost
 from tfmp.model.schedule import load
 
 

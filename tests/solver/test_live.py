@@ -22,7 +22,7 @@ from tests.samples import (
 from tfmp import Separation, Settings, read_result, solve, toulouse, write_result
 from tfmp.airspace.kinds import with_separation
 from tfmp.model import limits
-from tfmp.model.gate import rechecked
+from tfmp.model.checks.gate import rechecked
 
 
 def live(**fields):

@@ -4,8 +4,8 @@ import pytest
 
 from tests.samples import FAIRNESS, closure, flight, linear, queue, random_scenario, scenario, schedule
 from tfmp import Settings, solve, toulouse
-from tfmp.model.feasibility import violations
-from tfmp.model.metrics import batch_start
+from tfmp.model.checks.feasibility import violations
+from tfmp.model.figures.metrics import batch_start
 from tfmp.solver import methods
 from tfmp.solver.budget import Budget
 from tfmp.solver.rolling import Rolling, with_popups

@@ -5,7 +5,7 @@ import pytest
 from tests.samples import FAIRNESS, crossing, keeps_apart, optimum, random_case
 from tfmp import Separation, Settings, solve
 from tfmp.model import Plan
-from tfmp.model.feasibility import violations
+from tfmp.model.checks.feasibility import violations
 from tfmp.model.rules import RULES
 from tfmp.model.schedule import filing_turn
 from tfmp.scenarios.generator import Recipe, generate

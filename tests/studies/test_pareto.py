@@ -4,8 +4,8 @@ import pytest
 
 from tests.samples import FAIRNESS, flight, linear, queue, scenario, schedule
 from tfmp import InputError, Settings
-from tfmp.model.gate import measured
-from tfmp.model.metrics import cost, objective
+from tfmp.model.checks.gate import measured
+from tfmp.model.figures.metrics import cost, objective
 from tfmp.model.result import TOLERANCE
 from tfmp.studies.pareto import MOST_POINTS, front_sentence, share, trace_front, unfairness
 

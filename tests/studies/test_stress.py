@@ -8,7 +8,7 @@ from tests.samples import closure, crossing, flight, linear, on_paths, queue, ra
 from tfmp import Capacity, Settings, solve
 from tfmp.model import Plan, limits
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.feasibility import conflicting_pairs
+from tfmp.model.checks.feasibility import conflicting_pairs
 from tfmp.model.schedule import load, requested
 from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.sample import Sample

@@ -8,8 +8,8 @@ import numpy as np
 
 from tfmp.airspace.memo import per_scenario
 from tfmp.model import RouteOption, Scenario, Schedule
-from tfmp.model.conflicts import meetings
-from tfmp.model.legs import SECONDS, Floats, Indices
+from tfmp.model.checks.conflicts import meetings
+from tfmp.model.checks.legs import SECONDS, Floats, Indices
 
 
 class Obstruction(NamedTuple):

@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from tfmp.analysis.encounter_text import figure_rows
 from tfmp.analysis.encounters import USUAL, Within
 from tfmp.analysis.explain import Explainer
-from tfmp.analysis.glossary import in_words
+from tfmp.analysis.sentences.encounter_text import figure_rows
+from tfmp.analysis.sentences.glossary import in_words
 from tfmp.model import Result, Scenario
+from tfmp.model.figures.units import cost_in_minutes
 from tfmp.model.objectives import FIGURES
 from tfmp.model.run import Run
-from tfmp.model.units import cost_in_minutes
 from tfmp.scenarios.restrictions import restrictions
 
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from tfmp.analysis import exposure
-from tfmp.analysis.key_figures import average_wait
-from tfmp.analysis.wording import duration
+from tfmp.analysis.sentences.key_figures import average_wait
+from tfmp.analysis.sentences.wording import duration
 from tfmp.model import Result, Scenario
 from tfmp.model.run import Run
 

@@ -12,7 +12,17 @@ from tfmp.airspace.memo import per_scenario
 from tfmp.airspace.tracks import Track, flown_tracks, has_tracks, shifted
 from tfmp.model import InputError, Plan, Scenario, Schedule, limits
 from tfmp.model.base import Real, Record
-from tfmp.model.legs import EAST, HEIGHT, NORTH, SECONDS, Floats, Indices, Legs, airborne_legs, nearby_legs
+from tfmp.model.checks.legs import (
+    EAST,
+    HEIGHT,
+    NORTH,
+    SECONDS,
+    Floats,
+    Indices,
+    Legs,
+    airborne_legs,
+    nearby_legs,
+)
 
 # The names of the two figures in a study's rows and table.
 ENCOUNTERS, BETWEEN_OPERATORS = "encounters", "encounters_between_operators"

@@ -9,10 +9,10 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from tfmp.analysis.blocking import Obstruction, obstructions
-from tfmp.analysis.wording import duration
+from tfmp.analysis.sentences.wording import duration
 from tfmp.model import Flight, Plan, Resource, Result, Scenario
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.metrics import batch_start
+from tfmp.model.figures.metrics import batch_start
 from tfmp.model.schedule import Use, filing_turn, uses
 from tfmp.scenarios.clock import period
 from tfmp.scenarios.naming import place_name

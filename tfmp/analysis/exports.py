@@ -13,16 +13,18 @@ import pandas as pd
 
 from tfmp.airspace.projection import to_degrees
 from tfmp.airspace.tracks import flown_tracks, has_tracks, waypoints
-from tfmp.analysis import assumptions, compare, exposure
+from tfmp.analysis import compare, exposure
 from tfmp.analysis.compare import metric_label, metric_value
-from tfmp.analysis.encounter_text import encounter_table
 from tfmp.analysis.encounters import USUAL, Within, encounters
+from tfmp.analysis.sentences import assumptions
+from tfmp.analysis.sentences.encounter_text import encounter_table
 from tfmp.analysis.tables import flight_table, operator_table, visit_table
 from tfmp.io import bluesky
 from tfmp.io.documents import result_text, scenario_text
 from tfmp.io.spreadsheets import table_csv, workbook
-from tfmp.model import InputError, Result, Scenario, Schedule, Settings, limits, units
-from tfmp.model.metrics import measure
+from tfmp.model import InputError, Result, Scenario, Schedule, Settings, limits
+from tfmp.model.figures import units
+from tfmp.model.figures.metrics import measure
 from tfmp.model.objectives import FIGURES
 from tfmp.model.run import Run
 from tfmp.model.schedule import as_requested

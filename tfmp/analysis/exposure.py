@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from tfmp.airspace.tracks import ground_track
-from tfmp.analysis.wording import count, duration, listed, times
+from tfmp.analysis.sentences.wording import count, duration, listed, times
 from tfmp.model import Geometry, Grid, Result, Scenario
 from tfmp.model.geometry import Point
 from tfmp.scenarios import districts, naming

@@ -2,7 +2,7 @@
 
 import math
 
-from tfmp.analysis.wording import count, duration
+from tfmp.analysis.sentences.wording import count, duration
 from tfmp.model import Result, Scenario
 
 # A change that comes less than this many minutes before take-off is late.

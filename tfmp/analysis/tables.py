@@ -8,8 +8,8 @@ from tfmp.airspace.memo import per_scenario
 from tfmp.analysis.explain import Explainer
 from tfmp.model import Resource, Result, Scenario, Schedule
 from tfmp.model.capacity import CapacityTable
+from tfmp.model.figures.units import cost_scale
 from tfmp.model.schedule import as_requested, uses
-from tfmp.model.units import cost_scale
 from tfmp.scenarios import clock, naming
 
 _MOMENTS = ("Filed", "Requested", "Departure", "Arrival", "Due", "Entry", "Exit")

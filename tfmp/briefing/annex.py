@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from tfmp.analysis import assumptions, headlines
-from tfmp.analysis.glossary import GLOSSARY, in_words
-from tfmp.analysis.wording import count
+from tfmp.analysis.sentences import assumptions, headlines
+from tfmp.analysis.sentences.glossary import GLOSSARY, in_words
+from tfmp.analysis.sentences.wording import count
 from tfmp.briefing.content import Briefing
 from tfmp.briefing.document import Part, box, bullets, note, tagged
 from tfmp.model.version import __version__

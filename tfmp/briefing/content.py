@@ -8,10 +8,10 @@ from datetime import date
 
 from tfmp.airspace.planner import LeftOut
 from tfmp.airspace.tracks import has_tracks
-from tfmp.analysis import assumptions, encounter_text, headlines
 from tfmp.analysis.encounters import USUAL, Within
+from tfmp.analysis.sentences import assumptions, encounter_text, headlines
+from tfmp.analysis.sentences.wording import count, duration
 from tfmp.analysis.slot_changes import slot_changes_sentence
-from tfmp.analysis.wording import count, duration
 from tfmp.execution.displayed import Chosen, displayed
 from tfmp.io.answer import Answer
 from tfmp.model import Result, Scenario, Settings

@@ -10,7 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from tfmp.analysis.wording import number
+from tfmp.analysis.sentences.wording import number
 from tfmp.plots.ground import declutter_script
 
 # A string is HTML.

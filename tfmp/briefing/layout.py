@@ -6,20 +6,21 @@ from html import escape, unescape
 
 import pandas as pd
 
-from tfmp.analysis import assumptions, compare, exposure, headlines
+from tfmp.analysis import compare, exposure
 from tfmp.analysis.compare import metric_value
 from tfmp.analysis.explain import Explainer
-from tfmp.analysis.key_figures import key_figures
+from tfmp.analysis.sentences import assumptions, headlines
+from tfmp.analysis.sentences.key_figures import key_figures
+from tfmp.analysis.sentences.wording import count
 from tfmp.analysis.tables import flight_table, operator_table
-from tfmp.analysis.wording import count
 from tfmp.briefing.annex import annex, definitions
 from tfmp.briefing.content import PARTS, Briefing
 from tfmp.briefing.document import Part, box, bullets, document, html, note, section, tagged
 from tfmp.io.answer import Chart
-from tfmp.model.metrics import cost
+from tfmp.model.figures.metrics import cost
+from tfmp.model.figures.units import cost_in_minutes
 from tfmp.model.objectives import MEASURES
 from tfmp.model.run import Run
-from tfmp.model.units import cost_in_minutes
 from tfmp.plots import delays, style
 from tfmp.plots.fronts import front_chart
 from tfmp.plots.maps import Shading, traffic_map, waiting_map

@@ -11,7 +11,7 @@ from tfmp.commands.experiments import running
 from tfmp.io.documents import parse_scenario, read_result_of
 from tfmp.io.files import decode, parse_json, read_bytes
 from tfmp.model import InputError, NoScheduleError, Result, Settings
-from tfmp.model.gate import with_credible_bound
+from tfmp.model.checks.gate import with_credible_bound
 
 if TYPE_CHECKING:
     from tfmp.briefing.content import Briefing
@@ -51,7 +51,7 @@ def briefing(
     output: options.Output = None,
 ) -> None:
     """Write a briefing: one HTML file that opens offline and prints on A4."""
-    from tfmp.analysis.assumptions import traffic_id
+    from tfmp.analysis.sentences.assumptions import traffic_id
     from tfmp.briefing.content import LONGEST_TITLE, OTHER_WORK, PARTS
     from tfmp.briefing.layout import briefing_html
     from tfmp.model.run import Run

@@ -25,7 +25,7 @@ def encounters(
     output: options.Output = None,
 ) -> None:
     """List the pairs of drones that come close, as CSV."""
-    from tfmp.analysis import encounter_text
+    from tfmp.analysis.sentences import encounter_text
 
     subject = _opened(file, result, None, within, output)
     _write("encounters", subject, file, output)

@@ -9,12 +9,12 @@ from tfmp.airspace.kinds import AIRSPACES, airspace_of, with_separation
 from tfmp.airspace.routes import cut
 from tfmp.airspace.tracks import flown_tracks
 from tfmp.analysis.encounters import USUAL, Encounter, Within, encounters
-from tfmp.analysis.wording import duration
+from tfmp.analysis.sentences.wording import duration
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.session.choices import linked
 from tfmp.dashboard.widgets import headline
 from tfmp.model import Capacity, Flight, Geometry, Grid, Plan, Scenario, Schedule, Separation, Settings
-from tfmp.model.feasibility import violations
+from tfmp.model.checks.feasibility import violations
 from tfmp.model.geometry import Point
 from tfmp.model.schedule import requested
 from tfmp.plots.crossing import crossing_map

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tfmp.analysis import assumptions, headlines
+from tfmp.analysis.sentences import assumptions, headlines
 from tfmp.analysis.slot_changes import slot_changes_sentence
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import encounters, flight_edits, places, views

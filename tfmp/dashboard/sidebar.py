@@ -11,7 +11,8 @@ from tfmp.dashboard.session.choices import showing
 from tfmp.dashboard.session.saved_session import draft_key
 from tfmp.dashboard.session.starting_points import STARTS
 from tfmp.dashboard.session.state import Session
-from tfmp.model import InputError, Separation, Settings, units
+from tfmp.model import InputError, Separation, Settings
+from tfmp.model.figures import units
 from tfmp.model.objectives import OBJECTIVES, objective_name
 from tfmp.model.rules import DASHBOARD_RULES, RULES
 from tfmp.model.settings import Policy, describe

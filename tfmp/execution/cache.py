@@ -22,7 +22,7 @@ from tfmp.io.documents import parse_result, result_text
 from tfmp.io.files import write_atomically
 from tfmp.io.store import Store
 from tfmp.model import InputError, Result
-from tfmp.model.gate import rechecked
+from tfmp.model.checks.gate import rechecked
 
 MOST_BYTES = 300 * 2**20
 MOST_FLIGHTS_IN_MEMORY = 100_000
@@ -32,7 +32,7 @@ MOST_FLIGHTS_IN_MEMORY = 100_000
 def solver_version() -> str:
     """Return a hash of all code that shapes a result, and of the versions of CBC and its interface."""
     package = Path(__file__).parents[1]
-    sources = sorted([*package.glob("model/*.py"), *package.glob("solver/**/*.py")])
+    sources = sorted([*package.glob("model/**/*.py"), *package.glob("solver/**/*.py")])
     libraries = version("mip")
     with contextlib.suppress(PackageNotFoundError):  # Where it has no wheel, CBC comes from elsewhere.
         libraries += version("cbcbox")

@@ -22,7 +22,7 @@ from tfmp.execution.solution_pool import baseline_settings, best_for, better, sh
 from tfmp.execution.task import Task
 from tfmp.io.packing import packed, unpacked
 from tfmp.model import InputError, Result, Scenario, Settings
-from tfmp.model.gate import measured
+from tfmp.model.checks.gate import measured
 
 LONGEST_CODE = 2000
 _TAG_LENGTH = 6

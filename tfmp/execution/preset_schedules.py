@@ -11,7 +11,7 @@ from pathlib import Path
 from tfmp.io.files import write_atomically
 from tfmp.io.packing import packed, unpacked
 from tfmp.model import InputError, Result, Scenario, Settings
-from tfmp.model.gate import measured
+from tfmp.model.checks.gate import measured
 from tfmp.model.objectives import OBJECTIVES
 
 FILE = Path(__file__).with_suffix(".json")

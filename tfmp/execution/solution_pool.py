@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from cachetools import FIFOCache
 
 from tfmp.model import Result, Scenario, Settings
-from tfmp.model.gate import measured
-from tfmp.model.metrics import delay_cost
+from tfmp.model.checks.gate import measured
+from tfmp.model.figures.metrics import delay_cost
 from tfmp.model.objectives import OBJECTIVES
 
 # Objectives that are this close, relatively, count as equal.

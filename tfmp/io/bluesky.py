@@ -14,7 +14,7 @@ import numpy as np
 from tfmp.airspace.projection import to_degrees
 from tfmp.airspace.tracks import Track
 from tfmp.model import Grid
-from tfmp.model.legs import EAST, HEIGHT, NORTH, SECONDS, airborne_legs
+from tfmp.model.checks.legs import EAST, HEIGHT, NORTH, SECONDS, airborne_legs
 
 # The one small rotorcraft of BlueSky's that is fast enough to keep any sector's slot at the usual speed.
 _AIRCRAFT = "AMZN"

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from tfmp.io.files import decode, parse_json, read_bytes, write_atomically
 from tfmp.model import InputError, Result, Scenario
 from tfmp.model.base import Record
-from tfmp.model.gate import Tell, rechecked, with_credible_bound
+from tfmp.model.checks.gate import Tell, rechecked, with_credible_bound
 
 R = TypeVar("R", bound=Record)
 

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import PrivateAttr, model_validator
 
 from tfmp.model.base import OpenRecord
-from tfmp.model.gate import rechecked
+from tfmp.model.checks.gate import rechecked
 from tfmp.model.result import Result
 from tfmp.model.scenario import Scenario
 

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from tfmp.analysis.tables import flight_table
 from tfmp.io.answer import Answer
 from tfmp.model import InputError, Result, Scenario
-from tfmp.model.gate import rechecked
+from tfmp.model.checks.gate import rechecked
 from tfmp.plots import delays, style
 from tfmp.plots.fronts import table_chart
 from tfmp.plots.maps import traffic_map, waiting_map

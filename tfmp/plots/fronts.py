@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 
 from tfmp.analysis.compare import metric_label, metric_value
 from tfmp.model import InputError, Result, Scenario
-from tfmp.model.metrics import cost
+from tfmp.model.figures.metrics import cost
+from tfmp.model.figures.units import cost_in_minutes, weight_text
 from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.model.settings import Fairness
-from tfmp.model.units import cost_in_minutes, weight_text
 from tfmp.plots import style
 from tfmp.plots.style import MUTED, OBJECTIVE_COLOURS, Trace
 from tfmp.studies.pareto import Front, extra_cost

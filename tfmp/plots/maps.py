@@ -11,9 +11,9 @@ import plotly.graph_objects as go
 import shapely
 
 from tfmp.analysis.compare import waiting_by_sector
-from tfmp.analysis.encounter_text import descriptions, square_of
 from tfmp.analysis.encounters import USUAL, Encounter, Within, known_encounters
 from tfmp.analysis.explain import Explainer
+from tfmp.analysis.sentences.encounter_text import descriptions, square_of
 from tfmp.model import Geometry, Grid, Result, Scenario, limits
 from tfmp.model.geometry import Point
 from tfmp.plots import ground, style

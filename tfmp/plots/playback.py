@@ -7,8 +7,8 @@ from importlib.resources import files
 import numpy as np
 
 from tfmp.airspace.tracks import Track, flown_tracks
-from tfmp.analysis.encounter_text import descriptions
 from tfmp.analysis.encounters import USUAL, Within, known_encounters
+from tfmp.analysis.sentences.encounter_text import descriptions
 from tfmp.analysis.tables import requested_load
 from tfmp.model import Flight, Geometry, Grid, Plan, Result, Scenario, Schedule
 from tfmp.model.capacity import CapacityTable

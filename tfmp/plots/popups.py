@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tfmp.model import Result, Scenario
-from tfmp.model.metrics import batch_start
+from tfmp.model.figures.metrics import batch_start
 from tfmp.plots import style
 from tfmp.plots.style import Trace, text
 from tfmp.plots.timelines import time_axis

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tfmp.airspace.tracks import ground_track, site
-from tfmp.analysis.wording import count, duration
+from tfmp.analysis.sentences.wording import count, duration
 from tfmp.model import Flight, Grid, Result, Scenario
 from tfmp.model.geometry import Point
 from tfmp.plots import style

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from tfmp.model import Flight, Resource, RouteOption, Scenario, Schedule, Settings
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.expected import Queues
+from tfmp.model.figures.expected import Queues
 from tfmp.model.schedule import Use
 from tfmp.solver.conflict_table import ConflictTable
 

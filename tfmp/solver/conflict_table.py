@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tfmp.model import Scenario, Schedule
-from tfmp.model.conflicts import conflicts
-from tfmp.model.legs import Indices, ranges
+from tfmp.model.checks.conflicts import conflicts
+from tfmp.model.checks.legs import Indices, ranges
 
 
 class Window(NamedTuple):

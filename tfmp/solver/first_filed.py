@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tfmp.model import Plan, Resource, Schedule
-from tfmp.model.events import garbage_collection_paused
+from tfmp.model.figures.events import garbage_collection_paused
 from tfmp.model.schedule import Use, filing_turn, uses
 from tfmp.solver import network
 from tfmp.solver.batch import Batch, Request

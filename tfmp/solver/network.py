@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tfmp.model import Flight, InputError, Plan, Resource, RouteOption, Schedule, Settings, limits
-from tfmp.model.events import STEP_RANGE, events_of
-from tfmp.model.legs import ranges
-from tfmp.model.metrics import delay_cost
+from tfmp.model.checks.legs import ranges
+from tfmp.model.figures.events import STEP_RANGE, events_of
+from tfmp.model.figures.metrics import delay_cost
 from tfmp.solver.batch import Batch
 from tfmp.solver.conflict_table import Window, no_conflicts
 

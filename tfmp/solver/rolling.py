@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 
 from tfmp.model import Flight, Plan, Resource, Scenario, Schedule, Settings, limits
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.expected import Queues
-from tfmp.model.metrics import batch_start, is_popup
+from tfmp.model.figures.expected import Queues
+from tfmp.model.figures.metrics import batch_start, is_popup
 from tfmp.model.schedule import Use, uses
 from tfmp.solver.batch import Batch, Request, Share
 from tfmp.solver.conflict_table import ConflictTable

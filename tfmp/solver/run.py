@@ -7,8 +7,8 @@ from collections.abc import Callable
 from heapq import nsmallest
 
 from tfmp.model import Result, Scenario, Schedule, Settings
-from tfmp.model.events import garbage_collection_paused
-from tfmp.model.gate import checked_result
+from tfmp.model.checks.gate import checked_result
+from tfmp.model.figures.events import garbage_collection_paused
 from tfmp.solver import methods
 from tfmp.solver.batch import Batch, Outcome
 from tfmp.solver.budget import Budget

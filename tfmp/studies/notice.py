@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from tfmp.analysis import slot_changes
+from tfmp.analysis.sentences.wording import duration
 from tfmp.analysis.slot_changes import BANDS, LATE_MINUTES
-from tfmp.analysis.wording import duration
 from tfmp.execution.task import Row
 from tfmp.io.answer import Chart
 from tfmp.model import Result, Scenario, Settings

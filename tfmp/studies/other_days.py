@@ -2,14 +2,14 @@
 
 from typing import Any, ClassVar
 
-from tfmp.analysis.wording import duration, uncapitalised
+from tfmp.analysis.sentences.wording import duration, uncapitalised
 from tfmp.execution.solution_pool import baseline_settings
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Table
 from tfmp.model import Settings
+from tfmp.model.figures.units import weight_text
 from tfmp.model.objectives import MEASURES
 from tfmp.model.rules import CEILING
-from tfmp.model.units import weight_text
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.arms import COST, UNFAIRNESS
 from tfmp.studies.framework.draws import Days

@@ -7,17 +7,17 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from tfmp.analysis.compare import metric_value
-from tfmp.analysis.headlines import unfairness_clause
-from tfmp.analysis.wording import duration, times
+from tfmp.analysis.sentences.headlines import unfairness_clause
+from tfmp.analysis.sentences.wording import duration, times
 from tfmp.execution.runner import Runner, open_runner
 from tfmp.execution.solution_pool import best_for, shared
 from tfmp.execution.task import Task
 from tfmp.model import InputError, NoScheduleError, Result, Scenario, Settings, limits
-from tfmp.model.metrics import cost, objective, penalty
+from tfmp.model.figures.metrics import cost, objective, penalty
+from tfmp.model.figures.units import cost_in_minutes, weight_text
 from tfmp.model.objectives import MEASURES
 from tfmp.model.result import TOLERANCE
 from tfmp.model.settings import Fairness
-from tfmp.model.units import cost_in_minutes, weight_text
 
 if TYPE_CHECKING:
     import pandas as pd

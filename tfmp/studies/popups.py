@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from tfmp.analysis.wording import duration
+from tfmp.analysis.sentences.wording import duration
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Chart, Table
 from tfmp.model import InputError, Result, Scenario, Settings
+from tfmp.model.figures.units import cost_scale
 from tfmp.model.objectives import MEASURES, OBJECTIVES, objective_name
 from tfmp.model.settings import Fairness, Policy
-from tfmp.model.units import cost_scale
 from tfmp.studies.framework.arms import scheduled, solve
 from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.sample import Estimate, Sample

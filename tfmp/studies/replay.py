@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from tfmp.model import Plan, Resource, Scenario, limits
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.conflicts import conflicts
+from tfmp.model.checks.conflicts import conflicts
 from tfmp.model.schedule import uses
 
 # A cell is one resource in one step, as a number: the resource's own, times this, plus the step.

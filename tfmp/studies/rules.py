@@ -4,9 +4,9 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
-from tfmp.analysis.encounter_text import CAVEAT
 from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS, Within, encounter_figures
-from tfmp.analysis.wording import duration, uncapitalised
+from tfmp.analysis.sentences.encounter_text import CAVEAT
+from tfmp.analysis.sentences.wording import duration, uncapitalised
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Chart, Table
 from tfmp.model import Scenario, Settings, limits

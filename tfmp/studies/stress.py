@@ -9,15 +9,15 @@ from typing import Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from tfmp.airspace.tracks import flown_tracks
-from tfmp.analysis.encounter_text import CAVEAT
 from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS, Within, among, counts
-from tfmp.analysis.wording import duration
+from tfmp.analysis.sentences.encounter_text import CAVEAT
+from tfmp.analysis.sentences.wording import duration
 from tfmp.execution.runner import Runner
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Chart, Table
 from tfmp.model import NoScheduleError, Plan, Result, Scenario, Settings
 from tfmp.model.base import Real, Record, Whole
-from tfmp.model.gate import rechecked
+from tfmp.model.checks.gate import rechecked
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.draws import Days, flags
 from tfmp.studies.framework.proofs import badge, proof

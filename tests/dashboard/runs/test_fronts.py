@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from tests.samples import linear, schedule, slow_then_quick
 from tfmp.dashboard.runs import fronts
-from tfmp.model.gate import measured
+from tfmp.model.checks.gate import measured
 from tfmp.scenarios.draft import Draft
 from tfmp.studies.pareto import share
 

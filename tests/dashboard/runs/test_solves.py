@@ -9,7 +9,7 @@ from tfmp.dashboard import widgets
 from tfmp.dashboard.runs import solves
 from tfmp.execution.displayed import comparison
 from tfmp.execution.service import Solve
-from tfmp.model.gate import measured
+from tfmp.model.checks.gate import measured
 from tfmp.scenarios.draft import Draft
 
 PAIR = slow_then_quick()

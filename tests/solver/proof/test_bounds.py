@@ -7,7 +7,7 @@ import pytest
 from tests.samples import FAIRNESS, closure, flight, linear, optimum, random_case, scenario
 from tests.solver.networks import greedy, incumbent_of
 from tfmp import solve
-from tfmp.model.feasibility import violations
+from tfmp.model.checks.feasibility import violations
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
 from tfmp.solver.budget import Budget

@@ -11,7 +11,7 @@ from tests.samples import scenario as scenario_of
 from tests.solver.networks import greedy
 from tfmp import Settings
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.metrics import measure, objective
+from tfmp.model.figures.metrics import measure, objective
 from tfmp.model.schedule import load
 from tfmp.solver import network
 from tfmp.solver.batch import Batch

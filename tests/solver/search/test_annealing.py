@@ -8,7 +8,7 @@ import pytest
 from tests.samples import FAIRNESS, flight, linear, random_case, scenario
 from tests.solver.networks import greedy
 from tfmp import CapacityChange, Settings, solve, toulouse
-from tfmp.model.gate import checked_result
+from tfmp.model.checks.gate import checked_result
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
 from tfmp.solver.budget import Budget

@@ -5,8 +5,8 @@ from functools import partial
 
 import streamlit as st
 
-from tfmp.analysis.assumptions import short_name
-from tfmp.analysis.wording import listed
+from tfmp.analysis.sentences.assumptions import short_name
+from tfmp.analysis.sentences.wording import listed
 from tfmp.briefing.content import LONGEST_TITLE, OTHER_WORK, PARTS, TITLE, Briefing, front_measure
 from tfmp.briefing.layout import briefing_html
 from tfmp.dashboard.panels.encounters import chosen_within

@@ -7,9 +7,9 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tfmp.analysis import headlines
 from tfmp.analysis.compare import waiting_by_sector
-from tfmp.analysis.wording import count
+from tfmp.analysis.sentences import headlines
+from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels.flight_edits import attempt
 from tfmp.dashboard.runs import solves

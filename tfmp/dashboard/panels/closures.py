@@ -5,8 +5,8 @@ import math
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tfmp.analysis import headlines
-from tfmp.analysis.wording import count
+from tfmp.analysis.sentences import headlines
+from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.charts import selected
 from tfmp.dashboard.panels.flight_edits import attempt, time_input
 from tfmp.dashboard.panels.views import unedited_run

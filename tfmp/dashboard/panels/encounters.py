@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from tfmp.analysis import encounter_text
 from tfmp.analysis.encounters import USUAL, Encounter, Within, known_encounters
+from tfmp.analysis.sentences import encounter_text
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen, linked
 from tfmp.dashboard.widgets import plain

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from tfmp.analysis import assumptions
+from tfmp.analysis.sentences import assumptions
 from tfmp.dashboard.session import starting_points
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from tfmp.analysis import exposure, headlines
+from tfmp.analysis import exposure
 from tfmp.analysis.bottlenecks import has_slots, relieve
+from tfmp.analysis.sentences import headlines
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.runs.background import study
 from tfmp.dashboard.runs.solves import Solved

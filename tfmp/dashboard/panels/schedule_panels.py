@@ -3,8 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from tfmp.analysis import headlines
 from tfmp.analysis.bottlenecks import has_slots, relieve
+from tfmp.analysis.sentences import headlines
 from tfmp.analysis.tables import for_reading, users
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import places, views
@@ -13,7 +13,7 @@ from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen, linked
 from tfmp.dashboard.widgets import plain, table
 from tfmp.model import Resource
-from tfmp.model.units import cost_in_minutes
+from tfmp.model.figures.units import cost_in_minutes
 from tfmp.plots import delays, timelines
 from tfmp.scenarios.naming import labels, place_name
 

@@ -6,7 +6,7 @@ from typing import Any, get_args
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tfmp.analysis.wording import duration
+from tfmp.analysis.sentences.wording import duration
 from tfmp.dashboard.lesson import EXAMPLE
 from tfmp.dashboard.panels import encounters
 from tfmp.dashboard.runs import solves

@@ -6,11 +6,11 @@ from typing import Any
 import streamlit as st
 
 from tfmp.analysis import exposure
-from tfmp.analysis.assumptions import planning
 from tfmp.analysis.compare import waiting_by_sector
-from tfmp.analysis.encounter_text import square_of
-from tfmp.analysis.headlines import ONE_OF_MANY
-from tfmp.analysis.key_figures import key_figures
+from tfmp.analysis.sentences.assumptions import planning
+from tfmp.analysis.sentences.encounter_text import square_of
+from tfmp.analysis.sentences.headlines import ONE_OF_MANY
+from tfmp.analysis.sentences.key_figures import key_figures
 from tfmp.analysis.tables import sector_load
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import encounters, places
@@ -19,8 +19,8 @@ from tfmp.dashboard.session.choices import choose, chosen, linked
 from tfmp.dashboard.session.state import Session, session
 from tfmp.dashboard.widgets import plain
 from tfmp.model import Scenario
+from tfmp.model.figures.units import cost_scale
 from tfmp.model.run import Run
-from tfmp.model.units import cost_scale
 from tfmp.plots import ground
 from tfmp.plots.maps import WAITED, Shading, encounter_shading, traffic_map
 from tfmp.plots.streets import street_map

@@ -15,10 +15,10 @@ from tfmp.execution.runner import Runner
 from tfmp.execution.solution_pool import baseline_settings
 from tfmp.io.packing import packed, unpacked
 from tfmp.model import InputError, Result, Scenario
-from tfmp.model.gate import measured
+from tfmp.model.checks.gate import measured
+from tfmp.model.figures.units import cost_in_minutes
 from tfmp.model.objectives import objective_name
 from tfmp.model.settings import Fairness
-from tfmp.model.units import cost_in_minutes
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import PRESETS, toulouse
 from tfmp.studies.pareto import MOST_POINTS, Front, trace_front

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tfmp.analysis.wording import count, duration
+from tfmp.analysis.sentences.wording import count, duration
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain

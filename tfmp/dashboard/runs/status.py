@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tfmp.analysis.wording import duration
+from tfmp.analysis.sentences.wording import duration
 from tfmp.dashboard.session.state import Session
 from tfmp.execution.displayed import Chosen
 from tfmp.execution.task import Task

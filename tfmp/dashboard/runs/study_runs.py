@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tfmp.analysis.assumptions import short_name, traffic_id
-from tfmp.analysis.wording import count
+from tfmp.analysis.sentences.assumptions import short_name, traffic_id
+from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.runs import background
 from tfmp.dashboard.runs.solves import Solved

@@ -20,8 +20,9 @@ from tfmp.execution.solution_pool import SolutionPool
 from tfmp.execution.task import Task
 from tfmp.io.answer import Answer
 from tfmp.io.store import Shelf, Store, open_store, sweep
-from tfmp.model import InputError, Result, Scenario, Settings, limits, units
-from tfmp.model.gate import rechecked
+from tfmp.model import InputError, Result, Scenario, Settings, limits
+from tfmp.model.checks.gate import rechecked
+from tfmp.model.figures import units
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft
 

@@ -143,7 +143,8 @@ class TableReader:
         if (values := self.table.plain_numbers(self.columns[role])) is None:
             values = np.array(self.parse(role, read, math.nan), float)
         else:
-            values *= read("1")
+            with np.errstate(over="ignore"):  # An absurd value is refused later, with its row.
+                values *= read("1")
         for text in sorted(assumed):
             self.notes.assume(f"{self.label(role)}: {text}")
         return values

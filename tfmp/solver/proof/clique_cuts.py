@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from tfmp.model.legs import ranges
+from tfmp.model.checks.legs import ranges
 from tfmp.solver.network import Floats, Ints
 from tfmp.solver.proof.cuts import Cuts, Point
 

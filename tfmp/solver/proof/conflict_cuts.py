@@ -14,7 +14,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import sparse
 
-from tfmp.model.legs import ranges
+from tfmp.model.checks.legs import ranges
 from tfmp.solver.network import Floats, Ints, Network
 from tfmp.solver.proof.cuts import Cuts, Point
 from tfmp.solver.proof.paths import Paths

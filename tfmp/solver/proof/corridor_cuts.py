@@ -11,7 +11,7 @@ which it frees the last sector if it never waits. Holding on the way evades a cl
 
 import numpy as np
 
-from tfmp.model.legs import ranges
+from tfmp.model.checks.legs import ranges
 from tfmp.solver.network import Ints, Network
 from tfmp.solver.proof.cuts import Cuts, Point
 

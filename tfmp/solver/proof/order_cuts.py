@@ -15,7 +15,7 @@ left(e, t) and holds(e, t) say the same of the flight's exit from e's resource.
 
 import numpy as np
 
-from tfmp.model.legs import ranges
+from tfmp.model.checks.legs import ranges
 from tfmp.solver.network import Floats, Ints, Network
 from tfmp.solver.proof.cuts import Cuts, Point, Slacks, Terms
 from tfmp.solver.proof.paths import Paths

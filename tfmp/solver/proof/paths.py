@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from tfmp.model.legs import ranges
+from tfmp.model.checks.legs import ranges
 from tfmp.solver.network import Floats, Ints, Network, Solution
 
 

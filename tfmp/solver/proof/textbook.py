@@ -15,7 +15,7 @@ from typing import TypeAlias
 import mip
 
 from tfmp.model import InputError, Plan, Resource, limits
-from tfmp.model.metrics import delay_cost
+from tfmp.model.figures.metrics import delay_cost
 from tfmp.solver import network
 from tfmp.solver.batch import Batch, Outcome, Request
 from tfmp.solver.budget import Budget, in_background

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
-from tfmp.analysis.wording import count, duration, uncapitalised
+from tfmp.analysis.sentences.wording import count, duration, uncapitalised
 from tfmp.io.answer import Chart, Table
 from tfmp.model.rules import CEILING
 from tfmp.studies.capacity.crossing import crossing, delay

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from tfmp.airspace.kinds import separation_text
-from tfmp.analysis.wording import count, duration
+from tfmp.analysis.sentences.wording import count, duration
 from tfmp.model import Flight, InputError, Scenario, Separation, limits
 from tfmp.model.base import Record
 from tfmp.scenarios.cities import TOULOUSE, find_city, typed_name

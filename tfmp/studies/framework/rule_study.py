@@ -6,9 +6,9 @@ from pydantic import Field, model_validator
 
 from tfmp.model import Settings, limits
 from tfmp.model.base import Whole
+from tfmp.model.figures.units import weight_text
 from tfmp.model.objectives import MEASURES
 from tfmp.model.rules import LIVE_EFFORT, RULES
-from tfmp.model.units import weight_text
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.proofs import proof_sentence
 from tfmp.studies.framework.sample import Sample

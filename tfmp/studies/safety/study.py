@@ -5,9 +5,9 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tfmp.analysis.encounter_text import CAVEAT
 from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS
-from tfmp.analysis.wording import count, duration
+from tfmp.analysis.sentences.encounter_text import CAVEAT
+from tfmp.analysis.sentences.wording import count, duration
 from tfmp.execution.task import Job
 from tfmp.io.answer import Chart, Series, Table
 from tfmp.model import Separation

@@ -1,6 +1,6 @@
 import pytest
 
-from tfmp.analysis.wording import duration, listed, number
+from tfmp.analysis.sentences.wording import duration, listed, number
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,8 @@ import pytest
 
 from tests.samples import FAIRNESS, flight, scenario, schedule
 from tfmp import Settings
-from tfmp.model import units
-from tfmp.model.gate import checked_result
+from tfmp.model.checks.gate import checked_result
+from tfmp.model.figures import units
 
 
 def overtaken(per_minute):

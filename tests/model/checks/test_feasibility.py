@@ -3,7 +3,7 @@ import pytest
 from tests.samples import closure, flight, queue, scenario, schedule
 from tfmp import Capacity, Settings
 from tfmp.model import Plan
-from tfmp.model.feasibility import violations
+from tfmp.model.checks.feasibility import violations
 
 ONE = scenario(flight("F", 2, "ABB", max_airborne=1, filed=1), max_delay=3)
 

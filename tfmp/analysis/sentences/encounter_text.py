@@ -16,7 +16,7 @@ from tfmp.analysis.encounters import (
     encounters,
     known_encounters,
 )
-from tfmp.analysis.wording import count
+from tfmp.analysis.sentences.wording import count
 from tfmp.model import Grid, InputError, Scenario, Schedule
 from tfmp.scenarios import naming
 from tfmp.scenarios.clock import clock

@@ -4,10 +4,10 @@ import pytest
 
 from tests.samples import closure, flight, linear, queue, scenario, slow_then_quick
 from tfmp import RouteOption, solve
-from tfmp.analysis import headlines
 from tfmp.analysis.bottlenecks import with_one_more
 from tfmp.analysis.compare import flight_changes
 from tfmp.analysis.explain import Explainer
+from tfmp.analysis.sentences import headlines
 from tfmp.analysis.tables import flight_table
 from tfmp.model.objectives import MEASURES
 from tfmp.model.run import Run

@@ -5,7 +5,7 @@ import pytest
 from tests.samples import flight, linear, queue, scenario, schedule, slow_then_quick
 from tfmp import RouteOption, Settings
 from tfmp.model import Plan
-from tfmp.model.metrics import is_popup, measure, objective, reversals
+from tfmp.model.figures.metrics import is_popup, measure, objective, reversals
 
 REVERSED = schedule(slow=[2, 6], quick=[1, 2])
 

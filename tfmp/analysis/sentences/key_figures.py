@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from tfmp.analysis import encounter_text
 from tfmp.analysis.compare import metric_value
 from tfmp.analysis.encounters import USUAL, Within, known_encounters
-from tfmp.analysis.wording import duration, times
+from tfmp.analysis.sentences import encounter_text
+from tfmp.analysis.sentences.wording import duration, times
 from tfmp.model import Result, Scenario
+from tfmp.model.figures.units import cost_in_minutes
 from tfmp.model.objectives import FIGURES, MEASURES
-from tfmp.model.units import cost_in_minutes
 
 AVERAGE_WAIT = "Average wait"
 

@@ -8,9 +8,9 @@ import math
 import warnings
 from collections.abc import Callable
 
-from tfmp.model.events import garbage_collection_paused
-from tfmp.model.feasibility import check_pair, violations
-from tfmp.model.metrics import measure, objective
+from tfmp.model.checks.feasibility import check_pair, violations
+from tfmp.model.figures.events import garbage_collection_paused
+from tfmp.model.figures.metrics import measure, objective
 from tfmp.model.result import TOLERANCE, FlightResult, Result, is_refuted
 from tfmp.model.scenario import Scenario
 from tfmp.model.schedule import Schedule

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfmp.model.legs import (
+from tfmp.model.checks.legs import (
     EAST,
     HEIGHT,
     NORTH,

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from tests.samples import queue
 from tfmp import Separation
-from tfmp.analysis import assumptions
+from tfmp.analysis.sentences import assumptions
 from tfmp.importers.api import import_files
 from tfmp.scenarios.cities import find_city
 from tfmp.scenarios.draft import Draft

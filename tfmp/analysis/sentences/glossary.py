@@ -1,9 +1,9 @@
 """The field's words in plain ones, for the Learn page and the briefing."""
 
 from tfmp.model import Scenario, Settings, limits
+from tfmp.model.figures.units import weight_in_minutes
 from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.model.rules import RULES
-from tfmp.model.units import weight_in_minutes
 
 GLOSSARY = {
     "Sector": "A box of sky, usually 1 km by 1 km by 65 m, with room for a set number of drones.",

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tfmp.model.events import STEP_RANGE, Ints, UseTable, use_table
-from tfmp.model.expected import Queues
+from tfmp.model.figures.events import STEP_RANGE, Ints, UseTable, use_table
+from tfmp.model.figures.expected import Queues
 from tfmp.model.objectives import OBJECTIVES
 from tfmp.model.result import FlightResult, Metrics, Result
 from tfmp.model.scenario import Flight, Resource, Scenario

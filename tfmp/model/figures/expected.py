@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.events import STEP_RANGE, Events, events_of, timed
+from tfmp.model.figures.events import STEP_RANGE, Events, events_of, timed
 from tfmp.model.scenario import Flight, Resource, Scenario
 
 

@@ -2,7 +2,7 @@ import math
 
 from tests.samples import closure, flight, queue, random_scenario, scenario
 from tfmp import Capacity
-from tfmp.model.expected import Queues
+from tfmp.model.figures.expected import Queues
 
 
 def test_each_waits_for_the_stays_of_those_ahead():

@@ -6,7 +6,7 @@ from tests.samples import linear, queue, schedule, slow_then_quick
 from tfmp import InputError, read_result, solve, write_result
 from tfmp.io.documents import read_result_of
 from tfmp.io.workspace import Workspace, parse_workspace, workspace_text
-from tfmp.model.gate import InvalidScheduleError, checked_result, rechecked
+from tfmp.model.checks.gate import InvalidScheduleError, checked_result, rechecked
 from tfmp.model.result import FalseBoundError
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft

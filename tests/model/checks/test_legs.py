@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from tfmp.model import legs as module
-from tfmp.model.legs import airborne_legs, nearby_legs
+from tfmp.model.checks import legs as module
+from tfmp.model.checks.legs import airborne_legs, nearby_legs
 
 
 def pairs(legs, *distances):

@@ -7,18 +7,19 @@ from statistics import fmean
 import pandas as pd
 
 from tfmp.airspace.planner import LeftOut
-from tfmp.analysis import assumptions, detours
+from tfmp.analysis import detours
 from tfmp.analysis.blocking import requested_conflicts
 from tfmp.analysis.bottlenecks import has_slots
 from tfmp.analysis.compare import metric_value
 from tfmp.analysis.explain import Explainer, without_rerouting
-from tfmp.analysis.key_figures import average_wait
-from tfmp.analysis.wording import count, duration, listed, times
+from tfmp.analysis.sentences import assumptions
+from tfmp.analysis.sentences.key_figures import average_wait
+from tfmp.analysis.sentences.wording import count, duration, listed, times
 from tfmp.model import Resource, Result, Scenario
-from tfmp.model.metrics import cost, reversals
+from tfmp.model.figures.metrics import cost, reversals
+from tfmp.model.figures.units import cost_in_minutes
 from tfmp.model.objectives import MEASURES, Objective
 from tfmp.model.run import Run
-from tfmp.model.units import cost_in_minutes
 from tfmp.scenarios.clock import minutes
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.naming import pads_below, place_name

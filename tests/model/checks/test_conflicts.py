@@ -8,8 +8,8 @@ import pytest
 
 from tests.samples import crossing, flight, scenario, schedule
 from tfmp import InputError, RouteOption, Separation, Settings
-from tfmp.model.conflicts import conflicts, meetings
-from tfmp.model.feasibility import violations
+from tfmp.model.checks.conflicts import conflicts, meetings
+from tfmp.model.checks.feasibility import violations
 
 TICK = 0.1
 

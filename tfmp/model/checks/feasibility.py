@@ -6,8 +6,8 @@ import numpy as np
 
 from tfmp.model.base import InputError
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.events import STEP_RANGE, UseTable, use_table
-from tfmp.model.metrics import batch_start, is_popup
+from tfmp.model.figures.events import STEP_RANGE, UseTable, use_table
+from tfmp.model.figures.metrics import batch_start, is_popup
 from tfmp.model.result import Result
 from tfmp.model.scenario import Flight, Scenario
 from tfmp.model.schedule import Schedule
@@ -55,7 +55,7 @@ def _overloads(scenario: Scenario, uses: UseTable) -> Iterator[str]:
 
 def conflicting_pairs(scenario: Scenario, schedule: Schedule) -> list[tuple[str, str]]:
     """Return the pairs of the scheduled flights that break the scenario's separation."""
-    from tfmp.model.conflicts import conflicts  # Shapely is slow to import.
+    from tfmp.model.checks.conflicts import conflicts  # Shapely is slow to import.
 
     flown = [(flight, schedule[flight.id]) for flight in scenario.flights if flight.id in schedule]
     found = conflicts(
@@ -90,7 +90,7 @@ def _flight_violations(
         first = [batch_start(f, horizon) + horizon if is_popup(f, horizon) else 0 for f in flights]
         rules["is a delayed pop-up but leaves before the next horizon"] = uses.start[: len(flights)] < first
     for fault, broken in rules.items():
-        for f in np.flatnonzero(broken):
+        for f in np.flatnonzero(broken).tolist():
             yield f"{flights[f].id} {fault}"
 
 

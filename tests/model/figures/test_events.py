@@ -10,9 +10,9 @@ import pytest
 from tests.samples import queue, random_scenario, schedule, with_operations
 from tfmp import Settings
 from tfmp.model import Plan
-from tfmp.model.events import garbage_collection_paused, use_table
-from tfmp.model.feasibility import violations
-from tfmp.model.metrics import reversals
+from tfmp.model.checks.feasibility import violations
+from tfmp.model.figures.events import garbage_collection_paused, use_table
+from tfmp.model.figures.metrics import reversals
 from tfmp.model.schedule import uses
 
 

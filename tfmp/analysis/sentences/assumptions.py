@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from tfmp.airspace import pads
 from tfmp.airspace.planner import LeftOut
-from tfmp.analysis.wording import count, duration, listed
+from tfmp.analysis.sentences.wording import count, duration, listed
 from tfmp.model import Scenario, Settings
 from tfmp.model.scenario import Dropped
 from tfmp.scenarios.clock import period, start_in_words

@@ -1,0 +1,1 @@
+"""What the pages and the briefing say about a result, in plain words."""

@@ -1,0 +1,1 @@
+"""The figures of a schedule: its cost, its fairness, and their units."""
