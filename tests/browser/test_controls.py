@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from benchmarks.browser import click_point, settle
-from tests.browser.steps import SMALL, go_to, press, save, slide, text
+from tests.browser.steps import SMALL, go_to, press, save, slide
 from tfmp import read_result
 
 
@@ -18,7 +18,8 @@ def test_clicked_squares_are_closed(visit):
     page.keyboard.up("Shift")
     expect(page.get_by_text("4 sectors chosen.")).to_be_visible()
     press(page, "Close sectors")
-    assert "4 sectors, centred " in text(page) and "changes=" in page.url
+    expect(page.get_by_text("4 sectors, centred ").first).to_be_visible()
+    page.wait_for_url(lambda url: "changes=" in url)
 
 
 def test_a_point_of_the_front_opens_its_schedule_and_a_late_flight_tells_its_cause(visit, tmp_path):

@@ -31,6 +31,11 @@ def test_import_reports_on_standard_error(tfmp):
     assert [zone.name for zone in read_scenario("out.json").geometry.zones] == ["Park"]
 
 
+def test_a_sample_is_counted_in_the_summary(tfmp):
+    output = tfmp("import flights.csv --sample 3 --output out.json")[1]
+    assert output == "Wrote 3 flights and 0 zones; 1 left out, besides 1 not in the sample.\n"
+
+
 def test_flags_reach_the_scenario(tfmp):
     flags = "--cell-size 2000 --step 30 --capacity sector=4 --capacity arrival=1 --max-delay 5 --battery 0"
     assert (

@@ -122,9 +122,11 @@ def import_(
     remarks += scenario.notes[len(annotated.notes) :]
     print("\n".join(remarks), file=sys.stderr)
     zones = len({zone.name for zone in imported.zones})
+    unsampled = imported.notes.tally["sample"]
+    sampling = f", besides {unsampled:,} not in the sample" if unsampled else ""
     print(
         f"Wrote {counted(len(imported.scenario.flights), 'flight')} and {counted(zones, 'zone')}; "
-        f"{len(imported.notes.left_out):,} left out."
+        f"{len(imported.notes.left_out):,} left out{sampling}."
     )
 
 
