@@ -26,32 +26,32 @@ def run() -> list[Row]:
         turns = [
             (
                 _start(browser),
+                _start(browser, released_tree()),
                 _start(browser, compiled=False),
                 _start(browser, released_tree(), compiled=False),
-                _start(browser, hosted=True, compiled=False),
                 _bare(browser),
             )
             for _ in range(3)
         ]
-    made, now, released, hosted, bare = (
+    made, made_released, now, released, bare = (
         "; ".join(f"{median(seconds):.1f} s" for seconds in zip(*kind)) for kind in zip(*turns)
     )
     return [
-        ("First start after `make run` has set up: shipped schedule on the page; search finished", made),
+        (
+            "First start after `make run` has set up: shipped schedule on the page; search finished",
+            f"{made} ({RELEASE}: {made_released})",
+        ),
         (
             "The same with nothing compiled, as after `pip install`",
             f"{now} ({RELEASE}: {released})",
         ),
-        ("That again, with `streamlit run app.py`", hosted),
         ("A Streamlit app of one number and one empty chart", bare),
     ]
 
 
-def _start(
-    browser: Browser, tree: Path = CHECKOUT, hosted: bool = False, compiled: bool = True
-) -> tuple[float, ...]:
+def _start(browser: Browser, tree: Path = CHECKOUT, compiled: bool = True) -> tuple[float, ...]:
     page, began = new_page(browser), time.monotonic()
-    with fresh_app(tree, hosted, compiled) as app:
+    with fresh_app(tree, compiled=compiled) as app:
         page.goto(app.url)
         page.wait_for_function(FIGURES)
         numbers = time.monotonic() - began

@@ -18,7 +18,7 @@ def test_the_first_screen_fits_a_projector_and_its_link_opens_on_a_phone(visit):
     for card in page.locator(".st-key-headline, .stMetric").all():
         box = card.bounding_box()
         assert box["x"] > drawn["x"] + drawn["width"] and box["y"] + box["height"] < 768
-    for rule in ("First come", "First filed"):
+    for rule in ("Optimised live", "First come", "First filed"):
         assert page.get_by_test_id("stSidebarContent").evaluate("bar => bar.scrollHeight <= 768")
         pick(page, "Rule", rule)
     assert page.get_by_test_id("stSidebarContent").evaluate("bar => bar.scrollHeight <= 768")
