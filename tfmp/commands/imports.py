@@ -9,9 +9,10 @@ from typing import Annotated, Any
 import typer
 
 from tfmp.airspace.kinds import SEPARATION_FORM
+from tfmp.analysis.sentences.wording import count
 from tfmp.commands import city_flags
 from tfmp.importers.formats import NAMES
-from tfmp.importers.notes import Notes, counted
+from tfmp.importers.notes import Notes
 from tfmp.importers.options import ROLES, ImportOptions
 from tfmp.model import InputError
 
@@ -125,7 +126,7 @@ def import_(
     unsampled = imported.notes.tally["sample"]
     sampling = f", besides {unsampled:,} not in the sample" if unsampled else ""
     print(
-        f"Wrote {counted(len(imported.scenario.flights), 'flight')} and {counted(zones, 'zone')}; "
+        f"Wrote {count(len(imported.scenario.flights), 'flight')} and {count(zones, 'zone')}; "
         f"{len(imported.notes.left_out):,} left out{sampling}."
     )
 

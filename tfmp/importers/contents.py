@@ -7,6 +7,7 @@ from functools import reduce
 from importlib import import_module
 from typing import Any, TypeVar
 
+from tfmp.analysis.sentences.wording import count
 from tfmp.importers.flights.lines import read_lines
 from tfmp.importers.flights.missions import read_mission
 from tfmp.importers.flights.plausibility import checked
@@ -17,7 +18,7 @@ from tfmp.importers.flights.trips import read_trips
 from tfmp.importers.flights.visits import read_visits
 from tfmp.importers.formats import FORMATS, NAMES, Format
 from tfmp.importers.limits import LimitError, check_count
-from tfmp.importers.notes import Notes, Omission, counted, listed, reasons
+from tfmp.importers.notes import Notes, Omission, listed, reasons
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.sources.archives import Unpacker
 from tfmp.importers.sources.file import File, Source
@@ -216,11 +217,9 @@ def _outlines(source: Source, table: TextTable, options: ImportOptions, notes: N
         rows: area for rows, (area, seems) in outlines.items() if (wanted == "zones" if wanted else seems)
     }
     if zones and not wanted:
-        notes.assume(
-            f"{counted(len(zones), 'closed line')} taken as a zone's outline (--closed-lines flights)"
-        )
+        notes.assume(f"{count(len(zones), 'closed line')} taken as a zone's outline (--closed-lines flights)")
     if (trips := len(outlines) - len(zones)) and not wanted:
-        notes.warn(f"{counted(trips, 'closed line')} taken as a round trip (--closed-lines zones)")
+        notes.warn(f"{count(trips, 'closed line')} taken as a round trip (--closed-lines zones)")
     return zones
 
 

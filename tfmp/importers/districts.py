@@ -13,8 +13,9 @@ import numpy as np
 import shapely
 
 from tfmp.airspace.projection import to_degrees, to_metres
+from tfmp.analysis.sentences.wording import count
 from tfmp.importers.contents import open_sources
-from tfmp.importers.notes import counted, listed, some_of
+from tfmp.importers.notes import listed, some_of
 from tfmp.importers.sources.file import Area
 from tfmp.importers.sources.maps.features import coordinates
 from tfmp.importers.values.cells import as_text, clean, is_number, number, words
@@ -114,7 +115,7 @@ class DistrictFile:
         ]
         residents = f"populations from {population_column!r}" if population_column else "no populations"
         remarks = [
-            f"{counted(len(found), 'district')} on the map, with names from {name_column!r} and {residents}"
+            f"{count(len(found), 'district')} on the map, with names from {name_column!r} and {residents}"
         ]
         remarks += self.remarks
         if len(found) < len(self.rows):
@@ -140,7 +141,7 @@ class DistrictFile:
 
 def _total(counts: list[float | None]) -> float | None:
     """Sum the populations of a district's outlines. One figure that they all repeat is the district's."""
-    known = [count for count in counts if count is not None]
+    known = [amount for amount in counts if amount is not None]
     if not known:
         return None
     return known[0] if len(set(known)) == 1 else sum(known)
@@ -209,7 +210,7 @@ def open_districts(files: Mapping[str, bytes], grid: Grid) -> DistrictFile:
         raise InputError(f"{name}: {_elsewhere(readable[0][1], grid)}")
     remarks = []
     if outside := len(readable) - len(kept):
-        remarks.append(f"left out: {counted(outside, 'outline')} off the map")
+        remarks.append(f"left out: {count(outside, 'outline')} off the map")
     faulty = [area.place for area, shape in zip(areas, shapes) if shape.is_empty]
     faulty += [omission.place or omission.file for source in sources for omission in source.notes.left_out]
     if faulty:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
 from typing import NamedTuple, TypeVar
 
+from tfmp.analysis.sentences.wording import count
 from tfmp.model import InputError
 
 T = TypeVar("T")
@@ -60,7 +61,7 @@ class Notes:
     def zone_alert(self) -> str:
         """Return how many zones are in doubt or lost, which leads every report; blank if none is."""
         doubtful, lost = self.tally["doubtful"], sum(item.cause == "zone" for item in self.left_out)
-        zones, said = counted(self.tally["zones"] + lost, "zone"), []
+        zones, said = count(self.tally["zones"] + lost, "zone"), []
         if doubtful:
             said.append(f"{doubtful:,} of {zones} could be read only in part; what is in doubt stays closed.")
         if lost:
@@ -156,11 +157,6 @@ def _base(name: str) -> str:
 def stem(name: str) -> str:
     """Return a file's name without its folder and suffixes."""
     return re.sub(r"(\.[A-Za-z]\w*)+$", "", _base(name))[:200]
-
-
-def counted(number: int, noun: str) -> str:
-    """Return a count with its noun: '1 flight', '2,000 flights'."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def spoken(seconds: float) -> str:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import controls, files
 from tfmp.dashboard.importing.memory import remembered
@@ -18,7 +19,6 @@ from tfmp.importers.assembly.scenario import Imported, route, with_capacity
 from tfmp.importers.assembly.timeline import called_by
 from tfmp.importers.contents import Content
 from tfmp.importers.formats import NAMES
-from tfmp.importers.notes import counted
 from tfmp.importers.options import ImportOptions
 from tfmp.model import InputError, Scenario, Zone
 from tfmp.plots.maps import traffic_map
@@ -154,11 +154,11 @@ def _preview(scenario: Scenario, inputs: Hashable) -> None:
 
 def _summary(imported: Imported) -> str:
     scenario, zones = imported.scenario, len({zone.name for zone in imported.zones})
-    text = counted(len(scenario.flights), "flight")
+    text = count(len(scenario.flights), "flight")
     if len(scenario.operators) > 1:
         text += f" of {len(scenario.operators):,} operators"
     if zones:
-        text += f", with {counted(zones, 'zone')}"
+        text += f", with {count(zones, 'zone')}"
     if imported.notes.left_out:
         text += f"; {len(imported.notes.left_out):,} left out"
     return text

@@ -8,12 +8,13 @@ import numpy as np
 from tfmp.airspace.projection import to_metres
 from tfmp.airspace.routes import visits
 from tfmp.airspace.zones import sectors_touched
+from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.grid import MARGIN, lay_grid, layered, widened
 from tfmp.importers.assembly.overlay import Candidate, over_grid, overhang, overlay
 from tfmp.importers.assembly.timeline import Flights, Timeline, place_in_time, scenario_timeline
 from tfmp.importers.contents import Content
 from tfmp.importers.flights.traffic import FlightRequest
-from tfmp.importers.notes import Notes, counted, listed, some_of, stem
+from tfmp.importers.notes import Notes, listed, some_of, stem
 from tfmp.importers.options import USUAL_LAYER, ImportOptions
 from tfmp.importers.values.cells import Names
 from tfmp.importers.values.times import DAY
@@ -151,7 +152,7 @@ def _named(flights: Flights, notes: Notes) -> Flights:
         named.append((name, request))
     if repeated:
         notes.assume(
-            f"{counted(len(repeated), 'flight')} with the id of an earlier one kept with a number added, "
+            f"{count(len(repeated), 'flight')} with the id of an earlier one kept with a number added, "
             f"as in '{repeated[0][:40]} (2)': {listed(dict.fromkeys(repeated))}"
         )
     return named

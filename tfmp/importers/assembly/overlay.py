@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 
 from tfmp.airspace.projection import to_degrees, to_metres
+from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.timeline import Timeline
-from tfmp.importers.notes import Notes, counted, listed
+from tfmp.importers.notes import Notes, listed
 from tfmp.importers.values.times import DAY, at
 from tfmp.importers.zones.areas import GeoZone, Volume
 from tfmp.importers.zones.periods import Daily, Period
@@ -45,7 +46,7 @@ def overlay(
     shapes = [[frame.clip(volume) for volume in zone.volumes] for zone in zones]
     over = [(zone, parts) for zone, parts in zip(zones, shapes) if any(parts)]
     if len(over) < len(zones):
-        notes.assume(f"{counted(len(zones) - len(over), 'zone')} outside the grid, and so not applied")
+        notes.assume(f"{count(len(zones) - len(over), 'zone')} outside the grid, and so not applied")
     if zones and not over and any(frame.clip(_swapped(v)) for zone in zones for v in zone.volumes):
         notes.warn(
             "the zones would lie over the grid with latitude and longitude swapped; "
@@ -93,7 +94,7 @@ def overlay(
         (high, "above or below the grid"),
     ):
         if names:
-            notes.assume(f"{counted(len(names), 'zone')} {why}, and so not applied: {listed(names)}")
+            notes.assume(f"{count(len(names), 'zone')} {why}, and so not applied: {listed(names)}")
     return candidates, timeline
 
 

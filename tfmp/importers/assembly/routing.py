@@ -21,11 +21,12 @@ from tfmp.airspace.planner import (
 )
 from tfmp.airspace.projection import to_metres
 from tfmp.airspace.routes import Visit, in_steps, merge
+from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.drafts import ImportDraft
 from tfmp.importers.assembly.grid import round_up
 from tfmp.importers.assembly.vertiports import Vertiports
 from tfmp.importers.flights.traffic import FlightRequest
-from tfmp.importers.notes import Notes, Omission, counted, listed
+from tfmp.importers.notes import Notes, Omission, listed
 from tfmp.importers.options import ImportOptions
 from tfmp.model import CapacityChange, Flight, Grid, InputError, RouteOption, Zone
 from tfmp.model.geometry import Point, Waypoint
@@ -58,7 +59,7 @@ def route_visits(draft: ImportDraft, options: ImportOptions, notes: Notes) -> li
         except InputError as error:
             notes.left_out.append(Omission(name, request.place, request.id, str(error), cause_of(str(error))))
     if rounded:
-        notes.assume(f"the stays of {counted(rounded, 'flight')} are rounded to steps of {step:g} s (--step)")
+        notes.assume(f"the stays of {count(rounded, 'flight')} are rounded to steps of {step:g} s (--step)")
     if options.battery is None and any(flight.max_airborne is None for flight in flights):
         notes.assume("flights given by sector may hold in the air without limit (--battery)")
     return flights
@@ -108,7 +109,7 @@ def route_on_grid(
                 lowered.append(request.id)
     if lowered:
         notes.assume(
-            f"{counted(len(lowered), 'flight')} flown in a lower layer, to pass under a zone: "
+            f"{count(len(lowered), 'flight')} flown in a lower layer, to pass under a zone: "
             f"{listed(lowered, 4)} "
             "(--layer-height)"
         )
@@ -116,7 +117,7 @@ def route_on_grid(
         notes.assume(f"a battery lasts {BATTERY_MINUTES:g} min, holding included (--battery)")
     if enduring:
         notes.assume(
-            f"{counted(enduring, 'flight')} longer than a drone's battery may hold without limit (--battery)"
+            f"{count(enduring, 'flight')} longer than a drone's battery may hold without limit (--battery)"
         )
     _note_stretch(flights, grid, step, notes)
     if vertiports.split:

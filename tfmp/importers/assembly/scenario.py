@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from tfmp.airspace.kinds import asked_separation, with_separation
 from tfmp.airspace.replanning import with_zones
 from tfmp.airspace.zones import closures
+from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.drafts import ImportDraft
 from tfmp.importers.assembly.overlay import Candidate
 from tfmp.importers.assembly.routing import cause_of, route_on_grid, route_visits
 from tfmp.importers.assembly.zone_choice import choose_zones, naming_zones, skipping_advice
-from tfmp.importers.notes import Notes, Omission, counted, reasons
+from tfmp.importers.notes import Notes, Omission, reasons
 from tfmp.importers.options import ImportOptions
 from tfmp.model import Capacity, Geometry, InputError, Scenario, Zone
 from tfmp.model.limits import MAX_DELAY_STEPS
@@ -109,7 +110,7 @@ def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) 
         grounded = [f.id for f in scenario.flights if separation and all(p[3] <= 0 for p in f.trajectory)]
         if grounded:
             notes.assume(
-                f"no separation is kept from {counted(len(grounded), 'flight')}, such as {grounded[0]}, "
+                f"no separation is kept from {count(len(grounded), 'flight')}, such as {grounded[0]}, "
                 "whose height is never above 0"
             )
     capacity, max_delay = scenario.capacity.replace(**options.capacity), scenario.max_delay
@@ -121,10 +122,10 @@ def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) 
         )
     buffer = scenario.buffer if options.buffer is None else options.buffer
     if draft.base is None and len(options.capacity) < 3:
-        sectors = "" if separation else f"a sector holds {counted(capacity.sector, 'flight')}, and "
+        sectors = "" if separation else f"a sector holds {count(capacity.sector, 'flight')}, and "
         notes.assume_setting(
             f"in each step {sectors}a vertiport allows "
-            f"{counted(capacity.departure, 'departure')} and {counted(capacity.arrival, 'arrival')} "
+            f"{count(capacity.departure, 'departure')} and {count(capacity.arrival, 'arrival')} "
             "(--capacity)"
         )
     return Imported(

@@ -8,10 +8,11 @@ from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np
 
+from tfmp.analysis.sentences.wording import count
 from tfmp.importers import limits
 from tfmp.importers.flights.selection import chosen, time_of_day
 from tfmp.importers.flights.traffic import FlightRequest, Traffic
-from tfmp.importers.notes import Notes, counted, listed, stem
+from tfmp.importers.notes import Notes, listed, stem
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.values.cells import is_number, number, words
 from tfmp.importers.values.times import DAY, Basis, Moment, at, given_time, parse_time, utc_offset
@@ -131,7 +132,7 @@ def place_in_time(
             flights.append((name, replace(request, departure=leaves, filed=filed)))
     if waiting:
         notes.assume(
-            f"no departure time is given for {counted(waiting, 'flight')}, so time counts from "
+            f"no departure time is given for {count(waiting, 'flight')}, so time counts from "
             f"{options.start or 'the start'} (--start, --depart, --repeat)"
         )
     flights = _repeated(_selected(flights, clock, options, notes), options, notes)

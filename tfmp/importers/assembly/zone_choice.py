@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from tfmp.airspace.zones import sectors_touched
+from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.drafts import ImportDraft
 from tfmp.importers.assembly.overlay import LARGE_SHARE, Candidate
-from tfmp.importers.notes import Notes, Omission, counted, listed, quoted
+from tfmp.importers.notes import Notes, Omission, listed, quoted
 from tfmp.importers.options import ImportOptions
 from tfmp.model import Flight, Grid, InputError, Zone
 
@@ -36,7 +37,7 @@ def choose_zones(draft: ImportDraft, options: ImportOptions, notes: Notes) -> li
             passed[zone.why_open or "not chosen"].append(zone.name)
     for why, names_passed in passed.items():
         notes.assume(
-            f"{counted(len(names_passed), 'zone')} {why}, and so not applied: {listed(names_passed)} (--zone)"
+            f"{count(len(names_passed), 'zone')} {why}, and so not applied: {listed(names_passed)} (--zone)"
         )
     if whole := [zone for zone in chosen if zone.share > _WHOLE_GRID and not zone.parts[0].floor_metres]:
         notes.assume(

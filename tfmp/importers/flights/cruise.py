@@ -5,9 +5,9 @@ from typing import Literal
 import numpy as np
 
 from tfmp.airspace.planner import CRUISE_SPEED
+from tfmp.analysis.sentences.wording import count
 from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.units import height_scale
-from tfmp.importers.notes import counted
 from tfmp.importers.values.cells import GROUND_WORDS, SEA_WORDS, unit_in, words
 from tfmp.model import InputError
 
@@ -112,6 +112,6 @@ def filled(values: np.ndarray, what: Literal["speed", "height"], rows: TableRead
     value = usual if (given := getattr(rows.options, what)) is None else given
     if missing := int(np.isnan(values).sum()):
         rows.notes.assume(
-            f"no {what} is given for {counted(missing, 'flight')}; {value:g} {unit} is used (--{what})"
+            f"no {what} is given for {count(missing, 'flight')}; {value:g} {unit} is used (--{what})"
         )
     return np.nan_to_num(values, nan=value).tolist()

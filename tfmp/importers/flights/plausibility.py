@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from tfmp.analysis.sentences.wording import count
 from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.traffic import FlightRequest, Traffic
-from tfmp.importers.notes import Notes, counted, listed
+from tfmp.importers.notes import Notes, listed
 from tfmp.importers.values.cells import words
 from tfmp.importers.values.coordinates import EARTH, legs
 
@@ -64,7 +65,7 @@ def checked(traffic: Traffic, notes: Notes) -> Traffic:
             found[mark].append(request.id or request.place)
     for mark, text in _REMARKS.items():
         if ids := found[mark]:
-            which = f"in {counted(len(ids), 'flight')} ({listed(ids, 3)}), "
+            which = f"in {count(len(ids), 'flight')} ({listed(ids, 3)}), "
             # Aircraft that fly too fast for drones are rightly high.
             text = text.partition(";")[0] if mark == "high" and found["fast"] else text
             say = notes.warn if mark in _WARNINGS else notes.assume

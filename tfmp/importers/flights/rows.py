@@ -8,7 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from tfmp.importers.notes import Notes, counted, quoted
+from tfmp.analysis.sentences.wording import count
+from tfmp.importers.notes import Notes, quoted
 from tfmp.importers.options import UNITS, ImportOptions, Quantity, Role
 from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import is_missing, measure, unit_in, words
@@ -51,8 +52,7 @@ class TableReader:
                 notes.assume(f"{table.label(column)} appears twice; the first is read (--column {role}=...)")
             if errors := table.errors(column):
                 notes.assume(
-                    f"{table.label(column)}: {counted(len(errors), 'error')} such as {errors[0]} read "
-                    "as empty"
+                    f"{table.label(column)}: {count(len(errors), 'error')} such as {errors[0]} read as empty"
                 )
 
     def __len__(self) -> int:

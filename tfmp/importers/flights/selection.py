@@ -4,7 +4,8 @@ from datetime import UTC, tzinfo
 
 import numpy as np
 
-from tfmp.importers.notes import Notes, counted
+from tfmp.analysis.sentences.wording import count
+from tfmp.importers.notes import Notes
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.values.times import DAY, Basis, at, given_time, is_whole_day
 from tfmp.model import InputError
@@ -29,12 +30,10 @@ def chosen(
                 f"no flight departs in the chosen period; they depart from {span} (--since, --until)"
             )
         if len(kept) < len(departures):
-            notes.assume(
-                f"{counted(len(departures) - len(kept), 'flight')} outside the chosen period left out"
-            )
+            notes.assume(f"{count(len(departures) - len(kept), 'flight')} outside the chosen period left out")
     most = options.sample or (FOLDED_FLIGHTS if options.fold else len(kept))
     if len(kept) > most:
-        notes.assume(f"{most:,} of {counted(len(kept), 'flight')} are kept, drawn at random (--sample)")
+        notes.assume(f"{most:,} of {count(len(kept), 'flight')} are kept, drawn at random (--sample)")
         notes.tally["sample"] += len(kept) - most
         kept = np.sort(np.random.default_rng(0).choice(kept, most, replace=False))
     return kept

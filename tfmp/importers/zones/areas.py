@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from tfmp.importers.notes import Notes, counted, listed, some_of
+from tfmp.analysis.sentences.wording import count
+from tfmp.importers.notes import Notes, listed, some_of
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.sources.file import Area
 from tfmp.importers.sources.maps.features import coordinates
@@ -112,9 +113,9 @@ def read_areas(areas: list[Area], options: ImportOptions, notes: Notes) -> list[
         ]
         zones.append(GeoZone(name, identifier, volumes, periods, why_open, fence, validity))
     for part, names in doubted.items():
-        notes.warn(f"{counted(len(names), 'zone')} {_DOUBTS[part]}: {some_of(names, _MOST_DOUBTS)}")
+        notes.warn(f"{count(len(names), 'zone')} {_DOUBTS[part]}: {some_of(names, _MOST_DOUBTS)}")
     for remark, names in remarks.items():
-        notes.warn(_REMARKS[remark].format(counted(len(names), "zone"), listed(names, 3)))
+        notes.warn(_REMARKS[remark].format(count(len(names), "zone"), listed(names, 3)))
     return zones
 
 

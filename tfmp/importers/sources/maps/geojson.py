@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from tfmp.importers.notes import counted
+from tfmp.analysis.sentences.wording import count
 from tfmp.importers.sources.file import File, Source
 from tfmp.importers.sources.maps.features import sort_features
 
@@ -30,7 +30,7 @@ def read_collection(document: Any, features: list[Any], source: Source) -> None:
     totals = [about.get(key) for key in _TOTALS]
     if about.get("exceededTransferLimit") or any(isinstance(n, int) and n > len(features) for n in totals):
         source.notes.warn(
-            f"the server sent only part of the map, {counted(len(features), 'feature')}, so zones or "
+            f"the server sent only part of the map, {count(len(features), 'feature')}, so zones or "
             "flights are missing; download the rest, or a smaller area"
         )
     source.unread += [key for key in about if key not in ("exceededTransferLimit", "coordinates", *_TOTALS)]

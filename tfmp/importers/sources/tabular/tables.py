@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tfmp.analysis.sentences.wording import count
 from tfmp.importers import limits
 from tfmp.importers.limits import LimitError, check_count
-from tfmp.importers.notes import counted
 from tfmp.importers.values.cells import UNIT_WORDS, clean, is_missing, words
 from tfmp.importers.values.columns import roles_in
 
@@ -167,7 +167,7 @@ def make_table(rows: Iterable[Row], counting: str, name: str) -> TextTable:
     table = TextTable(header, (row for row in chain(head[after:], rest) if row[1] != again), counting, name)
     if first:
         table.remarks.append(
-            f"the table starts at {counting} {head[first][0]}; {counted(first, counting)} above it skipped"
+            f"the table starts at {counting} {head[first][0]}; {count(first, counting)} above it skipped"
         )
     return table
 
