@@ -1,6 +1,8 @@
 """Compile the kernel with Numba. Run as a script, this module fills Numba's cache on disk and ends."""
 
 import gc
+import hashlib
+import inspect
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +16,24 @@ from tfmp.solver.search import annealing, kernel
 
 # The loops never allocate, and run several times faster with no reference counting.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_MODULES = [module for _, module in inspect.getmembers(kernel, inspect.ismodule)]
+_VERSION = hashlib.sha256("".join(map(inspect.getsource, _MODULES)).encode()).hexdigest()[:16]
 
-for _name, _helper in list(vars(kernel).items()):
-    if _name.startswith("_") and getattr(_helper, "__module__", None) == kernel.__name__:
-        register_jitable(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(
-            _helper
-        )
+for _module in _MODULES:
+    for _, _helper in inspect.getmembers(_module, inspect.isfunction):
+        if _helper.__module__ == _module.__name__:
+            register_jitable(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(
+                _helper
+            )
 
-complete = numba.njit(nogil=True, **_OPTIONS)(kernel.complete)
-anneal = numba.njit(nogil=True, **_OPTIONS)(kernel.anneal)
+
+def _entry_point(loop: Any) -> Any:
+    # Numba's cache watches only the file of the entry point, so its name stands for all the other files.
+    loop.__qualname__ = f"{loop.__name__}_{_VERSION}"
+    return numba.njit(nogil=True, **_OPTIONS)(loop)
+
+
+complete, anneal = map(_entry_point, (kernel.complete, kernel.anneal))
 
 try:
     complete.enable_caching()
@@ -34,12 +45,11 @@ except RuntimeError:  # Nowhere to write: each process compiles for itself.
 
 def is_cached() -> bool:
     """Return whether the disk seems to hold this version. A wrong guess only costs time."""
-    written = Path(kernel.__file__).stat().st_mtime
-    return CACHE is not None and any(f.stat().st_mtime >= written for f in CACHE.glob("kernel.anneal-*.nbc"))
+    return CACHE is not None and any(CACHE.glob(f"*.{anneal.__qualname__}-*.nbc"))
 
 
 def load() -> None:
-    """Compile both entry points, or read them from the cache, by running them on one flight."""
+    """Compile the entry points, or read them from the cache, by running them on one flight."""
     flight = Flight(id="a", operator="a", origin="a", destination="a", departure=0, route=(("a", 1),))
     scenario = Scenario(max_delay=1, capacity=Capacity(sector=1, departure=1, arrival=1), flights=(flight,))
     batch = Batch.whole(scenario, Settings())
@@ -56,6 +66,3 @@ if __name__ == "__main__":
     if CACHE:
         with FileLock(CACHE / "kernel.lock"):  # Several workers start at once; one compiles.
             load()
-            # Numba goes by the source's content, and `is_cached` by its date, which a checkout may change.
-            for index in CACHE.glob("kernel.anneal-*.nbc"):
-                index.touch()
