@@ -24,10 +24,9 @@ from tfmp.solver.search import annealing
 _FIRST_SIZES = (0.1, 1.0)
 # Against the clock, a thread's next round has this size for each second that has passed, on 100 flights.
 _PROVING_PACE, _ANNEALING_PACE = 1.0, 0.5
-# Past this many hundreds of flights, a search has no time to melt the whole schedule and cool it again.
-_LARGE = 5
-# A sweep is tried if its window holds at most this share of the flights. Each has this much more work.
-_SWEPT_SHARE, _SWEEP_GROWTH = 0.4, 8
+# In long queues, and past this many flights, a few long runs are worth more than many short ones. Each run
+# against the clock then has this much more work than the one before.
+_LARGE, _GROWTH = 500, 8
 # In long queues the bound is too weak to help, so annealing gets up to this much more work.
 _QUEUE_SCALE, _QUEUE_FACTOR, _QUEUE_FLIGHTS = 2.0, 4, 16
 # Past this many table entries the relaxation outgrows a gigabyte.
@@ -56,8 +55,7 @@ class _Search:
         self.scale = hundreds if budget.timed else min(hundreds, hundreds**0.7)
         self.effort = math.inf if budget.timed else batch.settings.effort
         self.prover = Prover(net, self.scale, self.effort, warm_start)
-        self.gently = hundreds > _LARGE
-        self.sweeping = self.gently and annealing.window_share(net, first) <= _SWEPT_SHARE
+        self.gently = False
         self.reported: tuple[Solution | None, float] = (None, 0.0)
 
     def run(self) -> Outcome:
@@ -105,11 +103,17 @@ class _Search:
                 self._prove(known, size)
 
         proving = in_background(prove)
-        size = 0.0
+        size = took = 0.0
         for paced in sizes(_ANNEALING_PACE):
-            # A sweep starts afresh, so a few long ones are worth more than many short ones.
-            size = max(paced, _SWEEP_GROWTH * size) if self.sweeping else paced
+            if len(self.net.operator) <= _LARGE and not self._has_long_queues(known):
+                size = paced
+            elif took * _GROWTH**2 < budget.left:
+                size = _GROWTH * size or paced
+            else:
+                size *= _GROWTH**3  # There is time for only one more, which cools by the clock.
+            started = time.monotonic()
             found = self._anneal(known, size, "first", budget.until(proving.done))
+            took = time.monotonic() - started
             self._learn(known.best is found)
             if proving.done():
                 break
@@ -117,24 +121,16 @@ class _Search:
 
     def _anneal(self, known: Incumbent, size: float, thread: str, budget: Budget) -> Solution:
         net, scale, seed = self.net, self.scale, f"{self.batch.settings.seed} {size} {thread}"
-        if size >= 1 and thread == "first" and self._has_long_queues(known):
-            scale = max(scale, min(_QUEUE_SCALE, _QUEUE_FACTOR * scale))
+        if size >= 1 and self._has_long_queues(known):
+            scale = max(scale, min(_QUEUE_SCALE, _QUEUE_FACTOR * scale) * (1 if thread == "first" else 0.7))
         work = size * scale * annealing.ROUND
         known.keep(annealing.made_whole(net, known.best, max(work, annealing.ROUND / 2), seed, budget))
-        start = known.best
-        if self.sweeping and thread == "first":
-            # A brief run shows something better at once, and gives the sweep its temperatures.
-            known.keep(annealing.annealed(net, start, work / 20, seed, budget.part(0.05), gently=True))
-            start = annealing.swept(net, known.best, work, seed, budget.part(0.9))
-            work /= 10
-        known.keep(found := annealing.annealed(net, start, work, seed, budget, self.gently))
+        known.keep(found := annealing.annealed(net, known.best, work, seed, budget, self.gently))
         return found
 
     def _learn(self, won: bool) -> None:
         """Keep a way of annealing for as long as it gives the best schedule."""
-        if not won and self.sweeping:
-            self.sweeping = False
-        elif not won:
+        if not won:
             self.gently = not self.gently
 
     def _has_long_queues(self, known: Incumbent) -> bool:

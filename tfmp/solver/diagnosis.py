@@ -14,6 +14,7 @@ from tfmp.solver.batch import Batch
 from tfmp.solver.budget import Budget
 from tfmp.solver.network import Network
 from tfmp.solver.proof import overload
+from tfmp.solver.proof.paths import paths_of
 from tfmp.solver.search import annealing
 
 
@@ -53,7 +54,8 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
                 cause += f" Also overloaded: {_some(others)}."
         else:
             flights = [f for f, track in enumerate(attempt.tracks) if track < 0]
-            resources = _fullest(net, annealing.room_left(net, attempt), flights, names)[:5]
+            room = net.room - paths_of(net, attempt).cells(net).sum(axis=1).astype(int)
+            resources = _fullest(net, room, flights, names)[:5]
             lack = f"no place at {_some(named(resources))}"
             if scenario.separation:
                 lack = "no take-off that is open and keeps clear of the other flights"

@@ -69,7 +69,7 @@ def _quickly(batch: Batch, start: Schedule, before: Schedule, budget: Budget) ->
     tracks, waits = network.from_schedule(batch, net, start)
     if before:
         given = (tracks, waits) if start is before else network.from_schedule(batch, net, before)
-        _charge_changes(net, *given)
+        net = _charging_changes(net, *given)
     found = annealing.completed(net, tracks, waits, network.by_departure(batch))
     if len(tracks) == 1 or not batch.settings.rule.optimises:
         return network.to_schedule(batch, net, found) if found.whole else None
@@ -91,11 +91,12 @@ def _quickly(batch: Batch, start: Schedule, before: Schedule, budget: Budget) ->
     return network.to_schedule(batch, net, found) if found.whole else None
 
 
-def _charge_changes(net: Network, tracks: Ints, waits: Ints) -> None:
-    """Add a tiny cost to every event that differs from these tracks and waits."""
+def _charging_changes(net: Network, tracks: Ints, waits: Ints) -> Network:
+    """Return the network with a tiny cost on every event that differs from these tracks and waits."""
     flown = tracks[net.flight[net.track]]
-    net.cost[flown >= 0] += _CHANGE_PRICE
-    net.cost[np.flatnonzero(flown == net.track), waits[flown == net.track]] -= _CHANGE_PRICE
+    cost = net.cost + _CHANGE_PRICE * (flown >= 0)[:, None]
+    cost[np.flatnonzero(flown == net.track), waits[flown == net.track]] -= _CHANGE_PRICE
+    return net._replace(cost=cost, inner_costs=True)
 
 
 def _in_the_air_with(net: Network, found: Solution, chosen: NDArray[np.bool]) -> Ints:

@@ -52,6 +52,7 @@ class Network(NamedTuple):
     priority: Floats
     cell: Ints  # At wait 0.
     cost: Floats  # [event, wait]; infinite past the track's width.
+    inner_costs: bool  # Whether any event but a take-off or a landing can cost something.
     # peers[first_peer[e]:last_peer[e]] are the events at e's resource that it can meet, earliest due first.
     peers: Ints
     place: Ints  # The event's index in `peers`.
@@ -210,6 +211,7 @@ def build(batch: Batch) -> Network:
         priority=priority[track],
         cell=cells_of[: len(track)].copy(),
         cost=cost,
+        inner_costs=settings.penalised in ("reversals", "overtaking"),
         peers=peers,
         place=place,
         first_peer=np.searchsorted(key, key - reach)[place],

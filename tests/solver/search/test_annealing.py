@@ -7,7 +7,7 @@ import pytest
 
 from tests.samples import FAIRNESS, flight, linear, random_case, scenario
 from tests.solver.networks import greedy
-from tfmp import CapacityChange, Settings, solve, toulouse
+from tfmp import CapacityChange, Settings, solve
 from tfmp.model.checks.gate import checked_result
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
@@ -20,22 +20,12 @@ def true_cost(case, settings, net, found):
     return checked_result(case, settings, schedule).objective
 
 
-@pytest.mark.parametrize("search", [annealing.annealed, annealing.swept])
 @pytest.mark.parametrize("fairness", FAIRNESS)
 @pytest.mark.parametrize("paths", [False, True])
-def test_the_running_cost_is_the_true_cost(search, fairness, paths):
+def test_the_running_cost_is_the_true_cost(fairness, paths):
     case, settings = random_case(1, fairness, reroute=True, flights=14, max_delay=40, paths=paths)
     net, start = greedy(Batch.whole(case, settings))
-    found = search(net, start, 1e6, "", Budget())
-    assert found.cost == pytest.approx(true_cost(case, settings, net, found))
-
-
-def test_a_sweep_that_is_stopped_still_schedules_every_flight():
-    case, settings = toulouse(minutes=40), Settings(fairness="reversals", weight=0.4)
-    net, start = greedy(Batch.whole(case, settings))
-    annealing.annealed(net, start, 1, "", Budget())  # This waits for the compiler.
-    calls = iter(range(100))
-    found = annealing.swept(net, start, 1e7, "", Budget(stopped=lambda: next(calls) > 5))
+    found = annealing.annealed(net, start, 1e6, "", Budget())
     assert found.cost == pytest.approx(true_cost(case, settings, net, found))
 
 

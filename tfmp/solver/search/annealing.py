@@ -23,8 +23,6 @@ _HOT, _COLD = 1.3, 0.15
 _MELTING = 1 / 30
 # The work of a quench, for each flight.
 _QUENCH = 10_000
-# A sweep's window in lengths of a delayed flight, and its first temperature as a share of the usual one.
-_WINDOW, _SWEEP_HOT = 1.6, 0.6
 
 
 def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None) -> Solution:
@@ -38,22 +36,20 @@ def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None
 def moves_for(net: Network, schedule: Solution | None = None) -> kernel.Moves:
     """Return the mix of moves that suits a network and a schedule of it, with every flight in focus."""
     flights, first = len(net.operator), net.first_event[net.first_track[:-1]]
-    capacity = np.maximum(1, net.room[net.cell])
-    load = np.bincount(net.resource, net.stay / capacity)[net.resource]
     # Sorting puts the first visit to the busiest resource at the head of each track's events.
-    busiest = np.lexsort((-load, net.track))[first]
-    stay = round(net.stay.sum() / len(net.stay))
+    busiest = np.lexsort((-kernel.loads(net), net.track))[first]
+    stay, longest_stay = round(net.stay.sum() / len(net.stay)), int(net.stay.max())
     # The more that holding costs (α), the more seldom it pays to hold for the sake of those that follow.
     last, wait = net.first_event[1] - 1, net.width[0] - 1
     alpha = net.cost[last, wait] / max(1e-9, net.floor[0, wait])
     eager_odds = float(1 / max(1, alpha) ** 2)
     return kernel.Moves(
         focus=np.arange(flights),
-        heat=np.ones(flights),
-        turn=net.start[busiest],
+        turn=busiest - first,
         stay=stay,
-        spread=9.0 if capacity[busiest].mean() < 2 or not net.holding else 4.0,
-        queue_odds=0.25 + eager_odds / 2 if schedule and has_long_queues(net, schedule) else 0.0,
+        longest_stay=longest_stay,
+        exact=not net.holding or longest_stay > kernel.LONGEST_STAY,
+        queue_odds=0.25 + eager_odds / 2 if schedule and _waits_outlast_flights(net, schedule) else 0.0,
         eager_odds=eager_odds,
     )
 
@@ -61,6 +57,11 @@ def moves_for(net: Network, schedule: Solution | None = None) -> kernel.Moves:
 def has_long_queues(net: Network, schedule: Solution) -> bool:
     """Return whether the usual flight waits for as long as several others take to cross a sector."""
     return _mean_wait(net, schedule) > 2.5 * net.stay.sum() / len(net.stay)
+
+
+def _waits_outlast_flights(net: Network, schedule: Solution) -> bool:
+    durations = net.start[net.first_event[1:] - 1] - net.start[net.first_event[:-1]]
+    return _mean_wait(net, schedule) > durations.sum() / len(durations)
 
 
 def made_whole(net: Network, start: Solution, work: float, seed: str, budget: Budget) -> Solution:
@@ -101,7 +102,7 @@ def annealed(
         temperatures = (hot * (cold / hot) ** progress for progress in (before, after))
         loops.anneal(net, state, moves, int(work / chunks), *temperatures)
     # A short quench settles what the last temperature left loose.
-    loops.anneal(net, state, moves, int(min(work / 20, _CHUNK)), cold / 2, cold / 20)
+    loops.anneal(net, state, moves._replace(exact=True), int(min(work / 20, _CHUNK)), cold / 2, cold / 20)
     return _best(state)
 
 
@@ -109,43 +110,9 @@ def quenched(net: Network, start: Solution, focus: Ints, seed: str, budget: Budg
     """Accept only the moves that gain, however little, at some flights."""
     if not len(focus) or not (begun := _begin(net, start, seed, budget)):
         return start
-    loops, state = begun
-    loops.anneal(net, state, moves_for(net)._replace(focus=focus), _QUENCH * len(focus), 1e-9, 1e-9)
+    (loops, state), moves = begun, moves_for(net)._replace(focus=focus, exact=True)
+    loops.anneal(net, state, moves, _QUENCH * len(focus), 1e-9, 1e-9)
     return _best(state)
-
-
-def swept(net: Network, guide: Solution, work: float, seed: str, budget: Budget) -> Solution:
-    """Build a new schedule from the start of the period to its end, annealing a window that moves with it.
-
-    The newest flights are the hottest. Since the later flights are not there yet, they cannot lock a queue
-    into a poor order or a backlog. `guide` only sets the temperatures and the length of the window.
-    """
-    flights = len(net.operator)
-    if not (loops := _compiled(budget)):
-        return guide
-    state = kernel.new_state(net, np.full(flights, -1), guide.waits, random.Random(seed).getrandbits(31))
-    moves, (hot, cold) = moves_for(net, guide), _temperatures(net, guide)
-    hot *= _SWEEP_HOT
-    order, window = np.argsort(moves.turn, kind="stable"), max(2, round(flights * window_share(net, guide)))
-    chunks, admitted = max(round(work / _CHUNK), min(flights, 10 * flights // window)), 0
-    for _, progress in _stages(chunks, budget):
-        front = max(1, round(min(1, progress) * (flights + 0.8 * window)))
-        loops.complete(net, state, order[admitted:front])
-        places, admitted = np.arange(max(0, front - window), min(front, flights)), front
-        heat = (cold / hot) ** ((front - places) / window)
-        loops.anneal(net, state, moves._replace(focus=order[places], heat=heat), int(work / chunks), hot, hot)
-    # Only now are all the flights in the schedule, so no earlier cost counts as the best.
-    state.costs[1] = np.inf
-    loops.complete(net, state, order[admitted:])
-    return _best(state)
-
-
-def window_share(net: Network, guide: Solution) -> float:
-    """Return the share of the flights that a sweep's window holds: those that can affect each other."""
-    leaves, lands = net.start[net.first_event[:-1]], net.start[net.first_event[1:] - 1]
-    steps, leaves = _WINDOW * ((lands - leaves).mean() + _mean_wait(net, guide)), np.sort(leaves)
-    together = np.searchsorted(leaves, leaves + steps / 2) - np.searchsorted(leaves, leaves - steps / 2)
-    return float(together.mean() / len(leaves))
 
 
 def _stages(chunks: int, budget: Budget) -> Iterator[tuple[float, float]]:
@@ -183,27 +150,13 @@ def _temperatures(net: Network, solution: Solution) -> tuple[float, float]:
     return max(hot, barrier, cold), cold
 
 
-def room_left(net: Network, solution: Solution) -> Ints:
-    """Return the capacity that a solution leaves in each cell."""
-    state = kernel.new_state(net, solution.tracks, solution.waits, 0)
-    loader.any_kernel().complete(net, state, np.flatnonzero(solution.tracks >= 0))
-    return state.room
-
-
-def _compiled(budget: Budget) -> ModuleType | None:
-    """Return the compiled loops, unless the budget runs out while they compile."""
-    while not (loops := loader.compiled_kernel(0.02)):
-        if budget.over():
-            return None
-    return loops
-
-
 def _begin(
     net: Network, start: Solution, seed: str, budget: Budget
 ) -> tuple[ModuleType, kernel.State] | None:
     """Return the compiled loops and their state, unless the budget runs out while they compile."""
-    if not (loops := _compiled(budget)):
-        return None
+    while not (loops := loader.compiled_kernel(0.02)):
+        if budget.over():
+            return None
     state = kernel.new_state(net, start.tracks, start.waits, random.Random(seed).getrandbits(31))
     loops.complete(net, state, np.arange(len(start.tracks)))
     return loops, state

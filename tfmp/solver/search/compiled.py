@@ -12,7 +12,10 @@ from numba.extending import register_jitable
 from tfmp.model import Capacity, Flight, Scenario, Settings
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
+from tfmp.solver.network import Ints, Network
 from tfmp.solver.search import annealing, kernel
+from tfmp.solver.search.kernel.cells import bit_length
+from tfmp.solver.search.numba_extensions import reference
 
 # The loops never allocate, and run several times faster with no reference counting.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
@@ -21,10 +24,8 @@ _VERSION = hashlib.sha256("".join(map(inspect.getsource, _MODULES)).encode()).he
 
 for _module in _MODULES:
     for _, _helper in inspect.getmembers(_module, inspect.isfunction):
-        if _helper.__module__ == _module.__name__:
-            register_jitable(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(
-                _helper
-            )
+        if _helper.__module__ == _module.__name__ and _helper is not bit_length:
+            register_jitable(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(_helper)
 
 
 def _entry_point(loop: Any) -> Any:
@@ -33,7 +34,19 @@ def _entry_point(loop: Any) -> Any:
     return numba.njit(nogil=True, **_OPTIONS)(loop)
 
 
-complete, anneal = map(_entry_point, (kernel.complete, kernel.anneal))
+@_entry_point
+def complete(net: Network, state: kernel.State, order: Ints) -> None:
+    """Run `kernel.complete`."""
+    kernel.complete(reference(net), reference(state), order)
+
+
+@_entry_point
+def anneal(
+    net: Network, state: kernel.State, moves: kernel.Moves, work: int, hot: float, cold: float
+) -> None:
+    """Run `kernel.anneal`."""
+    kernel.anneal(reference(net), reference(state), reference(moves), work, hot, cold)
+
 
 try:
     complete.enable_caching()

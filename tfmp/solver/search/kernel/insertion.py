@@ -1,8 +1,9 @@
 """One flight's cheapest path through the capacity that is left."""
 
 from tfmp.solver.network import Ints, Network
+from tfmp.solver.search.kernel.cells import claim, is_full, last_full, occupy
 from tfmp.solver.search.kernel.order import price_order, track_cost
-from tfmp.solver.search.kernel.state import INF, State, keep_if_best, occupy
+from tfmp.solver.search.kernel.state import INF, State, is_ordered, keep_if_best
 
 
 def _price_nodes(net: Network, s: State, t: int, low: int, width: int, slope: float) -> None:
@@ -11,7 +12,7 @@ def _price_nodes(net: Network, s: State, t: int, low: int, width: int, slope: fl
     for k in range(count):
         for wait in range(low, width):
             s.node[k, wait] = net.cost[first + k, wait]
-        if net.reversal_price + net.overtaking_price > 0:
+        if is_ordered(net):
             price_order(net, s, first + k, k, low, width)
     for wait in range(low, width):
         s.node[count - 1, wait] += slope * (net.least_delay[t] + wait)
@@ -24,15 +25,15 @@ def _shortest(net: Network, s: State, t: int, low: int, high: int, width: int) -
     """
     first, last = net.first_event[t], net.first_event[t + 1] - 1 - net.first_event[t]
     for wait in range(low, width):
-        leaves = wait < high and s.room[net.departure_cell[t] + wait] > 0
+        leaves = wait < high and not is_full(s, net.departure_cell[t] + wait)
         s.label[0, wait] = s.node[0, wait] if leaves else INF
     for k in range(last):
         cell, stay = net.cell[first + k], net.stay[first + k]
         carried, source, free, reached = INF, 0, 0, -1
         for step in range(low, low + stay - 1):
-            free = free + 1 if s.room[cell + step] > 0 else 0
+            free = 0 if is_full(s, cell + step) else free + 1
         for wait in range(low, width):
-            free = free + 1 if s.room[cell + wait + stay - 1] > 0 else 0
+            free = 0 if is_full(s, cell + wait + stay - 1) else free + 1
             if free < stay:
                 carried = INF
             elif s.label[k, wait] <= carried:  # Of equals, the later entry holds less.
@@ -47,7 +48,7 @@ def _shortest(net: Network, s: State, t: int, low: int, high: int, width: int) -
         low = reached
     best = INF
     for wait in range(low, width):
-        if s.label[last, wait] < best and s.room[net.cell[first + last] + wait] > 0:
+        if s.label[last, wait] < best and not is_full(s, net.cell[first + last] + wait):
             best, s.path[last] = s.label[last, wait], wait
     if best < INF:
         for k in range(last, 0, -1):
@@ -72,10 +73,9 @@ def _earliest(net: Network, s: State, t: int, most_holding: int, width: int) -> 
             continue
         following = min(k + 1, last)
         s.path[following] = max(s.path[following], wait)
-        full = min(s.path[following], width - 1) + net.stay[first + k] - 1
-        while full >= wait and s.room[net.cell[first + k] + full] > 0:
-            full -= 1
-        if k == 0 and (s.barred[wait] > 0 or s.room[net.departure_cell[t] + wait] <= 0):
+        leaves = min(s.path[following], width - 1) + net.stay[first + k]
+        full = wait + last_full(s, net.cell[first + k] + wait, leaves - wait)
+        if k == 0 and (s.barred[wait] > 0 or is_full(s, net.departure_cell[t] + wait)):
             full = max(full, wait)
         if full < wait:
             k += 1
@@ -103,8 +103,9 @@ def _bar_conflicts(net: Network, s: State, t: int, width: int) -> None:
     for wait in range(width):
         s.barred[wait] = net.barred[t, wait]
     for k in range(net.first_conflict[t], net.first_conflict[t + 1]):
-        e = net.first_event[net.conflict_track[k]]
-        if s.time[e] >= 0:
+        other = net.conflict_track[k]
+        if s.tracks[net.flight[other]] == other:
+            e = net.first_event[other]
             low, high = s.waits[e] - net.conflict_high[k], s.waits[e] - net.conflict_low[k]
             for wait in range(max(0, low), min(width, high + 1)):
                 s.barred[wait] = 1
@@ -133,19 +134,18 @@ def _first_free(net: Network, s: State, t: int, most_holding: int, width: int, s
     return best
 
 
-def insert(net: Network, s: State, f: int, most_cost: float, slope: float, least: int, eager: bool) -> float:
+def insert(net: Network, s: State, f: int, most_cost: float, slope: float, eager: bool) -> float:
     """Give a flight its cheapest path, and return its cost, which is infinite if it is over `most_cost`.
 
     `slope` is a charge on each step of total delay that sways the choice and is not part of the cost.
-    The flight waits at least `least` steps on the ground. An `eager` one takes its earliest path instead,
-    which is the best for those that follow it.
+    An `eager` flight takes its earliest path instead, which is the best for those that follow it.
     """
     best, chosen = INF, -1
     for t in range(net.first_track[f], net.first_track[f + 1]):
         first, count = net.first_event[t], net.first_event[t + 1] - net.first_event[t]
         width = _affordable(net, t, min(most_cost, best), net.width[t])
         for k in range(count):
-            s.path[k] = least
+            s.path[k] = 0
         if not net.holding:
             _bar_conflicts(net, s, t, width)
         elif not _earliest(net, s, t, net.battery[t], width):
@@ -188,6 +188,7 @@ def complete(net: Network, s: State, order: Ints) -> None:
             occupy(net, s, t, 1)
     for f in order:
         if s.tracks[f] < 0:
-            cost = insert(net, s, f, INF, 0.0, 0, False)
+            cost = insert(net, s, f, INF, 0.0, False)
             s.costs[0] += cost if cost < INF else net.absence_price
+        claim(net, s, f)
     keep_if_best(net, s)

@@ -1,22 +1,25 @@
 """What a track costs among the flights in the sky, with its reversals and overtaking."""
 
 from tfmp.solver.network import Network
-from tfmp.solver.search.kernel.state import State
+from tfmp.solver.search.kernel.state import State, events, is_ordered
+
+# Peers are skipped this many at a time: it is quicker to compare a few too many than to find the exact end.
+_STRIDE = 8
 
 
-def first_near(net: Network, s: State, e: int, step: int) -> int:
+def _first_near(net: Network, s: State, e: int, step: int) -> int:
     """Return a place before which no peer of e can still be in its resource after a step."""
     k, due = net.place[e], step - s.late[net.resource[e]]
     while k > net.first_peer[e] and s.peer_due[k - 1] > due:
-        k -= 3
+        k -= _STRIDE
     return max(0, k, net.first_peer[e])  # The zero lets the compiler vectorise the loops that begin here.
 
 
-def last_near(net: Network, s: State, e: int, step: int) -> int:
+def _last_near(net: Network, s: State, e: int, step: int) -> int:
     """Return a place from which no peer of e can have entered its resource before a step."""
     k = net.place[e]
     while k < net.last_peer[e] and s.peer_due[k] < step:
-        k += 3
+        k += _STRIDE
     return min(k, net.last_peer[e])
 
 
@@ -32,12 +35,15 @@ def _is_passed(s: State, p: int, due: int, priority: float) -> bool:
 
 def track_cost(net: Network, s: State, t: int) -> float:
     """Return what a track at its waits adds to the cost of the flights that are in the sky."""
+    first, last = events(net, t)
+    if not (net.inner_costs or is_ordered(net)):
+        return net.cost[first, s.waits[first]] + net.cost[last, s.waits[last]]
     cost, reversals, overtaking = 0.0, 0, 0
-    for e in range(net.first_event[t], net.first_event[t + 1]):
+    for e in range(first, last + 1):
         cost += net.cost[e, s.waits[e]]
-        if net.reversal_price + net.overtaking_price > 0:
+        if is_ordered(net):
             time, due, priority = net.start[e] + s.waits[e], net.due[e], net.priority[e]
-            begin, end = first_near(net, s, e, time + 1), last_near(net, s, e, time)
+            begin, end = _first_near(net, s, e, time + 1), _last_near(net, s, e, time)
             for p in range(begin, end):
                 steps = max(0, time - s.peer_time[p]) if _passes(s, p, due, priority) else 0
                 steps += max(0, s.peer_time[p] - time) if _is_passed(s, p, due, priority) else 0
@@ -52,7 +58,7 @@ def price_order(net: Network, s: State, e: int, k: int, low: int, width: int) ->
     for wait in range(low, width + 1):
         s.passing[0, wait] = s.passing[1, wait] = 0
     start, due, priority = net.start[e], net.due[e], net.priority[e]
-    begin, end = first_near(net, s, e, start + low + 1), last_near(net, s, e, start + width)
+    begin, end = _first_near(net, s, e, start + low + 1), _last_near(net, s, e, start + width)
     passed = overtaking = 0
     for p in range(begin, end):
         level = s.peer_time[p] - start

@@ -1,153 +1,144 @@
-"""Annealing by ruin and recreate: a move removes some flights, and puts them back by shortest path.
+"""Annealing by ruin and recreate: a move removes some flights, and puts them back one by one.
 
-The odds of each kind of move were tuned on generated scenarios, seeds 101 to 106.
+Most moves *displace*: they draw a path for one flight, and remove those that are in its way. In a very long
+queue, some *reorder* the rest of the queue.
 """
 
 import math
 
 from tfmp.solver.network import Network
+from tfmp.solver.search.kernel.cells import claim, last_full, occupy
 from tfmp.solver.search.kernel.insertion import insert
-from tfmp.solver.search.kernel.order import first_near, last_near, track_cost
+from tfmp.solver.search.kernel.order import track_cost
+from tfmp.solver.search.kernel.quick import insert_quickly
 from tfmp.solver.search.kernel.state import (
     INF,
     MOST_RUINED,
     Moves,
     State,
     below,
+    events,
+    index,
     keep_if_best,
-    occupy,
     share_penalty,
     uniform,
 )
 
+# These were tuned on generated scenarios, seeds 101 to 112. They are the odds that a drawn path is close to
+# the flight's present one, that it holds in the air, and that the flight must take it.
+_CLOSE_ODDS, _HOLDING_ODDS, _IMPOSED_ODDS = 0.2, 0.15, 0.8
+# A move that displaces more flights than this is almost never accepted.
+_MOST_DISPLACED = 6
+_NOBODY = -2
 
-def _mark(s: State, f: int, count: int) -> int:
-    """Add a flight to the `count` ruined ones, unless it is among them; return their number."""
-    for k in range(count):
-        if s.ruined[k] == f:
-            return count
-    if count == MOST_RUINED:
-        return count
-    s.ruined[count], s.ruined_tracks[count] = f, s.tracks[f]
+
+def _take_out(net: Network, s: State, f: int, count: int) -> int:
+    """Remove a flight from the schedule, add it to the `count` ruined ones, and return their number."""
+    t = s.tracks[f]
+    s.ruined[count], s.ruined_tracks[count] = f, t
+    if t < 0:
+        s.costs[0] -= net.absence_price
+        return count + 1
+    first, last = events(net, t)
+    for e in range(first, last + 1):
+        s.ruined_waits[e] = s.waits[e]
+    occupy(net, s, t, -1)
+    s.costs[0] -= track_cost(net, s, t)
     return count + 1
 
 
-def _mark_conflicts(net: Network, s: State, t: int, low: int, high: int, count: int) -> int:
-    """Mark the flights that bar a track's waits from `low` to `high`; return the number now ruined."""
-    for k in range(net.first_conflict[t], net.first_conflict[t + 1]):
-        other = net.conflict_track[k]
-        e = net.first_event[other]
-        if s.time[e] >= 0 and low + net.conflict_low[k] <= s.waits[e] <= high + net.conflict_high[k]:
-            count = _mark(s, net.flight[other], count)
-    s.work[0] += net.first_conflict[t + 1] - net.first_conflict[t]
-    return count
-
-
-def _mark_blockers(net: Network, s: State, e: int, low: int, high: int, count: int) -> int:
-    """Mark the flights that fill an event's resource at waits from `low` to `high`; return their number."""
-    begin = first_near(net, s, e, net.start[e] + low)
-    near = last_near(net, s, e, net.start[e] + high + net.stay[e]) - begin
-    k, freed = below(s, near), -1
-    for _ in range(near):
-        k = k + 1 if k + 1 < near else 0
-        level = s.peer_time[begin + k] - net.start[e]
-        if s.peer_time[begin + k] >= 0 and level < high + net.stay[e]:
-            peer = net.peers[begin + k]
-            if level + net.stay[peer] > low:
-                # Where several fit, one less is enough to let a flight through.
-                cell = min(net.cell[e] + max(0, level, low), len(s.room) - 1)
-                full = net.room[cell] == 1 or (s.room[cell] <= 0 and cell != freed)
-                if full or (high > low and uniform(s) * net.room[cell] < 1):
-                    count, freed = _mark(s, net.flight[net.track[peer]], count), cell
-    s.work[0] += 2 + near // 2
-    return count
-
-
-def _mark_partner(net: Network, s: State, t: int, count: int) -> int:
-    """Mark a flight that is in a reversal with a track, or would be if the track moved by a step."""
-    first, events = net.first_event[t], net.first_event[t + 1] - net.first_event[t]
-    offset = below(s, events)
-    for k in range(events):
-        e = first + (k + offset) % events
-        time = s.time[e] + below(s, 3) - 1
-        begin = first_near(net, s, e, time + 1)
-        near = last_near(net, s, e, time) - begin
-        p = below(s, near)
-        s.work[0] += 2 + near // 2
-        for _ in range(near):
-            p = p + 1 if p + 1 < near else 0
-            peer_time = s.peer_time[begin + p]
-            if peer_time >= 0 and (s.peer_due[begin + p] - net.due[e]) * (peer_time - time) < 0:
-                return _mark(s, net.flight[net.track[net.peers[begin + p]]], count)
-    return count
-
-
-def _mark_neighbours(net: Network, s: State, moves: Moves) -> int:
-    """Mark some flights that are in the way of the first ruined one, or of each other; return how many."""
-    count, most = 1, 2 + int(uniform(s) ** 1.7 * moves.spread)
-    for attempt in range(most):
-        if count >= most:
-            break
-        f = s.ruined[0 if attempt == 0 else below(s, count)]
-        t = s.tracks[f]
-        if t >= 0 and net.reversal_price + net.overtaking_price > 0 and uniform(s) < 0.25:
-            count = _mark_partner(net, s, t, count)
-            continue
-        wait = net.width[net.first_track[f]] - 1 if t < 0 else s.waits[net.first_event[t + 1] - 1]
-        t = net.first_track[f] + below(s, net.first_track[f + 1] - net.first_track[f])
-        first, end = net.first_event[t], net.first_event[t + 1]
-        if uniform(s) < 0.7:
-            # Clear a whole path at another wait.
-            low = below(s, wait + 2)
-            high = low
-        else:
-            # Clear a stretch of time at one resource, which is often the busiest.
-            if uniform(s) < 0.65:
-                while first + 1 < end and net.start[first] < moves.turn[f]:
-                    first += 1
-            else:
-                first += below(s, end - first)
-            end = first + 1
-            span = 1 + below(s, 4 * moves.stay)
-            low = wait - below(s, span + 1)
-            high = low + span
-        if not net.holding:
-            count = _mark_conflicts(net, s, t, low, high, count)
-            if uniform(s) < 0.75:  # On separated paths, capacity is seldom what is in the way.
-                end = first
-        for e in range(first, end):
-            count = _mark_blockers(net, s, e, low, high, count)
-    # They are put back at random, or roughly by when they are due or by when they go now.
-    style, noise = uniform(s), uniform(s) * 6 * moves.stay
+def _put_back(net: Network, s: State, count: int) -> None:
+    """Undo a move: give each ruined flight the path that it had."""
     for k in range(count):
-        f, t = s.ruined[k], s.ruined_tracks[k]
+        if s.tracks[s.ruined[k]] >= 0:
+            occupy(net, s, s.tracks[s.ruined[k]], -1)
+    for k in range(count):
+        if s.ruined_tracks[k] >= 0:
+            first, last = events(net, s.ruined_tracks[k])
+            for e in range(first, last + 1):
+                s.waits[e] = s.ruined_waits[e]
+            occupy(net, s, s.ruined_tracks[k], 1)
+
+
+def _draw_path(net: Network, s: State, moves: Moves) -> int:
+    """Give the first ruined flight a random path, most often an earlier one, and return its track."""
+    f, t = s.ruined[0], s.ruined_tracks[0]
+    now = s.ruined_waits[net.first_event[t]] if t >= 0 else net.width[net.first_track[f]]
+    t = net.first_track[f] + below(s, net.first_track[f + 1] - net.first_track[f])
+    near = moves.stay + 1
+    earliest = max(0, now - near) if uniform(s) < _CLOSE_ODDS else 0
+    wait = min(earliest + below(s, now + near + 1 - earliest), net.width[t] - 1)
+    hold = 1 + below(s, near) if uniform(s) < _HOLDING_ODDS else 0
+    hold = min(hold, net.battery[t], net.width[t] - 1 - wait)
+    first, last = events(net, t)
+    holds_at = first + below(s, last - first)
+    for e in range(first, last + 1):
+        s.waits[e] = wait + hold * (e > holds_at)
+    return t
+
+
+def _in_the_way(net: Network, s: State, t: int, place: int) -> tuple[int, int]:
+    """Return a flight that is in the way of a track at its waits, and the place at which to look further.
+
+    The places are the track's events, its departure pad and its conflicts. The flight is `_NOBODY` if the way
+    is clear from `place` on, and -1 if it is closed, or taken by a flight that is fixed.
+    """
+    first, last = events(net, t)
+    for e in range(index(first + place), last + 1):
+        cell = net.cell[e] + s.waits[e]
+        full = last_full(s, cell, s.waits[min(e + 1, last)] - s.waits[e] + net.stay[e])
+        if full >= 0:
+            return s.owner[cell + full], e - first
+    wait, pad = s.waits[first], last + 1 - first
+    if last_full(s, net.departure_cell[t] + wait, 1) >= 0:
+        return s.owner[net.departure_cell[t] + wait], pad
+    if net.holding:
+        return _NOBODY, pad
+    for k in range(net.first_conflict[t] + max(0, place - pad), net.first_conflict[t + 1]):
+        other = net.conflict_track[k]
+        apart = s.waits[net.first_event[other]] - wait
+        if net.conflict_low[k] <= apart <= net.conflict_high[k] and s.tracks[net.flight[other]] == other:
+            return net.flight[other], pad + k - net.first_conflict[t]
+    s.work[0] += net.first_conflict[t + 1] - net.first_conflict[t]
+    return -1 if net.barred[t, wait] else _NOBODY, pad
+
+
+def _displace(net: Network, s: State, moves: Moves) -> tuple[int, int]:
+    """Clear a random path for the first ruined flight, by removing those that are in its way.
+
+    Return how many flights are now ruined, and the path's track, which is -1 if it could not be cleared.
+    """
+    count, place, t = 1, 0, _draw_path(net, s, moves)
+    while True:
+        other, place = _in_the_way(net, s, t, place)
+        if other < 0 or count > _MOST_DISPLACED:
+            break
+        count = _take_out(net, s, other, count)
+    for k in range(count):
         s.rank[k] = uniform(s)
-        if style > 0.5:
-            s.rank[k] = moves.turn[f] + noise * s.rank[k]
-        if style > 0.85 and t >= 0:
-            s.rank[k] += s.waits[net.first_event[t]]
-    if uniform(s) < 0.6:
-        s.rank[0] = -1.0
-    return count
+    return count, t if other == _NOBODY else -1
 
 
-def _mark_queue(net: Network, s: State, moves: Moves) -> int:
-    """Mark the flights that follow the first ruined one at its busiest resource; return how many.
+def _reorder_queue(net: Network, s: State, moves: Moves) -> int:
+    """Remove the flights that follow the first ruined one at its busiest resource; return how many in all.
 
     They will go back in the order of their take-offs, with a change or two. So the whole queue closes up.
     """
-    f, count = s.ruined[0], 1
-    e, end = net.first_event[s.tracks[f]], net.first_event[s.tracks[f] + 1]
-    while e + 1 < end and net.start[e] < moves.turn[f]:
-        e += 1
-    until = s.time[e] + int(uniform(s) * 48 * moves.stay)
-    begin, end = first_near(net, s, e, s.time[e]), last_near(net, s, e, until)
-    for p in range(begin, end):
-        if s.time[e] <= s.peer_time[p] <= until:
-            count = _mark(s, net.flight[net.track[net.peers[p]]], count)
-    s.work[0] += end - begin
+    first, last = events(net, s.ruined_tracks[0])
+    e, count = min(first + moves.turn[s.ruined[0]], last), 1
+    since = net.start[e] + s.waits[e]
+    until = since + int(uniform(s) * 48 * moves.stay)
+    for p in range(net.first_peer[e], net.last_peer[e]):
+        peer = net.peers[p]
+        t = net.track[peer]
+        if since <= net.start[peer] + s.waits[peer] <= until and s.tracks[net.flight[t]] == t:
+            count = _take_out(net, s, net.flight[t], count)
+            if count == MOST_RUINED:
+                break
+    s.work[0] += net.last_peer[e] - net.first_peer[e]
     for k in range(count):
-        s.rank[k] = s.time[net.first_event[s.ruined_tracks[k]]]
+        e = net.first_event[s.ruined_tracks[k]]
+        s.rank[k] = net.start[e] + s.waits[e]
     one = 0
     while True:
         other, style = below(s, count), uniform(s)
@@ -162,8 +153,8 @@ def _mark_queue(net: Network, s: State, moves: Moves) -> int:
         one = below(s, count)
 
 
-def _take_out(net: Network, s: State, count: int) -> None:
-    """Sort the ruined flights by rank, and remove them from the schedule."""
+def _sort(s: State, count: int) -> None:
+    """Sort the ruined flights by rank."""
     for k in range(count):
         rank, f, t = s.rank[k], s.ruined[k], s.ruined_tracks[k]
         while k > 0 and s.rank[k - 1] > rank:
@@ -171,83 +162,81 @@ def _take_out(net: Network, s: State, count: int) -> None:
             s.ruined_tracks[k] = s.ruined_tracks[k - 1]
             k -= 1
         s.rank[k], s.ruined[k], s.ruined_tracks[k] = rank, f, t
-        if t < 0:
-            s.costs[0] -= net.absence_price
-            continue
-        for e in range(net.first_event[t], net.first_event[t + 1]):
-            s.ruined_waits[e] = s.waits[e]
-        occupy(net, s, t, -1)
-        s.costs[0] -= track_cost(net, s, t)
 
 
-def _put_back(net: Network, s: State, count: int) -> None:
-    """Undo a move: give each ruined flight the path that it had."""
+def _recreate(net: Network, s: State, moves: Moves, count: int, threshold: float, eager: bool) -> bool:
+    """Put the ruined flights back by rank. Return whether the cost stays within a threshold."""
+    _sort(s, count)
     for k in range(count):
-        now, t = s.tracks[s.ruined[k]], s.ruined_tracks[k]
-        if now >= 0:
-            same = now == t
-            for e in range(net.first_event[now], net.first_event[now + 1]):
-                same &= s.waits[e] == s.ruined_waits[e]
-            if same:
-                continue
-            occupy(net, s, now, -1)
-        if t >= 0:
-            for e in range(net.first_event[t], net.first_event[t + 1]):
-                s.waits[e] = s.ruined_waits[e]
-            occupy(net, s, t, 1)
+        f, penalty = s.ruined[k], share_penalty(net, s)
+        if s.tracks[f] >= 0:
+            continue
+        left = threshold - s.costs[0] - penalty
+        if moves.exact or eager:
+            slope = net.share_price[net.operator[f]] * uniform(s) ** 2 if penalty > 0 else 0.0
+            cost = insert(net, s, f, left, slope, eager)
+        else:
+            cost = insert_quickly(net, s, f, left, moves.longest_stay)
+        cost = cost if cost < INF else net.absence_price
+        s.costs[0] += cost
+        if cost > left:
+            return False
+    return s.costs[0] + share_penalty(net, s) <= threshold
 
 
-def pick_flight(net: Network, s: State, moves: Moves, missing: bool) -> int:
-    """Return the place in the focus of the flight at which the next move begins."""
+def _pick(net: Network, s: State, moves: Moves, missing: bool) -> int:
+    """Return the flight at which the next move begins."""
     size = len(moves.focus)
     k = below(s, size)
-    for _ in range(2):  # A flight that is late is a better place to begin.
-        t = s.tracks[moves.focus[k]]
-        if t >= 0 and s.waits[net.first_event[t + 1] - 1] == 0:
-            k = below(s, size)
+    t = s.tracks[moves.focus[k]]
+    if t >= 0 and s.waits[net.first_event[t + 1] - 1] == 0:  # A flight that is late is a better choice.
+        k = below(s, size)
     if missing and uniform(s) < 0.5:  # One that is left out is better still.
         for _ in range(size):
             if s.tracks[moves.focus[k]] >= 0:
                 k = k + 1 if k + 1 < size else 0
         s.work[0] += size // 8
-    return k
+    return moves.focus[k]
+
+
+def _move(net: Network, s: State, moves: Moves, f: int, threshold: float) -> bool:
+    """Make one move that begins at a flight. Keep it, and return True, if the cost is within a threshold."""
+    before, cleared, eager = s.costs[0], True, False
+    _take_out(net, s, f, 0)
+    if s.ruined_tracks[0] >= 0 and uniform(s) < moves.queue_odds:
+        count, eager = _reorder_queue(net, s, moves), uniform(s) < moves.eager_odds
+    else:
+        count, t = _displace(net, s, moves)
+        cleared = t >= 0
+        if cleared and uniform(s) < _IMPOSED_ODDS:
+            s.costs[0] += track_cost(net, s, t)
+            occupy(net, s, t, 1)
+    s.work[0] += 30 + 6 * count
+    if cleared and _recreate(net, s, moves, count, threshold, eager):
+        for k in range(count):
+            claim(net, s, s.ruined[k])
+        return True
+    _put_back(net, s, count)
+    s.costs[0] = before
+    return False
 
 
 def anneal(net: Network, s: State, moves: Moves, work: int, hot: float, cold: float) -> None:
     """Ruin and recreate for an amount of work, cooling from one temperature to another."""
     s.work[0] = kept = 0
-    missing = False
+    missing, cooling = False, math.log(cold / hot) / max(1, work)
     for f in moves.focus:
         missing |= s.tracks[f] < 0
     for r in range(len(s.late)):
         s.late[r] = 0
-    for e in range(len(s.time)):
-        s.late[net.resource[e]] = max(s.late[net.resource[e]], s.time[e] + net.stay[e] - net.due[e])
+    for e in range(len(s.waits)):
+        s.late[net.resource[e]] = max(s.late[net.resource[e]], s.peer_time[net.place[e]] - net.due[e] + 1)
     while s.work[0] < work:
-        pick = pick_flight(net, s, moves, missing)
-        temperature = moves.heat[pick] * hot * (cold / hot) ** (s.work[0] / work)
-        before, penalty = s.costs[0], share_penalty(net, s)
+        f, temperature = _pick(net, s, moves, missing), hot * math.exp(cooling * s.work[0])
         # Drawing the threshold first lets a hopeless move stop early.
-        threshold = before + penalty - temperature * math.log(uniform(s))
-        _mark(s, moves.focus[pick], 0)
-        in_queue = s.ruined_tracks[0] >= 0 and uniform(s) < moves.queue_odds
-        count = _mark_queue(net, s, moves) if in_queue else _mark_neighbours(net, s, moves)
-        eager = in_queue and uniform(s) < moves.eager_odds
-        _take_out(net, s, count)
-        done = 0
-        while done < count and s.costs[0] + share_penalty(net, s) <= threshold:
-            f = s.ruined[done]
-            slope = net.share_price[net.operator[f]] * uniform(s) ** 2 if penalty > 0 else 0.0
-            # Now and then a flight holds back, or schedules in which two flights both yield are never met.
-            least = 1 + below(s, 3) if not in_queue and uniform(s) < 0.04 else 0
-            cost = insert(net, s, f, threshold - s.costs[0] - share_penalty(net, s), slope, least, eager)
-            s.costs[0] += cost if cost < INF else net.absence_price
-            done += 1
-        s.work[0] += 40 + 10 * count
-        if done < count or s.costs[0] + share_penalty(net, s) > threshold:
-            _put_back(net, s, count)
-            s.costs[0] = before
-        elif s.work[0] - kept > len(s.waits) // 4:  # A large schedule is dear to copy.
+        threshold = s.costs[0] + share_penalty(net, s) - temperature * math.log(uniform(s))
+        # A large schedule is dear to copy.
+        if _move(net, s, moves, f, threshold) and s.work[0] - kept > len(s.waits) // 4:
             keep_if_best(net, s)
             kept = s.work[0]
     keep_if_best(net, s)

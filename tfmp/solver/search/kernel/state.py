@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tfmp.solver.network import Floats, Ints, Network
 
@@ -15,10 +16,10 @@ class Moves(NamedTuple):
     """Where the annealing's moves begin, and which kinds of move suit the problem."""
 
     focus: Ints  # The flights at which a move may begin.
-    heat: Floats  # For each of those: the factor on the temperature of such a move.
-    turn: Ints  # [flight]: the step at which it is due at its busiest resource.
+    turn: Ints  # [flight]: its first event at its busiest resource, counted along its filed route.
     stay: int  # The usual stay in a sector, which is the scale of all spans of time.
-    spread: float  # An ordinary move removes up to about this many more than two flights.
+    longest_stay: int
+    exact: bool  # Whether a flight is put back on its very cheapest path, or on one that is quick to find.
     queue_odds: float  # The share of the moves that reorder a whole queue.
     eager_odds: float  # The share of those in which flights leave as soon as they can, and hold in the air.
 
@@ -28,13 +29,18 @@ class State(NamedTuple):
 
     tracks: Ints  # [flight]: the track that it flies, or -1 if it is left out.
     waits: Ints  # [event]
-    time: Ints  # [event]: its step, or -1 while its track is not flown.
-    # The events' times, due times and priorities in the order of `Network.peers`, to be scanned quickly.
+    # The cells, which `cells` keeps up to date.
+    full: Ints  # [cell // 8]: a bit for each cell from there on, which is 1 if it has no room left.
+    shared: NDArray[np.bool]  # [event]: whether its resource ever takes more than one flight.
+    room: Ints  # [cell]: the capacity that is left. It is counted only at pads and shared resources.
+    owner: Ints  # [cell]: the flight that came last. If the cell is full, that flight is still there.
+    load: Floats  # [event]: the demand on its resource, in steps of full capacity.
+    # The events' times (-1 if not flown), due times and priorities in the order of `Network.peers`, to be
+    # scanned quickly. They are kept up to date only if order is penalised.
     peer_time: Ints
     peer_due: Ints
     peer_priority: Floats
-    late: Ints  # [resource]: no event there ends more steps than this after it was due.
-    room: Ints  # [cell]: the capacity that is left.
+    late: Ints  # [resource]: no event there is this many steps later than it was due.
     share_delay: Floats  # [operator]: the total delay of its flights.
     best_tracks: Ints  # [flight]
     best_waits: Ints  # [event]
@@ -46,11 +52,14 @@ class State(NamedTuple):
     ruined_tracks: Ints  # [MOST_RUINED]
     ruined_waits: Ints  # [event]
     rank: Floats  # [MOST_RUINED]: the key by which they are ordered for insertion.
-    # The shortest path of one track.
+    # The search for the path of one track.
     node: Floats  # [event of the track, wait]: the cost of that event at that wait.
     label: Floats  # [event of the track, wait]: the least cost of getting there.
     parent: Ints  # [event of the track, wait]: the wait at the event before, on that cheapest way.
     path: Ints  # [event of the track]: the waits of the path that was found.
+    kept: Ints  # [event of the track]: the waits of the best path before it.
+    free: Ints  # [event of the track]: a bit for each wait at which its resource has room for the stay.
+    reached: Ints  # [event of the track]: those of the bits that a free path leads to.
     passing: Ints  # [2, wait + 1]: by wait, the changes in how many pass an event and are passed by it.
     barred: Ints  # [wait]: 1 if that take-off has a conflict.
 
@@ -58,15 +67,22 @@ class State(NamedTuple):
 def new_state(net: Network, tracks: Ints, waits: Ints, seed: int) -> State:
     """Return the state of an empty sky, into which `complete` will put these tracks."""
     grid = int(np.diff(net.first_event).max()), net.cost.shape[1]
+    bits = np.packbits(np.append(net.room <= 0, np.zeros(256, bool)), bitorder="little")
+    several = np.append(0, np.cumsum(net.room > 1))
+    shared = several[net.cell + net.stay + grid[1] - 1] > several[net.cell]
     return State(
         tracks=tracks.copy(),
         waits=waits.copy(),
-        time=np.full_like(waits, -1),
+        # The words overlap, a byte apart, so that one read gives the cells from any step on.
+        full=np.ndarray(len(bits) - 8, np.int64, bits, strides=(1,)),
+        shared=np.bincount(net.resource, shared)[net.resource] > 0,
+        room=net.room.copy(),
+        owner=np.full_like(net.room, -1),
+        load=loads(net),
         peer_time=np.full_like(waits, -1),
         peer_due=net.due[net.peers],
         peer_priority=net.priority[net.peers],
         late=np.zeros(net.resource.max() + 1, np.int64),
-        room=net.room.copy(),
         share_delay=net.share_delay.copy(),
         best_tracks=tracks.copy(),
         best_waits=waits.copy(),
@@ -81,37 +97,48 @@ def new_state(net: Network, tracks: Ints, waits: Ints, seed: int) -> State:
         label=np.zeros(grid),
         parent=np.zeros(grid, np.int64),
         path=np.zeros(grid[0], np.int64),
+        kept=np.zeros(grid[0], np.int64),
+        free=np.zeros(grid[0], np.int64),
+        reached=np.zeros(grid[0], np.int64),
         passing=np.zeros((2, grid[1] + 1), np.int64),
         barred=np.zeros(grid[1], np.int64),
     )
 
 
+def loads(net: Network) -> Floats:
+    """Return [event]: the demand on its resource, in steps of full capacity."""
+    return np.bincount(net.resource, net.stay / np.maximum(1, net.room[net.cell]))[net.resource]
+
+
+def index(number: int) -> int:
+    """Return a number that is not negative. The compiler then drops its test for indexing from the end."""
+    return number & (2**62 - 1)
+
+
+def events(net: Network, t: int) -> tuple[int, int]:
+    """Return a track's first and last event, which are its take-off and its landing."""
+    return index(net.first_event[t]), index(net.first_event[t + 1] - 1)
+
+
+def is_ordered(net: Network) -> bool:
+    """Return `Network.ordered`, which compiled code cannot read."""
+    return net.reversal_price + net.overtaking_price > 0
+
+
 def uniform(s: State) -> float:
+    """Return a random number between 0 and 1."""
     # Park and Miller's generator never overflows, so plain and compiled code agree.
     s.random[0] = s.random[0] * 48271 % 2147483647
     return s.random[0] / 2147483647
 
 
 def below(s: State, count: int) -> int:
+    """Return a random whole number from 0 up to, and not including, `count`."""
     return int(uniform(s) * count)
 
 
-def occupy(net: Network, s: State, t: int, count: int) -> None:
-    """Put a track in the sky at its waits (count 1), or take it out (count -1)."""
-    first, last = net.first_event[t], net.first_event[t + 1] - 1
-    s.room[net.departure_cell[t] + s.waits[first]] -= count
-    for e in range(first, last + 1):
-        leaves = s.waits[min(e + 1, last)] + net.stay[e]
-        for wait in range(s.waits[e], leaves):
-            s.room[net.cell[e] + wait] -= count
-        s.time[e] = s.peer_time[net.place[e]] = net.start[e] + s.waits[e] if count > 0 else -1
-        s.late[net.resource[e]] = max(s.late[net.resource[e]], s.time[e] + net.stay[e] - net.due[e])
-    s.share_delay[net.operator[net.flight[t]]] += count * (net.least_delay[t] + s.waits[last])
-    s.tracks[net.flight[t]] = t if count > 0 else -1
-    s.work[0] += last - first + 4 + (net.start[last] - net.start[first]) // 8
-
-
 def share_penalty(net: Network, s: State) -> float:
+    """Return the penalty for the operator that is worst off."""
     worst = 0.0
     for o in range(len(s.share_delay)):
         worst = max(worst, net.share_price[o] * s.share_delay[o])
@@ -119,6 +146,7 @@ def share_penalty(net: Network, s: State) -> float:
 
 
 def keep_if_best(net: Network, s: State) -> None:
+    """Copy the schedule if it is the best so far."""
     cost = s.costs[0] + share_penalty(net, s)
     if cost < s.costs[1] - 1e-7:
         s.costs[1] = cost

@@ -1,0 +1,88 @@
+"""A good path for one flight, found for dozens of waits at once, as the bits of one word.
+
+For each step at which the flight can land, it tries the path that holds least. That is the cheapest path
+unless order is penalised, or the flight must hold for more than a quarter of the waits in a word.
+"""
+
+from tfmp.solver.network import Network
+from tfmp.solver.search.kernel.cells import WINDOW, bit_length, occupy, window
+from tfmp.solver.search.kernel.order import track_cost
+from tfmp.solver.search.kernel.state import INF, State, events, index
+
+# A stay must leave room in a word for the waits.
+LONGEST_STAY = 32
+
+
+def _landings(net: Network, s: State, t: int, low: int, span: int) -> int:
+    """Return a bit for each of `span` waits from `low` on at which a track can land.
+
+    The bits of the events on the way are left in `s.free` and `s.reached`.
+    """
+    first, last = events(net, t)
+    reached = ~window(s, net.departure_cell[t] + low)
+    for e in range(first, last + 1):
+        # A full cell also bars the entries before it whose stay would cover it.
+        barred, stay = window(s, net.cell[e] + low), net.stay[e]
+        for covered in (1, 2, 4, 8, 16):
+            barred |= barred >> (min(stay, 2 * covered) - min(stay, covered))
+        free = ~barred & ((1 << span) - 1)
+        reached &= free
+        if not reached:
+            return 0
+        s.free[index(e - first)], s.reached[index(e - first)] = free, reached
+        # The flight can hold while the sector stays free: the carry of a sum runs along just such bits.
+        reached |= ((reached + free) ^ free) & free
+    return s.reached[last - first]
+
+
+def _latest_path(s: State, last: int, landing: int) -> None:
+    """Put in `s.path` the latest wait of each event from which the flight lands with this one."""
+    wait = s.path[last] = landing
+    for k in range(last - 1, -1, -1):
+        wait = s.path[index(k)] = bit_length(s.reached[index(k)] & ((2 << wait) - 1)) - 1
+
+
+def _hold_out_of_the_way(s: State, first: int, last: int, low: int) -> None:
+    """Give a track the take-off and landing of `s.path`, and let it hold where the demand is least."""
+    least, holds_at, earliest = INF, -1, s.path[0]
+    for k in range(last if earliest < s.path[last] else 0):
+        earliest = max(earliest, bit_length(~s.free[k] & ((2 << s.path[k]) - 1)))
+        s.waits[first + k] = low + earliest
+        if s.path[k + 1] > earliest and s.load[first + k] < least:
+            least, holds_at = s.load[first + k], k
+    for k in range(index(holds_at + 1), last + 1):
+        s.waits[index(first + k)] = low + s.path[k]
+
+
+def insert_quickly(net: Network, s: State, f: int, most_cost: float, longest_stay: int) -> float:
+    """Give a flight a path, and return its cost, which is infinite if it is not under `most_cost`."""
+    best, chosen, span = most_cost, -1, WINDOW + 1 - longest_stay
+    for t in range(net.first_track[f], net.first_track[f + 1]):
+        first, end = events(net, t)
+        last, low = end - first, 0
+        while low < net.width[t] and net.floor[t, low] < best:
+            landings = _landings(net, s, t, low, min(span, net.width[t] - low))
+            s.work[0] += 6 + last // 2
+            while landings:
+                landing = bit_length(landings & -landings) - 1
+                landings &= landings - 1
+                if net.floor[t, low + landing] >= best:
+                    break
+                _latest_path(s, last, landing)
+                s.work[0] += 4 + last // 2
+                least = net.cost[first, low + s.path[0]] + net.cost[end, low + landing]
+                if landing - s.path[0] <= net.battery[t] and least < best:
+                    _hold_out_of_the_way(s, first, last, low)
+                    cost = track_cost(net, s, t)
+                    if cost < best:
+                        best, chosen = cost, t
+                        for k in range(last + 1):
+                            s.kept[k] = s.waits[index(first + k)]
+            low += 3 * span // 4
+    if chosen < 0:
+        return INF
+    first, end = events(net, chosen)
+    for k in range(end - first + 1):
+        s.waits[index(first + k)] = s.kept[k]
+    occupy(net, s, chosen, 1)
+    return best

@@ -1,0 +1,71 @@
+"""Two things that the kernel needs and Numba lacks, written with Numba's low-level extension API.
+
+Numba passes a tuple to a function as all the numbers that describe its arrays, which are hundreds for the
+kernel's tuples. A `reference` is one pointer, and its fields are read in the same way. That makes compiling
+several times faster. The other thing is the instruction that finds a word's highest bit.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, overload, register_model
+
+from tfmp.solver.search.kernel.cells import bit_length
+
+
+class Reference(types.Type):
+    """The type of a pointer to a named tuple."""
+
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"Reference({target.instance_class.__name__})")
+
+    @property
+    def key(self) -> Any:
+        """Return what tells this type from others."""
+        return self.target
+
+
+@register_model(Reference)
+class _Pointer(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Reference) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+
+
+@infer_getattr
+class _FieldTypes(AttributeTemplate):
+    key = Reference
+
+    def generic_resolve(self, kind: Reference, name: str) -> Any:
+        return dict(zip(kind.target.fields, kind.target.types)).get(name)
+
+
+@lower_getattr_generic(Reference)
+def _read_field(context: Any, builder: Any, kind: Reference, pointer: Any, name: str) -> Any:
+    return builder.load(cgutils.gep_inbounds(builder, pointer, 0, kind.target.fields.index(name)))
+
+
+@intrinsic
+def reference(context: Any, named_tuple: Any) -> Any:
+    """Return a reference to a named tuple. It holds until the compiled function that made it returns."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once_value(builder, arguments[0])
+
+    return Reference(named_tuple)(named_tuple), emit
+
+
+@intrinsic
+def _leading_zeros(context: Any, bits: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctlz(arguments[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), emit
+
+
+@overload(bit_length, jit_options={"forceinline": True}, strict=False)
+def _bit_length(bits: Any) -> Any:
+    return lambda bits: 64 - _leading_zeros(bits)
