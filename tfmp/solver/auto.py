@@ -27,8 +27,9 @@ _PROVING_PACE, _ANNEALING_PACE = 1.0, 0.5
 # In long queues, and past this many flights, a few long runs are worth more than many short ones. Each run
 # against the clock then has this much more work than the one before.
 _LARGE, _GROWTH = 500, 8
-# In long queues the bound is too weak to help, so annealing gets up to this much more work.
-_QUEUE_SCALE, _QUEUE_FACTOR, _QUEUE_FLIGHTS = 2.0, 4, 16
+# Where the bound is too weak to help, annealing gets this many times the work, up to that of so many hundreds
+# of flights. The second thread has less time for it, because it solves the relaxation first.
+_QUEUE_FACTOR, _QUEUE_SCALE = 6, {"first": 2.4, "second": 1.7}
 # Past this many table entries the relaxation outgrows a gigabyte.
 _LARGEST_RELAXED = 6_000_000
 
@@ -105,7 +106,7 @@ class _Search:
         proving = in_background(prove)
         size = took = 0.0
         for paced in sizes(_ANNEALING_PACE):
-            if len(self.net.operator) <= _LARGE and not self._has_long_queues(known):
+            if len(self.net.operator) <= _LARGE and not self.prover.is_hopeless(known):
                 size = paced
             elif took * _GROWTH**2 < budget.left:
                 size = _GROWTH * size or paced
@@ -121,11 +122,13 @@ class _Search:
 
     def _anneal(self, known: Incumbent, size: float, thread: str, budget: Budget) -> Solution:
         net, scale, seed = self.net, self.scale, f"{self.batch.settings.seed} {size} {thread}"
-        if size >= 1 and self._has_long_queues(known):
-            scale = max(scale, min(_QUEUE_SCALE, _QUEUE_FACTOR * scale) * (1 if thread == "first" else 0.7))
+        hopeless = self.prover.is_hopeless(known)
+        if hopeless and size >= 1:
+            scale = max(scale, min(_QUEUE_SCALE[thread], _QUEUE_FACTOR * scale))
         work = size * scale * annealing.ROUND
         known.keep(annealing.made_whole(net, known.best, max(work, annealing.ROUND / 2), seed, budget))
-        known.keep(found := annealing.annealed(net, known.best, work, seed, budget, self.gently))
+        gently = self.gently and not hopeless
+        known.keep(found := annealing.annealed(net, known.best, work, seed, budget, gently))
         return found
 
     def _learn(self, won: bool) -> None:
@@ -133,15 +136,10 @@ class _Search:
         if not won:
             self.gently = not self.gently
 
-    def _has_long_queues(self, known: Incumbent) -> bool:
-        return len(self.net.operator) > _QUEUE_FLIGHTS and annealing.has_long_queues(self.net, known.best)
-
     def _prove(self, known: Incumbent, size: float) -> None:
         """Bound and prove. Where that cannot help, anneal on this thread too."""
         seed = f"{self.batch.settings.seed} {size}"
-        if self.net.cost.size > _LARGEST_RELAXED or not self.prover.advance(
-            known, size, seed, self.budget, may_give_up=self._has_long_queues(known)
-        ):
+        if self.net.cost.size > _LARGEST_RELAXED or not self.prover.advance(known, size, seed, self.budget):
             self._anneal(known, size, "second", self.budget.until(lambda: known.settled))
 
     def _outcome(self, best: Solution, bound: float) -> Outcome:

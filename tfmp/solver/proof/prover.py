@@ -30,8 +30,9 @@ _OVERTAKING_WEIGHT = 4
 _FEW = 45
 # A dive that ends this much dearer than the best schedule is not repeated until the duals have settled.
 _POOR = 1.15
-# A bound below this share of the best cost is no guide to a good schedule.
-_HOPELESS = 0.7
+# A bound below this share of the best cost is no guide to a good schedule, if there are this many flights and
+# their queues are this long.
+_HOPELESS, _HOPELESS_FLIGHTS, _HOPELESS_QUEUE = 0.75, 16, 1.5
 
 
 class Prover:
@@ -43,6 +44,14 @@ class Prover:
         self._relaxation: Relaxation | None = None
         self._heuristic_columns = self._proof_columns = _FIRST_COLUMNS * max(10, len(net.operator))
         self._dives_pay = True
+
+    def is_hopeless(self, incumbent: Incumbent) -> bool:
+        """Return whether the flights wait in long queues, and the bound is far off."""
+        return (
+            len(self._net.operator) > _HOPELESS_FLIGHTS
+            and incumbent.bound < _HOPELESS * incumbent.best.cost
+            and annealing.queue_length(self._net, incumbent.best) > _HOPELESS_QUEUE
+        )
 
     def head_start(self, start: Solution, budget: Budget) -> float:
         """Return a bound from one round of the relaxation, resumed from the warm start.
@@ -59,9 +68,7 @@ class Prover:
             self._relaxation = relaxation
         return relaxation.bound
 
-    def advance(
-        self, incumbent: Incumbent, size: float, seed: str, budget: Budget, may_give_up: bool = False
-    ) -> bool:
+    def advance(self, incumbent: Incumbent, size: float, seed: str, budget: Budget) -> bool:
         """Run one round. Each step is skipped once the incumbent is proved optimal.
 
         Return False if it gave up after the relaxation, whose bound is too far off to guide a dive or CBC.
@@ -82,12 +89,7 @@ class Prover:
             return True
         relaxation = self._relax(incumbent, work, budget.part(0.6))
         converged = relaxation.stalled or size >= min(1, self._effort)
-        if (
-            may_give_up
-            and converged
-            and incumbent.bound < _HOPELESS * incumbent.best.cost
-            and incumbent.best.whole
-        ):
+        if converged and incumbent.best.whole and self.is_hopeless(incumbent):
             return False
         # First use a restricted master to find a better schedule, then ever larger ones to raise the bound.
         heuristic = converged and ((relaxation.undecided <= _FEW and not self._net.ordered) or size >= 4)

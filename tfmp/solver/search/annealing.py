@@ -36,32 +36,30 @@ def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None
 def moves_for(net: Network, schedule: Solution | None = None) -> kernel.Moves:
     """Return the mix of moves that suits a network and a schedule of it, with every flight in focus."""
     flights, first = len(net.operator), net.first_event[net.first_track[:-1]]
+    load = np.bincount(net.resource, net.stay / np.maximum(1, net.room[net.cell]))[net.resource]
     # Sorting puts the first visit to the busiest resource at the head of each track's events.
-    busiest = np.lexsort((-kernel.loads(net), net.track))[first]
+    busiest = np.lexsort((-load, net.track))[first]
     stay, longest_stay = round(net.stay.sum() / len(net.stay)), int(net.stay.max())
     # The more that holding costs (α), the more seldom it pays to hold for the sake of those that follow.
     last, wait = net.first_event[1] - 1, net.width[0] - 1
     alpha = net.cost[last, wait] / max(1e-9, net.floor[0, wait])
     eager_odds = float(1 / max(1, alpha) ** 2)
+    # Reordering a whole queue pays only where flights wait for longer than they fly.
+    reordering = schedule and queue_length(net, schedule) > 1.5 * len(net.stay) / len(net.flight)
     return kernel.Moves(
         focus=np.arange(flights),
         turn=busiest - first,
         stay=stay,
         longest_stay=longest_stay,
         exact=not net.holding or longest_stay > kernel.LONGEST_STAY,
-        queue_odds=0.25 + eager_odds / 2 if schedule and _waits_outlast_flights(net, schedule) else 0.0,
+        queue_odds=0.25 + eager_odds / 2 if reordering else 0.0,
         eager_odds=eager_odds,
     )
 
 
-def has_long_queues(net: Network, schedule: Solution) -> bool:
-    """Return whether the usual flight waits for as long as several others take to cross a sector."""
-    return _mean_wait(net, schedule) > 2.5 * net.stay.sum() / len(net.stay)
-
-
-def _waits_outlast_flights(net: Network, schedule: Solution) -> bool:
-    durations = net.start[net.first_event[1:] - 1] - net.start[net.first_event[:-1]]
-    return _mean_wait(net, schedule) > durations.sum() / len(durations)
+def queue_length(net: Network, schedule: Solution) -> float:
+    """Return how many flights could cross a sector, one by one, while the usual flight waits."""
+    return _mean_wait(net, schedule) * len(net.stay) / int(net.stay.sum())
 
 
 def made_whole(net: Network, start: Solution, work: float, seed: str, budget: Budget) -> Solution:
@@ -143,7 +141,7 @@ def _temperatures(net: Network, solution: Solution) -> tuple[float, float]:
     # To get from one order to another, a run must be able to afford a reversal on the way.
     barrier = min(net.reversal_price + net.overtaking_price, 10 * mean)
     hot, cold = _HOT * mean, _COLD * min(mean, 2 * mean**0.5)
-    if net.holding and has_long_queues(net, solution):
+    if net.holding and queue_length(net, solution) > 2.5:
         # A move gains or loses about one flight's stay, however long the queue is.
         stay_cost = float(net.stay.mean()) * mean / _mean_wait(net, solution)
         hot, cold = min(hot, 8 * stay_cost), max(cold, 0.35 * stay_cost)

@@ -72,13 +72,14 @@ def occupy(net: Network, s: State, t: int, count: int) -> None:
     s.work[0] += 3 + (last - first) // 3
 
 
-def claim(net: Network, s: State, f: int) -> None:
-    """Make a flight the owner of the cells that it uses."""
+def accept(net: Network, s: State, f: int) -> None:
+    """Make a flight's path the one to return to, and the flight the owner of its cells."""
     t = s.tracks[f]
     if t >= 0:
         first, last = events(net, t)
         s.owner[net.departure_cell[t] + s.waits[first]] = f
         for e in range(first, last + 1):
+            s.accepted_waits[e] = s.waits[e]
             for wait in range(s.waits[e], s.waits[min(e + 1, last)] + net.stay[e]):
                 s.owner[index(net.cell[e] + wait)] = f
         s.work[0] += last - first

@@ -1,7 +1,7 @@
 """One flight's cheapest path through the capacity that is left."""
 
 from tfmp.solver.network import Ints, Network
-from tfmp.solver.search.kernel.cells import claim, is_full, last_full, occupy
+from tfmp.solver.search.kernel.cells import accept, is_full, last_full, occupy
 from tfmp.solver.search.kernel.order import price_order, track_cost
 from tfmp.solver.search.kernel.state import INF, State, is_ordered, keep_if_best
 
@@ -190,5 +190,5 @@ def complete(net: Network, s: State, order: Ints) -> None:
         if s.tracks[f] < 0:
             cost = insert(net, s, f, INF, 0.0, False)
             s.costs[0] += cost if cost < INF else net.absence_price
-        claim(net, s, f)
+        accept(net, s, f)
     keep_if_best(net, s)

@@ -16,7 +16,7 @@ LONGEST_STAY = 32
 def _landings(net: Network, s: State, t: int, low: int, span: int) -> int:
     """Return a bit for each of `span` waits from `low` on at which a track can land.
 
-    The bits of the events on the way are left in `s.free` and `s.reached`.
+    The bits of the events on the way are left in `s.reached`.
     """
     first, last = events(net, t)
     reached = ~window(s, net.departure_cell[t] + low)
@@ -29,29 +29,17 @@ def _landings(net: Network, s: State, t: int, low: int, span: int) -> int:
         reached &= free
         if not reached:
             return 0
-        s.free[index(e - first)], s.reached[index(e - first)] = free, reached
+        s.reached[index(e - first)] = reached
         # The flight can hold while the sector stays free: the carry of a sum runs along just such bits.
         reached |= ((reached + free) ^ free) & free
     return s.reached[last - first]
 
 
-def _latest_path(s: State, last: int, landing: int) -> None:
+def _trace_back(s: State, last: int, landing: int) -> None:
     """Put in `s.path` the latest wait of each event from which the flight lands with this one."""
     wait = s.path[last] = landing
     for k in range(last - 1, -1, -1):
         wait = s.path[index(k)] = bit_length(s.reached[index(k)] & ((2 << wait) - 1)) - 1
-
-
-def _hold_out_of_the_way(s: State, first: int, last: int, low: int) -> None:
-    """Give a track the take-off and landing of `s.path`, and let it hold where the demand is least."""
-    least, holds_at, earliest = INF, -1, s.path[0]
-    for k in range(last if earliest < s.path[last] else 0):
-        earliest = max(earliest, bit_length(~s.free[k] & ((2 << s.path[k]) - 1)))
-        s.waits[first + k] = low + earliest
-        if s.path[k + 1] > earliest and s.load[first + k] < least:
-            least, holds_at = s.load[first + k], k
-    for k in range(index(holds_at + 1), last + 1):
-        s.waits[index(first + k)] = low + s.path[k]
 
 
 def insert_quickly(net: Network, s: State, f: int, most_cost: float, longest_stay: int) -> float:
@@ -68,11 +56,12 @@ def insert_quickly(net: Network, s: State, f: int, most_cost: float, longest_sta
                 landings &= landings - 1
                 if net.floor[t, low + landing] >= best:
                     break
-                _latest_path(s, last, landing)
+                _trace_back(s, last, landing)
                 s.work[0] += 4 + last // 2
                 least = net.cost[first, low + s.path[0]] + net.cost[end, low + landing]
                 if landing - s.path[0] <= net.battery[t] and least < best:
-                    _hold_out_of_the_way(s, first, last, low)
+                    for k in range(last + 1):
+                        s.waits[index(first + k)] = low + s.path[k]
                     cost = track_cost(net, s, t)
                     if cost < best:
                         best, chosen = cost, t

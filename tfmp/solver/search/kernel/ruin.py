@@ -7,7 +7,7 @@ queue, some *reorder* the rest of the queue.
 import math
 
 from tfmp.solver.network import Network
-from tfmp.solver.search.kernel.cells import claim, last_full, occupy
+from tfmp.solver.search.kernel.cells import accept, last_full, occupy
 from tfmp.solver.search.kernel.insertion import insert
 from tfmp.solver.search.kernel.order import track_cost
 from tfmp.solver.search.kernel.quick import insert_quickly
@@ -39,9 +39,6 @@ def _take_out(net: Network, s: State, f: int, count: int) -> int:
     if t < 0:
         s.costs[0] -= net.absence_price
         return count + 1
-    first, last = events(net, t)
-    for e in range(first, last + 1):
-        s.ruined_waits[e] = s.waits[e]
     occupy(net, s, t, -1)
     s.costs[0] -= track_cost(net, s, t)
     return count + 1
@@ -56,14 +53,14 @@ def _put_back(net: Network, s: State, count: int) -> None:
         if s.ruined_tracks[k] >= 0:
             first, last = events(net, s.ruined_tracks[k])
             for e in range(first, last + 1):
-                s.waits[e] = s.ruined_waits[e]
+                s.waits[e] = s.accepted_waits[e]
             occupy(net, s, s.ruined_tracks[k], 1)
 
 
 def _draw_path(net: Network, s: State, moves: Moves) -> int:
     """Give the first ruined flight a random path, most often an earlier one, and return its track."""
     f, t = s.ruined[0], s.ruined_tracks[0]
-    now = s.ruined_waits[net.first_event[t]] if t >= 0 else net.width[net.first_track[f]]
+    now = s.accepted_waits[net.first_event[t]] if t >= 0 else net.width[net.first_track[f]]
     t = net.first_track[f] + below(s, net.first_track[f + 1] - net.first_track[f])
     near = moves.stay + 1
     earliest = max(0, now - near) if uniform(s) < _CLOSE_ODDS else 0
@@ -184,14 +181,18 @@ def _recreate(net: Network, s: State, moves: Moves, count: int, threshold: float
     return s.costs[0] + share_penalty(net, s) <= threshold
 
 
+def _lateness(net: Network, s: State, f: int) -> int:
+    t = s.tracks[f]
+    return s.waits[net.first_event[t + 1] - 1] if t >= 0 else net.width[net.first_track[f]]
+
+
 def _pick(net: Network, s: State, moves: Moves, missing: bool) -> int:
-    """Return the flight at which the next move begins."""
+    """Return the flight at which the next move begins: the later of two, or often one that is left out."""
     size = len(moves.focus)
-    k = below(s, size)
-    t = s.tracks[moves.focus[k]]
-    if t >= 0 and s.waits[net.first_event[t + 1] - 1] == 0:  # A flight that is late is a better choice.
-        k = below(s, size)
-    if missing and uniform(s) < 0.5:  # One that is left out is better still.
+    k, other = below(s, size), below(s, size)
+    if _lateness(net, s, moves.focus[other]) > _lateness(net, s, moves.focus[k]):
+        k = other
+    if missing and uniform(s) < 0.5:
         for _ in range(size):
             if s.tracks[moves.focus[k]] >= 0:
                 k = k + 1 if k + 1 < size else 0
@@ -214,7 +215,7 @@ def _move(net: Network, s: State, moves: Moves, f: int, threshold: float) -> boo
     s.work[0] += 30 + 6 * count
     if cleared and _recreate(net, s, moves, count, threshold, eager):
         for k in range(count):
-            claim(net, s, s.ruined[k])
+            accept(net, s, s.ruined[k])
         return True
     _put_back(net, s, count)
     s.costs[0] = before

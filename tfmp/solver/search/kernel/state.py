@@ -34,7 +34,6 @@ class State(NamedTuple):
     shared: NDArray[np.bool]  # [event]: whether its resource ever takes more than one flight.
     room: Ints  # [cell]: the capacity that is left. It is counted only at pads and shared resources.
     owner: Ints  # [cell]: the flight that came last. If the cell is full, that flight is still there.
-    load: Floats  # [event]: the demand on its resource, in steps of full capacity.
     # The events' times (-1 if not flown), due times and priorities in the order of `Network.peers`, to be
     # scanned quickly. They are kept up to date only if order is penalised.
     peer_time: Ints
@@ -50,7 +49,7 @@ class State(NamedTuple):
     # The flights that a move has removed, and how to put them back if it is rejected.
     ruined: Ints  # [MOST_RUINED]
     ruined_tracks: Ints  # [MOST_RUINED]
-    ruined_waits: Ints  # [event]
+    accepted_waits: Ints  # [event]: its wait before the move.
     rank: Floats  # [MOST_RUINED]: the key by which they are ordered for insertion.
     # The search for the path of one track.
     node: Floats  # [event of the track, wait]: the cost of that event at that wait.
@@ -58,8 +57,7 @@ class State(NamedTuple):
     parent: Ints  # [event of the track, wait]: the wait at the event before, on that cheapest way.
     path: Ints  # [event of the track]: the waits of the path that was found.
     kept: Ints  # [event of the track]: the waits of the best path before it.
-    free: Ints  # [event of the track]: a bit for each wait at which its resource has room for the stay.
-    reached: Ints  # [event of the track]: those of the bits that a free path leads to.
+    reached: Ints  # [event of the track]: a bit for each wait that a free path leads to.
     passing: Ints  # [2, wait + 1]: by wait, the changes in how many pass an event and are passed by it.
     barred: Ints  # [wait]: 1 if that take-off has a conflict.
 
@@ -78,7 +76,6 @@ def new_state(net: Network, tracks: Ints, waits: Ints, seed: int) -> State:
         shared=np.bincount(net.resource, shared)[net.resource] > 0,
         room=net.room.copy(),
         owner=np.full_like(net.room, -1),
-        load=loads(net),
         peer_time=np.full_like(waits, -1),
         peer_due=net.due[net.peers],
         peer_priority=net.priority[net.peers],
@@ -91,23 +88,17 @@ def new_state(net: Network, tracks: Ints, waits: Ints, seed: int) -> State:
         work=np.zeros(1, np.int64),
         ruined=np.zeros(MOST_RUINED, np.int64),
         ruined_tracks=np.zeros(MOST_RUINED, np.int64),
-        ruined_waits=waits.copy(),
+        accepted_waits=waits.copy(),
         rank=np.zeros(MOST_RUINED),
         node=np.zeros(grid),
         label=np.zeros(grid),
         parent=np.zeros(grid, np.int64),
         path=np.zeros(grid[0], np.int64),
         kept=np.zeros(grid[0], np.int64),
-        free=np.zeros(grid[0], np.int64),
         reached=np.zeros(grid[0], np.int64),
         passing=np.zeros((2, grid[1] + 1), np.int64),
         barred=np.zeros(grid[1], np.int64),
     )
-
-
-def loads(net: Network) -> Floats:
-    """Return [event]: the demand on its resource, in steps of full capacity."""
-    return np.bincount(net.resource, net.stay / np.maximum(1, net.room[net.cell]))[net.resource]
 
 
 def index(number: int) -> int:
