@@ -18,7 +18,7 @@ ROUND = 200e6
 # Past this size plain Python is slower than waiting for the compiler.
 _PLAIN_SIZE = 1_000_000
 # Temperatures, as multiples of the mean avoidable cost of a flight.
-_HOT, _COLD = 1.3, 0.15
+_HOT, _COLD = 0.9, 0.15
 # The temperature at which room is made for flights left out, as a share of the price of leaving one out.
 _MELTING = 1 / 30
 # The work of a quench, for each flight.
@@ -97,7 +97,7 @@ def annealed(
         hot, cold = 0.15 * hot, 0.4 * cold
     chunks = max(1, round(work / _CHUNK))
     for before, after in _stages(chunks, budget):
-        temperatures = (hot * (cold / hot) ** progress for progress in (before, after))
+        temperatures = (hot + (cold - hot) * min(1, progress) for progress in (before, after))
         loops.anneal(net, state, moves, int(work / chunks), *temperatures)
     # A short quench settles what the last temperature left loose.
     loops.anneal(net, state, moves._replace(exact=True), int(min(work / 20, _CHUNK)), cold / 2, cold / 20)
@@ -144,7 +144,7 @@ def _temperatures(net: Network, solution: Solution) -> tuple[float, float]:
     if net.holding and queue_length(net, solution) > 2.5:
         # A move gains or loses about one flight's stay, however long the queue is.
         stay_cost = float(net.stay.mean()) * mean / _mean_wait(net, solution)
-        hot, cold = min(hot, 8 * stay_cost), max(cold, 0.35 * stay_cost)
+        hot, cold = min(hot, 5.5 * stay_cost), max(cold, 0.35 * stay_cost)
     return max(hot, barrier, cold), cold
 
 

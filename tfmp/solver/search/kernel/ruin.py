@@ -225,7 +225,7 @@ def _move(net: Network, s: State, moves: Moves, f: int, threshold: float) -> boo
 def anneal(net: Network, s: State, moves: Moves, work: int, hot: float, cold: float) -> None:
     """Ruin and recreate for an amount of work, cooling from one temperature to another."""
     s.work[0] = kept = 0
-    missing, cooling = False, math.log(cold / hot) / max(1, work)
+    missing, cooling = False, (hot - cold) / max(1, work)
     for f in moves.focus:
         missing |= s.tracks[f] < 0
     for r in range(len(s.late)):
@@ -233,7 +233,7 @@ def anneal(net: Network, s: State, moves: Moves, work: int, hot: float, cold: fl
     for e in range(len(s.waits)):
         s.late[net.resource[e]] = max(s.late[net.resource[e]], s.peer_time[net.place[e]] - net.due[e] + 1)
     while s.work[0] < work:
-        f, temperature = _pick(net, s, moves, missing), hot * math.exp(cooling * s.work[0])
+        f, temperature = _pick(net, s, moves, missing), hot - cooling * s.work[0]
         # Drawing the threshold first lets a hopeless move stop early.
         threshold = s.costs[0] + share_penalty(net, s) - temperature * math.log(uniform(s))
         # A large schedule is dear to copy.
