@@ -1,5 +1,6 @@
 """What one solve is asked to do, and what it answers. A single solve is one batch of all flights."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -65,9 +66,9 @@ class Batch:
     def shares(self) -> dict[str, Share]:
         """Return each operator's flights, new and fixed, and the delay of the fixed ones."""
         shares = dict(self.fixed_shares)
-        for request in self.requests:
-            flights, delay = shares.get(request.flight.operator, Share())
-            shares[request.flight.operator] = Share(flights + 1, delay)
+        for operator, new in Counter(request.flight.operator for request in self.requests).items():
+            flights, delay = shares.get(operator, Share())
+            shares[operator] = Share(flights + new, delay)
         return shares
 
     def with_settings(self, **changes: Any) -> "Batch":

@@ -51,6 +51,7 @@ class Network(NamedTuple):
     stay: Ints  # The least steps for which it holds its resource, the margin included.
     priority: Floats
     cell: Ints  # At wait 0.
+    shared: NDArray[np.bool]  # Whether some cell in its stretch of cells takes more than one flight.
     cost: Floats  # [event, wait]; infinite past the track's width.
     inner_costs: bool  # Whether any event but a take-off or a landing can cost something.
     # peers[first_peer[e]:last_peer[e]] are the events at e's resource that it can meet, earliest due first.
@@ -154,7 +155,7 @@ def build(batch: Batch) -> Network:
     start = dues + earliest[track]
     dues[first_event[1:] - 1] = arrivals
     fixed = _fixed_uses(batch, names)
-    cells_of, room = _cells(
+    cells_of, shared, room = _cells(
         batch,
         names,
         fixed,
@@ -210,6 +211,7 @@ def build(batch: Batch) -> Network:
         stay=stays,
         priority=priority[track],
         cell=cells_of[: len(track)].copy(),
+        shared=shared[: len(track)].copy(),
         cost=cost,
         inner_costs=settings.penalised in ("reversals", "overtaking"),
         peers=peers,
@@ -238,8 +240,8 @@ def _fixed_uses(batch: Batch, names: list[Resource]) -> _FixedUses:
 
 def _cells(
     batch: Batch, names: list[Resource], fixed: _FixedUses, resource: Ints, start: Ints, span: Ints
-) -> tuple[Ints, Ints]:
-    """Return the first cell of each window of `span` steps at a resource, and the room in every cell.
+) -> tuple[Ints, NDArray[np.bool], Ints]:
+    """Return the first cell of each window of `span` steps, whether it is shared, and each cell's room.
 
     Only the steps that some flight can reach are numbered, so that a far-off departure costs no memory.
     """
@@ -270,7 +272,8 @@ def _cells(
             for steps in (fixed.start, fixed.end)
         )
         room -= np.cumsum(taken - returned)[:-1]
-    return cell_of(key), room
+    shared = np.maximum.reduceat(room, first_cell) > 1
+    return cell_of(key), shared[np.searchsorted(firsts, key, "right") - 1], room
 
 
 def _delay_costs(
@@ -279,14 +282,17 @@ def _delay_costs(
     """Return `cost` and `floor`. The cost [2] splits into a term at departure and a term at arrival."""
     settings, waits = batch.settings, np.arange(width, dtype=np.float64)
     earliest, expected = np.array([(r.earliest, r.expected) for r in batch.requests])[flight].T
-    ground, total = earliest[:, None] + waits, least_delay[:, None] + waits
-    cost = np.zeros((first_event[-1], width))
-    cost[first_event[:-1]] = priority[:, None] * delay_cost(ground, 0.0, settings)
-    cost[first_event[1:] - 1] = priority[:, None] * delay_cost(0.0, total, settings)
+    # Most tracks begin at the same delay, so each row of powers is computed once.
+    (grounds, ground_row), (totals, total_row) = (
+        np.unique(a, return_inverse=True) for a in (earliest, least_delay)
+    )
+    leaving = priority[:, None] * delay_cost(grounds[:, None] + waits, 0.0, settings)[ground_row]
+    landing = priority[:, None] * delay_cost(0.0, totals[:, None] + waits, settings)[total_row]
     if settings.penalised == "time-order":
-        deviation = np.maximum(0, total - expected[:, None])
-        cost[first_event[1:] - 1] += settings.weight * deviation ** (1 + settings.epsilon)
-    no_holding = cost[first_event[:-1]] + cost[first_event[1:] - 1]
+        deviation = np.maximum(0, (least_delay - expected)[:, None] + waits)
+        landing += settings.weight * deviation ** (1 + settings.epsilon)
+    cost, no_holding = np.zeros((first_event[-1], width)), leaving + landing
+    cost[first_event[:-1]], cost[first_event[1:] - 1] = leaving, landing
     return cost, np.minimum.accumulate(no_holding[:, ::-1], axis=1)[:, ::-1].copy()
 
 

@@ -16,24 +16,36 @@ from tfmp.model.settings import Settings
 
 def violations(scenario: Scenario, schedule: Schedule, settings: Settings) -> Iterator[str]:
     """Yield every broken rule, in words. A rolling or first-filed run may pass the maximum delay."""
-    whole = []
+    faults = malformed_plans(scenario, schedule)
+    yield from faults.values()
+    whole = [flight for flight in scenario.flights if flight.id not in faults]
+    yield from broken_rules(scenario, whole, schedule, use_table(whole, schedule, scenario.buffer), settings)
+
+
+def malformed_plans(scenario: Scenario, schedule: Schedule) -> dict[str, str]:
+    """Return what is wrong with each flight whose plan cannot even be laid out in a table of uses."""
+    faults = {}
     for flight in scenario.flights:
-        plan = schedule.get(flight.id)
-        if plan is None or not 0 <= plan.option < len(flight.options):
-            yield f"{flight.id} has no plan on any of its routes"
-        elif len(plan.times) != len(flight.options[plan.option].route) + 1:
-            yield f"{flight.id} needs a time for each sector and for its arrival"
+        plan, options = schedule.get(flight.id), flight.options
+        if plan is None or not 0 <= plan.option < len(options):
+            faults[flight.id] = f"{flight.id} has no plan on any of its routes"
+        elif len(plan.times) != len(options[plan.option].route) + 1:
+            faults[flight.id] = f"{flight.id} needs a time for each sector and for its arrival"
         elif min(plan.times) < 0:
-            yield f"{flight.id} leaves early or crosses a sector too fast"
+            faults[flight.id] = f"{flight.id} leaves early or crosses a sector too fast"
         elif max(plan.times) >= STEP_RANGE // 2:
-            yield f"{flight.id} flies later than any scenario lasts"
-        else:
-            whole.append(flight)
-    uses = use_table(whole, schedule, scenario.buffer)
-    yield from _flight_violations(scenario, whole, schedule, uses, settings)
+            faults[flight.id] = f"{flight.id} flies later than any scenario lasts"
+    return faults
+
+
+def broken_rules(
+    scenario: Scenario, flights: Sequence[Flight], schedule: Schedule, uses: UseTable, settings: Settings
+) -> Iterator[str]:
+    """Yield the rules that some flights break, given the table of their uses."""
+    yield from _flight_violations(scenario, flights, schedule, uses, settings)
     yield from _overloads(scenario, uses)
     if scenario.separation:
-        for one, other in conflicting_pairs(scenario, {flight.id: schedule[flight.id] for flight in whole}):
+        for one, other in conflicting_pairs(scenario, {flight.id: schedule[flight.id] for flight in flights}):
             yield f"{one} and {other} are not separated"
 
 

@@ -6,10 +6,10 @@ workspace and a pinned run hold a whole result, of which `rechecked` believes on
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from tfmp.model.checks.feasibility import check_pair, violations
-from tfmp.model.figures.events import garbage_collection_paused
+from tfmp.model.checks.feasibility import broken_rules, check_pair, malformed_plans
+from tfmp.model.figures.events import garbage_collection_paused, use_table
 from tfmp.model.figures.metrics import measure, objective
 from tfmp.model.result import TOLERANCE, FlightResult, Result, is_refuted
 from tfmp.model.scenario import Scenario
@@ -32,11 +32,12 @@ def checked_result(
 
     A schedule that breaks a rule raises `InvalidScheduleError`, and a bound above its cost `FalseBoundError`.
     """
-    if fault := next(violations(scenario, schedule, settings), None):
-        raise InvalidScheduleError(f"the schedule is invalid: {fault}")
+    _refuse(malformed_plans(scenario, schedule).values())
+    uses = use_table(scenario.flights, schedule, scenario.buffer)
+    _refuse(broken_rules(scenario, scenario.flights, schedule, uses, settings))
     if not settings.reroute and any(plan.option for plan in schedule.values()):
-        raise InvalidScheduleError("the schedule is invalid: it reroutes a flight, and rerouting is off")
-    metrics, flights = measure(scenario, schedule, settings)
+        _refuse(["it reroutes a flight, and rerouting is off"])
+    metrics, flights = measure(scenario, schedule, settings, uses)
     result = Result(
         settings=settings,
         status="feasible",
@@ -46,6 +47,11 @@ def checked_result(
         problem_id=scenario.problem_id,
     )
     return result if bound is None else result.bounded_by(bound)
+
+
+def _refuse(faults: Iterable[str]) -> None:
+    for fault in faults:
+        raise InvalidScheduleError(f"the schedule is invalid: {fault}")
 
 
 def measured(scenario: Scenario, settings: Settings, schedule: Schedule) -> Result | None:

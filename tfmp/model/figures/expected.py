@@ -10,8 +10,17 @@ from itertools import pairwise
 import numpy as np
 
 from tfmp.model.capacity import CapacityTable
-from tfmp.model.figures.events import STEP_RANGE, Events, events_of, timed
+from tfmp.model.figures.events import STEP_RANGE, Events, Ints, events_of, timed
 from tfmp.model.scenario import Flight, Resource, Scenario
+
+# Up to this many flights, a loop is quicker than arrays.
+_SHORT_QUEUE = 16
+
+
+def _one_at_a_time(due: Ints, stay: Ints) -> Ints:
+    """Return each flight's entry where one fits: it waits for the stays since the queue was last empty."""
+    ahead = np.cumsum(stay) - stay
+    return ahead + np.maximum.accumulate(due - ahead)
 
 
 class Queues:
@@ -27,13 +36,17 @@ class Queues:
         # All queues lie end to end. That of resource r has the places from `_heads[r]` up to the next head.
         order = np.lexsort((turn[uses.flight], uses.resource * STEP_RANGE + uses.due))
         self._heads = np.searchsorted(uses.resource[order], np.arange(len(uses.names) + 1)).tolist()
-        self._flight, self._due = uses.flight[order], uses.due[order].tolist()
-        self._stay = (uses.end - uses.start)[order].tolist()
-        self._slot: list[float] = []
+        due, stay = uses.due[order], (uses.end - uses.start)[order]
+        self._flight, self._due, self._stay = uses.flight[order], due.tolist(), stay.tolist()
+        self._slot: list[float] = list(self._due)
         for resource, (head, end) in zip(uses.names, pairwise(self._heads)):
-            self._slot += self._slots(resource, zip(self._due[head:end], self._stay[head:end]))
+            capacity, changing = self._capacity.usual[resource[0]], resource in self._capacity.changing
+            if capacity == 1 and end - head > _SHORT_QUEUE and not changing:
+                self._slot[head:end] = _one_at_a_time(due[head:end], stay[head:end]).tolist()
+            elif end - head > capacity or changing:
+                self._slot[head:end] = self._slots(resource, zip(self._due[head:end], self._stay[head:end]))
         worst = np.zeros(len(flights))
-        np.maximum.at(worst, self._flight, np.array(self._slot, float) - uses.due[order])
+        np.maximum.at(worst, self._flight, np.array(self._slot, float) - due)
         self.expected: dict[str, float] = dict(zip(self._ids, worst.tolist()))
 
     def expected_among(self, flight: Flight, known: Callable[[str], bool]) -> float:

@@ -52,7 +52,7 @@ def occupy(net: Network, s: State, t: int, count: int) -> None:
     for e in range(first, last):
         leaves = s.waits[index(e + 1)]
         cell, steps = net.cell[e] + wait, leaves - wait + net.stay[e]
-        if s.shared[e]:
+        if net.shared[e]:
             for step in range(steps):
                 _count(s, cell + step, count)
         else:

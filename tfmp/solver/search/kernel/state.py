@@ -31,9 +31,10 @@ class State(NamedTuple):
     waits: Ints  # [event]
     # The cells, which `cells` keeps up to date.
     full: Ints  # [cell // 8]: a bit for each cell from there on, which is 1 if it has no room left.
-    shared: NDArray[np.bool]  # [event]: whether its resource ever takes more than one flight.
-    room: Ints  # [cell]: the capacity that is left. It is counted only at pads and shared resources.
-    owner: Ints  # [cell]: the flight that came last. If the cell is full, that flight is still there.
+    room: Ints  # [cell]: the capacity that is left. It is counted only at pads and where `Network.shared`.
+    owner: NDArray[
+        np.int32
+    ]  # [cell]: the flight that came last. If the cell is full, that flight is still there.
     # The events' times (-1 if not flown), due times and priorities in the order of `Network.peers`, to be
     # scanned quickly. They are kept up to date only if order is penalised.
     peer_time: Ints
@@ -66,16 +67,13 @@ def new_state(net: Network, tracks: Ints, waits: Ints, seed: int) -> State:
     """Return the state of an empty sky, into which `complete` will put these tracks."""
     grid = int(np.diff(net.first_event).max()), net.cost.shape[1]
     bits = np.packbits(np.append(net.room <= 0, np.zeros(256, bool)), bitorder="little")
-    several = np.append(0, np.cumsum(net.room > 1))
-    shared = several[net.cell + net.stay + grid[1] - 1] > several[net.cell]
     return State(
         tracks=tracks.copy(),
         waits=waits.copy(),
         # The words overlap, a byte apart, so that one read gives the cells from any step on.
         full=np.ndarray(len(bits) - 8, np.int64, bits, strides=(1,)),
-        shared=np.bincount(net.resource, shared)[net.resource] > 0,
         room=net.room.copy(),
-        owner=np.full_like(net.room, -1),
+        owner=np.full(len(net.room), -1, np.int32),
         peer_time=np.full_like(waits, -1),
         peer_due=net.due[net.peers],
         peer_priority=net.priority[net.peers],
