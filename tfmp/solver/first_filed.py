@@ -28,6 +28,7 @@ def serve(batch: Batch, budget: Budget) -> Schedule | None:
     power, window = 1 + batch.settings.epsilon, batch.settings.booking_window
     waiting = sorted(batch.requests, key=lambda request: filing_turn(request.flight, window))
     events = sum(len(option.route) + 1 for r in waiting for _, option in batch.options(r)) // len(waiting)
+    annealing.prepare_for(len(waiting) * events * _NARROWEST)
     fixed: dict[Resource, list[Use]] = defaultdict(list)
     schedule: dict[str, Plan] = {}
     width = _NARROWEST

@@ -25,6 +25,12 @@ _MELTING = 1 / 30
 _QUENCH = 10_000
 
 
+def prepare_for(size: int) -> None:
+    """If `completed` will need the compiled kernel for a network of this size, let it load meanwhile."""
+    if size > _PLAIN_SIZE:
+        loader.compiled_kernel()
+
+
 def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None) -> Solution:
     """Keep the given tracks, and give each other flight its cheapest free path, in order."""
     loops = loader.compiled_kernel(None) if net.cost.size > _PLAIN_SIZE else loader.any_kernel()
