@@ -50,17 +50,22 @@ def moves_for(net: Network, schedule: Solution | None = None) -> kernel.Moves:
     last, wait = net.first_event[1] - 1, net.width[0] - 1
     alpha = net.cost[last, wait] / max(1e-9, net.floor[0, wait])
     eager_odds = float(1 / max(1, alpha) ** 2)
-    # Reordering a whole queue pays only where flights wait for longer than they fly.
-    reordering = schedule and queue_length(net, schedule) > 1.5 * len(net.stay) / len(net.flight)
     return kernel.Moves(
         focus=np.arange(flights),
         turn=busiest - first,
         stay=stay,
         longest_stay=longest_stay,
         exact=not net.holding or longest_stay > kernel.LONGEST_STAY,
-        queue_odds=0.25 + eager_odds / 2 if reordering else 0.0,
+        queue_odds=0.25 + eager_odds / 2 if schedule and _reordering_pays(net, schedule, alpha) else 0.0,
         eager_odds=eager_odds,
     )
+
+
+def _reordering_pays(net: Network, schedule: Solution, alpha: float) -> bool:
+    """Return whether flights wait about as long as they fly, in queues that none of them joins twice."""
+    if queue_length(net, schedule) < alpha / 2 * len(net.stay) / len(net.flight):
+        return False
+    return len(np.unique(net.resource * len(net.flight) + net.track)) == len(net.track)
 
 
 def queue_length(net: Network, schedule: Solution) -> float:
