@@ -20,7 +20,7 @@ _TAILLARD = (873654221, 379008056, 1866992158, 216771124, 495070989)
 
 def run() -> Iterator[Row]:
     """Each solve is a `tfmp solve` in a process of its own."""
-    yield from round_trips(FRESH_SEEDS)
+    yield from round_trips(range(FRESH_SEEDS[0], FRESH_SEEDS[0] + 6))
     yield flow_shops()
     yield deadlines()
 

@@ -27,9 +27,9 @@ _PROVING_PACE, _ANNEALING_PACE = 1.0, 0.5
 # In long queues, and past this many flights, a few long runs are worth more than many short ones. Each run
 # against the clock then has this much more work than the one before.
 _LARGE, _GROWTH = 500, 8
-# Where the bound is too weak to help, annealing gets this many times the work, up to that of so many hundreds
-# of flights. The second thread has less time for it, because it solves the relaxation first.
-_QUEUE_FACTOR, _QUEUE_SCALE = 6, {"first": 2.4, "second": 1.7}
+# Where the bound is too weak to help, annealing gets this many times its usual work, but no more than this
+# scale of work. The second thread has less time for it, because it solves the relaxation first.
+_QUEUE_FACTOR, _QUEUE_SCALE = 6, {"first": 2.9, "second": 2.2}
 # Past this many table entries the relaxation outgrows a gigabyte.
 _LARGEST_RELAXED = 6_000_000
 

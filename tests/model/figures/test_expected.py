@@ -9,6 +9,11 @@ def test_each_waits_for_the_stays_of_those_ahead():
     assert Queues(queue(3, "AA")).expected == {"F0": 0, "F1": 2, "F2": 4}
 
 
+def test_a_long_queue_empties_and_fills_again():
+    flights = [flight(f"F{k:02}", 100 * (k // 15), "AA") for k in range(30)]
+    assert list(Queues(scenario(*flights)).expected.values()) == 2 * list(range(0, 30, 2))
+
+
 def test_a_wider_sector_serves_two_at_once():
     wide = queue(3, "AA", capacity=Capacity(sector=2, departure=1, arrival=1))
     assert Queues(wide).expected == {"F0": 0, "F1": 0, "F2": 2}

@@ -7,7 +7,7 @@ import pytest
 
 from tests.samples import FAIRNESS, flight, linear, random_case, scenario
 from tests.solver.networks import greedy
-from tfmp import CapacityChange, Settings, solve
+from tfmp import CapacityChange, Settings, solve, toulouse
 from tfmp.model.checks.gate import checked_result
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
@@ -49,6 +49,29 @@ def test_a_long_queue_down_one_corridor_gets_its_best_order(seed):
     assert annealing.annealed(net, start, 5e6, "", Budget()).cost == min(
         map(total_delay, permutations(stays))
     )
+
+
+@pytest.mark.parametrize("sectors", ["AB", "A" * 70 + "B", "A" * 20 + "B" * 30])
+def test_a_sector_whose_capacity_changes_is_never_overfilled(sectors):
+    stay = len(sectors)
+    changes = [
+        CapacityChange(kind="sector", resource="A", start=stay, end=3 * stay, capacity=3),
+        CapacityChange(kind="sector", resource="B", start=2 * stay, end=2 * stay + 3, capacity=0),
+    ]
+    flights = [flight(f"F{k}", k, sectors[:: 1 if k % 3 else -1]) for k in range(9)]
+    case, settings = scenario(*flights, max_delay=12 * stay, capacity_changes=changes), Settings()
+    net, start = greedy(Batch.whole(case, settings))
+    found = annealing.annealed(net, start, 1e6, "", Budget())
+    assert found.cost == pytest.approx(true_cost(case, settings, net, found))
+
+
+@pytest.mark.filterwarnings("ignore:.*cannot be served")
+def test_round_trips_with_a_buffer_fit_where_first_come_first_served_leaves_flights_out():
+    case = toulouse(seed=101, step_seconds=30, buffer=1, round_trips=True)
+    net, start = greedy(Batch.whole(case, Settings()))
+    found = annealing.made_whole(net, start, 1e8, "", Budget())
+    assert found.whole and not start.whole
+    assert found.cost == pytest.approx(true_cost(case, Settings(), net, found))
 
 
 def test_a_pad_that_closes_for_good_is_a_deadline():

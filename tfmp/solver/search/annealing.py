@@ -15,7 +15,7 @@ from tfmp.solver.search import kernel, loader
 _CHUNK = 3_000_000
 # The work of a round of size 1 on 100 flights.
 ROUND = 200e6
-# Past this size plain Python is slower than waiting for the compiler.
+# Past this size plain Python is slower than waiting for the compiled kernel.
 _PLAIN_SIZE = 1_000_000
 # Temperatures, as multiples of the mean avoidable cost of a flight.
 _HOT, _COLD = 0.9, 0.15
@@ -79,8 +79,9 @@ def made_whole(net: Network, start: Solution, work: float, seed: str, budget: Bu
         return start
     (loops, state), heat, moves = begun, _MELTING * net.absence_price, moves_for(net, start)
     for _ in range(max(1, round(work / _CHUNK))):
-        if not (_best(state).whole or budget.over()):
-            loops.anneal(net, state, moves, int(min(work, _CHUNK)), heat, heat)
+        if _best(state).whole or budget.over():
+            break
+        loops.anneal(net, state, moves, int(min(work, _CHUNK)), heat, heat)
     return _best(state)
 
 

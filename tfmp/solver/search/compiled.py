@@ -13,14 +13,15 @@ from tfmp.model import Capacity, Flight, Scenario, Settings
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
 from tfmp.solver.network import Ints, Network
-from tfmp.solver.search import annealing, kernel
+from tfmp.solver.search import annealing, kernel, numba_extensions
 from tfmp.solver.search.kernel.cells import bit_length
 from tfmp.solver.search.numba_extensions import reference
 
 # The loops never allocate, and run several times faster with no reference counting.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 _MODULES = [module for _, module in inspect.getmembers(kernel, inspect.ismodule)]
-_VERSION = hashlib.sha256("".join(map(inspect.getsource, _MODULES)).encode()).hexdigest()[:16]
+_SOURCES = [*map(inspect.getfile, [*_MODULES, numba_extensions]), __file__]
+_VERSION = hashlib.sha256(b"".join(Path(file).read_bytes() for file in _SOURCES)).hexdigest()[:16]
 
 for _module in _MODULES:
     for _, _helper in inspect.getmembers(_module, inspect.isfunction):

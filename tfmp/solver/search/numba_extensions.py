@@ -1,13 +1,12 @@
 """Two things that the kernel needs and Numba lacks, written with Numba's low-level extension API.
 
 Numba passes a tuple to a function as all the numbers that describe its arrays, which are hundreds for the
-kernel's tuples. A `reference` is one pointer, and its fields are read in the same way. That makes compiling
-several times faster. The other thing is the instruction that finds a word's highest bit.
+kernel's tuples. A `reference` is one pointer, and its fields are read in the same way. That halves the time
+to compile. The other thing is the instruction that finds a word's highest bit.
 """
 
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
@@ -15,13 +14,16 @@ from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, mod
 
 from tfmp.solver.search.kernel.cells import bit_length
 
+# An intrinsic is called without its first argument, which a type checker cannot tell.
+_intrinsic: Any = intrinsic
+
 
 class Reference(types.Type):
     """The type of a pointer to a named tuple."""
 
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"Reference({target.instance_class.__name__})")
+        super().__init__(f"Reference({target})")
 
     @property
     def key(self) -> Any:
@@ -39,8 +41,8 @@ class _Pointer(models.PrimitiveModel):
 class _FieldTypes(AttributeTemplate):
     key = Reference
 
-    def generic_resolve(self, kind: Reference, name: str) -> Any:
-        return dict(zip(kind.target.fields, kind.target.types)).get(name)
+    def resolve(self, value: Reference, attr: str) -> Any:
+        return dict(zip(value.target.fields, value.target.types)).get(attr)
 
 
 @lower_getattr_generic(Reference)
@@ -48,7 +50,7 @@ def _read_field(context: Any, builder: Any, kind: Reference, pointer: Any, name:
     return builder.load(cgutils.gep_inbounds(builder, pointer, 0, kind.target.fields.index(name)))
 
 
-@intrinsic
+@_intrinsic
 def reference(context: Any, named_tuple: Any) -> Any:
     """Return a reference to a named tuple. It holds until the compiled function that made it returns."""
 
@@ -58,10 +60,10 @@ def reference(context: Any, named_tuple: Any) -> Any:
     return Reference(named_tuple)(named_tuple), emit
 
 
-@intrinsic
+@_intrinsic
 def _leading_zeros(context: Any, bits: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.ctlz(arguments[0], ir.IntType(1)(0))
+        return builder.ctlz(arguments[0], context.get_constant(types.boolean, False))
 
     return types.int64(types.int64), emit
 

@@ -8,7 +8,7 @@ _STRIDE = 8
 
 
 def _first_near(net: Network, s: State, e: int, step: int) -> int:
-    """Return a place before which no peer of e can still be in its resource after a step."""
+    """Return a place before which no peer of e enters its resource at a step or later."""
     k, due = net.place[e], step - s.late[net.resource[e]]
     while k > net.first_peer[e] and s.peer_due[k - 1] > due:
         k -= _STRIDE

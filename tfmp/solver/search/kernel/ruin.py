@@ -7,7 +7,7 @@ queue, some *reorder* the rest of the queue.
 import math
 
 from tfmp.solver.network import Network
-from tfmp.solver.search.kernel.cells import accept, last_full, occupy
+from tfmp.solver.search.kernel.cells import accept, is_full, last_full, occupy
 from tfmp.solver.search.kernel.insertion import insert
 from tfmp.solver.search.kernel.order import track_cost
 from tfmp.solver.search.kernel.quick import insert_quickly
@@ -29,6 +29,7 @@ from tfmp.solver.search.kernel.state import (
 _CLOSE_ODDS, _HOLDING_ODDS, _IMPOSED_ODDS = 0.2, 0.15, 0.8
 # A move that displaces more flights than this is almost never accepted.
 _MOST_DISPLACED = 6
+# In place of a flight that is in the way, when there is none.
 _NOBODY = -2
 
 
@@ -87,7 +88,7 @@ def _in_the_way(net: Network, s: State, t: int, place: int) -> tuple[int, int]:
         if full >= 0:
             return s.owner[cell + full], e - first
     wait, pad = s.waits[first], last + 1 - first
-    if last_full(s, net.departure_cell[t] + wait, 1) >= 0:
+    if is_full(s, net.departure_cell[t] + wait):
         return s.owner[net.departure_cell[t] + wait], pad
     if net.holding:
         return _NOBODY, pad
@@ -228,6 +229,7 @@ def anneal(net: Network, s: State, moves: Moves, work: int, hot: float, cold: fl
     missing, cooling = False, (hot - cold) / max(1, work)
     for f in moves.focus:
         missing |= s.tracks[f] < 0
+    # Moves only ever raise `late`, so it is computed afresh.
     for r in range(len(s.late)):
         s.late[r] = 0
     for e in range(len(s.waits)):

@@ -18,7 +18,7 @@ class Moves(NamedTuple):
     focus: Ints  # The flights at which a move may begin.
     turn: Ints  # [flight]: its first event at its busiest resource, counted along its filed route.
     stay: int  # The usual stay in a sector, which is the scale of all spans of time.
-    longest_stay: int
+    longest_stay: int  # Of any event, which decides how many waits fit in a word.
     exact: bool  # Whether a flight is put back on its very cheapest path, or on one that is quick to find.
     queue_odds: float  # The share of the moves that reorder a whole queue.
     eager_odds: float  # The share of those in which flights leave as soon as they can, and hold in the air.
