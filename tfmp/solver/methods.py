@@ -15,7 +15,7 @@ from tfmp.solver.search import annealing
 
 # A rolling run's small batches are only annealed: that finds their optimum sooner than CBC can start.
 _SMALL_BATCH, _LEAST_EFFORT_TO_PROVE = 24, 0.2
-_WORK_PER_FLIGHT, _EASY_BATCH = 16_000, 8
+_WORK_PER_FLIGHT, _EASY_BATCH = 12_000, 8
 # Breaks ties in favour of a plan that was already given out.
 _CHANGE_PRICE = 1e-5
 _WIDEST = 20_000
