@@ -24,8 +24,8 @@ from tfmp.solver.search import annealing
 _FIRST_SIZES = (0.1, 1.0)
 # Against the clock, a thread's next round has this size for each second that has passed, on 100 flights.
 _PROVING_PACE, _ANNEALING_PACE = 1.0, 0.5
-# In long queues, and past this many flights, a few long runs are worth more than many short ones. Each run
-# against the clock then has this much more work than the one before.
+# Far from a proof, in long queues or past this many flights, a few long runs are worth more than many short
+# ones. Each run against the clock then has this much more work than the one before.
 _LARGE, _GROWTH = 500, 8
 # Where the bound is too weak to help, annealing gets this many times its usual work, but no more than this
 # scale of work. The second thread has less time for it, because it solves the relaxation first.
@@ -106,7 +106,8 @@ class _Search:
         proving = in_background(prove)
         size = took = 0.0
         for paced in sizes(_ANNEALING_PACE):
-            if len(self.net.operator) <= _LARGE and not self.prover.is_hopeless(known):
+            large = len(self.net.operator) > _LARGE
+            if not (self.prover.is_hopeless(known) or (large and known.far_from_proof)):
                 size = paced
             elif took * _GROWTH**2 < budget.left:
                 size = _GROWTH * size or paced
@@ -122,12 +123,11 @@ class _Search:
 
     def _anneal(self, known: Incumbent, size: float, thread: str, budget: Budget) -> Solution:
         net, scale, seed = self.net, self.scale, f"{self.batch.settings.seed} {size} {thread}"
-        hopeless = self.prover.is_hopeless(known)
-        if hopeless and size >= 1:
+        if size >= 1 and self.prover.is_hopeless(known):
             scale = max(scale, min(_QUEUE_SCALE[thread], _QUEUE_FACTOR * scale))
         work = size * scale * annealing.ROUND
         known.keep(annealing.made_whole(net, known.best, max(work, annealing.ROUND / 2), seed, budget))
-        gently = self.gently and not hopeless
+        gently = self.gently and not known.far_from_proof
         known.keep(found := annealing.annealed(net, known.best, work, seed, budget, gently))
         return found
 

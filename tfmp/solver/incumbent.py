@@ -28,6 +28,11 @@ class Incumbent:
         self.keep(self.best, bound)
 
     @property
+    def far_from_proof(self) -> bool:
+        """Return whether the bound is too far off to guide the search for a good schedule."""
+        return self.bound < 0.75 * self.best.cost
+
+    @property
     def settled(self) -> bool:
         """Return whether the schedule is proved optimal, or it is proved that there is none."""
         return is_proved(self.best.cost, self.bound) if self.best.whole else self.bound == math.inf

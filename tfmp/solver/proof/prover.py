@@ -30,9 +30,8 @@ _OVERTAKING_WEIGHT = 4
 _FEW = 45
 # A dive that ends this much dearer than the best schedule is not repeated until the duals have settled.
 _POOR = 1.15
-# A bound below this share of the best cost is no guide to a good schedule, if there are this many flights and
-# their queues are this long.
-_HOPELESS, _HOPELESS_FLIGHTS, _HOPELESS_QUEUE = 0.75, 16, 1.5
+# With more flights than this, in queues longer than this, a bound that is far off stays so.
+_HOPELESS_FLIGHTS, _HOPELESS_QUEUE = 16, 1.5
 
 
 class Prover:
@@ -49,7 +48,7 @@ class Prover:
         """Return whether the flights wait in long queues, and the bound is far off."""
         return (
             len(self._net.operator) > _HOPELESS_FLIGHTS
-            and incumbent.bound < _HOPELESS * incumbent.best.cost
+            and incumbent.far_from_proof
             and annealing.queue_length(self._net, incumbent.best) > _HOPELESS_QUEUE
         )
 

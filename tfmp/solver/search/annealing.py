@@ -18,7 +18,7 @@ ROUND = 200e6
 # Past this size plain Python is slower than waiting for the compiled kernel.
 _PLAIN_SIZE = 1_000_000
 # Temperatures, as multiples of the mean avoidable cost of a flight.
-_HOT, _COLD = 0.9, 0.15
+_HOT, _COLD = 0.9, 0.075
 # The temperature at which room is made for flights left out, as a share of the price of leaving one out.
 _MELTING = 1 / 30
 # The work of a quench, for each flight.
