@@ -2,6 +2,7 @@
 
 import math
 import random
+import warnings
 from collections.abc import Iterator, Sequence
 from statistics import mean
 
@@ -27,6 +28,7 @@ def run() -> Iterator[Row]:
 
 def round_trips(seeds: Sequence[int]) -> Iterator[Row]:
     """Hold the default effort against a minute of the release, with a maximum delay of 45 min."""
+    warnings.filterwarnings("ignore", ".* sites cannot be served")
     cases = [
         tfmp.toulouse(seed=seed, step_seconds=30, buffer=1, round_trips=True).replace(max_delay=90)
         for seed in seeds

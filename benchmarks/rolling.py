@@ -2,10 +2,10 @@
 
 import time
 from collections.abc import Iterator
-from statistics import median
+from statistics import mean, median
 
 import tfmp
-from benchmarks.common import Row, solve_apart, warm
+from benchmarks.common import FRESH_SEEDS, Row, log, solve_apart, warm
 from benchmarks.released import RELEASE, released_tree
 from tfmp import Flight, Settings
 from tfmp.solver.budget import Budget
@@ -16,32 +16,36 @@ from tfmp.solver.rolling import Rolling, with_popups
 def run() -> Iterator[Row]:
     """Low demand for 10 and for 100 hours."""
     warm()
-    short, long = (tfmp.toulouse(minutes=minutes, seed=901) for minutes in (600, 6000))
-    yield _beside_the_release("first filed", short, long, "--method=first-filed", repeats=7)
-    yield _beside_the_release("H = 5", short, long, "--horizon=5", repeats=3)
-    reversals = "--horizon=5", "--fairness=reversals", "--weight=0.4"
-    yield _beside_the_release("H = 5 with reversals", short, long, *reversals, repeats=1)
-    times = _insertions(short)
+    days = [[tfmp.toulouse(minutes=minutes, seed=seed) for minutes in (600, 6000)] for seed in FRESH_SEEDS]
+    yield _beside_the_release("first filed", 3 * days, "--method=first-filed")
+    yield _beside_the_release("H = 5", days, "--horizon=5")
+    yield _beside_the_release(
+        "H = 5, reversals", days[:1], "--horizon=5", "--fairness=reversals", "--weight=0.4"
+    )
+    times = _insertions(days[0][0])
     yield (
         f"Inserting a pop-up, {len(times)} times",
         f"median {median(times):.1f} ms, slowest {max(times):.1f} ms",
     )
 
 
-def _beside_the_release(
-    name: str, short: tfmp.Scenario, long: tfmp.Scenario, *flags: str, repeats: int
-) -> Row:
-    """The machine's speed drifts, so the solves take turns, and each time is the median of its repeats."""
-    cases = (short, None), (long, None), (long, released_tree())
-    runs = [[solve_apart(scenario, *flags, tree=tree) for scenario, tree in cases] for _ in range(repeats)]
-    small, large, old = (median(result.seconds for result, _ in solves) for solves in zip(*runs))
-    _, (ours, peak), (theirs, _) = runs[0]
-    assert ours.objective and theirs.objective
+def _beside_the_release(name: str, days: list[list[tfmp.Scenario]], *flags: str) -> Row:
+    """The machine's speed drifts, so the solves take turns, and each ratio is the median over the days."""
+    seconds, growth, speed, excess, peaks = [], [], [], [], []
+    for short, long in days:
+        (small, _), (large, peak) = (solve_apart(scenario, *flags) for scenario in (short, long))
+        old, _ = solve_apart(long, *flags, tree=released_tree())
+        assert large.objective and old.objective
+        log(name, *(f"{r.objective:.0f} in {r.seconds:.2f} s;" for r in (small, large, old)))
+        seconds.append(large.seconds)
+        growth.append(large.seconds / small.seconds)
+        speed.append(old.seconds / large.seconds)
+        excess.append(large.objective / old.objective - 1)
+        peaks.append(peak)
     return (
-        f"{len(long.flights):,} flights, {name}",
-        f"{large:.2f} s, {peak:.2f} GB; {large / small:.1f} times as long as {len(short.flights):,} flights; "
-        f"{old / large:.1f} times as fast as {RELEASE}, and its objective "
-        f"{ours.objective / theirs.objective - 1:+.1%}",
+        f"About 10,000 flights, {name}",
+        f"{median(seconds):.2f} s, {max(peaks):.2f} GB; {median(growth):.1f} times as long as a tenth; "
+        f"{median(speed):.1f} times as fast as {RELEASE}, and its objective {mean(excess):+.1%}",
     )
 
 

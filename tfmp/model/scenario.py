@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from operator import itemgetter
 from typing import Annotated, Literal, Self
@@ -34,8 +34,21 @@ def _moving(route: tuple[Leg, ...]) -> tuple[Leg, ...]:
     return route
 
 
+@lru_cache(maxsize=2**14)
+def _first_copy(leg: Leg) -> Leg:
+    return leg
+
+
+def _with_shared_legs(route: tuple[Leg, ...]) -> tuple[Leg, ...]:
+    """Return a route that shares its legs with others. A long day then fits in the processor's cache."""
+    return tuple(map(_first_copy, route))
+
+
 Route = Annotated[
-    tuple[Leg, ...], Field(min_length=1, max_length=limits.ROUTE_SECTORS), AfterValidator(_moving)
+    tuple[Leg, ...],
+    Field(min_length=1, max_length=limits.ROUTE_SECTORS),
+    AfterValidator(_moving),
+    AfterValidator(_with_shared_legs),
 ]
 
 

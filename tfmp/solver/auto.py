@@ -29,7 +29,7 @@ _PROVING_PACE, _ANNEALING_PACE = 1.0, 0.5
 _LARGE, _GROWTH = 500, 8
 # Where the bound is too weak to help, annealing gets this many times its usual work, but no more than this
 # scale of work. The second thread has less time for it, because it solves the relaxation first.
-_QUEUE_FACTOR, _QUEUE_SCALE = 6, {"first": 2.9, "second": 2.2}
+_QUEUE_FACTOR, _QUEUE_SCALE = 6, {"first": 2.8, "second": 2.1}
 # Past this many table entries the relaxation outgrows a gigabyte.
 _LARGEST_RELAXED = 6_000_000
 

@@ -110,7 +110,7 @@ def _enough_capacity(scenario: Scenario, settings: Settings, budget: Budget) -> 
 
 
 def _fullest(
-    net: Network, room: network.Ints, flights: Sequence[int], names: list[Resource]
+    net: Network, room: network.Room, flights: Sequence[int], names: list[Resource]
 ) -> list[Resource]:
     """Return the resources that these flights find full within their windows, most often full first."""
     full: Counter[int] = Counter()

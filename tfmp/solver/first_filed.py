@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from tfmp.model import Plan, Resource, Schedule
-from tfmp.model.figures.events import garbage_collection_paused
 from tfmp.model.schedule import Use, filing_turn, uses
 from tfmp.solver import network
 from tfmp.solver.batch import Batch, Request
@@ -17,7 +16,6 @@ from tfmp.solver.search import annealing
 _NARROWEST, _WIDEST, _GROUP_SIZE = 32, 2**17, 4_000_000
 
 
-@garbage_collection_paused()
 def serve(batch: Batch, budget: Budget) -> Schedule | None:
     """Return the schedule, with no maximum delay, or None if some flight can never fly, or on a stop.
 

@@ -18,6 +18,8 @@ from tfmp.solver.conflict_table import Window, no_conflicts
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.floating]
+# A long day has millions of cells, so their room is kept in half the space.
+Room = NDArray[np.int32]
 
 
 class Network(NamedTuple):
@@ -60,7 +62,7 @@ class Network(NamedTuple):
     first_peer: Ints
     last_peer: Ints
     # By cell: the capacity that fixed flights leave.
-    room: Ints
+    room: Room
     # By operator: the penalty is the largest of share_price * (share_delay + its flights' total delays).
     share_price: Floats
     share_delay: Floats
@@ -240,7 +242,7 @@ def _fixed_uses(batch: Batch, names: list[Resource]) -> _FixedUses:
 
 def _cells(
     batch: Batch, names: list[Resource], fixed: _FixedUses, resource: Ints, start: Ints, span: Ints
-) -> tuple[Ints, NDArray[np.bool], Ints]:
+) -> tuple[Ints, NDArray[np.bool], Room]:
     """Return the first cell of each window of `span` steps, whether it is shared, and each cell's room.
 
     Only the steps that some flight can reach are numbered, so that a far-off departure costs no memory.
@@ -259,7 +261,7 @@ def _cells(
         return first_cell[k] + np.maximum(0, np.minimum(keys, ends[k]) - firsts[k])
 
     owner, table = firsts // STEP_RANGE, batch.capacity
-    room = np.repeat(np.array([table.usual[kind] for kind, _ in names])[owner], ends - firsts)
+    room = np.repeat(np.array([table.usual[kind] for kind, _ in names], np.int32)[owner], ends - firsts)
     changing = np.array([name in table.changing for name in names])
     for k in np.flatnonzero(changing[owner]).tolist():
         first, end = int(firsts[k] % STEP_RANGE), int(ends[k] % STEP_RANGE)
@@ -291,9 +293,10 @@ def _delay_costs(
     if settings.penalised == "time-order":
         deviation = np.maximum(0, (least_delay - expected)[:, None] + waits)
         landing += settings.weight * deviation ** (1 + settings.epsilon)
-    cost, no_holding = np.zeros((first_event[-1], width)), leaving + landing
+    cost, floor = np.zeros((first_event[-1], width)), leaving + landing
     cost[first_event[:-1]], cost[first_event[1:] - 1] = leaving, landing
-    return cost, np.minimum.accumulate(no_holding[:, ::-1], axis=1)[:, ::-1].copy()
+    np.minimum.accumulate(floor[:, ::-1], axis=1, out=floor[:, ::-1])
+    return cost, floor
 
 
 def _add_fixed_order_costs(

@@ -4,6 +4,7 @@ import gc
 import math
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from heapq import nsmallest
 
 from tfmp.model import Result, Scenario, Schedule, Settings
@@ -63,10 +64,11 @@ def solve_within(
         )
     if settings.in_batches:
         return timed(_roll(with_popups(scenario, settings), settings, budget))
-    schedule, bound = methods.solve_whole(Batch.whole(scenario, settings), budget, start, warm_start)
-    if schedule is None:
-        return timed(_no_schedule(scenario, settings, bound == math.inf, budget))
-    return timed(checked_result(scenario, settings, schedule, bound))
+    # A search runs for long, and must collect its garbage on the way.
+    with nullcontext() if settings.rule.optimises else garbage_collection_paused():
+        schedule, bound = methods.solve_whole(Batch.whole(scenario, settings), budget, start, warm_start)
+        result = None if schedule is None else checked_result(scenario, settings, schedule, bound)
+    return timed(result or _no_schedule(scenario, settings, bound == math.inf, budget))
 
 
 @garbage_collection_paused()

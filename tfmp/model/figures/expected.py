@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -36,43 +37,46 @@ class Queues:
         # All queues lie end to end. That of resource r has the places from `_heads[r]` up to the next head.
         order = np.lexsort((turn[uses.flight], uses.resource * STEP_RANGE + uses.due))
         self._heads = np.searchsorted(uses.resource[order], np.arange(len(uses.names) + 1)).tolist()
+        self._flight = uses.flight[order]
         due, stay = uses.due[order], (uses.end - uses.start)[order]
-        self._flight, self._due, self._stay = uses.flight[order], due.tolist(), stay.tolist()
-        self._slot: list[float] = list(self._due)
+        slot = due.astype(float)
+        self._columns: list[np.ndarray] = [due, stay, slot]
+        usual, changing = self._capacity.usual, self._capacity.changing
         for resource, (head, end) in zip(uses.names, pairwise(self._heads)):
-            capacity, changing = self._capacity.usual[resource[0]], resource in self._capacity.changing
-            if capacity == 1 and end - head > _SHORT_QUEUE and not changing:
-                self._slot[head:end] = _one_at_a_time(due[head:end], stay[head:end]).tolist()
-            elif end - head > capacity or changing:
-                self._slot[head:end] = self._slots(resource, zip(self._due[head:end], self._stay[head:end]))
+            capacity = 0 if resource in changing else usual[resource[0]]
+            if capacity == 1 and end - head > _SHORT_QUEUE:
+                slot[head:end] = _one_at_a_time(due[head:end], stay[head:end])
+            elif end - head > capacity:
+                slot[head:end] = self._slots(resource, zip(due[head:end].tolist(), stay[head:end].tolist()))
         worst = np.zeros(len(flights))
-        np.maximum.at(worst, self._flight, np.array(self._slot, float) - due)
+        np.maximum.at(worst, self._flight, slot - due)
         self.expected: dict[str, float] = dict(zip(self._ids, worst.tolist()))
+
+    @cached_property
+    def _places(self) -> list[list[Any]]:
+        """Return the due step, the stay and the entry step of each place in the queues, as plain lists."""
+        return [column.tolist() for column in self._columns]
 
     def expected_among(self, flight: Flight, known: Callable[[str], bool]) -> float:
         """Return a flight's expected delay when only the `known` flights queue with it."""
-        worst = 0.0
+        worst, (due, stay, _) = 0.0, self._places
         for resource, places in self._ahead.get(flight.id, ()):
             names = (self._ids[f] for f in self._flight[places.start : places.stop])
-            queue = [
-                (self._due[k], self._stay[k])
-                for k, name in zip(places, names)
-                if name == flight.id or known(name)
-            ]
-            worst = max(worst, self._slots(resource, queue)[-1] - self._due[places[-1]])
+            queue = [(due[k], stay[k]) for k, name in zip(places, names) if name == flight.id or known(name)]
+            worst = max(worst, self._slots(resource, queue)[-1] - due[places[-1]])
         return worst
 
     @cached_property
     def _ahead(self) -> dict[str, list[tuple[Resource, range]]]:
         """Return the parts of the queues that can hold up each flight. Each part ends with that flight."""
-        ahead = defaultdict(list)
+        ahead, (due, stay, slot) = defaultdict(list), self._places
         for resource, (head, end) in zip(self._names, pairwise(self._heads)):
             busy_from, busy_until = head, 0.0
             for k in range(head, end):
-                if self._due[k] >= busy_until:
+                if due[k] >= busy_until:
                     busy_from = k
-                busy_until = max(busy_until, self._slot[k] + self._stay[k])
-                if self._slot[k] > self._due[k]:
+                busy_until = max(busy_until, slot[k] + stay[k])
+                if slot[k] > due[k]:
                     ahead[self._ids[self._flight[k]]].append((resource, range(busy_from, k + 1)))
         return ahead
 

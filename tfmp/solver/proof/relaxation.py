@@ -19,7 +19,7 @@ import numpy as np
 from scipy import sparse
 
 from tfmp.solver.budget import Budget
-from tfmp.solver.network import Floats, Ints, Network, Solution
+from tfmp.solver.network import Floats, Ints, Network, Room, Solution
 from tfmp.solver.proof import clique_cuts, conflict_cuts, pdhg
 from tfmp.solver.proof.corridor_cuts import CorridorCuts
 from tfmp.solver.proof.cuts import Cuts, Point, Slacks
@@ -196,7 +196,7 @@ class Relaxation:
         self._add_cuts(found)
         self._add_paths(pricing)
 
-    def around(self, fixed: Paths, room: Ints, barred: np.ndarray) -> "Relaxation":
+    def around(self, fixed: Paths, room: Room, barred: np.ndarray) -> "Relaxation":
         """Return a copy with some paths fixed, which leave `room` and `barred`. It bounds nothing."""
         net, other = self.net, copy.copy(self)
         other._closed = closed = _closures(net, room, barred)
@@ -305,7 +305,7 @@ def _penalised_order(net: Network) -> tuple[bool, bool]:
     return net.reversal_price > 0, net.overtaking_price > 0
 
 
-def _closures(net: Network, room: Ints, barred: np.ndarray) -> Floats:
+def _closures(net: Network, room: Room, barred: np.ndarray) -> Floats:
     """Return [event, wait] charges that make every path with a full cell or a barred take-off too dear."""
     charges = cell_charges(net, (room <= 0).astype(float))
     charges[net.first_event[:-1]] += barred

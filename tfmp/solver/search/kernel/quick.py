@@ -4,6 +4,8 @@ For each step at which the flight can land, it tries the path that holds least. 
 unless order is penalised, or the flight must hold for more than a quarter of the waits in a word.
 """
 
+import numpy as np
+
 from tfmp.solver.network import Network
 from tfmp.solver.search.kernel.cells import WINDOW, bit_length, occupy, window
 from tfmp.solver.search.kernel.order import track_cost
@@ -11,6 +13,8 @@ from tfmp.solver.search.kernel.state import INF, State, events, index
 
 # A stay must leave room in a word for the waits.
 LONGEST_STAY = 32
+# [stay, 5]: shifts that spread a bit over the steps of a stay, doubling its reach each time.
+_SHIFTS = np.diff(np.minimum.outer(np.arange(LONGEST_STAY + 1), 2 ** np.arange(6)))
 
 
 def _landings(net: Network, s: State, t: int, low: int, span: int) -> int:
@@ -22,9 +26,9 @@ def _landings(net: Network, s: State, t: int, low: int, span: int) -> int:
     reached = ~window(s, net.departure_cell[t] + low)
     for e in range(first, last + 1):
         # A full cell also bars the entries before it whose stay would cover it.
-        barred, stay = window(s, net.cell[e] + low), net.stay[e]
-        for covered in (1, 2, 4, 8, 16):
-            barred |= barred >> (min(stay, 2 * covered) - min(stay, covered))
+        barred, stay = window(s, net.cell[e] + low), index(net.stay[e])
+        for k in range(5):
+            barred |= barred >> _SHIFTS[stay, k]
         free = ~barred & ((1 << span) - 1)
         reached &= free
         if not reached:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tfmp.solver.network import Floats, Ints, Network
+from tfmp.solver.network import Floats, Ints, Network, Room
 
 INF = math.inf
 MOST_RUINED = 64
@@ -31,7 +31,7 @@ class State(NamedTuple):
     waits: Ints  # [event]
     # The cells, which `cells` keeps up to date.
     full: Ints  # [cell // 8]: a bit for each cell from there on, which is 1 if it has no room left.
-    room: Ints  # [cell]: the capacity that is left. It is counted only at pads and where `Network.shared`.
+    room: Room  # [cell]: the capacity that is left. It is counted only at pads and where `Network.shared`.
     owner: NDArray[
         np.int32
     ]  # [cell]: the flight that came last. If the cell is full, that flight is still there.
@@ -118,7 +118,7 @@ def uniform(s: State) -> float:
     """Return a random number between 0 and 1."""
     # Park and Miller's generator never overflows, so plain and compiled code agree.
     s.random[0] = s.random[0] * 48271 % 2147483647
-    return s.random[0] / 2147483647
+    return s.random[0] * (1 / 2147483647)
 
 
 def below(s: State, count: int) -> int:
