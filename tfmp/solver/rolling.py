@@ -1,7 +1,6 @@
 """Plan batch by batch: by a horizon with pop-up flights between the batches, or live at each filing."""
 
 import random
-from bisect import bisect_right, insort
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
@@ -105,7 +104,7 @@ class Rolling:
         resources: set[Resource] = {("sector", sector) for option in options for sector, _ in option.route}
         resources.update(("departure", flight.origin) for flight in flights)
         resources.update(("arrival", flight.destination) for flight in flights)
-        fixed = {r: self._uses[r][bisect_right(self._uses[r], since, key=_end) :] for r in resources}
+        fixed = {r: booked[_ended_by(booked, since) :] for r in resources if (booked := self._uses.get(r))}
         requests = [self._request(flight, now, known_by) for flight in flights]
         plans = self._solver(
             Batch(
@@ -161,16 +160,20 @@ class Rolling:
 
     def _book(self, flight: Flight, plan: Plan, count: int) -> None:
         for use in uses(flight, plan, self._scenario.buffer):
+            booked = self._uses[use.resource]
             if count > 0:
-                insort(self._uses[use.resource], use, key=_end)
+                booked.insert(_ended_by(booked, use.end), use)
             else:
-                booked = self._uses[use.resource]
-                del booked[booked.index(use, bisect_right(booked, use.end - 1, key=_end))]
+                del booked[booked.index(use, _ended_by(booked, use.end - 1))]
         flights, delay = self._shares[flight.operator]
         self._shares[flight.operator] = Share(
             flights + count, delay + count * (plan.times[-1] - flight.arrival)
         )
 
 
-def _end(use: Use) -> int:
-    return use.end
+def _ended_by(booked: list[Use], step: int) -> int:
+    """Return how many of a resource's uses end by a step. Few end later, so it counts back from the last."""
+    count = len(booked)
+    while count and booked[count - 1].end > step:
+        count -= 1
+    return count
