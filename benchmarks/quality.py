@@ -39,11 +39,11 @@ def run() -> list[Row]:
     warm()
     usual = [tfmp.solve(case.scenario, case.settings).seconds for case in fresh]
     fresh = [case._replace(best=_solve(case, 15, seed=1).objective or 0) for case in fresh]
-    city = [(case, _solve(case, 5)) for case in reference_cases("city")]
+    city = [(case, _solve(case, 3)) for case in reference_cases("city")]
     days = list(reference_cases("day"))
-    day = [solve_apart(case.scenario, *flags_of(case.settings), "--time-limit=30") for case in days]
+    day = [solve_apart(case.scenario, *flags_of(case.settings), "--time-limit=15") for case in days]
     others = [(case, _solve(case, 5)) for case in fresh]
-    late = max(result.seconds for _, result in city + others) - 5
+    late = max(result.seconds for _, result in others) - 5
     memory = f"; {max(peak for _, peak in day):.2f} GB"
     return [
         (
@@ -54,14 +54,14 @@ def run() -> list[Row]:
             "No time limit, the same 12",
             f"median {median(usual):.1f} s, slowest {max(usual):.1f} s",
         ),
-        ("30 city cases at 5 s, against the best known", _excess(city)),
+        ("30 city cases at 3 s, against the best known", _excess(city)),
         (
             "12 generated cases at 5 s, against 15 s with another seed",
             _excess(others),
         ),
         ("Longest overrun of those 5 s", f"{late:.2f} s"),
         (
-            "2 day cases (about 1,000 flights) at 30 s",
+            "2 day cases (about 1,000 flights) at 15 s",
             _excess([(case, result) for case, (result, _) in zip(days, day)]) + memory,
         ),
     ]
