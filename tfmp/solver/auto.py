@@ -110,7 +110,7 @@ class _Search:
             if not (self.prover.is_hopeless(known) or (large and known.far_from_proof)):
                 size = paced
             elif took * _GROWTH**2 < budget.left:
-                size = _GROWTH * size or paced
+                size = _GROWTH * size if size else paced
             else:
                 size *= _GROWTH**3  # There is time for only one more, which cools by the clock.
             started = time.monotonic()

@@ -50,7 +50,8 @@ def checked_result(
 
 
 def _refuse(faults: Iterable[str]) -> None:
-    for fault in faults:
+    """Raise the first fault, if there is one."""
+    if fault := next(iter(faults), None):
         raise InvalidScheduleError(f"the schedule is invalid: {fault}")
 
 

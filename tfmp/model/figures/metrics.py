@@ -74,7 +74,10 @@ def _head_on_swaps(uses: UseTable) -> int:
 def measure(
     scenario: Scenario, schedule: Schedule, settings: Settings, uses: UseTable | None = None
 ) -> tuple[Metrics, tuple[FlightResult, ...]]:
-    """Return the totals of a whole schedule, and each flight's share of them. `uses` saves work."""
+    """Return the totals of a whole schedule, and each flight's share of them.
+
+    A caller that already has the table of the schedule's uses may pass it.
+    """
     uses = uses or use_table(scenario.flights, schedule, scenario.buffer)
     rerouted = any(plan.option for plan in schedule.values())
     expected = Queues(scenario, None if rerouted else uses.events).expected

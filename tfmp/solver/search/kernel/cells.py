@@ -8,7 +8,7 @@ WINDOW = 56
 
 
 def bit_length(bits: int) -> int:
-    """Return the place of the highest bit that is 1, counted from 1. `compiled` makes it one instruction."""
+    """Return the place of the highest bit that is 1, counted from 1. `numba_extensions` compiles it."""
     return int(bits).bit_length()
 
 

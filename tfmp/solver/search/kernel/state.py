@@ -32,9 +32,8 @@ class State(NamedTuple):
     # The cells, which `cells` keeps up to date.
     full: Ints  # [cell // 8]: a bit for each cell from there on, which is 1 if it has no room left.
     room: Room  # [cell]: the capacity that is left. It is counted only at pads and where `Network.shared`.
-    owner: NDArray[
-        np.int32
-    ]  # [cell]: the flight that came last. If the cell is full, that flight is still there.
+    # [cell]: the flight that came last. If the cell is full, that flight is still there.
+    owner: NDArray[np.int32]
     # The events' times (-1 if not flown), due times and priorities in the order of `Network.peers`, to be
     # scanned quickly. They are kept up to date only if order is penalised.
     peer_time: Ints
