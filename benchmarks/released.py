@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 
 # `python -m benchmarks --against COMMIT` sets it. The default is the last release.
-RELEASE = os.environ.get("TFMP_AGAINST", "6fef4d9")
+RELEASE = os.environ.get("TFMP_AGAINST", "cae1d57")
 
 
 @cache
