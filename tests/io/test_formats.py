@@ -52,3 +52,10 @@ def test_the_samples_still_mean_the_same():
     assert workspace.editable().build()[0] == scenario
     measured = measure(scenario, result.schedule, result.settings)[0].replace(head_on_swaps=None)
     assert dict(measured) == pytest.approx(dict(result.totals))
+
+
+def test_hubs_make_a_scenario_version_4_and_another_problem():
+    scenario, plain = opened("scenario", 4), opened("scenario", 3)
+    assert scenario == plain.replace(hubs={"Port": 300})
+    assert (scenario.format_version, scenario.replace(hubs={}).format_version) == (4, 3)
+    assert scenario.problem_id != plain.problem_id

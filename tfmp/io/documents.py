@@ -12,7 +12,7 @@ from tfmp.model.checks.gate import Tell, rechecked, with_credible_bound
 R = TypeVar("R", bound=Record)
 
 # The newest version that is read. A file is written with the lowest that holds its meaning.
-VERSIONS = {"tfmp-scenario": 3, "tfmp-result": 3, "tfmp-workspace": 3}
+VERSIONS = {"tfmp-scenario": 4, "tfmp-result": 3, "tfmp-workspace": 4}
 
 
 def parse_document(data: bytes, name: str, kind: str, record: type[R]) -> R:

@@ -18,7 +18,11 @@ Resource = tuple[Kind, str]
 Name = Annotated[str, Field(min_length=1, max_length=500)]
 Step = Annotated[Whole, Field(ge=0, le=limits.LAST_STEP)]
 Count = Annotated[Whole, Field(ge=0, le=10**9)]
+Radius = Annotated[Real, Field(gt=0, le=100_000)]
 Leg = tuple[Name, Annotated[Whole, Field(ge=1, le=limits.STAY_STEPS)]]
+
+# The radius that a depot gets when it is made a hub.
+HUB_METRES = 300.0
 
 
 def resource_name(resource: Resource) -> str:
@@ -194,6 +198,8 @@ class Scenario(OpenRecord):
     buffer: Whole = newer(0, ge=0, le=limits.BUFFER_STEPS)
     # With this, the flights follow their trajectories, never hold in the air, and keep apart.
     separation: Separation | None = newer(None, version=3)
+    # A radius in metres, by vertiport. Within it, an operator keeps its own drones from there apart itself.
+    hubs: dict[Name, Radius] = newer({}, version=4)
     capacity: Capacity
     capacity_changes: Annotated[tuple[CapacityChange, ...], Field(max_length=limits.CAPACITY_CHANGES)] = ()
     flights: Annotated[tuple[Flight, ...], Field(max_length=limits.FLIGHTS)]
@@ -224,6 +230,10 @@ class Scenario(OpenRecord):
                         f"separation: separated paths need every flight's trajectory, and {owner} {fault}"
                     )
         return self
+
+    def __hash__(self) -> int:
+        """Return a hash that leaves out the dictionaries, which have none."""
+        return hash((self.name, self.capacity, self.flights))
 
     def _repr_html_(self) -> str:
         """Return a short summary, for Jupyter."""
@@ -291,4 +301,6 @@ class Scenario(OpenRecord):
         if self.separation:
             content.append([float(value) for _, value in self.separation])
             content.append([option.trajectory for f in self.flights for option in f.options])
+            if self.hubs:
+                content.append(sorted(self.hubs.items()))
         return hashlib.sha256(json.dumps(content, check_circular=False).encode()).hexdigest()[:20]
