@@ -16,9 +16,9 @@ from benchmarks.common import Row
 from tfmp.model.schedule import requested, uses
 from tfmp.studies.capacity.crossing import crossing
 from tfmp.studies.capacity.study import CapacityStudy
-from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.rule_study import FIRST_FILED
 from tfmp.studies.framework.sample import Estimate, Sample
+from tfmp.studies.framework.sampler import Sampler
 
 Ints = NDArray[np.int64]
 _STUDIES, _DRAWS, _TARGETS = 600, (10, 40), (2, 5)
@@ -47,7 +47,7 @@ def run() -> list[Row]:
 
 def _study(routes: Ints, target: float, seeds: range) -> Estimate:
     """Return what one study finds, widening and refining its rates as it does with the solver."""
-    study = CapacityStudy(days=Days.of("low"), draws=len(seeds), mean_delay=target, rates=(120, 160))
+    study = CapacityStudy(sampler=Sampler.of("low"), draws=len(seeds), mean_delay=target, rates=(120, 160))
     period = study.traffic.start, study.traffic.end
     known: dict[float, list[dict[str, object]]] = {}
     wider: CapacityStudy | None = study

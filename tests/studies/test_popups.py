@@ -4,8 +4,8 @@ from tests.samples import linear, queue
 from tfmp import InputError, Settings, popup_experiment, solve
 from tfmp.solver.rolling import with_popups
 from tfmp.studies import popups
-from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.sample import Sample
+from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.popups import Arm, Popups
 
 INSERT, DELAY, REPLAN = (Arm(0.1, 5, policy) for policy in ("insert", "delay", "replan"))
@@ -28,7 +28,7 @@ def solved_with(study, draw):
 
 def test_every_arm_gets_the_same_popups_in_a_run(village):
     tested = popups.arms([0.3], [2, 30], ["insert", "delay"], ["none", "reversals"])
-    study = Popups(days=Days.of(village), draws=2, settings=Settings(seed=5), arms=tested)
+    study = Popups(sampler=Sampler.of(village), draws=2, settings=Settings(seed=5), arms=tested)
     picked = {
         (settings.seed, tuple(f.id for f in with_popups(village, settings).flights if f.filed is not None))
         for settings in (*solved_with(study, 0), *solved_with(study, 1))
@@ -40,12 +40,12 @@ def test_every_arm_gets_the_same_popups_in_a_run(village):
 def test_the_chosen_measure_keeps_its_weight_and_the_others_get_their_usual():
     tested = popups.arms([0.5], [5], ["insert"], ["none", "reversals", "time-order"])
     chosen = Settings(fairness="reversals", weight=7)
-    study = Popups(days=Days.of(queue(1)), draws=1, settings=chosen, arms=tested)
+    study = Popups(sampler=Sampler.of(queue(1)), draws=1, settings=chosen, arms=tested)
     assert [settings.weight for settings in solved_with(study, 0)] == [0, 7, 2]
 
 
 def test_metrics_are_per_flight_and_one_run_has_no_margin(runner):
-    study = Popups(days=Days.of(queue(2)), draws=1, settings=linear(), arms=[Arm(1, 5, "delay")])
+    study = Popups(sampler=Sampler.of(queue(2)), draws=1, settings=linear(), arms=[Arm(1, 5, "delay")])
     row = study.finish(runner).answer.to_frame().iloc[0]
     assert (row["runs"], row["total_delay_cost_per_flight"]) == (1, (5 + 6) / 2)
     assert row.filter(like="_margin").isna().all()

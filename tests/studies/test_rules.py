@@ -10,7 +10,7 @@ from tfmp.execution.runner import StoppedError
 from tfmp.model import limits
 from tfmp.scenarios.cities import find_city
 from tfmp.studies.framework.arms import COST
-from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.other_days import OtherDays
 from tfmp.studies.rules import Rules
 
@@ -18,15 +18,15 @@ SMALL = {"rate": 40, "minutes": 5, "lead": {"East": 30}, "priority_share": 0.2}
 
 
 def table(case, runner, **fields):
-    study = Rules(days=Days.of(case), draws=1, settings=linear(), **fields)
+    study = Rules(sampler=Sampler.of(case), draws=1, settings=linear(), **fields)
     return study.finish(runner).answer.to_frame().set_index("rule")
 
 
 @pytest.mark.parametrize("step", [60, 30])
 def test_the_means_are_those_of_single_solves(runner, step):
-    study = Rules(days=Days.of("low", seed=4, step_seconds=step, **SMALL), draws=3, booking_window=2)
+    study = Rules(sampler=Sampler.of("low", seed=4, step_seconds=step, **SMALL), draws=3, booking_window=2)
     found = study.finish(runner).answer.to_frame().set_index("rule")
-    days = [toulouse(seed=seed, step_seconds=step, **SMALL) for seed in (4, 5, 6)]
+    draws = [toulouse(seed=seed, step_seconds=step, **SMALL) for seed in (4, 5, 6)]
     singles = {
         "first-filed": Settings(method="first-filed"),
         "first-filed-window": Settings(method="first-filed", booking_window=2),
@@ -36,7 +36,7 @@ def test_the_means_are_those_of_single_solves(runner, step):
     }
     assert list(found.index) == [*singles, "optimised-fair"] and set(found["draws"]) == {3}
     for rule, settings in singles.items():
-        frames = [solve(day, settings).to_frame() for day in days]
+        frames = [solve(day, settings).to_frame() for day in draws]
         expected = {COST: [frame["delay_cost"].mean() for frame in frames]}
         if rule != "optimised":  # Its cost is unique, but not its schedule.
             delays = [frame["total_delay"] * step / 60 for frame in frames]
@@ -55,15 +55,15 @@ def test_the_means_are_those_of_single_solves(runner, step):
 
 
 def test_optimised_is_never_dearer_even_after_a_poor_search(runner):
-    days = Days.of("high", minutes=10, lead={"East": 30})
-    sample = Rules(days=days, draws=3, settings=Settings(effort=0.001)).finish(runner).sample
+    sampler = Sampler.of("high", minutes=10, lead={"East": 30})
+    sample = Rules(sampler=sampler, draws=3, settings=Settings(effort=0.001)).finish(runner).sample
     for day in sample.by("draw").values():
         costs = {row["rule"]: row[COST] for row in day.rows}
         assert costs["optimised"] <= min(costs.values()) + 1e-9
 
 
 def test_where_a_rule_needs_more_than_the_maximum_optimising_gets_as_much(runner):
-    answer = Rules(days=Days.of(queue(4, max_delay=1)), draws=1).finish(runner).answer
+    answer = Rules(sampler=Sampler.of(queue(4, max_delay=1)), draws=1).finish(runner).answer
     assert list(answer.to_frame()["mean_delay"]) == [1.5] * 6
     assert "In 1 of 1 draws some flight had to be later than the maximum of 1 min" in " ".join(answer.method)
 
@@ -95,7 +95,7 @@ def late_filer(filed, **fields):
 
 
 def test_the_headline_is_what_a_city_could_obtain_and_the_ceiling_is_called_one(runner):
-    answer = Rules(days=Days.of(late_filer(11, step_seconds=30)), draws=1).finish(runner).answer
+    answer = Rules(sampler=Sampler.of(late_filer(11, step_seconds=30)), draws=1).finish(runner).answer
     assert answer.sentences[0] == (
         "A drone waits 45 seconds on average under “first filed, first served” and 45 seconds when optimised "
         "live: no difference, on this one day, with one filing 5 min ahead and the others at take-off."
@@ -106,12 +106,12 @@ def test_the_headline_is_what_a_city_could_obtain_and_the_ceiling_is_called_one(
 
 
 def test_with_no_filing_times_the_headline_says_that_everything_is_known(runner):
-    answer = Rules(days=Days.of(slow_then_quick()), draws=2).finish(runner).answer
+    answer = Rules(sampler=Sampler.of(slow_then_quick()), draws=2).finish(runner).answer
     assert answer.sentences[0].endswith("2 reshuffles of this day, with every request known from the start.")
 
 
 def test_the_gain_comes_with_the_notice_that_lets_the_optimiser_act(runner):
-    answer = Rules(days=Days.of(late_filer(11)), draws=1).finish(runner).answer
+    answer = Rules(sampler=Sampler.of(late_filer(11)), draws=1).finish(runner).answer
     live = answer.to_frame().set_index("rule").loc["optimised-live"]
     assert (
         [live[f"gain_at_notice_{steps}"] for steps in (0, 2, 30)]
@@ -131,8 +131,8 @@ def test_fixing_the_slots_costs_what_a_late_change_would_have_saved(runner, free
 
 
 def test_it_runs_on_separated_paths_in_another_city_and_says_so(runner):
-    draft = Days.of("low", minutes=3, lead=2, separation=Separation()).draft.in_city(find_city("Lyon")[0])
-    answer = Rules(days=Days(draft=draft), draws=1).finish(runner).answer
+    draft = Sampler.of("low", minutes=3, lead=2, separation=Separation()).draft.in_city(find_city("Lyon")[0])
+    answer = Rules(sampler=Sampler(draft=draft), draws=1).finish(runner).answer
     assert answer.scenario.startswith("Lyon") and "on separated paths" in answer.sentences[0]
 
 
@@ -142,7 +142,7 @@ def test_a_day_with_no_schedule_is_not_left_out(runner):
 
 
 def test_a_stopped_study_resumes_and_more_draws_add_to_it(runner, tmp_path):
-    study, tasks = Rules(days=Days.of(queue(3)), draws=3), runner.executor.tasks
+    study, tasks = Rules(sampler=Sampler.of(queue(3)), draws=3), runner.executor.tasks
     runner.cache, runner.stopped, seen = ResultCache(tmp_path), lambda: len(seen) == 2, []
     with pytest.raises(StoppedError):
         seen.extend(progress.answer.draws for progress in study.run(runner))
@@ -154,7 +154,7 @@ def test_a_stopped_study_resumes_and_more_draws_add_to_it(runner, tmp_path):
 
 def test_other_days_repeats_the_settings_beside_their_baseline(runner):
     study = OtherDays(
-        days=Days.of(slow_then_quick()), draws=1, settings=linear(fairness="reversals", weight=2)
+        sampler=Sampler.of(slow_then_quick()), draws=1, settings=linear(fairness="reversals", weight=2)
     )
     answer = study.finish(runner).answer
     assert answer.to_frame()[[COST, "reversals_per_flight"]].to_numpy().tolist() == [[1, 0.5], [1.5, 0]]
@@ -163,13 +163,15 @@ def test_other_days_repeats_the_settings_beside_their_baseline(runner):
 
 
 def test_fairness_that_changes_nothing_is_not_said_to_take_a_figure_anywhere(runner):
-    said = " ".join(Rules(days=Days.of(queue(1)), draws=2).finish(runner).answer.sentences)
+    said = " ".join(Rules(sampler=Sampler.of(queue(1)), draws=2).finish(runner).answer.sentences)
     assert "jump the queue 0 times in 100 flights either way" in said
 
 
 def test_each_rule_has_the_encounters_of_its_schedule(village, runner):
     within = Within(horizontal_metres=900, vertical_metres=70)
-    answer = Rules(days=Days.of(village), draws=1, settings=linear(), within=within).finish(runner).answer
+    answer = (
+        Rules(sampler=Sampler.of(village), draws=1, settings=linear(), within=within).finish(runner).answer
+    )
     met = len(encounters(village, solve(village, linear(method="first-filed")).schedule, within))
     assert answer.to_frame().set_index("rule").loc["first-filed", "encounters"] == met > 0
     assert any(f"{met}.0 pairs of drones come within 900 m" in sentence for sentence in answer.sentences)

@@ -10,7 +10,7 @@ from tfmp.airspace.tracks import true_speed_tracks
 from tfmp.analysis.encounters import Within, among
 from tfmp.execution.runner import Runner
 from tfmp.plots.studies import study_chart
-from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.framework.study import Progress
 from tfmp.studies.safety.study import Safety
 
@@ -21,7 +21,9 @@ TRAFFIC = {"rate": 50, "minutes": 5}
 
 @pytest.fixture(scope="module")
 def finished():
-    return Safety(days=Days.of("low", **TRAFFIC), draws=2, settings=QUICK).finish(Runner(Inline(), width=1))
+    return Safety(sampler=Sampler.of("low", **TRAFFIC), draws=2, settings=QUICK).finish(
+        Runner(Inline(), width=1)
+    )
 
 
 def answer_with(finished, timing_error):
@@ -82,11 +84,11 @@ def test_the_headline_and_the_chart_state_the_assumptions_and_the_tables_figures
 def test_a_scenario_keeps_its_separation_and_the_command_its_flags(runner):
     asked = {"settings": QUICK, "timing_error": 7, "within": Within(horizontal_metres=400)}
     case = crossing().replace(separation=tfmp.Separation(margin_seconds=10))
-    answer = Safety(days=Days.of(case), draws=1, **asked).finish(runner).answer
+    answer = Safety(sampler=Sampler.of(case), draws=1, **asked).finish(runner).answer
     assert set(table_of(answer)["margin_seconds"].dropna()) == {0, 10, 25, 40}
     assert "--timing-error 7" in answer.command and "--within 400,30" in answer.command
 
 
 def test_flights_with_no_trajectory_are_refused_by_name():
     with pytest.raises(tfmp.InputError, match="need every flight's trajectory, and 'F0' has none"):
-        Safety(days=Days.of(queue(2)), draws=1)
+        Safety(sampler=Sampler.of(queue(2)), draws=1)

@@ -10,15 +10,15 @@ from tfmp.model import Plan, limits
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.checks.feasibility import conflicting_pairs
 from tfmp.model.schedule import load, requested
-from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.sample import Sample
+from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.replay import Replay
 from tfmp.studies.stress import Stress
 
 
 def study(case, runner, settings=None, **fields):
     result = solve(case, settings or linear())
-    return Stress.of(Days.of(case), result, **fields).finish(runner).answer.to_frame().set_index("late")
+    return Stress.of(Sampler.of(case), result, **fields).finish(runner).answer.to_frame().set_index("late")
 
 
 def test_one_late_flight_knocks_on_down_a_queue():
@@ -87,7 +87,7 @@ def test_on_separated_paths_a_conflict_is_a_loss_of_distance(seed):
 
 
 def test_on_separated_paths_a_wider_margin_takes_the_buffers_place(runner):
-    answer = Stress.of(Days.of(crossing()), solve(crossing()), late=[1], draws=200).finish(runner).answer
+    answer = Stress.of(Sampler.of(crossing()), solve(crossing()), late=[1], draws=200).finish(runner).answer
     row = answer.to_frame().iloc[0]
     assert [row[f"planned_delay_buffer_{steps}"] for steps in range(3)] == [0.5, 1, 1.5]
     assert row["flights_in_conflict_buffer_0"] > row["flights_in_conflict_buffer_2"] > 0
@@ -95,7 +95,7 @@ def test_on_separated_paths_a_wider_margin_takes_the_buffers_place(runner):
 
 
 def test_its_badge_is_that_of_all_its_schedules(runner):
-    study = Stress.of(Days.of(queue(2)), solve(queue(2)), draws=1).prepared(runner)
+    study = Stress.of(Sampler.of(queue(2)), solve(queue(2)), draws=1).prepared(runner)
     unproved = study.schedules[2].replace(search={"gap": 0.67, "proved": 0})
     study = study.replace(schedules=[*study.schedules[:2], unproved])
     found = study.findings(Sample(study.jobs(0)[0].do()))

@@ -104,7 +104,7 @@ def popups(
 ) -> None:
     """Compare pop-up policies, as CSV. Repeat the first four flags to test every combination."""
     from tfmp.studies import popups as study
-    from tfmp.studies.framework.draws import Days
+    from tfmp.studies.framework.sampler import Sampler
 
     objectives = [options.settings_from(fairness=name).fairness for name in fairness or ["none"]]
     policies = [options.settings_from(popups=name).popups for name in popups or study.POLICIES]
@@ -117,8 +117,8 @@ def popups(
     if weight and objectives[-1] == "none":
         note("--weight has no effect without a measure as the last --fairness")
     options.check_output(output, file)
-    days = Days.of(read_scenario(file))
-    report(study.Popups(days=days, draws=runs, settings=settings, arms=arms), scheduler, output)
+    sampler = Sampler.of(read_scenario(file))
+    report(study.Popups(sampler=sampler, draws=runs, settings=settings, arms=arms), scheduler, output)
 
 
 def reproduce(

@@ -14,8 +14,8 @@ from tfmp.model import InputError
 from tfmp.model.settings import Fairness, describe
 
 if TYPE_CHECKING:
-    from tfmp.studies.framework.draws import Days
     from tfmp.studies.framework.rule_study import RuleStudy
+    from tfmp.studies.framework.sampler import Sampler
 
 Source = Annotated[
     Path | None, typer.Argument(metavar="[SCENARIO]", help="A scenario file, or else --preset.")
@@ -113,15 +113,15 @@ def stress(
     output: options.Output = None,
 ) -> None:
     """Fly a schedule with late take-offs, beside buffers of 0, 1 and 2 steps, as CSV."""
-    from tfmp.studies.framework.draws import Days
+    from tfmp.studies.framework.sampler import Sampler
     from tfmp.studies.stress import LATE, Stress
 
     _check_outputs(output, charts, file, result)
-    days = Days(scenario=read_scenario(file), file=str(file))
-    solved = read_result_of(days.first, result, options.note)
+    sampler = Sampler(scenario=read_scenario(file), file=str(file))
+    solved = read_result_of(sampler.first, result, options.note)
     with options.as_flags("draws", "seed", "late"):
         asked = {"late": late or LATE, "draws": draws, "seed": seed, "result_file": str(result)}
-        study = Stress.of(days, solved, str(result), within=options.within_from(within), **asked)
+        study = Stress.of(sampler, solved, str(result), within=options.within_from(within), **asked)
     report(study, scheduler, output, charts)
 
 
@@ -153,22 +153,22 @@ def safety(
         "within": options.within_from(within),
     }
     _check_outputs(output, charts, file)
-    days = _days(file, flags)
+    sampler = _sampler(file, flags)
     with options.as_flags("draws", "timing_error"):
-        study = Safety(days=days, draws=usual_draws(Safety.name, days, draws), **asked)
+        study = Safety(sampler=sampler, draws=usual_draws(Safety.name, sampler, draws), **asked)
     report(study, scheduler, output, charts)
 
 
-def _days(file: Path | None, flags: GeneratorFlags) -> "Days":
+def _sampler(file: Path | None, flags: GeneratorFlags) -> "Sampler":
     """Return the draws of the scenario file, or else of the preset."""
-    from tfmp.studies.framework.draws import Days
+    from tfmp.studies.framework.sampler import Sampler
 
     if (file is None) == (flags.preset is None):
         raise InputError("give either a SCENARIO or --preset" + (", not both" if file else ""))
     typed = flags.given if flags.seed == GeneratorFlags.seed else [*flags.given, "--seed"]
     if file and typed:
         raise InputError(f"{typed[0]}: applies to --preset, not to a SCENARIO")
-    return Days(scenario=read_scenario(file), file=str(file)) if file else Days(draft=flags.draft())
+    return Sampler(scenario=read_scenario(file), file=str(file)) if file else Sampler(draft=flags.draft())
 
 
 def _ask(kind: type["RuleStudy"], given: dict[str, Any], **study_fields: Any) -> None:
@@ -181,11 +181,15 @@ def _ask(kind: type["RuleStudy"], given: dict[str, Any], **study_fields: Any) ->
     weight = OBJECTIVES[given["fairness"]].usual_weight if weight is None else weight
     settings = options.settings_from(**{name: given[name] for name in _SETTINGS}, weight=weight)
     _check_outputs(given["output"], given["charts"], file)
-    days = _days(file, given["flags"])
+    sampler = _sampler(file, given["flags"])
     with options.as_flags("draws", "booking_window", "freeze", "mean_delay"):
-        draws = usual_draws(kind.name, days, given["draws"])
+        draws = usual_draws(kind.name, sampler, given["draws"])
         study = kind(
-            days=days, draws=draws, settings=settings, booking_window=given["booking_window"], **study_fields
+            sampler=sampler,
+            draws=draws,
+            settings=settings,
+            booking_window=given["booking_window"],
+            **study_fields,
         )
         report(study, given["scheduler"], given["output"], given["charts"])
 

@@ -7,7 +7,7 @@ from tfmp.execution.runner import Runner
 from tfmp.io.answer import Answer
 from tfmp.model import InputError, Result, Scenario, Settings
 from tfmp.studies.capacity.study import TARGET, CapacityStudy
-from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.framework.study import Study
 from tfmp.studies.rules import Rules
 from tfmp.studies.safety.study import Safety
@@ -16,11 +16,11 @@ from tfmp.studies.stress import LATE, Stress
 USUAL_DRAWS = {"rules": 20, "capacity": 10, "stress": 200, "safety": 10}
 
 
-def usual_draws(name: str, days: Days, asked: int | None = None) -> int:
+def usual_draws(name: str, sampler: Sampler, asked: int | None = None) -> int:
     """Return the draws asked for, or else the usual number. A user's scenario is resampled on request."""
     if asked is not None:
         return asked
-    return USUAL_DRAWS[name] if days.recipe or name == "stress" else 1
+    return USUAL_DRAWS[name] if sampler.recipe or name == "stress" else 1
 
 
 def compare_rules(
@@ -34,9 +34,11 @@ def compare_rules(
     **generator: Any,
 ) -> Answer:
     """Compare the rules on the same draws of a scenario, or of a preset with the keywords of `toulouse`."""
-    days = Days.of(source, **generator)
-    draws, settings = usual_draws("rules", days, draws), settings or Settings()
-    study = Rules(days=days, draws=draws, settings=settings, booking_window=booking_window, freeze=freeze)
+    sampler = Sampler.of(source, **generator)
+    draws, settings = usual_draws("rules", sampler, draws), settings or Settings()
+    study = Rules(
+        sampler=sampler, draws=draws, settings=settings, booking_window=booking_window, freeze=freeze
+    )
     return study.answer(scheduler)
 
 
@@ -54,10 +56,10 @@ def find_capacity(
 
     For a preset that is the rate that can be kept up hour after hour, unless `minutes` asks for a rush.
     """
-    days = Days.of(source, **generator)
-    draws, settings = usual_draws("capacity", days, draws), settings or Settings()
+    sampler = Sampler.of(source, **generator)
+    draws, settings = usual_draws("capacity", sampler, draws), settings or Settings()
     return CapacityStudy(
-        days=days,
+        sampler=sampler,
         draws=draws,
         settings=settings,
         booking_window=booking_window,
@@ -77,7 +79,7 @@ def stress_test(
 ) -> Answer:
     """Measure conflicts and knock-on delay when take-offs are late by these mean minutes."""
     means = [late] if isinstance(late, int | float) else late
-    return Stress.of(Days.of(scenario), result, late=means, draws=draws, seed=seed).answer(scheduler)
+    return Stress.of(Sampler.of(scenario), result, late=means, draws=draws, seed=seed).answer(scheduler)
 
 
 def usual_answer(
@@ -86,8 +88,8 @@ def usual_answer(
     """Run one of the studies with its defaults, under a result's settings."""
     if name not in USUAL_DRAWS:
         raise InputError(f"study: should be one of {', '.join(USUAL_DRAWS)}, not {name!r}")
-    days, draws = Days.of(scenario), USUAL_DRAWS[name] if draws is None else draws
+    sampler, draws = Sampler.of(scenario), USUAL_DRAWS[name] if draws is None else draws
     if name == "stress":
-        return Stress.of(days, result, draws=draws).finish(runner).answer
+        return Stress.of(sampler, result, draws=draws).finish(runner).answer
     kinds: dict[str, type[Study]] = {"rules": Rules, "capacity": CapacityStudy, "safety": Safety}
-    return kinds[name](days=days, draws=draws, settings=result.settings).finish(runner).answer
+    return kinds[name](sampler=sampler, draws=draws, settings=result.settings).finish(runner).answer

@@ -10,9 +10,9 @@ from tfmp.io.answer import Chart
 from tfmp.model import Result, Scenario, Settings
 from tfmp.model.rules import CEILING
 from tfmp.studies.framework import arms
-from tfmp.studies.framework.draws import with_notice
 from tfmp.studies.framework.rule_study import LIVE, OPTIMISED
 from tfmp.studies.framework.sample import Estimate, Sample
+from tfmp.studies.framework.sampler import with_notice
 from tfmp.studies.framework.study import series, timed
 
 # Minutes: the notices that are tried, and how long before take-off a slot is usually fixed.

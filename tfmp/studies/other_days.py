@@ -12,9 +12,9 @@ from tfmp.model.objectives import MEASURES
 from tfmp.model.rules import CEILING
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.arms import COST, UNFAIRNESS
-from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.proofs import proof_sentence
 from tfmp.studies.framework.sample import Sample
+from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.framework.study import Study, ranking, timed
 
 
@@ -30,12 +30,12 @@ class OtherDays(Study):
     @property
     def asked(self) -> str:
         """The question. A user's scenario has no other days, only reshuffles."""
-        return self.question if self.days.recipe else "Does this hold on reshuffles of this day?"
+        return self.question if self.sampler.recipe else "Does this hold on reshuffles of this day?"
 
     @property
     def arms(self) -> dict[str, tuple[Settings, str]]:
         """Each arm's settings, and the arm that it is compared with."""
-        chosen, first = self.searching.effective(), self.days.first
+        chosen, first = self.searching.effective(), self.sampler.first
         arms, last = {"Baseline": (baseline_settings(chosen), "")}, "Baseline"
         if not chosen.rule.optimises:
             return arms | {chosen.rule.name: (chosen.baseline(), last)}
@@ -48,17 +48,22 @@ class OtherDays(Study):
 
     @property
     def work(self) -> float:
-        return self.days.flights * self.draws * len(self.arms)
+        return self.sampler.flights * self.draws * len(self.arms)
 
     def jobs(self, draw: int) -> list[Job]:
-        return [Job(_day, (self.days, draw, {name: settings for name, (settings, _) in self.arms.items()}))]
+        return [
+            Job(
+                _solve_draw,
+                (self.sampler, draw, {name: settings for name, (settings, _) in self.arms.items()}),
+            )
+        ]
 
     def findings(self, sample: Sample) -> dict[str, Any]:
         by_arm, sentences = sample.by("arm"), []
         for name, (settings, other) in self.arms.items():
             if settings.penalised != "none":
                 compared = settings.fairness, by_arm[name], by_arm[other]
-                opening = f"With fairness at {weight_text(self.days.first, settings)}"
+                opening = f"With fairness at {weight_text(self.sampler.first, settings)}"
                 sentences += [arms.fairness_sentence(opening, *compared), *arms.spread_sentences(*compared)]
             elif other:
                 cost = arms.change(by_arm[name], by_arm[other], COST, "delay cost")
@@ -71,13 +76,13 @@ class OtherDays(Study):
         last = by_arm[name]
         delays = last.values("mean_delay").values()
         least, most = (duration(end) for end in (min(delays), max(delays)))
-        subject = f"At {weight_text(self.days.first, settings)}, a drone" if self.weights else "A drone"
+        subject = f"At {weight_text(self.sampler.first, settings)}, a drone" if self.weights else "A drone"
         sentences.append(
             f"{subject} waits "
             f"{last.mean('mean_delay').duration()} on average ({least} to {most} in single draws), and "
             f"{last.mean('flights_delayed').times(100).text('%', 0)} of drones wait at all."
         )
-        sentences[0] = f"{self.days.over(sample)}, {uncapitalised(sentences[0])}"
+        sentences[0] = f"{self.sampler.over(sample)}, {uncapitalised(sentences[0])}"
         # Each figure's heading, and whether it is a time.
         headings = {"mean_delay": ("Average wait", True)}
         if entry := MEASURES.get(settings.penalised):
@@ -104,13 +109,13 @@ class OtherDays(Study):
                 ]
             ),
             "method": [
-                self.days.method(sample.draws),
-                *arms.overload_sentences(sample, self.days.max_delay),
+                self.sampler.method(sample.draws),
+                *arms.overload_sentences(sample, self.sampler.max_delay),
                 proof_sentence(sample.rows),
             ],
         }
 
 
-def _day(days: Days, draw: int, settings: dict[str, Settings]) -> list[Row]:
-    scenario, results = arms.solve_day(days, draw, settings)
+def _solve_draw(sampler: Sampler, draw: int, settings: dict[str, Settings]) -> list[Row]:
+    scenario, results = arms.solve_draw(sampler, draw, settings)
     return [{"draw": draw, "arm": arm} | arms.figures(scenario, result) for arm, result in results.items()]

@@ -13,8 +13,8 @@ from tfmp.model.figures.units import cost_scale
 from tfmp.model.objectives import MEASURES, OBJECTIVES, objective_name
 from tfmp.model.settings import Fairness, Policy
 from tfmp.studies.framework.arms import scheduled, solve
-from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.sample import Estimate, Sample
+from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.framework.study import Study, series
 
 if TYPE_CHECKING:
@@ -72,12 +72,12 @@ class Popups(Study):
             rolling = {"horizon": arm.horizon, "popups": arm.policy, "popup_fraction": arm.fraction}
             penalty = {"fairness": arm.fairness, "weight": 0 if arm.fairness == "none" else weight}
             settings = chosen.replace(**rolling, **penalty, seed=chosen.seed + draw, effort=_EFFORT)
-            jobs.append(Job(_run, (self.days, draw % self.scenarios, draw, settings)))
+            jobs.append(Job(_run, (self.sampler, draw % self.scenarios, draw, settings)))
         return jobs
 
     def findings(self, sample: Sample) -> dict[str, Any]:
-        minutes, by_arm = self.days.step_minutes, _by_arm(sample)
-        scale = cost_scale(self.days.first, self.settings)
+        minutes, by_arm = self.sampler.step_minutes, _by_arm(sample)
+        scale = cost_scale(self.sampler.first, self.settings)
         fairness = dict(_against(sample, "fairness", "none"))
         replanning = dict(_against(sample, "policy", "insert"))
         shown = []
@@ -117,8 +117,8 @@ class Popups(Study):
         }
 
 
-def _run(days: Days, day: int, draw: int, settings: Settings) -> list[Row]:
-    result = scheduled(solve(days.draw(day), settings))
+def _run(sampler: Sampler, day: int, draw: int, settings: Settings) -> list[Row]:
+    result = scheduled(solve(sampler.draw(day), settings))
     count = max(1, len(result.flights))
     totals = dict(result.totals) | {"replanned": sum(f.replans > 0 for f in result.flights) / count}
     arm = Arm(settings.popup_fraction, settings.horizon or 0, settings.popups, settings.fairness)
@@ -261,5 +261,5 @@ def popup_experiment(
     tested = arms(fractions, horizons, policies, [fairness] if isinstance(fairness, str) else fairness)
     if runs < 1 or not tested:
         raise InputError("an experiment needs at least one run and one arm")
-    study = Popups(days=Days.of(scenario), draws=runs, settings=settings or Settings(), arms=tested)
+    study = Popups(sampler=Sampler.of(scenario), draws=runs, settings=settings or Settings(), arms=tested)
     return study.answer(scheduler).to_frame()

@@ -15,9 +15,9 @@ from tfmp.model.rules import CEILING
 from tfmp.studies import notice
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.arms import COST, OPERATOR, UNFAIRNESS
-from tfmp.studies.framework.draws import Days, with_notice
 from tfmp.studies.framework.rule_study import FIRST_FILED, LIVE, OPTIMISED, RuleStudy
 from tfmp.studies.framework.sample import Sample, columns
+from tfmp.studies.framework.sampler import Sampler, with_notice
 from tfmp.studies.framework.study import ranking, series, timed
 from tfmp.studies.notice import FROZEN, LATE, REPLANS
 
@@ -50,12 +50,12 @@ class Rules(RuleStudy):
     @property
     def early_filer(self) -> str:
         """The operator that files earliest, or else the first."""
-        leads = self.days.leads
+        leads = self.sampler.leads
         return max(leads, key=lambda name: leads[name] or 0)
 
     @property
     def work(self) -> float:
-        return 2 * self.days.flights * self.draws
+        return 2 * self.sampler.flights * self.draws
 
     @property
     def _freeze(self) -> int:
@@ -66,14 +66,14 @@ class Rules(RuleStudy):
         return sorted({self.window, *self._steps(*WINDOWS)})
 
     def _steps(self, *minutes: float) -> list[int]:
-        return sorted({round(time / self.days.step_minutes) for time in minutes})
+        return sorted({round(time / self.sampler.step_minutes) for time in minutes})
 
     def jobs(self, draw: int) -> list[Job]:
         tried = self._windows, self._steps(*notice.NOTICES), self._freeze
-        return [Job(_day, (self.days, draw, self.rules, self.early_filer, *tried, self.within))]
+        return [Job(_solve_draw, (self.sampler, draw, self.rules, self.early_filer, *tried, self.within))]
 
     def findings(self, sample: Sample) -> dict[str, Any]:
-        by_rule, days = sample.by("rule"), self.days
+        by_rule, sampler = sample.by("rule"), self.sampler
         present = dict.fromkeys(figure for row in sample.rows for figure in row)
         operators = sorted(figure for figure in present if figure.startswith(OPERATOR))
         charts = self._charts(by_rule, operators)
@@ -83,7 +83,7 @@ class Rules(RuleStudy):
             "shown": self._shown(by_rule, list(present)),
             "table": self._table(by_rule, list(present), operators),
             "method": [
-                days.method(sample.draws),
+                sampler.method(sample.draws),
                 "For the gain from notice, each draw is served again with every operator filing that long "
                 "ahead. For the gain from filing early, it is served again with all filing at take-off, and "
                 f"with {self.early_filer} alone filing {EARLY} min ahead.",
@@ -133,17 +133,17 @@ class Rules(RuleStudy):
                 f"{wait(live, figure)} when optimised live: {against_first_filed(live, figure)}"
             )
 
-        airspace = " on separated paths" if self.days.separation else ""
+        airspace = " on separated paths" if self.sampler.separation else ""
         sentences = [
-            f"A drone waits {compared('mean_delay')}, {uncapitalised(self.days.over(live))}{airspace}, "
-            f"{self.days.filing}.",
+            f"A drone waits {compared('mean_delay')}, {uncapitalised(self.sampler.over(live))}{airspace}, "
+            f"{self.sampler.filing}.",
             f"Optimising in advance would cut the wait to {wait(ceiling)}, which against first filed is "
             f"{against_first_filed(ceiling)}. That is {CEILING}, so no city could adopt it.",
-            notice.notice_sentence(live, self._steps(*notice.NOTICES), self.days.step_minutes),
+            notice.notice_sentence(live, self._steps(*notice.NOTICES), self.sampler.step_minutes),
         ]
-        if self.days.says_when_filed:
+        if self.sampler.says_when_filed:
             sentences.append(
-                f"Against first filed, a booking window of {self.window * self.days.step_minutes:g} min "
+                f"Against first filed, a booking window of {self.window * self.sampler.step_minutes:g} min "
                 f"gives {against_first_filed(by_rule['first-filed-window'], of='waiting')}, and “first come, "
                 f"first served” gives {against_first_filed(by_rule['fcfs'], of='waiting')}."
             )
@@ -157,7 +157,7 @@ class Rules(RuleStudy):
         return [*sentences, *illustrated]
 
     def _charts(self, by_rule: dict[str, Sample], operators: list[str]) -> list[Chart]:
-        names, minutes, live = self.names, self.days.step_minutes, by_rule[LIVE]
+        names, minutes, live = self.names, self.sampler.step_minutes, by_rule[LIVE]
 
         def ranked(title: str, figure: str, axis: str) -> Chart:
             return ranking(title, axis, ((names[r], arm.mean(figure), r) for r, arm in by_rule.items()))
@@ -172,9 +172,9 @@ class Rules(RuleStudy):
             timed(ranked("How long a drone waits under each rule", "mean_delay", "Average wait")),
             notice.notice_chart(live, self._steps(*notice.NOTICES), minutes, names),
         ]
-        if self.days.says_when_filed:
+        if self.sampler.says_when_filed:
             charts.append(notice.changes_chart(live, self._freeze * minutes))
-        if len(self.days.leads) > 1:
+        if len(self.sampler.leads) > 1:
             charts.append(self._early_filing_chart(by_rule))
         jumps = ranked("How often a drone jumps the queue", "reversals_per_flight", "Queue jumps a flight")
         charts.append(jumps.replace(finding=fairness))
@@ -189,12 +189,16 @@ class Rules(RuleStudy):
         before, after = (f"{arm.mean(ENCOUNTERS).mean:,.1f}" for arm in (filed, live))
         return (
             f"Flown exactly on time, {before} pairs of drones come within {self.within} in "
-            f"{duration(self.days.minutes)} of traffic under first filed, and {after} when optimised live: "
-            f"{live.minus(filed, ENCOUNTERS).difference(digits=1)}. {CAVEAT}"
+            f"{duration(self.sampler.minutes)} of traffic under first filed, and {after} when optimised "
+            f"live: {live.minus(filed, ENCOUNTERS).difference(digits=1)}. {CAVEAT}"
         )
 
     def _early_filing_chart(self, by_rule: dict[str, Sample]) -> Chart:
-        filed, window, minutes = by_rule[FIRST_FILED], by_rule["first-filed-window"], self.days.step_minutes
+        filed, window, minutes = (
+            by_rule[FIRST_FILED],
+            by_rule["first-filed-window"],
+            self.sampler.step_minutes,
+        )
         gains = {f"{steps * minutes:g}": window.mean(f"{_GAIN}_at_{steps}") for steps in self._windows}
         gains["None"] = filed.mean(_GAIN)
         plain, limited = (arm.mean(_GAIN).times(-1).time_difference("waiting") for arm in (filed, window))
@@ -227,8 +231,8 @@ class Rules(RuleStudy):
         return timed(Chart(title=title, kind="bars", y_title="Average wait", series=tuple(bars)))
 
 
-def _day(
-    days: Days,
+def _solve_draw(
+    sampler: Sampler,
     draw: int,
     rules: dict[str, Settings],
     early_filer: str,
@@ -237,7 +241,7 @@ def _day(
     freeze: int,
     within: Within,
 ) -> list[Row]:
-    scenario = days.draw(draw)
+    scenario = sampler.draw(draw)
     with arms.naming_the_draw(draw):
         by_notice = notice.solve_notices(scenario, rules[LIVE], notices)
         results = arms.solve_arms(scenario, rules, list(by_notice.values()))
@@ -250,7 +254,7 @@ def _day(
         live = rows[LIVE]
         live |= notice.gains(scenario, rules[FIRST_FILED], by_notice, results[OPTIMISED])
         live |= notice.changes(scenario, results[LIVE])
-        if freeze and days.says_when_filed:
+        if freeze and sampler.says_when_filed:
             frozen = arms.serve(scenario, rules[LIVE].replace(freeze=freeze))
             live |= notice.changes(scenario, frozen, FROZEN)
             live["freeze_cost"] = arms.mean_delay(scenario, frozen) - live["mean_delay"]

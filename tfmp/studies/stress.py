@@ -19,9 +19,9 @@ from tfmp.model import NoScheduleError, Plan, Result, Scenario, Settings
 from tfmp.model.base import Real, Record, Whole
 from tfmp.model.checks.gate import rechecked
 from tfmp.studies.framework import arms
-from tfmp.studies.framework.draws import Days, flags
 from tfmp.studies.framework.proofs import badge, proof
 from tfmp.studies.framework.sample import Estimate, Sample, columns
+from tfmp.studies.framework.sampler import Sampler, flags
 from tfmp.studies.framework.study import Study, ranking, series, timed
 from tfmp.studies.replay import Replay
 
@@ -84,16 +84,16 @@ class Stress(Study):
         return self
 
     @classmethod
-    def of(cls, days: Days, result: Result, name: str = "the result", **fields: Any) -> "Stress":
+    def of(cls, sampler: Sampler, result: Result, name: str = "the result", **fields: Any) -> "Stress":
         """Return the study of a result of the first day. `name` opens the message if it is another's."""
-        result = rechecked(days.first, result, name)
-        given = Planned.of(days.first, result, 0 if days.separation else days.first.buffer)
-        return cls(days=days, settings=result.settings, schedules=(given,), **fields)
+        result = rechecked(sampler.first, result, name)
+        given = Planned.of(sampler.first, result, 0 if sampler.separation else sampler.first.buffer)
+        return cls(sampler=sampler, settings=result.settings, schedules=(given,), **fields)
 
     @property
     def work(self) -> float:
         replays = self.draws * len(self.late) * len(BUFFERS)
-        return self.days.flights * (len(BUFFERS) + replays / _REPLAYS_TO_A_SEARCH)
+        return self.sampler.flights * (len(BUFFERS) + replays / _REPLAYS_TO_A_SEARCH)
 
     @property
     def pieces(self) -> int:
@@ -101,13 +101,13 @@ class Stress(Study):
 
     def prepared(self, runner: Runner) -> Self:
         others = [buffer for buffer in BUFFERS if buffer != self.schedules[0].buffer]
-        made = dict(runner.do([Job(_buffered, (self.days, buffer, self.searching)) for buffer in others]))
+        made = dict(runner.do([Job(_buffered, (self.sampler, buffer, self.searching)) for buffer in others]))
         return self.replace(schedules=[*self.schedules, *(made[k][0] for k in sorted(made) if made[k][0])])
 
     def jobs(self, draw: int) -> list[Job]:
         draws = range(draw, draw + self.batch)
         return [
-            Job(_flown, (self.days, self.schedules, sorted(set(self.late)), self.seed, draws, self.within))
+            Job(_flown, (self.sampler, self.schedules, sorted(set(self.late)), self.seed, draws, self.within))
         ]
 
     def findings(self, sample: Sample) -> dict[str, Any]:
@@ -181,21 +181,23 @@ class Stress(Study):
             "table": Table.of(table),
             "method": self._method(ordered),
             **badge([planned.search for planned in ordered]),
-            "command": f"tfmp stress {self.days.arguments} {shlex.quote(self.result_file)} {study_flags}",
+            "command": f"tfmp stress {self.sampler.arguments} {shlex.quote(self.result_file)} {study_flags}",
         }
 
     def _named(self, planned: Planned) -> str:
-        if separation := self.days.separation:
-            return f"{separation.margin_seconds + 60 * planned.buffer * self.days.step_minutes:g} s margin"
-        return f"{planned.buffer * self.days.step_minutes:.3g} min buffer" if planned.buffer else "No buffer"
+        if separation := self.sampler.separation:
+            return f"{separation.margin_seconds + 60 * planned.buffer * self.sampler.step_minutes:g} s margin"
+        return (
+            f"{planned.buffer * self.sampler.step_minutes:.3g} min buffer" if planned.buffer else "No buffer"
+        )
 
     def _with_article(self, planned: Planned) -> str:
-        return f"a {self._named(planned)}" if planned.buffer or self.days.separation else "no buffer"
+        return f"a {self._named(planned)}" if planned.buffer or self.sampler.separation else "no buffer"
 
     def _sentences(self, ordered: list[Planned], bad_day: dict[int, Sample]) -> list[str]:
         given, least = bad_day[self.schedules[0].buffer], ordered[0]
         conflict = "end up in a sector or on a pad that is overfull"
-        if self.days.separation:
+        if self.sampler.separation:
             conflict = "come too close to another, or reach a pad that is full"
         sentences = [
             f"If take-offs are {duration(max(self.late))} late on average and nobody reacts, "
@@ -247,12 +249,12 @@ class Stress(Study):
         ]
 
 
-def _buffered(days: Days, buffer: int, settings: Settings) -> list[Row]:
+def _buffered(sampler: Sampler, buffer: int, settings: Settings) -> list[Row]:
     """Plan the day with this many steps of buffer, or on separated paths with a margin that much wider."""
-    scenario = days.first.replace(buffer=buffer)
-    if separation := days.separation:
+    scenario = sampler.first.replace(buffer=buffer)
+    if separation := sampler.separation:
         wider = separation.replace(margin_seconds=separation.margin_seconds + buffer * scenario.step_seconds)
-        scenario = days.first.replace(separation=wider)
+        scenario = sampler.first.replace(separation=wider)
     try:
         result = arms.solve_arms(scenario, {0: settings})[0]
     except NoScheduleError:
@@ -261,9 +263,14 @@ def _buffered(days: Days, buffer: int, settings: Settings) -> list[Row]:
 
 
 def _flown(
-    days: Days, schedules: tuple[Planned, ...], means: list[float], seed: int, draws: range, within: Within
+    sampler: Sampler,
+    schedules: tuple[Planned, ...],
+    means: list[float],
+    seed: int,
+    draws: range,
+    within: Within,
 ) -> list[Row]:
-    scenario, rows = days.first, []
+    scenario, rows = sampler.first, []
     replays = {planned.buffer: Replay(scenario, planned.plans) for planned in schedules}
     count, minutes = max(1, len(scenario.flights)), scenario.step_minutes
     tracks = {p.buffer: flown_tracks(scenario, dict(zip(scenario.by_id, p.plans))) for p in schedules}

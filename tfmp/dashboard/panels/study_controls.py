@@ -10,7 +10,7 @@ from tfmp.analysis.sentences.wording import duration
 from tfmp.dashboard.lesson import EXAMPLE
 from tfmp.dashboard.panels import encounters
 from tfmp.dashboard.runs import solves
-from tfmp.dashboard.runs.study_runs import ask, days_of, refusals, show_or_earlier
+from tfmp.dashboard.runs.study_runs import ask, refusals, sampler_of, show_or_earlier
 from tfmp.dashboard.session.choices import linked
 from tfmp.dashboard.session.state import Session
 from tfmp.execution.runner import local_runner
@@ -22,8 +22,8 @@ from tfmp.studies import popups
 from tfmp.studies.api import USUAL_DRAWS, usual_draws
 from tfmp.studies.capacity.study import TARGET, CapacityStudy
 from tfmp.studies.framework.arms import solve
-from tfmp.studies.framework.draws import SHIFT_MINUTES, Days
 from tfmp.studies.framework.rule_study import GUIDE, WINDOW
+from tfmp.studies.framework.sampler import SHIFT_MINUTES, Sampler
 from tfmp.studies.framework.study import Study
 from tfmp.studies.notice import FREEZE
 from tfmp.studies.rules import EARLY, WINDOWS, Rules
@@ -58,7 +58,7 @@ def safety(work: Session, status: DeltaGenerator) -> None:
     st.caption(
         "Each kind of airspace is tried on the same random samples of this traffic, which are called draws."
     )
-    days = days_of(work)
+    sampler = sampler_of(work)
     with _controls():
         error = linked(
             st.select_slider,
@@ -70,7 +70,7 @@ def safety(work: Session, status: DeltaGenerator) -> None:
             help="Each flight is up to this much early or late. With none, separated paths cannot meet.",
             width=180,
         )
-        draws = _traffic_draws(Safety.name, days)
+        draws = _traffic_draws(Safety.name, sampler)
         encounters.distance_controls()
     # Only what the study reads, so that the sidebar's rule and fairness do not ask for a new one.
     settings = work.settings.with_rule("auto").replace(horizon=None, fairness="none", weight=0).effective()
@@ -79,7 +79,9 @@ def safety(work: Session, status: DeltaGenerator) -> None:
         "timing_error": error,
         "within": encounters.chosen_within(),
     }
-    _study(Safety.name, "Compare the airspaces", lambda: Safety(days=days, draws=draws, **asked), status)
+    _study(
+        Safety.name, "Compare the airspaces", lambda: Safety(sampler=sampler, draws=draws, **asked), status
+    )
     _guide("What is compared", DESIGNS)
 
 
@@ -128,7 +130,7 @@ def stress(work: Session, status: DeltaGenerator) -> None:
         Stress.name,
         "Fly it late",
         lambda: Stress.of(
-            Days.of(run.scenario), run.result, late=late, draws=draws, within=encounters.chosen_within()
+            Sampler.of(run.scenario), run.result, late=late, draws=draws, within=encounters.chosen_within()
         ),
         status,
     )
@@ -184,7 +186,7 @@ def pop_ups(work: Session) -> None:
     _study(
         popups.Popups.name,
         f"Run {len(arms)} combinations {draws} times ({len(arms) * draws:,} solves)",
-        lambda: popups.Popups(days=Days.of(work.scenario), draws=draws, settings=settings, arms=arms),
+        lambda: popups.Popups(sampler=Sampler.of(work.scenario), draws=draws, settings=settings, arms=arms),
     )
 
 
@@ -214,7 +216,7 @@ def _controls() -> DeltaGenerator:
 
 
 def _rule_controls(work: Session, name: str) -> dict[str, Any]:
-    days = days_of(work)
+    sampler = sampler_of(work)
     window = _minutes(
         "Booking window",
         "window",
@@ -223,33 +225,33 @@ def _rule_controls(work: Session, name: str) -> dict[str, Any]:
         "With a window, a request counts from at most this long before its take-off, however early it was "
         "filed.",
     )
-    draws = _traffic_draws(name, days)
-    if len(days.leads) > 1 and not days.says_when_filed:
-        first = next(iter(days.leads))
+    draws = _traffic_draws(name, sampler)
+    if len(sampler.leads) > 1 and not sampler.says_when_filed:
+        first = next(iter(sampler.leads))
         why = (
             "This traffic has no filing times. With this on, one operator files "
             f"{EARLY} min ahead and the rest at take-off. "
             "With it off, every request counts as known from the start."
         )
         if linked(st.toggle, "One operator files early", key="early", default=True, help=why):
-            days = days.filing_early(first, EARLY)
-    if not days.recipe and draws == 1:
+            sampler = sampler.filing_early(first, EARLY)
+    if not sampler.recipe and draws == 1:
         st.caption("Your scenario is one draw, so it has no interval. Raise the draws to reshuffle it.")
     if work.settings.horizon:
         st.caption("The sidebar's horizon does not apply: no rule here plans by a horizon.")
     # Only what the rules read, so that the sidebar's rule and horizon do not ask for a new study.
     settings = work.settings.with_rule("auto").replace(horizon=None).effective()
-    steps = None if window == WINDOW else round(window / days.step_minutes)
-    return {"days": days, "draws": draws, "settings": settings, "booking_window": steps}
+    steps = None if window == WINDOW else round(window / sampler.step_minutes)
+    return {"sampler": sampler, "draws": draws, "settings": settings, "booking_window": steps}
 
 
-def _traffic_draws(name: str, days: Days) -> int:
+def _traffic_draws(name: str, sampler: Sampler) -> int:
     how = (
         "Each is another random sample of this traffic."
-        if days.recipe
+        if sampler.recipe
         else f"The first is your scenario. The others reshuffle its departures by up to {SHIFT_MINUTES} min."
     )
-    return _draws(name, usual_draws(name, days), (1, 5, 10, 20, 50, 100), how)
+    return _draws(name, usual_draws(name, sampler), (1, 5, 10, 20, 50, 100), how)
 
 
 def _minutes(label: str, key: str, default: float, options: Sequence[float], help: str) -> float:

@@ -19,7 +19,7 @@ from tfmp.io.answer import Answer
 from tfmp.io.spreadsheets import table_csv
 from tfmp.model import InputError, Settings
 from tfmp.plots.studies import study_chart
-from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.framework.study import MOST_WORK, Progress, Study
 from tfmp.studies.other_days import OtherDays
 
@@ -32,9 +32,9 @@ _BADGE_HELP = (
 )
 
 
-def days_of(work: Session) -> Days:
+def sampler_of(work: Session) -> Sampler:
     """Return the generator's other seeds, or else reshuffles of the scenario."""
-    return Days(draft=work.draft) if work.draft.recipe else Days(scenario=work.scenario)
+    return Sampler(draft=work.draft) if work.draft.recipe else Sampler(scenario=work.scenario)
 
 
 def ask(study: Study, label: str, **button: Any) -> Answer | None:
@@ -129,10 +129,10 @@ def show_or_earlier(answer: Answer | None, name: str, status: DeltaGenerator | N
 def other_days(run: Solved | Settings, weights: Sequence[float] = ()) -> None:
     """Offer to repeat a page's settings on other draws. It fits a narrow column."""
     work, settings = session(), run if isinstance(run, Settings) else run.result.settings
-    days = days_of(work)
-    draws = "random samples of the same traffic" if days.recipe else "copies with shifted departures"
+    sampler = sampler_of(work)
+    draws = "random samples of the same traffic" if sampler.recipe else "copies with shifted departures"
     with refusals(st.caption):
-        study = OtherDays(days=days, draws=_OTHER_DAYS, settings=settings, weights=tuple(weights))
+        study = OtherDays(sampler=sampler, draws=_OTHER_DAYS, settings=settings, weights=tuple(weights))
         options = {"type": "secondary", "icon": ":material/calendar_month:"}
         if answer := ask(study, study.asked, help=f"Solves {_OTHER_DAYS} {draws}.", **options):
             with st.container(border=True, key="other_days"):

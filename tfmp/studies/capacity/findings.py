@@ -58,12 +58,11 @@ class Findings:
     @property
     def title(self) -> str:
         """The name of what was studied."""
-        days = self.traffic.days
-        if not days.recipe:
-            return days.first.name
-        return (
-            f"{days.recipe.city.name}, {f'a rush of {self.rush:,} min' if self.rush else 'hour after hour'}"
-        )
+        sampler = self.traffic.sampler
+        if not sampler.recipe:
+            return sampler.first.name
+        period = f"a rush of {self.rush:,} min" if self.rush else "hour after hour"
+        return f"{sampler.recipe.city.name}, {period}"
 
     @property
     def sentences(self) -> list[str]:
@@ -74,37 +73,38 @@ class Findings:
         if self.carried[FIRST_FILED] and self.carried[LIVE]:
             gain = Estimate.of(self.carried[LIVE][k] - rate for k, rate in self.carried[FIRST_FILED].items())
             sentences.append(
-                f"Against first filed, and {self.traffic.days.filing}, optimising live gives "
+                f"Against first filed, and {self.traffic.sampler.filing}, optimising live gives "
                 f"{gain.difference(' flights an hour', 'capacity', 0)}."
             )
         sentences.append(
             f"Optimising in advance would carry {self._amount(OPTIMISED)}{self._condition}. That is "
             f"{CEILING}, so no city could adopt it."
         )
-        days = self.traffic.days
-        if not days.recipe and self.sample.draws > 1:
+        sampler = self.traffic.sampler
+        if not sampler.recipe and self.sample.draws > 1:
             sentences.append(
                 "These ranges cover only reshuffles of this one day. Other days may lie outside them."
             )
-        if not days.recipe and days.minutes < _SHORT_MINUTES:
+        if not sampler.recipe and sampler.minutes < _SHORT_MINUTES:
             sentences.append(
-                f"The flights of the busiest hour all leave within {duration(days.minutes)}, so this study "
-                "measures a rush of that length, and not what can be kept up for an hour."
+                f"The flights of the busiest hour all leave within {duration(sampler.minutes)}, so this "
+                "study measures a rush of that length, and not what can be kept up for an hour."
             )
         for rule, name in self.names.items():
             rate, draws = self._heaviest_within_target(rule)
             if (overloaded := sum(draws.values("overloaded").values())) and delay(draws) <= self.target:
                 sentences.append(
                     f"{name}: at {rate:,g} flights an hour the average wait is within the target, but in "
-                    f"{overloaded:g} of {draws.draws} draws some drone is over {days.max_delay:g} min late."
+                    f"{overloaded:g} of {draws.draws} draws some drone is over {sampler.max_delay:g} min "
+                    "late."
                 )
         return sentences
 
     @property
     def method(self) -> list[str]:
         """How the traffic was scaled and measured."""
-        traffic, days = self.traffic, self.traffic.days
-        if not days.recipe:
+        traffic, sampler = self.traffic, self.traffic.sampler
+        if not sampler.recipe:
             scaled = (
                 f"Only the busiest hour is measured. It has {count(round(traffic.per_hour), 'flight')}, and "
                 "quieter hours are left out. Lighter traffic keeps a random part of the flights; heavier "
@@ -116,7 +116,7 @@ class Findings:
                 f"{self.rush:,} min; a longer rush would carry less."
             )
         else:
-            start, end = (step * days.step_minutes for step in (traffic.start, traffic.end))
+            start, end = (step * sampler.step_minutes for step in (traffic.start, traffic.end))
             scaled = (
                 f"Every depot's rate is scaled alike. The first {start:g} min are a warm-up and are left "
                 f"out, and the next {end - start:g} min are measured. Closures that end do not apply."
@@ -142,7 +142,7 @@ class Findings:
         curves = Chart(
             title="How the wait grows with the traffic",
             kind="lines",
-            x_title="Flights an hour" if self.traffic.days.recipe else "Flights in the busiest hour",
+            x_title="Flights an hour" if self.traffic.sampler.recipe else "Flights in the busiest hour",
             y_title="Average wait",
             series=tuple(lines),
             target=self.target,
@@ -176,7 +176,7 @@ class Findings:
         rows = []
         for rule in self.names:
             capacity = {"carries": self._carries(rule)}
-            if not self.traffic.days.recipe:
+            if not self.traffic.sampler.recipe:
                 capacity["carries_times"] = self._carries(rule).times(1 / self.traffic.per_hour)
             if rule == FIRST_FILED and MORE_SITES in self.curves:
                 capacity["carries_with_more_sites"] = self._carries(MORE_SITES)
@@ -190,20 +190,20 @@ class Findings:
 
     @property
     def _headline(self) -> str:
-        days = self.traffic.days
-        if not days.recipe:
-            source = uncapitalised(days.over(self.sample))
+        sampler = self.traffic.sampler
+        if not sampler.recipe:
+            source = uncapitalised(sampler.over(self.sample))
         else:
-            source = f"for simulated deliveries in {days.recipe.city.name}"
+            source = f"for simulated deliveries in {sampler.recipe.city.name}"
             if self.sample.draws == 1:
                 source += " in one draw that may be luck"
         text = (
             f"“First filed, first served” carries {self._amount(FIRST_FILED)}{self._condition}, and "
             f"optimising live {self._amount(LIVE)}, {source}, from {count(self._sites, 'take-off site')}, "
-            f"{days.airspace}, {days.filing}."
+            f"{sampler.airspace}, {sampler.filing}."
         )
         factor = (self._carries(FIRST_FILED).mean or 0) / self.traffic.per_hour
-        if not days.recipe and (self.traffic.per_hour < _THIN_FLIGHTS or factor > _THIN_FACTOR):
+        if not sampler.recipe and (self.traffic.per_hour < _THIN_FLIGHTS or factor > _THIN_FACTOR):
             flights = count(round(self.traffic.per_hour), "flight")
             warning = f"This sample is too thin to scale ({flights} in its busiest hour), so do not quote it"
             return f"{warning}: {text}"
@@ -212,7 +212,7 @@ class Findings:
     @property
     def _condition(self) -> str:
         """The period and the target, as words that follow an amount."""
-        if self.traffic.days.recipe:
+        if self.traffic.sampler.recipe:
             period = f" in a rush of {self.rush:,} min" if self.rush else ", hour after hour,"
             return f"{period} before the average wait passes {duration(self.target)}"
         return f", before the average wait in that hour passes {duration(self.target)}"
@@ -220,16 +220,16 @@ class Findings:
     @cached_property
     def _sites(self) -> int:
         """The number of places from which flights take off."""
-        days = self.traffic.days
-        if days.recipe:
-            return sum(depot.rate > 0 for depot in days.recipe.warehouses)
-        return len({flight.origin for flight in days.first.flights})
+        sampler = self.traffic.sampler
+        if sampler.recipe:
+            return sum(depot.rate > 0 for depot in sampler.recipe.warehouses)
+        return len({flight.origin for flight in sampler.first.flights})
 
     @property
     def depots_are_the_limit(self) -> bool:
         """Whether most of the waiting is for room at a few take-off sites."""
-        days, share = self.traffic.days, self._heaviest_within_target(FIRST_FILED)[1].mean(AT_TAKE_OFF)
-        are_depots = bool(days.recipe) or days.flights >= _FLIGHTS_TO_A_DEPOT * self._sites
+        sampler, share = self.traffic.sampler, self._heaviest_within_target(FIRST_FILED)[1].mean(AT_TAKE_OFF)
+        are_depots = bool(sampler.recipe) or sampler.flights >= _FLIGHTS_TO_A_DEPOT * self._sites
         return are_depots and (share.mean or 0) > _DEPOTS_PERCENT
 
     @property
@@ -261,7 +261,7 @@ class Findings:
             least, most = max(0, mean - margin) * scale, (mean + margin) * scale
             return f"{text} ({least:,.{digits}f} to {most:,.{digits}f})"
 
-        if self.traffic.days.recipe:
+        if self.traffic.sampler.recipe:
             return written(1, 0 if mean >= 10 else 1, "flights an hour")
         scale = 1 / self.traffic.per_hour
         times = written(scale, 1 if mean * scale >= 0.5 else 2, "times this traffic")

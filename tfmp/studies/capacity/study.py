@@ -42,21 +42,21 @@ class CapacityStudy(RuleStudy):
 
     @model_validator(mode="after")
     def _within_reach(self) -> Self:
-        if self.mean_delay >= self.days.max_delay:
+        if self.mean_delay >= self.sampler.max_delay:
             raise ValueError(
                 f"mean_delay: no traffic reaches a mean of {self.mean_delay:g} min, since no flight may be "
-                f"more than {self.days.max_delay:g} min late; choose a lower target"
+                f"more than {self.sampler.max_delay:g} min late; choose a lower target"
             )
         return self
 
     @cached_property
     def traffic(self) -> ScalableTraffic:
         """The draws that are scaled, and the part of each that is measured."""
-        if not self.days.recipe:
-            return ScalableTraffic.busiest_hour(self.days.first)
+        if not self.sampler.recipe:
+            return ScalableTraffic.busiest_hour(self.sampler.first)
         if self.rush:
-            return ScalableTraffic.rush(self.days, self.rush)
-        return ScalableTraffic.sustained(self.days, self.mean_delay)
+            return ScalableTraffic.rush(self.sampler, self.rush)
+        return ScalableTraffic.sustained(self.sampler, self.mean_delay)
 
     @cached_property
     def more_sites(self) -> ScalableTraffic:
@@ -66,7 +66,7 @@ class CapacityStudy(RuleStudy):
     @property
     def ladder(self) -> list[float]:
         """The rates that may be tried. A large scenario may at least be doubled."""
-        most = min(limits.FLIGHTS, max(MOST_FLIGHTS, 2 * self.traffic.days.flights))
+        most = min(limits.FLIGHTS, max(MOST_FLIGHTS, 2 * self.traffic.sampler.flights))
         return [rate for rate in LADDER if FEWEST_FLIGHTS <= self.traffic.flights(rate) <= most]
 
     @property
@@ -75,7 +75,7 @@ class CapacityStudy(RuleStudy):
 
     @property
     def work(self) -> float:
-        if not self.days.flights or self.mean_delay >= self.days.max_delay:
+        if not self.sampler.flights or self.mean_delay >= self.sampler.max_delay:
             return 0  # The study is refused for a better reason than its size.
         return _SEARCHES * self.draws * self.traffic.flights(sum(self.rates) or self.traffic.per_hour)
 
@@ -101,7 +101,7 @@ class CapacityStudy(RuleStudy):
             tried.update(next_rates(arm.by("rate"), self.mean_delay, self.ladder))
         if not more_sites and self._findings(sample).depots_are_the_limit:
             # More room in a sector does nothing for drones that must keep their distance.
-            more_sites = set() if self.more_sites.doubled and self.days.separation else {self.rates[-1]}
+            more_sites = set() if self.more_sites.doubled and self.sampler.separation else {self.rates[-1]}
         if (rates, more_sites) == (set(self.rates), set(self.more_sites_rates)):
             return None
         try:
@@ -112,14 +112,18 @@ class CapacityStudy(RuleStudy):
     def findings(self, sample: Sample) -> dict[str, Any]:
         found = self._findings(sample)
         # On the command line, --minutes asks for a rush, so it must not say how long the scenario is.
-        usual = self.replace(days=self.days.lasting(PRESETS["low"].minutes)) if self.days.recipe else self
+        usual = (
+            self.replace(sampler=self.sampler.lasting(PRESETS["low"].minutes))
+            if self.sampler.recipe
+            else self
+        )
         return {
             "scenario": found.title,
             "sentences": found.sentences,
             "charts": found.charts,
             "shown": found.shown,
             "table": found.table,
-            "method": [self.days.method(sample.draws), *found.method, *self.shared_method(sample)],
+            "method": [self.sampler.method(sample.draws), *found.method, *self.shared_method(sample)],
             "command": usual.command(sample.draws, minutes=self.rush, mean_delay=self.mean_delay),
         }
 

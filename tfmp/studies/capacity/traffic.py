@@ -8,7 +8,7 @@ from tfmp.model import CapacityChange, InputError, Resource, Scenario, limits
 from tfmp.model.base import Record
 from tfmp.model.capacity import CapacityTable
 from tfmp.scenarios.generator import Recipe
-from tfmp.studies.framework.draws import Days
+from tfmp.studies.framework.sampler import Sampler
 
 # Minutes. A queue takes about the square of its mean wait to build up, so the warm-up grows with the target.
 _WARM_UP_PER_SQUARED_WAIT, _SHORTEST_WARM_UP, _LONGEST_WARM_UP = 10, 30, 600
@@ -29,33 +29,35 @@ class Scaled(NamedTuple):
 class ScalableTraffic(Record):
     """Draws that can be scaled to any rate, which counts the flights an hour of the measured steps."""
 
-    days: Days
+    sampler: Sampler
     # The first step of departure that is measured, and the step after the last.
     start: int
     end: int
-    # The rate of `days` as they are.
+    # The rate of the sampler as it is.
     per_hour: float
     # Whether sectors and pads at the take-off sites have twice their room.
     doubled: bool = False
 
     @classmethod
-    def sustained(cls, days: Days, target: float) -> "ScalableTraffic":
+    def sustained(cls, sampler: Sampler, target: float) -> "ScalableTraffic":
         """Return generated traffic that goes on for hours, with no closure that ends and no added flight."""
-        assert days.draft and days.recipe
+        assert sampler.draft and sampler.recipe
         warm_up = round(min(max(_WARM_UP_PER_SQUARED_WAIT * target**2, _SHORTEST_WARM_UP), _LONGEST_WARM_UP))
-        end, steps = warm_up + max(_SHORTEST_MEASURED, warm_up), days.recipe.steps_a_minute
-        steady = days.draft.replace(
-            zones=[zone for zone in days.draft.zones if not zone.windows],
-            changes=[change for change in days.draft.changes if change.end >= limits.LAST_STEP],
+        end, steps = warm_up + max(_SHORTEST_MEASURED, warm_up), sampler.recipe.steps_a_minute
+        steady = sampler.draft.replace(
+            zones=[zone for zone in sampler.draft.zones if not zone.windows],
+            changes=[change for change in sampler.draft.changes if change.end >= limits.LAST_STEP],
             added=(),
         )
-        longer = days.replace(draft=steady).lasting(end + _COOL_DOWN)
-        return cls(days=longer, start=warm_up * steps, end=end * steps, per_hour=days.per_hour)
+        longer = sampler.replace(draft=steady).lasting(end + _COOL_DOWN)
+        return cls(sampler=longer, start=warm_up * steps, end=end * steps, per_hour=sampler.per_hour)
 
     @classmethod
-    def rush(cls, days: Days, minutes: int) -> "ScalableTraffic":
+    def rush(cls, sampler: Sampler, minutes: int) -> "ScalableTraffic":
         """Return generated traffic that starts from an empty sky and stops after some minutes."""
-        return cls(days=days.lasting(minutes), start=0, end=limits.LAST_STEP + 1, per_hour=days.per_hour)
+        return cls(
+            sampler=sampler.lasting(minutes), start=0, end=limits.LAST_STEP + 1, per_hour=sampler.per_hour
+        )
 
     @classmethod
     def busiest_hour(cls, scenario: Scenario) -> "ScalableTraffic":
@@ -78,21 +80,21 @@ class ScalableTraffic(Record):
             end += half
         busy = scenario.replace(flights=[f for f in scenario.flights if first <= f.departure < end])
         per_hour = count * 60 / (hour * scenario.step_minutes)
-        return cls(days=Days.of(busy), start=start, end=start + hour, per_hour=per_hour)
+        return cls(sampler=Sampler.of(busy), start=start, end=start + hour, per_hour=per_hour)
 
     @property
     def fingerprint(self) -> str:
         """A text that is equal for equal draws."""
-        return f"{self.days.fingerprint} {self.start} {self.end} {self.per_hour} {self.doubled}"
+        return f"{self.sampler.fingerprint} {self.start} {self.end} {self.per_hour} {self.doubled}"
 
     def flights(self, rate: float) -> float:
         """Return the mean number of flights in a draw at this rate, whether they are measured or not."""
-        return self.days.flights * rate / self.per_hour
+        return self.sampler.flights * rate / self.per_hour
 
     def draw(self, number: int, rate: float) -> Scaled:
         """Return one draw at this rate."""
-        per_hour = rate if self.days.recipe else self.days.per_hour * rate / self.per_hour
-        scenario, left_out = self.days.build(number, per_hour)
+        per_hour = rate if self.sampler.recipe else self.sampler.per_hour * rate / self.per_hour
+        scenario, left_out = self.sampler.build(number, per_hour)
         flown = len(scenario.flights) / (len(scenario.flights) + left_out) if left_out else 1
         return Scaled(_with_twice_the_room(scenario) if self.doubled else scenario, flown)
 
@@ -105,14 +107,16 @@ class ScalableTraffic(Record):
 
         A user's flights keep their routes, and a generated site may fall in a lake, so they get the room.
         """
-        if self.days.draft and (recipe := self.days.recipe):
+        if self.sampler.draft and (recipe := self.sampler.recipe):
             for turn in (1, -1):
                 try:
-                    days = self.days.replace(draft=self.days.draft.replace(recipe=_split(recipe, turn)))
-                    days.lasting(1).draw(0)
+                    sampler = self.sampler.replace(
+                        draft=self.sampler.draft.replace(recipe=_split(recipe, turn))
+                    )
+                    sampler.lasting(1).draw(0)
                 except InputError:
                     continue
-                return self.replace(days=days)
+                return self.replace(sampler=sampler)
         return self.replace(doubled=True)
 
 

@@ -12,9 +12,9 @@ from tfmp.execution.task import Row
 from tfmp.model import NoScheduleError, Result, Scenario, Settings, limits
 from tfmp.model.objectives import FIGURES, MEASURES
 from tfmp.model.settings import Fairness
-from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.proofs import proof
 from tfmp.studies.framework.sample import Sample
+from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.pareto import fcfs_task
 
 K = TypeVar("K")
@@ -89,9 +89,9 @@ def naming_the_draw(draw: int, traffic: str = "") -> Iterator[None]:
         ) from None
 
 
-def solve_day(days: Days, draw: int, arms: Mapping[K, Settings]) -> tuple[Scenario, dict[K, Result]]:
+def solve_draw(sampler: Sampler, draw: int, arms: Mapping[K, Settings]) -> tuple[Scenario, dict[K, Result]]:
     """Return a draw and its arms' results."""
-    scenario = days.draw(draw)
+    scenario = sampler.draw(draw)
     with naming_the_draw(draw):
         return scenario, solve_arms(scenario, arms)
 

@@ -35,14 +35,16 @@ class RuleStudy(Study):
 
     @model_validator(mode="after")
     def _has_flights(self) -> Self:
-        if not self.days.flights:
+        if not self.sampler.flights:
             raise ValueError("this scenario has no flights to study")
         return self
 
     @property
     def window(self) -> int:
         """The booking window, in steps."""
-        return round(WINDOW / self.days.step_minutes) if self.booking_window is None else self.booking_window
+        return (
+            round(WINDOW / self.sampler.step_minutes) if self.booking_window is None else self.booking_window
+        )
 
     @property
     def rules(self) -> dict[str, Settings]:
@@ -72,7 +74,7 @@ class RuleStudy(Study):
             for arm, settings in self.rules.items()
         }
         return names | {
-            "first-filed-window": f"First filed, {self.window * self.days.step_minutes:g} min window"
+            "first-filed-window": f"First filed, {self.window * self.sampler.step_minutes:g} min window"
         }
 
     def shared_method(self, sample: Sample) -> list[str]:
@@ -81,8 +83,9 @@ class RuleStudy(Study):
         return [
             "The live optimiser knows only the requests that have been filed. The ceiling knows every "
             "request in advance, and takes another rule's schedule wherever that is cheaper. With fairness, "
-            f"it penalises {MEASURES[fair.fairness].figure.lower()} at {weight_text(self.days.first, fair)}.",
-            *arms.overload_sentences(sample, self.days.max_delay),
+            f"it penalises {MEASURES[fair.fairness].figure.lower()} at "
+            f"{weight_text(self.sampler.first, fair)}.",
+            *arms.overload_sentences(sample, self.sampler.max_delay),
             proof_sentence(sample.rows),
         ]
 

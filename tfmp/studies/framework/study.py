@@ -14,9 +14,9 @@ from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Answer, Chart, Series
 from tfmp.model import Settings
 from tfmp.model.base import Record, Whole
-from tfmp.studies.framework.draws import Days, flags
 from tfmp.studies.framework.proofs import badge
 from tfmp.studies.framework.sample import Estimate, Sample
+from tfmp.studies.framework.sampler import Sampler, flags
 
 MOST_DRAWS, _FEW = 10_000, 10
 # A chart whose times all stay under this is drawn in seconds.
@@ -40,7 +40,7 @@ class Study(Record):
     effort: ClassVar[float] = 0.2
     most_work: ClassVar[float] = MOST_WORK
 
-    days: Days
+    sampler: Sampler
     draws: Whole = Field(ge=1, le=MOST_DRAWS)
     settings: Settings = Settings()
     # The distances of a close encounter, for the studies that count them.
@@ -80,7 +80,7 @@ class Study(Record):
     @property
     def work(self) -> float:
         """The number of flights, summed over all searches."""
-        return self.days.flights * self.pieces
+        return self.sampler.flights * self.pieces
 
     @property
     def searching(self) -> Settings:
@@ -94,12 +94,12 @@ class Study(Record):
         return hashlib.sha256(repr((self.name, asked)).encode()).hexdigest()[:20]
 
     def command(self, draws: int, **study_flags: Any) -> str:
-        """Return the command line with the study's flags, if flags can say the days."""
+        """Return the command line with the study's flags, if flags can say the traffic."""
         usual = dict(Settings())
         names = ("alpha", "epsilon", "reroute", "effort")
         changed = {name: value for name, value in self.settings if name in names and value != usual[name]}
         changed["within"] = self.within.flag
-        source = self.days.arguments
+        source = self.sampler.arguments
         return source and f"tfmp {self.name} {source} {flags(draws=draws, **study_flags, **changed)}"
 
     def run(self, runner: Runner) -> Iterator["Progress"]:
@@ -160,7 +160,7 @@ class Progress:
         if draws < _FEW and any("no clear difference" in sentence for sentence in found["sentences"]):
             found["sentences"].append(f"{draws} draws are too few to show a small difference.")
         found["method"] = [*found["method"], chance]
-        usual = {"scenario": study.days.name(draws), "question": study.question, **badge(sample.rows)}
+        usual = {"scenario": study.sampler.name(draws), "question": study.question, **badge(sample.rows)}
         return Answer(**(usual | found), study=study.name, draws=draws, request=self.request)
 
 

@@ -13,8 +13,8 @@ from tfmp.model import Result, Settings
 from tfmp.model.settings import Fairness
 from tfmp.scenarios.generator import PRESETS
 from tfmp.studies import pareto, popups
-from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.sample import Sample
+from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.paper.findings import findings
 
 # Fixed, so that seeds can be averaged.
@@ -57,7 +57,7 @@ FULL, QUICK = Size(20, 100), Size(2, 6)
 def run_experiments(size: Size, runner: Runner) -> tuple[pd.DataFrame, Sample]:
     """Return a row to each solve of the fronts, with metrics per flight; and a row to each pop-up run."""
     seeds, settings = range(1, size.seeds + 1), Settings(effort=_EFFORT)
-    cases = [(preset, seed, Days.of(preset).draw(seed - 1)) for preset, seed in product(PRESETS, seeds)]
+    cases = [(preset, seed, Sampler.of(preset).draw(seed - 1)) for preset, seed in product(PRESETS, seeds)]
     asked = [settings, *(settings.replace(fairness=m, weight=w) for m, w in _PENALISED)]
     solved = runner.all([Task(scenario, arm) for _, _, scenario in cases for arm in asked])
     served = runner.all([pareto.fcfs_task(scenario, settings) for _, _, scenario in cases])
@@ -69,7 +69,7 @@ def run_experiments(size: Size, runner: Runner) -> tuple[pd.DataFrame, Sample]:
             rows += (
                 {"demand": preset, "seed": seed} | _row(r) for r in (*shared(scenario, results), served[k])
             )
-    rolling = popups.Popups(days=Days.of("low"), scenarios=size.seeds, draws=size.runs, arms=ARMS)
+    rolling = popups.Popups(sampler=Sampler.of("low"), scenarios=size.seeds, draws=size.runs, arms=ARMS)
     return pd.DataFrame(rows), rolling.finish(runner).sample
 
 

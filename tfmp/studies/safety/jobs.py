@@ -11,8 +11,8 @@ from tfmp.analysis.encounters import Within, among, counts
 from tfmp.execution.task import Row
 from tfmp.model import Scenario, Separation, Settings
 from tfmp.studies.framework import arms
-from tfmp.studies.framework.draws import Days
 from tfmp.studies.framework.proofs import proof
+from tfmp.studies.framework.sampler import Sampler
 
 # Each schedule is flown this often with each timing error.
 REPEATS = 4
@@ -23,7 +23,7 @@ FIRST_FILED, OPTIMISED = "paths-first-filed", "paths-optimised"
 class Trial(NamedTuple):
     """A trial is one draw, with how it is planned and flown. The timing errors are seconds."""
 
-    days: Days
+    sampler: Sampler
     draw: int
     settings: Settings
     within: Within
@@ -32,15 +32,17 @@ class Trial(NamedTuple):
     @property
     def fingerprint(self) -> str:
         """A text that is equal for equal trials."""
-        return repr((self.days.fingerprint, *self[1:]))
+        return repr((self.sampler.fingerprint, *self[1:]))
 
     def scenario(self, separation: Separation | None) -> Scenario:
         """Return the draw on separated paths or on sectors, with no buffer."""
-        if draft := self.days.draft:
+        if draft := self.sampler.draft:
             return (
-                self.days.replace(draft=draft.with_separation(separation)).draw(self.draw).replace(buffer=0)
+                self.sampler.replace(draft=draft.with_separation(separation))
+                .draw(self.draw)
+                .replace(buffer=0)
             )
-        return with_separation(self.days.draw(self.draw), separation).replace(buffer=0)
+        return with_separation(self.sampler.draw(self.draw), separation).replace(buffer=0)
 
     def planned(self, scenario: Scenario, rules: Mapping[str, Settings]) -> Iterator[Row]:
         """Yield the rows of each design, which the scenario and its rule make."""

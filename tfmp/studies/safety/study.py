@@ -58,9 +58,9 @@ class Safety(Study):
 
     @model_validator(mode="after")
     def _can_be_flown(self) -> Self:
-        if not self.days.flights:
+        if not self.sampler.flights:
             raise ValueError("this scenario has no flights to study")
-        for flight in self.days.scenario.flights if self.days.scenario else ():
+        for flight in self.sampler.scenario.flights if self.sampler.scenario else ():
             if any(len(option.trajectory) < 2 for option in flight.options):
                 raise ValueError(
                     f"separated paths need every flight's trajectory, and {flight.id[:40]!r} has none"
@@ -70,12 +70,12 @@ class Safety(Study):
     @property
     def separation(self) -> Separation:
         """The scenario's separation, or else the usual one."""
-        return self.days.separation or Separation()
+        return self.sampler.separation or Separation()
 
     @property
     def buffer(self) -> int:
         """The scenario's buffer in steps, or else one step."""
-        return (self.days.recipe or self.days.first).buffer or 1
+        return (self.sampler.recipe or self.sampler.first).buffer or 1
 
     @property
     def margins(self) -> list[float]:
@@ -86,7 +86,7 @@ class Safety(Study):
     def jobs(self, draw: int) -> list[Job]:
         settings = self.searching.with_rule("auto").replace(horizon=None, fairness="none", weight=0)
         errors = sorted({*TIMING_ERRORS, self.timing_error})
-        trial = Trial(self.days, draw, settings.effective(), self.within, errors)
+        trial = Trial(self.sampler, draw, settings.effective(), self.within, errors)
         return [
             Job(on_sectors, (trial, self.buffer)),
             *(
@@ -143,11 +143,11 @@ class Safety(Study):
     @property
     def _figure(self) -> str:
         """The count that leads. Drones that leave one pad in one step swell the total, so it comes second."""
-        return BETWEEN_OPERATORS if len(self.days.leads) > 1 else ENCOUNTERS
+        return BETWEEN_OPERATORS if len(self.sampler.leads) > 1 else ENCOUNTERS
 
     @property
     def _period(self) -> str:
-        return "per hour" if self.days.minutes == 60 else f"in {duration(self.days.minutes)}"
+        return "per hour" if self.sampler.minutes == 60 else f"in {duration(self.sampler.minutes)}"
 
     @property
     def _error(self) -> str:
@@ -175,9 +175,12 @@ class Safety(Study):
 
     def _sentences(self, flown: Mapping[str, Sample]) -> list[str]:
         who = "Drones of different operators" if self._figure == BETWEEN_OPERATORS else "Two drones"
-        room, over = count(flown[SECTORS].rows[0]["sector_capacity"], "drone"), self.days.over(flown[SECTORS])
+        room, over = (
+            count(flown[SECTORS].rows[0]["sector_capacity"], "drone"),
+            self.sampler.over(flown[SECTORS]),
+        )
         waits = [flown[design].mean(_WAIT).duration(with_margin=False) for design in (SECTORS, FIRST_FILED)]
-        buffer = duration(self.buffer * self.days.step_minutes)
+        buffer = duration(self.buffer * self.sampler.step_minutes)
         return [
             f"{who} {self._counts(flown, self._figure)} (within {self.within}; {self._error}; no avoiding "
             f"action; {over[0].lower()}{over[1:]}).",
@@ -252,15 +255,15 @@ class Safety(Study):
 
     def _method(self, sample: Sample) -> list[str]:
         return [
-            self.days.method(sample.draws),
+            self.sampler.method(sample.draws),
             f"Separated paths keep drones {self.separation}. Drones take off at whole steps of "
-            f"{duration(self.days.step_minutes)}, so the cost of a margin rises in jumps. The sectors are "
+            f"{duration(self.sampler.step_minutes)}, so the cost of a margin rises in jumps. The sectors are "
             "optimised in advance, with no fairness. With no management, drones also ignore closures and the "
             "limits of pads.",
             f"Each schedule is flown {REPEATS} times. Each time, every flight is moved by a random time "
             "that is equally likely anywhere within the timing error, and is the same under every design. "
             "Drones keep to their lines and heights. A margin of twice the timing error therefore keeps the "
             "separation by construction, and real errors have no such bound.",
-            *arms.overload_sentences(sample, self.days.max_delay),
+            *arms.overload_sentences(sample, self.sampler.max_delay),
             proof_sentence(sample.rows),
         ]

@@ -21,7 +21,7 @@ from tfmp.studies.framework.sample import Sample
 SHIFT_MINUTES = 5
 
 
-class Days(Record):
+class Sampler(Record):
     """The source of a study's draws: a draft of the generator's, or else a scenario and its file's name."""
 
     draft: Draft | None = None
@@ -29,8 +29,8 @@ class Days(Record):
     file: str = "scenario.json"
 
     @classmethod
-    def of(cls, source: Scenario | Recipe | str, **generator: Any) -> "Days":
-        """Return the days of a scenario, a recipe, or a preset with the keywords of `toulouse`."""
+    def of(cls, source: Scenario | Recipe | str, **generator: Any) -> "Sampler":
+        """Return the sampler of a scenario, a recipe, or a preset with the keywords of `toulouse`."""
         if isinstance(source, str):
             source = preset_recipe(source, **generator)
         elif generator:
@@ -64,7 +64,7 @@ class Days(Record):
         scenario, left_out = draft.build()
         return scenario, len(left_out)
 
-    def lasting(self, minutes: int) -> "Days":
+    def lasting(self, minutes: int) -> "Sampler":
         """Return the same generated traffic over a period of another length."""
         assert self.draft and self.recipe
         return self.replace(draft=self.draft.replace(recipe=self.recipe.replace(minutes=minutes)))
@@ -117,7 +117,7 @@ class Days(Record):
             for name, steps in leads.items()
         }
 
-    def filing_early(self, operator: str, minutes: float) -> "Days":
+    def filing_early(self, operator: str, minutes: float) -> "Sampler":
         """Let one operator file this long before take-off, and the others at take-off."""
         if self.draft and self.recipe:
             recipe = self.recipe.with_leads(0).with_leads({operator: minutes})
@@ -202,7 +202,7 @@ class Days(Record):
 
     @property
     def arguments(self) -> str:
-        """The command line's arguments for these days, or nothing if its flags cannot say them."""
+        """The command line's arguments for these draws, or nothing if its flags cannot say them."""
         if not (recipe := self.recipe):
             return self.file and shlex.quote(self.file)
         preset = "high" if recipe.minutes == PRESETS["high"].minutes else "low"
@@ -230,7 +230,7 @@ class Days(Record):
         return flags(preset=preset, **fields, lead=said or ([0] if leads else []))
 
     def _in_same_city(self, draft: Draft) -> tuple[Draft, dict[str, Any]]:
-        """Move a draft of Toulouse to these days' city as the flags would, and return it with those flags."""
+        """Move a draft of Toulouse to this city as the flags would, and return it with those flags."""
         assert self.draft and self.recipe
         city, given = self.recipe.city, dict[str, Any]()
         with suppress(InputError):

@@ -3,22 +3,22 @@ from collections import Counter
 import pytest
 
 from tfmp import InputError, Separation, toulouse
-from tfmp.studies.framework.draws import SHIFT_MINUTES, Days
+from tfmp.studies.framework.sampler import SHIFT_MINUTES, Sampler
 
 FLAGS = {"rate": 30, "minutes": 10, "lead": {"North": 20}, "priority_share": 0.2, "step_seconds": 30}
 
 
 def test_draw_k_of_a_preset_has_the_seed_plus_k():
-    days = Days.of("high", seed=5, **FLAGS)
-    assert [days.draw(k) for k in (0, 3)] == [toulouse("high", seed=seed, **FLAGS) for seed in (5, 8)]
-    assert days.draw(2, per_hour=200) == toulouse("high", seed=7, **FLAGS | {"rate": 50})
+    sampler = Sampler.of("high", seed=5, **FLAGS)
+    assert [sampler.draw(k) for k in (0, 3)] == [toulouse("high", seed=seed, **FLAGS) for seed in (5, 8)]
+    assert sampler.draw(2, per_hour=200) == toulouse("high", seed=7, **FLAGS | {"rate": 50})
 
 
 def test_a_scenario_is_its_own_first_draw_and_the_others_only_shift_it():
     own = toulouse(minutes=30, lead={"North": 20})
-    days, period = Days.of(own), [flight.departure for flight in own.flights]
-    assert days.draw(0) == own != days.draw(1) != days.draw(2) == Days.of(own).draw(2)
-    for before, after in zip(own.flights, days.draw(1).flights, strict=True):
+    sampler, period = Sampler.of(own), [flight.departure for flight in own.flights]
+    assert sampler.draw(0) == own != sampler.draw(1) != sampler.draw(2) == Sampler.of(own).draw(2)
+    for before, after in zip(own.flights, sampler.draw(1).flights, strict=True):
         assert abs(after.departure - before.departure) <= SHIFT_MINUTES
         assert min(period) <= after.departure <= max(period)
         assert after.departure - after.filed == before.departure - before.filed
@@ -26,8 +26,10 @@ def test_a_scenario_is_its_own_first_draw_and_the_others_only_shift_it():
 
 
 def test_lighter_traffic_is_a_part_of_heavier(village):
-    days, count = Days.of(village), len(village.flights)
-    light, double, heavy = (days.draw(1, days.per_hour * factor).flights for factor in (1 / count, 2, 3))
+    sampler, count = Sampler.of(village), len(village.flights)
+    light, double, heavy = (
+        sampler.draw(1, sampler.per_hour * factor).flights for factor in (1 / count, 2, 3)
+    )
     assert [len(own) for own in (light, double, heavy)] == [1, 2 * count, 3 * count]
     assert set(light) < set(double) < set(heavy)
     assert set(Counter(flight.destination for flight in heavy).values()) == {3}
@@ -35,7 +37,7 @@ def test_lighter_traffic_is_a_part_of_heavier(village):
 
 def test_the_generators_keywords_do_not_apply_to_a_scenario(village):
     with pytest.raises(InputError, match="rate: applies to a preset"):
-        Days.of(village, rate=3)
+        Sampler.of(village, rate=3)
 
 
 @pytest.mark.parametrize(
@@ -48,10 +50,10 @@ def test_the_generators_keywords_do_not_apply_to_a_scenario(village):
     ],
 )
 def test_it_says_when_requests_are_filed(lead, words):
-    generated = Days.of("low", minutes=20, lead=lead)
-    assert generated.filing == Days.of(generated.first).filing == words
+    generated = Sampler.of("low", minutes=20, lead=lead)
+    assert generated.filing == Sampler.of(generated.first).filing == words
 
 
 def test_the_command_names_the_airspace():
-    days = Days.of("low", separation=Separation(horizontal_metres=100))
-    assert days.arguments == "--preset low --airspace paths --separation 100,30,30"
+    sampler = Sampler.of("low", separation=Separation(horizontal_metres=100))
+    assert sampler.arguments == "--preset low --airspace paths --separation 100,30,30"
