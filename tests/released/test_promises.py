@@ -26,13 +26,14 @@ from tfmp.model.checks.feasibility import check_pair
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
-RELEASES = ("2ce8502", "6fef4d9")
+RELEASES = ("2ce8502", "6fef4d9", "cae1d57")
 PROMISED = {name: json.loads((HERE / name / "samples/interface.json").read_bytes()) for name in RELEASES}
 each_release = pytest.mark.parametrize("release", RELEASES)
 READERS = {
     "scenario": tfmp.read_scenario,
     "result": tfmp.read_result,
     "rolling": tfmp.read_result,
+    "short_battery": tfmp.read_scenario,
     "infeasible": tfmp.read_result,
     "workspace": lambda path: parse_workspace(path.read_bytes(), path.name),
 }
@@ -145,8 +146,9 @@ def test_the_exported_schedule_keeps_its_sheets_and_columns(release):
         assert set(columns) <= {cell.value for cell in book[title][1]}, title
 
 
-def test_a_link_shows_the_schedule_that_it_holds():
-    promised = PROMISED["6fef4d9"]["link_with_schedule"]
+@pytest.mark.parametrize("release", RELEASES[1:])
+def test_a_link_shows_the_schedule_that_it_holds(release):
+    promised = PROMISED[release]["link_with_schedule"]
     work = state.opened(dict(parse_qsl(promised["query"])), "0" * 32)
     task = comparison(work.scenario, work.settings)["main"]
     searched = tfmp.solve(task.scenario, task.settings)
@@ -155,13 +157,18 @@ def test_a_link_shows_the_schedule_that_it_holds():
     assert shown.schedule != searched.schedule and shown.bound == searched.bound
 
 
-def test_a_visitor_finds_their_import_pin_study_and_undo(tmp_path, monkeypatch):
-    visitor = PROMISED["6fef4d9"]["visitor"]
-    shutil.copytree(HERE / "6fef4d9/samples/work", tmp_path / "work")
+@pytest.mark.parametrize("release", RELEASES[1:])
+def test_a_visitor_finds_their_import_pin_study_and_undo(release, tmp_path, monkeypatch):
+    visitor = PROMISED[release]["visitor"]
+    shutil.copytree(HERE / release / "samples/work", tmp_path / "work")
     monkeypatch.setenv("TFMP_WORK", str(tmp_path / "work"))
     work = state.opened(dict(parse_qsl(visitor["query"])), visitor["secret"])
     assert (digest(work.scenario), work.missing, work.notices) == (visitor["flights"], None, [])
     assert [run.name for run in work.pinned.values()] == ["Imported"]
     assert [answer.study for answer in work.answers.values()] == ["rules"]
+    if "kept" in visitor:
+        kept = work.chosen_for(comparison(work.scenario, work.settings)["main"]).result
+        assert [list(flight.times) for flight in kept.flights] == visitor["kept"]
+        assert work.private_choices["briefing_title"] == visitor["title"]
     work.undo()
     assert digest(work.scenario) == visitor["before"]
