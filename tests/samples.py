@@ -116,6 +116,18 @@ def crossing(**fields):
     return scenario(east, north, **(usual | fields))
 
 
+def fanning_out(**fields):
+    """`east` and `west` leave one hub together, in opposite directions, on separated paths."""
+    flights = (
+        flight(name, 0, "A", origin="depot", trajectory=[(0, 0, 0, 0), (10, 0, 0, 50), (60, east, 0, 50)])
+        for name, east in (("east", 1000), ("west", -1000))
+    )
+    room = Capacity(sector=9, departure=2, arrival=2)
+    return scenario(
+        *flights, **({"separation": Separation(), "capacity": room, "hubs": {"depot": 300}} | fields)
+    )
+
+
 def keeps_apart(scenario):
     """A test of whether a flight's plan is separated from a schedule. It remembers its answers."""
 

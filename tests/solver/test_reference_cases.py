@@ -8,9 +8,9 @@ import pytest
 from tfmp import Settings, read_scenario, solve
 
 FOLDER = Path(__file__).parents[1] / "data" / "cases"
-SMALL, OPERATIONS, KNOTS, PATHS = (
+SMALL, OPERATIONS, KNOTS, PATHS, HUBS = (
     [json.loads(line) for line in (FOLDER / f"{group}-answers.jsonl").read_text().splitlines()]
-    for group in ("small", "ops", "knot", "paths")
+    for group in ("small", "ops", "knot", "paths", "hub")
 )
 
 
@@ -27,7 +27,7 @@ def check(case, method):
         assert (result.status, result.objective) == ("optimal", pytest.approx(case["objective"], rel=1e-4))
 
 
-@pytest.mark.parametrize("case", SMALL + OPERATIONS + KNOTS + PATHS, ids=label)
+@pytest.mark.parametrize("case", SMALL + OPERATIONS + KNOTS + PATHS + HUBS, ids=label)
 def test_auto_proves_the_answer(case):
     check(case, "auto")
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.samples import FAIRNESS, crossing, keeps_apart, optimum, random_case
+from tests.samples import FAIRNESS, crossing, fanning_out, keeps_apart, optimum, random_case
 from tfmp import Separation, Settings, solve
 from tfmp.model import Plan
 from tfmp.model.checks.feasibility import violations
@@ -28,6 +28,44 @@ def test_both_methods_prove_the_enumerated_optimum(fairness):
             result = solve(scenario, settings.replace(method=method))
             assert result.status == ("infeasible" if best is None else "optimal"), (seed, method)
             assert best is None or result.objective == pytest.approx(best, rel=1e-4), (seed, method)
+
+
+def from_hubs(case):
+    """The same flights, each taking off from the pad of its origin, which is a hub."""
+    pads = {"U": (150, 300), "V": (450, 300)}
+
+    def moved(option, pad):
+        lift, climb, *rest = option.trajectory
+        return option.replace(trajectory=[(lift[0], *pad, 0), (climb[0], *pad, climb[3]), *rest])
+
+    flights = [
+        moved(f, pads[f.origin]).replace(
+            operator=f.origin, alternatives=[moved(option, pads[f.origin]) for option in f.alternatives]
+        )
+        for f in case.flights
+    ]
+    return case.replace(flights=flights, hubs={"U": 300, "V": 450}, capacity=case.capacity.replace(sector=9))
+
+
+@pytest.mark.parametrize("fairness", FAIRNESS)
+def test_with_hubs_both_methods_prove_the_enumerated_optimum(fairness):
+    gains = []
+    for seed in range(3):
+        scenario, settings = random_case(seed, fairness, seed % 2 == 1, paths=True)
+        scenario = from_hubs(scenario)
+        best = optimum(scenario, settings)
+        gains.append(best != optimum(scenario.replace(hubs={}), settings))
+        for method in ("auto", "textbook"):
+            result = solve(scenario, settings.replace(method=method))
+            assert result.status == ("infeasible" if best is None else "optimal"), (seed, method)
+            assert best is None or result.objective == pytest.approx(best, rel=1e-4), (seed, method)
+    assert any(gains)
+
+
+@pytest.mark.parametrize("method", RULES)
+def test_under_every_rule_a_hub_lets_its_drones_leave_together(method):
+    assert solve(fanning_out(), Settings(method=method)).totals.total_delay == 0
+    assert solve(fanning_out(hubs={}), Settings(method=method)).totals.total_delay == 1
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ def obstructions(
     If the flights were served as a `queue`, only those ahead of a flight can be in its way.
     """
     flights = [scenario.by_id[name] for name in queue] if queue else scenario.flights
-    paths = [flight.options[schedule[flight.id].option] for flight in flights]
+    paths = [(flight, schedule[flight.id].option) for flight in flights]
     take_offs = [schedule[flight.id].times[0] for flight in flights]
     waits = [range(flight.departure, take_off) for flight, take_off in zip(flights, take_offs)]
     met = meetings(scenario, paths, take_offs, waits)
@@ -36,7 +36,7 @@ def obstructions(
     return {
         (flights[one[k]].id, int(step[k])): Obstruction(
             flights[other[k]].id,
-            _sector_at(scenario, paths[one[k]], *point[k].tolist()),
+            _sector_at(scenario, flights[one[k]].options[paths[one[k]][1]], *point[k].tolist()),
             int(step[k] + point[k, SECONDS] // scenario.step_seconds),
         )
         for k in _soonest(one, step, point)
@@ -47,7 +47,12 @@ def obstructions(
 def requested_conflicts(scenario: Scenario) -> dict[str, int]:
     """Return the pairs of flights that conflict if all fly as requested, counted in one sector each."""
     flights, departures = scenario.flights, [flight.departure for flight in scenario.flights]
-    met = meetings(scenario, flights, departures, [range(step, step + 1) for step in departures])
+    met = meetings(
+        scenario,
+        [(flight, 0) for flight in flights],
+        departures,
+        [range(step, step + 1) for step in departures],
+    )
     one, _, other, point = met.take(met.one < met.other)
     return Counter(
         _sector_at(scenario, flights[one[k]], *point[k].tolist()) for k in _soonest(one, other, point)

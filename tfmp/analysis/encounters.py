@@ -12,6 +12,7 @@ from tfmp.airspace.memo import per_scenario
 from tfmp.airspace.tracks import Track, flown_tracks, has_tracks, shifted
 from tfmp.model import InputError, Plan, Scenario, Schedule, limits
 from tfmp.model.base import Real, Record
+from tfmp.model.checks.hubs import flown_legs
 from tfmp.model.checks.legs import (
     EAST,
     HEIGHT,
@@ -20,7 +21,6 @@ from tfmp.model.checks.legs import (
     Floats,
     Indices,
     Legs,
-    airborne_legs,
     nearby_legs,
 )
 
@@ -106,7 +106,8 @@ def among(
 ) -> tuple[Encounter, ...]:
     """Return the encounters among tracks of the scenario's flights, each moved by its `late` seconds."""
     names = list(tracks)
-    legs = airborne_legs([shifted(tracks[name], late[name]) if late else tracks[name] for name in names])
+    flown = [shifted(tracks[name], late[name]) if late else tracks[name] for name in names]
+    legs = flown_legs(scenario.hubs, [scenario.by_id[name] for name in names], flown)
     batches = [np.empty((0, 8))]
     for one, other in nearby_legs(legs, within.horizontal_metres, within.vertical_metres):
         batches.append(_closest_of_each_pair(_approaches(legs, one, other, within)))

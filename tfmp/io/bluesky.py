@@ -59,7 +59,7 @@ def scenario_file(tracks: Mapping[str, Track], grid: Grid, horizontal: float, ve
 
 def _flight(sign: str, track: Track, grid: Grid) -> Iterator[Command]:
     """Yield one drone's commands. On a round trip it is deleted at the site, and created again."""
-    _, starts, ends = airborne_legs([track])
+    _, starts, ends, _ = airborne_legs([track])
     latitudes, longitudes = to_degrees(grid, *np.stack([starts, ends], axis=1)[..., [EAST, NORTH]].T)
     speed, flying = 0.0, False
     last_order = 0.0

@@ -109,9 +109,9 @@ class ConflictTable:
         if rerouted:
             self._options = max(len(flight.options) for flight in flights)
         routes = [
-            (f * self._options + k, option, flight.departure)
+            (f * self._options + k, (flight, k), flight.departure)
             for f, flight in enumerate(flights)
-            for k, option in enumerate(flight.options[: self._options])
+            for k in range(min(len(flight.options), self._options))
         ]
         numbers, paths, departures = zip(*routes)
         one, other, low, high = conflicts(self._scenario, paths, departures, self._reach)

@@ -94,7 +94,7 @@ class _BarredShifts:
     def __init__(self, scenario: Scenario, plans: Sequence[Plan]) -> None:
         assert scenario.separation
         self._scenario = scenario.replace(separation=scenario.separation.replace(margin_seconds=0))
-        self._paths = [flight.options[plan.option] for flight, plan in zip(scenario.flights, plans)]
+        self._paths = [(flight, plan.option) for flight, plan in zip(scenario.flights, plans)]
         self._take_offs = [plan.times[0] for plan in plans]
         # By flight: another flight, and the least and greatest barred steps by which that one is the later.
         self._barred: list[list[tuple[int, int, int]]] = []

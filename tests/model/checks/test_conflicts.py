@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.samples import crossing, flight, scenario, schedule
-from tfmp import InputError, RouteOption, Separation, Settings
+from tfmp import InputError, Separation, Settings
 from tfmp.model.checks.conflicts import conflicts, meetings
 from tfmp.model.checks.feasibility import violations
 
@@ -15,26 +15,28 @@ TICK = 0.1
 
 
 def path(*points):
-    return RouteOption(route=[("A", 1)], trajectory=points)
+    return flight("F", 0, "A", trajectory=points)
 
 
-def barred(one, other, step=1, **distances):
+def barred(one, other, step=1, hubs=None, **distances):
     """The shifts, in steps, at which `other` may not take off after `one`."""
     sky = scenario(step_seconds=step, separation=Separation(**({"margin_seconds": 0} | distances)))
-    found = conflicts(sky, [one, other], [0, 0], reach=10**4)
+    found = conflicts(sky.replace(hubs=hubs or {}), [(one, 0), (other, 0)], [0, 0], reach=10**4)
     return {shift for low, high in zip(found.low, found.high) for shift in range(low, high + 1)}
 
 
-def sampled(one, other, wide, high, least_height):
+def sampled(one, other, wide, high, least_height, radius=-1):
     """The whole seconds of shift at which two samples at one moment are too close."""
-    samples = []
+    samples, inside = [], []
     for option in (one, other):
         points = np.array(option.trajectory)
         ticks = np.arange(round(points[-1, 0] / TICK) + 1)
         x, y, z = (np.interp(ticks * TICK, points[:, 0], points[:, k]) for k in (1, 2, 3))
         samples.append(np.stack([ticks, x, y, z])[:, z > least_height])
+        inside.append(np.hypot(x - x[0], y - y[0])[z > least_height] <= radius)
     ticks, x, y, z = samples[0][:, :, None] - samples[1][:, None, :]
     close = (np.hypot(x, y) < wide) & (np.abs(z) < high) & (ticks % round(1 / TICK) == 0)
+    close &= ~np.outer(*inside)
     return set((ticks[close] * TICK).round().astype(int).tolist())
 
 
@@ -69,6 +71,19 @@ def test_the_exact_conflicts_lie_between_those_of_dense_samples():
     assert 1000 < 0.99 * exact < close
 
 
+def test_with_a_hub_the_exact_conflicts_still_lie_between_those_of_dense_samples():
+    lifted = 0
+    for seed in range(100):
+        draw = random.Random(seed)
+        heading, radius = (50 * draw.randint(-3, 3), 50 * draw.randint(1, 3)), draw.choice([50, 100, 170])
+        one, other = random_path(draw, heading), random_path(draw, heading)
+        found = barred(one, other, hubs={one.origin: radius})
+        sure = sampled(one, other, 150 - 1e-4, 30 - 1e-4, 1e-4, radius + 1e-4)
+        assert sure <= found <= sampled(one, other, 156, 31.6, -1, radius - 3), seed
+        lifted += len(barred(one, other) - found)
+    assert lifted > 300
+
+
 EASTWARDS = path((0, 0, 0, 50), (100, 2000, 0, 50))
 CLIMB = path((0, 0, 0, 0), (20, 0, 0, 50))
 
@@ -97,6 +112,19 @@ def test_the_barred_shifts_are_those_worked_out_by_hand(one, other, shifts):
     assert barred(one, other) == set(shifts)
 
 
+def test_a_hub_frees_only_one_operators_drones_from_it_while_both_are_inside():
+    hubs, usual = {CLIMB.origin: 300}, set(range(-11, 12))
+    assert barred(CLIMB, CLIMB, hubs=hubs) == set()
+    assert barred(CLIMB, CLIMB.replace(operator="rival"), hubs=hubs) == usual
+    assert barred(CLIMB, CLIMB.replace(origin="next door"), hubs=hubs | {"next door": 300}) == usual
+    # One hovers 250 m out from second 5 to 20. The other leaves the hub at 15 s and is 150 m past it at 20 s.
+    hovering = path((0, 0, 0, 50), (5, 250, 0, 50), (20, 250, 0, 50))
+    assert barred(EASTWARDS, hovering, hubs=hubs) == set(range(-4, 15))
+    # A drone that stops exactly on the circle is still inside.
+    edge = path((0, 0, 0, 50), (15, 180, 240, 50), (30, 180, 240, 50))
+    assert barred(edge, edge, hubs=hubs) == set()
+
+
 def test_the_margin_widens_the_shifts_before_they_are_rounded_to_steps():
     assert barred(CLIMB, CLIMB, margin_seconds=30) == set(range(-41, 42))
     assert barred(CLIMB, CLIMB, step=42, margin_seconds=30) == {0}
@@ -105,7 +133,7 @@ def test_the_margin_widens_the_shifts_before_they_are_rounded_to_steps():
 
 def test_each_barred_take_off_has_a_meeting_point_near_the_crossing():
     sky = crossing(step_seconds=10)
-    found = list(zip(*meetings(sky, sky.flights, [20, 10], [range(20), range(0)])))
+    found = list(zip(*meetings(sky, [(f, 0) for f in sky.flights], [20, 10], [range(20), range(0)])))
     # The drones are too close at shifts of up to 10.6 s, and the margin adds 30 s.
     assert [met[:3] for met in found] == [(0, step, 1) for step in range(6, 15)]
     for *_, (_, x, y, z) in found:

@@ -2,7 +2,7 @@
 
 Two flights conflict if they are closer than both distances of the `Separation` at two moments that are at
 most its margin apart. A flight's times all follow from its take-off, so each pair of paths bars some
-*shifts*: the other's take-off less this one's.
+*shifts*: the other's take-off less this one's. Moments at which both are inside one hub do not count.
 
 For two straight legs, let a and b be the shares of them that have been flown. The points (a, b) at which the
 drones are too close form a convex set: the unit square, cut by a band (the heights) and an ellipse (the
@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tfmp.model.checks.hubs import flown_legs
 from tfmp.model.checks.legs import (
     EAST,
     HEIGHT,
@@ -23,16 +24,18 @@ from tfmp.model.checks.legs import (
     Floats,
     Indices,
     Legs,
-    airborne_legs,
     nearby_legs,
     ranges,
 )
-from tfmp.model.scenario import RouteOption, Scenario
+from tfmp.model.scenario import Flight, Scenario
 
 # Drones at exactly the stated distance are separated. Rounding errors are far smaller than these.
 _SPARE_METRES, _SPARE_SECONDS = 1e-6, 1e-9
 # This many pairs of legs are worked on at once, which keeps the arrays in the processor's cache.
 _BATCH = 8192
+
+# A flight, and the number of one of its route options.
+Path = tuple[Flight, int]
 
 
 class Conflicts(NamedTuple):
@@ -64,14 +67,14 @@ class Meetings(NamedTuple):
 
 
 def conflicts(
-    scenario: Scenario, paths: Sequence[RouteOption], take_offs: Sequence[int], reach: int = 0
+    scenario: Scenario, paths: Sequence[Path], take_offs: Sequence[int], reach: int = 0
 ) -> Conflicts:
     """Return the conflicts of some paths on the scenario's separation, with `one` < `other`.
 
     Only shifts within `reach` steps of those between `take_offs` are given. With no reach, these are the
     conflicts of a schedule.
     """
-    legs, steps = airborne_legs([path.trajectory for path in paths]), np.array(take_offs, np.int64)
+    legs, steps = _legs(scenario, paths), np.array(take_offs, np.int64)
     found = [np.empty((4, 0), np.int64)]
     for i, j in _leg_pairs(scenario, legs, steps, reach):
         low, high = _in_steps(scenario, _extremes(scenario, legs, i, j)[0])
@@ -83,10 +86,10 @@ def conflicts(
 
 
 def meetings(
-    scenario: Scenario, paths: Sequence[RouteOption], take_offs: Sequence[int], tried: Sequence[range]
+    scenario: Scenario, paths: Sequence[Path], take_offs: Sequence[int], tried: Sequence[range]
 ) -> Meetings:
     """Return where each path would meet others at each step that it tries. They keep their take-offs."""
-    legs, steps = airborne_legs([path.trajectory for path in paths]), np.array(take_offs, np.int64)
+    legs, steps = _legs(scenario, paths), np.array(take_offs, np.int64)
     first, end = np.array([(span.start, span.stop) for span in tried], np.int64).reshape(-1, 2).T
     reach = int(np.maximum(steps - first, end - 1 - steps).max(initial=0))
     found = [Meetings(steps[:0], steps[:0], steps[:0], legs.start[:0])]
@@ -108,6 +111,11 @@ def meetings(
     return Meetings(*map(np.concatenate, zip(*found)))
 
 
+def _legs(scenario: Scenario, paths: Sequence[Path]) -> Legs:
+    trajectories = [flight.options[option].trajectory for flight, option in paths]
+    return flown_legs(scenario.hubs, [flight for flight, _ in paths], trajectories)
+
+
 def _in_steps(scenario: Scenario, shifts: Floats) -> Floats:
     """Widen the least and greatest shifts, [2, pair] in seconds, by the margin, and round them inwards."""
     assert scenario.separation
@@ -123,7 +131,7 @@ def _leg_pairs(
     assert separation
     delay = np.zeros_like(legs.start)
     delay[:, SECONDS] = take_offs[legs.track] * scenario.step_seconds
-    flown = Legs(legs.track, legs.start + delay, legs.end + delay)
+    flown = legs._replace(start=legs.start + delay, end=legs.end + delay)
     seconds = reach * scenario.step_seconds + separation.margin_seconds + 1e-3
     for i, j in nearby_legs(flown, separation.horizontal_metres, separation.vertical_metres, seconds):
         for k in range(0, len(i), _BATCH):

@@ -70,9 +70,7 @@ def conflicting_pairs(scenario: Scenario, schedule: Schedule) -> list[tuple[str,
     from tfmp.model.checks.conflicts import conflicts  # Shapely is slow to import.
 
     flown = [(flight, schedule[flight.id]) for flight in scenario.flights if flight.id in schedule]
-    found = conflicts(
-        scenario, [f.options[plan.option] for f, plan in flown], [plan.times[0] for _, plan in flown]
-    )
+    found = conflicts(scenario, [(f, plan.option) for f, plan in flown], [plan.times[0] for _, plan in flown])
     return [(flown[a][0].id, flown[b][0].id) for a, b in zip(found.one.tolist(), found.other.tolist())]
 
 

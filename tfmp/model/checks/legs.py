@@ -20,16 +20,22 @@ Indices = NDArray[np.int64]
 SECONDS, EAST, NORTH, HEIGHT = range(4)
 # A drone is airborne from this height on, so that one may lift off as another touches down.
 AIRBORNE_METRES = 1e-6
+# The `hub` of a leg that is not inside its flight's hub.
+NO_HUB = -1
 # The index is asked about so few legs at a time that it cannot answer with more pairs than this.
 _BATCH = 4_000_000
 
 
 class Legs(NamedTuple):
-    """Leg k belongs to `track[k]` and runs straight from `start[k]` to `end[k]`, both of shape (n, 4)."""
+    """Leg k belongs to `track[k]` and runs straight from `start[k]` to `end[k]`, both of shape (n, 4).
+
+    `hub[k]` numbers the hub and operator that it flies inside. Two legs with one number never come close.
+    """
 
     track: Indices
     start: Floats
     end: Floats
+    hub: Indices
 
     def at(self, legs: Indices, seconds: Floats) -> Floats:
         """Return the point of each of these legs at its moment, or the leg's nearer end."""
@@ -60,7 +66,7 @@ def airborne_legs(tracks: Sequence[ArrayLike]) -> Legs:
         way = far[low] - near[low]
         near[low] += ((AIRBORNE_METRES - near[low, HEIGHT]) / way[:, HEIGHT])[:, None] * way
         near[low, HEIGHT] = AIRBORNE_METRES
-    return Legs(track[first], start, end)
+    return Legs(track[first], start, end, np.full(len(first), NO_HUB))
 
 
 def nearby_legs(
@@ -68,8 +74,8 @@ def nearby_legs(
 ) -> Iterator[tuple[Indices, Indices]]:
     """Yield, in batches (i, j) with i < j, the pairs of legs of different tracks that may come close.
 
-    Every pair that is within the distances at moments up to `seconds` apart is among them, once. Raises
-    `InputError` past `limits.LEG_PAIRS` pairs.
+    Every pair that is within the distances at moments up to `seconds` apart is among them, once, unless
+    both legs are inside one hub. Raises `InputError` past `limits.LEG_PAIRS` pairs.
     """
     count = len(legs.track)
     if not count:
@@ -86,6 +92,8 @@ def nearby_legs(
         i, j = leg[pieces[asked]], leg[found]
         different = legs.track[i] < legs.track[j]
         i, j = i[different], j[different]
+        counted = (legs.hub[i] == NO_HUB) | (legs.hub[i] != legs.hub[j])
+        i, j = i[counted], j[counted]
         for column, reach in ((SECONDS, seconds), (HEIGHT, vertical)):
             near = (low[i, column] <= high[j, column] + reach) & (low[j, column] <= high[i, column] + reach)
             i, j = i[near], j[near]
