@@ -8,8 +8,8 @@ import tfmp
 from benchmarks.common import FRESH_SEEDS, Row, log, solve_apart, warm
 from benchmarks.released import RELEASE, released_tree
 from tfmp import Flight, Settings
+from tfmp.solver.batch_search import solve_part
 from tfmp.solver.budget import Budget
-from tfmp.solver.methods import solve_part
 from tfmp.solver.rolling import Rolling, with_popups
 
 

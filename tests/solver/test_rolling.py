@@ -6,7 +6,7 @@ from tests.samples import FAIRNESS, closure, flight, linear, queue, random_scena
 from tfmp import Settings, solve, toulouse
 from tfmp.model.checks.feasibility import violations
 from tfmp.model.figures.metrics import batch_start
-from tfmp.solver import methods
+from tfmp.solver.batch_search import solve_part
 from tfmp.solver.budget import Budget
 from tfmp.solver.rolling import Rolling, with_popups
 
@@ -116,7 +116,7 @@ def test_plans_change_only_under_replan_and_never_in_the_past(city, policy):
             return fitted
 
     def solver(batch, before):
-        return methods.solve_part(batch, before, Budget(), whole=False)
+        return solve_part(batch, before, Budget(), whole=False)
 
     rolling = Watched(with_popups(city, settings), settings, solver)
     assert rolling.run(5)

@@ -10,7 +10,8 @@ import typer
 
 from tfmp.io.files import write_atomically
 from tfmp.model import InputError, Settings
-from tfmp.model.settings import Method, describe
+from tfmp.model.rules import RuleKey
+from tfmp.model.settings import describe
 
 if TYPE_CHECKING:
     from tfmp.analysis.encounters import Within
@@ -23,7 +24,7 @@ Epsilon = Annotated[float, typer.Option(help=describe("epsilon"))]
 Weight = Annotated[float, typer.Option(help=describe("weight"))]
 Horizon = Annotated[int | None, typer.Option(help=describe("horizon"))]
 Reroute = Annotated[bool, typer.Option("--reroute", help=describe("reroute"))]
-MethodName = Annotated[Method, typer.Option(help=describe("method"))]
+MethodName = Annotated[RuleKey, typer.Option(help=describe("method"))]
 Seed = Annotated[int, typer.Option(help=describe("seed"))]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, not on local processes.")

@@ -7,8 +7,7 @@ from pydantic import Field, model_validator
 from tfmp.model import limits
 from tfmp.model.base import Real, Record, Whole, newer
 from tfmp.model.objectives import Fairness as Fairness
-from tfmp.model.rules import RULES, Rule
-from tfmp.model.rules import Method as Method
+from tfmp.model.rules import RULES, Rule, RuleKey
 
 Policy = Literal["insert", "delay", "replan"]
 MOST_WEIGHT = 1e6
@@ -49,7 +48,7 @@ class Settings(Record):
         default=0.0, ge=0, le=1, description="The share of flights, drawn by the seed, that file late."
     )
     reroute: bool = Field(default=False, description="Let flights take one of their alternative routes.")
-    method: Method = Field(
+    method: RuleKey = Field(
         default="auto",
         description="The rule that decides which flights wait. "
         + " ".join(f"{key}: {rule.help}" for key, rule in RULES.items()),
@@ -91,7 +90,7 @@ class Settings(Record):
 
     @property
     def rule(self) -> Rule:
-        """Return the entry of its method in the table of rules."""
+        """Return the entry of its rule in the table of rules."""
         return RULES[self.method]
 
     @property
@@ -110,7 +109,7 @@ class Settings(Record):
         """Whether it plans batch by batch, by a horizon or at each filing, and cannot see ahead."""
         return self.rule.replans or (self.horizon is not None and self.rule.uses_horizon)
 
-    def with_rule(self, method: Method) -> "Settings":
+    def with_rule(self, method: RuleKey) -> "Settings":
         """Return these settings under another rule, without a booking window or freeze that it cannot use."""
         window = self.booking_window if RULES[method].uses_booking_window else None
         freeze = self.freeze if RULES[method].replans else 0

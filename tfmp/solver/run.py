@@ -10,12 +10,13 @@ from heapq import nsmallest
 from tfmp.model import Result, Scenario, Schedule, Settings
 from tfmp.model.checks.gate import checked_result
 from tfmp.model.figures.events import garbage_collection_paused
-from tfmp.solver import methods
 from tfmp.solver.batch import Batch, Outcome
+from tfmp.solver.batch_search import solve_part
 from tfmp.solver.budget import Budget
 from tfmp.solver.diagnosis import diagnose
 from tfmp.solver.proof.relaxation import WarmStart
 from tfmp.solver.rolling import Rolling, with_popups
+from tfmp.solver.rules import Hints, solve_batch
 
 # Checking and measuring a schedule takes about this long, and must fit in the time limit too.
 _SECONDS_PER_FLIGHT = 1e-4
@@ -66,7 +67,7 @@ def solve_within(
         return timed(_roll(with_popups(scenario, settings), settings, budget))
     # A search runs for long, and must collect its garbage on the way.
     with nullcontext() if settings.rule.optimises else garbage_collection_paused():
-        schedule, bound = methods.solve_whole(Batch.whole(scenario, settings), budget, start, warm_start)
+        schedule, bound = solve_batch(Batch.whole(scenario, settings), budget, Hints(start, warm_start))
         result = None if schedule is None else checked_result(scenario, settings, schedule, bound)
     return timed(result or _no_schedule(scenario, settings, bound == math.inf, budget))
 
@@ -83,7 +84,7 @@ def _roll(scenario: Scenario, settings: Settings, budget: Budget) -> Result:
         # A live run must not learn whether more flights will come, so it never counts them.
         from_the_start = not before and batch.requests[0].flight.filed is None
         whole = from_the_start if settings.rule.replans else new == total
-        return methods.solve_part(batch, before, share, whole)
+        return solve_part(batch, before, share, whole)
 
     rolling = Rolling(scenario, settings, solver)
     if not (rolling.run(settings.horizon) if settings.horizon else rolling.run_live()):
@@ -92,9 +93,7 @@ def _roll(scenario: Scenario, settings: Settings, budget: Budget) -> Result:
         if total > _MOST_TO_DIAGNOSE:
             scenario = scenario.replace(flights=nsmallest(_MOST_TO_DIAGNOSE, waiting, lambda f: f.departure))
         whole = Batch.whole(scenario, settings.with_rule("auto").replace(effort=0.1))
-        return _no_schedule(
-            scenario, settings, methods.solve_whole(whole, budget.part(1)).bound == math.inf, budget
-        )
+        return _no_schedule(scenario, settings, solve_batch(whole, budget.part(1)).bound == math.inf, budget)
     result = checked_result(scenario, settings, rolling.schedule)
     flights = []
     for row, flight in zip(result.flights, scenario.flights):

@@ -1,12 +1,14 @@
-"""First filed, first served: each flight in turn takes its cheapest path through the capacity left."""
+"""Serve flights as a queue: each flight in turn takes its cheapest path through the capacity left."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from tfmp.model import Plan, Resource, Schedule
-from tfmp.model.schedule import Use, filing_turn, uses
+from tfmp.model import Flight, Plan, Resource, Schedule
+from tfmp.model.schedule import Use, uses
 from tfmp.solver import network
 from tfmp.solver.batch import Batch, Request
 from tfmp.solver.budget import Budget
@@ -16,15 +18,16 @@ from tfmp.solver.search import annealing
 _NARROWEST, _WIDEST, _GROUP_SIZE = 32, 2**17, 4_000_000
 
 
-def serve(batch: Batch, budget: Budget) -> Schedule | None:
+def serve(batch: Batch, budget: Budget, key: Callable[[Flight], Any]) -> Schedule | None:
     """Return the schedule, with no maximum delay, or None if some flight can never fly, or on a stop.
 
-    Flights are served a group at a time within a window of delay. The window doubles at the first flight
-    that might do better beyond it.
+    The flight with the lowest `key` goes first, and equal keys keep the order of the batch. Flights are
+    served a group at a time within a window of delay. The window doubles at the first flight that
+    might do better beyond it.
     """
     batch = batch.with_settings(fairness="none")
-    power, window = 1 + batch.settings.epsilon, batch.settings.booking_window
-    waiting = sorted(batch.requests, key=lambda request: filing_turn(request.flight, window))
+    power = 1 + batch.settings.epsilon
+    waiting = sorted(batch.requests, key=lambda request: key(request.flight))
     events = sum(len(option.route) + 1 for r in waiting for _, option in batch.options(r)) // len(waiting)
     annealing.prepare_for(len(waiting) * events * _NARROWEST)
     fixed: dict[Resource, list[Use]] = defaultdict(list)
