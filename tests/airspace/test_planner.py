@@ -102,3 +102,22 @@ def test_added_zones_reroute_planned_flights_and_leave_out_tracks():
     assert after.flights == (Planner(GRID, changes=after.capacity_changes).fly(TRIP), flights[1])
     assert after.geometry.zones == (zone,)
     assert left_out == [("track", "its route crosses x4y4z0, which is closed throughout")]
+
+
+@pytest.mark.parametrize("changes", [[], closed("x4y4z0", "x7y1z0"), closed("x4y5z0", "x4y3z0", end=20)])
+def test_flying_many_trips_together_gives_what_each_gives_alone(changes):
+    planner = Planner(GRID, changes=changes)
+    ends = [(7500, 4500), (7500, 1500), (1600, 4400), (8900, 8900)]
+    trips = [replace(TRIP, end=end, stay=stay) for end in ends for stay in (None, 90)]
+
+    def alone(trip):
+        try:
+            return planner.fly(trip)
+        except UnflyableError as error:
+            return str(error)
+
+    together = [
+        str(flown) if isinstance(flown, UnflyableError) else flown for flown in planner.fly_all(trips)
+    ]
+    assert together == [alone(trip) for trip in trips]
+    assert {type(flown) for flown in together} == {Flight, str}

@@ -1,11 +1,14 @@
 """Cutting trajectories into routes."""
 
-from itertools import combinations, pairwise
+import math
+import random
+from itertools import accumulate, combinations, pairwise
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tfmp.airspace.bulk_routes import cut_all
 from tfmp.airspace.routes import Visit, cut, merge, reenters, visits
 from tfmp.model import Grid
 
@@ -83,3 +86,21 @@ def test_visits_are_a_minute_apart_and_fill_the_whole_flight(points):
     assert all(b.entry - a.exit > 59.99 for a, b in combinations(found, 2) if a.sector == b.sector)
     assert (found[0].entry, found[-1].exit) == (0, 100 * (len(points) - 1))
     assert all(one.entry < one.exit == other.entry for one, other in pairwise(found))
+
+
+@pytest.mark.parametrize("step", [60, 10])
+def test_cutting_many_at_once_gives_the_same_routes(step):
+    chance, grid = random.Random(step), Grid(latitude=0, longitude=0, columns=5, rows=4, layers=3)
+
+    def metres(side, cells):
+        """Return a coordinate that is often on a grid line, and at times off the map."""
+        return side * chance.choice([chance.randint(-1, cells + 1), chance.uniform(-1, cells + 1)])
+
+    def trajectory():
+        times = accumulate(chance.choice([0, 1, 40, 200]) for _ in range(chance.randint(2, 6)))
+        return [(time, metres(1000, 5), metres(1000, 4), metres(65, 3)) for time in times]
+
+    trajectories = [trajectory() for _ in range(400)]
+    revisits = [chance.choice([60, math.inf]) for _ in trajectories]
+    expected = [cut(points, grid, step, revisit) for points, revisit in zip(trajectories, revisits)]
+    assert cut_all(trajectories, grid, step, revisits) == expected

@@ -2,13 +2,16 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import lru_cache
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
-from tfmp.airspace.routes import REVISIT_SECONDS, cut
+from tfmp.airspace.bulk_routes import cut_all
+from tfmp.airspace.routes import REVISIT_SECONDS, Route, cut
 from tfmp.model import CapacityChange, Flight, Grid, InputError, RouteOption, limits
+from tfmp.model.figures.events import garbage_collection_paused
 from tfmp.model.geometry import Point, Waypoint
 
 if TYPE_CHECKING:
@@ -22,6 +25,11 @@ VERTICAL_SPEED = 2.5
 PAD_SECONDS = 25.0
 # In cells: how far to the side a detour's turning point is tried.
 _SIDESTEPS = (1.0, 1.5, 2.0, 3.0)
+# More would gain no speed, and take more memory.
+_TRIPS_AT_ONCE = 200
+
+Trajectory = list[Waypoint]
+Candidate = tuple[Trajectory, Route]
 
 
 class UnflyableError(InputError):
@@ -53,7 +61,15 @@ class Trip:
     # Seconds on the ground at `end` before it flies back to `start`; None for a one-way trip.
     stay: float | None = None
 
-    def along(self, path: Sequence[Point], height: float) -> list[Waypoint]:
+    @property
+    def revisit_seconds(self) -> float:
+        """Return how long it must stay away from a sector for a return to count as a second visit.
+
+        A one-way trip holds each sector once, even on a hop that lands in the sector that it left.
+        """
+        return math.inf if self.stay is None else REVISIT_SECONDS
+
+    def along(self, path: Sequence[Point], height: float) -> Trajectory:
         """Return the trajectory that takes this path out and, on a round trip, back."""
         out = profile(path, height, self.speed)
         if self.stay is None:
@@ -67,16 +83,25 @@ def cruise_height(grid: Grid, layer: int) -> float:
     return round((layer + 10 / 13) * grid.layer_metres, 1)
 
 
-def profile(path: Sequence[Point], height: float, speed: float) -> list[Waypoint]:
+def profile(path: Sequence[Point], height: float, speed: float) -> Trajectory:
     """Return the trajectory that climbs at the start of a path, cruises along it and descends at its end."""
     clock = vertical = PAD_SECONDS + height / VERTICAL_SPEED
-    first, *rest = corners = [(round(x, 1), round(y, 1)) for x, y in path]
-    points = [(0.0, *first, 0.0), (PAD_SECONDS, *first, 0.0), (round(clock, 1), *first, height)]
-    for (here, there), corner in zip(pairwise(path), rest):
+    here, height = path[0], float(height)
+    x, y = _rounded(here)
+    points = [(0.0, x, y, 0.0), (PAD_SECONDS, x, y, 0.0), (round(clock, 1), x, y, height)]
+    for there in path[1:]:
         clock += math.dist(here, there) / speed
-        points.append((round(clock, 1), *corner, height))
+        here, (x, y) = there, _rounded(there)
+        points.append((round(clock, 1), x, y, height))
     down = clock + vertical
-    return [*points, (round(down - PAD_SECONDS, 1), *corners[-1], 0.0), (round(down, 1), *corners[-1], 0.0)]
+    points += (round(down - PAD_SECONDS, 1), x, y, 0.0), (round(down, 1), x, y, 0.0)
+    return points
+
+
+@lru_cache(maxsize=1024)
+def _rounded(point: Point) -> Point:
+    """Return a point to a tenth of a metre. Rounding is slow, and a trip's routes share their ends."""
+    return round(float(point[0]), 1), round(float(point[1]), 1)
 
 
 class Planner:
@@ -100,10 +125,53 @@ class Planner:
 
     def fly(self, trip: Trip) -> Flight:
         """Return the flight, with up to three alternatives. Raise `UnflyableError` if there is none."""
-        filed = self.shortest(trip)
-        options = [filed]
-        for candidates in (self._other_layers(trip), self._detours(trip, 1), self._detours(trip, -1)):
-            options += self._first_useful(candidates, options, trip)
+        return self._flight(trip, [self._with_routes(trip, kind) for kind in self._candidates(trip)])
+
+    @garbage_collection_paused()
+    def fly_all(self, trips: Sequence[Trip]) -> list[Flight | UnflyableError]:
+        """Return what `fly` returns or raises for each trip. For many trips this is twice as fast."""
+        return [
+            flown
+            for first in range(0, len(trips), _TRIPS_AT_ONCE)
+            for flown in self._fly_together(trips[first : first + _TRIPS_AT_ONCE])
+        ]
+
+    def _fly_together(self, trips: Sequence[Trip]) -> list[Flight | UnflyableError]:
+        """The first candidate of each kind is nearly always taken, so those are cut into routes together."""
+        flown: dict[int, Flight | UnflyableError] = {}
+        firsts = []
+        for k, trip in enumerate(trips):
+            try:
+                firsts += [(k, first, kind) for kind in self._candidates(trip) if (first := next(kind, None))]
+            except UnflyableError as error:
+                flown[k] = error
+        revisits = [trips[k].revisit_seconds for k, _, _ in firsts]
+        routes = cut_all([first for _, first, _ in firsts], self._grid, self._step_seconds, revisits)
+        kinds = defaultdict(list)
+        for (k, first, others), route in zip(firsts, routes):
+            kinds[k].append(chain([(first, route)], self._with_routes(trips[k], others)))
+        for k, candidates in kinds.items():
+            try:
+                flown[k] = self._flight(trips[k], candidates)
+            except UnflyableError as error:
+                flown[k] = error
+        return [flown[k] for k in range(len(trips))]
+
+    def _candidates(self, trip: Trip) -> list[Iterator[Trajectory]]:
+        """Return the trajectories to try, by kind: the filed one, then each kind of alternative."""
+        filed = trip.along(self._path(trip, trip.height), trip.height)
+        return [iter([filed]), self._other_layers(trip), self._detours(trip, 1), self._detours(trip, -1)]
+
+    def _with_routes(self, trip: Trip, trajectories: Iterable[Trajectory]) -> Iterator[Candidate]:
+        for trajectory in trajectories:
+            yield trajectory, cut(trajectory, self._grid, self._step_seconds, trip.revisit_seconds)
+
+    def _flight(self, trip: Trip, kinds: Sequence[Iterator[Candidate]]) -> Flight:
+        """Return the flight with the filed candidate, and the first useful alternative of each other kind."""
+        filed = self._checked(*next(kinds[0]))
+        options, duration = [filed], filed.duration
+        for candidates in kinds[1:]:
+            options += self._first_useful(candidates, options, trip.departure, duration)
         return Flight(
             id=trip.id,
             operator=trip.operator,
@@ -120,16 +188,21 @@ class Planner:
 
     def shortest(self, trip: Trip, at_least: int = 0) -> RouteOption:
         """Return the shortest open route at the trip's height, or raise `UnflyableError`."""
-        return self._option(trip, trip.along(self._path(trip, trip.height), trip.height), at_least)
+        trajectory = trip.along(self._path(trip, trip.height), trip.height)
+        return self.follow(trajectory, at_least, trip.revisit_seconds)
 
     def follow(
         self, trajectory: Sequence[Waypoint], at_least: int = 0, revisit: float = REVISIT_SECONDS
     ) -> RouteOption:
         """Return a trajectory's route, slowed to last `at_least` steps, or raise `UnflyableError`."""
-        *legs, (last, stay) = cut(trajectory, self._grid, self._step_seconds, revisit)
-        before = sum(steps for _, steps in legs)
-        duration = max(at_least, before + stay)
-        route = (*legs, (last, duration - before))
+        points = [(float(t), float(x), float(y), float(z)) for t, x, y, z in trajectory]
+        return self._checked(points, cut(trajectory, self._grid, self._step_seconds, revisit), at_least)
+
+    def _checked(self, trajectory: Trajectory, route: Route, at_least: int = 0) -> RouteOption:
+        duration = sum([steps for _, steps in route])
+        if duration < at_least:
+            last, stay = route[-1]
+            route, duration = (*route[:-1], (last, stay + at_least - duration)), at_least
         self.check_open(route)
         if self._battery is not None and duration > self._battery:
             needs, has = (steps * self._step_seconds / 60 for steps in (duration, self._battery))
@@ -142,8 +215,7 @@ class Planner:
                 f"it stays in a sector for more than the limit of {limits.STAY_STEPS:,} steps"
             )
         # All is checked above, and checking it again would take a fifth of the time.
-        points = tuple([(float(t), float(x), float(y), float(z)) for t, x, y, z in trajectory])
-        return RouteOption.model_construct(route=route, max_airborne=spare, trajectory=points)
+        return RouteOption.model_construct(route=route, max_airborne=spare, trajectory=tuple(trajectory))
 
     def check_open(self, route: Sequence[tuple[str, int]]) -> None:
         """Raise `UnflyableError` if a route meets a sector that never opens."""
@@ -153,10 +225,6 @@ class Planner:
                 raise UnflyableError(
                     f"its {part if k else 'origin is in'} {sector}, which is closed throughout"
                 )
-
-    def _option(self, trip: Trip, trajectory: Sequence[Waypoint], at_least: int = 0) -> RouteOption:
-        """A one-way trip holds each sector once, even on a hop that lands in the sector that it left."""
-        return self.follow(trajectory, at_least, math.inf if trip.stay is None else REVISIT_SECONDS)
 
     def _obstacles_at(self, height: float) -> "Obstacles | None":
         """Return what is closed throughout in the layer of this height, if anything is."""
@@ -183,7 +251,7 @@ class Planner:
             raise UnflyableError("closed sectors leave no way through")
         return path
 
-    def _other_layers(self, trip: Trip) -> Iterator[list[Waypoint]]:
+    def _other_layers(self, trip: Trip) -> Iterator[Trajectory]:
         filed_layer = int(trip.height // self._grid.layer_metres)
         for layer in (filed_layer + 1, filed_layer - 1):
             if 0 <= layer < self._grid.layers:
@@ -193,39 +261,41 @@ class Planner:
                 except UnflyableError:
                     continue
 
-    def _detours(self, trip: Trip, side: int) -> Iterator[list[Waypoint]]:
+    def _detours(self, trip: Trip, side: int) -> Iterator[Trajectory]:
         """Yield paths that turn once, ever further to the left (1) or right (-1) of the straight one."""
+        turns: Iterable[Point] = self._turns(trip, side)
+        if obstacles := self._obstacles_at(trip.height):
+            turns = obstacles.in_sight_of_both(list(turns), trip.start, trip.end)
+        for turn in turns:
+            yield trip.along([trip.start, turn, trip.end], trip.height)
+
+    def _turns(self, trip: Trip, side: int) -> Iterator[Point]:
         (x0, y0), (x1, y1) = trip.start, trip.end
         length, (width, height) = math.dist(trip.start, trip.end), self._grid.size
         if length < 2 * self._grid.cell_metres:
             return
-        turns = []
         for cells in _SIDESTEPS:
             shift = side * cells * self._grid.cell_metres / length
             for along in (0.5, 0.75, 0.25) if self._windows else (0.5,):
                 x, y = x0 + along * (x1 - x0) - shift * (y1 - y0), y0 + along * (y1 - y0) + shift * (x1 - x0)
                 if 0 < x < width and 0 < y < height:
-                    turns.append((x, y))
-        if obstacles := self._obstacles_at(trip.height):
-            turns = obstacles.in_sight_of_both(turns, trip.start, trip.end)
-        for turn in turns:
-            yield trip.along([trip.start, turn, trip.end], trip.height)
+                    yield x, y
 
     def _first_useful(
-        self, candidates: Iterator[list[Waypoint]], options: list[RouteOption], trip: Trip
+        self, candidates: Iterator[Candidate], options: list[RouteOption], departure: int, at_least: int
     ) -> list[RouteOption]:
         """Return the first new route that meets no closure, or failing that the first new route."""
         fallback: list[RouteOption] = []
-        for trajectory in candidates:
+        for trajectory, route in candidates:
             try:
-                option = self._option(trip, trajectory, at_least=options[0].duration)
+                option = self._checked(trajectory, route, at_least)
             except UnflyableError:
                 continue
-            if any(option.route == other.route for other in options):
+            if option.route in [other.route for other in options]:
                 continue
             if not self._windows:
                 return [option]
-            departure, arrival = trip.departure, trip.departure + option.duration
+            arrival = departure + option.duration
             windows = (window for sector, _ in option.route for window in self._windows.get(sector, ()))
             if not any(start < arrival and departure < end for start, end in windows):
                 return [option]

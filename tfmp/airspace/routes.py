@@ -13,9 +13,12 @@ SHORTEST_VISIT_SECONDS = 3
 # A return to a sector after this long is a new visit; a sooner one never left.
 REVISIT_SECONDS = 60.0
 # In cells. A path along a grid line belongs to the cell north or east of it, whatever the rounding error.
-_NUDGE = 1e-9
+NUDGE = 1e-9
 # Routes then share one string for each sector.
-_sector = lru_cache(maxsize=2**16)(Grid.sector)
+sector_name = lru_cache(maxsize=2**16)(Grid.sector)
+
+# (sector, least stay in steps) pairs.
+Route = tuple[tuple[str, int], ...]
 
 
 class Visit(NamedTuple):
@@ -28,12 +31,19 @@ class Visit(NamedTuple):
 
 def cut(
     trajectory: Sequence[Waypoint], grid: Grid, step_seconds: float, revisit: float = REVISIT_SECONDS
-) -> tuple[tuple[str, int], ...]:
+) -> Route:
     """Return the route of a trajectory, as (sector, least stay) pairs."""
-    return _in_steps(*_flown(trajectory, grid, revisit), step_seconds)
+    return from_entries(trajectory, _lasting_entries(trajectory, grid), step_seconds, revisit)
 
 
-def in_steps(stays: Sequence[Visit], step_seconds: float) -> tuple[tuple[str, int], ...]:
+def from_entries(
+    trajectory: Sequence[Waypoint], entries: list[tuple[str, float]], step_seconds: float, revisit: float
+) -> Route:
+    """Return the route of a trajectory, given the sector and the entry time of each lasting visit."""
+    return _in_steps(*_flown(trajectory, entries, revisit), step_seconds)
+
+
+def in_steps(stays: Sequence[Visit], step_seconds: float) -> Route:
     """Return (sector, least stay) pairs. Times round to the nearest step, and a stay is at least one."""
     sectors, entries, exits = zip(*stays)
     return _in_steps(sectors, [*entries, exits[-1]], step_seconds)
@@ -41,7 +51,7 @@ def in_steps(stays: Sequence[Visit], step_seconds: float) -> tuple[tuple[str, in
 
 def visits(trajectory: Sequence[Waypoint], grid: Grid, revisit: float = REVISIT_SECONDS) -> list[Visit]:
     """Return the sectors of a trajectory of two or more waypoints, in order and with no gap in time."""
-    sectors, times = _flown(trajectory, grid, revisit)
+    sectors, times = _flown(trajectory, _lasting_entries(trajectory, grid), revisit)
     return list(map(Visit, sectors, times, times[1:]))
 
 
@@ -56,14 +66,16 @@ def reenters(trajectory: Sequence[Waypoint], route: Sequence[tuple[str, int]], g
     return len(dict(_lasting_entries(trajectory, grid))) > len(dict(route))
 
 
-def _in_steps(sectors: Sequence[str], times: list[float], step: float) -> tuple[tuple[str, int], ...]:
+def _in_steps(sectors: Sequence[str], times: list[float], step: float) -> Route:
     steps = [math.floor(time / step + 0.5) for time in times]
     return tuple(zip(sectors, [exit - entry or 1 for entry, exit in pairwise(steps)]))
 
 
-def _flown(trajectory: Sequence[Waypoint], grid: Grid, revisit: float) -> tuple[list[str], list[float]]:
+def _flown(
+    trajectory: Sequence[Waypoint], entries: list[tuple[str, float]], revisit: float
+) -> tuple[list[str], list[float]]:
     """Return the sectors, and the time of each entry and of the last exit."""
-    sectors, times = _merged(_lasting_entries(trajectory, grid), revisit)
+    sectors, times = _merged(entries, revisit)
     return sectors, [trajectory[0][0], *times[1:], trajectory[-1][0]]
 
 
@@ -88,7 +100,7 @@ def _lasting_entries(trajectory: Sequence[Waypoint], grid: Grid) -> list[tuple[s
     cells, times = _cells(trajectory, grid)
     stays = [exit - entry for entry, exit in pairwise(times)]
     least = min(SHORTEST_VISIT_SECONDS - 1e-9, max(stays))
-    kept = [(_sector(*cell), time) for cell, time, stay in zip(cells, times, stays) if stay >= least]
+    kept = [(sector_name(*cell), time) for cell, time, stay in zip(cells, times, stays) if stay >= least]
     return kept if least >= SHORTEST_VISIT_SECONDS - 1e-9 else kept[:1]
 
 
@@ -116,8 +128,8 @@ def _cells(trajectory: Sequence[Waypoint], grid: Grid) -> tuple[list[tuple[int, 
             if end == begin:
                 continue
             middle = (begin + end) / 2
-            x, y = int(x0 + (x1 - x0) * middle + _NUDGE), int(y0 + (y1 - y0) * middle + _NUDGE)
-            z = int(z0 + (z1 - z0) * middle + _NUDGE)
+            x, y = int(x0 + (x1 - x0) * middle + NUDGE), int(y0 + (y1 - y0) * middle + NUDGE)
+            z = int(z0 + (z1 - z0) * middle + NUDGE)
             if not (0 <= x < columns and 0 <= y < rows and 0 <= z < layers):
                 x, y, z = (min(size - 1, max(0, k)) for k, size in ((x, columns), (y, rows), (z, layers)))
             if (x, y, z) != previous:

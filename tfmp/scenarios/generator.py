@@ -261,15 +261,16 @@ def generate(
     customers = Customers(geometry) if recipe.city != TOULOUSE or recipe.districts else None
     changes = (*zones.closures(no_fly, grid), *changes)
     pilot = Planner(grid, recipe.step_seconds, recipe.battery_minutes, changes)
-    flights, left_out = [], []
+    trips, flights, left_out = [], [], []
     vertiports = recipe.depots
     for warehouse in recipe.warehouses:
-        for trip in _with_priorities(list(_trips(warehouse, recipe, customers)), warehouse, recipe):
-            try:
-                flights.append(pilot.fly(trip))
-                vertiports[f"Site {trip.id}"] = trip.end
-            except UnflyableError as error:
-                left_out.append(LeftOut(trip.id, str(error)))
+        trips += _with_priorities(list(_trips(warehouse, recipe, customers)), warehouse, recipe)
+    for trip, flown in zip(trips, pilot.fly_all(trips)):
+        if isinstance(flown, UnflyableError):
+            left_out.append(LeftOut(trip.id, str(flown)))
+        else:
+            flights.append(flown)
+            vertiports[f"Site {trip.id}"] = trip.end
     demand = sum(warehouse.rate for warehouse in recipe.warehouses)
     kind, steps = "round trips" if recipe.round_trips else "flights", recipe.steps_a_minute
     scenario = Scenario(
