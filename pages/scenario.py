@@ -48,20 +48,23 @@ solving = section == "City" and scenario.geometry is not None
 with right:
     answer = st.container()
     if not solving:
-        headline(headlines.demand(scenario, excess, work.left_out), answer)
+        headline(headlines.demand(scenario, excess), answer)
     flight_edits.remedies(work)
     if work.left_out:
         with st.expander("The flights that are left out"):
-            table(pd.DataFrame(work.left_out, columns=["Flight left out", "Reason"]), height=240)
+            table(
+                pd.DataFrame(
+                    [(each.id, each.reason) for each in work.left_out], columns=["Flight left out", "Reason"]
+                ),
+                height=240,
+            )
     figure = st.container()
     with st.container(horizontal=True, key="controls_scenario"):
         if scenario.geometry:
             layer = views.layer_choice(scenario, "scenario_layer", label_visibility="collapsed")
         scenario_download(scenario, "scenario_file")
         with st.popover("Assumptions"):
-            st.markdown(
-                "\n".join(f"- {plain(line)}" for line in assumptions.in_force(scenario, work.left_out))
-            )
+            st.markdown("\n".join(f"- {plain(line)}" for line in assumptions.in_force(scenario)))
 picking, picked = section == "Close sectors", []
 with left:
     if picking:

@@ -101,7 +101,7 @@ def test_added_zones_reroute_planned_flights_and_leave_out_tracks():
     after, left_out = with_zones(before, [zone])
     assert after.flights == (Planner(GRID, changes=after.capacity_changes).fly(TRIP), flights[1])
     assert after.geometry.zones == (zone,)
-    assert left_out == [("track", "its route crosses x4y4z0, which is closed throughout")]
+    assert [(each.id, each.cause, each.sector) for each in left_out] == [("track", "closed", "x4y4z0")]
 
 
 @pytest.mark.parametrize("changes", [[], closed("x4y4z0", "x7y1z0"), closed("x4y5z0", "x4y3z0", end=20)])

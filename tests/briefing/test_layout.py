@@ -5,7 +5,7 @@ import pytest
 
 from tests.samples import closure, linear, queue, scenario, schedule, slow_then_quick
 from tfmp import solve
-from tfmp.analysis.sentences.assumptions import in_force, traffic_id
+from tfmp.analysis.sentences.assumptions import in_force
 from tfmp.briefing.content import OTHER_WORK, PARTS, Briefing
 from tfmp.briefing.layout import briefing_html
 from tfmp.io.answer import Answer, Chart, Series, Table
@@ -62,7 +62,7 @@ def whole(case, result, name):
     queued = solve(case, linear(method="fcfs"))
     front = Front("reversals", (queued, result), result, None)
     pinned = [Run(name=name, scenario=case, result=queued)]
-    study = answer(name).replace(traffic_id=traffic_id(case))
+    study = answer(name).replace(traffic_id=case.traffic_id)
     return Briefing(case, result, result, None, front, pinned, [study], name, link=name)
 
 
@@ -100,7 +100,7 @@ def test_the_parts_come_in_order_and_each_can_be_left_out(city, solved):
 def test_page_one_answers_someone_who_was_not_in_the_room(village):
     draft = Draft(loaded=village, changes=[closure(village.flights[0].route[0][0], 0, 9)])
     case, unedited = draft.build()[0], Run(name="Open", scenario=village, result=solve(village))
-    study = answer("finding").replace(traffic_id=traffic_id(village), problem_id=village.problem_id)
+    study = answer("finding").replace(traffic_id=village.traffic_id, problem_id=village.problem_id)
     page = words(case, solve(case), draft=draft, unedited=unedited, answers=[study]).split("|Which finding?|")
     said = [
         "The question|How long would these drones",
@@ -120,7 +120,7 @@ def test_it_holds_only_this_scenarios_work_unless_more_is_asked_for():
     here, there = queue(2).replace(name="Jersey City"), queue(3).replace(name="Vienna")
     work = {
         "pinned": [Run(name="Old pin", scenario=there, result=solve(there))],
-        "answers": [answer("Vienna"), answer("Graz").replace(traffic_id=traffic_id(there))],
+        "answers": [answer("Vienna"), answer("Graz").replace(traffic_id=there.traffic_id)],
     }
     assert not any(name in words(here, solve(here), **work) for name in ("Vienna", "Graz", "Old pin"))
     text = words(here, solve(here), parts=[*PARTS, OTHER_WORK], **work)

@@ -180,7 +180,7 @@ def check_briefing(visitor, figures, headline):
     text = words_of(visitor.go_to("Export").download("Briefing").decode())
     assert headline in text
     assert all(f"{name} {shown}" in text for name, shown in figures.items() if work.scenario.flights)
-    assert all(line in text for line in assumptions.in_force(work.scenario, work.left_out))
+    assert all(line in text for line in assumptions.in_force(work.scenario))
     assert f"Rule {work.settings.rule.name}" in text and f"Step {work.scenario.step_seconds:g} s" in text
     if work.settings.rule.optimises:
         assert f"{WEIGHT} (λ) {visitor.control(WEIGHT).value:g}" in text
@@ -207,7 +207,7 @@ def test_pages_exports_and_the_briefing_agree_after_any_actions(seed):
     texts, work = read_pages(visitor), visitor.work
     assert not re.search(r"\b(nan|inf|None|1970|1,?000,?000)\b", " ".join(texts.values()))
     figures, headline = visitor.go_to("Overview").figures, visitor.headline
-    assert assumptions.missing_flights(work.scenario, work.left_out) in headline
+    assert assumptions.missing_flights(work.scenario) in headline
     check_exports(visitor.app.session_state["solving"].last[1], figures)
     check_briefing(visitor, figures, headline)
 

@@ -7,6 +7,7 @@ import pytest
 
 from tests.samples import leaves
 from tfmp import read_result, read_scenario
+from tfmp.io.migrations import without_facts
 from tfmp.io.workspace import parse_workspace
 from tfmp.model.figures.metrics import measure
 from tfmp.model.run import Run
@@ -49,7 +50,7 @@ def test_the_samples_still_mean_the_same():
     scenario, result, workspace = map(opened, READERS)
     assert scenario.geometry.zones and any(flight.alternatives for flight in scenario.flights)
     assert workspace.runs == (Run(name="Pinned", scenario=scenario, result=result),)
-    assert workspace.editable().build()[0] == scenario
+    assert without_facts(workspace.editable().build()[0]) == scenario
     measured = measure(scenario, result.schedule, result.settings)[0].replace(head_on_swaps=None)
     assert dict(measured) == pytest.approx(dict(result.totals))
 

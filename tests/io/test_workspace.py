@@ -5,6 +5,7 @@ import pytest
 
 from tests.samples import closure, linear
 from tfmp import InputError, solve
+from tfmp.io.migrations import without_facts
 from tfmp.io.workspace import Workspace, parse_workspace, workspace_text
 from tfmp.model import Zone
 from tfmp.model.run import Run
@@ -85,7 +86,7 @@ def opened_sample():
 
 def test_the_sample_of_version_2_opens_whole():
     sample = opened_sample()
-    assert sample.editable().build()[0] == sample.scenario == sample.runs[0].scenario
+    assert without_facts(sample.editable().build()[0]) == sample.scenario == sample.runs[0].scenario
     assert (sample.scenario.buffer, sample.settings.booking_window, sample.answers[0].draws) == (1, 20, 1)
     assert {(f.priority, f.departure - f.filed) for f in sample.scenario.flights} == {(1, 60), (5, 0)}
     assert sample.draft.recipe.round_trips and sample.runs[0].result.settings.method == "first-filed"

@@ -21,6 +21,7 @@ from tfmp.analysis.exports import schedule_excel
 from tfmp.cli import cli
 from tfmp.dashboard.session import link, state
 from tfmp.execution.displayed import comparison, displayed
+from tfmp.io.migrations import without_facts
 from tfmp.io.workspace import parse_workspace
 from tfmp.model.checks.feasibility import check_pair
 
@@ -131,7 +132,11 @@ def test_every_value_in_a_file_is_read(release, name):
 @each_release
 def test_the_files_still_mean_the_same(release, tmp_path):
     scenario, result, workspace = (opened(release, name) for name in ("scenario", "result", "workspace"))
-    assert workspace.editable() == workspace.draft and workspace.runs
+    draft = workspace.editable()
+    assert (
+        draft.replace(loaded=draft.loaded and without_facts(draft.loaded)) == workspace.draft
+        and workspace.runs
+    )
     check_pair(scenario, result)
     assert tfmp.solve(scenario, result.settings).objective == pytest.approx(result.objective)
     tfmp.write_scenario(scenario, tmp_path / "again.json")

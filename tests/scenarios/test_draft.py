@@ -65,7 +65,11 @@ def test_an_impossible_flight_is_refused(draft, change, words):
 
 def test_a_flight_from_nowhere_is_left_out():
     scenario, (left_out,) = Draft(loaded=queue(1), added=[EXTRA]).build()
-    assert scenario == queue(1) and left_out == ("Mine", "its origin North is not on the map")
+    assert (
+        scenario.flights == queue(1).flights
+        and left_out[:2] == ("Mine", "off-map")
+        and scenario.requested == 2
+    )
 
 
 @pytest.mark.parametrize("sources", [{}, {"recipe": RECIPE, "loaded": PLAIN}])

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from tfmp.airspace.bulk_routes import cut_all
 from tfmp.airspace.routes import REVISIT_SECONDS, Route, cut
-from tfmp.model import CapacityChange, Flight, Grid, InputError, RouteOption, limits
+from tfmp.model import CapacityChange, Cause, Flight, Grid, InputError, LeftOut, RouteOption, limits
 from tfmp.model.figures.events import garbage_collection_paused
 from tfmp.model.geometry import Point, Waypoint
 
@@ -33,14 +33,21 @@ Candidate = tuple[Trajectory, Route]
 
 
 class UnflyableError(InputError):
-    """A trip cannot be flown. The message is the reason."""
+    """A trip cannot be flown. The message is the reason, and the attributes are those of `LeftOut`."""
 
+    def __init__(
+        self,
+        reason: str,
+        cause: Cause = Cause.CLOSED,
+        sector: str | None = None,
+        battery_needed: float | None = None,
+    ) -> None:
+        super().__init__(reason)
+        self.cause, self.sector, self.battery_needed = cause, sector, battery_needed
 
-class LeftOut(NamedTuple):
-    """A flight that is not in the scenario, and why."""
-
-    id: str
-    reason: str
+    def left_out(self, request: "Trip | Flight") -> LeftOut:
+        """Return the record of the request that this error stops."""
+        return LeftOut(request.id, self.cause, str(self), request.operator, self.sector, self.battery_needed)
 
 
 @dataclass(frozen=True)
@@ -115,6 +122,7 @@ class Planner:
         changes: Sequence[CapacityChange] = (),
     ) -> None:
         self._grid, self._step_seconds = grid, step_seconds
+        self._battery_minutes = battery_minutes
         self._battery = None if battery_minutes is None else int(battery_minutes * 60 / step_seconds + 1e-9)
         closed = [change for change in changes if change.kind == "sector" and change.capacity == 0]
         self._shut = {c.resource for c in closed if c.start == 0 and c.end >= limits.LAST_STEP}
@@ -184,6 +192,9 @@ class Planner:
             max_airborne=filed.max_airborne,
             trajectory=filed.trajectory,
             alternatives=tuple(options[1:]),
+            kind="trip",
+            speed=trip.speed,
+            battery_minutes=self._battery_minutes,
         )
 
     def shortest(self, trip: Trip, at_least: int = 0) -> RouteOption:
@@ -206,13 +217,16 @@ class Planner:
         self.check_open(route)
         if self._battery is not None and duration > self._battery:
             needs, has = (steps * self._step_seconds / 60 for steps in (duration, self._battery))
-            raise UnflyableError(f"too far for the battery: it needs {needs:.3g} min and has {has:.3g}")
+            reason = f"too far for the battery: it needs {needs:.3g} min and has {has:.3g}"
+            raise UnflyableError(reason, Cause.BATTERY, battery_needed=needs)
         spare = None if self._battery is None else self._battery - duration
         if len(route) > limits.ROUTE_SECTORS:
-            raise UnflyableError(f"it crosses more than the limit of {limits.ROUTE_SECTORS:,} sectors")
+            raise UnflyableError(
+                f"it crosses more than the limit of {limits.ROUTE_SECTORS:,} sectors", Cause.TOO_LONG
+            )
         if duration > limits.STAY_STEPS and max(steps for _, steps in route) > limits.STAY_STEPS:
             raise UnflyableError(
-                f"it stays in a sector for more than the limit of {limits.STAY_STEPS:,} steps"
+                f"it stays in a sector for more than the limit of {limits.STAY_STEPS:,} steps", Cause.TOO_LONG
             )
         # All is checked above, and checking it again would take a fifth of the time.
         return RouteOption.model_construct(route=route, max_airborne=spare, trajectory=tuple(trajectory))
@@ -223,7 +237,7 @@ class Planner:
             if sector in self._shut:
                 part = "destination is in" if k == len(route) - 1 else "route crosses"
                 raise UnflyableError(
-                    f"its {part if k else 'origin is in'} {sector}, which is closed throughout"
+                    f"its {part if k else 'origin is in'} {sector}, which is closed throughout", sector=sector
                 )
 
     def _obstacles_at(self, height: float) -> "Obstacles | None":
@@ -247,7 +261,9 @@ class Planner:
             for part, point in (("origin", trip.start), ("destination", trip.end)):
                 x, y = (int(metres // self._grid.cell_metres) for metres in point)
                 if (sector := self._grid.sector(x, y, layer)) in self._shut:
-                    raise UnflyableError(f"its {part} is in {sector}, which is closed throughout")
+                    raise UnflyableError(
+                        f"its {part} is in {sector}, which is closed throughout", sector=sector
+                    )
             raise UnflyableError("closed sectors leave no way through")
         return path
 

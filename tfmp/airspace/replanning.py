@@ -1,15 +1,13 @@
 """Add zones or closures to a finished scenario, and fly its flights round them."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
-from itertools import pairwise
 
-from tfmp.airspace.planner import PAD_SECONDS, LeftOut, Planner, Trip, UnflyableError
+from tfmp.airspace.planner import PAD_SECONDS, Planner, Trip, UnflyableError
 from tfmp.airspace.zones import closures
-from tfmp.model import CapacityChange, Flight, InputError, RouteOption, Scenario, Zone, limits
+from tfmp.model import CapacityChange, Flight, InputError, LeftOut, RouteOption, Scenario, Zone, limits
 
 
 def with_zones(scenario: Scenario, zones: Sequence[Zone]) -> tuple[Scenario, list[LeftOut]]:
@@ -38,7 +36,7 @@ def flown_round(scenario: Scenario, added: Sequence[CapacityChange]) -> tuple[Sc
                 planner(flight).check_open(flight.route)
                 flights.append(flight)
         except UnflyableError as error:
-            left_out.append(LeftOut(flight.id, str(error)))
+            left_out.append(error.left_out(flight))
     used = {name for flight in flights for name in (flight.origin, flight.destination)}
     ends = {name for flight in scenario.flights for name in (flight.origin, flight.destination)}
     vertiports = {
@@ -82,26 +80,22 @@ def _planners(scenario: Scenario, changes: Sequence[CapacityChange]) -> Callable
         assert scenario.geometry
         return Planner(scenario.geometry.grid, scenario.step_seconds, minutes, changes)
 
-    return lambda f: planner(
-        None if f.max_airborne is None else (f.duration + f.max_airborne) * scenario.step_minutes
-    )
+    def battery(flight: Flight) -> float | None:
+        if flight.max_airborne is None:
+            return None
+        return flight.battery_minutes or (flight.duration + flight.max_airborne) * scenario.step_minutes
+
+    return lambda flight: planner(battery(flight))
 
 
 def _trip(flight: Flight) -> Trip | None:
-    """Return the trip behind a flight that the planner made; None for a track, which must stay as flown."""
+    """Return the request behind a flight that is a trip. Any other flight must stay as it is."""
     points = flight.trajectory
-    if len(points) < 6 or points[1] != (PAD_SECONDS, *points[0][1:3], 0):
+    if flight.kind != "trip" or flight.speed is None or len(points) < 6:
         return None
-    # The way out ends two points after the cruise; a round trip then spins up again on the same spot.
-    landed = next((k for k in range(3, len(points)) if points[k][3] == 0), len(points) - 2) + 1
-    if len(points) not in (landed + 1, 2 * landed + 1):
-        return None
-    cruise, back = points[2 : landed - 1], points[landed + 1 :]
-    metres = sum(math.dist(here[1:3], there[1:3]) for here, there in pairwise(cruise))
-    seconds = cruise[-1][0] - cruise[0][0]
-    # Times are kept to a tenth of a second, so the speed is known only that well.
-    speed = metres / seconds if metres and seconds > 0 else 1.0
-    rounded = round(speed, 1)
+    # The way out ends on the pad, one point after the descent. A round trip then spins up on the same spot.
+    landed = next((k for k in range(3, len(points) - 1) if points[k][3] == 0), len(points) - 2) + 1
+    back = points[landed + 1 :]
     return Trip(
         id=flight.id,
         operator=flight.operator,
@@ -110,8 +104,8 @@ def _trip(flight: Flight) -> Trip | None:
         start=points[0][1:3],
         end=points[landed][1:3],
         departure=flight.departure,
-        height=cruise[0][3],
-        speed=rounded if rounded and abs(metres / rounded - seconds) < 0.2 else speed,
+        height=points[2][3],
+        speed=flight.speed,
         filed=flight.filed,
         priority=flight.priority,
         stay=round(back[0][0] - points[landed][0] - PAD_SECONDS, 1) if back else None,

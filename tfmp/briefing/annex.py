@@ -44,7 +44,7 @@ def annex(briefing: Briefing) -> Iterator[Part]:
     halves = (pd.DataFrame(part, columns=["Setting", "Value"]) for part in (rows[:half], rows[half:]))
     yield box("keep", tagged("h2", "Annex"), tagged("h3", "Settings"), box("pair", *halves))
     yield tagged("h3", "Assumptions")
-    yield bullets(assumptions.in_force(scenario, briefing.left_out))
+    yield bullets(assumptions.in_force(scenario))
     for answer in briefing.answers:
         method = tagged("p", f"{answer.scenario}. {' '.join(answer.method)}")
         yield box("keep", tagged("h3", f"Method: {answer.question}"), method)

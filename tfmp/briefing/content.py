@@ -6,7 +6,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from tfmp.airspace.planner import LeftOut
 from tfmp.airspace.tracks import has_tracks
 from tfmp.analysis.encounters import USUAL, Within
 from tfmp.analysis.sentences import assumptions, encounter_text, headlines
@@ -14,6 +13,7 @@ from tfmp.analysis.sentences.wording import count, duration
 from tfmp.analysis.slot_changes import slot_changes_sentence
 from tfmp.execution.displayed import Chosen, displayed
 from tfmp.io.answer import Answer
+from tfmp.io.migrations import former_traffic_id, same_traffic
 from tfmp.model import Result, Scenario, Settings
 from tfmp.model.objectives import MEASURES
 from tfmp.model.run import Run
@@ -63,7 +63,6 @@ class Briefing:
     # How the scenario was made, the same settings' result without its edits, and the flights that it lacks.
     draft: Draft | None = None
     unedited: Run | None = None
-    left_out: Sequence[LeftOut] = ()
     within: Within = USUAL
     # The arguments of `tfmp briefing` that make it again, besides its title and parts; and its link.
     arguments: Sequence[str] = ()
@@ -112,13 +111,12 @@ class Briefing:
 
     def is_about(self, work: Run | Answer) -> bool:
         """Return whether a pinned run or a study was made on this scenario, before or after any edit."""
-        ours = assumptions.traffic_id(self.scenario)
         if isinstance(work, Run):
-            return assumptions.traffic_id(work.scenario) == ours
+            return same_traffic(work.scenario, self.scenario)
         if work.traffic_id:
-            return work.traffic_id == ours
-        # A study that an earlier version stored has only its name.
-        return assumptions.short_name(work.scenario) == assumptions.short_name(self.scenario.name)
+            return work.traffic_id in (self.scenario.traffic_id, former_traffic_id(self.scenario))
+        # A study that an earlier version stored has only its name, which ends with its seeds.
+        return work.scenario.startswith(self.scenario.short_name)
 
     @property
     def empty_parts(self) -> dict[str, str]:
@@ -163,7 +161,7 @@ class Briefing:
             ],
             "What was changed": self._changes(),
             "The waiting": [
-                headlines.waiting(scenario, result, self.left_out),
+                headlines.waiting(scenario, result),
                 *headlines.effects(scenario, result, self.baseline, self.unrouted),
             ],
         }
@@ -180,7 +178,7 @@ class Briefing:
     def finding(self, answer: Answer) -> str:
         """Return a study's main sentence, with a warning if it was not run on the scenario as it now is."""
         if not self.is_about(answer):
-            name = assumptions.short_name(answer.scenario)
+            name = answer.scenario
             return f"This study is of another scenario, “{name}”. {answer.sentences[0]}"
         if answer.problem_id and answer.problem_id != self.scenario.problem_id:
             return f"{answer.sentences[0]} (The scenario has been changed since this study was run.)"

@@ -9,7 +9,7 @@ import pandas as pd
 from tfmp.analysis import compare, exposure
 from tfmp.analysis.compare import metric_value
 from tfmp.analysis.explain import Explainer
-from tfmp.analysis.sentences import assumptions, headlines
+from tfmp.analysis.sentences import headlines
 from tfmp.analysis.sentences.key_figures import key_figures
 from tfmp.analysis.sentences.wording import count
 from tfmp.analysis.tables import flight_table, operator_table
@@ -62,7 +62,7 @@ def briefing_html(briefing: Briefing) -> str:
 def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     scenario, result, day = briefing.scenario, briefing.result, briefing.day
     yield box("long" if len(briefing.title) > 45 else "", tagged("h1", briefing.title))
-    yield note(f"{assumptions.short_name(scenario.name)} · {day.day} {day:%B %Y}")
+    yield note(f"{scenario.short_name} · {day.day} {day:%B %Y}")
     rows = [tagged("dt", name) + tagged("dd", " ".join(lines)) for name, lines in briefing.summary.items()]
     yield f'<dl class="answer">{"".join(rows)}</dl>'
     if briefing.answers:
@@ -175,7 +175,7 @@ def _pinned(briefing: Briefing) -> Iterator[Part]:
     lines = [
         headlines.change(run, now, compare.flight_changes(run, now))
         if briefing.is_about(run)
-        else f"“{run.name}” is of another scenario, “{assumptions.short_name(run.scenario.name)}”."
+        else f"“{run.name}” is of another scenario, “{run.scenario.short_name}”."
         for run in others
     ]
     if len(runs) == len(briefing.pinned):

@@ -51,7 +51,6 @@ def briefing(
     output: options.Output = None,
 ) -> None:
     """Write a briefing: one HTML file that opens offline and prints on A4."""
-    from tfmp.analysis.sentences.assumptions import traffic_id
     from tfmp.briefing.content import LONGEST_TITLE, OTHER_WORK, PARTS
     from tfmp.briefing.layout import briefing_html
     from tfmp.model.run import Run
@@ -97,7 +96,7 @@ def briefing(
         answers = {answer.study: answer for answer in work.answers}
         for name in studies:  # The briefing's command runs these again.
             answers[name] = usual_answer(name, scenario, made.result, runner, draws).replace(
-                command="", traffic_id=traffic_id(scenario), problem_id=scenario.problem_id
+                command="", traffic_id=scenario.traffic_id, problem_id=scenario.problem_id
             )
     made = replace(
         made,
@@ -160,5 +159,4 @@ def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "R
         unedited=Run(name="Unedited", scenario=unedited, result=reference)
         if unedited and reference
         else None,
-        left_out=left_out,
     )

@@ -28,7 +28,7 @@ def overview() -> None:
         with st.container():
             views.place_panel(run)
         st.caption(_introduction(work))
-        headline(headlines.waiting(run.scenario, run.result, work.left_out))
+        headline(headlines.waiting(run.scenario, run.result))
         with st.container():
             flight_edits.remedies(work)
             if unedited := views.unedited_run(work, run):

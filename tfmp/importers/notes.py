@@ -26,7 +26,7 @@ class Omission(NamedTuple):
     place: str
     id: str
     reason: str
-    # For a whole flight, a key of `assembly.scenario.LOSSES`; 'zone' for a zone; else blank.
+    # For a whole flight, a `Cause`; 'zone' for a zone; else blank.
     cause: str = ""
 
     def __str__(self) -> str:

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from tfmp.io.answer import Answer
 from tfmp.io.documents import format_document, parse_document
+from tfmp.io.migrations import with_known_trips, without_facts
 from tfmp.model import InputError, Scenario, Settings
 from tfmp.model.base import OpenRecord, newer
 from tfmp.model.run import Run
@@ -21,9 +22,11 @@ class Workspace(OpenRecord):
 
     def editable(self) -> Draft:
         """Return the draft if it still gives this scenario, else the scenario as if loaded from a file."""
-        with suppress(InputError):
-            if self.draft.build()[0].model_dump() == self.scenario.model_dump():
-                return self.draft
+        saved = without_facts(self.scenario).model_dump()
+        for draft in (self.draft, with_known_trips(self.draft)):
+            with suppress(InputError):
+                if without_facts(draft.build()[0]).model_dump() == saved:
+                    return draft
         return Draft(loaded=self.scenario)
 
 

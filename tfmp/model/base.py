@@ -1,12 +1,22 @@
 """The base of every record: frozen, validated, and failing with one readable error."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from functools import cache
 from html import escape
-from typing import TYPE_CHECKING, Annotated, Any, Self, cast
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar, cast
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WrapValidator,
+    model_validator,
+)
+
+T = TypeVar("T")
 
 
 class InputError(ValueError):
@@ -25,6 +35,18 @@ def _not_boolean(value: Any) -> Any:
 
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Real = Annotated[float, BeforeValidator(_not_boolean)]
+
+
+def _or_unknown(value: Any, check: Callable[[Any], Any]) -> Any:
+    try:
+        return check(value)
+    except ValidationError:
+        return None
+
+
+# Marks a fact that changes no schedule, and that a file need not state. It is written only when it is known.
+# Other programs' files may use the same key in another sense, so a value that is not ours reads as unknown.
+Recorded = Annotated[T | None, WrapValidator(_or_unknown), Field(exclude_if=lambda value: value is None)]
 
 
 def newer(default: Any, version: int = 2, **rules: Any) -> Any:

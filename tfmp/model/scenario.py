@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+from collections import Counter
+from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from operator import itemgetter
@@ -10,8 +12,10 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from tfmp.model import limits
-from tfmp.model.base import OpenRecord, Real, Whole, newer, summary_html
+from tfmp.model.base import OpenRecord, Real, Recorded, Whole, newer, summary_html
 from tfmp.model.geometry import Geometry, Waypoint
+from tfmp.model.left_out import Dropped, LeftOut, counted
+from tfmp.model.source import Source, content_id
 
 Kind = Literal["sector", "departure", "arrival"]
 Resource = tuple[Kind, str]
@@ -99,6 +103,12 @@ class Flight(RouteOption):
     filed: Annotated[Whole, Field(ge=-limits.LAST_STEP, le=limits.LAST_STEP)] | None = None
     priority: Real = newer(1.0, gt=0, le=limits.PRIORITY)
     alternatives: Annotated[tuple[RouteOption, ...], Field(max_length=limits.ALTERNATIVES)] = ()
+    # A trip is planned between its ends, and again when the sky changes. A path is followed as it was given.
+    # A flight of unknown kind is never reshaped.
+    kind: Recorded[Literal["trip", "path"]] = None
+    # The cruise speed in metres a second, and the flying time on one charge, where they are known.
+    speed: Recorded[Annotated[float, Field(gt=0)]] = None
+    battery_minutes: Recorded[Annotated[float, Field(gt=0)]] = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -178,16 +188,6 @@ class Separation(OpenRecord):
         )
 
 
-class Dropped(OpenRecord):
-    """Flights that a scenario's source held and that it lacks, all for one cause."""
-
-    count: Count
-    # This completes 'they are left out because'.
-    reason: str
-    # A sentence that says how to keep them.
-    remedy: str
-
-
 class Scenario(OpenRecord):
     """Everything that there is to schedule. Of overlapping capacity changes the last holds."""
 
@@ -206,7 +206,9 @@ class Scenario(OpenRecord):
     geometry: Geometry | None = None
     # What was assumed in making it, in sentences. They change no schedule, so an older reader may skip them.
     notes: tuple[str, ...] = Field(default=(), exclude_if=lambda notes: not notes)
+    # Every request that is not among the flights, whichever stage left it out.
     dropped: tuple[Dropped, ...] = Field(default=(), exclude_if=lambda dropped: not dropped)
+    source: Recorded[Source] = None
 
     @model_validator(mode="after")
     def _unique_ids(self) -> Self:
@@ -251,6 +253,31 @@ class Scenario(OpenRecord):
             "Step": f"{self.step_seconds:g} s",
         }
         return summary_html(self.name, facts | ({"Assumed": " ".join(self.notes)} if self.notes else {}))
+
+    def counting(self, left_out: Iterable[LeftOut]) -> Self:
+        """Return the scenario with these requests counted in `dropped` too."""
+        causes = Counter(request.cause for request in left_out)
+        return self.replace(dropped=counted(self.dropped, causes)) if causes else self
+
+    @property
+    def requested(self) -> int:
+        """Return the number of requests: those that are flown and those that are left out."""
+        return len(self.flights) + sum(entry.count for entry in self.dropped)
+
+    @cached_property
+    def traffic_id(self) -> str:
+        """Return a mark that the scenario keeps through its edits, and that other traffic does not share."""
+        if self.source:
+            return self.source.id
+        grid = self.geometry and (self.geometry.grid.latitude, self.geometry.grid.longitude)
+        requests = [(f.id, f.operator, f.origin, f.destination, f.departure, f.route) for f in self.flights]
+        return content_id([grid, requests])
+
+    @property
+    def short_name(self) -> str:
+        """Return the name without the generator's seed, which tells a reader nothing."""
+        source = self.source
+        return source.title if source and self.name == f"{source.title}, seed {source.seed}" else self.name
 
     @property
     def lasting_notes(self) -> tuple[str, ...]:

@@ -7,9 +7,20 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from tfmp.airspace.kinds import with_separation
-from tfmp.airspace.planner import LeftOut, Planner, Trip, UnflyableError, cruise_height
+from tfmp.airspace.planner import Planner, Trip, UnflyableError, cruise_height
 from tfmp.airspace.replanning import flown_round, with_changes, with_zones
-from tfmp.model import CapacityChange, District, Geometry, InputError, Scenario, Separation, Zone, limits
+from tfmp.model import (
+    CapacityChange,
+    Cause,
+    District,
+    Geometry,
+    InputError,
+    LeftOut,
+    Scenario,
+    Separation,
+    Zone,
+    limits,
+)
 from tfmp.model.base import Real, Record, newer
 from tfmp.model.scenario import Count, Name, Step
 from tfmp.scenarios import depots, districts
@@ -105,10 +116,23 @@ class Draft(Record):
         scenario, left_out = self._with_closures()
         if not self.removed and not self.added:
             return scenario, left_out
+        earlier = len(left_out)
+        left_out += [
+            LeftOut(f.id, Cause.REMOVED, "it was removed", f.operator)
+            for f in scenario.flights
+            if f.id in self.removed
+        ]
         flights, geometry = [f for f in scenario.flights if f.id not in self.removed], scenario.geometry
         for extra in self.added:
             if geometry is None or extra.origin not in geometry.vertiports:
-                left_out.append(LeftOut(extra.id, f"its origin {extra.origin} is not on the map"))
+                left_out.append(
+                    LeftOut(
+                        extra.id,
+                        Cause.OFF_MAP,
+                        f"its origin {extra.origin} is not on the map",
+                        extra.operator,
+                    )
+                )
                 continue
             grid, end, site = geometry.grid, (extra.east_km * 1000, extra.north_km * 1000), f"Site {extra.id}"
             if end[0] > grid.size[0] or end[1] > grid.size[1]:
@@ -125,8 +149,8 @@ class Draft(Record):
                 flights.append(planner.fly(trip))
                 geometry = geometry.replace(vertiports=geometry.vertiports | {site: end})
             except UnflyableError as error:
-                left_out.append(LeftOut(extra.id, str(error)))
-        return scenario.replace(flights=flights, geometry=geometry), left_out
+                left_out.append(error.left_out(trip))
+        return scenario.replace(flights=flights, geometry=geometry).counting(left_out[earlier:]), left_out
 
     def _with_closures(self) -> tuple[Scenario, list[LeftOut]]:
         geometry = self.geometry if self.closed else None
@@ -140,7 +164,7 @@ class Draft(Record):
             scenario, lost = flown_round(scenario, permanent)
             left_out += lost
         others = [change for change in self.changes if not (permanent and _for_good(change))]
-        return with_changes(scenario, others), left_out
+        return with_changes(scenario, others).counting(left_out), left_out
 
     def in_city(self, city: City) -> "Draft":
         """Return generated traffic in a city, with this draft's demand and operations but not its edits.

@@ -11,7 +11,7 @@ from pydantic import Field, field_validator, model_validator
 
 from tfmp.airspace import pads, planner, zones
 from tfmp.airspace.kinds import with_separation
-from tfmp.airspace.planner import LeftOut, Planner, Trip, UnflyableError
+from tfmp.airspace.planner import Planner, Trip, UnflyableError
 from tfmp.model import (
     Capacity,
     CapacityChange,
@@ -19,14 +19,17 @@ from tfmp.model import (
     Geometry,
     Grid,
     InputError,
+    LeftOut,
     Scenario,
     Separation,
+    Source,
     Zone,
     limits,
 )
 from tfmp.model.base import Real, Record, Whole, newer
 from tfmp.model.geometry import Point
 from tfmp.model.scenario import Count, Name
+from tfmp.model.source import content_id
 from tfmp.scenarios.cities import AIRPORT_CAVEAT, TOULOUSE, City, airport_zones
 from tfmp.scenarios.customers import Customers, site_in_ellipse
 
@@ -175,6 +178,20 @@ class Recipe(Record):
         return self.replace(warehouses=[warehouse.replace(rate=rate) for warehouse in self.warehouses])
 
     @property
+    def source(self) -> Source:
+        """Return the origin of its traffic. The id goes by the demand, so moving a depot is only an edit."""
+        rates = [(warehouse.name, float(warehouse.rate)) for warehouse in self.warehouses]
+        centre = self.city.latitude, self.city.longitude
+        demand = f"{sum(rate for _, rate in rates):g} {'round trips' if self.round_trips else 'flights'}"
+        return Source(
+            kind="invented",
+            id=content_id([centre, rates, self.minutes, self.round_trips, self.seed]),
+            city=self.city.name,
+            title=f"{self.city.name}, {demand} an hour for {self.minutes} min",
+            seed=self.seed,
+        )
+
+    @property
     def grid(self) -> Grid:
         """Return the city's sectors."""
         return self.city.grid(self.layers)
@@ -267,14 +284,14 @@ def generate(
         trips += _with_priorities(list(_trips(warehouse, recipe, customers)), warehouse, recipe)
     for trip, flown in zip(trips, pilot.fly_all(trips)):
         if isinstance(flown, UnflyableError):
-            left_out.append(LeftOut(trip.id, str(flown)))
+            left_out.append(flown.left_out(trip))
         else:
             flights.append(flown)
             vertiports[f"Site {trip.id}"] = trip.end
-    demand = sum(warehouse.rate for warehouse in recipe.warehouses)
-    kind, steps = "round trips" if recipe.round_trips else "flights", recipe.steps_a_minute
+    source, steps = recipe.source, recipe.steps_a_minute
     scenario = Scenario(
-        name=f"{recipe.city.name}, {demand:g} {kind} an hour for {recipe.minutes} min, seed {recipe.seed}",
+        name=f"{source.title}, seed {source.seed}",
+        source=source,
         step_seconds=recipe.step_seconds,
         max_delay=recipe.max_delay * steps,
         buffer=recipe.buffer,
@@ -292,7 +309,7 @@ def generate(
         scenario = with_separation(scenario, recipe.separation)
     if slots := pads.slots(scenario, recipe.departure_capacity, recipe.arrival_capacity):
         scenario = scenario.replace(capacity_changes=(*slots, *changes))
-    return scenario, left_out
+    return scenario.counting(left_out), left_out
 
 
 def planned_trip(recipe: Recipe, trip: Trip) -> Trip:

@@ -38,7 +38,7 @@ def test_the_battery_that_is_offered_flies_every_round_trip():
     recipe = SHORT.replace(round_trips=True)
     scenario, left_out = Draft(recipe=recipe).build()
     asked = len(scenario.flights) + len(left_out)
-    assert assumptions.missing_flights(scenario, left_out) == (
+    assert assumptions.missing_flights(scenario) == (
         f"{len(left_out)} of {asked} flights are left out, because the battery does not last the trip."
     )
     longer, none = Draft(recipe=recipe.replace(battery_minutes=assumptions.battery_needed(left_out))).build()
@@ -51,6 +51,6 @@ def test_edits_keep_the_traffic_id_and_another_city_or_file_does_not():
         capacity=3
     )
     usual, same, lyon = (each.build()[0] for each in (draft, edited, draft.in_city(find_city("Lyon")[0])))
-    assert assumptions.traffic_id(usual) == assumptions.traffic_id(same)
-    others = usual, lyon, lyon.replace(name=usual.name), queue(2)
-    assert len(set(map(assumptions.traffic_id, others))) == len(others)
+    assert usual.traffic_id == same.traffic_id
+    others = usual, lyon, queue(3), queue(2)
+    assert len({each.traffic_id for each in others}) == len(others)

@@ -9,9 +9,9 @@ from tfmp.analysis.compare import flight_changes
 from tfmp.analysis.explain import Explainer
 from tfmp.analysis.sentences import headlines
 from tfmp.analysis.tables import flight_table
+from tfmp.model.left_out import Dropped
 from tfmp.model.objectives import MEASURES
 from tfmp.model.run import Run
-from tfmp.model.scenario import Dropped
 from tfmp.scenarios.draft import Draft
 
 PAIR = slow_then_quick()

@@ -1,16 +1,12 @@
 """What a result rests on, in sentences. Each is read from the scenario in force, so none can go stale."""
 
-import hashlib
 import math
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 from tfmp.airspace import pads
-from tfmp.airspace.planner import LeftOut
 from tfmp.analysis.sentences.wording import count, duration, listed
-from tfmp.model import Scenario, Settings
-from tfmp.model.scenario import Dropped
+from tfmp.model import LeftOut, Scenario, Settings
 from tfmp.scenarios.clock import period, start_in_words
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import INVENTED
@@ -18,21 +14,6 @@ from tfmp.scenarios.naming import place_name
 from tfmp.scenarios.restrictions import Restriction, restrictions
 
 _MOST_LISTED, _MOST_NAMED = 12, 4
-# The ending of the name that the generator gives to a scenario, and a study to its draws.
-_SEEDS = re.compile(r", seeds? \d+( to \d+)?$")
-_BATTERY = re.compile(r"too far for the battery: it needs ([\d.e+]+) min")
-
-
-def short_name(name: str) -> str:
-    """Return a scenario's name without the generator's seed, which tells a reader nothing."""
-    return _SEEDS.sub("", name)
-
-
-def traffic_id(scenario: Scenario) -> str:
-    """Return a mark that a scenario keeps through its edits, and that another city or file does not share."""
-    grid = scenario.geometry and scenario.geometry.grid
-    place = grid and (round(grid.latitude, 1), round(grid.longitude, 1))
-    return hashlib.sha256(repr((scenario.name, place)).encode()).hexdigest()[:12]
 
 
 def traffic(scenario: Scenario) -> str:
@@ -46,12 +27,15 @@ def traffic(scenario: Scenario) -> str:
         operators += f" ({listed(scenario.operators)})"
     noun = "round trip" if all(f.origin == f.destination for f in scenario.flights) else "drone flight"
     flights = f"{count(len(departures), noun)}{operators}, due to leave within {span}"
-    if not _SEEDS.search(scenario.name):
+    source = scenario.source
+    if source is None or source.kind == "unknown":
+        return f"These are {flights}. Their file does not say whether they are real or invented."
+    if source.kind == "imported":
         return f"These are {flights}. They come from files that were loaded as “{scenario.name}”."
     depots = count(len({flight.origin for flight in scenario.flights}), "depot")
     return (
         f"The traffic is invented, not observed: {flights}, from {depots} to random customers in and around "
-        f"{scenario.name.split(',')[0]}."
+        f"{source.city}."
     )
 
 
@@ -84,34 +68,18 @@ def planning(scenario: Scenario, settings: Settings) -> str:
     return "With every flight known and planned in advance"
 
 
-def dropped(scenario: Scenario, left_out: Sequence[LeftOut] = ()) -> list[Dropped]:
-    """List why flights that were asked for are not in the scenario, the commonest cause first."""
-    found = list(scenario.dropped)
-    for (reason, remedy), number in Counter(_cause(flight.reason) for flight in left_out).items():
-        found.append(Dropped(count=number, reason=reason, remedy=remedy))
-    return sorted(found, key=lambda cause: -cause.count)
-
-
-def _cause(reason: str) -> tuple[str, str]:
-    if _BATTERY.match(reason):
-        return "the battery does not last the trip", "Give the drones a longer battery life."
-    if "closed" in reason:
-        return "closed sky bars the way", "Reopen the closure on the Scenario page, or give it an end."
-    return "no route can be planned", "The Scenario page gives the reason for each flight."
-
-
 def battery_needed(left_out: Sequence[LeftOut]) -> int | None:
     """Return the whole minutes of battery that would fly all that are too far, or None if none is."""
-    needs = [float(found[1]) for flight in left_out if (found := _BATTERY.match(flight.reason))]
+    needs = [request.battery_needed for request in left_out if request.battery_needed]
     return math.floor(max(needs)) + 1 if needs else None
 
 
-def missing_flights(scenario: Scenario, left_out: Sequence[LeftOut] = ()) -> str:
+def missing_flights(scenario: Scenario) -> str:
     """Say how many flights are left out and why. Return "" if none is."""
-    if not (causes := dropped(scenario, left_out)):
+    if not (causes := scenario.dropped):
         return ""
     missing = sum(cause.count for cause in causes)
-    opening = f"{missing:,} of {count(missing + len(scenario.flights), 'flight')}"
+    opening = f"{missing:,} of {count(scenario.requested, 'flight')}"
     opening += " is left out" if missing == 1 else " are left out"
     if len(causes) == 1:
         return f"{opening}, because {causes[0].reason}."
@@ -143,12 +111,12 @@ def _restricting(scenario: Scenario, limit: Restriction) -> str:
     return f"closing {where} {when}"
 
 
-def in_force(scenario: Scenario, left_out: Sequence[LeftOut] = ()) -> list[str]:
+def in_force(scenario: Scenario) -> list[str]:
     """List every assumption that is not a setting: the traffic, the limits, the importer's and closures."""
     usual, step = scenario.capacity, duration(scenario.step_minutes)
     lines = [
         traffic(scenario),
-        missing_flights(scenario, left_out),
+        missing_flights(scenario),
         airspace(scenario),
         f"Time moves in steps of {step}. In each step a pad allows {count(usual.departure, 'take-off')} and "
         f"{count(usual.arrival, 'landing')}.",

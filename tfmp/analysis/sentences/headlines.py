@@ -1,12 +1,11 @@
 """Each page's answer in a sentence, computed from the result. Names are as the user gave them."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from statistics import fmean
 
 import pandas as pd
 
-from tfmp.airspace.planner import LeftOut
 from tfmp.analysis import detours
 from tfmp.analysis.blocking import requested_conflicts
 from tfmp.analysis.bottlenecks import has_slots
@@ -69,10 +68,10 @@ def _change_in_fairness(scenario: Scenario, before: Result, after: Result) -> st
     )
 
 
-def waiting(scenario: Scenario, result: Result, left_out: Sequence[LeftOut] = ()) -> str:
+def waiting(scenario: Scenario, result: Result) -> str:
     """Say how many flights wait and for how long, under which rule, and first how many are left out."""
     delays = [flight.total_delay * scenario.step_minutes for flight in result.flights]
-    missing = assumptions.missing_flights(scenario, left_out)
+    missing = assumptions.missing_flights(scenario)
     if not delays:
         return missing or "This scenario has no flights."
     late, others = sum(map(bool, delays)), "the other " if missing else ""
@@ -191,11 +190,11 @@ def edits(draft: Draft, scenario: Scenario, result: Result, unedited: Run) -> st
     return f"{text}; the delay cost {_goes(*map(duration, costs))}{rerouting}."
 
 
-def demand(scenario: Scenario, excess: Mapping[str, float], left_out: Sequence[LeftOut] = ()) -> str:
+def demand(scenario: Scenario, excess: Mapping[str, float]) -> str:
     """Say what the requested traffic would do to the sectors."""
     flights, operators = count(len(scenario.flights), "flight"), count(len(scenario.operators), "operator")
     text = f"There are {flights} of {operators} to plan."
-    if missing := assumptions.missing_flights(scenario, left_out):
+    if missing := assumptions.missing_flights(scenario):
         text = f"{missing} That leaves {flights} to plan."
     if scenario.separation:
         if not (pairs := requested_conflicts(scenario)):

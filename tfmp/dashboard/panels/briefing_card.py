@@ -5,7 +5,6 @@ from functools import partial
 
 import streamlit as st
 
-from tfmp.analysis.sentences.assumptions import short_name
 from tfmp.analysis.sentences.wording import listed
 from tfmp.briefing.content import LONGEST_TITLE, OTHER_WORK, PARTS, TITLE, Briefing, front_measure
 from tfmp.briefing.layout import briefing_html
@@ -46,7 +45,6 @@ def panel(work: Session, run: Solved) -> None:
         title=title,
         draft=work.draft,
         unedited=unedited_run(work, run),
-        left_out=work.left_out,
         within=chosen_within(),
         arguments=("workspace.json", "result.json"),
         link=shared_link(work),
@@ -71,9 +69,7 @@ def panel(work: Session, run: Solved) -> None:
 
 def _chosen_parts(briefing: Briefing, ready: bool) -> list[str]:
     """List what goes in, with a box for each part. A part with nothing to say gives the reason."""
-    st.markdown(
-        f"**What goes in:** a summary of “{plain(short_name(briefing.scenario.name))}”, the annex, and:"
-    )
+    st.markdown(f"**What goes in:** a summary of “{plain(briefing.scenario.short_name)}”, the annex, and:")
     parts = [*PARTS, OTHER_WORK] if chosen(f"part {OTHER_WORK}", False) else list(PARTS)
     possible = replace(briefing, parts=parts).settled()
     empty = possible.empty_parts
@@ -90,14 +86,10 @@ def _chosen_parts(briefing: Briefing, ready: bool) -> list[str]:
         elif not linked(st.checkbox, label, key=f"part {part}", default=True, private=True):
             parts.remove(part)
     others = [
-        f"“{run.name}” ({short_name(run.scenario.name)})"
-        for run in briefing.pinned
-        if not briefing.is_about(run)
+        f"“{run.name}” ({run.scenario.short_name})" for run in briefing.pinned if not briefing.is_about(run)
     ]
     others += [
-        f"“{study.question}” ({short_name(study.scenario)})"
-        for study in briefing.answers
-        if not briefing.is_about(study)
+        f"“{study.question}” ({study.scenario})" for study in briefing.answers if not briefing.is_about(study)
     ]
     if others:
         label = f"Work on other scenarios: {plain(listed(others))}"

@@ -51,7 +51,7 @@ def solved_map(
 ) -> None:
     """Solve the scenario, say how long drones wait, and draw the map whose clicks place the depots."""
     run = solves.solved(status)
-    headline(headlines.waiting(run.scenario, run.result, work.left_out), answer)
+    headline(headlines.waiting(run.scenario, run.result), answer)
     shading = Shading(waiting_by_sector(run.scenario, run.explainer), WAITED)
     drawn = traffic_map(run.scenario, run.result, shading, layer, height=480)
     chart(drawn, key, partial(place_depot, work) if work.draft.recipe else None)

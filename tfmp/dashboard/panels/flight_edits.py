@@ -47,7 +47,7 @@ def undo_and_reset(work: Session) -> None:
 def remedies(work: Session) -> None:
     """Say how to bring back the flights that are left out, with a button if a longer battery life does it."""
     recipe, battery = work.draft.recipe, assumptions.battery_needed(work.left_out)
-    causes = assumptions.dropped(work.scenario, work.left_out)
+    causes = work.scenario.dropped
     if recipe and battery and len(causes) == 1:
         if st.button(f"Fly them all, with {battery} min of battery", type="primary"):
             attempt(work, lambda: work.draft.with_recipe(recipe.replace(battery_minutes=battery)))

@@ -7,7 +7,6 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tfmp.analysis.sentences.assumptions import short_name, traffic_id
 from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.runs import background
@@ -48,7 +47,7 @@ def ask(study: Study, label: str, **button: Any) -> Answer | None:
             f"This would schedule about {study.work:,.0f} flights in all, and a page does up to "
             f"{MOST_WORK_HERE:,}. Ask for fewer draws, or use the command line."
         )
-    marks = {"traffic_id": traffic_id(work.scenario), "problem_id": work.scenario.problem_id}
+    marks = {"traffic_id": work.scenario.traffic_id, "problem_id": work.scenario.problem_id}
 
     def store(answer: Answer) -> Answer:
         if work.answers.get(study.name) != (marked := answer.model_copy(update=marks)):
@@ -100,7 +99,7 @@ def show(answer: Answer, key: str = "") -> None:
         chart(study_chart(main, 400 if main.kind == "lines" else 340), f"{key}_chart")
     with right:
         _bullets([sentence for sentence in answer.sentences[1:] if sentence not in illustrated])
-        st.caption(plain(f"{short_name(answer.scenario)}. {answer.method[-1]}"))
+        st.caption(plain(f"{answer.scenario}. {answer.method[-1]}"))
     if background.is_running(answer.study):
         return  # Redrawing all the rest as the draws come would slow everyone on this server.
     for first in range(0, len(others), 2):

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import Field
 
 from tfmp.dashboard.session import starting_points
+from tfmp.io.migrations import with_known_trips
 from tfmp.io.store import Store
 from tfmp.model import InputError, Scenario, Settings
 from tfmp.model.base import OpenRecord
@@ -39,6 +40,7 @@ class _StoredDraft(OpenRecord):
     source: str
     loaded: str | None
     edits: dict[str, Any]
+    version: int = 3
 
 
 def draft_key(draft: Draft) -> str:
@@ -74,6 +76,7 @@ class Drafts:
                     source=draft_key(source),
                     loaded=loaded,
                     edits=_edits(each),
+                    version=4,
                 )
             self._tidy()
         return key
@@ -94,7 +97,8 @@ class Drafts:
     def _read(self, key: str) -> Draft | None:
         with suppress(KeyError, InputError):
             stored = self._stored[key]
-            return Draft(loaded=self._loaded[stored.loaded] if stored.loaded else None, **stored.edits)
+            draft = Draft(loaded=self._loaded[stored.loaded] if stored.loaded else None, **stored.edits)
+            return with_known_trips(draft) if stored.version < 4 else draft
         return None
 
     def _tidy(self) -> None:

@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 import streamlit as st
 from cachetools import FIFOCache
 
-from tfmp.airspace.planner import LeftOut
 from tfmp.dashboard.session import link, starting_points
 from tfmp.dashboard.session.saved_session import Drafts, SavedSession, UndoStep, draft_key
 from tfmp.execution.displayed import Chosen, chosen_by_link, link_code
@@ -20,7 +19,7 @@ from tfmp.execution.solution_pool import SolutionPool
 from tfmp.execution.task import Task
 from tfmp.io.answer import Answer
 from tfmp.io.store import Shelf, Store, open_store, sweep
-from tfmp.model import InputError, Result, Scenario, Settings, limits
+from tfmp.model import InputError, LeftOut, Result, Scenario, Settings, limits
 from tfmp.model.checks.gate import rechecked
 from tfmp.model.figures import units
 from tfmp.model.run import Run
@@ -256,7 +255,8 @@ def opened(address: Mapping[str, str], secret: str) -> Session:
     store = open_store(secret)
     draft, settings, notices = link.decode(address)
     mark = address.get(link.FILE)
-    found = Drafts(store).get(draft_key(draft) if mark is None else mark.rpartition("-")[2])
+    key = draft_key(draft) if mark is None else mark.rpartition("-")[2]
+    found = Drafts(store).get(key)
     start = starting_points.start_of(draft)
     draft, source = found or (draft, start.draft if start else Draft(recipe=draft.recipe))
     try:
@@ -264,7 +264,9 @@ def opened(address: Mapping[str, str], secret: str) -> Session:
     except InputError as error:
         notices.append(f"The link's scenario could not be built, so this is the default one. {error}")
         built = _build(draft := (source := link.START))
-    work = Session(secret, store, draft, *built, settings, source, draft_key(draft), notices=notices)
+    work = Session(
+        secret, store, draft, *built, settings, source, key if found else draft_key(draft), notices=notices
+    )
     work.choices, work.missing = link.choices(address), None if found or mark is None else mark[:40] or "1"
     if saved := work.shelf("desk", SavedSession).get("last"):
         work.private_choices, work.history = dict(saved.private_choices), list(saved.history)

@@ -19,8 +19,9 @@ from tfmp.importers.options import USUAL_LAYER, ImportOptions
 from tfmp.importers.values.cells import Names
 from tfmp.importers.values.times import DAY
 from tfmp.importers.zones.areas import GeoZone
-from tfmp.model import Grid, InputError, Scenario
+from tfmp.model import Grid, InputError, Scenario, Source
 from tfmp.model.limits import FLIGHTS
+from tfmp.model.source import content_id
 
 # The grid grows by up to this many cells a side to leave a way round zones that cross its edge.
 _MOST_WIDENING = 10
@@ -38,6 +39,7 @@ class ImportDraft:
     grid: Grid | None = None
     flights: Flights = field(default_factory=list)
     base: Scenario | None = None
+    source: Source | None = None
     # Every zone of the files, and those of them that bear on the traffic.
     zones: list[GeoZone] = field(default_factory=list)
     candidates: list[Candidate] = field(default_factory=list)
@@ -70,6 +72,7 @@ def draft(
             timeline, flights = place_in_time(files, options, notes)
         title = some_of([stem(name)[:64] for name, _ in files], 3, " + ")
         result = ImportDraft(title or "Imported flights", notes, timeline, flights=_named(flights, notes))
+        result.source = _source(result.flights, options)
         with notes.explaining():
             _lay_out(result, zones, options)
     else:
@@ -97,6 +100,14 @@ def draft(
         if not (result.candidates or files or scenarios):
             raise notes.refusal(_nothing_applies(contents, result))
     return result
+
+
+def _source(flights: Flights, options: ImportOptions) -> Source:
+    """Return the origin of imported traffic. Its id goes by the requests, whatever the files are called."""
+    requests = [
+        (r.id, r.operator, float(r.departure), r.visits or r.points.tobytes().hex()) for _, r in flights
+    ]
+    return Source(kind="imported", id=content_id(requests), free_layers=options.layer_height is None)
 
 
 def _lay_out(result: ImportDraft, zones: list[GeoZone], options: ImportOptions) -> None:

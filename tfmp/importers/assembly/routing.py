@@ -28,7 +28,7 @@ from tfmp.importers.assembly.vertiports import Vertiports
 from tfmp.importers.flights.traffic import FlightRequest
 from tfmp.importers.notes import Notes, Omission, listed
 from tfmp.importers.options import ImportOptions
-from tfmp.model import CapacityChange, Flight, Grid, InputError, RouteOption, Zone
+from tfmp.model import CapacityChange, Cause, Flight, Grid, InputError, RouteOption, Zone
 from tfmp.model.geometry import Point, Waypoint
 
 NO_OPERATOR = "Unknown"
@@ -53,11 +53,16 @@ def route_visits(draft: ImportDraft, options: ImportOptions, notes: Notes) -> li
             if spare is None and options.battery:
                 spare = _step(options.battery * 60, step) - sum(stay for _, stay in route)
                 if spare < 0:
-                    raise InputError(f"too far for the battery, which has {options.battery:g} min")
+                    raise UnflyableError(
+                        f"too far for the battery, which has {options.battery:g} min", Cause.BATTERY
+                    )
             ends = request.origin or sectors[0], request.destination or sectors[-1]
-            flights.append(Flight(route=route, max_airborne=spare, **_labels(request, *ends, step)))
+            flights.append(
+                Flight(route=route, max_airborne=spare, kind="path", **_labels(request, *ends, step))
+            )
         except InputError as error:
-            notes.left_out.append(Omission(name, request.place, request.id, str(error), cause_of(str(error))))
+            cause = error.cause if isinstance(error, UnflyableError) else Cause.UNREADABLE
+            notes.left_out.append(Omission(name, request.place, request.id, str(error), cause))
     if rounded:
         notes.assume(f"the stays of {count(rounded, 'flight')} are rounded to steps of {step:g} s (--step)")
     if options.battery is None and any(flight.max_airborne is None for flight in flights):
@@ -99,10 +104,16 @@ def route_on_grid(
                     spare = _step(BATTERY_MINUTES * 60, step) - option.duration
                     option = option.model_copy(update={"max_airborne": spare if spare >= 0 else None})
                     enduring += spare < 0
-                flight = Flight(**dict(option), **labels)
+                flight = Flight(
+                    **dict(option),
+                    **labels,
+                    kind="path",
+                    speed=request.speed if request.seconds is None else None,
+                    battery_minutes=None if option.max_airborne is None else battery,
+                )
         except UnflyableError as error:
-            reason = _with_remedy(str(error), request, grid, step)
-            notes.left_out.append(Omission(name, request.place, request.id, reason, cause_of(reason)))
+            reason = _with_remedy(error, request, grid, step)
+            notes.left_out.append(Omission(name, request.place, request.id, reason, error.cause))
         else:
             flights.append(flight)
             if lower:
@@ -211,13 +222,9 @@ def _trajectory(request: FlightRequest, path: np.ndarray, grid: Grid) -> list[Wa
     return list(map(tuple, waypoints.tolist()))
 
 
-def cause_of(reason: str) -> str:
-    """Return the cause of an `Omission`, given the planner's reason."""
-    return "battery" if "battery" in reason else "closed" if "closed" in reason else "unreadable"
-
-
-def _with_remedy(reason: str, request: FlightRequest, grid: Grid, step: float) -> str:
-    if "battery" not in reason:
+def _with_remedy(error: UnflyableError, request: FlightRequest, grid: Grid, step: float) -> str:
+    reason = str(error)
+    if error.cause != Cause.BATTERY:
         return reason
     if grid.cell_metres < request.speed * step / 2:
         reason += f", as each sector takes a whole step of {step:g} s"

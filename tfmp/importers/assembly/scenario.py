@@ -9,28 +9,17 @@ from tfmp.airspace.zones import closures
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.drafts import ImportDraft
 from tfmp.importers.assembly.overlay import Candidate
-from tfmp.importers.assembly.routing import cause_of, route_on_grid, route_visits
+from tfmp.importers.assembly.routing import route_on_grid, route_visits
 from tfmp.importers.assembly.zone_choice import choose_zones, naming_zones, skipping_advice
 from tfmp.importers.notes import Notes, Omission, reasons
 from tfmp.importers.options import ImportOptions
-from tfmp.model import Capacity, Geometry, InputError, Scenario, Zone
+from tfmp.model import Capacity, Cause, Geometry, InputError, Scenario, Zone
+from tfmp.model.left_out import counted
 from tfmp.model.limits import MAX_DELAY_STEPS
-from tfmp.model.scenario import Dropped
 from tfmp.scenarios.places import places_on
 
 USUAL_CAPACITY = Capacity(sector=1, departure=2, arrival=2)
 USUAL_MAX_DELAY = 25.0
-# For each cause of losing flights: what completes 'they are left out because', and the remedy.
-LOSSES = {
-    "sample": ("only a random sample was kept", "Import the files again with a larger sample."),
-    "battery": ("they are too long for the battery", "Import the files again with a longer battery."),
-    "closed": ("no-fly zones block them", "Import the files again without the zones that block them."),
-    "elsewhere": (
-        "they lie too far from the others for one map",
-        "Check their positions, or import them apart.",
-    ),
-    "unreadable": ("they cannot be read or flown as written", "Mend the rows that the import lists."),
-}
 
 
 @dataclass(frozen=True)
@@ -45,15 +34,9 @@ class Imported:
     def annotated(self) -> Scenario:
         """Return the scenario with these notes and its lost flights in it, for the pages to show."""
         lost = self.notes.tally + Counter(item.cause for item in self.notes.left_out)
-        counts = Counter(
-            {(earlier.reason, earlier.remedy): earlier.count for earlier in self.scenario.dropped}
-        )
-        counts += Counter({wording: lost[cause] for cause, wording in LOSSES.items()})
         return self.scenario.replace(
             notes=tuple(dict.fromkeys((*self.scenario.notes, *self.notes.for_readers()))),
-            dropped=[
-                Dropped(count=n, reason=reason, remedy=remedy) for (reason, remedy), n in counts.most_common()
-            ],
+            dropped=counted(self.scenario.dropped, {cause: lost[cause] for cause in Cause}),
         )
 
 
@@ -138,7 +121,12 @@ def _from_flights(
 ) -> Scenario:
     max_delay = min(int(USUAL_MAX_DELAY * 60 / options.step), MAX_DELAY_STEPS)
     empty = Scenario(
-        name=draft.name, step_seconds=options.step, max_delay=max_delay, capacity=USUAL_CAPACITY, flights=()
+        name=draft.name,
+        step_seconds=options.step,
+        max_delay=max_delay,
+        capacity=USUAL_CAPACITY,
+        flights=(),
+        source=draft.source,
     )
     if (grid := draft.grid) is None:
         return empty.replace(flights=route_visits(draft, options, notes))
@@ -170,7 +158,7 @@ def _from_scenario(
         scenario = scenario.replace(geometry=base.geometry.replace(start_time=draft.timeline.start_time))
     if zones:
         scenario, left_out = with_zones(scenario, zones)
-        notes.left_out += [Omission(draft.name, "", id, reason, cause_of(reason)) for id, reason in left_out]
+        notes.left_out += [Omission(draft.name, "", each.id, each.reason, each.cause) for each in left_out]
     return scenario
 
 
