@@ -4,10 +4,12 @@ import hashlib
 import math
 from itertools import pairwise
 
+from tfmp.airspace.memo import per_scenario
 from tfmp.model import Flight, Scenario
 from tfmp.scenarios.draft import Draft
 
 
+@per_scenario
 def without_facts(scenario: Scenario) -> Scenario:
     """Return a scenario as version 1.0 built it. Old workspaces, links and stores know it in that form."""
     unknown = {"kind": None, "speed": None, "battery_minutes": None}

@@ -18,6 +18,7 @@ from tfmp.execution.service import service
 from tfmp.execution.solution_pool import SolutionPool
 from tfmp.execution.task import Task
 from tfmp.io.answer import Answer
+from tfmp.io.migrations import without_facts
 from tfmp.io.store import Shelf, Store, open_store, sweep
 from tfmp.model import InputError, LeftOut, Result, Scenario, Settings, limits
 from tfmp.model.checks.gate import rechecked
@@ -157,7 +158,10 @@ class Session:
     def _stored(self, task: Task) -> Chosen | None:
         """Return the schedule that was chosen for a task on an earlier visit, if it passes the gate."""
         with suppress(KeyError, InputError):
-            result, note = self._kept[_kept_name(task.scenario, task.settings)]
+            name = _kept_name(task.scenario, task.settings)
+            if self._kept and name not in self._kept:
+                name = _kept_name(without_facts(task.scenario), task.settings)
+            result, note = self._kept[name]
             return Chosen(rechecked(task.scenario, result, "A stored schedule", self.notices.append), note)
         return None
 

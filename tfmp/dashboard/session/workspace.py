@@ -9,6 +9,7 @@ from tfmp.dashboard.session.state import Session, forget
 from tfmp.dashboard.widgets import download, heading, plain
 from tfmp.io.documents import parse_scenario
 from tfmp.io.files import decode, parse_json
+from tfmp.io.migrations import without_facts
 from tfmp.io.store import MOST_BYTES, MOST_DAYS
 from tfmp.io.workspace import Workspace, parse_workspace, workspace_text
 from tfmp.model import InputError
@@ -81,7 +82,8 @@ def missing_scenario(work: Session) -> None:
     )
     mark, settings = (work.missing or "").partition("-"), work.settings
     if _opened(work, "Scenario file or workspace", "Both are saved on the Export page."):
-        if mark[1] and not work.scenario.fingerprint.startswith(mark[0]):
+        forms = work.scenario, without_facts(work.scenario)
+        if mark[1] and not any(form.fingerprint.startswith(mark[0]) for form in forms):
             work.notices.append("This is not the scenario that the link was made on, so the numbers differ.")
         work.use_settings(settings)
         st.rerun()
