@@ -52,8 +52,8 @@ def notice_sentence(live: Sample, notices: Sequence[int], step_minutes: float) -
     most = ceiling.mean or 0
     if most <= 0 or (ceiling.margin is not None and not ceiling.clear):
         return (
-            f"At this traffic, notice makes no clear difference: even {CEILING} gives "
-            f"{ceiling.times(-1).time_difference('waiting')} against first filed."
+            f"If every operator gave the same notice, its length would make no clear difference: even "
+            f"{CEILING} would then give {ceiling.times(-1).time_difference('waiting')} against first filed."
         )
     enough = next((m for m, gain in saved.items() if (gain.mean or 0) >= _ENOUGH * most), max(saved))
     share = (saved[enough].mean or 0) / most
@@ -61,7 +61,8 @@ def notice_sentence(live: Sample, notices: Sequence[int], step_minutes: float) -
     text = (
         f"At this traffic, if every operator filed {when}, optimising live would give each drone "
         f"{saved[enough].times(-1).time_difference('waiting')} against first filed. That is "
-        f"{'all' if share >= 1 else f'{max(0, share):.0%}'} of the gain of {CEILING}."
+        f"{'all' if share >= 1 else f'{max(0, share):.0%}'} of what {CEILING} gains when all give "
+        "the same notice."
     )
     if enough:
         text += f" With no notice it would give {saved[0].times(-1).time_difference('waiting')}."

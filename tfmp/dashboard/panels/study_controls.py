@@ -22,7 +22,7 @@ from tfmp.studies import popups
 from tfmp.studies.api import USUAL_DRAWS, usual_draws
 from tfmp.studies.capacity.study import TARGET, CapacityStudy
 from tfmp.studies.framework.arms import solve
-from tfmp.studies.framework.rule_study import GUIDE, WINDOW
+from tfmp.studies.framework.rule_study import WINDOW, guide
 from tfmp.studies.framework.sampler import SHIFT_MINUTES, Sampler
 from tfmp.studies.framework.study import Study
 from tfmp.studies.notice import FREEZE
@@ -50,7 +50,7 @@ def rules(work: Session, status: DeltaGenerator) -> None:
         lambda: Rules(**asked, freeze=freeze, within=encounters.chosen_within()),
         status,
     )
-    _guide("The rules", GUIDE)
+    _guide("The rules", guide())
 
 
 def safety(work: Session, status: DeltaGenerator) -> None:
@@ -99,7 +99,7 @@ def capacity(work: Session, status: DeltaGenerator) -> None:
         lambda: CapacityStudy(**asked, mean_delay=target, rush=rush),
         status,
     )
-    _guide("The rules", GUIDE)
+    _guide("The rules", guide())
 
 
 def stress(work: Session, status: DeltaGenerator) -> None:

@@ -19,12 +19,24 @@ WINDOW = 5
 # The names in tables of the rule that is in service, the one that could replace it, and the ceiling.
 FIRST_FILED, LIVE, OPTIMISED = "first-filed", "optimised-live", "optimised"
 
-GUIDE = {
-    RULES["first-filed"].name: RULES["first-filed"].help,
-    "With a booking window": "The same, but filing earlier than the window gains nothing more.",
-    **{RULES[key].name: RULES[key].help for key in ("fcfs", "live", "auto")},
-    "With fairness": "The same ceiling, with a price on unfairness. No other rule here has one.",
-}
+# An arm has its rule's key for a name, except for these two, which tables have always called otherwise.
+_RELEASED_NAMES = {"live": LIVE, "auto": OPTIMISED}
+
+
+def compared_rules() -> list[str]:
+    """Return the keys of the rules that the dashboard offers: the queues first, and the ceiling last."""
+    offered = {key: rule for key, rule in RULES.items() if rule.in_dashboard}
+    return sorted(offered, key=lambda key: (RULES[key].optimises, RULES[key].proves, RULES[key].uses_horizon))
+
+
+def guide() -> dict[str, str]:
+    """Return a line of help for each arm."""
+    lines = {}
+    for rule in map(RULES.__getitem__, compared_rules()):
+        lines[rule.name] = rule.help
+        if rule.uses_booking_window:
+            lines["With a booking window"] = "The same, but filing earlier than the window gains nothing more."
+    return lines | {"With fairness": "The same ceiling, with a price on unfairness. No other rule here has one."}
 
 
 class RuleStudy(Study):
@@ -57,25 +69,26 @@ class RuleStudy(Study):
             fair = fair.replace(weight=MEASURES[measure].usual_weight)
         # Live then searches a whole period as hard as the ceiling does, so they differ only in knowledge.
         live_effort = min(self.settings.effort, plain.effort / LIVE_EFFORT)
-        return {
-            FIRST_FILED: plain.with_rule("first-filed"),
-            "first-filed-window": plain.replace(method="first-filed", booking_window=self.window),
-            "fcfs": plain.with_rule("fcfs"),
-            LIVE: plain.with_rule("live").replace(effort=live_effort),
-            OPTIMISED: plain,
-            "optimised-fair": fair,
-        }
+        found = {}
+        for method in compared_rules():
+            rule, arm = RULES[method], _RELEASED_NAMES.get(method, method)
+            found[arm] = plain.with_rule(method).replace(effort=live_effort if rule.replans else plain.effort)
+            if rule.uses_booking_window:
+                found[f"{arm}-window"] = found[arm].replace(booking_window=self.window)
+            if rule.proves:
+                found[f"{arm}-fair"] = fair.with_rule(method)
+        return found
 
     @property
     def names(self) -> dict[str, str]:
         """Each arm's name for people."""
-        names = {
-            arm: f"{settings.rule_name} (ceiling)" if settings.is_ceiling else settings.rule_name
-            for arm, settings in self.rules.items()
-        }
-        return names | {
-            "first-filed-window": f"First filed, {self.window * self.sampler.step_minutes:g} min window"
-        }
+        names = {}
+        for arm, settings in self.rules.items():
+            names[arm] = f"{settings.rule_name} (ceiling)" if settings.is_ceiling else settings.rule_name
+            if settings.booking_window is not None:
+                minutes = self.window * self.sampler.step_minutes
+                names[arm] = f"{settings.rule_name.partition(',')[0]}, {minutes:g} min window"
+        return names
 
     def shared_method(self, sample: Sample) -> list[str]:
         """Say how the rules were run, and how good the searches were."""
