@@ -8,6 +8,7 @@ from tfmp.analysis.encounters import Within, encounters
 from tfmp.execution.cache import ResultCache
 from tfmp.execution.runner import StoppedError
 from tfmp.model import limits
+from tfmp.model.rules import RULES
 from tfmp.scenarios.cities import find_city
 from tfmp.studies.framework.arms import COST
 from tfmp.studies.framework.sampler import Sampler
@@ -175,3 +176,9 @@ def test_each_rule_has_the_encounters_of_its_schedule(village, runner):
     met = len(encounters(village, solve(village, linear(method="first-filed")).schedule, within))
     assert answer.to_frame().set_index("rule").loc["first-filed", "encounters"] == met > 0
     assert any(f"{met}.0 pairs of drones come within 900 m" in sentence for sentence in answer.sentences)
+
+
+def test_a_rule_that_the_table_offers_is_compared_with_the_others(runner, monkeypatch):
+    monkeypatch.setitem(RULES, "textbook", RULES["textbook"]._replace(in_dashboard=True))
+    waits = table(slow_then_quick(), runner)["mean_delay"]
+    assert waits["textbook"] == waits["optimised"] < waits["fcfs"]

@@ -5,17 +5,15 @@ from itertools import cycle
 import plotly.graph_objects as go
 
 from tfmp.io.answer import Chart, Series
+from tfmp.model.rules import RULES
 from tfmp.plots import style
 from tfmp.plots.style import Trace
 from tfmp.studies.framework.sample import Estimate
 
 _COLOURS = {
-    "first-filed": "#D55E00",
+    **{rule.csv_name or key: rule.colour for key, rule in RULES.items()},
     "first-filed-window": "#E69F00",
-    "fcfs": "#CC79A7",
-    "optimised-live": "#3D9BD9",
     "optimised-live_frozen": "#999933",
-    "optimised": "#8C96A0",
     "optimised-fair": "#009E73",
     "unmanaged": "#8C96A0",
     "sectors": "#E69F00",

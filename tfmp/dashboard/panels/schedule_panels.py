@@ -117,7 +117,7 @@ def bottlenecks(run: Solved) -> None:
             }
         rows.append(row)
     if relieved:
-        best = min(relieved, key=lambda resource: relieved[resource].totals.total_delay_cost)
+        best = min(relieved, key=lambda resource: relieved[resource].totals.total_delay)
         saving = headlines.one_more_slot(run.scenario, run.result, relieved[best])
         st.markdown(f"**More room does most {plain(place_name(run.scenario, best))}.** {plain(saving)}")
     left, right = st.columns([1, 1], gap="medium")

@@ -8,7 +8,7 @@ from tfmp.model import Settings, limits
 from tfmp.model.base import Whole
 from tfmp.model.figures.units import weight_text
 from tfmp.model.objectives import MEASURES
-from tfmp.model.rules import LIVE_EFFORT, RULES
+from tfmp.model.rules import LIVE_EFFORT, RULES, compared_rules
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.proofs import proof_sentence
 from tfmp.studies.framework.sample import Sample
@@ -19,15 +19,6 @@ WINDOW = 5
 # The names in tables of the rule that is in service, the one that could replace it, and the ceiling.
 FIRST_FILED, LIVE, OPTIMISED = "first-filed", "optimised-live", "optimised"
 
-# An arm has its rule's key for a name, except for these two, which tables have always called otherwise.
-_RELEASED_NAMES = {"live": LIVE, "auto": OPTIMISED}
-
-
-def compared_rules() -> list[str]:
-    """Return the keys of the rules that the dashboard offers: the queues first, and the ceiling last."""
-    offered = {key: rule for key, rule in RULES.items() if rule.in_dashboard}
-    return sorted(offered, key=lambda key: (RULES[key].optimises, RULES[key].proves, RULES[key].uses_horizon))
-
 
 def guide() -> dict[str, str]:
     """Return a line of help for each arm."""
@@ -35,8 +26,12 @@ def guide() -> dict[str, str]:
     for rule in map(RULES.__getitem__, compared_rules()):
         lines[rule.name] = rule.help
         if rule.uses_booking_window:
-            lines["With a booking window"] = "The same, but filing earlier than the window gains nothing more."
-    return lines | {"With fairness": "The same ceiling, with a price on unfairness. No other rule here has one."}
+            lines["With a booking window"] = (
+                "The same, but filing earlier than the window gains nothing more."
+            )
+    return lines | {
+        "With fairness": "The same ceiling, with a price on unfairness. No other rule here has one."
+    }
 
 
 class RuleStudy(Study):
@@ -71,7 +66,8 @@ class RuleStudy(Study):
         live_effort = min(self.settings.effort, plain.effort / LIVE_EFFORT)
         found = {}
         for method in compared_rules():
-            rule, arm = RULES[method], _RELEASED_NAMES.get(method, method)
+            rule = RULES[method]
+            arm = rule.csv_name or method
             found[arm] = plain.with_rule(method).replace(effort=live_effort if rule.replans else plain.effort)
             if rule.uses_booking_window:
                 found[f"{arm}-window"] = found[arm].replace(booking_window=self.window)
