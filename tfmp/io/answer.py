@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from tfmp.model.base import OpenRecord, newer, summary_html
+from tfmp.model.geometry import Geometry
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,13 +22,26 @@ class Series(OpenRecord):
     margin: tuple[float | None, ...]
     # Only a chart of `points` has intervals along x too.
     x_margin: tuple[float | None, ...] = newer((), version=3)
+    # A few words beside each value.
+    notes: tuple[str, ...] = newer((), version=4)
 
 
 class Chart(OpenRecord):
-    """`x` is what was varied and `y` what was measured. A `ranking` has one horizontal bar to a series."""
+    """`x` is what was varied and `y` what was measured.
+
+    | Kind | Its series |
+    |---|---|
+    | `ranking` | One to each horizontal bar |
+    | `bars`, `lines`, `points` | One to each colour |
+    | `curve` | One to each line, whose intervals are a band |
+    | `before-after` | Three: the values before, those after, and the changes |
+    | `changes` | One: the changes, which are coloured where they are clear |
+    | `tornado` | One to each assumption: the figure at each value that was tried. `target` is the base's |
+    | `map` | One: the change over each square, by the name of its lowest sector |
+    """
 
     title: str
-    kind: Literal["ranking", "bars", "lines", "points"]
+    kind: Literal["ranking", "bars", "lines", "points", "curve", "before-after", "changes", "tornado", "map"]
     x_title: str = ""
     y_title: str
     series: tuple[Series, ...]
@@ -35,6 +49,11 @@ class Chart(OpenRecord):
     target: float | None = None
     # The one of the answer's sentences that it illustrates, which a page shows beside it.
     finding: str = ""
+    # The column of the answer's table that a what-if's chart draws, and the option that it is about.
+    figure: str = newer("", version=4)
+    option: str = newer("", version=4)
+    # The ground under a `map`.
+    geometry: Geometry | None = newer(None, version=4)
 
 
 class Table(OpenRecord):
@@ -60,7 +79,7 @@ class Table(OpenRecord):
 class Answer(OpenRecord):
     """A study's findings over the draws that are done. Its text may hold users' names, unescaped."""
 
-    # Which study this is: "rules", "capacity", "stress", "safety", "popups" or "other-days".
+    # Which study this is: the `name` of its class, such as "rules" or "sweep".
     study: str
     question: str
     # The name of the scenario that was studied.
@@ -86,6 +105,15 @@ class Answer(OpenRecord):
     # The marks of the scenario that was open when it was run, by which a briefing tells which studies belong.
     traffic_id: str = ""
     problem_id: str = ""
+    # The conditions that decide the headline's figure, in one line that goes wherever the headline goes.
+    # An older reader skips it and loses no figure, so it needs no new version.
+    conditions: str = newer("", version=1)
+    # Why the runs of a what-if may not be alike enough to compare. These come before any figure.
+    warnings: tuple[str, ...] = newer((), version=4)
+    # What each option of a what-if changes.
+    differences: Table | None = newer(None, version=4)
+    # Names a what-if's base, so that a note takes only the answers that share one.
+    base_id: str = newer("", version=4)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the table that the command writes: a row to an arm."""
@@ -93,6 +121,9 @@ class Answer(OpenRecord):
 
     def _repr_html_(self) -> str:
         """Return a short summary, for Jupyter."""
-        return summary_html(
-            self.question, {"Answer": " ".join(self.sentences), "Method": " ".join(self.method)}
-        )
+        facts = {
+            "Answer": " ".join((*self.warnings, *self.sentences)),
+            "Conditions": self.conditions,
+            "Method": " ".join(self.method),
+        }
+        return summary_html(self.question, {name: text for name, text in facts.items() if text})
