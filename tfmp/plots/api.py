@@ -11,7 +11,7 @@ from tfmp.model.checks.gate import rechecked
 from tfmp.plots import delays, style
 from tfmp.plots.fronts import table_chart
 from tfmp.plots.maps import traffic_map, waiting_map
-from tfmp.plots.studies import study_chart
+from tfmp.plots.studies import titled_chart
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,12 +45,14 @@ def plot_front(front: "pd.DataFrame") -> go.Figure:
 
 
 def plot_study(answer: Answer) -> go.Figure:
-    """Draw the main chart of `compare_rules`, `find_capacity` or `stress_test`, with its 95% intervals."""
+    """Draw the main chart of a study such as `what_if` or `compare_rules`, with its 95% intervals."""
     if not isinstance(answer, Answer):
-        raise InputError("answer: should be what compare_rules, find_capacity or stress_test returns")
+        raise InputError(
+            "answer: should be what what_if, compare_rules, find_capacity or stress_test returns"
+        )
     if not answer.charts:
         raise InputError(f"this study has no chart: {answer.sentences[0]}")
-    return _standalone(study_chart(answer.charts[0]), answer.charts[0].title)
+    return _standalone(titled_chart(answer.charts[0]))
 
 
 def _checked(scenario: Scenario, result: Result) -> Result:

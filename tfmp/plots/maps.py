@@ -64,7 +64,7 @@ def traffic_map(
     values = _by_square(shading.values if shading else {}, layer)
     origins = {f.origin: f.operator for f in scenario.flights if f.origin in geometry.vertiports}
     named = {name: geometry.vertiports[name] for name in origins} if len(origins) <= _MOST_LABELS else {}
-    margin = {"l": 25 if ruled else 1, "r": 1, "t": _ABOVE + 26 if ruled else _ABOVE, "b": _BELOW}
+    margin = _margin(ruled)
     traces = [
         *([_shade(grid, values, shading)] if shading and values else []),
         *ground.land(geometry),
@@ -76,6 +76,32 @@ def traffic_map(
         *([lines(_outlines(grid, outlined), line={"color": style.CHOSEN, "width": 2})] if outlined else []),
         *ground.names(geometry, named, height - margin["t"] - margin["b"]),
     ]
+    return _framed(traces, geometry, shading, bool(values), ruled, height)
+
+
+def shaded_map(geometry: Geometry, shading: Shading, height: int = 500) -> go.Figure:
+    """Draw shaded squares with no traffic. Every vertiport of the geometry is marked."""
+    values, pads = _by_square(shading.values, None), geometry.vertiports
+    marker = {"symbol": "square", "size": 10, "color": style.MUTED, "line": {"color": "white", "width": 1}}
+    traces = [
+        *([_shade(geometry.grid, values, shading)] if values else []),
+        *ground.land(geometry),
+        _square_targets(geometry, values, shading),
+        marks(list(pads.values()), marker=marker, hoverinfo="skip"),
+        *ground.names(geometry, pads if len(pads) <= _MOST_LABELS else {}, height - _ABOVE - _BELOW),
+    ]
+    return _framed(traces, geometry, shading, bool(values), False, height)
+
+
+def _margin(ruled: bool) -> dict[str, int]:
+    return {"l": 25 if ruled else 1, "r": 1, "t": _ABOVE + 26 if ruled else _ABOVE, "b": _BELOW}
+
+
+def _framed(
+    traces: list[Trace], geometry: Geometry, shading: Shading | None, shaded: bool, ruled: bool, height: int
+) -> go.Figure:
+    """Return a map's figure, with its scale, its credit and the title of its shading."""
+    grid, margin = geometry.grid, _margin(ruled)
     width, depth = (metres / 1000 for metres in grid.size)
     axis: Trace = {"showgrid": False, "constrain": "domain", "automargin": False, "visible": ruled}
     axis |= {"ticksuffix": " km", "showticksuffix": "all", "tickfont": {"size": 11}}
@@ -87,9 +113,9 @@ def traffic_map(
         notes["annotations"].append(notes["annotations"][-1] | caveat)
     if shading:  # Plotly clips a colour bar's own title, where it misjudges the font.
         corner = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": 1, "yanchor": "top"}
-        title = shading.title if values else f"{shading.title}: none"
+        title = shading.title if shaded else f"{shading.title}: none"
         words = {"text": title, "showarrow": False, "font": {"size": 12}}
-        notes["annotations"].append(corner | words | {"xshift": _BAR if values else 0, "yshift": margin["t"]})
+        notes["annotations"].append(corner | words | {"xshift": _BAR if shaded else 0, "yshift": margin["t"]})
     return style.figure(
         traces,
         height=height,

@@ -1,12 +1,13 @@
 """A study's charts: means with their 95% intervals."""
 
 from itertools import cycle
+from textwrap import wrap
 
 import plotly.graph_objects as go
 
 from tfmp.io.answer import Chart, Series
 from tfmp.model.rules import RULES
-from tfmp.plots import style
+from tfmp.plots import style, what_if
 from tfmp.plots.style import Trace
 from tfmp.studies.framework.sample import Estimate
 
@@ -28,11 +29,33 @@ _DASHED = ("optimised", "optimised-fair", "paths-optimised")
 _OTHERS = ("#3D9BD9", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#999933")
 _UNITS = {"(seconds)": " seconds", "(min)": " min", "(%)": "%"}
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
+_WHAT_IF = {
+    "before-after": what_if.before_and_after,
+    "changes": what_if.changes,
+    "curve": what_if.curve,
+    "tornado": what_if.tornado,
+    "map": what_if.change_map,
+}
+_TITLE_LETTERS, _TITLE_LINE = 70, 24
 
 
-def study_chart(chart: Chart, height: int = 340) -> go.Figure:
+def titled_chart(chart: Chart, height: int | None = None) -> go.Figure:
+    """Draw one of an answer's charts under its title, for a figure that stands alone."""
+    figure, lines = study_chart(chart, height), wrap(chart.title, _TITLE_LETTERS)
+    room = _TITLE_LINE * len(lines) + 12
+    title = {"text": "<br>".join(map(style.text, lines)), "x": 0, "xref": "paper", "yanchor": "top"}
+    height = figure.layout.height + room
+    figure.update_traces({"colorbar": {"y": 1 - room / height}}, selector={"type": "heatmap"})
+    return figure.update_layout(
+        title=title | {"y": 1 - 16 / height}, margin={"t": figure.layout.margin.t + room}, height=height
+    )
+
+
+def study_chart(chart: Chart, height: int | None = None) -> go.Figure:
     """Draw one of an answer's charts. Its title is left for the page to show."""
-    spare = cycle(_OTHERS)
+    if chart.kind in _WHAT_IF:
+        return _WHAT_IF[chart.kind](chart, height)
+    spare, height = cycle(_OTHERS), height or 340
     colours = [_COLOURS.get(series.key) or next(spare) for series in chart.series]
     if chart.kind == "ranking":
         return _ranking(chart, colours, height)

@@ -1,4 +1,4 @@
-"""The charts of a what-if. Each function takes a chart's data and returns a figure that states its finding."""
+"""The charts of a what-if. Each chart's title states its finding; `studies.titled_chart` draws it too."""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -147,7 +147,9 @@ def _rows(chart: Chart, traces: Sequence[Trace], labels: Sequence[str], height: 
         xaxis={"showgrid": False, "ticks": "outside", "tickcolor": style.MUTED, "rangemode": "tozero"}
         | {"zeroline": True, "zerolinecolor": style.FAINT},
         yaxis={"visible": False, "range": [len(labels) - 0.55, -0.65]},
-        annotations=[place | {"y": row - 0.16, "text": label, "borderpad": 0} for row, label in enumerate(labels)],
+        annotations=[
+            place | {"y": row - 0.16, "text": label, "borderpad": 0} for row, label in enumerate(labels)
+        ],
         barmode="overlay",
         showlegend=len(traces) > 1,
         margin={"l": 8, "r": 8, "t": 28 if len(traces) > 1 else 8, "b": 8},
@@ -172,8 +174,14 @@ def _verdicts(change: Series) -> list[str | None]:
 
 
 def _band(series: Series, x: Sequence[float | str], colour: str) -> Trace:
-    known = [(at, y, margin) for at, y, margin in zip(x, series.y, series.margin) if y is not None and margin is not None]
-    outline = [(at, y + margin) for at, y, margin in known] + [(at, y - margin) for at, y, margin in known[::-1]]
+    known = [
+        (at, y, margin)
+        for at, y, margin in zip(x, series.y, series.margin)
+        if y is not None and margin is not None
+    ]
+    outline = [(at, y + margin) for at, y, margin in known] + [
+        (at, y - margin) for at, y, margin in known[::-1]
+    ]
     return {
         "x": [at for at, _ in outline],
         "y": [y for _, y in outline],
