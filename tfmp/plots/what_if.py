@@ -88,7 +88,9 @@ def curve(chart: Chart, height: int | None = None) -> go.Figure:
 
 def tornado(chart: Chart, height: int | None = None) -> go.Figure:
     """Draw how far each assumption moves a figure from the base's, the strongest first."""
-    base, traces, words = chart.target or 0, [], []
+    base = chart.target or 0
+    traces: list[Trace] = []
+    words: list[Trace] = []
     reached = [base, *(y for series in chart.series for y in series.y if y is not None)]
     span = max(reached) - min(reached) or abs(base) or 1
     for row, series in enumerate(chart.series):
