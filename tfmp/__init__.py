@@ -20,6 +20,7 @@ from tfmp.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from tfmp.importers.api import import_files
+    from tfmp.importers.input_files import generate
     from tfmp.plots.api import plot_delays, plot_front, plot_map, plot_study
     from tfmp.scenarios.generator import toulouse
     from tfmp.solver import solve
@@ -41,6 +42,7 @@ __all__ = [
     "Settings",
     "compare_rules",
     "find_capacity",
+    "generate",
     "import_files",
     "pareto",
     "plot_delays",
@@ -61,6 +63,7 @@ __all__ = [
 # Loaded on first use: they are slow to import, and the web server must never load CBC.
 _MODULES = {
     "toulouse": "tfmp.scenarios.generator",
+    "generate": "tfmp.importers.input_files",
     "import_files": "tfmp.importers.api",
     "solve": "tfmp.solver",
     "pareto": "tfmp.studies.pareto",

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from tfmp import import_files, read_scenario
-from tfmp.commands.generator_flags import GeneratorFlags
+from tfmp.commands.input_flags import GeneratorFlags
 from tfmp.studies.framework.sampler import Sampler
 
 LYON = shapely.box(4.83, 45.74, 4.87, 45.76)
@@ -69,7 +69,9 @@ def test_bad_input_names_its_cause_and_writes_nothing(tfmp, tmp_path, flags, wor
 
 
 def test_a_studys_command_names_the_city():
-    flags = GeneratorFlags(city="paris, tx", area="12", airport_radius=2, close=["paris"])
+    flags = GeneratorFlags(
+        changes={"city": "paris, tx", "area": "12", "airport_radius": 2, "close": ["paris"]}
+    )
     assert shlex.split(Sampler(draft=flags.draft()).arguments) == [
         *("--preset", "low", "--city", "Paris, Texas, United States", "--area", "12,12"),
         *("--airport-radius", "2", "--close", "Paris"),

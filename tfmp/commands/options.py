@@ -1,4 +1,4 @@
-"""Flags that several commands share. Their help comes from the settings' own descriptions."""
+"""Flags that several commands share. Those of the solver come from the table of inputs."""
 
 import sys
 from collections.abc import Iterator
@@ -11,21 +11,28 @@ import typer
 from tfmp.io.files import write_atomically
 from tfmp.model import InputError, Settings
 from tfmp.model.rules import RuleKey
-from tfmp.model.settings import describe
+from tfmp.scenarios.inputs import SOLVER, Input
 
 if TYPE_CHECKING:
     from tfmp.analysis.encounters import Within
 
 DEFAULT = Settings()
 
+
+def option(entry: Input) -> Any:
+    """Return the flag of an input."""
+    form = entry.form or ("STEPS" if entry.unit == "steps" else None)
+    return typer.Option(entry.flag, metavar=form, help=entry.help + " May be repeated." * entry.repeats)
+
+
 ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file.")]
-Alpha = Annotated[float, typer.Option(help=describe("alpha"))]
-Epsilon = Annotated[float, typer.Option(help=describe("epsilon"))]
-Weight = Annotated[float, typer.Option(help=describe("weight"))]
-Horizon = Annotated[int | None, typer.Option(help=describe("horizon"))]
-Reroute = Annotated[bool, typer.Option("--reroute", help=describe("reroute"))]
-MethodName = Annotated[RuleKey, typer.Option(help=describe("method"))]
-Seed = Annotated[int, typer.Option(help=describe("seed"))]
+Alpha = Annotated[float, option(SOLVER["alpha"])]
+Epsilon = Annotated[float, option(SOLVER["epsilon"])]
+Weight = Annotated[float, option(SOLVER["weight"])]
+Horizon = Annotated[int | None, option(SOLVER["horizon"])]
+Reroute = Annotated[bool, option(SOLVER["reroute"])]
+MethodName = Annotated[RuleKey, option(SOLVER["method"])]
+Seed = Annotated[int, option(SOLVER["seed"])]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, not on local processes.")
 ]

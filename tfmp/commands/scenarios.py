@@ -1,23 +1,26 @@
 """`tfmp generate` and `tfmp solve`. Heavy imports wait for the command that needs them."""
 
-from typing import Annotated
+from pathlib import Path
 
 import typer
 
 from tfmp.commands import options
-from tfmp.commands.generator_flags import GeneratorFlags, with_generator_flags
+from tfmp.commands.input_flags import GeneratorFlags, with_generator_flags, with_solver_flags
 from tfmp.commands.options import DEFAULT, note
 from tfmp.io.documents import read_scenario, result_text, scenario_text
-from tfmp.model.rules import RULES
-from tfmp.model.settings import Fairness, Policy, describe
+from tfmp.model import Settings
+from tfmp.scenarios import generator
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.inputs import SOLVER, TRAFFIC
 
 
 @with_generator_flags
 def generate(flags: GeneratorFlags, output: options.Output = None) -> None:
     """Make a scenario of invented deliveries, in Toulouse or any other city."""
-    from tfmp.scenarios import generator
-
-    options.check_output(output, flags.districts)
+    for name, value in flags.changes.items():
+        if TRAFFIC[name].from_file:
+            options.check_output(output, Path(value))
+    options.check_output(output)
     scenario = generator.noting_left_out(*flags.draft().build())
     options.deliver(scenario_text(scenario).encode(), output)
     note(f"{scenario.name}: {len(scenario.flights)} flights")
@@ -25,44 +28,15 @@ def generate(flags: GeneratorFlags, output: options.Output = None) -> None:
         note(remark)
 
 
-def solve(
-    file: options.ScenarioFile,
-    alpha: options.Alpha = DEFAULT.alpha,
-    epsilon: options.Epsilon = DEFAULT.epsilon,
-    fairness: Annotated[Fairness, typer.Option(help=describe("fairness"))] = DEFAULT.fairness,
-    weight: options.Weight = DEFAULT.weight,
-    horizon: options.Horizon = None,
-    popups: Annotated[Policy, typer.Option(help=describe("popups"))] = DEFAULT.popups,
-    popup_fraction: Annotated[float, typer.Option(help=describe("popup_fraction"))] = DEFAULT.popup_fraction,
-    reroute: options.Reroute = False,
-    method: options.MethodName = DEFAULT.method,
-    booking_window: Annotated[
-        int | None, typer.Option(metavar="STEPS", help=describe("booking_window"))
-    ] = None,
-    freeze: Annotated[int, typer.Option(metavar="STEPS", help=describe("freeze"))] = DEFAULT.freeze,
-    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help=describe("time_limit"))] = None,
-    effort: Annotated[float, typer.Option(help=describe("effort"))] = DEFAULT.effort,
-    seed: options.Seed = DEFAULT.seed,
-    output: options.Output = None,
-) -> None:
+@with_solver_flags
+def solve(file: options.ScenarioFile, settings: Settings, output: options.Output = None) -> None:
     """Schedule a scenario, and write the result as JSON."""
-    settings = options.settings_from(
-        **{name: value for name, value in locals().items() if name in dict(DEFAULT)}
-    )
     options.check_output(output, file)
     scenario = read_scenario(file)
-    if fairness != "none" and not weight:
-        note(f"Note: --fairness {fairness} has no effect at --weight 0.")
-    if weight and fairness == "none":
-        note("Note: --weight has no effect without --fairness.")
-    if horizon and not RULES[method].uses_horizon:
-        note(f"Note: --horizon has no effect with --method {method}.")
-    if freeze and not RULES[method].replans:
-        note(f"Note: --freeze has no effect with --method {method}.")
-    if popups != DEFAULT.popups and horizon is None:
-        note("Note: --popups has no effect without --horizon.")
-    if popup_fraction and horizon is None:
-        note("Note: --popup-fraction has no effect without --horizon.")
+    draft = Draft(loaded=scenario)
+    for name, entry in SOLVER.items():
+        if getattr(settings, name) != getattr(DEFAULT, name) and (reason := entry.why_not(draft, settings)):
+            note(f"Note: {entry.flag} {reason}.")
 
     from tfmp import solver
 

@@ -7,7 +7,7 @@ import typer
 
 from tfmp.commands import options
 from tfmp.commands.experiments import report
-from tfmp.commands.generator_flags import GeneratorFlags, with_generator_flags
+from tfmp.commands.input_flags import GeneratorFlags, with_generator_flags
 from tfmp.commands.options import DEFAULT
 from tfmp.io.documents import read_result_of, read_scenario
 from tfmp.model import InputError
@@ -93,7 +93,7 @@ def capacity(
     given = dict(locals())
     from tfmp.studies.capacity.study import CapacityStudy
 
-    _ask(CapacityStudy, given, mean_delay=mean_delay, rush=flags.minutes)
+    _ask(CapacityStudy, given, mean_delay=mean_delay, rush=flags.changes.get("minutes"))
 
 
 def stress(
@@ -165,9 +165,8 @@ def _sampler(file: Path | None, flags: GeneratorFlags) -> "Sampler":
 
     if (file is None) == (flags.preset is None):
         raise InputError("give either a SCENARIO or --preset" + (", not both" if file else ""))
-    typed = flags.given if flags.seed == GeneratorFlags.seed else [*flags.given, "--seed"]
-    if file and typed:
-        raise InputError(f"{typed[0]}: applies to --preset, not to a SCENARIO")
+    if file and flags.given:
+        raise InputError(f"{flags.given[0]}: applies to --preset, not to a SCENARIO")
     return Sampler(scenario=read_scenario(file), file=str(file)) if file else Sampler(draft=flags.draft())
 
 

@@ -35,6 +35,12 @@ def site_in_ellipse(grid: Grid, draw: Draw) -> Point:
     )
 
 
+def check_on_land(grid: Grid, depot: str, position: Point) -> None:
+    """Raise an `InputError` if a depot is in the water."""
+    if shapely.intersects_xy(water_on(grid).area, *position):
+        raise InputError(f"the depot {depot} is in the sea or a lake; move it onto land")
+
+
 class Customers:
     """Draws delivery sites on land and within a depot's reach: by population, or else evenly."""
 
@@ -53,8 +59,7 @@ class Customers:
 
     def check_depot(self, depot: str, position: Point) -> None:
         """Raise an `InputError` if a depot is in the water."""
-        if shapely.intersects_xy(self._water.area, *position):
-            raise InputError(f"the depot {depot} is in the sea or a lake; move it onto land")
+        check_on_land(self._grid, depot, position)
 
     def site(self, depot: str, position: Point, draw: Draw) -> Point:
         """Draw one customer of a depot."""

@@ -1,18 +1,21 @@
 """Placing a recipe's depots: on open land around a city, or where the user puts them."""
 
+import math
 from collections.abc import Sequence
 from itertools import count
 
 import numpy as np
 import shapely
 
+from tfmp.airspace.projection import to_metres
 from tfmp.airspace.zones import sectors_touched
 from tfmp.model import Grid, InputError, Zone
 from tfmp.model.geometry import Point
 from tfmp.scenarios.cities import City, airport_zones
-from tfmp.scenarios.customers import delivery_radii
+from tfmp.scenarios.customers import check_on_land, delivery_radii
 from tfmp.scenarios.districts import regridded_districts
 from tfmp.scenarios.generator import Recipe, Warehouse
+from tfmp.scenarios.places import best_known_town
 from tfmp.scenarios.water import water_on
 
 _COMPASS = {"North": (0, 1), "East": (1, 0), "South": (0, -1), "West": (-1, 0)}
@@ -20,6 +23,8 @@ _COMPASS = {"North": (0, 1), "East": (1, 0), "South": (0, -1), "West": (-1, 0)}
 _FURTHEST_METRES = 9_000
 # A depot that we place keeps this far from the shore and from other depots, if the map has room.
 _INLAND_METRES, _APART_METRES = 300, 2_000
+# A depot that is off the map is said to be near a town within this distance.
+_NEAR_METRES = 30_000
 
 
 def in_city(recipe: Recipe, city: City, zones: Sequence[Zone] = ()) -> Recipe:
@@ -66,6 +71,26 @@ def with_depot_added(recipe: Recipe, operator: str, point: Point) -> Recipe:
     depot = siblings[-1].replace(**place) if siblings else Warehouse(**place)  # type: ignore[arg-type]
     depot = depot.replace(operator=None if name == operator else operator)
     return recipe.replace(warehouses=(*recipe.warehouses, depot))
+
+
+def with_depot(recipe: Recipe, depot: Warehouse) -> Recipe:
+    """Return the recipe with other terms for the depot of this name."""
+    return recipe.replace(warehouses=[depot if old.name == depot.name else old for old in recipe.warehouses])
+
+
+def place_at(recipe: Recipe, name: str, latitude: float, longitude: float) -> dict[str, float]:
+    """Return a depot's `east_km` and `north_km`. Raise `InputError` if it is off the map or in water."""
+    grid = recipe.city.grid()
+    east, north = (round(float(metres)) for metres in to_metres(grid, latitude, longitude))
+    if outside := math.hypot(max(-east, east - grid.size[0], 0), max(-north, north - grid.size[1], 0)):
+        town, metres = best_known_town(latitude, longitude)
+        near = f", near {town}" if metres < _NEAR_METRES else ""
+        raise InputError(
+            f"the depot {name} is {outside / 1000:,.1f} km off the map of {recipe.city.name}{near}; "
+            "check its latitude and longitude, or choose its city or a larger area"
+        )
+    check_on_land(grid, name, (east, north))
+    return {"east_km": east / 1000, "north_km": north / 1000}
 
 
 def without_depot(recipe: Recipe, name: str) -> Recipe:

@@ -35,6 +35,7 @@ from tfmp.scenarios.customers import Customers, site_in_ellipse
 
 INVENTED = "This demand is invented, not observed or forecast."
 STEP_SECONDS = (60, 30, 20, 10)
+MOST_RATE = 5000
 # Climbing costs battery, so lower layers are the more popular: of two, 61% of flights file the lower.
 _LOW_LAYER_BIAS = 1.4
 
@@ -45,7 +46,7 @@ class Warehouse(Record):
     name: Name
     east_km: Real = Field(ge=0, description="Distance from the grid's west edge.")
     north_km: Real = Field(ge=0, description="Distance from the grid's south edge.")
-    rate: Real = Field(default=25, ge=0, le=5000, description="Mean departures an hour.")
+    rate: Real = Field(default=25, ge=0, le=MOST_RATE, description="Mean departures an hour.")
     lead_minutes: Real | None = newer(
         None,
         ge=0,

@@ -33,7 +33,7 @@ def compare_rules(
     scheduler: str | None = None,
     **generator: Any,
 ) -> Answer:
-    """Compare the rules on the same draws of a scenario, or of a preset with the keywords of `toulouse`."""
+    """Compare the rules on the same draws of a scenario, or of a preset with the keywords of `generate`."""
     sampler = Sampler.of(source, **generator)
     draws, settings = usual_draws("rules", sampler, draws), settings or Settings()
     study = Rules(

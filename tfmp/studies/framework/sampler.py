@@ -7,15 +7,16 @@ import shlex
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
-from tfmp.airspace.kinds import separation_text
 from tfmp.analysis.sentences.wording import count, duration
-from tfmp.model import Flight, InputError, Scenario, Separation, limits
+from tfmp.importers.input_files import generated_draft
+from tfmp.model import Flight, InputError, Scenario, Separation, Settings, limits
 from tfmp.model.base import Record
-from tfmp.scenarios.cities import TOULOUSE, find_city, typed_name
+from tfmp.scenarios import inputs
 from tfmp.scenarios.draft import Draft
-from tfmp.scenarios.generator import PRESETS, Recipe, preset_recipe
+from tfmp.scenarios.generator import PRESETS, Recipe
 from tfmp.studies.framework.sample import Sample
 
 SHIFT_MINUTES = 5
@@ -30,10 +31,10 @@ class Sampler(Record):
 
     @classmethod
     def of(cls, source: Scenario | Recipe | str, **generator: Any) -> "Sampler":
-        """Return the sampler of a scenario, a recipe, or a preset with the keywords of `toulouse`."""
+        """Return the sampler of a scenario, a recipe, or a preset with the keywords of `generate`."""
         if isinstance(source, str):
-            source = preset_recipe(source, **generator)
-        elif generator:
+            return cls(draft=generated_draft(source, generator))
+        if generator:
             raise InputError(f"{next(iter(generator))}: applies to a preset, not to a scenario")
         return cls(draft=Draft(recipe=source)) if isinstance(source, Recipe) else cls(scenario=source)
 
@@ -205,46 +206,17 @@ class Sampler(Record):
         """The command line's arguments for these draws, or nothing if its flags cannot say them."""
         if not (recipe := self.recipe):
             return self.file and shlex.quote(self.file)
+        assert self.draft
         preset = "high" if recipe.minutes == PRESETS["high"].minutes else "low"
-        usual, rate = PRESETS[preset], recipe.warehouses[0].rate
-        names = ("minutes", "seed", "step_seconds", "buffer", "round_trips", "priority_share", "separation")
-        fields = {
-            name: getattr(recipe, name) for name in names if getattr(recipe, name) != getattr(usual, name)
-        }
-        fields |= {"rate": rate} if rate != usual.warehouses[0].rate else {}
-        leads = {w.operator_name: w.lead_minutes for w in recipe.warehouses if w.lead_minutes is not None}
-        known = leads.keys() <= {w.name for w in usual.warehouses}
-        if not known or not self.draft:
+        usual = inputs.Setup(Draft(recipe=PRESETS[preset]), Settings())
+        changes = inputs.differences(usual, usual._replace(draft=self.draft))
+        if not changes.keys() <= inputs.TRAFFIC.keys():
             return ""
-        rebuilt, place = self._in_same_city(Draft(recipe=preset_recipe(preset, lead=leads, **fields)))
-        if self.draft != rebuilt:
-            return ""
-        fields |= place
-        if separation := fields.pop("separation", None):
-            fields["airspace"] = "paths"
-            fields["separation"] = None if separation == Separation() else separation_text(separation)
-        fields["step"] = fields.pop("step_seconds", None)
-        said = [f"{name}={minutes:g}" for name, minutes in leads.items() if minutes]
-        if len(leads) == len(usual.warehouses) and len(set(leads.values())) == 1:
-            said = [f"{max(leads.values()):g}"]
-        return flags(preset=preset, **fields, lead=said or ([0] if leads else []))
-
-    def _in_same_city(self, draft: Draft) -> tuple[Draft, dict[str, Any]]:
-        """Move a draft of Toulouse to this city as the flags would, and return it with those flags."""
-        assert self.draft and self.recipe
-        city, given = self.recipe.city, dict[str, Any]()
         with suppress(InputError):
-            if (city.latitude, city.longitude) != (TOULOUSE.latitude, TOULOUSE.longitude):
-                given["city"] = typed_name(city)
-                draft = draft.in_city(find_city(given["city"])[0])
-            if draft.recipe and draft.recipe.city != city:
-                given["area"] = "{:g},{:g}".format(*city.size_km)
-                draft = draft.in_city(draft.recipe.city.with_size(*city.size_km))
-            if radius := self.recipe.airport_radius:
-                given["airport_radius"], draft = radius, draft.with_airport_radius(radius)
-            if names := [place.name for place in self.draft.closed]:
-                given["close"], draft = names, draft.with_places_closed(names)
-        return draft, given
+            if inputs.apply(*usual, changes, note=lambda _: None).draft == self.draft:
+                words = (inputs.TRAFFIC[name].words(value) for name, value in changes.items())
+                return shlex.join(["--preset", preset, *chain.from_iterable(words)])
+        return ""
 
     @cached_property
     def _period(self) -> range:

@@ -1,0 +1,322 @@
+"""The inputs that make a scenario. They are applied in this order: first the map, and last the closures."""
+
+from collections.abc import Callable, Mapping
+from statistics import fmean
+from typing import Any
+
+from tfmp.airspace import kinds
+from tfmp.model import InputError, Scenario, Separation
+from tfmp.scenarios import cities
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.generator import MOST_RATE, STEP_SECONDS, Recipe, Warehouse
+from tfmp.scenarios.inputs.entry import (
+    Input,
+    Setup,
+    by_name,
+    facts_of,
+    number,
+    numbers,
+    plain_text,
+    quoted,
+)
+from tfmp.scenarios.places import TOULOUSE_CENTRE
+
+# Among the minutes of notice by operator, this key stands for all who are not named.
+_EVERYONE = ""
+# The minutes of notice: none, the same for all, or by operator.
+Lead = float | dict[str, float] | None
+
+
+def _field(field: str, label: str, name: str | None = None, **more: Any) -> Input:
+    """Return the entry of a field of the recipe."""
+    access: dict[str, Any] = {
+        "get": lambda setup: getattr(setup.recipe, field),
+        "put": lambda setup, value: setup.with_recipe(setup.recipe.replace(**{field: value})),
+    }
+    return Input(name=name or field, label=label, **facts_of(Recipe, field) | access | more)
+
+
+def _limit(
+    field: str,
+    label: str,
+    of_file: Callable[[Scenario], Any],
+    in_file: Callable[[Scenario, Any], Scenario],
+    **more: Any,
+) -> Input:
+    """Return the entry of a field of the recipe that traffic from a file has too."""
+    generated = _field(field, label)
+
+    def get(setup: Setup) -> Any:
+        return of_file(setup.draft.loaded) if setup.draft.loaded else generated.get(setup)
+
+    def put(setup: Setup, value: Any) -> Setup:
+        if (loaded := setup.draft.loaded) is None:
+            return generated.put(setup, value)
+        return setup._replace(draft=setup.draft.replace(loaded=in_file(loaded, value)))
+
+    return _field(field, label, get=get, put=put, **more)
+
+
+def _capacity(kind: str, label: str, **more: Any) -> Input:
+    return _limit(
+        f"{kind}_capacity",
+        label,
+        lambda scenario: getattr(scenario.capacity, kind),
+        lambda scenario, value: scenario.replace(capacity=scenario.capacity.replace(**{kind: value})),
+        form="N",
+        **more,
+    )
+
+
+def _editing(edit: Callable[[Draft, Any], Draft]) -> Callable[[Setup, Any], Setup]:
+    return lambda setup, value: setup._replace(draft=edit(setup.draft, value))
+
+
+def _city(setup: Setup) -> str:
+    city = setup.recipe.city
+    return city.name if (city.latitude, city.longitude) == TOULOUSE_CENTRE else cities.typed_name(city)
+
+
+def _on_map_of(setup: Setup, lender: Scenario) -> Setup:
+    return setup._replace(draft=Draft(loaded=lender).with_generated_traffic(setup.recipe))
+
+
+def _area(value: Any) -> tuple[float, float]:
+    sides = numbers(value, "kilometres, as in 20 or 24,18", range(1, 3))
+    return sides[0], sides[-1]
+
+
+def _with_area(setup: Setup, sides: tuple[float, float]) -> Setup:
+    return setup._replace(draft=setup.draft.in_city(setup.recipe.city.with_size(*sides)))
+
+
+def _separation(value: Any) -> Separation | None:
+    if isinstance(value, Separation):
+        return value
+    try:
+        return kinds.asked_separation("paths", plain_text(value))
+    except InputError as error:
+        raise InputError(str(error).removeprefix("separation: ")) from None
+
+
+def _with_airspace(draft: Draft, airspace: kinds.Airspace) -> Draft:
+    return draft.with_separation(kinds.asked_separation(airspace, None, draft.separation))
+
+
+def _flying(recipe: Recipe) -> list[Warehouse]:
+    return [warehouse for warehouse in recipe.warehouses if warehouse.rate]
+
+
+def _rate(setup: Setup) -> float:
+    return round(fmean([warehouse.rate for warehouse in _flying(setup.recipe)] or [0]), 9)
+
+
+def _with_rate(setup: Setup, rate: float) -> Setup:
+    recipe, mean = setup.recipe, _rate(setup)
+    if not mean:
+        return setup.with_recipe(recipe.at_rate(rate))
+    scaled = [w.replace(rate=rate if w.rate == mean else w.rate / mean * rate) for w in recipe.warehouses]
+    return setup.with_recipe(recipe.replace(warehouses=scaled))
+
+
+def _parsed_lead(value: Any) -> Lead:
+    """Read minutes, minutes by operator, or texts such as '10' and 'North=60'."""
+    if isinstance(value, str):
+        value = value.split(",") if value.count("=") >= value.count(",") else [value]
+    if isinstance(value, list | tuple):
+        pairs = (str(text).rpartition("=") for text in value)
+        value = {operator.strip(): minutes.strip() for operator, _, minutes in pairs}
+    given = value if isinstance(value, Mapping) else {_EVERYONE: value}
+    try:
+        leads = {operator: number(minutes, 0, 100_000) for operator, minutes in given.items()}
+    except InputError as error:
+        raise InputError(f"{error}; give MINUTES or OPERATOR=MINUTES") from None
+    return leads[_EVERYONE] if list(leads) == [_EVERYONE] else leads
+
+
+def _lead_text(lead: Lead) -> str:
+    if not isinstance(lead, dict):
+        return plain_text(lead)
+    return ",".join(f"{name}={plain_text(minutes)}".removeprefix("=") for name, minutes in lead.items())
+
+
+def _lead(setup: Setup) -> Lead:
+    leads = {warehouse.operator_name: warehouse.lead_minutes for warehouse in setup.recipe.warehouses}
+    if len(set(leads.values())) <= 1:
+        return next(iter(leads.values()), None)
+    return {operator: minutes for operator, minutes in leads.items() if minutes is not None}
+
+
+def _with_lead(setup: Setup, lead: Lead) -> Setup:
+    recipe = setup.recipe
+    if lead is None:
+        recipe = recipe.replace(warehouses=[w.replace(lead_minutes=None) for w in recipe.warehouses])
+    named = dict(lead) if isinstance(lead, dict) else {} if lead is None else {_EVERYONE: lead}
+    if _EVERYONE in named:
+        recipe = recipe.with_leads(named.pop(_EVERYONE))
+    return setup.with_recipe(recipe.with_leads(named))
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    if not isinstance(value, str | list | tuple):
+        raise InputError(f"should be the name of a place, or a list of names, not {quoted(value)}")
+    return (value,) if isinstance(value, str) else tuple(map(str, value))
+
+
+def _on_paths(setup: Setup) -> str:
+    return "has no effect on separated paths, which set no limit on sectors" * bool(setup.draft.separation)
+
+
+def _one_way(setup: Setup) -> str:
+    return "has no effect without round trips" * (not setup.recipe.round_trips)
+
+
+def _no_priority(setup: Setup) -> str:
+    recipe = setup.recipe
+    some = recipe.priority_share or any(warehouse.priority_share for warehouse in recipe.warehouses)
+    return "has no effect while no flight has priority" * (not some)
+
+
+TRAFFIC = by_name(
+    _field("seed", "Seed"),
+    _field("minutes", "Duration", unit="min", usual=(15, 30, 45, 60, 90, 120, 180)),
+    _field("speed", "Speed", unit="m/s", usual=(12, 15, 18, 20, 22, 25, 30)),
+    _field("layers", "Layers", usual=(1, 2, 3, 4, 5)),
+    _field("battery_minutes", "Battery", unit="min", usual=(15, 20, 25, 30, 40)),
+    _field("round_trips", "Round trips"),
+    _field("stay_minutes", "Stay at the site", unit="min", usual=(0, 0.5, 1, 2, 3, 5), idle=_one_way),
+    _field("priority_share", "Share of priority flights", form="P", usual=(0, 0.05, 0.1, 0.2, 0.3, 0.5)),
+    _field("priority", "A priority delay counts", unit="×", usual=(2, 3, 5, 10, 20), idle=_no_priority),
+    Input(
+        name="map_of",
+        label="Map",
+        help="Use this scenario's map, zones and districts.",
+        kind=str,
+        form="SCENARIO",
+        from_file=True,
+        get=lambda setup: setup.recipe.grid,
+        put=_on_map_of,
+    ),
+    Input(
+        name="city",
+        label="City",
+        help="Another city than Toulouse, by name or as LATITUDE,LONGITUDE.",
+        kind=str,
+        form="NAME[,COUNTRY]",
+        parser=plain_text,
+        get=_city,
+        put=_editing(lambda draft, name: draft.in_city(cities.find_city(name)[0])),
+    ),
+    Input(
+        name="area",
+        label="Size of the map",
+        help=f"The map's width and height, each from {cities.SMALLEST_KM} to {cities.LARGEST_KM} km.",
+        unit="km",
+        kind=str,
+        form="KM[,KM]",
+        parser=_area,
+        get=lambda setup: setup.recipe.city.size_km,
+        put=_with_area,
+    ),
+    _field("step_seconds", "Length of a step", "step", unit="s", form="SECONDS", choices=STEP_SECONDS),
+    Input(
+        name="districts",
+        label="Districts",
+        help="The districts' outlines: GeoJSON, a shapefile or a GeoPackage.",
+        kind=str,
+        form="FILE",
+        from_file=True,
+        get=lambda setup: geometry.districts if (geometry := setup.draft.geometry) else (),
+        put=_editing(Draft.with_districts),
+    ),
+    _field(
+        "airport_radius",
+        "Airport no-fly",
+        unit="km",
+        form="KM",
+        usual=(0, 1, 2, 3, 4, 5),
+        put=_editing(Draft.with_airport_radius),
+    ),
+    Input(
+        name="lead",
+        label="Notice",
+        help="How long before take-off all operators file, or one. Once one has notice, the rest file at 0.",
+        unit="min",
+        low=0,
+        high=100_000,
+        optional=True,
+        usual=(0, 2, 5, 10, 15, 30, 60),
+        form="[OPERATOR=]MINUTES",
+        repeats=True,
+        parser=_parsed_lead,
+        text=_lead_text,
+        get=_lead,
+        put=_with_lead,
+        every_depot="lead_minutes",
+    ),
+    Input(
+        name="rate",
+        label="Demand at a depot",
+        unit="flights an hour",
+        usual=(10, 15, 20, 25, 30, 35, 40, 50),
+        form="PER_HOUR",
+        get=_rate,
+        put=_with_rate,
+        every_depot="rate",
+        help="Requests an hour at a depot. Depots that differ keep their proportions, about this mean.",
+        low=0,
+        high=MOST_RATE,
+    ),
+    Input(
+        name="separation",
+        label="Separation",
+        help=kinds.SEPARATION_HELP,
+        kind=str,
+        optional=True,
+        form=kinds.SEPARATION_FORM,
+        parser=_separation,
+        text=lambda separation: kinds.separation_text(separation) if separation else "none",
+        get=lambda setup: setup.draft.separation,
+        put=_editing(Draft.with_separation),
+        idle=lambda setup: "applies to the airspace 'paths', not to 'sectors'" * (not setup.draft.separation),
+    ),
+    Input(
+        name="airspace",
+        label="Airspace",
+        help=kinds.AIRSPACE_HELP,
+        kind=str,
+        choices=tuple(kinds.AIRSPACES),
+        get=lambda setup: kinds.airspace_of(setup.draft.separation),
+        put=_editing(_with_airspace),
+    ),
+    _capacity("sector", "Drones to a sector", usual=(1, 2, 3, 4), idle=_on_paths),
+    _capacity("departure", "Take-offs a minute", usual=(1, 2, 3, 4, 6)),
+    _capacity("arrival", "Landings a minute", usual=(1, 2, 3, 4, 6)),
+    _limit(
+        "buffer",
+        "Safety buffer",
+        lambda scenario: scenario.buffer,
+        lambda scenario, steps: scenario.replace(buffer=steps),
+        unit="steps",
+        usual=(0, 1, 2, 3),
+    ),
+    _limit(
+        "max_delay",
+        "Maximum delay",
+        lambda scenario: scenario.max_delay * scenario.step_minutes,
+        lambda scenario, minutes: scenario.replace(max_delay=round(minutes / scenario.step_minutes)),
+        unit="min",
+        usual=(10, 15, 25, 40, 60),
+    ),
+    Input(
+        name="close",
+        label="Closed for good",
+        help="Close a district for good, or with no outlines 1 km round a name.",
+        kind=str,
+        form="PLACE",
+        repeats=True,
+        parser=_names,
+        get=lambda setup: tuple(place.name for place in setup.draft.closed),
+        put=_editing(Draft.with_places_closed),
+    ),
+)
