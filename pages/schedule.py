@@ -19,6 +19,8 @@ section = sections("schedule_section", "Flights", "Sectors", "Bottlenecks", "Ope
 if section == "Operators":
     operators = operator_table(run.flights)
     headline(headlines.equity(operators), answer)
+    if whose := headlines.whose_queue(run.scenario, run.explainer):
+        st.markdown(whose)
     with st.grid(2, min_column_width=320):
         chart(delays.shares(operators), "operator_shares")
         chart(delays.spread_by_operator(run.flights), "operator_delays")

@@ -7,8 +7,9 @@ import shapely
 import tfmp
 from tests.samples import flight, scenario, schedule
 from tfmp.airspace.routes import visits
-from tfmp.airspace.tracks import flown_tracks, has_tracks, true_speed_tracks
+from tfmp.airspace.tracks import flown_tracks, has_tracks
 from tfmp.model import Geometry, Grid, Plan
+from tfmp.model.schedule import as_requested
 
 GEOMETRY = Geometry(grid=Grid(latitude=0, longitude=0, columns=3, rows=1, layers=1))
 LINE = (0, 500, 500, 50), (75, 2000, 500, 50)
@@ -16,10 +17,14 @@ LINE = (0, 500, 500, 50), (75, 2000, 500, 50)
 
 def test_a_drone_enters_each_sector_on_its_step_and_hovers_half_way_through():
     case = scenario(flight("F", 1, ["x0y0z0", "x1y0z0"], trajectory=LINE), geometry=GEOMETRY)
-    assert flown_tracks(case)["F"][:, :2].tolist() == [[60, 500], [120, 1000], [180, 2000]]
+    assert flown_tracks(case, as_requested(case))["F"][:, :2].tolist() == [
+        [60, 500],
+        [120, 1000],
+        [180, 2000],
+    ]
     held = flown_tracks(case, schedule(F=[2, 3, 6]))["F"]
     assert held[:, :2].tolist() == [[120, 500], [180, 1000], [210, 1500], [330, 1500], [360, 2000]]
-    assert true_speed_tracks(case)["F"][:, :2].tolist() == [[60, 500], [135, 2000]]
+    assert flown_tracks(case)["F"][:, :2].tolist() == [[60, 500], [135, 2000]]
 
 
 @pytest.mark.parametrize("fields", [{}, {"step_seconds": 20, "round_trips": True}])
@@ -46,7 +51,7 @@ def test_generated_flights_keep_their_line_and_their_steps_on_every_route(fields
 
 def test_with_no_map_each_sector_takes_its_share_of_the_line():
     case = scenario(flight("F", 0, "ABB", trajectory=LINE), flight("unknown", 0, "A"))
-    tracks = flown_tracks(case)
+    tracks = flown_tracks(case, as_requested(case))
     assert list(tracks) == ["F"] and tracks["F"][:, :2].tolist() == [[0, 500], [60, 1000], [180, 2000]]
     assert has_tracks(case) and not has_tracks(case.replace(flights=case.flights[1:]))
 

@@ -1,8 +1,9 @@
 import pytest
 
 from tests.samples import closure, linear, queue, slow_then_quick
-from tfmp import InputError, solve, toulouse
+from tfmp import InputError, Separation, solve, toulouse
 from tfmp.analysis import compare
+from tfmp.analysis.sentences import headlines
 from tfmp.model.run import Run
 
 CASE = slow_then_quick(step_seconds=120)
@@ -64,6 +65,16 @@ def test_another_step_keeps_the_flights_and_their_cost_is_in_minutes():
     assert table["Delay cost (min)"] == pytest.approx(
         table["Ground delay (min)"] + 3 * table["Airborne delay (min)"]
     )
+
+
+@pytest.mark.parametrize("change", [{"step_seconds": 10}, {"separation": Separation()}], ids=str)
+def test_airspaces_and_steps_are_compared_by_time_lost(change):
+    before, after = generated(), generated(**change)
+    table = compare.metric_changes(before, after).set_index("Metric")
+    slowed = table.loc["Average time lost (min)"] - table.loc["Average wait (min)"]
+    assert slowed["Before"] > 2 and slowed["After"] < 0.2
+    sentence = headlines.change(before, after, compare.flight_changes(before, after))
+    assert f"a flight loses goes from {table.loc['Average time lost (min)', 'Before']:.1f} min" in sentence
 
 
 @pytest.mark.filterwarnings("ignore:.*cannot be served")

@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 
 import tfmp
-from tests.samples import flight, scenario
+from tests.samples import fanning_out, flight, scenario
 from tfmp.airspace.tracks import flown_tracks
 from tfmp.analysis.encounters import USUAL, Within, among, counts, encounter_figures, encounters
 from tfmp.analysis.sentences import encounter_text
 from tfmp.model import InputError, limits
+from tfmp.model.schedule import as_requested
 
 
 def meet(*tracks, within=USUAL, late=None):
@@ -142,13 +143,34 @@ def test_the_sentences_give_the_counts_and_say_who_where_and_how_close(city, sol
     between = [sum(pair.between_operators for pair in found) for found in (planned, requested)]
     assert encounter_text.summary(city, solved.schedule, USUAL) == (
         f"Flown exactly on time, {len(planned)} pairs of drones come within 150 m sideways and 30 m in "
-        f"height ({between[0]} between operators). At the same speeds with no waiting, {len(requested)} "
+        f"height ({between[0]} between operators). With no management, {len(requested)} "
         f"pairs would ({between[1]} between operators)."
     )
     pair = planned[0]._replace(east=12_500, north=7_700, seconds=90, horizontal_metres=12.7)
     (words,) = encounter_text.descriptions(city, [pair])
     assert pair.flight in words and pair.other in words
     assert "Balma" in words and "minute 1.5" in words and "12 m apart sideways" in words
+
+
+@pytest.mark.parametrize("separation", [None, tfmp.Separation()])
+def test_one_operators_drones_do_not_meet_while_both_are_inside_their_hub(separation):
+    case = fanning_out(separation=separation)
+    east, west = case.flights
+
+    def met(*flights, **fields):
+        changed = case.replace(flights=flights, **fields)
+        return encounters(changed, as_requested(changed))
+
+    assert not met(east, west)
+    assert len(met(east, west, hubs={})) == len(met(east, west.replace(operator="rival"))) == 1
+    # Two that fly on together meet from the edge of the hub on.
+    (pair,) = met(east, east.replace(id="twin"))
+    assert pair.east == pytest.approx(300)
+
+
+def test_with_no_management_drones_fly_at_their_true_speeds_in_either_airspace(city):
+    on_paths = city.replace(separation=tfmp.Separation())
+    assert encounters(city) == encounters(on_paths) != encounters(city, as_requested(city))
 
 
 def test_the_table_has_its_columns_when_nobody_meets():

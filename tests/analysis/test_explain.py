@@ -2,7 +2,16 @@ from datetime import datetime
 
 import pytest
 
-from tests.samples import closure, flight, linear, random_scenario, scenario, schedule, slow_then_quick
+from tests.samples import (
+    closure,
+    fanning_out,
+    flight,
+    linear,
+    random_scenario,
+    scenario,
+    schedule,
+    slow_then_quick,
+)
 from tfmp import RouteOption, solve, toulouse
 from tfmp.airspace.replanning import with_zones
 from tfmp.analysis.explain import Explainer
@@ -24,6 +33,27 @@ def test_a_full_sector():
         "slow arrives 2 min late: all of it on the ground.",
         "It waited 2 min at from slow: quick was in the way in sector A.",
     ]
+
+
+def test_a_wait_behind_the_operators_own_drones_is_told_from_a_wait_for_others():
+    case = scenario(flight("own", 0, "AA"), flight("rival", 0, "XXA", operator="two"), flight("late", 0, "A"))
+    explainer = Explainer(
+        case, checked_result(case, linear(), schedule(own=[0, 2], rival=[0, 2, 3], late=[3, 4]))
+    )
+    assert explainer.story("late")[1:] == [
+        "It waited 2 min at from late behind its own operator's drones: own was in the way in sector A.",
+        "It waited 1 min at from late for another operator: rival was in the way in sector A.",
+    ]
+    assert explainer.waited_behind() == {"own": 2, "others": 1}
+
+
+def test_a_hub_ends_the_wait_behind_own_drones_and_not_that_for_a_rival():
+    def behind(case):
+        return Explainer(case, solve(case, linear(method="first-filed"))).waited_behind()
+
+    hub = fanning_out()
+    shared = hub.replace(flights=[hub.flights[0], hub.flights[1].replace(operator="two")])
+    assert [behind(case) for case in (hub.replace(hubs={}), hub, shared)] == [{"own": 1}, {}, {"others": 1}]
 
 
 def test_holding_for_a_closed_sector():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tfmp.io.bluesky import callsigns, scenario_file
+from tfmp.io.bluesky import callsigns, scenario_file, speed_warning
 from tfmp.model import Grid
 
 GRID = Grid(latitude=0, longitude=0, columns=2, rows=2, layers=1)
@@ -32,6 +32,14 @@ def test_a_flight_lifts_off_cruises_and_lands_in_feet_and_knots():
     assert orders["01:00:42.15", "HDG"] == ["A1", "90.000"]
     assert float(orders["01:00:42.15", "SPD"][1]) == pytest.approx(20 / 0.5144, rel=0.005)
     assert orders["01:01:32.15", "SPD"] == ["A1", "0.000"] and orders["01:01:55.00", "DEL"] == ["A1"]
+
+
+def test_a_drone_faster_than_the_aircraft_is_warned_of():
+    tracks = {f"F{speed}": np.array([(0, 0, 0, 50), (10, 10 * speed, 0, 50)]) for speed in (20, 44, 45, 60)}
+    warning = speed_warning(tracks)
+    assert "up to 44 m/s, so 2 of the 4 flights" in warning and "'F60', needs 60 m/s" in warning
+    assert f"# Warning: {warning}" in scenario_file(tracks, GRID, 150, 30)
+    assert speed_warning({"F44": tracks["F44"]}) is None and speed_warning({}) is None
 
 
 def test_a_drone_on_the_ground_at_its_site_is_not_in_the_simulation():

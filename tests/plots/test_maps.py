@@ -21,6 +21,14 @@ def test_the_darkest_square_is_the_worst_sectors_not_the_sum_of_layers(city):
     assert (shades[1, 1], shades[2, 5]) == (4, 5)
 
 
+def test_a_hub_is_drawn_to_scale_round_its_pad(city):
+    traces = traffic_map(city.replace(hubs={"North": 450, "nowhere": 300})).data
+    (circle,) = (trace for trace in traces if trace.opacity == 0.35)
+    east, north = city.geometry.vertiports["North"]
+    assert np.hypot(circle.x * 1000 - east, circle.y * 1000 - north)[:-1] == pytest.approx(450, abs=0.01)
+    assert "Hub" in {trace.name for trace in traces} - {trace.name for trace in traffic_map(city).data}
+
+
 def test_a_map_has_borders_only_from_real_outlines(city):
     (land,), (river,), _ = ground.ground_of(city.geometry)
     assert shapely.Polygon(land[1][0]).area == pytest.approx(16e3 * 14e3)

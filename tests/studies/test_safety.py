@@ -6,7 +6,7 @@ import tfmp
 from tests.conftest import Inline
 from tests.samples import crossing, queue
 from tfmp.airspace.kinds import with_separation
-from tfmp.airspace.tracks import true_speed_tracks
+from tfmp.airspace.tracks import flown_tracks
 from tfmp.analysis.encounters import Within, among
 from tfmp.execution.runner import Runner
 from tfmp.plots.studies import study_chart
@@ -40,7 +40,7 @@ def table_of(answer):
 def test_on_time_the_figures_are_those_of_each_draw_solved_by_itself(finished):
     table = table_of(answer_with(finished, 0))
     draws = [tfmp.toulouse(seed=seed, **TRAFFIC) for seed in (1, 2)]
-    free = [len(among(draw, true_speed_tracks(draw))) for draw in draws]
+    free = [len(among(draw, flown_tracks(draw))) for draw in draws]
     paths = [with_separation(draw, tfmp.Separation()) for draw in draws]
     waits = [
         tfmp.solve(draw, tfmp.Settings(method="first-filed")).to_frame()["total_delay"].mean()
@@ -64,6 +64,29 @@ def test_timing_error_lets_separated_paths_meet_until_the_margin_is_twice_as_wid
     assert (table["encounters_between_operators"] <= table["encounters"]).all()
 
 
+def test_sectors_lose_more_time_than_they_wait_and_the_finding_gives_the_difference(finished):
+    table = table_of(finished.answer)
+    slowed = table["time_lost"] - table["mean_delay"]
+    draws = [tfmp.toulouse(seed=seed, **TRAFFIC).flights for seed in (1, 2)]
+    rounding = sum(sum(f.duration - f.trajectory[-1][0] / 60 for f in draw) / len(draw) for draw in draws) / 2
+    assert slowed[DESIGNS].tolist() == pytest.approx([0, rounding, rounding, 0, 0]) and rounding > 2
+    gap = table.loc["sectors", "time_lost"] - table.loc["paths-first-filed", "time_lost"]
+    paired = finished.sample.where(timing_error=0).by("design")
+    difference = paired["paths-first-filed"].minus(paired["sectors"], "time_lost")
+    assert difference.mean == pytest.approx(-gap)
+    assert difference.time_difference() in finished.answer.charts[1].finding
+
+
+def test_late_take_offs_get_past_any_margin_and_changes_count_from_no_management(finished):
+    table = table_of(finished.answer)
+    assert table.filter(like="margin-60", axis=0)["encounters_late"].sum() > 0
+    assert table["encounters_late"].equals(table_of(answer_with(finished, 0))["encounters_late"])
+    for figure in ("encounters", "encounters_between_operators_late"):
+        change = table[figure] - table.loc["unmanaged", figure]
+        assert table[f"{figure}_change"].tolist() == pytest.approx(change.tolist())
+    assert table.loc["unmanaged", "encounters_change_margin"] == 0
+
+
 def test_the_headline_and_the_chart_state_the_assumptions_and_the_tables_figures(finished):
     answer, table = finished.answer, table_of(finished.answer).loc[DESIGNS]
     for words in (
@@ -76,9 +99,9 @@ def test_the_headline_and_the_chart_state_the_assumptions_and_the_tables_figures
     assert f"{unmanaged:.1f} times in 5 min with no management" in answer.sentences[0]
     assert "exactly on time" in answer_with(finished, 0).sentences[0]
     points = study_chart(answer.charts[0]).data
-    assert [point.x[0] for point in points] == table["mean_delay"].tolist()
+    assert [point.x[0] for point in points] == table["time_lost"].tolist()
     assert [point.y[0] for point in points] == table["encounters_between_operators"].tolist()
-    assert [point.error_x.array[0] for point in points] == table["mean_delay_margin"].tolist()
+    assert [point.error_x.array[0] for point in points] == table["time_lost_margin"].tolist()
 
 
 def test_a_scenario_keeps_its_separation_and_the_command_its_flags(runner):

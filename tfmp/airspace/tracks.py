@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from tfmp.airspace.memo import per_scenario
 from tfmp.airspace.routes import REVISIT_SECONDS, visits
-from tfmp.model import Grid, RouteOption, Scenario, Schedule
+from tfmp.model import Flight, Grid, RouteOption, Scenario, Schedule
 from tfmp.model.geometry import Point, Waypoint
-from tfmp.model.schedule import as_requested
+from tfmp.model.schedule import requested
 
 # Rows of seconds from step 0, metres east, metres north and metres above the ground. It is straight between.
 Track = NDArray[np.float64]
@@ -45,18 +45,20 @@ def has_tracks(scenario: Scenario) -> bool:
 
 
 def flown_tracks(scenario: Scenario, schedule: Schedule | None = None) -> dict[str, Track]:
-    """Return each flight's track under a schedule, or as requested. One with no known position is left out.
+    """Return each flight's track under a schedule. One with no known position is left out.
 
-    On separated paths a track is the trajectory. Under sectors the drone follows the trajectory's line at
-    the speed that makes it enter each sector, and land, at the scheduled step. If it must hold in a sector,
-    it hovers half-way through.
+    With no schedule there is no management: each drone leaves when it asked to, and flies its trajectory at
+    its true speed. On separated paths too, a track is the trajectory. Under sectors the drone follows the
+    trajectory's line at the speed that makes it enter each sector, and land, at the scheduled step. If it
+    must hold in a sector, it hovers half-way through.
     """
-    schedule = as_requested(scenario) if schedule is None else schedule
     unheld, tracks = _unheld_tracks(scenario), {}
     for flight in scenario.flights:
-        number, times = schedule[flight.id]
+        number, times = requested(flight) if schedule is None else schedule[flight.id]
         option, steps = flight.options[number], [time - times[0] for time in times]
-        if steps[-1] > option.duration:
+        if schedule is None and len(flight.trajectory) > 1:
+            track = _in_order(flight.trajectory)
+        elif steps[-1] > option.duration:
             track = _from_take_off(scenario, option, steps)
         elif (flight.id, number) in unheld:
             track = unheld[flight.id, number]
@@ -67,18 +69,11 @@ def flown_tracks(scenario: Scenario, schedule: Schedule | None = None) -> dict[s
     return tracks
 
 
-def true_speed_tracks(scenario: Scenario) -> dict[str, Track]:
-    """Return the tracks with no management: each drone leaves when it asked to, and flies its trajectory.
-
-    One that has no trajectory is flown as requested.
-    """
-    tracks = flown_tracks(scenario)
-    for flight in scenario.flights:
-        if len(flight.trajectory) > 1:
-            tracks[flight.id] = shifted(
-                _in_order(flight.trajectory), flight.departure * scenario.step_seconds
-            )
-    return tracks
+def true_speed_events(scenario: Scenario, flight: Flight) -> list[float]:
+    """Return the seconds from take-off at which a flight with no management enters each sector, and lands."""
+    if len(flight.trajectory) < 2:
+        return [(step - flight.departure) * scenario.step_seconds for step in flight.unimpeded()]
+    return _event_seconds(flight, _in_order(flight.trajectory), _grid(scenario))
 
 
 def shifted(track: Track, seconds: float) -> Track:

@@ -13,6 +13,7 @@ from tfmp.analysis.explain import Explainer
 from tfmp.analysis.sentences.encounter_text import figure_rows
 from tfmp.analysis.sentences.glossary import in_words
 from tfmp.model import Result, Scenario
+from tfmp.model.figures.time_lost import mean_time_lost
 from tfmp.model.figures.units import cost_in_minutes
 from tfmp.model.objectives import FIGURES
 from tfmp.model.run import Run
@@ -112,12 +113,13 @@ def _totals(runs: Sequence[Run], within: Within) -> list[tuple[Any, ...]]:
     if all(len(run.scenario.operators) < 2 for run in runs):
         rows = [row for row in rows if row[0] != metric_label("worst_operator_delay")]
     sizes = [len(run.scenario.flights) for run in runs]
+    lost = "Average time lost (min)", *(mean_time_lost(r.scenario, r.result.schedule) for r in runs)
     if all(len(common_flights(runs[0].scenario, run.scenario)) == max(sizes) for run in runs[1:]):
         waits = (metric_value(r.scenario, r.result, "total_delay") / max(1, sizes[0]) for r in runs)
-        return [rows[0], ("Average wait (min)", *waits), *rows[1:]]
-    return [
-        row if row[0] == metric_label("worst_operator_delay") else _per_flight(row, sizes) for row in rows
-    ]
+        return [rows[0], ("Average wait (min)", *waits), lost, *rows[1:]]
+    worst = metric_label("worst_operator_delay")
+    first, *rest = (row if row[0] == worst else _per_flight(row, sizes) for row in rows)
+    return [first, lost, *rest]
 
 
 def _per_flight(row: tuple[Any, ...], sizes: Sequence[int]) -> tuple[Any, ...]:

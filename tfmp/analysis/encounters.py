@@ -65,7 +65,7 @@ class Encounter(NamedTuple):
 def encounters(
     scenario: Scenario, schedule: Schedule | None = None, within: Within = USUAL
 ) -> tuple[Encounter, ...]:
-    """Return the encounters of a schedule, or of the flights as requested, in order of time.
+    """Return the encounters of a schedule, or with no management and at true speeds, in order of time.
 
     The last few answers are kept, so that each part of a page can ask.
     """

@@ -22,6 +22,9 @@ from tfmp.scenarios.restrictions import closure_at
 # would have come too close to another. fairness: the way was free, but going would have passed others.
 # popup: its batch had not been planned. free: the schedule shows no reason.
 Reason = Literal["full", "closed", "buffer", "conflict", "fairness", "popup", "free"]
+# Whose drones were in the way. If both the flight's own operator's and another's were, it is "others".
+Whose = Literal["own", "others"]
+_BEHIND: dict[Whose, str] = {"own": " behind its own operator's drones", "others": " for another operator"}
 _MOST_NAMED = 3
 
 
@@ -98,6 +101,17 @@ class Explainer:
         totals = [(resource, steps.total()) for resource, steps in self.waited_for.items()]
         return sorted(totals, key=lambda pair: (-pair[1], pair[0]))
 
+    def whose(self, name: str, wait: Wait) -> Whose | None:
+        """Return whose drones a flight waited for, or None if no drone was in its way."""
+        if wait.reason not in ("full", "buffer", "conflict"):
+            return None
+        operators = {self._scenario.by_id[flight].operator for flight in (name, *wait.flights)}
+        return "own" if len(operators) == 1 else "others"
+
+    def waited_behind(self) -> Counter[Whose]:
+        """Return the steps that all flights waited for their own operator's drones, and for others'."""
+        return Counter(whose for name, wait in self.blocked if (whose := self.whose(name, wait)))
+
     def story(self, name: str, baseline: Result | None = None, unrouted: Result | None = None) -> list[str]:
         """Return a headline, then a sentence for each cause. Names are as the user gave them.
 
@@ -120,11 +134,13 @@ class Explainer:
                 change = f"{'saves' if saved >= 0 else 'costs'} it {span(abs(saved))}"
                 lines[-1] += f" Rerouting {change}, against the same settings with none."
         # Waits of one kind share a sentence, so that the rarer causes stand out. The longest comes first.
-        groups: dict[tuple[str | None, Reason, object], list[Wait]] = defaultdict(list)
+        groups: dict[tuple[str | None, Whose | None, Reason, object], list[Wait]] = defaultdict(list)
         for wait in self.waits(name):
-            groups[wait.sector, wait.reason, self._kind(flight, wait)].append(wait)
-        for (sector, _, _), waits in sorted(groups.items(), key=lambda group: -len(group[1])):
+            whose = self.whose(name, wait) if len(self._scenario.operators) > 1 else None
+            groups[wait.sector, whose, wait.reason, self._kind(flight, wait)].append(wait)
+        for (sector, whose, _, _), waits in sorted(groups.items(), key=lambda group: -len(group[1])):
             where = place_name(self._scenario, sector) if sector else f"at {flight.origin}"
+            where += _BEHIND[whose] if whose else ""
             lines.append(
                 f"It {'held' if sector else 'waited'} {span(len(waits))} {where}{self._cause(flight, waits)}."
             )

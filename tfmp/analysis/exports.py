@@ -25,6 +25,7 @@ from tfmp.io.spreadsheets import table_csv, workbook
 from tfmp.model import InputError, Result, Scenario, Schedule, Settings, limits
 from tfmp.model.figures import units
 from tfmp.model.figures.metrics import measure
+from tfmp.model.figures.time_lost import mean_time_lost
 from tfmp.model.objectives import FIGURES
 from tfmp.model.run import Run
 from tfmp.model.schedule import as_requested
@@ -73,13 +74,14 @@ class Subject(NamedTuple):
 
 
 class Export(NamedTuple):
-    """One format. `obstacle` says why a subject cannot be written in it, or returns None."""
+    """One format. `obstacle` says why a subject cannot be written in it, and `warning` what it gets wrong."""
 
     label: str
     file: str
     help: str
     write: Callable[[Subject], bytes | str]
     obstacle: Callable[[Subject], str | None] = lambda _: None
+    warning: Callable[[Subject], str | None] = lambda _: None
 
     def content(self, subject: Subject) -> bytes:
         """Return the file, or raise `InputError` with the obstacle."""
@@ -110,6 +112,8 @@ def schedule_excel(
         ("Weight on fairness (λ)", units.weight_in_minutes(scenario, result.settings)),
     ]
     totals = [(metric_label(metric), metric_value(scenario, result, metric)) for metric in FIGURES]
+    if result.status != "unknown":
+        totals.append(("Average time lost (min)", mean_time_lost(scenario, result.schedule)))
     more = [("Head-on swaps", result.totals.head_on_swaps), ("Step (s)", scenario.step_seconds)]
     more += [("Buffer (steps)", scenario.buffer)]
     start = (
@@ -294,6 +298,7 @@ EXPORTS = {
         "The flights, for the BlueSky air traffic simulator.",
         _bluesky,
         lambda subject: _no_map(subject) or _no_tracks(subject),
+        lambda subject: bluesky.speed_warning(flown_tracks(subject.scenario, subject.schedule)),
     ),
     "visits": Export(
         "Requests (CSV)",

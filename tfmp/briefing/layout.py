@@ -122,7 +122,8 @@ def _waiting(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
         yield box("keep", opening, delays.distribution(flights, 200))
     else:
         charts = delays.distribution(flights, 200), delays.by_operator(flights, 200)
-        yield box("keep", opening, tagged("p", headlines.equity(operators)), box("pair", *charts))
+        shares = f"{headlines.equity(operators)} {headlines.whose_queue(scenario, explainer)}".strip()
+        yield box("keep", opening, tagged("p", shares), box("pair", *charts))
         largest = operators.sort_values("Flights", ascending=False, kind="stable")[:_MOST_ROWS]
         yield _without_zeros(largest.round({"Share of flights (%)": 0, "Share of delay (%)": 0}))
     if len(operators) > _MOST_ROWS:

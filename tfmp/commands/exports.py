@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 ResultFile = Annotated[
     Path | None,
-    typer.Argument(metavar="[RESULT]", help="Its schedule. With none, the flights are taken as requested."),
+    typer.Argument(
+        metavar="[RESULT]", help="Its schedule. With none, drones fly as requested, at true speed."
+    ),
 ]
 
 
@@ -83,3 +85,5 @@ def _write(kind: str, subject: "Subject", file: Path, output: Path | None) -> No
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     options.deliver(content, output)
+    if warning := EXPORTS[kind].warning(subject):
+        options.note(warning)

@@ -16,11 +16,13 @@ from tfmp.airspace.tracks import Track
 from tfmp.model import Grid
 from tfmp.model.checks.legs import EAST, HEIGHT, NORTH, SECONDS, airborne_legs
 
-# The one small rotorcraft of BlueSky's that is fast enough to keep any sector's slot at the usual speed.
-_AIRCRAFT = "AMZN"
+# The one small rotorcraft of BlueSky's that keeps any sector's slot at the usual speed, and its limit in m/s.
+_AIRCRAFT, _TOP_SPEED = "AMZN", 44
 # How fast BlueSky's rotorcraft change speed, in m/s², and the radius of its Earth, in metres.
 _ACCELERATION, _EARTH_RADIUS = 3.5, 6_371_000
 _FOOT, _NAUTICAL_MILE = 0.3048, 1852
+# Seconds. Commands are timed to a hundredth.
+_SHORTEST_LEG = 0.01
 Command = tuple[float, str]
 
 
@@ -33,6 +35,20 @@ def callsigns(names: list[str]) -> dict[str, str]:
         signs[name] = name.upper() if usable else f"D_{number}"
         taken.add(signs[name])
     return signs
+
+
+def speed_warning(tracks: Mapping[str, Track]) -> str | None:
+    """Return a warning if any drone must fly faster over the ground than BlueSky's aircraft can."""
+    track, start, end, _ = airborne_legs(list(tracks.values()))
+    seconds, east, north, _ = (end - start).T
+    speeds = np.hypot(east, north) / np.maximum(seconds, _SHORTEST_LEG)
+    if not (too_fast := len(np.unique(track[speeds > _TOP_SPEED + 1e-6]))):
+        return None
+    return (
+        f"BlueSky's aircraft flies at up to {_TOP_SPEED} m/s, so {too_fast:,} of the {len(tracks):,} flights "
+        f"will fall behind the plan there. The fastest, {list(tracks)[track[speeds.argmax()]]!r}, needs "
+        f"{math.ceil(speeds.max() - 1e-6):,} m/s."
+    )
 
 
 def scenario_file(tracks: Mapping[str, Track], grid: Grid, horizontal: float, vertical: float) -> str:
@@ -50,6 +66,8 @@ def scenario_file(tracks: Mapping[str, Track], grid: Grid, horizontal: float, ve
     for name, track in tracks.items():
         commands += _flight(signs[name], track, grid)
     lines = ["# Drone flights planned by tfmp. Heights are above the ground, and time starts at step 0."]
+    if warning := speed_warning(tracks):
+        lines.append(f"# Warning: {warning}")
     lines += [
         f"# {sign} is flight {json.dumps(name)}" for name, sign in signs.items() if sign != name.upper()
     ]
@@ -64,7 +82,7 @@ def _flight(sign: str, track: Track, grid: Grid) -> Iterator[Command]:
     speed, flying = 0.0, False
     last_order = 0.0
     for k, (start, end) in enumerate(zip(starts, ends)):
-        now, duration = start[SECONDS], max(end[SECONDS] - start[SECONDS], 0.01)
+        now, duration = start[SECONDS], max(end[SECONDS] - start[SECONDS], _SHORTEST_LEG)
         metres, heading = _course(latitudes[:, k], longitudes[:, k])
         wanted = metres / duration
         knots = _calibrated_knots(wanted, (start[HEIGHT] + end[HEIGHT]) / 2)

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from tfmp.airspace.memo import per_scenario
-from tfmp.model import Geometry, Grid, Place
+from tfmp.model import Geometry, Grid, Place, Scenario
 from tfmp.model.geometry import Point
 from tfmp.plots import style
 from tfmp.plots.style import Trace, text
@@ -94,6 +94,16 @@ def _as_one_ring(polygon: shapely.Polygon) -> Path:
     """Join each hole to the outline by a cut of no width, since rings are filled one by one."""
     outline = list(polygon.exterior.coords)
     return [*outline, *(point for hole in polygon.interiors for point in (*hole.coords, outline[0]))]
+
+
+def hub_circles(scenario: Scenario) -> dict[str, Path]:
+    """Return the closed outline of each hub that is on the map."""
+    pads = scenario.geometry.vertiports if scenario.geometry else {}
+    return {
+        name: list(shapely.Point(pads[name]).buffer(radius, quad_segs=8).exterior.coords)
+        for name, radius in scenario.hubs.items()
+        if name in pads
+    }
 
 
 def highlight(area: shapely.Geometry) -> Trace:

@@ -71,6 +71,7 @@ def traffic_map(
         *_restrictions(scenario, geometry, layer),
         _square_targets(geometry, values, shading),
         *(flight_traces(scenario, grid, result, layer, flight) if routes else []),
+        *_hubs(scenario, origins),
         *_pads(scenario, geometry, origins),
         *_encounters(scenario, grid, encounters, alone=not routes),
         *([lines(_outlines(grid, outlined), line={"color": style.CHOSEN, "width": 2})] if outlined else []),
@@ -255,6 +256,20 @@ def _encounters(scenario: Scenario, grid: Grid, found: Sequence[Encounter], alon
             showlegend=True,
         )
     ]
+
+
+def _hubs(scenario: Scenario, origins: dict[str, str]) -> list[Trace]:
+    """Draw each hub's circle to scale, in its operator's colour."""
+    circles: dict[str, list[ground.Path]] = defaultdict(list)
+    colours = style.operator_colours(scenario.operators)
+    for name, circle in ground.hub_circles(scenario).items():
+        if name in origins:
+            circles[colours[origins[name]]].append(circle)
+    traces = [
+        lines(paths, fill="toself", fillcolor=colour, opacity=0.35, line={"color": colour, "width": 2})
+        for colour, paths in circles.items()
+    ]
+    return [*traces, key("Hub", "circle-open", 12)] if traces else []
 
 
 def _pads(scenario: Scenario, geometry: Geometry, origins: dict[str, str]) -> list[Trace]:

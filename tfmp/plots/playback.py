@@ -1,15 +1,16 @@
 """The day as a film: one page that plays in the browser, with no server."""
 
 import json
+import math
 from collections import Counter
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 
-from tfmp.airspace.tracks import Track, flown_tracks
+from tfmp.airspace.tracks import Track, flown_tracks, true_speed_events
 from tfmp.analysis.encounters import USUAL, Within, known_encounters
 from tfmp.analysis.sentences.encounter_text import descriptions
-from tfmp.analysis.tables import requested_load
 from tfmp.model import Flight, Geometry, Grid, Plan, Result, Scenario, Schedule
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.schedule import requested
@@ -19,7 +20,7 @@ _MOST_ENCOUNTERS = 1500
 
 
 def playback_html(scenario: Scenario, result: Result, dark: bool = False, within: Within = USUAL) -> str:
-    """Return a page that plays the requested traffic beside the solved. The scenario must have geometry."""
+    """Return a page that plays the traffic with no management beside the solved. It needs geometry."""
     geometry = scenario.geometry
     if geometry is None:
         raise ValueError("this scenario has no map")
@@ -28,6 +29,9 @@ def playback_html(scenario: Scenario, result: Result, dark: bool = False, within
     for flight, row in zip(scenario.flights, result.flights):
         if flight.id in asked and flight.id in flown:
             filed = _route(scenario, flight, requested(flight), asked[flight.id], grid)
+            if not scenario.separation:  # At its true speed, a drone crosses the borders between steps.
+                events = true_speed_events(scenario, flight)
+                filed["entries"] = [round(seconds / scenario.step_seconds, 3) for seconds in events]
             solved = _route(scenario, flight, result.schedule[flight.id], flown[flight.id], grid)
             flights.append(
                 {
@@ -45,7 +49,7 @@ def playback_html(scenario: Scenario, result: Result, dark: bool = False, within
     start = geometry.start_time
     data = {
         "dark": dark,
-        "opening": _most_crowded_step(scenario),
+        "opening": _most_crowded_step(flights),
         "stepMinutes": scenario.step_minutes,
         "columns": grid.columns,
         "rows": grid.rows,
@@ -53,6 +57,10 @@ def playback_html(scenario: Scenario, result: Result, dark: bool = False, within
         "start": start.hour * 60 + start.minute + start.second / 60 if start else None,
         "film": scenario.problem_id,
         **_ground(geometry),
+        "hubs": [
+            (np.array(ring) / grid.cell_metres).round(3).tolist()
+            for ring in ground.hub_circles(scenario).values()
+        ],
         "operators": list(colours.items())[:8],
         "sectors": scenario.separation is None,
         "capacity": scenario.capacity.sector,
@@ -89,12 +97,16 @@ def _ground(geometry: Geometry) -> dict[str, object]:
     }
 
 
-def _most_crowded_step(scenario: Scenario) -> int:
-    """Return the step at which most requested drones share sectors. The film opens on it."""
+def _most_crowded_step(flights: list[dict[str, Any]]) -> int:
+    """Return the step in the middle of which most unmanaged drones share sectors. The film opens on it."""
+    load: Counter[tuple[str, int]] = Counter()
+    for flight in flights:
+        steps = [flight["departure"] + math.ceil(entry - 0.5) for entry in flight["filed"]["entries"]]
+        for sector, entry, exit in zip(flight["filed"]["sectors"], steps, steps[1:]):
+            load.update((sector, step) for step in range(entry, exit))
     sharing: Counter[int] = Counter()
-    for steps in requested_load(scenario).values():
-        for step, count in steps.items():
-            sharing[step] += count - 1
+    for (_, step), count in load.items():
+        sharing[step] += count - 1
     return max(sharing, key=sharing.__getitem__, default=0)
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from tests.samples import crossing, flight, scenario, schedule
 from tfmp import Separation, Settings, solve
-from tfmp.airspace.tracks import flown_tracks, true_speed_tracks
+from tfmp.airspace.tracks import flown_tracks
 from tfmp.model.figures.time_lost import mean_time_lost, time_lost
 from tfmp.scenarios.generator import Recipe, generate
 
@@ -26,6 +26,6 @@ def test_a_flight_with_no_trajectory_loses_its_delay():
 def test_it_is_how_much_later_the_flown_track_ends(separation):
     sky = generate(Recipe(minutes=8, step_seconds=30, separation=separation).at_rate(50))[0]
     plans = solve(sky, Settings(method="first-filed", reroute=True)).schedule
-    flown, free = flown_tracks(sky, plans), true_speed_tracks(sky)
+    flown, free = flown_tracks(sky, plans), flown_tracks(sky)
     later = [(flown[f.id][-1, 0] - free[f.id][-1, 0]) / 60 for f in sky.flights]
     assert [time_lost(sky, f, plans[f.id]) for f in sky.flights] == pytest.approx(later) and max(later) > 0.4

@@ -122,6 +122,11 @@ def in_force(scenario: Scenario) -> list[str]:
         f"{count(usual.arrival, 'landing')}.",
         f"The maximum delay is {duration(scenario.max_delay * scenario.step_minutes)}.",
     ]
+    if scenario.hubs:
+        lines.append(
+            f"There {'is' if len(scenario.hubs) == 1 else 'are'} {count(len(scenario.hubs), 'hub')}. "
+            "Inside its hub an operator keeps its own drones apart, so they are not counted as too close."
+        )
     if start := start_in_words(scenario):
         lines.append(f"The schedule starts {start}.")
     if any(pads.is_slot(scenario, change) for change in scenario.capacity_changes):

@@ -29,23 +29,23 @@ CAVEAT = (
 
 
 def summary(scenario: Scenario, schedule: Schedule | None, within: Within) -> str:
-    """Say how many pairs meet under a schedule and how many would if none waited, or why nobody knows."""
+    """Say how many pairs meet under a schedule and how many would with no management, or why nobody knows."""
     if not has_tracks(scenario):
         return "Close encounters cannot be counted, because no flight has a trajectory or a route on a map."
     try:
         planned, requested = encounters(scenario, schedule, within), encounters(scenario, None, within)
     except InputError as error:
         return f"Close encounters were not counted: {error}."
-    how = "Flown as requested" if schedule is None else "Flown exactly on time"
+    how = "With no management" if schedule is None else "Flown exactly on time"
     meet = {0: "no two drones come", 1: "1 pair of drones comes"}.get(
         len(planned), f"{len(planned):,} pairs of drones come"
     )
     text = f"{how}, {meet} within {within}{_of_different_operators(scenario, planned)}."
-    if counts(requested) != counts(planned):
+    if schedule is not None and (planned or requested):
         pairs = count(len(requested), "pair") if requested else "none"
-        # Sectors set the drones' speeds, and drones that are left to their true speeds meet less often.
-        unless = "If no drone waited" if scenario.separation else "At the same speeds with no waiting"
-        text += f" {unless}, {pairs} would{_of_different_operators(scenario, requested)}."
+        text += f" With no management, {pairs} would{_of_different_operators(scenario, requested)}."
+    if scenario.hubs:
+        text += " One operator's drones inside their own hub are not counted."
     if guessed := sum(len(flight.trajectory) < 2 for flight in scenario.flights):
         text += f" This is a rough count, since the exact path of {count(guessed, 'flight')} is unknown."
     return text

@@ -5,14 +5,18 @@ from tfmp.model.figures.units import weight_in_minutes
 from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.model.rules import RULES
 
+_MOST_NAMED = 5
 GLOSSARY = {
     "Sector": "A box of sky, usually 1 km by 1 km by 65 m, with room for a set number of drones.",
     "Separated paths": "An airspace with no limit on sectors, in which every two drones stay a set distance "
     "apart. Drones then wait only on the ground.",
     "Vertiport": "Where drones take off or land: a depot or a customer's site.",
+    "Hub": "A depot with many pads. Within its circle, its operator keeps its own drones apart.",
     "Step": "The tick of the schedule's clock, usually one minute.",
     "Average wait": "How much later than it asked a flight arrives, over all flights, those on time too. It "
     "counts waiting on the ground, hovering and detours. Tables call it the mean delay.",
+    "Time lost": "How much later a flight lands than if it left when it asked and flew at its true speed. "
+    "Unlike the wait, it includes the slowing by sectors, so it can compare airspaces and steps.",
     "Ground delay": "Waiting before take-off. It is cheap.",
     "Airborne delay": "Hovering, or flying a longer route. It drains the battery.",
     "Delay cost": "All minutes of waiting as one figure, in which time lost in the air counts α times, "
@@ -39,6 +43,12 @@ GLOSSARY = {
 }
 
 
+def _hubs(scenario: Scenario) -> str:
+    if len(scenario.hubs) > _MOST_NAMED:
+        return f"{len(scenario.hubs):,} depots"
+    return ", ".join(f"{name} ({radius:,g} m)" for name, radius in sorted(scenario.hubs.items())) or "none"
+
+
 def in_words(scenario: Scenario, settings: Settings) -> dict[str, str]:
     """Return a run's limits and settings under their plain names. What does not apply is 'none'."""
 
@@ -54,6 +64,7 @@ def in_words(scenario: Scenario, settings: Settings) -> dict[str, str]:
         "Step": f"{scenario.step_seconds:g} s",
         "Airspace": f"Separated paths: {scenario.separation}" if scenario.separation else "Sectors",
         "Drones to a sector": "no limit" if usual.sector >= limits.UNLIMITED else f"{usual.sector:,}",
+        "Hubs": _hubs(scenario),
         "Take-offs a step at one pad": f"{usual.departure:,}",
         "Landings a step at one pad": f"{usual.arrival:,}",
         "Buffer": span(scenario.buffer or None),

@@ -16,6 +16,7 @@ from tfmp.analysis.sentences.key_figures import average_wait
 from tfmp.analysis.sentences.wording import count, duration, listed, times
 from tfmp.model import Resource, Result, Scenario
 from tfmp.model.figures.metrics import cost, reversals
+from tfmp.model.figures.time_lost import mean_time_lost
 from tfmp.model.figures.units import cost_in_minutes
 from tfmp.model.objectives import MEASURES, Objective
 from tfmp.model.run import Run
@@ -248,6 +249,15 @@ def causes(scenario: Scenario, result: Result, explainer: Explainer) -> str:
     )
 
 
+def whose_queue(scenario: Scenario, explainer: Explainer) -> str:
+    """Divide the waiting between operators' own drones and others'; "" if there is nothing to divide."""
+    waited = explainer.waited_behind()
+    if len(scenario.operators) < 2 or not waited:
+        return ""
+    own, others = (minutes(scenario, waited[whose]) for whose in ("own", "others"))
+    return f"In all, drones wait {own} min behind their own operator's drones, and {others} min for others."
+
+
 def queue(scenario: Scenario, explainer: Explainer, resource: Resource) -> str:
     """Say who waits for one sector or pad."""
     users = len(dict(explainer.visits.get(resource, ())))
@@ -303,6 +313,12 @@ def change(before: Run, after: Run, flights: pd.DataFrame) -> str:
     runs = before, after
     waits = _goes(*(duration(average_wait(run.scenario, run.result)) for run in runs))
     text = f"From “{before.name}” to “{after.name}”, the average wait {waits}"
+    if len({(run.scenario.separation is None, run.scenario.step_seconds) for run in runs}) > 1:
+        lost = _goes(*(duration(mean_time_lost(run.scenario, run.result.schedule)) for run in runs))
+        return (
+            f"From “{before.name}” to “{after.name}”, the time that a flight loses {lost}. That counts both "
+            f"waiting, which {waits}, and any slowing by sectors."
+        )
     sizes = [len(run.scenario.flights) for run in runs]
     if len(flights) < max(sizes):
         costs = (duration(cost_in_minutes(r.scenario, r.result) / max(1, n)) for r, n in zip(runs, sizes))

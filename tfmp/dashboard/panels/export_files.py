@@ -26,6 +26,9 @@ def data_files(run: Solved) -> None:
             download(
                 export.label, content, export.file, disabled=bool(obstacle), help=obstacle or export.help
             )
+    for export in EXPORTS.values():
+        if not export.obstacle(subject) and (warning := export.warning(subject)):
+            st.warning(plain(warning), icon=":material/warning:")
     st.radio(
         "The camera on each chart saves",
         ["png", "svg"],

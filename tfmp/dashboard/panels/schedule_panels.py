@@ -88,6 +88,8 @@ def bottlenecks(run: Solved) -> None:
     if not ranked:
         st.success("No flight waits for a closure, for room, or for another's path.")
         return
+    if whose := headlines.whose_queue(run.scenario, run.explainer):
+        st.markdown(whose)
     top = [resource for resource, _ in ranked[:_TOP] if has_slots(run.scenario, resource)]
     unused = None if run.final else "This follows when the search ends."
     if not top:

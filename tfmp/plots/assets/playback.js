@@ -104,6 +104,11 @@ function drawGround(pen) {
     path(line, { strokeStyle, lineWidth, lineJoin: "round" });
     pen.stroke();
   }
+  for (const circle of data.hubs) {
+    path(circle, { fillStyle: "rgba(138,143,152,.2)", strokeStyle: GREY, lineWidth: 1 });
+    pen.fill();
+    pen.stroke();
+  }
   pen.fillStyle = "rgba(138,143,152,.12)";
   for (let x = 0; x <= data.columns; x += every) pen.fillRect(toX(x), 0, 1, height);
   for (let y = 0; y <= data.rows; y += every) pen.fillRect(0, toY(y), width, 1);
@@ -199,7 +204,7 @@ for (const flight of Object.values(views).flat()) {
 }
 const scrub = byId("scrub"), speed = byId("speed");
 scrub.min = data.flights.reduce((least, f) => Math.min(least, f.departure), data.flights[0]?.departure ?? 0);
-scrub.max = views.solved.reduce((most, f) => Math.max(most, f.takeOff + f.route.t.at(-1)), 1);
+scrub.max = Object.values(views).flat().reduce((most, f) => Math.max(most, f.takeOff + f.route.t.at(-1)), 1);
 let frame = null;
 
 // A new schedule brings a new page. It goes on from where the last one of the same flights was.
@@ -297,6 +302,7 @@ const marks = [
   ["▲", GREY, "above the lowest layer", data.layers > 1],
   ["★", GREY, "priority", any((flight) => flight.priority)],
   ["□", GREY, "take-off", true],
+  ["◯", GREY, "hub", data.hubs.length],
   ["○", GREY, "queuing", true],
   ["◎", RED, "hovering", data.sectors],
   ["✕", data.encounterColour, "close encounter, not a collision (click it)", Object.values(data.encounters).some(({ marks }) => marks.length)],

@@ -1,21 +1,25 @@
 """The work of one draw: plan it under each design of airspace, and fly the plans with timing error."""
 
+import math
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from statistics import fmean
 from typing import NamedTuple
 
 from tfmp.airspace.kinds import with_separation
-from tfmp.airspace.tracks import Track, flown_tracks, true_speed_tracks
+from tfmp.airspace.tracks import Track, flown_tracks
 from tfmp.analysis.encounters import Within, among, counts
 from tfmp.execution.task import Row
 from tfmp.model import Scenario, Separation, Settings
+from tfmp.model.figures.time_lost import TIME_LOST, mean_time_lost
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.proofs import proof
 from tfmp.studies.framework.sampler import Sampler
 
 # Each schedule is flown this often with each timing error.
 REPEATS = 4
+# Late take-offs are this late on average. Their figures' names end in `LATE`.
+LATE_SECONDS, LATE = 60, "_late"
 UNMANAGED, SECTORS, BUFFER = "unmanaged", "sectors", "sectors-buffer"
 FIRST_FILED, OPTIMISED = "paths-first-filed", "paths-optimised"
 
@@ -51,14 +55,22 @@ class Trial(NamedTuple):
         for design, result in results.items():
             late = arms.longest_delay(result) > scenario.max_delay
             figures = {"mean_delay": arms.mean_delay(scenario, result), "overloaded": int(late)}
+            figures[TIME_LOST] = mean_time_lost(scenario, result.schedule)
             first, *rest = self.flown(scenario, design, flown_tracks(scenario, result.schedule), figures)
             yield first | proof(result)  # A search is counted once.
             yield from rest
 
     def flown(self, scenario: Scenario, design: str, tracks: Mapping[str, Track], figures: Row) -> list[Row]:
-        """Return a row for each timing error."""
+        """Return a row for each timing error. Each also holds the counts with late take-offs."""
         chance = random.Random(f"timing {self.draw}").random
         lots = [{name: 2 * chance() - 1 for name in scenario.by_id} for _ in range(REPEATS)]
+        delays = [{name: -LATE_SECONDS * math.log(1 - chance()) for name in lot} for lot in lots]
+
+        def mean_counts(shifts: Iterable[Mapping[str, float]], suffix: str = "") -> Row:
+            found = [counts(among(scenario, tracks, self.within, late)) for late in shifts]
+            return {figure + suffix: fmean(each[figure] for each in found) for figure in found[0]}
+
+        figures = figures | mean_counts(delays, LATE)
         labels = {
             "draw": self.draw,
             "design": design,
@@ -71,9 +83,7 @@ class Trial(NamedTuple):
             shifts = (
                 {name: error * share for name, share in lot.items()} for lot in (lots if error else lots[:1])
             )
-            found = [counts(among(scenario, tracks, self.within, late)) for late in shifts]
-            means = {figure: fmean(each[figure] for each in found) for figure in found[0]}
-            rows.append(labels | figures | means | {"timing_error": error})
+            rows.append(labels | figures | mean_counts(shifts) | {"timing_error": error})
         return rows
 
 
@@ -81,7 +91,7 @@ def on_sectors(trial: Trial, buffer: int) -> list[Row]:
     """Fly a draw with no management, on sectors, and on sectors with a buffer."""
     scenario = trial.scenario(None)
     return [
-        *trial.flown(scenario, UNMANAGED, true_speed_tracks(scenario), {"mean_delay": 0}),
+        *trial.flown(scenario, UNMANAGED, flown_tracks(scenario), {"mean_delay": 0, TIME_LOST: 0}),
         *trial.planned(scenario, {SECTORS: trial.settings}),
         *trial.planned(scenario.replace(buffer=buffer), {BUFFER: trial.settings}),
     ]

@@ -12,14 +12,17 @@ from tfmp.execution.task import Job
 from tfmp.io.answer import Chart, Series, Table
 from tfmp.model import Separation
 from tfmp.model.base import Real
+from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.model.rules import CEILING
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.proofs import proof_sentence
-from tfmp.studies.framework.sample import Sample
+from tfmp.studies.framework.sample import Estimate, Sample, columns
 from tfmp.studies.framework.study import Study, ranking, series, timed
 from tfmp.studies.safety.jobs import (
     BUFFER,
     FIRST_FILED,
+    LATE,
+    LATE_SECONDS,
     OPTIMISED,
     REPEATS,
     SECTORS,
@@ -36,6 +39,7 @@ TIMING_ERROR, TIMING_ERRORS = 30.0, (0.0, 15.0, 30.0, 60.0, 120.0)
 WIDER = 15, 30
 _WAIT = "mean_delay"
 _HEADINGS = {ENCOUNTERS: "Close encounters", BETWEEN_OPERATORS: "Encounters between operators"}
+_COUNTS = ENCOUNTERS, BETWEEN_OPERATORS, ENCOUNTERS + LATE, BETWEEN_OPERATORS + LATE
 DESIGNS = {
     "No management": "Every drone takes off when it asked to, and flies at its true speed.",
     "Sectors": "Each box of sky holds a set number of drones. Two in neighbouring boxes may still be close.",
@@ -43,6 +47,8 @@ DESIGNS = {
     "Separated paths": "A drone takes off only when its whole path stays clear of every other.",
     "Margin": "Separated paths stay clear even if one drone is this much earlier or later than the other.",
     "Timing error": "Real drones are not exactly on time, so each flight is moved by some random seconds.",
+    "Late take-offs": "Each drone leaves late by a random time, a minute on average, and nobody plans again.",
+    "Time lost": "How much later a drone lands than with no management: its wait, plus slowing by sectors.",
 }
 
 
@@ -100,12 +106,14 @@ class Safety(Study):
         table = [
             {"design": design, "draws": arm.draws, "timing_error": self.timing_error}
             | {"margin_seconds": arm.rows[0]["margin"]}
-            | arm.means([_WAIT, ENCOUNTERS, BETWEEN_OPERATORS])
+            | arm.means([_WAIT, TIME_LOST, *_COUNTS])
+            | columns({f"{name}_change": arm.minus(flown[UNMANAGED], name) for name in _COUNTS})
             | {f"{name}_on_time": on_time[design].mean(name).mean for name in (ENCOUNTERS, BETWEEN_OPERATORS)}
             for design, arm in ({design: flown[design] for design in self._names} | flown).items()
         ]
         shown = [
-            {"Airspace": name, "Average wait": flown[design].mean(_WAIT).duration()}
+            {"Airspace": name, "Time lost": flown[design].mean(TIME_LOST).duration()}
+            | {"Average wait": flown[design].mean(_WAIT).duration()}
             | {
                 _HEADINGS[figure]: flown[design].mean(figure).text(digits=1)
                 for figure in (ENCOUNTERS, self._figure)
@@ -113,7 +121,8 @@ class Safety(Study):
             | {"Close encounters if all are on time": on_time[design].mean(ENCOUNTERS).text(digits=1)}
             for design, name in self._names.items()
         ]
-        charts = [self._main_chart(flown), *self._margin_charts(flown), self._error_chart(sample)]
+        charts = [self._main_chart(flown), self._lost_chart(flown), self._late_chart(flown)]
+        charts += [*self._margin_charts(flown), self._error_chart(sample)]
         if self._figure != ENCOUNTERS:
             charts.append(self._total_chart(flown))
         flags = {"timing_error": None if self.timing_error == TIMING_ERROR else self.timing_error}
@@ -157,12 +166,24 @@ class Safety(Study):
 
     def _effect(self, subject: str, arm: Sample, other: Sample) -> str:
         """Say what a change costs and buys."""
-        wait, met = arm.minus(other, _WAIT), arm.minus(other, self._figure)
-        cost, what = f"makes drones wait {wait.time_difference()}", _HEADINGS[self._figure].lower()
+        wait = arm.minus(other, _WAIT)
+        cost = f"makes drones wait {wait.time_difference()}"
         if not (wait.clear or (wait.margin is None and wait.mean)):
             cost = "does not clearly change the wait"
-        gain = met.difference("", f"{what} {self._period}" if met.clear or met.margin is None else what, 1)
-        return f"{subject} {cost}, and gives {gain.replace(' less ', ' fewer ')}, with {self._error}."
+        return f"{subject} {cost}, and gives {self._gain(arm, other, self._figure)}, with {self._error}."
+
+    def _gain(self, arm: Sample, other: Sample, figure: str, named: bool = True) -> str:
+        """Put the difference in a count, taken draw by draw, in words."""
+        met, what = arm.minus(other, figure), _HEADINGS[self._figure].lower()
+        if met.clear or met.margin is None:
+            what += f" {self._period}"
+        return met.difference("", what if named else "", 1).replace(" less", " fewer")
+
+    def _gains(self, flown: Mapping[str, Sample], figure: str) -> str:
+        """Say what each kind of airspace gains over no management."""
+        sectors = self._gain(flown[SECTORS], flown[UNMANAGED], figure)
+        paths = self._gain(flown[FIRST_FILED], flown[UNMANAGED], figure, named=False)
+        return f"sectors give {sectors}, and first-filed paths {paths}"
 
     def _counts(self, flown: Mapping[str, Sample], figure: str) -> str:
         free, sectors, paths = (
@@ -175,17 +196,12 @@ class Safety(Study):
 
     def _sentences(self, flown: Mapping[str, Sample]) -> list[str]:
         who = "Drones of different operators" if self._figure == BETWEEN_OPERATORS else "Two drones"
-        room, over = (
-            count(flown[SECTORS].rows[0]["sector_capacity"], "drone"),
-            self.sampler.over(flown[SECTORS]),
-        )
-        waits = [flown[design].mean(_WAIT).duration(with_margin=False) for design in (SECTORS, FIRST_FILED)]
+        over = self.sampler.over(flown[SECTORS])
         buffer = duration(self.buffer * self.sampler.step_minutes)
         return [
             f"{who} {self._counts(flown, self._figure)} (within {self.within}; {self._error}; no avoiding "
             f"action; {over[0].lower()}{over[1:]}).",
-            f"A drone waits {waits[0]} on average with {room} to a sector, optimised in advance, and "
-            f"{waits[1]} on first-filed paths with a margin of {self.separation.margin_seconds:g} s.",
+            f"Against no management on the same flights, {self._gains(flown, self._figure)}.",
             self._effect(f"A buffer of {buffer} on sectors", flown[BUFFER], flown[SECTORS]),
             self._effect(f"Optimising the paths, {CEILING},", flown[OPTIMISED], flown[FIRST_FILED]),
         ]
@@ -203,10 +219,39 @@ class Safety(Study):
     def _main_chart(self, flown: Mapping[str, Sample]) -> Chart:
         points = []
         for design, name in self._names.items():
-            wait = flown[design].mean(_WAIT)
-            point = series(name, {wait.mean: flown[design].mean(self._figure)}, design)
-            points.append(point.replace(x_margin=[wait.margin]))
-        return self._chart("Waiting against close encounters", "points", "Average wait (min)", points)
+            lost = flown[design].mean(TIME_LOST)
+            point = series(name, {lost.mean: flown[design].mean(self._figure)}, design)
+            points.append(point.replace(x_margin=[lost.margin]))
+        return self._chart("Time lost against close encounters", "points", "Time lost a flight (min)", points)
+
+    def _bars(self, flown: Mapping[str, Sample], figure: str) -> list[tuple[str, Estimate, str]]:
+        return [(name, flown[design].mean(figure), design) for design, name in self._names.items()]
+
+    def _lost_chart(self, flown: Mapping[str, Sample]) -> Chart:
+        sectors, paths = flown[SECTORS], flown[FIRST_FILED]
+        lost, waits = (
+            [arm.mean(figure).duration(with_margin=False) for arm in (sectors, paths)]
+            for figure in (TIME_LOST, _WAIT)
+        )
+        room, gap = count(sectors.rows[0]["sector_capacity"], "drone"), paths.minus(sectors, TIME_LOST)
+        finding = (
+            f"A flight loses {lost[0]} with {room} to a sector, optimised in advance, and {lost[1]} on "
+            f"first-filed paths: {gap.time_difference()}. Drones wait {waits[0]} and {waits[1]}, and under "
+            "sectors they also fly at the pace of whole steps."
+        )
+        return timed(ranking("Time lost", "Time lost a flight", self._bars(flown, TIME_LOST))).replace(
+            finding=finding
+        )
+
+    def _late_chart(self, flown: Mapping[str, Sample]) -> Chart:
+        figure = self._figure + LATE
+        title = f"If take-offs are {duration(LATE_SECONDS / 60)} late on average"
+        finding = f"{title}, {self._gains(flown, figure)}, against no management."
+        if self._figure == BETWEEN_OPERATORS:
+            title += " (between operators)"
+        return ranking(title, f"Encounters {self._period}", self._bars(flown, figure)).replace(
+            finding=finding
+        )
 
     def _margin_charts(self, flown: Mapping[str, Sample]) -> list[Chart]:
         def lines(figure: str) -> list[Series]:
@@ -248,8 +293,7 @@ class Safety(Study):
         return self._chart("If drones keep worse time", "lines", "Timing error (seconds either way)", lines)
 
     def _total_chart(self, flown: Mapping[str, Sample]) -> Chart:
-        bars = ((name, flown[design].mean(ENCOUNTERS), design) for design, name in self._names.items())
-        met = self._counts(flown, ENCOUNTERS)
+        bars, met = self._bars(flown, ENCOUNTERS), self._counts(flown, ENCOUNTERS)
         finding = f"Counting pairs of one operator too, drones {met}, with {self._error}."
         return ranking("All close encounters", f"Encounters {self._period}", bars).replace(finding=finding)
 
@@ -264,6 +308,8 @@ class Safety(Study):
             "that is equally likely anywhere within the timing error, and is the same under every design. "
             "Drones keep to their lines and heights. A margin of twice the timing error therefore keeps the "
             "separation by construction, and real errors have no such bound.",
+            "Late take-offs are tried in place of the timing error. Most are a little late and a few very "
+            "late (an exponential distribution). Each drone then flies its plan, whoever is in the way.",
             *arms.overload_sentences(sample, self.sampler.max_delay),
             proof_sentence(sample.rows),
         ]
