@@ -44,7 +44,7 @@ FLAGS = {"too many layers": "--layer-height 1"}
 
 def advice_in(message):
     """The flags of each alternative that a refusal offers."""
-    flag = r"""--[a-z-]+(?: (?:'(?:[^']|'"'"')*'|(?:\w+=)?"[^"]*"|\w+=\S+|EPSG:\d+|\d[\d-]*))?"""
+    flag = r"""--[a-z-]+(?: (?:'(?:[^']|'"'"')*'|(?:\w+=)?"[^"]*"|\w+=\S+|EPSG:\d+|\d[\d-]*|[A-Z]\w*))?"""
     for clause in message.partition(". Note also")[0].split(", or "):
         found = [(*text.split(" ", 1), "...")[:2] for text in re.findall(flag, clause)]
         typed = {

@@ -15,7 +15,7 @@ def top(flight):
 def test_a_unit_for_a_zone_leaves_the_flights_metres(load, folder, said):
     imported = load(*folder("unit-flag-rescales-flights"), unit={"height": "ft"})
     assert (top(imported.scenario.flights[0]), imported.zones[0].ceiling_metres) == (150, 91.44)
-    assert "--unit height is taken to be for another file" in said(imported)
+    assert "taken to be for another file (--unit height=...)" in said(imported)
 
 
 def test_a_flag_that_no_other_file_needs_overrules_a_header(load):

@@ -20,6 +20,7 @@ from tfmp.importers.formats import FORMATS, NAMES, Format
 from tfmp.importers.limits import LimitError, check_count
 from tfmp.importers.notes import Notes, Omission, listed, reasons
 from tfmp.importers.options import ImportOptions
+from tfmp.importers.remedies import RefusalError, Remedy, named_input, remarks_of
 from tfmp.importers.sources.archives import Unpacker
 from tfmp.importers.sources.file import File, Source
 from tfmp.importers.sources.maps.cells import read_shape_cells
@@ -100,7 +101,9 @@ def interpret(files: Sequence[Sequence[Source]], options: ImportOptions) -> list
         if isinstance(outcome, InputError):
             raise outcome
         for flag in sorted(dropped):
-            notes.assume(f"it is read as it states, since --{flag} is taken to be for another file")
+            notes.assume(
+                "it is read as it states, since this is taken to be for another file", named_input(flag)
+            )
         return outcome
 
     return [content for file in files for content in _each(file, read)]
@@ -116,7 +119,7 @@ def _attempt(
     except LimitError as error:
         return notes, error
     except InputError as error:
-        return notes, notes.refusal(str(error))
+        return notes, notes.refusal(error)
 
 
 def _each(files: Sequence[Packed], read: Callable[[Packed], Read]) -> list[Read]:
@@ -128,13 +131,14 @@ def _each(files: Sequence[Packed], read: Callable[[Packed], Read]) -> list[Read]
         except LimitError:
             raise
         except InputError as error:
-            faults.append(Omission(file.name, "", "", str(error).removeprefix(f"{file.name}: ")))
+            for text, remedies, _ in remarks_of(error)[:1]:
+                faults.append(Omission(file.name, "", "", text.removeprefix(f"{file.name}: "), "", remedies))
             if len(files) == 1:
                 raise
             if isinstance(file, Source):
                 faults += [item for item in file.notes.left_out if item.file != file.name]
     if not found:
-        raise InputError(reasons(faults))
+        raise RefusalError.of(reasons(faults))
     found[0].notes.left_out += faults
     return found
 
@@ -177,7 +181,7 @@ def _interpret(source: Source, options: ImportOptions, notes: Notes, beside_zone
     if table := choose_table(source, options):
         if len(source.tables) > 1 and options.sheet is None:
             others = listed(other.sheet for other in source.tables if other is not table)
-            notes.assume(f"the sheet {table.sheet!r} is read, and not {others} (--sheet)")
+            notes.assume(f"the sheet {table.sheet!r} is read, and not {others}", Remedy("sheet"))
         for remark in table.remarks:
             notes.assume(remark)
         zones = circles_in(table, options) or _outlines(source, table, options, notes)
@@ -194,7 +198,7 @@ def _interpret(source: Source, options: ImportOptions, notes: Notes, beside_zone
         content.traffic = traffic if traffic.requests else None
     content.zones = read_areas(areas, options, notes)
     if not (content.scenario or content.traffic or content.zones):
-        raise InputError(f"no flight or zone can be read: {reasons(notes.left_out)}")
+        raise RefusalError.of(reasons(notes.left_out), "no flight or zone can be read: ")
     return content
 
 
@@ -217,9 +221,11 @@ def _outlines(source: Source, table: TextTable, options: ImportOptions, notes: N
         rows: area for rows, (area, seems) in outlines.items() if (wanted == "zones" if wanted else seems)
     }
     if zones and not wanted:
-        notes.assume(f"{count(len(zones), 'closed line')} taken as a zone's outline (--closed-lines flights)")
+        notes.assume(
+            f"{count(len(zones), 'closed line')} taken as a zone's outline", Remedy("closed_lines", "flights")
+        )
     if (trips := len(outlines) - len(zones)) and not wanted:
-        notes.warn(f"{count(trips, 'closed line')} taken as a round trip (--closed-lines zones)")
+        notes.warn(f"{count(trips, 'closed line')} taken as a round trip", Remedy("closed_lines", "zones"))
     return zones
 
 
@@ -231,12 +237,13 @@ def _read_table(rows: TableReader, content: Content) -> None:
             raise InputError(
                 f"{content.name}: is not a table of flights, nor in another known format. {_UNKNOWN}"
             )
-        raise InputError(
-            f"{content.name}: no column is known to hold a position or a sector; {describe_columns(table)}. "
-            "Say what each holds with --column, as in --column departure=2 --column origin_latitude=3"
+        raise RefusalError(
+            f"{content.name}: no column is known to hold a position or a sector; {describe_columns(table)}",
+            Remedy("column", role="origin_latitude", purpose="to say what each holds"),
+            Remedy("column", role="origin_longitude"),
         )
     content.columns = {role: table.header[column] or str(column + 1) for role, column in rows.columns.items()}
     content.traffic = _READERS[content.form](rows)
     unused = rows.unused()
     content.unused = list(unused)
-    note_unread(unused, rows.notes, "to use one, give its role with --column")
+    note_unread(unused, rows.notes, "", Remedy("column", purpose="to give one a role"))

@@ -1,5 +1,6 @@
 """The most that an import accepts, beside the model's own limits. docs/importing.md lists these."""
 
+from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.model import InputError
 
 UNPACKED_BYTES = 200 * 2**20
@@ -19,7 +20,7 @@ GRID_LAYERS = 1_000
 DAYS = 366
 
 
-class LimitError(InputError):
+class LimitError(RefusalError):
     """A file is past a limit. In an archive, this refuses the whole and not just the one file."""
 
     @classmethod
@@ -28,10 +29,11 @@ class LimitError(InputError):
         return cls(f"{name}: unpacks to more than the limit of {UNPACKED_BYTES // 2**20} MB")
 
 
-def check_count(count: int, most: int, what: str, name: str, advice: str = "split it") -> None:
+def check_count(count: int, most: int, what: str, name: str, *remedies: Remedy) -> None:
     """Refuse a file with too many rows, zones or the like."""
     if count > most:
-        raise LimitError(f"{name}: has more than the limit of {most:,} {what}; {advice}")
+        advice = "" if remedies else "; split it"
+        raise LimitError(f"{name}: has more than the limit of {most:,} {what}{advice}", *remedies)
 
 
 def too_deep(name: str) -> InputError:

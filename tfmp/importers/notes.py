@@ -1,21 +1,19 @@
 """What an import assumed and what it left out, for the user to see."""
 
 import re
-import shlex
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
 from typing import NamedTuple, TypeVar
 
 from tfmp.analysis.sentences.wording import count
+from tfmp.importers.remedies import Choice, RefusalError, Remark, Remedy, remarks_of
 from tfmp.model import InputError
 
 T = TypeVar("T")
 
-# A flag in brackets, or a last clause that names one.
-_ADVICE = re.compile(r" \(--[^()]*\)|; [^;]* --[^;]*$")
 _MOST_KEPT, _MOST_IN_REFUSAL = 20, 4
 
 
@@ -28,10 +26,16 @@ class Omission(NamedTuple):
     reason: str
     # For a whole flight, a `Cause`; 'zone' for a zone; else blank.
     cause: str = ""
+    remedies: tuple[Remedy, ...] = ()
+
+    @property
+    def remark(self) -> Remark:
+        """Return what is left out, where it stands and why."""
+        where = ": ".join(filter(None, (self.file, self.place))) + (f" ({self.id:.60})" if self.id else "")
+        return Remark(f"{where}: {self.reason}", self.remedies)
 
     def __str__(self) -> str:
-        where = ": ".join(filter(None, (self.file, self.place)))
-        return f"{where} ({self.id:.60}): {self.reason}" if self.id else f"{where}: {self.reason}"
+        return self.remark.worded()
 
 
 @dataclass
@@ -40,11 +44,11 @@ class Notes:
 
     file: str = ""
     # The files of which each thing was assumed.
-    assumed: dict[str, dict[str, None]] = field(default_factory=dict)
+    assumed: dict[Remark, dict[str, None]] = field(default_factory=dict)
     # The assumptions that the user should check. They are said first, and a refusal repeats them.
-    warnings: set[str] = field(default_factory=set)
+    warnings: set[Remark] = field(default_factory=set)
     # The assumptions about settings that can be changed later, which a scenario must not store.
-    settings: set[str] = field(default_factory=set)
+    settings: set[Remark] = field(default_factory=set)
     left_out: list[Omission] = field(default_factory=list)
     # How many 'zones' were read and are 'doubtful', and by cause the lost flights that have no omission.
     tally: Counter[str] = field(default_factory=Counter)
@@ -52,10 +56,18 @@ class Notes:
     needed: set[str] = field(default_factory=set)
     contradicted: set[str] = field(default_factory=set)
 
+    # The options that had a bearing on the reading, named as in `needed`.
+    used: set[str] = field(default_factory=set)
+
+    @property
+    def remarks(self) -> list[Remark]:
+        """Return the assumptions with their files, warnings first. What holds for many files is said once."""
+        return [_about(self.assumed[remark], remark) for remark in self._in_order()]
+
     @property
     def assumptions(self) -> list[str]:
-        """Return the assumptions as sentences, warnings first. What holds for many files is said once."""
-        return [_about(list(filter(None, self.assumed[text])), text) for text in self._in_order()]
+        """Return the remarks as the command line words them."""
+        return [remark.worded() for remark in self.remarks]
 
     @property
     def zone_alert(self) -> str:
@@ -68,22 +80,23 @@ class Notes:
             said.append(f"{lost:,} of {zones} had no usable shape, and so could not be applied.")
         return " ".join(said)
 
-    def assume(self, text: str) -> None:
-        """Record something that the file did not settle."""
-        self.assumed.setdefault(text, {})[self.file] = None
+    def assume(self, text: str, *remedies: Remedy) -> None:
+        """Record something that the file did not settle, and the inputs that would."""
+        self.assumed.setdefault(Remark(text, remedies), {})[self.file] = None
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: str, *remedies: Remedy, choices: Sequence[Choice] = ()) -> None:
         """Record an assumption that may well make the result wrong."""
-        self.assume(text)
-        self.warnings.add(text)
+        self.warnings.add(remark := Remark(text, remedies, tuple(choices)))
+        self.assumed.setdefault(remark, {})[self.file] = None
 
-    def assume_setting(self, text: str) -> None:
+    def assume_setting(self, text: str, *remedies: Remedy) -> None:
         """Record the default of a setting that the scenario itself holds."""
-        self.assume(text)
-        self.settings.add(text)
+        self.assume(text, *remedies)
+        self.settings.add(Remark(text, remedies))
 
     def weigh(self, flag: str, given: T | None, stated: T | None) -> T | None:
         """Return the value `given` for a flag, else the one that the file `stated`, and record any clash."""
+        self.used.add(flag)
         if given is None:
             return stated
         if stated is None:
@@ -92,9 +105,9 @@ class Notes:
             self.contradicted.add(flag)
         return given
 
-    def retract(self, *openings: str) -> None:
-        """Take back the assumptions that start with any of these texts."""
-        self.assumed = {text: files for text, files in self.assumed.items() if not text.startswith(openings)}
+    def retract(self, remedy: Remedy) -> None:
+        """Take back the assumptions that this input would have settled."""
+        self.assumed = {said: files for said, files in self.assumed.items() if remedy not in said.remedies}
 
     def omit(self, place: str, id: str, reason: str, cause: str = "") -> None:
         """Record something of this file that is left out."""
@@ -108,14 +121,18 @@ class Notes:
         self.warnings |= other.warnings
         self.settings |= other.settings
         self.tally += other.tally
+        self.used |= other.used
 
-    def refusal(self, message: str) -> InputError:
-        """Return the error for a message, followed by the warnings that may explain it."""
-        warnings = [text for text in self.assumed if text in self.warnings and text not in message]
-        if not warnings:
-            return InputError(message)
-        shown = some_of([self._for_reader(text) for text in warnings], _MOST_IN_REFUSAL, ". ")
-        return InputError(f"{message}. Note also: {shown}")
+    def refusal(self, fault: str | InputError) -> RefusalError:
+        """Return the error for a fault, followed by the warnings that may explain it."""
+        said = [Remark(fault)] if isinstance(fault, str) else remarks_of(fault)
+        warnings = [
+            _about(map(_base, files), remark)
+            for remark, files in self.assumed.items()
+            if remark in self.warnings and not any(remark.text in earlier.text for earlier in said)
+        ]
+        also = RefusalError.of(warnings[:_MOST_IN_REFUSAL], "Note also: ").remarks if warnings else []
+        return RefusalError.of([*said, *also])
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
@@ -123,31 +140,29 @@ class Notes:
         try:
             yield
         except InputError as error:
-            raise self.refusal(str(error)) from None
+            raise self.refusal(error) from None
 
     def for_readers(self) -> tuple[str, ...]:
-        """Return the notes to store in a scenario: with no folders, no flags, and few omissions."""
+        """Return the notes to store in a scenario: with no folders, no advice, and few omissions."""
         texts = [self.zone_alert] if self.zone_alert else []
-        texts += [self._for_reader(text) for text in self._in_order() if text not in self.settings]
+        kept = (remark for remark in self._in_order() if remark not in self.settings)
+        texts += [_about(map(_base, self.assumed[remark]), remark).text for remark in kept]
         texts += [
-            f"left out: {item._replace(file=_base(item.file), reason=_ADVICE.sub('', item.reason))}"
+            f"left out: {item._replace(file=_base(item.file)).remark.text}"
             for item in self.left_out[:_MOST_KEPT]
         ]
         if (more := len(self.left_out) - _MOST_KEPT) > 0:
             texts.append(f"left out: {more:,} more")
         return tuple(texts)
 
-    def _in_order(self) -> list[str]:
-        return sorted(self.assumed, key=lambda text: text not in self.warnings)
-
-    def _for_reader(self, text: str) -> str:
-        return _about([_base(name) for name in self.assumed[text] if name], _ADVICE.sub("", text))
+    def _in_order(self) -> list[Remark]:
+        return sorted(self.assumed, key=lambda remark: remark not in self.warnings)
 
 
-def _about(files: list[str], text: str) -> str:
-    if len(files) > 3:
-        return f"{files[0]} and {len(files) - 1:,} more files: {text}"
-    return f"{', '.join(files)}: {text}" if files else text
+def _about(names: Iterable[str], remark: Remark) -> Remark:
+    files = list(filter(None, names))
+    about = f"{files[0]} and {len(files) - 1:,} more files" if len(files) > 3 else ", ".join(files)
+    return remark._replace(text=f"{about}: {remark.text}") if files else remark
 
 
 def _base(name: str) -> str:
@@ -181,16 +196,11 @@ def some_of(names: list[str], most: int, separator: str = ", ") -> str:
     return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
 
 
-def quoted(value: str) -> str:
-    """Return the value of a flag as it should be typed, in any shell where that is possible."""
-    return shlex.quote(value) if re.search(r'["$`\\!]', value) else f'"{value}"'
-
-
-def reasons(left_out: list[Omission]) -> str:
+def reasons(left_out: list[Omission]) -> list[Remark]:
     """Return why nothing is left: an example of each kind of reason, those of whole flights first."""
     kinds: dict[str, Omission] = {}
     for item in sorted(left_out, key=lambda item: not item.cause):
         kinds.setdefault(re.sub(r"'[^']*'|[\d.,]+", "", item.reason), item)
-    shown = list(kinds.values())[:_MOST_IN_REFUSAL]
-    more = f" (and {len(left_out) - len(shown):,} more)" if len(left_out) > len(shown) else ""
-    return ". ".join(map(str, shown)) + more
+    shown = [item.remark for item in kinds.values()][:_MOST_IN_REFUSAL]
+    more = len(left_out) - len(shown)
+    return [*shown, Remark(f"{count(more, 'other')} left out too")] if more else shown

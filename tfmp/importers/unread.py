@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from tfmp.importers.notes import Notes, listed
+from tfmp.importers.remedies import Remedy
 from tfmp.importers.values.cells import words
 
 # Long stems may stand anywhere in a name, as in STARTVALIDITY. Short ones must be whole words.
@@ -27,14 +28,16 @@ _IMPORTANT_VALUE = re.compile(
 _MOST_NAMED = 12
 
 
-def note_unread(unread: Mapping[str, str], notes: Notes, advice: str = "") -> None:
+def note_unread(unread: Mapping[str, str], notes: Notes, advice: str = "", *remedies: Remedy) -> None:
     """Name the columns, properties or commands that look like times, heights, units, counts, shapes or moves.
 
     `unread` gives an example of the values of each.
     """
     if names := [name for name, example in unread.items() if _looks_important(name, example)]:
         verbs = "are not read, but look" if names[1:] else "is not read, but looks"
-        notes.warn(f"{listed(names, _MOST_NAMED)} {verbs} important" + (f"; {advice}" if advice else ""))
+        notes.warn(
+            f"{listed(names, _MOST_NAMED)} {verbs} important" + (f"; {advice}" if advice else ""), *remedies
+        )
 
 
 def _looks_important(name: str, example: str) -> bool:

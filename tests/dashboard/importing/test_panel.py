@@ -23,4 +23,4 @@ def test_corners_become_a_zone_by_the_control_that_the_remark_names():
 
 def test_a_refusal_names_the_zone_to_untick_and_keeps_its_doubts():
     text = uploading({"flight.csv": FLIGHT, "zone.json": zone(square(0), ceiling="high")}).text
-    assert 'untick "Z"' in text and "'high' is not a height" in text and "--" not in text
+    assert "untick “Z”" in text and "'high' is not a height" in text and "--" not in text

@@ -48,7 +48,7 @@ def test_swapped_columns_are_put_right_unless_the_user_insists(load, said, origi
     assert origin_of(load(paris, coordinates="lon-lat")) == (48.85, 2.35)
     tokyo = columns((139.7, 35.68, 139.72, 35.7))
     assert origin_of(load(tokyo)) == (35.68, 139.7)
-    with pytest.raises(InputError, match="seem swapped; use --coordinates lon-lat"):
+    with pytest.raises(InputError, match="seem swapped; if so, use --coordinates lon-lat"):
         load(tokyo, coordinates="lat-lon")
 
 

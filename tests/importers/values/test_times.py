@@ -80,7 +80,7 @@ def test_a_time_zone_counts_the_night_when_clocks_change(load):
 def test_start_dates_times_of_day(load):
     imported = load(table("08:10", "08:15"), start="2025-06-14")
     assert imported.scenario.geometry.start_time == datetime(2025, 6, 14, 8, 10)
-    with pytest.raises(InputError, match="--start: 'soon'"):
+    with pytest.raises(InputError, match=r"'soon' is not a time.*--start"):
         load(table("08:10"), start="soon")
 
 

@@ -27,6 +27,16 @@ _PER_ROW, _PREVIEW_ROWS, _MOST_COLUMNS, _MOST_DEPARTURES = 4, 3, 60, 12
 _KEPT: dict[str, Any] = {"persist_state": "session"}
 
 
+def control_title(option: str, role: str = "") -> str:
+    """Return the label of the control for an option, or for one of its keys."""
+    return f"Units of {role}" if option == "unit" and role else str(_FIELDS[option].title)
+
+
+def role_title(role: str) -> str:
+    """Return a column's role as its control shows it."""
+    return role.replace("_", " ").capitalize() or "Not used"
+
+
 def chosen_encoding(key: str) -> str | None:
     """Return the chosen code page. It is needed to open the file before its control is drawn."""
     return st.session_state.get(f"{key}_encoding")
@@ -57,7 +67,7 @@ def column_controls(table: TextTable, detected: dict[Role, int], key: str) -> di
             plain(table.header[column][:40]) or f"Column {column + 1}",
             choices,
             index=choices.index(usual.get(column, "")),
-            format_func=lambda role: role.replace("_", " ").capitalize() or "Not used",
+            format_func=role_title,
             help="What this column holds.",
             key=f"{key}_{table.sheet}_column_{column}",
             **_KEPT,
@@ -86,7 +96,7 @@ def reading_controls(sources: Sequence[Source], roles: Collection[Role], key: st
         fields["coordinates"] = clean(system or "") or None
         fields["dates"] = _choice(next(slots), "dates", ["day-first", "month-first"], key)
         for quantity in (quantity for quantity in UNITS if tables or quantity != "speed"):
-            label = f"Units of {quantity}"
+            label = control_title("unit", quantity)
             if unit := _choice(next(slots), "unit", list(UNITS[quantity]), f"{key}_{quantity}", label):
                 fields["unit"][quantity] = unit
     if flown:

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from tfmp.importers.remedies import RefusalError, remarks_of
 from tfmp.model import InputError
 
 T = TypeVar("T")
@@ -26,10 +27,10 @@ def remembered(slot: Slot, inputs: Hashable, compute: Callable[[], T]) -> T:
                 memory[slot] = inputs, compute()
             except InputError as error:
                 # Without its traceback, which would keep the whole file in memory.
-                memory[slot] = inputs, InputError(str(error))
+                memory[slot] = inputs, RefusalError.of(remarks_of(error))
     value = memory[slot][1]
     if isinstance(value, InputError):
-        raise InputError(str(value))
+        raise RefusalError.of(remarks_of(value))
     return value
 
 

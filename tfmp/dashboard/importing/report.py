@@ -1,36 +1,38 @@
 """Errors, assumptions and omissions, worded for the page rather than the command line."""
 
-import re
 from collections import defaultdict
+from collections.abc import Sequence
 
 import streamlit as st
 
+from tfmp.dashboard.importing.controls import control_title, role_title
 from tfmp.dashboard.widgets import plain
 from tfmp.importers.contents import Content
 from tfmp.importers.notes import Notes, Omission, some_of
-from tfmp.importers.options import ImportOptions
+from tfmp.importers.remedies import Remark, Remedy, remarks_of
 from tfmp.model import InputError
 
-_TITLES = {name.replace("_", "-"): field.title for name, field in ImportOptions.model_fields.items()}
-_EXAMPLES = re.compile(r", as in --column .*|=HEADER or its number")
-_SKIPPING = re.compile(r"use --skip-zone (.*)")
-_NAMED_ROLE = re.compile(r"""use --column (\w+)=("[^"]*"|'[^']*')""")
-_FLAG = re.compile(rf"(?<![^ (])--({'|'.join(_TITLES)})(?![\w-])( \w+=\.\.\.)?( (?=[\w-]+\)))?")
 _MOST_NAMED, _MOST_LETTERS, _NOTES_HEIGHT = 3, 1200, 300
 
 
-def reworded(text: str) -> str:
-    """Return a message with each flag replaced by the name of its control."""
-    text = _SKIPPING.sub(lambda flags: "untick " + flags[1].replace(" --skip-zone", " and"), text)
-    text = _NAMED_ROLE.sub(r"give that column the role “\1” under “Columns”", text)
-    return _FLAG.sub(
-        lambda flag: f"“{_TITLES[flag[1]]}”" + (": " if flag[3] else ""), _EXAMPLES.sub("", text)
-    )
+def as_controls(remedies: Sequence[Remedy], command: bool) -> str:
+    """Word some inputs as the page's controls."""
+    if (first := remedies[0]).input == "skip_zone" and first.value:
+        return "untick " + " and ".join(f"“{remedy.value}”" for remedy in remedies)
+    if first.input == "column" and first.role and command:
+        roles = " and ".join(f"“{role_title(remedy.role)}”" for remedy in remedies)
+        return f"choose {roles} for {repr(first.value) if first.value else 'a column'} under “Columns”"
+    named = [
+        f"“{control_title(name, role)}”" + (f"{' to' if command else ':'} {value}" if value else "")
+        for name, value, role, _ in remedies
+    ]
+    return f"set {' and '.join(named)}" if command else ", ".join(named)
 
 
 def show_error(error: InputError) -> None:
     """Show why the import cannot go on."""
-    st.error(f"**Not imported:** {plain(reworded(str(error)))}", icon=":material/error:")
+    said = ". ".join(remark.worded(as_controls) for remark in remarks_of(error))
+    st.error(f"**Not imported:** {plain(said)}", icon=":material/error:")
 
 
 def show_files(contents: list[Content], glance: dict[str, str]) -> None:
@@ -47,9 +49,12 @@ def show_files(contents: list[Content], glance: dict[str, str]) -> None:
 def show_notes(notes: Notes) -> None:
     """Show all that was assumed, and all that was left out."""
     # The warnings come first among the assumptions.
-    said, urgent = notes.assumptions, len(notes.warnings & notes.assumed.keys())
+    said, urgent = (
+        [remark.worded(as_controls) for remark in notes.remarks],
+        len(notes.warnings & notes.assumed.keys()),
+    )
     parts = [
-        f"{title}\n\n" + "\n".join(f"- :small[{plain(reworded(text))}]" for text in texts)
+        f"{title}\n\n" + "\n".join(f"- :small[{plain(text)}]" for text in texts)
         for title, texts in ((":orange[**Check**]", said[:urgent]), ("**Assumed**", said[urgent:]))
         if texts
     ]
@@ -63,8 +68,9 @@ def show_notes(notes: Notes) -> None:
 
 def _show_left_out(left_out: list[Omission]) -> None:
     """Show a row for each omission, with its place in its file."""
-    files, places, ids, reasons, _ = zip(*left_out)
-    table = {"Where": places, "Id": ids, "Reason": [reworded(reason) for reason in reasons], "File": files}
+    files, places, ids, *_ = zip(*left_out)
+    reasons = [Remark(item.reason, item.remedies).worded(as_controls) for item in left_out]
+    table = {"Where": places, "Id": ids, "Reason": reasons, "File": files}
     st.dataframe(
         {heading: cells for heading, cells in table.items() if any(cells)},
         hide_index=True,

@@ -16,6 +16,7 @@ from tfmp.importers.contents import Content
 from tfmp.importers.flights.traffic import FlightRequest
 from tfmp.importers.notes import Notes, listed, some_of, stem
 from tfmp.importers.options import USUAL_LAYER, ImportOptions
+from tfmp.importers.remedies import Remedy
 from tfmp.importers.values.cells import Names
 from tfmp.importers.values.times import DAY
 from tfmp.importers.zones.areas import GeoZone
@@ -129,8 +130,8 @@ def _lay_out(result: ImportDraft, zones: list[GeoZone], options: ImportOptions) 
         if options.layer_height is None and lowest < grid.layer_metres == USUAL_LAYER:
             result.grid = layered(result.grid, result.flights, round(lowest, 2))
             result.notes.assume(
-                f"a zone starts at {lowest:.0f} m, so layers are that high and the air under it stays "
-                "open (--layer-height)"
+                f"a zone starts at {lowest:.0f} m, so layers are that high and the air under it stays open",
+                Remedy("layer_height"),
             )
 
 
@@ -171,9 +172,9 @@ def _named(flights: Flights, notes: Notes) -> Flights:
 
 def _nothing_applies(contents: Sequence[Content], result: ImportDraft) -> str:
     longitude, latitude = result.zones[0].volumes[0].polygons[0][0][0]
+    why = list(result.notes.assumed)[-1].text if result.notes.assumed else "its fence holds the whole map"
     return (
-        f"{contents[0].name}: no zone bears on the traffic of {result.name!r}: "
-        f"{''.join(list(result.notes.assumed)[-1:]) or 'its fence holds the whole map'}. "
+        f"{contents[0].name}: no zone bears on the traffic of {result.name!r}: {why}. "
         f"The first zone is at latitude {latitude:.2f}, longitude {longitude:.2f}; "
         "give a file of flights there too"
     )

@@ -12,6 +12,7 @@ from tfmp.importers.assembly.timeline import Flights
 from tfmp.importers.flights.traffic import FlightRequest
 from tfmp.importers.notes import Notes, Omission
 from tfmp.importers.options import USUAL_CELL, USUAL_LAYER, ImportOptions
+from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.importers.values.coordinates import legs
 from tfmp.model import Grid, InputError
 from tfmp.scenarios.places import best_known_town
@@ -37,7 +38,9 @@ def lay_grid(flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Gr
     )
     if not options.cell_size and (finer := _mission_cell(flights, extent.max(), options.step)) < cell:
         cell = finer
-        notes.assume(f"a sector is {cell:g} m wide, about what the missions fly in one step (--cell-size)")
+        notes.assume(
+            f"a sector is {cell:g} m wide, about what the missions fly in one step", Remedy("cell_size")
+        )
     most = min((limits.GRID_CELLS - 2 * MARGIN - 1) * cell, limits.GRID_METRES)
     if not extent.max() <= most:
         name, farthest, kept = _without_strays(flights, metres, most, notes)
@@ -47,14 +50,18 @@ def lay_grid(flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Gr
         higher = round_up(_top(flights) / 10) if _top(flights) > 20 * layer else layer
         # Only times can vouch for so long a flight.
         if options.cell_size or farthest.seconds is None or not extent.max() <= limits.GRID_METRES:
-            flags = f"--cell-size {wider:.0f}" + (f" --layer-height {higher:.0f}" if higher != layer else "")
-            if options.battery is None and not farthest.follows_path:
-                flags += " --battery 0"
-            raise InputError(f"{name}: {farthest.place}: {_too_wide(extent.tolist(), cell, flags)}")
+            remedies = [Remedy("cell_size", f"{wider:.0f}", purpose="if that is right")]
+            remedies += [Remedy("layer_height", f"{higher:.0f}")] if higher != layer else []
+            remedies += (
+                [Remedy("battery", "0")] if options.battery is None and not farthest.follows_path else []
+            )
+            raise _too_wide(f"{name}: {farthest.place}", extent.tolist(), cell, remedies)
         cell, layer = wider, options.layer_height or higher
         notes.assume(
             f"the flights span {extent.max() / 1000:,.0f} km, so a sector is {cell / 1000:g} km wide and "
-            f"{layer:,g} m high (--cell-size, --layer-height)"
+            f"{layer:,g} m high",
+            Remedy("cell_size"),
+            Remedy("layer_height"),
         )
     # The projection bends about its centre, so the extent is measured again from the final one.
     centre = (metres.min(axis=0) + metres.max(axis=0)) / 2
@@ -117,14 +124,11 @@ def _without_strays(
     return name, request, [flight for flight, stray in zip(flights, strays) if not stray]
 
 
-def _too_wide(extent: Sequence[float], cell: float, flags: str) -> str:
-    span = f"the flights span {extent[0] / 1000:,.0f} km by {extent[1] / 1000:,.0f} km"
+def _too_wide(where: str, extent: Sequence[float], cell: float, remedies: list[Remedy]) -> InputError:
+    span = f"{where}: the flights span {extent[0] / 1000:,.0f} km by {extent[1] / 1000:,.0f} km, more than"
     if not max(extent) <= limits.GRID_METRES:
-        return f"{span}, more than the limit of {limits.GRID_METRES // 1000:,} km; check this position"
-    return (
-        f"{span}, more than the limit of {limits.GRID_CELLS} cells of {cell:g} m a side; "
-        f"if that is right, use larger sectors, such as {flags}"
-    )
+        return InputError(f"{span} the limit of {limits.GRID_METRES // 1000:,} km; check this position")
+    return RefusalError(f"{span} the limit of {limits.GRID_CELLS} cells of {cell:g} m a side", *remedies)
 
 
 def layered(grid: Grid, flights: Flights, metres: float) -> Grid:
@@ -132,9 +136,10 @@ def layered(grid: Grid, flights: Flights, metres: float) -> Grid:
     top = _top(flights)
     layers = int(top // metres) + 2
     if layers > limits.GRID_LAYERS:
-        raise InputError(
+        raise RefusalError(
             f"the flights reach {top:,.0f} m, more than the limit of {limits.GRID_LAYERS:,} layers of "
-            f"{metres:g} m; use --layer-height {round_up(top / 10):.0f}"
+            f"{metres:g} m",
+            Remedy("layer_height", f"{round_up(top / 10):.0f}", purpose="for thicker layers"),
         )
     return grid.replace(layers=layers, layer_metres=metres)
 

@@ -12,6 +12,7 @@ from tfmp.airspace.projection import to_degrees, to_metres
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.timeline import Timeline
 from tfmp.importers.notes import Notes, listed
+from tfmp.importers.remedies import Remedy
 from tfmp.importers.values.times import DAY, at
 from tfmp.importers.zones.areas import GeoZone, Volume
 from tfmp.importers.zones.periods import Daily, Period
@@ -64,10 +65,12 @@ def overlay(
     ]
     if timeline.zone is None and timeline.known != "elapsed" and any(time.zone for time in clocks):
         notes.warn(
-            "the flights' times name no time zone, so they are taken as UTC beside zones' (--timezone)"
+            "the flights' times name no time zone, so they are taken as UTC beside zones'", Remedy("timezone")
         )
     if timeline.zone and any(t.zone is None and getattr(t, "basis", "") != "elapsed" for t in clocks):
-        notes.assume(f"zones' times that name no time zone are taken to be in {timeline.zone} (--timezone)")
+        notes.assume(
+            f"zones' times that name no time zone are taken to be in {timeline.zone}", Remedy("timezone")
+        )
     candidates, idle, high, stale = [], [], [], []
     fences = []
     for zone, parts in over:

@@ -28,6 +28,7 @@ from tfmp.importers.assembly.vertiports import Vertiports
 from tfmp.importers.flights.traffic import FlightRequest
 from tfmp.importers.notes import Notes, Omission, listed
 from tfmp.importers.options import ImportOptions
+from tfmp.importers.remedies import Remedy
 from tfmp.model import CapacityChange, Cause, Flight, Grid, InputError, RouteOption, Zone
 from tfmp.model.geometry import Point, Waypoint
 
@@ -64,9 +65,11 @@ def route_visits(draft: ImportDraft, options: ImportOptions, notes: Notes) -> li
             cause = error.cause if isinstance(error, UnflyableError) else Cause.UNREADABLE
             notes.left_out.append(Omission(name, request.place, request.id, str(error), cause))
     if rounded:
-        notes.assume(f"the stays of {count(rounded, 'flight')} are rounded to steps of {step:g} s (--step)")
+        notes.assume(
+            f"the stays of {count(rounded, 'flight')} are rounded to steps of {step:g} s", Remedy("step")
+        )
     if options.battery is None and any(flight.max_airborne is None for flight in flights):
-        notes.assume("flights given by sector may hold in the air without limit (--battery)")
+        notes.assume("flights given by sector may hold in the air without limit", Remedy("battery"))
     return flights
 
 
@@ -112,8 +115,7 @@ def route_on_grid(
                     battery_minutes=None if option.max_airborne is None else battery,
                 )
         except UnflyableError as error:
-            reason = _with_remedy(error, request, grid, step)
-            notes.left_out.append(Omission(name, request.place, request.id, reason, error.cause))
+            notes.left_out.append(_omission(name, request, error, grid, step))
         else:
             flights.append(flight)
             if lower:
@@ -121,14 +123,15 @@ def route_on_grid(
     if lowered:
         notes.assume(
             f"{count(len(lowered), 'flight')} flown in a lower layer, to pass under a zone: "
-            f"{listed(lowered, 4)} "
-            "(--layer-height)"
+            f"{listed(lowered, 4)}",
+            Remedy("layer_height"),
         )
     if options.battery is None and enduring < len(flights):
-        notes.assume(f"a battery lasts {BATTERY_MINUTES:g} min, holding included (--battery)")
+        notes.assume(f"a battery lasts {BATTERY_MINUTES:g} min, holding included", Remedy("battery"))
     if enduring:
         notes.assume(
-            f"{count(enduring, 'flight')} longer than a drone's battery may hold without limit (--battery)"
+            f"{count(enduring, 'flight')} longer than a drone's battery may hold without limit",
+            Remedy("battery"),
         )
     _note_stretch(flights, grid, step, notes)
     if vertiports.split:
@@ -222,13 +225,15 @@ def _trajectory(request: FlightRequest, path: np.ndarray, grid: Grid) -> list[Wa
     return list(map(tuple, waypoints.tolist()))
 
 
-def _with_remedy(error: UnflyableError, request: FlightRequest, grid: Grid, step: float) -> str:
-    reason = str(error)
+def _omission(file: str, request: FlightRequest, error: UnflyableError, grid: Grid, step: float) -> Omission:
+    omission = Omission(file, request.place, request.id, str(error), error.cause)
     if error.cause != Cause.BATTERY:
-        return reason
-    if grid.cell_metres < request.speed * step / 2:
-        reason += f", as each sector takes a whole step of {step:g} s"
-    return f"{reason} (--battery 0 lifts the limit)"
+        return omission
+    slow = grid.cell_metres < request.speed * step / 2
+    return omission._replace(
+        reason=f"{error}, as each sector takes a whole step of {step:g} s" if slow else str(error),
+        remedies=(Remedy("battery", "0", purpose="to lift the limit"),),
+    )
 
 
 def _note_stretch(flights: list[Flight], grid: Grid, step: float, notes: Notes) -> None:
@@ -236,8 +241,7 @@ def _note_stretch(flights: list[Flight], grid: Grid, step: float, notes: Notes) 
     stretch = sum(flight.duration for flight in flights) * step / max(flown, step * len(flights), 1)
     if stretch > _STRETCH:
         notes.assume(
-            f"routes last {stretch:.1f} times as long as the flying, since each sector takes at least "
-            "one step; "
-            "use a shorter --step, or larger sectors such as --cell-size "
-            f"{round_up(grid.cell_metres * stretch):.0f}"
+            f"routes last {stretch:.1f} times as long as the flying, as each sector takes at least one step",
+            Remedy("step", purpose="for shorter steps"),
+            Remedy("cell_size", f"{round_up(grid.cell_metres * stretch):.0f}", purpose="for larger sectors"),
         )

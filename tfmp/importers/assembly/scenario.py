@@ -13,7 +13,8 @@ from tfmp.importers.assembly.routing import route_on_grid, route_visits
 from tfmp.importers.assembly.zone_choice import choose_zones, naming_zones, skipping_advice
 from tfmp.importers.notes import Notes, Omission, reasons
 from tfmp.importers.options import ImportOptions
-from tfmp.model import Capacity, Cause, Geometry, InputError, Scenario, Zone
+from tfmp.importers.remedies import RefusalError, Remedy
+from tfmp.model import Capacity, Cause, Geometry, Scenario, Zone
 from tfmp.model.left_out import counted
 from tfmp.model.limits import MAX_DELAY_STEPS
 from tfmp.scenarios.places import places_on
@@ -56,14 +57,14 @@ def route(draft: ImportDraft, options: ImportOptions) -> Imported:
     if zones and draft.grid:
         notes.left_out[earlier:] = naming_zones(notes.left_out[earlier:], zones, draft.grid)
     if not scenario.flights and (lost := notes.left_out[earlier:]):
-        advice = ""
+        advice = []
         if chosen and draft.grid:
             # The advice is found by trying it on one of the flights.
             one = _only(next((item for item in lost if item.cause == "closed"), lost[0]).id, draft)
             advice = skipping_advice(
                 chosen, draft.grid, lambda some: _among(some, one, options, Notes()).flights
             )
-        raise notes.refusal(f"no flight can be flown: {reasons(lost)}{advice}")
+        raise notes.refusal(RefusalError.of(reasons(lost) + advice, "no flight can be flown: "))
     return Imported(scenario, zones, notes)
 
 
@@ -89,7 +90,7 @@ def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) 
     if separation != scenario.separation:
         scenario = with_separation(scenario, separation)
         if separation and options.separation is None:
-            notes.assume_setting(f"drones stay {separation} (--separation)")
+            notes.assume_setting(f"drones stay {separation}", Remedy("separation"))
         grounded = [f.id for f in scenario.flights if separation and all(p[3] <= 0 for p in f.trajectory)]
         if grounded:
             notes.assume(
@@ -101,15 +102,16 @@ def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) 
         max_delay = _delay_steps(options.max_delay, scenario.step_seconds)
     elif draft.base is None:
         notes.assume_setting(
-            f"no flight may arrive more than {max_delay * scenario.step_minutes:g} min late (--max-delay)"
+            f"no flight may arrive more than {max_delay * scenario.step_minutes:g} min late",
+            Remedy("max_delay"),
         )
     buffer = scenario.buffer if options.buffer is None else options.buffer
     if draft.base is None and len(options.capacity) < 3:
         sectors = "" if separation else f"a sector holds {count(capacity.sector, 'flight')}, and "
         notes.assume_setting(
             f"in each step {sectors}a vertiport allows "
-            f"{count(capacity.departure, 'departure')} and {count(capacity.arrival, 'arrival')} "
-            "(--capacity)"
+            f"{count(capacity.departure, 'departure')} and {count(capacity.arrival, 'arrival')}",
+            Remedy("capacity"),
         )
     return Imported(
         scenario.replace(capacity=capacity, max_delay=max_delay, buffer=buffer), routed.zones, notes
@@ -147,12 +149,8 @@ def _from_scenario(
 ) -> Scenario:
     usual = ImportOptions()
     fixed = "cell_size layer_height step speed height battery repeat spread since until fold sample"
-    if ignored := [
-        f"--{key.replace('_', '-')}" for key in fixed.split() if getattr(options, key) != getattr(usual, key)
-    ]:
-        notes.assume(
-            f"a finished scenario keeps its grid, step and flights, so {', '.join(ignored)} has no effect"
-        )
+    if ignored := [Remedy(key) for key in fixed.split() if getattr(options, key) != getattr(usual, key)]:
+        notes.warn("a finished scenario keeps its grid, step and flights, so this has no effect", *ignored)
     scenario = base
     if options.start and base.geometry and draft.timeline.start_time:
         scenario = scenario.replace(geometry=base.geometry.replace(start_time=draft.timeline.start_time))
@@ -165,7 +163,8 @@ def _from_scenario(
 def _delay_steps(minutes: float, step: float) -> int:
     steps = int(minutes * 60 / step + 1e-6)
     if steps > MAX_DELAY_STEPS:
-        raise InputError(
-            f"--max-delay: {minutes:g} min is more than the limit of {MAX_DELAY_STEPS:,} steps of {step:g} s"
+        raise RefusalError(
+            f"{minutes:g} min is more than the limit of {MAX_DELAY_STEPS:,} steps of {step:g} s",
+            Remedy("max_delay"),
         )
     return steps

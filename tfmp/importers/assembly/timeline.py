@@ -10,13 +10,14 @@ import numpy as np
 
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers import limits
-from tfmp.importers.flights.selection import chosen, time_of_day
+from tfmp.importers.flights.selection import FEWER_HOURS, chosen, time_of_day
 from tfmp.importers.flights.traffic import FlightRequest, Traffic
 from tfmp.importers.notes import Notes, listed, stem
 from tfmp.importers.options import ImportOptions
+from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.importers.values.cells import is_number, number, words
 from tfmp.importers.values.times import DAY, Basis, Moment, at, given_time, parse_time, utc_offset
-from tfmp.model import InputError, Scenario
+from tfmp.model import Scenario
 from tfmp.model.limits import FLIGHTS
 
 # A filing longer before the first departure than this falls before step 0.
@@ -65,7 +66,8 @@ class Timeline:
         day = f"{when:%Y-%m-%d }" if when.year > 1970 else f"a {when:%A }"
         notes.warn(
             f"the flights have no date, so they are taken to start on {day}at {when:%H:%M %Z}, "
-            "to meet the first zone that has a time window (--start)"
+            "to meet the first zone that has a time window",
+            Remedy("start"),
         )
         return replace(self, origin=opening)
 
@@ -97,8 +99,9 @@ def place_in_time(
         known_ids = listed(
             {called_by(name, request): 0 for name, traffic in files for request in traffic.requests}
         )
-        raise InputError(
-            f"--depart: no flight without a time is called {next(iter(unmet))[:40]!r}; there are {known_ids}"
+        raise RefusalError(
+            f"no flight without a time is called {next(iter(unmet))[:40]!r}; there are {known_ids}",
+            Remedy("depart"),
         )
     firsts = [first for _, traffic in files if (first := _first(traffic))]
     dated = [moment for moment in (start, *sorted(firsts, key=_placed)) if moment and moment.basis == "dated"]
@@ -106,7 +109,9 @@ def place_in_time(
     known: Basis = "dated" if dated else "clock" if clocks else "elapsed"
     zone = options.tzinfo or next((moment.zone for moment in clocks if moment.zone), None)
     if zone and any(first.zone is None and first.basis != "elapsed" for first in firsts):
-        notes.assume(f"times that name no zone are taken to be in {zone}, as the others are (--timezone)")
+        notes.assume(
+            f"times that name no zone are taken to be in {zone}, as the others are", Remedy("timezone")
+        )
     if known == "clock" and len(zones := {moment.zone or zone for moment in clocks}) > 1:
         for named in zones:
             utc_offset(named, options, notes)  # It warns of an offset that depends on the date.
@@ -133,7 +138,10 @@ def place_in_time(
     if waiting:
         notes.assume(
             f"no departure time is given for {count(waiting, 'flight')}, so time counts from "
-            f"{options.start or 'the start'} (--start, --depart, --repeat)"
+            f"{options.start or 'the start'}",
+            Remedy("start"),
+            Remedy("depart"),
+            Remedy("repeat"),
         )
     flights = _repeated(_selected(flights, clock, options, notes), options, notes)
     return _from_step_zero(flights, replace(clock, origin=zero), any(f.basis == "elapsed" for f in firsts))
@@ -182,8 +190,8 @@ def _selected(flights: Flights, clock: Timeline, options: ImportOptions, notes: 
     if not options.fold:
         if np.ptp(departures) > 2 * DAY:
             notes.assume(
-                f"the departures span {np.ptp(departures) / DAY:.0f} days, so few flights may meet; "
-                "for one busy hour use --fold, or --since and --until"
+                f"the departures span {np.ptp(departures) / DAY:.0f} days, so few flights may meet",
+                *FEWER_HOURS,
             )
         return flights
     minutes = time_of_day(departures, clock.known, clock.zone) % 3600
@@ -202,11 +210,13 @@ def _repeated(flights: Flights, options: ImportOptions, notes: Notes) -> Flights
         return flights
     rounds = math.ceil(options.repeat_for / options.repeat - 1e-9)
     if rounds * len(flights) > FLIGHTS:
-        raise InputError(
-            f"--repeat: that makes {rounds * len(flights):,} flights, more than the limit of {FLIGHTS:,}"
+        raise RefusalError(
+            f"repeating makes {rounds * len(flights):,} flights, more than the limit of {FLIGHTS:,}",
+            Remedy("repeat"),
         )
     notes.assume(
-        f"each flight is flown every {options.repeat:g} min for {options.repeat_for:g} min (--repeat-for)"
+        f"each flight is flown every {options.repeat:g} min for {options.repeat_for:g} min",
+        Remedy("repeat_for"),
     )
     return [
         (name, replace(_moved(request, k * options.repeat * 60), id=request.id and f"{request.id} #{k + 1}"))
@@ -221,9 +231,9 @@ def _from_step_zero(flights: Flights, timeline: Timeline, counts_from_zero: bool
     first = min(first, timeline.origin) if counts_from_zero else first
     if last - first > limits.DAYS * DAY:
         places = " to ".join(f"{name}: {request.place}" for name, request in ends)
-        raise InputError(
-            f"the departures span more than the limit of {limits.DAYS} days, from {places}; "
-            f"{_narrowing(flights, timeline)}"
+        raise RefusalError(
+            f"the departures span more than the limit of {limits.DAYS} days, from {places}",
+            *_narrowing(flights, timeline),
         )
     filings = [request.filed for _, request in flights if request.filed is not None]
     recent = [] if counts_from_zero else [filed for filed in filings if filed >= first - _EARLIEST_FILING]
@@ -235,15 +245,15 @@ def _from_step_zero(flights: Flights, timeline: Timeline, counts_from_zero: bool
     return replace(timeline, origin=origin, reach=last - origin + _AFTERMATH), flights
 
 
-def _narrowing(flights: Flights, timeline: Timeline) -> str:
-    """Return the flags that bring the departures within the limit, keeping those about the median."""
-    advice = "lay them over one hour with --fold"
+def _narrowing(flights: Flights, timeline: Timeline) -> list[Remedy]:
+    """Return the inputs that bring the departures within the limit, keeping those about the median."""
+    fold = Remedy("fold", purpose="to lay them over one hour")
     if timeline.known != "dated":
-        return advice
+        return [fold]
     departures = np.sort([request.departure for _, request in flights])
     kept = departures[np.abs(departures - departures[len(departures) // 2]) < (limits.DAYS / 2 - 1) * DAY]
     since, until = (f"{at(float(end), timeline.zone):%Y-%m-%d}" for end in kept[[0, -1]])
-    return f"keep a period with --since {since} --until {until}, or {advice}"
+    return [Remedy("since", since, purpose="to keep a period"), Remedy("until", until), fold]
 
 
 def _start(options: ImportOptions, notes: Notes) -> Moment | None:

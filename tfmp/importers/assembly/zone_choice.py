@@ -8,8 +8,9 @@ from tfmp.airspace.zones import sectors_touched
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.drafts import ImportDraft
 from tfmp.importers.assembly.overlay import LARGE_SHARE, Candidate
-from tfmp.importers.notes import Notes, Omission, listed, quoted
+from tfmp.importers.notes import Notes, Omission, listed
 from tfmp.importers.options import ImportOptions
+from tfmp.importers.remedies import Remark, Remedy
 from tfmp.model import Flight, Grid, InputError, Zone
 
 _CLOSED = re.compile(r"(\w+), which is closed throughout")
@@ -37,21 +38,23 @@ def choose_zones(draft: ImportDraft, options: ImportOptions, notes: Notes) -> li
             passed[zone.why_open or "not chosen"].append(zone.name)
     for why, names_passed in passed.items():
         notes.assume(
-            f"{count(len(names_passed), 'zone')} {why}, and so not applied: {listed(names_passed)} (--zone)"
+            f"{count(len(names_passed), 'zone')} {why}, and so not applied: {listed(names_passed)}",
+            Remedy("zone"),
         )
     if whole := [zone for zone in chosen if zone.share > _WHOLE_GRID and not zone.parts[0].floor_metres]:
         notes.assume(
-            f"the whole map is closed from the ground by {listed(zone.name for zone in whole)} (--skip-zone)"
+            f"the whole map is closed from the ground by {listed(zone.name for zone in whole)}",
+            Remedy("skip_zone"),
         )
     return chosen
 
 
 def skipping_advice(
     chosen: list[Candidate], grid: Grid, fly: Callable[[list[Candidate]], Sequence[Flight]]
-) -> str:
+) -> list[Remark]:
     """Return which zones to skip so that a flight can fly. `fly` routes it among some of the zones."""
     if not (unimpeded := fly([])):
-        return ""
+        return []
     crossed = {sector for sector, _ in unimpeded[0].route}
     permanent = (zone for zone in chosen if not zone.parts[0].windows)
     blocking = [z for z in permanent if any(crossed.intersection(sectors_touched(p, grid)) for p in z.parts)]
@@ -61,12 +64,13 @@ def skipping_advice(
         if fly([zone for zone in chosen if all(zone is not other for other in fewer)]):
             blocking = fewer
     if not blocking:
-        return ""
+        return []
     widest = max(blocking, key=lambda zone: zone.share)
     why = "A zone closes each sector that it touches"
     if widest.share > LARGE_SHARE:
         why = f"{widest.name!r} covers {widest.share:.0%} of the grid"
-    return f". {why}; to let it fly, use " + " ".join(f"--skip-zone {quoted(zone.name)}" for zone in blocking)
+    first, *others = (Remedy("skip_zone", zone.name) for zone in blocking)
+    return [Remark(why, (first._replace(purpose="to let it fly"), *others))]
 
 
 def naming_zones(left_out: list[Omission], zones: tuple[Zone, ...], grid: Grid) -> list[Omission]:

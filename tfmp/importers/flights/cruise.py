@@ -8,8 +8,8 @@ from tfmp.airspace.planner import CRUISE_SPEED
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.units import height_scale
+from tfmp.importers.remedies import GROUND_LEVEL, RefusalError, Remedy
 from tfmp.importers.values.cells import GROUND_WORDS, SEA_WORDS, unit_in, words
-from tfmp.model import InputError
 
 USUAL_HEIGHT = 50.0
 # Drones keep under 120 m, so traffic that is never lower than this was probably measured from the sea.
@@ -73,26 +73,28 @@ def above_ground(
         if not at_sea:
             doubt = f", though none is under {lowest:.0f} m" if lowest > _SUSPECT_HEIGHT else ""
             notes.assume(
-                f"{label} is taken as above the ground{doubt}; if it is above sea level, use --reference sea "
-                "and --ground"
+                f"{label} is taken as above the ground{doubt}",
+                Remedy("reference", "sea", purpose="if it is above sea level"),
+                Remedy("ground"),
             )
             return heights
-        notes.warn(f"{label} runs from {lowest:.0f} m up, so it is taken as above sea level (--reference)")
+        notes.warn(
+            f"{label} runs from {lowest:.0f} m up, so it is taken as above sea level", Remedy("reference")
+        )
     if ground is not None:
         return heights - ground
     if not from_take_off:
-        raise InputError(
-            f"{notes.file}: {label} is above sea level, but sectors stand on the ground; "
-            "give the ground's level in metres with --ground"
+        raise RefusalError(
+            f"{notes.file}: {label} is above sea level, but sectors stand on the ground", GROUND_LEVEL
         )
     if top - lowest < _LEVEL / 2:
         notes.assume(
-            f"{label} stays at {top:.0f} m above sea level, which does not show the ground (--ground)"
+            f"{label} stays at {top:.0f} m above sea level, which does not show the ground", Remedy("ground")
         )
         return np.full_like(heights, np.nan)
     notes.assume(
-        f"{label} is above sea level; the ground is taken to be at the lowest point, {lowest:.0f} m "
-        "(--ground)"
+        f"{label} is above sea level; the ground is taken to be at the lowest point, {lowest:.0f} m",
+        Remedy("ground"),
     )
     return heights - lowest
 
@@ -112,6 +114,6 @@ def filled(values: np.ndarray, what: Literal["speed", "height"], rows: TableRead
     value = usual if (given := getattr(rows.options, what)) is None else given
     if missing := int(np.isnan(values).sum()):
         rows.notes.assume(
-            f"no {what} is given for {count(missing, 'flight')}; {value:g} {unit} is used (--{what})"
+            f"no {what} is given for {count(missing, 'flight')}; {value:g} {unit} is used", Remedy(what)
         )
     return np.nan_to_num(values, nan=value).tolist()

@@ -13,6 +13,7 @@ from tfmp.importers.flights.traffic import Labels, Traffic, no_times
 from tfmp.importers.flights.units import time_scale
 from tfmp.importers.notes import stem
 from tfmp.importers.options import UNITS
+from tfmp.importers.remedies import Remedy
 from tfmp.importers.values.coordinates import are_projected, unproject
 from tfmp.importers.values.times import Times, across_midnight, read_times
 
@@ -74,8 +75,9 @@ def _heights(rows: TableReader) -> list[np.ndarray | None]:
     for datum in dict.fromkeys(paths[k].datum for k in raised):
         if datum == "clamped" and not rows.options.reference:
             rows.notes.assume(
-                "with no altitudeMode, KML clamps a line to the ground, so its heights are not used; "
-                "to use them, give --reference ground or sea"
+                "with no altitudeMode, KML clamps a line to the ground, so its heights are not used",
+                Remedy("reference", "ground", purpose="if they are above the ground"),
+                Remedy("reference", "sea", purpose="if above the sea"),
             )
             continue
         # Every map format has metres, but one that does not name a datum is often written in other units.

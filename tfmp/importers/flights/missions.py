@@ -11,6 +11,7 @@ from tfmp.importers.flights.positions import off_earth
 from tfmp.importers.flights.traffic import FlightRequest, Traffic
 from tfmp.importers.notes import Notes, stem
 from tfmp.importers.options import ImportOptions
+from tfmp.importers.remedies import GROUND_LEVEL, RefusalError, Remedy
 from tfmp.importers.sources.file import Mission, MissionPoint
 from tfmp.importers.values.coordinates import legs
 from tfmp.model import InputError
@@ -42,7 +43,7 @@ def read_mission(mission: Mission, options: ImportOptions, notes: Notes) -> Traf
         raise InputError(f"{notes.file}: the waypoints at {ends} are too far apart to fly; check them")
     if ((speeds[1:] <= 0) & (lengths > 0)).any():
         source = "the planner's estimate of " if usual == mission.expected_speed else ""
-        notes.assume(f"where the mission sets no speed, {source}{usual:g} m/s is used (--speed)")
+        notes.assume(f"where the mission sets no speed, {source}{usual:g} m/s is used", Remedy("speed"))
     level = lengths / np.where(speeds[1:] > 0, np.maximum(speeds[1:], 0.01), usual)
     durations = np.maximum(level, np.abs(np.diff(heights)) / VERTICAL_SPEED) + np.maximum(holds[1:], 0)
     if not (seconds := np.append(0, durations.cumsum()))[-1]:
@@ -65,19 +66,22 @@ def _above_ground(mission: Mission, options: ImportOptions, notes: Notes) -> lis
     if not (from_sea := [point.height for point in waypoints if point.datum == "sea"]):
         return waypoints
     if ground is None:
-        raise InputError(
-            f"{notes.file}: its heights are above sea level, and it does not say where the ground is; "
-            "give the ground's level in metres with --ground"
+        raise RefusalError(
+            f"{notes.file}: its heights are above sea level, and it does not say where the ground is",
+            GROUND_LEVEL,
         )
     if max(from_sea) < ground and not options.reference:
         notes.assume(
             f"heights of up to {max(from_sea):.0f} m are marked as above sea level, which is below the "
             "home at "
-            f"{ground:.0f} m, so they are taken as above home (--ground)"
+            f"{ground:.0f} m, so they are taken as above home",
+            Remedy("ground"),
         )
         return waypoints
     if options.ground is None:
-        notes.assume(f"the ground is taken to be level with the take-off point, at {ground:.0f} m (--ground)")
+        notes.assume(
+            f"the ground is taken to be level with the take-off point, at {ground:.0f} m", Remedy("ground")
+        )
     return [
         point._replace(height=point.height - ground) if point.datum == "sea" else point for point in waypoints
     ]

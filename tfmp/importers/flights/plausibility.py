@@ -10,6 +10,7 @@ from tfmp.analysis.sentences.wording import count
 from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.traffic import FlightRequest, Traffic
 from tfmp.importers.notes import Notes, listed
+from tfmp.importers.remedies import Remedy
 from tfmp.importers.values.cells import words
 from tfmp.importers.values.coordinates import EARTH, legs
 
@@ -25,6 +26,7 @@ _SILENCE_SECONDS, _SILENCE_RATIO = 600, 10
 _FLIGHT_WORDS = {"flight", "flightid", "vol", "mission", "trip"}
 # These findings may mean that the file is misread.
 _WARNINGS = {"jump", "fast", "high"}
+_FROM_THE_SEA = Remedy("reference", "sea", purpose="if the ground lies higher"), Remedy("ground")
 _REMARKS = {
     "zero": "points at 0, 0 mean no fix, and are left out",
     "wild": "a lone point far off the path is taken as a bad fix, and left out",
@@ -32,8 +34,7 @@ _REMARKS = {
     "landed": "a drone on the ground holds no sector, so a wait there of a minute or more ends a flight",
     "jump": f"the position jumps at over {FASTEST} m/s; check the times, or whether two drones share a name",
     "fast": f"the speed is over {FASTEST_DRONE} m/s, more than a drone's",
-    "high": f"the height passes {HIGH_METRES} m, where few drones may fly, and reaches {{top}} m; "
-    "if the ground lies higher, use --reference sea with its level as --ground",
+    "high": f"the height passes {HIGH_METRES} m, where few drones may fly, and reaches {{top}} m",
     "long": f"the flying lasts over {_LONG_SECONDS // 3600} h",
     "far": f"the path is over {_FAR_METRES // 1000} km long",
     "still": "the origin is also the destination, so the drone only climbs and lands",
@@ -67,9 +68,12 @@ def checked(traffic: Traffic, notes: Notes) -> Traffic:
         if ids := found[mark]:
             which = f"in {count(len(ids), 'flight')} ({listed(ids, 3)}), "
             # Aircraft that fly too fast for drones are rightly high.
-            text = text.partition(";")[0] if mark == "high" and found["fast"] else text
+            remedies = _FROM_THE_SEA if mark == "high" and not found["fast"] else ()
             say = notes.warn if mark in _WARNINGS else notes.assume
-            say((which + text if len(traffic.requests) > 1 else text).replace("{top}", f"{highest:,.0f}"))
+            say(
+                (which + text if len(traffic.requests) > 1 else text).replace("{top}", f"{highest:,.0f}"),
+                *remedies,
+            )
     return traffic._replace(requests=requests)
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.towns import locate_towns
 from tfmp.importers.options import Role
+from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.importers.values.cells import words
 from tfmp.importers.values.coordinates import angle, are_projected, pair, stated_order, unproject
 from tfmp.importers.values.roles import is_position
-from tfmp.model import InputError
 from tfmp.scenarios.places import nearest_town
 
 # The roles of a latitude, a longitude, and the cells that may hold both.
@@ -117,9 +117,10 @@ def is_swapped(points: np.ndarray, order: str, rows: TableReader) -> bool:
     impossible = 90 < abs(middle[0]) <= 180 and abs(middle[1]) <= 90
     if rows.options.coordinates in _OTHER or rows.table.system:
         if impossible:
-            raise InputError(
+            raise RefusalError(
                 f"{notes.file}: a latitude of {middle[0]:g} is impossible, so latitude and longitude "
-                f"seem swapped; use --coordinates {_OTHER[order]}"
+                f"seem swapped",
+                Remedy("coordinates", _OTHER[order], purpose="if so"),
             )
         return False
     if impossible:
@@ -129,12 +130,15 @@ def is_swapped(points: np.ndarray, order: str, rows: TableReader) -> bool:
         why = f"as written they are {metres / 1000:,.0f} km from any town, and swapped they are at {town}"
         if metres < _NOWHERE_METRES:
             notes.warn(
-                f"latitude and longitude may be swapped: {why}; if so, use --coordinates {_OTHER[order]}"
+                f"latitude and longitude may be swapped: {why}",
+                Remedy("coordinates", _OTHER[order], purpose="if so"),
             )
             return False
     else:
         return False
-    notes.warn(f"latitude and longitude are taken as swapped: {why}; if not, use --coordinates {order}")
+    notes.warn(
+        f"latitude and longitude are taken as swapped: {why}", Remedy("coordinates", order, purpose="if not")
+    )
     return True
 
 
@@ -157,16 +161,20 @@ def find_notation(points: np.ndarray, may_be_angles: bool, label: str, rows: Tab
         fitting = near or [name for name in possible if name != "ddmm"]
         example = "positions such as {:.10g}, {:.10g}".format(*known[0])
         if len(fitting) > 1 or (fitting == ["radians"] and not near and "rad" not in label.lower()):
-            raise InputError(
+            raise RefusalError(
                 f"{rows.notes.file}: {label}: {example} make no sense as degrees, and may be "
-                f"{' or '.join(_NOTATION_NAMES[name] for name in fitting)}; say so with --coordinates "
-                f"{' or '.join(fitting)}, or else degrees"
+                f"{' or '.join(_NOTATION_NAMES[name] for name in fitting)}",
+                *(
+                    Remedy("coordinates", name, purpose=f"for {_NOTATION_NAMES.get(name, name)}")
+                    for name in (*fitting, "degrees")
+                ),
             )
         if fitting:
             town, metres = towns[notation := fitting[0]]
             rows.notes.assume(
                 f"{example} are read as {_NOTATION_NAMES[notation]}, which is {metres / 1000:,.0f} km "
-                f"from {town} (--coordinates)"
+                f"from {town}",
+                Remedy("coordinates"),
             )
     rows.mavlink = notation == "e7"
     return notation
@@ -203,9 +211,10 @@ def _as_written(
     readable = np.flatnonzero(~np.isnan(points[:, 0]))
     texts = rows.cells(role)
     if not len(readable):
-        raise InputError(
+        raise RefusalError(
             f"{rows.notes.file}: {rows.label(role)} holds {texts[0][:40]!r}, not a position such as "
-            f"'43.60, 1.44'; add columns {latitude} and {longitude}, or sector and minutes, or use --column"
+            f"'43.60, 1.44'; add columns {latitude} and {longitude}, or sector and minutes",
+            Remedy("column"),
         )
     whole = rows.header(role).lower().replace("lng", "lon")
     named = None
@@ -231,7 +240,8 @@ def _guess_order(points: np.ndarray, rows: TableReader, role: Role) -> str:
     town, metres = nearest_town(*(middle if order == "lat-lon" else middle[::-1]))
     rows.notes.assume(
         f"positions such as {example[:40]!r} are read as {_WORDED[order]}, which is {metres / 1000:,.0f} km "
-        f"from {town}; if not, use --coordinates {_OTHER[order]}"
+        f"from {town}",
+        Remedy("coordinates", _OTHER[order], purpose="if not"),
     )
     return order
 

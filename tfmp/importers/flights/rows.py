@@ -9,17 +9,17 @@ from typing import TypeVar
 import numpy as np
 
 from tfmp.analysis.sentences.wording import count
-from tfmp.importers.notes import Notes, quoted
+from tfmp.importers.notes import Notes
 from tfmp.importers.options import UNITS, ImportOptions, Quantity, Role
+from tfmp.importers.remedies import Choice, RefusalError, Remedy
 from tfmp.importers.sources.tabular.tables import TextTable
-from tfmp.importers.values.cells import is_missing, measure, unit_in, words
+from tfmp.importers.values.cells import is_missing, measure, number, unit_in, words
+from tfmp.importers.values.numbers import ungrouped
 from tfmp.importers.values.roles import describe_columns, is_time, map_columns
 from tfmp.importers.values.times import CLOCK, Times, read_times, settle_dates
-from tfmp.model import InputError
 
 T = TypeVar("T")
 
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
 # Our own export guards text that a spreadsheet would run as a formula.
 _GUARDED = re.compile(r"'+[-=+@]")
 _LONGEST_NAME = 400
@@ -49,7 +49,9 @@ class TableReader:
         }
         for role, column in self.columns.items():
             if role not in options.column and table.header.count(table.header[column]) > 1:
-                notes.assume(f"{table.label(column)} appears twice; the first is read (--column {role}=...)")
+                notes.assume(
+                    f"{table.label(column)} appears twice; the first is read", Remedy("column", role=role)
+                )
             if errors := table.errors(column):
                 notes.assume(
                     f"{table.label(column)}: {count(len(errors), 'error')} such as {errors[0]} read as empty"
@@ -66,9 +68,10 @@ class TableReader:
         """Return the first of these roles that has a column; it is an error if none has."""
         if role := self.first_of(*roles):
             return role
-        raise InputError(
+        raise RefusalError(
             f"{self.notes.file}: no column with values is known to hold the {roles[0].replace('_', ' ')}; "
-            f"{describe_columns(self.table)}. Name it with --column {roles[0]}=HEADER or its number"
+            f"{describe_columns(self.table)}",
+            Remedy("column", role=roles[0], purpose="to name it"),
         )
 
     def header(self, role: Role) -> str:
@@ -98,10 +101,17 @@ class TableReader:
         for k in np.flatnonzero(wrong).tolist():
             self._fault(k, role, cells[k], cause)
 
-    def parse(self, role: Role, read: Callable[[str], T], nothing: T, required: bool = False) -> list[T]:
+    def parse(
+        self,
+        role: Role,
+        read: Callable[[str], T],
+        nothing: T,
+        required: bool = False,
+        cells: list[str] | None = None,
+    ) -> list[T]:
         """Return each cell's value, or `nothing` where it is blank or `read` raises `ValueError`."""
         values = []
-        for k, text in enumerate(self.cells(role)):
+        for k, text in enumerate(cells or self.cells(role)):
             try:
                 values.append(read(text))
             except ValueError as error:
@@ -116,6 +126,16 @@ class TableReader:
         plain = self.table.plain_numbers(self.columns[role])
         return np.array(self.parse(role, read, math.nan, required), float) if plain is None else plain
 
+    def amounts(self, role: Role) -> np.ndarray:
+        """Return the numbers of a column that may mark its thousands. Each row must have one."""
+        return np.array(self.parse(role, number, math.nan, True, self._ungrouped(role)), float)
+
+    def _plain(self, role: Role) -> np.ndarray | None:
+        return self.table.plain_numbers(self.columns[role]) if self.table.decimal_mark == "." else None
+
+    def _ungrouped(self, role: Role) -> list[str]:
+        return ungrouped(self.cells(role), self.table.decimal_mark, self.label(role), self.notes)
+
     def unit(self, role: Role, quantity: Quantity) -> str | None:
         """Return the unit that the user or the header gives."""
         stated = unit_in(self.header(role), quantity)
@@ -129,24 +149,23 @@ class TableReader:
         stated, scales, assumed = self.unit(role, quantity), UNITS[quantity], set()
 
         def read(text: str) -> float:
-            if "," in text and _THOUSANDS.match(text):
-                decimal = self.table.decimal_comma or quantity != "height"
-                text = text if decimal else text.replace(",", "")
-                assumed.add(
-                    f"a comma before three digits is read as {'a decimal mark' if decimal else 'thousands'}"
-                )
             value, written = measure(text, quantity)
             if not (written or stated):
-                assumed.add(f"it names no unit, so it is read in {usual}{why} (--unit {quantity}=...)")
+                assumed.add(usual)
             return value * scales[written or stated or usual]
 
-        if (values := self.table.plain_numbers(self.columns[role])) is None:
-            values = np.array(self.parse(role, read, math.nan), float)
+        if (values := self._plain(role)) is None:
+            # No drone flies thousands of metres a second, so there a lone mark is the decimal one.
+            cells = self._ungrouped(role) if quantity == "height" else None
+            values = np.array(self.parse(role, read, math.nan, cells=cells), float)
         else:
             with np.errstate(over="ignore"):  # An absurd value is refused later, with its row.
                 values *= read("1")
-        for text in sorted(assumed):
-            self.notes.assume(f"{self.label(role)}: {text}")
+        if assumed:
+            self.notes.assume(
+                f"{self.label(role)}: it names no unit, so it is read in {usual}{why}",
+                Remedy("unit", role=quantity),
+            )
         return values
 
     def times(self, role: Role, usual_unit: str, required: bool = True) -> Times:
@@ -178,10 +197,12 @@ class TableReader:
                 else self.table.sample(column)
             )
             if sample and all(":" in text and is_time(text) for text in sample):
-                name = quoted(self.table.header[column] or str(column + 1))
-                raise InputError(
+                name = self.table.header[column] or str(column + 1)
+                raise RefusalError(
                     f"{self.notes.file}: no column is known to hold the {role}, but "
-                    f"{self.table.label(column)} holds times; to read them, use --column {role}={name}"
+                    f"{self.table.label(column)} holds times",
+                    Remedy("column", name, role, "to read them"),
+                    choices=[Choice(name, tuple(sample[:3]))],
                 )
 
     def unused(self) -> dict[str, str]:

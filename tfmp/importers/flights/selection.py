@@ -7,11 +7,16 @@ import numpy as np
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers.notes import Notes
 from tfmp.importers.options import ImportOptions
+from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.importers.values.times import DAY, Basis, at, given_time, is_whole_day
-from tfmp.model import InputError
 
 # About the paper's hour. A month that is folded whole has no schedule.
 FOLDED_FLIGHTS = 100
+FEWER_HOURS = (
+    Remedy("since", purpose="to keep a period"),
+    Remedy("until"),
+    Remedy("fold", purpose="to lay all hours over one"),
+)
 
 
 def chosen(
@@ -26,14 +31,16 @@ def chosen(
             span = " to ".join(
                 end.strftime("%H:%M" if basis == "clock" else "%Y-%m-%d %H:%M") for end in ends
             )
-            raise InputError(
-                f"no flight departs in the chosen period; they depart from {span} (--since, --until)"
+            raise RefusalError(
+                f"no flight departs in the chosen period; they depart from {span}",
+                Remedy("since"),
+                Remedy("until"),
             )
         if len(kept) < len(departures):
             notes.assume(f"{count(len(departures) - len(kept), 'flight')} outside the chosen period left out")
     most = options.sample or (FOLDED_FLIGHTS if options.fold else len(kept))
     if len(kept) > most:
-        notes.assume(f"{most:,} of {count(len(kept), 'flight')} are kept, drawn at random (--sample)")
+        notes.assume(f"{most:,} of {count(len(kept), 'flight')} are kept, drawn at random", Remedy("sample"))
         notes.tally["sample"] += len(kept) - most
         kept = np.sort(np.random.default_rng(0).choice(kept, most, replace=False))
     return kept
@@ -59,7 +66,9 @@ def _in_period(
             moment = given_time(text, flag, options, notes, zone or UTC)
             if basis == "elapsed" or (moment.basis == "dated" and basis != "dated"):
                 lacking = "date" if basis == "clock" else "clock time"
-                raise InputError(f"--{flag}: the flights have no {lacking} to compare with {text[:40]!r}")
+                raise RefusalError(
+                    f"the flights have no {lacking} to compare with {text[:40]!r}", Remedy(flag)
+                )
             if moment.basis == "clock":
                 daily.append(moment.seconds)
                 before = time_of_day(departures, basis, zone) < moment.seconds

@@ -11,6 +11,7 @@ from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.traffic import Labels, Traffic, no_times
 from tfmp.importers.flights.units import time_scale
 from tfmp.importers.notes import stem
+from tfmp.importers.remedies import Remedy
 from tfmp.importers.values.cells import number
 from tfmp.importers.values.coordinates import legs
 from tfmp.importers.values.times import across_midnight
@@ -78,7 +79,9 @@ def _in_order(good: np.ndarray, keys: np.ndarray, order: np.ndarray) -> list[np.
 def _routes(rows: TableReader, points: np.ndarray, ids: list[str], keys: np.ndarray) -> Traffic:
     """Return the flights of untimed points, which are flown in the order of the rows."""
     rows.refuse_unknown_times("time")
-    rows.notes.warn("no column holds times, so the points are waypoints, flown in order (--column time=...)")
+    rows.notes.warn(
+        "no column holds times, so the points are waypoints, flown in order", Remedy("column", role="time")
+    )
     order = rows.numbers("sequence", number, True) if "sequence" in rows.columns else np.arange(len(rows))
     heights, speeds = read_heights(rows, from_take_off=True), rows.measures("speed", "speed", "m/s")
     labels, requests = Labels(rows, no_times(rows)), []
@@ -109,7 +112,9 @@ def _identify(rows: TableReader) -> tuple[list[str], np.ndarray]:
     # Names that no two rows share are those of the points.
     of_points = "id" not in rows.options.column and not any(aircraft) and len(set(ids)) == len(ids) > 1
     if of_points or not rows.first_of("id", "aircraft"):
-        rows.notes.assume("no column names the flight, so the file is one drone's (--column id=...)")
+        rows.notes.assume(
+            "no column names the flight, so the file is one drone's", Remedy("column", role="id")
+        )
         return [stem(rows.notes.file)] * len(rows), np.zeros(len(rows), int)
     # A transponder sends its callsign less often than its position.
     callsigns = defaultdict(set)

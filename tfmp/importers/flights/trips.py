@@ -1,7 +1,6 @@
 """One row a trip, or a count of trips: an origin, a destination and perhaps a departure."""
 
 import math
-import re
 from collections import Counter
 
 import numpy as np
@@ -10,19 +9,19 @@ from tfmp.importers import limits
 from tfmp.importers.flights.cruise import filled, read_heights, read_speeds
 from tfmp.importers.flights.positions import DESTINATION, ORIGIN, read_positions
 from tfmp.importers.flights.rows import TableReader
-from tfmp.importers.flights.selection import chosen
+from tfmp.importers.flights.selection import FEWER_HOURS, chosen
 from tfmp.importers.flights.traffic import Labels, Traffic, no_times
 from tfmp.importers.limits import check_count
 from tfmp.importers.notes import spoken
-from tfmp.importers.values.cells import number, words
+from tfmp.importers.remedies import Remedy
+from tfmp.importers.values.cells import words
 from tfmp.importers.values.times import DAY, Times, across_midnight
 from tfmp.model import InputError
 from tfmp.model.limits import FLIGHTS
 
-_ADVICE = "choose a period with --since and --until, or use --fold or --sample"
+_SAMPLE = Remedy("sample", purpose="to keep some at random")
 # Counted trips are spread over this many seconds, unless the table's times mark out periods of their own.
 _USUAL_SPREAD, _SHORTEST_PERIOD = 3600, 300
-_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
 # Steps of the golden ratio keep the first flights of all rows apart, however many rows there are.
 _STAGGER = (math.sqrt(5) - 1) / 2
 
@@ -32,13 +31,15 @@ def read_trips(rows: TableReader) -> Traffic:
     options = rows.options
     choosing = options.since or options.until or options.sample or options.fold
     if not (choosing or "count" in rows.columns):
-        check_count(len(rows), FLIGHTS, "flights", rows.notes.file, _ADVICE)
+        check_count(len(rows), FLIGHTS, "flights", rows.notes.file, *FEWER_HOURS, _SAMPLE)
     ends, used = read_positions(rows, ORIGIN, DESTINATION)
     if role := rows.first_of("departure", "time", "filed", "date"):
         departures = across_midnight(rows.times(role, "min"), rows.label(role), rows.notes)
         used.append(role)
         if role in ("filed", "date"):
-            rows.notes.assume(f"departures are read from {rows.label(role)} (--column departure=...)")
+            rows.notes.assume(
+                f"departures are read from {rows.label(role)}", Remedy("column", role="departure")
+            )
     else:
         rows.refuse_unknown_times("departure")
         departures = no_times(rows)
@@ -59,7 +60,7 @@ def read_trips(rows: TableReader) -> Traffic:
         leaving = np.nan_to_num(departures.seconds[good]) + lags
         kept = chosen(leaving, departures.basis, departures.zone, options, rows.notes)
         good, ranks, lags = good[kept], ranks[kept], lags[kept]
-        check_count(len(good), FLIGHTS, "flights", rows.notes.file, _ADVICE if role else "use --sample")
+        check_count(len(good), FLIGHTS, "flights", rows.notes.file, *(FEWER_HOURS if role else ()), _SAMPLE)
     points, requests = np.stack(ends, axis=1), []
     speeds, heights = filled(given_speeds[good], "speed", rows), filled(given_heights[good], "height", rows)
     for k, rank, lag, speed, height in zip(good.tolist(), ranks.tolist(), lags.tolist(), speeds, heights):
@@ -76,16 +77,10 @@ def _counts(rows: TableReader) -> np.ndarray:
     """Return the number of flights in each row. Fractions are carried over, which keeps the total."""
     if "count" not in rows.columns:
         return np.ones(len(rows), int)
-
-    def read(text: str) -> float:
-        return number(
-            text.replace(",", "") if _GROUPED.fullmatch(text) and not rows.table.decimal_comma else text
-        )
-
-    counts = rows.numbers("count", read, required=True)
+    counts = rows.amounts("count")
     rows.reject(counts < 0, "count", "is not a number of trips")
     counts = np.where(counts > 0, counts, 0)
-    check_count(counts.sum(), limits.COUNTED_TRIPS, "trips", rows.notes.file, "divide the counts")
+    check_count(counts.sum(), limits.COUNTED_TRIPS, "trips", rows.notes.file)
     if (counts % 1).any():
         rows.notes.assume(f"{rows.label('count')}: fractions of a trip are carried over to the next row")
     return np.diff(np.floor(counts.cumsum() + 0.5), prepend=0).astype(int)
@@ -102,12 +97,13 @@ def _spread(
         seconds = _period(times, rows) if minutes is None else minutes * 60
         rows.notes.assume(
             f"{rows.label('count')} counts the trips of each row, {counts.sum():,} in all, which depart "
-            f"evenly over {spoken(seconds)} from the row's time or the start (--spread)"
+            f"evenly over {spoken(seconds)} from the row's time or the start",
+            Remedy("spread"),
         )
     elif np.isnan(times).all() and len(good) > 1:
         seconds = (minutes or 0) * 60
         how = f"evenly over {spoken(seconds)}" if seconds else "all at once"
-        rows.notes.assume(f"the trips have no times, and depart {how} (--spread)")
+        rows.notes.assume(f"the trips have no times, and depart {how}", Remedy("spread"))
     phases = (np.cumsum(counts > 0) - 1) * _STAGGER % 1
     return good.repeat(counts), ranks, (ranks + phases.repeat(counts)) / counts.repeat(counts) * seconds
 

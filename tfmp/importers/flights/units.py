@@ -5,7 +5,7 @@ import numpy as np
 from tfmp.importers.flights.plausibility import FASTEST, FASTEST_DRONE
 from tfmp.importers.notes import Notes, spoken
 from tfmp.importers.options import UNITS
-from tfmp.model import InputError
+from tfmp.importers.remedies import RefusalError, Remedy
 
 _NAMES = {"us": "microseconds", "ms": "milliseconds", "min": "minutes", "h": "hours"}
 _NAMES |= {"mm": "millimetres", "cm": "centimetres", "ft": "feet"}
@@ -62,10 +62,11 @@ def _only(fitting: list[str], quantity: str, doubt: str, label: str, notes: Note
             if fitting
             else "no other unit fits"
         )
-        raise InputError(
-            f"{notes.file}: {label} names no unit; {doubt}, and {others}. "
-            f"Give its unit with --unit {quantity}=..., or choose another column with --column {quantity}=..."
+        raise RefusalError(
+            f"{notes.file}: {label} names no unit; {doubt}, and {others}",
+            Remedy("unit", role=quantity, purpose="to give its unit"),
+            Remedy("column", role=quantity, purpose="to read another column"),
         )
-    notes.retract(f"{label}: it names no unit", f"{label}: plain numbers")
-    notes.warn(f"{label}: it is read in {_NAMES[fitting[0]]}, since {doubt} (--unit {quantity}=...)")
+    notes.retract(Remedy("unit", role=quantity))
+    notes.warn(f"{label}: it is read in {_NAMES[fitting[0]]}, since {doubt}", Remedy("unit", role=quantity))
     return fitting[0]

@@ -5,8 +5,8 @@ import re
 from contextlib import suppress
 
 from tfmp.importers.notes import Notes
+from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.io.files import decode, is_mostly_utf8
-from tfmp.model import InputError
 
 _DECLARED = re.compile(rb'<\?xml[^>]{0,100}encoding=["\']([\w-]{1,30})["\']')
 _DECLARABLE = ("iso8859", "cp", "mac", "koi8", "gb", "big5", "euc", "shift_jis")
@@ -50,8 +50,8 @@ def _decoded(content: bytes, encoding: str | None, notes: Notes) -> str:
         try:
             return content.decode(encoding).lstrip("\ufeff")
         except UnicodeError:
-            raise InputError(
-                f"{notes.file}: is not {encoding} text; try another --encoding, or none"
+            raise RefusalError(
+                f"{notes.file}: is not {encoding} text; try another code page, or none", Remedy("encoding")
             ) from None
     if declared := _DECLARED.match(content):
         with suppress(LookupError, ValueError):
@@ -72,7 +72,8 @@ def _decoded(content: bytes, encoding: str | None, notes: Notes) -> str:
     encoding = _code_page(accented)
     example = max(accented, key=len).decode(encoding, "replace")[:40]
     notes.assume(
-        f"it is not UTF-8, so it is read as {encoding}, which gives names like {example!r} (--encoding)"
+        f"it is not UTF-8, so it is read as {encoding}, which gives names like {example!r}",
+        Remedy("encoding"),
     )
     return content.decode(encoding, "replace")
 

@@ -7,6 +7,7 @@ import numpy as np
 from pyproj import Geod, Transformer
 from pyproj.exceptions import ProjError
 
+from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.importers.values.cells import number
 from tfmp.model import InputError
 
@@ -87,9 +88,10 @@ def unproject(points: np.ndarray, system: str | None, where: str) -> np.ndarray:
     """Return rows of easting and northing as rows of longitude and latitude."""
     if system is None:
         x, y = points[np.nanargmax(np.abs(points).sum(axis=1))]
-        raise InputError(
-            f"{where}: coordinates such as {x:.0f}, {y:.0f} are projected, not degrees; name their system, "
-            "as in --coordinates EPSG:2154 for Lambert-93, or export them in WGS 84"
+        raise RefusalError(
+            f"{where}: coordinates such as {x:.0f}, {y:.0f} are projected, not degrees; export them in "
+            "WGS 84 or name their system",
+            Remedy("coordinates", "EPSG:2154", purpose="if it is Lambert-93"),
         )
     try:
         return np.column_stack(_transformer(system).transform(points[:, 0].tolist(), points[:, 1].tolist()))

@@ -7,6 +7,7 @@ from typing import cast
 
 from tfmp.importers.notes import Notes, listed
 from tfmp.importers.options import ImportOptions, Role
+from tfmp.importers.remedies import Remedy
 from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import is_missing, is_number, number, words
 from tfmp.importers.values.columns import INFERRED, recognise, roles_in
@@ -66,7 +67,7 @@ def _as_two_ends(ranked: list[Ranked], table: TextTable, notes: Notes) -> list[R
     if not all(map(all, firsts)) or max(abs(one - other) for one, other in firsts) < _APART:
         return []
     start, end = map(table.label, axes["latitude"])
-    notes.warn(f"each row is taken as a trip from the position in {start} to that in {end} (--column)")
+    notes.warn(f"each row is taken as a trip from the position in {start} to that in {end}", Remedy("column"))
     return [
         (0, column, cast(Role, f"{side}_{axis}"))
         for axis, columns in axes.items()

@@ -11,8 +11,8 @@ import numpy as np
 
 from tfmp.importers.notes import Notes
 from tfmp.importers.options import UNITS, ImportOptions
+from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.importers.values.cells import is_missing, is_number, number, words
-from tfmp.model import InputError
 
 DAY = 86_400
 # What seconds are counted from: 1970, midnight, or the start of the traffic.
@@ -77,7 +77,7 @@ def given_time(
     try:
         return parse_time(text.strip(), month_first, options.tzinfo or zone)
     except ValueError as error:
-        raise InputError(f"--{flag}: {text[:40]!r} {error}") from None
+        raise RefusalError(f"{text[:40]!r} {error}", Remedy(flag)) from None
 
 
 def _time_of_day(text: str) -> tuple[float, tzinfo | None]:
@@ -185,7 +185,7 @@ def read_times(
     seconds[unlike] = np.nan
     zoned = [kind for kind, zone in zones.items() if zone]
     if zoned and len(zoned) < len(zones):
-        notes.assume(f"{label}: only some times name a zone; the rest are taken as UTC (--timezone)")
+        notes.assume(f"{label}: only some times name a zone; the rest are taken as UTC", Remedy("timezone"))
     zone = given or (zones[min(zoned, key=lambda kind: seconds[kinds == kind].min())] if zoned else None)
     for kind, named in zones.items():
         if basis == "clock" and zone and named != zone:
@@ -262,7 +262,10 @@ def settle_dates(texts: Iterable[str], options: ImportOptions, notes: Notes) -> 
     )
     order = notes.weigh("dates", options.dates, stated) if doubtful else options.dates
     if doubtful and not order:
-        notes.warn(f"dates such as {doubtful[0]!r} are read day first; if not, use --dates month-first")
+        notes.warn(
+            f"dates such as {doubtful[0]!r} are read day first",
+            Remedy("dates", "month-first", purpose="if not"),
+        )
     return options.replace(dates=order or "day-first")
 
 
@@ -277,7 +280,8 @@ def utc_offset(zone: tzinfo | None, options: ImportOptions, notes: Notes) -> flo
     if len(set(offsets)) > 1:
         notes.warn(
             f"the times of day are in two time zones, and with no date the offset of {zone} is unknown, so "
-            f"it is taken as UTC{offsets[0] / 3600:+g}, as in January; give the date with --start"
+            f"it is taken as UTC{offsets[0] / 3600:+g}, as in January",
+            Remedy("start", purpose="to give the date"),
         )
     return offsets[0]
 
@@ -305,7 +309,8 @@ def _numeric(
         )
     if unit is None and _SERIALS[0] <= values.min() <= values.max() < _SERIALS[1] and _are_days(values):
         notes.assume(
-            f"{label}: numbers such as {middle:g} are read as Excel dates; if not, use --unit time=s"
+            f"{label}: numbers such as {middle:g} are read as Excel dates",
+            Remedy("unit", "s", role="time", purpose="if not"),
         )
         return spelled(lambda text: str(_EXCEL_EPOCH + timedelta(seconds=round(numbers[text] * DAY))))
     if unit is None and _are_hhmm(numbers):
@@ -313,7 +318,7 @@ def _numeric(
         return spelled(lambda text: f"{text[:2]}:{text[2:]}")
     if unit is None:
         name = "seconds" if usual == "s" else "minutes"
-        notes.assume(f"{label}: plain numbers are read as {name} from the start (--unit time=...)")
+        notes.assume(f"{label}: plain numbers are read as {name} from the start", Remedy("unit", role="time"))
     scale = UNITS["time"][unit or usual]
     return lambda text: Moment(numbers[text] * scale, "elapsed") if text in numbers else None
 

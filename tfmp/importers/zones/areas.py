@@ -12,6 +12,7 @@ import shapely
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers.notes import Notes, listed, some_of
 from tfmp.importers.options import ImportOptions
+from tfmp.importers.remedies import Remedy
 from tfmp.importers.sources.file import Area
 from tfmp.importers.sources.maps.features import coordinates
 from tfmp.importers.unread import note_unread
@@ -24,10 +25,11 @@ from tfmp.model import InputError
 
 _CIRCLE_SIDES, _MOST_FACES, _DEGREE_METRES = 72, 200, 111_200
 _REMARKS = {
-    "zone": "{} of no stated kind taken as no-fly: {} (--polygons fences)",
-    "fence": "{} taken as a fence to stay inside: {} (--polygons zones)",
+    "zone": "{} of no stated kind taken as no-fly: {}",
+    "fence": "{} taken as a fence to stay inside: {}",
     "topless": "{} closed at every height above any floor, as no ceiling was found: {}",
 }
+_OTHERWISE = {"zone": [Remedy("polygons", "fences")], "fence": [Remedy("polygons", "zones")]}
 # What is done about each part of a zone that cannot be read.
 _DOUBTS = {
     "lower": "closed from the ground",
@@ -115,7 +117,9 @@ def read_areas(areas: list[Area], options: ImportOptions, notes: Notes) -> list[
     for part, names in doubted.items():
         notes.warn(f"{count(len(names), 'zone')} {_DOUBTS[part]}: {some_of(names, _MOST_DOUBTS)}")
     for remark, names in remarks.items():
-        notes.warn(_REMARKS[remark].format(count(len(names), "zone"), listed(names, 3)))
+        notes.warn(
+            _REMARKS[remark].format(count(len(names), "zone"), listed(names, 3)), *_OTHERWISE.get(remark, ())
+        )
     return zones
 
 

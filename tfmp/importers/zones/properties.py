@@ -7,6 +7,7 @@ from typing import Any
 
 from tfmp.importers.notes import Notes
 from tfmp.importers.options import UNITS, ImportOptions
+from tfmp.importers.remedies import GROUND_LEVEL, Remedy
 from tfmp.importers.sources.maps.features import RESTRICTING
 from tfmp.importers.values.cells import (
     GROUND_WORDS,
@@ -232,7 +233,8 @@ class Properties:
                 raise ValueError(f"its unit {unit[:40]!r} is not one of height")
             if not (stated := notes.weigh("unit height", options.unit.get("height"), None)):
                 notes.warn(
-                    "zones' height limits name no unit, so they are read in metres (--unit height=...)"
+                    "zones' height limits name no unit, so they are read in metres",
+                    Remedy("unit", role="height"),
                 )
         height *= UNITS["height"][stated or "m"]
         if not math.isfinite(height):
@@ -241,13 +243,14 @@ class Properties:
         if marks & {"wgs84", "w84", "hae", "ellipsoid"}:
             notes.warn(
                 "some zones' limits are above the WGS 84 ellipsoid, which is up to 100 m from sea level, "
-                "and are not converted; give the ground's height above the ellipsoid with --ground"
+                "and are not converted",
+                Remedy("ground", purpose="to give the ground's height above the ellipsoid"),
             )
         if height and (stated == "FL" or SEA_WORDS & marks):
             if options.ground is None:
                 notes.warn(
-                    "some zones' limits are above sea level, and the ground is taken to be at sea level; "
-                    "give its real level with --ground"
+                    "some zones' limits are above sea level, and the ground is taken to be at sea level",
+                    GROUND_LEVEL,
                 )
             height -= options.ground or 0
         return height

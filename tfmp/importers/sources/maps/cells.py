@@ -36,9 +36,9 @@ def read_shape_cells(source: Source) -> None:
             others, source.tables = [other for other in source.tables if other is not table], []
             sort_features(features, table.counting, system, source, table.numbers)
             for lines in source.tables:
-                lines.sheet, lines.decimal_comma, lines.remarks = (
+                lines.sheet, lines.decimal_mark, lines.remarks = (
                     table.sheet,
-                    table.decimal_comma,
+                    table.decimal_mark,
                     table.remarks,
                 )
             source.tables += others

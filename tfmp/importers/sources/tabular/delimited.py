@@ -11,6 +11,7 @@ from tfmp.importers import limits
 from tfmp.importers.limits import check_count
 from tfmp.importers.sources.file import File, Source
 from tfmp.importers.sources.tabular.tables import HEAD, Row, TextTable, filled, header_score, make_table
+from tfmp.importers.values.numbers import decimal_mark
 from tfmp.model import InputError
 
 # The comma is last, as it also stands inside decimals and positions.
@@ -41,7 +42,8 @@ def read_table(text: str, name: str) -> TextTable:
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _fit(text[:_SAMPLE], candidate))
     table = make_table(_rows(text, separator, name), "line", name)
-    table.decimal_comma = separator == ";"
+    shown = decimal_mark(text for column in range(len(table.header)) for text in table.sample(column))
+    table.decimal_mark = shown or ("," if separator == ";" else ".")
     return table
 
 

@@ -38,7 +38,7 @@ class TextTable:
     def __init__(self, header: list[str], rows: Iterable[Row], counting: str, name: str) -> None:
         """Store the rows. `counting` is what their numbers count: line, row, record or feature."""
         self.header, self.counting, self.name = header, counting, name
-        self.sheet, self.decimal_comma = "", False
+        self.sheet, self.decimal_mark = "", "."
         self.paths: list[Polyline] = []
         # The coordinate system that a map file declares.
         self.system: str | None = None
@@ -137,7 +137,7 @@ class TextTable:
         order, wanted = sorted(kept), set(kept)
         rows = ((self.numbers[k], list(row)) for k, row in enumerate(self.rows()) if k in wanted)
         table = TextTable(self.header, rows, self.counting, self.name)
-        table.decimal_comma, table.system = self.decimal_comma, self.system
+        table.decimal_mark, table.system = self.decimal_mark, self.system
         table.paths = [self.paths[k] for k in order] if self.paths else []
         table.overlong = {new: self.overlong[k] for new, k in enumerate(order) if k in self.overlong}
         return table
