@@ -97,7 +97,8 @@ def scenarios(draw):
 @given(scenarios())
 def test_a_scenario_survives_export_and_import(load, scenario):
     assert load(gzip.compress(scenario_text(scenario).encode())).scenario == scenario
-    assert load(visits_csv(scenario), step=scenario.step_seconds).scenario.by_id == scenario.by_id
+    paths = {flight.id: flight.replace(kind="path") for flight in scenario.flights}
+    assert load(visits_csv(scenario), step=scenario.step_seconds).scenario.by_id == paths
 
 
 def check_loads_or_refuses(load, *files):

@@ -200,7 +200,7 @@ def _labels(request: FlightRequest, origin: str, destination: str, step: float) 
 
 def _trajectory(request: FlightRequest, path: np.ndarray, grid: Grid) -> list[Waypoint]:
     if request.seconds is None and request.heights is None:
-        return profile(path.tolist(), request.height, request.speed)
+        return profile([(x, y) for x, y in path.tolist()], request.height, request.speed)
     heights = np.full(len(path), request.height) if request.heights is None else request.heights
     points, seconds = np.column_stack([path, heights]), request.seconds
     if seconds is None:
