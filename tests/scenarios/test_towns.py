@@ -1,8 +1,11 @@
 """Finding a town by its name."""
 
+import json
+
 import pytest
 
 from tfmp import InputError
+from tfmp.scenarios import geonames
 from tfmp.scenarios.towns import find_town, towns_named
 
 
@@ -23,6 +26,12 @@ from tfmp.scenarios.towns import find_town, towns_named
         # Bordeaux is larger, and has this among its other names.
         ("Porto", "Porto, Portugal"),
         ("Odessa", "Odesa, Ukraine"),
+        ("Bruges", "Brugge, Belgium"),
+        ("Roma, Italy", "Rome, Italy"),
+        ("Falmouth, ME", "Falmouth, Maine, United States"),
+        ("Ft Worth", "Fort Worth, Texas, United States"),
+        ("Perth, WA", "Perth, Australia"),
+        ("London, Ontario", "London, Canada"),
     ],
 )
 def test_a_name_as_people_type_it(typed, label):
@@ -55,3 +64,19 @@ def test_an_unknown_name_gets_the_nearest_spellings(typed, words):
 
 def test_a_village_is_found_too():
     assert find_town("pin balma").town.population < 1500
+
+
+def test_the_tables_are_read_however_their_json_is_laid_out(tmp_path, monkeypatch):
+    record = {
+        "alternatenames": ["Lugdunum"],
+        "population": 9,
+        "longitude": 4,
+        "latitude": 45.5,
+        "name": "Lyon",
+    }
+    record |= {"admin1code": "84", "countrycode": "FR"}
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "few.json").write_text(json.dumps({"1": record}, separators=(",", ":")))
+    monkeypatch.setattr(geonames, "files", lambda package: tmp_path)
+    assert geonames.towns_in("few") == [geonames.Town("Lyon", 45.5, 4, 9, "FR", "84")]
+    assert geonames.other_names_in("few") == [["Lugdunum"]]

@@ -11,7 +11,8 @@ from tfmp.model.base import Real, Record, Whole
 from tfmp.model.scenario import Name
 from tfmp.scenarios import places
 from tfmp.scenarios.districts import circle, polygons_of
-from tfmp.scenarios.towns import Town, TownMatch, find_town, towns_named
+from tfmp.scenarios.geonames import Town
+from tfmp.scenarios.towns import TownMatch, find_town, towns_named
 from tfmp.scenarios.water import water_on
 
 SMALLEST_KM, LARGEST_KM = 4, 60
@@ -76,20 +77,27 @@ TOULOUSE = City(name="Toulouse", latitude=places.TOULOUSE_CENTRE[0], longitude=p
 def find_city(text: str) -> tuple[City, TownMatch | None]:
     """Return the city of a typed name or of 'latitude,longitude', and for a name the towns that have it."""
     if position := _POSITION.fullmatch(text.strip().replace("−", "-")):
-        latitude = -float(position[1]) if position[2].upper() == "S" else float(position[1])
-        longitude = -float(position[3]) if position[4].upper() == "W" else float(position[3])
-        return _city_at(latitude, longitude), None
+        return _city_at(_signed(*position.group(1, 2)), _signed(*position.group(3, 4))), None
     if re.fullmatch(r"[-+\d\s.,;°'\"′″NSEW]*\d[-+\d\s.,;°'\"′″NSEW]*", text):
         raise InputError("a position should be a latitude and a longitude in degrees, such as 45.76,4.84")
     match = find_town(text)
     return city_of(match.town), match
 
 
+def _signed(degrees: str, letter: str) -> float:
+    """Return degrees north or east. A sign and a compass letter must agree, as in '-34.6 S'."""
+    if letter.upper() in ("S", "W") and not degrees.startswith("+"):
+        return -abs(float(degrees))
+    if letter and degrees.startswith("-" if letter.upper() in "NE" else "+"):
+        raise InputError(f"in '{degrees} {letter}' the sign and the letter disagree; give only one of them")
+    return float(degrees)
+
+
 def typed_name(city: City) -> str:
     """Return what to type to find a city again: its name in full, or else its position."""
     here = city.latitude, city.longitude
     town = next((town for town in towns_named(city.name) if (town.latitude, town.longitude) == here), None)
-    return town.label if town else f"{city.latitude},{city.longitude}"
+    return town.label if town and towns_named(town.label)[0] == town else f"{city.latitude},{city.longitude}"
 
 
 def city_of(town: Town) -> City:

@@ -1,8 +1,6 @@
 """Names for the map, from GeoNames (CC BY 4.0) and airportsdata (MIT), both offline."""
 
-import json
 import math
-import re
 from functools import cache, lru_cache
 from typing import Literal
 
@@ -11,7 +9,7 @@ import numpy as np
 
 from tfmp.airspace.projection import to_metres
 from tfmp.model import Grid, Place
-from tfmp.scenarios.towns import mapped_table
+from tfmp.scenarios.geonames import TOWNS, VILLAGES, settlements_in
 
 _MOST_TOWNS, _MOST_AIRPORTS = 60, 4
 _EARTH_METRES, _NEAR_METRES = 6_371_000, 10_000
@@ -144,29 +142,21 @@ def nearest_town(latitude: float, longitude: float, people: int = 0) -> tuple[st
 
 @cache
 def _towns() -> Gazetteer:
-    return _read("cities5000.json", -90, 90)
+    return _read(TOWNS, -90, 90)
 
 
 @lru_cache(maxsize=8)
 def _villages(south: int, north: int) -> Gazetteer:
     """Return the places of 500 people or more between two latitudes."""
-    return _read("cities500.json", max(-90, south), min(90, north))
+    return _read(VILLAGES, south, north)
 
 
 def _read(table: str, south: int, north: int) -> Gazetteer:
     """Return the places between two whole degrees of latitude, both included, largest first."""
-    bands = "|".join(str(k) if k >= 0 else f"-{-k - 1}" for k in range(south, north + 1))
-    row = rf'"latitude": ((?:{bands})\.\d+), "longitude": ([^,]+), "countrycode": "\w*", "population": (\d+)'
-    with mapped_table(table) as text:
-        found = [
-            (-int(m[3]), text[text.rfind(b'"name": ', 0, m.start()) + 8 : m.start() - 2], m[1], m[2])
-            for m in re.finditer(row.encode(), text)
-        ]
-    found.sort(key=lambda place: place[0])
-    names = json.loads(b"[" + b",".join(place[1] for place in found) + b"]")
-    return names, np.array([(float(north), float(east), -few) for few, _, north, east in found]).reshape(
-        -1, 3
-    )
+    found = [town for town in settlements_in(table) if south <= town.latitude <= north + 1]
+    found.sort(key=lambda town: -town.population)
+    rows = np.array([(town.latitude, town.longitude, town.population) for town in found])
+    return [town.name for town in found], rows.reshape(-1, 3)
 
 
 @cache

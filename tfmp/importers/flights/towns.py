@@ -7,7 +7,8 @@ from tfmp.importers.notes import some_of
 from tfmp.importers.options import Role
 from tfmp.importers.values.coordinates import EARTH
 from tfmp.model import InputError
-from tfmp.scenarios.towns import Town, towns_named
+from tfmp.scenarios.geonames import Town
+from tfmp.scenarios.towns import towns_named
 
 # The places of one table lie within this many metres of one of them, and most within the second.
 _REGION_METRES, _LOCAL_METRES = 300_000, 40_000

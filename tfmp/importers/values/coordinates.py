@@ -30,7 +30,7 @@ def angle(text: str) -> float:
         return number(text)
     except ValueError:
         parts = _ANGLE.fullmatch(_COMPACT.sub(_spaced, text[:60].upper()))
-    if not parts or (parts[1] and parts[5]):
+    if not parts or (parts[1] and parts[5] and parts[1] + parts[5] not in ("-S", "-W")):
         raise ValueError("is not a number of degrees")
     degrees, minutes, seconds = (number(part or "0") for part in parts.group(2, 3, 4))
     if max(minutes, seconds) >= 60:
