@@ -38,7 +38,7 @@ def common_flights(one: Scenario, other: Scenario) -> set[str]:
 
     An id alone does not tell, since the generator numbers the flights of every city and day alike.
     """
-    if not on_same_map(one, other):
+    if not on_same_grid(one, other):
         return set()
     step = max(one.step_seconds, other.step_seconds)
     return {
@@ -48,6 +48,13 @@ def common_flights(one: Scenario, other: Scenario) -> set[str]:
         and (a.operator, a.origin) == (b.operator, b.origin)
         and abs(a.departure * one.step_seconds - b.departure * other.step_seconds) < step
     }
+
+
+def on_same_grid(one: Scenario, other: Scenario) -> bool:
+    """Return whether both scenarios have the same grid lines, though one map may be the larger."""
+    if one.geometry is None or other.geometry is None:
+        return one.geometry is other.geometry
+    return one.geometry.grid.has_lines_of(other.geometry.grid)
 
 
 def on_same_map(one: Scenario, other: Scenario) -> bool:

@@ -77,6 +77,7 @@ def import_(
     battery: Annotated[float | None, _flag("battery", "MINUTES")] = None,
     cell_size: Annotated[float | None, _flag("cell_size", "METRES")] = None,
     layer_height: Annotated[float | None, _flag("layer_height", "METRES")] = None,
+    map_of: Annotated[Path | None, _flag("map_of", "SCENARIO")] = None,
     step: Annotated[float, _flag("step", "SECONDS")] = _USUAL["step"].default,
     buffer: Annotated[int | None, _flag("buffer", "STEPS")] = None,
     airspace: Annotated[str | None, _flag("airspace", "sectors|paths")] = None,
@@ -89,7 +90,7 @@ def import_(
     district_column: city_flags.DistrictColumn = None,
 ) -> None:
     """Make a scenario from your own flights and no-fly zones."""
-    from tfmp.importers.api import read_files
+    from tfmp.importers.api import grid_of, read_files
     from tfmp.importers.assembly.drafts import draft
     from tfmp.importers.assembly.glance import in_words
     from tfmp.importers.assembly.scenario import assemble
@@ -100,7 +101,7 @@ def import_(
     # Nothing that is built here is garbage, and looking for some takes a third of the time.
     gc.disable()
     context.call_on_close(gc.enable)
-    options = _options(context.params)
+    options = _options(context.params | {"map_of": grid_of(map_of)})
     contents = read_files(files, options)
     scenarios = {content.name for content in contents if content.scenario}
     for file in filter(None, (*files, districts)):

@@ -9,14 +9,16 @@ from tfmp.importers.assembly.scenario import assemble
 from tfmp.importers.contents import Content, interpret, open_sources
 from tfmp.importers.districts import with_districts
 from tfmp.importers.options import ImportOptions
+from tfmp.io.documents import read_scenario
 from tfmp.io.files import read_bytes
-from tfmp.model import InputError, Scenario
+from tfmp.model import Grid, InputError, Scenario
 
 
 def import_files(
     *paths: str | Path,
     districts: str | Path | None = None,
     district_column: Mapping[str, str] | None = None,
+    map_of: Scenario | str | Path | None = None,
     **options: Any,
 ) -> Scenario:
     """Read flights and zones into a scenario, whose `notes` say what was assumed or left out.
@@ -25,9 +27,20 @@ def import_files(
     """
     if not paths:
         raise InputError("give at least one file of flights")
-    chosen = ImportOptions(**options)
+    chosen = ImportOptions(map_of=grid_of(map_of), **options)
     scenario = assemble(draft(read_files(paths, chosen), chosen), chosen).annotated
     return with_districts(scenario, districts, district_column or {}) if districts else scenario
+
+
+def grid_of(scenario: Scenario | str | Path | None) -> Grid | None:
+    """Return the grid of a scenario or a scenario file, if one is given."""
+    if scenario is None:
+        return None
+    opened = scenario if isinstance(scenario, Scenario) else read_scenario(scenario)
+    if opened.geometry is None:
+        name = opened.name if scenario is opened else scenario
+        raise InputError(f"{name}: has no map, so it has no grid lines to use")
+    return opened.geometry.grid
 
 
 def read_files(paths: Iterable[str | Path], options: ImportOptions) -> list[Content]:

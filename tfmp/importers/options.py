@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from tfmp.airspace.kinds import AIRSPACE_HELP, SEPARATION_HELP, Airspace, asked_separation
 from tfmp.model.base import Real, Record, Whole
+from tfmp.model.geometry import Grid
 from tfmp.model.limits import BUFFER_STEPS, FLIGHTS
 from tfmp.model.scenario import Count, Kind
 
@@ -151,6 +152,11 @@ class ImportOptions(Record):
     layer_height: Real | None = Field(
         default=None, ge=1, le=1e5, title="Layer height", description="The height of a sector in metres."
     )
+    map_of: Grid | None = Field(
+        default=None,
+        title="Map of",
+        description="A scenario whose grid lines to use, so that the two can be compared.",
+    )
     step: Real = Field(default=60, ge=1, le=86_400, title="Step", description="The time step in seconds.")
     buffer: Whole | None = Field(
         default=None,
@@ -220,6 +226,15 @@ class ImportOptions(Record):
     @model_validator(mode="after")
     def _readable_separation(self) -> Self:
         asked_separation(self.airspace, self.separation)
+        return self
+
+    @model_validator(mode="after")
+    def _one_cell_size(self) -> Self:
+        if self.map_of and self.cell_size not in (None, self.map_of.cell_metres):
+            raise ValueError(
+                f"cell_size: the other map's cells are {self.map_of.cell_metres:g} m wide, and its grid "
+                "lines allow no other size"
+            )
         return self
 
     def without(self, flag: str) -> "ImportOptions":

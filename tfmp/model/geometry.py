@@ -34,6 +34,12 @@ class Grid(OpenRecord):
         """Return the width and height in metres."""
         return self.columns * self.cell_metres, self.rows * self.cell_metres
 
+    def has_lines_of(self, other: "Grid") -> bool:
+        """Return whether two grids cut the ground alike. One may have more cells on every side."""
+        sizes = {"columns", "rows", "layers"}
+        same = self.model_dump(exclude=sizes) == other.model_dump(exclude=sizes)
+        return same and (self.columns - other.columns) % 2 == (self.rows - other.rows) % 2 == 0
+
     @staticmethod
     def sector(column: int, row: int, layer: int) -> str:
         """Return the name of a cell."""

@@ -14,6 +14,17 @@ def test_counted_trips_follow_the_period_that_is_typed():
     assert [flight.departure for flight in visitor.work.scenario.flights] == [0, 3, 6]
 
 
+def test_a_file_on_the_map_in_force_keeps_its_grid_lines():
+    visitor = Visitor(f"scenario{SMALL}")
+    grid = visitor.work.scenario.geometry.grid
+    orders = table("origin_lat,origin_lon,dest_lat,dest_lon", [43.65, 1.44, 43.595, 1.452])
+    visitor.choose("Load a file").upload({"orders.csv": orders}).press("Use this scenario")
+    assert visitor.work.scenario.geometry.grid == grid
+    assert "keep its grid lines" in visitor.text and "In use" in visitor.text
+    visitor.set("Cell size (m)", 1000.0).press("Use this scenario")
+    assert not visitor.work.scenario.geometry.grid.has_lines_of(grid)
+
+
 def test_corners_become_a_zone_by_the_control_that_the_remark_names():
     corners = table("lat,lon", *(corner[::-1] for corner in square(3000)))
     visitor = uploading({"flight.csv": FLIGHT, "corners.csv": corners})

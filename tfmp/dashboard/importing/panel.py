@@ -116,7 +116,11 @@ def _prepare(uploads: list[UploadedFile], current: Scenario, beside_map: Any) ->
             repeats = controls.repeat_controls() | {"depart": controls.departure_controls(untimed)}
     only_zones = not any(content.traffic or content.scenario for content in contents)
     options = ImportOptions(**common, **grid, **repeats)
-    inputs: Hashable = *keys, options.model_dump_json(), only_zones and current.fingerprint
+    inputs: Hashable = (
+        *keys,
+        options.model_dump_json(),
+        current.fingerprint if only_zones else current.geometry and current.geometry.grid,
+    )
     drafted = remembered(("Laying the grid", ""), inputs, lambda: draft(contents, options, current))
     glance = remembered(("Measuring the flights", ""), inputs, lambda: in_words(drafted))
     with beside_map:

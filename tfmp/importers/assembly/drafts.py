@@ -1,6 +1,7 @@
 """The third stage: the files together, on one grid and one timeline, with zones still to be chosen."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,14 +10,14 @@ from tfmp.airspace.projection import to_metres
 from tfmp.airspace.routes import visits
 from tfmp.airspace.zones import sectors_touched
 from tfmp.analysis.sentences.wording import count
-from tfmp.importers.assembly.grid import MARGIN, lay_grid, layered, widened
+from tfmp.importers.assembly.grid import MARGIN, fit_grid, lay_grid, layered, lie_on, widened
 from tfmp.importers.assembly.overlay import Candidate, over_grid, overhang, overlay
 from tfmp.importers.assembly.timeline import Flights, Timeline, place_in_time, scenario_timeline
 from tfmp.importers.contents import Content
 from tfmp.importers.flights.traffic import FlightRequest
 from tfmp.importers.notes import Notes, listed, some_of, stem
 from tfmp.importers.options import USUAL_LAYER, ImportOptions
-from tfmp.importers.remedies import Remedy
+from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.importers.values.cells import Names
 from tfmp.importers.values.times import DAY
 from tfmp.importers.zones.areas import GeoZone
@@ -49,7 +50,10 @@ class ImportDraft:
 def draft(
     contents: Sequence[Content], options: ImportOptions, current: Scenario | None = None
 ) -> ImportDraft:
-    """Bring files together. If they hold only zones, those are laid over the `current` scenario."""
+    """Bring files together.
+
+    Zones alone are laid over the `current` scenario, and flights that lie on its map keep its grid lines.
+    """
     notes = Notes()
     for content in contents:
         notes.add(content.notes)
@@ -74,8 +78,9 @@ def draft(
         title = some_of([stem(name)[:64] for name, _ in files], 3, " + ")
         result = ImportDraft(title or "Imported flights", notes, timeline, flights=_named(flights, notes))
         result.source = _source(result.flights, options)
+        in_force = current.geometry.grid if current and current.geometry else None
         with notes.explaining():
-            _lay_out(result, zones, options)
+            _lay_out(result, zones, options, in_force)
     else:
         name, base = scenarios[0] if scenarios else ("", current)
         if base is None:
@@ -84,6 +89,8 @@ def draft(
         result = ImportDraft(
             name or base.name, notes, scenario_timeline(base, options, notes), grid, base=base
         )
+    if options.map_of and (result.base or result.grid is None):
+        raise RefusalError("only flights with positions can be laid on another map's grid", Remedy("map_of"))
     if zones:
         if result.grid is None:
             raise InputError(
@@ -111,28 +118,52 @@ def _source(flights: Flights, options: ImportOptions) -> Source:
     return Source(kind="imported", id=content_id(requests), free_layers=options.layer_height is None)
 
 
-def _lay_out(result: ImportDraft, zones: list[GeoZone], options: ImportOptions) -> None:
+def _lay_out(
+    result: ImportDraft, zones: list[GeoZone], options: ImportOptions, in_force: Grid | None
+) -> None:
     by_sector = {name for name, request in result.flights if request.visits}
     if by_sector and not all(request.visits for _, request in result.flights):
         raise InputError(f"{min(by_sector)}: names sectors, so it cannot be joined by flights with positions")
-    if not by_sector:
-        grid, result.flights = lay_grid(result.flights, options, result.notes)
-        widest = widened(grid, _MOST_WIDENING * grid.cell_metres)
-        zones = over_grid(zones, widest)
-        beyond = overhang(zones, grid, widest)
-        result.grid = widened(grid, beyond + MARGIN * grid.cell_metres) if beyond else grid
-        floors = (
-            min(volume.floor for volume in zone.volumes)
-            for zone in over_grid(zones, grid)
-            if not zone.why_open
-        )
-        lowest = min((floor for floor in floors if floor >= _THINNEST_LAYER), default=grid.layer_metres)
-        if options.layer_height is None and lowest < grid.layer_metres == USUAL_LAYER:
-            result.grid = layered(result.grid, result.flights, round(lowest, 2))
+    if by_sector:
+        return
+    grid = options.map_of
+    if grid is None and in_force and not options.cell_size and lie_on(in_force, result.flights):
+        grid = None if _is_own_grid(in_force, result, zones, options) else in_force
+        if grid:
             result.notes.assume(
-                f"a zone starts at {lowest:.0f} m, so layers are that high and the air under it stays open",
-                Remedy("layer_height"),
+                "the flights lie on the map in force, so they keep its grid lines, for a fair comparison",
+                Remedy("cell_size", purpose="for a grid of their own"),
             )
+    if grid:
+        result.grid, result.flights = fit_grid(grid, result.flights, options, result.notes)
+    else:
+        _lay_own_grid(result, zones, options)
+
+
+def _is_own_grid(grid: Grid, result: ImportDraft, zones: list[GeoZone], options: ImportOptions) -> bool:
+    """Return whether the flights would get this grid anyway, as they do once their import is in force."""
+    trial = replace(result, notes=Notes())
+    with suppress(InputError):
+        _lay_own_grid(trial, zones, options)
+    return trial.grid == grid
+
+
+def _lay_own_grid(result: ImportDraft, zones: list[GeoZone], options: ImportOptions) -> None:
+    grid, result.flights = lay_grid(result.flights, options, result.notes)
+    widest = widened(grid, _MOST_WIDENING * grid.cell_metres)
+    zones = over_grid(zones, widest)
+    beyond = overhang(zones, grid, widest)
+    result.grid = widened(grid, beyond + MARGIN * grid.cell_metres) if beyond else grid
+    floors = (
+        min(volume.floor for volume in zone.volumes) for zone in over_grid(zones, grid) if not zone.why_open
+    )
+    lowest = min((floor for floor in floors if floor >= _THINNEST_LAYER), default=grid.layer_metres)
+    if options.layer_height is None and lowest < grid.layer_metres == USUAL_LAYER:
+        result.grid = layered(result.grid, result.flights, round(lowest, 2))
+        result.notes.assume(
+            f"a zone starts at {lowest:.0f} m, so layers are that high and the air under it stays open",
+            Remedy("layer_height"),
+        )
 
 
 def _sparing(zone: Candidate, mission: FlightRequest, grid: Grid) -> Candidate:

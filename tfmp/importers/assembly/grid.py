@@ -73,6 +73,35 @@ def lay_grid(flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Gr
     return layered(probe.replace(columns=columns, rows=rows, cell_metres=cell), flights, layer), flights
 
 
+def fit_grid(grid: Grid, flights: Flights, options: ImportOptions, notes: Notes) -> tuple[Grid, Flights]:
+    """Return another scenario's grid, grown by whole cells if need be, and the flights that it holds."""
+    layer = options.layer_height or grid.layer_metres
+    sized = options.model_copy(update={"cell_size": grid.cell_metres, "layer_height": layer})
+    own, flights = lay_grid(flights, sized, notes)
+    if (beyond := float(_metres_beyond(grid, flights).max())) > 0:
+        grown = widened(grid, min(beyond, limits.GRID_METRES) + MARGIN * grid.cell_metres)
+        if not _metres_beyond(grown, flights).max() <= 0:
+            raise RefusalError(
+                f"the flights, near {best_known_town(own.latitude, own.longitude)[0]}, lie too far from the "
+                f"map near {best_known_town(grid.latitude, grid.longitude)[0]} to share its grid",
+                Remedy("map_of"),
+            )
+        grid = grown
+    layers = max(own.layers, grid.layers) if layer == grid.layer_metres else own.layers
+    return grid.replace(layers=layers, layer_metres=layer), flights
+
+
+def lie_on(grid: Grid, flights: Flights) -> bool:
+    """Return whether at least half of the flights' points are on a map."""
+    return bool((_metres_beyond(grid, flights) <= 0).mean() >= 0.5)
+
+
+def _metres_beyond(grid: Grid, flights: Flights) -> np.ndarray:
+    """Return how far each point of the flights lies past the map's edge; 0 or less if it is on the map."""
+    points, half = np.concatenate([request.points for _, request in flights]), np.array(grid.size) / 2
+    return (np.abs(np.column_stack(to_metres(grid, *points.T)) - half) - half).max(axis=1)
+
+
 def _mission_cell(flights: Flights, extent: float, step: float) -> float:
     """Return a cell size that suits missions, which are often too short and slow for the usual one."""
     if not all(request.planned for _, request in flights):
