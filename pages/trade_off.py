@@ -40,7 +40,7 @@ with left:
             width=260,
             help="One more curve for each.",
         )
-        why = "The paper's two presets, in place of the current scenario."
+        why = "The paper's two presets in place of the current scenario, in the sidebar's airspace."
         presets = linked(st.toggle, "Both demand levels", key="both", default=False, help=why)
 with answer:
     sentence = st.empty()
@@ -84,6 +84,9 @@ with right:
     )
     if work.settings.method != front.baseline.settings.method:
         note += " All are optimised, whatever the sidebar's rule."
+    if presets:
+        airspace = "on separated paths" if scenario.separation else "in sectors"
+        note += f" The curves are of the Toulouse presets, {airspace}."
     st.caption(note)
 with picture:
     chart(front_chart(traced, shown, percent), "front", open_clicked)

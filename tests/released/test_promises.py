@@ -9,7 +9,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlencode
 
 import openpyxl
 import pytest
@@ -20,7 +20,7 @@ from tests.samples import leaves
 from tfmp.analysis.exports import schedule_excel
 from tfmp.cli import cli
 from tfmp.dashboard.session import link, state
-from tfmp.execution.displayed import comparison, displayed
+from tfmp.execution.displayed import chosen_by_role, comparison, displayed
 from tfmp.io.migrations import without_facts
 from tfmp.io.workspace import parse_workspace
 from tfmp.model.checks.feasibility import check_pair
@@ -155,9 +155,11 @@ def test_the_exported_schedule_keeps_its_sheets_and_columns(release):
 def test_a_link_shows_the_schedule_that_it_holds(release):
     promised = PROMISED[release]["link_with_schedule"]
     work = state.opened(dict(parse_qsl(promised["query"])), "0" * 32)
-    task = comparison(work.scenario, work.settings)["main"]
-    searched = tfmp.solve(task.scenario, task.settings)
-    shown = displayed(work.scenario, {"main": searched}, {"main": work.chosen_for(task)})["main"]
+    tasks = comparison(work.scenario, work.settings)
+    searched = tfmp.solve(work.scenario, work.settings)
+    chosen = chosen_by_role(work.chosen.get(work.scenario, work.settings), tasks)
+    shown = displayed(work.scenario, {"main": searched}, chosen)["main"]
+    assert urlencode(work.address) == promised["query"]
     assert [list(flight.times) for flight in shown.flights] == promised["times"]
     assert shown.schedule != searched.schedule and shown.bound == searched.bound
 
@@ -172,7 +174,7 @@ def test_a_visitor_finds_their_import_pin_study_and_undo(release, tmp_path, monk
     assert [run.name for run in work.pinned.values()] == ["Imported"]
     assert [answer.study for answer in work.answers.values()] == ["rules"]
     if "kept" in visitor:
-        kept = work.chosen_for(comparison(work.scenario, work.settings)["main"]).result
+        (kept,) = work.chosen.get(work.scenario, work.settings).results
         assert [list(flight.times) for flight in kept.flights] == visitor["kept"]
         assert work.private_choices["briefing_title"] == visitor["title"]
     work.undo()

@@ -11,7 +11,6 @@ from tfmp.analysis.encounters import USUAL, Within
 from tfmp.analysis.sentences import assumptions, encounter_text, headlines
 from tfmp.analysis.sentences.wording import count, duration
 from tfmp.analysis.slot_changes import slot_changes_sentence
-from tfmp.execution.displayed import Chosen, displayed
 from tfmp.io.answer import Answer
 from tfmp.io.migrations import former_traffic_id, same_traffic
 from tfmp.model import Result, Scenario, Settings
@@ -70,23 +69,13 @@ class Briefing:
     day: date = field(default_factory=date.today)
 
     def settled(self) -> "Briefing":
-        """Drop what was not chosen or says nothing, and give the baseline and front the best schedules."""
-        scenario, front = self.scenario, self.front if "trade-off" in self.parts else None
+        """Drop what was not chosen or says nothing."""
         others = OTHER_WORK in self.parts
         pinned = [run for run in self.pinned if (others or self.is_about(run)) and "pinned" in self.parts]
         answers = [study for study in self.answers if others or self.is_about(study)]
-        found = [
-            *filter(None, (self.result, self.baseline, self.unrouted)),
-            *([front.baseline, *front.points] if front else []),
-            *(run.result for run in pinned if run.scenario.problem_id == scenario.problem_id),
-        ]
-        baseline = {"baseline": self.baseline} if self.baseline else {}
-        shown = displayed(scenario, baseline, {"main": Chosen(self.result)}, found)
         whole = replace(
             self,
-            result=shown["main"],
-            baseline=shown.get("baseline"),
-            front=front and front.improved(scenario, found),
+            front=self.front if "trade-off" in self.parts else None,
             pinned=pinned,
             answers=answers if "studies" in self.parts else (),
             title=" ".join(self.title.split())[:LONGEST_TITLE] or TITLE,

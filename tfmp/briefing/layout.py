@@ -106,6 +106,9 @@ def _trade_off(briefing: Briefing) -> Iterator[Part]:
         remarks.append("All of them may reroute, the cheapest too.")
     if any(point.status != "optimal" for point in front.points):
         remarks.append("Hollow points are not proved optimal.")
+    elsewhere = briefing.baseline or result
+    if front.baseline.settings == elsewhere.settings and front.baseline.schedule != elsewhere.schedule:
+        remarks.append("The curve is measured from the cheapest of its own schedules, not from page one's.")
     finding = front_sentence(scenario, front)
     if front.baseline.settings.method != result.settings.method:
         finding += f" These schedules are “{front.baseline.settings.rule.name}”, unlike the one on page one."

@@ -25,9 +25,9 @@ def briefing(
     ],
     result: Annotated[
         Path | None,
-        typer.Argument(help="Its schedule. With none, the workspace's settings or the defaults are solved."),
+        typer.Argument(help="Its schedule. With none, it is the workspace's, or else it is solved."),
     ] = None,
-    title: Annotated[str, typer.Option(help="It heads the first page.")] = "",
+    title: Annotated[str, typer.Option(help="It heads the first page. Default: the workspace's.")] = "",
     part: Annotated[
         list[str] | None,
         typer.Option(
@@ -51,6 +51,7 @@ def briefing(
     output: options.Output = None,
 ) -> None:
     """Write a briefing: one HTML file that opens offline and prints on A4."""
+    from tfmp.analysis.encounters import Within
     from tfmp.briefing.content import LONGEST_TITLE, OTHER_WORK, PARTS
     from tfmp.briefing.layout import briefing_html
     from tfmp.model.run import Run
@@ -75,9 +76,8 @@ def briefing(
         options.check_output(output, source)
     work = _opened(file)
     scenario = work.scenario
-    for run in work.runs:
-        for correction in run.corrections:
-            options.note(f"{file}: {correction}")
+    for correction in work.corrections:
+        options.note(f"{file}: {correction}")
     shown = read_result_of(scenario, result, options.note) if result else None
     pinned = [
         Run(name=path.stem, scenario=scenario, result=read_result_of(scenario, path, options.note))
@@ -92,7 +92,7 @@ def briefing(
     arguments += [word for flag, values in flags.items() for value in values for word in (flag, value)]
 
     with running(scheduler, MOST_POINTS + 5) as runner, options.as_flags("draws"):
-        made = _solved(work.replace(runs=[*work.runs, *pinned]), shown, "trade-off" in parts, runner)
+        made = _solved(work, shown, "trade-off" in parts, runner)
         answers = {answer.study: answer for answer in work.answers}
         for name in studies:  # The briefing's command runs these again.
             answers[name] = usual_answer(name, scenario, made.result, runner, draws).replace(
@@ -102,7 +102,8 @@ def briefing(
         made,
         pinned=[*work.runs, *pinned],
         answers=list(answers.values()),
-        title=title,
+        title=title or work.title,
+        within=Within(**work.distances),
         parts=parts,
         arguments=arguments,
     )
@@ -124,7 +125,7 @@ def _opened(file: Path) -> "Workspace":
 def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "Runner") -> "Briefing":
     """Make the solves that the dashboard makes for these settings, so that the cache gives its answers."""
     from tfmp.briefing.content import Briefing, front_measure
-    from tfmp.execution.displayed import Chosen, comparison, displayed
+    from tfmp.execution.displayed import chosen_by_role, comparison, displayed
     from tfmp.execution.solution_pool import baseline_settings, best_under
     from tfmp.model.run import Run
     from tfmp.studies.pareto import trace_front
@@ -136,18 +137,22 @@ def _solved(work: "Workspace", given: Result | None, trade_off: bool, runner: "R
     without_edits = work.draft.reference(left_out)
     unedited = without_edits.build()[0] if without_edits else None
     tasks = comparison(scenario, settings, unedited)
-    needed = {role: task for role, task in tasks.items() if role != "main" or not given}
+    chosen = {"main": given} if given else {}
+    saved = chosen_by_role(work.chosen, tasks)
+    if not given or ("main" in saved and saved["main"].schedule == given.schedule):
+        chosen = saved | chosen
+    needed = {role: task for role, task in tasks.items() if role not in chosen}
     searched = dict(zip(needed, runner.all(list(needed.values()))))
-    if diagnosis := (given or searched["main"]).diagnosis:
+    if diagnosis := (searched | chosen)["main"].diagnosis:
         raise NoScheduleError(diagnosis.message)
-    front, pool = None, [run.result for run in work.runs if run.result.problem_id == scenario.problem_id]
+    front, rivals = None, [*searched.values()]
     if trade_off and scenario.flights and ("baseline" not in searched or searched["baseline"].metrics):
         cheapest = baseline_settings(settings).replace(reroute=settings.reroute)
         *_, front = trace_front(scenario, cheapest, front_measure(settings), runner)
-        pool += front.results
-    if given and (best := best_under(scenario, given.settings, [*searched.values(), *pool])):
-        given = with_credible_bound(given, "The result file", options.note, best)
-    shown = displayed(scenario, searched, {"main": Chosen(given)} if given else {}, pool, unedited)
+        rivals += front.results
+    if given and (best := best_under(scenario, given.settings, rivals)):
+        chosen["main"] = with_credible_bound(given, "The result file", options.note, best)
+    shown = displayed(scenario, searched, chosen, unedited)
     reference = shown.get("reference")
     return Briefing(
         scenario,

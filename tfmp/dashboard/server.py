@@ -14,12 +14,12 @@ _preparing = threading.Lock()
 def serve(script: Path, host: str, port: int | None, headless: bool) -> None:
     """Run until interrupted. Streamlit reads the theme from .streamlit/ beside the script."""
     service()  # The solver's workers warm up while Streamlit loads.
-    from streamlit.web import cli
+    from tfmp.dashboard.streamlit_internals import run_command
 
     flags = {"server.address": host, "server.port": port, "server.headless": headless or None}
     arguments = [f"--{name}={value}" for name, value in flags.items() if value is not None]
     threading.Thread(target=prepare, daemon=True).start()
-    cli.main(["run", str(script), *arguments], prog_name="tfmp app")
+    run_command(["run", str(script), *arguments])
 
 
 def prepare() -> None:

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import RerunException
 
-from tfmp.dashboard import charts
+from tfmp.dashboard import charts, streamlit_internals
 from tfmp.dashboard.session import link
 from tfmp.dashboard.session.state import COOKIE, Session, begin, recognise
 from tfmp.dashboard.session.workspace import missing_scenario
@@ -59,7 +58,7 @@ def run(groups: Mapping[str, Sequence[Any]]) -> None:
         st.error("This page met an error of ours. Your work is safe; the server's log has the details.")
     finally:
         work.save()
-        if not isinstance(sys.exception(), RerunException):
+        if not streamlit_internals.is_rerun(sys.exception()):
             work.unsent.clear()
 
 

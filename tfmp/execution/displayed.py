@@ -1,42 +1,29 @@
 """Which schedule is on screen? The dashboard, the briefing and `tfmp briefing` all ask `displayed`.
 
 `comparison` lists the solves behind a page by role: the main run, and those that it is compared with.
-Each role shows the first of these that exists:
-
-1. A schedule that the user chose for its settings: by stopping a search, by opening a point of a front,
-   by following a link or by giving a result file. Only a longer search that they ask for replaces it.
-   A baseline is the exception, because it must be the cheapest schedule known: there a choice only wins ties.
-2. The best, under the role's settings, of its search's schedule, the other roles' schedules and the pool of
-   schedules that the user has seen or pinned. The search wins ties. A queue or a live run has one
-   schedule by definition, so it takes no other, and a rolling run takes none from the pool.
-3. Its search's reason why there is no schedule.
-
-The bound is the highest that was proved for the role's own settings. It never comes from the pool.
+A role shows the schedule that the user chose for this scenario and these settings, if there is one.
+Otherwise it shows the best, under its own settings, of what the roles have. Its own search wins ties.
+Nothing that was solved or seen for other settings counts, so the same question always gets the same answer.
 """
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping
+from contextlib import suppress
 
-from tfmp.execution.solution_pool import baseline_settings, best_for, better, shared
+from tfmp.execution.solution_pool import baseline_settings, best_for
 from tfmp.execution.task import Task
+from tfmp.io.chosen import Chosen
 from tfmp.io.packing import packed, unpacked
 from tfmp.model import InputError, Result, Scenario, Settings
 from tfmp.model.checks.gate import measured
 
-LONGEST_CODE = 2000
-_TAG_LENGTH = 6
+_LONGEST_CODE, _TAG_LENGTH = 2000, 6
 
 
-class Chosen(NamedTuple):
-    """A schedule that the user chose for some settings, with a sentence that says how."""
-
-    result: Result
-    note: str = ""
-    # The search that runs meanwhile, if any. It may raise the bound.
-    search: Task | None = None
-    # Whether that search may also replace the schedule.
-    improvable: bool = False
+def main_settings(settings: Settings) -> Settings:
+    """Return the settings of the main run, without those that its rule does not read."""
+    main = settings.effective()
+    return main if main.rule.optimises else main.baseline()
 
 
 def comparison(scenario: Scenario, settings: Settings, reference: Scenario | None = None) -> dict[str, Task]:
@@ -46,9 +33,7 @@ def comparison(scenario: Scenario, settings: Settings, reference: Scenario | Non
     no rerouting, which tells the two effects apart. `unfrozen` is a live run whose slots are never fixed.
     `reference` has the main settings on another scenario.
     """
-    main = settings.effective()
-    if not main.rule.optimises:
-        main = main.baseline()
+    main = main_settings(settings)
     tasks = {"main": Task(scenario, main)}
     if reference is not None:  # It is solved next, since what an edit costs is what its user wants to know.
         tasks["reference"] = Task(reference, main)
@@ -61,67 +46,63 @@ def comparison(scenario: Scenario, settings: Settings, reference: Scenario | Non
     return tasks
 
 
+def chosen_by_role(chosen: Chosen | None, tasks: Mapping[str, Task]) -> dict[str, Result]:
+    """Return the chosen result of each role that has one."""
+    roles = [role for role in tasks if role != "reference"]
+    return {role: result for role in roles if chosen and (result := chosen.under(tasks[role].settings))}
+
+
 def displayed(
     scenario: Scenario,
     searched: Mapping[str, Result],
-    chosen: Mapping[str, Chosen],
-    pool: Iterable[Result] = (),
+    chosen: Mapping[str, Result],
     reference: Scenario | None = None,
 ) -> dict[str, Result]:
-    """Return the result of each role, by the order of precedence above.
+    """Return the result of each role.
 
-    `searched` holds each search's best answer so far. Only the main role may come back without a schedule.
+    `searched` holds each search's best answer so far. A chosen schedule takes only the bound from it.
+    Only the main role may come back without a schedule.
     """
-    found = {role: result for role, result in searched.items() if role != "reference"}
-    first = found | {role: _with_search(choice, found.get(role)) for role, choice in chosen.items()}
-    candidates = [*first.values(), *(found[role] for role in chosen if role in found)]
-    if all(result.settings.horizon is None for result in first.values()):
-        candidates += pool
-    shown = {}
-    for role, result in first.items():
-        is_baseline = result.settings.effective() == baseline_settings(result.settings)
-        stays = role in chosen and not is_baseline
-        shown[role] = result if stays else best_for(scenario, result, candidates)
+    own = {role: result for role, result in searched.items() if role != "reference"}
+    own |= {role: _with_higher_bound(result, searched.get(role)) for role, result in chosen.items()}
+    shown = {
+        role: result if role in chosen else best_for(scenario, result, own.values())
+        for role, result in own.items()
+    }
     if reference is not None and "reference" in searched and "main" in shown:
         shown["reference"] = best_for(reference, searched["reference"], [shown["main"]])
     return {role: result for role, result in shown.items() if role == "main" or result.metrics}
 
 
-def _with_search(choice: Chosen, searched: Result | None) -> Result:
-    if searched is None:
-        return choice.result
-    if choice.improvable:
-        return better(choice.result, searched.replace(settings=choice.result.settings))
-    bounds = [result.bound for result in (choice.result, searched) if result.bound is not None]
-    return choice.result.bounded_by(max(bounds)) if bounds and choice.result.metrics else choice.result
+def _with_higher_bound(result: Result, searched: Result | None) -> Result:
+    if searched is None or searched.bound is None or result.metrics is None:
+        return result
+    return result.bounded_by(max(searched.bound, result.bound or 0))
 
 
-def link_code(scenario: Scenario, shown: Sequence[Result], searched: Sequence[Result]) -> str | None:
-    """Return the schedules that a link must hold, as text, or None if they do not fit in a link.
+def link_code(scenario: Scenario, chosen: Chosen) -> str | None:
+    """Return chosen schedules as text for a link, or None if a link cannot hold them.
 
-    A search repeats exactly, but what a user has chosen or seen does not. So a link holds each schedule in
-    `shown` that differs from what the usual searches would give to someone who follows it.
+    A queue and the live optimiser have one schedule by definition, so a link need not hold theirs.
     """
-    usual = {result.settings: result.schedule for result in shared(scenario, searched)}
-    unusual = [result for result in shown if result.metrics and result.schedule != usual.get(result.settings)]
-    # Times alone do not say which flights were pop-ups, or whose slots changed.
-    if any(result.settings.in_batches for result in unusual):
+    results = [result for result in chosen.results if result.metrics and result.settings.rule.proves]
+    # Times alone do not say which flights were pop-ups.
+    if any(result.settings.in_batches for result in results):
         return None
-    code = ".".join(_tag(scenario, result.settings) + packed(scenario, result.schedule) for result in unusual)
-    return code if len(code) <= LONGEST_CODE else None
+    code = ".".join(_tag(scenario, result.settings) + packed(scenario, result.schedule) for result in results)
+    return code if len(code) <= _LONGEST_CODE else None
 
 
-def chosen_by_link(code: str, task: Task) -> Chosen | None:
-    """Return the schedule that a link holds for this task, if it holds one that passes the gate."""
-    scenario, settings, _ = task
-    if not code or settings.horizon is not None or settings.method != "auto":
-        return None
-    text = {part[:_TAG_LENGTH]: part[_TAG_LENGTH:] for part in code.split(".")}.get(_tag(scenario, settings))
-    try:
-        result = measured(scenario, settings, unpacked(scenario, text)) if text else None
-    except InputError:
-        return None
-    return Chosen(result, "The schedule that the link brought.", task) if result else None
+def chosen_by_link(code: str, scenario: Scenario, settings: Settings) -> Chosen | None:
+    """Return the schedules that a link holds for this scenario and these settings, if they pass the gate."""
+    texts = {part[:_TAG_LENGTH]: part[_TAG_LENGTH:] for part in code.split(".")}
+    results = []
+    for task in comparison(scenario, settings).values():
+        if not task.settings.in_batches and (text := texts.get(_tag(scenario, task.settings))):
+            with suppress(InputError):
+                results.append(measured(scenario, task.settings, unpacked(scenario, text)))
+    valid = tuple(result for result in results if result)
+    return Chosen(results=valid, how="link") if valid else None
 
 
 def _tag(scenario: Scenario, settings: Settings) -> str:

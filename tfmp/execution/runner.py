@@ -10,8 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-import loky
-
+from tfmp.execution.cores import usable_cores
 from tfmp.execution.pool import Pool
 from tfmp.execution.task import Job, Row, Task
 from tfmp.model import InputError, Result
@@ -99,7 +98,7 @@ class Runner:
 
 
 # All studies of this process share these workers, which give way to interactive work.
-_local = Pool(loky.cpu_count(), niceness=19, kept=0)
+_local = Pool(usable_cores(), niceness=19, kept=0)
 
 
 def local_runner(cache: Cache | None = None) -> Runner:

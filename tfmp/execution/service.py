@@ -8,10 +8,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Literal
 
-import loky
-
 from tfmp.execution import preset_schedules
 from tfmp.execution.cache import ResultCache, task_key
+from tfmp.execution.cores import usable_cores
 from tfmp.execution.pool import Assignment, Pool, WorkerError, pickled_call
 from tfmp.execution.solution_pool import SolutionPool, best_under, better
 from tfmp.execution.task import Task
@@ -259,5 +258,5 @@ def service() -> Service:
     """Return the one service of this process, with a worker to each core that the process may use."""
     with _starting:
         if not _service:
-            _service.append(Service(ResultCache(), min(_MOST_WORKERS, max(2, loky.cpu_count()))))
+            _service.append(Service(ResultCache(), min(_MOST_WORKERS, max(2, usable_cores()))))
     return _service[0]

@@ -1,14 +1,24 @@
-"""The workspace file: a scenario, how it was made, the settings, the pinned runs and the studies."""
+"""The workspace file: all that its sender saw.
+
+To store something more, add a field with `newer`, and fill and read it in `dashboard.session.workspace`.
+The value of a page's control needs no field, since `controls` holds them all.
+"""
 
 from contextlib import suppress
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PrivateAttr, model_validator
 
 from tfmp.io.answer import Answer
+from tfmp.io.chosen import Chosen
 from tfmp.io.documents import format_document, parse_document
 from tfmp.io.migrations import with_known_trips, without_facts
-from tfmp.model import InputError, Scenario, Settings
-from tfmp.model.base import OpenRecord, newer
+from tfmp.model import InputError, Result, Scenario, Settings
+from tfmp.model.base import OpenRecord, Whole, newer
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft
+
+Distance = Literal["horizontal_metres", "vertical_metres"]
 
 
 class Workspace(OpenRecord):
@@ -19,6 +29,36 @@ class Workspace(OpenRecord):
     settings: Settings
     runs: tuple[Run, ...] = ()
     answers: tuple[Answer, ...] = newer(())
+    # The schedule on screen, then those that it is compared with.
+    results: tuple[Result, ...] = newer((), version=4)
+    # The briefing's title, and those distances of a close encounter that are not the usual ones.
+    title: str = newer("", version=4)
+    distances: dict[Distance, Annotated[Whole, Field(ge=1, le=2000)]] = newer({}, version=4)
+    # The pages' other controls by key, as text: those that a link would carry, and the rest.
+    controls: dict[str, str] = newer({}, version=4)
+    private_controls: dict[str, str] = newer({}, version=4)
+    _corrections: tuple[str, ...] = PrivateAttr(())
+
+    @model_validator(mode="after")
+    def _pass_the_gate(self) -> Self:
+        if self.results:
+            told: list[str] = []
+            # The record is frozen only for those who use it.
+            self.__dict__["results"] = Chosen.checked(
+                self.scenario, self.results, "workspace", told.append
+            ).results
+            self._corrections = tuple(told)
+        return self
+
+    @property
+    def chosen(self) -> Chosen | None:
+        """The results to show in place of those of a new search."""
+        return Chosen(results=self.results, how="workspace") if self.results else None
+
+    @property
+    def corrections(self) -> list[str]:
+        """What the gate did not believe in its results and runs, in sentences for the user."""
+        return [*self._corrections, *(correction for run in self.runs for correction in run.corrections)]
 
     def editable(self) -> Draft:
         """Return the draft if it still gives this scenario, else the scenario as if loaded from a file."""

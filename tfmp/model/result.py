@@ -1,12 +1,12 @@
 """What a solve returns. Times and delays are steps."""
 
 import math
-from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
 from tfmp.model.base import OpenRecord, newer, summary_html
+from tfmp.model.caching import cached_property
 from tfmp.model.objectives import FIGURES
 from tfmp.model.scenario import Resource
 from tfmp.model.schedule import Plan

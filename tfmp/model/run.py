@@ -1,5 +1,7 @@
 """A run: a scenario with its result, under a name."""
 
+from collections.abc import Collection
+from itertools import count
 from typing import Self
 
 from pydantic import PrivateAttr, model_validator
@@ -31,3 +33,14 @@ class Run(OpenRecord):
     def corrections(self) -> tuple[str, ...]:
         """What the gate did not believe in the result as it was given, in sentences for the user."""
         return self._corrections
+
+    def is_like(self, other: "Run") -> bool:
+        """Return whether two runs fly the same scenario in the same way, under the same settings."""
+        mine, theirs = ((r.scenario.problem_id, r.result.settings, r.result.schedule) for r in (self, other))
+        return mine == theirs
+
+
+def unused_name(wanted: str, taken: Collection[str]) -> str:
+    """Return the name that is wanted, with a number after it if that is taken."""
+    numbered = (f"{wanted} ({number})" for number in count(2))
+    return wanted if wanted not in taken else next(name for name in numbered if name not in taken)

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from operator import itemgetter
 from typing import Annotated, Literal, Self
@@ -13,6 +13,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from tfmp.model import limits
 from tfmp.model.base import OpenRecord, Real, Recorded, Whole, newer, summary_html
+from tfmp.model.caching import cached_property
 from tfmp.model.geometry import Geometry, Waypoint
 from tfmp.model.left_out import Dropped, LeftOut, counted
 from tfmp.model.source import Source, content_id

@@ -10,7 +10,7 @@ from tfmp.analysis.compare import metric_value
 from tfmp.analysis.sentences.headlines import unfairness_clause
 from tfmp.analysis.sentences.wording import duration, times
 from tfmp.execution.runner import Runner, open_runner
-from tfmp.execution.solution_pool import best_for, shared
+from tfmp.execution.solution_pool import shared
 from tfmp.execution.task import Task
 from tfmp.model import InputError, NoScheduleError, Result, Scenario, Settings, limits
 from tfmp.model.figures.metrics import cost, objective, penalty
@@ -46,8 +46,6 @@ class Front:
     baseline: Result
     # First come, first served, allowed more delay; None if even that fails.
     fcfs: Result | None
-    # Each λ that was tried, also those that gave no point of their own.
-    tried: tuple[Result, ...] = ()
 
     @property
     def results(self) -> list[Result]:
@@ -78,12 +76,6 @@ class Front:
         across = cost(last) - cost(first)
         down = unfairness(first, self.measure) - unfairness(last, self.measure)
         return min(self.points[1:-1], key=lambda p: cost(p) / across + unfairness(p, self.measure) / down)
-
-    def improved(self, scenario: Scenario, others: Sequence[Result]) -> "Front":
-        """Return the front once other schedules of its scenario are candidates too."""
-        solved = [self.baseline, *self.tried]
-        taken = [best_for(scenario, result, others) for result in solved]
-        return self if taken == solved else share(scenario, self.measure, taken, self.fcfs)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return a row to a point, then the baseline and FCFS, with all metrics as totals in steps."""
@@ -162,7 +154,7 @@ def share(
     ):
         if not points or unfairness(point, measure) < unfairness(points[-1], measure) - 1e-9:
             points.append(point)
-    return Front(measure, tuple(points), baseline, fcfs, tuple(others))
+    return Front(measure, tuple(points), baseline, fcfs)
 
 
 def _provable_tie_break(baseline: Result) -> float:

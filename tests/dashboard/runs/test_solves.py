@@ -7,9 +7,12 @@ from tests.samples import linear, schedule, slow_then_quick
 from tfmp import solve
 from tfmp.dashboard import widgets
 from tfmp.dashboard.runs import solves
+from tfmp.dashboard.session import link
 from tfmp.execution.displayed import comparison
 from tfmp.execution.service import Solve
+from tfmp.io.chosen import Chosen
 from tfmp.model.checks.gate import measured
+from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft
 
 PAIR = slow_then_quick()
@@ -52,11 +55,11 @@ def page():
     from tfmp.dashboard.session.state import begin
 
     state, work = st.session_state, begin()
+    work.settings = state["wanted"]
     if "link" in state:
         work.edit(state.pop("draft"))
         work.choices.update(state.pop("link"))
-        work.link_schedules = work.choices.get("schedules", "")
-    work.settings = state["wanted"]
+        work.take_link_schedules()
     state["run"] = solved(st.container(), reference=state.get("reference"))
 
 
@@ -74,45 +77,67 @@ class Visitor:
     def work(self):
         return self.app.session_state["session"]
 
+    @property
+    def link(self):
+        return link.choices(self.work.address)
+
+    def stop_at(self, result):
+        self.at(result.settings)
+        self.work.chosen.put(PAIR, result.settings, Chosen(results=[result], how="stopped"))
+
+    def press(self, label):
+        next(button for button in self.app.button if button.label == label).click()
+        return self.at(self.work.settings)
+
 
 def test_the_baseline_takes_a_run_that_beats_it_and_needs_no_longer_link_for_that():
     teacher = Visitor()
     run = teacher.at(STRICT)
     assert (run.baseline.objective, run.baseline.bound, run.baseline.settings) == (3, 1, linear())
-    assert "schedules" not in teacher.work.choices
+    assert not teacher.link
 
 
-def test_a_schedule_met_at_another_setting_is_taken_and_the_link_carries_it():
+def test_what_was_seen_or_pinned_at_other_settings_changes_nothing():
     teacher = Visitor()
-    teacher.at(MILD)
-    assert teacher.at(linear()).result.objective == 2
-    run = teacher.at(STRICT)
-    assert (run.result.schedule, run.baseline.schedule) == (IN_ORDER, REVERSED)
-    pupil = Visitor(teacher.work.choices).at(STRICT)
-    assert (pupil.result, pupil.baseline) == (run.result, run.baseline)
-    assert Visitor().at(STRICT).baseline.schedule == IN_ORDER
+    before = teacher.at(STRICT)
+    cheapest = teacher.at(MILD).result
+    teacher.work.pinned["Cheap"] = Run(name="Cheap", scenario=PAIR, result=cheapest)
+    assert teacher.at(linear()).result.schedule == LATE
+    after = teacher.at(STRICT)
+    assert (after.result, after.baseline, teacher.link) == (before.result, before.baseline, {})
+
+
+def test_a_choice_holds_for_its_own_settings_alone_until_it_is_let_go():
+    teacher = Visitor()
+    teacher.stop_at(measured(PAIR, linear(), REVERSED))
+    assert teacher.at(STRICT).baseline.schedule == IN_ORDER and not teacher.link
+    assert teacher.at(linear()).result.schedule == REVERSED
+    assert teacher.press("Solve afresh").result.schedule == LATE and not teacher.link
+
+
+def test_a_longer_search_replaces_the_schedule_and_the_link_holds_what_it_found():
+    teacher = Visitor()
+    assert teacher.at(linear()).result.schedule == LATE
+    assert teacher.press("Keep searching").result.objective == 2
+    assert "a longer search" in teacher.app.caption[0].value
+    assert Visitor(teacher.link).at(linear()).result.schedule == REVERSED
 
 
 def test_a_link_carries_a_schedule_that_was_chosen():
     teacher = Visitor()
-    teacher.at(STRICT)
-    teacher.work.keep(measured(PAIR, STRICT, LATE), "Stopped early.", STRICT)
-    assert teacher.at(STRICT).result.schedule == LATE
-    pupil = Visitor(teacher.work.choices)
+    teacher.stop_at(measured(PAIR, STRICT, LATE))
+    sent = teacher.at(STRICT)
+    pupil = Visitor(teacher.link)
     run = pupil.at(STRICT)
-    assert (run.result.schedule, run.result.bound) == (LATE, 1)
-    assert "the link brought" in pupil.app.caption[0].value
-    assert pupil.at(MILD).result.schedule == REVERSED and "schedules" not in pupil.work.choices
+    assert (run.result.schedule, run.result.bound, run.baseline) == (LATE, 1, sent.baseline)
+    assert "the link brought" in pupil.app.caption[0].value and pupil.link == teacher.link
+    assert pupil.at(MILD).result.schedule == REVERSED and not pupil.link
 
 
 def test_a_links_schedule_that_breaks_a_rule_is_not_shown():
-    teacher = Visitor()
-    teacher.at(STRICT)
-    valid = measured(PAIR, STRICT, LATE)
-    clashing = valid.replace(flights=[valid.flights[0], valid.flights[1].replace(times=(1, 2))])
-    teacher.work.keep(clashing, "", STRICT)
-    teacher.at(STRICT)
-    assert Visitor({"schedules": teacher.work.choices["schedules"]}).at(STRICT).result.schedule == IN_ORDER
+    teacher, valid = Visitor(), measured(PAIR, STRICT, LATE)
+    teacher.stop_at(valid.replace(flights=[valid.flights[0], valid.flights[1].replace(times=(1, 2))]))
+    assert teacher.link and Visitor(teacher.link).at(STRICT).result.schedule == IN_ORDER
 
 
 @pytest.mark.parametrize("method", ["fcfs", "first-filed"])

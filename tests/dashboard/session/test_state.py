@@ -8,9 +8,9 @@ from tfmp.dashboard.session import link, saved_session
 from tfmp.dashboard.session.starting_points import STARTS
 from tfmp.dashboard.session.state import opened
 from tfmp.dashboard.session.workspace import open_file, saved
-from tfmp.execution.task import Task
 from tfmp.io import store
 from tfmp.io.answer import Answer, Table
+from tfmp.io.chosen import Chosen
 from tfmp.io.documents import scenario_text
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft, ExtraFlight
@@ -57,9 +57,11 @@ def test_own_files_edits_pins_and_choices_outlast_a_restart():
 
 def test_a_kept_schedule_that_no_link_holds_outlasts_a_restart():
     work = new(SMALL | {"horizon": "2"})
-    work.keep(solve(work.scenario, work.settings), "Stopped early.")
-    task = Task(work.scenario, work.settings)
-    assert restarted(work).chosen_for(task) == work.chosen_for(task) is not None
+    question = work.scenario, work.settings
+    work.chosen.put(*question, chosen := Chosen(results=[solve(*question)], how="stopped"))
+    assert restarted(work).chosen.get(*question) == chosen
+    work.chosen.drop(*question)
+    assert restarted(work).chosen.get(*question) is None
 
 
 @pytest.mark.parametrize("old", [False, True], ids=["today's link", "the first release's"])

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from tfmp.analysis.exports import visits_csv
 from tfmp.dashboard.importing import controls

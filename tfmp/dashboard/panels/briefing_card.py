@@ -13,7 +13,7 @@ from tfmp.dashboard.panels.views import unedited_run
 from tfmp.dashboard.runs import fronts
 from tfmp.dashboard.runs.background import is_running
 from tfmp.dashboard.runs.solves import Solved
-from tfmp.dashboard.session.choices import chosen, linked
+from tfmp.dashboard.session.choices import TITLE_KEY, chosen, linked
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.shell import shared_link
 from tfmp.dashboard.widgets import download, plain
@@ -27,7 +27,7 @@ def panel(work: Session, run: Solved) -> None:
         title = linked(
             st.text_input,
             "Title",
-            key="briefing_title",
+            key=TITLE_KEY,
             default="",
             private=True,
             placeholder=TITLE,
@@ -55,6 +55,8 @@ def panel(work: Session, run: Solved) -> None:
         traced, whole = fronts.traced(work, [front_measure(run.result.settings)], False)
         briefing = replace(briefing, front=traced[0][2] if whole else None)
         ready = whole or not is_running("fronts")
+        if briefing.front:
+            fronts.offer_better(work, run, briefing.front)
     with contents:
         briefing = replace(briefing, parts=_chosen_parts(briefing, ready))
     with button:

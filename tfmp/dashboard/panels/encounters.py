@@ -5,15 +5,11 @@ import streamlit as st
 from tfmp.analysis.encounters import USUAL, Encounter, Within, known_encounters
 from tfmp.analysis.sentences import encounter_text
 from tfmp.dashboard.runs.solves import Solved
-from tfmp.dashboard.session.choices import choose, chosen, linked
+from tfmp.dashboard.session.choices import DISTANCE_KEYS, MOST_METRES, choose, chosen, linked
 from tfmp.dashboard.widgets import plain
 from tfmp.model import Grid
 
-# Each distance's key in the link, its label, and its greatest value in metres.
-_DISTANCES = {
-    "horizontal_metres": ("within_sideways", "Sideways (m)", 2000),
-    "vertical_metres": ("within_height", "In height (m)", 500),
-}
+_LABELS = {"horizontal_metres": "Sideways (m)", "vertical_metres": "In height (m)"}
 _NO_PAIR = "", ""
 
 
@@ -21,8 +17,8 @@ def chosen_within() -> Within:
     """Return the distances that the visitor has set, which hold on every page."""
     return Within(
         **{
-            name: chosen(key, int(getattr(USUAL, name)), min_value=1, max_value=most)
-            for name, (key, _, most) in _DISTANCES.items()
+            str(name): chosen(key, int(getattr(USUAL, name)), min_value=1, max_value=MOST_METRES[name])
+            for name, key in DISTANCE_KEYS.items()
         }
     )
 
@@ -31,16 +27,16 @@ def distance_controls() -> None:
     """Offer the two distances behind one small button."""
     with st.popover("Distances", type="tertiary", key="controls_distances"):
         st.caption("Two airborne drones have a close encounter if they are nearer than both at one moment.")
-        for column, (name, (key, label, most)) in zip(st.columns(2), _DISTANCES.items()):
+        for column, (name, key) in zip(st.columns(2), DISTANCE_KEYS.items()):
             usual = int(getattr(USUAL, name))
             about = "It changes what is counted, and not the schedule."
             linked(
                 column.number_input,
-                label,
+                _LABELS[name],
                 key=key,
                 default=usual,
                 min_value=1,
-                max_value=most,
+                max_value=MOST_METRES[name],
                 step=10,
                 help=about,
             )

@@ -9,7 +9,7 @@ from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, linked
 from tfmp.dashboard.session.state import MOST_PINNED, Session
 from tfmp.dashboard.widgets import plain
-from tfmp.model.run import Run
+from tfmp.model.run import Run, unused_name
 
 _SIDES = {"compare_before": "Before", "compare_after": "After"}
 
@@ -20,11 +20,10 @@ def pin_form(work: Session, now: Solved) -> None:
     usual = next(name for k in count(1) if (name := f"Run {k}") not in taken)
 
     def pin() -> None:
-        name = st.session_state["run_name"].strip() or usual
-        if name not in taken and len(taken) >= MOST_PINNED:
+        name = unused_name(st.session_state["run_name"].strip() or usual, work.pinned.names())
+        if len(taken) >= MOST_PINNED:
             work.notices.append(f"{MOST_PINNED} runs are pinned, which is the most. Unpin one first.")
             return
-        work.pinned.pop(name, None)
         work.pinned[name] = Run(name=name, scenario=now.scenario, result=now.result)
         st.session_state["run_name"] = ""
         for key in _SIDES:
@@ -36,7 +35,7 @@ def pin_form(work: Session, now: Solved) -> None:
             key="run_name",
             placeholder=usual,
             max_chars=60,
-            help="A name that is taken replaces that run.",
+            help="A name that is taken gets a number, so that both runs stay.",
         )
         st.button("Pin", type="primary", icon=":material/push_pin:", on_click=pin)
         with st.popover("Manage", disabled=not taken):

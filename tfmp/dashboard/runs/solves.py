@@ -6,21 +6,21 @@ from functools import cached_property
 
 import pandas as pd
 import streamlit as st
-from streamlit import runtime
 from streamlit.delta_generator import DeltaGenerator
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from tfmp.analysis.explain import Explainer
 from tfmp.analysis.tables import flight_table
+from tfmp.dashboard import streamlit_internals
 from tfmp.dashboard.runs import no_schedule
 from tfmp.dashboard.runs import status as status_line
-from tfmp.dashboard.session.choices import choose, chosen
 from tfmp.dashboard.session.state import Session, session
 from tfmp.dashboard.widgets import plain, rerun_when
 from tfmp.execution.cache import task_key
-from tfmp.execution.displayed import Chosen, comparison, displayed, link_code
+from tfmp.execution.displayed import chosen_by_role, comparison, displayed
 from tfmp.execution.service import Solve, service
+from tfmp.execution.solution_pool import better
 from tfmp.execution.task import Task
+from tfmp.io.chosen import Chosen
 from tfmp.model import Result, Scenario, Settings
 
 # A page waits this long for any schedule, and this long for a search to better the first that it has.
@@ -33,6 +33,8 @@ _REDRAW_SECONDS_EACH = 1.5
 _MOST_FLIGHTS_SHARED = 2000
 # A search may miss the schedule that the diagnosis found under a longer maximum delay, and need a longer one.
 _MOST_WIDENINGS = 3
+# The effort of the search that "Keep searching" starts.
+_LONGER_EFFORT = 8
 
 
 @dataclass(frozen=True)
@@ -71,9 +73,8 @@ class _Tab:
     # Its searches by key, so that one that failed is not started again and again.
     solves: dict[str, Solve] = field(default_factory=dict)
     polled: float = 0
-    # The last answer and the last link's code, each with what it was computed from.
+    # The last answer, with what it was computed from.
     last: tuple[object, Solved] | None = None
-    code: tuple[object, str | None] = (None, "")
     # If there is no schedule: the scenario's fingerprint, its copy with a longer maximum delay, and the
     # searches of that copy.
     longer: "tuple[str, Scenario, _Tab] | None" = None
@@ -91,7 +92,7 @@ class _Progress:
     # The main search's best answer.
     best: Result | None
     shown: dict[str, Result]
-    choices: dict[str, Chosen]
+    chosen: Chosen | None
 
     @property
     def result(self) -> Result | None:
@@ -118,17 +119,20 @@ def solved(
     tab: _Tab = st.session_state.setdefault("solving", _Tab(work.visitor))
     asked = now = _progress(work, tab, scenario or work.scenario, settings or work.settings, reference)
     if editable:
-        _keep_if_ended(work, asked)
+        _end_longer_search(work, asked)
     for _ in range(_MOST_WIDENINGS if editable and not strict else 0):
         if not (now.result and now.result.diagnosis and now.result.diagnosis.max_delay):
             break
         # The reference keeps the shorter limit, so it would not be like for like.
         now = _progress(work, *_longer(now, now.result.diagnosis.max_delay), now.settings, None)
     _drop_longer(now.tab)
-    in_link = not editable or _update_link(now)
+    if editable:
+        finished = now is asked and not now.running
+        roles = sorted(now.shown.keys() - {"reference"}, key=lambda role: (role != "main", role))
+        work.last_shown = tuple(now.shown[role] for role in roles) if finished else ()
 
     with status:
-        _status_line(work, asked, now, editable, in_link)
+        _status_line(work, asked, now, editable)
     if now.result is None or now.result.metrics is None:
         _without_schedule(work, asked, now, editable, with_map=not strict)
         st.stop()
@@ -148,41 +152,42 @@ def _progress(
 ) -> _Progress:
     """Start or rejoin the searches for these settings, wait a moment for them, and see what they have."""
     tasks = comparison(scenario, settings, reference)
-    roles = [role for role in tasks if role != "reference"]
-    choices = {role: choice for role in roles if (choice := work.chosen_for(tasks[role]))}
-    choice = choices.get("main")
-    searches = {**tasks, "main": choice.search if choice else tasks["main"]}
-    solves = _follow(work, tab, {role: task for role, task in searches.items() if task})
-    main = solves.get("main")
-    if main and not (choice and choice.improvable):
-        _await(main)
+    chosen = work.chosen.get(scenario, settings)
+    fixed = chosen_by_role(chosen, tasks)
+    solves = _follow(work, tab, _searches(tasks, chosen))
+    if "main" not in fixed:
+        _await(solves["main"])
 
     # This is read before the answers, so that one that comes in between is not missed.
     running = [solve for solve in solves.values() if solve.running]
-    complete = [role for role in roles if role in solves and solves[role].complete]
     # A run is compared only with answers that are finished, or as good as finished.
     searched = {role: s.best for role, s in solves.items() if (role == "main" or s.trusted) and s.best}
-    work.pool.add(scenario, *(searched[role] for role in complete))
-    shown = displayed(scenario, searched, choices, work.known_schedules(scenario), reference)
-    if not running:
-        work.pool.add(scenario, *(shown[role] for role in roles if role in shown))
-    best = searched.get("main")
-    return _Progress(tab, scenario, tasks["main"].settings, solves, running, best, shown, choices)
+    main, best = tasks["main"].settings, searched.get("main")
+    if chosen and chosen.search_round and best:
+        fixed["main"] = better(fixed["main"], best.replace(settings=main))
+    shown = displayed(scenario, searched, fixed, reference)
+    return _Progress(tab, scenario, main, solves, running, best, shown, chosen)
 
 
-def _keep_if_ended(work: Session, now: _Progress) -> None:
-    """Keep what a longer search or a failed one found, since the cache lacks it under these settings."""
-    main, choice = now.solves.get("main"), now.choices.get("main")
-    if not (now.result and main) or now.searching:
-        return
-    if main.failure:
-        note = f"{main.failure} This is the best schedule found until then."
-    elif choice and choice.improvable:
-        note = "Found by a longer search." if now.result.metrics else "A longer search found none either."
-    else:
-        return
-    work.keep(now.result, note, now.settings)
-    now.choices["main"] = work.chosen[now.scenario.fingerprint, now.settings]
+def _searches(tasks: dict[str, Task], chosen: Chosen | None) -> dict[str, Task]:
+    """Return the searches to run. A chosen schedule needs none, unless it came in a link with no bound."""
+    if chosen is None or chosen.how == "link":
+        return tasks
+    fixed, (scenario, settings, _) = chosen_by_role(chosen, tasks), tasks["main"]
+    searches = {role: task for role, task in tasks.items() if role not in fixed}
+    if not chosen.search_round:
+        return searches
+    longer = settings.replace(effort=_LONGER_EFFORT, seed=settings.seed + chosen.search_round)
+    return {"main": Task(scenario, longer, fixed["main"].schedule or None)} | searches
+
+
+def _end_longer_search(work: Session, now: _Progress) -> None:
+    """Once the longer search that the user asked for has ended, what it found is their choice."""
+    if now.chosen and now.chosen.search_round and now.result and not now.searching:
+        if failure := now.solves["main"].failure:
+            work.notices.append(failure)
+        work.chosen.put(now.scenario, now.settings, Chosen(results=(now.result,), how="longer-search"))
+        st.rerun()  # The address must now hold this schedule.
 
 
 def _longer(now: _Progress, max_delay: int) -> tuple[_Tab, Scenario]:
@@ -202,18 +207,16 @@ def _drop_longer(tab: _Tab) -> None:
         tab.longer = None
 
 
-def _status_line(work: Session, asked: _Progress, now: _Progress, editable: bool, in_link: bool) -> None:
+def _status_line(work: Session, asked: _Progress, now: _Progress, editable: bool) -> None:
     comparing = any(now.solves.get(role) in now.running for role in now.solves if role != "reference")
     limit = None if now is asked else now.scenario.max_delay * now.scenario.step_minutes
     status_line.badge(now.result, now.searching, comparing, limit)
-    choice = asked.choices.get("main")
     if editable and asked.result:
-        status_line.buttons(work, asked.settings, asked.result, asked.searching, bool(choice))
-    notes = [choice.note] if choice and choice.note else []
-    if not in_link:
-        notes.append("A link gives the usual search's figures.")
-    if notes and not asked.searching:
-        st.caption(plain(" ".join(notes)))
+        status_line.buttons(work, asked.settings, asked.result, asked.searching, asked.chosen)
+    main = now.solves.get("main")
+    if main and main.failure and now.result and now.result.metrics:
+        st.caption(plain(f"{main.failure} This is the best schedule found until then."))
+        st.button("Try again", on_click=now.tab.solves.clear, type="tertiary", icon=":material/refresh:")
     for progress in [asked] if now is asked else [asked, now]:
         if progress.running:
             _redraw_on_news(progress)
@@ -243,11 +246,10 @@ def forget_shared() -> None:
 
 
 def _follow(work: Session, tab: _Tab, tasks: dict[str, Task]) -> dict[str, Solve]:
-    context, tab.polled = get_script_run_ctx(), time.monotonic()
-    connection = context.session_id if context else ""
+    is_connected, tab.polled = streamlit_internals.connection_check(), time.monotonic()
 
     def watching() -> bool:
-        if runtime.exists() and not runtime.get_instance().is_active_session(connection):
+        if not is_connected():
             return False
         return time.monotonic() - tab.polled < (_AWAY_SECONDS if service().waiting > 1 else _GONE_SECONDS)
 
@@ -266,20 +268,6 @@ def _await(main: Solve) -> None:
         if time.monotonic() - main.began > (_SETTLE_SECONDS if main.best else _FIRST_SECONDS):
             return
         time.sleep(0.02)
-
-
-def _update_link(now: _Progress) -> bool:
-    """Put in the link whatever a fresh solve would not give, and return whether that fits."""
-    tab, roles = now.tab, [role for role in now.shown if role != "reference"]
-    results = [now.shown[role] for role in roles if not now.running or role in now.choices]
-    solves = [now.solves[role] for role in roles if role in now.solves]
-    usual = [solve.best for solve in solves if solve.complete and solve.best and not solve.task.start]
-    if tab.code[0] != (results, usual):
-        tab.code = (results, usual), link_code(now.scenario, results, usual)
-    if (code := tab.code[1] or "") != chosen("schedules", ""):
-        choose("schedules", code, "")
-        st.rerun()
-    return tab.code[1] is not None
 
 
 def _redraw_on_news(now: _Progress) -> None:

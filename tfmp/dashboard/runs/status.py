@@ -1,12 +1,22 @@
-"""The line beside a page's title: how good the schedule is, with Stop and Keep searching."""
+"""The line beside a page's title: how good the schedule is, and the buttons that choose another."""
+
+from collections.abc import Callable
 
 import streamlit as st
 
 from tfmp.analysis.sentences.wording import duration
 from tfmp.dashboard.session.state import Session
-from tfmp.execution.displayed import Chosen
-from tfmp.execution.task import Task
+from tfmp.io.chosen import Chosen, How
 from tfmp.model import Result, Settings
+
+_ORIGINS: dict[How, str] = {
+    "stopped": "Stopped early: this is the best schedule found so far.",
+    "longer-search": "Found by a longer search.",
+    "front": "The schedule chosen from the trade-off.",
+    "link": "The schedule that the link brought.",
+    "workspace": "The schedule that the workspace brought.",
+    "earlier-visit": "The schedule that you chose earlier.",
+}
 
 
 def badge(result: Result | None, searching: bool, comparing: bool, longer_limit: float | None) -> None:
@@ -39,32 +49,31 @@ def badge(result: Result | None, searching: bool, comparing: bool, longer_limit:
         st.badge(f"{flights} needed more than the maximum delay", color="orange")
 
 
-def buttons(work: Session, settings: Settings, result: Result, searching: bool, chosen: bool) -> None:
-    """Draw Stop, or Keep searching where that could help."""
+def buttons(
+    work: Session, settings: Settings, result: Result, searching: bool, chosen: Chosen | None
+) -> None:
+    """Draw Stop, or Keep searching where that could help, and say where a chosen schedule came from."""
+    scenario = work.scenario
 
     def stop() -> None:
-        work.keep(result, "Stopped early: this is the best schedule found so far.", settings)
+        work.chosen.put(scenario, settings, Chosen(results=(result,), how="stopped"))
 
     def search_on() -> None:
         rounds = st.session_state["rounds"] = st.session_state.get("rounds", 0) + 1
-        work.keep(result, "", settings)
-        task = Task(work.scenario, settings)
-        if settings.horizon is None:
-            longer = settings.replace(effort=8, seed=settings.seed + rounds)
-            task = Task(work.scenario, longer, result.schedule or None)
-        work.chosen[work.scenario.fingerprint, settings] = Chosen(result, "", task, improvable=True)
+        work.chosen.put(scenario, settings, Chosen(results=(result,), how="stopped", search_round=rounds))
 
-    if not settings.rule.proves:
-        return
-    if searching:
-        st.button(
-            "Stop", on_click=stop, type="tertiary", icon=":material/stop_circle:", help="Keep this schedule."
-        )
-    elif result.status in ("feasible", "unknown") and (settings.horizon is None or chosen):
-        st.button(
-            "Keep searching",
-            on_click=search_on,
-            type="tertiary",
-            icon=":material/search:",
-            help="Look for a better schedule, or a proof.",
-        )
+    if settings.rule.proves and searching:
+        _button("Stop", stop, "stop_circle", "Keep this schedule.")
+    elif settings.is_ceiling and result.status in ("feasible", "unknown"):
+        _button("Keep searching", search_on, "search", "Look for a better schedule, or a proof.")
+    if chosen and not searching:
+        about = "Let go of this schedule, and show the one that these settings give by themselves."
+        _button("Solve afresh", lambda: work.chosen.drop(scenario, settings), "restart_alt", about)
+        note = _ORIGINS[chosen.how] if result.metrics else "A longer search found none either."
+        if work.chosen.link_code(scenario, settings) is None:
+            note += " A link cannot hold it, but a workspace does."
+        st.caption(note)
+
+
+def _button(label: str, on_click: Callable[[], None], icon: str, help: str) -> None:
+    st.button(label, on_click=on_click, type="tertiary", icon=f":material/{icon}:", help=help)

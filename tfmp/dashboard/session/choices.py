@@ -8,8 +8,17 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from tfmp.dashboard.session.state import session
+from tfmp.io.workspace import Distance
 
 T = TypeVar("T")
+
+# The controls that a workspace holds in fields of their own, since the briefing reads them too.
+TITLE_KEY = "briefing_title"
+DISTANCE_KEYS: dict[Distance, str] = {
+    "horizontal_metres": "within_sideways",
+    "vertical_metres": "within_height",
+}
+MOST_METRES = {"horizontal_metres": 2000, "vertical_metres": 500}
 
 # The widgets whose default is not called `value`.
 _DEFAULTS = dict.fromkeys(("selectbox", "radio"), "index")

@@ -9,19 +9,15 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import streamlit as st
-from cachetools import FIFOCache
 
 from tfmp.dashboard.session import link, starting_points
+from tfmp.dashboard.session.chosen_schedules import ChosenSchedules
 from tfmp.dashboard.session.saved_session import Drafts, SavedSession, UndoStep, draft_key
-from tfmp.execution.displayed import Chosen, chosen_by_link, link_code
+from tfmp.execution.displayed import chosen_by_link
 from tfmp.execution.service import service
-from tfmp.execution.solution_pool import SolutionPool
-from tfmp.execution.task import Task
 from tfmp.io.answer import Answer
-from tfmp.io.migrations import without_facts
 from tfmp.io.store import Shelf, Store, open_store, sweep
 from tfmp.model import InputError, LeftOut, Result, Scenario, Settings, limits
-from tfmp.model.checks.gate import rechecked
 from tfmp.model.figures import units
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft
@@ -29,7 +25,9 @@ from tfmp.scenarios.draft import Draft
 T = TypeVar("T")
 
 COOKIE = "tfmp_visitor"
-MOST_UNDO, MOST_PINNED, _MOST_CHOSEN = 20, 20, 30
+MOST_UNDO, MOST_PINNED = 20, 20
+# The name under which a link holds chosen schedules, among the pages' controls.
+_SCHEDULES = "schedules"
 
 
 @dataclass
@@ -47,11 +45,8 @@ class Session:
     source: Draft
     key: str
     history: list[UndoStep] = field(default_factory=list)
-    # What decides the schedule on screen, besides the searches: see `execution.displayed`.
-    chosen: FIFOCache[tuple[str, Settings], Chosen] = field(default_factory=lambda: FIFOCache(_MOST_CHOSEN))
-    pool: SolutionPool = field(default_factory=lambda: SolutionPool(most=40, most_flights=20_000))
-    # The schedules that the link held when this tab opened.
-    link_schedules: str = ""
+    # The finished results that a page last showed for the visitor's scenario, with the main one first.
+    last_shown: tuple[Result, ...] = ()
     notices: list[str] = field(default_factory=list)
     # The pages' own controls, as text: those that a link carries, and the others.
     choices: dict[str, str] = field(default_factory=dict)
@@ -65,6 +60,10 @@ class Session:
     unsent: set[str] = field(default_factory=set)
     saved: SavedSession | None = None
     _unedited: tuple[str, Scenario | None] = "", None
+
+    def __post_init__(self) -> None:
+        # What decides the schedule on screen, besides the searches: see `execution.displayed`.
+        self.chosen = ChosenSchedules(self.store, self.notices.append)
 
     def shelf(self, name: str, kind: type[T]) -> Shelf[T]:
         """Return a dict of this visitor's that outlives a reload and a restart."""
@@ -98,7 +97,8 @@ class Session:
     @property
     def address(self) -> dict[str, str]:
         """The link to this view. The mark of a scenario that it cannot carry tells nothing of its content."""
-        address = link.encode(self.draft, self.settings, self.choices)
+        code = self.chosen.link_code(self.scenario, self.settings)
+        address = link.encode(self.draft, self.settings, self.choices | ({_SCHEDULES: code} if code else {}))
         if self.missing:
             return address | {link.FILE: self.missing}
         mark = f"{self.scenario.fingerprint[:10]}-{self.key}"
@@ -135,45 +135,11 @@ class Session:
         """Move the sidebar's controls."""
         self.settings = settings
 
-    def keep(self, result: Result, note: str, settings: Settings | None = None) -> None:
-        """Show this result whenever the present scenario has these settings."""
-        settings = (settings or self.settings).effective()
-        result = result.replace(settings=settings)
-        self.chosen[self.scenario.fingerprint, settings] = Chosen(result, note)
-        shelf, name = self._kept, _kept_name(self.scenario, settings)
-        shelf.pop(name, None)
-        if link_code(self.scenario, [result], []) is None:  # Otherwise the address holds it.
-            shelf[name] = result, note
-            shelf.retain(_MOST_CHOSEN)
-
-    def chosen_for(self, task: Task) -> Chosen | None:
-        """Return the schedule that was chosen for a task, in this tab, earlier, or by the link."""
-        key = task.scenario.fingerprint, task.settings
-        if key not in self.chosen and (
-            found := self._stored(task) or chosen_by_link(self.link_schedules, task)
-        ):
-            self.chosen[key] = found
-        return self.chosen.get(key)
-
-    def _stored(self, task: Task) -> Chosen | None:
-        """Return the schedule that was chosen for a task on an earlier visit, if it passes the gate."""
-        with suppress(KeyError, InputError):
-            name = _kept_name(task.scenario, task.settings)
-            if self._kept and name not in self._kept:
-                name = _kept_name(without_facts(task.scenario), task.settings)
-            result, note = self._kept[name]
-            return Chosen(rechecked(task.scenario, result, "A stored schedule", self.notices.append), note)
-        return None
-
-    def known_schedules(self, scenario: Scenario) -> list[Result]:
-        """Return the finished schedules of a scenario that this visitor has seen or pinned."""
-        pinned = [run.result for run in self.pinned.values() if run.result.problem_id == scenario.problem_id]
-        return [*self.pool.of(scenario), *pinned]
-
-    @property
-    def _kept(self) -> Shelf[tuple[Result, str]]:
-        """The chosen schedules that no link can hold, each with its note."""
-        return self.shelf("kept", tuple[Result, str])
+    def take_link_schedules(self) -> None:
+        """Choose the schedules that the link holds, once its scenario is here."""
+        code = self.choices.pop(_SCHEDULES, "")
+        if code and (chosen := chosen_by_link(code, self.scenario, self.settings)):
+            self.chosen.put(self.scenario, self.settings, chosen)
 
     def save(self) -> None:
         """Store what the address does not hold, if it has changed. Moving a slider writes nothing."""
@@ -205,7 +171,7 @@ class Session:
 
     def _show(self, draft: Draft, source: Draft) -> None:
         scenario, self.left_out = _build(draft)
-        self.settings = _same_minutes(self.settings, self.scenario, scenario)
+        self.settings = same_minutes(self.settings, self.scenario, scenario)
         if source != self.source:  # A name from one scenario must not ride along in a link to another.
             self.choices = link.impersonal(self.choices)
         self.scenario, self.draft, self.source, self.missing = scenario, draft, source, None
@@ -213,11 +179,7 @@ class Session:
         self.revision += 1
 
 
-def _kept_name(scenario: Scenario, settings: Settings) -> str:
-    return f"{scenario.fingerprint} {settings.model_dump_json()}"
-
-
-def _same_minutes(settings: Settings, old: Scenario, new: Scenario) -> Settings:
+def same_minutes(settings: Settings, old: Scenario, new: Scenario) -> Settings:
     """Return settings whose horizon, booking window, freeze and λ stay the same in minutes."""
     if old.step_seconds == new.step_seconds:
         return settings
@@ -278,7 +240,9 @@ def opened(address: Mapping[str, str], secret: str) -> Session:
             work.choices = saved.choices | work.choices
         elif saved.draft in work.drafts:
             work.history = [*work.history, UndoStep(draft=saved.draft)][-MOST_UNDO:]
-    work.link_schedules, work.saved = work.choices.get("schedules", ""), work._to_save()
+    if not work.missing:
+        work.take_link_schedules()
+    work.saved = work._to_save()
     return work
 
 

@@ -1,23 +1,40 @@
 """A visitor's work as a whole: saved to a file, opened from one, kept on the server, or cleared."""
 
+from contextlib import suppress
+
 import streamlit as st
 
+from tfmp.analysis.sentences.wording import listed
 from tfmp.dashboard.runs.solves import forget_shared
 from tfmp.dashboard.session import link
-from tfmp.dashboard.session.choices import choose
+from tfmp.dashboard.session.choices import DISTANCE_KEYS, MOST_METRES, TITLE_KEY, choose
 from tfmp.dashboard.session.state import Session, forget
 from tfmp.dashboard.widgets import download, heading, plain
+from tfmp.execution.displayed import main_settings
 from tfmp.io.documents import parse_scenario
 from tfmp.io.files import decode, parse_json
 from tfmp.io.migrations import without_facts
 from tfmp.io.store import MOST_BYTES, MOST_DAYS
 from tfmp.io.workspace import Workspace, parse_workspace, workspace_text
-from tfmp.model import InputError
+from tfmp.model import InputError, Result
+from tfmp.model.run import unused_name
 from tfmp.scenarios.draft import Draft
+
+# Street tiles come from the internet, so each visitor switches them on for themselves.
+_PERSONAL = ("streets",)
+_GO_BACK = "Go back to my work"
 
 
 def saved(work: Session) -> str:
     """Return the content of the workspace file."""
+    controls = dict(work.choices)
+    private = {key: text for key, text in work.private_choices.items() if key not in _PERSONAL}
+    title = private.pop(TITLE_KEY, "")
+    texts = {name: controls.pop(key, "") for name, key in DISTANCE_KEYS.items()}
+    # A link may have brought any text, which the pages ignore unless it is a distance that they offer.
+    distances = {
+        name: int(text) for name, text in texts.items() if text in map(str, range(1, MOST_METRES[name] + 1))
+    }
     return workspace_text(
         Workspace(
             draft=work.draft,
@@ -25,8 +42,23 @@ def saved(work: Session) -> str:
             settings=work.settings,
             runs=tuple(work.pinned.values()),
             answers=tuple(work.answers.values()),
+            results=_results_on_screen(work),
+            title=title,
+            distances=distances,
+            controls=controls,
+            private_controls=private,
         )
     )
+
+
+def _results_on_screen(work: Session) -> tuple[Result, ...]:
+    """Return none while the usual search is under way: the receiver's will end on the same schedule."""
+    chosen, results = work.chosen.get(work.scenario, work.settings), work.last_shown
+    question = work.scenario.problem_id, main_settings(work.settings)
+    is_current = bool(results) and (results[0].problem_id, results[0].settings) == question
+    if not is_current:
+        results = chosen.results if chosen else ()
+    return tuple(result for result in results if result.metrics)
 
 
 def open_file(work: Session, data: bytes, name: str) -> None:
@@ -36,25 +68,76 @@ def open_file(work: Session, data: bytes, name: str) -> None:
         work.edit(Draft(loaded=parse_scenario(data, name)), source=True)
         return
     opened = parse_workspace(data, name)
+    replaced = _replaced_by(work, opened)
+    before = saved(work) if replaced else ""
+    _show(work, opened)
+    work.notices += opened.corrections
+    if replaced:
+        work.shelf("replaced", bytes)["workspace"] = before.encode()
+        work.notices.append(
+            f"The workspace replaced {listed(replaced)}. “{_GO_BACK}”, on Export, brings back what you had."
+        )
+
+
+def _replaced_by(work: Session, opened: Workspace) -> list[str]:
+    """Name what the visitor would lose, besides the scenario and the settings, which Undo brings back."""
+    studies = [(work.answers.get(answer.study), answer) for answer in opened.answers]
+    lost = [
+        f"your study “{mine.question}” of {mine.scenario}" for mine, new in studies if mine and mine != new
+    ]
+    if (title := work.private_choices.get(TITLE_KEY)) and title != opened.title:
+        lost.append(f"your title “{title}”")
+    controls = _controls(opened)
+    if any(controls.get(key) != text for key, text in work.choices.items()) and not work.missing:
+        lost.append("your choices on the pages")
+    return lost
+
+
+def _controls(opened: Workspace) -> dict[str, str]:
+    return opened.controls | {DISTANCE_KEYS[name]: str(metres) for name, metres in opened.distances.items()}
+
+
+def _show(work: Session, opened: Workspace) -> None:
+    """Put the sender's work on every page. Where two pinned runs share a name, the sender's keeps it."""
     work.edit(opened.editable(), source=True, settings=opened.settings)
+    work.chosen.drop(work.scenario, work.settings)
+    if opened.chosen:
+        work.chosen.put(work.scenario, work.settings, opened.chosen)
+    private = opened.private_controls | ({TITLE_KEY: opened.title} if opened.title else {})
+    work.choices = _controls(opened)
+    work.private_choices = {key: text for key, text in private.items() if key not in _PERSONAL} | {
+        key: text for key, text in work.private_choices.items() if key in _PERSONAL
+    }
     for run in opened.runs:
-        work.notices += run.corrections
-        name = run.name
-        while work.pinned.get(name, run).result.schedule != run.result.schedule:
-            name += " (opened)"
-        work.pinned[name] = run.replace(name=name)
+        mine = work.pinned.pop(run.name, None)
+        if mine and not mine.is_like(run):
+            name = unused_name(f"{mine.name}, yours", [*work.pinned.names(), *(r.name for r in opened.runs)])
+            work.pinned[name] = mine.replace(name=name)
+            work.notices.append(f"The workspace has a run “{run.name}” too, so yours is now “{name}”.")
+        work.pinned[run.name] = run
     for answer in opened.answers:
-        work.answers.setdefault(answer.study, answer)
+        work.answers[answer.study] = answer
+
+
+def _go_back(work: Session) -> None:
+    with suppress(KeyError, InputError):
+        _show(work, parse_workspace(work.shelf("replaced", bytes).pop("workspace"), "workspace.json"))
+        work.notices.clear()
 
 
 def workspace_panel(work: Session) -> None:
     """Draw two cards: the workspace file, and what the server keeps."""
     with st.container():
         st.subheader("Workspace", anchor=False)
-        st.caption("One file with the scenario and its edits, the settings, pinned runs and studies.")
+        st.caption(
+            "One file with all that you see: the scenario, its schedule, pinned runs, studies and title."
+        )
         download("Save workspace", lambda: saved(work), "workspace.json")
-        if _opened(work, "Open a workspace", "Its pinned runs join yours. Undo brings your scenario back."):
+        if _opened(work, "Open a workspace", "Its pinned runs join yours, and the rest replaces yours."):
             st.rerun()
+        if work.shelf("replaced", bytes).names():
+            about = "Show what you had before you opened the last workspace."
+            st.button(_GO_BACK, on_click=_go_back, args=(work,), icon=":material/undo:", help=about)
     with st.container():
         st.subheader("Kept for you", anchor=False)
         st.caption(
@@ -81,16 +164,20 @@ def missing_scenario(work: Session) -> None:
         "The link's settings then apply."
     )
     mark, settings = (work.missing or "").partition("-"), work.settings
+    choices = dict(work.choices)
     if _opened(work, "Scenario file or workspace", "Both are saved on the Export page."):
         forms = work.scenario, without_facts(work.scenario)
         if mark[1] and not any(form.fingerprint.startswith(mark[0]) for form in forms):
             work.notices.append("This is not the scenario that the link was made on, so the numbers differ.")
         work.use_settings(settings)
+        work.choices |= choices
+        work.take_link_schedules()
         st.rerun()
     with st.container(horizontal=True):
         importing = st.button("Import my own files instead")
         if st.button("See the Toulouse example instead") or importing:
             work.missing, work.settings = None, link.START_SETTINGS
+            work.take_link_schedules()
             if importing:
                 choose("scenario_section", "Load a file")
                 st.switch_page("pages/scenario.py")

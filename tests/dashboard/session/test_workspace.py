@@ -1,0 +1,78 @@
+"""A workspace is all that its sender saw."""
+
+import json
+
+import pytest
+
+from tests.dashboard.visitor import Visitor
+from tests.samples import schedule, slow_then_quick
+from tfmp import Settings, solve
+from tfmp.dashboard.session.state import opened
+from tfmp.dashboard.session.workspace import open_file, saved
+from tfmp.io.chosen import Chosen
+from tfmp.model.checks.gate import measured
+from tfmp.model.run import Run
+from tfmp.scenarios.draft import Draft
+
+STUDY = "view.rules_draws=1&view.window=2.0&view.within_sideways=400"
+
+
+@pytest.fixture(scope="module")
+def sender():
+    visitor = Visitor(f"studies?minutes=6&seed=2&{STUDY}").press("Compare the rules")
+    work = visitor.work
+    queue = solve(work.scenario, Settings(method="fcfs")).schedule
+    stopped = Chosen(results=[measured(work.scenario, work.settings, queue)], how="stopped")
+    work.chosen.put(work.scenario, work.settings, stopped)
+    work.private_choices |= {"part trade-off": "False", "streets": "True"}
+    visitor.go_to("Export").set("Title", "For the council")
+    return visitor, visitor.download("Save workspace")
+
+
+def test_the_receiver_sees_the_senders_work_is_told_what_it_replaced_and_can_go_back(sender):
+    sender, file = sender
+    receiver = Visitor("studies?minutes=3&view.rules_draws=1").press("Compare the rules")
+    receiver.work.private_choices["part trade-off"] = "False"
+    receiver.go_to("Export").set("Title", "Mine")
+    study, link = receiver.work.answers["rules"], receiver.link
+
+    receiver.upload({"workspace.json": file})
+    assert "replaced your study “" in receiver.text and "your title “Mine”" in receiver.text
+    assert receiver.control("Title").value == "For the council"
+    assert (
+        receiver.work.last_shown == sender.work.last_shown and "streets" not in receiver.work.private_choices
+    )
+    for visitor in (sender, receiver):
+        visitor.go_to("Overview")
+    assert receiver.figures == sender.figures and "400 m" in receiver.text
+    assert receiver.go_to("Studies").headline == sender.go_to("Studies").headline
+    assert receiver.control("Booking window").value == 2 and "Your last study" not in receiver.text
+
+    receiver.go_to("Export").press("Go back to my work")
+    assert (receiver.work.answers["rules"], receiver.control("Title").value) == (study, "Mine")
+    assert link.items() <= receiver.link.items()
+
+
+def test_it_is_version_4_with_the_title_and_distances_in_fields_of_their_own(sender):
+    document = json.loads(sender[1])
+    assert (document["version"], document["title"]) == (4, "For the council")
+    assert document["distances"] == {"horizontal_metres": 400}
+    assert [result["settings"]["fairness"] for result in document["results"]] == ["reversals", "none"]
+
+
+def test_two_runs_of_one_name_both_stay_and_the_senders_keeps_it():
+    pair, visitors = slow_then_quick(), [opened({"minutes": "1"}, digit * 32) for digit in "ab"]
+    plans = schedule(slow=[0, 4], quick=[4, 5]), schedule(slow=[2, 6], quick=[1, 2])
+    for work, plan in zip(visitors, plans):
+        work.edit(Draft(loaded=pair), source=True)
+        work.pinned["Run 1"] = Run(name="Run 1", scenario=pair, result=measured(pair, Settings(), plan))
+    for _ in range(2):
+        open_file(visitors[1], saved(visitors[0]).encode(), "workspace.json")
+    pinned = {name: run.result.schedule for name, run in visitors[1].pinned.items()}
+    assert pinned == {"Run 1": plans[0], "Run 1, yours": plans[1]}
+
+
+def test_pinning_under_a_name_that_is_taken_keeps_both_runs():
+    visitor = Visitor("?minutes=2").pin("Mine").set("Cost of holding", 2.0).pin("Mine")
+    alphas = {name: run.result.settings.alpha for name, run in visitor.work.pinned.items()}
+    assert alphas == {"Mine": 3, "Mine (2)": 2}
