@@ -20,8 +20,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-import cloudpickle
-
 T = TypeVar("T")
 
 # An assignment that has run this long no longer keeps others waiting: a spare worker starts beside it.
@@ -96,7 +94,7 @@ class Pool(Executor):
         return assignment
 
     def submit(self, function: Callable[..., T], /, *arguments: Any, **named: Any) -> Future[T]:
-        """Queue a call of any function, as every executor does."""
+        """Queue a call of a module's function, as every executor does."""
         return self.assign(Assignment("call", pickled_call(function, *arguments, **named))).future
 
     def stop_all(self) -> None:
@@ -207,7 +205,7 @@ class Pool(Executor):
 
 def pickled_call(function: Callable[..., Any], /, *arguments: Any, **named: Any) -> bytes:
     """Return the content of an assignment to "call" a function."""
-    return cloudpickle.dumps(partial(function, *arguments, **named))
+    return pickle.dumps(partial(function, *arguments, **named))
 
 
 class _Worker:

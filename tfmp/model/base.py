@@ -16,6 +16,8 @@ from pydantic import (
     model_validator,
 )
 
+from tfmp.model.caching import cached_property
+
 T = TypeVar("T")
 
 
@@ -85,6 +87,7 @@ class Record(_Base):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         defer_build=True,
+        ignored_types=(cached_property,),
         # Any length rule makes pydantic check that text is Unicode, so that it can be written again.
         str_min_length=0,
     )
