@@ -1,6 +1,7 @@
 """Waiting for other processes."""
 
 import contextlib
+import os
 import time
 
 import psutil
@@ -19,6 +20,14 @@ def is_alive(process):
     with contextlib.suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
     return False
+
+
+def square_but_die_once(folder, number):
+    """Work for a worker, which it does not survive the first time that it is given 2."""
+    if number == 2 and not (folder / "died").exists():
+        (folder / "died").touch()
+        os._exit(9)
+    return number**2
 
 
 def workers(parent):

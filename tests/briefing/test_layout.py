@@ -4,7 +4,7 @@ from html.parser import HTMLParser
 import pytest
 
 from tests.samples import closure, linear, queue, scenario, schedule, slow_then_quick
-from tfmp import solve
+from tfmp import solve, stress_test
 from tfmp.analysis.sentences.assumptions import in_force
 from tfmp.briefing.content import OTHER_WORK, PARTS, Briefing
 from tfmp.briefing.layout import briefing_html
@@ -146,13 +146,21 @@ def test_the_importers_remarks_become_sentences_that_name_places(city):
     ]
 
 
-def test_no_run_in_it_beats_its_baseline():
+def test_a_pinned_run_never_changes_page_one():
     case, fair = slow_then_quick(), linear(fairness="reversals", weight=5)
     in_order = schedule(slow=(0, 4), quick=(4, 5))
     poor, shown = (checked_result(case, settings, in_order) for settings in (linear(), fair))
     pinned = [Run(name="cheap", scenario=case, result=solve(case, linear()))]
     assert "waiting costs no more" in words(case, shown, poor)
-    assert "waiting costs 50% more" in words(case, shown, poor, pinned=pinned)
+    assert "waiting costs no more" in words(case, shown, poor, pinned=pinned)
+
+
+def test_a_study_of_late_take_offs_says_if_it_flew_another_schedule():
+    case = slow_then_quick()
+    optimised, queued = solve(case, linear()), solve(case, linear(method="fcfs"))
+    study = stress_test(case, optimised, draws=2)
+    assert Briefing(case, optimised).finding(study) == study.sentences[0]
+    assert "flew another schedule" in Briefing(case, queued).finding(study)
 
 
 def test_the_trade_off_is_drawn_only_if_there_is_one():

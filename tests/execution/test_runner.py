@@ -1,12 +1,14 @@
+import operator
 import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import psutil
 import pytest
 
-from tests.processes import eventually, is_alive
+from tests.processes import eventually, is_alive, square_but_die_once
 from tests.samples import linear, queue
 from tfmp import InputError
 from tfmp.execution.cache import ResultCache
@@ -44,7 +46,7 @@ def test_local_processes_keep_the_order_of_the_tasks():
 def test_studies_in_different_threads_share_their_processes():
     def workers(_):
         with open_runner() as runner:
-            return {pid for _, pid in runner.map(lambda _: os.getpid(), range(4))}
+            return {pid for _, pid in runner.map(operator.call, [os.getpid] * 4)}
 
     with open_runner() as runner, ThreadPoolExecutor(runner.width) as threads:
         assert len(set().union(*threads.map(workers, range(runner.width)))) < runner.width
@@ -57,22 +59,18 @@ def test_a_refusal_in_a_worker_reaches_the_caller():
 
 
 def test_a_study_survives_a_killed_worker(tmp_path):
-    def die_once(number):
-        if number == 2 and not (tmp_path / "died").exists():
-            (tmp_path / "died").touch()
-            os._exit(9)
-        return number**2
-
     with open_runner() as runner:
-        assert dict(runner.map(die_once, range(5))) == {k: k**2 for k in range(5)}
+        assert dict(runner.map(partial(square_but_die_once, tmp_path), range(5))) == {
+            k: k**2 for k in range(5)
+        }
     assert (tmp_path / "died").exists()
 
 
 def test_no_study_worker_outlives_a_killed_parent():
     script = """
-import os, time
+import operator, os, time
 from tfmp.execution.runner import local_runner
-print(next(local_runner().map(lambda _: os.getpid(), [0]))[1], flush=True)
+print(next(local_runner().map(operator.call, [os.getpid]))[1], flush=True)
 time.sleep(600)
 """
     with psutil.Popen(

@@ -79,6 +79,18 @@ def test_version_2_is_written_only_for_what_is_new(workspace):
     assert version(runs=opened_sample().runs) == version(answers=opened_sample().answers) == 2
 
 
+def test_the_sample_of_version_4_opens_whole_and_its_schedule_passes_the_gate():
+    data = SAMPLE.with_name("workspace-4.json").read_bytes()
+    sample = parse_workspace(data, "w.json")
+    assert (sample.title, sample.distances) == ("For the council", {"horizontal_metres": 400})
+    assert (sample.controls, sample.private_controls) == ({"budget": "9"}, {"part playback": "False"})
+    assert sample.chosen.under(sample.settings).totals.reversals == 0 and not sample.corrections
+    document = json.loads(data)
+    document["results"][0]["flights"][0]["times"][-1] += 1000
+    with pytest.raises(InputError, match=r"^w.json: The stored schedule is not a valid schedule"):
+        parse_workspace(json.dumps(document).encode(), "w.json")
+
+
 def opened_sample():
     """This file must always open. Never rewrite it."""
     return parse_workspace(SAMPLE.read_bytes(), SAMPLE.name)

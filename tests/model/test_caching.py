@@ -1,7 +1,7 @@
 import functools
 import pickle
 
-import tfmp.scenarios.draft  # noqa: F401
+import tfmp.studies.api  # noqa: F401
 from tests.samples import queue
 from tfmp.model.base import Record
 

@@ -16,6 +16,7 @@ from tfmp.io.migrations import former_traffic_id, same_traffic
 from tfmp.model import Result, Scenario, Settings
 from tfmp.model.objectives import MEASURES
 from tfmp.model.run import Run
+from tfmp.model.schedule import schedule_id
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.restrictions import restrictions
 from tfmp.studies.pareto import Front
@@ -171,6 +172,8 @@ class Briefing:
             return f"This study is of another scenario, “{name}”. {answer.sentences[0]}"
         if answer.problem_id and answer.problem_id != self.scenario.problem_id:
             return f"{answer.sentences[0]} (The scenario has been changed since this study was run.)"
+        if answer.schedule_id and answer.schedule_id != schedule_id(self.result.schedule.values()):
+            return f"{answer.sentences[0]} (This study flew another schedule than the one on page one.)"
         return answer.sentences[0]
 
     @property

@@ -105,6 +105,8 @@ class Answer(OpenRecord):
     # The marks of the scenario that was open when it was run, by which a briefing tells which studies belong.
     traffic_id: str = ""
     problem_id: str = ""
+    # The mark of the one schedule that it is about, if it is about one.
+    schedule_id: str = ""
     # The conditions that decide the headline's figure, in one line that goes wherever the headline goes.
     # An older reader skips it and loses no figure, so it needs no new version.
     conditions: str = newer("", version=1)

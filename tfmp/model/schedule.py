@@ -1,8 +1,9 @@
 """A schedule, and what it makes each flight use."""
 
+import hashlib
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from tfmp.model.scenario import Flight, Resource, Scenario
@@ -68,3 +69,8 @@ def filing_turn(flight: Flight, booking_window: int | None) -> tuple[float, floa
     filed = -math.inf if flight.filed is None else flight.filed
     opens = -math.inf if booking_window is None else flight.departure - booking_window
     return -flight.priority, max(filed, opens), flight.departure, flight.id
+
+
+def schedule_id(plans: Iterable[Plan]) -> str:
+    """Return a short mark that only equal schedules share, given their plans in the order of the flights."""
+    return hashlib.sha256(repr([(plan.option, *plan.times) for plan in plans]).encode()).hexdigest()[:12]

@@ -18,6 +18,7 @@ from tfmp.io.answer import Chart, Table
 from tfmp.model import NoScheduleError, Plan, Result, Scenario, Settings
 from tfmp.model.base import Real, Record, Whole
 from tfmp.model.checks.gate import rechecked
+from tfmp.model.schedule import schedule_id
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.proofs import badge, proof
 from tfmp.studies.framework.sample import Estimate, Sample, columns
@@ -130,7 +131,8 @@ class Stress(Study):
             table.append(row)
         shown = [
             {
-                "Planned with": self._named(planned) + (" (this schedule)" if planned is given else ""),
+                "Planned with": self._named(planned)
+                + (" (the schedule studied)" if planned is given else ""),
                 "Wait on a calm day": duration(planned.delay),
                 "In conflict on a bad day (%)": flown.mean(_CONFLICT).times(100).text(digits=1),
                 "Knock-on delay on a bad day": flown.mean(_KNOCK_ON).duration(),
@@ -170,6 +172,7 @@ class Stress(Study):
             drawn = chart("How often drones come close if nobody reacts", ENCOUNTERS, "Close encounters", 1)
             close.append(drawn.replace(finding=sentences[-1]))
         return {
+            "schedule_id": schedule_id(given.plans),
             "sentences": sentences,
             "charts": [
                 chart("If nobody reacts", _CONFLICT, "Drones in conflict (%)", 100),
@@ -243,7 +246,7 @@ class Stress(Study):
             "the set distances. Using up a buffer or a margin of time is no conflict. Waiting its turn, each "
             "flight, in order of being ready, stays on the ground until its whole way is clear. Knock-on "
             "delay is that further wait.",
-            "The other schedules are planned with this schedule's settings and a shorter search, and with "
+            "The other schedules are planned with the same settings and a shorter search, and with "
             "more than the maximum delay if they need it. "
             + " ".join(f"{self._named(planned)}: {planned.quality}." for planned in ordered),
         ]

@@ -1,5 +1,6 @@
 import threading
 import time
+from urllib.parse import urlencode
 
 from tests.dashboard.visitor import Visitor
 from tfmp.execution.runner import StoppedError
@@ -27,3 +28,10 @@ def test_a_stopped_study_never_replaces_a_finished_one_and_can_be_resumed(monkey
     assert "unfinished, with 1 of 5 draws" in visitor.text and visitor.work.answers["rules"] == finished
     assert "over 5 simulated 2-minute periods" in visitor.press("Resume").headline
     assert visitor.work.answers["rules"].request != finished.request and "unfinished" not in visitor.text
+
+
+def test_a_link_to_a_finished_study_gives_its_numbers():
+    sender = Visitor("studies?minutes=2&view.rules_draws=1")
+    assert not Visitor(f"studies?{urlencode(sender.link)}").work.answers
+    sender.press("Compare the rules")
+    assert Visitor(f"studies?{urlencode(sender.link)}").text == sender.text

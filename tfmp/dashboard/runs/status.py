@@ -67,12 +67,12 @@ def buttons(
     elif settings.is_ceiling and result.status in ("feasible", "unknown"):
         _button("Keep searching", search_on, "search", "Look for a better schedule, or a proof.")
     if chosen and not searching:
-        about = "Let go of this schedule, and show the one that these settings give by themselves."
-        _button("Solve afresh", lambda: work.chosen.drop(scenario, settings), "restart_alt", about)
         note = _ORIGINS[chosen.how] if result.metrics else "A longer search found none either."
-        if work.chosen.link_code(scenario, settings) is None:
-            note += " A link cannot hold it, but a workspace does."
-        st.caption(note)
+        about = f"{note} Let go of it, and show the one that these settings give by themselves."
+        _button("Solve afresh", lambda: work.chosen.drop(scenario, settings), "restart_alt", about)
+        if chosen.how != "workspace":  # A workspace's pages look as its sender saw them.
+            fits = work.chosen.link_code(scenario, settings) is not None
+            st.caption(note if fits else f"{note} A link cannot hold it, but a workspace does.")
 
 
 def _button(label: str, on_click: Callable[[], None], icon: str, help: str) -> None:

@@ -11,6 +11,7 @@ from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.runs import background
 from tfmp.dashboard.runs.solves import Solved
+from tfmp.dashboard.session.choices import choose, chosen
 from tfmp.dashboard.session.state import Session, session
 from tfmp.dashboard.widgets import download, headline, plain, text_table
 from tfmp.execution.runner import Runner
@@ -40,6 +41,7 @@ def ask(study: Study, label: str, **button: Any) -> Answer | None:
     """Draw the button, then the progress. Return the answer so far, or the one that was stored.
 
     Only a finished study is stored, so a stopped one never replaces an answer or reaches the briefing.
+    It also leaves a mark in the link, which starts the same study for whoever follows that.
     """
     work = session()
     if study.work > MOST_WORK_HERE:
@@ -48,10 +50,19 @@ def ask(study: Study, label: str, **button: Any) -> Answer | None:
             f"{MOST_WORK_HERE:,}. Ask for fewer draws, or use the command line."
         )
     marks = {"traffic_id": work.scenario.traffic_id, "problem_id": work.scenario.problem_id}
+    mark_key, mark = f"{study.name}_ran", f"{study.request[:6]}-{study.draws}"
+    in_link = chosen(mark_key, "") == mark
 
     def store(answer: Answer) -> Answer:
         if work.answers.get(study.name) != (marked := answer.model_copy(update=marks)):
             work.answers[study.name] = marked
+        return marked
+
+    def finished(answer: Answer) -> Answer:
+        marked = store(answer)
+        if not in_link:
+            choose(mark_key, mark)
+            st.rerun()
         return marked
 
     def steps(runner: Runner) -> Iterator[Progress]:
@@ -69,12 +80,12 @@ def ask(study: Study, label: str, **button: Any) -> Answer | None:
     key, stored = (study.name, study.request, study.draws), work.answers.get(study.name)
     stored = stored if stored and stored.request == study.request else None
     if stored and stored.draws == study.draws and key not in work.live:
-        return store(stored)
+        return finished(stored)
     if stored and stored.draws < study.draws:
         label = f"Add {count(study.draws - stored.draws, 'draw')} to these {stored.draws:,}"
-    items, whole = background.study(key, label, steps, study.pieces, doing=doing, **button)
+    items, whole = background.study(key, label, steps, study.pieces, in_link, doing=doing, **button)
     if whole:  # The briefing has the finished study that was last looked at.
-        return store(items[-1].answer)
+        return finished(items[-1].answer)
     if not items or (stored and stored.draws >= items[-1].sample.draws):
         if stored and key in work.live:
             st.caption(f"This is your finished study of {count(stored.draws, 'draw')}.")

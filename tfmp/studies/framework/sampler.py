@@ -6,7 +6,6 @@ import random
 import shlex
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -14,6 +13,7 @@ from tfmp.analysis.sentences.wording import count, duration
 from tfmp.importers.input_files import generated_draft
 from tfmp.model import Flight, InputError, Scenario, Separation, Settings, limits
 from tfmp.model.base import Record
+from tfmp.model.caching import cached_property
 from tfmp.scenarios import inputs
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import PRESETS, Recipe

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -14,6 +13,7 @@ from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Answer, Chart, Series
 from tfmp.model import Settings
 from tfmp.model.base import Record, Whole
+from tfmp.model.caching import cached_property
 from tfmp.studies.framework.proofs import badge
 from tfmp.studies.framework.sample import Estimate, Sample
 from tfmp.studies.framework.sampler import Sampler, flags
