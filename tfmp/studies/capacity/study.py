@@ -1,6 +1,5 @@
 """The capacity study: which rates it tries under each rule."""
 
-from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -9,6 +8,7 @@ from tfmp.execution.runner import Runner
 from tfmp.execution.task import Job
 from tfmp.model import InputError, limits
 from tfmp.model.base import Real, Whole
+from tfmp.model.caching import cached_property
 from tfmp.scenarios.generator import PRESETS
 from tfmp.studies.capacity import jobs
 from tfmp.studies.capacity.crossing import LADDER, next_rates
