@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from tfmp.airspace.hubs import keeping_hubs
 from tfmp.model import InputError, Scenario, Separation, limits
 
 Airspace = Literal["sectors", "paths"]
@@ -26,14 +27,14 @@ def with_separation(scenario: Scenario, separation: Separation | None) -> Scenar
     """Return the scenario on separated paths, or on sectors if the separation is None.
 
     Separated paths lift the usual limit on sectors. Going back to sectors sets it to the paper's one drone.
-    Closures, the pads' capacities and the buffer stay as they are.
+    Closures, hubs, the pads' capacities and the buffer stay as they are.
     """
     room = scenario.capacity.sector
     if separation is not None and scenario.separation is None:
         room = limits.UNLIMITED
     elif separation is None and scenario.separation is not None and room >= len(scenario.flights):
         room = 1
-    return scenario.replace(separation=separation, capacity=scenario.capacity.replace(sector=room))
+    return keeping_hubs(scenario, separation=separation, capacity=scenario.capacity.replace(sector=room))
 
 
 def asked_separation(

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 
+from tfmp.airspace.hubs import pads_of
 from tfmp.airspace.planner import VERTICAL_SPEED
 from tfmp.model import CapacityChange, Flight, Scenario
 from tfmp.model.scenario import Kind
@@ -17,29 +18,35 @@ def slots(scenario: Scenario, departures: int, arrivals: int) -> list[CapacityCh
     """Return changes that spread each rate evenly over a minute, at the pads where it could be passed.
 
     The scenario's usual pad capacities are these rates a step, rounded up. On separated paths that is all
-    that limits landings: a drone that cannot hold might never meet a slot at both ends.
+    that limits landings: a drone that cannot hold might never meet a slot at both ends. A hub has as
+    many times the slots as it has pads, so these changes must come after those that give it its room.
     """
     steps = round(1 / scenario.step_minutes)
     raised = (change.capacity for change in scenario.capacity_changes if change.kind == "sector")
     room = max(scenario.capacity.sector, *raised, 0)
     kinds: dict[Kind, tuple[int, int]] = {"departure": (departures, 0), "arrival": (arrivals, -1)}
+    pads, spaced = pads_of(scenario), False
     if scenario.separation:
         del kinds["arrival"]
-        if departures * _seconds_between_take_offs(scenario) >= 60:
-            return []
+        spaced = departures * _seconds_between_take_offs(scenario) >= 60
     changes = []
     for kind, (rate, end) in kinds.items():
         users: dict[str, list[Flight]] = defaultdict(list)
         for flight in scenario.flights if rate % steps else ():
             users[flight.destination if end else flight.origin].append(flight)
         for pad, flights in users.items():
+            if spaced and pad not in scenario.hubs:
+                continue
+            number = pads.get(pad, 1)
             legs = {option.route[end] for flight in flights for option in flight.options}
             # Each drone holds the pad's sector for a while, which often keeps the rate by itself.
             most = len(dict(legs)) * room * math.ceil(steps / min(stay for _, stay in legs))
-            if min(most, len(flights)) > rate:
+            if min(most, len(flights)) > rate * number:
                 last = max(flight.arrival for flight in flights) + scenario.max_delay
                 changes += [
-                    CapacityChange(kind=kind, resource=pad, start=step, end=step + 1, capacity=rate // steps)
+                    CapacityChange(
+                        kind=kind, resource=pad, start=step, end=step + 1, capacity=rate // steps * number
+                    )
                     for step in range(last + 1)
                     if step * rate % steps >= rate % steps
                 ]

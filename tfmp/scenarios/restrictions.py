@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tfmp.airspace import pads
+from tfmp.airspace.hubs import hub_changes
 from tfmp.airspace.memo import per_scenario
 from tfmp.airspace.zones import sectors_touched
 from tfmp.model import Grid, Resource, Scenario, limits
@@ -43,8 +44,9 @@ class Restriction(NamedTuple):
 def restrictions(scenario: Scenario) -> list[Restriction]:
     """List each zone's windows, then the other changes grouped by their window and capacity."""
     groups: dict[tuple[str, int, int, int], dict[Resource, None]] = defaultdict(dict)
+    of_hubs = hub_changes(scenario)
     for change in scenario.capacity_changes:
-        if change.start < change.end and not pads.is_slot(scenario, change):
+        if change.start < change.end and not pads.is_slot(scenario, change) and change not in of_hubs:
             groups[change.kind, change.start, change.end, change.capacity][change.kind, change.resource] = (
                 None
             )

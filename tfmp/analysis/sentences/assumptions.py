@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from tfmp.airspace import pads
+from tfmp.analysis.sentences.glossary import hubs_in_words
 from tfmp.analysis.sentences.wording import count, duration, listed
 from tfmp.model import LeftOut, Scenario, Settings
 from tfmp.scenarios.clock import period, start_in_words
@@ -124,8 +125,8 @@ def in_force(scenario: Scenario) -> list[str]:
     ]
     if scenario.hubs:
         lines.append(
-            f"There {'is' if len(scenario.hubs) == 1 else 'are'} {count(len(scenario.hubs), 'hub')}. "
-            "Inside its hub an operator keeps its own drones apart, so they are not counted as too close."
+            f"Hubs: {hubs_in_words(scenario)}. Each pad adds the usual take-offs and landings. Inside its "
+            "hub an operator keeps its own drones apart, so they are not counted as too close."
         )
     if start := start_in_words(scenario):
         lines.append(f"The schedule starts {start}.")

@@ -1,5 +1,9 @@
 """The field's words in plain ones, for the Learn page and the briefing."""
 
+from collections import defaultdict
+
+from tfmp.airspace.hubs import pads_of
+from tfmp.analysis.sentences.wording import count, listed
 from tfmp.model import Scenario, Settings, limits
 from tfmp.model.figures.units import weight_in_minutes
 from tfmp.model.objectives import MEASURES, objective_name
@@ -43,10 +47,16 @@ GLOSSARY = {
 }
 
 
-def _hubs(scenario: Scenario) -> str:
-    if len(scenario.hubs) > _MOST_NAMED:
-        return f"{len(scenario.hubs):,} depots"
-    return ", ".join(f"{name} ({radius:,g} m)" for name, radius in sorted(scenario.hubs.items())) or "none"
+def hubs_in_words(scenario: Scenario) -> str:
+    """Describe the hubs, those of one size together: 'East and North (4 pads, 300 m)'."""
+    pads, alike = pads_of(scenario), defaultdict(list)
+    for name, radius in sorted(scenario.hubs.items()):
+        alike[f"{pads[name]:,} pads, {radius:,g} m" if name in pads else f"{radius:,g} m"].append(name)
+    sizes = (
+        f"{listed(names) if len(names) <= _MOST_NAMED else count(len(names), 'depot')} ({size})"
+        for size, names in alike.items()
+    )
+    return "; ".join(sizes) or "none"
 
 
 def in_words(scenario: Scenario, settings: Settings) -> dict[str, str]:
@@ -64,7 +74,7 @@ def in_words(scenario: Scenario, settings: Settings) -> dict[str, str]:
         "Step": f"{scenario.step_seconds:g} s",
         "Airspace": f"Separated paths: {scenario.separation}" if scenario.separation else "Sectors",
         "Drones to a sector": "no limit" if usual.sector >= limits.UNLIMITED else f"{usual.sector:,}",
-        "Hubs": _hubs(scenario),
+        "Hubs": hubs_in_words(scenario),
         "Take-offs a step at one pad": f"{usual.departure:,}",
         "Landings a step at one pad": f"{usual.arrival:,}",
         "Buffer": span(scenario.buffer or None),
