@@ -21,6 +21,10 @@ from tfmp.model.version import __version__ as __version__
 if TYPE_CHECKING:
     from tfmp.importers.api import import_files
     from tfmp.importers.input_files import generate
+    from tfmp.model.checks.marking import evaluate
+    from tfmp.scenarios.puzzles import example
+    from tfmp.solver.own_order import serve
+    from tfmp.solver.program import program
     from tfmp.plots.api import plot_delays, plot_front, plot_map, plot_study
     from tfmp.scenarios.generator import toulouse
     from tfmp.solver import solve
@@ -41,6 +45,8 @@ __all__ = [
     "Separation",
     "Settings",
     "compare_rules",
+    "evaluate",
+    "example",
     "find_capacity",
     "generate",
     "import_files",
@@ -50,9 +56,11 @@ __all__ = [
     "plot_map",
     "plot_study",
     "popup_experiment",
+    "program",
     "read_result",
     "read_scenario",
     "reproduce",
+    "serve",
     "solve",
     "stress_test",
     "toulouse",
@@ -66,6 +74,10 @@ _MODULES = {
     "generate": "tfmp.importers.input_files",
     "import_files": "tfmp.importers.api",
     "solve": "tfmp.solver",
+    "example": "tfmp.scenarios.puzzles",
+    "evaluate": "tfmp.model.checks.marking",
+    "serve": "tfmp.solver.own_order",
+    "program": "tfmp.solver.program",
     "pareto": "tfmp.studies.pareto",
     "popup_experiment": "tfmp.studies.popups",
     "compare_rules": "tfmp.studies.api",

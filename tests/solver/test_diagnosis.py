@@ -4,6 +4,8 @@ from tests.samples import closure, flight, linear, queue, random_scenario, scena
 from tfmp import Capacity, RouteOption, solve, toulouse
 from tfmp.model import limits
 from tfmp.solver import run
+from tfmp.solver.batch import Outcome
+from tfmp.solver.proof import textbook
 
 A = "sector", "A"
 
@@ -16,7 +18,7 @@ def test_an_overload_names_its_flights_its_resource_and_both_remedies(method):
     found = result.diagnosis
     assert (found.flights, found.resources) == (("F0", "F1", "F2"), (A,))
     assert (found.max_delay, found.capacity) == (4, 2)
-    assert "sector A has room for 5 flight-minutes, but F0, F1 and F2 need 6" in found.message
+    assert "sector A has room for 5 min of flying, but F0, F1 and F2 need 6 min" in found.message
 
 
 def test_a_passing_closure_asks_for_the_delay_that_outlasts_it():
@@ -102,3 +104,20 @@ def test_a_place_is_named_once_however_many_of_its_sectors_are_at_fault():
     closed = [closure(f"x8y11z{layer}", 0, 3000) for layer in (0, 1)]
     message = solve(toulouse(minutes=15, seed=2).replace(capacity_changes=closed)).diagnosis.message
     assert "with 2 sectors near Borderouge closed" in message and message.count("Borderouge") == 1
+
+
+def test_a_pad_is_measured_in_take_offs():
+    crowd = scenario(
+        *(flight(name, 0, name, origin="depot") for name in "ABC"),
+        capacity=Capacity(sector=1, departure=1, arrival=1),
+        max_delay=1,
+    )
+    assert "has room for 2 take-offs, but A, B and C need 3." in solve(crowd, linear()).diagnosis.message
+
+
+def test_a_search_that_ran_out_of_time_does_not_blame_the_scenario(monkeypatch):
+    monkeypatch.setattr(textbook, "optimise", lambda batch, budget: Outcome(None))
+    result = solve(queue(3), linear(method="textbook", time_limit=5))
+    assert (result.status, result.diagnosis.max_delay, result.diagnosis.capacity) == ("unknown", None, None)
+    assert "one exists within the maximum delay" in result.diagnosis.message
+    assert "use the method auto" in result.diagnosis.message

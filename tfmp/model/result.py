@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+# What a user supplied in place of a rule: the times, the order of a queue, or changes to the program.
+Own = Literal["schedule", "order", "program"]
 
 # A schedule this close to its bound, relatively, counts as optimal.
 TOLERANCE = 1e-4
@@ -101,6 +103,8 @@ class Result(OpenRecord):
     diagnosis: Diagnosis | None = None
     # `Scenario.problem_id` of what was solved. Older files do not say.
     problem_id: str | None = None
+    # Set by `evaluate`, `serve` and a changed `program`, whose schedules the rule in `settings` did not make.
+    own: Own | None = Field(default=None, exclude_if=lambda own: own is None)
 
     @property
     def format_version(self) -> int:
@@ -121,6 +125,8 @@ class Result(OpenRecord):
             return "no schedule exists" if self.status == "infeasible" else "no schedule found"
         if self.status == "optimal":
             return "optimal"
+        if self.own:
+            return f"valid, from your own {self.own}"
         if self.settings.rule.replans:
             return "valid, planned live"
         if self.gap is None:
@@ -154,9 +160,15 @@ class Result(OpenRecord):
     def _repr_html_(self) -> str:
         """Return a short summary, for Jupyter."""
         facts = {"Why": self.diagnosis.message} if self.diagnosis else {}
+        if self.objective is not None:
+            facts["Objective"] = f"{round(self.objective, 2):,.10g}"
         for metric, figure in FIGURES.items() if self.metrics else ():
             label = f"{figure.name} (steps)" if figure.timed else figure.name
             facts[label] = f"{round(getattr(self.metrics, metric), 2):,g}"
+        late = sorted((f for f in self.flights if f.total_delay), key=lambda f: -f.total_delay)
+        if late:
+            more = f" and {len(late) - 5:,} more" if len(late) > 5 else ""
+            facts["Who waits (steps)"] = ", ".join(f"{f.id} {f.total_delay}" for f in late[:5]) + more
         return summary_html(f"{len(self.flights):,} flights scheduled: {self.quality}", facts)
 
     def to_frame(self) -> "pd.DataFrame":

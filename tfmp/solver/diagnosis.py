@@ -17,6 +17,10 @@ from tfmp.solver.proof import overload
 from tfmp.solver.proof.paths import paths_of
 from tfmp.solver.search import annealing
 
+_OUT_OF_ORDER = (
+    "Served in order, the flights do not fit within the maximum delay. An optimised rule fits them."
+)
+
 
 def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budget) -> Diagnosis:
     """Return the flights and resources at fault, and remedies that were each confirmed by a schedule."""
@@ -36,6 +40,17 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
     def ids(flights: Sequence[int]) -> list[str]:
         return [scenario.flights[f].id for f in flights]
 
+    # The search ran out of time on a scenario that is not at fault, so no change to that is the remedy.
+    advice = "Allow a longer time limit"
+    if settings.method == "textbook":
+        advice += ", or use the method auto, which is far quicker"
+    too_slow = Diagnosis(
+        message="No schedule was found before the search ended, though one exists within the maximum "
+        f"delay of {minutes(scenario.max_delay)} min. {advice}."
+    )
+    if attempt.whole:
+        return too_slow
+
     capacity = None
     if flights := overload.stranded(net, attempt):
         resources = _fullest(net, net.room, flights, names)
@@ -45,22 +60,25 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
         if crowded := overload.overloads(net):
             worst, resources = crowded[0], [names[found.resource] for found in crowded]
             flights = sorted({f for found in crowded for f in found.flights})
+            room, needed = f"{minutes(worst.available)} min of flying", f"{minutes(worst.needed)} min"
+            if resources[0][0] != "sector":
+                movement = "take-off" if resources[0][0] == "departure" else "landing"
+                room = f"{worst.available} {movement}{'' if worst.available == 1 else 's'}"
+                needed = str(worst.needed)
             cause = (
                 f"F{clock.period(scenario, worst.start, worst.end)[1:]}, {named(resources[:1])[0]} "
-                f"has room for {minutes(worst.available)} flight-minutes, but {_some(ids(worst.flights))} "
-                f"need {minutes(worst.needed)}."
+                f"has room for {room}, but {_some(ids(worst.flights))} need {needed}."
             )
             if others := named(resources)[1:]:
                 cause += f" Also overloaded: {_some(others)}."
         else:
             flights = [f for f, track in enumerate(attempt.tracks) if track < 0]
-            room = net.room - paths_of(net, attempt).cells(net).sum(axis=1).astype(int)
-            resources = _fullest(net, room, flights, names)[:5]
+            left = net.room - paths_of(net, attempt).cells(net).sum(axis=1).astype(int)
+            resources = _fullest(net, left, flights, names)[:5]
             lack = f"no place at {_some(named(resources))}"
             if scenario.separation:
                 lack = "no take-off that is open and keeps clear of the other flights"
             cause = f"Served in order, {_some(ids(flights))} found {lack}."
-            cause = cause if flights else "The search ended before it had one."
 
     table = CapacityTable(scenario)
     widest = limits.MAX_DELAY_STEPS
@@ -73,6 +91,8 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
     max_delay = None
     if widening:
         max_delay = max(widening[1][flight.id].times[-1] - flight.arrival for flight in scenario.flights)
+        if max_delay <= scenario.max_delay:
+            return too_slow if settings.rule.optimises else Diagnosis(message=_OUT_OF_ORDER)
         remedy = f"A maximum delay of {minutes(max_delay)} min would do."
     elif shut:
         always = all(table.next_open(resource, 0) >= limits.LAST_STEP for resource in shut)

@@ -84,7 +84,7 @@ def rechecked(
             f"{result.objective:.6g}. Its figures were computed again."
         )
     flights = [_with_history(row, old, stored) for row, old in zip(result.flights, stored.flights)]
-    result = result.replace(flights=flights, seconds=stored.seconds, bound=stored.bound)
+    result = result.replace(flights=flights, seconds=stored.seconds, bound=stored.bound, own=stored.own)
     return with_credible_bound(result, name, tell)
 
 

@@ -40,13 +40,18 @@ class CbcOutcome(NamedTuple):
     bound: float
 
 
-def new_model() -> mip.Model:
-    """Return an empty, silent minimisation."""
+def require() -> None:
+    """Say what to do if CBC could not be loaded."""
     if not mip.cbc.has_cbc:
         raise InputError(
             "CBC could not be loaded. If this program also uses OR-Tools, whose copy of CBC clashes with it, "
             "use the two in separate processes. Otherwise run: pip install --force-reinstall cbcbox"
         )
+
+
+def new_model() -> mip.Model:
+    """Return an empty, silent minimisation."""
+    require()
     model = mip.Model(solver_name=mip.CBC)
     model.verbose = 0
     return model

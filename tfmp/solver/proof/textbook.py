@@ -2,6 +2,8 @@
 
 w[k][t] is 1 if a flight has reached event k by step t. With rerouting each route has its own w, which
 ends at 1 on the chosen route and stays 0 on the others.
+
+Every variable and constraint has a name, which docs/teaching.md lists.
 """
 
 import math
@@ -21,11 +23,15 @@ from tfmp.solver.batch import Batch, Outcome, Request
 from tfmp.solver.budget import Budget, in_background
 from tfmp.solver.conflict_table import Window
 from tfmp.solver.proof import cbc
+from tfmp.solver.proof.named_model import NamedModel
 
 Term: TypeAlias = mip.Var | mip.LinExpr | int
 Usage: TypeAlias = dict[tuple[Resource, int], list[Term]]
 # For two routes, each a flight and an option: (a, 1 if the second leaves less than a steps after the first).
 Orders: TypeAlias = dict[tuple[tuple[str, int], tuple[str, int]], list[tuple[int, Term]]]
+
+# The name of the variable that is fixed at 1.
+ONE = "one"
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,14 @@ class Event:
     option: int = 0
     # The steps from take-off to this event, with no holding.
     offset: int = 0
+    # The flight and the place in the program's names, as in "Slow" and "Square".
+    who: str = "fixed"
+    where: str = ""
+
+    @property
+    def name(self) -> str:
+        """Return the part that the names of its variables and constraints share."""
+        return f"{self.who}_{self.where}"
 
     @property
     def steps(self) -> range:
@@ -71,18 +85,19 @@ def optimise(batch: Batch, budget: Budget) -> Outcome:
     def run() -> Outcome:
         model, tracks = build(batch)
         answer = cbc.solve_integer(model, budget.part(0.93), patience=0.05 * budget.left)
-        return Outcome(_schedule(tracks) if answer.found else None, max(0, answer.bound))
+        return Outcome(schedule_of(tracks) if answer.found else None, max(0, answer.bound))
 
     return budget.wait_for(in_background(run), grace=0.8) or Outcome(None)
 
 
-def build(batch: Batch) -> tuple[mip.Model, list[Track]]:
+def build(batch: Batch) -> tuple[NamedModel, list[Track]]:
     """Return the program, and its variables by route."""
     if (size := network.size(batch)) > limits.TEXTBOOK_CELLS:
         raise InputError(
-            f"the textbook program needs {size:,} variables; the limit is {limits.TEXTBOOK_CELLS:,}"
+            f"the textbook program needs {size:,} variables; the limit is {limits.TEXTBOOK_CELLS:,}. "
+            "Fewer flights, a shorter maximum delay or a longer step would make it smaller"
         )
-    model = cbc.new_model()
+    model = NamedModel()
     tracks = [track for request in batch.requests for track in variables(model, batch, request)]
     departure_capacity(model, batch, tracks)
     arrival_capacity(model, batch, tracks)
@@ -91,7 +106,7 @@ def build(batch: Batch) -> tuple[mip.Model, list[Track]]:
     no_going_back(model, tracks)
     battery(model, batch, tracks)
     orders = separation(model, batch, tracks)
-    penalties: dict[str, Callable[[mip.Model, Batch, list[Track]], mip.LinExpr]] = {
+    penalties: dict[str, Callable[[NamedModel, Batch, list[Track]], mip.LinExpr]] = {
         "reversals": partial(reversals, orders=orders),
         "overtaking": overtaking,
         "time-order": time_order_deviation,
@@ -101,41 +116,38 @@ def build(batch: Batch) -> tuple[mip.Model, list[Track]]:
     unfairness = batch.settings.weight * penalty(model, batch, tracks) if penalty else 0
     # CBC leaves an objective's constant out of its cutoffs and files, so a fixed variable carries it.
     objective = total_delay_cost(batch, tracks) + unfairness
-    model.objective = objective - objective.const + objective.const * model.add_var("one", lb=1, ub=1)
+    one = model.add_var(ONE, lb=1, ub=1)
+    model.require(one == 1, "constant")  # An MPS file would leave out a variable that is in no row.
+    model.objective = objective - objective.const + objective.const * one
     return model, tracks
 
 
-def variables(model: mip.Model, batch: Batch, request: Request) -> Iterator[Track]:
+def variables(model: NamedModel, batch: Batch, request: Request) -> Iterator[Track]:
     """Add binary w within each window [3h], with w = 1 at the window's end on exactly one route [3e]."""
     flight, options = request.flight, batch.options(request)
-    chosen: list[Term] = [model.add_var(var_type=mip.BINARY) for _ in options]
-    model += mip.xsum(chosen) == 1
+    name = model.word(flight.id)
+    chosen: list[Term] = [1]
+    if len(options) != 1:
+        chosen = [model.binary(f"route_{name}_{k}") for k, _ in options]
+        model.require(mip.xsum(chosen) == 1, f"oneroute_{name}")
     for (k, option), last in zip(options, chosen):
         times = flight.unimpeded(k)
         width = request.latest - request.earliest - (times[-1] - flight.arrival)
         resources: list[Resource] = [("sector", sector) for sector, _ in option.route]
-        events = [
-            Event(
-                flight.id,
-                resource,
-                due,
-                time + request.earliest,
-                [
-                    *(model.add_var(var_type=mip.BINARY) for _ in range(width)),
-                    last if len(options) > 1 else 1,
-                ],
-                flight.priority,
-                k,
-                time - times[0],
-            )
-            for resource, due, time in zip(
-                [*resources, ("arrival", flight.destination)], [*times[:-1], flight.arrival], times
-            )
-        ]
+        resources.append(("arrival", flight.destination))
+        who, events = f"{name}_route{k}" if k else name, []
+        for n, (resource, due, time) in enumerate(zip(resources, [*times[:-1], flight.arrival], times)):
+            where = model.word(resource[1]) if resource[0] == "sector" else "lands"
+            if earlier_visits := resources[:n].count(resource):
+                where += f"_visit{earlier_visits + 1}"
+            first = time + request.earliest
+            by = [*(model.binary(f"w_{who}_{where}_{t}") for t in range(first, first + width)), last]
+            offset = time - times[0]
+            events.append(Event(flight.id, resource, due, first, by, flight.priority, k, offset, who, where))
         yield Track(request, k, events)
 
 
-def departure_capacity(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
+def departure_capacity(model: NamedModel, batch: Batch, tracks: list[Track]) -> None:
     """[3a] Σ (w(departure, t) − w(departure, t−1)) ≤ D(k, t)."""
     use: Usage = defaultdict(list)
     for track in tracks:
@@ -144,7 +156,7 @@ def departure_capacity(model: mip.Model, batch: Batch, tracks: list[Track]) -> N
     _within_capacity(model, batch, use)
 
 
-def arrival_capacity(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
+def arrival_capacity(model: NamedModel, batch: Batch, tracks: list[Track]) -> None:
     """[3b] Σ (w(arrival, t) − w(arrival, t−1)) ≤ A(k, t)."""
     use: Usage = defaultdict(list)
     for track in tracks:
@@ -153,7 +165,7 @@ def arrival_capacity(model: mip.Model, batch: Batch, tracks: list[Track]) -> Non
     _within_capacity(model, batch, use)
 
 
-def sector_capacity(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
+def sector_capacity(model: NamedModel, batch: Batch, tracks: list[Track]) -> None:
     """[3c] Σ (w(sector, t) − w(next sector, t − margin)) ≤ C(j, t), over all visits."""
     use: Usage = defaultdict(list)
     for track in tracks:
@@ -164,32 +176,33 @@ def sector_capacity(model: mip.Model, batch: Batch, tracks: list[Track]) -> None
     _within_capacity(model, batch, use)
 
 
-def least_stay(model: mip.Model, tracks: list[Track]) -> None:
+def least_stay(model: NamedModel, tracks: list[Track]) -> None:
     """[3f] w(next sector, t + least stay) ≤ w(sector, t)."""
     for track in tracks:
         for event, following in pairwise(track.events):
-            for here, there in zip(event.by[:-1], following.by):
-                model += there <= here
+            for t, here, there in zip(event.steps, event.by[:-1], following.by):
+                model.require(there <= here, f"stay_{event.name}_{t}")
 
 
-def no_going_back(model: mip.Model, tracks: list[Track]) -> None:
+def no_going_back(model: NamedModel, tracks: list[Track]) -> None:
     """[3g] w(t−1) ≤ w(t)."""
     for track in tracks:
         for event in track.events:
-            for earlier, later in pairwise(event.by):
-                model += earlier <= later
+            for t, (earlier, later) in zip(event.steps[1:], pairwise(event.by)):
+                model.require(earlier <= later, f"onward_{event.name}_{t}")
 
 
-def battery(model: mip.Model, batch: Batch, tracks: list[Track]) -> None:
+def battery(model: NamedModel, batch: Batch, tracks: list[Track]) -> None:
     """w(departure, t) ≤ w(arrival, t + flight time + the holding allowed)."""
     for track in tracks:
         holding = batch.most_holding(track.request.flight.options[track.option])
         if holding is not None:
-            for left, landed in zip(track.events[0].by, track.events[-1].by[holding:-1]):
-                model += left <= landed
+            leaves, lands = track.events[0], track.events[-1]
+            for t, left, landed in zip(leaves.steps, leaves.by, lands.by[holding:-1]):
+                model.require(left <= landed, f"battery_{leaves.who}_{t}")
 
 
-def separation(model: mip.Model, batch: Batch, tracks: list[Track]) -> Orders:
+def separation(model: NamedModel, batch: Batch, tracks: list[Track]) -> Orders:
     """Where g may not leave a to b steps after f, a binary y says whether it leaves later than that.
 
     At every step t, w(g, t + b) ≤ w(f, t − 1) + 1 − y, and w(f, t) ≤ w(g, t + a − 1) + y. A take-off that
@@ -208,16 +221,16 @@ def separation(model: mip.Model, batch: Batch, tracks: list[Track]) -> Orders:
         )
     for number, f in enumerate(departures):
         if barred := [f.at(t) for t, is_barred in zip(f.steps, found.barred[number]) if is_barred]:
-            model += mip.xsum(barred) <= 0
+            model.require(mip.xsum(barred) <= 0, f"barred_{f.who}")
         for k in range(found.first[number], found.first[number + 1]):
             if found.track[k] < number:
                 continue
             g = departures[found.track[k]]
             a, b = (int(shift[k]) + g.first - f.first for shift in (found.low, found.high))
-            y = model.add_var(var_type=mip.BINARY)
+            y = model.binary(f"y_{f.who}_{g.who}")
             for t in f.steps:
-                model += g.w(t + b) - f.w(t - 1) + y <= 1
-                model += f.w(t) - g.w(t + a - 1) - y <= 0
+                model.require(g.w(t + b) - f.w(t - 1) + y <= 1, f"after_{f.who}_{g.who}_{t}")
+                model.require(f.w(t) - g.w(t + a - 1) - y <= 0, f"before_{f.who}_{g.who}_{t}")
             orders[(f.flight, f.option), (g.flight, g.option)].append((a, 1 - y))
             orders[(g.flight, g.option), (f.flight, f.option)].append((-b, y))
     return orders
@@ -234,33 +247,34 @@ def total_delay_cost(batch: Batch, tracks: list[Track]) -> mip.LinExpr:
     return mip.xsum(terms)
 
 
-def reversals(model: mip.Model, batch: Batch, tracks: list[Track], orders: Orders) -> mip.LinExpr:
+def reversals(model: NamedModel, batch: Batch, tracks: list[Track], orders: Orders) -> mip.LinExpr:
     """[4, 5] Σ s, with s ≥ w(g, t) − w(f, t) at every t, where f is due before g.
 
     On separated paths, s is also 1 if the order of the two take-offs is enough to put g ahead.
     """
     slacks = []
     for f, g, gaps in _out_of_order(batch, tracks):
+        pair = f"{f.who}_{g.name}"
+        slacks.append(model.continuous(f"s_{pair}"))
+        for t, gap in enumerate(gaps, g.first):
+            model.require(slacks[-1] >= gap, f"reversal_{pair}_{t}")
         for a, early in orders.get(((f.flight, f.option), (g.flight, g.option)), ()):
             if a <= f.offset - g.offset:
-                gaps.append(early + f.by[-1] + g.by[-1] - 2)
-        slacks.append(model.add_var())
-        for gap in gaps:
-            model += slacks[-1] >= gap
+                model.require(slacks[-1] >= early + f.by[-1] + g.by[-1] - 2, f"reversal_{pair}_takeoff")
     return mip.xsum(slacks)
 
 
-def overtaking(model: mip.Model, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
+def overtaking(model: NamedModel, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
     """[6, 7] Σ s(t), with s(t) ≥ w(g, t) − w(f, t), where f is due before g."""
     slacks = []
-    for _, _, gaps in _out_of_order(batch, tracks):
-        for gap in gaps:
-            slacks.append(model.add_var())
-            model += slacks[-1] >= gap
+    for f, g, gaps in _out_of_order(batch, tracks):
+        for t, gap in enumerate(gaps, g.first):
+            slacks.append(model.continuous(f"s_{f.who}_{g.name}_{t}"))
+            model.require(slacks[-1] >= gap, f"overtaking_{f.who}_{g.name}_{t}")
     return mip.xsum(slacks)
 
 
-def time_order_deviation(model: mip.Model, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
+def time_order_deviation(model: NamedModel, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
     """[9] Σ max(0, TD − expected delay)^(1+ε) on arrival."""
     power = 1 + batch.settings.epsilon
     return mip.xsum(
@@ -270,23 +284,28 @@ def time_order_deviation(model: mip.Model, batch: Batch, tracks: list[Track]) ->
     )
 
 
-def worst_operator(model: mip.Model, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
+def worst_operator(model: NamedModel, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
     """The number of flights × z, with z ≥ each operator's mean total delay."""
-    worst, shares = model.add_var(), batch.shares()
+    worst, shares = model.continuous("worst_mean_delay"), batch.shares()
     for operator, share in shares.items():
         arrivals = [track.events[-1] for track in tracks if track.request.flight.operator == operator]
         delay = mip.xsum((t - event.due) * event.at(t) for event in arrivals for t in event.steps)
-        model += share.flights * worst >= delay + share.delay
+        model.require(share.flights * worst >= delay + share.delay, f"operator_{model.word(operator)}")
     return sum(share.flights for share in shares.values()) * worst
 
 
-def _within_capacity(model: mip.Model, batch: Batch, use: Usage) -> None:
+def _within_capacity(model: NamedModel, batch: Batch, use: Usage) -> None:
     for (resource, t), terms in use.items():
         room = batch.capacity.at(resource, t) - sum(
             u.start <= t < u.end for u in batch.fixed.get(resource, ())
         )
         if len(terms) > room:
-            model += mip.xsum(terms) <= room
+            model.require(mip.xsum(terms) <= room, capacity_name(model, resource, t))
+
+
+def capacity_name(model: NamedModel, resource: Resource, step: int) -> str:
+    """Return the name of a capacity constraint, as in `sector_Square_4` or `departure_North_0`."""
+    return f"{resource[0]}_{model.word(resource[1])}_{step}"
 
 
 def _out_of_order(batch: Batch, tracks: list[Track]) -> Iterator[tuple[Event, Event, list[Term]]]:
@@ -305,7 +324,9 @@ def _out_of_order(batch: Batch, tracks: list[Track]) -> Iterator[tuple[Event, Ev
                 yield f, g, [g.w(t) - f.w(t) + f.by[-1] - 1 for t in range(g.first, f.steps[-1])]
 
 
-def _schedule(tracks: list[Track]) -> dict[str, Plan]:
+def schedule_of(tracks: list[Track]) -> dict[str, Plan]:
+    """Return the plans that the variables of a solved program stand for."""
+
     def when(event: Event) -> float:
         reached = (t for t, w in zip(event.steps, event.by) if isinstance(w, int) or w.x > 0.5)
         return next(reached, math.inf)
