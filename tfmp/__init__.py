@@ -22,12 +22,12 @@ if TYPE_CHECKING:
     from tfmp.importers.api import import_files
     from tfmp.importers.input_files import generate
     from tfmp.model.checks.marking import evaluate
-    from tfmp.scenarios.puzzles import example
-    from tfmp.solver.own_order import serve
-    from tfmp.solver.program import program
     from tfmp.plots.api import plot_delays, plot_front, plot_map, plot_study
     from tfmp.scenarios.generator import toulouse
+    from tfmp.scenarios.puzzles import example
     from tfmp.solver import solve
+    from tfmp.solver.own_order import serve
+    from tfmp.solver.program import program
     from tfmp.studies.api import compare_rules, find_capacity, stress_test
     from tfmp.studies.paper.reproduction import reproduce
     from tfmp.studies.pareto import pareto

@@ -25,7 +25,7 @@ class Puzzle(NamedTuple):
 
 def drone(name: str, operator: str, departure: int, *route: tuple[str, int], **more: Any) -> Flight:
     """Return a flight of a puzzle. It leaves from its operator's depot, for a site of its own."""
-    places = {"origin": operator, "destination": f"Site {name}"}
+    places: dict[str, Any] = {"origin": operator, "destination": f"Site {name}"}
     return Flight(
         id=name, operator=operator, departure=departure, route=route, max_airborne=5, **places, **more
     )
