@@ -4,7 +4,8 @@ from tests.samples import district
 from tfmp import Settings, solve
 from tfmp.analysis.sentences import headlines
 from tfmp.model.run import Run
-from tfmp.scenarios.draft import Draft, ExtraFlight
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.edits import ExtraFlight
 from tfmp.scenarios.generator import Recipe, Warehouse
 
 

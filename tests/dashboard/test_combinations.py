@@ -26,7 +26,8 @@ from tfmp.io.workspace import parse_workspace
 from tfmp.model.checks.gate import rechecked
 from tfmp.model.rules import DASHBOARD_RULES
 from tfmp.scenarios import cities, districts
-from tfmp.scenarios.draft import ClosedPlace, Draft
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.edits import ClosedPlace
 
 ASKED = os.environ.get("TFMP_SEQUENCES")
 # Between them, the two usual sequences take every action.

@@ -9,7 +9,8 @@ from tfmp.io.migrations import without_facts
 from tfmp.io.workspace import Workspace, parse_workspace, workspace_text
 from tfmp.model import Zone
 from tfmp.model.run import Run
-from tfmp.scenarios.draft import Draft, ExtraFlight
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.edits import ExtraFlight
 from tfmp.scenarios.generator import Recipe
 
 SAMPLE = Path(__file__).parents[1] / "data" / "formats" / "workspace-2.json"

@@ -2,7 +2,8 @@ import pytest
 
 from tests.samples import closure, queue
 from tfmp import InputError, Separation
-from tfmp.scenarios.draft import Draft, ExtraFlight
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.edits import ExtraFlight
 from tfmp.scenarios.generator import Recipe, generate
 
 RECIPE = Recipe(minutes=5)

@@ -3,47 +3,97 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 
-from tfmp.airspace.planner import PAD_SECONDS, Planner, Trip, UnflyableError
+from tfmp.airspace.planner import PAD_SECONDS, Planner, Trip, UnflyableError, cruise_height
 from tfmp.airspace.zones import closures
-from tfmp.model import CapacityChange, Flight, InputError, LeftOut, RouteOption, Scenario, Zone, limits
+from tfmp.model import (
+    CapacityChange,
+    Flight,
+    Geometry,
+    InputError,
+    LeftOut,
+    RouteOption,
+    Scenario,
+    Zone,
+    limits,
+)
 
 
-def with_zones(scenario: Scenario, zones: Sequence[Zone]) -> tuple[Scenario, list[LeftOut]]:
-    """Return the scenario with these zones closed too, and the flights that can no longer be flown."""
+def with_zones(
+    scenario: Scenario, zones: Sequence[Zone], closed: Sequence[CapacityChange] = ()
+) -> tuple[Scenario, list[LeftOut]]:
+    """Return the scenario with these zones and sectors closed too, and the flights that this stops."""
     if (geometry := scenario.geometry) is None:
         raise InputError(f"{scenario.name}: has no grid, so zones cannot be laid over it")
-    zoned = scenario.replace(geometry=geometry.replace(zones=(*geometry.zones, *zones)))
-    return flown_round(zoned, closures(zones, geometry.grid))
+    added = (*closures(zones, geometry.grid), *closed)
+    touched = {change.resource for change in added}
+    zoned = scenario.replace(
+        geometry=geometry.replace(zones=(*geometry.zones, *zones)),
+        capacity_changes=(*scenario.capacity_changes, *added),
+    )
+    return flown_again(zoned, lambda f: any(s in touched for option in f.options for s, _ in option.route))
 
 
-def flown_round(scenario: Scenario, added: Sequence[CapacityChange]) -> tuple[Scenario, list[LeftOut]]:
-    """Add closures to a scenario with a map, plan again the flights that meet them, and list those lost."""
+def flown_again(
+    scenario: Scenario, affected: Callable[[Flight], bool] | None = None
+) -> tuple[Scenario, list[LeftOut]]:
+    """Fly the affected flights in the sky as it now is, and list and count those that cannot be flown.
+
+    A trip is planned again, and any other flight keeps its way. With no `affected` the grid is new, so
+    every flight is flown again and its trajectory is cut into the new sectors.
+    """
     geometry = scenario.geometry
     assert geometry
-    changes, touched = (*scenario.capacity_changes, *added), {change.resource for change in added}
-
-    planner = _planners(scenario, changes)
+    planner = _planners(scenario, scenario.capacity_changes)
     flights, left_out = [], []
     for flight in scenario.flights:
         try:
-            if not any(sector in touched for option in flight.options for sector, _ in option.route):
+            if affected and not affected(flight):
                 flights.append(flight)
             elif trip := _trip(flight):
-                flights.append(planner(flight).fly(trip))
+                flights.append(_planned(trip, planner(flight), geometry))
+            elif affected:
+                flights.append(_followed(flight, planner(flight), geometry))
             else:
-                planner(flight).check_open(flight.route)
-                flights.append(flight)
+                flights.append(flight.replace(**dict(planner(flight).follow(flight.trajectory))))
         except UnflyableError as error:
             left_out.append(error.left_out(flight))
-    used = {name for flight in flights for name in (flight.origin, flight.destination)}
-    ends = {name for flight in scenario.flights for name in (flight.origin, flight.destination)}
-    vertiports = {
-        name: point for name, point in geometry.vertiports.items() if name in used or name not in ends
-    }
-    geometry = geometry.replace(vertiports=vertiports)
-    return scenario.replace(capacity_changes=changes, flights=flights, geometry=geometry), left_out
+    # A site that nobody flies to leaves the map. A depot stays on it, even if it is closed.
+    unused = {flight.destination for flight in scenario.flights} - {flight.destination for flight in flights}
+    unused -= {flight.origin for flight in scenario.flights} | scenario.hubs.keys()
+    vertiports = {name: point for name, point in geometry.vertiports.items() if name not in unused}
+    flown = scenario.replace(flights=flights, geometry=geometry.replace(vertiports=vertiports))
+    return flown.counting(left_out), left_out
+
+
+def _planned(trip: Trip, planner: Planner, geometry: Geometry) -> Flight:
+    """Return a trip's flight, in a lower layer if that is the only way under a zone."""
+    try:
+        return planner.fly(trip)
+    except UnflyableError:
+        overhead = any(zone.floor_metres for zone in geometry.zones)
+        for layer in reversed(range(int(trip.height // geometry.grid.layer_metres) if overhead else 0)):
+            with suppress(UnflyableError):
+                return planner.fly(replace(trip, height=cruise_height(geometry.grid, layer)))
+        raise
+
+
+def _followed(flight: Flight, planner: Planner, geometry: Geometry) -> Flight:
+    """Return a flight as it is. A path under a zone, but in its closed layer, is put just below."""
+    try:
+        planner.check_open(flight.route)
+    except UnflyableError:
+        grid, top = geometry.grid, max((point[3] for point in flight.trajectory), default=0)
+        layer = int(top // grid.layer_metres)
+        under = any(top <= zone.floor_metres < (layer + 1) * grid.layer_metres for zone in geometry.zones)
+        if flight.kind != "path" or not (layer and under):
+            raise
+        lower = cruise_height(grid, layer - 1)
+        lowered = planner.follow([(t, x, y, min(z, lower)) for t, x, y, z in flight.trajectory])
+        return flight.replace(**dict(lowered))
+    return flight
 
 
 def with_changes(scenario: Scenario, changes: Sequence[CapacityChange]) -> Scenario:

@@ -1,74 +1,74 @@
-"""A scenario as its source plus what-if edits, so that edits can be undone, linked to and saved."""
+"""A scenario as its source plus what-if edits, so that edits can be undone, linked to and saved.
+
+`build` is a pure function of the draft. No method changes `loaded`, and each keeps the edits in one order,
+so that independent edits give the same draft whichever came first.
+"""
 
 import math
-from collections.abc import Sequence
-from typing import Self
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from itertools import combinations, groupby
+from operator import attrgetter
+from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from tfmp.airspace.kinds import with_separation
-from tfmp.airspace.planner import Planner, Trip, UnflyableError, cruise_height
-from tfmp.airspace.replanning import flown_round, with_changes, with_zones
+from tfmp.airspace import reframing, replanning
+from tfmp.airspace.kinds import airspace_of
+from tfmp.airspace.planner import BATTERY_MINUTES, CRUISE_SPEED, Planner, Trip, UnflyableError, cruise_height
 from tfmp.model import (
     CapacityChange,
     Cause,
     District,
     Geometry,
+    Grid,
     InputError,
     LeftOut,
     Scenario,
     Separation,
+    Source,
     Zone,
     limits,
 )
-from tfmp.model.base import Real, Record, newer
-from tfmp.model.scenario import Count, Name, Step
-from tfmp.scenarios import depots, districts
+from tfmp.model.base import Record, Whole, newer
+from tfmp.model.scenario import Count
+from tfmp.scenarios import depots, districts, restrictions
 from tfmp.scenarios.cities import City, city_on
+from tfmp.scenarios.districts import NEAR_KM
+from tfmp.scenarios.edits import ClosedPlace, ExtraFlight
 from tfmp.scenarios.generator import STEP_SECONDS, Recipe, generate, planned_trip
+from tfmp.scenarios.places import places_on
+from tfmp.scenarios.restrictions import Restriction
+from tfmp.scenarios.terms import Terms
 
-
-class ExtraFlight(Record):
-    """A flight added by hand, from an existing vertiport to a point of the grid."""
-
-    id: Name
-    operator: Name
-    origin: Name
-    east_km: float = Field(ge=0)
-    north_km: float = Field(ge=0)
-    departure: Step
-
-
-class ClosedPlace(Record):
-    """A district that is closed for good or, on a map with no outlines, all within a distance of a point."""
-
-    name: Name
-    within_km: Real | None = Field(default=None, gt=0, le=50)
-
-    @property
-    def title(self) -> str:
-        """Return the name of its no-fly zone."""
-        return f"The sky within {self.within_km:g} km of {self.name}" if self.within_km else self.name
-
-    def zone(self, geometry: Geometry) -> Zone:
-        """Return its no-fly zone on a map."""
-        area = districts.area_of(geometry, self.name, self.within_km or districts.NEAR_KM)
-        return Zone(name=self.title, polygons=districts.polygons_of(area))
+Window = tuple[int, int]
+_MOST_EARLIER = 100_000
 
 
 class Draft(Record):
-    """A generator's recipe or a loaded scenario, and the edits made to it."""
+    """A generator's recipe or a loaded scenario, and the edits made to it.
+
+    The edits give places and times on the grid and the clock of the scenario that is built.
+    """
 
     recipe: Recipe | None = None
     loaded: Scenario | None = None
-    # These apply to a recipe only, since a loaded scenario holds its zones itself.
     zones: tuple[Zone, ...] = ()
     changes: tuple[CapacityChange, ...] = ()
     removed: tuple[str, ...] = ()
     added: tuple[ExtraFlight, ...] = ()
     closed: tuple[ClosedPlace, ...] = newer((), version=3)
-    # The loaded scenario's limit on sectors, kept here while separated paths lift it.
+    # In drafts of version 3, the limit on sectors that the loaded scenario had before separated paths.
     lifted_capacity: Count | None = newer(None, version=3)
+    # What was assumed in reading the zones.
+    zone_notes: tuple[str, ...] = newer((), version=4)
+    # The steps by which the clock starts before the source's, because an edit comes that early.
+    earlier: Whole = newer(0, version=4, ge=0, le=_MOST_EARLIER)
+    # The rest apply to a loaded scenario. `grid` is the one that its zones need, if that is not its own.
+    terms: Terms = newer(Terms(), version=4)
+    districts: tuple[District, ...] | None = newer(None, version=4)
+    reopened: tuple[Restriction, ...] = newer((), version=4)
+    grid: Grid | None = newer(None, version=4)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -77,10 +77,16 @@ class Draft(Record):
         return self
 
     @property
+    def _source(self) -> Recipe | Scenario:
+        source = self.recipe or self.loaded
+        assert source is not None
+        return source
+
+    @property
     def unedited(self) -> "Draft | None":
-        """Return the draft without its edits, or None if there are no edits."""
-        edited = self.zones or self.changes or self.removed or self.added or self.closed
-        return Draft(recipe=self.recipe, loaded=self.loaded) if edited else None
+        """Return the draft without its edited closures and flights, or None if it has none."""
+        edits = dict.fromkeys(("zones", "zone_notes", "changes", "removed", "added", "closed"), ())
+        return self.replace(**edits) if any(getattr(self, name) for name in edits) else None
 
     def reference(self, left_out: Sequence[LeftOut]) -> "Draft | None":
         """Return what the edits are measured against, given the flights that `build` left out.
@@ -88,14 +94,29 @@ class Draft(Record):
         Flights that a closure for good makes impossible are left out of it too, so that like meets like.
         """
         if (unedited := self.unedited) and self.closes_for_good:
-            return unedited.replace(removed=[flight.id for flight in left_out])
+            return unedited.replace(removed=[each.id for each in left_out if each.cause != Cause.REMOVED])
         return unedited
 
     @property
     def geometry(self) -> Geometry | None:
-        """Return the source's map, if it has one."""
-        source = self.recipe or self.loaded
-        return source.geometry if source else None
+        """Return the map's grid, names and districts, if it has a map."""
+        if (geometry := self._source.geometry) is None:
+            return None
+        if self.grid:
+            by = reframing.offset(geometry.grid, self.grid)
+            moved = [d.replace(polygons=reframing.shifted(d.polygons, by)) for d in geometry.districts]
+            geometry = Geometry(grid=self.grid, places=places_on(self.grid), districts=tuple(moved))
+        return geometry if self.districts is None else geometry.replace(districts=self.districts)
+
+    @property
+    def separation(self) -> Separation | None:
+        """Return the separation of its airspace, which is None under sectors."""
+        return self.terms.separation if self.terms.airspace else self._source.separation
+
+    @property
+    def step_seconds(self) -> float:
+        """Return the length of a step."""
+        return self._source.step_seconds
 
     @property
     def is_private(self) -> bool:
@@ -105,121 +126,119 @@ class Draft(Record):
     @property
     def closes_for_good(self) -> bool:
         """Return whether an edit closes some sky at all times, so that routes go round it."""
-        return (
-            bool(self.closed)
-            or any(not zone.windows for zone in self.zones)
-            or any(map(_for_good, self.changes))
-        )
+        always = any(not zone.windows for zone in self.zones) or any(map(_for_good, self.changes))
+        return bool(self.closed) or always
 
     def build(self) -> tuple[Scenario, list[LeftOut]]:
-        """Return the scenario, and the flights that could not be flown."""
-        scenario, left_out = self._with_closures()
-        if not self.removed and not self.added:
-            return scenario, left_out
-        earlier = len(left_out)
-        left_out += [
-            LeftOut(f.id, Cause.REMOVED, "it was removed", f.operator)
-            for f in scenario.flights
-            if f.id in self.removed
+        """Return the scenario, and the requests that were left out in building it. `dropped` counts them."""
+        zones = self._zones_in_force()
+        if self.recipe and not self.earlier:
+            scenario, left_out = generate(self.recipe, zones, self.changes)
+        else:
+            scenario, left_out = self._open_sky()
+            permanent = [change for change in self.changes if _for_good(change) and scenario.geometry]
+            if zones or permanent:
+                scenario, lost = replanning.with_zones(scenario, zones, permanent)
+                left_out += lost
+            timed = [change for change in self.changes if not (permanent and _for_good(change))]
+            scenario = replanning.with_changes(scenario, timed) if timed else scenario
+        if self.zone_notes:
+            scenario = scenario.replace(notes=(*scenario.notes, *self.zone_notes))
+        if self.removed or self.added:
+            scenario, lost = self._with_flight_edits(scenario)
+            left_out += lost
+        return scenario, left_out
+
+    def _zones_in_force(self) -> list[Zone]:
+        if not (self.zones or self.closed):
+            return []
+        if (geometry := self.geometry) is None:
+            raise InputError("this scenario has no map, so zones cannot be laid over it")
+        parts = (reframing.within(zone, geometry.grid) for zone in self.zones)
+        return [*(part for part in parts if part.polygons), *(place.zone(geometry) for place in self.closed)]
+
+    def _open_sky(self) -> tuple[Scenario, list[LeftOut]]:
+        """Return the source on the draft's grid, clock and terms, before closures and flights are edited."""
+        scenario, left_out = generate(self.recipe) if self.recipe else (self.loaded, [])
+        assert scenario
+        if scenario.source is None and self != Draft(loaded=scenario):
+            scenario = scenario.replace(source=Source(kind="unknown", id=scenario.traffic_id))
+        if self.grid:
+            scenario, left_out = reframing.on_grid(scenario, self.grid)
+        if (self.grid or self.districts is not None) and scenario.geometry and (drawn := self.geometry):
+            geometry = scenario.geometry.replace(places=drawn.places, districts=drawn.districts)
+            scenario = scenario.replace(geometry=geometry)
+        scenario = self.terms.applied(scenario)
+        if self.earlier:
+            scenario = reframing.starting_earlier(scenario, self.earlier)
+        for restriction in self.reopened:
+            scenario = restrictions.without(scenario, restriction)
+        if self.reopened and scenario.geometry:
+            scenario, lost = replanning.flown_again(scenario, lambda flight: flight.kind == "trip")
+            left_out += lost
+        return scenario, left_out
+
+    def _with_flight_edits(self, scenario: Scenario) -> tuple[Scenario, list[LeftOut]]:
+        removed, geometry = set(self.removed), scenario.geometry
+        flights = [flight for flight in scenario.flights if flight.id not in removed]
+        left_out = [
+            LeftOut(flight.id, Cause.REMOVED, "it was removed", flight.operator)
+            for flight in scenario.flights
+            if flight.id in removed
         ]
-        flights, geometry = [f for f in scenario.flights if f.id not in self.removed], scenario.geometry
         for extra in self.added:
+            if any(flight.id == extra.id for flight in flights):
+                raise InputError(
+                    f"There is already a flight called “{extra.id}”. Give the new one another name."
+                )
             if geometry is None or extra.origin not in geometry.vertiports:
-                left_out.append(
-                    LeftOut(
-                        extra.id,
-                        Cause.OFF_MAP,
-                        f"its origin {extra.origin} is not on the map",
-                        extra.operator,
-                    )
-                )
+                reason = f"its origin {extra.origin} is not on the map"
+                left_out.append(LeftOut(extra.id, Cause.OFF_MAP, reason, extra.operator))
                 continue
-            grid, end, site = geometry.grid, (extra.east_km * 1000, extra.north_km * 1000), f"Site {extra.id}"
-            if end[0] > grid.size[0] or end[1] > grid.size[1]:
-                raise InputError(f"flight {extra.id}: its destination is outside the grid")
-            start, height = geometry.vertiports[extra.origin], cruise_height(grid, 0)
-            trip = Trip(extra.id, extra.operator, extra.origin, site, start, end, extra.departure, height)
-            planner = Planner(grid, scenario.step_seconds, changes=scenario.capacity_changes)
-            if self.recipe:
-                trip = planned_trip(self.recipe, trip)
-                planner = Planner(
-                    grid, scenario.step_seconds, self.recipe.battery_minutes, scenario.capacity_changes
-                )
+            trip, battery = self._trip_of(extra, scenario)
+            planner = Planner(geometry.grid, scenario.step_seconds, battery, scenario.capacity_changes)
             try:
                 flights.append(planner.fly(trip))
-                geometry = geometry.replace(vertiports=geometry.vertiports | {site: end})
+                geometry = geometry.replace(vertiports=geometry.vertiports | {f"Site {extra.id}": trip.end})
             except UnflyableError as error:
                 left_out.append(error.left_out(trip))
-        return scenario.replace(flights=flights, geometry=geometry).counting(left_out[earlier:]), left_out
+        return scenario.replace(flights=flights, geometry=geometry).counting(left_out), left_out
 
-    def _with_closures(self) -> tuple[Scenario, list[LeftOut]]:
-        geometry = self.geometry if self.closed else None
-        zones = [place.zone(geometry) for place in self.closed] if geometry else []
+    def _trip_of(self, extra: ExtraFlight, scenario: Scenario) -> tuple[Trip, float | None]:
+        """Return an added flight's trip and its minutes of battery, which are like its neighbours'."""
+        assert scenario.geometry
+        grid, end = scenario.geometry.grid, (extra.east_km * 1000, extra.north_km * 1000)
+        if end[0] > grid.size[0] or end[1] > grid.size[1]:
+            raise InputError(f"flight {extra.id}: its destination is outside the grid")
+        peers = self.loaded.flights if self.loaded else ()
+        peer = next((f for f in peers if f.origin == extra.origin and f.speed and f.battery_minutes), None)
+        ends = extra.origin, f"Site {extra.id}", scenario.geometry.vertiports[extra.origin], end
+        speed = (peer and peer.speed) or CRUISE_SPEED
+        trip = Trip(extra.id, extra.operator, *ends, extra.departure, cruise_height(grid, 0), speed)
         if self.recipe:
-            return generate(self.recipe, (*self.zones, *zones), self.changes)
-        assert self.loaded
-        scenario, left_out = with_zones(self.loaded, zones) if zones else (self.loaded, [])
-        permanent = [change for change in self.changes if _for_good(change) and scenario.geometry]
-        if permanent:
-            scenario, lost = flown_round(scenario, permanent)
-            left_out += lost
-        others = [change for change in self.changes if not (permanent and _for_good(change))]
-        return with_changes(scenario, others).counting(left_out), left_out
+            return planned_trip(self.recipe, trip), self.recipe.battery_minutes
+        return trip, peer.battery_minutes if peer else BATTERY_MINUTES
 
-    def in_city(self, city: City) -> "Draft":
-        """Return generated traffic in a city, with this draft's demand and operations but not its edits.
+    def with_changes(self, changes: Iterable[CapacityChange]) -> "Draft":
+        """Return the draft with these closures or limits too. Where two overlap, the later one holds."""
+        place = attrgetter("kind", "resource")
+        ordered: list[CapacityChange] = []
+        for _, group in groupby(sorted((*self.changes, *changes), key=place), place):
+            same = list(dict.fromkeys(reversed(list(group))))[::-1]
+            clash = any(
+                a.capacity != b.capacity and a.start < b.end and b.start < a.end
+                for a, b in combinations(same, 2)
+            )
+            ordered += same if clash else sorted(same, key=attrgetter("start", "end"))
+        return self.replace(changes=ordered)
 
-        If only the size of the map differs, then its zones, districts and closed places stay.
-        """
-        recipe = self.recipe or Recipe(separation=self.separation)
-        if city == recipe.city and self.recipe:
-            return self
-        if (city.latitude, city.longitude) != (recipe.city.latitude, recipe.city.longitude):
-            return Draft(recipe=depots.in_city(recipe, city))
-        moved = (
-            z.replace(polygons=districts.regridded(z.polygons, recipe.grid, city.grid())) for z in self.zones
-        )
-        zones = [zone for zone in moved if zone.polygons]
-        resized = Draft(recipe=depots.in_city(recipe, city, zones), zones=tuple(zones))
-        return resized._closing(self.closed if self.recipe else ())
+    def with_zones(self, zones: Iterable[Zone], notes: Iterable[str] = ()) -> "Draft":
+        """Return the draft with these no-fly zones too, and with what was assumed in reading them."""
+        ordered = sorted({*self.zones, *zones}, key=lambda zone: (zone.name, zone.model_dump_json()))
+        notes = dict.fromkeys((*self.zone_notes, *notes))
+        return self.replace(zones=ordered, zone_notes=list(notes) if ordered else ())._on_fitting_grid()
 
-    def with_generated_traffic(self, demand: Recipe | None = None) -> "Draft":
-        """Return generated traffic on the loaded scenario's map, with its zones and districts."""
-        if self.loaded is None or (geometry := self.loaded.geometry) is None:
-            raise InputError("this scenario has no map to lend")
-        grid, old_step = geometry.grid, self.loaded.step_seconds
-        demand = demand or Recipe(separation=self.separation)
-        # A drone holds each sector for a step or more, so small sectors need short steps.
-        crossing = 1.2 * grid.cell_metres / demand.speed
-        step = next((seconds for seconds in STEP_SECONDS if seconds <= crossing), STEP_SECONDS[-1])
-        zones = [
-            zone.replace(windows=[_window(*pair, old_step, step) for pair in zone.windows])
-            for zone in geometry.zones
-        ]
-        recipe = depots.in_city(
-            demand.replace(step_seconds=step, layers=min(grid.layers, 5)), city_on(grid), zones
-        )
-        return Draft(
-            recipe=recipe.replace(districts=geometry.districts), zones=tuple(zones), closed=self.closed
-        )
-
-    def with_districts(self, outlines: Sequence[District]) -> "Draft":
-        """Return the draft with these districts on its map, in place of any that it had."""
-        if self.recipe:
-            changed = self.replace(recipe=self.recipe.replace(districts=outlines))
-        elif self.loaded and self.loaded.geometry:
-            geometry = self.loaded.geometry.replace(districts=outlines)
-            changed = self.replace(loaded=self.loaded.replace(geometry=geometry))
-        else:
-            raise InputError("this scenario has no map, so districts cannot be laid over it")
-        return changed._closing(self.closed)
-
-    def with_airport_radius(self, km: float) -> "Draft":
-        """Return generated traffic with a circle closed round each airport, and no depot inside one."""
-        assert self.recipe
-        return self.replace(recipe=depots.on_open_land(self.recipe.replace(airport_radius=km), self.zones))
-
-    def with_places_closed(self, names: Sequence[str], within_km: float = districts.NEAR_KM) -> "Draft":
+    def with_places_closed(self, names: Sequence[str], within_km: float = NEAR_KM) -> "Draft":
         """Close districts for good or, on a map with no outlines, all within a distance of named points."""
         if (geometry := self.geometry) is None:
             raise InputError("this scenario has no map, so it has no places to close")
@@ -227,41 +246,37 @@ class Draft(Record):
         places = [
             ClosedPlace(name=districts.name_meant(geometry, name), within_km=distance) for name in names
         ]
-        return self.replace(closed=list(dict.fromkeys([*self.closed, *places])))
+        return self.replace(closed=sorted({*self.closed, *places}, key=attrgetter("title")))
 
-    def _closing(self, places: Sequence[ClosedPlace]) -> "Draft":
-        """Return the draft with those of some closed places that still mean the same on its map."""
-        geometry = self.geometry
-        assert geometry
-        names, outlined = districts.area_names(geometry), bool(geometry.districts)
-        return self.replace(
-            closed=[p for p in places if p.name in names and outlined == (p.within_km is None)]
+    def reopening(self, gone: Restriction) -> "Draft":
+        """Return the draft without one restriction of its scenario, if an edit or a loaded file made it."""
+        before = max(0, gone.start - self.earlier), gone.end - self.earlier * (gone.end < limits.LAST_STEP)
+        in_file = gone._replace(start=before[0], end=before[1])
+        held = restrictions.restrictions(self.loaded) if self.loaded else ()
+        reopened = [gone] if any((r.name, *r[2:]) == (gone.name, *in_file[2:]) for r in held) else []
+        draft = self.replace(
+            zones=restrictions.zones_without(self.zones, gone),
+            changes=[change for change in self.changes if gone.name or not gone.covers(change)],
+            closed=[place for place in self.closed if place.title != gone.name],
+            reopened=sorted({*self.reopened, *reopened}),
         )
+        return self if draft == self else draft.with_zones(()).on_fitting_clock()
 
-    def with_recipe(self, recipe: Recipe) -> "Draft":
-        """Return the draft with another recipe. The edits keep their times in minutes at any step."""
-        old, new = self.recipe.step_seconds if self.recipe else 60, recipe.step_seconds
+    def with_flight(self, extra: ExtraFlight) -> "Draft":
+        """Return the draft with one more flight."""
+        return self.replace(added=sorted((*self.added, extra), key=attrgetter("id")))
 
-        def rescaled(change: CapacityChange) -> CapacityChange:
-            start, end = _window(change.start, change.end, old, new)
-            return change.replace(start=start, end=end)
+    def without_flights(self, ids: Iterable[str]) -> "Draft":
+        """Return the draft with some flights left out. One that was added is simply no longer asked for."""
+        gone = set(ids)
+        added = [extra for extra in self.added if extra.id not in gone]
+        removed = {*self.removed, *(gone - {extra.id for extra in self.added})}
+        return self.replace(added=added, removed=sorted(removed)).on_fitting_clock()
 
-        return self.replace(
-            recipe=recipe,
-            zones=[
-                zone.replace(windows=[_window(*pair, old, new) for pair in zone.windows])
-                for zone in self.zones
-            ],
-            changes=[rescaled(change) for change in self.changes],
-            added=[extra.replace(departure=extra.departure * old // new) for extra in self.added],
-        )
-
-    @property
-    def separation(self) -> Separation | None:
-        """Return the separation of its airspace, which is None under sectors."""
-        source = self.recipe or self.loaded
-        assert source is not None
-        return source.separation
+    def with_terms(self, **terms: Any) -> "Draft":
+        """Return loaded traffic with other limits. The keywords are the fields of `Terms`."""
+        assert self.loaded
+        return self.replace(terms=self.terms.replace(**terms).beyond(self.loaded))
 
     def with_separation(self, separation: Separation | None) -> "Draft":
         """Return the draft on separated paths, or with None on sectors of the capacity that they had."""
@@ -269,32 +284,169 @@ class Draft(Record):
             return self
         if self.recipe:
             return self.replace(recipe=self.recipe.replace(separation=separation))
-        assert self.loaded
-        before = self.lifted_capacity if self.separation else self.loaded.capacity.sector
-        loaded = with_separation(self.loaded, separation)
-        if separation is None and before is not None:
-            loaded = loaded.replace(capacity=loaded.capacity.replace(sector=before))
-        return self.replace(loaded=loaded, lifted_capacity=before if separation else None)
+        room = self.lifted_capacity if self.terms.sector_capacity is None else self.terms.sector_capacity
+        return self.with_terms(airspace=airspace_of(separation), separation=separation, sector_capacity=room)
 
     def with_limits(self, max_delay: int | None = None, capacity: int | None = None) -> "Draft":
         """Set the maximum delay in steps, or raise each default capacity to at least `capacity`."""
-        source = self.recipe or self.loaded
-        assert source is not None
         steps = self.recipe.steps_a_minute if self.recipe else 1
-        changes: dict[str, object] = {} if max_delay is None else {"max_delay": math.ceil(max_delay / steps)}
-        if capacity is not None and isinstance(source, Recipe):
+        changes = {} if max_delay is None else {"max_delay": math.ceil(max_delay / steps)}
+        if capacity is not None and self.recipe:
             least = {"sector_capacity": 1, "departure_capacity": steps, "arrival_capacity": steps}
-            changes |= {name: max(capacity * each, getattr(source, name)) for name, each in least.items()}
-        elif capacity is not None and isinstance(source, Scenario):
-            changes["capacity"] = {kind: max(capacity, value) for kind, value in source.capacity}
-        return self.replace(**{"recipe" if self.recipe else "loaded": source.replace(**changes)})
+            changes |= {name: max(capacity * k, getattr(self.recipe, name)) for name, k in least.items()}
+        elif capacity is not None and self.loaded:
+            now = self.terms.applied(self.loaded).capacity
+            changes |= {f"{kind}_capacity": capacity for kind, value in now if value < capacity}
+        return (
+            self.replace(recipe=self.recipe.replace(**changes)) if self.recipe else self.with_terms(**changes)
+        )
+
+    def with_districts(self, outlines: Sequence[District]) -> "Draft":
+        """Return the draft with these districts on its map, in place of any that it had."""
+        if (geometry := self.geometry) is None:
+            raise InputError("this scenario has no map, so districts cannot be laid over it")
+        if self.recipe:
+            changed = self.replace(recipe=self.recipe.replace(districts=outlines))
+        else:
+            changed = self.replace(districts=None)
+            if changed.geometry and changed.geometry.districts != tuple(outlines):
+                changed = self.replace(districts=outlines)
+        return changed._with_places_of(geometry)
+
+    def with_airport_radius(self, km: float) -> "Draft":
+        """Return generated traffic with a circle closed round each airport, and no depot inside one."""
+        assert self.recipe
+        return self.replace(recipe=depots.on_open_land(self.recipe.replace(airport_radius=km), self.zones))
+
+    def with_recipe(self, recipe: Recipe) -> "Draft":
+        """Return the draft with another recipe. The edits keep their times in minutes at any step."""
+        return self.replace(recipe=recipe)._rescaled(self.step_seconds)
+
+    def in_city(self, city: City) -> "Draft":
+        """Return generated traffic in a city, with this draft's demand and operations.
+
+        If only the size of the map differs, then the edits that are still on the map stay.
+        """
+        recipe = self.recipe or Recipe(separation=self.separation)
+        if not self.recipe or (city.latitude, city.longitude) != (
+            recipe.city.latitude,
+            recipe.city.longitude,
+        ):
+            return Draft(recipe=depots.in_city(recipe, city))
+        if city == recipe.city:
+            return self
+        moved = self._moved(recipe.grid, city.grid(recipe.layers))
+        return moved.replace(recipe=depots.in_city(recipe, city, moved.zones))._with_places_of(
+            recipe.geometry
+        )
+
+    def with_generated_traffic(self, demand: Recipe | None = None) -> "Draft":
+        """Return generated traffic on the loaded scenario's map, with its zones, districts and closures."""
+        if self.loaded is None or (geometry := self._open_sky()[0].geometry) is None:
+            raise InputError("this scenario has no map to lend")
+        grid, zones = geometry.grid, (*geometry.zones, *self.zones)
+        demand = demand or Recipe(separation=self.separation)
+        # A drone holds each sector for a step or more, so small sectors need short steps.
+        crossing = 1.2 * grid.cell_metres / demand.speed
+        step = next((seconds for seconds in STEP_SECONDS if seconds <= crossing), STEP_SECONDS[-1])
+        recipe = depots.in_city(
+            demand.replace(step_seconds=step, layers=min(grid.layers, 5)), city_on(grid), zones
+        ).replace(districts=geometry.districts)
+        lent = Draft(recipe=recipe, zones=zones, changes=self.changes, closed=self.closed)
+        return lent._rescaled(self.step_seconds)._with_places_of(geometry)
+
+    def with_districts_of(self, other: "Draft") -> "Draft":
+        """Return a newly loaded draft with those districts of the last one that lie on its map."""
+        ours, theirs = self.geometry, other.geometry
+        if ours is None or theirs is None or ours.districts:
+            return self
+        return self.with_districts(districts.regridded_districts(theirs.districts, theirs.grid, ours.grid))
+
+    def starting_earlier(self, steps: int) -> "Draft":
+        """Return the same draft on a clock that starts this many steps earlier, for an edit that needs it."""
+        if self.earlier + steps > _MOST_EARLIER:
+            raise InputError("That time is too long before the traffic starts. Check its date.")
+
+        def later(start: int, end: int) -> Window:
+            return start + steps, end if end >= limits.LAST_STEP else end + steps
+
+        moved = self._retimed(later, lambda start, end: reframing.later_window(start, end, steps))
+        return moved.replace(earlier=self.earlier + steps)
+
+    def on_fitting_clock(self) -> "Draft":
+        """Return the draft on a clock that starts no earlier than its edits need."""
+        starts = [change.start for change in self.changes if not _for_good(change)]
+        starts += [
+            step for zone in self.zones for window in zone.windows for step in (window[0] or window[1] - 1,)
+        ]
+        spare = min([self.earlier, *starts, *(extra.departure for extra in self.added)])
+        return self.starting_earlier(-spare) if spare else self
+
+    def _rescaled(self, old_seconds: float) -> "Draft":
+        """Return the draft with its edits' times, which are in steps of another length, rounded outwards."""
+
+        def rescaled(start: int, end: int) -> Window:
+            first, last = (step * old_seconds / self.step_seconds for step in (start, end))
+            return math.floor(first), end if end >= limits.LAST_STEP else math.ceil(last)
+
+        return self._retimed(rescaled, rescaled).replace(earlier=rescaled(0, self.earlier)[1])
+
+    def _retimed(self, typed: Callable[[int, int], Window], read: Callable[[int, int], Window]) -> "Draft":
+        """Convert the edits' times: those that the user typed, and those that were read from a file."""
+
+        def window(convert: Callable[[int, int], Window], of: CapacityChange | Restriction) -> dict[str, Any]:
+            return dict(zip(("start", "end"), convert(of.start, of.end)))
+
+        return self.replace(
+            zones=[zone.replace(windows=[read(*pair) for pair in zone.windows]) for zone in self.zones],
+            changes=[c if _for_good(c) else c.replace(**window(typed, c)) for c in self.changes],
+            added=[each.replace(departure=typed(each.departure, each.departure)[0]) for each in self.added],
+            reopened=[each._replace(**window(read, each)) for each in self.reopened],
+        )
+
+    def _on_fitting_grid(self) -> "Draft":
+        """Return loaded traffic on the grid that its zones need, whichever of them came first."""
+        if not (self.loaded and self.loaded.geometry and (geometry := self.geometry)):
+            return self
+        own, now = self.loaded.geometry.grid, geometry.grid
+        back = reframing.offset(now, own)
+        zones = [zone.replace(polygons=reframing.shifted(zone.polygons, back)) for zone in self.zones]
+        if (grid := reframing.grid_among(self.loaded, zones)) == now:
+            return self
+        return self._moved(now, grid).replace(grid=None if grid == own else grid)._with_places_of(geometry)
+
+    def _moved(self, old: Grid, new: Grid) -> "Draft":
+        """Return the edits in the metres and sectors of a grid with the same centre, less those off it."""
+        by = reframing.offset(old, new)
+        added = []
+        for extra in self.added:
+            east, north = (round(km + m / 1000, 6) for km, m in zip((extra.east_km, extra.north_km), by))
+            if 0 <= 1000 * east <= new.size[0] and 0 <= 1000 * north <= new.size[1]:
+                added.append(extra.replace(east_km=east, north_km=north))
+        return self.replace(
+            zones=[zone.replace(polygons=reframing.shifted(zone.polygons, by)) for zone in self.zones],
+            districts=self.districts
+            and [each.replace(polygons=reframing.shifted(each.polygons, by)) for each in self.districts],
+            added=added,
+            changes=(),
+        ).with_changes(reframing.moved_changes(self.changes, old, new))
+
+    def _with_places_of(self, before: Geometry) -> "Draft":
+        """Keep the places closed as they were on another map. One that has lost its name becomes a zone."""
+        geometry = self.geometry
+        assert geometry
+        closed, zones, by = [], [], reframing.offset(before.grid, geometry.grid)
+        for place in self.closed:
+            with suppress(InputError):
+                if place.within_km or place.name in districts.outlines(geometry):
+                    place.zone(geometry)
+                    closed.append(place)
+                    continue
+            zone = place.zone(before)
+            zone = zone.replace(polygons=reframing.shifted(zone.polygons, by))
+            zones += [zone] if reframing.within(zone, geometry.grid).polygons else []
+        return self.replace(closed=closed, zones=(*self.zones, *zones))
 
 
 def _for_good(change: CapacityChange) -> bool:
     return change.kind == "sector" and change.capacity == change.start == 0 and change.end >= limits.LAST_STEP
-
-
-def _window(start: int, end: int, old_seconds: float, new_seconds: float) -> tuple[int, int]:
-    """Return a window in steps of another length, rounded outwards."""
-    first, last = (step * old_seconds / new_seconds for step in (start, end))
-    return math.floor(first), end if end >= limits.LAST_STEP else math.ceil(last)

@@ -3,7 +3,8 @@ import pytest
 from tests.samples import queue
 from tfmp import Settings
 from tfmp.dashboard.session.link import START, START_SETTINGS, decode, encode
-from tfmp.scenarios.draft import Draft, ExtraFlight
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.edits import ExtraFlight
 from tfmp.scenarios.stories import STORIES
 
 EXTRA = ExtraFlight(id="a&b=é", operator="North", origin="North", east_km=3, north_km=4.5, departure=7)

@@ -13,7 +13,8 @@ from tfmp.io.answer import Answer, Table
 from tfmp.io.chosen import Chosen
 from tfmp.io.documents import scenario_text
 from tfmp.model.run import Run
-from tfmp.scenarios.draft import Draft, ExtraFlight
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.edits import ExtraFlight
 from tfmp.scenarios.stories import STORIES
 
 SMALL = {"minutes": "5"}

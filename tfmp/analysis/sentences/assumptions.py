@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from tfmp.airspace import pads
 from tfmp.analysis.sentences.glossary import hubs_in_words
 from tfmp.analysis.sentences.wording import count, duration, listed
-from tfmp.model import LeftOut, Scenario, Settings
+from tfmp.model import LeftOut, Scenario, Settings, limits
 from tfmp.scenarios.clock import period, start_in_words
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import INVENTED
 from tfmp.scenarios.naming import place_name
-from tfmp.scenarios.restrictions import Restriction, restrictions
+from tfmp.scenarios.restrictions import Restriction, closed_depots, restrictions
 
 _MOST_LISTED, _MOST_NAMED = 12, 4
 
@@ -87,6 +87,12 @@ def missing_flights(scenario: Scenario) -> str:
     return f"{opening}: {listed(f'{cause.count:,} because {cause.reason}' for cause in causes)}."
 
 
+def grounded_depots(scenario: Scenario) -> str:
+    """Name the depots that stand in sky which is closed for good. Return "" if none does."""
+    names = listed(closed_depots(scenario))
+    return names and f"No flight can leave {names}, where the sky is closed for good."
+
+
 def edits(draft: Draft, scenario: Scenario, unedited: Scenario) -> str:
     """Name what a draft changed, as the subject of a sentence: 'Closing Balma from 08:30 to 09:30'."""
     before = set(restrictions(unedited))
@@ -103,10 +109,9 @@ def edits(draft: Draft, scenario: Scenario, unedited: Scenario) -> str:
 
 
 def _restricting(scenario: Scenario, limit: Restriction) -> str:
-    where = (
-        limit.words(scenario).rpartition(": ")[0].replace("The sky", "the sky", 1).replace(", centred", "")
-    )
-    when = period(scenario, limit.start, limit.end).replace("at all times", "for good")
+    where = f"“{limit.name}”" if limit.name else limit.where(scenario)
+    for_good = limit.start == 0 and limit.end >= limits.LAST_STEP
+    when = "for good" if for_good else period(scenario, limit.start, limit.end)
     if limit.capacity:
         return f"making room for {count(limit.capacity, 'drone')} in {where} {when}"
     return f"closing {where} {when}"
@@ -133,9 +138,9 @@ def in_force(scenario: Scenario) -> list[str]:
     if any(pads.is_slot(scenario, change) for change in scenario.capacity_changes):
         lines.append("Some pads have fewer slots in some steps, which holds them to their rate a minute.")
     lines += [_for_readers(scenario, note.removeprefix(f"{INVENTED} ")) for note in scenario.lasting_notes]
-    limits = restrictions(scenario)
-    lines += [f"{limit.words(scenario)}." for limit in limits[:_MOST_LISTED]]
-    if (rest := len(limits) - _MOST_LISTED) > 0:
+    closures = restrictions(scenario)
+    lines += [f"{limit.words(scenario)}." for limit in closures[:_MOST_LISTED]]
+    if (rest := len(closures) - _MOST_LISTED) > 0:
         lines.append(f"The scenario file holds {count(rest, 'more closure')} or changes of capacity.")
     return [line for line in lines if line]
 

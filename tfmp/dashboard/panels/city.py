@@ -70,7 +70,7 @@ def _city_form(work: Session) -> None:
             pressed = st.form_submit_button("Show", type="primary")
         with st.grid(3, min_column_width=110, gap="xsmall"):
             limit = f"From {cities.SMALLEST_KM} to {cities.LARGEST_KM} km. "
-            limit += "A new size drops timed closures and edits to flights."
+            limit += "Your edits stay, as far as they are on the new map."
             width, height = (
                 st.number_input(f"{side} (km)", value=km, step=1.0, format="%g", help=limit)
                 for side, km in zip(("Width", "Height"), recipe.city.size_km)
@@ -87,19 +87,30 @@ def _city_form(work: Session) -> None:
         if recipe.airport_radius:
             st.caption(f"The circle around each airport is {cities.AIRPORT_CAVEAT}.")
 
-    def asked() -> Draft:
+    if not pressed:
+        return
+    try:
         if not (name or work.draft.recipe):
             raise InputError("Type a city's name or its position.")
         city, match = cities.find_city(name) if name else (recipe.city, None)
-        if (width, height) != recipe.city.size_km:
-            city = city.with_size(width, height)
-        draft = work.draft.in_city(city)
-        if name:
-            st.session_state["namesakes"] = match
+    except InputError as error:
+        st.error(plain(error))
+        return
+    if name:
+        st.session_state["namesakes"] = match
+    same = work.draft.recipe and (city.latitude, city.longitude) == (
+        recipe.city.latitude,
+        recipe.city.longitude,
+    )
+
+    def asked() -> Draft:
+        sized = recipe.city if same else city
+        draft = work.draft.in_city(
+            sized if (width, height) == recipe.city.size_km else sized.with_size(width, height)
+        )
         return draft if radius == recipe.airport_radius else draft.with_airport_radius(radius)
 
-    if pressed:
-        attempt(work, asked, source=bool(name))
+    attempt(work, asked, source=not same)
 
 
 def _namesakes(work: Session) -> None:
@@ -193,7 +204,7 @@ def _districts(work: Session, geometry: Geometry) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(f"The map has {count(len(geometry.districts), 'district')}, with {people}.")
         if st.button("Remove districts", type="tertiary", icon=":material/close:"):
-            attempt(work, lambda: work.draft.with_districts(()))
+            attempt(work, lambda: work.draft.with_districts(()), taking_back=True)
 
 
 def _district_columns(work: Session, geometry: Geometry, uploads: list[Any]) -> None:

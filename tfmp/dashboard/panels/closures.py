@@ -1,6 +1,7 @@
 """The Scenario page's closures: close places for a time or for good, list them, and reopen them."""
 
 import math
+from operator import attrgetter
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -13,11 +14,10 @@ from tfmp.dashboard.panels.views import unedited_run
 from tfmp.dashboard.runs import solves
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
-from tfmp.model import CapacityChange, Geometry, Grid, InputError, Scenario, Zone, limits
+from tfmp.model import CapacityChange, Geometry, Grid, InputError, limits
 from tfmp.scenarios import districts, naming
-from tfmp.scenarios.cities import AIRPORT_CAVEAT
 from tfmp.scenarios.draft import Draft
-from tfmp.scenarios.restrictions import Restriction, restrictions
+from tfmp.scenarios.restrictions import restrictions
 
 _ROWS = 5
 
@@ -50,8 +50,7 @@ def closure_form(work: Session, map_key: str, layer: int | None) -> list[tuple[i
             for x, y in clicked
             for z in layers
         ]
-        draft = work.draft.replace(changes=(*work.draft.changes, *changes))
-        attempt(work, lambda: draft.with_places_closed(names, within_km))
+        attempt(work, lambda: work.draft.with_changes(changes).with_places_closed(names, within_km))
     return squares
 
 
@@ -90,10 +89,10 @@ def _timed_form(work: Session, sectors: list[str]) -> None:
         usual += math.ceil(10 / scenario.step_minutes)
         end = time_input(scenario, "Until", usual, f"until {revision}", "When it is over.")
         capacity = st.number_input("Capacity", 0, help="Drones allowed at a time; 0 closes the sectors.")
-    longest = min(end - start + scenario.max_delay, limits.MAX_DELAY_STEPS)
+    longest = min(end - max(0, start) + scenario.max_delay, limits.MAX_DELAY_STEPS)
     outlast = (
         not capacity
-        and end - start > scenario.max_delay / 2
+        and end - max(0, start) > scenario.max_delay / 2
         and st.checkbox(
             f"Let flights wait it out: allow up to {longest * scenario.step_minutes:,.0f} min of delay",
             True,
@@ -106,11 +105,14 @@ def _timed_form(work: Session, sectors: list[str]) -> None:
     def closed() -> Draft:
         if end <= start:
             raise InputError("“Until” should be later than “From”.")
+        early = max(0, -start)
         changes = (
-            CapacityChange(kind="sector", resource=sector, start=start, end=end, capacity=capacity)
+            CapacityChange(
+                kind="sector", resource=sector, start=start + early, end=end + early, capacity=capacity
+            )
             for sector in sectors
         )
-        draft = work.draft.replace(changes=(*work.draft.changes, *changes))
+        draft = work.draft.starting_earlier(early).with_changes(changes)
         return draft.with_limits(max_delay=longest) if outlast else draft
 
     if _pressed("Change capacity" if capacity else "Close sectors", len(sectors)):
@@ -118,9 +120,9 @@ def _timed_form(work: Session, sectors: list[str]) -> None:
 
 
 def closure_list(work: Session) -> None:
-    """List every closure and limit in force, the latest first."""
+    """List every closure and limit in force, in order of time."""
     scenario = work.scenario
-    if not (found := restrictions(scenario)[::-1]):
+    if not (found := sorted(restrictions(scenario), key=attrgetter("start"))):
         return
     st.subheader("In force", anchor=False)
     if not work.settings.reroute and any(each.end < limits.LAST_STEP for each in found):
@@ -132,17 +134,17 @@ def closure_list(work: Session) -> None:
         with rows.container(horizontal=True, vertical_alignment="center", wrap=False):
             icon = "block" if each.start == 0 and each.end >= limits.LAST_STEP else "schedule"
             st.markdown(f":material/{icon}: {plain(each.words(scenario))}", width="stretch")
-            of_airport = (
-                bool(work.draft.recipe and work.draft.recipe.airport_radius) and AIRPORT_CAVEAT in each.name
-            )
+            reopened = work.draft.reopening(each)
             pressed = st.button(
                 "Remove" if each.capacity else "Reopen",
                 f"reopen {first + k}",
-                help="The airports' circles are set under City." if of_airport else None,
-                disabled=of_airport,
+                help="The airports' circles and the depots are set under City."
+                if reopened is work.draft
+                else None,
+                disabled=reopened is work.draft,
             )
         if pressed:
-            attempt(work, lambda each=each: reopened(work.draft, scenario, each))  # type: ignore[misc]
+            attempt(work, reopened.replace, taking_back=True)
 
 
 def effects(work: Session, status: DeltaGenerator) -> None:
@@ -150,33 +152,3 @@ def effects(work: Session, status: DeltaGenerator) -> None:
     run = solves.solved(status, reference=work.unedited)
     if unedited := unedited_run(work, run):
         st.info(plain(headlines.edits(work.draft, run.scenario, run.result, unedited)))
-
-
-def reopened(draft: Draft, scenario: Scenario, gone: Restriction) -> Draft:
-    """Return the draft without one restriction. What another zone closes at the same time stays closed."""
-    window = gone.start, gone.end
-    others = (r for r in restrictions(scenario) if r != gone and r[2:] == gone[2:])
-    freed = set(gone.resources).difference(*(other.resources for other in others))
-
-    def changes(old: tuple[CapacityChange, ...]) -> list[CapacityChange]:
-        return [
-            c for c in old if (c.start, c.end, c.capacity) != gone[2:] or (c.kind, c.resource) not in freed
-        ]
-
-    def zones(old: tuple[Zone, ...]) -> list[Zone]:
-        kept = []
-        for zone in old:
-            windows = [each for each in zone.windows or [(0, limits.LAST_STEP)] if each != window]
-            if zone.name != gone.name or len(windows) == max(1, len(zone.windows)):
-                kept.append(zone)
-            elif windows:
-                kept.append(zone.replace(windows=windows))
-        return kept
-
-    if loaded := draft.loaded:
-        geometry = loaded.geometry and loaded.geometry.replace(zones=zones(loaded.geometry.zones))
-        loaded = loaded.replace(capacity_changes=changes(loaded.capacity_changes), geometry=geometry)
-    closed = [place for place in draft.closed if place.title != gone.name]
-    return draft.replace(
-        loaded=loaded, zones=zones(draft.zones), changes=changes(draft.changes), closed=closed
-    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime, time
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -10,16 +11,19 @@ from tfmp.analysis.sentences import assumptions
 from tfmp.dashboard.session import starting_points
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
-from tfmp.model import InputError, Scenario
+from tfmp.model import Cause, InputError, Scenario
 from tfmp.scenarios.clock import is_dated, moment
-from tfmp.scenarios.draft import Draft, ExtraFlight
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.edits import ExtraFlight
 
 
-def attempt(work: Session, draft: Callable[[], Draft], source: bool = False) -> None:
+def attempt(
+    work: Session, draft: Callable[[], Draft], source: bool = False, taking_back: bool = False
+) -> None:
     """Make an edit and redraw, or say why it cannot be made and leave all as it was."""
     try:
         with st.spinner("Building the scenario…"):
-            work.edit(draft(), source)
+            work.edit(draft(), source, taking_back=taking_back)
     except InputError as error:
         st.error(plain(error))
     else:
@@ -37,7 +41,7 @@ def undo_and_reset(work: Session) -> None:
     )
     st.button(
         "Reset",
-        on_click=lambda: work.edit(work.source),
+        on_click=lambda: work.edit(work.source, taking_back=True),
         disabled=work.draft == work.source,
         icon=":material/restart_alt:",
         help="Drop all edits.",
@@ -45,14 +49,27 @@ def undo_and_reset(work: Session) -> None:
 
 
 def remedies(work: Session) -> None:
-    """Say how to bring back the flights that are left out, with a button if a longer battery life does it."""
-    recipe, battery = work.draft.recipe, assumptions.battery_needed(work.left_out)
-    causes = work.scenario.dropped
-    if recipe and battery and len(causes) == 1:
-        if st.button(f"Fly them all, with {battery} min of battery", type="primary"):
-            attempt(work, lambda: work.draft.with_recipe(recipe.replace(battery_minutes=battery)))
-    elif causes:
-        st.warning(plain(" ".join(dict.fromkeys(cause.remedy for cause in causes))))
+    """Say how to bring back the flights that are left out, with a button where one press does it."""
+    draft, advice = work.draft, []
+    recipe, battery = draft.recipe, assumptions.battery_needed(work.left_out)
+    # What a file lacked when it was made, no edit can bring back.
+    ours = {request.cause for request in work.left_out}
+    for entry in work.scenario.dropped:
+        if entry.cause == Cause.BATTERY and recipe and battery:
+            which = "them all" if len(ours) == 1 else "the longer trips"
+            if st.button(f"Fly {which}, with {battery} min of battery", type="primary"):
+                attempt(work, partial(draft.with_recipe, recipe.replace(battery_minutes=battery)))
+        elif entry.cause == Cause.REMOVED and entry.cause in ours:
+            if st.button("Put the removed flights back"):
+                attempt(work, partial(draft.replace, removed=()), taking_back=True)
+        elif entry.cause in (Cause.CLOSED, Cause.REMOVED) and entry.cause not in ours:
+            advice.append("The file was saved without some flights. Load the original to bring them back.")
+        else:
+            advice.append(entry.remedy)
+    if grounded := assumptions.grounded_depots(work.scenario):
+        advice.insert(0, grounded)
+    if any(advice):
+        st.warning(plain(" ".join(dict.fromkeys(advice))))
 
 
 def stories(work: Session) -> None:
@@ -72,7 +89,10 @@ def stories(work: Session) -> None:
 
 
 def time_input(scenario: Scenario, label: str, step: int, key: str, help: str) -> int:
-    """Ask for a step, as a clock time if the scenario has a start time and otherwise in minutes."""
+    """Ask for a step, as a clock time if the scenario has a start time and otherwise in minutes.
+
+    A time before the scenario's start gives a negative step.
+    """
     start, shown = moment(scenario, 0), moment(scenario, step)
     last = moment(scenario, max((flight.departure for flight in scenario.flights), default=0))
     # Undated traffic that runs past midnight has no calendar to pick from.
@@ -87,7 +107,7 @@ def time_input(scenario: Scenario, label: str, step: int, key: str, help: str) -
         when = datetime.combine(start.date(), picked)
     else:
         when = st.datetime_input(label, shown.replace(tzinfo=None), key=key, help=help, step=60) or start
-    return max(0, round((when - start).total_seconds() / scenario.step_seconds))
+    return round((when - start).total_seconds() / scenario.step_seconds)
 
 
 def flight_edits(work: Session) -> None:
@@ -97,11 +117,10 @@ def flight_edits(work: Session) -> None:
         "Flights to remove",
         list(scenario.by_id),
         key=f"remove {work.revision}",
-        help="Undo brings them back.",
+        help="They are then counted as left out.",
     )
     if st.button("Remove flights", disabled=not gone):
-        added = [extra for extra in draft.added if extra.id not in gone]
-        attempt(work, lambda: draft.replace(removed=(*draft.removed, *gone), added=added))
+        attempt(work, lambda: draft.without_flights(gone), taking_back=True)
     geometry = scenario.geometry
     origins = {f.origin: f.operator for f in scenario.flights if geometry and f.origin in geometry.vertiports}
     if not geometry or not origins:
@@ -124,11 +143,11 @@ def flight_edits(work: Session) -> None:
                 "origin": origin,
                 "east_km": east,
                 "north_km": north,
-                "departure": step,
+                "departure": max(0, step),
             }
             attempt(
                 work,
-                lambda: draft.replace(
-                    added=(*draft.added, ExtraFlight(id=name, operator=origins[origin], **trip))
+                lambda: draft.starting_earlier(max(0, -step)).with_flight(
+                    ExtraFlight(id=name, operator=origins[origin], **trip)
                 ),
             )

@@ -96,7 +96,7 @@ def operations(work: Session) -> None:
             )
             buffer = _buffer(scenario)
             if st.form_submit_button("Apply", type="primary"):
-                attempt(work, lambda: _with_loaded(work, buffer=_steps(buffer, scenario.step_seconds)))
+                attempt(work, lambda: work.draft.with_terms(buffer=_steps(buffer, scenario.step_seconds)))
             return
         with st.grid(2, min_column_width=150, gap="xsmall"):
             stay = st.number_input(
@@ -196,8 +196,7 @@ def _separate_shares(recipe: Recipe) -> str:
 
 
 def _loaded_limits(work: Session) -> None:
-    loaded = work.draft.loaded
-    assert loaded
+    loaded = work.scenario
     st.caption("This scenario came from a file. Choose a preset or a story to generate one.")
     each = "a minute" if loaded.step_seconds == 60 else f"in {loaded.step_seconds:g} s"
     labels = {"sector": "Sector capacity", "departure": f"Take-offs {each}", "arrival": f"Landings {each}"}
@@ -223,7 +222,10 @@ def _loaded_limits(work: Session) -> None:
         )
         if st.form_submit_button("Apply", type="primary"):
             steps = _steps(most, loaded.step_seconds)
-            attempt(work, lambda: _with_loaded(work, capacity=capacity, max_delay=steps))
+            changed = {
+                f"{kind}_capacity": capacity[kind] for kind, old in loaded.capacity if capacity[kind] != old
+            }
+            attempt(work, lambda: work.draft.with_terms(max_delay=steps, **changed))
 
 
 def _help(name: str) -> str | None:
@@ -237,8 +239,3 @@ def _steps(minutes: float, step_seconds: float) -> int:
 
 def _with(work: Session, recipe: Recipe) -> Draft:
     return work.draft.with_recipe(link.check_size(recipe))
-
-
-def _with_loaded(work: Session, **changes: Any) -> Draft:
-    assert work.draft.loaded
-    return work.draft.replace(loaded=work.draft.loaded.replace(**changes))

@@ -49,7 +49,7 @@ def _remedies(work: Session, diagnosis: Diagnosis) -> None:
 
     def edit(edited: Draft) -> None:
         try:
-            work.edit(edited)
+            work.edit(edited, taking_back=True)
         except InputError as error:
             work.notices.append(str(error))
 
@@ -65,8 +65,6 @@ def _remedies(work: Session, diagnosis: Diagnosis) -> None:
         st.button("Try rerouting", on_click=lambda: work.use_settings(work.settings.replace(reroute=True)))
     if diagnosis.max_delay is None and 0 < len(diagnosis.flights) < len(scenario.flights):
         label = f"Leave out {count(len(diagnosis.flights), 'flight')}"
-        added = [flight for flight in draft.added if flight.id not in diagnosis.flights]
-        removed = (*draft.removed, *diagnosis.flights)
-        st.button(label, on_click=lambda: edit(draft.replace(removed=removed, added=added)))
+        st.button(label, on_click=lambda: edit(draft.without_flights(diagnosis.flights)))
     if work.history:
         st.button("Undo the last edit", on_click=work.undo)

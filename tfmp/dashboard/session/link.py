@@ -11,7 +11,8 @@ from tfmp.model import CapacityChange, InputError, Settings
 from tfmp.model.base import Record
 from tfmp.model.rules import DASHBOARD_RULES
 from tfmp.scenarios.cities import TOULOUSE, City, find_city
-from tfmp.scenarios.draft import ClosedPlace, Draft, ExtraFlight
+from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.edits import ClosedPlace, ExtraFlight
 from tfmp.scenarios.generator import Recipe, Warehouse
 
 START = Draft(recipe=Recipe())
@@ -56,7 +57,7 @@ def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = 
         rows["warehouses"] = list(map(_row, warehouses))
     lists = {"changes": draft.changes, "added": draft.added, "closed": draft.closed}
     rows |= {name: list(map(_row, items)) for name, items in lists.items() if items}
-    rows |= {"removed": draft.removed} if draft.removed else {}
+    rows |= {name: value for name in ("removed", "earlier") if (value := getattr(draft, name))}
     source = changed(draft.recipe, Recipe(), _RECIPE) | {
         n: json.dumps(v, separators=(",", ":")) for n, v in rows.items()
     }
@@ -125,7 +126,7 @@ def _with_part(draft: Draft, settings: Settings, name: str, value: str) -> tuple
         return draft.with_airport_radius(_parse(name, value)), settings
     if name in _RECIPE or name == "warehouses":
         return draft.replace(recipe=check_size(draft.recipe.replace(**{name: _parse(name, value)}))), settings
-    if name in _LISTS or name == "removed":
+    if name in _LISTS or name in ("removed", "earlier"):
         return draft.replace(**{name: _parse(name, value)}), settings
     if name in Settings.model_fields:
         raise InputError(f"{name}: cannot be set by a link")

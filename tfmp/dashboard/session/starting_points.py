@@ -22,8 +22,7 @@ STARTS = {
 def start_of(draft: Draft) -> Story | None:
     """Return the preset or story that a draft is, or that it only adds edits to."""
     for start in STARTS.values():
-        changes = start.draft.changes
-        if draft.recipe == start.draft.recipe and draft.changes[: len(changes)] == changes:
+        if draft.recipe == start.draft.recipe and set(draft.changes).issuperset(start.draft.changes):
             return start
     return None
 

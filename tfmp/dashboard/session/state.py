@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from tfmp.analysis.sentences.wording import listed
 from tfmp.dashboard.session import link, starting_points
 from tfmp.dashboard.session.chosen_schedules import ChosenSchedules
 from tfmp.dashboard.session.saved_session import Drafts, SavedSession, UndoStep, draft_key
@@ -21,6 +22,7 @@ from tfmp.model import InputError, LeftOut, Result, Scenario, Settings, limits
 from tfmp.model.figures import units
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.lost_edits import lost_edits
 
 T = TypeVar("T")
 
@@ -112,9 +114,17 @@ class Session:
             self._unedited = self.key, _build(plain)[0] if plain else None
         return self._unedited[1]
 
-    def edit(self, draft: Draft, source: bool = False, settings: Settings | None = None) -> None:
-        """Work on another draft, or with `source` on a new one. If it cannot be built, nothing changes."""
+    def edit(
+        self, draft: Draft, source: bool = False, settings: Settings | None = None, taking_back: bool = False
+    ) -> None:
+        """Work on another draft, or with `source` on a new one. If it cannot be built, nothing changes.
+
+        The visitor is told of any edit that it lacks, unless they are `taking_back` that edit.
+        """
+        before = self.draft, self.scenario
         self._go(draft, draft if source else None, settings)
+        if not taking_back and (lost := lost_edits(*before, self.draft, self.scenario)):
+            self.notices.append(f"This change could not keep {listed(lost)}. Undo brings your work back.")
 
     def reopen(self, key: str) -> None:
         """Go back to a stored draft."""

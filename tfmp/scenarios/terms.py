@@ -1,0 +1,57 @@
+"""The limits and the airspace that a user sets for loaded traffic. A recipe has fields for its own."""
+
+from datetime import datetime
+
+from tfmp.airspace.kinds import Airspace, with_separation
+from tfmp.model import Scenario, Separation, limits
+from tfmp.model.base import Record
+from tfmp.model.scenario import Count
+
+
+class Terms(Record):
+    """Values that take the place of a loaded scenario's own. None leaves a value as the file has it."""
+
+    # These count steps, and drones in a step, as a scenario does.
+    max_delay: Count | None = None
+    buffer: Count | None = None
+    sector_capacity: Count | None = None
+    departure_capacity: Count | None = None
+    arrival_capacity: Count | None = None
+    # The separation is that of the airspace 'paths'.
+    airspace: Airspace | None = None
+    separation: Separation | None = None
+    # The clock time of the file's step 0.
+    start_time: datetime | None = None
+
+    def applied(self, scenario: Scenario) -> Scenario:
+        """Return the scenario on these terms."""
+        if self == Terms():
+            return scenario
+        if self.airspace:
+            scenario = with_separation(scenario, self.separation)
+        if self.start_time and scenario.geometry:
+            scenario = scenario.replace(geometry=scenario.geometry.replace(start_time=self.start_time))
+        # Separated paths lift the limit on sectors. The user's limit is kept for the way back.
+        lifted = scenario.separation and scenario.capacity.sector == limits.UNLIMITED
+        capacity = _given(
+            sector=None if lifted else self.sector_capacity,
+            departure=self.departure_capacity,
+            arrival=self.arrival_capacity,
+        )
+        return scenario.replace(
+            capacity=scenario.capacity.replace(**capacity),
+            **_given(max_delay=self.max_delay, buffer=self.buffer),
+        )
+
+    def beyond(self, scenario: Scenario) -> "Terms":
+        """Return the terms that differ from the scenario's own, so that setting one back is no edit."""
+        own = {f"{kind}_capacity": value for kind, value in scenario.capacity}
+        own |= {"max_delay": scenario.max_delay, "buffer": scenario.buffer}
+        same = [name for name, value in own.items() if getattr(self, name) == value]
+        if self.separation == scenario.separation:
+            same += ["airspace", "separation"]
+        return self.replace(**dict.fromkeys(same))
+
+
+def _given(**values: int | None) -> dict[str, int]:
+    return {name: value for name, value in values.items() if value is not None}
