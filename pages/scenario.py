@@ -12,7 +12,6 @@ from tfmp.dashboard.panels import city, closures, flight_edits, generator_forms,
 from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import heading, headline, plain, scenario_download, sections, table
 from tfmp.plots.maps import Shading, traffic_map
-from tfmp.scenarios.draft import Draft
 
 work = session()
 scenario = work.scenario
@@ -32,14 +31,7 @@ with left:
         "Load a file",
     )
 if section == "Load a file":
-    import_panel(
-        scenario,
-        work.draft.recipe,
-        lambda loaded: flight_edits.attempt(work, lambda: Draft(loaded=loaded), source=True),
-        lambda zones: flight_edits.attempt(
-            work, lambda: work.draft.replace(zones=(*work.draft.zones, *zones))
-        ),
-    )
+    import_panel(work)
     st.stop()
 
 excess = excess_demand(scenario)

@@ -18,7 +18,7 @@ def test_clicked_squares_are_closed(visit):
     page.keyboard.up("Shift")
     expect(page.get_by_text("4 sectors chosen.")).to_be_visible()
     press(page, "Close sectors")
-    expect(page.get_by_text("4 sectors, centred ").first).to_be_visible()
+    expect(page.get_by_text("4 sectors centred ").first).to_be_visible()
     page.wait_for_url(lambda url: "changes=" in url)
 
 

@@ -57,7 +57,7 @@ def test_limits_only_ever_raise_capacity(draft):
 
 
 @pytest.mark.parametrize(
-    ("change", "words"), [({"east_km": 17}, "outside the grid"), ({"id": PLAIN.flights[0].id}, "repeats")]
+    ("change", "words"), [({"east_km": 17}, "outside the grid"), ({"id": PLAIN.flights[0].id}, "already a flight called")]
 )
 def test_an_impossible_flight_is_refused(draft, change, words):
     with pytest.raises(InputError, match=words):
@@ -85,5 +85,5 @@ def test_going_to_separated_paths_and_back_changes_nothing():
         separated = draft.with_separation(Separation()).with_separation(Separation(margin_seconds=5))
         scenario, _ = separated.build()
         assert scenario.separation.margin_seconds == 5 and scenario.capacity.sector > len(scenario.flights)
-        assert (draft.format_version, separated.format_version) == (1, 3)
+        assert (draft.format_version, separated.format_version) == (1, 3 if draft.recipe else 4)
         assert separated.with_separation(None) == draft

@@ -55,6 +55,6 @@ def test_closures_are_gathered_by_their_hours():
     changes = [closure("x4y4z0", 5, 9), closure("x4y3z0", 5, 9), closure("x4y4z1", 0, limits.LAST_STEP, 2)]
     case = queue(1, geometry=TOWN, capacity_changes=changes)
     assert [limit.words(case) for limit in restrictions(case)] == [
-        "2 sectors, centred near Ash: closed from minute 5 to 9",
+        "2 sectors centred near Ash: closed from minute 5 to 9",
         "Near Ash, upper layer: room for 2 at all times",
     ]

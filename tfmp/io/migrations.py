@@ -13,8 +13,11 @@ from tfmp.scenarios.draft import Draft
 def without_facts(scenario: Scenario) -> Scenario:
     """Return a scenario as version 1.0 built it. Old workspaces, links and stores know it in that form."""
     unknown = {"kind": None, "speed": None, "battery_minutes": None}
+    if geometry := scenario.geometry:
+        geometry = geometry.replace(zones=[zone.replace(illustrative=None) for zone in geometry.zones])
     return scenario.replace(
         source=None,
+        geometry=geometry,
         dropped=[entry for entry in scenario.dropped if entry.cause is None],
         flights=[flight.model_copy(update=unknown) for flight in scenario.flights],
     )

@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from tfmp.model.base import OpenRecord, newer
+from tfmp.model.base import OpenRecord, Recorded, newer
 
 # Metres east and north of the grid's south-west corner.
 Point = tuple[float, float]
@@ -69,6 +69,8 @@ class Zone(OpenRecord):
     ceiling_metres: float | None = None
     # (start, end) in steps; none means always.
     windows: tuple[tuple[int, int], ...] = ()
+    # True for a circle that the generator drew round an airport, which is no official zone.
+    illustrative: Recorded[bool] = None
 
 
 class District(OpenRecord):

@@ -23,6 +23,7 @@ from tfmp.plots.style import Trace, text
 from tfmp.scenarios import naming
 from tfmp.scenarios.cities import AIRPORT_CAVEAT
 from tfmp.scenarios.naming import Square
+from tfmp.scenarios.restrictions import closed_depots
 
 WAITED = "Minutes of waiting caused here"
 # Past these, drawing everything would slow the browser and show nothing more.
@@ -63,7 +64,9 @@ def traffic_map(
     grid, ruled = geometry.grid, result is None
     values = _by_square(shading.values if shading else {}, layer)
     origins = {f.origin: f.operator for f in scenario.flights if f.origin in geometry.vertiports}
-    named = {name: geometry.vertiports[name] for name in origins} if len(origins) <= _MOST_LABELS else {}
+    grounded = {f"{name} (closed)": geometry.vertiports[name] for name in closed_depots(scenario)}
+    named = {name: geometry.vertiports[name] for name in origins} | grounded
+    named = named if len(named) <= _MOST_LABELS else {}
     margin = _margin(ruled)
     traces = [
         *([_shade(grid, values, shading)] if shading and values else []),
@@ -73,6 +76,7 @@ def traffic_map(
         *(flight_traces(scenario, grid, result, layer, flight) if routes else []),
         *_hubs(scenario, origins),
         *_pads(scenario, geometry, origins),
+        *([marks(list(grounded.values()), marker=_GROUNDED, hoverinfo="skip")] if grounded else []),
         *_encounters(scenario, grid, encounters, alone=not routes),
         *([lines(_outlines(grid, outlined), line={"color": style.CHOSEN, "width": 2})] if outlined else []),
         *ground.names(geometry, named, height - margin["t"] - margin["b"]),
@@ -108,7 +112,7 @@ def _framed(
     axis |= {"ticksuffix": " km", "showticksuffix": "all", "tickfont": {"size": 11}}
     legend = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}, "tracegroupgap": 0}
     notes = ground.scale_and_credit(grid)
-    if any(AIRPORT_CAVEAT in zone.name for zone in geometry.zones):
+    if any(zone.illustrative for zone in geometry.zones):
         in_short_lines = f"An airport's circle is<br>{AIRPORT_CAVEAT.replace(', ', ',<br>')}"
         caveat = {"text": in_short_lines, "align": "right", "yshift": 12, "font": {"size": 11}}
         notes["annotations"].append(notes["annotations"][-1] | caveat)

@@ -145,6 +145,7 @@ def airport_zones(grid: Grid, radius_km: float) -> tuple[Zone, ...]:
         Zone(
             name=f"{radius_km:g} km around {airport.name} ({AIRPORT_CAVEAT})",
             polygons=polygons_of(circle(airport.position, 1000 * radius_km)),
+            illustrative=True,
         )
         for airport in places.airports_near(grid, 1000 * radius_km)
     )

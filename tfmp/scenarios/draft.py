@@ -376,9 +376,8 @@ class Draft(Record):
     def on_fitting_clock(self) -> "Draft":
         """Return the draft on a clock that starts no earlier than its edits need."""
         starts = [change.start for change in self.changes if not _for_good(change)]
-        starts += [
-            step for zone in self.zones for window in zone.windows for step in (window[0] or window[1] - 1,)
-        ]
+        # A zone that is in force from the beginning stays so, as long as some of its window is left.
+        starts += [start or end - 1 for zone in self.zones for start, end in zone.windows]
         spare = min([self.earlier, *starts, *(extra.departure for extra in self.added)])
         return self.starting_earlier(-spare) if spare else self
 

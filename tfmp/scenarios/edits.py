@@ -28,7 +28,12 @@ class ClosedPlace(Record):
     @property
     def title(self) -> str:
         """Return the name of its no-fly zone."""
-        return f"The sky within {self.within_km:g} km of {self.name}" if self.within_km else self.name
+        return self.words[0].upper() + self.words[1:] if self.within_km else self.name
+
+    @property
+    def words(self) -> str:
+        """Return what is closed, for the middle of a sentence."""
+        return f"the sky within {self.within_km:g} km of {self.name}" if self.within_km else self.name
 
     def zone(self, geometry: Geometry) -> Zone:
         """Return its no-fly zone on a map. A circle is the same whether or not the map has districts."""

@@ -97,7 +97,7 @@ def edits(draft: Draft, scenario: Scenario, unedited: Scenario) -> str:
     """Name what a draft changed, as the subject of a sentence: 'Closing Balma from 08:30 to 09:30'."""
     before = set(restrictions(unedited))
     added = [limit for limit in restrictions(scenario) if limit not in before]
-    parts = [_restricting(scenario, limit) for limit in added[:2]]
+    parts = [_restricting(draft, scenario, limit) for limit in added[:2]]
     if len(added) > 2:
         parts[1:] = [f"making {len(added) - 1:,} more closures or limits"]
     if draft.added:
@@ -108,8 +108,8 @@ def edits(draft: Draft, scenario: Scenario, unedited: Scenario) -> str:
     return text[0].upper() + text[1:]
 
 
-def _restricting(scenario: Scenario, limit: Restriction) -> str:
-    where = f"“{limit.name}”" if limit.name else limit.where(scenario)
+def _restricting(draft: Draft, scenario: Scenario, limit: Restriction) -> str:
+    where = next((p.words for p in draft.closed if p.title == limit.name), limit.where(scenario))
     for_good = limit.start == 0 and limit.end >= limits.LAST_STEP
     when = "for good" if for_good else period(scenario, limit.start, limit.end)
     if limit.capacity:

@@ -1,7 +1,7 @@
 """Upload, check, correct and use. Nothing changes until the one button is pressed."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -13,6 +13,8 @@ from tfmp.dashboard.importing import controls, files
 from tfmp.dashboard.importing.memory import remembered
 from tfmp.dashboard.importing.report import show_error, show_files, show_notes
 from tfmp.dashboard.importing.zones import zone_ticks
+from tfmp.dashboard.panels.flight_edits import attempt
+from tfmp.dashboard.session.state import Session
 from tfmp.importers.assembly.drafts import draft
 from tfmp.importers.assembly.glance import in_words
 from tfmp.importers.assembly.scenario import Imported, route, with_capacity
@@ -20,9 +22,8 @@ from tfmp.importers.assembly.timeline import called_by
 from tfmp.importers.contents import Content
 from tfmp.importers.formats import NAMES
 from tfmp.importers.options import ImportOptions
-from tfmp.model import InputError, Scenario, Zone
+from tfmp.model import InputError, Scenario
 from tfmp.plots.maps import traffic_map
-from tfmp.scenarios.generator import Recipe
 
 _PREVIEW_ROWS, _MAP_HEIGHT = 200, 440
 
@@ -38,18 +39,15 @@ class _Prepared(NamedTuple):
     only_zones: bool
 
 
-def import_panel(
-    current: Scenario,
-    recipe: Recipe | None,
-    use_scenario: Callable[[Scenario], None],
-    use_zones: Callable[[tuple[Zone, ...]], None],
-) -> None:
-    """Draw the panel. Zones alone go to `use_zones` if the current scenario was generated from `recipe`."""
+def import_panel(work: Session) -> None:
+    """Draw the panel. Flights become the visitor's new source, and zones alone are added to their edits."""
+    current = work.scenario
     left, right = st.columns(2, gap="medium")
     with left:
         uploads = files.uploader(current)
     if not uploads:
-        if last := st.session_state.get("import_last"):
+        last = st.session_state.get("import_last")
+        if last and {zone.name for zone in last.zones} <= {zone.name for zone in work.draft.zones}:
             with right:
                 st.success(f"The zones are applied: {_summary(last)}.")
                 show_notes(last.notes)
@@ -75,10 +73,10 @@ def import_panel(
         # Zones that have been applied are not offered again.
         files.hold([] if ready.only_zones else uploads, emptied=True)
         st.session_state["import_last"] = ready.imported if ready.only_zones else None
-        if ready.only_zones and recipe is not None:
-            use_zones(ready.imported.zones)
+        if ready.only_zones:
+            attempt(work, lambda: ready.imported.added_to(work.draft, current))
         else:
-            use_scenario(ready.scenario)
+            attempt(work, lambda: ready.imported.draft().with_districts_of(work.draft), source=True)
 
 
 def _prepare(uploads: list[UploadedFile], current: Scenario, beside_map: Any) -> _Prepared:
@@ -169,7 +167,9 @@ def _summary(imported: Imported) -> str:
 
 
 def _offer(ready: _Prepared, current: Scenario) -> bool:
-    in_use = not ready.only_zones and ready.scenario.fingerprint == current.fingerprint
+    in_use = not ready.only_zones and all(
+        getattr(ready.scenario, mark) == getattr(current, mark) for mark in ("traffic_id", "problem_id")
+    )
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.markdown(f"**{_summary(ready.imported)}.**")
         if in_use:

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
+from tfmp.airspace.reframing import LARGE_SHARE
 from tfmp.dashboard.widgets import plain
 from tfmp.importers.assembly.drafts import ImportDraft
-from tfmp.importers.assembly.overlay import LARGE_SHARE, Candidate
+from tfmp.importers.assembly.overlay import Candidate
 from tfmp.importers.assembly.scenario import USUAL_CAPACITY
 from tfmp.model import Geometry, Scenario
 from tfmp.scenarios.clock import period

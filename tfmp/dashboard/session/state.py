@@ -61,6 +61,8 @@ class Session:
     # The keys of widgets whose new value may not have reached the browser yet.
     unsent: set[str] = field(default_factory=set)
     saved: SavedSession | None = None
+    # The notice of the edits that the last change could not keep. The next change makes it untrue.
+    _loss: str = ""
     _unedited: tuple[str, Scenario | None] = "", None
 
     def __post_init__(self) -> None:
@@ -124,7 +126,8 @@ class Session:
         before = self.draft, self.scenario
         self._go(draft, draft if source else None, settings)
         if not taking_back and (lost := lost_edits(*before, self.draft, self.scenario)):
-            self.notices.append(f"This change could not keep {listed(lost)}. Undo brings your work back.")
+            self._loss = f"This change could not keep {listed(lost)}. Undo brings your work back."
+            self.notices.append(self._loss)
 
     def reopen(self, key: str) -> None:
         """Go back to a stored draft."""
@@ -186,6 +189,7 @@ class Session:
             self.choices = link.impersonal(self.choices)
         self.scenario, self.draft, self.source, self.missing = scenario, draft, source, None
         self.key = self.drafts.put(draft, source)
+        self.notices[:] = [notice for notice in self.notices if notice != self._loss]
         self.revision += 1
 
 

@@ -10,13 +10,13 @@ from tfmp.airspace.projection import to_metres
 from tfmp.airspace.routes import visits
 from tfmp.airspace.zones import sectors_touched
 from tfmp.analysis.sentences.wording import count
-from tfmp.importers.assembly.grid import MARGIN, fit_grid, lay_grid, layered, lie_on, widened
-from tfmp.importers.assembly.overlay import Candidate, over_grid, overhang, overlay
+from tfmp.importers.assembly.grid import fit_grid, lay_grid, lie_on
+from tfmp.importers.assembly.overlay import Candidate, overlay
 from tfmp.importers.assembly.timeline import Flights, Timeline, place_in_time, scenario_timeline
 from tfmp.importers.contents import Content
 from tfmp.importers.flights.traffic import FlightRequest
 from tfmp.importers.notes import Notes, listed, some_of, stem
-from tfmp.importers.options import USUAL_LAYER, ImportOptions
+from tfmp.importers.options import ImportOptions
 from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.importers.values.cells import Names
 from tfmp.importers.values.times import DAY
@@ -24,11 +24,6 @@ from tfmp.importers.zones.areas import GeoZone
 from tfmp.model import Grid, InputError, Scenario, Source
 from tfmp.model.limits import FLIGHTS
 from tfmp.model.source import content_id
-
-# The grid grows by up to this many cells a side to leave a way round zones that cross its edge.
-_MOST_WIDENING = 10
-# Metres. Layers are fitted under a low zone, unless they would be thinner than this.
-_THINNEST_LAYER = 15
 
 
 @dataclass
@@ -45,6 +40,8 @@ class ImportDraft:
     # Every zone of the files, and those of them that bear on the traffic.
     zones: list[GeoZone] = field(default_factory=list)
     candidates: list[Candidate] = field(default_factory=list)
+    # The part of `notes` that is about zones.
+    about_zones: Notes = field(default_factory=Notes)
 
 
 def draft(
@@ -80,7 +77,7 @@ def draft(
         result.source = _source(result.flights, options)
         in_force = current.geometry.grid if current and current.geometry else None
         with notes.explaining():
-            _lay_out(result, zones, options, in_force)
+            _lay_out(result, options, in_force)
     else:
         name, base = scenarios[0] if scenarios else ("", current)
         if base is None:
@@ -97,8 +94,12 @@ def draft(
                 f"{result.name}: names sectors but no positions, so zones cannot be laid over it"
             )
         result.zones = zones
-        result.candidates, timeline = overlay(zones, result.grid, result.timeline, notes)
-        if files and timeline.known == "elapsed" and timeline != result.timeline:
+        placing = Notes()
+        result.candidates, timeline = overlay(zones, result.grid, result.timeline, placing)
+        notes.add(placing)
+        for part in [*(each.notes for each in contents if not (each.traffic or each.scenario)), placing]:
+            result.about_zones.add(part)
+        if timeline.known == "elapsed" and timeline != result.timeline:
             # Flights with no clock of their own take that of the zone that they were put beside.
             timeline = replace(timeline, known="dated" if timeline.origin > 31 * DAY else "clock")
         result.timeline = timeline
@@ -115,12 +116,12 @@ def _source(flights: Flights, options: ImportOptions) -> Source:
     requests = [
         (r.id, r.operator, float(r.departure), r.visits or r.points.tobytes().hex()) for _, r in flights
     ]
-    return Source(kind="imported", id=content_id(requests), free_layers=options.layer_height is None)
+    return Source(
+        kind="imported", id=content_id(requests), free_layers=not (options.layer_height or options.map_of)
+    )
 
 
-def _lay_out(
-    result: ImportDraft, zones: list[GeoZone], options: ImportOptions, in_force: Grid | None
-) -> None:
+def _lay_out(result: ImportDraft, options: ImportOptions, in_force: Grid | None) -> None:
     by_sector = {name for name, request in result.flights if request.visits}
     if by_sector and not all(request.visits for _, request in result.flights):
         raise InputError(f"{min(by_sector)}: names sectors, so it cannot be joined by flights with positions")
@@ -128,7 +129,7 @@ def _lay_out(
         return
     grid = options.map_of
     if grid is None and in_force and not options.cell_size and lie_on(in_force, result.flights):
-        grid = None if _is_own_grid(in_force, result, zones, options) else in_force
+        grid = None if _is_own_grid(in_force, result.flights, options) else in_force
         if grid:
             result.notes.assume(
                 "the flights lie on the map in force, so they keep its grid lines, for a fair comparison",
@@ -137,33 +138,15 @@ def _lay_out(
     if grid:
         result.grid, result.flights = fit_grid(grid, result.flights, options, result.notes)
     else:
-        _lay_own_grid(result, zones, options)
+        result.grid, result.flights = lay_grid(result.flights, options, result.notes)
 
 
-def _is_own_grid(grid: Grid, result: ImportDraft, zones: list[GeoZone], options: ImportOptions) -> bool:
-    """Return whether the flights would get this grid anyway, as they do once their import is in force."""
-    trial = replace(result, notes=Notes())
+def _is_own_grid(grid: Grid, flights: Flights, options: ImportOptions) -> bool:
+    """Return whether the flights would get these lines anyway, as they do once their import is in force."""
     with suppress(InputError):
-        _lay_own_grid(trial, zones, options)
-    return trial.grid == grid
-
-
-def _lay_own_grid(result: ImportDraft, zones: list[GeoZone], options: ImportOptions) -> None:
-    grid, result.flights = lay_grid(result.flights, options, result.notes)
-    widest = widened(grid, _MOST_WIDENING * grid.cell_metres)
-    zones = over_grid(zones, widest)
-    beyond = overhang(zones, grid, widest)
-    result.grid = widened(grid, beyond + MARGIN * grid.cell_metres) if beyond else grid
-    floors = (
-        min(volume.floor for volume in zone.volumes) for zone in over_grid(zones, grid) if not zone.why_open
-    )
-    lowest = min((floor for floor in floors if floor >= _THINNEST_LAYER), default=grid.layer_metres)
-    if options.layer_height is None and lowest < grid.layer_metres == USUAL_LAYER:
-        result.grid = layered(result.grid, result.flights, round(lowest, 2))
-        result.notes.assume(
-            f"a zone starts at {lowest:.0f} m, so layers are that high and the air under it stays open",
-            Remedy("layer_height"),
-        )
+        own = lay_grid(flights, options, Notes())[0]
+        return own.has_lines_of(grid)
+    return False
 
 
 def _sparing(zone: Candidate, mission: FlightRequest, grid: Grid) -> Candidate:

@@ -7,6 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from tfmp.airspace.projection import to_degrees, to_metres
+from tfmp.airspace.reframing import widened
 from tfmp.importers import limits
 from tfmp.importers.assembly.timeline import Flights
 from tfmp.importers.flights.traffic import FlightRequest
@@ -79,7 +80,7 @@ def fit_grid(grid: Grid, flights: Flights, options: ImportOptions, notes: Notes)
     sized = options.model_copy(update={"cell_size": grid.cell_metres, "layer_height": layer})
     own, flights = lay_grid(flights, sized, notes)
     if (beyond := float(_metres_beyond(grid, flights).max())) > 0:
-        grown = widened(grid, min(beyond, limits.GRID_METRES) + MARGIN * grid.cell_metres)
+        grown = widened(grid, math.ceil(min(beyond, limits.GRID_METRES) / grid.cell_metres) + MARGIN)
         if not _metres_beyond(grown, flights).max() <= 0:
             raise RefusalError(
                 f"the flights, near {best_known_town(own.latitude, own.longitude)[0]}, lie too far from the "
@@ -108,13 +109,6 @@ def _mission_cell(flights: Flights, extent: float, step: float) -> float:
         return USUAL_CELL
     speeds = [legs(r.points).sum() / r.seconds[-1] for _, r in flights if r.seconds is not None]
     return round_up(max(float(np.median(speeds)) * step, _FINEST_CELL, min(extent, limits.GRID_METRES) / 50))
-
-
-def widened(grid: Grid, metres: float) -> Grid:
-    """Return the same cells about the same centre, with up to this much more on each side."""
-    room = (limits.GRID_CELLS - max(grid.columns, grid.rows)) // 2
-    cells = max(0, min(math.ceil(metres / grid.cell_metres), room))
-    return grid.replace(columns=grid.columns + 2 * cells, rows=grid.rows + 2 * cells)
 
 
 def _without_strays(

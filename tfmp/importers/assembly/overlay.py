@@ -9,6 +9,8 @@ import numpy as np
 import shapely
 
 from tfmp.airspace.projection import to_degrees, to_metres
+from tfmp.airspace.reframing import MOST_WIDENING, offset, widened, with_room_round
+from tfmp.airspace.zones import shape_of
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.timeline import Timeline
 from tfmp.importers.notes import Notes, listed
@@ -21,8 +23,6 @@ from tfmp.model.limits import LAST_STEP
 
 # An edge is straight in degrees, so a long one is cut into pieces of this many before it is projected.
 _PIECE_DEGREES = 0.05
-# A zone over more of the grid than this would ground nearly everything.
-LARGE_SHARE = 0.5
 
 Windows = tuple[tuple[int, int], ...]
 
@@ -42,13 +42,26 @@ class Candidate(NamedTuple):
 def overlay(
     zones: Sequence[GeoZone], grid: Grid, timeline: Timeline, notes: Notes
 ) -> tuple[list[Candidate], Timeline]:
-    """Return the zones that bear on the traffic, and the timeline, which they date if nothing else does."""
+    """Return the zones that bear on the traffic, and the timeline, which they date if nothing else does.
+
+    A zone keeps its outline past the grid's edge, as far as the grid may grow to leave a way round it.
+    """
     frame = _Frame(grid)
     shapes = [[frame.clip(volume) for volume in zone.volumes] for zone in zones]
-    over = [(zone, parts) for zone, parts in zip(zones, shapes) if any(parts)]
+    barriers = [p for zone, parts in zip(zones, shapes) if not zone.fence for part in parts for p in part]
+    sky = _outline(with_room_round(grid, barriers), grid)
+    over = [
+        (zone, parts)
+        for zone, parts in zip(zones, shapes)
+        if any(polygon.intersection(sky).area for part in parts for polygon in part)
+    ]
     if len(over) < len(zones):
         notes.assume(f"{count(len(zones) - len(over), 'zone')} outside the grid, and so not applied")
-    if zones and not over and any(frame.clip(_swapped(v)) for zone in zones for v in zone.volumes):
+    if (
+        zones
+        and not over
+        and any(sky.intersects(frame.clip(_swapped(v))).any() for zone in zones for v in zone.volumes)
+    ):
         notes.warn(
             "the zones would lie over the grid with latitude and longitude swapped; "
             "in a file of zones the longitude must come first"
@@ -101,23 +114,10 @@ def overlay(
     return candidates, timeline
 
 
-def over_grid(zones: Sequence[GeoZone], grid: Grid) -> list[GeoZone]:
-    """Return the no-fly zones that lie over a grid."""
-    frame = _Frame(grid)
-    return [zone for zone in zones if not zone.fence and any(map(frame.clip, zone.volumes))]
-
-
-def overhang(zones: Sequence[GeoZone], inner: Grid, outer: Grid) -> float:
-    """Return how many metres past the inner grid's edge the zones reach that end within the outer grid."""
-    frame, pad = _Frame(outer), (outer.size[0] - inner.size[0]) / 2
-    core = shapely.box(pad, pad, pad + inner.size[0], pad + inner.size[1])
-    reaches = [0.0]
-    for polygon in (p for zone in zones for volume in zone.volumes for p in frame.clip(volume)):
-        # There is no flying round a control zone that covers most of the traffic.
-        if 0 < polygon.intersection(core).area < LARGE_SHARE * core.area:
-            beyond = (np.array(polygon.bounds) - core.bounds) * (-1, -1, 1, 1)
-            reaches += beyond[beyond < pad - 1].tolist()
-    return max(reaches)
+def _outline(wider: Grid, grid: Grid) -> shapely.Polygon:
+    """Return the edge of a wider grid, in the metres of one with the same centre."""
+    east, north = offset(wider, grid)
+    return shapely.box(east, north, east + wider.size[0], north + wider.size[1])
 
 
 def _candidate(
@@ -139,7 +139,8 @@ def _candidate(
     )
     if not parts:
         return None
-    area = max(sum(polygon.area for polygon in polygons) for polygons in levels.values())
+    ground = _outline(grid, grid)
+    area = max(sum((polygon & ground).area for polygon in polygons) for polygons in levels.values())
     share = min(1, area / (grid.size[0] * grid.size[1]))
     return Candidate(zone.name, zone.identifier, parts, zone.why_open, share)
 
@@ -151,7 +152,10 @@ def _outside(
     inside = shapely.union_all(
         [polygon for _, parts, _ in fences for polygons in parts for polygon in polygons]
     )
-    x, y = (axis.ravel() * grid.cell_metres for axis in np.meshgrid(range(grid.columns), range(grid.rows)))
+    widest = _outline(widened(grid, MOST_WIDENING), grid)
+    west, south, east, north = widest.bounds
+    lines = (np.arange(low, high - 1, grid.cell_metres) for low, high in ((west, east), (south, north)))
+    x, y = (axis.ravel() for axis in np.meshgrid(*lines))
     cells = shapely.box(x, y, x + grid.cell_metres, y + grid.cell_metres)
     shapely.prepare(inside)
     # A little smaller, so that rounding cannot make them touch the sectors inside.
@@ -162,8 +166,10 @@ def _outside(
     )
     first, _, closed = fences[0]
     zone = first._replace(volumes=[Volume([], 0, None), Volume([], top, None)])
-    found = _candidate(zone, [_surfaces(beyond), [shapely.box(0, 0, *grid.size)]], closed, grid)
-    return [found._replace(share=0)] if found else []
+    found = _candidate(zone, [_surfaces(beyond), [widest]], closed, grid)
+    ground = _outline(grid, grid)
+    closes = found and any(shape_of(part.polygons).intersects(ground) for part in found.parts)
+    return [found._replace(share=0)] if found and closes else []
 
 
 def _rings(polygon: shapely.Polygon) -> tuple:
@@ -175,10 +181,10 @@ def _swapped(volume: Volume) -> Volume:
 
 
 class _Frame:
-    """A grid's outline in metres, and a box round it in degrees."""
+    """The outline in metres to which a grid may grow, and a box round it in degrees."""
 
     def __init__(self, grid: Grid) -> None:
-        self._grid, self._box = grid, shapely.box(0, 0, *grid.size)
+        self._grid, self._box = grid, _outline(widened(grid, MOST_WIDENING), grid)
         edge = shapely.get_coordinates(self._box.segmentize(max(grid.size) / 50))
         latitude, longitude = to_degrees(grid, *edge.T)
         east = self._east_of_centre(longitude)

@@ -1,9 +1,6 @@
 """Turn each flight of a draft into a flight of the model."""
 
 import math
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -16,7 +13,6 @@ from tfmp.airspace.planner import (
     Planner,
     Trip,
     UnflyableError,
-    cruise_height,
     profile,
 )
 from tfmp.airspace.projection import to_metres
@@ -29,7 +25,7 @@ from tfmp.importers.flights.traffic import FlightRequest
 from tfmp.importers.notes import Notes, Omission, listed
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.remedies import Remedy
-from tfmp.model import CapacityChange, Cause, Flight, Grid, InputError, RouteOption, Zone
+from tfmp.model import Cause, Flight, Grid, InputError
 from tfmp.model.geometry import Point, Waypoint
 
 NO_OPERATOR = "Unknown"
@@ -76,20 +72,18 @@ def route_visits(draft: ImportDraft, options: ImportOptions, notes: Notes) -> li
 def route_on_grid(
     draft: ImportDraft,
     grid: Grid,
-    zones: Sequence[Zone],
-    changes: Sequence[CapacityChange],
     options: ImportOptions,
     notes: Notes,
 ) -> tuple[list[Flight], dict[str, Point]]:
     """Return flights planned between their ends or cut along their paths, and their vertiports."""
     step, requests = options.step, [request for _, request in draft.flights]
     battery = BATTERY_MINUTES if options.battery is None else options.battery or None
-    planner, unlimited = Planner(grid, step, battery, changes), Planner(grid, step, None, changes)
+    planner, unlimited = Planner(grid, step, battery), Planner(grid, step, None)
     metres = np.column_stack(to_metres(grid, *np.concatenate([r.points for r in requests]).T)).round(1)
     paths = np.split(metres, list(accumulate(len(request.points) for request in requests))[:-1])
     vertiports = Vertiports()
     ends = _ends(requests, paths, vertiports)
-    flights, lowered, enduring = [], [], 0
+    flights, enduring = [], 0
     for (name, request), path, (origin, destination) in zip(draft.flights, paths, ends):
         labels = _labels(request, origin, destination, step)
         try:
@@ -98,10 +92,10 @@ def route_on_grid(
                 trip = Trip(
                     start=start, end=end, height=round(request.height, 2), speed=request.speed, **labels
                 )
-                flight, lower = _planned(trip, planner, grid, bool(zones))
+                flight = planner.fly(trip)
             else:
                 follower = unlimited if options.battery is None else planner
-                option, lower = _followed(_trajectory(request, path, grid), follower, grid, zones)
+                option = follower.follow(_trajectory(request, path, grid))
                 if options.battery is None:
                     # What was flown or drawn is evidence against a battery that was only assumed.
                     spare = _step(BATTERY_MINUTES * 60, step) - option.duration
@@ -118,14 +112,6 @@ def route_on_grid(
             notes.left_out.append(_omission(name, request, error, grid, step))
         else:
             flights.append(flight)
-            if lower:
-                lowered.append(request.id)
-    if lowered:
-        notes.assume(
-            f"{count(len(lowered), 'flight')} flown in a lower layer, to pass under a zone: "
-            f"{listed(lowered, 4)}",
-            Remedy("layer_height"),
-        )
     if options.battery is None and enduring < len(flights):
         notes.assume(f"a battery lasts {BATTERY_MINUTES:g} min, holding included", Remedy("battery"))
     if enduring:
@@ -140,32 +126,6 @@ def route_on_grid(
         notes.assume(f"vertiports at the spot of another take its name: {listed(vertiports.merged)}")
     used = {name for flight in flights for name in (flight.origin, flight.destination)}
     return flights, {name: point for name, point in vertiports.positions.items() if name in used}
-
-
-def _planned(trip: Trip, planner: Planner, grid: Grid, zoned: bool) -> tuple[Flight, bool]:
-    """Return the flight, and whether zones have pushed it into a lower layer."""
-    try:
-        return planner.fly(trip), False
-    except UnflyableError:
-        for layer in reversed(range(int(trip.height // grid.layer_metres) if zoned else 0)):
-            with suppress(UnflyableError):
-                return planner.fly(replace(trip, height=cruise_height(grid, layer))), True
-        raise
-
-
-def _followed(
-    trajectory: list[Waypoint], planner: Planner, grid: Grid, zones: Sequence[Zone]
-) -> tuple[RouteOption, bool]:
-    """Follow a path. One that passes under a zone, but in its closed layer, is put just below."""
-    try:
-        return planner.follow(trajectory), False
-    except UnflyableError:
-        top = max(point[3] for point in trajectory)
-        layer = int(top // grid.layer_metres)
-        if not layer or not any(top <= zone.floor_metres < (layer + 1) * grid.layer_metres for zone in zones):
-            raise
-        lower = cruise_height(grid, layer - 1)
-        return planner.follow([(t, x, y, min(z, lower)) for t, x, y, z in trajectory]), True
 
 
 def _ends(

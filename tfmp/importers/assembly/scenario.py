@@ -1,22 +1,23 @@
-"""The last stage: apply the chosen zones and route the flights."""
+"""The last stage: route the flights in an open sky, and lay the chosen zones over them as edits."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 
 from tfmp.airspace.kinds import asked_separation, with_separation
-from tfmp.airspace.replanning import with_zones
-from tfmp.airspace.zones import closures
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.drafts import ImportDraft
 from tfmp.importers.assembly.overlay import Candidate
 from tfmp.importers.assembly.routing import route_on_grid, route_visits
-from tfmp.importers.assembly.zone_choice import choose_zones, naming_zones, skipping_advice
-from tfmp.importers.notes import Notes, Omission, reasons
+from tfmp.importers.assembly.zone_choice import choose_zones, note_effects, skipping_advice
+from tfmp.importers.notes import Notes, reasons
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.model import Capacity, Cause, Geometry, Scenario, Zone
 from tfmp.model.left_out import counted
 from tfmp.model.limits import MAX_DELAY_STEPS
+from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.places import places_on
 
 USUAL_CAPACITY = Capacity(sector=1, departure=2, arrival=2)
@@ -25,19 +26,49 @@ USUAL_MAX_DELAY = 25.0
 
 @dataclass(frozen=True)
 class Imported:
-    """A scenario, the zones that this import applied to it, and all that was assumed or left out."""
+    """Traffic as the files give it, the zones that they lay over it, and the scenario that these make."""
 
-    scenario: Scenario
+    source: Scenario
+    # In the metres of the source's grid.
     zones: tuple[Zone, ...]
-    notes: Notes
+    scenario: Scenario
+    # What was assumed or left out in reading the files, and the part of that which is about zones.
+    reading: Notes
+    about_zones: Notes
+    # What the zones do to the flights. A draft does not store it, since the zones may be reopened.
+    effects: Notes
+
+    @property
+    def notes(self) -> Notes:
+        """Return all that was assumed or left out."""
+        notes = Notes()
+        notes.add(self.reading)
+        notes.add(self.effects)
+        return notes
 
     @property
     def annotated(self) -> Scenario:
-        """Return the scenario with these notes and its lost flights in it, for the pages to show."""
-        lost = self.notes.tally + Counter(item.cause for item in self.notes.left_out)
-        return self.scenario.replace(
-            notes=tuple(dict.fromkeys((*self.scenario.notes, *self.notes.for_readers()))),
-            dropped=counted(self.scenario.dropped, {cause: lost[cause] for cause in Cause}),
+        """Return the scenario with these notes and its lost flights in it, to be saved as a file."""
+        return self._with_notes(self.scenario, self.notes.for_readers())
+
+    def draft(self) -> Draft:
+        """Return the traffic as a source, with the zones as edits that can be taken back."""
+        of_zones = self.about_zones.for_readers()
+        source = self._with_notes(self.source, [n for n in self.reading.for_readers() if n not in of_zones])
+        return Draft(loaded=source).with_zones(self.zones, of_zones)
+
+    def added_to(self, draft: Draft, current: Scenario) -> Draft:
+        """Return a draft with these zones too. They were read beside `current`, which is its scenario."""
+        start = self.source.geometry and self.source.geometry.start_time
+        if draft.loaded and current.geometry and start and start != current.geometry.start_time:
+            draft = draft.with_terms(start_time=start + timedelta(seconds=draft.earlier * draft.step_seconds))
+        return draft.with_zones(self.zones, self.about_zones.for_readers())
+
+    def _with_notes(self, scenario: Scenario, notes: Sequence[str]) -> Scenario:
+        lost = self.reading.tally + Counter(item.cause for item in self.reading.left_out)
+        return scenario.replace(
+            notes=tuple(dict.fromkeys((*scenario.notes, *notes))),
+            dropped=counted(scenario.dropped, {cause: lost[cause] for cause in Cause}),
         )
 
 
@@ -48,44 +79,38 @@ def assemble(draft: ImportDraft, options: ImportOptions) -> Imported:
 
 def route(draft: ImportDraft, options: ImportOptions) -> Imported:
     """Return the slow part of `assemble`, on which capacities and the maximum delay do not bear."""
-    notes = Notes()
-    notes.add(draft.notes)
-    chosen = choose_zones(draft, options, notes)
-    zones = tuple(part for candidate in chosen for part in candidate.parts)
-    earlier = len(notes.left_out)
-    scenario = _among(chosen, draft, options, notes)
-    if zones and draft.grid:
-        notes.left_out[earlier:] = naming_zones(notes.left_out[earlier:], zones, draft.grid)
-    if not scenario.flights and (lost := notes.left_out[earlier:]):
+    notes, choice, about_zones, effects = Notes(), Notes(), Notes(), Notes()
+    chosen = choose_zones(draft, options, choice)
+    for collected, earlier in ((notes, draft.notes), (about_zones, draft.about_zones)):
+        collected.add(earlier)
+        collected.add(choice)
+    unread = len(notes.left_out)
+    scenario = source = (
+        _from_scenario(draft, options, notes) if draft.base else _from_flights(draft, options, notes)
+    )
+    if zones := _parts(chosen):
+        scenario, left_out = Draft(loaded=source).with_zones(zones).build()
+        note_effects(draft, source, scenario, left_out, effects)
+    if not scenario.flights and (lost := notes.left_out[unread:] + effects.left_out):
         advice = []
-        if chosen and draft.grid:
+        if effects.left_out and draft.grid:
             # The advice is found by trying it on one of the flights.
-            one = _only(next((item for item in lost if item.cause == "closed"), lost[0]).id, draft)
+            one = Draft(loaded=source.replace(flights=source.flights[:1]))
             advice = skipping_advice(
-                chosen, draft.grid, lambda some: _among(some, one, options, Notes()).flights
+                chosen, draft.grid, lambda some: one.with_zones(_parts(some)).build()[0].flights
             )
         raise notes.refusal(RefusalError.of(reasons(lost) + advice, "no flight can be flown: "))
-    return Imported(scenario, zones, notes)
+    return Imported(source, zones, scenario, notes, about_zones, effects)
 
 
-def _among(chosen: list[Candidate], draft: ImportDraft, options: ImportOptions, notes: Notes) -> Scenario:
-    """Return the scenario of the flights that can be flown among some zones."""
-    zones = tuple(part for candidate in chosen for part in candidate.parts)
-    if draft.base is None:
-        return _from_flights(draft, zones, options, notes)
-    return _from_scenario(draft, draft.base, zones, options, notes)
-
-
-def _only(id: str, draft: ImportDraft) -> ImportDraft:
-    """Return a draft with only one of its flights."""
-    base = draft.base and draft.base.replace(flights=[draft.base.by_id[id]])
-    return replace(draft, base=base, flights=[flight for flight in draft.flights if flight[1].id == id])
+def _parts(zones: list[Candidate]) -> tuple[Zone, ...]:
+    return tuple(part for zone in zones for part in zone.parts)
 
 
 def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) -> Imported:
     """Return the same flights with the user's airspace, capacities, buffer and maximum delay."""
     scenario, notes = routed.scenario, Notes()
-    notes.add(routed.notes)
+    notes.add(routed.reading)
     separation = asked_separation(options.airspace, options.separation, scenario.separation)
     if separation != scenario.separation:
         scenario = with_separation(scenario, separation)
@@ -113,14 +138,13 @@ def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) 
             f"{count(capacity.departure, 'departure')} and {count(capacity.arrival, 'arrival')}",
             Remedy("capacity"),
         )
-    return Imported(
-        scenario.replace(capacity=capacity, max_delay=max_delay, buffer=buffer), routed.zones, notes
-    )
+    terms = {"capacity": capacity, "max_delay": max_delay, "buffer": buffer}
+    scenario = scenario.replace(**terms)
+    source = with_separation(routed.source, separation).replace(**terms) if routed.zones else scenario
+    return replace(routed, source=source, scenario=scenario, reading=notes)
 
 
-def _from_flights(
-    draft: ImportDraft, zones: tuple[Zone, ...], options: ImportOptions, notes: Notes
-) -> Scenario:
+def _from_flights(draft: ImportDraft, options: ImportOptions, notes: Notes) -> Scenario:
     max_delay = min(int(USUAL_MAX_DELAY * 60 / options.step), MAX_DELAY_STEPS)
     empty = Scenario(
         name=draft.name,
@@ -132,32 +156,28 @@ def _from_flights(
     )
     if (grid := draft.grid) is None:
         return empty.replace(flights=route_visits(draft, options, notes))
-    changes = closures(zones, grid)
-    flights, vertiports = route_on_grid(draft, grid, zones, changes, options, notes)
+    flights, vertiports = route_on_grid(draft, grid, options, notes)
     geometry = Geometry(
         grid=grid,
         vertiports=vertiports,
         places=places_on(grid),
-        zones=zones,
         start_time=draft.timeline.start_time,
     )
-    return empty.replace(capacity_changes=changes, flights=flights, geometry=geometry)
+    return empty.replace(flights=flights, geometry=geometry)
 
 
-def _from_scenario(
-    draft: ImportDraft, base: Scenario, zones: tuple[Zone, ...], options: ImportOptions, notes: Notes
-) -> Scenario:
+def _from_scenario(draft: ImportDraft, options: ImportOptions, notes: Notes) -> Scenario:
     usual = ImportOptions()
     fixed = "cell_size layer_height step speed height battery repeat spread since until fold sample"
     if ignored := [Remedy(key) for key in fixed.split() if getattr(options, key) != getattr(usual, key)]:
         notes.warn("a finished scenario keeps its grid, step and flights, so this has no effect", *ignored)
-    scenario = base
-    if options.start and base.geometry and draft.timeline.start_time:
-        scenario = scenario.replace(geometry=base.geometry.replace(start_time=draft.timeline.start_time))
-    if zones:
-        scenario, left_out = with_zones(scenario, zones)
-        notes.left_out += [Omission(draft.name, "", each.id, each.reason, each.cause) for each in left_out]
-    return scenario
+    base = draft.base
+    assert base
+    # Imported flights take a zone's date just as they would if they were read with it.
+    dated = options.start or (base.source and base.source.kind == "imported")
+    if dated and base.geometry and (start := draft.timeline.start_time) and start != base.geometry.start_time:
+        return base.replace(geometry=base.geometry.replace(start_time=start))
+    return base
 
 
 def _delay_steps(minutes: float, step: float) -> int:

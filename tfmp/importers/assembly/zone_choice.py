@@ -1,19 +1,19 @@
 """Which zones apply, and what to tell of the flights that they ground."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
+from tfmp.airspace.reframing import LARGE_SHARE
 from tfmp.airspace.zones import sectors_touched
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.drafts import ImportDraft
-from tfmp.importers.assembly.overlay import LARGE_SHARE, Candidate
+from tfmp.importers.assembly.overlay import Candidate
 from tfmp.importers.notes import Notes, Omission, listed
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.remedies import Remark, Remedy
-from tfmp.model import Flight, Grid, InputError, Zone
+from tfmp.model import Flight, Grid, InputError, LeftOut, Scenario, limits
+from tfmp.scenarios.restrictions import closure_at
 
-_CLOSED = re.compile(r"(\w+), which is closed throughout")
 _WHOLE_GRID, _MOST_TRIED = 0.99, 8
 
 
@@ -73,12 +73,30 @@ def skipping_advice(
     return [Remark(why, (first._replace(purpose="to let it fly"), *others))]
 
 
-def naming_zones(left_out: list[Omission], zones: tuple[Zone, ...], grid: Grid) -> list[Omission]:
-    """Add the zone's name to each reason that names a closed sector, as users know only their zones."""
-    permanent = [zone for zone in zones if left_out and not zone.windows]
-    closer = {sector: zone.name for zone in permanent for sector in sectors_touched(zone, grid)}
+def note_effects(
+    draft: ImportDraft, source: Scenario, scenario: Scenario, left_out: list[LeftOut], notes: Notes
+) -> None:
+    """Record what zones did to the flights of a source: those that they stop, and those that pass under."""
+    assert source.geometry and scenario.geometry
+    places = {request.id: (name, request.place) for name, request in draft.flights}
+    for request in left_out:
+        # Users know only their zones, and not the sectors that these close.
+        zone = request.sector and closure_at(scenario, ("sector", request.sector), limits.LAST_STEP - 1)
+        reason = f"{request.reason} by the zone {zone.name!r}" if zone and zone.name else request.reason
+        file, place = places.get(request.id, (draft.name, ""))
+        notes.left_out.append(Omission(file, place, request.id, reason, request.cause))
+    if (layer := scenario.geometry.grid.layer_metres) != source.geometry.grid.layer_metres:
+        notes.assume(
+            f"a zone starts at {layer:.0f} m, so layers are that high and the air under it stays open",
+            Remedy("layer_height"),
+        )
+    if lowered := [flight.id for flight in scenario.flights if _top(flight) < _top(source.by_id[flight.id])]:
+        notes.assume(
+            f"{count(len(lowered), 'flight')} flown in a lower layer, to pass under a zone: "
+            f"{listed(lowered, 4)}",
+            Remedy("layer_height"),
+        )
 
-    def named(found: re.Match[str]) -> str:
-        return f"{found[0]} by the zone {closer[found[1]]!r}" if found[1] in closer else found[0]
 
-    return [item._replace(reason=_CLOSED.sub(named, item.reason)) for item in left_out]
+def _top(flight: Flight) -> float:
+    return max((point[3] for point in flight.trajectory), default=0)
