@@ -57,7 +57,8 @@ def test_limits_only_ever_raise_capacity(draft):
 
 
 @pytest.mark.parametrize(
-    ("change", "words"), [({"east_km": 17}, "outside the grid"), ({"id": PLAIN.flights[0].id}, "already a flight called")]
+    ("change", "words"),
+    [({"east_km": 17}, "outside the grid"), ({"id": PLAIN.flights[0].id}, "already a flight called")],
 )
 def test_an_impossible_flight_is_refused(draft, change, words):
     with pytest.raises(InputError, match=words):

@@ -7,6 +7,7 @@ from datetime import timedelta
 import numpy as np
 import shapely
 
+from tfmp.airspace.hubs import hub_changes, keeping_hubs
 from tfmp.airspace.pads import is_slot
 from tfmp.airspace.replanning import flown_again
 from tfmp.airspace.zones import sectors_touched, shape_of
@@ -55,7 +56,8 @@ def grid_among(scenario: Scenario, zones: Sequence[Zone]) -> Grid:
     """
     assert scenario.geometry
     grid, source = scenario.geometry.grid, scenario.source
-    if not (source and source.kind == "imported") or scenario.capacity_changes or scenario.geometry.zones:
+    restricted = scenario.geometry.zones or not hub_changes(scenario).issuperset(scenario.capacity_changes)
+    if restricted or not (source and source.kind == "imported"):
         return grid
     frame, shapes = shapely.box(0, 0, *grid.size), [shape_of(zone.polygons) for zone in zones]
     floors = (zone.floor_metres for zone, shape in zip(zones, shapes) if shape.intersects(frame))
@@ -118,7 +120,7 @@ def on_grid(scenario: Scenario, grid: Grid) -> tuple[Scenario, list[LeftOut]]:
         points = tuple((t, *_plus((x, y), by), z) for t, x, y, z in flight.trajectory)
         return flight.model_copy(update={"trajectory": points})
 
-    return flown_again(scenario.replace(geometry=geometry, flights=list(map(moved, scenario.flights))))
+    return flown_again(keeping_hubs(scenario, geometry=geometry, flights=list(map(moved, scenario.flights))))
 
 
 def later_window(start: int, end: int, steps: int) -> tuple[int, int]:

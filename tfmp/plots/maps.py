@@ -28,6 +28,7 @@ from tfmp.scenarios.restrictions import closed_depots
 WAITED = "Minutes of waiting caused here"
 # Past these, drawing everything would slow the browser and show nothing more.
 _MOST_CELLS, _MOST_LABELS, _MOST_ENCOUNTERS, _MOST_ENCOUNTERS_ALONE = 4000, 8, 50, 400
+_GROUNDED = {"symbol": "square-x-open", "size": 14, "color": style.WORSE}
 # Pixels above the map for the colours' key and below it for the marks', and the first key's length.
 _ABOVE, _BELOW, _BAR = 34, 28, 130
 

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from tfmp.airspace.hubs import keeping_hubs
 from tfmp.airspace.kinds import Airspace, with_separation
 from tfmp.model import Scenario, Separation, limits
 from tfmp.model.base import Record
@@ -38,7 +39,8 @@ class Terms(Record):
             departure=self.departure_capacity,
             arrival=self.arrival_capacity,
         )
-        return scenario.replace(
+        return keeping_hubs(
+            scenario,
             capacity=scenario.capacity.replace(**capacity),
             **_given(max_delay=self.max_delay, buffer=self.buffer),
         )
