@@ -197,6 +197,12 @@ def _bluesky(subject: Subject) -> str:
     )
 
 
+def _bluesky_warning(subject: Subject) -> str | None:
+    too_fast = bluesky.speed_warning(flown_tracks(subject.scenario, subject.schedule))
+    hubs = "BlueSky knows no hubs, so it also counts one operator's close pairs inside them."
+    return " ".join(filter(None, (too_fast, hubs if subject.scenario.hubs else None))) or None
+
+
 def _comparison(subject: Subject) -> bytes:
     assert subject.baseline and subject.result
     before = Run(name="Baseline", scenario=subject.scenario, result=subject.baseline)
@@ -298,7 +304,7 @@ EXPORTS = {
         "The flights, for the BlueSky air traffic simulator.",
         _bluesky,
         lambda subject: _no_map(subject) or _no_tracks(subject),
-        lambda subject: bluesky.speed_warning(flown_tracks(subject.scenario, subject.schedule)),
+        _bluesky_warning,
     ),
     "visits": Export(
         "Requests (CSV)",
