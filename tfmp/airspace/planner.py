@@ -67,6 +67,8 @@ class Trip:
     priority: float = 1
     # Seconds on the ground at `end` before it flies back to `start`; None for a one-way trip.
     stay: float | None = None
+    # The heights that it may take in place of its own, best first. None allows the layers above and below.
+    other_heights: tuple[float, ...] | None = None
 
     @property
     def revisit_seconds(self) -> float:
@@ -268,14 +270,15 @@ class Planner:
         return path
 
     def _other_layers(self, trip: Trip) -> Iterator[Trajectory]:
-        filed_layer = int(trip.height // self._grid.layer_metres)
-        for layer in (filed_layer + 1, filed_layer - 1):
-            if 0 <= layer < self._grid.layers:
-                height = cruise_height(self._grid, layer)
-                try:
-                    yield trip.along(self._path(trip, height), height)
-                except UnflyableError:
-                    continue
+        heights = trip.other_heights
+        if heights is None:
+            grid, filed = self._grid, int(trip.height // self._grid.layer_metres)
+            heights = tuple(cruise_height(grid, k) for k in (filed + 1, filed - 1) if 0 <= k < grid.layers)
+        for height in heights:
+            try:
+                yield trip.along(self._path(trip, height), height)
+            except UnflyableError:
+                continue
 
     def _detours(self, trip: Trip, side: int) -> Iterator[Trajectory]:
         """Yield paths that turn once, ever further to the left (1) or right (-1) of the straight one."""

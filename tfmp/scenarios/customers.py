@@ -1,23 +1,29 @@
 """Where the generator's invented customers are: on land, and where people live if that is known."""
 
 import math
+import random
 from bisect import bisect
 from collections.abc import Callable
+from functools import partial
 from itertools import accumulate
 
 import shapely
 
-from tfmp.model import Geometry, Grid, InputError
+from tfmp.model import Grid, InputError
 from tfmp.model.geometry import Point
-from tfmp.scenarios.districts import inhabited
+from tfmp.scenarios.cities import TOULOUSE
+from tfmp.scenarios.districts import circle, inhabited
+from tfmp.scenarios.recipe import Recipe, Warehouse
 from tfmp.scenarios.water import water_on
 
 # The longest trip on the paper's map, which a battery of 20 minutes just allows.
-REACH_METRES = 12_000
+REACH_METRES = 12_000.0
 _MOST_TRIES = 5_000
 
 # Gives the next random number from 0 to 1.
 Draw = Callable[[], float]
+# A piece of inhabited land, and its residents to a square metre.
+Home = tuple[shapely.Geometry, float]
 
 
 def delivery_radii(grid: Grid) -> Point:
@@ -27,11 +33,15 @@ def delivery_radii(grid: Grid) -> Point:
 
 def site_in_ellipse(grid: Grid, draw: Draw) -> Point:
     """Draw a point evenly from the ellipse of customers."""
-    (width, height), (across, up) = grid.size, delivery_radii(grid)
+    width, height = grid.size
+    return _site_around((width / 2, height / 2), delivery_radii(grid), draw)
+
+
+def _site_around(centre: Point, radii: Point, draw: Draw) -> Point:
     distance, bearing = math.sqrt(draw()), math.tau * draw()
     return (
-        round(width / 2 + across * distance * math.sin(bearing)),
-        round(height / 2 + up * distance * math.cos(bearing)),
+        round(centre[0] + radii[0] * distance * math.sin(bearing)),
+        round(centre[1] + radii[1] * distance * math.cos(bearing)),
     )
 
 
@@ -42,42 +52,76 @@ def check_on_land(grid: Grid, depot: str, position: Point) -> None:
 
 
 class Customers:
-    """Draws delivery sites on land and within a depot's reach: by population, or else evenly."""
+    """Draws a recipe's delivery sites on the city's own map: on land, and by population if that is known."""
 
-    def __init__(self, geometry: Geometry) -> None:
-        self._grid, self._water = geometry.grid, water_on(geometry.grid)
-        parts = [(part, each.density) for each in inhabited(geometry) for part in each.land.geoms]
-        self._homes = [part for part, _ in parts]
-        self._residents = list(accumulate(part.area * density for part, density in parts))
-        shapely.prepare(self._homes)
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe = recipe = recipe.with_grid_shift((0, 0)) if any(recipe.grid_shift) else recipe
+        self._grid = recipe.city.grid()
+        self._radii = {recipe.radius_of(depot) for depot in recipe.warehouses}
+        # The paper's map is all land, and its customers are drawn as they always were.
+        self._is_paper = recipe.city == TOULOUSE and not recipe.districts
+        lived_in = inhabited(recipe.geometry) if recipe.districts else []
+        self._homes = [(part, each.density) for each in lived_in for part in each.land.geoms]
 
     @property
     def method(self) -> str:
-        """Say how the customers are drawn."""
-        where = "where the districts' residents live" if self._homes else "on land around the map's centre"
-        return f"Customers are drawn at random {where}, within {REACH_METRES / 1000:g} km of their depot."
+        """Say how the customers are drawn. For the paper's own, there is nothing to add."""
+        if self._is_paper and not any(self._radii):
+            return ""
+        where = "where the districts' residents live" if self._homes else "on land"
+        if not any(self._radii):
+            where += "" if self._homes else " around the map's centre"
+            return f"Customers are drawn at random {where}, within {REACH_METRES / 1000:g} km of their depot."
+        reach = f"{next(iter(self._radii)):g} km" if len(self._radii) == 1 else "the delivery radius"
+        others = ", or across the city for one that has none" if None in self._radii else ""
+        return f"Customers are drawn at random {where}, within {reach} of their depot{others}."
 
-    def check_depot(self, depot: str, position: Point) -> None:
-        """Raise an `InputError` if a depot is in the water."""
-        check_on_land(self._grid, depot, position)
+    def of(self, depot: Warehouse, draw: Draw) -> Callable[[], Point]:
+        """Return a function that draws the depot's next customer. A depot in water is an `InputError`."""
+        grid, radius = self._grid, self._recipe.radius_of(depot)
+        if self._is_paper and not radius:
+            return partial(site_in_ellipse, grid, draw)
+        position, land = (depot.east_km * 1000, depot.north_km * 1000), water_on(grid).land
+        check_on_land(grid, depot.name, position)
+        reach, homes = REACH_METRES, self._homes
+        candidate = partial(site_in_ellipse, grid, draw)
+        if radius:
+            # With a stream of their own, another radius leaves the times of the requests as they were.
+            draw = random.Random(f"customers {self._recipe.seed} {depot.name}").random
+            reach, homes = 1000 * radius, _clipped(homes, circle(position, 1000 * radius))
+            candidate = partial(_site_around, position, (reach, reach), draw)
+        if homes:
+            shapely.prepare([part for part, _ in homes])
+            residents = list(accumulate(part.area * density for part, density in homes))
+            candidate = partial(_home, [part for part, _ in homes], residents, draw)
 
-    def site(self, depot: str, position: Point, draw: Draw) -> Point:
-        """Draw one customer of a depot."""
-        for _ in range(_MOST_TRIES):
-            site = self._home(draw) if self._homes else site_in_ellipse(self._grid, draw)
-            if math.dist(site, position) <= REACH_METRES and shapely.contains_xy(self._water.land, *site):
-                return site
-        raise InputError(
-            f"the depot {depot} has next to no {'residents' if self._homes else 'customers on land'} "
-            f"within {REACH_METRES / 1000:g} km; move it, or choose a smaller area"
-        )
+        def site() -> Point:
+            for _ in range(_MOST_TRIES if homes or not self._homes else 0):
+                point = candidate()
+                if math.dist(point, position) <= reach and shapely.contains_xy(land, *point):
+                    return point
+            people = "residents" if self._homes else "customers on land"
+            raise InputError(
+                f"the depot {depot.name} has next to no {people} within {reach / 1000:g} km; "
+                f"move it, or choose a {'larger radius' if radius else 'smaller area'}"
+            )
 
-    def _home(self, draw: Draw) -> Point:
-        """Draw a piece of a district in proportion to its residents, then a point evenly from it."""
-        piece = self._homes[bisect(self._residents, draw() * self._residents[-1], hi=len(self._homes) - 1)]
-        west, south, east, north = piece.bounds
-        for _ in range(_MOST_TRIES):
-            site = round(west + draw() * (east - west)), round(south + draw() * (north - south))
-            if shapely.contains_xy(piece, *site):
-                return site
-        return piece.representative_point().coords[0]
+        return site
+
+
+def _clipped(homes: list[Home], area: shapely.Geometry) -> list[Home]:
+    """Return the parts of the inhabited land that lie in an area."""
+    shapely.prepare(area)
+    near = ((part & area, density) for part, density in homes if area.intersects(part))
+    return [(piece, density) for part, density in near for piece in shapely.get_parts(part) if piece.area]
+
+
+def _home(pieces: list[shapely.Geometry], residents: list[float], draw: Draw) -> Point:
+    """Draw a piece of a district by the running total of their residents, then a point evenly from it."""
+    piece = pieces[bisect(residents, draw() * residents[-1], hi=len(pieces) - 1)]
+    west, south, east, north = piece.bounds
+    for _ in range(_MOST_TRIES):
+        site = round(west + draw() * (east - west)), round(south + draw() * (north - south))
+        if shapely.contains_xy(piece, *site):
+            return site
+    return piece.representative_point().coords[0]

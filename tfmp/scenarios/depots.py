@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import count
+from typing import Any
 
 import numpy as np
 import shapely
@@ -14,8 +15,8 @@ from tfmp.model.geometry import Point
 from tfmp.scenarios.cities import City, airport_zones
 from tfmp.scenarios.customers import check_on_land, delivery_radii
 from tfmp.scenarios.districts import regridded_districts
-from tfmp.scenarios.generator import Recipe, Warehouse
 from tfmp.scenarios.places import best_known_town
+from tfmp.scenarios.recipe import Recipe, Warehouse
 from tfmp.scenarios.water import water_on
 
 _COMPASS = {"North": (0, 1), "East": (1, 0), "South": (0, -1), "West": (-1, 0)}
@@ -32,16 +33,16 @@ def in_city(recipe: Recipe, city: City, zones: Sequence[Zone] = ()) -> Recipe:
 
     The depots North, East, South and West start on those sides of the centre, unless the user has moved
     them in this same city. Others keep their offset from the centre. `zones` are on the new map.
+    The new map has no grid shift.
     """
+    recipe = recipe.with_grid_shift((0, 0))
     old, new = recipe.grid, city.grid(recipe.layers)
     same_city = (old.latitude, old.longitude) == (new.latitude, new.longitude)
     untouched = _settled(recipe, _by_compass(recipe, old), old, ()) if same_city else recipe.depots
-    wanted = {}
+    wanted, starts = {}, _by_compass(recipe, new)
     for name, position in recipe.depots.items():
         x, y = np.clip(position + (np.array(new.size) - old.size) / 2, 0, np.array(new.size) - 1).tolist()
-        wanted[name] = (
-            _by_compass(recipe, new)[name] if name in _COMPASS and position == untouched[name] else (x, y)
-        )
+        wanted[name] = starts[name] if name in _COMPASS and position == untouched[name] else (x, y)
     return recipe.replace(
         city=city,
         districts=regridded_districts(recipe.districts, old, new) if same_city else (),
@@ -63,10 +64,10 @@ def with_depot_moved(recipe: Recipe, name: str, point: Point) -> Recipe:
 
 def with_depot_added(recipe: Recipe, operator: str, point: Point) -> Recipe:
     """Return the recipe with one more depot, which is as busy as the operator's last one."""
-    east, north = _ashore(recipe.grid, point)
+    ashore = _ashore(recipe.grid, point)
     names = (operator if number == 1 else f"{operator} {number}" for number in count(1))
     name = next(name for name in names if name not in recipe.depots)
-    place = {"name": name, "east_km": east / 1000, "north_km": north / 1000}
+    place = {"name": name} | _in_km(recipe, ashore)
     siblings = [warehouse for warehouse in recipe.warehouses if warehouse.operator_name == operator]
     depot = siblings[-1].replace(**place) if siblings else Warehouse(**place)  # type: ignore[arg-type]
     depot = depot.replace(operator=None if name == operator else operator)
@@ -76,6 +77,20 @@ def with_depot_added(recipe: Recipe, operator: str, point: Point) -> Recipe:
 def with_depot(recipe: Recipe, depot: Warehouse) -> Recipe:
     """Return the recipe with other terms for the depot of this name."""
     return recipe.replace(warehouses=[depot if old.name == depot.name else old for old in recipe.warehouses])
+
+
+def with_table(recipe: Recipe, rows: Sequence[Warehouse]) -> Recipe:
+    """Return the recipe with these depots in place of its own. A blank notice is as the recipe had it."""
+    leads = {depot.operator_name: depot.lead_minutes for depot in recipe.warehouses}
+    common = next(iter(leads.values())) if len(set(leads.values())) == 1 else None
+    return recipe.replace(
+        warehouses=[
+            row.replace(lead_minutes=leads.get(row.operator_name, common))
+            if row.lead_minutes is None
+            else row
+            for row in rows
+        ]
+    )
 
 
 def place_at(recipe: Recipe, name: str, latitude: float, longitude: float) -> dict[str, float]:
@@ -145,10 +160,10 @@ def _settled(recipe: Recipe, wanted: dict[str, Point], grid: Grid, zones: Sequen
 
 
 def _placed(recipe: Recipe, positions: dict[str, Point]) -> list[Warehouse]:
-    return [
-        warehouse.replace(
-            east_km=round(positions[warehouse.name][0] / 1000, 3),
-            north_km=round(positions[warehouse.name][1] / 1000, 3),
-        )
-        for warehouse in recipe.warehouses
-    ]
+    return [depot.replace(**_in_km(recipe, positions[depot.name])) for depot in recipe.warehouses]
+
+
+def _in_km(recipe: Recipe, point: Point) -> dict[str, Any]:
+    """Return a point of the grid as a depot's `east_km` and `north_km`, which no grid shift changes."""
+    east, north = (round((metres - offset) / 1000, 3) for metres, offset in zip(point, recipe.offset))
+    return {"east_km": east, "north_km": north}

@@ -3,212 +3,38 @@
 import math
 import random
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Annotated, Any, Self
+from typing import Any
 
-from pydantic import Field, field_validator, model_validator
-
-from tfmp.airspace import pads, planner, zones
+from tfmp.airspace import pads, zones
+from tfmp.airspace.hubs import with_pads
 from tfmp.airspace.kinds import with_separation
 from tfmp.airspace.planner import Planner, Trip, UnflyableError
+from tfmp.airspace.shifting import moved_point
 from tfmp.model import (
     Capacity,
     CapacityChange,
-    District,
-    Geometry,
-    Grid,
+    Cause,
+    Flight,
     InputError,
     LeftOut,
     Scenario,
     Separation,
-    Source,
     Zone,
-    limits,
 )
-from tfmp.model.base import Real, Record, Whole, newer
-from tfmp.model.geometry import Point
-from tfmp.model.scenario import Count, Name
-from tfmp.model.source import content_id
-from tfmp.scenarios.cities import AIRPORT_CAVEAT, TOULOUSE, City, airport_zones
-from tfmp.scenarios.customers import Customers, site_in_ellipse
+from tfmp.scenarios.cities import TOULOUSE, airport_zones
+from tfmp.scenarios.customers import Customers
+from tfmp.scenarios.day import DAY_MINUTES, MEALS, MEALS_CREDIT, clock_text
+from tfmp.scenarios.recipe import STEP_SECONDS as STEP_SECONDS
+from tfmp.scenarios.recipe import Recipe, Warehouse
 
 INVENTED = "This demand is invented, not observed or forecast."
-STEP_SECONDS = (60, 30, 20, 10)
-MOST_RATE = 5000
-# Climbing costs battery, so lower layers are the more popular: of two, 61% of flights file the lower.
+# Climbing costs battery, so lower heights are the more popular: of two, 61% of flights file the lower.
 _LOW_LAYER_BIAS = 1.4
-
-
-class Warehouse(Record):
-    """A depot: where an operator flies from, and how often."""
-
-    name: Name
-    east_km: Real = Field(ge=0, description="Distance from the grid's west edge.")
-    north_km: Real = Field(ge=0, description="Distance from the grid's south edge.")
-    rate: Real = Field(default=25, ge=0, le=MOST_RATE, description="Mean departures an hour.")
-    lead_minutes: Real | None = newer(
-        None,
-        ge=0,
-        le=100_000,
-        description="How long before take-off it files. Once one operator has a lead, a blank is 0.",
-    )
-    priority_share: Real | None = newer(
-        None, ge=0, le=1, description="Its share of priority flights; blank for the common share."
-    )
-
-    operator: Name | None = newer(None, version=3, description="Who flies from it; blank for its own name.")
-
-    @field_validator("lead_minutes", "priority_share", "operator", mode="before")
-    @classmethod
-    def _blank(cls, value: Any) -> Any:
-        """Read an empty cell of a table, which comes as NaN or as no text, as None."""
-        return None if value == "" or (isinstance(value, float) and math.isnan(value)) else value
-
-    @property
-    def operator_name(self) -> str:
-        """Return the name of the operator that flies from it."""
-        return self.operator or self.name
-
-
-class Recipe(Record):
-    """The generator's parameters. The defaults are the `low` preset."""
-
-    warehouses: Annotated[tuple[Warehouse, ...], Field(max_length=24)] = (
-        Warehouse(name="North", east_km=8, north_km=13),
-        Warehouse(name="East", east_km=14, north_km=7),
-        Warehouse(name="South", east_km=8, north_km=1),
-        Warehouse(name="West", east_km=2, north_km=7),
-    )
-    minutes: Whole = Field(default=60, ge=1, le=100_000, description="How long flights keep being requested.")
-    speed: Real = Field(default=planner.CRUISE_SPEED, ge=1, le=100, description="Cruise speed in m/s.")
-    layers: Whole = Field(
-        default=2, ge=1, le=5, description="65 m layers; each flight cruises in one of them."
-    )
-    sector_capacity: Count = Field(default=1, description="Drones allowed in one sector at a time.")
-    departure_capacity: Count = Field(default=2, description="Take-offs a minute at one depot.")
-    arrival_capacity: Count = Field(default=2, description="Landings a minute at one site or depot.")
-    battery_minutes: Whole = Field(
-        default=int(planner.BATTERY_MINUTES),
-        ge=1,
-        le=600,
-        description="Flying time on one charge, holding included.",
-    )
-    max_delay: Whole = Field(
-        default=25,
-        ge=0,
-        le=limits.MAX_DELAY_STEPS,
-        description="The latest that any flight may arrive, in minutes.",
-    )
-    seed: Whole = Field(default=1, ge=0, lt=2**53, description="The same seed gives the same flights.")
-    step_seconds: Whole = newer(
-        60, description="Seconds in a step: 60, 30, 20 or 10. Shorter is truer to the flights, and slower."
-    )
-    buffer: Whole = newer(
-        0,
-        ge=0,
-        le=limits.BUFFER_STEPS,
-        description="Steps for which a sector stays reserved after a drone has left it.",
-    )
-    round_trips: bool = newer(False, description="Each drone flies back to its depot, on one battery.")
-    stay_minutes: Real = newer(1.0, ge=0, le=600, description="How long a round trip stays at the site.")
-    priority_share: Real = newer(0.0, ge=0, le=1, description="The share of flights that have priority.")
-    priority: Real = newer(
-        5.0, gt=1, le=limits.PRIORITY, description="How many times dearer a priority flight's delay is."
-    )
-    # With this the airspace is separated paths, and `sector_capacity` has no effect.
-    separation: Separation | None = newer(None, version=3)
-    city: City = newer(TOULOUSE, version=3)
-    districts: tuple[District, ...] = newer((), version=3)
-    airport_radius: Real = newer(
-        0.0,
-        version=3,
-        ge=0,
-        le=15,
-        description=f"Kilometres around each airport that are closed to drones. It is {AIRPORT_CAVEAT}.",
-    )
-
-    @model_validator(mode="after")
-    def _sensible(self) -> Self:
-        for warehouse in self.warehouses:
-            for field, most in zip(("east_km", "north_km"), self.city.size_km):
-                if (km := getattr(warehouse, field)) > most:
-                    raise ValueError(
-                        f"the depot {warehouse.name} is off the map: "
-                        f"{field} should be at most {most:g}, not {km:g}"
-                    )
-        if len({warehouse.name for warehouse in self.warehouses}) < len(self.warehouses):
-            raise ValueError("two depots have the same name")
-        if self.step_seconds not in STEP_SECONDS:
-            raise ValueError(f"step_seconds: should be 60, 30, 20 or 10, not {self.step_seconds}")
-        if self.max_delay > (most := limits.MAX_DELAY_STEPS // self.steps_a_minute):
-            raise ValueError(f"max_delay: should be at most {most} min with steps of {self.step_seconds} s")
-        if self.expected_flights > limits.FLIGHTS:
-            raise ValueError(
-                f"about {self.expected_flights:,.0f} flights is past the limit of {limits.FLIGHTS:,}"
-            )
-        return self
-
-    @property
-    def expected_flights(self) -> float:
-        """Return the mean number of flights."""
-        return sum(warehouse.rate for warehouse in self.warehouses) * self.minutes / 60
-
-    @property
-    def steps_a_minute(self) -> int:
-        """Return the number of steps in a minute."""
-        return 60 // self.step_seconds
-
-    def with_leads(self, leads: float | Mapping[str, float]) -> "Recipe":
-        """Return the recipe with these minutes from filing to take-off, for all operators or by name."""
-        names = list(dict.fromkeys(warehouse.operator_name for warehouse in self.warehouses))
-        by_name = leads if isinstance(leads, Mapping) else dict.fromkeys(names, leads)
-        for name, minutes in by_name.items():
-            if name not in names:
-                raise InputError(f"lead: there is no operator {str(name)[:40]!r}, only {', '.join(names)}")
-            if not isinstance(minutes, int | float) or not 0 <= minutes <= 100_000:
-                raise InputError(f"lead: should be minutes from 0 to 100,000, not {minutes!r}")
-        return self.replace(
-            warehouses=[
-                w.replace(lead_minutes=by_name.get(w.operator_name, w.lead_minutes)) for w in self.warehouses
-            ]
-        )
-
-    def at_rate(self, rate: float) -> "Recipe":
-        """Return the recipe with this demand at every warehouse."""
-        return self.replace(warehouses=[warehouse.replace(rate=rate) for warehouse in self.warehouses])
-
-    @property
-    def source(self) -> Source:
-        """Return the origin of its traffic. The id goes by the demand, so moving a depot is only an edit."""
-        rates = [(warehouse.name, float(warehouse.rate)) for warehouse in self.warehouses]
-        centre = self.city.latitude, self.city.longitude
-        demand = f"{sum(rate for _, rate in rates):g} {'round trips' if self.round_trips else 'flights'}"
-        return Source(
-            kind="invented",
-            id=content_id([centre, rates, self.minutes, self.round_trips, self.seed]),
-            city=self.city.name,
-            title=f"{self.city.name}, {demand} an hour for {self.minutes} min",
-            seed=self.seed,
-        )
-
-    @property
-    def grid(self) -> Grid:
-        """Return the city's sectors."""
-        return self.city.grid(self.layers)
-
-    @property
-    def depots(self) -> dict[str, Point]:
-        """Return each depot's position in metres, by name."""
-        return {w.name: (w.east_km * 1000, w.north_km * 1000) for w in self.warehouses}
-
-    @property
-    def geometry(self) -> Geometry:
-        """Return the map, before any customer or no-fly zone is on it."""
-        return Geometry(
-            grid=self.grid, vertiports=self.depots, places=self.city.places(), districts=self.districts
-        )
-
+# The causes that are a depot's own terms. The others are trips that cannot be flown.
+_TERMS = {Cause.CLOSED_HOURS: "outside their depot's hours", Cause.CAP: "past their depot's cap"}
 
 PRESETS = {"low": Recipe(), "high": Recipe(minutes=30).at_rate(50)}
 
@@ -250,12 +76,13 @@ def toulouse(
 
 
 def noting_left_out(scenario: Scenario, left_out: Sequence[LeftOut]) -> Scenario:
-    """Return the scenario with the flights that were left out named in its notes."""
-    return (
-        scenario.replace(notes=[*scenario.notes, left_out_remark(scenario, left_out)])
-        if left_out
-        else scenario
-    )
+    """Return the scenario with the requests that were left out told in its notes."""
+    unflyable = [request for request in left_out if request.cause not in _TERMS]
+    remarks = [left_out_remark(scenario, unflyable)] if unflyable else []
+    for cause, words in _TERMS.items():
+        if lost := sum(request.cause == cause for request in left_out):
+            remarks.append(f"Orders {words} are lost: {lost:,} of {scenario.requested:,}.")
+    return scenario.replace(notes=[*scenario.notes, *remarks]) if remarks else scenario
 
 
 def left_out_remark(scenario: Scenario, left_out: Sequence[LeftOut]) -> str:
@@ -264,7 +91,7 @@ def left_out_remark(scenario: Scenario, left_out: Sequence[LeftOut]) -> str:
     more = f" and {count - 20:,} more" if count > 20 else ""
     others = f" Also {', '.join(flight.id for flight in left_out[1:20])}{more}." if count > 1 else ""
     return (
-        f"{count:,} of {count + len(scenario.flights):,} sites cannot be served, so their flights are left "
+        f"{count:,} of {scenario.requested:,} sites cannot be served, so their flights are left "
         f"out. {first.id}: {first.reason}.{others}"
     )
 
@@ -272,24 +99,30 @@ def left_out_remark(scenario: Scenario, left_out: Sequence[LeftOut]) -> str:
 def generate(
     recipe: Recipe, no_fly: Sequence[Zone] = (), changes: Sequence[CapacityChange] = ()
 ) -> tuple[Scenario, list[LeftOut]]:
-    """Return the scenario, and the flights that could not be flown."""
-    grid, geometry = recipe.grid, recipe.geometry
+    """Return the scenario, and the requests that are not flown."""
+    geometry = recipe.geometry
+    grid, vertiports = geometry.grid, dict(geometry.vertiports)
     no_fly = (*airport_zones(grid, recipe.airport_radius), *no_fly)
-    # The paper's map is all land, and its customers are drawn as they always were.
-    customers = Customers(geometry) if recipe.city != TOULOUSE or recipe.districts else None
     changes = (*zones.closures(no_fly, grid), *changes)
+    customers = Customers(recipe)
+    trips, left_out = _requests(recipe, customers)
     pilot = Planner(grid, recipe.step_seconds, recipe.battery_minutes, changes)
-    trips, flights, left_out = [], [], []
-    vertiports = recipe.depots
-    for warehouse in recipe.warehouses:
-        trips += _with_priorities(list(_trips(warehouse, recipe, customers)), warehouse, recipe)
+    flights: list[Flight] = []
+    caps, steps = {w.name: w.cap_per_hour for w in recipe.warehouses}, recipe.steps_a_minute
+    flown_in_hour = Counter[tuple[str, int]]()
     for trip, flown in zip(trips, pilot.fly_all(trips)):
+        hour, cap = (trip.origin, trip.departure // (60 * steps)), caps[trip.origin]
         if isinstance(flown, UnflyableError):
             left_out.append(flown.left_out(trip))
+        elif cap is not None and flown_in_hour[hour] >= cap:
+            reason = f"{trip.origin} has reached its cap of {cap:,} an hour"
+            left_out.append(LeftOut(trip.id, Cause.CAP, reason, trip.operator))
         else:
+            flown_in_hour[hour] += 1
             flights.append(flown)
             vertiports[f"Site {trip.id}"] = trip.end
-    source, steps = recipe.source, recipe.steps_a_minute
+    source = recipe.source
+    notes = [f"{INVENTED} {customers.method}"] if customers.method else []
     scenario = Scenario(
         name=f"{source.title}, seed {source.seed}",
         source=source,
@@ -304,24 +137,51 @@ def generate(
         capacity_changes=changes,
         flights=tuple(sorted(flights, key=lambda flight: (flight.departure, flight.id))),
         geometry=geometry.replace(vertiports=vertiports, zones=no_fly),
-        notes=(f"{INVENTED} {customers.method}",) if customers else (),
+        notes=(*notes, MEALS_CREDIT) if recipe.profile == MEALS else tuple(notes),
     )
     if recipe.separation:
         scenario = with_separation(scenario, recipe.separation)
-    if slots := pads.slots(scenario, recipe.departure_capacity, recipe.arrival_capacity):
+    hubs = {w.name: count for w in recipe.warehouses if w.rate and (count := w.pads or recipe.pads) > 1}
+    if slots := pads.slots(scenario, recipe.departure_capacity, recipe.arrival_capacity, hubs):
         scenario = scenario.replace(capacity_changes=(*slots, *changes))
-    return scenario.counting(left_out), left_out
+    return with_pads(scenario, hubs).counting(left_out), left_out
+
+
+def _requests(recipe: Recipe, customers: Customers) -> tuple[list[Trip], list[LeftOut]]:
+    """Return the trips that are asked for while their depot is open, and those that are lost to its hours."""
+    trips, lost, start = [], [], recipe.day.start
+    for depot in recipe.warehouses:
+        hours = depot.hours(start)
+        for trip in _with_priorities(list(_trips(depot, recipe, customers)), depot, recipe):
+            if (minute := start + trip.departure // recipe.steps_a_minute) in hours:
+                trips.append(trip)
+            else:
+                reason = f"{depot.name} is closed at {clock_text(minute % DAY_MINUTES)}"
+                lost.append(LeftOut(trip.id, Cause.CLOSED_HOURS, reason, trip.operator))
+    return trips, lost
 
 
 def planned_trip(recipe: Recipe, trip: Trip) -> Trip:
-    """Give a one-way trip the recipe's speed, its operator's filing time, and any return leg."""
-    leads = {w.operator_name: w.lead_minutes for w in recipe.warehouses if w.lead_minutes is not None}
-    # A flight with no filing time would count as the earliest of all.
-    filed = trip.departure - round(leads.get(trip.operator, 0) * recipe.steps_a_minute) if leads else None
-    trip = replace(trip, speed=recipe.speed, filed=filed)
-    if recipe.round_trips:
-        return replace(trip, destination=trip.origin, stay=60 * recipe.stay_minutes)
-    return trip
+    """Give a one-way trip that was added by hand the recipe's speed, a filing time, and any return leg."""
+    own = (depot for depot in recipe.warehouses if depot.operator_name == trip.operator)
+    depot = max(own, key=lambda depot: depot.name == trip.origin, default=None)
+    return _operated(recipe, trip, _notice(recipe, depot))
+
+
+def _notice(recipe: Recipe, depot: Warehouse | None) -> int | None:
+    """Return the steps from filing to take-off, or None if no depot says when it files.
+
+    Once one does, the others file at take-off: with no filing time they would count as the earliest of all.
+    """
+    if all(warehouse.lead_minutes is None for warehouse in recipe.warehouses):
+        return None
+    return round((depot.lead_minutes or 0) * recipe.steps_a_minute) if depot else 0
+
+
+def _operated(recipe: Recipe, trip: Trip, notice: int | None) -> Trip:
+    back: dict[str, Any] = {"destination": trip.origin, "stay": 60 * recipe.stay_minutes}
+    filed = None if notice is None else trip.departure - notice
+    return replace(trip, speed=recipe.speed, filed=filed, **back if recipe.round_trips else {})
 
 
 def _with_priorities(trips: list[Trip], warehouse: Warehouse, recipe: Recipe) -> list[Trip]:
@@ -334,26 +194,32 @@ def _with_priorities(trips: list[Trip], warehouse: Warehouse, recipe: Recipe) ->
     return trips
 
 
-def _trips(warehouse: Warehouse, recipe: Recipe, customers: Customers | None) -> Iterator[Trip]:
-    """Draw a warehouse's trips from a separate Poisson stream, so that they depend on no other warehouse."""
+def _trips(depot: Warehouse, recipe: Recipe, customers: Customers) -> Iterator[Trip]:
+    """Draw a depot's trips from a separate Poisson stream, so that they depend on no other depot.
+
+    Its hours, cap, height, pads and notice do not change which random numbers are drawn.
+    """
     # Python promises that random() gives the same sequence in every version, and no other method does.
     city = "" if recipe.city.name == TOULOUSE.name else f" {recipe.city.name}"
-    draw = random.Random(f"{recipe.seed} {warehouse.name}{city}").random
-    grid, start, minute, number = recipe.grid, recipe.depots[warehouse.name], 0.0, 0
-    if customers:
-        customers.check_depot(warehouse.name, start)
-    while warehouse.rate and (minute := minute - 60 * math.log(1 - draw()) / warehouse.rate) < recipe.minutes:
-        site = customers.site(warehouse.name, start, draw) if customers else site_in_ellipse(grid, draw)
+    draw = random.Random(f"{recipe.seed} {depot.name}{city}").random
+    next_site, by = customers.of(depot, draw), recipe.offset
+    start = moved_point((depot.east_km * 1000, depot.north_km * 1000), by)
+    heights = (depot.height_metres,) if depot.height_metres else recipe.cruise_heights
+    day, notice, busy, number = recipe.day, _notice(recipe, depot), 0.0, 0
+    while depot.rate and (busy := busy - 60 * math.log(1 - draw()) / depot.rate) < day.busy_minutes:
+        site = moved_point(next_site(), by)
+        level = int(draw() ** _LOW_LAYER_BIAS * len(heights))
         number += 1
-        name = f"{warehouse.name}-{number:03d}"
+        name = f"{depot.name}-{number:03d}"
         trip = Trip(
             id=name,
-            operator=warehouse.operator_name,
-            origin=warehouse.name,
+            operator=depot.operator_name,
+            origin=depot.name,
             destination=f"Site {name}",
             start=start,
             end=site,
-            departure=int(minute * recipe.steps_a_minute),
-            height=planner.cruise_height(grid, int(draw() ** _LOW_LAYER_BIAS * recipe.layers)),
+            departure=int(day.minute_of(busy) * recipe.steps_a_minute),
+            height=heights[level],
+            other_heights=tuple(heights[k] for k in (level + 1, level - 1) if 0 <= k < len(heights)),
         )
-        yield planned_trip(recipe, trip)
+        yield _operated(recipe, trip, notice)

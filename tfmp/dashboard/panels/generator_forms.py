@@ -12,7 +12,7 @@ from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
 from tfmp.model import Scenario, Separation, limits
 from tfmp.scenarios.draft import Draft
-from tfmp.scenarios.generator import Recipe, Warehouse
+from tfmp.scenarios.recipe import Recipe, Warehouse
 
 _RECIPE_LABELS = {
     "minutes": "Duration (min)",

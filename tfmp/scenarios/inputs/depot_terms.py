@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from tfmp.airspace.projection import to_degrees
 from tfmp.model import InputError
-from tfmp.scenarios import depots
-from tfmp.scenarios.generator import Recipe, Warehouse
+from tfmp.scenarios import day, depots
 from tfmp.scenarios.inputs.entry import Input, Setup, by_name, facts_of
+from tfmp.scenarios.recipe import Recipe, Warehouse
 
 _DEGREES = ("latitude", "longitude")
 
@@ -24,6 +24,10 @@ def _no_depot(*_: Any) -> Any:
     raise InputError("is a term of one depot, so give it as DEPOT.COLUMN")
 
 
+def _time_of_day(value: Any) -> str:
+    return day.clock_text(day.clock_minutes(value))
+
+
 def _term(name: str, label: str, **more: Any) -> Input:
     facts = facts_of(Warehouse, name) if name in Warehouse.model_fields else {}
     return Input(name=name, label=label, get=_no_depot, put=_no_depot, **facts | more)
@@ -36,6 +40,12 @@ DEPOT_TERMS = by_name(
     _term("east_km", "East", unit="km"),
     _term("north_km", "North", unit="km"),
     _term("rate", "Demand", unit="flights an hour", usual=(0, 10, 20, 30, 40, 60, 80)),
+    _term("pads", "Pads", usual=(1, 2, 3, 4, 6, 8)),
+    _term("radius_km", "Radius", unit="km", usual=(1, 2, 3, 4, 5, 6)),
+    _term("opens", "Opens", parser=_time_of_day),
+    _term("closes", "Closes", parser=_time_of_day),
+    _term("cap_per_hour", "Cap", unit="flights an hour", usual=(5, 10, 15, 20, 30, 40, 60)),
+    _term("height_metres", "Height", unit="m", usual=(40, 50, 65, 80, 100, 115)),
     _term("lead_minutes", "Notice", unit="min", usual=(0, 2, 5, 10, 15, 30, 60)),
     _term("priority_share", "Share with priority", usual=(0, 0.1, 0.25, 0.5, 1)),
 )

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from tfmp.model import InputError, Settings
 from tfmp.model.base import Record
 from tfmp.scenarios.draft import Draft
-from tfmp.scenarios.generator import Recipe
+from tfmp.scenarios.recipe import Recipe
 
 _YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 

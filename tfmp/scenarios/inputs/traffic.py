@@ -1,14 +1,14 @@
 """The inputs that make a scenario. They are applied in this order: first the map, and last the closures."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from statistics import fmean
 from typing import Any
 
-from tfmp.airspace import kinds
+from tfmp.airspace import kinds, shifting
 from tfmp.model import InputError, Scenario, Separation
-from tfmp.scenarios import cities
+from tfmp.scenarios import cities, day, depots
 from tfmp.scenarios.draft import Draft
-from tfmp.scenarios.generator import MOST_RATE, STEP_SECONDS, Recipe, Warehouse
 from tfmp.scenarios.inputs.entry import (
     Input,
     Setup,
@@ -20,6 +20,7 @@ from tfmp.scenarios.inputs.entry import (
     quoted,
 )
 from tfmp.scenarios.places import TOULOUSE_CENTRE
+from tfmp.scenarios.recipe import MOST_HEIGHTS, MOST_RATE, STEP_SECONDS, Recipe, Warehouse
 
 # Among the minutes of notice by operator, this key stands for all who are not named.
 _EVERYONE = ""
@@ -157,6 +158,45 @@ def _with_lead(setup: Setup, lead: Lead) -> Setup:
     return setup.with_recipe(recipe.with_leads(named))
 
 
+def _shift(value: Any) -> tuple[float, float]:
+    metres = numbers(value, "metres east and north, as in 250,500", range(1, 3))
+    return number(metres[0], -1e5, 1e5), number(metres[-1], -1e5, 1e5)
+
+
+def _with_grid_shift(setup: Setup, shift: tuple[float, float]) -> Setup:
+    """Shift the grid. Zones and added flights keep their ground, and a closed square moves to the nearest."""
+    draft, old = setup.draft, setup.recipe
+    new, side = old.with_grid_shift(shift), old.city.cell_metres
+    east, north = by = new.offset[0] - old.offset[0], new.offset[1] - old.offset[1]
+    columns, rows = (round(now / side) - round(before / side) for now, before in zip(new.offset, old.offset))
+    added = [
+        extra.replace(
+            east_km=max(0, round(extra.east_km + east / 1000, 9)),
+            north_km=max(0, round(extra.north_km + north / 1000, 9)),
+        )
+        for extra in draft.added
+    ]
+    zones, changes = (
+        shifting.moved_areas(draft.zones, by),
+        shifting.moved_changes(draft.changes, columns, rows),
+    )
+    return setup._replace(draft=draft.replace(recipe=new, zones=zones, changes=changes, added=added))
+
+
+def _whole_day(setup: Setup) -> str:
+    return "has no effect with a profile, whose day is the period" * bool(setup.recipe.profile)
+
+
+def _own_heights(setup: Setup) -> str:
+    return "has no effect once the cruise heights are given" * bool(setup.recipe.heights)
+
+
+def _overruled(term: str, setup: Setup) -> str:
+    """Return the reason of a common term, if no depot is left to take it."""
+    overruled = all(getattr(warehouse, term) is not None for warehouse in setup.recipe.warehouses)
+    return f"has no effect, as every depot has its own; give DEPOT.{term}" * overruled
+
+
 def _names(value: Any) -> tuple[str, ...]:
     if not isinstance(value, str | list | tuple):
         raise InputError(f"should be the name of a place, or a list of names, not {quoted(value)}")
@@ -179,9 +219,29 @@ def _no_priority(setup: Setup) -> str:
 
 TRAFFIC = by_name(
     _field("seed", "Seed"),
-    _field("minutes", "Duration", unit="min", usual=(15, 30, 45, 60, 90, 120, 180)),
+    _field("minutes", "Duration", unit="min", usual=(15, 30, 45, 60, 90, 120, 180), idle=_whole_day),
+    _field(
+        "profile",
+        "Demand over the day",
+        kind=str,
+        form="flat|meals|FILE",
+        from_file=True,
+        parser=day.parse_profile,
+        text=day.profile_text,
+    ),
     _field("speed", "Speed", unit="m/s", usual=(12, 15, 18, 20, 22, 25, 30)),
-    _field("layers", "Layers", usual=(1, 2, 3, 4, 5)),
+    _field("layers", "Layers", usual=(1, 2, 3, 4, 5), idle=_own_heights),
+    _field(
+        "heights",
+        "Cruise heights",
+        unit="m",
+        kind=str,
+        form="METRES,...",
+        parser=lambda value: tuple(
+            sorted(numbers(value, "metres, as in 50,115", range(1, MOST_HEIGHTS + 1)))
+        ),
+        get=lambda setup: setup.recipe.cruise_heights,
+    ),
     _field("battery_minutes", "Battery", unit="min", usual=(15, 20, 25, 30, 40)),
     _field("round_trips", "Round trips"),
     _field("stay_minutes", "Stay at the site", unit="min", usual=(0, 0.5, 1, 2, 3, 5), idle=_one_way),
@@ -254,6 +314,26 @@ TRAFFIC = by_name(
         put=_with_lead,
         every_depot="lead_minutes",
     ),
+    _field("pads", "Pads at a depot", form="N", usual=(1, 2, 3, 4, 6, 8), idle=partial(_overruled, "pads")),
+    _field(
+        "radius_km",
+        "Delivery radius",
+        "radius",
+        unit="km",
+        form="KM",
+        usual=(1, 2, 3, 4, 5, 6),
+        idle=partial(_overruled, "radius_km"),
+    ),
+    Input(
+        name="depots",
+        label="Depots",
+        help="A table with a row to a depot: name, latitude, longitude and rate, and any other terms.",
+        kind=str,
+        form="FILE",
+        from_file=True,
+        get=lambda setup: setup.recipe.warehouses,
+        put=lambda setup, rows: setup.with_recipe(depots.with_table(setup.recipe, rows)),
+    ),
     Input(
         name="rate",
         label="Demand at a depot",
@@ -307,6 +387,15 @@ TRAFFIC = by_name(
         lambda scenario, minutes: scenario.replace(max_delay=round(minutes / scenario.step_minutes)),
         unit="min",
         usual=(10, 15, 25, 40, 60),
+    ),
+    _field(
+        "grid_shift",
+        "Grid shift",
+        unit="m",
+        kind=str,
+        form="METRES,METRES",
+        parser=_shift,
+        put=_with_grid_shift,
     ),
     Input(
         name="close",

@@ -68,7 +68,7 @@ class Sampler(Record):
     def lasting(self, minutes: int) -> "Sampler":
         """Return the same generated traffic over a period of another length."""
         assert self.draft and self.recipe
-        return self.replace(draft=self.draft.replace(recipe=self.recipe.replace(minutes=minutes)))
+        return self.replace(draft=self.draft.replace(recipe=self.recipe.steady(minutes)))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -95,7 +95,7 @@ class Sampler(Record):
     @property
     def minutes(self) -> float:
         """The minutes over which flights ask to leave."""
-        return self.recipe.minutes if self.recipe else len(self._period) * self.step_minutes
+        return self.recipe.day.minutes if self.recipe else len(self._period) * self.step_minutes
 
     @property
     def per_hour(self) -> float:
@@ -131,6 +131,7 @@ class Sampler(Record):
         if not self.recipe:
             return f"Over {draws:,} reshuffles of this day" if draws > 1 else "On this one day"
         period = "hour" if self.minutes == 60 else f"{self.minutes:g}-minute period"
+        period = "day" if self.recipe.profile else period
         periods = f"Over {draws:,} simulated {period}s" if draws > 1 else f"In one simulated {period}"
         flights = sample.mean("flights").mean or self.flights
         return f"{periods} of about {flights:,.0f} flights in {self.recipe.city.name}"
@@ -183,7 +184,7 @@ class Sampler(Record):
         if not (recipe := self.recipe):
             return self.first.name
         seeds = f"seeds {recipe.seed} to {recipe.seed + draws - 1}" if draws > 1 else f"seed {recipe.seed}"
-        return f"{recipe.city.name}, {self.per_hour:g} flights an hour for {recipe.minutes} min, {seeds}"
+        return f"{recipe.source.title}, {seeds}"
 
     def method(self, draws: int) -> str:
         """Say how the draws were made."""
