@@ -19,6 +19,12 @@ Preset = Annotated[
     Literal["low", "high"] | None,
     typer.Option(help="25 flights an hour from each of four depots for 60 min, or 50 for 30."),
 ]
+Encoding = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="The text encoding of --depots and --districts, if it is guessed wrongly."
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class GeneratorFlags:
     preset: str | None = None
     changes: dict[str, Any] = field(default_factory=dict)
     district_column: list[str] | None = None
+    encoding: str | None = None
 
     @property
     def given(self) -> list[str]:
@@ -38,7 +45,7 @@ class GeneratorFlags:
         """Return the preset, `low` if none is named, with these changes. A fault is named by its flag."""
         columns = city_flags.district_columns(self.changes.get("districts"), self.district_column)
         with options.as_flags(*TRAFFIC):
-            read_file = file_reader(options.note, columns)
+            read_file = file_reader(options.note, columns, self.encoding)
             draft = inputs.generated(self.preset or "low", self.changes, read_file, options.note)
         if "city" in self.changes and (match := cities.find_city(self.changes["city"])[1]) and match.others:
             options.note(match.remark)
@@ -85,13 +92,14 @@ def with_generator_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Put the generator's flags in the place of a command's parameter `flags: GeneratorFlags`."""
 
     def gather(given: dict[str, Any]) -> GeneratorFlags:
-        preset, columns = given.pop("preset", None), given.pop("district_column", None)
-        return GeneratorFlags(preset, given, columns)
+        own = {name: given.pop(name, None) for name in ("preset", "district_column", "encoding")}
+        return GeneratorFlags(changes=given, **own)
 
     flags = [
         _parameter("preset", Preset),
         *map(_flag, TRAFFIC.values()),
         _parameter("district_column", city_flags.DistrictColumn),
+        _parameter("encoding", Encoding),
     ]
     return _expanding(command, "flags", flags, gather)
 

@@ -1,13 +1,17 @@
 """The files that inputs may name: a map to borrow, districts, depots and a profile of demand."""
 
+import os
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from os import PathLike
 from typing import Any
 
 from tfmp.io.documents import read_scenario
+from tfmp.io.files import read_bytes
 from tfmp.model import InputError, Scenario
 from tfmp.scenarios import inputs
+from tfmp.scenarios.day import PROFILES
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import noting_left_out
 from tfmp.scenarios.inputs.changes import FileReader
@@ -18,23 +22,20 @@ def _warn(remark: str) -> None:
 
 
 def file_reader(
-    note: Callable[[str], None] = _warn, district_columns: Mapping[str, str] | None = None
+    note: Callable[[str], None] = _warn,
+    district_columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> FileReader:
     """Return what `inputs.apply` needs to read files from disk. `note` is told how each was read."""
 
     def read(name: str, value: Any, draft: Draft) -> Any:
-        if not isinstance(value, str | PathLike):
+        if not isinstance(value, str | PathLike) or (name == "profile" and _is_typed(value)):
             return value
-        path = str(value)
         if name == "map_of":
-            if (lender := read_scenario(path)).geometry is None:
-                raise InputError(f"{path}: this scenario has no map to lend")
+            if (lender := read_scenario(str(value))).geometry is None:
+                raise InputError(f"{value}: this scenario has no map to lend")
             return lender
-        if draft.geometry is None:
-            raise InputError(f"{name}: needs a map, and this scenario has none")
-        from tfmp.importers.districts import read_districts  # The readers are slow to import.
-
-        found, remarks = read_districts(path, draft.geometry.grid, district_columns or {})
+        found, remarks = _contents(name, str(value), draft, district_columns or {}, encoding)
         for remark in remarks:
             note(remark)
         return found
@@ -42,10 +43,36 @@ def file_reader(
     return read
 
 
+def _is_typed(profile: str | PathLike) -> bool:
+    """Return whether a profile is given by its name or its weights, and not as a file."""
+    if not isinstance(profile, str):
+        return False
+    looks_like_a_file = os.path.exists(profile) or re.search(r"[/\\]|\.[A-Za-z]\w*$", profile)
+    return profile.strip().lower() in PROFILES or not looks_like_a_file
+
+
+def _contents(
+    name: str, path: str, draft: Draft, columns: Mapping[str, str], encoding: str | None
+) -> tuple[Any, list[str]]:
+    """Return what a file holds, and remarks on how it was read. The readers are slow to import."""
+    if name == "districts":
+        from tfmp.importers.districts import read_districts
+
+        if draft.geometry is None:
+            raise InputError("districts: need a map, and this scenario has none")
+        return read_districts(path, draft.geometry.grid, columns, encoding)
+    from tfmp.importers.demand_tables import read_depots, read_profile
+
+    if name == "profile":
+        return read_profile(read_bytes(path), path, encoding)
+    assert draft.recipe
+    return read_depots(read_bytes(path), path, draft.recipe, encoding)
+
+
 def generated_draft(preset: str, keywords: Mapping[str, Any]) -> Draft:
     """Return a preset with the keywords of `generate`. Remarks on them are warnings."""
     changes = dict(keywords)
-    reader = file_reader(district_columns=changes.pop("district_column", None))
+    reader = file_reader(_warn, changes.pop("district_column", None), changes.pop("encoding", None))
     return inputs.generated(preset, changes, reader, _warn)
 
 

@@ -77,10 +77,11 @@ class Day:
     """The period over which flights are requested, and how busy each part of it is."""
 
     def __init__(self, profile: Profile, steady_minutes: int) -> None:
-        """A profile's day starts after its longest quiet spell. Steady demand starts at midnight."""
+        """A profile's day starts after its longest quiet spell. Steady demand is centred on noon."""
         self._shares: list[float] = []
         # The minute of the clock at which it starts, its length, and how long it would be at its busiest.
-        self.start, self.minutes, self.busy_minutes = 0, steady_minutes, float(steady_minutes)
+        self.start = 60 * max(0, 12 - steady_minutes // 120)
+        self.minutes, self.busy_minutes = steady_minutes, float(steady_minutes)
         if not profile:
             return
         busy = [hour for hour in range(24) if profile[hour]]

@@ -93,7 +93,7 @@ def with_table(recipe: Recipe, rows: Sequence[Warehouse]) -> Recipe:
     )
 
 
-def place_at(recipe: Recipe, name: str, latitude: float, longitude: float) -> dict[str, float]:
+def place_at(recipe: Recipe, name: str, latitude: float, longitude: float) -> dict[str, Any]:
     """Return a depot's `east_km` and `north_km`. Raise `InputError` if it is off the map or in water."""
     grid = recipe.city.grid()
     east, north = (round(float(metres)) for metres in to_metres(grid, latitude, longitude))

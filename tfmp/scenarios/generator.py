@@ -142,9 +142,11 @@ def generate(
     if recipe.separation:
         scenario = with_separation(scenario, recipe.separation)
     hubs = {w.name: count for w in recipe.warehouses if w.rate and (count := w.pads or recipe.pads) > 1}
-    if slots := pads.slots(scenario, recipe.departure_capacity, recipe.arrival_capacity, hubs):
-        scenario = scenario.replace(capacity_changes=(*slots, *changes))
-    return with_pads(scenario, hubs).counting(left_out), left_out
+    scenario = with_pads(scenario, hubs) if hubs else scenario
+    if slots := pads.slots(scenario, recipe.departure_capacity, recipe.arrival_capacity):
+        room = scenario.capacity_changes[: len(scenario.capacity_changes) - len(changes)]
+        scenario = scenario.replace(capacity_changes=(*room, *slots, *changes))
+    return scenario.counting(left_out), left_out
 
 
 def _requests(recipe: Recipe, customers: Customers) -> tuple[list[Trip], list[LeftOut]]:

@@ -8,11 +8,11 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from tfmp.airspace import planner, shifting
-from tfmp.airspace.hubs import MOST_PADS
+from tfmp.airspace.hubs import MOST_PADS, PADS_HELP
 from tfmp.model import District, Geometry, Grid, InputError, Separation, Source, limits
 from tfmp.model.base import Real, Record, Whole, newer
 from tfmp.model.geometry import Point
-from tfmp.model.scenario import HUB_METRES, Count, Name
+from tfmp.model.scenario import Count, Name
 from tfmp.model.source import content_id
 from tfmp.scenarios.cities import AIRPORT_CAVEAT, TOULOUSE, City
 from tfmp.scenarios.day import (
@@ -180,13 +180,7 @@ class Recipe(Record):
         version=4,
         description="How demand varies over the day. A depot's rate is then that of the busiest hour.",
     )
-    pads: Whole = newer(
-        1,
-        version=4,
-        **_PADS,
-        description=f"Pads at each depot. With more than one it is a hub, whose operator keeps its own "
-        f"drones apart within {HUB_METRES:g} m.",
-    )
+    pads: Whole = newer(1, version=4, **_PADS, description=PADS_HELP)
     radius_km: Real | None = newer(
         None,
         version=4,
@@ -225,7 +219,7 @@ class Recipe(Record):
                 )
             if (depot.opens or depot.closes) and not self.profile:
                 hours = depot.hours(day.start)
-                if not any(minute in hours for minute in range(min(day.minutes, DAY_MINUTES))):
+                if not any(day.start + minute in hours for minute in range(min(day.minutes, DAY_MINUTES))):
                     raise ValueError(
                         f"the depot {depot.name} is closed all the while, as flat demand runs {day}; "
                         "give a profile, such as meals or 9-17=1"

@@ -1,10 +1,15 @@
-"""Ready-made what-ifs over Toulouse, each with the settings that show its point."""
+"""Ready-made what-ifs on invented traffic, each with the settings that show its point."""
 
+import random
+from itertools import product
 from typing import NamedTuple
 
-from tfmp.model import CapacityChange, Grid, Settings
+from tfmp.model import CapacityChange, Grid, Separation, Settings
 from tfmp.scenarios.draft import Draft
-from tfmp.scenarios.generator import PRESETS, Recipe, Warehouse
+from tfmp.scenarios.cities import City
+from tfmp.scenarios.day import MEALS
+from tfmp.scenarios.generator import PRESETS
+from tfmp.scenarios.recipe import Recipe, Warehouse
 
 
 class Story(NamedTuple):
@@ -21,11 +26,51 @@ def _closed(columns: range, rows: range, layers: range, start: int, end: int) ->
     return tuple(CapacityChange(kind="sector", resource=s, start=start, end=end, capacity=0) for s in sectors)
 
 
+def _lattice_of_hubs(columns: int, rows: int, km_apart: float) -> tuple[Warehouse, ...]:
+    """Return hubs that are spread evenly but not in straight lines, and dealt out among six operators."""
+    draw, hubs = random.Random("metropolis").random, list[Warehouse]()
+    for row, column in product(range(rows), range(columns)):
+        letter = "ABCDEF"[(column + 2 * row) % 6]
+        east, north = (round((k + 0.75 + draw() / 2) * km_apart, 1) for k in (column, row))
+        name, operator = f"{letter}{len(hubs) + 1}", f"Operator {letter}"
+        hubs.append(Warehouse(name=name, operator=operator, east_km=east, north_km=north, lead_minutes=15))
+    return tuple(hubs)
+
+
+# Meals are flown out from hubs and back, on separated paths. A kitchen can give 15 minutes' notice.
+_MEAL_DELIVERIES = Recipe(round_trips=True, separation=Separation(), step_seconds=30, pads=4, radius_km=4)
+_INCUMBENT = Warehouse(name="North hub", operator="Incumbent", east_km=8.3, north_km=10.4, rate=56)
+_PERMIT = _MEAL_DELIVERIES.replace(
+    profile=MEALS,
+    warehouses=(
+        _INCUMBENT,
+        _INCUMBENT.replace(name="South hub", east_km=9.4, north_km=3.6),
+        _INCUMBENT.replace(name="West hub", east_km=4.6, north_km=6.4),
+        Warehouse(name="Newcomer", east_km=11.7, north_km=7.6, rate=0),
+    ),
+).with_leads(15)
+_METROPOLIS = _MEAL_DELIVERIES.replace(
+    city=City(name="Paris", latitude=48.85341, longitude=2.3488, columns=48, rows=39),
+    warehouses=_lattice_of_hubs(15, 12, km_apart=3),
+    radius_km=3,
+)
 _LOW, _HIGH = PRESETS["low"], PRESETS["high"]
 _HOSPITAL = Warehouse(name="Hospital", east_km=4.6, north_km=7.5, rate=16, priority_share=1)
 _NORTH, *_OTHERS = _LOW.warehouses
 
 STORIES = {
+    "permit": Story(
+        "A second operator asks for a permit",
+        "An invented day of meal deliveries from three hubs, in any city. A newcomer wants a fourth.",
+        Draft(recipe=_PERMIT),
+        Settings(method="first-filed"),
+    ),
+    "metropolis": Story(
+        "A metropolis",
+        "An invented busy hour over Paris: 180 hubs of six operators, and about 4,500 round trips.",
+        Draft(recipe=_METROPOLIS),
+        Settings(method="first-filed"),
+    ),
     "stadium": Story(
         "Match at the stadium",
         "The sky over the stadium closes from minute 20 to 45. Drones wait, or fly round it.",

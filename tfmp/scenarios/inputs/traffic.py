@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from tfmp.airspace import kinds, shifting
+from tfmp.airspace.hubs import keeping_hubs
 from tfmp.model import InputError, Scenario, Separation
 from tfmp.scenarios import cities, day, depots
 from tfmp.scenarios.draft import Draft
@@ -63,7 +64,7 @@ def _capacity(kind: str, label: str, **more: Any) -> Input:
         f"{kind}_capacity",
         label,
         lambda scenario: getattr(scenario.capacity, kind),
-        lambda scenario, value: scenario.replace(capacity=scenario.capacity.replace(**{kind: value})),
+        lambda scenario, value: keeping_hubs(scenario, capacity=scenario.capacity.replace(**{kind: value})),
         form="N",
         **more,
     )

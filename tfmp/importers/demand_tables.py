@@ -1,0 +1,193 @@
+"""The generator's demand from files: a table of depots, and a profile of the hours of the day."""
+
+import re
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any
+
+from tfmp.analysis.sentences.wording import count
+from tfmp.importers.assembly.drafts import draft
+from tfmp.importers.assembly.scenario import assemble
+from tfmp.importers.contents import interpret, open_sources
+from tfmp.importers.notes import Notes, listed
+from tfmp.importers.options import UNITS, ImportOptions
+from tfmp.importers.sources.tabular.tables import TextTable
+from tfmp.importers.values.cells import UNIT_WORDS, is_missing, measure, number, unit_in, words
+from tfmp.importers.values.coordinates import angle
+from tfmp.importers.values.numbers import ungrouped
+from tfmp.model import InputError
+from tfmp.scenarios import day, depots
+from tfmp.scenarios.inputs import DEPOT_TERMS
+from tfmp.scenarios.recipe import MOST_DEPOTS, Recipe, Warehouse
+
+_NEEDED = ("name", "latitude", "longitude", "rate")
+# Each column's headers, in lower case and without a unit. Its own name is always one of them.
+_DEPOT_HEADERS = {
+    "name": "depot, hub, warehouse, depot name, hub name",
+    "latitude": "lat",
+    "longitude": "lon, lng, long",
+    "rate": "demand, flights an hour, flights per hour, orders per hour, rate per hour",
+    "operator": "company",
+    "pads": "pad",
+    "radius_km": "radius, delivery radius",
+    "opens": "open, opening, opens at, opening time",
+    "closes": "close, closing, closes at, closing time",
+    "cap_per_hour": "cap, hourly cap",
+    "height_metres": "height, altitude, cruise height",
+    "lead_minutes": "lead, notice",
+    "priority_share": "share with priority",
+}
+_PROFILE_HEADERS = {
+    "hour": "time, clock",
+    "weight": "share, orders, demand, requests, percent, per cent",
+}
+# The columns whose cells or headers may name another unit: what they measure, and their own unit.
+_MEASURES: dict[str, tuple[Any, str]] = {
+    "radius_km": ("height", "km"),
+    "height_metres": ("height", "m"),
+    "lead_minutes": ("time", "min"),
+}
+
+
+def read_depots(
+    data: bytes, name: str, recipe: Recipe, encoding: str | None = None
+) -> tuple[tuple[Warehouse, ...], list[str]]:
+    """Return a table's depots on a recipe's map, and remarks. A fault is named by its row."""
+    tables = [table for source in open_sources(data, name, encoding) for table in source.tables]
+    table = max(tables, key=lambda table: len(_columns(table, _DEPOT_HEADERS)), default=None)
+    columns = _columns(table, _DEPOT_HEADERS) if table is not None else {}
+    if table is None or (missing := [column for column in _NEEDED if column not in columns]):
+        has = f"; it has {listed(filter(None, table.header))}" if table and any(table.header) else ""
+        lacks = "is not a table" if table is None else f"has no column {missing[0]!r}"
+        raise InputError(f"{name}: {lacks}. A table of depots needs name, latitude, longitude and rate{has}")
+    if not 0 < len(table) <= MOST_DEPOTS:
+        raise InputError(f"{name}: should have from 1 to {MOST_DEPOTS} depots, not {len(table):,}")
+    notes = Notes(name)
+    _note_unused(table, columns, notes)
+    found: dict[str, Warehouse] = {}
+    for row, cells in enumerate(_rows(table, columns, notes)):
+        try:
+            if row in table.overlong:
+                raise InputError(f"has {table.overlong[row]} cells, and the header has {len(table.header)}")
+            if cells["name"] in found:
+                raise InputError("an earlier row has the same name")
+            found[cells["name"]] = _depot(cells, {key: table.header[k] for key, k in columns.items()}, recipe)
+        except InputError as error:
+            who = f" ({cells['name']:.40})" if cells["name"] else ""
+            raise InputError(f"{name}: {table.place(row)}{who}: {error}") from None
+    return tuple(found.values()), [*(f"{name}: {remark}" for remark in table.remarks), *notes.assumptions]
+
+
+def read_profile(data: bytes, name: str, encoding: str | None = None) -> tuple[day.Profile, list[str]]:
+    """Return the profile in a table of `hour` and `weight`, or that of any file of orders, and remarks."""
+    sources, notes = open_sources(data, name, encoding), Notes(name)
+    for table in (table for source in sources for table in source.tables):
+        columns = _columns(table, _PROFILE_HEADERS)
+        if len(table.header) == 2 and len(table) <= 48:
+            columns = columns if len(columns) == 2 else {"hour": 0, "weight": 1}
+        if len(columns) == 2 and len(table.header) <= 3:
+            return _weights(table, _rows(table, columns, notes), name), notes.assumptions
+    options = ImportOptions()
+    orders = assemble(draft(interpret([sources], options), options), options).annotated
+    try:
+        profile = day.profile_of(orders)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return profile, [f"{name}: the hours of demand are those of its {count(len(orders.flights), 'flight')}"]
+
+
+def _weights(table: TextTable, rows: list[dict[str, str]], name: str) -> day.Profile:
+    weights: dict[int, float] = {}
+    for row, cells in enumerate(rows):
+        try:
+            hour, past = divmod(day.clock_minutes(cells["hour"]), 60)
+            if past or hour % 24 in weights:
+                raise InputError(f"{cells['hour']} {'is not a whole hour' if past else 'comes twice'}")
+            weights[hour % 24] = _amount("weight", (cells["weight"] or "0").removesuffix("%"), "")
+            if weights[hour % 24] < 0:
+                raise InputError(f"weight: should be 0 or more, not {cells['weight']}")
+        except InputError as error:
+            raise InputError(f"{name}: {table.place(row)}: {error}") from None
+    try:
+        return day.checked_profile([weights.get(hour, 0) for hour in range(24)])
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _spelling(header: str) -> str:
+    """Return a header in lower case, without its unit or what stands in brackets."""
+    return " ".join(word for word in words(re.sub(r"[(\[].*", "", header)) if word not in UNIT_WORDS)
+
+
+def _columns(table: TextTable, headers: Mapping[str, str]) -> dict[str, int]:
+    """Return the place of each column that a table has."""
+    spellings = [_spelling(header) for header in table.header]
+    found = {}
+    for column, others in headers.items():
+        known = (spelling for spelling in (_spelling(column), *others.split(", ")) if spelling in spellings)
+        if spelling := next(known, None):
+            found[column] = spellings.index(spelling)
+    return found
+
+
+def _note_unused(table: TextTable, columns: Mapping[str, int], notes: Notes) -> None:
+    """Note the columns that are not read. One that looks like a term is refused, and not lost."""
+    unused = [h for k, h in enumerate(table.header) if k not in columns.values() and table.has_values(k)]
+    terms = {_spelling(column): column for column in _DEPOT_HEADERS}
+    for header in unused:
+        for meant in get_close_matches(_spelling(header), terms, 1, 0.8):
+            fault = (
+                "is there twice"
+                if terms[meant] in columns
+                else f"is not known; did you mean {terms[meant]!r}?"
+            )
+            raise InputError(f"{notes.file}: the column {header[:40]!r} {fault}")
+    if unused:
+        notes.assume(f"columns not used: {listed(header or 'one with no name' for header in unused)}")
+
+
+def _rows(table: TextTable, columns: Mapping[str, int], notes: Notes) -> list[dict[str, str]]:
+    """Return each row's cells by column. A cell that says that it has no value is blank."""
+    cells = {}
+    for column, k in columns.items():
+        if errors := table.errors(k):
+            raise InputError(f"{notes.file}: {table.label(k)} holds the spreadsheet error {errors[0]}")
+        texts = table.cells(k)
+        if column not in ("name", "operator"):
+            texts = ["" if is_missing(text) else text for text in texts]
+        if column in ("rate", "cap_per_hour", "lead_minutes", "weight"):
+            texts = ungrouped(texts, table.decimal_mark, table.label(k), notes)
+        cells[column] = texts
+    return [dict(zip(cells, row)) for row in zip(*cells.values())]
+
+
+def _depot(cells: Mapping[str, str], headers: Mapping[str, str], recipe: Recipe) -> Warehouse:
+    for column in _NEEDED:
+        if not cells[column]:
+            raise InputError(f"{column}: is blank")
+    terms: dict[str, Any] = {}
+    for column, text in cells.items():
+        if text and column != "name":
+            term = DEPOT_TERMS[column]
+            terms[column] = term.parse(_amount(column, text, headers[column]) if term.is_number else text)
+    place = depots.place_at(recipe, cells["name"], terms.pop("latitude"), terms.pop("longitude"))
+    depot = Warehouse(name=cells["name"], **place | terms)
+    recipe.replace(warehouses=[depot])  # This checks its radius against the battery, while the row is known.
+    return depot
+
+
+def _amount(column: str, text: str, header: str) -> float:
+    """Return a cell's number, in the column's own unit."""
+    try:
+        if column in ("latitude", "longitude"):
+            return angle(text)
+        if column == "priority_share" and "%" in text + header:
+            return number(text.removesuffix("%").strip()) / 100
+        if column not in _MEASURES:
+            return number(text.strip())
+        quantity, own = _MEASURES[column]
+        value, unit = measure(text, quantity)
+        unit = unit or unit_in(header, quantity) or own
+        return round(value * UNITS[quantity][unit] / UNITS[quantity][own], 6)
+    except ValueError as error:
+        raise InputError(f"{column}: {text[:40]!r} {error}") from None
