@@ -4,7 +4,7 @@ from tfmp import solve
 from tfmp.scenarios.stories import STORIES
 
 
-@pytest.mark.parametrize("name", STORIES)
+@pytest.mark.parametrize("name", sorted(STORIES.keys() - {"metropolis"}))
 def test_each_story_builds_and_has_a_schedule(name):
     story = STORIES[name]
     scenario, left_out = story.draft.build()

@@ -5,9 +5,9 @@ from itertools import product
 from typing import NamedTuple
 
 from tfmp.model import CapacityChange, Grid, Separation, Settings
-from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.cities import City
 from tfmp.scenarios.day import MEALS
+from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import PRESETS
 from tfmp.scenarios.recipe import Recipe, Warehouse
 

@@ -64,7 +64,7 @@ def test_a_link_tells_nothing_of_a_loaded_scenario():
         ("method", "textbook"),
         ("booking_window", "5"),
         ("step_seconds", "7"),
-        ("warehouses", '[["A",1,1,1,1,1,1,1]]'),
+        ("warehouses", '[["A",1,1,1,1,1,1,1,1,1,2,1,50,1]]'),
     ],
     ids=lambda text: text[:12],
 )

@@ -10,10 +10,12 @@ from tfmp.airspace.kinds import asked_separation, separation_text
 from tfmp.model import CapacityChange, InputError, Settings
 from tfmp.model.base import Record
 from tfmp.model.rules import DASHBOARD_RULES
+from tfmp.scenarios import inputs
 from tfmp.scenarios.cities import TOULOUSE, City, find_city
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.edits import ClosedPlace, ExtraFlight
-from tfmp.scenarios.generator import Recipe, Warehouse
+from tfmp.scenarios.recipe import Recipe, Warehouse
+from tfmp.scenarios.stories import STORIES
 
 START = Draft(recipe=Recipe())
 START_SETTINGS = Settings(fairness="reversals", weight=0.4)
@@ -36,13 +38,19 @@ _LISTS: dict[str, type[Record]] = {
     "added": ExtraFlight,
     "closed": ClosedPlace,
 }
+# A story's name stands for its depots where they are too many to list.
+_STORY_OF_DEPOTS = {
+    recipe.warehouses: name
+    for name, story in STORIES.items()
+    if (recipe := story.draft.recipe) and len(recipe.warehouses) > 24
+}
 
 
 def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = None) -> dict[str, str]:
     """Return the parts of a link, which hold only what differs from the first page's defaults."""
 
     def changed(record: Any, usual: Any, names: tuple[str, ...]) -> dict[str, str]:
-        return {n: str(getattr(record, n)) for n in names if getattr(record, n) != getattr(usual, n)}
+        return {n: _text(n, getattr(record, n)) for n in names if getattr(record, n) != getattr(usual, n)}
 
     solver = changed(settings, START_SETTINGS, _SETTINGS)
     if not settings.rule.in_dashboard:
@@ -54,7 +62,7 @@ def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = 
     city, warehouses = draft.recipe.city, draft.recipe.warehouses
     rows: dict[str, Any] = {} if city == TOULOUSE else {"city": _row(city)}
     if rows or draft.recipe.airport_radius or warehouses != Recipe().warehouses:
-        rows["warehouses"] = list(map(_row, warehouses))
+        rows["warehouses"] = _STORY_OF_DEPOTS.get(warehouses) or list(map(_row, warehouses))
     lists = {"changes": draft.changes, "added": draft.added, "closed": draft.closed}
     rows |= {name: list(map(_row, items)) for name, items in lists.items() if items}
     rows |= {name: value for name in ("removed", "earlier") if (value := getattr(draft, name))}
@@ -64,6 +72,10 @@ def encode(draft: Draft, settings: Settings, chosen: Mapping[str, str] | None = 
     if draft.separation:
         source["separation"] = separation_text(draft.separation)
     return solver | source | _view(chosen) if len(urlencode(source)) <= LONGEST else marked
+
+
+def _text(name: str, value: Any) -> str:
+    return inputs.find(name).text(value) if isinstance(value, tuple) else str(value)
 
 
 def impersonal(chosen: Mapping[str, str]) -> dict[str, str]:
@@ -98,7 +110,7 @@ def decode(link: Mapping[str, str]) -> tuple[Draft, Settings, list[str]]:
     # The city and its airports come first, since they place the depots unless the link does.
     names = sorted(
         (name for name in link if not name.startswith(_VIEW)),
-        key=lambda name: (name != "city", name != "airport_radius"),
+        key=lambda name: (name != "city", name != "airport_radius", name != "warehouses"),
     )
     faults = dict.fromkeys(names, "")
     # Twice, since one part may be valid only with a later one: a booking window with its rule.
@@ -130,6 +142,10 @@ def _with_part(draft: Draft, settings: Settings, name: str, value: str) -> tuple
         return draft.replace(**{name: _parse(name, value)}), settings
     if name in Settings.model_fields:
         raise InputError(f"{name}: cannot be set by a link")
+    # A link that is written by hand may have any other input that names no file, as in rate=40.
+    if name.rpartition(".")[0] in draft.recipe.depots or name in inputs.TRAFFIC:
+        draft, settings = inputs.apply(draft, settings, {name: value})
+        return draft.replace(recipe=check_size(inputs.Setup(draft, settings).recipe)), settings
     # Any other name marks a file, or was added by a mail tool.
     if meant := get_close_matches(
         name.lower(), (*_SETTINGS, *_RECIPE, *_LISTS, "city", "separation"), 1, 0.8
@@ -161,9 +177,13 @@ def _city(value: str) -> City:
 
 def _parse(name: str, value: str) -> Any:
     if name in _RECIPE:
-        return value
+        entry = inputs.find(name)
+        return entry.parse(value) if entry.parser else value
     try:
         items = json.loads(value)
+        for depots, story in _STORY_OF_DEPOTS.items() if name == "warehouses" else ():
+            if items == story:
+                return depots
         if name not in _LISTS:
             return items
         fields = list(_LISTS[name].model_fields)

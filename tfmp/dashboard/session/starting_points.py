@@ -27,11 +27,25 @@ def start_of(draft: Draft) -> Story | None:
     return None
 
 
+def story_of(draft: Draft) -> Story | None:
+    """Return the preset or story that a draft is, or a story whose depots are in another city."""
+    if (start := start_of(draft)) or draft.recipe is None:
+        return start
+    names = draft.recipe.depots.keys()
+    if names == PRESETS["low"].depots.keys():
+        return None
+    return next(
+        (s for s in STORIES.values() if s.draft.recipe and s.draft.recipe.depots.keys() == names), None
+    )
+
+
 def title(draft: Draft, source: Draft) -> str:
     """Return a draft's name in a list."""
     start = start_of(source)
     if start:
         name = start.title
+    elif source.recipe and (story := story_of(source)):
+        name = f"{story.title}, in {source.recipe.city.name}"
     elif source.recipe:
         name = "Generated traffic" if source.recipe.city == TOULOUSE else source.recipe.city.name
     else:
@@ -59,9 +73,11 @@ def needs_in_words(start: Story) -> str:
 
 def settings_for(settings: Settings, old: Draft, new: Draft) -> Settings:
     """Return the settings on going from one source to another. What a story set ends with that story."""
+    if start_of(new) is None and story_of(new) is story_of(old):
+        return settings
     usual = Settings()
-    ended = {n: getattr(usual, n) for n, v in needs(start_of(old)).items() if getattr(settings, n) == v}
-    changes = ended | needs(start_of(new))
+    ended = {n: getattr(usual, n) for n, v in needs(story_of(old)).items() if getattr(settings, n) == v}
+    changes = ended | needs(story_of(new))
     if not RULES[changes.get("method", settings.method)].uses_booking_window:
         changes["booking_window"] = None
     return settings.replace(**changes)
