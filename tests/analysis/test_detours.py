@@ -6,7 +6,7 @@ from tfmp.analysis.sentences import headlines
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.edits import ExtraFlight
-from tfmp.scenarios.generator import Recipe, Warehouse
+from tfmp.scenarios.recipe import Recipe, Warehouse
 
 
 def test_the_way_round_is_measured_and_those_under_it_are_named():

@@ -20,7 +20,8 @@ from tfmp.model import Plan, Zone
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.checks.feasibility import violations
 from tfmp.model.checks.gate import checked_result
-from tfmp.scenarios.generator import Recipe, generate
+from tfmp.scenarios.generator import generate
+from tfmp.scenarios.recipe import Recipe
 
 
 def story(case, name, **settings):

@@ -11,7 +11,7 @@ from tfmp.model import Zone
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.edits import ExtraFlight
-from tfmp.scenarios.generator import Recipe
+from tfmp.scenarios.recipe import Recipe
 
 SAMPLE = Path(__file__).parents[1] / "data" / "formats" / "workspace-2.json"
 

@@ -11,7 +11,8 @@ from tfmp.model import Zone
 from tfmp.scenarios import depots
 from tfmp.scenarios.cities import TOULOUSE, City, find_city
 from tfmp.scenarios.draft import Draft
-from tfmp.scenarios.generator import INVENTED, Recipe
+from tfmp.scenarios.generator import INVENTED
+from tfmp.scenarios.recipe import Recipe
 from tfmp.scenarios.water import water_on
 
 START = Draft(recipe=Recipe(minutes=20))

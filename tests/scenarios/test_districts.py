@@ -9,7 +9,7 @@ from tfmp.io.documents import parse_scenario, scenario_text
 from tfmp.scenarios import districts, naming
 from tfmp.scenarios.cities import TOULOUSE
 from tfmp.scenarios.draft import Draft
-from tfmp.scenarios.generator import Recipe
+from tfmp.scenarios.recipe import Recipe
 
 PLAIN = Draft(recipe=Recipe(minutes=30))
 # Half of Edge is off the map, and so are half of its residents.

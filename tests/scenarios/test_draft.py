@@ -4,7 +4,8 @@ from tests.samples import closure, queue
 from tfmp import InputError, Separation
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.edits import ExtraFlight
-from tfmp.scenarios.generator import Recipe, generate
+from tfmp.scenarios.generator import generate
+from tfmp.scenarios.recipe import Recipe
 
 RECIPE = Recipe(minutes=5)
 PLAIN, _ = generate(RECIPE)

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 from tfmp import InputError, Settings, read_scenario, solve, toulouse
-from tfmp.scenarios.generator import Recipe, generate
+from tfmp.scenarios.generator import generate
+from tfmp.scenarios.recipe import Recipe
 
 SHORT = Recipe(minutes=15)
 

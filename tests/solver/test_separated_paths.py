@@ -8,7 +8,8 @@ from tfmp.model import Plan
 from tfmp.model.checks.feasibility import violations
 from tfmp.model.rules import RULES
 from tfmp.model.schedule import filing_turn
-from tfmp.scenarios.generator import Recipe, generate
+from tfmp.scenarios.generator import generate
+from tfmp.scenarios.recipe import Recipe
 
 BUSY = Recipe(minutes=4, step_seconds=30, separation=Separation(), priority_share=0.2).at_rate(50)
 

@@ -7,9 +7,14 @@ Everything on the map thus moves east and north in the grid's own metres, by the
 from collections.abc import Iterable
 from typing import TypeVar
 
+from tfmp.airspace.hubs import hub_changes, pads_of, with_pads
+from tfmp.airspace.planner import Planner
 from tfmp.airspace.projection import to_degrees
-from tfmp.model import CapacityChange, District, Geometry, Grid, Zone
-from tfmp.model.geometry import Point
+from tfmp.airspace.reframing import shifted
+from tfmp.airspace.replanning import flown_again
+from tfmp.airspace.zones import closures
+from tfmp.model import CapacityChange, District, Flight, Geometry, Grid, RouteOption, Scenario, Zone
+from tfmp.model.geometry import Point, Waypoint
 
 Area = TypeVar("Area", Zone, District)
 
@@ -35,16 +40,10 @@ def moved_point(point: Point, by: Point) -> Point:
 
 def moved_areas(areas: Iterable[Area], by: Point) -> tuple[Area, ...]:
     """Return zones or districts in the metres of a shifted grid."""
-    return tuple(
-        area.replace(
-            polygons=[[[moved_point(p, by) for p in ring] for ring in rings] for rings in area.polygons]
-        )
-        for area in areas
-    )
+    return tuple(area.replace(polygons=shifted(area.polygons, by)) for area in areas)
 
 
-def moved_geometry(geometry: Geometry, by: Point) -> Geometry:
-    """Return a map on the shifted grid."""
+def _moved_geometry(geometry: Geometry, by: Point) -> Geometry:
     return geometry.replace(
         grid=shifted_grid(geometry.grid, by),
         vertiports={name: moved_point(point, by) for name, point in geometry.vertiports.items()},
@@ -54,8 +53,11 @@ def moved_geometry(geometry: Geometry, by: Point) -> Geometry:
     )
 
 
-def moved_changes(changes: Iterable[CapacityChange], columns: int, rows: int) -> list[CapacityChange]:
-    """Return capacity changes with each sector renamed to the one so many columns and rows on."""
+def moved_changes(
+    changes: Iterable[CapacityChange], old: Point, new: Point, side: float
+) -> list[CapacityChange]:
+    """Return capacity changes after a change of offset. Each sector gives way to the one that is nearest."""
+    columns, rows = (round(now / side) - round(before / side) for now, before in zip(new, old))
     moved = []
     for change in changes:
         if change.kind == "sector" and (cell := Grid.cell(change.resource)):
@@ -63,3 +65,34 @@ def moved_changes(changes: Iterable[CapacityChange], columns: int, rows: int) ->
             change = change.replace(resource=name)
         moved.append(change)
     return moved
+
+
+def on_shifted_grid(scenario: Scenario, shift: Point) -> Scenario:
+    """Return a finished scenario with its sectors moved east and north, and its flights cut into them."""
+    old = scenario.geometry
+    assert old
+    by = offset(shift, old.grid.cell_metres)
+    if not any(by):
+        return scenario
+    geometry = _moved_geometry(old, by)
+    derived = {*closures(old.zones, old.grid), *hub_changes(scenario)}
+    by_hand = (change for change in scenario.capacity_changes if change not in derived)
+    changes = (
+        *closures(geometry.zones, geometry.grid),
+        *moved_changes(by_hand, (0, 0), by, old.grid.cell_metres),
+    )
+    planner = Planner(geometry.grid, scenario.step_seconds, None)
+
+    def line(option: RouteOption) -> tuple[Waypoint, ...]:
+        return tuple((t, *moved_point((x, y), by), z) for t, x, y, z in option.trajectory)
+
+    def moved(flight: Flight) -> Flight:
+        """Move a flight's line. A trip is planned again later, and another's alternatives are cut here."""
+        others = [option for option in flight.alternatives if flight.kind != "trip" and option.trajectory]
+        least = max(flight.duration, planner.follow(line(flight)).duration) if others else 0
+        recut = [planner.follow(line(each), least).replace(max_airborne=each.max_airborne) for each in others]
+        return flight.model_copy(update={"trajectory": line(flight), "alternatives": tuple(recut)})
+
+    flights = list(map(moved, scenario.flights))
+    plain = scenario.replace(geometry=geometry, capacity_changes=changes, flights=flights)
+    return flown_again(with_pads(plain, pads_of(scenario)))[0]

@@ -13,7 +13,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from tfmp.airspace import reframing, replanning
+from tfmp.airspace import reframing, replanning, shifting
 from tfmp.airspace.kinds import airspace_of
 from tfmp.airspace.planner import BATTERY_MINUTES, CRUISE_SPEED, Planner, Trip, UnflyableError, cruise_height
 from tfmp.model import (
@@ -31,13 +31,15 @@ from tfmp.model import (
     limits,
 )
 from tfmp.model.base import Record, Whole, newer
+from tfmp.model.geometry import Point
 from tfmp.model.scenario import Count
 from tfmp.scenarios import depots, districts, restrictions
 from tfmp.scenarios.cities import City, city_on
 from tfmp.scenarios.districts import NEAR_KM
 from tfmp.scenarios.edits import ClosedPlace, ExtraFlight
-from tfmp.scenarios.generator import STEP_SECONDS, Recipe, generate, planned_trip
+from tfmp.scenarios.generator import generate, planned_trip
 from tfmp.scenarios.places import places_on
+from tfmp.scenarios.recipe import STEP_SECONDS, Recipe
 from tfmp.scenarios.restrictions import Restriction
 from tfmp.scenarios.terms import Terms
 
@@ -322,6 +324,26 @@ class Draft(Record):
         """Return the draft with another recipe. The edits keep their times in minutes at any step."""
         return self.replace(recipe=recipe)._rescaled(self.step_seconds)
 
+    def with_grid_shift(self, shift: Point) -> "Draft":
+        """Return the draft with its sectors moved east and north, while its edits keep their ground.
+
+        Traffic from a file has no grid of its own to come back to, so it becomes a new source as it stands.
+        """
+        if (old := self.recipe) is None:
+            return Draft(loaded=shifting.on_shifted_grid(self.build()[0], shift))
+        new = old.with_grid_shift(shift)
+        by = new.offset[0] - old.offset[0], new.offset[1] - old.offset[1]
+        added = [
+            extra.replace(
+                east_km=max(0, round(extra.east_km + by[0] / 1000, 6)),
+                north_km=max(0, round(extra.north_km + by[1] / 1000, 6)),
+            )
+            for extra in self.added
+        ]
+        changes = shifting.moved_changes(self.changes, old.offset, new.offset, old.city.cell_metres)
+        moved = self.replace(recipe=new, zones=shifting.moved_areas(self.zones, by), added=added, changes=())
+        return moved.with_changes(changes)
+
     def in_city(self, city: City) -> "Draft":
         """Return generated traffic in a city, with this draft's demand and operations.
 
@@ -335,7 +357,9 @@ class Draft(Record):
             return Draft(recipe=depots.in_city(recipe, city))
         if city == recipe.city:
             return self
-        moved = self._moved(recipe.grid, city.grid(recipe.layers))
+        if any(recipe.grid_shift):
+            return self.with_grid_shift((0, 0)).in_city(city).with_grid_shift(recipe.grid_shift)
+        moved = self._moved(recipe.grid, city.grid(recipe.grid.layers))
         return moved.replace(recipe=depots.in_city(recipe, city, moved.zones))._with_places_of(
             recipe.geometry
         )

@@ -27,7 +27,6 @@ from tfmp.model import (
 from tfmp.scenarios.cities import TOULOUSE, airport_zones
 from tfmp.scenarios.customers import Customers
 from tfmp.scenarios.day import DAY_MINUTES, MEALS, MEALS_CREDIT, clock_text
-from tfmp.scenarios.recipe import STEP_SECONDS as STEP_SECONDS
 from tfmp.scenarios.recipe import Recipe, Warehouse
 
 INVENTED = "This demand is invented, not observed or forecast."

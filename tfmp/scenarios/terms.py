@@ -1,11 +1,14 @@
 """The limits and the airspace that a user sets for loaded traffic. A recipe has fields for its own."""
 
 from datetime import datetime
+from typing import Annotated
 
-from tfmp.airspace.hubs import keeping_hubs
+from pydantic import Field
+
+from tfmp.airspace.hubs import MOST_PADS, depots_of, keeping_hubs, pads_of, with_pads
 from tfmp.airspace.kinds import Airspace, with_separation
-from tfmp.model import Scenario, Separation, limits
-from tfmp.model.base import Record
+from tfmp.model import Flight, Scenario, Separation, limits
+from tfmp.model.base import Real, Record, Whole
 from tfmp.model.scenario import Count
 
 
@@ -23,6 +26,10 @@ class Terms(Record):
     separation: Separation | None = None
     # The clock time of the file's step 0.
     start_time: datetime | None = None
+    # The pads at every depot.
+    pads: Annotated[Whole, Field(ge=1, le=MOST_PADS)] | None = None
+    # Operators, each with its minutes from filing to take-off. With none, no flight has a filing time.
+    leads: tuple[tuple[str, Annotated[Real, Field(ge=0, le=100_000)]], ...] | None = None
 
     def applied(self, scenario: Scenario) -> Scenario:
         """Return the scenario on these terms."""
@@ -32,6 +39,10 @@ class Terms(Record):
             scenario = with_separation(scenario, self.separation)
         if self.start_time and scenario.geometry:
             scenario = scenario.replace(geometry=scenario.geometry.replace(start_time=self.start_time))
+        if self.pads:
+            scenario = with_pads(scenario, self.pads)
+        if self.leads is not None:
+            scenario = _filing(scenario, dict(self.leads))
         # Separated paths lift the limit on sectors. The user's limit is kept for the way back.
         lifted = scenario.separation and scenario.capacity.sector == limits.UNLIMITED
         capacity = _given(
@@ -49,10 +60,29 @@ class Terms(Record):
         """Return the terms that differ from the scenario's own, so that setting one back is no edit."""
         own = {f"{kind}_capacity": value for kind, value in scenario.capacity}
         own |= {"max_delay": scenario.max_delay, "buffer": scenario.buffer}
+        own["pads"] = common_pads(scenario)
         same = [name for name, value in own.items() if getattr(self, name) == value]
         if self.separation == scenario.separation:
             same += ["airspace", "separation"]
         return self.replace(**dict.fromkeys(same))
+
+
+def common_pads(scenario: Scenario) -> int | None:
+    """Return the number of pads that every depot has, or None if they differ."""
+    pads = pads_of(scenario)
+    numbers = {pads.get(name, 1) for name in depots_of(scenario)} or {1}
+    return numbers.pop() if len(numbers) == 1 else None
+
+
+def _filing(scenario: Scenario, leads: dict[str, float]) -> Scenario:
+    """Let operators file so many minutes ahead. Another's flights file as they did, or else at take-off."""
+
+    def filed(flight: Flight) -> int | None:
+        if flight.operator in leads:
+            return flight.departure - round(leads[flight.operator] / scenario.step_minutes)
+        return None if not leads else flight.departure if flight.filed is None else flight.filed
+
+    return scenario.replace(flights=[f.model_copy(update={"filed": filed(f)}) for f in scenario.flights])
 
 
 def _given(**values: int | None) -> dict[str, int]:

@@ -8,7 +8,7 @@ from tfmp.analysis.sentences import assumptions
 from tfmp.importers.api import import_files
 from tfmp.scenarios.cities import find_city
 from tfmp.scenarios.draft import Draft
-from tfmp.scenarios.generator import Recipe
+from tfmp.scenarios.recipe import Recipe
 
 SHORT = Recipe(minutes=10)
 

@@ -6,7 +6,8 @@ from tfmp.airspace.projection import to_metres
 from tfmp.io.documents import scenario_text
 from tfmp.model import InputError
 from tfmp.model.limits import LAST_STEP
-from tfmp.scenarios.generator import Recipe, generate
+from tfmp.scenarios.generator import generate
+from tfmp.scenarios.recipe import Recipe
 
 # Due east for 8 km, on a Saturday.
 FLIGHT = "id,origin_lat,origin_lon,dest_lat,dest_lon,departure\nA,43.6,1.40,43.6,1.50,2025-06-14T08:00Z\n"

@@ -6,7 +6,8 @@ from tests.samples import crossing, flight, scenario, schedule
 from tfmp import Separation, Settings, solve
 from tfmp.airspace.tracks import flown_tracks
 from tfmp.model.figures.time_lost import mean_time_lost, time_lost
-from tfmp.scenarios.generator import Recipe, generate
+from tfmp.scenarios.generator import generate
+from tfmp.scenarios.recipe import Recipe
 
 
 def test_sectors_add_their_rounding_to_the_delay_and_paths_do_not():

@@ -1,12 +1,13 @@
 """The inputs that make a scenario. They are applied in this order: first the map, and last the closures."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import partial
+from operator import attrgetter
 from statistics import fmean
 from typing import Any
 
-from tfmp.airspace import kinds, shifting
-from tfmp.airspace.hubs import keeping_hubs
+from tfmp.airspace import kinds
 from tfmp.model import InputError, Scenario, Separation
 from tfmp.scenarios import cities, day, depots
 from tfmp.scenarios.draft import Draft
@@ -22,6 +23,7 @@ from tfmp.scenarios.inputs.entry import (
 )
 from tfmp.scenarios.places import TOULOUSE_CENTRE
 from tfmp.scenarios.recipe import MOST_HEIGHTS, MOST_RATE, STEP_SECONDS, Recipe, Warehouse
+from tfmp.scenarios.terms import common_pads
 
 # Among the minutes of notice by operator, this key stands for all who are not named.
 _EVERYONE = ""
@@ -38,36 +40,33 @@ def _field(field: str, label: str, name: str | None = None, **more: Any) -> Inpu
     return Input(name=name or field, label=label, **facts_of(Recipe, field) | access | more)
 
 
-def _limit(
-    field: str,
-    label: str,
-    of_file: Callable[[Scenario], Any],
-    in_file: Callable[[Scenario, Any], Scenario],
-    **more: Any,
-) -> Input:
-    """Return the entry of a field of the recipe that traffic from a file has too."""
+def _limit(field: str, label: str, of_file: Callable[[Scenario], Any], **more: Any) -> Input:
+    """Return the entry of a field of the recipe that is also a term for traffic from a file."""
     generated = _field(field, label)
 
+    def per_value(loaded: Scenario) -> float:
+        """Return what one of the input's units is in a file's, which count in steps."""
+        unit = more.get("unit")
+        return 1 / loaded.step_minutes if unit == "min" else loaded.step_minutes if unit == "a minute" else 1
+
     def get(setup: Setup) -> Any:
-        return of_file(setup.draft.loaded) if setup.draft.loaded else generated.get(setup)
+        if (loaded := setup.draft.loaded) is None:
+            return generated.get(setup)
+        value = getattr(setup.draft.terms, field)
+        value = of_file(loaded) if value is None else value
+        return value if per_value(loaded) == 1 else round(value / per_value(loaded), 6)
 
     def put(setup: Setup, value: Any) -> Setup:
         if (loaded := setup.draft.loaded) is None:
             return generated.put(setup, value)
-        return setup._replace(draft=setup.draft.replace(loaded=in_file(loaded, value)))
+        in_steps = math.ceil(value * per_value(loaded) - 1e-4)
+        return setup._replace(draft=setup.draft.with_terms(**{field: in_steps}))
 
     return _field(field, label, get=get, put=put, **more)
 
 
 def _capacity(kind: str, label: str, **more: Any) -> Input:
-    return _limit(
-        f"{kind}_capacity",
-        label,
-        lambda scenario: getattr(scenario.capacity, kind),
-        lambda scenario, value: keeping_hubs(scenario, capacity=scenario.capacity.replace(**{kind: value})),
-        form="N",
-        **more,
-    )
+    return _limit(f"{kind}_capacity", label, attrgetter(f"capacity.{kind}"), form="N", **more)
 
 
 def _editing(edit: Callable[[Draft, Any], Draft]) -> Callable[[Setup, Any], Setup]:
@@ -142,46 +141,56 @@ def _lead_text(lead: Lead) -> str:
     return ",".join(f"{name}={plain_text(minutes)}".removeprefix("=") for name, minutes in lead.items())
 
 
+def _leads(draft: Draft) -> dict[str, float | None]:
+    """Return each operator's minutes of notice. For traffic from a file, that is their mean."""
+    if draft.recipe:
+        return {warehouse.operator_name: warehouse.lead_minutes for warehouse in draft.recipe.warehouses}
+    assert draft.loaded
+    steps: dict[str, list[int]] = {operator: [] for operator in draft.loaded.operators}
+    for flight in draft.loaded.flights if draft.terms.leads != () else ():
+        if flight.filed is not None:
+            steps[flight.operator].append(flight.departure - flight.filed)
+    minutes = draft.loaded.step_minutes
+    means = {operator: round(fmean(own) * minutes, 6) if own else None for operator, own in steps.items()}
+    return means | dict(draft.terms.leads or ())
+
+
 def _lead(setup: Setup) -> Lead:
-    leads = {warehouse.operator_name: warehouse.lead_minutes for warehouse in setup.recipe.warehouses}
+    leads = _leads(setup.draft)
     if len(set(leads.values())) <= 1:
         return next(iter(leads.values()), None)
     return {operator: minutes for operator, minutes in leads.items() if minutes is not None}
 
 
-def _with_lead(setup: Setup, lead: Lead) -> Setup:
-    recipe = setup.recipe
-    if lead is None:
-        recipe = recipe.replace(warehouses=[w.replace(lead_minutes=None) for w in recipe.warehouses])
+def _with_lead(draft: Draft, lead: Lead) -> Draft:
     named = dict(lead) if isinstance(lead, dict) else {} if lead is None else {_EVERYONE: lead}
+    operators = list(_leads(draft))
     if _EVERYONE in named:
-        recipe = recipe.with_leads(named.pop(_EVERYONE))
-    return setup.with_recipe(recipe.with_leads(named))
+        common = named.pop(_EVERYONE)
+        named = dict.fromkeys(operators, common) | named
+    for unknown in sorted(named.keys() - set(operators), key=str):
+        raise InputError(f"there is no operator {quoted(unknown)}, only {', '.join(operators[:12])}")
+    if draft.recipe is None:
+        return draft.with_terms(
+            leads=sorted((dict(draft.terms.leads or ()) | named).items()) if named else ()
+        )
+    if named:
+        return draft.with_recipe(draft.recipe.with_leads(named))
+    unset = [warehouse.replace(lead_minutes=None) for warehouse in draft.recipe.warehouses]
+    return draft.with_recipe(draft.recipe.replace(warehouses=unset))
 
 
 def _shift(value: Any) -> tuple[float, float]:
     metres = numbers(value, "metres east and north, as in 250,500", range(1, 3))
-    return number(metres[0], -1e5, 1e5), number(metres[-1], -1e5, 1e5)
+    return round(number(metres[0], -1e5, 1e5), 0), round(number(metres[-1], -1e5, 1e5), 0)
 
 
-def _with_grid_shift(setup: Setup, shift: tuple[float, float]) -> Setup:
-    """Shift the grid. Zones and added flights keep their ground, and a closed square moves to the nearest."""
-    draft, old = setup.draft, setup.recipe
-    new, side = old.with_grid_shift(shift), old.city.cell_metres
-    east, north = by = new.offset[0] - old.offset[0], new.offset[1] - old.offset[1]
-    columns, rows = (round(now / side) - round(before / side) for now, before in zip(new.offset, old.offset))
-    added = [
-        extra.replace(
-            east_km=max(0, round(extra.east_km + east / 1000, 9)),
-            north_km=max(0, round(extra.north_km + north / 1000, 9)),
-        )
-        for extra in draft.added
-    ]
-    zones, changes = (
-        shifting.moved_areas(draft.zones, by),
-        shifting.moved_changes(draft.changes, columns, rows),
-    )
-    return setup._replace(draft=draft.replace(recipe=new, zones=zones, changes=changes, added=added))
+def _grid_shift(setup: Setup) -> tuple[float, float]:
+    if (loaded := setup.draft.loaded) is None:
+        return setup.recipe.grid_shift
+    if loaded.geometry is None or not all(flight.trajectory for flight in loaded.flights):
+        raise InputError("applies to flights that have trajectories on a map, and these have none")
+    return 0, 0
 
 
 def _whole_day(setup: Setup) -> str:
@@ -194,7 +203,8 @@ def _own_heights(setup: Setup) -> str:
 
 def _overruled(term: str, setup: Setup) -> str:
     """Return the reason of a common term, if no depot is left to take it."""
-    overruled = all(getattr(warehouse, term) is not None for warehouse in setup.recipe.warehouses)
+    recipe = setup.draft.recipe
+    overruled = recipe is not None and all(getattr(depot, term) is not None for depot in recipe.warehouses)
     return f"has no effect, as every depot has its own; give DEPOT.{term}" * overruled
 
 
@@ -312,10 +322,17 @@ TRAFFIC = by_name(
         parser=_parsed_lead,
         text=_lead_text,
         get=_lead,
-        put=_with_lead,
+        put=_editing(_with_lead),
         every_depot="lead_minutes",
     ),
-    _field("pads", "Pads at a depot", form="N", usual=(1, 2, 3, 4, 6, 8), idle=partial(_overruled, "pads")),
+    _limit(
+        "pads",
+        "Pads at a depot",
+        common_pads,
+        form="N",
+        usual=(1, 2, 3, 4, 6, 8),
+        idle=partial(_overruled, "pads"),
+    ),
     _field(
         "radius_km",
         "Delivery radius",
@@ -371,24 +388,10 @@ TRAFFIC = by_name(
         put=_editing(_with_airspace),
     ),
     _capacity("sector", "Drones to a sector", usual=(1, 2, 3, 4), idle=_on_paths),
-    _capacity("departure", "Take-offs a minute", usual=(1, 2, 3, 4, 6)),
-    _capacity("arrival", "Landings a minute", usual=(1, 2, 3, 4, 6)),
-    _limit(
-        "buffer",
-        "Safety buffer",
-        lambda scenario: scenario.buffer,
-        lambda scenario, steps: scenario.replace(buffer=steps),
-        unit="steps",
-        usual=(0, 1, 2, 3),
-    ),
-    _limit(
-        "max_delay",
-        "Maximum delay",
-        lambda scenario: scenario.max_delay * scenario.step_minutes,
-        lambda scenario, minutes: scenario.replace(max_delay=round(minutes / scenario.step_minutes)),
-        unit="min",
-        usual=(10, 15, 25, 40, 60),
-    ),
+    _capacity("departure", "Take-offs", unit="a minute", usual=(1, 2, 3, 4, 6)),
+    _capacity("arrival", "Landings", unit="a minute", usual=(1, 2, 3, 4, 6)),
+    _limit("buffer", "Safety buffer", attrgetter("buffer"), unit="steps", usual=(0, 1, 2, 3)),
+    _limit("max_delay", "Maximum delay", attrgetter("max_delay"), unit="min", usual=(10, 15, 25, 40, 60)),
     _field(
         "grid_shift",
         "Grid shift",
@@ -396,7 +399,8 @@ TRAFFIC = by_name(
         kind=str,
         form="METRES,METRES",
         parser=_shift,
-        put=_with_grid_shift,
+        get=_grid_shift,
+        put=_editing(Draft.with_grid_shift),
     ),
     Input(
         name="close",
