@@ -4,7 +4,7 @@ import pytest
 
 from tfmp import Separation
 from tfmp.airspace.kinds import with_separation
-from tfmp.dashboard.crossing_lesson import CROSSINGS, outcome, two_drones
+from tfmp.dashboard.learn.crossing import CROSSINGS, outcome, two_drones
 
 
 # Under sectors and then on separated paths: the steps that Bee waits, and whether the two meet.
