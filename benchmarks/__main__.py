@@ -27,6 +27,7 @@ NAMES = (
     "cities",
     "dashboard",
     "pages",
+    "puzzles",
     "classroom",
 )
 

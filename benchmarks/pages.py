@@ -36,7 +36,7 @@ def whole_day(browser: Browser) -> Row:
 
 
 def _visits(browser: Browser, url: str) -> dict[str, float]:
-    """Time each page's first visit once the solve has ended. Pop-ups and Learn first solve their own runs."""
+    """Time each page's first visit once the solve has ended. Pop-ups first solves its own runs."""
     page = new_page(browser)
     page.set_default_timeout(300_000)
     page.goto(url)

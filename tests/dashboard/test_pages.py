@@ -14,8 +14,7 @@ from openpyxl import load_workbook
 from tests.dashboard.visitor import PAGES, SMALL, Visitor, as_read
 from tests.importers import samples
 from tests.samples import closure, queue
-from tfmp import InputError, toulouse
-from tfmp.dashboard.lesson import EXAMPLE
+from tfmp import InputError, example, toulouse
 from tfmp.dashboard.panels import briefing_card
 from tfmp.io.documents import scenario_text
 from tfmp.scenarios.draft import Draft
@@ -40,7 +39,7 @@ def amount(figure):
 
 
 def test_each_page_follows_a_slider():
-    visitor = Visitor.opening(EXAMPLE).pin("First")
+    visitor = Visitor.opening(example()).pin("First")
     for k, title in enumerate(("Overview", "Schedule", "Playback", "Trade-off", "Pop-ups", "Compare")):
         before = visitor.go_to(title).text, visitor.charts
         visitor.set("Cost of holding", 10.0 if k % 2 else 1.0)
@@ -59,12 +58,6 @@ def test_a_mangled_link_falls_back_with_a_notice():
     visitor = Visitor(f"{SMALL}&alpha=nan&changes=[[%22sec")
     assert visitor.text.count("Part of the link could not be used") == 2
     assert visitor.figures and f"?{urlencode(visitor.link)}" == SMALL
-
-
-def test_the_lesson_follows_the_weight_on_fairness():
-    visitor = Visitor("learn?weight=10")
-    assert "No reversal" in visitor.text
-    assert "Reversal: " in visitor.set("Weight on fairness", 0.0).text
 
 
 def test_users_text_stays_text():

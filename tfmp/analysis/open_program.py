@@ -41,7 +41,7 @@ class Constraint(NamedTuple):
 
 
 class OpenProgram(NamedTuple):
-    """A program's size, its w, its sectors' constraints, and its answers in whole and in fractional drones."""
+    """A program's size, its w, its sectors' constraints, and its whole and its fractional answer."""
 
     variables: int
     binaries: int

@@ -47,7 +47,7 @@ def run(groups: Mapping[str, Sequence[Any]]) -> None:
         st.query_params.from_dict(address)
     _toolbar(work, link.FILE in address, page.title)
     try:
-        if not work.missing:
+        if not work.missing and page.url_path != "learn":  # There a puzzle may take the sidebar.
             sidebar(work)
         _notices(work)
         missing_scenario(work) if work.missing else page.run()

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 from tfmp.execution import preset_schedules
 from tfmp.execution.cache import ResultCache, task_key
@@ -15,6 +15,8 @@ from tfmp.execution.pool import Assignment, Pool, WorkerError, pickled_call
 from tfmp.execution.solution_pool import SolutionPool, best_under, better
 from tfmp.execution.task import Task
 from tfmp.model import InputError, Result, Scenario, Settings
+
+T = TypeVar("T")
 
 # A first answer for whoever must queue. With no compiled kernel yet, CBC needs longer to find a good one.
 _PREVIEW_SECONDS, _COLD_PREVIEW_SECONDS = 0.1, 0.6
@@ -151,15 +153,16 @@ class Service:
 
     def program_file(self, scenario: Scenario, settings: Settings, kind: str) -> bytes:
         """Return the integer program as LP or MPS, written by a worker."""
-        call = pickled_call(_program_file, scenario, settings, kind)
-        writing = self._searches.assign(Assignment("call", call, urgency=lambda: math.inf))
+        return self.call(_program_file, scenario, settings, kind, seconds=_PROGRAM_SECONDS)
+
+    def call(self, function: Callable[..., T], *arguments: Any, seconds: float) -> T:
+        """Run a module's function in the next free worker, and wait up to `seconds` for its answer."""
+        request = Assignment("call", pickled_call(function, *arguments), urgency=lambda: math.inf)
         try:
-            return writing.future.result(_PROGRAM_SECONDS)
+            return self._searches.assign(request).future.result(seconds)
         except TimeoutError:
-            writing.stop()
-            raise InputError(
-                f"The program was not written within {_PROGRAM_SECONDS} s. Try fewer flights."
-            ) from None
+            request.stop()
+            raise InputError(f"The solver did not finish within {seconds:g} s. Try fewer flights.") from None
         except WorkerError as error:
             raise InputError(str(error)) from None
 

@@ -12,7 +12,6 @@ from tfmp.plots.style import Trace, text
 from tfmp.scenarios.naming import labels
 
 _ROW_PIXELS, _GAP = 23, 0.45
-_FRACTIONS = {0: "0", 0.25: "¼", 0.33: "⅓", 0.5: "½", 0.67: "⅔", 0.75: "¾", 1: "1"}
 
 
 def sectors_of(scenario: Scenario) -> list[str]:
@@ -66,7 +65,7 @@ def staircases(
                     "insidetextanchor": "middle",
                     "textangle": 0,
                     "constraintext": "none",
-                    "textfont": {"size": 13 if len(steps) <= 30 else 9},
+                    "textfont": {"size": 14 if len(steps) <= 30 else 9},
                     "hovertext": [
                         f"{names.get(cell, 'Not a variable: w')} = {values[cell]:.3g}" for cell in cells
                     ],
@@ -97,7 +96,8 @@ def staircases(
 
 
 def _digit(value: float) -> str:
-    return _FRACTIONS.get(round(value, 2)) or f"{value:.2f}".removeprefix("0")
+    """Return a value of w in as little room as possible: '0', '.33' or '1'."""
+    return f"{round(value, 2):g}".replace("0.", ".")
 
 
 def gap_chart(sweep: Sweep, per_weight: float, now: float, values: Sequence[float]) -> go.Figure:
@@ -105,7 +105,10 @@ def gap_chart(sweep: Sweep, per_weight: float, now: float, values: Sequence[floa
 
     `per_weight` turns a weight into the λ that the sidebar shows.
     """
-    weights, colour = [weight * per_weight for weight in sweep.weights], style.OBJECTIVE_COLOURS[sweep.fairness]
+    weights, colour = (
+        [weight * per_weight for weight in sweep.weights],
+        style.OBJECTIVE_COLOURS[sweep.fairness],
+    )
     red, green, blue = hex_to_rgb(colour)
     line = {"x": weights, "mode": "lines", "hovertemplate": "%{y:.2f} at λ = %{x:.2f}"}
     traces: list[Trace] = [
@@ -128,7 +131,7 @@ def gap_chart(sweep: Sweep, per_weight: float, now: float, values: Sequence[floa
             "y": list(values),
             "mode": "lines+markers+text",
             "text": [f"{value:.2f}" for value in values],
-            "textposition": ["top right", "bottom right"],
+            "textposition": ["top center", "bottom center"],
             "textfont": {"size": 16, "weight": 600},
             "marker": {"size": 12, "color": [colour, style.MUTED]},
             "line": {"color": colour, "width": 1},
@@ -156,5 +159,6 @@ def gap_chart(sweep: Sweep, per_weight: float, now: float, values: Sequence[floa
         "Delay cost + λ × unfairness",
         height=440,
         annotations=notes,
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 14}},
         yaxis={"range": [0, 1.2 * max(*sweep.optima, 1)]},
     )

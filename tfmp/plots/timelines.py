@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import groupby
 
 import numpy as np
 import plotly.graph_objects as go
@@ -10,7 +9,7 @@ import plotly.graph_objects as go
 from tfmp.analysis.bottlenecks import has_slots
 from tfmp.analysis.explain import Explainer
 from tfmp.analysis.tables import requested_load, sector_load
-from tfmp.model import Grid, Result, Scenario, Schedule, limits
+from tfmp.model import Grid, Result, Scenario, limits
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.schedule import requested, uses
 from tfmp.plots import style
@@ -104,49 +103,6 @@ def flight_timeline(
     legend: Trace = {"orientation": "h", "xref": "container", "x": 0, "font": {"size": 12}}
     legend |= {"yref": "container", "y": 1, "yanchor": "top"}
     return style.figure(traces, height=height, barmode="overlay", legend=legend, **axes)
-
-
-def occupancy(scenario: Scenario, schedule: Schedule, title: str) -> go.Figure:
-    """Draw every stay of a small scenario. Flights that clash in a sector lie one under the other."""
-    colours, minutes, traces = style.operator_colours(list(scenario.by_id)), scenario.step_minutes, []
-    load = sector_load(scenario, schedule)
-    lanes: Counter[tuple[str, int]] = Counter()
-    for flight in scenario.flights:
-        _, *stays, _ = uses(flight, schedule[flight.id])
-        marker = {"color": colours[flight.id], "line": {"width": 0}}
-        for use in stays:
-            sector, name = use.resource[1], flight.id
-            slots = {step: (lanes[sector, step], load[sector][step]) for step in range(use.start, use.end)}
-            lanes.update((sector, step) for step in slots)
-            runs = [(slot, list(steps)) for slot, steps in groupby(slots, slots.__getitem__)]
-            for k, ((lane, count), steps) in enumerate(sorted(runs, key=lambda run: -len(run[1]))):
-                look: Trace = {"width": 0.8 / count, "offset": lane * 0.8 / count - 0.4, "showlegend": False}
-                look |= {"text": ["" if k else text(name)], "insidetextanchor": "middle", "textangle": 0}
-                look |= {"textfont": {"color": "white"}, "marker": marker}
-                stay = sector, steps[0], steps[-1] + 1, name
-                traces.append(_bars([stay], scenario, text(name), colours[name], **look))
-    capacity, rows = CapacityTable(scenario), sorted(load)
-    clashes = [
-        {"x0": step * minutes, "x1": (step + 1) * minutes, "y0": row - 0.47, "y1": row + 0.47}
-        for row, sector in enumerate(rows)
-        for step, count in load[sector].items()
-        if count > capacity.at(("sector", sector), step)
-    ]
-    frame = {"type": "rect", "line": {"color": style.WORSE, "width": 3}}
-    note: Trace = {"text": "□ Clash", "showarrow": False, "font": {"color": style.WORSE, "weight": 700}}
-    note |= {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1, "yanchor": "bottom"}
-    return style.figure(
-        traces,
-        "Time (min)",
-        "",
-        250,
-        shapes=[frame | clash for clash in clashes],
-        annotations=[note] if clashes else [],
-        barmode="overlay",
-        yaxis=_rows(rows),
-        title={"text": title, "font": {"size": 14}},
-        xaxis={"dtick": minutes, "rangemode": "tozero", "showgrid": True},
-    )
 
 
 def demand_and_capacity(scenario: Scenario, result: Result, sectors: Sequence[str]) -> go.Figure:

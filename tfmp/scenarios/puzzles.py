@@ -101,7 +101,7 @@ PUZZLES = {
         task="A drone that enters a sector before one that was due there first makes a reversal, which "
         "costs λ = 0.4. Clear the clash on the Square at the lowest cost, reversals included.",
         question="From which λ on does the best schedule have no reversal?",
-        answers=("Under 0.4", "About 0.9", "About 2", "Never"),
+        answers=("About 0.5", "About 0.9", "About 2"),
         answer="About 0.9",
         lesson="Letting two drones pass Slow costs 3.17 in delay, and keeping every queue costs 5. "
         "So one reversal saves 0.92, and the schedule changes when λ passes that price.",

@@ -10,41 +10,59 @@ from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.model.rules import RULES
 
 _MOST_NAMED = 5
-GLOSSARY = {
-    "Sector": "A box of sky, usually 1 km by 1 km by 65 m, with room for a set number of drones.",
-    "Separated paths": "An airspace with no limit on sectors, in which every two drones stay a set distance "
-    "apart. Drones then wait only on the ground.",
-    "Vertiport": "Where drones take off or land: a depot or a customer's site.",
-    "Hub": "A depot with many pads. Within its circle, its operator keeps its own drones apart.",
-    "Step": "The tick of the schedule's clock, usually one minute.",
-    "Average wait": "How much later than it asked a flight arrives, over all flights, those on time too. It "
-    "counts waiting on the ground, hovering and detours. Tables call it the mean delay.",
-    "Time lost": "How much later a flight lands than if it left when it asked and flew at its true speed. "
-    "Unlike the wait, it includes the slowing by sectors, so it can compare airspaces and steps.",
-    "Ground delay": "Waiting before take-off. It is cheap.",
-    "Airborne delay": "Hovering, or flying a longer route. It drains the battery.",
-    "Delay cost": "All minutes of waiting as one figure, in which time lost in the air counts α times, "
-    "a long wait counts for more (ε), and a flight counts as many times as its priority.",
-    **{entry.figure: entry.help for entry in MEASURES.values()},
-    "Weight on fairness (λ)": "The delay cost worth paying to remove one unit of unfairness.",
-    "Baseline": "A schedule of the same flights and closures, made with no thought for fairness and no "
-    "rerouting. Many schedules are equally cheap, and some are fairer than others; it is one of them.",
-    "Trade-off": "The schedules that cannot be made fairer without more waiting: the Pareto front.",
-    "Knee": "The point of the trade-off past which more fairness costs much more.",
-    **{rule.name: rule.help for rule in RULES.values() if rule.in_dashboard},
-    "Booking window": "How long before take-off a request starts to count. Filing earlier gains nothing.",
-    "Priority flight": "One whose delay counts several times, and which may pass the others.",
-    "Buffer": "The time for which a sector stays reserved after a drone has left it.",
-    "Close encounter": "Two airborne drones that come within a set distance, sideways and in height. A pair "
-    "counts once. No drone takes avoiding action in the count, so it is not a collision.",
-    "Exposure": "How often drones pass over a place and how long they hover there. It is no noise level.",
-    "Horizon": "How many minutes of departures are planned at a time.",
-    "Pop-up": "A flight that files after its batch of departures was planned.",
-    "Gap": "The most by which a schedule may be dearer than the best possible one. "
-    "“Optimal” means that no better one exists.",
-    "Draw": "One random period of traffic. A study repeats its question over many.",
-    "95% interval": "The range, shown with ±, in which the mean over endless draws very likely lies.",
+# The terms, by topic.
+TOPICS = {
+    "The airspace": {
+        "Sector": "A box of sky, usually 1 km by 1 km by 65 m, with room for a set number of drones.",
+        "Separated paths": "An airspace with no limit on sectors, in which every two drones stay a set "
+        "distance apart. Drones then wait only on the ground.",
+        "Vertiport": "Where drones take off or land: a depot or a customer's site.",
+        "Hub": "A depot with many pads. Within its circle, its operator keeps its own drones apart.",
+        "Step": "The tick of the schedule's clock, usually one minute.",
+        "Buffer": "The time for which a sector stays reserved after a drone has left it.",
+    },
+    "Waiting": {
+        "Average wait": "How much later than it asked a flight arrives, over all flights, those on time "
+        "too. It counts waiting on the ground, hovering and detours. Tables call it the mean delay.",
+        "Time lost": "How much later a flight lands than if it left when it asked and flew at its true "
+        "speed. Unlike the wait, it includes the slowing by sectors, so it can compare airspaces and steps.",
+        "Ground delay": "Waiting before take-off. It is cheap.",
+        "Airborne delay": "Hovering, or flying a longer route. It drains the battery.",
+        "Delay cost": "All minutes of waiting as one figure, in which time lost in the air counts α times, "
+        "a long wait counts for more (ε), and a flight counts as many times as its priority.",
+    },
+    "Fairness": {
+        **{entry.figure: entry.help for entry in MEASURES.values()},
+        "Weight on fairness (λ)": "The delay cost worth paying to remove one unit of unfairness.",
+        "Baseline": "A schedule of the same flights and closures, made with no thought for fairness and no "
+        "rerouting. Many schedules are equally cheap, and some are fairer than others; it is one of them.",
+        "Trade-off": "The schedules that cannot be made fairer without more waiting: the Pareto front.",
+        "Knee": "The point of the trade-off past which more fairness costs much more.",
+    },
+    "Rules": {
+        **{rule.name: rule.help for rule in RULES.values() if rule.in_dashboard},
+        "Booking window": "How long before take-off a request starts to count. Filing earlier gains nothing.",
+        "Priority flight": "One whose delay counts several times, and which may pass the others.",
+        "Horizon": "How many minutes of departures are planned at a time.",
+        "Pop-up": "A flight that files after its batch of departures was planned.",
+    },
+    "The solver": {
+        "Integer program": "A cost to minimise and linear constraints to keep, in variables that must be "
+        "whole. Ours has a 0 or a 1 for each flight, sector and step.",
+        "Linear relaxation": "The integer program with fractions allowed. It is quick to solve, and no "
+        "schedule costs less.",
+        "Gap": "The most by which a schedule may be dearer than the best possible one. "
+        "“Optimal” means that no better one exists.",
+    },
+    "Studies": {
+        "Close encounter": "Two airborne drones that come within a set distance, sideways and in height. "
+        "A pair counts once. No drone takes avoiding action in the count, so it is not a collision.",
+        "Exposure": "How often drones pass over a place and how long they hover there. It is no noise level.",
+        "Draw": "One random period of traffic. A study repeats its question over many.",
+        "95% interval": "The range, shown with ±, in which the mean over endless draws very likely lies.",
+    },
 }
+GLOSSARY = {term: meaning for terms in TOPICS.values() for term, meaning in terms.items()}
 
 
 def hubs_in_words(scenario: Scenario) -> str:

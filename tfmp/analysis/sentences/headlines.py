@@ -15,7 +15,7 @@ from tfmp.analysis.sentences import assumptions
 from tfmp.analysis.sentences.key_figures import average_wait
 from tfmp.analysis.sentences.wording import count, duration, listed, times
 from tfmp.model import Resource, Result, Scenario
-from tfmp.model.figures.metrics import cost, reversals
+from tfmp.model.figures.metrics import cost
 from tfmp.model.figures.time_lost import mean_time_lost
 from tfmp.model.figures.units import cost_in_minutes
 from tfmp.model.objectives import MEASURES, Objective
@@ -337,18 +337,3 @@ def change(before: Run, after: Run, flights: pd.DataFrame) -> str:
         f"{text}, the delay cost {_goes(*costs)}, and {fairness}. "
         f"Of the flights, {sooner:,} {'arrives' if sooner == 1 else 'arrive'} sooner and {later:,} later."
     )
-
-
-def unfairness_in_full(scenario: Scenario, result: Result) -> list[str]:
-    """Describe every reversal and every time-order deviation of a small scenario."""
-    lines = [
-        f"Reversal: {r.passer} enters {r.resource[1]} before {r.passed}, who was "
-        f"due there first. It overtakes by {minutes(scenario, r.steps)} min."
-        for r in reversals(scenario.flights, result.schedule)
-    ] or ["No reversal: every drone keeps its place in every queue."]
-    return lines + [
-        f"Time-order deviation: {f.id} is {minutes(scenario, f.total_delay)} min late, "
-        f"{minutes(scenario, f.time_order_deviation)} more than its worst queue would make it."
-        for f in result.flights
-        if f.time_order_deviation
-    ]

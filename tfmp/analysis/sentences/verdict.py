@@ -11,8 +11,8 @@ def bill(scenario: Scenario, result: Result) -> list[str]:
     """Say what a schedule's cost is made of: its waiting, and each case of the unfairness that counts."""
     totals, measure = result.totals, result.settings.penalised
     lines = [
-        f"Waiting costs {number(cost(result))}: {totals.ground_delay} min on the ground "
-        f"and {totals.airborne_delay} in the air."
+        f"Waiting {totals.ground_delay} min on the ground and {totals.airborne_delay} min in the air "
+        f"costs {number(cost(result))}."
     ]
     if measure == "none":
         return lines

@@ -1,4 +1,4 @@
-"""The timeline on which a student drags drones. `assets/board.js` draws it, and shows clashes as they drag."""
+"""The timeline on which a student drags drones. `assets/board.js` draws it, with its clashes."""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -25,10 +25,9 @@ from tfmp.model.schedule import as_requested
 from tfmp.plots.program import gap_chart, sector_labels, staircases
 
 # The first view holds no optimum, so that a look at this section does not give a puzzle away.
-_VIEWS = {"yours": "Your schedule", "best": "The best", "relaxed": "The relaxation", "gap": "The gap"}
+_VIEWS = {"yours": "Yours", "best": "Best", "relaxed": "Relaxed", "gap": "Gap"}
 _KEY = (
-    "A cell is w: has the drone got there by then? Dark cells are where it is, and a cell with no digit is "
-    "fixed. Click one for its sector's constraint."
+    "A cell is w: has the drone got there yet? It is in the dark cells, and blank ones are fixed. Click one."
 )
 
 
@@ -37,7 +36,7 @@ def program_in_the_open() -> None:
     key, titles = pick(with_own_scenario=True), _VIEWS
     if key == OWN_SCENARIO:
         sidebar(work := session())
-        scenario, settings, titles = work.scenario, work.settings, titles | {"yours": "As requested"}
+        scenario, settings, titles = work.scenario, work.settings, titles | {"yours": "Filed"}
         schedule: Schedule = as_requested(scenario)
     else:
         case = case_with_sidebar(key)
@@ -54,14 +53,14 @@ def program_in_the_open() -> None:
     left, right = st.columns([7, 3], gap="medium")
     with right:
         view = linked(
-            st.pills,
+            st.segmented_control,
             "Show",
             key="program_view",
             default="yours",
             options=list(titles),
             format_func=titles.get,
             required=True,
-            wrap=True,
+            width="stretch",
             label_visibility="collapsed",
         )
     headline(_sentence(program, view), top)

@@ -16,8 +16,8 @@ from tfmp.model.checks.marking import faults
 _YOURS, _BEST = "Yours", "The best"
 _OWN_TASK = "You have changed this puzzle. Delay the drones until none clash, at the lowest cost."
 _HOW = (
-    "Drag a drone to delay its take-off, or the right end of a bar to hold it in the air there. "
-    "By keyboard, Tab to a bar: ← → delay it, and ↑ ↓ hold it."
+    "Drag a drone to delay its take-off, or a bar's right end to hold it in the air. "
+    "Or Tab to a bar, and use ← → and ↑ ↓."
 )
 
 
@@ -33,21 +33,19 @@ def puzzles() -> None:
 
     left, right = st.columns([7, 3], gap="medium")
     with left, st.container(gap="xsmall"):
-        top, below = st.container(), st.container(key="controls_board", gap="xsmall")
-        with below if not others else st.container():
-            shown = _pick_schedule(case, others) if others else _YOURS
+        top = st.container()
+        shown = _pick_schedule(case, others) if others else _YOURS
+        if shown == _YOURS:
+            st.container(key="controls_board").caption(_HOW)
         with top:
             board(case, others[shown].schedule if shown in others else answer, editable=shown == _YOURS)
-        with below:
-            if not others:
-                st.caption(_HOW)
     with right, st.container(gap="xsmall"):
-        _cost(case, others.get(shown, yours), shown)
+        _costs(case, yours, shown, others.get(shown))
         _prediction(case, revealed)
         st.toggle(
             "Show the best schedule",
             key=f"reveal {case.key}",
-            help="The solver proves it optimal. A link never shows it, so you can hand one in.",
+            help="Ask the solver. A link opens with this off, so you can hand one in.",
         )
         if best := solved.get(_BEST):
             say = st.success if is_match(yours, best) and best.metrics else st.info
@@ -76,19 +74,21 @@ def _pick_schedule(case: Case, others: dict[str, Result]) -> str:
     return shown if shown in options else _YOURS
 
 
-def _cost(case: Case, result: Result | None, shown: str) -> None:
-    """Draw the cost of the schedule on the board, or the first rule that the visitor's breaks."""
-    label = "Your cost" if shown == _YOURS else shown
-    hint = "The delay cost, plus λ times the unfairness, under this puzzle's settings."
-    if result is None:
-        first, *more = list(faults(case.scenario, case.answer, at_once(case.settings))) or ["It is not valid."]
-        st.metric(label, "Not valid yet", help=hint)
-        st.warning(plain(first + (f" There {'is' if len(more) == 1 else 'are'} {len(more)} more." if more else "")))
-        return
-    if shown == _BEST:
-        label += f" ({result.quality})"
-    st.metric(label, number(result.objective or 0), help=hint)
-    st.container(key="bill").markdown(plain(" ".join(bill(case.scenario, result))))
+def _costs(case: Case, yours: Result | None, name: str, other: Result | None) -> None:
+    """Draw the visitor's cost, beside that of any other schedule on the board, and explain the latter."""
+    with st.container(horizontal=True, gap="xsmall"):
+        st.metric(
+            "Your cost",
+            number(yours.objective or 0) if yours else "Not valid",
+            help="The delay cost, plus λ times the unfairness, under this puzzle's settings.",
+        )
+        if other:
+            st.metric(f"{name} ({other.quality})" if name == _BEST else name, number(other.objective or 0))
+    if on_board := other or yours:
+        st.container(key="bill").markdown(plain(" ".join(bill(case.scenario, on_board))))
+    else:
+        first, *more = faults(case.scenario, case.answer, at_once(case.settings))
+        st.warning(plain(f"{first} That is the first of {1 + len(more)} faults." if more else first))
 
 
 def _prediction(case: Case, revealed: bool) -> None:
@@ -128,5 +128,7 @@ def _typed_waits(case: Case) -> None:
                     min_value=0,
                     max_value=case.scenario.max_delay,
                     width=140,
-                    help="Its minutes on the ground." if label == labels[0] else "Its minutes of holding there.",
+                    help="Its minutes on the ground."
+                    if label == labels[0]
+                    else "Its minutes of holding there.",
                 )

@@ -1,53 +1,9 @@
-"""The Learn page's example, and its text."""
+"""The equations and the glossary."""
 
-from tfmp.model import Capacity, Flight, Plan, Scenario, Schedule
+import streamlit as st
+
+from tfmp.analysis.sentences.glossary import TOPICS
 from tfmp.model.objectives import objective_name
-from tfmp.model.schedule import load
-
-
-def _flight(name: str, operator: str, departure: int, *route: tuple[str, int]) -> Flight:
-    return Flight(
-        id=name,
-        operator=operator,
-        origin=operator,
-        destination=f"Site {name}",
-        departure=departure,
-        route=route,
-        max_airborne=5,
-    )
-
-
-# One clash, on the square. It is made so that each of α, ε and λ changes how that is best resolved.
-EXAMPLE = Scenario(
-    name="Five drones",
-    max_delay=8,
-    capacity=Capacity(sector=1, departure=2, arrival=2),
-    flights=(
-        _flight("Slow", "North", 0, ("Hill", 1), ("Bridge", 3), ("Square", 1)),
-        _flight("Ant", "East", 1, ("Hill", 2), ("Square", 2)),
-        _flight("Bee", "East", 4, ("Hill", 1), ("Square", 1)),
-        _flight("Cat", "West", 5, ("Hill", 2), ("Park", 2)),
-        _flight("Dog", "South", 6, ("Park", 1), ("Bridge", 1), ("Square", 1)),
-    ),
-)
-
-
-def by_hand(ground_delays: dict[str, int]) -> dict[str, Plan]:
-    """Return the example with each flight held on the ground, and never in the air."""
-    return {
-        f.id: Plan(0, tuple(time + ground_delays[f.id] for time in f.unimpeded())) for f in EXAMPLE.flights
-    }
-
-
-def clash(schedule: Schedule) -> str:
-    """Describe the first time that drones share a sector. Return "" if they never do."""
-    used = {flight.id: load([flight], schedule) for flight in EXAMPLE.flights}
-    for (kind, place), minute in sorted(load(EXAMPLE.flights, schedule), key=lambda cell: cell[::-1]):
-        there = [name for name, usage in used.items() if usage[(kind, place), minute]]
-        if kind == "sector" and len(there) > 1:
-            return f"{' and '.join(there)} share {place} from minute {minute} to {minute + 1}"
-    return ""
-
 
 # A heading, the equation, and the same in plain words.
 EQUATIONS = (
@@ -110,3 +66,20 @@ EQUATIONS = (
         "Pay for the mean delay of whichever operator is worst off, large or small.",
     ),
 )
+
+
+def equations() -> None:
+    """Draw each equation beside its meaning."""
+    for topic, equation, words in EQUATIONS:
+        left, right = st.columns([2, 3], vertical_alignment="center")
+        left.markdown(f"**{topic}.** {words}")
+        right.latex(equation)
+
+
+def glossary() -> None:
+    """Draw the terms, topic by topic."""
+    for topic, terms in TOPICS.items():
+        st.subheader(topic, anchor=False, divider="gray")
+        with st.grid(3, min_column_width=280, gap=("xsmall", "medium")):
+            for term, meaning in terms.items():
+                st.markdown(f"**{term}.** {meaning}")
