@@ -41,6 +41,10 @@ def test_the_answers_about_the_program():
     size = f"{program.variables} variables and {sum(program.constraints.values())} constraints"
     assert answer(7).startswith(size)
     ones = {program.names.get(cell) for cell, w in whole_values(case, program.best.schedule).items() if w}
-    assert set(re.findall(r"`(\w+)`", answer(8))) == ones & program.capacities["Square", 7].coefficients.keys()
+    assert (
+        set(re.findall(r"`(\w+)`", answer(8))) == ones & program.capacities["Square", 7].coefficients.keys()
+    )
     assert answer(9).startswith(f"{program.relaxation:.2f}. A third of Slow")
-    assert [program.relaxed["Slow", 0, step] for step in range(3)] == pytest.approx([1 / 3, 2 / 3, 1], abs=1e-4)
+    assert [program.relaxed["Slow", 0, step] for step in range(3)] == pytest.approx(
+        [1 / 3, 2 / 3, 1], abs=1e-4
+    )

@@ -15,7 +15,9 @@ def test_it_names_what_the_solver_did_and_what_that_trades():
 
 def test_it_speaks_of_the_air_only_where_a_drone_holds():
     wasteful = tfmp.evaluate(FIVE, {"Slow": 3, "Dog": 3}, FAIR)
-    assert verdict(FIVE, wasteful, BEST).startswith("In the best, which costs 3.97, Dog does not wait. It pays")
+    assert verdict(FIVE, wasteful, BEST).startswith(
+        "In the best, which costs 3.97, Dog does not wait. It pays"
+    )
     assert verdict(FIVE, None, BEST).endswith("Slow waits 3 min on the ground.")
     assert verdict(FIVE, BEST, BEST) == "You matched the best."
 

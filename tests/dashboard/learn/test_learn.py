@@ -43,7 +43,9 @@ def test_a_puzzle_can_be_edited_downloaded_and_opened_as_the_scenario():
     teacher = Visitor(FIVE).fill("A line to each drone", "A leaves soon").press("Use these drones")
     assert teacher.app.sidebar.error[0].value.startswith("Line 1")
     assert teacher.control("A line to each drone").value == "A leaves soon"
-    teacher.fill("A line to each drone", "*A* leaves 0: Hill 2\n<b> leaves 1: Hill 1").press("Use these drones")
+    teacher.fill("A line to each drone", "*A* leaves 0: Hill 2\n<b> leaves 1: Hill 1").press(
+        "Use these drones"
+    )
     assert "*A* and <b> share sector Hill from minute 1 to 2" in teacher.text
     student = Visitor(f"learn?{urlencode(teacher.link)}")
     assert [flight["id"] for flight in json.loads(student.download("Download"))["flights"]] == ["*A*", "<b>"]

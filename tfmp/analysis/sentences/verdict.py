@@ -1,6 +1,6 @@
 """What to tell a student about a puzzle's schedule. In a puzzle a step is one minute."""
 
-from tfmp.analysis.sentences.wording import listed, number
+from tfmp.analysis.sentences.wording import count, listed, number
 from tfmp.analysis.waits import waits_of
 from tfmp.model import Flight, Plan, Result, Scenario
 from tfmp.model.figures.metrics import cost, reversals
@@ -25,7 +25,11 @@ def bill(scenario: Scenario, result: Result) -> list[str]:
         passes = reversals(scenario.flights, result.schedule)
         cases = [f"{r.passer} enters {r.resource[1]} {r.steps} min before {r.passed}" for r in passes]
     unfairness = f"Unfairness costs {number(_penalty(result))}"
-    return [*lines, f"{unfairness}: {listed(cases)}." if cases else f"{unfairness}."]
+    lines.append(f"{unfairness}: {listed(cases)}." if cases else f"{unfairness}.")
+    if measure == "time-order":  # The two can disagree, which is the point of one puzzle.
+        deviation = f"{totals.time_order_deviation} min of time-order deviation"
+        lines.append(f"It has {deviation} and {count(totals.reversals, 'reversal')}.")
+    return lines
 
 
 def is_match(yours: Result | None, best: Result) -> bool:
