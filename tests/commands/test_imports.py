@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from tfmp.airspace.hubs import pads_of
 from tfmp.importers.templates import TEMPLATES
 from tfmp.io.documents import read_scenario
 
@@ -101,3 +102,18 @@ def test_the_commands_load_no_heavy_library_until_they_run():
     heavy = "{'pandas', 'shapely', 'pyproj', 'openpyxl'}"
     code = f"import sys, tfmp.commands.imports; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_depots_become_hubs_on_the_grid_of_another_import(tfmp, tmp_path):
+    rows = (
+        f"{depot},{lat},1.44,43.6,{lon}"
+        for depot, lat in (("Nord", 43.65), ("Sud", 43.57))
+        for lon in (1.4, 1.5)
+    )
+    (tmp_path / "orders.csv").write_text("\n".join(["origin,origin_lat,origin_lon,dest_lat,dest_lon", *rows]))
+    assert tfmp("import flights.csv --output first.json")[0] == 0
+    assert tfmp("import orders.csv --pads 3 --pads Sud=5 --map-of first.json --output out.json")[0] == 0
+    first, second = (read_scenario(tmp_path / name) for name in ("first.json", "out.json"))
+    assert pads_of(second) == {"Nord": 3, "Sud": 5} and second.geometry.grid.has_lines_of(first.geometry.grid)
+    status, _, errors = tfmp("import orders.csv --pads Nrod=2 --output out.json")
+    assert status == 2 and "did you mean 'Nord'" in errors

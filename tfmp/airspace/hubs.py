@@ -19,8 +19,9 @@ PADS_HELP = (
 
 
 def depots_of(scenario: Scenario) -> list[str]:
-    """Return the vertiports from which more than one flight takes off."""
-    return [name for name, flights in Counter(f.origin for f in scenario.flights).items() if flights > 1]
+    """Return the hubs, and the other vertiports from which more than one flight takes off."""
+    take_offs = Counter(flight.origin for flight in scenario.flights)
+    return sorted({name for name, flights in take_offs.items() if flights > 1} | scenario.hubs.keys())
 
 
 def pads_of(scenario: Scenario) -> dict[str, int]:
@@ -40,7 +41,7 @@ def with_pads(scenario: Scenario, pads: Mapping[str, int] | int) -> Scenario:
     The room that pads give comes first among the capacity changes, so closures and other limits still hold.
     """
     if isinstance(pads, int):
-        pads = dict.fromkeys([*depots_of(scenario), *scenario.hubs], pads)
+        pads = dict.fromkeys(depots_of(scenario), pads)
     known = {flight.origin for flight in scenario.flights} | set(scenario.hubs)
     known |= set(scenario.geometry.vertiports if scenario.geometry else ())
     for name in sorted(pads.keys() - known):

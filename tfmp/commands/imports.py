@@ -83,6 +83,7 @@ def import_(
     airspace: Annotated[str | None, _flag("airspace", "sectors|paths")] = None,
     separation: Annotated[str | None, _flag("separation", SEPARATION_FORM)] = None,
     capacity: Annotated[list[str] | None, _flag("capacity", "sector|departure|arrival=N", _REPEATED)] = None,
+    pads: Annotated[list[str] | None, _flag("pads", "[DEPOT=]N", _REPEATED)] = None,
     max_delay: Annotated[float | None, _flag("max_delay", "MINUTES")] = None,
     zone: Annotated[list[str] | None, _flag("zone", "NAME", _REPEATED)] = None,
     skip_zone: Annotated[list[str] | None, _flag("skip_zone", "NAME", _REPEATED)] = None,
@@ -197,6 +198,9 @@ def _options(given: dict[str, Any]) -> ImportOptions:
         fields[key] = {name.strip(): value.strip() for name, _, value in pairs}
         if key != "depart":
             fields[key] = {name.lower().replace("-", "_"): value for name, value in fields[key].items()}
+    if "pads" in fields:
+        parts = (text.rpartition("=") for text in fields["pads"])
+        fields["pads"] = {depot.strip(): number.strip() for depot, _, number in parts}
     try:
         return ImportOptions(**fields)
     except InputError as error:

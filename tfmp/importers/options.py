@@ -1,11 +1,12 @@
 """All that a user can say about an import. Each field is a flag of `tfmp import`."""
 
 import re
-from typing import Literal, Self, get_args
+from typing import Annotated, Literal, Self, get_args
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator, model_validator
 
+from tfmp.airspace.hubs import MOST_PADS, PADS_HELP
 from tfmp.airspace.kinds import AIRSPACE_HELP, SEPARATION_HELP, Airspace, asked_separation
 from tfmp.model.base import Real, Record, Whole
 from tfmp.model.geometry import Grid
@@ -21,6 +22,7 @@ Role = Literal[
 ]  # fmt: skip
 ROLES: tuple[Role, ...] = get_args(Role)
 
+Pads = Annotated[Whole, Field(ge=1, le=MOST_PADS)]
 Quantity = Literal["height", "speed", "time"]
 # In metres, metres a second, and seconds.
 UNITS: dict[Quantity, dict[str, float]] = {
@@ -167,6 +169,8 @@ class ImportOptions(Record):
     )
     airspace: Airspace | None = Field(default=None, title="Airspace", description=AIRSPACE_HELP)
     separation: str | None = Field(default=None, title="Separation", description=SEPARATION_HELP)
+    # By depot. A blank name stands for every depot that is not named.
+    pads: dict[str, Pads] = Field(default_factory=dict, title="Pads at a depot", description=PADS_HELP)
     capacity: dict[Kind, Count] = Field(
         default_factory=dict,
         title="Capacity",
@@ -185,6 +189,11 @@ class ImportOptions(Record):
     skip_zone: tuple[str, ...] = Field(
         default=(), title="Zones", description="Do not apply the zones of these names or identifiers."
     )
+
+    @field_validator("pads", mode="before")
+    @classmethod
+    def _pads_by_depot(cls, pads: object) -> object:
+        return pads if isinstance(pads, dict) else {} if pads is None else {"": pads}
 
     @field_validator("unit")
     @classmethod

@@ -2,6 +2,7 @@
 
 from tests.dashboard.visitor import SMALL, Visitor
 from tests.importers.samples import FLIGHT, at, square, table, zone
+from tfmp.airspace.hubs import pads_of
 
 
 def uploading(files):
@@ -23,6 +24,13 @@ def test_a_file_on_the_map_in_force_keeps_its_grid_lines():
     assert "keep its grid lines" in visitor.text and "In use" in visitor.text
     visitor.set("Cell size (m)", 1000.0).press("Use this scenario")
     assert not visitor.work.scenario.geometry.grid.has_lines_of(grid)
+
+
+def test_imported_depots_are_made_hubs_by_their_pads():
+    orders = table("origin_lat,origin_lon,dest_lat,dest_lon", *([*at(0), *at(x, 900)] for x in (-2000, 2000)))
+    visitor = uploading({"orders.csv": orders}).set("Pads at a depot", 3).press("Use this scenario")
+    scenario = visitor.work.scenario
+    assert pads_of(scenario) == {scenario.flights[0].origin: 3}
 
 
 def test_corners_become_a_zone_by_the_control_that_the_remark_names():

@@ -6,6 +6,7 @@ from zoneinfo import available_timezones
 
 import streamlit as st
 
+from tfmp.airspace.hubs import MOST_PADS
 from tfmp.airspace.planner import BATTERY_MINUTES, CRUISE_SPEED
 from tfmp.dashboard.widgets import plain
 from tfmp.importers.assembly.scenario import USUAL_CAPACITY, USUAL_MAX_DELAY
@@ -157,7 +158,7 @@ def departure_controls(untimed: Sequence[str]) -> dict[str, str]:
 
 def airspace_controls() -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
     """Draw the airspace controls. Return the options for the grid, the routes and the rules."""
-    slots = iter(_slots(9))
+    slots = iter(_slots(10))
     grid = {
         name: _number(next(slots), name, "m", "import", _DETECT) for name in ("cell_size", "layer_height")
     }
@@ -180,6 +181,16 @@ def airspace_controls() -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]
         "capacity": _given(capacity),
         "max_delay": _number(next(slots), "max_delay", "min", "import", USUAL_MAX_DELAY),
         "buffer": _number(next(slots), "buffer", "steps", "import", 0, step=1),
+        "pads": next(slots).number_input(
+            _FIELDS["pads"].title,
+            min_value=1,
+            max_value=MOST_PADS,
+            value=None,
+            placeholder="1",
+            help=_FIELDS["pads"].description,
+            key="import_pads",
+            **_KEPT,
+        ),
     }
     return _given(grid), {"battery": battery}, rules
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
+from tfmp.airspace.hubs import depots_of, keeping_hubs, with_pads
 from tfmp.airspace.kinds import asked_separation, with_separation
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.drafts import ImportDraft
@@ -139,8 +140,17 @@ def with_capacity(routed: Imported, draft: ImportDraft, options: ImportOptions) 
             Remedy("capacity"),
         )
     terms = {"capacity": capacity, "max_delay": max_delay, "buffer": buffer}
-    scenario = scenario.replace(**terms)
-    source = with_separation(routed.source, separation).replace(**terms) if routed.zones else scenario
+    source = keeping_hubs(with_separation(routed.source, separation), **terms)
+    scenario = keeping_hubs(scenario, **terms) if routed.zones else source
+    if options.pads:
+        # Zones may ground a depot's flights, so the depots are found in the source.
+        pads = dict(options.pads)
+        if everywhere := pads.pop("", None):
+            pads = dict.fromkeys(depots_of(source), everywhere) | pads
+        source = with_pads(source, pads)
+        scenario = with_pads(scenario, pads) if routed.zones else source
+        if not pads:
+            notes.assume("no two flights take off from one spot, so no depot is made a hub", Remedy("pads"))
     return replace(routed, source=source, scenario=scenario, reading=notes)
 
 
