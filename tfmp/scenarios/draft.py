@@ -237,8 +237,8 @@ class Draft(Record):
     def with_zones(self, zones: Iterable[Zone], notes: Iterable[str] = ()) -> "Draft":
         """Return the draft with these no-fly zones too, and with what was assumed in reading them."""
         ordered = sorted({*self.zones, *zones}, key=lambda zone: (zone.name, zone.model_dump_json()))
-        notes = dict.fromkeys((*self.zone_notes, *notes))
-        return self.replace(zones=ordered, zone_notes=list(notes) if ordered else ())._on_fitting_grid()
+        notes = sorted({*self.zone_notes, *notes})
+        return self.replace(zones=ordered, zone_notes=notes if ordered else ())._on_fitting_grid()
 
     def with_places_closed(self, names: Sequence[str], within_km: float = NEAR_KM) -> "Draft":
         """Close districts for good or, on a map with no outlines, all within a distance of named points."""
