@@ -7,7 +7,7 @@ import streamlit as st
 from tfmp.analysis import compare, exports
 from tfmp.analysis.sentences import headlines
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.panels import encounters, pins
+from tfmp.dashboard.panels import encounters, left_out, pins
 from tfmp.dashboard.runs import solves
 from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import download, heading, headline, table, text_table
@@ -29,6 +29,14 @@ if pins.alike(before, after):
 
 flights, within = compare.flight_changes(before, after), encounters.chosen_within()
 headline(headlines.change(before, after, flights))
+if (
+    before.scenario.dropped == after.scenario.dropped
+    and before.scenario.requested == after.scenario.requested
+):
+    left_out.line(after.scenario)
+else:
+    for run in (before, after):
+        left_out.line(run.scenario, run.name)
 with st.container(horizontal=True, vertical_alignment="center"):
     download(
         "Comparison (Excel)", partial(exports.comparison_excel, before, after, within), "comparison.xlsx"

@@ -1,6 +1,5 @@
 """What is asked of the sky?"""
 
-import pandas as pd
 import streamlit as st
 
 from tfmp.analysis.blocking import requested_conflicts
@@ -8,9 +7,9 @@ from tfmp.analysis.sentences import assumptions, headlines
 from tfmp.analysis.tables import excess_demand
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import import_panel
-from tfmp.dashboard.panels import city, closures, flight_edits, generator_forms, views
+from tfmp.dashboard.panels import city, closures, flight_edits, generator_forms, left_out, views
 from tfmp.dashboard.session.state import session
-from tfmp.dashboard.widgets import heading, headline, plain, scenario_download, sections, table
+from tfmp.dashboard.widgets import heading, headline, plain, scenario_download, sections
 from tfmp.plots.maps import Shading, traffic_map
 
 work = session()
@@ -41,15 +40,8 @@ with right:
     answer = st.container()
     if not solving:
         headline(headlines.demand(scenario, excess), answer)
-    flight_edits.remedies(work)
-    if work.left_out:
-        with st.expander("The flights that are left out"):
-            table(
-                pd.DataFrame(
-                    [(each.id, each.reason) for each in work.left_out], columns=["Flight left out", "Reason"]
-                ),
-                height=240,
-            )
+    left_out.remedies(work)
+    left_out.listing(work)
     figure = st.container()
     with st.container(horizontal=True, key="controls_scenario"):
         if scenario.geometry:

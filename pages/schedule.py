@@ -5,16 +5,17 @@ import streamlit as st
 from tfmp.analysis.sentences import headlines
 from tfmp.analysis.tables import operator_table
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.panels import schedule_panels
+from tfmp.dashboard.panels import left_out, schedule_panels
 from tfmp.dashboard.runs import solves
 from tfmp.dashboard.widgets import heading, headline, sections, table
 from tfmp.plots import delays
 
 run = solves.solved(heading("Why is it late?"))
 if not run.result.flights:
-    st.info("This scenario has no flights.")
+    headline(headlines.waiting(run.scenario, run.result))
     st.stop()
 answer = st.empty()
+left_out.line(run.scenario)
 section = sections("schedule_section", "Flights", "Sectors", "Bottlenecks", "Operators")
 if section == "Operators":
     operators = operator_table(run.flights)

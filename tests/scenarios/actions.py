@@ -49,8 +49,8 @@ def zone_file(name, west, south, east, north, **properties):
     return json.dumps({"type": "FeatureCollection", "features": [feature]})
 
 
-def imported(*texts, current=None):
-    options = ImportOptions()
+def imported(*texts, current=None, **fields):
+    options = ImportOptions(**fields)
     contents = read_all([(text.encode(), "flights") for text in texts], options)
     return assemble(import_draft(contents, options, current), options)
 
@@ -84,7 +84,9 @@ def sector_at(scenario, point):
 def step_at(scenario, minute):
     """Return the step of a time, given in minutes after the traffic of the source starts."""
     start = moment(scenario, 0)
-    return round((minute + ((FIRST_ORDER - start) / timedelta(minutes=1) if start else 0)) / scenario.step_minutes)
+    return round(
+        (minute + ((FIRST_ORDER - start) / timedelta(minutes=1) if start else 0)) / scenario.step_minutes
+    )
 
 
 def is_closed(scenario, point, minute=10**6):
@@ -101,7 +103,9 @@ def close_square(draw, work, minutes=None):
     def edit(work):
         start, end = (step_at(work.scenario, each) for each in minutes) if minutes else (0, limits.LAST_STEP)
         early, sector = max(0, -start), sector_at(work.scenario, point)
-        change = CapacityChange(kind="sector", resource=sector, start=start + early, end=end + early, capacity=0)
+        change = CapacityChange(
+            kind="sector", resource=sector, start=start + early, end=end + early, capacity=0
+        )
         return work.draft.starting_earlier(early).with_changes([change])
 
     def holds(scenario):
@@ -147,7 +151,9 @@ def reopen(draw, work):
         # A square that was closed under a zone shows once the zone is gone, and has no name.
         return all((each.name, *each[2:]) != (gone.name, *gone[2:]) for each in restrictions(scenario))
 
-    return Action("reopening", lambda work: work.draft.reopening(gone), holds, replaces=("closure",), takes_back=True)
+    return Action(
+        "reopening", lambda work: work.draft.reopening(gone), holds, replaces=("closure",), takes_back=True
+    )
 
 
 def add_flight(draw, work):

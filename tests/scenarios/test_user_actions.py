@@ -34,7 +34,9 @@ def check_every_request_is_accounted_for(work):
     scenario, ids = work.scenario, [*asked.by_id, *(request.id for request in unflyable)]
     added = [extra.id for extra in work.draft.added]
     assert sorted([*scenario.by_id, *(request.id for request in work.left_out)]) == sorted([*ids, *added])
-    assert len(scenario.flights) + sum(entry.count for entry in scenario.dropped) == asked.requested + len(added)
+    assert len(scenario.flights) + sum(entry.count for entry in scenario.dropped) == asked.requested + len(
+        added
+    )
     in_file = {entry.cause: entry.count for entry in work.draft.loaded.dropped} if work.draft.loaded else {}
     causes = Counter(request.cause for request in work.left_out) + Counter(in_file)
     assert {entry.cause: entry.count for entry in scenario.dropped} == causes
@@ -51,12 +53,17 @@ def test_every_request_and_edit_is_accounted_for_and_can_be_undone(visit, start,
         action = draw.choice(ACTIONS)(draw, work)
         if action is None or (draft := action.edit(work)) == work.draft:
             continue
-        in_force = [earlier for earlier in made if earlier.name != "reopening" and earlier.holds(work.scenario)]
+        in_force = [
+            earlier for earlier in made if earlier.name != "reopening" and earlier.holds(work.scenario)
+        ]
         work.edit(draft, taking_back=action.takes_back)
         assert action.holds(work.scenario), action.name
         for earlier in in_force:
             if not (earlier.holds(work.scenario) or earlier.name in action.replaces):
-                assert action.may_lose and earlier.called in "".join(work.notices), (earlier.name, action.name)
+                assert action.may_lose and earlier.called in "".join(work.notices), (
+                    earlier.name,
+                    action.name,
+                )
         check_every_request_is_accounted_for(work)
         assert (work.draft.loaded, work.scenario.traffic_id) == (source, traffic)
         made.append(action)

@@ -91,11 +91,13 @@ def _differing(runs: Sequence[Run]) -> list[tuple[str, ...]]:
             side["Flights"] += f", of which {changed:,} differ"
     rows = [(name, *(side.get(name, "none") for side in sides)) for name in dict.fromkeys(chain(*sides))]
     limits = [
-        dict.fromkeys(limit.words(run.scenario) for limit in restrictions(run.scenario)) for run in runs
+        dict.fromkeys(
+            (limit.where(run.scenario), limit.state(run.scenario)) for limit in restrictions(run.scenario)
+        )
+        for run in runs
     ]
-    for words in dict.fromkeys(chain(*limits)):
-        where, _, state = words.rpartition(": ")
-        rows.append((where, *(state if words in side else "as usual" for side in limits)))
+    for where, state in dict.fromkeys(chain(*limits)):
+        rows.append((where, *(state if (where, state) in side else "as usual" for side in limits)))
     return [row for row in rows if len(set(row[1:])) > 1]
 
 

@@ -5,7 +5,7 @@ import streamlit as st
 from tfmp.analysis.sentences import assumptions, headlines
 from tfmp.analysis.slot_changes import slot_changes_sentence
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.panels import encounters, flight_edits, places, views
+from tfmp.dashboard.panels import encounters, left_out, places, views
 from tfmp.dashboard.runs import solves, study_runs
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session import starting_points
@@ -30,7 +30,7 @@ def overview() -> None:
         st.caption(_introduction(work))
         headline(headlines.waiting(run.scenario, run.result))
         with st.container():
-            flight_edits.remedies(work)
+            left_out.remedies(work)
             if unedited := views.unedited_run(work, run):
                 st.markdown(plain(headlines.edits(work.draft, run.scenario, run.result, unedited)))
             elif work.unedited and not run.final:

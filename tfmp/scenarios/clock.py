@@ -49,7 +49,8 @@ def period(scenario: Scenario, start: int, end: int) -> str:
     """Describe a window: 'from 08:30 to 09:30', 'from minute 20 to 45', 'from 08:30 on', 'at all times'."""
     if end >= limits.LAST_STEP:
         return f"from {clock(scenario, start)} on" if start > 0 else "at all times"
-    return f"from {clock(scenario, start)} to {clock(scenario, end).removeprefix('minute ')}"
+    until = clock(scenario, end) if moment(scenario, end) else minutes(scenario, end)
+    return f"from {clock(scenario, start)} to {until}"
 
 
 def minutes(scenario: Scenario, steps: float) -> str:

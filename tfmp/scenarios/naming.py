@@ -66,14 +66,13 @@ def labels(scenario: Scenario, resources: Sequence[Resource], by_pad: bool = Tru
 
 def _told_apart(geometry: Geometry, squares: Sequence[Square]) -> dict[Square, str]:
     """Name squares apart: those of one place add their side of it, and then a number if need be."""
-    names, seen, found = square_names(geometry, squares), Counter[str](), {}
-    sharing, positions = Counter(names), {place.name: place.position for place in places_of(geometry)}
-    for square, name in zip(squares, names):
-        preposition, _, place = name.partition(" ")
-        label = {"over": place, "near": f"Near {place}"}.get(preposition, name)
-        if sharing[name] > 1 and place in positions:
+    wheres, seen, found = _whereabouts(geometry, squares), Counter[str](), {}
+    sharing, positions = Counter(wheres), {place.name: place.position for place in places_of(geometry)}
+    for square, (relation, place) in zip(squares, wheres):
+        label = {"over": place, "near": f"Near {place}"}.get(relation, f"{relation} {place}")
+        if sharing[relation, place] > 1 and relation in ("over", "near") and place in positions:
             side = _bearing(positions[place], centre(geometry.grid, *square))
-            label = f"{place} {side}" if preposition == "over" else f"Just {side} of {place}"
+            label = f"{place} {side}" if relation == "over" else f"Just {side} of {place}"
         seen[label] += 1
         found[square] = f"{label} ({seen[label]})" if seen[label] > 1 else label
     return found
@@ -90,6 +89,11 @@ def square_name(geometry: Geometry, column: int, row: int) -> str:
 
 def square_names(geometry: Geometry, squares: Sequence[Square]) -> list[str]:
     """Return the `square_name` of each of these squares."""
+    return [f"{relation} {place}" for relation, place in _whereabouts(geometry, squares)]
+
+
+def _whereabouts(geometry: Geometry, squares: Sequence[Square]) -> list[tuple[str, str]]:
+    """Return how each square lies to a place, such as 'over' or '3 km north of', and that place."""
     grid, names = geometry.grid, []
     inside = districts_at(geometry, [centre(grid, *square) for square in squares])
     for square, district, place in zip(squares, inside, _nearest(geometry, squares)):
@@ -97,12 +101,12 @@ def square_names(geometry: Geometry, squares: Sequence[Square]) -> list[str]:
         x, y = centre(grid, *square)
         metres = math.hypot(x - x0, y - y0)
         if district:
-            names.append(f"over {district}")
+            names.append(("over", district))
         elif metres <= max(_NEAR_METRES if place else 0, 0.75 * grid.cell_metres):
-            names.append(f"near {name}")
+            names.append(("near", name))
         else:
             bearing = _bearing((x0, y0), (x, y))
-            names.append(f"{metres / 1000:,.{0 if metres > _NEAR_METRES else 1}f} km {bearing} of {name}")
+            names.append((f"{metres / 1000:,.{0 if metres > _NEAR_METRES else 1}f} km {bearing} of", name))
     return names
 
 

@@ -11,7 +11,7 @@ from tfmp.airspace import pads
 from tfmp.airspace.hubs import hub_changes
 from tfmp.airspace.memo import per_scenario
 from tfmp.airspace.zones import sectors_touched
-from tfmp.model import CapacityChange, Grid, Resource, Scenario, Zone, limits
+from tfmp.model import CapacityChange, Grid, LeftOut, Resource, Scenario, Zone, limits
 from tfmp.scenarios import naming
 from tfmp.scenarios.clock import period
 
@@ -114,6 +114,15 @@ def zones_without(zones: Sequence[Zone], gone: Restriction) -> list[Zone]:
         elif windows:
             kept.append(zone.replace(windows=windows))
     return kept
+
+
+def why_left_out(scenario: Scenario, request: LeftOut) -> str:
+    """Return a request's reason with the zone and the place in which it meets closed sky."""
+    if request.sector is None or scenario.geometry is None:
+        return request.reason
+    closure = closure_at(scenario, ("sector", request.sector), limits.LAST_STEP - 1)
+    by = f" by the zone {closure.name!r}" if closure and closure.name else ""
+    return f"{request.reason}{by} ({naming.place_name(scenario, request.sector)})"
 
 
 def closure_at(scenario: Scenario, resource: Resource, step: int) -> Restriction | None:

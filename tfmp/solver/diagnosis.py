@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from tfmp.model import Capacity, Diagnosis, Resource, Scenario, Schedule, Settings, limits
+from tfmp.model import Capacity, Diagnosis, Grid, Resource, Scenario, Schedule, Settings, limits
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.scenario import resource_name
 from tfmp.model.schedule import requested, uses
 from tfmp.scenarios import clock
-from tfmp.scenarios.naming import place_name
+from tfmp.scenarios.naming import layer_name, square_name
 from tfmp.solver import fitting, network
 from tfmp.solver.batch import Batch
 from tfmp.solver.budget import Budget
@@ -144,8 +144,8 @@ def _fullest(
 
 def _place(scenario: Scenario, resource: Resource) -> str | None:
     """Return where a sector is on the map, as in 'near Balma', or None for any other resource."""
-    place = place_name(scenario, resource).partition(", ")[0]
-    return None if resource[0] != "sector" or place.startswith("in sector ") else place
+    cell = Grid.cell(resource[1]) if resource[0] == "sector" else None
+    return square_name(scenario.geometry, *cell[:2]) if cell and scenario.geometry else None
 
 
 def _names(scenario: Scenario, resources: Sequence[Resource]) -> list[str]:
@@ -155,12 +155,12 @@ def _names(scenario: Scenario, resources: Sequence[Resource]) -> list[str]:
         groups.setdefault(_place(scenario, resource) or resource_name(resource), []).append(resource)
     names = []
     for place, (first, *others) in groups.items():
-        layer = place_name(scenario, first).partition(", ")[2]
-        if _place(scenario, first) is None:
+        if not (scenario.geometry and first[0] == "sector" and (cell := Grid.cell(first[1]))):
             names.append(place)
         elif others:
             names.append(f"{1 + len(others)} sectors {place}")
         else:
+            layer = layer_name(scenario.geometry.grid, cell[2])
             names.append(f"the sector {place} ({layer})" if layer else f"the sector {place}")
     return names
 

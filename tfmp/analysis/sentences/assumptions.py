@@ -10,8 +10,6 @@ from tfmp.analysis.sentences.wording import count, duration, listed
 from tfmp.model import LeftOut, Scenario, Settings, limits
 from tfmp.scenarios.clock import period, start_in_words
 from tfmp.scenarios.draft import Draft
-from tfmp.scenarios.generator import INVENTED
-from tfmp.scenarios.naming import place_name
 from tfmp.scenarios.restrictions import Restriction, closed_depots, restrictions
 
 _MOST_LISTED, _MOST_NAMED = 12, 4
@@ -51,11 +49,11 @@ def airspace(scenario: Scenario) -> str:
     size = ""
     if scenario.geometry:
         grid = scenario.geometry.grid
-        size = f" {grid.cell_metres / 1000:.3g} km wide and {grid.layer_metres:g} m high,"
-    text = f"The sky is divided into sectors,{size} that each hold {count(scenario.capacity.sector, 'drone')}"
+        size = f", {grid.cell_metres / 1000:.3g} km wide and {grid.layer_metres:g} m high,"
+    text = f"The sky is divided into sectors{size} that each hold {count(scenario.capacity.sector, 'drone')}"
     if scenario.buffer:
         text += f" and stay reserved for {duration(scenario.buffer * scenario.step_minutes)} after one leaves"
-    return f"{text}." if size else f"{text.replace('sectors,', 'sectors')}."
+    return f"{text}."
 
 
 def planning(scenario: Scenario, settings: Settings) -> str:
@@ -137,7 +135,7 @@ def in_force(scenario: Scenario) -> list[str]:
         lines.append(f"The schedule starts {start}.")
     if any(pads.is_slot(scenario, change) for change in scenario.capacity_changes):
         lines.append("Some pads have fewer slots in some steps, which holds them to their rate a minute.")
-    lines += [_for_readers(scenario, note.removeprefix(f"{INVENTED} ")) for note in scenario.lasting_notes]
+    lines += [_as_sentence(note) for note in scenario.lasting_notes]
     closures = restrictions(scenario)
     lines += [f"{limit.words(scenario)}." for limit in closures[:_MOST_LISTED]]
     if (rest := len(closures) - _MOST_LISTED) > 0:
@@ -145,9 +143,6 @@ def in_force(scenario: Scenario) -> list[str]:
     return [line for line in lines if line]
 
 
-def _for_readers(scenario: Scenario, remark: str) -> str:
-    """Return a remark as a sentence, with a closed sector's place for its id. File names keep their case."""
-    if scenario.geometry:
-        sector = r"\bx\d+y\d+z\d+(?=, which is closed)"
-        remark = re.sub(sector, lambda found: f"a sector {place_name(scenario, found[0])}", remark)
+def _as_sentence(remark: str) -> str:
+    """Return a remark with a capital and a full stop. A file's name keeps its case."""
     return re.sub(r"^[a-z]+ ", lambda word: word[0].capitalize(), remark).removesuffix(".") + "."

@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 from datetime import datetime, time
-from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from tfmp.analysis.sentences import assumptions
 from tfmp.dashboard.session import starting_points
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
-from tfmp.model import Cause, InputError, Scenario
+from tfmp.model import InputError, Scenario
 from tfmp.scenarios.clock import is_dated, moment
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.edits import ExtraFlight
@@ -46,30 +44,6 @@ def undo_and_reset(work: Session) -> None:
         icon=":material/restart_alt:",
         help="Drop all edits.",
     )
-
-
-def remedies(work: Session) -> None:
-    """Say how to bring back the flights that are left out, with a button where one press does it."""
-    draft, advice = work.draft, []
-    recipe, battery = draft.recipe, assumptions.battery_needed(work.left_out)
-    # What a file lacked when it was made, no edit can bring back.
-    ours = {request.cause for request in work.left_out}
-    for entry in work.scenario.dropped:
-        if entry.cause == Cause.BATTERY and recipe and battery:
-            which = "them all" if len(ours) == 1 else "the longer trips"
-            if st.button(f"Fly {which}, with {battery} min of battery", type="primary"):
-                attempt(work, partial(draft.with_recipe, recipe.replace(battery_minutes=battery)))
-        elif entry.cause == Cause.REMOVED and entry.cause in ours:
-            if st.button("Put the removed flights back"):
-                attempt(work, partial(draft.replace, removed=()), taking_back=True)
-        elif entry.cause in (Cause.CLOSED, Cause.REMOVED) and entry.cause not in ours:
-            advice.append("The file was saved without some flights. Load the original to bring them back.")
-        else:
-            advice.append(entry.remedy)
-    if grounded := assumptions.grounded_depots(work.scenario):
-        advice.insert(0, grounded)
-    if any(advice):
-        st.warning(plain(" ".join(dict.fromkeys(advice))))
 
 
 def stories(work: Session) -> None:

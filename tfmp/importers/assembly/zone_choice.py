@@ -11,8 +11,8 @@ from tfmp.importers.assembly.overlay import Candidate
 from tfmp.importers.notes import Notes, Omission, listed
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.remedies import Remark, Remedy
-from tfmp.model import Flight, Grid, InputError, LeftOut, Scenario, limits
-from tfmp.scenarios.restrictions import closure_at
+from tfmp.model import Flight, Grid, InputError, LeftOut, Scenario
+from tfmp.scenarios.restrictions import why_left_out
 
 _WHOLE_GRID, _MOST_TRIED = 0.99, 8
 
@@ -80,11 +80,10 @@ def note_effects(
     assert source.geometry and scenario.geometry
     places = {request.id: (name, request.place) for name, request in draft.flights}
     for request in left_out:
-        # Users know only their zones, and not the sectors that these close.
-        zone = request.sector and closure_at(scenario, ("sector", request.sector), limits.LAST_STEP - 1)
-        reason = f"{request.reason} by the zone {zone.name!r}" if zone and zone.name else request.reason
         file, place = places.get(request.id, (draft.name, ""))
-        notes.left_out.append(Omission(file, place, request.id, reason, request.cause))
+        notes.left_out.append(
+            Omission(file, place, request.id, why_left_out(scenario, request), request.cause)
+        )
     if (layer := scenario.geometry.grid.layer_metres) != source.geometry.grid.layer_metres:
         notes.assume(
             f"a zone starts at {layer:.0f} m, so layers are that high and the air under it stays open",
