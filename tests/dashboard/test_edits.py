@@ -83,7 +83,9 @@ def test_two_ways_to_one_state_and_its_workspace_give_the_same_figures(start):
     # The other visitor also tries an edit and a setting, sees their schedules, and takes them back.
     other.work.edit(other.work.draft.without_flights(list(other.work.scenario.by_id)[:1]))
     other.go_to("Overview").work.undo()
-    other.set("Cost of holding", 2.5).set("Cost of holding", 3.0)
+    for settings in (other.work.settings.replace(alpha=2.5, weight=2), other.work.settings):
+        other.work.use_settings(settings)
+        other.run()
     figures = on_show(one)
     open_file(colleague.work, saved(one.work).encode(), "workspace.json")
     assert one.work.scenario.dropped and on_show(other) == figures == on_show(colleague)
