@@ -43,7 +43,7 @@ def test_a_wait_behind_the_operators_own_drones_is_told_from_a_wait_for_others()
     )
     assert explainer.story("late")[1:] == [
         "It waited 2 min at from late behind its own operator's drones: own was in the way in sector A.",
-        "It waited 1 min at from late for another operator: rival was in the way in sector A.",
+        "It waited 1 min at from late for other operators' drones: rival was in the way in sector A.",
     ]
     assert explainer.waited_behind() == {"own": 2, "others": 1}
 

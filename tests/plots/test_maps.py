@@ -6,6 +6,7 @@ import shapely
 
 from tests.samples import flight, linear, scenario
 from tfmp import solve, toulouse
+from tfmp.airspace.hubs import with_pads
 from tfmp.analysis.encounters import encounters
 from tfmp.analysis.explain import Explainer
 from tfmp.model import District, Grid
@@ -23,10 +24,11 @@ def test_the_darkest_square_is_the_worst_sectors_not_the_sum_of_layers(city):
 
 def test_a_hub_is_drawn_to_scale_round_its_pad(city):
     traces = traffic_map(city.replace(hubs={"North": 450, "nowhere": 300})).data
-    (circle,) = (trace for trace in traces if trace.opacity == 0.35)
+    (circle,) = (trace for trace in traces if trace.name == "Hub" and trace.fill)
     east, north = city.geometry.vertiports["North"]
     assert np.hypot(circle.x * 1000 - east, circle.y * 1000 - north)[:-1] == pytest.approx(450, abs=0.01)
-    assert "Hub" in {trace.name for trace in traces} - {trace.name for trace in traffic_map(city).data}
+    plain, hubs = ({trace.name for trace in traffic_map(case).data} for case in (city, with_pads(city, 4)))
+    assert hubs - plain == {"Hub"}
 
 
 def test_a_map_has_borders_only_from_real_outlines(city):

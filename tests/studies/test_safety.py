@@ -4,7 +4,8 @@ import pytest
 
 import tfmp
 from tests.conftest import Inline
-from tests.samples import crossing, queue
+from tests.samples import crossing, fanning_out, queue
+from tfmp.airspace.hubs import with_pads
 from tfmp.airspace.kinds import with_separation
 from tfmp.airspace.tracks import flown_tracks
 from tfmp.analysis.encounters import Within, among
@@ -110,6 +111,18 @@ def test_a_scenario_keeps_its_separation_and_the_command_its_flags(runner):
     answer = Safety(sampler=Sampler.of(case), draws=1, **asked).finish(runner).answer
     assert set(table_of(answer)["margin_seconds"].dropna()) == {0, 10, 25, 40}
     assert "--timing-error 7" in answer.command and "--within 400,30" in answer.command
+
+
+@pytest.mark.parametrize("separation", [None, tfmp.Separation()])
+def test_a_hub_holds_under_every_design(runner, separation):
+    def table(case):
+        study = Safety(sampler=Sampler.of(with_separation(case, separation)), draws=1, settings=QUICK)
+        return table_of(study.replace(timing_error=0).finish(runner).answer)
+
+    one_pad = fanning_out(hubs={})
+    hub, plain = table(with_pads(one_pad, 2)), table(one_pad)
+    assert not hub[["mean_delay", "encounters"]].any(axis=None)
+    assert plain.loc["unmanaged", "encounters"] == 1 and plain.loc[DESIGNS[1:], "mean_delay"].all()
 
 
 def test_flights_with_no_trajectory_are_refused_by_name():

@@ -4,7 +4,17 @@ from collections import Counter
 
 import pytest
 
-from tests.samples import closure, crossing, flight, linear, on_paths, queue, random_scenario, scenario
+from tests.samples import (
+    closure,
+    crossing,
+    fanning_out,
+    flight,
+    linear,
+    on_paths,
+    queue,
+    random_scenario,
+    scenario,
+)
 from tfmp import Capacity, Settings, solve
 from tfmp.model import Plan, limits
 from tfmp.model.capacity import CapacityTable
@@ -111,3 +121,11 @@ def test_separated_paths_meet_only_when_take_offs_are_late(runner):
     # There are two drones, so one encounter puts all of them in conflict.
     assert table.loc[1, "encounters"] == table.loc[1, "flights_in_conflict"]
     assert "encounters" not in study(queue(2), runner, late=[1], draws=1)
+
+
+def test_a_late_take_off_is_no_conflict_inside_the_operators_own_hub():
+    plans = [Plan(0, (0, 1)), Plan(0, (1, 2))]
+    assert [Replay(fanning_out(hubs=hubs), plans).conflicts([1, 0]) for hubs in ({}, {"depot": 300})] == [
+        2,
+        0,
+    ]

@@ -24,7 +24,10 @@ from tfmp.scenarios.restrictions import closure_at
 Reason = Literal["full", "closed", "buffer", "conflict", "fairness", "popup", "free"]
 # Whose drones were in the way. If both the flight's own operator's and another's were, it is "others".
 Whose = Literal["own", "others"]
-_BEHIND: dict[Whose, str] = {"own": " behind its own operator's drones", "others": " for another operator"}
+_BEHIND: dict[Whose, str] = {
+    "own": " behind its own operator's drones",
+    "others": " for other operators' drones",
+}
 _MOST_NAMED = 3
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import plotly.graph_objects as go
 import shapely
 
+from tfmp.airspace.hubs import hub_changes
 from tfmp.analysis.compare import waiting_by_sector
 from tfmp.analysis.encounters import USUAL, Encounter, Within, known_encounters
 from tfmp.analysis.explain import Explainer
@@ -214,8 +215,9 @@ def _square_targets(geometry: Geometry, values: dict[Square, float], shading: Sh
 
 def _restrictions(scenario: Scenario, geometry: Geometry, layer: int | None) -> list[Trace]:
     kinds: dict[str, dict[str, float]] = defaultdict(dict)
+    of_hubs = hub_changes(scenario)  # A hub's circle stands for these.
     for change in scenario.capacity_changes:
-        if change.kind == "sector" and change.start < change.end:
+        if change.kind == "sector" and change.start < change.end and change not in of_hubs:
             always = change.start == 0 and change.end >= limits.LAST_STEP
             kind = "Other capacity" if change.capacity else "Closed" if always else "Closed at times"
             kinds[kind][change.resource] = 1
@@ -271,7 +273,7 @@ def _hubs(scenario: Scenario, origins: dict[str, str]) -> list[Trace]:
         if name in origins:
             circles[colours[origins[name]]].append(circle)
     traces = [
-        lines(paths, fill="toself", fillcolor=colour, opacity=0.35, line={"color": colour, "width": 2})
+        lines(paths, fill="toself", fillcolor=style.FAINT, line={"color": colour, "width": 2}, name="Hub")
         for colour, paths in circles.items()
     ]
     return [*traces, key("Hub", "circle-open", 12)] if traces else []
@@ -279,7 +281,8 @@ def _hubs(scenario: Scenario, origins: dict[str, str]) -> list[Trace]:
 
 def _pads(scenario: Scenario, geometry: Geometry, origins: dict[str, str]) -> list[Trace]:
     colours, few = style.operator_colours(scenario.operators), len(origins) <= _MOST_LABELS
-    size = 14 if few else 8 if len(origins) <= 40 else 4
+    # A large mark would hide its hub's circle.
+    size = 14 if few and not scenario.hubs else 8 if len(origins) <= 40 else 4
     marker = {"symbol": "square", "size": size, "line": {"color": "white", "width": 1.5 if few else 0}}
     pads = marks(
         [geometry.vertiports[name] for name in origins],

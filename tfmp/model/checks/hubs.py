@@ -8,17 +8,18 @@ are cut where they cross the circle, so each is wholly inside or wholly outside,
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tfmp.model.checks.legs import EAST, NO_HUB, NORTH, Floats, Legs, airborne_legs
+from tfmp.model.geometry import Waypoint
 from tfmp.model.scenario import Flight
 
 # A drone that is exactly on the circle is inside, whatever the rounding error.
 _SPARE_METRES = 1e-6
 _GROUND = [EAST, NORTH]
+Points = Sequence[Waypoint] | Floats
 
 
-def flown_legs(hubs: Mapping[str, float], flights: Sequence[Flight], tracks: Sequence[ArrayLike]) -> Legs:
+def flown_legs(hubs: Mapping[str, float], flights: Sequence[Flight], tracks: Sequence[Points]) -> Legs:
     """Return the airborne legs of the tracks, cut and marked at the hubs. `flights[k]` flies `tracks[k]`."""
     legs = airborne_legs(tracks)
     if not hubs:
@@ -28,7 +29,7 @@ def flown_legs(hubs: Mapping[str, float], flights: Sequence[Flight], tracks: Seq
     for k, (flight, track) in enumerate(zip(flights, tracks)):
         if flight.origin in hubs:
             hub[k] = numbers.setdefault((flight.origin, flight.operator), len(numbers))
-            radius[k], centre[k] = hubs[flight.origin] + _SPARE_METRES, np.asarray(track)[0, _GROUND]
+            radius[k], centre[k] = hubs[flight.origin] + _SPARE_METRES, np.asarray(track[0])[_GROUND]
     enters, leaves = _shares_inside(legs, centre[legs.track], radius[legs.track])
     # Each leg has three pieces, of which any two may be empty: before the circle, inside it, and after it.
     shares = np.column_stack([np.zeros_like(enters), enters, leaves, np.ones_like(enters)])

@@ -164,7 +164,7 @@ function draw(name, time) {
     if (few) gather(dots, sector);
   }
   for (const [pad, [x, y, colour]] of pads) {
-    const half = pads.size > 20 ? 2 : 8, side = x > data.columns / 2 ? -1 : 1;
+    const half = pads.size > 20 ? 2 : data.hubs.length ? 4 : 8, side = x > data.columns / 2 ? -1 : 1;
     Object.assign(pen, { strokeStyle: colour, lineWidth: 2 }).strokeRect(toX(x) - half, toY(y) - half, 2 * half, 2 * half);
     for (let k = 0; k < Math.min(queues.get(pad) ?? 0, 40); k++) {
       ring(pen, toX(x) + side * (half + 9 + 10 * (k % 8)), toY(y) + 10 + 10 * Math.floor(k / 8), 3, colour);
@@ -307,7 +307,7 @@ const marks = [
   ["◎", RED, "hovering", data.sectors],
   ["✕", data.encounterColour, "close encounter, not a collision (click it)", Object.values(data.encounters).some(({ marks }) => marks.length)],
   ["■", RED, "overloaded", data.sectors || Object.keys(data.changes).length],
-  ["■", GREY, "closed", Object.keys(data.changes).length],
+  ["■", GREY, "closed", Object.values(data.changes).some(([, rooms]) => rooms.includes(0))],
   ["—", data.colours.rerouted, "rerouted", any((flight) => flight.rerouted)],
 ];
 for (const [mark, colour, label] of marks.filter((line) => line[3])) {
