@@ -61,6 +61,24 @@ def test_the_name_and_the_population_are_found(tmp_path, columns, expected):
     assert found == expected and "1 outline off the map" in remarks
 
 
+def test_a_doubtful_column_is_a_question_whose_answer_is_read(tmp_path):
+    names = ["Aa", "Bb", "Cc"]
+    both = geojson(name=names, population=[1, 2, 3], residents=[4, 5, 6])
+    with pytest.raises(InputError, match=r"'population' \(1, 2\), 'residents' \(4, 5\).*--district-column"):
+        read(tmp_path, both)
+    assert read(tmp_path, both, population="residents")[0] == {"Aa": 4, "Bb": 5}
+    found, remarks = read(tmp_path, geojson(name=names, asukkaat=[4, 5, 6], pop_65=[1, 2, 3]))
+    assert found == {"Aa": None, "Bb": None} and "'pop_65' (1, 2), 'asukkaat' (4, 5)" in remarks
+
+
+def test_only_the_share_on_the_map_is_counted_and_an_enclave_is_named(tmp_path):
+    halved = shapely.box(1.4428, 43.6, 1.4428 + 2 * 0.0991, 43.62)
+    text = geojson([halved, shapely.box(1.45, 43.605, 1.46, 43.61)], name=["Aa", "Bb"], pop=[1000, 100])
+    found, remarks = read(tmp_path, text)
+    assert found == {"Aa": 1000, "Bb": 100} and "other outlines lie within 'Aa'" in remarks
+    assert "about 600 residents on the map (of 1,100)" in remarks
+
+
 def test_the_user_corrects_both_columns(tmp_path):
     text = geojson(name=["Aa", "Bb", "Cc"], other=["Xx", "Yy", "Zz"], pop=[1, 2, 3], n=[4, 5, 6])
     assert read(tmp_path, text, name="OTHER", population="n")[0] == {"Xx": 4, "Yy": 5}
@@ -80,7 +98,7 @@ def test_a_gis_file_is_read_from_its_coordinate_system(tmp_path, suffix):
     )
     found, _ = read_districts(path, GRID, {})
     assert [(district.name, district.population) for district in found] == [("Côte", 10), ("Bb", 20)]
-    same = open_districts({"same.json": geojson().encode()}, GRID).shapes
+    same = open_districts({"same.json": geojson().encode()}).on(GRID).shapes
     assert shapely.hausdorff_distance([shape_of(district.polygons) for district in found], same).max() < 2
 
 

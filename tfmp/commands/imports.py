@@ -29,6 +29,7 @@ Column = Annotated[
 ]
 Unit = Annotated[list[str] | None, _flag("unit", "height|speed|time=UNIT", _REPEATED)]
 Sheet = Annotated[str | None, _flag("sheet", "NAME")]
+Depot = Annotated[str | None, _flag("depot", "LATITUDE,LONGITUDE|NAME")]
 Coordinates = Annotated[str | None, _flag("coordinates", "FORM")]
 Dates = Annotated[str | None, _flag("dates", "day-first|month-first")]
 Timezone = Annotated[str | None, _flag("timezone", "NAME")]
@@ -55,6 +56,7 @@ def import_(
     column: Column = None,
     unit: Unit = None,
     sheet: Sheet = None,
+    depot: Depot = None,
     coordinates: Coordinates = None,
     dates: Dates = None,
     timezone: Timezone = None,
@@ -95,7 +97,7 @@ def import_(
     from tfmp.importers.assembly.drafts import draft
     from tfmp.importers.assembly.glance import in_words
     from tfmp.importers.assembly.scenario import assemble
-    from tfmp.importers.districts import with_districts
+    from tfmp.importers.districts import districts_on_disk, with_districts
     from tfmp.io.documents import write_scenario
     from tfmp.scenarios.generator import toulouse
 
@@ -103,7 +105,9 @@ def import_(
     gc.disable()
     context.call_on_close(gc.enable)
     options = _options(context.params | {"map_of": grid_of(map_of)})
-    contents = read_files(files, options)
+    columns = city_flags.district_columns(districts, district_column)
+    outlines = districts_on_disk(districts, options.encoding) if districts else None
+    contents = read_files(files, options, outlines)
     scenarios = {content.name for content in contents if content.scenario}
     for file in filter(None, (*files, districts)):
         if str(file) not in scenarios and output.exists() and output.samefile(file):
@@ -111,8 +115,9 @@ def import_(
     only_zones = not any(content.traffic or content.scenario for content in contents)
     drafted = draft(contents, options, toulouse() if only_zones else None)
     imported = assemble(drafted, options)
-    annotated, columns = imported.annotated, city_flags.district_columns(districts, district_column)
-    scenario = with_districts(annotated, districts, columns) if districts else annotated
+    scenario, district_notes = imported.annotated, Notes()
+    if outlines:
+        scenario, district_notes = with_districts(scenario, outlines, columns)
     write_scenario(scenario, output)
     remarks = [imported.notes.zone_alert] if imported.notes.zone_alert else []
     remarks += [f"read {content.name}: {content.kind}" for content in contents]
@@ -122,7 +127,7 @@ def import_(
         remarks.append("assumed: no flights are given, so the zones apply to the low Toulouse preset")
     remarks += [f"assumed: {text}" for text in imported.notes.assumptions]
     remarks += [f"left out: {omission}" for omission in imported.notes.left_out]
-    remarks += scenario.notes[len(annotated.notes) :]
+    remarks += district_notes.assumptions
     print("\n".join(remarks), file=sys.stderr)
     zones = len({zone.name for zone in imported.zones})
     unsampled = imported.notes.tally["sample"]
@@ -139,6 +144,7 @@ def inspect(
     column: Column = None,
     unit: Unit = None,
     sheet: Sheet = None,
+    depot: Depot = None,
     coordinates: Coordinates = None,
     dates: Dates = None,
     timezone: Timezone = None,
@@ -154,7 +160,7 @@ def inspect(
     """Say, as JSON, what a file holds and what reading it would assume or leave out."""
     from tfmp.importers.api import read_files
     from tfmp.importers.assembly.drafts import draft
-    from tfmp.importers.assembly.glance import figures, first_departure
+    from tfmp.importers.assembly.glance import figures, first_departure, totals
 
     options = _options(context.params)
     contents = read_files([file], options)
@@ -173,7 +179,10 @@ def inspect(
             refusals.append(str(error))
         else:
             notes, report["count"] = drafted.notes, len(drafted.flights)
-            report |= figures(drafted) | {"first_departure": first_departure(drafted)}
+            report |= figures(drafted) | {
+                "first_departure": first_departure(drafted),
+                "totals": totals(drafted),
+            }
     report["format"] = ", ".join(dict.fromkeys(content.format for content in contents))
     if zones:
         report["zones"] = zones

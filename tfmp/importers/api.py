@@ -7,8 +7,9 @@ from typing import Any
 from tfmp.importers.assembly.drafts import draft
 from tfmp.importers.assembly.scenario import assemble
 from tfmp.importers.contents import Content, interpret, open_sources
-from tfmp.importers.districts import with_districts
+from tfmp.importers.districts import DistrictFile, districts_on_disk, with_districts
 from tfmp.importers.options import ImportOptions
+from tfmp.importers.sources.text import is_utf8
 from tfmp.io.documents import read_scenario
 from tfmp.io.files import read_bytes
 from tfmp.model import Grid, InputError, Scenario
@@ -28,8 +29,11 @@ def import_files(
     if not paths:
         raise InputError("give at least one file of flights")
     chosen = ImportOptions(map_of=grid_of(map_of), **options)
-    scenario = assemble(draft(read_files(paths, chosen), chosen), chosen).annotated
-    return with_districts(scenario, districts, district_column or {}) if districts else scenario
+    if district_column and not districts:
+        raise InputError("district_column: needs districts")
+    outlines = districts_on_disk(districts, chosen.encoding) if districts else None
+    scenario = assemble(draft(read_files(paths, chosen, outlines), chosen), chosen).annotated
+    return with_districts(scenario, outlines, district_column or {})[0] if outlines else scenario
 
 
 def grid_of(scenario: Scenario | str | Path | None) -> Grid | None:
@@ -43,24 +47,26 @@ def grid_of(scenario: Scenario | str | Path | None) -> Grid | None:
     return opened.geometry.grid
 
 
-def read_files(paths: Iterable[str | Path], options: ImportOptions) -> list[Content]:
+def read_files(
+    paths: Iterable[str | Path], options: ImportOptions, districts: DistrictFile | None = None
+) -> list[Content]:
     """Return what some files on disk hold."""
-    return read_all(((read_bytes(path), str(path)) for path in paths), options)
+    return read_all(((read_bytes(path), str(path)) for path in paths), options, districts)
 
 
-def read_all(files: Iterable[tuple[bytes, str]], options: ImportOptions) -> list[Content]:
-    """Return what some files hold, given the content and the name of each."""
+def read_all(
+    files: Iterable[tuple[bytes, str]], options: ImportOptions, districts: DistrictFile | None = None
+) -> list[Content]:
+    """Return what some files hold, given the content and the name of each. Trips may end in districts."""
     files = list(files)
     opened = [
         # Among several files, a code page is not meant for those that are valid UTF-8.
         open_sources(
-            data, name, None if options.encoding and files[1:] and _is_utf8(data) else options.encoding
+            data,
+            name,
+            None if options.encoding and (files[1:] or districts) and is_utf8(data) else options.encoding,
         )
         for data, name in files
     ]
     del files  # The bytes may be large, and are not needed again.
-    return interpret(opened, options)
-
-
-def _is_utf8(data: bytes) -> bool:
-    return data.decode(errors="ignore").encode() == data
+    return interpret(opened, options, [districts.places()] if districts else [])

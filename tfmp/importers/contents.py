@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers.flights.lines import read_lines
 from tfmp.importers.flights.missions import read_mission
+from tfmp.importers.flights.orders import NoDepotError, take_as_orders
 from tfmp.importers.flights.plausibility import checked
-from tfmp.importers.flights.rows import TableReader
+from tfmp.importers.flights.rows import PlaceList, TableReader
 from tfmp.importers.flights.tracks import read_tracks
 from tfmp.importers.flights.traffic import Traffic
 from tfmp.importers.flights.trips import read_trips
@@ -20,16 +21,18 @@ from tfmp.importers.formats import FORMATS, NAMES, Format
 from tfmp.importers.limits import LimitError, check_count
 from tfmp.importers.notes import Notes, Omission, listed, reasons
 from tfmp.importers.options import ImportOptions
+from tfmp.importers.place_lists import place_lists
 from tfmp.importers.remedies import RefusalError, Remedy, named_input, remarks_of
 from tfmp.importers.sources.archives import Unpacker
 from tfmp.importers.sources.file import File, Source
 from tfmp.importers.sources.maps.cells import read_shape_cells
 from tfmp.importers.sources.tabular.tables import TextTable
+from tfmp.importers.sources.tabular.wide import lengthened
 from tfmp.importers.unread import note_unread
 from tfmp.importers.values.cells import clean, words
 from tfmp.importers.values.columns import Form, form_of, roles_in
 from tfmp.importers.values.roles import describe_columns
-from tfmp.importers.zones.areas import GeoZone, read_areas
+from tfmp.importers.zones.areas import GeoZone, read_areas, seem_districts
 from tfmp.importers.zones.rows import ZoneRows, circles_in, corners_in
 from tfmp.io.files import MAX_FILE_BYTES
 from tfmp.model import InputError, Scenario
@@ -45,6 +48,10 @@ _READERS = {
     "lines": read_lines,
 }
 _FORMS = {"flights": "origins and destinations", "missions": "a mission"}
+# These point at something in a file, so it is an error if no file has it.
+_MUST_BE_USED = {"column", "sheet", "depot", "spread"}
+# These settle what a file leaves open, so a warning says if no file did.
+_MAY_BE_NEEDLESS = {"unit", "reference", "ground", "speed", "height", "closed_lines", "polygons"}
 _UNKNOWN = f"Export it as CSV, GPX or KML from the program that made it. These are read: {NAMES}"
 
 
@@ -62,12 +69,19 @@ class Content:
     # The header, or else the number, of the column that was read for each role.
     columns: dict[str, str] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
+    # Whether it only lists the places of another file's trips.
+    lists_places: bool = False
 
     @property
     def kind(self) -> str:
         """Return what the file was taken for."""
         form = _FORMS.get(str(self.form), str(self.form))
-        held = {form: self.traffic, "zones": self.zones, "a scenario": self.scenario}
+        held = {
+            form: self.traffic,
+            "zones": self.zones,
+            "a scenario": self.scenario,
+            "places": self.lists_places,
+        }
         parts = [name for name, found in held.items() if found]
         unused = f"; columns not used: {listed(self.unused, 4)}" if self.unused else ""
         return f"{' and '.join(parts)} ({self.format}){unused}"
@@ -82,14 +96,18 @@ def open_sources(data: bytes, name: str, encoding: str | None = None) -> list[So
     return _each(unpacker.files(File(data, name, encoding)), _open)
 
 
-def interpret(files: Sequence[Sequence[Source]], options: ImportOptions) -> list[Content]:
+def interpret(
+    files: Sequence[Sequence[Source]], options: ImportOptions, places: Sequence[PlaceList] = ()
+) -> list[Content]:
     """Return the flights and zones of some parsed files, each of which may be an archive of several.
 
     A flag overrules what a file states, unless another file needs the flag and so shows whom it was for.
+    Names are looked up in `places`, and in the lists of places among the files.
     """
     sources = [source for file in files for source in file]
     beside_zones = any(source.areas for source in sources)
-    attempts = {id(source): _attempt(source, options, beside_zones) for source in sources}
+    places = [*place_lists(sources, options), *places]
+    attempts = {id(source): _attempt(source, options, beside_zones, places) for source in sources}
     needs = Counter(flag for notes, _ in attempts.values() for flag in notes.needed)
 
     def read(source: Source) -> Content:
@@ -97,7 +115,7 @@ def interpret(files: Sequence[Sequence[Source]], options: ImportOptions) -> list
         for_others, kept, dropped = set(needs - Counter(notes.needed)), options, set[str]()
         while flags := (notes.contradicted & for_others) - dropped:
             kept, dropped = reduce(ImportOptions.without, flags, kept), dropped | flags
-            notes, outcome = _attempt(source, kept, beside_zones)
+            notes, outcome = _attempt(source, kept, beside_zones, places)
         if isinstance(outcome, InputError):
             raise outcome
         for flag in sorted(dropped):
@@ -106,17 +124,30 @@ def interpret(files: Sequence[Sequence[Source]], options: ImportOptions) -> list
             )
         return outcome
 
-    return [content for file in files for content in _each(file, read)]
+    contents = [content for file in files for content in _each(file, read)]
+    _check_used(options, contents)
+    return contents
+
+
+def _check_used(options: ImportOptions, contents: list[Content]) -> None:
+    """See that no flag about the reading of files is ignored."""
+    used = {flag for content in contents for flag in content.notes.used}
+    for flag in map(named_input, (flag for flag in options.given if flag not in used)):
+        if flag.input in _MUST_BE_USED and not any(content.scenario for content in contents):
+            read = "; ".join(f"{content.name} is read as {content.kind}" for content in contents[:3])
+            raise RefusalError(f"{read}, where this has no use", flag)
+        if flag.input in _MUST_BE_USED | _MAY_BE_NEEDLESS:
+            contents[0].notes.warn("nothing that is read needs this, so it has no effect", flag)
 
 
 def _attempt(
-    source: Source, options: ImportOptions, beside_zones: bool
+    source: Source, options: ImportOptions, beside_zones: bool, places: Sequence[PlaceList]
 ) -> tuple[Notes, Content | InputError]:
     notes = Notes(source.name)
     notes.add(source.notes)
     try:
-        return notes, _interpret(source, options, notes, beside_zones)
-    except LimitError as error:
+        return notes, _interpret(source, options, notes, beside_zones, places)
+    except (LimitError, NoDepotError) as error:
         return notes, error
     except InputError as error:
         return notes, notes.refusal(error)
@@ -165,6 +196,7 @@ def _open(file: File) -> Source:
     _module(format).read(file, source)
     file.release()
     read_shape_cells(source)
+    source.tables = list(map(lengthened, source.tables))
     if not (source.scenario or source.mission or source.areas or any(source.tables) or source.notes.left_out):
         if source.tables and not roles_in(source.tables[0].header):
             raise InputError(f"{file.name}: is in no known format. {_UNKNOWN}")
@@ -172,51 +204,67 @@ def _open(file: File) -> Source:
     return source
 
 
-def _interpret(source: Source, options: ImportOptions, notes: Notes, beside_zones: bool) -> Content:
+def _interpret(
+    source: Source, options: ImportOptions, notes: Notes, beside_zones: bool, places: Sequence[PlaceList]
+) -> Content:
     content, areas = Content(source.name, notes, source.format, source.scenario), source.areas
     note_unread(dict.fromkeys(source.unread, ""), notes)
     if options.sheet is not None and any(table.sheet for table in source.tables):
         found = any(words(table.sheet) == words(options.sheet) for table in source.tables)
         (notes.needed if found else notes.contradicted).add("sheet")
-    if table := choose_table(source, options):
-        if len(source.tables) > 1 and options.sheet is None:
-            others = listed(other.sheet for other in source.tables if other is not table)
+        notes.used.add("sheet")
+    table, lent = choose_table(source, options), [listing.table for listing in places]
+    content.lists_places = table is not None and table in lent
+    if table and not content.lists_places:
+        others = listed(other.sheet for other in source.tables if other not in (table, *lent))
+        if others and options.sheet is None:
             notes.assume(f"the sheet {table.sheet!r} is read, and not {others}", Remedy("sheet"))
         for remark in table.remarks:
             notes.assume(remark)
         zones = circles_in(table, options) or _outlines(source, table, options, notes)
         areas = [*areas, *zones.values()]
         if taken := {row for rows in zones for row in rows}:
+            notes.used |= {f"column {role}" for role in options.column}
             table = table.take(set(range(len(table))) - taken)
         if table:
-            _read_table(TableReader(table, options, notes, beside_zones), content)
+            _read_table(TableReader(table, options, notes, beside_zones, places), content)
     if source.mission:
         content.form, content.traffic = "missions", read_mission(source.mission, options, notes)
     if content.traffic:
         traffic = checked(content.traffic, notes)
         check_count(len(traffic.requests), FLIGHTS, "flights", content.name)
         content.traffic = traffic if traffic.requests else None
+    if options.polygons is None and seem_districts(areas):
+        raise RefusalError(
+            f"{source.name}: its polygons have populations and no limits, so they seem to be districts",
+            Remedy("districts", source.name, purpose="if they are"),
+            Remedy("polygons", "zones", purpose="if they are no-fly zones"),
+        )
     content.zones = read_areas(areas, options, notes)
-    if not (content.scenario or content.traffic or content.zones):
+    if not (content.scenario or content.traffic or content.zones or content.lists_places):
         raise RefusalError.of(reasons(notes.left_out), "no flight or zone can be read: ")
     return content
 
 
 def choose_table(source: Source, options: ImportOptions) -> TextTable | None:
-    """Return the sheet that the user names, or else the one whose header says most."""
+    """Return the sheet that the user names, or else the one whose header says most. Places come last."""
     if options.sheet is not None and any(table.sheet for table in source.tables):
         for table in source.tables:
             if words(table.sheet) == words(options.sheet):
                 return table
         sheets = listed(table.sheet for table in source.tables)
         raise InputError(f"{source.name}: has no sheet {options.sheet[:40]!r} with rows; it has {sheets}")
-    return max(source.tables, key=lambda table: len(roles_in(table.header)), default=None)
+    lent = [listing.table for listing in place_lists([source], options)]
+    return max(
+        source.tables, key=lambda table: (table not in lent, len(roles_in(table.header))), default=None
+    )
 
 
 def _outlines(source: Source, table: TextTable, options: ImportOptions, notes: Notes) -> ZoneRows:
     """Return the closed lines that are zones rather than round trips."""
     wanted = options.closed_lines
     outlines = source.outlines if table.paths else corners_in(table, options)
+    notes.used |= {"closed_lines"} if outlines else set()
     zones = {
         rows: area for rows, (area, seems) in outlines.items() if (wanted == "zones" if wanted else seems)
     }
@@ -232,6 +280,8 @@ def _outlines(source: Source, table: TextTable, options: ImportOptions, notes: N
 def _read_table(rows: TableReader, content: Content) -> None:
     table = rows.table
     content.form = "lines" if table.paths else form_of(rows.columns)
+    if content.form == "track points" and take_as_orders(rows):
+        content.form = "flights"
     if content.form is None:
         if len(table.header) < 3 or 2 * (len(table.overlong) + table.short) > len(table):
             raise InputError(
@@ -244,6 +294,7 @@ def _read_table(rows: TableReader, content: Content) -> None:
         )
     content.columns = {role: table.header[column] or str(column + 1) for role, column in rows.columns.items()}
     content.traffic = _READERS[content.form](rows)
+    rows.notes.used |= {f"column {role}" for role in rows.used}
     unused = rows.unused()
     content.unused = list(unused)
     note_unread(unused, rows.notes, "", Remedy("column", purpose="to give one a role"))

@@ -9,13 +9,17 @@ from tfmp.analysis.sentences.wording import count
 from tfmp.importers.assembly.drafts import draft
 from tfmp.importers.assembly.scenario import assemble
 from tfmp.importers.contents import interpret, open_sources
+from tfmp.importers.flights.orders import NoDepotError
 from tfmp.importers.notes import Notes, listed
 from tfmp.importers.options import UNITS, ImportOptions
+from tfmp.importers.remedies import RefusalError
+from tfmp.importers.sources.file import Source
 from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import UNIT_WORDS, is_missing, measure, number, unit_in, words
+from tfmp.importers.values.choosing import Fit, choose
 from tfmp.importers.values.coordinates import angle
 from tfmp.importers.values.numbers import ungrouped
-from tfmp.model import InputError
+from tfmp.model import InputError, Scenario
 from tfmp.scenarios import day, depots
 from tfmp.scenarios.inputs import DEPOT_TERMS
 from tfmp.scenarios.recipe import MOST_DEPOTS, Recipe, Warehouse
@@ -64,6 +68,7 @@ def read_depots(
         raise InputError(f"{name}: should have from 1 to {MOST_DEPOTS} depots, not {len(table):,}")
     notes = Notes(name)
     _note_unused(table, columns, notes)
+    _refuse_rivals(table, notes)
     found: dict[str, Warehouse] = {}
     for row, cells in enumerate(_rows(table, columns, notes)):
         try:
@@ -87,13 +92,23 @@ def read_profile(data: bytes, name: str, encoding: str | None = None) -> tuple[d
             columns = columns if len(columns) == 2 else {"hour": 0, "weight": 1}
         if len(columns) == 2 and len(table.header) <= 3:
             return _weights(table, _rows(table, columns, notes), name), notes.assumptions
-    options = ImportOptions()
-    orders = assemble(draft(interpret([sources], options), options), options).annotated
+    orders = _orders(sources)
     try:
         profile = day.profile_of(orders)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return profile, [f"{name}: the hours of demand are those of its {count(len(orders.flights), 'flight')}"]
+
+
+def _orders(sources: list[Source], depot: str | None = None) -> Scenario:
+    """Return the flights of a file, of which only the times matter. None of the import's flags is offered."""
+    options = ImportOptions(battery=0, depot=depot)
+    try:
+        return assemble(draft(interpret([sources], options), options), options).annotated
+    except RefusalError as error:
+        if isinstance(error, NoDepotError) and len(error.sites):
+            return _orders(sources, "{:f}, {:f}".format(*error.sites[len(error.sites) // 2]))
+        raise InputError(". ".join(remark.text for remark in error.remarks)) from None
 
 
 def _weights(table: TextTable, rows: list[dict[str, str]], name: str) -> day.Profile:
@@ -144,6 +159,20 @@ def _note_unused(table: TextTable, columns: Mapping[str, int], notes: Notes) -> 
             raise InputError(f"{notes.file}: the column {header[:40]!r} {fault}")
     if unused:
         notes.assume(f"columns not used: {listed(header or 'one with no name' for header in unused)}")
+
+
+def _refuse_rivals(table: TextTable, notes: Notes) -> None:
+    """Refuse a table with two columns for one term, unless one of them bears the term's own name."""
+    for term, others in _DEPOT_HEADERS.items():
+        fits = [
+            Fit(header, table.cells(k), (spelling != _spelling(term),))
+            for k, header in enumerate(table.header)
+            if (spelling := _spelling(header)) in (_spelling(term), *others.split(", "))
+        ]
+        try:
+            choose(term, fits, notes)
+        except RefusalError as error:
+            raise InputError(f"{error.remarks[0].text}; call the right one {term!r}") from None
 
 
 def _rows(table: TextTable, columns: Mapping[str, int], notes: Notes) -> list[dict[str, str]]:

@@ -1,11 +1,11 @@
 """A city's districts from a map file: their outlines, their names and their populations."""
 
 import io
-import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,93 +15,99 @@ import shapely
 from tfmp.airspace.projection import to_degrees, to_metres
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers.contents import open_sources
-from tfmp.importers.notes import listed, some_of
-from tfmp.importers.sources.file import Area
+from tfmp.importers.district_columns import TECHNICAL, name_fits, population_fits, year_counted
+from tfmp.importers.flights.rows import PlaceList
+from tfmp.importers.notes import Notes, listed, some_of
+from tfmp.importers.remedies import RefusalError, Remedy
+from tfmp.importers.sources.file import Area, Source
 from tfmp.importers.sources.maps.features import coordinates
+from tfmp.importers.sources.text import is_utf8
 from tfmp.importers.values.cells import as_text, clean, is_number, number, words
+from tfmp.importers.values.choosing import choose
 from tfmp.importers.values.coordinates import EARTH, unproject
+from tfmp.importers.values.numbers import ungrouped
 from tfmp.io.files import read_bytes
-from tfmp.model import District, Grid, InputError, Scenario
-from tfmp.scenarios.districts import polygons_of
+from tfmp.model import District, Geometry, Grid, InputError, Scenario
+from tfmp.scenarios.districts import outlines, polygons_of, reclaimed, residents_in_words
 from tfmp.scenarios.places import best_known_town
 
 MOST_DISTRICTS = 2_000
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 # Outlines are simplified to this share of a sector's side: 5 m for sectors of 1 km.
 _DETAIL = 1 / 200
-_NAME = re.compile(r"\b(\w*(name|naam|namn|navn)\w*|nom\w*|nimi|nazwa|nazev|label|lib|libelle\w*|title)\b")
-_KIND_OF_DISTRICT = re.compile(
-    r"district|distri[kt]|neigh|ward|suburb|borough|communit|commune|quart|arrond|barri|bairro|bezirk|teil|wijk|buurt"
-)
-_NOT_A_NAME = re.compile(
-    r"\b(\w*code|cd|[fgo]?u?id|objectid|globalid|geoid|ref|type|kind|style\w*|colou?r|url)\b"
-)
-_POPULATION = re.compile(
-    r"pop|resident|inhabit|\bhab|einw|\bewz?\b|bevolk|inwon|\binw\b|abitant|pobla|people|persons"
-)
-_NOT_A_COUNT = re.compile(
-    r"dens|dicht|pct|perc|\bper\b|share|rate|ratio|km|\bha\b|sq|growth|change|rank|date|year"
-)
-_GROUPED = re.compile(r"\d{1,3}([,.]\d{3})*")
+# An outline lies within another, or is made up of others, if this share of it does or is.
+_NEARLY_ALL = 0.9
+_FITS = {"name": name_fits, "population": population_fits}
 
 
 @dataclass(frozen=True)
 class DistrictFile:
-    """The outlines in a file that touch a map, in its metres, each with its row of properties."""
+    """A file's outlines, each with its row of properties. They are in degrees, or in the metres of `grid`."""
 
     name: str
     shapes: list[shapely.Geometry]
     rows: list[dict[str, Any]]
-    remarks: list[str]
+    notes: Notes
+    grid: Grid | None = None
 
-    @property
-    def columns(self) -> list[str]:
-        """Return the properties that some outline has a value for."""
+    @cached_property
+    def columns(self) -> dict[str, list[str]]:
+        """Return, as text, each property that some outline has a value for."""
         keys = dict.fromkeys(key for row in self.rows for key in row)
-        return [key for key in keys if any(self._texts(key))]
+        texts = {key: [_text(row.get(key)) for row in self.rows] for key in keys}
+        return {key: cells for key, cells in texts.items() if any(cells)}
 
-    @property
-    def name_column(self) -> str | None:
-        """Return the column that is likeliest to hold the names."""
+    def column_for(self, role: str, notes: Notes) -> str | None:
+        """Return the column that clearly holds the 'name' or the 'population'; otherwise ask."""
+        fit = choose(role, _FITS[role](self.columns), notes, "district_column")
+        return fit.column if fit else None
 
-        def evidence(column: str) -> tuple[bool, bool, bool, bool, float]:
-            header, texts = " ".join(words(column)), self._texts(column)
-            distinct = len(set(filter(None, texts))) / len(texts)
-            wordy = np.mean([bool(re.search(r"[^\W\d_]{2}", text)) for text in texts]) > 0.5
-            named, of_a_kind = bool(_NAME.search(header)), bool(_KIND_OF_DISTRICT.search(header))
-            plausible = named or (of_a_kind and not _POPULATION.search(header)) or (wordy and distinct > 0.5)
-            plausible = plausible and not _NOT_A_NAME.search(header)
-            return bool(plausible), bool(wordy), distinct > 0.5, named or of_a_kind, distinct
+    def places(self) -> PlaceList:
+        """Return a point within each outline, to be found by a name or a code. Larger outlines come first."""
+        order = np.argsort(-shapely.area(self.shapes), kind="stable").tolist()
+        fits = sorted(name_fits(self.columns), key=lambda fit: fit.rank)
+        keys = {fit.column: [fit.cells[k] for k in order] for fit in fits if year_counted(fit.column) is None}
+        labels = next((keys.get(fit.column) for fit in fits if not fit.weak), None)
+        points = shapely.get_coordinates(shapely.point_on_surface(self.shapes))
+        return PlaceList(Path(self.name).name, keys, labels, points[order, ::-1])
 
-        best = max(self.columns, key=evidence, default=None)
-        return best if best is not None and evidence(best)[0] else None
+    def on(self, grid: Grid) -> "DistrictFile":
+        """Return the outlines that touch a grid, without those that only gather others."""
+        frame, kept, notes = shapely.box(0, 0, *grid.size), {}, Notes(self.name)
+        latitudes, _ = to_degrees(grid, *shapely.get_coordinates(frame.buffer(max(grid.size) / 10)).T)
+        for k, shape in enumerate(self.shapes):
+            if shape.bounds[1] < latitudes.max() and shape.bounds[3] > latitudes.min():
+                metres = shapely.transform(shape, lambda x, y: to_metres(grid, y, x), interleaved=False)
+                outline = shapely.make_valid(metres, method="structure", keep_collapsed=False)
+                if (outline & frame).area >= 1:
+                    kept[k] = outline.simplify(_DETAIL * grid.cell_metres)
+        if not kept:
+            raise InputError(f"{self.name}: {_elsewhere(self.shapes[0], grid)}")
+        notes.add(self.notes)
+        if outside := len(self.shapes) - len(kept):
+            notes.assume(f"left out: {count(outside, 'outline')} off the map")
+        shares = _shares_of_others(kept, frame)
+        if wholes := [k for k in shares if shares[k] >= _NEARLY_ALL]:
+            notes.warn(
+                f"left out for being made up of smaller outlines, which are kept: {self._named(wholes)}"
+            )
+        if holders := [k for k in shares if shares[k] < _NEARLY_ALL]:
+            notes.warn(f"other outlines lie within {self._named(holders)}, so residents may be counted twice")
+        rows = [k for k in kept if k not in wholes]
+        return DistrictFile(self.name, [kept[k] for k in rows], [self.rows[k] for k in rows], notes, grid)
 
-    @property
-    def population_column(self) -> str | None:
-        """Return the column that counts the residents. Of several, it is the latest year's largest."""
-        found = []
-        for column in self.columns:
-            header = " ".join(words(column))
-            if _POPULATION.search(header) and not _NOT_A_COUNT.search(header):
-                year = max(re.findall(r"(?:19|20)\d\d", column), default="9999")
-                if total := sum(filter(None, self._counts(column))):
-                    found.append((year, total, column))
-        latest = max((year for year, _, _ in found if year != "9999"), default="9999")
-        return max(((total, column) for year, total, column in found if year >= latest), default=(0, None))[1]
-
-    def districts(
-        self, name_column: str | None, population_column: str | None
-    ) -> tuple[list[District], list[str]]:
-        """Return the districts by these columns, and remarks on how they were read."""
-        if name_column is None:
-            has = f"its columns are {listed(self.columns)}" if self.columns else "it has no columns"
-            raise InputError(f"{self.name}: its outlines have no names that are recognised; {has}")
-        counts = self._counts(population_column) if population_column else [None] * len(self.rows)
-        if population_column and not any(counts):
-            raise InputError(f"{self.name}: the column {population_column!r} holds no numbers of residents")
+    def read(self, columns: Mapping[str, str | None]) -> tuple[list[District], Notes]:
+        """Return the districts and how they were read. `columns` may give `name` or `population`."""
+        notes = Notes(self.name)
+        chosen = {role: self._column_called(column, role) for role, column in columns.items()}
+        chosen |= {role: self.column_for(role, notes) for role in _FITS if role not in chosen}
+        if (names := chosen["name"]) is None:
+            has = "" if self.columns else "; it has no columns"
+            raise notes.refusal(f"{self.name}: its outlines have no names that are recognised{has}")
+        counts = self._counts(chosen["population"], notes)
         groups: dict[str, list[int]] = defaultdict(list)
-        for k, text in enumerate(self._texts(name_column)):
-            name = f"{clean(name_column).capitalize()} {text}" if text.isdigit() else text
+        for k, text in enumerate(self.columns[names]):
+            name = f"{clean(names).capitalize()} {text}" if text.isdigit() else text
             groups[name[:200] or f"Unnamed outline {k + 1}"].append(k)
         if len(groups) > MOST_DISTRICTS:
             raise InputError(
@@ -110,56 +116,115 @@ class DistrictFile:
             )
         shapes = [shapely.union_all([self.shapes[k] for k in rows]) for rows in groups.values()]
         found = [
-            District(name=name, polygons=polygons_of(shape), population=_total([counts[k] for k in rows]))
+            District(
+                name=name, polygons=polygons_of(shape), population=self._total(name, rows, counts, notes)
+            )
             for (name, rows), shape in zip(groups.items(), shapes)
         ]
-        residents = f"populations from {population_column!r}" if population_column else "no populations"
-        remarks = [
-            f"{count(len(found), 'district')} on the map, with names from {name_column!r} and {residents}"
-        ]
-        remarks += self.remarks
+        self._sum_up(found, names, chosen["population"], notes)
+        if not self.notes.warnings and shapely.area(shapes).sum() > 1.1 * shapely.union_all(shapes).area:
+            notes.warn("the outlines overlap, so what lies in two of them is counted for both")
+        notes.add(self.notes)
+        return found, notes
+
+    def _sum_up(self, found: list[District], names: str, population: str | None, notes: Notes) -> None:
+        assert self.grid
+        geometry = Geometry(grid=self.grid, districts=tuple(found))
+        residents = f"{residents_in_words(geometry)} from {population!r}" if population else "no populations"
+        notes.assume(f"{count(len(found), 'district')} on the map, with names from {names!r} and {residents}")
         if len(found) < len(self.rows):
-            remarks.append("outlines of one name are joined into one district")
-        if population_column and (unknown := [d.name for d in found if d.population is None]):
-            remarks.append(f"no population is given for {listed(unknown)}, so no resident is counted there")
-        if shapely.area(shapes).sum() > 1.1 * shapely.union_all(shapes).area:
-            remarks.append("the outlines overlap, so what lies in two of them is counted for both")
-        return found, [f"{self.name}: {remark}" for remark in remarks]
+            notes.assume("outlines of one name are joined into one district")
+        if population and (unknown := [d.name for d in found if d.population is None]):
+            notes.assume(f"no population is given for {listed(unknown)}, so no resident is counted there")
+        if newer := list(reclaimed(geometry)):
+            notes.assume(f"our shoreline has water at {listed(newer)}, but people live there, so it is land")
 
-    def _texts(self, column: str) -> list[str]:
-        values = (row.get(column) for row in self.rows)
-        return ["" if isinstance(value, list | dict) else clean(as_text(value)) for value in values]
+    def _column_called(self, typed: str | None, role: str) -> str | None:
+        if role not in _FITS:
+            fault = f"the role should be name or population, not {role[:40]!r}"
+            raise RefusalError(fault, Remedy("district_column"))
+        if typed is None or typed in self.columns:
+            return typed
+        column = next((column for column in self.columns if words(column) == words(typed)), None)
+        if column is None and typed.lower() != "none":
+            raise InputError(f"{self.name}: has no column {typed[:40]!r}; it has {listed(self.columns, 20)}")
+        return column
 
-    def _counts(self, column: str) -> list[float | None]:
+    def _counts(self, column: str | None, notes: Notes) -> list[float | None]:
         """Read a column as numbers of people. As text, '12,345' and '12.345' are both thousands."""
-        texts = self._texts(column)
-        typed = all(isinstance(row.get(column), str | None) for row in self.rows)
-        if typed and all(_GROUPED.fullmatch(text) for text in texts if is_number(text)):
-            texts = [re.sub(r"[,.]", "", text) for text in texts]
-        return [number(text) if is_number(text) and 0 <= number(text) <= 2e9 else None for text in texts]
+        if column is None:
+            return [None] * len(self.rows)
+        written = self.columns[column]
+        typed = [text if isinstance(row.get(column), str) else "" for row, text in zip(self.rows, written)]
+        texts = (whole or text for whole, text in zip(ungrouped(typed, None, repr(column), notes), written))
+        counts = [number(text) if is_number(text) and 0 <= number(text) <= 2e9 else None for text in texts]
+        if not any(counts):
+            raise InputError(f"{self.name}: the column {column!r} holds no numbers of residents")
+        return counts
+
+    def _total(self, name: str, rows: list[int], counts: list[float | None], notes: Notes) -> float | None:
+        """Sum the populations of a district's outlines, unless they are pieces that repeat one record."""
+        known = [amount for k in rows if (amount := counts[k]) is not None]
+        if len(known) < 2 or len(set(known)) > 1 or not known[0]:
+            return sum(known) if known else None
+        telling = (cells for key, cells in self.columns.items() if not TECHNICAL.search(" ".join(words(key))))
+        apart = any(len({cells[k] for k in rows}) > 1 for cells in telling)
+        how = "they are added up, as other columns tell them apart" if apart else "they are counted once"
+        notes.warn(f"the {len(known)} outlines of {name!r} each have {known[0]:,.0f} residents; {how}")
+        return sum(known) if apart else known[0]
+
+    def _named(self, rows: list[int]) -> str:
+        """Name some outlines by their own properties, as each layer of a file has its own columns."""
+        fits = sorted(name_fits(self.columns), key=lambda fit: fit.rank)
+        return listed(next((fit.cells[k] for fit in fits if fit.cells[k]), f"outline {k + 1}") for k in rows)
 
 
-def _total(counts: list[float | None]) -> float | None:
-    """Sum the populations of a district's outlines. One figure that they all repeat is the district's."""
-    known = [amount for amount in counts if amount is not None]
-    if not known:
-        return None
-    return known[0] if len(set(known)) == 1 else sum(known)
+def _text(value: Any) -> str:
+    return "" if isinstance(value, list | dict) else clean(as_text(value))
 
 
-def with_districts(scenario: Scenario, path: str | Path, columns: Mapping[str, str]) -> Scenario:
-    """Return a scenario with a file's districts on its map, and how they were read in its notes."""
+def _shares_of_others(by_row: dict[int, shapely.Geometry], frame: shapely.Geometry) -> dict[int, float]:
+    """Return, for each outline that holds others, the share of its part of the map that they cover."""
+    keys, shapes = list(by_row), np.array(list(by_row.values()))
+    areas, held = shapely.area(shapes), defaultdict(list)
+    for inner, outer in shapely.STRtree(shapes).query(shapely.point_on_surface(shapes), "within").T.tolist():
+        smaller = (areas[inner], inner) < (areas[outer], outer)
+        if smaller and (shapes[inner] & shapes[outer]).area >= _NEARLY_ALL * areas[inner]:
+            held[outer].append(shapes[inner])
+    seen = {k: shapes[k] & frame for k in held}
+    return {keys[k]: (shapely.union_all(held[k]) & seen[k]).area / (seen[k].area or 1) for k in held}
+
+
+def places_of_map(geometry: Geometry | None) -> list[PlaceList]:
+    """Return the districts of a scenario's map as places that trips may name, if it has any."""
+    if not (geometry and (shapes := outlines(geometry))):
+        return []
+    east, north = shapely.get_coordinates(shapely.point_on_surface(list(shapes.values()))).T
+    points = np.column_stack(to_degrees(geometry.grid, east, north))
+    return [PlaceList("the map's districts", {"name": list(shapes)}, list(shapes), points)]
+
+
+def with_districts(
+    scenario: Scenario, file: DistrictFile, columns: Mapping[str, str | None]
+) -> tuple[Scenario, Notes]:
+    """Return a scenario with a file's districts on its map, and how they were read."""
     if (geometry := scenario.geometry) is None:
-        raise InputError(f"{path}: the flights have no positions, so there is no map to lay districts over")
-    found, remarks = read_districts(path, geometry.grid, columns)
-    notes = [remark.replace(str(path), Path(path).name, 1) for remark in remarks]
-    return scenario.replace(geometry=geometry.replace(districts=found), notes=(*scenario.notes, *notes))
+        raise InputError(f"{file.name}: the flights have no positions, so there is no map to lay it over")
+    found, notes = file.on(geometry.grid).read(columns)
+    geometry = geometry.replace(districts=found)
+    return scenario.replace(geometry=geometry, notes=(*scenario.notes, *notes.for_readers())), notes
 
 
 def read_districts(
-    path: str | Path, grid: Grid, columns: Mapping[str, str]
+    path: str | Path, grid: Grid, columns: Mapping[str, str], encoding: str | None = None
 ) -> tuple[list[District], list[str]]:
-    """Return a file's districts, and remarks. `columns` may name the `name` and the `population` column."""
+    """Return the districts of a file on disk, and remarks as the command line words them."""
+    found, notes = districts_on_disk(path, encoding).on(grid).read(columns)
+    return found, notes.assumptions
+
+
+def districts_on_disk(path: str | Path, encoding: str | None = None) -> DistrictFile:
+    """Open a map file, with the other parts of a shapefile that lie beside it."""
     path = Path(path)
     files = {str(path): read_bytes(path)}
     if path.suffix.lower() == ".shp":
@@ -167,55 +232,35 @@ def read_districts(
         files |= {
             str(other): read_bytes(other) for other in beside if other.suffix.lower() in SHAPEFILE_PARTS
         }
-    file = open_districts(files, grid)
-    chosen = {"name": file.name_column, "population": file.population_column}
-    by_words = {words(column): column for column in file.columns}
-    for role, column in columns.items():
-        if role not in chosen:
-            raise InputError(f"--district-column: the role should be name or population, not {role[:40]!r}")
-        if column not in file.columns and words(column) not in by_words and column.lower() != "none":
-            raise InputError(f"{path}: has no column {column[:40]!r}; it has {listed(file.columns, 20)}")
-        chosen[role] = column if column in file.columns else by_words.get(words(column))
-    try:
-        return file.districts(chosen["name"], chosen["population"])
-    except InputError as error:
-        if chosen["name"] is None and file.columns:
-            raise InputError(f"{error}. Name one, as in --district-column name={file.columns[0]}") from None
-        raise
+    return open_districts(files, encoding)
 
 
-def open_districts(files: Mapping[str, bytes], grid: Grid) -> DistrictFile:
-    """Read one map file, or the parts of one shapefile, and keep the outlines that touch a grid."""
+def open_districts(files: Mapping[str, bytes], encoding: str | None = None) -> DistrictFile:
+    """Open one map file, or the parts of one shapefile. A code page is not meant for valid UTF-8."""
     name, data = next(iter(files.items()))
     if len(files) > 1:
         name, data = _zipped(files)
-    sources = open_sources(data, name)
+    return districts_in(open_sources(data, name, None if is_utf8(data) else encoding), name)
+
+
+def districts_in(sources: Sequence[Source], name: str) -> DistrictFile:
+    """Return the outlines of a parsed file."""
     areas = [
         area for source in sources for area in (*source.areas, *(a for a, _ in source.outlines.values()))
     ]
-    shapes = [_in_degrees(area, name) for area in areas]
-    if not (readable := [(area, shape) for area, shape in zip(areas, shapes) if not shape.is_empty]):
+    shapes, notes = [_in_degrees(area, name) for area in areas], Notes(name)
+    if not (readable := [k for k, shape in enumerate(shapes) if not shape.is_empty]):
         raise InputError(
             f"{name}: holds no outlines; districts need polygons, as GeoJSON, a shapefile or a GeoPackage"
         )
-    frame, kept = shapely.box(0, 0, *grid.size), []
-    latitudes, _ = to_degrees(grid, *shapely.get_coordinates(frame.buffer(max(grid.size) / 10)).T)
-    for area, shape in readable:
-        if shape.bounds[1] < latitudes.max() and shape.bounds[3] > latitudes.min():
-            metres = shapely.transform(shape, lambda x, y: to_metres(grid, y, x), interleaved=False)
-            outline = shapely.make_valid(metres, method="structure", keep_collapsed=False)
-            if (outline & frame).area >= 1:
-                kept.append((area.properties, outline.simplify(_DETAIL * grid.cell_metres)))
-    if not kept:
-        raise InputError(f"{name}: {_elsewhere(readable[0][1], grid)}")
-    remarks = []
-    if outside := len(readable) - len(kept):
-        remarks.append(f"left out: {count(outside, 'outline')} off the map")
     faulty = [area.place for area, shape in zip(areas, shapes) if shape.is_empty]
-    faulty += [omission.place or omission.file for source in sources for omission in source.notes.left_out]
+    for source in sources:
+        faulty += [omission.place or omission.file for omission in source.notes.left_out]
+        for remark in source.notes.assumed:
+            notes.assume(remark.text, *remark.remedies)
     if faulty:
-        remarks.append(f"left out for having no usable outline: {some_of(faulty, 5)}")
-    return DistrictFile(name, [shape for _, shape in kept], [row for row, _ in kept], remarks)
+        notes.assume(f"left out for having no usable outline: {some_of(faulty, 5)}")
+    return DistrictFile(name, [shapes[k] for k in readable], [areas[k].properties for k in readable], notes)
 
 
 def _zipped(files: Mapping[str, bytes]) -> tuple[str, bytes]:

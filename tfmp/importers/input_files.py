@@ -60,7 +60,7 @@ def _contents(
 
         if draft.geometry is None:
             raise InputError("districts: need a map, and this scenario has none")
-        return read_districts(path, draft.geometry.grid, columns)
+        return read_districts(path, draft.geometry.grid, columns, encoding)
     from tfmp.importers.demand_tables import read_depots, read_profile
 
     if name == "profile":

@@ -18,7 +18,7 @@ Role = Literal[
     "origin", "origin_position", "origin_latitude", "origin_longitude",
     "destination", "destination_position", "destination_latitude", "destination_longitude",
     "speed", "height", "time", "position", "latitude", "longitude",
-    "sector", "minutes", "sequence", "holding",
+    "sector", "minutes", "sequence", "holding", "region", "origin_region", "destination_region",
 ]  # fmt: skip
 ROLES: tuple[Role, ...] = get_args(Role)
 
@@ -49,6 +49,12 @@ class ImportOptions(Record):
         "or of times that are plain numbers (us, ms, s, min, h).",
     )
     sheet: str | None = Field(default=None, title="Sheet", description="The sheet of a workbook to read.")
+    depot: str | None = Field(
+        default=None,
+        max_length=200,
+        title="Depot",
+        description="Where orders with only a delivery place leave from: a position, or a name.",
+    )
     coordinates: str | None = Field(
         default=None,
         title="Coordinates",
@@ -245,6 +251,17 @@ class ImportOptions(Record):
                 "lines allow no other size"
             )
         return self
+
+    @property
+    def given(self) -> list[str]:
+        """Return the flags that differ from their defaults, named as `without` takes them."""
+        return [
+            flag
+            for name, value in self.model_dump(exclude_defaults=True).items()
+            for flag in (
+                [f"{name} {key}" for key in value if value[key]] if isinstance(value, dict) else [name]
+            )
+        ]
 
     def without(self, flag: str) -> "ImportOptions":
         """Return the options with no value for a flag such as 'reference' or 'unit height'."""

@@ -13,8 +13,7 @@ from tfmp.model import Geometry, Grid, Place, Scenario
 from tfmp.model.geometry import Point
 from tfmp.plots import style
 from tfmp.plots.style import Trace, text
-from tfmp.scenarios.districts import outlines, places_of
-from tfmp.scenarios.water import water_on
+from tfmp.scenarios.districts import outlines, places_of, water_of
 
 CREDIT = "Names: GeoNames (CC BY 4.0), airportsdata. Water: GSHHG."
 _LAND, _SEA, _SHORE = "rgba(140,165,115,0.11)", "rgba(70,150,220,0.27)", "rgba(80,155,220,0.6)"
@@ -54,7 +53,7 @@ class Ground(NamedTuple):
 @per_scenario
 def ground_of(geometry: Geometry) -> Ground:
     """Return a map's background. It has borders only if the scenario has districts with real outlines."""
-    frame, water = shapely.box(0, 0, *geometry.grid.size), water_on(geometry.grid)
+    frame, water = shapely.box(0, 0, *geometry.grid.size), water_of(geometry)
     detail = _DETAIL * max(geometry.grid.size)
     districts = list(outlines(geometry).values())
     tinted: list[list[shapely.Geometry]] = [[] for _ in _TINTS]

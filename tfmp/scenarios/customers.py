@@ -12,9 +12,9 @@ import shapely
 from tfmp.model import Grid, InputError
 from tfmp.model.geometry import Point
 from tfmp.scenarios.cities import TOULOUSE
-from tfmp.scenarios.districts import circle, inhabited
+from tfmp.scenarios.districts import circle, inhabited, water_of
 from tfmp.scenarios.recipe import Recipe, Warehouse
-from tfmp.scenarios.water import water_on
+from tfmp.scenarios.water import Water, water_on
 
 # The longest trip on the paper's map, which a battery of 20 minutes just allows.
 REACH_METRES = 12_000.0
@@ -45,9 +45,16 @@ def _site_around(centre: Point, radii: Point, draw: Draw) -> Point:
     )
 
 
-def check_on_land(grid: Grid, depot: str, position: Point) -> None:
+def water_under(recipe: Recipe) -> Water:
+    """Return the water on the city's own map, less any districts that have been built on it."""
+    if not recipe.districts:
+        return water_on(recipe.city.grid())
+    return water_of((recipe.with_grid_shift((0, 0)) if any(recipe.grid_shift) else recipe).geometry)
+
+
+def check_on_land(water: Water, depot: str, position: Point) -> None:
     """Raise an `InputError` if a depot is in the water."""
-    if shapely.intersects_xy(water_on(grid).area, *position):
+    if shapely.intersects_xy(water.area, *position):
         raise InputError(f"the depot {depot} is in the sea or a lake; move it onto land")
 
 
@@ -81,8 +88,8 @@ class Customers:
         grid, radius = self._grid, self._recipe.radius_of(depot)
         if self._is_paper and not radius:
             return partial(site_in_ellipse, grid, draw)
-        position, land = (depot.east_km * 1000, depot.north_km * 1000), water_on(grid).land
-        check_on_land(grid, depot.name, position)
+        position, water = (depot.east_km * 1000, depot.north_km * 1000), water_under(self._recipe)
+        check_on_land(water, depot.name, position)
         reach, homes = REACH_METRES, self._homes
         candidate = partial(site_in_ellipse, grid, draw)
         if radius:
@@ -98,7 +105,7 @@ class Customers:
         def site() -> Point:
             for _ in range(_MOST_TRIES if homes or not self._homes else 0):
                 point = candidate()
-                if math.dist(point, position) <= reach and shapely.contains_xy(land, *point):
+                if math.dist(point, position) <= reach and shapely.contains_xy(water.land, *point):
                     return point
             people = "residents" if self._homes else "customers on land"
             raise InputError(

@@ -13,7 +13,7 @@ from tfmp.airspace.zones import sectors_touched
 from tfmp.model import Grid, InputError, Zone
 from tfmp.model.geometry import Point
 from tfmp.scenarios.cities import City, airport_zones
-from tfmp.scenarios.customers import check_on_land, delivery_radii
+from tfmp.scenarios.customers import check_on_land, delivery_radii, water_under
 from tfmp.scenarios.districts import regridded_districts
 from tfmp.scenarios.places import best_known_town
 from tfmp.scenarios.recipe import Recipe, Warehouse
@@ -104,7 +104,7 @@ def place_at(recipe: Recipe, name: str, latitude: float, longitude: float) -> di
             f"the depot {name} is {outside / 1000:,.1f} km off the map of {recipe.city.name}{near}; "
             "check its latitude and longitude, or choose its city or a larger area"
         )
-    check_on_land(grid, name, (east, north))
+    check_on_land(water_under(recipe), name, (east, north))
     return {"east_km": east / 1000, "north_km": north / 1000}
 
 

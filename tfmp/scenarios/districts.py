@@ -14,10 +14,12 @@ from tfmp.model import District, Geometry, Grid, InputError, Place
 from tfmp.model.geometry import Point, Polygon
 from tfmp.scenarios.places import with_landmarks
 from tfmp.scenarios.towns import plain_name
-from tfmp.scenarios.water import water_on
+from tfmp.scenarios.water import Water, water_on
 
 # With no outlines there are no borders, so what is this near to a named point is counted for it.
 NEAR_KM = 1.0
+# An inhabited district with less land than this share is newer than our shoreline.
+_LEAST_LAND = 0.1
 
 
 class Inhabited(NamedTuple):
@@ -101,12 +103,43 @@ def districts_at(geometry: Geometry, points: Sequence[Point]) -> list[str | None
 
 
 @per_scenario
+def reclaimed(geometry: Geometry) -> dict[str, shapely.Geometry]:
+    """Return the inhabited districts where our shoreline has water. The user's outlines outrank it."""
+    shapes = {d.name: _surfaces(shape_of(d.polygons)) for d in geometry.districts if d.population}
+    water = water_on(geometry.grid).area if shapes else None
+    return {
+        name: shape for name, shape in shapes.items() if (shape & water).area > (1 - _LEAST_LAND) * shape.area
+    }
+
+
+@per_scenario
+def water_of(geometry: Geometry) -> Water:
+    """Return the water on a map, less the districts that have been built on it."""
+    water = water_on(geometry.grid)
+    if not (built := reclaimed(geometry)):
+        return water
+    area = water.area - shapely.union_all(list(built.values()))
+    land = shapely.box(0, 0, *geometry.grid.size) - area
+    shapely.prepare([area, land])
+    return Water(area, land, water.rivers)
+
+
+def residents_in_words(geometry: Geometry) -> str:
+    """Return the districts' residents, and how many of them are on the map if some are not."""
+    everyone = sum(district.population or 0 for district in geometry.districts)
+    on_map = sum(each.land.area * each.density for each in inhabited(geometry))
+    if on_map > 0.999 * everyone:
+        return f"{everyone:,.0f} residents"
+    return f"about {on_map:,.0f} residents on the map (of {everyone:,.0f})"
+
+
+@per_scenario
 def inhabited(geometry: Geometry) -> list[Inhabited]:
     """Spread each district's residents evenly over its land, and return the parts that are on the map."""
     found = []
     for district in geometry.districts:
         if district.population:
-            water = water_on(geometry.grid)
+            water = water_of(geometry)
             whole = _surfaces(shape_of(district.polygons)) - water.area
             if (land := _surfaces(whole & water.land)).area:
                 found.append(Inhabited(district.name, land, district.population / whole.area))

@@ -1,8 +1,16 @@
 """The page reads files as the command does, and its advice names its own controls."""
 
+from pathlib import Path
+
 from tests.dashboard.visitor import SMALL, Visitor
 from tests.importers.samples import FLIGHT, at, square, table, zone
 from tfmp.airspace.hubs import pads_of
+
+MISREADS = Path(__file__).parents[2] / "importers" / "files" / "misreads"
+
+
+def folder(name):
+    return {path.name: path.read_bytes() for path in sorted((MISREADS / name).iterdir())}
 
 
 def uploading(files):
@@ -43,3 +51,24 @@ def test_corners_become_a_zone_by_the_control_that_the_remark_names():
 def test_a_refusal_names_the_zone_to_untick_and_keeps_its_doubts():
     text = uploading({"flight.csv": FLIGHT, "zone.json": zone(square(0), ceiling="high")}).text
     assert "untick “Z”" in text and "'high' is not a height" in text and "--" not in text
+
+
+def test_a_question_about_a_column_is_answered_by_a_button():
+    counts = table("origin_lat,origin_lon,dest_lat,dest_lon,trips,orders", [*at(0), *at(2000), 2, 5])
+    visitor = uploading({"demand.csv": counts})
+    assert "Which column holds the count?" in visitor.text and "--" not in visitor.text
+    assert "**5 flights.**" in visitor.press("orders: 5").text and "Which column" not in visitor.text
+
+
+def test_orders_ask_for_their_depot():
+    visitor = uploading(folder("orders-as-one-track"))
+    assert "Where is the depot?" in visitor.text
+    scenario = visitor.set("Depot", "45.76, 4.84").press("Use this scenario").work.scenario
+    assert [flight.origin for flight in scenario.flights] == ["Depot"] * 4
+
+
+def test_trips_between_districts_that_are_uploaded_with_them():
+    visitor = uploading(folder("trips-between-districts")).press("Districts").press("Use this scenario")
+    scenario = visitor.work.scenario
+    assert len(scenario.flights) == 12
+    assert [district.population for district in scenario.geometry.districts] == [12_400, 8_150, 930]

@@ -2,8 +2,12 @@
 
 import pytest
 
-from tests.importers.samples import at, table
+from tests.importers.samples import FLIGHT, at, table, zone
+from tfmp.importers.notes import Notes
+from tfmp.importers.values.cells import number
 from tfmp.importers.values.columns import recognise
+from tfmp.importers.values.numbers import ungrouped
+from tfmp.importers.values.ranges import split_ranges
 from tfmp.model import InputError
 
 ENDS = "origin_lat,origin_lon,dest_lat,dest_lon"
@@ -116,4 +120,66 @@ def test_full_width_digits(load, trips):
 
 def test_important_columns_that_are_not_read_are_named(load, said):
     text = table(f"{ENDS},departure,alt_unit,quantity,colour,fin", [*HOP, "08:00", "ft", 3, "red", "08:30"])
-    assert "'alt_unit', 'quantity', 'fin' are not read" in said(load(text))
+    remarks = said(load(text))
+    assert "'alt_unit', 'fin' are not read" in remarks and "--column count=quantity" in remarks
+
+
+@pytest.mark.parametrize(
+    ("cells", "starts", "minutes"),
+    [
+        (["08:00-09:00"], ["08:00"], [60]),
+        (["8-10", "23-1"], ["8:00", "23:00"], [120, 120]),
+        (["11-1pm", "2 - 3 PM"], ["11am", "2PM"], [120, 60]),
+        (["2025-06-02 08:00 to 08:29"], ["2025-06-02 08:00"], [30]),
+        (["03:00-05:00", "08:00-05:00"], ["03:00-05:00", "08:00-05:00"], None),
+        (["2025-06-02T08:00-09:00"], ["2025-06-02T08:00-09:00"], None),
+    ],
+)
+def test_a_column_holds_ranges_or_time_zones(cells, starts, minutes):
+    found, lengths = split_ranges(cells)
+    assert found == starts and minutes == (None if lengths is None else list(lengths / 60))
+
+
+@pytest.mark.parametrize(
+    ("cells", "usual_mark", "numbers"),
+    [
+        (["1.200", "350"], ",", [1200, 350]),
+        (["1.200", "350"], ".", [1.2, 350]),
+        (["1.200", "0.350"], ",", [1.2, 0.35]),
+        (["1,200", "2,5"], ".", [1.2, 2.5]),
+        (["1,200", "1,200,000"], ",", [1200, 1_200_000]),
+        (["1,200", "12.400"], None, [1200, 12_400]),
+    ],
+)
+def test_the_whole_column_says_what_a_mark_means(cells, usual_mark, numbers):
+    assert list(map(number, ungrouped(cells, usual_mark, "", Notes()))) == numbers
+
+
+def test_two_columns_of_counts_are_a_question(load):
+    text = table(f"{ENDS},trips,orders", [*HOP, 2, 5])
+    with pytest.raises(InputError, match=r"'trips' \(2\), 'orders' \(5\).*--column count=trips"):
+        load(text)
+    assert len(load(text, column={"count": "orders"}).scenario.flights) == 5
+    assert len(load(table(f"{ENDS},trips,orders", [*HOP, 2, 2])).scenario.flights) == 2
+
+
+def test_a_matrix_of_numbered_zones_with_totals_and_a_file_of_their_places(load):
+    matrix = table("zone,1,2,Total", [1, "", 3, 3], [2, 1, "-", 1], ["Total", 1, 3, 4])
+    places = table("zone,name,lat,lon", [1, "Hub", *at(0)], [2, "Clinic", *at(2000)])
+    assert sorted(f.origin for f in load(places, matrix).scenario.flights) == ["Clinic", "Hub", "Hub", "Hub"]
+
+
+def test_a_depot_is_for_the_orders_and_not_for_a_log_beside_them(load):
+    orders = table("order_id,pickup,delivery_lat,delivery_lon", ["A", "08:00", *at(2000)])
+    log = table("id,time,lat,lon", ["L", "08:05", *at(0)], ["L", "08:07", *at(1500)])
+    flights = load(orders, log, depot="{}, {}".format(*at(0, 900))).scenario.flights
+    assert [(f.id, f.kind, f.departure) for f in flights] == [("A", "trip", 0), ("L", "path", 5)]
+    assert flights[0].origin == "Depot"
+
+
+def test_pickup_heads_places_too(load, origin_of):
+    assert origin_of(load('pickup,dropoff\n"43.6, 1.44","43.61, 1.46"\n')) == (43.6, 1.44)
+
+
+def test_a_zones_unknown_list_of_times_is_named(load, said):
+    assert "'slots' is not read" in said(load(FLIGHT, zone(slots=[["08:00", "09:00"]], ceiling="120 m")))

@@ -19,6 +19,8 @@ from tfmp.importers.values.columns import form_of
 
 _FIELDS = ImportOptions.model_fields
 _DETECT = "Detect"
+# Polygons that are these go to the reader of districts, and not to that of zones.
+DISTRICTS = "districts"
 _COORDINATES = ["lat-lon", "lon-lat", "degrees", "radians", "e7", "e6", "ddmm"]
 _ENCODINGS = ["UTF-8", *(f"Windows-{page}" for page in range(1250, 1258)), "Shift_JIS", "GB18030"]
 _CAPACITIES = {"sector": "Sector capacity", "departure": "Departure capacity", "arrival": "Arrival capacity"}
@@ -50,6 +52,11 @@ def sheet_control(source: Source, key: str) -> str | None:
     return _choice(st, "sheet", [table.sheet for table in source.tables], key)
 
 
+def column_key(key: str, table: TextTable, column: int) -> str:
+    """Return the key of the control that holds a column's role."""
+    return f"{key}_{table.sheet}_column_{column}"
+
+
 def column_controls(table: TextTable, detected: dict[Role, int], key: str) -> dict[Role, str]:
     """Draw the first rows and a role for each column. Return only what the user has changed."""
     shown = sorted({*range(min(len(table.header), _MOST_COLUMNS)), *detected.values()})
@@ -64,13 +71,14 @@ def column_controls(table: TextTable, detected: dict[Role, int], key: str) -> di
     chosen: dict[Role, str] = {}
     for slot, column in zip(_slots(len(shown)), shown):
         choices = ["", *ROLES]
+        # An answer to a question sets the control too, so its first value is set in the same way.
+        st.session_state.setdefault(column_key(key, table, column), usual.get(column, ""))
         role: Any = slot.selectbox(
             plain(table.header[column][:40]) or f"Column {column + 1}",
             choices,
-            index=choices.index(usual.get(column, "")),
             format_func=role_title,
             help="What this column holds.",
-            key=f"{key}_{table.sheet}_column_{column}",
+            key=column_key(key, table, column),
             **_KEPT,
         )
         if role != usual.get(column, ""):
@@ -83,14 +91,24 @@ def reading_controls(sources: Sequence[Source], roles: Collection[Role], key: st
     """Draw the controls for how values are read and for missing ones, and return their options."""
     tables, areas = any(s.tables for s in sources), any(s.areas or s.outlines for s in sources)
     flown = tables or any(source.mission for source in sources)
-    slots, fields = iter(_slots(16)), dict[str, Any](unit={})
-    if form_of(roles) == "flights" and ("count" in roles or not {"departure", "time"} & set(roles)):
+    slots, fields = iter(_slots(20)), dict[str, Any](unit={})
+    if form_of(roles) in ("flights", "track points") and not any(role.startswith("origin") for role in roles):
+        typed = next(slots).text_input(
+            control_title("depot"),
+            placeholder="None",
+            help=_FIELDS["depot"].description,
+            key=f"{key}_depot",
+            **_KEPT,
+        )
+        fields["depot"] = clean(typed)[:200] or None
+    trips = form_of(roles) == "flights" or fields.get("depot")
+    if "count" in roles or (trips and not {"departure", "time", "filed", "date"} & set(roles)):
         fields["spread"] = _number(next(slots), "spread", "min", key, _DETECT)
     corners = form_of(roles) == "track points" and "time" not in roles
     if corners or any(source.outlines for source in sources):
         fields["closed_lines"] = _choice(next(slots), "closed_lines", ["flights", "zones"], key)
     if areas or corners:
-        fields["polygons"] = _choice(next(slots), "polygons", ["zones", "fences"], key)
+        fields["polygons"] = _choice(next(slots), "polygons", ["zones", "fences", DISTRICTS], key)
     if tables or areas:
         # A code copied from a message on the page brings invisible characters with it.
         system = _choice(next(slots), "coordinates", _COORDINATES, key, accept_new_options=True)

@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import streamlit as st
 from streamlit.typing import UploadedFile
@@ -14,9 +13,16 @@ from tfmp.dashboard.importing import controls
 from tfmp.dashboard.importing.memory import keep_only, remembered
 from tfmp.dashboard.widgets import download, plain
 from tfmp.importers.contents import Content, choose_table, interpret, open_sources
+from tfmp.importers.districts import DistrictFile, districts_in, places_of_map
+from tfmp.importers.flights.orders import NoDepotError
+from tfmp.importers.flights.rows import PlaceList
 from tfmp.importers.formats import NAMES, SUFFIXES
+from tfmp.importers.notes import Notes
 from tfmp.importers.options import ImportOptions, Role
+from tfmp.importers.place_lists import place_lists
+from tfmp.importers.remedies import remarks_of
 from tfmp.importers.sources.file import Source
+from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.templates import TEMPLATES
 from tfmp.importers.values.roles import map_columns
 from tfmp.io.files import MAX_FILE_BYTES
@@ -32,6 +38,31 @@ class Opened(NamedTuple):
     upload: UploadedFile
     sources: list[Source]
     key: str
+
+
+class Corrected(NamedTuple):
+    """Some uploads that share their corrections, and the table that the controls of columns show."""
+
+    group: list[Opened]
+    options: ImportOptions
+    table: TextTable | None = None
+    are_districts: bool = False
+
+    @property
+    def key(self) -> str:
+        """Return what stands before the keys of its controls."""
+        return self.group[0].key
+
+    @property
+    def sources(self) -> list[Source]:
+        """Return the files in its uploads."""
+        return [source for opened in self.group for source in opened.sources]
+
+    @property
+    def inputs(self) -> Hashable:
+        """Return all that its reading depends on."""
+        uploads = (opened.upload.file_id for opened in self.group)
+        return *uploads, self.options.model_dump_json(), self.are_districts
 
 
 def uploader(current: Scenario) -> list[UploadedFile]:
@@ -106,39 +137,71 @@ def _open(upload: UploadedFile, encoding: str | None) -> list[Source]:
     return remembered(slot, encoding, lambda: open_sources(upload.getvalue(), upload.name, encoding))
 
 
-def read_group(group: list[Opened], common: dict[str, Any]) -> tuple[list[Content], Hashable]:
-    """Return what some files hold as the user has corrected them, and all that this depends on."""
+def corrected(group: list[Opened], common: dict[str, Any]) -> Corrected:
+    """Draw the controls for how some files are read, and return what they say."""
     first, _, key = group[0]
     sources, options = [source for opened in group for source in opened.sources], ImportOptions()
-    if not all(source.scenario for source in sources):
-        # Open from the start where the file cannot be read unaided, and then left as the user sets it.
-        unaided = remembered(("Checking", first.file_id), None, lambda: _is_read_unaided(group[0]))
-        others = f" and {len(group) - 1:,} more are" if group[1:] else " is"
-        label = f"Correct how {plain(first.name)}{others} read"
-        with st.expander(label, expanded=not unaided, icon=":material/table_edit:"):
-            source = next((source for source in sources if source.tables), sources[0])
-            options = options.replace(sheet=controls.sheet_control(source, key))
-            roles: set[Role] = set()
-            if table := choose_table(source, options):
-                detected = remembered(
-                    ("Finding columns", first.file_id),
-                    (table.sheet, *table.header),
-                    lambda: map_columns(table, options),
-                )
-                options = options.replace(column=controls.column_controls(table, detected, key))
-                roles = {role for role in (*detected, *options.column) if options.column.get(role) != ""}
-            options = options.replace(**controls.reading_controls(sources, roles, key), **common)
-            options = options.replace(encoding=controls.chosen_encoding(key))
-    contents = [content for opened in group for content in _read(opened, options)]
-    return contents, (*(opened.upload.file_id for opened in group), options.model_dump_json())
+    if all(source.scenario for source in sources):
+        return Corrected(group, options)
+    # Open from the start where the file cannot be read unaided, and then left as the user sets it.
+    unaided = remembered(("Checking", first.file_id), None, lambda: _is_read_unaided(group[0]))
+    others = f" and {len(group) - 1:,} more are" if group[1:] else " is"
+    label = f"Correct how {plain(first.name)}{others} read"
+    with st.expander(label, expanded=not unaided, icon=":material/table_edit:"):
+        source = next((source for source in sources if source.tables), sources[0])
+        options = options.replace(sheet=controls.sheet_control(source, key))
+        roles: set[Role] = set()
+        slot, inputs = ("Finding columns", first.file_id), (options.sheet, controls.chosen_encoding(key))
+        table, detected = remembered(slot, inputs, lambda: _columns(source, options))
+        if table:
+            options = options.replace(column=controls.column_controls(table, detected, key))
+            roles = {role for role in (*detected, *options.column) if options.column.get(role) != ""}
+        fields = controls.reading_controls(sources, roles, key) | common
+    if are_districts := fields.get("polygons") == controls.DISTRICTS:
+        del fields["polygons"]
+    options = options.replace(**fields, encoding=controls.chosen_encoding(key))
+    return Corrected(group, options, table, are_districts)
 
 
-def _read(opened: Opened, options: ImportOptions) -> list[Content]:
-    slot, inputs = ("Reading", opened.upload.file_id), options.model_dump_json()
-    return remembered(slot, inputs, lambda: interpret([opened.sources], options))
+def _columns(source: Source, options: ImportOptions) -> tuple[TextTable | None, dict[Role, int]]:
+    table = choose_table(source, options)
+    if table is None:
+        return None, {}
+    # A role that is in question starts with no column, so that choosing any one of them is an answer.
+    asked: dict[Role, str] = {}
+    while True:
+        try:
+            return table, map_columns(table, options.replace(column=asked), Notes())
+        except InputError as error:
+            asked[cast(Role, remarks_of(error)[0].remedies[0].role)] = ""
+
+
+def own_places(files: list[Corrected], current: Scenario) -> tuple[list[PlaceList], DistrictFile | None]:
+    """Return the places that names may mean, in the files or on the map, and any file of districts."""
+    sources = [source for file in files for source in file.sources]
+    outlines = [source for file in files if file.are_districts for source in file.sources]
+    places = [listing for file in files if files[1:] for listing in place_lists(sources, file.options)]
+    if outlines:
+        districts = districts_in(outlines, outlines[0].name)
+        return [*places, districts.places()], districts
+    return places + places_of_map(current.geometry), None
+
+
+def read(file: Corrected, places: Sequence[PlaceList], inputs: Hashable) -> list[Content]:
+    """Return what some uploads hold. `inputs` is all that the `places` depend on."""
+    return [content for opened in file.group for content in _read(opened, file.options, places, inputs)]
+
+
+def _read(
+    opened: Opened, options: ImportOptions, places: Sequence[PlaceList], inputs: Hashable
+) -> list[Content]:
+    slot, inputs = ("Reading", opened.upload.file_id), (options.model_dump_json(), inputs if places else None)
+    return remembered(slot, inputs, lambda: interpret([opened.sources], options, places))
 
 
 def _is_read_unaided(opened: Opened) -> bool:
-    with suppress(InputError):
-        return bool(_read(opened, ImportOptions()))
-    return False
+    try:
+        return bool(_read(opened, ImportOptions(), (), None))
+    except InputError as error:
+        # A question is answered beside the map.
+        return isinstance(error, NoDepotError) or bool(remarks_of(error)[0].choices)

@@ -1,11 +1,11 @@
 """What each stage of one visitor's import last gave, so that a rerun repeats only what has changed."""
 
 from collections.abc import Callable, Collection, Hashable
+from copy import copy
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from tfmp.importers.remedies import RefusalError, remarks_of
 from tfmp.model import InputError
 
 T = TypeVar("T")
@@ -27,10 +27,10 @@ def remembered(slot: Slot, inputs: Hashable, compute: Callable[[], T]) -> T:
                 memory[slot] = inputs, compute()
             except InputError as error:
                 # Without its traceback, which would keep the whole file in memory.
-                memory[slot] = inputs, RefusalError.of(remarks_of(error))
+                memory[slot] = inputs, copy(error)
     value = memory[slot][1]
     if isinstance(value, InputError):
-        raise RefusalError.of(remarks_of(value))
+        raise copy(value)
     return value
 
 

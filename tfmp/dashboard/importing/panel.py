@@ -10,7 +10,10 @@ from streamlit.typing import UploadedFile
 from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import controls, files
+from tfmp.dashboard.importing.districts import chosen_districts
+from tfmp.dashboard.importing.files import Corrected
 from tfmp.dashboard.importing.memory import remembered
+from tfmp.dashboard.importing.questions import depot_map, moving_depot, offer_answers
 from tfmp.dashboard.importing.report import show_error, show_files, show_notes
 from tfmp.dashboard.importing.zones import zone_ticks
 from tfmp.dashboard.panels.flight_edits import attempt
@@ -20,9 +23,12 @@ from tfmp.importers.assembly.glance import in_words
 from tfmp.importers.assembly.scenario import Imported, route, with_capacity
 from tfmp.importers.assembly.timeline import called_by
 from tfmp.importers.contents import Content
+from tfmp.importers.districts import DistrictFile
+from tfmp.importers.flights.orders import NoDepotError
 from tfmp.importers.formats import NAMES
 from tfmp.importers.options import ImportOptions
-from tfmp.model import InputError, Scenario
+from tfmp.importers.remedies import Remark, remarks_of
+from tfmp.model import District, InputError, Scenario
 from tfmp.plots.maps import traffic_map
 
 _PREVIEW_ROWS, _MAP_HEIGHT = 200, 440
@@ -37,6 +43,16 @@ class _Prepared(NamedTuple):
     glance: dict[str, str]
     inputs: Hashable
     only_zones: bool
+    files: list[Corrected]
+    questions: list[tuple[list[Remark], Corrected]]
+    districts: DistrictFile | None
+
+
+class _UnreadError(Exception):
+    """Some files cannot be read as they are corrected."""
+
+    def __init__(self, error: InputError, file: Corrected) -> None:
+        self.error, self.file = error, file
 
 
 def import_panel(work: Session) -> None:
@@ -57,16 +73,23 @@ def import_panel(work: Session) -> None:
     picture = right.container()
     try:
         ready = _prepare(uploads, current, right)
+    except _UnreadError as unread:
+        _ask(unread.error, unread.file, left, picture)
+        return
     except InputError as error:
         with left:
             show_error(error)
         return
     with picture:
-        _preview(ready.scenario, ready.inputs)
+        _preview(ready)
+    with right:
+        districts = _districts(ready)
     with left:
         if alert := ready.imported.notes.zone_alert:
             st.warning(alert, icon=":material/warning:")
         pressed = _offer(ready, current)
+        for remarks, file in ready.questions:
+            offer_answers(remarks, file)
         show_files(ready.contents, ready.glance)
         show_notes(ready.imported.notes)
     if pressed:
@@ -75,8 +98,32 @@ def import_panel(work: Session) -> None:
         st.session_state["import_last"] = ready.imported if ready.only_zones else None
         if ready.only_zones:
             attempt(work, lambda: ready.imported.added_to(work.draft, current))
+        elif districts:
+            attempt(work, lambda: ready.imported.draft().with_districts(districts), source=True)
         else:
             attempt(work, lambda: ready.imported.draft().with_districts_of(work.draft), source=True)
+
+
+def _ask(error: InputError, file: Corrected, left: Any, picture: Any) -> None:
+    """Say why a file cannot be read, and offer the answers to its question if it has one."""
+    if isinstance(error, NoDepotError) and len(error.sites):
+        left.info("These orders have places to deliver to, but no origin.", icon=":material/warehouse:")
+        with picture:
+            depot_map(error.sites, file, _MAP_HEIGHT)
+    else:
+        with left:
+            show_error(error)
+            offer_answers(remarks_of(error), file)
+
+
+def _districts(ready: _Prepared) -> list[District]:
+    """Draw the choice of the columns of any uploaded districts, and return those on the new map."""
+    if (file := ready.districts) and (geometry := ready.scenario.geometry):
+        try:
+            return chosen_districts(lambda: file.on(geometry.grid), ready.inputs, "import_districts")
+        except InputError as error:
+            show_error(error)
+    return []
 
 
 def _prepare(uploads: list[UploadedFile], current: Scenario, beside_map: Any) -> _Prepared:
@@ -94,18 +141,25 @@ def _prepare(uploads: list[UploadedFile], current: Scenario, beside_map: Any) ->
     elif any(source.areas for source in sources):
         with timing.expander("Time", icon=":material/tune:"):
             common = controls.clock_controls()
-    contents, keys, faults = list[Content](), [], []
-    for group in groups:
-        # Every file's controls are drawn before any fault is raised, so that each can be corrected.
+    corrected = [files.corrected(group, common) for group in groups]
+    keys = (
+        *(file.inputs for file in corrected),
+        hash(current.geometry.districts if current.geometry else ()),
+    )
+    places, districts = remembered(("Finding places", ""), keys, lambda: files.own_places(corrected, current))
+    contents, questions, faults = list[Content](), [], []
+    for file in (file for file in corrected if not file.are_districts):
         try:
-            read, key = files.read_group(group, common)
+            contents += (read := files.read(file, places, keys))
         except InputError as error:
-            faults.append(error)
+            faults.append(_UnreadError(error, file))
         else:
-            contents += read
-            keys.append(key)
+            questions.append(([remark for remark in read[0].notes.assumed if remark.choices], file))
     if faults:
-        raise faults[0]
+        # Districts may be what another file's names need, so the question about polygons comes first.
+        raise min(faults, key=lambda fault: fault.file.table is not None)
+    if districts and not any(content.traffic or content.scenario for content in contents):
+        raise InputError("add a file of flights too, or load districts alone under City")
     requests = [
         (content.name, r) for content in contents if content.traffic for r in content.traffic.requests
     ]
@@ -131,13 +185,19 @@ def _prepare(uploads: list[UploadedFile], current: Scenario, beside_map: Any) ->
         (inputs, final.model_dump_json()),
         lambda: ((done := with_capacity(routed, drafted, final)), done.annotated),
     )
-    return _Prepared(imported, scenario, contents, glance, inputs, only_zones)
+    return _Prepared(
+        imported, scenario, contents, glance, inputs, only_zones, corrected, questions, districts
+    )
 
 
-def _preview(scenario: Scenario, inputs: Hashable) -> None:
+def _preview(ready: _Prepared) -> None:
+    scenario, inputs = ready.scenario, ready.inputs
     if scenario.geometry:
         drawn = remembered(("Drawing the map", ""), inputs, lambda: traffic_map(scenario, height=_MAP_HEIGHT))
-        chart(drawn, "import_map")
+        orders = next((file for file in ready.files if file.options.depot), None)
+        chart(drawn, "import_map", moving_depot(scenario.geometry.grid, orders) if orders else None)
+        if orders:
+            st.caption("Click the map to move the depot.")
         return
     st.caption("These flights name sectors but no positions, so there is no map.")
     rows = [

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from tfmp.dashboard.importing.controls import control_title, role_title
+from tfmp.dashboard.importing.controls import DISTRICTS, control_title, role_title
 from tfmp.dashboard.widgets import plain
 from tfmp.importers.contents import Content
 from tfmp.importers.notes import Notes, Omission, some_of
@@ -19,6 +19,10 @@ def as_controls(remedies: Sequence[Remedy], command: bool) -> str:
     """Word some inputs as the page's controls."""
     if (first := remedies[0]).input == "skip_zone" and first.value:
         return "untick " + " and ".join(f"“{remedy.value}”" for remedy in remedies)
+    if first.input == "districts":
+        return (
+            f"{'' if first.value else 'add their file, and '}set “{control_title('polygons')}” to {DISTRICTS}"
+        )
     if first.input == "column" and first.role and command:
         roles = " and ".join(f"“{role_title(remedy.role)}”" for remedy in remedies)
         return f"choose {roles} for {repr(first.value) if first.value else 'a column'} under “Columns”"

@@ -1,7 +1,7 @@
 """The Scenario page's City section: the city and its size, the depots, and real districts."""
 
 import math
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -20,6 +20,7 @@ from tfmp.io.files import MAX_FILE_BYTES
 from tfmp.model import Geometry, InputError
 from tfmp.plots.maps import WAITED, Shading, traffic_map
 from tfmp.scenarios import cities, depots, naming
+from tfmp.scenarios.districts import residents_in_words
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import INVENTED, Recipe
 from tfmp.scenarios.towns import TownMatch
@@ -199,8 +200,8 @@ def _districts(work: Session, geometry: Geometry) -> None:
     if not geometry.districts:
         st.caption("With no outlines, the map draws no borders, and places are named as points.")
         return
-    residents = sum(district.population or 0 for district in geometry.districts)
-    people = f"{residents:,.0f} residents" if residents else "no populations"
+    counted = any(district.population for district in geometry.districts)
+    people = residents_in_words(geometry) if counted else "no populations"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(f"The map has {count(len(geometry.districts), 'district')}, with {people}.")
         if st.button("Remove districts", type="tertiary", icon=":material/close:"):
@@ -209,40 +210,8 @@ def _districts(work: Session, geometry: Geometry) -> None:
 
 def _district_columns(work: Session, geometry: Geometry, uploads: list[Any]) -> None:
     """Show the columns that were found, let the user correct them, and apply the file."""
-    from tfmp.importers.districts import open_districts  # The readers are slow to import.
+    from tfmp.dashboard.importing.districts import uploaded_districts  # The readers are slow to import.
 
-    key = "".join(upload.file_id for upload in uploads) + str(geometry.grid.size)
-    if st.session_state.get("district_file", ("",))[0] != key:
-        with st.spinner("Reading the outlines…"):
-            file = open_districts({upload.name: upload.getvalue() for upload in uploads}, geometry.grid)
-        st.session_state["district_file"] = (
-            key,
-            file,
-            file.name_column,
-            file.population_column,
-            file.columns,
-            cache(file.districts),
-        )
-    _, file, name, population, columns, districts = st.session_state["district_file"]
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox(
-            "Names",
-            columns,
-            None if name is None else columns.index(name),
-            key=f"district names {key}",
-            placeholder="Choose a column",
-            help="The column that names each district.",
-        )
-        population = st.selectbox(
-            "Population",
-            [None, *columns],
-            [None, *columns].index(population),
-            lambda column: "None" if column is None else column,
-            key=f"district population {key}",
-            help="The column that counts the residents. Invented customers are then drawn where they live.",
-        )
-        button = st.container(width="content")
-    found, remarks = districts(name, population)
-    if button.button("Use districts", type="primary", disabled=tuple(found) == geometry.districts):
+    found = uploaded_districts(uploads, geometry.grid)
+    if st.button("Use districts", type="primary", disabled=not found or tuple(found) == geometry.districts):
         attempt(work, lambda: work.draft.with_districts(found))
-    st.caption(plain("; ".join(remark.removeprefix(f"{file.name}: ") for remark in remarks) + "."))

@@ -2,8 +2,11 @@
 
 from statistics import median
 
+import numpy as np
+
 from tfmp.airspace.planner import PAD_SECONDS, VERTICAL_SPEED
 from tfmp.importers.assembly.drafts import ImportDraft
+from tfmp.importers.assembly.timeline import Timeline
 from tfmp.importers.flights.traffic import FlightRequest
 from tfmp.importers.notes import spoken
 from tfmp.importers.values.coordinates import legs
@@ -29,7 +32,25 @@ def figures(draft: ImportDraft) -> Figures:
 
 def first_departure(draft: ImportDraft) -> str:
     """Return the first departure in words, with its time zone or word that it has none."""
-    timeline, seconds = draft.timeline, min(request.departure for _, request in draft.flights)
+    return _moment(draft.timeline, min(request.departure for _, request in draft.flights))
+
+
+def totals(draft: ImportDraft) -> dict[str, float]:
+    """Return the number of trips, the seconds from the first to the last, and the busiest hour."""
+    seconds = np.sort([request.departure for _, request in draft.flights])
+    # An hour of the clock, unless there is no clock.
+    start = draft.timeline.start_time
+    past = start.minute * 60 + start.second if start else 0
+    hours, trips = np.unique((seconds + past + 1e-6) // 3600, return_counts=True)
+    return {
+        "trips": len(seconds),
+        "period_s": round(float(np.ptp(seconds))),
+        "busiest_hour_trips": int(trips.max()),
+        "busiest_hour_start_s": float(hours[trips.argmax()] * 3600 - past),
+    }
+
+
+def _moment(timeline: Timeline, seconds: float) -> str:
     if timeline.known == "elapsed":
         return f"minute {seconds / 60:g}, with no clock time"
     when = at(timeline.origin + seconds, timeline.zone)
@@ -41,7 +62,12 @@ def in_words(draft: ImportDraft) -> dict[str, str]:
     """Return each figure's range under its title; nothing for a finished scenario."""
     if not draft.flights:
         return {}
-    said = {}
+    trips, period, busiest, start = totals(draft).values()
+    said = (
+        {"Trips": f"{trips:,} over {spoken(period)}" if period else f"{trips:,} at once"} if trips > 1 else {}
+    )
+    if busiest < trips:
+        said["Busiest hour"] = f"{busiest:,} from {_moment(draft.timeline, start)}"
     for key, values in figures(draft).items():
         least, most = (_worded(values[end], key) for end in ("least", "most"))
         unit = f" {most.partition(' ')[2]}" if key != "duration_s" else ""

@@ -207,6 +207,8 @@ def _selected(flights: Flights, clock: Timeline, options: ImportOptions, notes: 
 
 def _repeated(flights: Flights, options: ImportOptions, notes: Notes) -> Flights:
     if options.repeat is None:
+        if "repeat_for" in options.given:
+            notes.warn("no flight is repeated, as no interval is given", Remedy("repeat"))
         return flights
     rounds = math.ceil(options.repeat_for / options.repeat - 1e-9)
     if rounds * len(flights) > FLIGHTS:

@@ -82,6 +82,7 @@ def above_ground(
             f"{label} runs from {lowest:.0f} m up, so it is taken as above sea level", Remedy("reference")
         )
     if ground is not None:
+        notes.used.add("ground")
         return heights - ground
     if not from_take_off:
         raise RefusalError(
@@ -113,6 +114,7 @@ def filled(values: np.ndarray, what: Literal["speed", "height"], rows: TableRead
     usual, unit = (CRUISE_SPEED, "m/s") if what == "speed" else (USUAL_HEIGHT, "m")
     value = usual if (given := getattr(rows.options, what)) is None else given
     if missing := int(np.isnan(values).sum()):
+        rows.notes.used.add(what)
         rows.notes.assume(
             f"no {what} is given for {count(missing, 'flight')}; {value:g} {unit} is used", Remedy(what)
         )

@@ -4,6 +4,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
+from tfmp.importers.flights.counts import ask_for_count, departures_of
 from tfmp.importers.flights.cruise import above_ground, filled, read_heights, read_speeds
 from tfmp.importers.flights.plausibility import split_at_silences
 from tfmp.importers.flights.positions import NOTATIONS, find_notation, is_swapped, off_earth, system_for
@@ -28,14 +29,19 @@ def read_lines(rows: TableReader) -> Traffic:
     departures = across_midnight(departures, "the departures", rows.notes)
     ids, labels = rows.names(rows.first_of("id", "aircraft")), Labels(rows, departures)
     given_speeds, given_levels = read_speeds(rows), read_heights(rows, from_take_off=False)
-    good = rows.report(ids, "unreadable")
+    # A logged track was flown once, whatever its properties count.
+    drawn = not any(path.times for path in paths)
+    if drawn:
+        ask_for_count(rows)
+    flights = departures_of(rows, ids, departures, drawn or "count" in rows.options.column)
+    good = [flight.row for flight in flights]
     untimed = [k for k in good if not paths[k].times]
     speeds = dict(zip(untimed, filled(given_speeds[untimed], "speed", rows)))
     flat = [k for k in good if heights[k] is None]
     levels = dict(zip(flat, filled(given_levels[flat], "height", rows)))
     requests, unnamed = [], stem(rows.notes.file) if len(paths) == 1 and paths[0].times else ""
-    for k in good:
-        request = labels.request(ids[k] or unnamed, [k], float(departures.seconds[k]))
+    for k, flight in zip(good, flights):
+        request = flight.applied(labels.request(ids[k] or unnamed, [k], float(departures.seconds[k])))
         request.points, request.follows_path = points[k], True
         request.heights, request.seconds = heights[k], seconds.get(k)
         request.speed, request.height = speeds.get(k, 0), levels.get(k, 0)
@@ -103,7 +109,14 @@ def _with_point_times(
     if not cells:
         return departures, {}
     label = "the points' times"
-    times = read_times(cells, label, rows.options.unit.get("time"), "s", rows.options, rows.notes)
+    times = read_times(
+        cells,
+        label,
+        rows.notes.weigh("unit time", rows.options.unit.get("time"), None),
+        "s",
+        rows.options,
+        rows.notes,
+    )
     times = across_midnight(times, label, rows.notes)
     spans = list(pairwise(accumulate((len(path.times) for path in paths), initial=0)))
     if times.basis == "elapsed" and "time" not in rows.options.unit:

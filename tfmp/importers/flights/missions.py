@@ -42,6 +42,7 @@ def read_mission(mission: Mission, options: ImportOptions, notes: Notes) -> Traf
         ends = " and ".join("{:g}, {:g}".format(*end) for end in points[lengths.argmax() :][:2])
         raise InputError(f"{notes.file}: the waypoints at {ends} are too far apart to fly; check them")
     if ((speeds[1:] <= 0) & (lengths > 0)).any():
+        notes.used.add("speed")
         source = "the planner's estimate of " if usual == mission.expected_speed else ""
         notes.assume(f"where the mission sets no speed, {source}{usual:g} m/s is used", Remedy("speed"))
     level = lengths / np.where(speeds[1:] > 0, np.maximum(speeds[1:], 0.01), usual)
@@ -65,6 +66,7 @@ def _above_ground(mission: Mission, options: ImportOptions, notes: Notes) -> lis
         ]
     if not (from_sea := [point.height for point in waypoints if point.datum == "sea"]):
         return waypoints
+    notes.used.add("ground")
     if ground is None:
         raise RefusalError(
             f"{notes.file}: its heights are above sea level, and it does not say where the ground is",

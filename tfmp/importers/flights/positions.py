@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tfmp.importers.flights.places import locate_names
 from tfmp.importers.flights.rows import TableReader
-from tfmp.importers.flights.towns import locate_towns
 from tfmp.importers.options import Role
 from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.importers.values.cells import words
@@ -45,11 +45,11 @@ _NOTATION_NAMES = {
 
 def read_positions(rows: TableReader, *ends: Roles) -> tuple[list[np.ndarray], list[Role]]:
     """Return rows of latitude and longitude for each end, and the roles that held coordinates."""
-    named = {end: role for end in ends if (role := _of_names(rows, *end))} if len(ends) > 1 else {}
+    named = {end: role for end in ends if (role := _of_names(rows, *end))} if POINT not in ends else {}
     written = [end for end in ends if end not in named]
-    found, roles = _coordinates(rows, written, len(ends) > 1) if written else ([], [])
+    found, roles = _coordinates(rows, written, POINT not in ends) if written else ([], [])
     if named:
-        towns = locate_towns(rows, list(named.values()), _middle(found[0]) if found else None)
+        towns = locate_names(rows, list(named.values()), _middle(found[0]) if found else None)
         by_end = dict(zip(written, found)) | dict(zip(named, towns))
         found = [by_end[end] for end in ends]
     return found, roles

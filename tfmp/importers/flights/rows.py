@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import chain
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from tfmp.importers.options import UNITS, ImportOptions, Quantity, Role
 from tfmp.importers.remedies import Choice, RefusalError, Remedy
 from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import is_missing, measure, number, unit_in, words
+from tfmp.importers.values.choosing import Fit, choose
 from tfmp.importers.values.numbers import ungrouped
+from tfmp.importers.values.ranges import split_ranges, weekdays_in
 from tfmp.importers.values.roles import describe_columns, is_time, map_columns
-from tfmp.importers.values.times import CLOCK, Times, read_times, settle_dates
+from tfmp.importers.values.times import CLOCK, DAY, Times, read_times, settle_dates
 
 T = TypeVar("T")
 
@@ -27,19 +29,38 @@ _DATED: tuple[Role, ...] = "date", "departure", "time", "filed"
 _HOUR_HEADERS = {"hour", "hourofday", "heure"}
 
 
+class PlaceList(NamedTuple):
+    """A user's places: the columns that may name them, their usual names, and their positions."""
+
+    title: str
+    keys: dict[str, list[str]]
+    labels: list[str] | None
+    points: np.ndarray
+    table: TextTable | None = None
+
+
 class TableReader:
     """The values of a table by role. A row with a fault is reported once and then skipped."""
 
     def __init__(
-        self, table: TextTable, options: ImportOptions, notes: Notes, beside_zones: bool = False
+        self,
+        table: TextTable,
+        options: ImportOptions,
+        notes: Notes,
+        beside_zones: bool = False,
+        places: Sequence[PlaceList] = (),
     ) -> None:
         """Find the columns. `beside_zones` says that the options may be meant for zones instead."""
         self.table, self.notes, self.beside_zones = table, notes, beside_zones
+        self.places = places
+        # Names that stand in for a role's cells, such as those of the places that its codes mean.
+        self.supplied: dict[Role | None, list[str]] = {}
         # Whether positions are degrees times 10^7, which goes with heights in millimetres.
         self.mavlink = False
         self.columns = map_columns(table, options, notes)
-        # The roles whose values have been asked for. A track's speed follows from its times.
-        self._used: set[Role | None] = {"speed"}
+        # The roles whose values have been read, and the columns that the user has been asked about.
+        self.used: set[Role | None] = set()
+        self._asked: set[int] = set()
         dated = (table.cells(self.columns[role]) for role in _DATED if role in self.columns)
         self.options = settle_dates(chain(*dated, *(path.times for path in table.paths)), options, notes)
         self.faults = {
@@ -47,11 +68,7 @@ class TableReader:
             "a cell that holds the separator needs quotation marks"
             for k, cells in table.overlong.items()
         }
-        for role, column in self.columns.items():
-            if role not in options.column and table.header.count(table.header[column]) > 1:
-                notes.assume(
-                    f"{table.label(column)} appears twice; the first is read", Remedy("column", role=role)
-                )
+        for column in self.columns.values():
             if errors := table.errors(column):
                 notes.assume(
                     f"{table.label(column)}: {count(len(errors), 'error')} such as {errors[0]} read as empty"
@@ -84,11 +101,13 @@ class TableReader:
 
     def cells(self, role: Role | None) -> list[str]:
         """Return a role's cells; blank if it has no column."""
-        self._used.add(role)
+        self.used.add(role)
         return self.table.cells(self.columns[role]) if role in self.columns else [""] * len(self)
 
     def names(self, role: Role | None) -> list[str]:
         """Return names and ids, as typed."""
+        if role in self.supplied:
+            return self.supplied[role]
         names = [text[1:] if text[:1] == "'" and _GUARDED.match(text) else text for text in self.cells(role)]
         for k, name in enumerate(names):
             if len(name) > _LONGEST_NAME:
@@ -122,7 +141,7 @@ class TableReader:
 
     def numbers(self, role: Role, read: Callable[[str], float], required: bool = False) -> np.ndarray:
         """Do as `parse`, with NaN for nothing. `read` must take a plain number as it stands."""
-        self._used.add(role)
+        self.used.add(role)
         plain = self.table.plain_numbers(self.columns[role])
         return np.array(self.parse(role, read, math.nan, required), float) if plain is None else plain
 
@@ -145,7 +164,7 @@ class TableReader:
         """Return metres, metres a second or seconds; NaN where there is none."""
         if role not in self.columns:
             return np.full(len(self), np.nan)
-        self._used.add(role)
+        self.used.add(role)
         stated, scales, assumed = self.unit(role, quantity), UNITS[quantity], set()
 
         def read(text: str) -> float:
@@ -170,10 +189,13 @@ class TableReader:
 
     def times(self, role: Role, usual_unit: str, required: bool = True) -> Times:
         """Return a role's times, joined to the date column where they are times of day."""
-        cells = self.cells(role)
+        cells, lengths = split_ranges(self.cells(role))
+        weekdays = weekdays_in(self.cells("date"), self.header("date")) if "date" in self.columns else None
+        if weekdays is not None and role == "date":
+            cells = ["00:00"] * len(cells)
         if "".join(words(self.header(role))) in _HOUR_HEADERS and "time" not in self.options.unit:
             cells = [f"{text}:00" if text.isdigit() and len(text) < 3 else text for text in cells]
-        if "date" in self.columns and role != "date":
+        if "date" in self.columns and role != "date" and weekdays is None:
             days = (re.sub(r"[T ]00:00(:00)?$", "", day) for day in self.cells("date"))
             cells = [
                 f"{day} {text}" if day and CLOCK.fullmatch(text) else text for day, text in zip(days, cells)
@@ -186,7 +208,20 @@ class TableReader:
                 self.faults.setdefault(k, f"{self.label(role)}: {cells[k][:40]!r} {times.faults[cells[k]]}")
             elif required:
                 self._fault(k, role, cells[k], "is not a time")
-        return times
+        if weekdays is not None and times.basis == "clock":
+            self.notes.assume(f"{self.label('date')}: the days of the week follow each other, as one week")
+            times = times._replace(seconds=times.seconds + DAY * weekdays)
+        return times._replace(lengths=lengths)
+
+    def ask_for(self, role: Role, may_hold: Callable[[str, list[str]], bool]) -> None:
+        """Ask whether a column with no role has this one, if `may_hold` its header and its first cells."""
+        table = self.table
+        if role not in self.columns and role not in self.options.column:
+            free = (k for k in range(len(table.header)) if k not in self.columns.values() and table.sample(k))
+            self._asked |= (likely := {k for k in free if may_hold(table.header[k], table.sample(k))})
+            choose(
+                role, [Fit(table.name_of(k), table.sample(k), weak=True) for k in sorted(likely)], self.notes
+            )
 
     def refuse_unknown_times(self, role: Role) -> None:
         """Refuse to read a table as untimed if a column that has no role is full of times."""
@@ -197,7 +232,7 @@ class TableReader:
                 else self.table.sample(column)
             )
             if sample and all(":" in text and is_time(text) for text in sample):
-                name = self.table.header[column] or str(column + 1)
+                name = self.table.name_of(column)
                 raise RefusalError(
                     f"{self.notes.file}: no column is known to hold the {role}, but "
                     f"{self.table.label(column)} holds times",
@@ -207,7 +242,10 @@ class TableReader:
 
     def unused(self) -> dict[str, str]:
         """Return the headers of the filled columns that have not been read, each with its first value."""
-        used = {column for role, column in self.columns.items() if role in self._used}
+        # A track's speed follows from its times.
+        used = self._asked | {
+            column for role, column in self.columns.items() if role in {*self.used, "speed"}
+        }
         return {
             name: "".join(self.table.sample(k)[:1])
             for k, name in enumerate(self.table.header)

@@ -80,7 +80,8 @@ def _routes(rows: TableReader, points: np.ndarray, ids: list[str], keys: np.ndar
     """Return the flights of untimed points, which are flown in the order of the rows."""
     rows.refuse_unknown_times("time")
     rows.notes.warn(
-        "no column holds times, so the points are waypoints, flown in order", Remedy("column", role="time")
+        "no column holds times, so the points are waypoints, flown in order. Zones' centres need a 'radius'",
+        Remedy("column", role="time"),
     )
     order = rows.numbers("sequence", number, True) if "sequence" in rows.columns else np.arange(len(rows))
     heights, speeds = read_heights(rows, from_take_off=True), rows.measures("speed", "speed", "m/s")

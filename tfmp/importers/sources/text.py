@@ -35,6 +35,11 @@ def is_binary(data: bytes) -> bool:
     )
 
 
+def is_utf8(data: bytes) -> bool:
+    """Return whether all of this is valid UTF-8."""
+    return data.decode(errors="ignore").encode() == data
+
+
 def read_text(content: bytes, encoding: str | None, notes: Notes) -> str:
     """Return a file's text, without the wrapping that copying adds. Its lines keep their numbers."""
     text = _decoded(content, encoding, notes)
@@ -68,6 +73,11 @@ def _decoded(content: bytes, encoding: str | None, notes: Notes) -> str:
     if is_mostly_utf8(content) or head.startswith(codecs.BOM_UTF8):
         notes.assume("it is UTF-8 with some stray bytes, which are read as Windows-1252")
         return _STRAY_BYTE.sub(_as_windows, content.decode("utf-8-sig", "surrogateescape"))
+    return content.decode(guessed_code_page(content, notes), "replace")
+
+
+def guessed_code_page(content: bytes, notes: Notes) -> str:
+    """Return the code page that best fits some text which is not UTF-8, and remark on it."""
     accented = _accented_words(content)
     encoding = _code_page(accented)
     example = max(accented, key=len).decode(encoding, "replace")[:40]
@@ -75,7 +85,7 @@ def _decoded(content: bytes, encoding: str | None, notes: Notes) -> str:
         f"it is not UTF-8, so it is read as {encoding}, which gives names like {example!r}",
         Remedy("encoding"),
     )
-    return content.decode(encoding, "replace")
+    return encoding
 
 
 def _accented_words(content: bytes) -> list[bytes]:

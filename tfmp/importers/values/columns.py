@@ -30,8 +30,12 @@ _NAME = (
 _TIME = "time heure datetime dateheure timestamp horaire at epoch minute minutes step"
 _LEAVING = "departure depart dep takeoff decollage start launch debut started pickup checkout"
 _FILING = "filed filing request requested submitted submission created creation demande depose"
+_REGION = "state province region country pays countrycode"
 _TRIPS = "trips flights journeys rides orders deliveries movements vols trajets livraisons commandes"
-_AMOUNT = "count number num nb n nombre total daily hourly perday perhour"
+_AMOUNT = (
+    "count number num nb n nombre total "
+    "daily hourly weekly monthly yearly annual perday perhour perweek permonth peryear"
+)
 
 
 def _pairs(first: str, second: str) -> str:
@@ -41,19 +45,20 @@ def _pairs(first: str, second: str) -> str:
 # Best first, with spaces and punctuation taken out.
 _NAMES: dict[Role, str] = {
     "id": "flightid flight vol idvol volid flightnumber flightno numerovol nvol novol numvol flightname "
-    "callsign indicatif missionid mission tripid rideid rentalid trackid operationid gufi acid id "
-    "identifier identifiant "
+    "callsign indicatif missionid mission tripid rideid rentalid trackid operationid gufi acid "
+    "orderid orderno deliveryid id identifier identifiant "
     "name nom reference ref numero",
     "aircraft": "icao24 aircraftid aircraft droneid drone uavid uav uasid vehicleid vehicle registration "
     "immatriculation aeronef appareil hex",
     "operator": "operator operateur exploitant airline compagnie company carrier societe entreprise "
     "transporteur owner " + _pairs("operator operateur", "id name nom"),
-    "date": "date day jour flightdate datevol " + _pairs(_LEAVING, "date"),
-    "departure": f"{_pairs(_LEAVING, _TIME)} {_LEAVING} etd std eobt etot atd firstseen hour hourofday",
+    "date": "date day jour flightdate datevol " + _pairs(_LEAVING, "date") + " weekday dayofweek",
+    "departure": f"{_pairs(_LEAVING, _TIME)} {_LEAVING} etd std eobt etot atd firstseen hour hourofday "
+    "timeslot timeband timerange",
     "filed": f"{_pairs(_FILING + ' file depot', _TIME + ' date')} {_FILING}",
     "priority": "priority priorite prio prioritylevel flightpriority priorityweight",
     "count": f"{_TRIPS} {_pairs(_TRIPS, _AMOUNT)} {_pairs('trip flight order delivery', 'count')} "
-    "count counts demand flow flux nombre",
+    "count counts cnt demand flow flux nombre",
     "origin_latitude": _pairs(_FROM, _LATITUDE) + " lat1 latitude1 y1",
     "origin_longitude": _pairs(_FROM, _LONGITUDE) + " lon1 lng1 longitude1 x1",
     "origin_position": _pairs(_FROM, _POSITION),
@@ -77,6 +82,9 @@ _NAMES: dict[Role, str] = {
     "minutes": "minutes duration duree stay leaststay minstay dwell dwelltime transittime traveltime "
     "timeinsector tempssecteur crossingtime mintime mins min seconds secondes",
     "sequence": "sequence seq order ordre leg rang etape",
+    "region": _REGION,
+    "origin_region": _pairs(_FROM, _REGION),
+    "destination_region": _pairs(_TO, _REGION),
     "holding": "holding maxholding maxairborne attente attentemax",
 }
 _TRIP_WORDS = re.compile(r"station|trip|ride|rental", re.IGNORECASE)
@@ -192,4 +200,5 @@ def form_of(roles: Collection[Role]) -> Form | None:
         return "track points"
     if "sector" in roles:
         return "sector visits"
-    return "flights" if any(role.startswith(("origin", "destination")) for role in roles) else None
+    ends = (role for role in roles if role.startswith(("origin", "destination")) and "region" not in role)
+    return "flights" if any(ends) else None

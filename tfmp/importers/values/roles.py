@@ -10,15 +10,21 @@ from tfmp.importers.options import ImportOptions, Role
 from tfmp.importers.remedies import Remedy
 from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import is_missing, is_number, number, words
+from tfmp.importers.values.choosing import Fit, choose
 from tfmp.importers.values.columns import INFERRED, recognise, roles_in
 from tfmp.importers.values.coordinates import angle, pair
+from tfmp.importers.values.ranges import split_ranges
 from tfmp.importers.values.times import parse_time
 from tfmp.model import InputError
+from tfmp.scenarios.towns import is_region
 
-_PLACE_OR_TIME = {"depart", "departure", "dep", "start", "decollage", "takeoff"}
+_PLACE_OR_TIME = {"depart", "departure", "dep", "start", "decollage", "takeoff", "pickup"}
 _ARRIVING = {"arrivee", "arrival", "arr", "end", "fin", "landing", "atterrissage"}
 # Degrees. Two sensors on one drone agree to within this, and the two ends of a trip do not.
 _APART = 0.002
+
+# A wrong column for one of these changes the traffic, so a second known name is as likely as the first.
+_TELLING = re.compile(r"count|departure|(origin|destination)_(latitude|longitude|position)")
 
 # A rank by which the lowest wins, a column, and the role that its header suggests.
 Ranked = tuple[int, int, Role]
@@ -45,10 +51,21 @@ def map_columns(table: TextTable, options: ImportOptions, notes: Notes | None = 
     if notes and (lost := next((role for role in named if role not in chosen), None)):
         wanted = options.column[lost].strip()[:40]
         raise InputError(f"{notes.file}: has no column {wanted!r} for {lost}; {describe_columns(table)}")
-    for _, column, role in ranked:
-        if role not in chosen and role not in options.column and column not in chosen.values():
-            chosen[role] = column
+    for role in dict.fromkeys(role for _, _, role in ranked if role not in options.column):
+        if free := [(rank, k) for rank, k, meant in ranked if meant == role and k not in chosen.values()]:
+            chosen[role] = _best(role, free, table, notes) if notes and free[1:] else free[0][1]
     return dict(sorted(chosen.items(), key=lambda item: item[1]))
+
+
+def _best(role: Role, ranked: list[tuple[int, int]], table: TextTable, notes: Notes) -> int:
+    """Return the one of several columns that holds a role, or ask."""
+    telling = bool(_TELLING.fullmatch(role))
+    fits = [
+        Fit(table.name_of(k), table.cells(k, 2_000), (rank >= INFERRED if telling else rank,))
+        for rank, k in ranked
+    ]
+    choose(role, fits, notes, decisive=telling and (role == "count" or ranked[0][0] == ranked[1][0]))
+    return ranked[0][1]
 
 
 def _as_two_ends(ranked: list[Ranked], table: TextTable, notes: Notes) -> list[Ranked]:
@@ -100,6 +117,8 @@ def _by_content(role: Role, rank: int, table: TextTable, column: int) -> Role | 
         # A plain number under 'pickup wait time' is a duration.
         moments = (text for text in sample if role == "time" or not is_number(text) or number(text) > 1e9)
         return role if any(map(is_time, moments)) else None
+    if role.endswith("region") and not any(map(is_region, sample)):
+        return None
     if role == "count" and not any(map(is_number, sample)):
         return None
     if role == "departure" and header <= _PLACE_OR_TIME and sample and not any(map(is_time, sample)):
@@ -115,6 +134,7 @@ def _by_content(role: Role, rank: int, table: TextTable, column: int) -> Role | 
 
 def is_time(text: str) -> bool:
     """Return whether a cell could be a time."""
+    text = split_ranges([text])[0][0]
     return _reads(parse_time, text) or _reads(partial(parse_time, month_first=True), text) or is_number(text)
 
 

@@ -150,6 +150,8 @@ class Times(NamedTuple):
     basis: Basis
     zone: tzinfo | None
     faults: dict[str, str]
+    # For a column of ranges, the seconds that each lasts.
+    lengths: np.ndarray | None = None
 
 
 def read_times(

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from tfmp.analysis.sentences.wording import count
+from tfmp.importers.district_columns import year_counted
 from tfmp.importers.notes import Notes, listed, some_of
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.remedies import Remedy
@@ -75,7 +76,12 @@ def read_areas(areas: list[Area], options: ImportOptions, notes: Notes) -> list[
     options = settle_dates(
         (known.moment(end) for known in described for end in ("start", "end")), options, notes
     )
-    unread = {key: value for known in described for key, value in known.unread().items()}
+    unread = {
+        key: value
+        for area, known in zip(areas, described)
+        for key, value in known.unread("Polygon" not in str(area.parts[0].get("type"))).items()
+    }
+    notes.used |= {"unit time"} if areas else set()
     note_unread(unread, notes, "a zone's limits are read from floor, ceiling, unit, start and end")
     remarks, doubted = defaultdict(list), defaultdict(list)
     stated = [_stated_kind(area, known) for area, known in zip(areas, described)]
@@ -121,6 +127,17 @@ def read_areas(areas: list[Area], options: ImportOptions, notes: Notes) -> list[
             _REMARKS[remark].format(count(len(names), "zone"), listed(names, 3)), *_OTHERWISE.get(remark, ())
         )
     return zones
+
+
+def seem_districts(areas: list[Area]) -> bool:
+    """Return whether some polygons count residents, and say nothing that a zone would."""
+    if not areas or all(year_counted(key) is None for key in areas[0].properties):
+        return False
+    described = ((area, Properties(area.properties)) for area in areas)
+    return not any(
+        _stated_kind(area, known) or any(map(known.text, ("lower", "upper", "radius", "start", "end")))
+        for area, known in described
+    )
 
 
 def _stated_kind(area: Area, known: Properties) -> str | None:

@@ -51,7 +51,7 @@ _KEYS = [
     *(("identifier", key) for key in _IDENTIFIERS.split()),
     ("unit", f"{_HEIGHT}*{_UNIT}(?:dimensions)?"),
     ("reference", f"{_HEIGHT}*(?:reference|datum|referencedatum)"),
-    ("radius", "(?:zone|circle|buffer)?(?:radius|rayon)(?:nm)?"),
+    ("radius", "(?:zone|circle|buffer)?(?:radius|rayon)(?:nm)?|buffer(?:dist|distance|size)?(?:nm)?"),
     ("radiusunit", f"radius{_UNIT}|{_UNIT}radius"),
     ("width", "width|largeur"),
     ("start", f"{_MOMENT}*{_START}{_MOMENT}*|(?:date|time)?(?:effective|activation)(?:date|time|at)*"),
@@ -160,11 +160,14 @@ class Properties:
             return f"{days[0]} {clocks[0]}"
         return next(iter(days or clocks), "")
 
-    def unread(self) -> dict[str, str]:
+    def unread(self, has_circles: bool = True) -> dict[str, str]:
         """Return the keys that have no known meaning, or that repeat a limit, each with its value."""
         repeats = {key: value for side in _SIDES for key, value in self._found.get(side, ())[1:]}
+        if not has_circles:
+            repeats |= {key: value for key, value in self._found.get("radius", ()) if "buffer" in key.lower()}
         found = {
-            key: value if isinstance(value, str) else "" for key, value in (self._unknown | repeats).items()
+            key: str(value)[:200] if isinstance(value, str | list) else ""
+            for key, value in (self._unknown | repeats).items()
         }
         return found | {key: value for volume in self.volumes for key, value in volume.unread().items()}
 
@@ -252,5 +255,6 @@ class Properties:
                     "some zones' limits are above sea level, and the ground is taken to be at sea level",
                     GROUND_LEVEL,
                 )
+            notes.used.add("ground")
             height -= options.ground or 0
         return height

@@ -25,6 +25,7 @@ RESTRICTING = re.compile(
 _OUTLINING = re.compile(
     rf"{RESTRICTING.pattern}|\b(zone|fence|geofence|boundary|outline|perimet|ceiling|floor|plafond)"
 )
+_RADIUS = re.compile(r"(zone|circle)?[ _]?(radius|rayon|buffer)")
 # A line traces some points if it keeps within this share of their extent, judged at this many corners.
 _TRACE_SHARE, _TRACE_CORNERS = 0.05, 50
 
@@ -148,9 +149,7 @@ def _parts(geometry: Any) -> Iterator[dict[str, Any]]:
 
 def _is_surface(part: dict[str, Any], properties: dict[str, Any]) -> bool:
     if part.get("type") == "Point":
-        return "extent" in part or any(
-            key.lower().strip().startswith(("radius", "rayon")) for key in properties
-        )
+        return "extent" in part or any(_RADIUS.match(key.lower().strip()) for key in properties)
     return part.get("type") in ("Polygon", "MultiPolygon")
 
 

@@ -13,7 +13,9 @@ from tfmp.importers import limits
 from tfmp.importers.limits import check_count
 from tfmp.importers.sources.file import File, Source, library, refusing
 from tfmp.importers.sources.maps.features import sort_features
+from tfmp.importers.sources.text import guessed_code_page, is_utf8
 from tfmp.importers.values.coordinates import unproject
+from tfmp.io.files import is_mostly_utf8
 from tfmp.model import InputError
 
 _SHAPEFILE, _SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3\0"
@@ -26,13 +28,13 @@ def recognises(file: File) -> bool:
 
 def read(file: File, source: Source) -> None:
     """Read every layer that has shapes."""
-    pyogrio, data = library("pyogrio", file), file.data
+    pyogrio, data, encoding = library("pyogrio", file), file.data, file.encoding
     if data.startswith(_SHAPEFILE):
         if not {".shx", ".dbf"} <= file.beside.keys():
             raise InputError(
                 f"{file.name}: is part of a shapefile; zip it with its .shx, .dbf and .prj files"
             )
-        packed = io.BytesIO()
+        encoding, packed = encoding or _unstated_encoding(file), io.BytesIO()
         with zipfile.ZipFile(packed, "w") as archive:
             for suffix, content in (file.beside | {".shp": data}).items():
                 archive.writestr(f"layer{suffix}", content)
@@ -50,13 +52,23 @@ def read(file: File, source: Source) -> None:
         for name, info in layers.items():
             check_count(len(info["fields"]), limits.COLUMNS, "columns", file.name)
             meta, _, shapes, columns = pyogrio.raw.read(
-                data, layer=name, datetime_as_string=True, max_features=limits.ROWS, encoding=file.encoding
+                data, layer=name, datetime_as_string=True, max_features=limits.ROWS, encoding=encoding
             )
             values = {field: column.tolist() for field, column in zip(meta["fields"], columns)}
             # A GeoPackage that names no system gives it the id -1 or 0, which GDAL calls undefined.
             system = None if "undefined" in str(meta["crs"])[:40].lower() else meta["crs"]
             features += as_features(shapely.from_wkb(shapes, on_invalid="ignore"), values, system, file.name)
     sort_features(features, "feature", None, source)
+
+
+def _unstated_encoding(file: File) -> str | None:
+    """Return the code page of a shapefile's table if it names none, since GDAL would take it for Latin-1."""
+    table = file.beside[".dbf"]
+    records = table[int.from_bytes(table[8:10], "little") :]
+    # The header's 30th byte may name one, but programs write 0x57 whatever they use.
+    if file.beside.get(".cpg", b"").strip() or table[29:30] not in (b"\0", b"\x57") or records.isascii():
+        return None
+    return "UTF-8" if is_utf8(records) or is_mostly_utf8(records) else guessed_code_page(records, file.notes)
 
 
 def as_features(

@@ -19,6 +19,8 @@ from tfmp.importers.values.columns import roles_in
 Row = tuple[int, list[str]]
 # The header is looked for among this many rows.
 HEAD = 50
+# A header such as '08:00' or '8h-9h', over the counts of that hour.
+HOUR_HEADER = re.compile(r"(?i)(\d\d?(?:[:h]\d\d(?::00)?|h| ?[ap]m))(?: ?[-–] ?\d\d?(?:[:h]\d\d|h| ?[ap]m))?")
 _BATCH, _SAMPLE = 2_000, 20
 _ERRORS = frozenset({"#REF!", "#N/A", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"})
 
@@ -82,6 +84,14 @@ class TextTable:
     def label(self, column: int) -> str:
         """Return a column's name for messages."""
         return f"column {self.header[column][:40]!r}" if self.header[column] else f"column {column + 1}"
+
+    def name_of(self, column: int) -> str:
+        """Return what a user would type for a column: its header, or its number if that is not enough."""
+        name = self.header[column]
+        is_enough = (
+            words(name) and not name.isdigit() and list(map(words, self.header)).count(words(name)) == 1
+        )
+        return name if is_enough else str(column + 1)
 
     def cells(self, column: int, most: int | None = None) -> list[str]:
         """Return a column's cleaned cells. Equal neighbours share one string."""
@@ -152,7 +162,8 @@ def header_score(cells: Sequence[str]) -> int:
     """Return how many roles a row names; 0 if it looks like data."""
     cells = [clean(cell) for cell in cells[: limits.COLUMNS]]
     roles = len(roles_in(cells))
-    return roles if roles >= 2 and roles > sum(map(_has_figures, cells)) else 0
+    figures = sum(_has_figures(cell) and not HOUR_HEADER.fullmatch(cell) for cell in cells)
+    return roles if roles >= 2 and roles > figures else 0
 
 
 def make_table(rows: Iterable[Row], counting: str, name: str) -> TextTable:

@@ -1,0 +1,63 @@
+"""A list of orders, which gives where each goes but not the depot that it leaves from."""
+
+import numpy as np
+
+from tfmp.importers.flights.places import locate_name
+from tfmp.importers.flights.rows import TableReader
+from tfmp.importers.options import Role
+from tfmp.importers.remedies import RefusalError, Remedy
+from tfmp.importers.values.cells import word_set, words
+from tfmp.importers.values.coordinates import pair, stated_order
+
+_OF_ORDERS = word_set("order orders orderid customer recipient parcel delivery deliveries commande client")
+_DELIVERED_TO: dict[Role, Role] = {
+    "latitude": "destination_latitude",
+    "longitude": "destination_longitude",
+    "position": "destination_position",
+}
+
+
+class NoDepotError(RefusalError):
+    """Orders need a depot. `sites` are their rows of latitude and longitude, for a map to choose it on."""
+
+    sites: np.ndarray
+
+
+def take_as_orders(rows: TableReader) -> bool:
+    """Make a table's one position the destination, if its rows are orders and not the points of a track."""
+    ids = rows.table.cells(rows.columns["id"], 2_000) if "id" in rows.columns else []
+    headers = (name for k, name in enumerate(rows.table.header) if k != rows.columns.get("sequence"))
+    seems = any(_OF_ORDERS & set(words(name)) for name in headers) and 2 * len(set(ids)) > len(ids) - 1
+    seems = seems and not rows.first_of("aircraft", "height", "sequence")
+    if rows.options.depot and not seems:
+        rows.notes.contradicted.add("depot")
+    if not (rows.options.depot or (seems and "id" not in rows.options.column)):
+        return False
+    rows.columns = {_DELIVERED_TO.get(role, role): column for role, column in rows.columns.items()}
+    rows.notes.used |= {f"column {role}" for role in _DELIVERED_TO}
+    return True
+
+
+def depot_for(rows: TableReader, sites: np.ndarray) -> np.ndarray:
+    """Return the user's depot as the origin of each order. It is an error if there is none."""
+    known = sites[np.isfinite(sites).all(axis=1)]
+    if not (typed := rows.options.depot):
+        error = NoDepotError(
+            f"{rows.notes.file}: the orders have places to deliver to, but no origin or depot",
+            Remedy("depot", purpose="to give its latitude and longitude, or its town"),
+            Remedy("column", role="origin", purpose="if a column holds it"),
+        )
+        error.sites = known
+        raise error
+    rows.notes.used.add("depot")
+    if "depot" not in rows.notes.contradicted:
+        rows.notes.needed.add("depot")
+    try:
+        name, point = "Depot", pair(typed)[:: -1 if stated_order(typed) == "lon-lat" else 1]
+    except ValueError:
+        name, point = locate_name(typed, rows, known[len(known) // 2] if len(known) else None)
+    if abs(point[0]) > 90 or abs(point[1]) > 180:
+        raise RefusalError(f"{typed[:40]!r} is not on Earth; give the latitude first", Remedy("depot"))
+    rows.supplied["origin"] = [name] * len(rows)
+    rows.notes.assume(f"every order leaves from {name}, at {point[0]:.4f}, {point[1]:.4f}", Remedy("depot"))
+    return np.tile(point, (len(rows), 1))
