@@ -7,7 +7,6 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tfmp.analysis.sentences.wording import duration
-from tfmp.dashboard.lesson import EXAMPLE
 from tfmp.dashboard.panels import encounters
 from tfmp.dashboard.runs import solves
 from tfmp.dashboard.runs.study_runs import ask, refusals, sampler_of, show_or_earlier
@@ -18,6 +17,7 @@ from tfmp.model import Settings
 from tfmp.model.objectives import MEASURES, objective_name
 from tfmp.model.settings import Policy
 from tfmp.plots.style import POLICY_NAMES
+from tfmp.scenarios.puzzles import example
 from tfmp.studies import popups
 from tfmp.studies.api import USUAL_DRAWS, usual_draws
 from tfmp.studies.capacity.study import TARGET, CapacityStudy
@@ -203,7 +203,7 @@ def _start_workers() -> None:
     """They load the solver while the visitor reads the page, so that the first draw comes sooner."""
     runner = local_runner()
     for _ in range(runner.width):
-        runner.executor.submit(solve, EXAMPLE, Settings(fairness="reversals", weight=1))
+        runner.executor.submit(solve, example(), Settings(fairness="reversals", weight=1))
 
 
 def _guide(title: str, terms: dict[str, str]) -> None:
