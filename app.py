@@ -1,10 +1,12 @@
 """The dashboard's entry: its pages, grouped by what a person is doing."""
 
-from tfmp.dashboard.server import prepare
+import streamlit as st
 
-prepare()  # Before the slow imports, so that the solver warms up meanwhile.
+from tfmp.dashboard import plotly_script, server
 
-import streamlit as st  # noqa: E402
+# These come before the slow imports, so that the browser and the solver get ready meanwhile.
+plotly_script.preload()
+server.prepare()
 
 from tfmp.dashboard import shell  # noqa: E402
 from tfmp.dashboard.overview import overview  # noqa: E402

@@ -1,11 +1,12 @@
-"""From the command to numbers on the page, and to the end of the search, in a browser with an empty cache.
+"""From the command to the first map, and to the end of the search, in a browser with an empty cache.
 
-The first numbers are those of the preset's schedule, which is shipped with the package and not solved.
+The first map is that of the preset's schedule, which is shipped with the package and not solved.
 """
 
 import shutil
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
@@ -16,49 +17,45 @@ from benchmarks.common import Row, warm
 from benchmarks.released import RELEASE, released_tree
 
 _BARE_APP = "import streamlit as st; st.metric('a', 1); st.plotly_chart({'data': [{'y': []}]})"
+_BARE_CHART = "() => document.querySelector('.main-svg')"
+_MAP = "() => document.querySelector('.st-key-overview_map .chart[aria-busy=false] .main-svg')"
 
 
 def run() -> list[Row]:
-    """Medians of three starts of each kind, taken in turn, on an empty cache of results."""
+    """Medians of three starts of each kind, taken in turn, then one start with nothing compiled."""
     warm()
     with chromium() as browser:
         _bare(browser)  # So that no row pays for the browser's own first page.
-        turns = [
-            (
-                _start(browser),
-                _start(browser, released_tree()),
-                _start(browser, compiled=False),
-                _start(browser, released_tree(), compiled=False),
-                _bare(browser),
-            )
-            for _ in range(3)
-        ]
-    made, made_released, now, released, bare = (
-        "; ".join(f"{median(seconds):.1f} s" for seconds in zip(*kind)) for kind in zip(*turns)
-    )
+        turns = [(_bare(browser), _start(browser), _start(browser, released_tree())) for _ in range(3)]
+        cold = _start(browser, compiled=False)
+    (bare,), now, released = ([median(seconds) for seconds in zip(*kind)] for kind in zip(*turns))
     return [
+        ("A Streamlit app of one number and one empty chart", f"{bare:.1f} s"),
         (
-            "First start after `make run` has set up: shipped schedule on the page; search finished",
-            f"{made} ({RELEASE}: {made_released})",
+            "From `tfmp app` to the first map, against that app",
+            f"{now[0] / bare:.2f} times ({RELEASE}: {released[0] / bare:.2f} times)",
         ),
         (
-            "The same with nothing compiled, as after `pip install`",
-            f"{now} ({RELEASE}: {released})",
+            "To the first map; the whole page; the search's end",
+            f"{_times(now)} ({RELEASE}: {_times(released)})",
         ),
-        ("A Streamlit app of one number and one empty chart", bare),
+        ("The same with nothing compiled, as after `pip install`", _times(cold)),
     ]
 
 
+def _times(seconds: Sequence[float]) -> str:
+    return "; ".join(f"{each:.1f} s" for each in seconds)
+
+
 def _start(browser: Browser, tree: Path = CHECKOUT, compiled: bool = True) -> tuple[float, ...]:
-    page, began = new_page(browser), time.monotonic()
+    page, began, seconds = new_page(browser), time.monotonic(), []
     with fresh_app(tree, compiled=compiled) as app:
         page.goto(app.url)
-        page.wait_for_function(FIGURES)
-        numbers = time.monotonic() - began
-        page.wait_for_function(CALM, timeout=300_000)
-        finished = time.monotonic() - began
+        for stage in (_MAP, FIGURES, CALM):
+            page.wait_for_function(stage, timeout=300_000)
+            seconds.append(time.monotonic() - began)
         page.context.close()
-    return numbers, finished
+    return tuple(seconds)
 
 
 def _bare(browser: Browser) -> tuple[float, ...]:
@@ -69,7 +66,7 @@ def _bare(browser: Browser) -> tuple[float, ...]:
         page, began = new_page(browser), time.monotonic()
         with fresh_app(Path(folder), hosted=True) as app:
             page.goto(app.url)
-            page.wait_for_selector(".main-svg")
+            page.wait_for_function(_BARE_CHART)
             seconds = time.monotonic() - began
             page.context.close()
     return (seconds,)

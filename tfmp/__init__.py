@@ -3,25 +3,24 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from tfmp.io.documents import read_result, read_scenario, write_result, write_scenario
-from tfmp.model import (
-    Capacity,
-    CapacityChange,
-    Flight,
-    InputError,
-    NoScheduleError,
-    Result,
-    RouteOption,
-    Scenario,
-    Separation,
-    Settings,
-)
-from tfmp.model.version import __version__ as __version__
-
 if TYPE_CHECKING:
     from tfmp.importers.api import import_files
     from tfmp.importers.input_files import generate
+    from tfmp.io.documents import read_result, read_scenario, write_result, write_scenario
+    from tfmp.model import (
+        Capacity,
+        CapacityChange,
+        Flight,
+        InputError,
+        NoScheduleError,
+        Result,
+        RouteOption,
+        Scenario,
+        Separation,
+        Settings,
+    )
     from tfmp.model.checks.marking import evaluate
+    from tfmp.model.version import __version__ as __version__
     from tfmp.plots.api import plot_delays, plot_front, plot_map, plot_study
     from tfmp.scenarios.generator import toulouse
     from tfmp.scenarios.puzzles import example
@@ -68,8 +67,11 @@ __all__ = [
     "write_scenario",
 ]
 
-# Loaded on first use: they are slow to import, and the web server must never load CBC.
+# Each is loaded on first use, so that the web server opens its port early and never loads CBC.
 _MODULES = {
+    **dict.fromkeys((name for name in __all__ if name[0].isupper()), "tfmp.model"),
+    **dict.fromkeys(("read_result", "read_scenario", "write_result", "write_scenario"), "tfmp.io.documents"),
+    "__version__": "tfmp.model.version",
     "toulouse": "tfmp.scenarios.generator",
     "generate": "tfmp.importers.input_files",
     "import_files": "tfmp.importers.api",

@@ -23,7 +23,8 @@ def test_clicked_squares_are_closed(visit):
 
 
 def test_a_point_of_the_front_opens_its_schedule_and_a_late_flight_tells_its_cause(visit, tmp_path):
-    page = visit("trade_off" + SMALL)
+    page = visit(SMALL)
+    go_to(page, "Trade-off")
     cost, reversals = page.locator(".st-key-front .js-plotly-plot").evaluate(
         """plot => plot._fullData.filter(trace => trace.mode.includes('lines'))
             .map(trace => [trace.x.at(-1), trace.y.at(-1)])[0]"""
@@ -47,6 +48,11 @@ def test_a_point_of_the_front_opens_its_schedule_and_a_late_flight_tells_its_cau
     go_to(page, "Export")
     result = read_result(save(page, "Result", tmp_path))
     assert result.totals.reversals == reversals and f"weight={result.settings.weight:g}" in page.url
+
+    for title in ("Why is it late?", "What does fairness cost?", "Who waits"):
+        page.go_back()
+        expect(page.locator("h1")).to_contain_text(title)
+        settle(page)
 
 
 def test_the_playback_survives_a_slider_explains_an_encounter_and_grows_when_presenting(visit):

@@ -1,6 +1,8 @@
 """Each name of Streamlit's that we use although it is not public."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -19,6 +21,27 @@ def test_only_one_module_imports_them():
         text = path.read_text(encoding="utf-8")
         modules = set(re.findall(r"(?:from|import) (streamlit(?:\.[\w.]+| import))", text))
         assert path.name == "streamlit_internals.py" or modules <= PUBLIC, path
+
+
+def test_the_server_is_awaited_until_its_runtime_has_started(monkeypatch):
+    states = [runtime.RuntimeState.INITIAL, runtime.RuntimeState.NO_SESSIONS_CONNECTED]
+    monkeypatch.setattr(runtime.Runtime, "state", property(lambda self: states.pop(0)))
+    monkeypatch.setattr(runtime, "exists", lambda: True)
+    monkeypatch.setattr(runtime, "get_instance", lambda: object.__new__(runtime.Runtime))
+    streamlit_internals.wait_until_serving()
+    assert not states
+
+
+def test_the_command_runs_in_this_process(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        streamlit_internals.run_command(["--version"])
+    assert "version" in capsys.readouterr().out
+
+
+def test_the_app_opens_its_port_before_it_loads_the_model():
+    script = "import sys, tfmp.__main__, tfmp.commands.server, tfmp.dashboard.server; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
+    assert "streamlit" in loaded and not {"tfmp.model", "pandas", "mip"} & set(loaded)
 
 
 def page():

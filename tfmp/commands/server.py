@@ -25,3 +25,10 @@ def app(
     from tfmp.dashboard.server import serve
 
     serve(app_folder() / "app.py", host, port, headless)
+
+
+def run_alone(arguments: list[str]) -> None:
+    """Run `tfmp app` without the other commands, which are slow to import."""
+    command = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    command.command()(app)
+    command(arguments, prog_name="tfmp app")

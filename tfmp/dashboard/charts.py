@@ -8,33 +8,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import plotly
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.components.v1 import declare_component
 
+from tfmp.dashboard import plotly_script
 from tfmp.plots import ground
 
 
 @st.cache_resource(show_spinner=False)
 def _component() -> Callable[..., Any]:
-    # Declared only so that Streamlit serves the copy of plotly.js that came with the Python package.
-    files = declare_component(f"plotly-{plotly.__version__}", Path(plotly.__file__).with_name("package_data"))
-    base = st.get_option("server.baseUrlPath").strip("/")
-    url = f"component/{files.name}/plotly.min.js"
-    if base:
-        url = f"/{base}/{url}"
     script = (Path(__file__).with_name("assets") / "charts.js").read_text(encoding="utf-8")
     return st.components.v2.component(
         "chart",
-        js=script.replace("PLOTLY_URL", url) + ground.declutter_script(),
+        js=plotly_script.loader() + script + ground.declutter_script(),
         isolate_styles=False,
     )
-
-
-def preload() -> None:
-    """Have the browser fetch Plotly while the first answer is still being solved."""
-    _component()(key="preload")
 
 
 def chart(

@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from tfmp.dashboard import charts, streamlit_internals
+from tfmp.dashboard import streamlit_internals
 from tfmp.dashboard.session import link
 from tfmp.dashboard.session.state import COOKIE, Session, begin, recognise
 from tfmp.dashboard.session.workspace import missing_scenario
@@ -31,7 +31,6 @@ def run(groups: Mapping[str, Sequence[Any]]) -> None:
     )
     st.html(f"<style>{_STYLE}</style>")
     st.logo(_LOGO, size="large")
-    charts.preload()
     page = st.navigation(groups, position="top")
     _mark_group(groups, page)
     work, st.session_state["pollers"] = begin(), 0

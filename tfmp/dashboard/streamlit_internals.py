@@ -4,6 +4,7 @@ requirements.txt stops at the last version of Streamlit on which they were tried
 tests/dashboard/test_streamlit_internals.py and the browser's tests.
 """
 
+import time
 from collections.abc import Callable, Sequence
 
 from streamlit import runtime
@@ -15,6 +16,12 @@ def run_command(arguments: Sequence[str]) -> None:
     from streamlit.web import cli
 
     cli.main(list(arguments), prog_name="tfmp app")
+
+
+def wait_until_serving() -> None:
+    """Return once the server that `run_command` starts is ready for browsers."""
+    while not runtime.exists() or runtime.get_instance().state is runtime.RuntimeState.INITIAL:
+        time.sleep(0.02)
 
 
 def connection_check() -> Callable[[], bool]:

@@ -152,10 +152,10 @@ def sections(key: str, *names: str) -> str:
     )
 
 
-def rerun_when(changed: Callable[[], bool]) -> None:
+def rerun_when(changed: Callable[[], bool], least_seconds: float = 0) -> None:
     """Redraw the page when background work has news. The more visitors wait, the less often each asks."""
 
-    @st.fragment(run_every=min(3, max(0.4, 0.15 * service().waiting)))
+    @st.fragment(run_every=min(3, max(0.4, least_seconds, 0.15 * service().waiting)))
     def poll() -> None:
         if changed():
             st.rerun()

@@ -17,8 +17,6 @@ from typing import Any, BinaryIO, NoReturn
 
 import psutil
 
-from tfmp.model import InputError
-
 # How long CBC may run on after a stop before a fresh process is the quicker way.
 _PATIENCE_SECONDS = 1.5
 
@@ -92,6 +90,8 @@ def _give_way(niceness: int) -> None:
 
 def _portable(error: Exception) -> Exception:
     """Return an error in a form that survives the pipe. A fault of ours takes its traceback along."""
+    from tfmp.model import InputError  # A worker lowers its priority before it loads anything of ours.
+
     details = "".join(traceback.format_exception(error))
     try:
         error = pickle.loads(pickle.dumps(error))

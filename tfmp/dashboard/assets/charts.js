@@ -1,15 +1,5 @@
 // The browser's half of charts.py. Streamlit calls it again whenever a chart's data changes.
 
-window.tfmpPlotly ??= new Promise((resolve, reject) => {
-  const script = Object.assign(document.createElement("script"), { src: "PLOTLY_URL" });
-  script.onload = () => resolve(window.Plotly);
-  script.onerror = () => {
-    delete window.tfmpPlotly;
-    reject(new Error("Plotly could not be loaded"));
-  };
-  document.head.append(script);
-});
-
 const USUAL_FONT = 15, PHONE = 640;
 const FULL_SCREEN = {
   name: "Full screen",
@@ -87,6 +77,11 @@ function listen(plot) {
   });
 }
 
+// A chart below the window's edge waits for this, so that those in view are shown first.
+function afterNextPaint() {
+  return new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+}
+
 function create(parent) {
   const plot = parent.appendChild(document.createElement("div"));
   plot.className = "chart";
@@ -94,6 +89,7 @@ function create(parent) {
   plot.refresh = async () => {
     plot.ariaBusy = "true";
     const Plotly = await window.tfmpPlotly;
+    if (plot.getBoundingClientRect().top > innerHeight) await afterNextPaint();
     if (!plot.isConnected) {
       watchers.forEach((watcher) => watcher.disconnect());
       return Plotly.purge(plot);
@@ -113,7 +109,6 @@ function create(parent) {
 }
 
 export default function (component) {
-  if (!component.data?.figure) return;
   const plot = component.parentElement.querySelector(".chart") ?? create(component.parentElement);
   plot.wanted = component;
   plot.refresh();

@@ -49,7 +49,16 @@ function identify({ cookie, secret, seconds }) {
   return chosen;
 }
 
+// Streamlit adds an entry to the history whenever the address changes, and a page undoes any step back to
+// one of its own earlier addresses. So each page gets one entry, and Back leads to the page before.
+function oneEntryToAPage() {
+  const push = history.pushState.bind(history);
+  history.pushState = (state, title, url) =>
+    new URL(url, location).pathname == location.pathname ? history.replaceState(state, title, url) : push(state, title, url);
+}
+
 function create(app) {
+  oneEntryToAPage();
   const bar = add(app, "div", { className: "tfmp-toolbar" });
   bar.summary = add(app, "div", { className: "tfmp-summary" });
   const note = add(app, "div", { className: "tfmp-note", role: "status", hidden: true });

@@ -24,9 +24,11 @@ from tfmp.io.chosen import Chosen
 from tfmp.model import Result, Scenario, Settings
 
 # A page waits this long for any schedule, and this long for a search to better the first that it has.
-_FIRST_SECONDS, _SETTLE_SECONDS = 2.0, 0.25
+_FIRST_SECONDS, _SETTLE_SECONDS = 2.0, 0.1
 # A page that has not asked for news for this long counts as closed: when others wait, and when nobody does.
 _AWAY_SECONDS, _GONE_SECONDS = 20, 90
+# A shipped schedule is as good as the finished one, so the browser is left in peace to draw it first.
+_TRUSTED_SECONDS = 2.0
 # Pages take the cores from searches, so a better schedule is drawn less often the more visitors wait.
 _REDRAW_SECONDS_EACH = 1.5
 # Up to this size, what is derived from a result is kept for whoever next comes to it.
@@ -280,4 +282,4 @@ def _redraw_on_news(now: _Progress) -> None:
         ended = [not solve.running for solve in running]
         return all(ended) or (tab.polled >= due and (any(ended) or bool(main and main.best is not best)))
 
-    rerun_when(news)
+    rerun_when(news, _TRUSTED_SECONDS if all(solve.trusted for solve in running) else 0)

@@ -34,7 +34,12 @@ _BADGE_HELP = (
 
 def sampler_of(work: Session) -> Sampler:
     """Return the generator's other seeds, or else reshuffles of the scenario."""
-    return Sampler(draft=work.draft) if work.draft.recipe else Sampler(scenario=work.scenario)
+    if not work.draft.recipe:
+        return Sampler(scenario=work.scenario)
+    # It is kept, or else every run of a page would generate its first draw again.
+    if (kept := st.session_state.get("sampler")) is None or kept.draft != work.draft:
+        kept = st.session_state["sampler"] = Sampler(draft=work.draft)
+    return kept
 
 
 def ask(study: Study, label: str, **button: Any) -> Answer | None:
