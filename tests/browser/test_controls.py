@@ -50,9 +50,9 @@ def test_a_point_of_the_front_opens_its_schedule_and_a_late_flight_tells_its_cau
     assert result.totals.reversals == reversals and f"weight={result.settings.weight:g}" in page.url
 
     for title in ("Why is it late?", "What does fairness cost?", "Who waits"):
+        settle(page)
         page.go_back()
         expect(page.locator("h1")).to_contain_text(title)
-        settle(page)
 
 
 def test_the_playback_survives_a_slider_explains_an_encounter_and_grows_when_presenting(visit):
