@@ -26,10 +26,10 @@ def flown_legs(hubs: Mapping[str, float], flights: Sequence[Flight], tracks: Seq
         return legs
     numbers: dict[tuple[str, str], int] = {}
     hub, radius, centre = np.full(len(tracks), NO_HUB), np.zeros(len(tracks)), np.zeros((len(tracks), 2))
-    for k, (flight, track) in enumerate(zip(flights, tracks)):
+    for k, (flight, points) in enumerate(zip(flights, tracks)):
         if flight.origin in hubs:
             hub[k] = numbers.setdefault((flight.origin, flight.operator), len(numbers))
-            radius[k], centre[k] = hubs[flight.origin] + _SPARE_METRES, np.asarray(track[0])[_GROUND]
+            radius[k], centre[k] = hubs[flight.origin] + _SPARE_METRES, np.asarray(points[0])[_GROUND]
     enters, leaves = _shares_inside(legs, centre[legs.track], radius[legs.track])
     # Each leg has three pieces, of which any two may be empty: before the circle, inside it, and after it.
     shares = np.column_stack([np.zeros_like(enters), enters, leaves, np.ones_like(enters)])
