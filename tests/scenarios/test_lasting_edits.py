@@ -14,6 +14,7 @@ from tfmp.scenarios.depots import with_depot_moved
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.edits import ExtraFlight
 from tfmp.scenarios.lost_edits import lost_edits
+from tfmp.scenarios.recipe import Recipe
 from tfmp.scenarios.restrictions import restrictions
 
 WALL = zone_file("Wall", 8.1, -1, 8.4, 9.2)
@@ -123,3 +124,17 @@ def test_the_facts_need_no_newer_file_and_another_programs_keys_still_pass():
     document["source"], document["flights"][0]["kind"] = "our survey", "medical"
     foreign = parse_scenario(json.dumps(document).encode(), "f")
     assert (foreign.source, foreign.flights[0].kind, foreign.flights[1].kind) == (None, None, "trip")
+
+
+def test_a_closure_keeps_its_time_of_day_when_the_days_hours_change():
+    def day_from(hour):
+        return Recipe(profile=[float(hour <= each < 13) for each in range(24)]).at_rate(1)
+
+    closure = CapacityChange(kind="sector", resource="x5y5z0", start=30, end=90, capacity=0)
+    draft = Draft(recipe=day_from(10)).with_changes([closure])
+    for hour in (8, 12):
+        moved = draft.with_recipe(day_from(hour))
+        scenario = moved.build()[0]
+        assert [each.state(scenario) for each in restrictions(scenario)] == ["closed from 10:30 to 11:30"]
+        assert not lost_edits(draft, draft.build()[0], moved, scenario)
+        assert moved.with_recipe(day_from(10)) == draft

@@ -1,6 +1,5 @@
 """What a briefing holds, and its words. `briefing.layout` lays it out."""
 
-import re
 import shlex
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -36,9 +35,11 @@ TITLE, LONGEST_TITLE = "Sharing the sky among drones", 160
 # Past this many flights the playback would make the file too large to send.
 _MOST_PLAYED = 5000
 # A pattern for each term that a study's main sentence may use, and its meaning in one line.
+_RANGES = (
+    "The studies average over many periods, so their figures differ from those of one. "
+    "A range in brackets shows how far chance could move a figure."
+)
 _TERMS = {
-    r"\(\S+ to \S": "The studies average over many periods, so their figures differ from those of one. "
-    "A range in brackets shows how far chance could move a figure.",
     "first filed": "To file is to ask for a flight; under “first filed, first served”, whoever asks first "
     "gets the best slot that is left.",
     "optimised live": "“Optimised live” replans the drones on the ground whenever a new request comes in.",
@@ -180,7 +181,8 @@ class Briefing:
     def terms_of_studies(self) -> list[str]:
         """Explain the terms that the studies' findings use on page one."""
         findings = " ".join(answer.sentences[0] for answer in self.answers).lower()
-        return [meaning for term, meaning in _TERMS.items() if re.search(term, findings)]
+        ranges = [_RANGES] if any(answer.draws > 1 for answer in self.answers) else []
+        return [*ranges, *(meaning for term, meaning in _TERMS.items() if term in findings)]
 
     def _changes(self) -> list[str]:
         if self.draft and self.unedited:

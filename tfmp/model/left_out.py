@@ -31,7 +31,7 @@ _WORDING = {
     Cause.CLOSED: ("closed sky bars the way", "Reopen the closure on the Scenario page, or give it an end."),
     Cause.CLOSED_HOURS: ("the depot is closed at that hour", "Give the depot longer opening hours."),
     Cause.CAP: ("the depot has reached its cap for the hour", "Raise the depot's cap."),
-    Cause.REMOVED: ("the user asked for that", "Put the removed flights back on the Scenario page."),
+    Cause.REMOVED: ("the request was removed by hand", "Put the removed flights back on the Scenario page."),
     Cause.OFF_MAP: ("one end of the trip is not on the map", "Bring back the depot, or enlarge the map."),
     Cause.TOO_LONG: ("the route is longer than a scenario can hold", "Use larger sectors or longer steps."),
     Cause.SAMPLE: ("only a random sample was kept", "Import the files again with a larger sample."),

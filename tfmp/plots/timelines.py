@@ -45,7 +45,7 @@ def time_axis(scenario: Scenario, first: int, last: int) -> Trace:
     gap = next((gap for gap in _TICK_MINUTES if end - start <= 6 * gap), 1440 * ((end - start) // 8640 + 1))
     past_midnight = opening.hour * 60 + opening.minute + opening.second / 60
     ticks = np.arange(start + -past_midnight % min(gap, 1440), end + 1e-6, gap).tolist()
-    words = [clock(scenario, tick / scenario.step_minutes).replace(" on ", "<br>") for tick in ticks]
+    words = [clock(scenario, tick / scenario.step_minutes, before_day="<br>") for tick in ticks]
     return {"title": {"text": "Time of day"}, "range": [start, end], "tickvals": ticks, "ticktext": words}
 
 
@@ -65,7 +65,7 @@ def flight_timeline(
     (layer, *others), note = layers, ""
     if scenario.geometry and layer is not None and not others:
         note = layer_name(scenario.geometry.grid, layer)
-        rows = {sector: row.removesuffix(f", {note}") for sector, row in rows.items()}
+        rows = labels(scenario, list(rows), by_layer=False)
     first, last = flight.departure - 1, plan.times[-1] + scenario.buffer + 1
     stays: dict[str, list[Stay]] = defaultdict(list)
     for sector, row in rows.items():

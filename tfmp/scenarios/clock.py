@@ -34,14 +34,14 @@ def timestamp(scenario: Scenario, step: float) -> str | None:
     return f"{time:%Y-%m-%d %H:%M:%S}" if is_dated(scenario) else f"{time:%H:%M:%S}"
 
 
-def clock(scenario: Scenario, step: float) -> str:
+def clock(scenario: Scenario, step: float, before_day: str = " on ") -> str:
     """Return a step as '08:30', with seconds and the day if needed, or as 'minute 12' with no start time."""
     if (time := moment(scenario, step)) is None:
         return f"minute {minutes(scenario, step)}"
     start = moment(scenario, 0)
     day = ""
     if start and (days := (time.date() - start.date()).days):
-        day = f" on {time.day} {time:%b}" if is_dated(scenario) else f" on day {days + 1}"
+        day = before_day + (f"{time.day} {time:%b}" if is_dated(scenario) else f"day {days + 1}")
     return f"{time:%H:%M:%S}{day}" if time.second else f"{time:%H:%M}{day}"
 
 

@@ -321,8 +321,14 @@ class Draft(Record):
         return self.replace(recipe=depots.on_open_land(self.recipe.replace(airport_radius=km), self.zones))
 
     def with_recipe(self, recipe: Recipe) -> "Draft":
-        """Return the draft with another recipe. The edits keep their times in minutes at any step."""
-        return self.replace(recipe=recipe)._rescaled(self.step_seconds)
+        """Return the draft with another recipe. The edits keep their times, whatever its step and hours."""
+        changed = self.replace(recipe=recipe)._rescaled(self.step_seconds)
+        starts = [each.geometry.start_time for each in (self.recipe, recipe) if each]
+        if len(starts) < 2 or not (starts[0] and starts[1]) or starts[0] == starts[1]:
+            return changed
+        # The edits' clock stays, and so starts by this much before the new source's, or else moves back too.
+        earlier = changed.earlier + round((starts[1] - starts[0]).total_seconds() / recipe.step_seconds)
+        return changed.starting_earlier(max(0, -earlier)).replace(earlier=max(0, earlier)).on_fitting_clock()
 
     def with_grid_shift(self, shift: Point) -> "Draft":
         """Return the draft with its sectors moved east and north, while its edits keep their ground.

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime
 
-from tfmp.model import CapacityChange, Scenario, limits
+from tfmp.model import Scenario, limits
+from tfmp.scenarios.clock import moment
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.terms import Terms
 
@@ -16,8 +18,9 @@ def lost_edits(before: Draft, was: Scenario, after: Draft, now: Scenario) -> lis
     zones = {*(zone.name for zone in before.zones), *(place.title for place in before.closed)}
     if names := sorted(zones & _zone_names(was) - _zone_names(now)):
         lost.append(f"the closure of {_named(names)}")
-    kept = {_span(after, change) for change in after.changes}
-    spans = {_span(before, change) for change in before.changes}
+    # A recipe's day may start at another hour, and its edits then keep their times of day.
+    by_clock = bool(before.recipe and after.recipe and moment(was, 0) and moment(now, 0))
+    kept, spans = _spans(after, now, by_clock), _spans(before, was, by_clock)
     if gone := [s for s in spans if not any(k[0] == s[0] and k[1] <= s[1] and s[2] <= k[2] for k in kept)]:
         lost.append(
             f"{len(gone):,} closures or limits of sectors" if gone[1:] else "a closure or limit of sectors"
@@ -37,12 +40,21 @@ def _zone_names(scenario: Scenario) -> set[str]:
     return {zone.name for zone in scenario.geometry.zones} if scenario.geometry else set()
 
 
-def _span(draft: Draft, change: CapacityChange) -> tuple[int, float, float]:
-    """Return a change's capacity, and its start and end in seconds on the source's clock."""
-    if change.end >= limits.LAST_STEP:
-        return change.capacity, 0, math.inf
-    start, end = ((step - draft.earlier) * draft.step_seconds for step in (change.start, change.end))
-    return change.capacity, start, end
+def _spans(draft: Draft, scenario: Scenario, by_clock: bool) -> set[tuple[int, float, float]]:
+    """Return each change's capacity, and its start and end in seconds: of the day or of the source."""
+    zero = -draft.earlier * draft.step_seconds
+    if by_clock and (start := moment(scenario, 0)):
+        zero = (start - datetime(1970, 1, 1)).total_seconds()
+    return {
+        (change.capacity, -math.inf, math.inf)
+        if change.end >= limits.LAST_STEP
+        else (
+            change.capacity,
+            zero + change.start * draft.step_seconds,
+            zero + change.end * draft.step_seconds,
+        )
+        for change in draft.changes
+    }
 
 
 def _named(names: Sequence[str]) -> str:

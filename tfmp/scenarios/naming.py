@@ -41,10 +41,13 @@ def pads_below(scenario: Scenario) -> dict[str, str]:
     return {sector: origin for origin, sector in sectors.items()}
 
 
-def labels(scenario: Scenario, resources: Sequence[Resource], by_pad: bool = True) -> dict[Resource, str]:
+def labels(
+    scenario: Scenario, resources: Sequence[Resource], by_pad: bool = True, by_layer: bool = True
+) -> dict[Resource, str]:
     """Return a distinct name for each row of a chart: 'Near Balma, lower layer', 'Above the pad of North'.
 
-    Without `by_pad`, a sector above a pad is named by the nearest place, like any other.
+    Without `by_pad`, a sector above a pad is named by the nearest place, like any other. Without
+    `by_layer`, for sectors that share one, the layer goes unsaid.
     """
     geometry, pads = scenario.geometry, pads_below(scenario) if by_pad else {}
     cells = {name: cell for kind, name in resources if kind == "sector" and (cell := Grid.cell(name))}
@@ -56,7 +59,7 @@ def labels(scenario: Scenario, resources: Sequence[Resource], by_pad: bool = Tru
         elif name in pads:
             found[kind, name] = f"Above the pad of {pads[name]}"
         elif geometry and name in cells:
-            layer = layer_name(geometry.grid, cells[name][2])
+            layer = layer_name(geometry.grid, cells[name][2]) if by_layer else ""
             where = squares[cells[name][:2]]
             found[kind, name] = f"{where}, {layer}" if layer else where
         else:

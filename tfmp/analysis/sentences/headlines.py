@@ -59,7 +59,9 @@ def unfairness_clause(measure: Objective, before: float, after: float) -> str:
     clause = measure.clause.format(new)
     if old == new:
         return f"{clause} either way"
-    return f"{clause} instead of {old.removesuffix(' times') if new.endswith('times') else old}"
+    # 'Once' and 'twice' are the only counts without the word 'times', which is said once.
+    both_in_times = not measure.unit and {round(before), round(after)}.isdisjoint({1, 2})
+    return f"{clause} instead of {f'{round(before):,}' if both_in_times else old}"
 
 
 def _change_in_fairness(scenario: Scenario, before: Result, after: Result) -> str:

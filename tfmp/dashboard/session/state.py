@@ -125,7 +125,8 @@ class Session:
         """
         before = self.draft, self.scenario
         self._go(draft, draft if source else None, settings)
-        if not taking_back and (lost := lost_edits(*before, self.draft, self.scenario)):
+        is_story = any(before[0] == start.draft for start in starting_points.STARTS.values())
+        if not (taking_back or is_story) and (lost := lost_edits(*before, self.draft, self.scenario)):
             self._loss = f"This change could not keep {listed(lost)}. Undo brings your work back."
             self.notices.append(self._loss)
 
