@@ -54,6 +54,11 @@ def test_the_map_grows_to_leave_a_way_round_a_zone_that_came_later():
     assert scenario.geometry.grid.has_lines_of(plain.loaded.geometry.grid) and is_closed(scenario, (8.2, 1.5))
 
 
+def test_a_flight_that_a_zone_stops_is_noted_with_the_zone_and_the_place():
+    notes = imported(orders(), WALL).annotated.notes
+    assert any("closed throughout by the zone 'Wall' (near " in note for note in notes)
+
+
 def test_a_zone_never_straightens_a_path():
     corners = [degrees(*point)[::-1] for point in ((4, 4), (9, 4), (9, 9), (4, 4))]
     line = json.dumps({"type": "LineString", "coordinates": corners})

@@ -13,9 +13,8 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from tfmp.airspace import reframing, replanning, shifting
+from tfmp.airspace import reframing, shifting
 from tfmp.airspace.kinds import airspace_of
-from tfmp.airspace.planner import BATTERY_MINUTES, CRUISE_SPEED, Planner, Trip, UnflyableError, cruise_height
 from tfmp.model import (
     CapacityChange,
     Cause,
@@ -26,7 +25,6 @@ from tfmp.model import (
     LeftOut,
     Scenario,
     Separation,
-    Source,
     Zone,
     limits,
 )
@@ -34,10 +32,10 @@ from tfmp.model.base import Record, Whole, newer
 from tfmp.model.geometry import Point
 from tfmp.model.scenario import Count
 from tfmp.scenarios import depots, districts, restrictions
+from tfmp.scenarios.building import build, is_for_good, open_sky
 from tfmp.scenarios.cities import City, city_on
 from tfmp.scenarios.districts import NEAR_KM
 from tfmp.scenarios.edits import ClosedPlace, ExtraFlight
-from tfmp.scenarios.generator import generate, planned_trip
 from tfmp.scenarios.places import places_on
 from tfmp.scenarios.recipe import STEP_SECONDS, Recipe
 from tfmp.scenarios.restrictions import Restriction
@@ -128,98 +126,12 @@ class Draft(Record):
     @property
     def closes_for_good(self) -> bool:
         """Return whether an edit closes some sky at all times, so that routes go round it."""
-        always = any(not zone.windows for zone in self.zones) or any(map(_for_good, self.changes))
+        always = any(not zone.windows for zone in self.zones) or any(map(is_for_good, self.changes))
         return bool(self.closed) or always
 
     def build(self) -> tuple[Scenario, list[LeftOut]]:
         """Return the scenario, and the requests that were left out in building it. `dropped` counts them."""
-        zones = self._zones_in_force()
-        if self.recipe and not self.earlier:
-            scenario, left_out = generate(self.recipe, zones, self.changes)
-        else:
-            scenario, left_out = self._open_sky()
-            permanent = [change for change in self.changes if _for_good(change) and scenario.geometry]
-            if zones or permanent:
-                scenario, lost = replanning.with_zones(scenario, zones, permanent)
-                left_out += lost
-            timed = [change for change in self.changes if not (permanent and _for_good(change))]
-            scenario = replanning.with_changes(scenario, timed) if timed else scenario
-        if self.zone_notes:
-            scenario = scenario.replace(notes=(*scenario.notes, *self.zone_notes))
-        if self.removed or self.added:
-            scenario, lost = self._with_flight_edits(scenario)
-            left_out += lost
-        return scenario, left_out
-
-    def _zones_in_force(self) -> list[Zone]:
-        if not (self.zones or self.closed):
-            return []
-        if (geometry := self.geometry) is None:
-            raise InputError("this scenario has no map, so zones cannot be laid over it")
-        parts = (reframing.within(zone, geometry.grid) for zone in self.zones)
-        return [*(part for part in parts if part.polygons), *(place.zone(geometry) for place in self.closed)]
-
-    def _open_sky(self) -> tuple[Scenario, list[LeftOut]]:
-        """Return the source on the draft's grid, clock and terms, before closures and flights are edited."""
-        scenario, left_out = generate(self.recipe) if self.recipe else (self.loaded, [])
-        assert scenario
-        if scenario.source is None and self != Draft(loaded=scenario):
-            scenario = scenario.replace(source=Source(kind="unknown", id=scenario.traffic_id))
-        if self.grid:
-            scenario, left_out = reframing.on_grid(scenario, self.grid)
-        if (self.grid or self.districts is not None) and scenario.geometry and (drawn := self.geometry):
-            geometry = scenario.geometry.replace(places=drawn.places, districts=drawn.districts)
-            scenario = scenario.replace(geometry=geometry)
-        scenario = self.terms.applied(scenario)
-        if self.earlier:
-            scenario = reframing.starting_earlier(scenario, self.earlier)
-        for restriction in self.reopened:
-            scenario = restrictions.without(scenario, restriction)
-        if self.reopened and scenario.geometry:
-            scenario, lost = replanning.flown_again(scenario, lambda flight: flight.kind == "trip")
-            left_out += lost
-        return scenario, left_out
-
-    def _with_flight_edits(self, scenario: Scenario) -> tuple[Scenario, list[LeftOut]]:
-        removed, geometry = set(self.removed), scenario.geometry
-        flights = [flight for flight in scenario.flights if flight.id not in removed]
-        left_out = [
-            LeftOut(flight.id, Cause.REMOVED, "it was removed", flight.operator)
-            for flight in scenario.flights
-            if flight.id in removed
-        ]
-        for extra in self.added:
-            if any(flight.id == extra.id for flight in flights):
-                raise InputError(
-                    f"There is already a flight called “{extra.id}”. Give the new one another name."
-                )
-            if geometry is None or extra.origin not in geometry.vertiports:
-                reason = f"its origin {extra.origin} is not on the map"
-                left_out.append(LeftOut(extra.id, Cause.OFF_MAP, reason, extra.operator))
-                continue
-            trip, battery = self._trip_of(extra, scenario)
-            planner = Planner(geometry.grid, scenario.step_seconds, battery, scenario.capacity_changes)
-            try:
-                flights.append(planner.fly(trip))
-                geometry = geometry.replace(vertiports=geometry.vertiports | {f"Site {extra.id}": trip.end})
-            except UnflyableError as error:
-                left_out.append(error.left_out(trip))
-        return scenario.replace(flights=flights, geometry=geometry).counting(left_out), left_out
-
-    def _trip_of(self, extra: ExtraFlight, scenario: Scenario) -> tuple[Trip, float | None]:
-        """Return an added flight's trip and its minutes of battery, which are like its neighbours'."""
-        assert scenario.geometry
-        grid, end = scenario.geometry.grid, (extra.east_km * 1000, extra.north_km * 1000)
-        if end[0] > grid.size[0] or end[1] > grid.size[1]:
-            raise InputError(f"flight {extra.id}: its destination is outside the grid")
-        peers = self.loaded.flights if self.loaded else ()
-        peer = next((f for f in peers if f.origin == extra.origin and f.speed and f.battery_minutes), None)
-        ends = extra.origin, f"Site {extra.id}", scenario.geometry.vertiports[extra.origin], end
-        speed = (peer and peer.speed) or CRUISE_SPEED
-        trip = Trip(extra.id, extra.operator, *ends, extra.departure, cruise_height(grid, 0), speed)
-        if self.recipe:
-            return planned_trip(self.recipe, trip), self.recipe.battery_minutes
-        return trip, peer.battery_minutes if peer else BATTERY_MINUTES
+        return build(self)
 
     def with_changes(self, changes: Iterable[CapacityChange]) -> "Draft":
         """Return the draft with these closures or limits too. Where two overlap, the later one holds."""
@@ -372,7 +284,7 @@ class Draft(Record):
 
     def with_generated_traffic(self, demand: Recipe | None = None) -> "Draft":
         """Return generated traffic on the loaded scenario's map, with its zones, districts and closures."""
-        if self.loaded is None or (geometry := self._open_sky()[0].geometry) is None:
+        if self.loaded is None or (geometry := open_sky(self)[0].geometry) is None:
             raise InputError("this scenario has no map to lend")
         grid, zones = geometry.grid, (*geometry.zones, *self.zones)
         demand = demand or Recipe(separation=self.separation)
@@ -405,7 +317,7 @@ class Draft(Record):
 
     def on_fitting_clock(self) -> "Draft":
         """Return the draft on a clock that starts no earlier than its edits need."""
-        starts = [change.start for change in self.changes if not _for_good(change)]
+        starts = [change.start for change in self.changes if not is_for_good(change)]
         # A zone that is in force from the beginning stays so, as long as some of its window is left.
         starts += [start or end - 1 for zone in self.zones for start, end in zone.windows]
         spare = min([self.earlier, *starts, *(extra.departure for extra in self.added)])
@@ -428,7 +340,7 @@ class Draft(Record):
 
         return self.replace(
             zones=[zone.replace(windows=[read(*pair) for pair in zone.windows]) for zone in self.zones],
-            changes=[c if _for_good(c) else c.replace(**window(typed, c)) for c in self.changes],
+            changes=[c if is_for_good(c) else c.replace(**window(typed, c)) for c in self.changes],
             added=[each.replace(departure=typed(each.departure, each.departure)[0]) for each in self.added],
             reopened=[each._replace(**window(read, each)) for each in self.reopened],
         )
@@ -475,7 +387,3 @@ class Draft(Record):
             zone = zone.replace(polygons=reframing.shifted(zone.polygons, by))
             zones += [zone] if reframing.within(zone, geometry.grid).polygons else []
         return self.replace(closed=closed, zones=(*self.zones, *zones))
-
-
-def _for_good(change: CapacityChange) -> bool:
-    return change.kind == "sector" and change.capacity == change.start == 0 and change.end >= limits.LAST_STEP
