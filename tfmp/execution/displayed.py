@@ -17,7 +17,7 @@ from tfmp.io.packing import packed, unpacked
 from tfmp.model import InputError, Result, Scenario, Settings
 from tfmp.model.checks.gate import measured
 
-_LONGEST_CODE, _TAG_LENGTH = 2000, 6
+LONGEST_CODE, _TAG_LENGTH = 2000, 6
 
 
 def main_settings(settings: Settings) -> Settings:
@@ -90,7 +90,7 @@ def link_code(scenario: Scenario, chosen: Chosen) -> str | None:
     if any(result.settings.in_batches for result in results):
         return None
     code = ".".join(_tag(scenario, result.settings) + packed(scenario, result.schedule) for result in results)
-    return code if len(code) <= _LONGEST_CODE else None
+    return code if len(code) <= LONGEST_CODE else None
 
 
 def chosen_by_link(code: str, scenario: Scenario, settings: Settings) -> Chosen | None:

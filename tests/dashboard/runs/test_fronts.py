@@ -10,6 +10,7 @@ from tests.samples import linear, schedule, slow_then_quick
 from tfmp import Separation
 from tfmp.dashboard.runs import fronts
 from tfmp.dashboard.runs.solves import Solved
+from tfmp.io.packing import packed
 from tfmp.model.checks.gate import measured
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import Recipe
@@ -37,6 +38,24 @@ def test_a_front_offers_a_better_schedule_and_never_swaps_it_in():
     assert "33.3% better" in app.caption[0].value and app.session_state["chosen"] is None
     (taken,) = app.button[0].click().run().session_state["chosen"].results
     assert (taken.schedule, taken.status) == (CHEAPEST, "optimal")
+
+
+def linked_page(code):
+    import streamlit as st
+
+    from tfmp.dashboard.runs import fronts
+    from tfmp.dashboard.session.state import begin
+
+    (work := begin()).choices["front"] = code
+    (((*_, st.session_state["front"]),), _) = fronts.traced(work, ["reversals"], False)
+
+
+@pytest.mark.parametrize(("code", "best"), [("cut.short", IN_ORDER), (packed(PAIR, CHEAPEST), CHEAPEST)])
+def test_an_old_link_still_brings_its_points(code, best, monkeypatch):
+    found = share(PAIR, "reversals", [measured(PAIR, own, IN_ORDER) for own in (linear(), MILD)])
+    monkeypatch.setattr(fronts, "study", lambda *_, **__: ([("", PAIR, found)], True))
+    app = AppTest.from_function(linked_page, args=(code,), default_timeout=60).run()
+    assert [result.schedule for result in app.session_state["front"].results] == [best, best]
 
 
 def test_a_point_opens_with_the_settings_that_it_was_solved_with():

@@ -37,7 +37,7 @@ def test_the_receiver_sees_the_senders_work_is_told_what_it_replaced_and_can_go_
     study, link = receiver.work.answers["rules"], receiver.link
 
     receiver.upload({"workspace.json": file})
-    assert "replaced your study “" in receiver.text and "your title “Mine”" in receiver.text
+    assert all(f"your {part}" in receiver.text for part in ("scenario “", "study “", "title “Mine”"))
     assert receiver.control("Title").value == "For the council"
     assert (
         receiver.work.last_shown == sender.work.last_shown and "streets" not in receiver.work.private_choices
@@ -58,6 +58,17 @@ def test_it_is_version_4_with_the_title_and_distances_in_fields_of_their_own(sen
     assert (document["version"], document["title"]) == (4, "For the council")
     assert document["distances"] == {"horizontal_metres": 400}
     assert [result["settings"]["fairness"] for result in document["results"]] == ["reversals", "none"]
+
+
+def test_odd_values_in_a_workspace_fall_back_to_the_usual_ones(sender):
+    document = json.loads(sender[1])
+    document |= {"title": "**A** " * 200, "controls": {"layer": "99", "within_height": "x", "shade": "[["}}
+    receiver = Visitor("export?minutes=1&view.budget=9")
+    receiver.work.private_choices["part trade-off"] = "False"
+    receiver.upload({"workspace.json": json.dumps(document)})
+    assert receiver.control("Title").value.startswith("**A** ")
+    assert json.loads(receiver.download("Save workspace"))["distances"] == {"horizontal_metres": 400}
+    assert receiver.go_to("Overview").control("Layer").value == -1
 
 
 def test_two_runs_of_one_name_both_stay_and_the_senders_keeps_it():

@@ -1,6 +1,7 @@
 """The Trade-off page's work: trace fronts, and open one of their schedules."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import pandas as pd
 import streamlit as st
@@ -8,18 +9,22 @@ import streamlit as st
 from tfmp.analysis.tables import flight_table, operator_table
 from tfmp.dashboard.runs.background import study
 from tfmp.dashboard.runs.solves import Solved
+from tfmp.dashboard.session.choices import chosen
 from tfmp.dashboard.session.state import Session, same_minutes
+from tfmp.execution.displayed import LONGEST_CODE
 from tfmp.execution.runner import Runner
-from tfmp.execution.solution_pool import baseline_settings, best_under
+from tfmp.execution.solution_pool import baseline_settings, best_for, best_under
 from tfmp.io.chosen import Chosen
-from tfmp.model import Result, Scenario
+from tfmp.io.packing import unpacked
+from tfmp.model import InputError, Result, Scenario
+from tfmp.model.checks.gate import measured
 from tfmp.model.figures.units import cost_in_minutes
 from tfmp.model.objectives import objective_name
 from tfmp.model.result import is_refuted
 from tfmp.model.settings import Fairness
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import PRESETS
-from tfmp.studies.pareto import MOST_POINTS, Front, trace_front
+from tfmp.studies.pareto import MOST_POINTS, Front, share, trace_front
 
 # Up to this many flights a front takes seconds, so it starts unasked.
 AT_ONCE = 200
@@ -53,7 +58,19 @@ def traced(work: Session, measures: Sequence[Fairness], presets: bool) -> tuple[
     at_once = presets or len(current.flights) <= AT_ONCE
     items, whole = study(key, "Trace the front", steps, solves, at_once, doing=lambda _: "Tracing the front…")
     latest = {(label, front.measure): (label, scenario, front) for label, scenario, front in items}
-    return list(latest.values()), whole
+    return [_with_link_schedules(*each) if whole else each for each in latest.values()], whole
+
+
+def _with_link_schedules(label: str, scenario: Scenario, front: Front) -> Traced:
+    """A link of version 1.0 may hold schedules that beat points of its front."""
+    held = []
+    for text in filter(None, chosen("front", "")[:LONGEST_CODE].split(".")):
+        with suppress(InputError):
+            held.append(measured(scenario, front.baseline.settings, unpacked(scenario, text)))
+    if valid := [result for result in held if result and not result.settings.horizon]:
+        improved = [best_for(scenario, result, valid) for result in front.results]
+        front = share(scenario, front.measure, improved, front.fcfs)
+    return label, scenario, front
 
 
 def open_point(work: Session, label: str, point: Result) -> None:

@@ -64,11 +64,10 @@ def ask(study: Study, label: str, **button: Any) -> Answer | None:
         return marked
 
     def finished(answer: Answer) -> Answer:
-        marked = store(answer)
         if not in_link:
             choose(mark_key, mark)
-            st.rerun()
-        return marked
+            st.query_params.from_dict(work.address)
+        return store(answer)
 
     def steps(runner: Runner) -> Iterator[Progress]:
         try:

@@ -27,6 +27,10 @@ _GO_BACK = "Go back to my work"
 
 def saved(work: Session) -> str:
     """Return the content of the workspace file."""
+    return workspace_text(_on_screen(work))
+
+
+def _on_screen(work: Session) -> Workspace:
     controls = dict(work.choices)
     private = {key: text for key, text in work.private_choices.items() if key not in _PERSONAL}
     title = private.pop(TITLE_KEY, "")
@@ -35,19 +39,17 @@ def saved(work: Session) -> str:
     distances = {
         name: int(text) for name, text in texts.items() if text in map(str, range(1, MOST_METRES[name] + 1))
     }
-    return workspace_text(
-        Workspace(
-            draft=work.draft,
-            scenario=work.scenario,
-            settings=work.settings,
-            runs=tuple(work.pinned.values()),
-            answers=tuple(work.answers.values()),
-            results=_results_on_screen(work),
-            title=title,
-            distances=distances,
-            controls=controls,
-            private_controls=private,
-        )
+    return Workspace(
+        draft=work.draft,
+        scenario=work.scenario,
+        settings=work.settings,
+        runs=tuple(work.pinned.values()),
+        answers=tuple(work.answers.values()),
+        results=_results_on_screen(work),
+        title=title,
+        distances=distances,
+        controls=controls,
+        private_controls=private,
     )
 
 
@@ -69,7 +71,7 @@ def open_file(work: Session, data: bytes, name: str) -> None:
         return
     opened = parse_workspace(data, name)
     replaced = _replaced_by(work, opened)
-    before = saved(work) if replaced else ""
+    before = workspace_text(_on_screen(work).replace(runs=())) if replaced else ""  # Pinned runs all stay.
     _show(work, opened)
     work.notices += opened.corrections
     if replaced:
@@ -80,9 +82,12 @@ def open_file(work: Session, data: bytes, name: str) -> None:
 
 
 def _replaced_by(work: Session, opened: Workspace) -> list[str]:
-    """Name what the visitor would lose, besides the scenario and the settings, which Undo brings back."""
+    """Name what the visitor would no longer see."""
+    lost = []
+    if not work.missing and work.draft not in (link.START, opened.draft):
+        lost.append(f"your scenario “{work.title}”")
     studies = [(work.answers.get(answer.study), answer) for answer in opened.answers]
-    lost = [
+    lost += [
         f"your study “{mine.question}” of {mine.scenario}" for mine, new in studies if mine and mine != new
     ]
     if (title := work.private_choices.get(TITLE_KEY)) and title != opened.title:
