@@ -16,6 +16,7 @@ shell.run(
         "": [
             st.Page(overview, title="Overview", default=True),
             st.Page("pages/scenario.py", title="Scenario"),
+            st.Page("pages/compare.py", title="What if?"),
             st.Page("pages/learn.py", title="Learn"),
         ],
         "Inspect": [
@@ -28,7 +29,6 @@ shell.run(
             st.Page("pages/pop_ups.py", title="Pop-ups"),
         ],
         "Hand over": [
-            st.Page("pages/compare.py", title="Compare"),
             st.Page("pages/export.py", title="Export"),
         ],
     }

@@ -27,11 +27,11 @@ PAGES = {
     "Studies": "studies",
     "Trade-off": "trade_off",
     "Pop-ups": "pop_ups",
-    "Compare": "compare",
+    "What if?": "compare",
     "Learn": "learn",
     "Export": "export",
 }
-GROUPS = {"Schedule": "Inspect", "Playback": "Inspect", "Compare": "Hand over", "Export": "Hand over"}
+GROUPS = {"Schedule": "Inspect", "Playback": "Inspect", "Export": "Hand over"}
 GROUPS |= dict.fromkeys(("Trade-off", "Studies", "Pop-ups"), "Decide")
 _PATIENCE = 60_000
 # True once the script has ended and all that it sent is drawn.

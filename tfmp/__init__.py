@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from tfmp.solver import solve
     from tfmp.solver.own_order import serve
     from tfmp.solver.program import program
-    from tfmp.studies.api import compare_rules, find_capacity, stress_test
+    from tfmp.studies.api import compare_rules, find_capacity, stress_test, what_if
     from tfmp.studies.paper.reproduction import reproduce
     from tfmp.studies.pareto import pareto
     from tfmp.studies.popups import popup_experiment
@@ -63,6 +63,7 @@ __all__ = [
     "solve",
     "stress_test",
     "toulouse",
+    "what_if",
     "write_result",
     "write_scenario",
 ]
@@ -85,6 +86,7 @@ _MODULES = {
     "compare_rules": "tfmp.studies.api",
     "find_capacity": "tfmp.studies.api",
     "stress_test": "tfmp.studies.api",
+    "what_if": "tfmp.studies.api",
     "reproduce": "tfmp.studies.paper.reproduction",
     **dict.fromkeys(("plot_delays", "plot_front", "plot_map", "plot_study"), "tfmp.plots.api"),
 }

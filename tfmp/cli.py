@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from tfmp.commands import briefing, experiments, exports, imports, scenarios, server, studies
+from tfmp.commands import briefing, experiments, exports, imports, scenarios, server, studies, what_if
 from tfmp.model import InputError, NoScheduleError
 from tfmp.model.checks.gate import InvalidScheduleError
 from tfmp.model.result import FalseBoundError
@@ -46,6 +46,7 @@ for command in (
     scenarios.solve,
     experiments.pareto,
     experiments.popups,
+    what_if.whatif,
     studies.rules,
     studies.capacity,
     studies.stress,

@@ -41,10 +41,6 @@ def test_flights_run_from_gain_to_loss(runs):
     assert list(zip(table["Flight"], table["Change (min)"])) == [("slow", -4), ("quick", 6)]
 
 
-def test_the_change_in_waiting_by_sector(runs):
-    assert compare.waiting_changes(*runs) == {"A": 2}
-
-
 def test_a_run_must_hold_a_valid_schedule_of_its_scenario(runs):
     with pytest.raises(InputError, match="belongs to another scenario"):
         runs[0].replace(scenario=queue(2))

@@ -53,7 +53,7 @@ def pick(page, label, option):
 
 
 def pin(page, name):
-    go_to(page, "Compare")
+    go_to(page, "What if?")
     page.get_by_role("textbox", name="Name for this run").fill(name)
     press(page, re.compile("Pin$"))
 

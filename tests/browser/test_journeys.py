@@ -62,6 +62,7 @@ def test_a_fresh_server_opens_a_link_to_a_page_and_a_reload_or_a_restart_loses_n
     with running_app(port=urlsplit(first.url).port):
         expect(state).to_have_attribute("data-test-connection-state", "CONNECTED")
         settle(page)
-        go_to(page, "Compare")
+        go_to(page, "What if?")
         assert (text(page), page.url) == (seen, address)
-        expect(page.get_by_role("combobox", name="After")).to_have_value("Mine (pinned)")
+        expect(page.get_by_role("combobox", name="Base")).to_be_visible()
+        assert "Mine" in seen or "This run is pinned" in seen

@@ -95,7 +95,7 @@ def import_flights(visitor, draw):
 
 
 def pin(visitor, draw):
-    if "Name for this run" in [box.label for box in visitor.go_to("Compare").app.text_input]:
+    if "Name for this run" in [box.label for box in visitor.go_to("What if?").app.text_input]:
         visitor.press("Pin")
 
 
@@ -140,7 +140,7 @@ def read_pages(visitor):
     for title in PAGES:
         texts[title] = visitor.go_to(title).text
         assert not visitor.app.error, title
-        if title in ("Overview", "Schedule", "Playback", "Compare", "Export"):
+        if title in ("Overview", "Schedule", "Playback", "What if?", "Export"):
             shown.add(visitor.app.session_state["solving"].last[1].result.metrics)
         if title in ("Scenario", "Schedule", "Studies") and visitor.work.scenario.flights:
             for section in visitor.control("Section").options:
@@ -202,7 +202,7 @@ def test_pages_exports_and_the_briefing_agree_after_any_actions(seed):
         action(visitor, draw)
     if "within the maximum delay of" in visitor.go_to("Overview").text:
         assert visitor.charts and "longer than" in visitor.text
-        visitor.go_to("Compare").go_to("Schedule").press("Allow ")
+        visitor.go_to("What if?").go_to("Schedule").press("Allow ")
     assert visitor.control(WEIGHT).value == 0.4
 
     texts, work = read_pages(visitor), visitor.work

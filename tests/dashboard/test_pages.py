@@ -40,7 +40,7 @@ def amount(figure):
 
 def test_each_page_follows_a_slider():
     visitor = Visitor.opening(example()).pin("First")
-    for k, title in enumerate(("Overview", "Schedule", "Playback", "Trade-off", "Pop-ups", "Compare")):
+    for k, title in enumerate(("Overview", "Schedule", "Playback", "Trade-off", "Pop-ups", "What if?")):
         before = visitor.go_to(title).text, visitor.charts
         visitor.set("Cost of holding", 10.0 if k % 2 else 1.0)
         assert (visitor.text, visitor.charts) != before, title
@@ -149,13 +149,14 @@ def test_an_analyst_closes_a_district_and_hands_the_comparison_to_a_colleague():
     assert "Minimes: closed from 08:30 to 09:30" in analyst.text
     assert "Prison: closed at all times" in analyst.text
     compared, link = analyst.pin("Closed").text, urlencode(analyst.link)
-    costs = re.match(
-        r"From “Open sky” to “Closed”, .* cost goes from ([\d.,]+) \w+ to ([\d.,]+) min", analyst.headline
-    )
+    assert analyst.headline.startswith("With “Closed”, a drone waits")
+    assert "Minimes as usual → **closed from 08:30 to 09:30**" in re.search("Against “Open.*", compared)[0]
+    analyst.app.session_state["flight_by_flight"] = True
+    costs = re.search(r"cost goes from ([\d.,]+) \w+ to ([\d.,]+) min", analyst.run().text)
     before, after = (float(cost.replace(",", "")) for cost in costs.groups())
-    assert after > before and "closed from 08:30 to 09:30" in compared and "of which" not in compared
+    analyst.app.session_state["flight_by_flight"] = True
     _, cost, *_ = load_workbook(io.BytesIO(analyst.download("Comparison")))["Totals"].values
-    assert cost[1:3] == pytest.approx((before, after), abs=0.5)
+    assert after > before and cost[1:3] == pytest.approx((before, after), abs=0.5)
 
     analyst.work.private_choices |= WITHOUT_TRADE_OFF
     workspace = analyst.go_to("Export").download("Save workspace")
@@ -233,6 +234,6 @@ def test_the_live_rule_keeps_its_fairness_and_its_freeze_on_every_page():
     visitor = Visitor("?minutes=8&seed=2").set("Rule", "live").set("Fix slots", 2.0)
     assert (visitor.link["method"], visitor.link["freeze"]) == ("live", "2")
     assert "fairness" in visitor.text
-    for page in ("Learn", "Schedule", "Trade-off", "Pop-ups", "Compare", "Export"):
+    for page in ("Learn", "Schedule", "Trade-off", "Pop-ups", "What if?", "Export"):
         visitor.go_to(page)
     assert "freeze" not in visitor.set("Rule", "first-filed").link

@@ -20,7 +20,8 @@ from tfmp.io.documents import scenario_text
 APP = str(Path(__file__).parents[2] / "app.py")
 # A quarter of an hour of the low preset, which is solved in a moment.
 SMALL = "?minutes=15&seed=2"
-PAGES = "Overview Scenario Learn Schedule Playback Studies Trade-off Pop-ups Compare Export".split()  # noqa: SIM905
+PAGES = ["Overview", "Scenario", "What if?", "Learn", "Schedule", "Playback", "Studies", "Trade-off"]
+PAGES += ["Pop-ups", "Export"]
 _TEXTS = {"title", "subheader", "markdown", "caption", "info", "success", "warning", "error"}
 _PATIENCE_SECONDS = 120
 
@@ -104,7 +105,7 @@ class Visitor:
         return self.run()
 
     def pin(self, name):
-        return self.go_to("Compare").fill("Name for this run", name).press("Pin")
+        return self.go_to("What if?").fill("Name for this run", name).press("Pin")
 
     def download(self, label):
         """Press a download button, and return the bytes of its file."""

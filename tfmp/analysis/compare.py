@@ -159,11 +159,3 @@ def waiting_by_sector(scenario: Scenario, explainer: Explainer, step: int | None
         if wait.resource and wait.resource[0] == "sector" and step in (None, wait.step)
     )
     return {sector: steps * scenario.step_minutes for sector, steps in waited.most_common()}
-
-
-def waiting_changes(before: Run, after: Run) -> dict[str, float]:
-    """Return the change in the minutes that flights waited for each sector."""
-    old, new = (
-        waiting_by_sector(run.scenario, Explainer(run.scenario, run.result)) for run in (before, after)
-    )
-    return {sector: new.get(sector, 0) - old.get(sector, 0) for sector in old.keys() | new.keys()}

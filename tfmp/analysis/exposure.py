@@ -64,6 +64,15 @@ def by_place(scenario: Scenario, result: Result, baseline: Result | None = None)
     return table.sort_values([OVERFLIGHTS, HOVERING], ascending=False, kind="stable", ignore_index=True)
 
 
+def passes(scenario: Scenario, result: Result) -> dict[str, int]:
+    """Return the overflights of each district or named point, as `by_place` counts them."""
+    assert scenario.geometry
+    names = districts.area_names(scenario.geometry)
+    areas = np.array([districts.area_of(scenario.geometry, name) for name in names], object)
+    shapely.prepare(areas)
+    return dict(zip(names, _entries(flown_lines(scenario, result), areas).tolist()))
+
+
 def sentence(geometry: Geometry, places: pd.DataFrame, name: str | None = None) -> str:
     """Describe one place's row of `by_place`, or that of the most flown over and then all residents."""
     row = places.iloc[0] if name is None else places[places["Place"] == name].iloc[0]

@@ -30,6 +30,8 @@ from tfmp.scenarios.naming import labels
 from tfmp.studies.pareto import extra_cost, front_sentence
 
 _MOST_ROWS, _RUNS_ABREAST = 12, 4
+# A chart of another kind is as high as its rows need.
+_CHART_HEIGHTS = {"lines": 330, "points": 330, "curve": 300, "bars": 260, "ranking": 260}
 
 
 def briefing_html(briefing: Briefing) -> str:
@@ -198,7 +200,8 @@ def _studies(briefing: Briefing) -> Iterator[Part]:
         charts = [chart for chart in answer.charts if any(any(series.y) for series in chart.series)]
         further = [chart for k, chart in enumerate(charts[1:]) if k == 0 or chart.finding]
         illustrated = {chart.finding for chart in further}
-        opening = section(answer.question), box("answer", tagged("p", briefing.finding(answer)))
+        finding = box("answer", tagged("p", *answer.warnings, briefing.finding(answer)))
+        opening = section(answer.question), finding, note(answer.conditions)
         yield box("keep", *opening, *map(_study_chart, charts[:1]))
         yield bullets(sentence for sentence in answer.sentences[1:] if sentence not in illustrated)
         yield box("study", answer.shown.to_frame().dropna(axis="columns", how="all"))
@@ -206,5 +209,5 @@ def _studies(briefing: Briefing) -> Iterator[Part]:
 
 
 def _study_chart(chart: Chart) -> str:
-    drawn = study_chart(chart, 330 if chart.kind in ("lines", "points") else 260)
+    drawn = study_chart(chart, _CHART_HEIGHTS.get(chart.kind))
     return box("keep", tagged("h3", chart.title), tagged("p", chart.finding) if chart.finding else "", drawn)

@@ -15,6 +15,7 @@ from tfmp.model import InputError
 
 if TYPE_CHECKING:
     from tfmp.execution.runner import Runner
+    from tfmp.io.answer import Answer
     from tfmp.studies.framework.study import Study
 
 
@@ -35,7 +36,9 @@ def running(scheduler: str | None, solves: int) -> Iterator["Runner"]:
         yield runner
 
 
-def report(study: "Study", scheduler: str | None, output: Path | None, charts: Path | None = None) -> None:
+def report(
+    study: "Study", scheduler: str | None, output: Path | None, charts: Path | None = None
+) -> "Answer":
     """Run a study. Its table is the output, and its findings and method go to standard error."""
     from tfmp.io.spreadsheets import table_csv
 
@@ -49,7 +52,9 @@ def report(study: "Study", scheduler: str | None, output: Path | None, charts: P
         from tfmp.briefing.study_page import answer_page
 
         options.deliver(answer_page(answer).encode(), charts)
-    note("\n".join((*answer.sentences, "", *answer.method)))
+    headline, *others = answer.sentences
+    note("\n".join((*answer.warnings, headline, answer.conditions, *others, "", *answer.method)))
+    return answer
 
 
 def pareto(

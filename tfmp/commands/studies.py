@@ -116,7 +116,7 @@ def stress(
     from tfmp.studies.framework.sampler import Sampler
     from tfmp.studies.stress import LATE, Stress
 
-    _check_outputs(output, charts, file, result)
+    check_outputs(output, charts, file, result)
     sampler = Sampler(scenario=read_scenario(file), file=str(file))
     solved = read_result_of(sampler.first, result, options.note)
     with options.as_flags("draws", "seed", "late"):
@@ -152,7 +152,7 @@ def safety(
         "timing_error": timing_error,
         "within": options.within_from(within),
     }
-    _check_outputs(output, charts, file)
+    check_outputs(output, charts, file)
     sampler = _sampler(file, flags)
     with options.as_flags("draws", "timing_error"):
         study = Safety(sampler=sampler, draws=usual_draws(Safety.name, sampler, draws), **asked)
@@ -179,7 +179,7 @@ def _ask(kind: type["RuleStudy"], given: dict[str, Any], **study_fields: Any) ->
         raise InputError("--fairness: optimised-fair needs a measure and a --weight above 0")
     weight = OBJECTIVES[given["fairness"]].usual_weight if weight is None else weight
     settings = options.settings_from(**{name: given[name] for name in _SETTINGS}, weight=weight)
-    _check_outputs(given["output"], given["charts"], file)
+    check_outputs(given["output"], given["charts"], file)
     sampler = _sampler(file, given["flags"])
     with options.as_flags("draws", "booking_window", "freeze", "mean_delay"):
         draws = usual_draws(kind.name, sampler, given["draws"])
@@ -193,7 +193,8 @@ def _ask(kind: type["RuleStudy"], given: dict[str, Any], **study_fields: Any) ->
         report(study, given["scheduler"], given["output"], given["charts"])
 
 
-def _check_outputs(output: Path | None, charts: Path | None, *sources: Path | None) -> None:
+def check_outputs(output: Path | None, charts: Path | None, *sources: Path | None) -> None:
+    """Refuse a bad destination for the table or the charts before the work is done."""
     for source in sources:
         options.check_output(output, source)
         options.check_output(charts, source)

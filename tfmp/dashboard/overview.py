@@ -5,7 +5,7 @@ import streamlit as st
 from tfmp.analysis.sentences import assumptions, headlines
 from tfmp.analysis.slot_changes import slot_changes_sentence
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.panels import encounters, left_out, places, views
+from tfmp.dashboard.panels import encounters, left_out, levers, places, views
 from tfmp.dashboard.runs import solves, study_runs
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session import starting_points
@@ -35,6 +35,7 @@ def overview() -> None:
                 st.markdown(plain(headlines.edits(work.draft, run.scenario, run.result, unedited)))
             elif work.unedited and not run.final:
                 st.caption("What the edits cost follows when the search ends.")
+        levers.levers(work)
         views.figures(run, unedited, edited=work.unedited is not None)
         encounters.sentence(run)
         st.container(key="findings").markdown(plain(" ".join(_effects(run))))

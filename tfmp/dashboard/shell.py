@@ -98,7 +98,7 @@ def _toolbar(work: Session, needs_file: bool, page: str) -> None:
             "A link cannot carry this scenario, so only this browser can open it. "
             "Send the scenario file or your workspace with it: both are on the Export page."
         )
-    elif page == "Compare" and work.pinned.names():
+    elif page == "What if?" and work.pinned.names():
         lacks.append("Pinned runs stay with you. To share them, save the workspace on the Export page.")
     whole = (
         "It opens this page with the same scenario, settings and numbers, and holds nothing else of yours."

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection
 from itertools import count
-from typing import Self
+from typing import Any, Self
 
 from pydantic import PrivateAttr, model_validator
 
-from tfmp.model.base import OpenRecord
+from tfmp.model.base import OpenRecord, newer
 from tfmp.model.checks.gate import rechecked
 from tfmp.model.result import Result
 from tfmp.model.scenario import Scenario
@@ -18,6 +18,8 @@ class Run(OpenRecord):
     name: str
     scenario: Scenario
     result: Result
+    # The `scenarios.draft.Draft` that made the scenario, as JSON. A what-if makes further draws from it.
+    draft: dict[str, Any] | None = newer(None, version=4)
     _corrections: tuple[str, ...] = PrivateAttr(())
 
     @model_validator(mode="after")

@@ -1,6 +1,6 @@
 """Questions answered over many draws, with intervals. docs/studies.md gives their methods."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tfmp.execution.runner import Runner
@@ -12,6 +12,8 @@ from tfmp.studies.framework.study import Study
 from tfmp.studies.rules import Rules
 from tfmp.studies.safety.study import Safety
 from tfmp.studies.stress import LATE, Stress
+from tfmp.studies.what_if.request import what_if_study
+from tfmp.studies.what_if.variants import Variant
 
 USUAL_DRAWS = {"rules": 20, "capacity": 10, "stress": 200, "safety": 10}
 
@@ -21,6 +23,47 @@ def usual_draws(name: str, sampler: Sampler, asked: int | None = None) -> int:
     if asked is not None:
         return asked
     return USUAL_DRAWS[name] if sampler.recipe or name == "stress" else 1
+
+
+def what_if(
+    source: Scenario | str = "low",
+    settings: Settings | None = None,
+    *,
+    options: Mapping[str, Mapping[str, Any]] | None = None,
+    vary: Mapping[str, Sequence[Any] | None] | None = None,
+    sensitivity: bool = False,
+    of: Mapping[str, Mapping[str, Any]] | None = None,
+    figure: str | None = None,
+    draws: int | None = None,
+    scheduler: str | None = None,
+    **generator: Any,
+) -> Answer:
+    """Ask what if: compare options with a base, sweep one input, or find what decides the answer.
+
+    Give one of `options`, `vary` and `sensitivity`. An input is a keyword of `generate`, a field of
+    `Settings`, or "DEPOT.COLUMN". All runs meet the same draws, and each change is taken draw by draw.
+
+    Args:
+        source: The base's traffic: a scenario, or the name of a preset.
+        settings: The base's settings.
+        options: Each option's changes by its name, as in `{"Roomier": {"sector_capacity": 2}}`.
+        vary: One input and its values, as in `{"rate": [15, 25, 35]}`. None takes a usual range.
+        sensitivity: Change each assumption by itself, and rank them by how far the answer moves.
+        of: With `sensitivity`, one option. The answer is then the change that it makes.
+        figure: The column that the sentences and the first chart are about, in place of the wait.
+        draws: By default 10 of a preset, and 1 of a scenario. Further draws reshuffle a scenario.
+        scheduler: The address of a Dask scheduler to run on, in place of this machine's cores.
+        generator: With a preset, the keywords of `generate`.
+
+    Returns:
+        An answer with `sentences`, `conditions` and `to_frame()`, which is the table of `tfmp whatif`.
+        An option with no schedule is a row whose `status` says so.
+
+    Raises:
+        InputError: If an input is unknown, out of range or does not apply, or the work is past the limit.
+    """
+    base = Variant.of(Sampler.of(source, **generator), settings or Settings())
+    return what_if_study(base, options, vary, sensitivity, of, draws=draws, figure=figure).answer(scheduler)
 
 
 def compare_rules(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import product
+from statistics import fmean
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from tfmp.analysis.sentences.wording import duration
@@ -13,6 +14,7 @@ from tfmp.model.figures.units import cost_scale
 from tfmp.model.objectives import MEASURES, OBJECTIVES, objective_name
 from tfmp.model.settings import Fairness, Policy
 from tfmp.studies.framework.arms import scheduled, solve
+from tfmp.studies.framework.grid_check import MOST_DRAWS, GridCheck, moved_sampler
 from tfmp.studies.framework.sample import Estimate, Sample
 from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.framework.study import Study, series
@@ -74,6 +76,20 @@ class Popups(Study):
             settings = chosen.replace(**rolling, **penalty, seed=chosen.seed + draw, effort=_EFFORT)
             jobs.append(Job(_run, (self.sampler, draw % self.scenarios, draw, settings)))
         return jobs
+
+    def grid_check(self, sample: Sample) -> GridCheck | None:
+        if not self.sampler.has_sectors:
+            return None
+        draws, scale = min(self.draws, MOST_DRAWS), cost_scale(self.sampler.first, self.settings)
+
+        def jobs(share: float) -> list[Job]:
+            moved = self.replace(sampler=moved_sampler(self.sampler, share))
+            return [moved.jobs(draw)[0] for draw in range(draws)]
+
+        def read(found: Sequence[Sequence[Row]]) -> list[float]:
+            return [scale * fmean(row[COST] for (row,) in found)]
+
+        return GridCheck("the first combination's delay cost a flight", draws, jobs, read)
 
     def findings(self, sample: Sample) -> dict[str, Any]:
         minutes, by_arm = self.sampler.step_minutes, _by_arm(sample)
@@ -226,6 +242,8 @@ def verdicts(sample: Sample, step_minutes: float = 1) -> list[str]:
 
 def run_sentence(scenario: Scenario, result: Result) -> str:
     """Compare one run's pop-ups with its other flights."""
+    if not (rule := result.settings.rule).uses_horizon:
+        return f"There are no pop-ups, because “{rule.name}” does not plan in batches."
     if result.settings.horizon is None:
         return "There are no pop-ups, because no planning horizon is set."
     late, rest = (

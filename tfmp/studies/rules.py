@@ -15,11 +15,14 @@ from tfmp.model.rules import CEILING
 from tfmp.studies import notice
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.arms import COST, OPERATOR, UNFAIRNESS
+from tfmp.studies.framework.grid_check import GridCheck
 from tfmp.studies.framework.rule_study import FIRST_FILED, LIVE, OPTIMISED, RuleStudy
 from tfmp.studies.framework.sample import Sample, columns
 from tfmp.studies.framework.sampler import Sampler, with_notice
 from tfmp.studies.framework.study import ranking, series, timed
 from tfmp.studies.notice import FROZEN, LATE, REPLANS
+from tfmp.studies.what_if.study import on_moved_grids
+from tfmp.studies.what_if.variants import Variant
 
 # Minutes: the booking windows that are tried, and how far ahead an early filer files.
 WINDOWS, EARLY = (0, 2, 5, 10, 20, 30), 60
@@ -71,6 +74,11 @@ class Rules(RuleStudy):
     def jobs(self, draw: int) -> list[Job]:
         tried = self._windows, self._steps(*notice.NOTICES), self._freeze
         return [Job(_solve_draw, (self.sampler, draw, self.rules, self.early_filer, *tried, self.within))]
+
+    def grid_check(self, sample: Sample) -> GridCheck | None:
+        compared = [Variant.of(self.sampler, self.rules[rule]) for rule in (FIRST_FILED, LIVE)]
+        what = "this difference"
+        return on_moved_grids(what, compared, "mean_delay", self.draws, self.within)
 
     def findings(self, sample: Sample) -> dict[str, Any]:
         by_rule, sampler = sample.by("rule"), self.sampler

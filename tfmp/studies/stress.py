@@ -20,6 +20,7 @@ from tfmp.model.base import Real, Record, Whole
 from tfmp.model.checks.gate import rechecked
 from tfmp.model.schedule import schedule_id
 from tfmp.studies.framework import arms
+from tfmp.studies.framework.grid_check import GridCheck, moved_sampler
 from tfmp.studies.framework.proofs import badge, proof
 from tfmp.studies.framework.sample import Estimate, Sample, columns
 from tfmp.studies.framework.sampler import Sampler, flags
@@ -110,6 +111,19 @@ class Stress(Study):
         return [
             Job(_flown, (self.sampler, self.schedules, sorted(set(self.late)), self.seed, draws, self.within))
         ]
+
+    def grid_check(self, sample: Sample) -> GridCheck | None:
+        if not self.sampler.has_sectors:
+            return None
+        draws = range(min(self.draws, self.batch))
+        asked = self.searching, max(self.late), self.seed, draws, self.within
+        return GridCheck(
+            "the share in conflict",
+            len(draws),
+            lambda share: [Job(_replanned, (moved_sampler(self.sampler, share), *asked))],
+            lambda found: [Sample(found[0]).mean(_CONFLICT).mean],
+            lambda change: Estimate(100 * change, None, 1).text(" points", 1),
+        )
 
     def findings(self, sample: Sample) -> dict[str, Any]:
         given, ordered = self.schedules[0], sorted(self.schedules, key=lambda planned: planned.buffer)
@@ -263,6 +277,14 @@ def _buffered(sampler: Sampler, buffer: int, settings: Settings) -> list[Row]:
     except NoScheduleError:
         return [{}]
     return [Planned.of(scenario, result, buffer).model_dump(mode="json")]
+
+
+def _replanned(
+    sampler: Sampler, settings: Settings, late: float, seed: int, draws: range, within: Within
+) -> list[Row]:
+    """Plan the day again with its own buffer, and fly that plan late."""
+    (planned,) = _buffered(sampler, sampler.first.buffer, settings)
+    return _flown(sampler, (Planned(**planned),), [late], seed, draws, within) if planned else []
 
 
 def _flown(

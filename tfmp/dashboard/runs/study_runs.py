@@ -1,7 +1,8 @@
 """Run any study from a page, and show its answer as it grows."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -15,9 +16,9 @@ from tfmp.dashboard.session.choices import choose, chosen
 from tfmp.dashboard.session.state import Session, session
 from tfmp.dashboard.widgets import download, headline, plain, text_table
 from tfmp.execution.runner import Runner
-from tfmp.io.answer import Answer
+from tfmp.io.answer import Answer, Chart
 from tfmp.io.spreadsheets import table_csv
-from tfmp.model import InputError, Settings
+from tfmp.model import InputError, Scenario, Settings
 from tfmp.plots.studies import study_chart
 from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.framework.study import MOST_WORK, Progress, Study
@@ -42,8 +43,12 @@ def sampler_of(work: Session) -> Sampler:
     return kept
 
 
-def ask(study: Study, label: str, **button: Any) -> Answer | None:
+def ask(
+    study: Study, label: str, at_once: bool = False, place: DeltaGenerator | None = None, **button: Any
+) -> Answer | None:
     """Draw the button, then the progress. Return the answer so far, or the one that was stored.
+
+    A study that starts `at_once` has no button. The progress goes in `place`, if that is given.
 
     Only a finished study is stored, so a stopped one never replaces an answer or reaches the briefing.
     It also leaves a mark in the link, which starts the same study for whoever follows that.
@@ -54,14 +59,10 @@ def ask(study: Study, label: str, **button: Any) -> Answer | None:
             f"This would schedule about {study.work:,.0f} flights in all, and a page does up to "
             f"{MOST_WORK_HERE:,}. Ask for fewer draws, or use the command line."
         )
-    marks = {"traffic_id": work.scenario.traffic_id, "problem_id": work.scenario.problem_id}
     mark_key, mark = f"{study.name}_ran", f"{study.request[:6]}-{study.draws}"
-    in_link = chosen(mark_key, "") == mark
+    in_link = at_once or chosen(mark_key, "") == mark
 
-    def store(answer: Answer) -> Answer:
-        if work.answers.get(study.name) != (marked := answer.model_copy(update=marks)):
-            work.answers[study.name] = marked
-        return marked
+    store = partial(keep, work=work, scenario=work.scenario)
 
     def finished(answer: Answer) -> Answer:
         if not in_link:
@@ -79,7 +80,7 @@ def ask(study: Study, label: str, **button: Any) -> Answer | None:
 
     def doing(items: list[Progress]) -> str:
         done = items[-1].sample.draws if items else 0
-        return f"{done:,} of {study.draws:,} draws" if done < study.draws else "Trying more rates…"
+        return f"{done:,} of {study.draws:,} draws" if done < study.draws else "Finishing…"
 
     key, stored = (study.name, study.request, study.draws), work.answers.get(study.name)
     stored = stored if stored and stored.request == study.request else None
@@ -87,7 +88,8 @@ def ask(study: Study, label: str, **button: Any) -> Answer | None:
         return finished(stored)
     if stored and stored.draws < study.draws:
         label = f"Add {count(study.draws - stored.draws, 'draw')} to these {stored.draws:,}"
-    items, whole = background.study(key, label, steps, study.pieces, in_link, doing=doing, **button)
+    with place if place and (in_link or key in work.live) else nullcontext():
+        items, whole = background.study(key, label, steps, study.pieces, in_link, doing=doing, **button)
     if whole:  # The briefing has the finished study that was last looked at.
         return finished(items[-1].answer)
     if not items or (stored and stored.draws >= items[-1].sample.draws):
@@ -102,16 +104,34 @@ def ask(study: Study, label: str, **button: Any) -> Answer | None:
     return items[-1].answer
 
 
+def keep(answer: Answer, work: Session, scenario: Scenario) -> Answer:
+    """Store a finished study's answer, with the marks of the scenario that was open when it was asked."""
+    marked = answer.model_copy(update={"traffic_id": scenario.traffic_id, "problem_id": scenario.problem_id})
+    if work.answers.get(answer.study) != marked:
+        work.answers[answer.study] = marked
+    return marked
+
+
+def titled(
+    drawn: Chart, key: str, height: int | None = None, on_click: Callable[[list[Any]], None] | None = None
+) -> None:
+    """Draw one of an answer's charts under its title."""
+    if drawn.title:
+        st.markdown(f"**{plain(drawn.title)}**")
+    chart(study_chart(drawn, height), key, on_click)
+
+
 def show(answer: Answer, key: str = "") -> None:
     """Draw the sentences beside the main chart, then the table, the other charts, the method and the CSV."""
     key = key or answer.study
     headline(answer.sentences[0])
+    if answer.conditions:
+        st.caption(plain(answer.conditions))
     main, *others = (drawn for drawn in answer.charts if drawn.series)
     illustrated = {drawn.finding for drawn in others}
     left, right = st.columns([11, 9], gap="large")
     with left:
-        st.markdown(f"**{plain(main.title)}**")
-        chart(study_chart(main, 400 if main.kind == "lines" else 340), f"{key}_chart")
+        titled(main, f"{key}_chart", 400 if main.kind == "lines" else 340)
     with right:
         _bullets([sentence for sentence in answer.sentences[1:] if sentence not in illustrated])
         st.caption(plain(f"{answer.scenario}. {answer.method[-1]}"))
@@ -120,13 +140,12 @@ def show(answer: Answer, key: str = "") -> None:
     for first in range(0, len(others), 2):
         for k, (column, drawn) in enumerate(zip(st.columns(2, gap="large"), others[first:]), first):
             with column:
-                st.markdown(f"**{plain(drawn.title)}**")
-                chart(study_chart(drawn, 300), f"{key}_chart_{k}")
+                titled(drawn, f"{key}_chart_{k}", 300)
                 if drawn.finding:
                     st.markdown(plain(drawn.finding))
     text_table(answer.shown.to_frame().fillna(""))
     st.subheader("How this was worked out", anchor=False)
-    _details(answer, key)
+    details(answer, key)
 
 
 def show_or_earlier(answer: Answer | None, name: str, status: DeltaGenerator | None = None) -> None:
@@ -146,14 +165,15 @@ def other_days(run: Solved | Settings, weights: Sequence[float] = ()) -> None:
     sampler = sampler_of(work)
     draws = "random samples of the same traffic" if sampler.recipe else "copies with shifted departures"
     with refusals(st.caption):
-        study = OtherDays(sampler=sampler, draws=_OTHER_DAYS, settings=settings, weights=tuple(weights))
-        options = {"type": "secondary", "icon": ":material/calendar_month:"}
+        study = OtherDays.repeating(sampler, settings, _OTHER_DAYS, weights)
+        options: dict[str, Any] = {"type": "secondary", "icon": ":material/calendar_month:"}
         if answer := ask(study, study.asked, help=f"Solves {_OTHER_DAYS} {draws}.", **options):
             with st.container(border=True, key="other_days"):
                 st.markdown(f"**{answer.question}** " + "\n\n".join(map(plain, answer.sentences)))
+                st.caption(plain(answer.conditions))
                 with st.expander("Chart and method"):
                     chart(study_chart(answer.charts[0], 220), "other_days_chart")
-                    _details(answer, answer.study)
+                    details(answer, answer.study)
 
 
 @contextmanager
@@ -175,7 +195,8 @@ def _bullets(sentences: Sequence[str]) -> None:
     st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
 
 
-def _details(answer: Answer, key: str) -> None:
+def details(answer: Answer, key: str) -> None:
+    """Draw the method, the command that repeats the study, and the button for its CSV."""
     st.caption(plain(" ".join(answer.method)))
     if answer.command:
         st.code(answer.command, language=None, wrap_lines=True)

@@ -164,7 +164,7 @@ class Findings:
         """The table for people."""
         return Table.of(
             [
-                {"Rule": name, "Carries": self._amount(rule).removeprefix("about ")}
+                {"Rule": name, "Carries": self._amount(rule, word="")}
                 | {f"Wait at {rate:,g} an hour": _cell(draws) for rate, draws in self.curves[rule].items()}
                 for rule, name in self.names.items()
             ]
@@ -247,15 +247,15 @@ class Findings:
     def _carries(self, rule: str) -> Estimate:
         return Estimate.of(self.carried[rule].values())
 
-    def _amount(self, rule: str) -> str:
+    def _amount(self, rule: str, word: str = "about") -> str:
         """Say what an arm carries: as a rate, or for a user's scenario as a multiple of its traffic."""
-        (mean, margin, _), curve, word = self._carries(rule), self.curves[rule], "about"
+        (mean, margin, _), curve = self._carries(rule), self.curves[rule]
         if mean is None:
             too_slow = delay(curve[min(curve)]) > self.target
             word, mean = ("less than", min(curve)) if too_slow else ("more than", max(curve))
 
         def written(scale: float, digits: int, unit: str) -> str:
-            text = f"{word} {mean * scale:,.{digits}f} {unit}"
+            text = f"{word} {mean * scale:,.{digits}f} {unit}".lstrip()
             if margin is None:
                 return text
             least, most = max(0, mean - margin) * scale, (mean + margin) * scale

@@ -1,20 +1,24 @@
 """The capacity study: which rates it tries under each rule."""
 
+import math
+from collections.abc import Sequence
+from statistics import fmean
 from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from tfmp.execution.runner import Runner
-from tfmp.execution.task import Job
+from tfmp.execution.task import Job, Row
 from tfmp.model import InputError, limits
 from tfmp.model.base import Real, Whole
 from tfmp.model.caching import cached_property
 from tfmp.scenarios.generator import PRESETS
 from tfmp.studies.capacity import jobs
-from tfmp.studies.capacity.crossing import LADDER, next_rates
+from tfmp.studies.capacity.crossing import LADDER, crossing, delay, next_rates
 from tfmp.studies.capacity.findings import Findings
 from tfmp.studies.capacity.jobs import MORE_SITES
 from tfmp.studies.capacity.traffic import ScalableTraffic
+from tfmp.studies.framework.grid_check import GridCheck, moved_sampler
 from tfmp.studies.framework.rule_study import FIRST_FILED, RuleStudy
 from tfmp.studies.framework.sample import Sample
 
@@ -23,6 +27,8 @@ TARGET = 2.0
 FEWEST_FLIGHTS, MOST_FLIGHTS = 2, 10_000
 # About how many rates a study tries, and how many searches it makes at each.
 _USUAL_RATES, _SEARCHES = 4, 2
+# Its draws last for hours, so fewer than usual are repeated on a moved grid.
+_GRID_DRAWS = 2
 
 
 class CapacityStudy(RuleStudy):
@@ -108,6 +114,29 @@ class CapacityStudy(RuleStudy):
             return self.replace(rates=sorted(rates), more_sites_rates=sorted(more_sites))
         except InputError:  # Past the limit of work. The sentences then say "more than".
             return None
+
+    def grid_check(self, sample: Sample) -> GridCheck | None:
+        """Serve the rate just past the crossing again, and move the crossing along the curve's power law."""
+        curve = sample.where(rule=FIRST_FILED).by("rate")
+        found = crossing(curve, self.mean_delay)
+        if not (self.sampler.has_sectors and found and (low := delay(curve[found.light]))):
+            return None
+        high, draws = delay(curve[found.heavy]), min(self.draws, _GRID_DRAWS)
+        power, carried = math.log(high / low) / math.log(found.heavy / found.light), found.estimate.mean or 0
+        served = found.heavy, FIRST_FILED, self.rules[FIRST_FILED]
+
+        def moved(share: float) -> list[Job]:
+            traffic = self.traffic.replace(sampler=moved_sampler(self.traffic.sampler, share))
+            return [Job(jobs.one_rule, (traffic, draw, *served)) for draw in range(draws)]
+
+        def read(results: Sequence[Sequence[Row]]) -> list[float | None]:
+            wait, flown = (fmean(row[key] for (row,) in results) for key in ("mean_delay", "flown"))
+            return [flown * carried * (high / wait) ** (1 / power) if wait else None]
+
+        def write(change: float) -> str:
+            return f"{change:,.0f} flights an hour".replace("-", "−")
+
+        return GridCheck("what first filed carries", draws, moved, read, write)
 
     def findings(self, sample: Sample) -> dict[str, Any]:
         found = self._findings(sample)

@@ -95,7 +95,7 @@ class ScalableTraffic(Record):
         """Return one draw at this rate."""
         per_hour = rate if self.sampler.recipe else self.sampler.per_hour * rate / self.per_hour
         scenario, left_out = self.sampler.build(number, per_hour)
-        flown = len(scenario.flights) / (len(scenario.flights) + left_out) if left_out else 1
+        flown = len(scenario.flights) / (len(scenario.flights) + len(left_out)) if left_out else 1
         return Scaled(_with_twice_the_room(scenario) if self.doubled else scenario, flown)
 
     def measures(self, departure: int) -> bool:

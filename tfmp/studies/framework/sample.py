@@ -33,6 +33,16 @@ class Estimate(NamedTuple):
         """Whether there is an interval, and 0 lies outside it."""
         return self.margin is not None and abs(self.mean or 0) > self.margin + _ROUNDING
 
+    @property
+    def is_zero(self) -> bool:
+        """Whether it is 0 in every draw."""
+        return abs(self.mean or 0) + (self.margin or 0) < _ROUNDING
+
+    @property
+    def counts(self) -> bool:
+        """Whether a sentence may call it a difference: it is clear, or it is one draw's and not 0."""
+        return self.clear or (self.draws == 1 and not self.is_zero)
+
     def times(self, factor: float) -> "Estimate":
         """Return the estimate in another unit."""
         return Estimate(
@@ -67,7 +77,7 @@ class Estimate(NamedTuple):
         """Write it as '0.43 min less delay (0.35 to 0.51)', or say that there is no clear difference."""
         size, margin = abs(self.mean or 0), self.margin
         within = f" in {of}" if of else ""
-        if self.mean is None or size + (margin or 0) < _ROUNDING:
+        if self.mean is None or self.is_zero:
             return (
                 f"no difference{within}"
                 if margin is None

@@ -11,7 +11,7 @@ from typing import Any
 
 from tfmp.analysis.sentences.wording import count, duration
 from tfmp.importers.input_files import generated_draft
-from tfmp.model import Flight, InputError, Scenario, Separation, Settings, limits
+from tfmp.model import Flight, InputError, LeftOut, Scenario, Separation, Settings, limits
 from tfmp.model.base import Record
 from tfmp.model.caching import cached_property
 from tfmp.scenarios import inputs
@@ -52,18 +52,17 @@ class Sampler(Record):
         """Return one day, with the usual traffic or with this many flights an hour."""
         return self.build(number, per_hour)[0]
 
-    def build(self, number: int, per_hour: float | None = None) -> tuple[Scenario, int]:
-        """Return a draw, and the number of its requests that could not be flown and are left out."""
+    def build(self, number: int, per_hour: float | None = None) -> tuple[Scenario, list[LeftOut]]:
+        """Return a draw, and the requests that were left out in generating it."""
         if not (self.draft and (recipe := self.recipe)):
-            return self._reshuffled(number, per_hour) if number or per_hour else self.first, 0
+            return self._reshuffled(number, per_hour) if number or per_hour else self.first, []
         if per_hour:
             rates = [w.replace(rate=w.rate * per_hour / self.per_hour) for w in recipe.warehouses]
             recipe = recipe.replace(warehouses=rates)
         # On another day, the id of a flight that was removed belongs to another flight.
         removed = () if number or per_hour else self.draft.removed
         draft = self.draft.replace(recipe=recipe.replace(seed=recipe.seed + number), removed=removed)
-        scenario, left_out = draft.build()
-        return scenario, len(left_out)
+        return draft.build()
 
     def lasting(self, minutes: int) -> "Sampler":
         """Return the same generated traffic over a period of another length."""
@@ -152,6 +151,16 @@ class Sampler(Record):
         return f"{text} plus a buffer of {duration(buffer)}" if buffer else text
 
     @property
+    def has_sectors(self) -> bool:
+        """Whether its airspace is sectors on a map, whose borders could lie elsewhere."""
+        return self.separation is None and (self.recipe is not None or self.first.geometry is not None)
+
+    @property
+    def terms(self) -> str:
+        """The words that give the limit of the airspace and the step, which decide much of any figure."""
+        return f"{self.airspace}, in steps of {60 * self.step_minutes:g} s"
+
+    @property
     def says_when_filed(self) -> bool:
         """Whether any flight has a filing time."""
         return any(lead is not None for lead in self.leads.values())
@@ -234,8 +243,9 @@ class Sampler(Record):
         wanted = round(per_hour * self.minutes / 60) if per_hour else len(first.flights)
         flights: list[Flight] = []
         for copy in range(math.ceil(wanted / max(1, len(first.flights)))):
-            chance = random.Random(f"resampled {number} {copy}").random
-            lots = sorted((chance(), chance(), k) for k in range(len(first.flights)))
+            # A flight's luck follows from its id, so it is the same in a scenario that has more flights.
+            chances = (random.Random(f"resampled {number} {copy} {f.id}").random for f in first.flights)
+            lots = sorted((chance(), chance(), k) for k, chance in enumerate(chances))
             for _, luck, k in sorted(lots[: wanted - len(flights)], key=lambda lot: lot[2]):
                 flight = first.flights[k]
                 shift = int(luck * (2 * self._shift + 1)) - self._shift if number or copy else 0

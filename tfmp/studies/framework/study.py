@@ -8,12 +8,15 @@ from typing import Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from tfmp.analysis.encounters import USUAL, Within
+from tfmp.analysis.sentences.assumptions import missing_flights
+from tfmp.analysis.sentences.wording import uncapitalised
 from tfmp.execution.runner import Runner, open_runner
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Answer, Chart, Series
 from tfmp.model import Settings
 from tfmp.model.base import Record, Whole
 from tfmp.model.caching import cached_property
+from tfmp.studies.framework.grid_check import GridCheck
 from tfmp.studies.framework.proofs import badge
 from tfmp.studies.framework.sample import Estimate, Sample
 from tfmp.studies.framework.sampler import Sampler, flags
@@ -72,6 +75,20 @@ class Study(Record):
         """Return the study with more arms, if these turned out not to answer the question."""
         return None
 
+    def grid_check(self, sample: Sample) -> GridCheck | None:
+        """Return how to measure its main figure on a moved grid, or None if it has no sectors."""
+        return None
+
+    def conditions(self, sample: Sample) -> str:
+        """Say what decides its figures, besides the traffic that the headline names."""
+        terms = self.sampler.terms
+        return f"{terms[0].upper()}{terms[1:]}."
+
+    def left_out_sentence(self) -> str:
+        """Say how many requests are not flown, since no figure of a study counts those."""
+        missing = missing_flights(self.sampler.first)
+        return f"In the first draw, {uncapitalised(missing)}" if missing and self.sampler.recipe else missing
+
     @property
     def pieces(self) -> int:
         """The rough number of its jobs, for a progress bar."""
@@ -121,8 +138,10 @@ class Study(Record):
                     yield Progress(study, self.request, rows, len(rows))
             yield Progress(study, self.request, rows, len(rows))
             if (wider := study.extended(Sample(rows))) is None:
-                return
+                break
             study, shown = wider, len(jobs)
+        if check := study.grid_check(Sample(rows)):
+            yield Progress(study, self.request, rows, len(rows), check.sentence(runner, done))
 
     def finish(self, runner: Runner) -> "Progress":
         """Run to the end."""
@@ -143,6 +162,8 @@ class Progress:
     request: str
     rows: list[Row]
     count: int
+    # How far the main figure moves with the grid. That is measured last.
+    grid_sentence: str = ""
 
     @property
     def sample(self) -> Sample:
@@ -157,10 +178,12 @@ class Progress:
         chance = (
             _INTERVALS.format(draws=draws) if draws > 1 else "One draw gives no interval: it may be luck."
         )
-        if draws < _FEW and any("no clear difference" in sentence for sentence in found["sentences"]):
-            found["sentences"].append(f"{draws} draws are too few to show a small difference.")
+        if 1 < draws < _FEW:
+            chance += f" {draws} draws are too few to show a small difference."
         found["method"] = [*found["method"], chance]
         usual = {"scenario": study.sampler.name(draws), "question": study.question, **badge(sample.rows)}
+        conditions = study.conditions(sample), study.left_out_sentence(), self.grid_sentence
+        usual["conditions"] = " ".join(filter(None, conditions))
         return Answer(**(usual | found), study=study.name, draws=draws, request=self.request)
 
 

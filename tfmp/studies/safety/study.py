@@ -15,6 +15,7 @@ from tfmp.model.base import Real
 from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.model.rules import CEILING
 from tfmp.studies.framework import arms
+from tfmp.studies.framework.grid_check import GridCheck
 from tfmp.studies.framework.proofs import proof_sentence
 from tfmp.studies.framework.sample import Estimate, Sample, columns
 from tfmp.studies.framework.study import Study, ranking, series, timed
@@ -31,6 +32,8 @@ from tfmp.studies.safety.jobs import (
     on_paths,
     on_sectors,
 )
+from tfmp.studies.what_if.study import on_moved_grids
+from tfmp.studies.what_if.variants import Variant
 
 # In seconds: the usual timing error, and those that every draw is flown with, so that a change among
 # them needs no new solve.
@@ -100,6 +103,15 @@ class Safety(Study):
                 for margin in self.margins
             ),
         ]
+
+    def conditions(self, sample: Sample) -> str:
+        drones = count(sample.where(design=SECTORS).rows[0]["sector_capacity"], "drone")
+        return f"Under sectors at {drones} to a sector, in steps of {60 * self.sampler.step_minutes:g} s."
+
+    def grid_check(self, sample: Sample) -> GridCheck | None:
+        base = Variant.of(self.sampler, self.settings.with_rule("auto").replace(horizon=None).baseline())
+        sectors = base.replace(draft=base.draft.with_separation(None))
+        return on_moved_grids("the time lost under sectors", [sectors], TIME_LOST, self.draws, self.within)
 
     def findings(self, sample: Sample) -> dict[str, Any]:
         flown, on_time = (sample.where(timing_error=error).by("design") for error in (self.timing_error, 0))

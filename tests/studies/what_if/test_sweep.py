@@ -1,0 +1,42 @@
+import pytest
+
+from tests.samples import linear, queue
+from tfmp import Settings
+from tfmp.plots.studies import study_chart
+from tfmp.scenarios import inputs
+from tfmp.scenarios.draft import Draft
+from tfmp.studies.framework.sampler import Sampler
+from tfmp.studies.what_if.sweep import Sweep, parse_sweep, usual_values
+from tfmp.studies.what_if.variants import Variant
+
+
+def test_a_sweep_has_a_row_to_a_value_and_its_curve_in_order(runner):
+    base = Variant(draft=Draft(loaded=queue(4)), settings=linear())
+    study = Sweep.over(base, "sector_capacity", ["4", 1, 2, 0], draws=1)
+    answer = study.finish(runner).answer
+    table = answer.to_frame().set_index("option")
+    assert list(table.index) == ["base", *(f"sector_capacity={n}" for n in (4, 1, 2, 0))]
+    assert table["mean_delay_change"].tolist()[:4] == [0, -1.5, 0, -1]
+    (line,) = answer.charts[0].series
+    assert (line.x, line.y) == ((0, 1, 2, 4), (None, 1.5, 0.5, 0))
+    assert answer.sentences[0] == (
+        "The average wait falls from 1.5 min to 0 seconds as drones to a sector goes from 1 to 4."
+    )
+    assert "at 0 has no schedule" in answer.sentences[-1]
+    (clicked,) = study_chart(answer.charts[0]).data[1].customdata[3]
+    assert study.variants[study.order[clicked]].name == "sector_capacity=4"
+
+
+@pytest.mark.parametrize(
+    "name", ["rate", "alpha", "epsilon", "weight", "horizon", "pads", "North.cap_per_hour"]
+)
+def test_the_usual_range_holds_the_present_value_and_can_be_swept(name):
+    base = Variant.of(Sampler.of("low", rate=27, step=30), Settings(fairness="reversals", weight=0.4))
+    values, now = usual_values(inputs.find(name, base.draft), base), inputs.value_of(*base.setup, name)
+    assert 5 <= len(values) <= 7 and (now is None or now in values)
+    assert len({each.fingerprint for each in Sweep.over(base, name, None, draws=1).variants}) == len(values)
+
+
+def test_values_that_hold_commas_are_parted_by_semicolons():
+    assert parse_sweep("grid_shift=0,0; 250,500") == ("grid_shift", ["0,0", "250,500"])
+    assert parse_sweep("rate=10, 20") == ("rate", ["10", "20"]) and parse_sweep("rate") == ("rate", None)

@@ -1,0 +1,193 @@
+"""The section "Options": who gains and who loses, against a base."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from tfmp.analysis import compare, exports
+from tfmp.analysis.encounters import BETWEEN_OPERATORS
+from tfmp.analysis.sentences import headlines
+from tfmp.analysis.sentences.wording import count
+from tfmp.dashboard.charts import chart
+from tfmp.dashboard.panels import encounters
+from tfmp.dashboard.runs import study_runs
+from tfmp.dashboard.runs.solves import Solved
+from tfmp.dashboard.runs.study_runs import titled
+from tfmp.dashboard.session.choices import choose, linked
+from tfmp.dashboard.session.state import Session
+from tfmp.dashboard.what_if import controls
+from tfmp.dashboard.what_if.comparison import FOCUS_KEY, Comparison, comparison, remembered
+from tfmp.dashboard.widgets import download, headline, plain, table, text_table
+from tfmp.io.answer import Answer
+from tfmp.model.figures.time_lost import TIME_LOST
+from tfmp.model.run import Run
+from tfmp.plots import delays
+from tfmp.studies.framework.sample import Estimate
+from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, REVERSALS
+from tfmp.studies.what_if.options import Options
+from tfmp.studies.what_if.suggestions import idle_depot, suggested_options
+
+_MOST_DIFFERENCES = 5
+_TOTALS = {
+    LEFT_OUT: "Requests that are not flown, because of opening hours, a cap, a closure or the battery.",
+    TIME_LOST: "How much later a drone lands than with no management: its wait, plus any slowing by sectors.",
+    BETWEEN_OPERATORS: "Pairs of drones of different operators that come close, if all fly exactly on time.",
+    REVERSALS: "How often a drone gets somewhere before one that was due there first.",
+}
+
+
+def section(work: Session, now: Solved, progress: DeltaGenerator) -> None:
+    """Draw the controls, then the option in focus, then all options."""
+    compared = comparison(work, now)
+    draws = controls.option_controls(work, now, compared)
+    for fault in compared.faults:
+        st.warning(plain(fault))
+    if compared.focus is None:
+        _first_steps(work, compared)
+        return
+    with progress:
+        answer = options_answer(work, compared, draws)
+    if len(compared.options) > 1:
+        names = [option.name for option in compared.options]
+        more = {"options": names, "format_func": plain, "required": True, "label_visibility": "collapsed"}
+        linked(st.pills, "Option", key=FOCUS_KEY, default=compared.usual_focus, private=True, **more)
+    name, study = compared.focus.name, _study(compared, draws)
+    for warning in study.warnings:
+        st.warning(plain(warning), icon=":material/warning:")
+    _what_differs(compared, study, name)
+    if answer is None:
+        st.caption("Solving the first draw…")
+        return
+    _affected(answer, name)
+    if len(compared.options) > 1:
+        _all_options(answer)
+    if {compared.base.name, name} <= compared.runs.keys():
+        _flight_by_flight(compared.runs[compared.base.name], compared.runs[name])
+    with st.expander("How this was worked out"):
+        if answer.differences and answer.differences.rows:
+            text_table(answer.differences.to_frame())
+        study_runs.details(answer, answer.study)
+
+
+def options_answer(work: Session, compared: Comparison, draws: int) -> Answer | None:
+    """Start the draws, and return their answer so far. Until the first, that of the runs as they are."""
+    study, answer = _study(compared, draws), None
+    runs = [compared.runs.get(each.name) for each in study.solved]
+    # A single draw of runs that are solved already needs no solving.
+    if draws > 1 or not all(runs):
+        with study_runs.refusals():
+            answer = study_runs.ask(study, "Compare the options", at_once=True)
+    if answer is None and (solved := [run for run in runs if run]) == runs:
+        key = compared.key, study.within, tuple(run.result.objective for run in solved)
+        answer = remembered("first answer", key, lambda: study.answer_of(solved))
+        return study_runs.keep(answer, work, work.scenario) if draws == 1 else answer
+    return answer
+
+
+def _study(compared: Comparison, draws: int) -> Options:
+    within = encounters.chosen_within()
+    make = partial(Options.of, compared.base, compared.options, draws=draws, within=within)
+    return remembered("options", (compared.key, draws, within), make)
+
+
+def _first_steps(work: Session, compared: Comparison) -> None:
+    """Say how to make an option, and offer some."""
+    suggested = remembered("suggested", compared.key, lambda: suggested_options(compared.base))
+    depot, is_pinned = idle_depot(compared.base), bool(work.pinned.names())
+    headline(
+        f"{depot} does not fly yet. What would it do to the others, and on what conditions?"
+        if depot
+        else "Change anything, and see who gains and who loses."
+    )
+    ready, own = st.columns(2, gap="medium", border=True)
+    with ready:
+        st.markdown(f"**Start from {count(len(suggested), 'ready-made option')}**")
+        st.markdown("\n".join(f"- {plain(name)}" for name in suggested))
+        label = "Compare these options"
+        st.button(label, type="primary", on_click=controls.add, args=(work, compared, suggested))
+    with own:
+        first = "This run is pinned, and is the base." if is_pinned else "**Pin** this run, as the base."
+        st.markdown(
+            f"**Or make your own**\n\n1. {first}\n"
+            "2. Change anything: the sidebar, a depot, a closure, your own files.\n"
+            "3. Come back here. Pin that run too, to keep it as an option."
+        )
+
+
+def _what_differs(compared: Comparison, study: Options, name: str) -> None:
+    rows = study.differences.rows
+    said = [
+        f"{plain(what)} {plain(before)} → **{plain(after)}**"
+        for own, what, before, after in rows
+        if own == name
+    ]
+    if len(said) > _MOST_DIFFERENCES:
+        said[_MOST_DIFFERENCES:] = [f"{len(said) - _MOST_DIFFERENCES} more, under “How this was worked out”"]
+    st.caption(f"Against “{plain(compared.base.name)}”: {' · '.join(said) or 'no input differs'}")
+
+
+def _affected(answer: Answer, name: str) -> None:
+    """Draw the option's sentence, its operators beside its map, and its totals."""
+    charts = {each.kind: each for each in answer.charts if each.option == name}
+    base, *options = (dict(zip(answer.table.columns, row)) for row in answer.table.rows)
+    row = next(row for row in options if row["option"] == name)
+    if "before-after" not in charts:
+        headline(str(row.get("reason") or base["reason"]))
+        return
+    headline(charts["before-after"].finding)
+    st.caption(plain(answer.conditions))
+    left, right = st.columns(2, gap="large")
+    with left:
+        titled(charts["before-after"], "whatif_operators")
+        with st.grid(2, min_column_width=120, gap="xsmall"):
+            for key, meaning in _TOTALS.items():
+                _total(key, meaning, row)
+    if "map" in charts:
+        with right:
+            titled(charts["map"], "whatif_map", 440)
+
+
+def _total(key: str, meaning: str, row: dict[str, Any]) -> None:
+    """Draw one figure of all operators together. Its change is red or green only if it is clear."""
+    if row.get(key) is None:
+        return
+    figure = FIGURES[key]
+    change = Estimate(row.get(f"{key}_change"), row.get(f"{key}_change_margin"), row["draws"])
+    st.metric(
+        figure.label,
+        figure.text(Estimate(row[key], None, 1)).replace(" seconds", " s"),
+        figure.signed(change).replace("−", "-").replace(" seconds", " s"),
+        "inverse" if change.clear else "off",
+        delta_arrow="off",
+        help=f"{meaning} This counts all operators.",
+    )
+
+
+def _all_options(answer: Answer) -> None:
+    st.subheader("All options", anchor=False)
+    for each in answer.charts:
+        if each.kind == "changes":
+            titled(each, "whatif_options", on_click=lambda point: choose(FOCUS_KEY, point[0], private=True))
+    text_table(answer.shown.to_frame().fillna(""))
+    st.caption("In brackets is the change from the base, with its 95% interval.")
+
+
+def _flight_by_flight(before: Run, after: Run) -> None:
+    """Compare the two schedules that are on screen or pinned, which are one draw."""
+    opened = st.expander("These two schedules, flight by flight", key="flight_by_flight", on_change="rerun")
+    if not opened.open:
+        return
+    flights, within = compare.flight_changes(before, after), encounters.chosen_within()
+    with opened:
+        st.markdown(plain(headlines.change(before, after, flights)))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            excel = partial(exports.comparison_excel, before, after, within)
+            download("Comparison (Excel)", excel, "comparison.xlsx")
+            st.caption(f"Before: {before.result.quality}. After: {after.result.quality}.")
+        text_table(compare.metric_changes(before, after, within))
+        if len(moved := flights[(flights["Change (min)"] != 0) | flights["Rerouted"]]):
+            with st.grid(2, min_column_width=320):
+                chart(delays.winners_and_losers(moved), "winners_and_losers")
+                table(moved, height=320)
