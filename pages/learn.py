@@ -20,6 +20,6 @@ SECTIONS = WITH_OWN_SIDEBAR | {
 follow_old_link()
 with heading("How does it work?"):
     section = sections("learn_section", *SECTIONS)
-if section not in WITH_OWN_SIDEBAR:
+if section not in WITH_OWN_SIDEBAR and not session().missing:
     sidebar(session())
 SECTIONS[section]()

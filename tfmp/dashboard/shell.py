@@ -46,10 +46,11 @@ def run(groups: Mapping[str, Sequence[Any]]) -> None:
         st.query_params.from_dict(address)
     _toolbar(work, link.FILE in address, page.title)
     try:
-        if not work.missing and page.url_path != "learn":  # There a puzzle may take the sidebar.
+        puzzles = page.url_path == "learn"  # They need no scenario, and have a sidebar of their own.
+        if not (work.missing or puzzles):
             sidebar(work)
         _notices(work)
-        missing_scenario(work) if work.missing else page.run()
+        missing_scenario(work) if work.missing and not puzzles else page.run()
     except InputError as error:
         st.error(plain(error))
     except Exception:
@@ -93,7 +94,9 @@ def _notices(work: Session) -> None:
 
 def _toolbar(work: Session, needs_file: bool, page: str) -> None:
     lacks = []
-    if needs_file:
+    if needs_file and page == "Learn":
+        lacks.append("It holds the puzzles with your answers. It cannot carry your own scenario.")
+    elif needs_file:
         lacks.append(
             "A link cannot carry this scenario, so only this browser can open it. "
             "Send the scenario file or your workspace with it: both are on the Export page."

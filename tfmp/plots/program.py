@@ -8,7 +8,7 @@ from plotly.colors import hex_to_rgb
 from tfmp.analysis.open_program import Cell, Sweep, steps_of
 from tfmp.model import Scenario
 from tfmp.plots import style
-from tfmp.plots.style import Trace, text
+from tfmp.plots.style import Trace
 from tfmp.scenarios.naming import labels
 
 _ROW_PIXELS, _GAP = 23, 0.45
@@ -38,8 +38,10 @@ def staircases(
     steps, minutes, places = steps_of(scenario), scenario.step_minutes, sector_labels(scenario)
     colours, sectors = style.operator_colours(list(scenario.by_id)), list(places)
     short = style.shortened(list(scenario.by_id), 12)
+    shown = style.shortened(list(places.values()), 26)
     traces: list[Trace] = []
     frames: list[Trace] = []
+    digits: dict[tuple[float, float], str] = {}
     ticks: dict[float, str] = {}
     row = 0.0
     for flight in scenario.flights:
@@ -47,7 +49,7 @@ def staircases(
         for event, sector in enumerate([*(sector for sector, _ in flight.route), None]):
             cells = [(flight.id, event, step) for step in steps]
             inside = [values[c] - values[flight.id, event + 1, c[2]] if sector else 0 for c in cells]
-            shades = [0.04 + 0.14 * values[cell] + 0.67 * share for cell, share in zip(cells, inside)]
+            shades = [0.04 + 0.14 * values[cell] + 0.55 * share for cell, share in zip(cells, inside)]
             traces.append(
                 {
                     "type": "bar",
@@ -60,12 +62,6 @@ def staircases(
                         "color": [f"rgba({rgb},{shade:.2f})" for shade in shades],
                         "line": {"width": 0},
                     },
-                    "text": [_digit(values[cell]) if cell in names else "" for cell in cells],
-                    "textposition": "inside",
-                    "insidetextanchor": "middle",
-                    "textangle": 0,
-                    "constraintext": "none",
-                    "textfont": {"size": 14 if len(steps) <= 30 else 9},
                     "hovertext": [
                         f"{names.get(cell, 'Not a variable: w')} = {values[cell]:.3g}" for cell in cells
                     ],
@@ -73,13 +69,25 @@ def staircases(
                     "customdata": [[sectors.index(sector), step] if sector else None for step in steps],
                 }
             )
-            place = text(places[sector]) if sector else "lands"
+            digits |= {((c[2] + 0.5) * minutes, row): _digit(values[c]) for c in cells if c in names}
+            place = shown[places[sector]] if sector else "lands"
             ticks[row] = place if event else f"<b>{short[flight.id]}</b>   {place}"
             if sector == chosen[0]:
                 start = chosen[1] * minutes
                 frames.append({"x0": start, "x1": start + minutes, "y0": row - 0.5, "y1": row + 0.5})
             row += 1
         row += _GAP
+    # A bar's own text would not take the theme's colour.
+    traces.append(
+        {
+            "x": [x for x, _ in digits],
+            "y": [y for _, y in digits],
+            "text": list(digits.values()),
+            "mode": "text",
+            "textfont": {"size": 14 if len(steps) <= 30 else 9},
+            "hoverinfo": "skip",
+        }
+    )
     rows = {"tickvals": list(ticks), "ticktext": list(ticks.values()), "range": [row - _GAP - 0.4, -0.6]}
     times = {"range": [steps.start * minutes, steps.stop * minutes], "showgrid": False, "fixedrange": True}
     return style.figure(

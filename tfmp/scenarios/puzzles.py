@@ -124,7 +124,7 @@ PUZZLES = {
         answers=("None: fair is fair", "It has a reversal"),
         answer="It has a reversal",
         lesson="Both schedules have 3 min of waiting. One keeps every drone within its expected wait, but "
-        "lets Kite pass Swift. The other keeps every queue, but delays two drones that expected no wait.",
+        "lets Kite pass Swift. The other keeps every queue, but two drones wait longer than they expect.",
         scenario=_case(
             "Two kinds of fair",
             drone("Ibis", "North", 0, ("Hill", 2), ("Square", 1)),

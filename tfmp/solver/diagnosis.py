@@ -17,14 +17,10 @@ from tfmp.solver.proof import overload
 from tfmp.solver.proof.paths import paths_of
 from tfmp.solver.search import annealing
 
-_OUT_OF_ORDER = (
-    "Served in order, the flights do not fit within the maximum delay. An optimised rule fits them."
-)
-
 
 def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budget) -> Diagnosis:
     """Return the flights and resources at fault, and remedies that were each confirmed by a schedule."""
-    settings = settings.baseline()
+    missed, settings = _missed(scenario, settings), settings.baseline()
     if not settings.rule.keeps_max_delay:
         settings = settings.with_rule("fcfs")
     batch = Batch.whole(scenario, settings)
@@ -40,16 +36,8 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
     def ids(flights: Sequence[int]) -> list[str]:
         return [scenario.flights[f].id for f in flights]
 
-    # The search ran out of time on a scenario that is not at fault, so no change to that is the remedy.
-    advice = "Allow a longer time limit"
-    if settings.method == "textbook":
-        advice += ", or use the method auto, which is far quicker"
-    too_slow = Diagnosis(
-        message="No schedule was found before the search ended, though one exists within the maximum "
-        f"delay of {minutes(scenario.max_delay)} min. {advice}."
-    )
     if attempt.whole:
-        return too_slow
+        return missed
 
     capacity = None
     if flights := overload.stranded(net, attempt):
@@ -92,7 +80,7 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
     if widening:
         max_delay = max(widening[1][flight.id].times[-1] - flight.arrival for flight in scenario.flights)
         if max_delay <= scenario.max_delay:
-            return too_slow if settings.rule.optimises else Diagnosis(message=_OUT_OF_ORDER)
+            return missed
         remedy = f"A maximum delay of {minutes(max_delay)} min would do."
     elif shut:
         always = all(table.next_open(resource, 0) >= limits.LAST_STEP for resource in shut)
@@ -116,6 +104,18 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
         max_delay=max_delay,
         capacity=capacity,
     )
+
+
+def _missed(scenario: Scenario, settings: Settings) -> Diagnosis:
+    """Return the diagnosis for a scenario that has a schedule, so that the method is at fault."""
+    if not settings.is_ceiling:
+        advice = "This way of planning commits to earlier flights first. Optimise all flights at once"
+    elif settings.method == "textbook":
+        advice = "Allow a longer time limit, or use the method auto, which is far quicker"
+    else:
+        advice = "Let the search run for longer"
+    limit = f"the maximum delay of {scenario.max_delay * scenario.step_minutes:g} min"
+    return Diagnosis(message=f"No schedule was found, though one exists within {limit}. {advice}.")
 
 
 def _enough_capacity(scenario: Scenario, settings: Settings, budget: Budget) -> int | None:

@@ -11,6 +11,7 @@ def test_it_names_what_the_solver_did_and_what_that_trades():
         "In the best, which costs 3.97, Slow waits 3 min on the ground (in yours, 1 min in the air over "
         "Bridge); Bee and Cat do not wait. It pays 1.83 less for waiting and 0.8 more for unfairness."
     )
+    assert "; Bee and Cat each wait 1 min on the ground." in verdict(FIVE, None, in_order)
 
 
 def test_it_speaks_of_the_air_only_where_a_drone_holds():

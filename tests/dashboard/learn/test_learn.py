@@ -21,7 +21,8 @@ def test_the_optimum_is_hidden_until_it_is_asked_for_and_the_link_holds_the_answ
     assert student.figures == {"Your cost": "6", "The best (optimal)": "3"}
     assert on_board(student) == {"Tortoise": [3, 0, 0]}
     assert "Hare and Fox do not wait" in student.text and "the answer is “Tortoise”" in student.text
-    teacher = Visitor(f"learn?{urlencode(student.link)}")
+    # The student may have been working on a file of their own, which the teacher lacks.
+    teacher = Visitor(f"learn?{urlencode(student.link)}&file=1")
     assert (teacher.figures, teacher.control("**Predict.**").value) == ({"Your cost": "6"}, "Hare")
     assert on_board(teacher) == {"Hare": [3, 0, 0], "Fox": [3, 0, 0]}
 

@@ -1,10 +1,13 @@
 """What to tell a student about a puzzle's schedule. In a puzzle a step is one minute."""
 
+from collections import defaultdict
+
 from tfmp.analysis.sentences.wording import count, listed, number
 from tfmp.analysis.waits import waits_of
-from tfmp.model import Flight, Plan, Result, Scenario
+from tfmp.model import Flight, Plan, Result, Scenario, Schedule
 from tfmp.model.figures.metrics import cost, reversals
 from tfmp.model.result import TOLERANCE
+from tfmp.model.schedule import as_requested
 
 
 def bill(scenario: Scenario, result: Result) -> list[str]:
@@ -42,30 +45,40 @@ def verdict(scenario: Scenario, yours: Result | None, best: Result) -> str:
     name = "the best" if best.status == "optimal" else "the solver's"
     least = number(best.objective or 0)
     if yours is None:
-        waiting = [flight for flight in scenario.flights if any(waits_of(flight, best.schedule[flight.id]))]
-        holds = [f"{flight.id} waits {_waiting(flight, best.schedule[flight.id])}" for flight in waiting]
-        return f"Yours is not valid yet. In {name}, which costs {least}, {listed(holds) or 'nobody waits'}."
+        waits = _differences(scenario, as_requested(scenario), best.schedule) or "nobody waits"
+        return f"Yours is not valid yet. In {name}, which costs {least}, {waits}."
     if is_match(yours, best):
         if (best.objective or 0) - (yours.objective or 0) > TOLERANCE:
             return f"You beat the solver's schedule, which costs {least}."
         how = "" if yours.schedule == best.schedule else ", with another schedule that is as cheap"
         return f"You matched {name}{how}."
-    changes, spared = [], []
-    for flight in scenario.flights:
-        mine, theirs = (_waiting(flight, result.schedule[flight.id]) for result in (yours, best))
-        if mine and not theirs:
-            spared.append(flight.id)
-        elif mine != theirs:
-            changes.append(f"{flight.id} waits {theirs}" + (f" (in yours, {mine})" if mine else ""))
-    if spared:
-        changes.append(f"{listed(spared)} {'does' if len(spared) == 1 else 'do'} not wait")
     parts = {"waiting": cost(best) - cost(yours), "unfairness": _penalty(best) - _penalty(yours)}
     reasons = [
         f"{number(abs(change))} {'more' if change > 0 else 'less'} for {part}"
         for part, change in parts.items()
         if abs(change) > TOLERANCE
     ]
-    return f"In {name}, which costs {least}, {'; '.join(changes)}. It pays {listed(reasons)}."
+    waits = _differences(scenario, yours.schedule, best.schedule)
+    return f"In {name}, which costs {least}, {waits}. It pays {listed(reasons)}."
+
+
+def _differences(scenario: Scenario, yours: Schedule, best: Schedule) -> str:
+    """Say how the drones wait in the best schedule, where that differs from a student's."""
+    alike: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for flight in scenario.flights:
+        mine, theirs = _waiting(flight, yours[flight.id]), _waiting(flight, best[flight.id])
+        if mine != theirs:
+            alike[theirs, theirs and mine].append(flight.id)
+    clauses = []
+    for (theirs, mine), names in sorted(alike.items(), key=lambda group: not group[0][0]):
+        if not theirs:
+            clauses.append(f"{listed(names)} {'does' if len(names) == 1 else 'do'} not wait")
+        else:
+            contrast = f" (in yours, {mine})" if mine else ""
+            clauses.append(
+                f"{listed(names)} {'waits' if len(names) == 1 else 'each wait'} {theirs}{contrast}"
+            )
+    return "; ".join(clauses)
 
 
 def _penalty(result: Result) -> float:

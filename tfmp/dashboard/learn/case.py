@@ -116,9 +116,10 @@ def pick(with_own_scenario: bool = False) -> str:
 def case_with_sidebar(key: str) -> Case:
     """Draw a puzzle's own controls in the sidebar, and return it as they leave it."""
     with st.sidebar, st.container(gap="xsmall"):
-        st.markdown("**This puzzle's settings**")
-        case = Case(key, _scenario(key), _settings(key))
-        _editor(case)
+        st.markdown("**This puzzle**")
+        scenario = _scenario(key)
+        _editor(key, scenario)
+        case = Case(key, scenario, _settings(key))
         download(
             "Download the puzzle",
             lambda: scenario_text(case.scenario),
@@ -195,11 +196,11 @@ def _scenario(key: str) -> Scenario:
     return scenario.replace(name=f"{scenario.name}, edited", flights=flights, capacity=capacity)
 
 
-def _editor(case: Case) -> None:
+def _editor(key: str, scenario: Scenario) -> None:
     """Offer the flights as text. Text with a fault stays in the box, and the puzzle stays as it was."""
-    state, usual = st.session_state, case.puzzle.scenario
+    state, usual = st.session_state, PUZZLES[key].scenario
     # Keyed by what it shows, so that the box starts afresh whenever the puzzle does.
-    box = f"drones {case.scenario.fingerprint}"
+    box = f"drones {scenario.fingerprint}"
 
     def apply() -> None:
         try:
@@ -207,13 +208,13 @@ def _editor(case: Case) -> None:
         except InputError as error:
             state["puzzle_fault"] = str(error)
             return
-        choose(f"{case.key}.flights", flights_as_text(edited), flights_as_text(usual))
+        choose(f"{key}.flights", flights_as_text(edited), flights_as_text(usual))
 
     with st.popover("Edit the puzzle", icon=":material/edit:", width="stretch"):
         with st.form("puzzle_editor", border=False, width=460):
             st.text_area(
                 "A line to each drone",
-                flights_as_text(case.scenario),
+                flights_as_text(scenario),
                 key=box,
                 height=200,
                 help=f"In “{EXAMPLE}”, South's drone Owl asks at minute 2 to leave at minute 3, and needs "
@@ -225,7 +226,7 @@ def _editor(case: Case) -> None:
         linked(
             st.number_input,
             "Drones to a sector",
-            key=f"{case.key}.room",
+            key=f"{key}.room",
             default=usual.capacity.sector,
             min_value=1,
             max_value=MOST_DRONES,

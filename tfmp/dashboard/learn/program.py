@@ -13,6 +13,7 @@ from tfmp.dashboard.charts import chart
 from tfmp.dashboard.learn.case import OWN_SCENARIO, case_with_sidebar, in_worker, pick
 from tfmp.dashboard.session.choices import choose, linked
 from tfmp.dashboard.session.state import session
+from tfmp.dashboard.session.workspace import missing_scenario
 from tfmp.dashboard.sidebar import sidebar
 from tfmp.dashboard.widgets import download, headline, plain, text_table
 from tfmp.execution.service import service
@@ -27,7 +28,8 @@ from tfmp.plots.program import gap_chart, sector_labels, staircases
 # The first view holds no optimum, so that a look at this section does not give a puzzle away.
 _VIEWS = {"yours": "Yours", "best": "Best", "relaxed": "Relaxed", "gap": "Gap"}
 _KEY = (
-    "A cell is w: has the drone got there yet? It is in the dark cells, and blank ones are fixed. Click one."
+    "A cell is w: has the drone got there yet? Strong colour shows where it is, and a blank cell is fixed. "
+    "Click a cell for its sector's constraint."
 )
 
 
@@ -35,7 +37,10 @@ def program_in_the_open() -> None:
     """Draw the program's variables, a capacity constraint, its relaxation or its gap."""
     key, titles = pick(with_own_scenario=True), _VIEWS
     if key == OWN_SCENARIO:
-        sidebar(work := session())
+        if (work := session()).missing:
+            missing_scenario(work)
+            return
+        sidebar(work)
         scenario, settings, titles = work.scenario, work.settings, titles | {"yours": "Filed"}
         schedule: Schedule = as_requested(scenario)
     else:

@@ -76,7 +76,7 @@ def _pick_schedule(case: Case, others: dict[str, Result]) -> str:
 
 def _costs(case: Case, yours: Result | None, name: str, other: Result | None) -> None:
     """Draw the visitor's cost, beside that of any other schedule on the board, and explain the latter."""
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.grid(2 if other else 1, min_column_width=100, gap="xsmall"):
         st.metric(
             "Your cost",
             number(yours.objective or 0) if yours else "Not valid",

@@ -6,8 +6,6 @@ from typing import Any
 
 import mip
 
-from tfmp.solver.proof import cbc
-
 # CBC's LP files allow 100 characters to a name, and a name holds up to three of the user's.
 _LONGEST_WORD = 20
 
@@ -16,7 +14,6 @@ class NamedModel(mip.Model):
     """An empty, silent minimisation. A name is words joined by underscores, as in `w_Slow_Square_4`."""
 
     def __init__(self) -> None:
-        cbc.require()
         super().__init__(name="tfmp", solver_name=mip.CBC)
         self.verbose = 0
         # Whether it has constraints of a kind that its MPS file would not show.

@@ -97,6 +97,7 @@ def build(batch: Batch) -> tuple[NamedModel, list[Track]]:
             f"the textbook program needs {size:,} variables; the limit is {limits.TEXTBOOK_CELLS:,}. "
             "Fewer flights, a shorter maximum delay or a longer step would make it smaller"
         )
+    cbc.require()
     model = NamedModel()
     tracks = [track for request in batch.requests for track in variables(model, batch, request)]
     departure_capacity(model, batch, tracks)
