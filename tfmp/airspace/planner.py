@@ -47,7 +47,8 @@ class UnflyableError(InputError):
 
     def left_out(self, request: "Trip | Flight") -> LeftOut:
         """Return the record of the request that this error stops."""
-        return LeftOut(request.id, self.cause, str(self), request.operator, self.sector, self.battery_needed)
+        details = self.sector, self.battery_needed, request.origin, request.departure
+        return LeftOut(request.id, self.cause, str(self), request.operator, *details)
 
 
 @dataclass(frozen=True)

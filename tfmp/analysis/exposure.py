@@ -1,7 +1,7 @@
 """Who is flown over: passes, hovering and residents under the routes. These are no noise levels."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -135,6 +135,19 @@ def _stays(scenario: Scenario, result: Result) -> Iterator[list[tuple[naming.Squ
             for k, (sector, stay) in enumerate(flight.options[option].route)
             if (cell := Grid.cell(sector))
         ]
+
+
+def passes_by_group(
+    scenario: Scenario, result: Result, names: Sequence[str], groups: Sequence[int]
+) -> dict[int, int]:
+    """Return the overflights of some places, summed, for each group. `groups[k]` is that of flight k."""
+    assert scenario.geometry
+    areas = np.array([districts.area_of(scenario.geometry, name) for name in names], object)
+    shapely.prepare(areas)
+    tracks = defaultdict(list)
+    for group, track in zip(groups, flown_lines(scenario, result)):
+        tracks[group].append(track)
+    return {group: int(_entries(lines, areas).sum()) for group, lines in tracks.items()}
 
 
 def _entries(tracks: list[list[Point]], areas: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from tfmp.analysis.sentences import assumptions, headlines
 from tfmp.analysis.slot_changes import slot_changes_sentence
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import encounters, left_out, levers, places, views
+from tfmp.dashboard.panels.hours import by_hour
 from tfmp.dashboard.runs import solves, study_runs
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session import starting_points
@@ -44,6 +45,7 @@ def overview() -> None:
                 _neighbourhood(run.scenario.geometry)
         if run.result.flights:
             study_runs.other_days(run)
+    by_hour(run)
     if run.result.totals.total_delay:
         _delay_charts(run)
     views.solver_details(run)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, get_args
+from typing import Any
 
 import streamlit as st
 
@@ -15,38 +15,28 @@ from tfmp.model import InputError, Separation, Settings
 from tfmp.model.figures import units
 from tfmp.model.objectives import OBJECTIVES, objective_name
 from tfmp.model.rules import DASHBOARD_RULES, RULES
-from tfmp.model.settings import Policy, describe
 from tfmp.plots.style import POLICY_NAMES
+from tfmp.scenarios.inputs import SOLVER
 
 _ENDLESS = float("inf")
-# The horizon and the booking window are in minutes here, and in steps in the settings.
-_SLIDER_VALUES: dict[str, tuple[float, ...]] = {
-    "alpha": (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10),
-    "epsilon": (0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1),
-    "weight": (0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 5, 7.5, 10, 20),
-    "horizon": (1, 2, 3, 5, 10, 15, 20, 30, 45, 60, 120, _ENDLESS),
-    "booking_window": (0, 2, 5, 10, 15, 20, 30, 60, 120, 240, _ENDLESS),
-    "freeze": (0, 1, 2, 3, 5, 10, 15, 30),
-    "popup_fraction": (0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1),
-}
-_SPANS = {"horizon": "All at once", "booking_window": "No limit", "freeze": ""}
+# What a slider's last place says, for an input that may have no value.
+_ENDS = {"horizon": "All at once", "booking_window": "No limit"}
+# These are in minutes here, and in steps in the settings.
+_SPANS = [name for name, entry in SOLVER.items() if entry.unit == "steps"]
 _HELP = {
     "method": "How the sky is shared out.\n"
     + "".join(f"\n- **{RULES[key].name}**: {RULES[key].help}" for key in DASHBOARD_RULES),
     "freeze": "From this long before its take-off, a drone's slot no longer changes. Operators can then rely "
     "on it, but the optimiser has less room.",
-    "fairness": describe("fairness")
+    "fairness": SOLVER["fairness"].help
     + "\n"
     + "".join(f"\n- **{entry.name}**: {entry.help}" for entry in OBJECTIVES.values()),
     "horizon": "Plan this many minutes of departures at a time, and keep each batch fixed afterwards.",
     "booking_window": "However early it is filed, a request counts from at most this long before take-off.",
 }
 _NO_FAIRNESS = "A queue weighs no fairness, so λ does not apply."
-_NO_FAIRNESS_OR_HORIZON = "Each request is served alone, so λ and the horizon do not apply."
-_NO_HORIZON = "The live optimiser plans at each filing, so the horizon does not apply."
 _NONE_AHEAD = "No flight here files ahead: set that under Operations, on the Scenario page."
 _NO_DETOURS = "No flight here has another route to take."
-_NO_AIRBORNE_DELAY = "On separated paths no drone holds in the air, so α counts only with rerouting."
 _NO_TRAJECTORIES = "These flights have no trajectories, so they cannot fly on separated paths."
 _MOST_RECENT = 6
 _STARTS = {draft_key(start.draft): start for start in STARTS.values()}
@@ -56,46 +46,33 @@ def sidebar(work: Session) -> None:
     """Draw the controls. Each shows the session's value, and changes it when moved."""
     settings, control = work.settings, partial(_control, work)
     rule = settings.rule
-    queue = not rule.optimises
-    unused = _NO_FAIRNESS if rule.uses_horizon else _NO_FAIRNESS_OR_HORIZON
-    if rule.replans:
-        unused = _NO_HORIZON
     with st.sidebar, st.container(gap="xsmall"):
         _scenario(work)
         _airspace(work)
         # A workspace may bring another.
         rules = list(dict.fromkeys((*DASHBOARD_RULES, settings.method)))
-        control(st.selectbox, "method", "Rule", options=rules, format_func=lambda key: RULES[key].name)
+        control(st.selectbox, "method", options=rules, format_func=lambda key: RULES[key].name)
         if rule.uses_booking_window:
             ahead = any(f.filed is not None and f.filed < f.departure for f in work.scenario.flights)
-            _slider(work, "booking_window", "Booking window", "" if ahead else _NONE_AHEAD)
+            _slider(work, "booking_window", "" if ahead else _NONE_AHEAD)
         if rule.replans:
-            _slider(work, "freeze", "Fix slots before take-off")
-        if queue and not rule.uses_booking_window:  # With the window's slider there is no room for it.
-            st.caption(unused)
-        control(
-            st.selectbox,
-            "fairness",
-            "Fairness measure",
-            options=list(OBJECTIVES),
-            format_func=objective_name,
-            disabled=queue,
-        )
-        unmeasured = "Choose a fairness measure first." if settings.fairness == "none" else ""
-        _slider(work, "weight", "Weight on fairness (λ)", unused if queue else unmeasured)
-        grounded = work.scenario.separation is not None and not settings.reroute
-        _slider(work, "alpha", "Cost of holding in the air (α)", _NO_AIRBORNE_DELAY if grounded else "")
-        _slider(work, "epsilon", "Extra cost of long delays (ε)")
-        _slider(work, "horizon", "Planning horizon (H)", "" if rule.uses_horizon else unused)
+            _slider(work, "freeze")
+        # With the window's slider there is no room for this.
+        if not rule.optimises and not rule.uses_booking_window:
+            st.caption(_NO_FAIRNESS)
+        # A measure stays open at a weight of 0, since the weight waits for it.
+        unused = "" if rule.optimises else _NO_FAIRNESS
+        control(st.selectbox, "fairness", unused, options=list(OBJECTIVES), format_func=objective_name)
+        for name in ("weight", "alpha", "epsilon", "horizon"):
+            _slider(work, name)
         if settings.horizon and rule.uses_horizon:
             with st.popover(f"{settings.popup_fraction:.0%} of flights file late", width="stretch"):
-                _slider(work, "popup_fraction", "Flights that file late")
-                policies = get_args(Policy)
+                _slider(work, "popup_fraction")
                 control(
-                    st.selectbox, "popups", "Pop-up policy", options=policies, format_func=POLICY_NAMES.get
+                    st.selectbox, "popups", options=SOLVER["popups"].choices, format_func=POLICY_NAMES.get
                 )
         possible = settings.reroute or any(flight.alternatives for flight in work.scenario.flights)
-        control(st.toggle, "reroute", "Allow rerouting", "" if possible else _NO_DETOURS)
+        control(st.toggle, "reroute", "" if possible else _NO_DETOURS)
 
 
 def summary(work: Session) -> str:
@@ -172,29 +149,31 @@ def _airspace(work: Session) -> None:
     )
 
 
-def _slider(work: Session, name: str, label: str, unused: str = "") -> None:
-    """Draw a slider. If `unused` gives a reason, the slider is disabled and its help says why."""
-
+def _slider(work: Session, name: str, unused: str | None = None) -> None:
     def shown(value: float) -> str:
         if name in _SPANS:
-            return _SPANS[name] if value == _ENDLESS else f"{value:g} min"
+            return _ENDS[name] if value == _ENDLESS else f"{value:g} min"
         return f"{value:.0%}" if name == "popup_fraction" else f"{value:.4g}"
 
     # A link or a point of a front may bring a value between the usual ones.
-    by_label = {shown(value): float(value) for value in (*_SLIDER_VALUES[name], _shown(work, name))}
-    options = sorted(by_label.values())
-    _control(work, st.select_slider, name, label, unused, options=options, format_func=shown)
+    values = (*SOLVER[name].usual, *[_ENDLESS] * (name in _ENDS), _shown(work, name))
+    options = sorted({shown(value): float(value) for value in values}.values())
+    _control(work, st.select_slider, name, unused, options=options, format_func=shown)
 
 
 def _control(
-    work: Session, widget: Callable[..., Any], name: str, label: str, unused: str = "", **options: Any
+    work: Session, widget: Callable[..., Any], name: str, unused: str | None = None, **options: Any
 ) -> None:
+    """Draw a setting's control. It is disabled if the setting has no effect, or if `unused` says why not."""
+
     def changed() -> None:
         work.settings = _with(work, name, st.session_state[name])
 
-    options.setdefault("disabled", bool(unused))
-    hint = f"{_HELP.get(name) or describe(name)} {unused}"
-    showing(_shown(work, name), widget, label, key=name, on_change=changed, help=hint, **options)
+    entry = SOLVER[name]
+    if unused is None:
+        unused = (reason := entry.why_not(work.draft, work.settings)) and f"It {reason}."
+    options |= {"help": f"{_HELP.get(name) or entry.help} {unused}", "disabled": bool(unused)}
+    showing(_shown(work, name), widget, entry.label, key=name, on_change=changed, **options)
 
 
 def _shown(work: Session, name: str) -> Any:

@@ -191,6 +191,7 @@ def _rows(table: TextTable, columns: Mapping[str, int], notes: Notes) -> list[di
 
 
 def _depot(cells: Mapping[str, str], headers: Mapping[str, str], recipe: Recipe) -> Warehouse:
+    """Return a row's depot. A blank notice is the one that the recipe has for its operator, or for all."""
     for column in _NEEDED:
         if not cells[column]:
             raise InputError(f"{column}: is blank")
@@ -200,6 +201,9 @@ def _depot(cells: Mapping[str, str], headers: Mapping[str, str], recipe: Recipe)
             term = DEPOT_TERMS[column]
             terms[column] = term.parse(_amount(column, text, headers[column]) if term.is_number else text)
     place = depots.place_at(recipe, cells["name"], terms.pop("latitude"), terms.pop("longitude"))
+    leads = {depot.operator_name: depot.lead_minutes for depot in recipe.warehouses}
+    common = next(iter(leads.values())) if len(set(leads.values())) == 1 else None
+    terms.setdefault("lead_minutes", leads.get(terms.get("operator") or cells["name"], common))
     depot = Warehouse(name=cells["name"], **place | terms)
     recipe.replace(warehouses=[depot])  # This checks its radius against the battery, while the row is known.
     return depot

@@ -29,6 +29,10 @@ def file_reader(
     """Return what `inputs.apply` needs to read files from disk. `note` is told how each was read."""
 
     def read(name: str, value: Any, draft: Draft) -> Any:
+        if name == "depots" and hasattr(value, "to_csv") and draft.recipe:
+            from tfmp.importers.demand_tables import read_depots
+
+            return read_depots(value.to_csv(index=False).encode(), name, draft.recipe)[0]
         if not isinstance(value, str | PathLike) or (name == "profile" and _is_typed(value)):
             return value
         if name == "map_of":
@@ -82,7 +86,8 @@ def generate(preset: str = "low", **keywords: Any) -> Scenario:
     Args:
         preset: "low" or "high", which gives every input that is not named.
         keywords: The flags of `tfmp generate` with underscores, as in `city="Dublin"`, `profile="meals"`,
-            `depots="depots.csv"` or `grid_shift=(250, 0)`. A value may also be the text that the flag takes.
+            `depots="depots.csv"` or `grid_shift=(250, 0)`. A value may also be the text that the flag takes,
+            `depots` a DataFrame, and `profile` weights by hour or a scenario whose hours it takes.
 
     Returns:
         The scenario. `dropped` counts the requests that are not flown, and `notes` says what was assumed.

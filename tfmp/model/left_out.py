@@ -54,6 +54,9 @@ class LeftOut(NamedTuple):
     sector: str | None = None
     # The minutes of battery that it needs, if that is the cause.
     battery_needed: float | None = None
+    # The vertiport and the step that it asked to leave from, where they are known.
+    origin: str | None = None
+    departure: int | None = None
 
 
 class Dropped(OpenRecord):

@@ -29,6 +29,7 @@ from tfmp.scenarios.restrictions import closed_depots
 WAITED = "Minutes of waiting caused here"
 # Past these, drawing everything would slow the browser and show nothing more.
 _MOST_CELLS, _MOST_LABELS, _MOST_ENCOUNTERS, _MOST_ENCOUNTERS_ALONE = 4000, 8, 50, 400
+_IDLE = {"symbol": "square-open", "size": 13, "color": style.MUTED, "line": {"width": 3}}
 _GROUNDED = {"symbol": "square-x-open", "size": 14, "color": style.WORSE}
 # Pixels above the map for the colours' key and below it for the marks', and the first key's length.
 _ABOVE, _BELOW, _BAR = 34, 28, 130
@@ -54,10 +55,12 @@ def traffic_map(
     height: int = 500,
     outlined: Sequence[Square] = (),
     encounters: Sequence[Encounter] = (),
+    idle: Sequence[str] = (),
 ) -> go.Figure:
     """Draw routes, vertiports and shaded sectors, in one layer or all. `flight` and `outlined` stand out.
 
     A clicked point's customdata is "cell", or "flight" or "encounter" and a number, then its column and row.
+    `idle` names depots with no flights, to mark too.
     A map with no result is for editing, and has axes in kilometres.
     """
     geometry = scenario.geometry
@@ -67,7 +70,10 @@ def traffic_map(
     values = _by_square(shading.values if shading else {}, layer)
     origins = {f.origin: f.operator for f in scenario.flights if f.origin in geometry.vertiports}
     grounded = {f"{name} (closed)": geometry.vertiports[name] for name in closed_depots(scenario)}
-    named = {name: geometry.vertiports[name] for name in origins} | grounded
+    waiting = {
+        name: at for name in idle if (at := geometry.vertiports.get(name)) and at not in grounded.values()
+    }
+    named = {name: geometry.vertiports[name] for name in origins} | grounded | waiting
     named = named if len(named) <= _MOST_LABELS else {}
     margin = _margin(ruled)
     traces = [
@@ -79,6 +85,7 @@ def traffic_map(
         *_hubs(scenario, origins),
         *_pads(scenario, geometry, origins),
         *([marks(list(grounded.values()), marker=_GROUNDED, hoverinfo="skip")] if grounded else []),
+        *([marks(list(waiting.values()), marker=_IDLE, hoverinfo="skip")] if waiting else []),
         *_encounters(scenario, grid, encounters, alone=not routes),
         *([lines(_outlines(grid, outlined), line={"color": style.CHOSEN, "width": 2})] if outlined else []),
         *ground.names(geometry, named, height - margin["t"] - margin["b"]),

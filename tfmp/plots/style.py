@@ -24,7 +24,7 @@ OBJECTIVE_COLOURS = dict(
 POLICY_NAMES = {"insert": "Insert", "delay": "Delay", "replan": "Replan"}
 POLICY_COLOURS = {"insert": "#5B9BD5", "delay": "#EE6677", "replan": "#44AA99"}
 
-GROUND, AIRBORNE = "#6C8EBF", "#E4572E"
+GROUND, AIRBORNE, WAITING = "#6C8EBF", "#E4572E", "#F0A040"
 BETTER, WORSE = "#2C7BB6", "#D7191C"
 REROUTED = CHOSEN = "#8478DE"
 ENCOUNTER = "#D81B8C"

@@ -1,5 +1,6 @@
 """Sectors against time."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
@@ -8,6 +9,7 @@ import plotly.graph_objects as go
 
 from tfmp.analysis.bottlenecks import has_slots
 from tfmp.analysis.explain import Explainer
+from tfmp.analysis.sentences.wording import duration
 from tfmp.analysis.tables import requested_load, sector_load
 from tfmp.model import Grid, Result, Scenario, limits
 from tfmp.model.capacity import CapacityTable
@@ -19,6 +21,8 @@ from tfmp.scenarios.naming import labels, layer_name
 
 # A row, the first step, the step after the last, and a label.
 Stay = tuple[str, int, int, str]
+# Up to so many steps are drawn one by one. A longer period is drawn in at most so many columns.
+_MOST_STEPS, _MOST_COLUMNS = 400, 45
 _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 240, 360, 720)
 
 
@@ -37,12 +41,14 @@ def _bars(stays: Sequence[Stay], scenario: Scenario, name: str, colour: str, **m
     } | more
 
 
-def time_axis(scenario: Scenario, first: int, last: int) -> Trace:
+def time_axis(scenario: Scenario, first: int, last: int, most_ticks: int = 6) -> Trace:
     """Return an axis between two steps, in minutes from step 0. Its ticks follow the clock, if any."""
     start, end = first * scenario.step_minutes, last * scenario.step_minutes
     if not (opening := moment(scenario, first)) or not moment(scenario, last):
         return {"title": {"text": "Time (min)"}, "range": [start, end]}
-    gap = next((gap for gap in _TICK_MINUTES if end - start <= 6 * gap), 1440 * ((end - start) // 8640 + 1))
+    gap = next(
+        (gap for gap in _TICK_MINUTES if end - start <= most_ticks * gap), 1440 * ((end - start) // 8640 + 1)
+    )
     past_midnight = opening.hour * 60 + opening.minute + opening.second / 60
     ticks = np.arange(start + -past_midnight % min(gap, 1440), end + 1e-6, gap).tolist()
     words = [clock(scenario, tick / scenario.step_minutes, before_day="<br>") for tick in ticks]
@@ -105,19 +111,41 @@ def flight_timeline(
     return style.figure(traces, height=height, barmode="overlay", legend=legend, **axes)
 
 
-def demand_and_capacity(scenario: Scenario, result: Result, sectors: Sequence[str]) -> go.Figure:
-    """Draw the requested and the flown load against capacity, in a strip for each sector."""
+def _peaks(load: Counter[int], starts: Sequence[int], length: int) -> list[int]:
+    """Return the most drones at once in each stretch of so many steps. The starts are that far apart."""
+    peaks: Counter[int] = Counter()
+    for step, drones in load.items():
+        start = step - (step - starts[0]) % length
+        peaks[start] = max(peaks[start], drones)
+    return [peaks[start] for start in starts]
+
+
+def _stretch(scenario: Scenario, first: int, last: int) -> int:
+    """Return the steps that one column of a chart stands for: 1, unless that would draw a barcode."""
+    if last - first <= _MOST_STEPS:
+        return 1
+    minutes = (last - first) * scenario.step_minutes / _MOST_COLUMNS
+    tidy = next((gap for gap in _TICK_MINUTES if gap >= minutes), minutes)
+    return math.ceil(tidy / scenario.step_minutes)
+
+
+def demand_and_capacity(
+    scenario: Scenario, result: Result, sectors: Sequence[str], window: tuple[int, int] | None = None
+) -> go.Figure:
+    """Draw the requested and the flown load against capacity, in a strip for each sector.
+
+    A `window` gives the steps to show. Over a long period, each column is the most at once in its stretch.
+    """
     asked, flown = requested_load(scenario), sector_load(scenario, result.schedule)
     capacity, minutes, traces = CapacityTable(scenario), scenario.step_minutes, []
     axes: Trace = {}
-    names, notes, ends = labels(scenario, [("sector", sector) for sector in sectors]), [], list[int]()
+    names, notes = labels(scenario, [("sector", sector) for sector in sectors]), []
+    used = [step for load in (asked, flown) for sector in sectors for step in load.get(sector, ())]
+    first, last = window or (min(used, default=0), max(used, default=0) + 1)
+    length = _stretch(scenario, first, last)
+    steps = range(first - first % length, last + length, length)
     for k, sector in enumerate(sectors):
-        loads = [load.get(sector, Counter()) for load in (asked, flown)]
-        # Only the steps at which something changes, so that a long quiet spell costs nothing.
-        steps = sorted({step + edge for load in loads for step in load for edge in (0, 1)})
-        steps = sorted(
-            {*steps, *(start for start, _, _ in capacity.between(("sector", sector), steps[0], steps[-1]))}
-        )
+        loads = [_peaks(load.get(sector, Counter()), steps, length) for load in (asked, flown)]
         strip = {
             "x": [step * minutes for step in steps],
             "yaxis": f"y{k + 1}",
@@ -128,16 +156,13 @@ def demand_and_capacity(scenario: Scenario, result: Result, sectors: Sequence[st
             ("Requested", "Flown"), loads, ("rgba(228,87,46,0.4)", "rgba(68,119,170,0.75)")
         ):
             area = {"fill": "tozeroy", "fillcolor": colour, "line": {"width": 0, "shape": "hv"}}
-            traces.append(
-                strip | area | {"name": name, "legendgroup": name, "y": [load[step] for step in steps]}
-            )
+            traces.append(strip | area | {"name": name, "legendgroup": name, "y": load})
         line = {"color": style.MUTED, "dash": "dot", "shape": "hv"}
         if has_slots(scenario, ("sector", sector)):
             rooms = (capacity.at(("sector", sector), step) for step in steps)
             limited = [None if room == limits.UNLIMITED else room for room in rooms]
             traces.append(strip | {"name": "Capacity", "y": limited, "line": line})
         top = 1 - k / len(sectors)
-        ends += steps[0], steps[-1]
         corner = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": top, "yanchor": "top"}
         notes.append(corner | {"text": text(names["sector", sector]), "hovertext": text(sector)})
         axes[f"yaxis{k + 1}" if k else "yaxis"] = {
@@ -147,7 +172,9 @@ def demand_and_capacity(scenario: Scenario, result: Result, sectors: Sequence[st
             "tickformat": "d",
             "rangemode": "tozero",
         }
-    axes["xaxis"] = time_axis(scenario, min(ends, default=0), max(ends, default=1))
+    axes["xaxis"] = time_axis(scenario, steps[0], steps[-1])
+    if length > 1:
+        axes["xaxis"]["title"]["text"] += f": the most drones at once in each {duration(length * minutes)}"
     axes["xaxis"]["anchor"] = f"y{max(1, len(sectors))}"
     notes = [note | {"showarrow": False, "font": {"size": 12, "weight": 600}} for note in notes]
     return style.figure(traces, height=440, annotations=notes, **axes)

@@ -66,6 +66,7 @@ def open_sky(draft: "Draft") -> tuple[Scenario, list[LeftOut]]:
     scenario = draft.terms.applied(scenario)
     if draft.earlier:
         scenario = reframing.starting_earlier(scenario, draft.earlier)
+        left_out = [each._replace(departure=(each.departure or 0) + draft.earlier) for each in left_out]
     for restriction in draft.reopened:
         scenario = restrictions.without(scenario, restriction)
     if draft.reopened and scenario.geometry:

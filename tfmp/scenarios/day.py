@@ -152,7 +152,12 @@ def _by_hour(weights: Mapping[Any, Any]) -> list[float]:
 def profile_text(profile: Profile) -> str:
     """Return a profile as `parse_profile` reads it."""
     name = next((name for name, known in PROFILES.items() if known == profile), None)
-    return name or ",".join(f"{hour}={weight:.12g}" for hour, weight in enumerate(profile) if weight)
+    return name or weights_text(profile)
+
+
+def weights_text(profile: Profile) -> str:
+    """Return a profile's weights as '9=2.4,10=6.4'."""
+    return ",".join(f"{hour}={weight:.12g}" for hour, weight in enumerate(profile) if weight)
 
 
 def profile_of(scenario: Scenario) -> Profile:

@@ -79,20 +79,6 @@ def with_depot(recipe: Recipe, depot: Warehouse) -> Recipe:
     return recipe.replace(warehouses=[depot if old.name == depot.name else old for old in recipe.warehouses])
 
 
-def with_table(recipe: Recipe, rows: Sequence[Warehouse]) -> Recipe:
-    """Return the recipe with these depots in place of its own. A blank notice is as the recipe had it."""
-    leads = {depot.operator_name: depot.lead_minutes for depot in recipe.warehouses}
-    common = next(iter(leads.values())) if len(set(leads.values())) == 1 else None
-    return recipe.replace(
-        warehouses=[
-            row.replace(lead_minutes=leads.get(row.operator_name, common))
-            if row.lead_minutes is None
-            else row
-            for row in rows
-        ]
-    )
-
-
 def place_at(recipe: Recipe, name: str, latitude: float, longitude: float) -> dict[str, Any]:
     """Return a depot's `east_km` and `north_km`. Raise `InputError` if it is off the map or in water."""
     grid = recipe.city.grid()

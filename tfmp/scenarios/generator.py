@@ -115,7 +115,7 @@ def generate(
             left_out.append(flown.left_out(trip))
         elif cap is not None and flown_in_hour[hour] >= cap:
             reason = f"{trip.origin} has reached its cap of {cap:,} an hour"
-            left_out.append(LeftOut(trip.id, Cause.CAP, reason, trip.operator))
+            left_out.append(_lost(trip, Cause.CAP, reason))
         else:
             flown_in_hour[hour] += 1
             flights.append(flown)
@@ -158,8 +158,12 @@ def _requests(recipe: Recipe, customers: Customers) -> tuple[list[Trip], list[Le
                 trips.append(trip)
             else:
                 reason = f"{depot.name} is closed at {clock_text(minute % DAY_MINUTES)}"
-                lost.append(LeftOut(trip.id, Cause.CLOSED_HOURS, reason, trip.operator))
+                lost.append(_lost(trip, Cause.CLOSED_HOURS, reason))
     return trips, lost
+
+
+def _lost(trip: Trip, cause: Cause, reason: str) -> LeftOut:
+    return LeftOut(trip.id, cause, reason, trip.operator, origin=trip.origin, departure=trip.departure)
 
 
 def planned_trip(recipe: Recipe, trip: Trip) -> Trip:

@@ -1,6 +1,5 @@
 """The Scenario page's City section: the city and its size, the depots, and real districts."""
 
-import math
 from functools import partial
 from typing import Any
 
@@ -11,6 +10,7 @@ from tfmp.analysis.compare import waiting_by_sector
 from tfmp.analysis.sentences import headlines
 from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.charts import chart
+from tfmp.dashboard.panels import depot_terms
 from tfmp.dashboard.panels.flight_edits import attempt
 from tfmp.dashboard.runs import solves
 from tfmp.dashboard.session import link
@@ -25,7 +25,7 @@ from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import INVENTED, Recipe
 from tfmp.scenarios.towns import TownMatch
 
-_MOVE, _ADD, _REMOVE = "Move", "Add", "Remove"
+_EDIT, _MOVE, _ADD, _REMOVE = "Edit", "Move", "Add", "Remove"
 _DISTRICT_SUFFIXES = "geojson json zip gpkg shp shx dbf prj cpg kml kmz parquet gz"
 
 
@@ -35,7 +35,7 @@ def city_section(work: Session) -> None:
     _namesakes(work)
     if work.draft.recipe:
         st.caption(f"{INVENTED} Set how much there is under Generate.")
-        _depot_tools(work.draft.recipe)
+        _depot_tools(work, work.draft.recipe)
         if fault := st.session_state.pop("depot_fault", None):
             st.error(plain(fault))
     elif work.scenario.geometry and st.button(
@@ -54,7 +54,9 @@ def solved_map(
     run = solves.solved(status)
     headline(headlines.waiting(run.scenario, run.result), answer)
     shading = Shading(waiting_by_sector(run.scenario, run.explainer), WAITED)
-    drawn = traffic_map(run.scenario, run.result, shading, layer, height=480)
+    drawn = traffic_map(
+        run.scenario, run.result, shading, layer, height=480, idle=depot_terms.idle_depots(work)
+    )
     chart(drawn, key, partial(place_depot, work) if work.draft.recipe else None)
 
 
@@ -137,18 +139,22 @@ def _namesakes(work: Session) -> None:
             attempt(work, lambda: work.draft.in_city(cities.city_of(towns[label])), source=True)
 
 
-def _depot_tools(recipe: Recipe) -> None:
+def _depot_tools(work: Session, recipe: Recipe) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         action = st.segmented_control(
             "Depots: a click on the map will",
-            (_MOVE, _ADD, _REMOVE),
-            default=_MOVE,
+            (_EDIT, _MOVE, _ADD, _REMOVE),
+            default=_EDIT,
             required=True,
             key="depot_action",
-            help="A depot goes to the middle of the square that you click. Undo takes a click back.",
+            help="Edit shows a depot's terms. "
+            "A depot goes to the middle of the square that you click. Undo takes a click back.",
         )
-        if action == _MOVE:
-            st.selectbox("The depot", list(recipe.depots), key="depot_moved", help="The one to move.")
+        depot = None
+        if action in (_EDIT, _MOVE):
+            depot = st.selectbox(
+                "The depot", list(recipe.depots), key="depot_chosen", help="Or click it, in Edit."
+            )
         elif action == _ADD:
             st.selectbox(
                 "For the operator",
@@ -157,25 +163,29 @@ def _depot_tools(recipe: Recipe) -> None:
                 accept_new_options=True,
                 help="An operator may have several depots. Type a name to add a new operator.",
             )
+    if action == _EDIT and depot:
+        depot_terms.terms_form(work, depot)
 
 
 def place_depot(work: Session, clicked: list[Any]) -> None:
-    """Move, add or remove a depot at the square that was clicked. If that cannot be done, say why."""
+    """Choose, move, add or remove a depot at the square that was clicked. If that cannot be done, say why."""
     if (recipe := work.draft.recipe) is None:
         return
     state, point = st.session_state, naming.centre(recipe.grid, *clicked[-2:])
+    action, nearest = state.get("depot_action"), depot_terms.depot_near(recipe, point, cells=1.5)
     try:
-        if state.get("depot_action") == _ADD:
-            changed = depots.with_depot_added(
-                recipe, (state.get("depot_operator") or "").strip() or "Operator", point
-            )
-        elif state.get("depot_action") == _REMOVE:
-            nearest = min(recipe.depots, key=lambda name: math.dist(recipe.depots[name], point), default=None)
-            if nearest is None or math.dist(recipe.depots[nearest], point) > 1.5 * recipe.grid.cell_metres:
-                raise InputError("there is no depot at that square")
+        if action == _ADD:
+            operator = (state.get("depot_operator") or "").strip() or "Operator"
+            changed = depots.with_depot_added(recipe, operator, point)
+        elif action == _MOVE:
+            changed = depots.with_depot_moved(recipe, state.get("depot_chosen") or "", point)
+        elif nearest is None:
+            raise InputError("there is no depot at that square")
+        elif action == _REMOVE:
             changed = depots.without_depot(recipe, nearest)
         else:
-            changed = depots.with_depot_moved(recipe, state.get("depot_moved") or "", point)
+            state["depot_chosen"] = nearest
+            return
         work.edit(work.draft.with_recipe(link.check_size(changed)))
     except InputError as error:
         state["depot_fault"] = f"The depots stay as they were: {error}."

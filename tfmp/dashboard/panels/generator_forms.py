@@ -1,145 +1,164 @@
 """The Scenario page's forms for the generator: the traffic, and how it is operated."""
 
-import math
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from tfmp.dashboard.panels import demand_files
 from tfmp.dashboard.panels.flight_edits import attempt
-from tfmp.dashboard.session import link
+from tfmp.dashboard.panels.input_form import InputForm, changed
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.widgets import plain
-from tfmp.model import Scenario, Separation, limits
+from tfmp.model import InputError, Separation
+from tfmp.scenarios import day, inputs
 from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.inputs import DEPOT_TERMS, TRAFFIC
 from tfmp.scenarios.recipe import Recipe, Warehouse
 
-_RECIPE_LABELS = {
-    "minutes": "Duration (min)",
-    "speed": "Speed (m/s)",
-    "layers": "Layers",
-    "sector_capacity": "Sector capacity",
-    "departure_capacity": "Take-offs a minute",
-    "arrival_capacity": "Landings a minute",
-    "battery_minutes": "Battery (min)",
-    "max_delay": "Maximum delay (min)",
-    "seed": "Seed",
-}
-_WAREHOUSE_LABELS = {"east_km": "km east", "north_km": "km north", "rate": "Flights an hour"}
+# The inputs of each form, in the order shown. Those that traffic from a file does not have are left out.
+_TRAFFIC = (
+    *("minutes", "pads", "radius", "speed", "battery_minutes", "layers", "heights"),
+    *("sector_capacity", "departure_capacity", "arrival_capacity", "max_delay", "seed"),
+)
+_OF_A_FILE = ("pads", "sector_capacity", "departure_capacity", "arrival_capacity", "max_delay")
+_COLUMNS = (
+    *("operator", "rate", "opens", "closes", "cap_per_hour", "height_metres", "pads", "radius_km"),
+    *("lead_minutes", "priority_share", "east_km", "north_km"),
+)
 _SEPARATION_LABELS = {
     "horizontal_metres": "Apart by (m)",
     "vertical_metres": "Or in height (m)",
     "margin_seconds": "Time margin (s)",
 }
-_NO_SECTOR_LIMIT = "Separated paths set no limit on sectors."
-_OPERATOR_HELP = "Who flies from the depot. Several depots may share an operator."
-# Solving time on the low preset, against that with 60 s steps. `python -m benchmarks steps` measures it.
-_STEP_COSTS = {60: "quickest", 30: "about 5× as long", 20: "4×, less often proved", 10: "6×, seldom proved"}
+_PROFILES = {"flat": "Flat", "meals": "Meals"}
+_OWN_PROFILE = "Your own"
+_NO_BUFFER = "On separated paths, the time margin takes its place."
+_MOST_LEADS = 12
 
 
 def generator(work: Session) -> None:
-    """Draw the form for the demand, the depots and the airspace's limits."""
-    recipe = work.draft.recipe
-    if recipe is None:
-        _loaded_limits(work)
-        return
+    """Draw the forms for the demand, the depots and the airspace's limits."""
+    if recipe := work.draft.recipe:
+        _profile(work, recipe)
+    else:
+        st.caption("This scenario came from a file. Choose a preset or a story to generate one.")
     with st.form(f"generator {work.revision}", border=False):
-        st.caption("Edit a cell to move a depot or change its demand, or add a row. Others' flights stay.")
-        columns: dict[str, Any] = {
-            name: st.column_config.NumberColumn(label, help=Warehouse.model_fields[name].description)
-            for name, label in _WAREHOUSE_LABELS.items()
-        }
-        rows = pd.DataFrame([dict(w) for w in recipe.warehouses], columns=list(Warehouse.model_fields))
-        rows["operator"] = [warehouse.operator_name for warehouse in recipe.warehouses]
-        edited = st.data_editor(
-            rows,
-            num_rows="dynamic",
-            hide_index=True,
-            column_order=("name", "operator", *columns),
-            column_config=columns
-            | {"name": "Depot", "operator": st.column_config.TextColumn("Operator", help=_OPERATOR_HELP)},
-            row_height=28,
-            key=f"warehouses {work.revision}",
+        form, rows = InputForm(work), _depot_table(work, recipe) if recipe else None
+        with st.grid(4, min_column_width=105, gap="xsmall"):
+            for name in _TRAFFIC if recipe else _OF_A_FILE:
+                form.add(name, placeholder="The city" if name == "radius" else "–")
+
+        def asked() -> Draft:
+            form.changes |= {} if rows is None else {"depots": _depots(rows)}
+            return form.draft()
+
+        if st.form_submit_button("Generate" if recipe else "Apply", type="primary"):
+            attempt(work, asked)
+    if not recipe and (geometry := work.scenario.geometry) and geometry.start_time:
+        hint = "Replace your flights with invented deliveries on this map, as busy by the hour as yours are."
+        if st.button("Generate a day with these hours", help=hint):
+            attempt(work, lambda: _with_hours_of_file(work), source=True)
+
+
+def _with_hours_of_file(work: Session) -> Draft:
+    demand = Recipe(separation=work.draft.separation, profile=day.profile_of(work.scenario))
+    return work.draft.with_generated_traffic(demand)
+
+
+def _profile(work: Session, recipe: Recipe) -> None:
+    """Offer the profiles that are shipped, and the ways to bring one's own hours and depots."""
+    entry = TRAFFIC["profile"]
+    now = _PROFILES.get(entry.text(recipe.profile), _OWN_PROFILE)
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        picked = st.segmented_control(
+            entry.label,
+            list(dict.fromkeys([*_PROFILES.values(), now])),
+            default=now,
+            required=True,
+            key=f"profile {work.revision}",
+            help=entry.help,
         )
-        values: dict[str, Any] = {}
-        with st.grid(3, min_column_width=120, gap="xsmall"):
-            for name, label in _RECIPE_LABELS.items():
-                value = float(recipe.speed) if name == "speed" else getattr(recipe, name)
-                unused = name == "sector_capacity" and recipe.separation is not None
-                hint = _NO_SECTOR_LIMIT if unused else _help(name)
-                values[name] = st.number_input(
-                    label, value=value, step=type(value)(1), help=hint, disabled=unused
+        with st.popover("Your own hours"):
+            with st.form(f"hours {work.revision}", border=False):
+                weights = st.text_area(
+                    "The weight of each hour",
+                    day.weights_text(recipe.profile).replace(",", ", "),
+                    placeholder="9-17=1, 17-20=2.5",
+                    help="9=2 gives the hour from 09:00 a weight of 2, and 9-17=2 every hour up to 17:00. "
+                    "Only the proportions matter. An hour that is not named has no demand.",
                 )
-        if st.form_submit_button("Generate", type="primary"):
-            warehouses = [
-                row | {"operator": None} if row["operator"] == row["name"] else row
-                for row in edited.dropna(how="all").to_dict("records")
-            ]
-            attempt(work, lambda: _with(work, recipe.replace(warehouses=warehouses, **values)))
+                if st.form_submit_button("Use these weights"):
+                    attempt(work, lambda: changed(work, {"profile": weights}))
+            demand_files.profile_file(work)
+        with st.popover("Load depots"):
+            demand_files.depots_file(work, recipe)
+    if recipe.profile == day.MEALS:
+        st.caption(day.MEALS_CREDIT)
+    if picked != now:
+        attempt(work, lambda: changed(work, {"profile": picked}))
+
+
+def _depot_table(work: Session, recipe: Recipe) -> pd.DataFrame:
+    """Draw the depots, a row to each. Rows can be edited, added and deleted."""
+    columns: dict[str, Any] = {"name": st.column_config.TextColumn("Depot", pinned=True)}
+    for name in _COLUMNS:
+        term = DEPOT_TERMS[name]
+        column = st.column_config.NumberColumn if term.is_number else st.column_config.TextColumn
+        columns[name] = column(term.title, help=term.help)
+    rows = pd.DataFrame([dict(depot) for depot in recipe.warehouses], columns=list(columns))
+    rows["operator"] = [depot.operator_name for depot in recipe.warehouses]
+    return st.data_editor(
+        rows.astype({name: float if DEPOT_TERMS[name].is_number else object for name in _COLUMNS}),
+        num_rows="dynamic",
+        hide_index=True,
+        column_config=columns,
+        row_height=28,
+        height=min(28 * len(rows) + 66, 235),
+        placeholder="",
+        key=f"warehouses {work.revision}",
+    )
+
+
+def _depots(rows: pd.DataFrame) -> tuple[Warehouse, ...]:
+    depots = []
+    for number, row in enumerate(rows.dropna(how="all").to_dict("records"), 1):
+        try:
+            depots.append(Warehouse(**row | {"operator": None} if row["operator"] == row["name"] else row))
+        except InputError as error:
+            raise InputError(f"Row {number} of the depots: {error}") from None
+    return tuple(depots)
 
 
 def operations(work: Session) -> None:
-    """Draw the form for round trips, priorities, filing, the buffer and the step. Times are in minutes."""
+    """Draw the form for round trips, priorities, filing, the buffer, the step and the grid."""
     st.subheader("Operations", anchor=False)
     recipe, scenario = work.draft.recipe, work.scenario
     if scenario.separation:
         _separation(work, scenario.separation)
     # Outside the form, so that the stay follows it at once.
+    entry = TRAFFIC["round_trips"]
     trips = recipe is not None and st.toggle(
-        "Round trips", recipe.round_trips, f"trips {work.revision}", _help("round_trips")
+        entry.label, recipe.round_trips, f"trips {work.revision}", entry.help
     )
     with st.form(f"operations {work.revision}", border=False):
+        form = InputForm(work)
         if recipe is None:
             st.caption(
-                "Round trips, priorities, filing times and the step come from your files: "
-                "set them under Load a file. The buffer can be changed here."
+                "Round trips, priorities and the step come from your files: set them under Load a file."
             )
-            buffer = _buffer(scenario)
-            if st.form_submit_button("Apply", type="primary"):
-                attempt(work, lambda: work.draft.with_terms(buffer=_steps(buffer, scenario.step_seconds)))
-            return
-        with st.grid(2, min_column_width=150, gap="xsmall"):
-            stay = st.number_input(
-                "Stay at the site (min)",
-                0.0,
-                600.0,
-                recipe.stay_minutes,
-                0.5,
-                "%g",
-                help=_help("stay_minutes") if trips else "Turn round trips on first.",
-                disabled=not trips,
-            )
-            buffer = _buffer(scenario)
-            share = st.number_input(
-                "Priority flights (%)",
-                0.0,
-                100.0,
-                100 * recipe.priority_share,
-                5.0,
-                "%g",
-                help="Such as medical ones. Being passed by one is no reversal." + _separate_shares(recipe),
-            )
-            priority = st.number_input(
-                "Their delay counts (×)", value=recipe.priority, step=1.0, format="%g", help=_help("priority")
-            )
-        leads = _leads(recipe)
-        step = st.radio(
-            "Length of a step" if recipe.separation else "Length of a step, and the time to solve",
-            list(_STEP_COSTS),
-            list(_STEP_COSTS).index(recipe.step_seconds),
-            "{} s".format,
-            captions=None if recipe.separation else list(_STEP_COSTS.values()),
-            horizontal=True,
-            help="Drones take off only at the start of a step, so shorter steps let them wait less."
-            if recipe.separation
-            else "A drone holds each sector for at least one step, so long steps make flights seem longer "
-            "than they are. Shorter steps are truer, and slower to solve.",
-        )
-        if st.form_submit_button("Apply", type="primary"):
-            fields = {"round_trips": trips, "stay_minutes": stay, "step_seconds": step}
-            fields |= {"priority_share": share / 100, "priority": priority, "buffer": _steps(buffer, step)}
-            warehouses = [w.replace(lead_minutes=leads[w.operator_name]) for w in recipe.warehouses]
-            attempt(work, lambda: _with(work, recipe.replace(warehouses=warehouses, **fields)))
+        with st.grid(3, min_column_width=130, gap="xsmall"):
+            # A buffer that is set already stays within reach, since it still keeps drones away from closures.
+            form.add("buffer", unused=_NO_BUFFER if scenario.separation and not scenario.buffer else "")
+            if recipe:
+                form.changes["round_trips"] = trips
+                form.add("step")
+                form.add("grid_shift")
+                form.add("stay_minutes", unused="" if trips else "Turn round trips on first.")
+                form.add("priority_share")
+                form.add("priority", unused="")
+        _leads(work, form)
+        form.submit()
 
 
 def _separation(work: Session, separation: Separation) -> None:
@@ -160,82 +179,21 @@ def _separation(work: Session, separation: Separation) -> None:
             attempt(work, lambda: work.draft.with_separation(Separation(**values)))
 
 
-def _buffer(scenario: Scenario) -> float:
-    # A buffer that is set already stays within reach, since it still keeps drones away from closures.
-    unused = scenario.separation is not None and not scenario.buffer
-    return st.number_input(
-        "Safety buffer (min)",
-        0.0,
-        value=scenario.buffer * scenario.step_minutes,
-        step=0.5,
-        format="%.3g",
-        help="On separated paths, the time margin takes the buffer's place."
-        if unused
-        else "How long a sector stays reserved after a drone has left it, rounded up to whole steps. "
-        "With one drone to a sector, any buffer rules out meeting head on.",
-        disabled=unused,
-    )
-
-
-def _leads(recipe: Recipe) -> dict[str, float | None]:
+def _leads(work: Session, form: InputForm) -> None:
+    """Ask for each operator's notice, or with many operators for all in one box."""
+    leads = inputs.leads_of(work.draft)
+    if len(leads) > _MOST_LEADS:
+        form.add("lead")
+        return
     st.markdown(
         ":small[Files this many minutes before take-off]",
         help="It matters under first filed, first served, and with a planning horizon. "
         "With all blank, every flight is known from the start; otherwise a blank is 0.",
     )
     with st.grid(4, min_column_width=90, gap="xsmall", key="leads"):
-        return {
-            name: st.number_input(plain(name), 0.0, 100_000.0, minutes, 5.0, "%g", placeholder="–")
-            for name, minutes in {w.operator_name: w.lead_minutes for w in recipe.warehouses}.items()
+        shown = {name: "" if minutes is None else f"{minutes:g}" for name, minutes in leads.items()}
+        typed = {
+            name: st.text_input(plain(name), text, placeholder="–").strip() for name, text in shown.items()
         }
-
-
-def _separate_shares(recipe: Recipe) -> str:
-    exceptions = (w for w in recipe.warehouses if w.priority_share is not None)
-    return "".join(f" {plain(w.name)} keeps its share of {w.priority_share:.0%}." for w in exceptions)
-
-
-def _loaded_limits(work: Session) -> None:
-    loaded = work.scenario
-    st.caption("This scenario came from a file. Choose a preset or a story to generate one.")
-    each = "a minute" if loaded.step_seconds == 60 else f"in {loaded.step_seconds:g} s"
-    labels = {"sector": "Sector capacity", "departure": f"Take-offs {each}", "arrival": f"Landings {each}"}
-    with st.form(f"limits {work.revision}", border=False):
-        capacity = dict(loaded.capacity)
-        for kind, value in loaded.capacity:
-            if kind == "sector" and loaded.separation and value == limits.UNLIMITED:
-                st.number_input(
-                    labels[kind], value=None, placeholder="No limit", help=_NO_SECTOR_LIMIT, disabled=True
-                )
-            else:
-                capacity[kind] = st.number_input(
-                    labels[kind], 0, value=value, help="Drones allowed at one sector or pad."
-                )
-        most = st.number_input(
-            _RECIPE_LABELS["max_delay"],
-            0.0,
-            limits.MAX_DELAY_STEPS * loaded.step_minutes,
-            loaded.max_delay * loaded.step_minutes,
-            1.0,
-            "%g",
-            help=_help("max_delay"),
-        )
-        if st.form_submit_button("Apply", type="primary"):
-            steps = _steps(most, loaded.step_seconds)
-            changed = {
-                f"{kind}_capacity": capacity[kind] for kind, old in loaded.capacity if capacity[kind] != old
-            }
-            attempt(work, lambda: work.draft.with_terms(max_delay=steps, **changed))
-
-
-def _help(name: str) -> str | None:
-    return Recipe.model_fields[name].description
-
-
-def _steps(minutes: float, step_seconds: float) -> int:
-    """Round minutes up to whole steps, with a tolerance so that 0.167 min is one step of 10 s."""
-    return math.ceil(minutes * 60 / step_seconds - 0.02)
-
-
-def _with(work: Session, recipe: Recipe) -> Draft:
-    return work.draft.with_recipe(link.check_size(recipe))
+    if edited := {name: text or 0 for name, text in typed.items() if text != shown[name]}:
+        form.changes["lead"] = edited if any(typed.values()) else None

@@ -50,7 +50,7 @@ def remedies(work: Session) -> None:
                 attempt(work, partial(draft.replace, removed=()), taking_back=True)
         elif entry.cause in (Cause.CLOSED, Cause.REMOVED) and entry.cause not in ours:
             advice.append("The file was saved without some flights. Load the original to bring them back.")
-        else:
+        elif entry.cause not in (Cause.CLOSED_HOURS, Cause.CAP):  # Those are terms that the user chose.
             advice.append(entry.remedy)
     if grounded := assumptions.grounded_depots(work.scenario):
         advice.insert(0, grounded)

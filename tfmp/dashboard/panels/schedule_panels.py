@@ -7,7 +7,7 @@ from tfmp.analysis.bottlenecks import has_slots, relieve
 from tfmp.analysis.sentences import headlines
 from tfmp.analysis.tables import for_reading, users
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.panels import places, views
+from tfmp.dashboard.panels import hours, places, views
 from tfmp.dashboard.runs.background import study
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen, linked
@@ -67,7 +67,9 @@ def sectors(run: Solved) -> None:
     with left:
         against = "" if run.scenario.separation else " against capacity"
         st.subheader(f"Demand{against} in the busiest sectors")
-        chart(timelines.demand_and_capacity(run.scenario, run.result, list(names)[:4]), "demand_and_capacity")
+        window = hours.hour_choice(run.scenario)
+        drawn = timelines.demand_and_capacity(run.scenario, run.result, list(names)[:4], window)
+        chart(drawn, "demand_and_capacity")
     with right, st.container(gap="xsmall"):
         sector = linked(
             st.selectbox,

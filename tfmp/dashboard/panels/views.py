@@ -13,7 +13,7 @@ from tfmp.analysis.sentences.headlines import ONE_OF_MANY
 from tfmp.analysis.sentences.key_figures import key_figures
 from tfmp.analysis.tables import sector_load
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.panels import encounters, places
+from tfmp.dashboard.panels import depot_terms, encounters, places
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen, linked
 from tfmp.dashboard.session.state import Session, session
@@ -148,9 +148,8 @@ def sector_map(
         shading = encounter_shading(geometry.grid, met, layer)
     else:
         shading = _shading(run, shade, step)
-    drawn = traffic_map(
-        scenario, run.result, shading, None if exposed else layer, flight, routes, height, outlined, met
-    )
+    layer, idle = None if exposed else layer, depot_terms.idle_depots(session())
+    drawn = traffic_map(scenario, run.result, shading, layer, flight, routes, height, outlined, met, idle)
     if exposed and (name := chosen("place", "", options=districts.area_names(geometry))):
         drawn.add_trace(ground.highlight(districts.area_of(geometry, name)))
     chart(street_map(drawn, geometry.grid) if streets else drawn, key, clicked)
@@ -211,6 +210,7 @@ def place_panel(run: Solved) -> bool:
         layer = chosen("layer", -1, options=range(geometry.grid.layers))
         with st.container(border=True, key="sector_story", gap="xsmall"):
             places.square_panel(run, square, None if layer < 0 else layer)
+            depot_terms.in_square(session(), square)
         return True
     return False
 

@@ -8,7 +8,7 @@ from tfmp.scenarios.inputs.changes import INPUTS, apply, differences, find, gene
 from tfmp.scenarios.inputs.depot_terms import DEPOT_TERMS
 from tfmp.scenarios.inputs.entry import Input, Setup
 from tfmp.scenarios.inputs.solver import SOLVER
-from tfmp.scenarios.inputs.traffic import TRAFFIC
+from tfmp.scenarios.inputs.traffic import TRAFFIC, leads_of
 
 __all__ = [
     "DEPOT_TERMS",
@@ -22,5 +22,6 @@ __all__ = [
     "find",
     "generated",
     "in_steps_of",
+    "leads_of",
     "value_of",
 ]

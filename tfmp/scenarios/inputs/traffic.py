@@ -9,7 +9,7 @@ from typing import Any
 
 from tfmp.airspace import kinds
 from tfmp.model import InputError, Scenario, Separation
-from tfmp.scenarios import cities, day, depots
+from tfmp.scenarios import cities, day
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.inputs.entry import (
     Input,
@@ -141,7 +141,7 @@ def _lead_text(lead: Lead) -> str:
     return ",".join(f"{name}={plain_text(minutes)}".removeprefix("=") for name, minutes in lead.items())
 
 
-def _leads(draft: Draft) -> dict[str, float | None]:
+def leads_of(draft: Draft) -> dict[str, float | None]:
     """Return each operator's minutes of notice. For traffic from a file, that is their mean."""
     if draft.recipe:
         return {warehouse.operator_name: warehouse.lead_minutes for warehouse in draft.recipe.warehouses}
@@ -156,7 +156,7 @@ def _leads(draft: Draft) -> dict[str, float | None]:
 
 
 def _lead(setup: Setup) -> Lead:
-    leads = _leads(setup.draft)
+    leads = leads_of(setup.draft)
     if len(set(leads.values())) <= 1:
         return next(iter(leads.values()), None)
     return {operator: minutes for operator, minutes in leads.items() if minutes is not None}
@@ -164,7 +164,7 @@ def _lead(setup: Setup) -> Lead:
 
 def _with_lead(draft: Draft, lead: Lead) -> Draft:
     named = dict(lead) if isinstance(lead, dict) else {} if lead is None else {_EVERYONE: lead}
-    operators = list(_leads(draft))
+    operators = list(leads_of(draft))
     if _EVERYONE in named:
         common = named.pop(_EVERYONE)
         named = dict.fromkeys(operators, common) | named
@@ -256,7 +256,7 @@ TRAFFIC = by_name(
     _field("battery_minutes", "Battery", unit="min", usual=(15, 20, 25, 30, 40)),
     _field("round_trips", "Round trips"),
     _field("stay_minutes", "Stay at the site", unit="min", usual=(0, 0.5, 1, 2, 3, 5), idle=_one_way),
-    _field("priority_share", "Share of priority flights", form="P", usual=(0, 0.05, 0.1, 0.2, 0.3, 0.5)),
+    _field("priority_share", "Priority flights", form="P", usual=(0, 0.05, 0.1, 0.2, 0.3, 0.5)),
     _field("priority", "A priority delay counts", unit="×", usual=(2, 3, 5, 10, 20), idle=_no_priority),
     Input(
         name="map_of",
@@ -350,7 +350,7 @@ TRAFFIC = by_name(
         form="FILE",
         from_file=True,
         get=lambda setup: setup.recipe.warehouses,
-        put=lambda setup, rows: setup.with_recipe(depots.with_table(setup.recipe, rows)),
+        put=lambda setup, rows: setup.with_recipe(setup.recipe.replace(warehouses=rows)),
     ),
     Input(
         name="rate",
@@ -387,7 +387,7 @@ TRAFFIC = by_name(
         get=lambda setup: kinds.airspace_of(setup.draft.separation),
         put=_editing(_with_airspace),
     ),
-    _capacity("sector", "Drones to a sector", usual=(1, 2, 3, 4), idle=_on_paths),
+    _capacity("sector", "Sector capacity", usual=(1, 2, 3, 4), idle=_on_paths),
     _capacity("departure", "Take-offs", unit="a minute", usual=(1, 2, 3, 4, 6)),
     _capacity("arrival", "Landings", unit="a minute", usual=(1, 2, 3, 4, 6)),
     _limit("buffer", "Safety buffer", attrgetter("buffer"), unit="steps", usual=(0, 1, 2, 3)),
