@@ -19,6 +19,7 @@ from tfmp.model import (
     Zone,
     limits,
 )
+from tfmp.model.figures.events import garbage_collection_paused
 
 
 def with_zones(
@@ -36,6 +37,7 @@ def with_zones(
     return flown_again(zoned, lambda f: any(s in touched for option in f.options for s, _ in option.route))
 
 
+@garbage_collection_paused()
 def flown_again(
     scenario: Scenario, affected: Callable[[Flight], bool] | None = None
 ) -> tuple[Scenario, list[LeftOut]]:
@@ -47,13 +49,28 @@ def flown_again(
     geometry = scenario.geometry
     assert geometry
     planner = _planners(scenario, scenario.capacity_changes)
+    again = {flight.id: flight for flight in scenario.flights if affected is None or affected(flight)}
+    trips: dict[Planner, list[Trip]] = defaultdict(list)
+    for flight in again.values():
+        if trip := _trip(flight):
+            trips[planner(flight)].append(trip)
+    planned = {
+        trip.id: (trip, flown)
+        for pilot, some in trips.items()
+        for trip, flown in zip(some, pilot.fly_all(some))
+    }
     flights, left_out = [], []
     for flight in scenario.flights:
         try:
-            if affected and not affected(flight):
+            if flight.id not in again:
                 flights.append(flight)
-            elif trip := _trip(flight):
-                flights.append(_planned(trip, planner(flight), geometry))
+            elif flight.id in planned:
+                trip, flown = planned[flight.id]
+                flights.append(
+                    _lower(trip, planner(flight), geometry, flown)
+                    if isinstance(flown, UnflyableError)
+                    else flown
+                )
             elif affected:
                 flights.append(_followed(flight, planner(flight), geometry))
             else:
@@ -64,20 +81,17 @@ def flown_again(
     unused = {flight.destination for flight in scenario.flights} - {flight.destination for flight in flights}
     unused -= {flight.origin for flight in scenario.flights} | scenario.hubs.keys()
     vertiports = {name: point for name, point in geometry.vertiports.items() if name not in unused}
-    flown = scenario.replace(flights=flights, geometry=geometry.replace(vertiports=vertiports))
-    return flown.counting(left_out), left_out
+    changed = scenario.replace(flights=flights, geometry=geometry.replace(vertiports=vertiports))
+    return changed.counting(left_out), left_out
 
 
-def _planned(trip: Trip, planner: Planner, geometry: Geometry) -> Flight:
-    """Return a trip's flight, in a lower layer if that is the only way under a zone."""
-    try:
-        return planner.fly(trip)
-    except UnflyableError:
-        overhead = any(zone.floor_metres for zone in geometry.zones)
-        for layer in reversed(range(int(trip.height // geometry.grid.layer_metres) if overhead else 0)):
-            with suppress(UnflyableError):
-                return planner.fly(replace(trip, height=cruise_height(geometry.grid, layer)))
-        raise
+def _lower(trip: Trip, planner: Planner, geometry: Geometry, error: UnflyableError) -> Flight:
+    """Return a trip's flight in a lower layer, under a zone, or raise the error that stopped it higher up."""
+    overhead = any(zone.floor_metres for zone in geometry.zones)
+    for layer in reversed(range(int(trip.height // geometry.grid.layer_metres) if overhead else 0)):
+        with suppress(UnflyableError):
+            return planner.fly(replace(trip, height=cruise_height(geometry.grid, layer)))
+    raise error
 
 
 def _followed(flight: Flight, planner: Planner, geometry: Geometry) -> Flight:
