@@ -25,6 +25,7 @@ NAMES = (
     "importing",
     "start",
     "cities",
+    "stories",
     "dashboard",
     "pages",
     "puzzles",

@@ -7,7 +7,7 @@ from tfmp.analysis.sentences import assumptions, headlines
 from tfmp.analysis.tables import excess_demand
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.importing import import_panel
-from tfmp.dashboard.panels import city, closures, flight_edits, generator_forms, left_out, views
+from tfmp.dashboard.panels import city, closures, depot_terms, flight_edits, generator_forms, left_out, views
 from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import heading, headline, plain, scenario_download, sections
 from tfmp.plots.maps import Shading, traffic_map
@@ -71,7 +71,8 @@ with figure:
         shading = Shading(excess, "Flight-minutes over capacity")
         if scenario.separation:
             shading = Shading(requested_conflicts(scenario), "Pairs of paths that would conflict")
-        drawn = traffic_map(scenario, None, shading, layer, routes=not picking, height=480, outlined=picked)
+        idle = depot_terms.idle_depots(work)
+        drawn = traffic_map(scenario, None, shading, layer, None, not picking, 480, picked, idle=idle)
         chart(drawn, key, selectable=picking)
     else:
         st.info(views.NO_MAP)

@@ -6,7 +6,7 @@ from html import escape, unescape
 
 import pandas as pd
 
-from tfmp.analysis import compare, exposure
+from tfmp.analysis import compare, exposure, hourly
 from tfmp.analysis.compare import metric_value
 from tfmp.analysis.explain import Explainer
 from tfmp.analysis.sentences import headlines
@@ -23,6 +23,7 @@ from tfmp.model.objectives import MEASURES
 from tfmp.model.run import Run
 from tfmp.plots import delays, style
 from tfmp.plots.fronts import front_chart
+from tfmp.plots.hours import day_chart
 from tfmp.plots.maps import Shading, traffic_map, waiting_map
 from tfmp.plots.playback import playback_html
 from tfmp.plots.studies import study_chart
@@ -133,6 +134,12 @@ def _waiting(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
         yield _without_zeros(largest.round({"Share of flights (%)": 0, "Share of delay (%)": 0}))
     if len(operators) > _MOST_ROWS:
         yield note(f"These are the {_MOST_ROWS} largest of {len(operators):,} operators.")
+    if hourly.is_long(scenario):
+        left_out = briefing.draft.build()[1] if briefing.draft and scenario.dropped else []
+        hours = hourly.by_hour(scenario, result, left_out)
+        yield box(
+            "keep", tagged("h3", hourly.busiest(scenario, hours)), day_chart(scenario, hours, height=330)
+        )
     if ranked := explainer.bottlenecks()[:5]:
         names = labels(scenario, [resource for resource, _ in ranked])
         rows = [

@@ -12,8 +12,10 @@ from tfmp.plots.style import Trace, text
 from tfmp.plots.timelines import time_axis
 from tfmp.scenarios.clock import period
 
+_EVERYWHERE = "summed over the named places"
 
-def day_chart(scenario: Scenario, hours: pd.DataFrame, over: str, height: int = 400) -> go.Figure:
+
+def day_chart(scenario: Scenario, hours: pd.DataFrame, over: str = "", height: int = 400) -> go.Figure:
     """Draw a table of `hourly.by_hour` in strips: requests, waiting, and overflights `over` somewhere."""
     hour = round(60 / scenario.step_minutes)
     in_seconds = hours[WAIT].max() < 1
@@ -24,7 +26,7 @@ def day_chart(scenario: Scenario, hours: pd.DataFrame, over: str, height: int = 
         ],
     }
     if PASSES in hours:
-        strips[f"Overflights {text(over)}"] = [("Overflights", hours[PASSES], style.CHOSEN)]
+        strips[f"Overflights {text(over) or _EVERYWHERE}"] = [("Overflights", hours[PASSES], style.CHOSEN)]
     bars: Trace = {"type": "bar", "x": (hours[START] * scenario.step_minutes + 30).tolist(), "width": 52}
     spans = [period(scenario, start, start + hour) for start in hours[START]]
     traces, titles, axes = [], [], dict[str, Any]()

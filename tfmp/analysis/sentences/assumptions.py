@@ -21,11 +21,13 @@ def traffic(scenario: Scenario) -> str:
         return "This scenario has no flights."
     departures = [flight.departure for flight in scenario.flights]
     span = duration(math.ceil((max(departures) - min(departures) + 1) * scenario.step_minutes))
+    clocked = start_in_words(scenario) is not None
+    when = period(scenario, min(departures), max(departures) + 1) if clocked else f"within {span}"
     operators = f" of {len(scenario.operators):,} operators" if len(scenario.operators) > 1 else ""
     if operators and len(scenario.operators) <= _MOST_NAMED:
         operators += f" ({listed(scenario.operators)})"
     noun = "round trip" if all(f.origin == f.destination for f in scenario.flights) else "drone flight"
-    flights = f"{count(len(departures), noun)}{operators}, due to leave within {span}"
+    flights = f"{count(len(departures), noun)}{operators}, due to leave {when}"
     source = scenario.source
     if source is None or source.kind == "unknown":
         return f"These are {flights}. Their file does not say whether they are real or invented."

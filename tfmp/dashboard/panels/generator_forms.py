@@ -21,6 +21,12 @@ _TRAFFIC = (
     *("minutes", "pads", "radius", "speed", "battery_minutes", "layers", "heights"),
     *("sector_capacity", "departure_capacity", "arrival_capacity", "max_delay", "seed"),
 )
+_SHORT_LABELS = {
+    "radius": "Radius (km)",
+    "departure_capacity": "Take-offs / min",
+    "arrival_capacity": "Landings / min",
+    "max_delay": "Max. delay (min)",
+}
 _OF_A_FILE = ("pads", "sector_capacity", "departure_capacity", "arrival_capacity", "max_delay")
 _COLUMNS = (
     *("operator", "rate", "opens", "closes", "cap_per_hour", "height_metres", "pads", "radius_km"),
@@ -47,7 +53,9 @@ def generator(work: Session) -> None:
         form, rows = InputForm(work), _depot_table(work, recipe) if recipe else None
         with st.grid(4, min_column_width=105, gap="xsmall"):
             for name in _TRAFFIC if recipe else _OF_A_FILE:
-                form.add(name, placeholder="The city" if name == "radius" else "–")
+                form.add(
+                    name, _SHORT_LABELS.get(name, ""), placeholder="The city" if name == "radius" else "–"
+                )
 
         def asked() -> Draft:
             form.changes |= {} if rows is None else {"depots": _depots(rows)}
@@ -94,7 +102,9 @@ def _profile(work: Session, recipe: Recipe) -> None:
         with st.popover("Load depots"):
             demand_files.depots_file(work, recipe)
     if recipe.profile == day.MEALS:
-        st.caption(day.MEALS_CREDIT)
+        st.caption(
+            "From couriers' meal orders, published by Grubhub and Georgia Tech.", help=day.MEALS_CREDIT
+        )
     if picked != now:
         attempt(work, lambda: changed(work, {"profile": picked}))
 

@@ -23,7 +23,7 @@ def by_hour(run: Solved) -> None:
     place = chosen("place", "", options=districts.area_names(geometry)) if geometry else ""
     table = hourly.by_hour(scenario, run.result, left_out, place)
     st.subheader(plain(hourly.busiest(scenario, table)), anchor=False)
-    over = districts.over(geometry, place) if geometry and place else "summed over the named places"
+    over = districts.over(geometry, place) if geometry and place else ""
     chart(day_chart(scenario, table, over), "by_hour")
 
 

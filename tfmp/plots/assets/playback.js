@@ -69,12 +69,14 @@ function cross(pen, x, y, radius) {
   Object.assign(pen, { strokeStyle: data.encounterColour, lineWidth: radius / 2 }).stroke();
 }
 
-// An encounter is ringed while it happens, and leaves a cross behind.
+// An encounter is ringed while it happens, and leaves a cross behind, which fades after an hour.
 function drawEncounters(pen, name, time) {
   const { marks } = data.encounters[name], radius = (marks.length > 200 ? 2 : 4) * zoom;
   for (const mark of marks) {
     const [when, x, y] = mark, now = Math.abs(time - when) * data.stepMinutes < 0.25;
+    pen.globalAlpha = (time - when) * data.stepMinutes > 60 ? 0.2 : 1;
     if (when <= time || now) cross(pen, toX(x), toY(y), radius);
+    pen.globalAlpha = 1;
     if (now || mark === picked) ring(pen, toX(x), toY(y), 3.5 * radius, data.encounterColour);
   }
 }
