@@ -51,7 +51,7 @@ _FORMS = {"flights": "origins and destinations", "missions": "a mission"}
 # These point at something in a file, so it is an error if no file has it.
 _MUST_BE_USED = {"column", "sheet", "depot", "spread"}
 # These settle what a file leaves open, so a warning says if no file did.
-_MAY_BE_NEEDLESS = {"unit", "reference", "ground", "speed", "height", "closed_lines", "polygons"}
+_MAY_BE_NEEDLESS = {"unit", "reference", "ground", "speed", "height", "closed_lines", "polygons", "encoding"}
 _UNKNOWN = f"Export it as CSV, GPX or KML from the program that made it. These are read: {NAMES}"
 
 
@@ -125,7 +125,8 @@ def interpret(
         return outcome
 
     contents = [content for file in files for content in _each(file, read)]
-    _check_used(options, contents)
+    # The code page may be that of the districts, which are opened apart.
+    _check_used(options.without("encoding") if places else options, contents)
     return contents
 
 
@@ -137,7 +138,7 @@ def _check_used(options: ImportOptions, contents: list[Content]) -> None:
             read = "; ".join(f"{content.name} is read as {content.kind}" for content in contents[:3])
             raise RefusalError(f"{read}, where this has no use", flag)
         if flag.input in _MUST_BE_USED | _MAY_BE_NEEDLESS:
-            contents[0].notes.warn("nothing that is read needs this, so it has no effect", flag)
+            contents[0].notes.needless(flag)
 
 
 def _attempt(

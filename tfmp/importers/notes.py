@@ -89,6 +89,11 @@ class Notes:
         self.warnings.add(remark := Remark(text, remedies, tuple(choices)))
         self.assumed.setdefault(remark, {})[self.file] = None
 
+    def needless(self, *given: Remedy) -> None:
+        """Warn of any inputs that were given, and that bear on nothing."""
+        if given:
+            self.warn("nothing that is read needs this, so it has no effect", *given)
+
     def assume_setting(self, text: str, *remedies: Remedy) -> None:
         """Record the default of a setting that the scenario itself holds."""
         self.assume(text, *remedies)

@@ -56,7 +56,7 @@ def test_a_refusal_names_the_zone_to_untick_and_keeps_its_doubts():
 def test_a_question_about_a_column_is_answered_by_a_button():
     counts = table("origin_lat,origin_lon,dest_lat,dest_lon,trips,orders", [*at(0), *at(2000), 2, 5])
     visitor = uploading({"demand.csv": counts})
-    assert "Which column holds the count?" in visitor.text and "--" not in visitor.text
+    assert "Which column of demand.csv holds the count?" in visitor.text and "--" not in visitor.text
     assert "**5 flights.**" in visitor.press("orders: 5").text and "Which column" not in visitor.text
 
 

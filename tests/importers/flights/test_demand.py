@@ -183,3 +183,19 @@ def test_pickup_heads_places_too(load, origin_of):
 
 def test_a_zones_unknown_list_of_times_is_named(load, said):
     assert "'slots' is not read" in said(load(FLIGHT, zone(slots=[["08:00", "09:00"]], ceiling="120 m")))
+
+
+@pytest.mark.parametrize(
+    ("text", "minutes"),
+    [
+        (table(f"{ENDS},hour,trips", [*HOP, "8.0", 2]), [0, 30]),
+        (table(f"operator,{ENDS},trips", ["A", *HOP, 2], ["Total", "", "", "", "", 2]), [0, 30]),
+        (table(f"operator,{ENDS},trips", ["Total", *HOP, 2]), [0, 30]),
+        (table(f"{ENDS},08:00,08:30", ["deg"] * 4 + ["(#)"] * 2, [*HOP, 2, 0]), [0, 15]),
+        (table("Balma,Toulouse,from,Remarks", [0, 2, "Balma", "busy"], [0, 0, "Toulouse", "idle"]), [0, 30]),
+        (table(f"{ENDS},order_time", [*HOP, 45810.5], [*HOP, 45810.625]), [0, 180]),
+    ],
+)
+def test_demand_as_spreadsheets_hold_it(load, text, minutes):
+    imported = load(text)
+    assert departures(imported) == minutes and not imported.annotated.dropped

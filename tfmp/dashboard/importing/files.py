@@ -14,7 +14,6 @@ from tfmp.dashboard.importing.memory import keep_only, remembered
 from tfmp.dashboard.widgets import download, plain
 from tfmp.importers.contents import Content, choose_table, interpret, open_sources
 from tfmp.importers.districts import DistrictFile, districts_in, places_of_map
-from tfmp.importers.flights.orders import NoDepotError
 from tfmp.importers.flights.rows import PlaceList
 from tfmp.importers.formats import NAMES, SUFFIXES
 from tfmp.importers.notes import Notes
@@ -203,5 +202,5 @@ def _is_read_unaided(opened: Opened) -> bool:
     try:
         return bool(_read(opened, ImportOptions(), (), None))
     except InputError as error:
-        # A question is answered beside the map.
-        return isinstance(error, NoDepotError) or bool(remarks_of(error)[0].choices)
+        # A question about a column has buttons of its own.
+        return bool(remarks_of(error)[0].choices)

@@ -112,8 +112,8 @@ def _ask(error: InputError, file: Corrected, left: Any, picture: Any) -> None:
             depot_map(error.sites, file, _MAP_HEIGHT)
     else:
         with left:
-            show_error(error)
-            offer_answers(remarks_of(error), file)
+            if not offer_answers(remarks_of(error)[:1], file):
+                show_error(error)
 
 
 def _districts(ready: _Prepared) -> list[District]:

@@ -17,6 +17,7 @@ from tfmp.importers.assembly.grid import round_up
 from tfmp.importers.assembly.scenario import USUAL_CAPACITY
 from tfmp.importers.remedies import Remark
 from tfmp.model import Geometry, Grid, Scenario
+from tfmp.plots import style
 from tfmp.plots.maps import traffic_map
 from tfmp.scenarios import naming
 from tfmp.scenarios.places import places_on
@@ -25,12 +26,16 @@ from tfmp.scenarios.places import places_on
 _SQUARES, _MOST_SITES, _LEAST_METRES = 40, 2_000, 4_000
 
 
-def offer_answers(remarks: Iterable[Remark], file: Corrected) -> None:
-    """Draw a button for each answer to a file's questions. It sets the control that holds the answer."""
+def offer_answers(remarks: Iterable[Remark], file: Corrected) -> bool:
+    """Draw a button for each answer to a file's questions, and return whether it has any.
+
+    A button sets the control that holds its answer.
+    """
+    asked = False
     for number, remark in enumerate(remarks):
         role, table, answers = remark.remedies[0].role if remark.remedies else "", file.table, {}
         if table and remark.choices:
-            question = f"Which column holds the {controls.role_title(role).lower()}?"
+            question = f"Which column of {plain(table.name)} holds the {controls.role_title(role).lower()}?"
             keys = {
                 table.name_of(k): controls.column_key(file.key, table, k) for k in range(len(table.header))
             }
@@ -38,14 +43,17 @@ def offer_answers(remarks: Iterable[Remark], file: Corrected) -> None:
             for column, values in remark.choices:
                 answers[f"{column[:40]}: {', '.join(values)}…"] = cleared | {keys[column]: role}
         elif any(remedy.input == "districts" and remedy.value for remedy in remark.remedies):
-            question, key = "What are these polygons?", f"{file.key}_polygons"
+            key, name = f"{file.key}_polygons", plain(file.sources[0].name)
+            question = f"The polygons of {name} have populations and no limits. What are they?"
             answers = {"Districts": {key: controls.DISTRICTS}, "No-fly zones": {key: "zones"}}
         if answers:
+            asked = True
             st.markdown(f"**{question}**")
             with st.container(horizontal=True):
                 for label, state in answers.items():
                     key = f"answer {file.key} {number} {label}"
                     st.button(plain(label), key, on_click=st.session_state.update, args=(state,))
+    return asked
 
 
 def depot_map(sites: np.ndarray, file: Corrected, height: int) -> None:
@@ -77,5 +85,12 @@ def _orders_map(sites: np.ndarray, height: int) -> tuple[Grid, go.Figure]:
     geometry = Geometry(grid=grid, places=places_on(grid))
     empty = Scenario(step_seconds=60, max_delay=0, capacity=USUAL_CAPACITY, flights=(), geometry=geometry)
     east, north = np.array(to_metres(grid, *sites.T)) / 1000
-    orders = go.Scatter(x=east, y=north, mode="markers", name="Orders", hoverinfo="skip", marker_size=8)
+    orders = go.Scatter(
+        x=east,
+        y=north,
+        mode="markers",
+        name="Orders",
+        hoverinfo="skip",
+        marker={"size": 9, "color": style.CHOSEN},
+    )
     return grid, traffic_map(empty, height=height).add_trace(orders)

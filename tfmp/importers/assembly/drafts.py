@@ -88,6 +88,9 @@ def draft(
         )
     if options.map_of and (result.base or result.grid is None):
         raise RefusalError("only flights with positions can be laid on another map's grid", Remedy("map_of"))
+    idle = ["coordinates", "cell_size", "layer_height"] if files and result.grid is None else []
+    idle += ["dates", "timezone"] if result.timeline.known == "elapsed" and not zones else []
+    notes.needless(*(Remedy(name) for name in idle if name in options.given))
     if zones:
         if result.grid is None:
             raise InputError(

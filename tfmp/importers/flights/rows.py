@@ -26,6 +26,7 @@ T = TypeVar("T")
 _GUARDED = re.compile(r"'+[-=+@]")
 _LONGEST_NAME = 400
 _DATED: tuple[Role, ...] = "date", "departure", "time", "filed"
+_WHOLE_HOUR = re.compile(r"^(\d\d?)(?:[.,]0+)?$")
 _HOUR_HEADERS = {"hour", "hourofday", "heure"}
 
 
@@ -194,7 +195,7 @@ class TableReader:
         if weekdays is not None and role == "date":
             cells = ["00:00"] * len(cells)
         if "".join(words(self.header(role))) in _HOUR_HEADERS and "time" not in self.options.unit:
-            cells = [f"{text}:00" if text.isdigit() and len(text) < 3 else text for text in cells]
+            cells = [_WHOLE_HOUR.sub(r"\1:00", text) for text in cells]
         if "date" in self.columns and role != "date" and weekdays is None:
             days = (re.sub(r"[T ]00:00(:00)?$", "", day) for day in self.cells("date"))
             cells = [

@@ -52,6 +52,7 @@ def read_text(content: bytes, encoding: str | None, notes: Notes) -> str:
 
 def _decoded(content: bytes, encoding: str | None, notes: Notes) -> str:
     if encoding:
+        notes.used.add("encoding")
         try:
             return content.decode(encoding).lstrip("\ufeff")
         except UnicodeError:

@@ -48,7 +48,7 @@ def choose(
         return None
     doubt = f"more than one column may hold the {what}: {named}"
     if decisive:
-        remedy = Remedy(option, best.column, role, "to choose one")
+        remedy = Remedy(option, best.column, role, "for the first")
         raise RefusalError(f"{notes.file}: {doubt}", remedy, choices=choices)
     remedy = Remedy(option, rivals[1].column, role, "for another")
     notes.warn(f"{doubt}. The first is read", remedy, choices=choices)

@@ -14,7 +14,7 @@ from tfmp.importers.values.choosing import Fit, choose
 from tfmp.importers.values.columns import INFERRED, recognise, roles_in
 from tfmp.importers.values.coordinates import angle, pair
 from tfmp.importers.values.ranges import split_ranges
-from tfmp.importers.values.times import parse_time
+from tfmp.importers.values.times import EXCEL_DAYS, parse_time
 from tfmp.model import InputError
 from tfmp.scenarios.towns import is_region
 
@@ -115,7 +115,7 @@ def _by_content(role: Role, rank: int, table: TextTable, column: int) -> Role | 
         return role if any(map(is_position, sample)) else cast(Role, role.partition("_")[0])
     if rank >= INFERRED and role in ("departure", "filed", "date", "time"):
         # A plain number under 'pickup wait time' is a duration.
-        moments = (text for text in sample if role == "time" or not is_number(text) or number(text) > 1e9)
+        moments = (text for text in sample if role == "time" or not is_number(text) or _is_stamp(text))
         return role if any(map(is_time, moments)) else None
     if role.endswith("region") and not any(map(is_region, sample)):
         return None
@@ -130,6 +130,11 @@ def _by_content(role: Role, rank: int, table: TextTable, column: int) -> Role | 
         if "sector" in others and not others & {"minutes", "latitude"} and all(map(is_number, sample)):
             return "minutes"
     return role
+
+
+def _is_stamp(text: str) -> bool:
+    """Return whether a plain number is a moment: seconds since 1970, or Excel's days."""
+    return number(text) > 1e9 or (EXCEL_DAYS[0] <= number(text) < EXCEL_DAYS[1] and number(text) % 1 > 0)
 
 
 def is_time(text: str) -> bool:

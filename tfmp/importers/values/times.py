@@ -33,7 +33,7 @@ _NAMED_OFFSETS = {"cet": 1, "cest": 2}
 _UNREADABLE = "is not a time such as 08:30 or 2025-06-02T08:30"
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 # 1 January 2000 and 2064, in Excel's days.
-_SERIALS = 36_526, 60_000
+EXCEL_DAYS = 36_526, 60_000
 _COMPACT = re.compile(r"(20\d\d[01]\d[0-3]\d)([0-2]\d[0-5]\d(?:[0-5]\d)?)")
 _LIKE = {"dated": "a date and time", "clock": "a time of day", "elapsed": "a plain number"}
 # Times of day with a longer gap than this among them lie on two sides of midnight.
@@ -309,7 +309,7 @@ def _numeric(
         return lambda text: (
             Moment(numbers[text] / per_second, "dated", UTC) if numbers.get(text, 0) >= least else None
         )
-    if unit is None and _SERIALS[0] <= values.min() <= values.max() < _SERIALS[1] and _are_days(values):
+    if unit is None and EXCEL_DAYS[0] <= values.min() <= values.max() < EXCEL_DAYS[1] and _are_days(values):
         notes.assume(
             f"{label}: numbers such as {middle:g} are read as Excel dates",
             Remedy("unit", "s", role="time", purpose="if not"),

@@ -34,6 +34,7 @@ def read(file: File, source: Source) -> None:
             raise InputError(
                 f"{file.name}: is part of a shapefile; zip it with its .shx, .dbf and .prj files"
             )
+        file.notes.used.add("encoding")
         encoding, packed = encoding or _unstated_encoding(file), io.BytesIO()
         with zipfile.ZipFile(packed, "w") as archive:
             for suffix, content in (file.beside | {".shp": data}).items():

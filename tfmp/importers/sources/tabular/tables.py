@@ -12,7 +12,7 @@ import numpy as np
 from tfmp.analysis.sentences.wording import count
 from tfmp.importers import limits
 from tfmp.importers.limits import LimitError, check_count
-from tfmp.importers.values.cells import UNIT_WORDS, clean, is_missing, words
+from tfmp.importers.values.cells import UNIT_WORDS, clean, is_missing, is_number, words
 from tfmp.importers.values.columns import roles_in
 
 # A row's number in its file, and its cells.
@@ -175,12 +175,35 @@ def make_table(rows: Iterable[Row], counting: str, name: str) -> TextTable:
     header, first, after = _find_header([cells for _, cells in head])
     # Files that were joined end to end repeat their header.
     again = head[first][1] if after > first else None
-    table = TextTable(header, (row for row in chain(head[after:], rest) if row[1] != again), counting, name)
+    totals: list[int] = []
+    body = _without_total((row for row in chain(head[after:], rest) if row[1] != again), totals)
+    table = TextTable(header, body, counting, name)
+    table.remarks += [f"{counting} {number} holds totals, and is skipped" for number in totals]
     if first:
         table.remarks.append(
             f"the table starts at {counting} {head[first][0]}; {count(first, counting)} above it skipped"
         )
     return table
+
+
+def is_total(name: str) -> bool:
+    """Return whether a row or a column of this name sums up the others."""
+    return bool(words(name)) and set(words(name)) <= {"total", "totals", "totaux", "sum", "all", "grand"}
+
+
+def _without_total(rows: Iterator[Row], totals: list[int]) -> Iterator[Row]:
+    """Yield the rows, but put the number of a last one that sums up the others in `totals`."""
+    if (last := next(rows, None)) is None:
+        return
+    for row in rows:
+        yield last
+        last = row
+    name, *others = (cell.strip() for cell in last[1])
+    # An operator may be called Total too, but its row is full.
+    if is_total(name) and "" in others and all(is_number(cell) for cell in others if cell):
+        totals.append(last[0])
+    else:
+        yield last
 
 
 def _find_header(head: list[list[str]]) -> tuple[list[str], int, int]:
