@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from tfmp.airspace.memo import per_scenario
-from tfmp.model import CapacityChange, InputError, Resource, Scenario, limits
+from tfmp.model import CapacityChange, Resource, Scenario, limits
+from tfmp.model.base import FieldError
 from tfmp.model.scenario import HUB_METRES
 
 MOST_PADS = 1000
@@ -46,7 +47,7 @@ def with_pads(scenario: Scenario, pads: Mapping[str, int] | int) -> Scenario:
     known |= set(scenario.geometry.vertiports if scenario.geometry else ())
     for name in sorted(pads.keys() - known):
         hint = "".join(f"; did you mean {near!r}?" for near in get_close_matches(name, known, 1))
-        raise InputError(f"pads: no flight takes off from {name[:60]!r}{hint}")
+        raise FieldError("pads", f"no flight takes off from {name[:60]!r}{hint}")
     hubs = dict.fromkeys(pads, HUB_METRES) | scenario.hubs
     kept = {name: radius for name, radius in hubs.items() if pads.get(name) != 1}
     return _rebuilt(scenario, pads_of(scenario) | dict(pads), hubs=kept)

@@ -3,7 +3,8 @@
 from typing import Literal
 
 from tfmp.airspace.hubs import keeping_hubs
-from tfmp.model import InputError, Scenario, Separation, limits
+from tfmp.model import Scenario, Separation, limits
+from tfmp.model.base import FieldError
 
 Airspace = Literal["sectors", "paths"]
 AIRSPACES: dict[Airspace, str] = {"sectors": "Sectors (the paper)", "paths": "Separated paths"}
@@ -44,17 +45,17 @@ def asked_separation(
     if distances is None:
         return None if airspace == "sectors" else current or (Separation() if airspace else None)
     if airspace == "sectors":
-        raise InputError("separation: applies to the airspace 'paths', not to 'sectors'")
+        raise FieldError("separation", "applies to the airspace 'paths', not to 'sectors'")
     try:
         horizontal, vertical, margin = (float(part) for part in distances.split(","))
     except ValueError:
-        raise InputError(
-            f"separation: should be {SEPARATION_FORM}, such as 150,30,30, not {distances[:40]!r}"
+        raise FieldError(
+            "separation", f"should be {SEPARATION_FORM}, such as 150,30,30, not {distances[:40]!r}"
         ) from None
     try:
         return Separation(horizontal_metres=horizontal, vertical_metres=vertical, margin_seconds=margin)
-    except InputError as error:
-        raise InputError(f"separation: {str(error).replace(':', '', 1)}") from None
+    except FieldError as error:
+        raise FieldError("separation", f"{error.field} {error.cause}") from None
 
 
 def separation_text(separation: Separation) -> str:

@@ -15,6 +15,7 @@ from tfmp.importers.formats import NAMES
 from tfmp.importers.notes import Notes
 from tfmp.importers.options import ROLES, ImportOptions
 from tfmp.model import InputError
+from tfmp.model.base import FieldError
 
 _USUAL = ImportOptions.model_fields
 
@@ -212,8 +213,7 @@ def _options(given: dict[str, Any]) -> ImportOptions:
         fields["pads"] = {depot.strip(): number.strip() for depot, _, number in parts}
     try:
         return ImportOptions(**fields)
-    except InputError as error:
-        place, _, cause = str(error).partition(": ")
-        flag, _, name = place.removesuffix(".[key]").partition(".")
+    except FieldError as error:
+        flag, _, name = error.field.removesuffix(".[key]").partition(".")
         flag = f"--{flag.replace('_', '-')} {name}".strip()
-        raise InputError(f"{flag}: {cause}") from None
+        raise InputError(f"{flag}: {error.cause}") from None

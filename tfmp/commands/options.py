@@ -10,6 +10,7 @@ import typer
 
 from tfmp.io.files import write_atomically
 from tfmp.model import InputError, Settings
+from tfmp.model.base import FieldError
 from tfmp.model.rules import RuleKey
 from tfmp.scenarios.inputs import SOLVER, Input
 
@@ -52,11 +53,10 @@ def as_flags(*names: str) -> Iterator[None]:
     """Name a fault in one of these fields by its flag."""
     try:
         yield
-    except InputError as error:
-        name, _, cause = str(error).partition(":")
-        if name not in names:
+    except FieldError as error:
+        if error.field not in names:
             raise
-        raise InputError(f"--{name.replace('_', '-')}:{cause}") from None
+        raise InputError(f"--{error.field.replace('_', '-')}: {error.cause}") from None
 
 
 def settings_from(**flags: Any) -> Settings:
@@ -77,8 +77,8 @@ def within_from(text: str | None) -> "Within":
         raise InputError(f"--within: should be two distances, such as 150,30, not {text[:40]!r}") from None
     try:
         return Within(horizontal_metres=horizontal, vertical_metres=vertical)
-    except InputError as error:
-        raise InputError(f"--within: {str(error).replace('_metres:', ' distance')}") from None
+    except FieldError as error:
+        raise InputError(f"--within: {error.field.removesuffix('_metres')} distance {error.cause}") from None
 
 
 def check_output(output: Path | None, source: Path | None = None) -> None:

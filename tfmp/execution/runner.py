@@ -13,7 +13,8 @@ from typing import Any, Protocol, TypeVar
 from tfmp.execution.cores import usable_cores
 from tfmp.execution.pool import Pool
 from tfmp.execution.task import Job, Row, Task
-from tfmp.model import InputError, Result
+from tfmp.model import Result
+from tfmp.model.base import FieldError
 
 T = TypeVar("T")
 V = TypeVar("V")
@@ -119,11 +120,11 @@ def open_runner(scheduler: str | None = None, cache: Cache | None = None) -> Ite
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('scheduler: needs Dask; install it with pip install "dask[distributed]"') from None
+        raise FieldError("scheduler", 'needs Dask; install it with pip install "dask[distributed]"') from None
     try:
         client = Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"scheduler: cannot connect to {scheduler}: {error}") from None
+        raise FieldError("scheduler", f"cannot connect to {scheduler}: {error}") from None
     with client:
         runner = Runner(client.get_executor(pure=False), 2, cache)
         runner.check = _ClusterCheck(scheduler, client.nthreads, runner)
@@ -155,8 +156,8 @@ class _ClusterCheck:
                 WORKER_SECONDS,
             )
         elif now > self.empty_since + WORKER_SECONDS:
-            raise InputError(
-                f"scheduler: {self.address} has no workers; start one with `dask worker {self.address}`"
+            raise FieldError(
+                "scheduler", f"{self.address} has no workers; start one with `dask worker {self.address}`"
             )
 
 

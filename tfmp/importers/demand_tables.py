@@ -20,6 +20,7 @@ from tfmp.importers.values.choosing import Fit, choose
 from tfmp.importers.values.coordinates import angle
 from tfmp.importers.values.numbers import ungrouped
 from tfmp.model import InputError, Scenario
+from tfmp.model.base import FieldError
 from tfmp.scenarios import day, depots
 from tfmp.scenarios.inputs import DEPOT_TERMS
 from tfmp.scenarios.recipe import MOST_DEPOTS, Recipe, Warehouse
@@ -120,7 +121,7 @@ def _weights(table: TextTable, rows: list[dict[str, str]], name: str) -> day.Pro
                 raise InputError(f"{cells['hour']} {'is not a whole hour' if past else 'comes twice'}")
             weights[hour % 24] = _amount("weight", (cells["weight"] or "0").removesuffix("%"), "")
             if weights[hour % 24] < 0:
-                raise InputError(f"weight: should be 0 or more, not {cells['weight']}")
+                raise FieldError("weight", f"should be 0 or more, not {cells['weight']}")
         except InputError as error:
             raise InputError(f"{name}: {table.place(row)}: {error}") from None
     try:

@@ -10,6 +10,7 @@ from typing import Any
 from tfmp.io.documents import read_scenario
 from tfmp.io.files import read_bytes
 from tfmp.model import InputError, Scenario
+from tfmp.model.base import FieldError
 from tfmp.scenarios import inputs
 from tfmp.scenarios.day import PROFILES
 from tfmp.scenarios.draft import Draft
@@ -63,7 +64,7 @@ def _contents(
         from tfmp.importers.districts import read_districts
 
         if draft.geometry is None:
-            raise InputError("districts: need a map, and this scenario has none")
+            raise FieldError("districts", "need a map, and this scenario has none")
         return read_districts(path, draft.geometry.grid, columns, encoding)
     from tfmp.importers.demand_tables import read_depots, read_profile
 

@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from tfmp.airspace.hubs import MOST_PADS, PADS_HELP
 from tfmp.airspace.kinds import AIRSPACE_HELP, SEPARATION_HELP, Airspace, asked_separation
-from tfmp.model.base import Real, Record, Whole
+from tfmp.model.base import FieldError, Real, Record, Whole
 from tfmp.model.geometry import Grid
 from tfmp.model.limits import BUFFER_STEPS, FLIGHTS
 from tfmp.model.scenario import Count, Kind
@@ -246,9 +246,10 @@ class ImportOptions(Record):
     @model_validator(mode="after")
     def _one_cell_size(self) -> Self:
         if self.map_of and self.cell_size not in (None, self.map_of.cell_metres):
-            raise ValueError(
-                f"cell_size: the other map's cells are {self.map_of.cell_metres:g} m wide, and its grid "
-                "lines allow no other size"
+            raise FieldError(
+                "cell_size",
+                f"the other map's cells are {self.map_of.cell_metres:g} m wide, and its grid "
+                "lines allow no other size",
             )
         return self
 

@@ -25,6 +25,17 @@ class InputError(ValueError):
     """A file, scenario or setting cannot be used. The message names the place and the cause."""
 
 
+class FieldError(InputError):
+    """One named input cannot be used. Each front end calls that input by its own name for it."""
+
+    def __init__(self, field: str, cause: str) -> None:
+        super().__init__(field, cause)
+        self.field, self.cause = field, cause
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.cause}"
+
+
 class NoScheduleError(InputError):
     """A study needs a schedule of a scenario that has none. The message is the diagnosis."""
 
@@ -67,7 +78,7 @@ class _Checked(type(BaseModel)):  # type: ignore[misc]
         try:
             return super().__call__(**fields)
         except ValidationError as error:
-            raise InputError(_describe(error, fields)) from None
+            raise _described(error, fields) from None
 
 
 if TYPE_CHECKING:
@@ -143,8 +154,8 @@ def summary_html(title: str, facts: Mapping[str, object]) -> str:
     return f'<table class="tex2jax_ignore mathjax_ignore"><caption>{escape(title)}</caption>{rows}</table>'
 
 
-def _describe(error: ValidationError, data: Any) -> str:
-    """Describe the first fault, as 'flights[3].departure (id F3): should be ...'."""
+def _described(error: ValidationError, data: Any) -> InputError:
+    """Return the first fault, which reads as 'flights[3].departure (id F3): should be ...'."""
     fault = error.errors(include_url=False)[0]
     place, owner = "", ""
     for part in fault["loc"]:
@@ -164,4 +175,7 @@ def _describe(error: ValidationError, data: Any) -> str:
         cause = "should be an object with named keys"
     elif fault["type"] != "value_error" and isinstance(fault["input"], str | int | float | None):
         cause += f", not {repr(fault['input'])[:40]}"
-    return f"{place.lstrip('.')}{owner}: {cause}" if place else cause
+    if place:
+        return FieldError(f"{place.lstrip('.')}{owner}", cause)
+    raised = fault.get("ctx", {}).get("error")
+    return raised if isinstance(raised, FieldError) else InputError(cause)

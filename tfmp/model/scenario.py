@@ -12,7 +12,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from tfmp.model import limits
-from tfmp.model.base import OpenRecord, Real, Recorded, Whole, newer, summary_html
+from tfmp.model.base import FieldError, OpenRecord, Real, Recorded, Whole, newer, summary_html
 from tfmp.model.caching import cached_property
 from tfmp.model.geometry import Geometry, Waypoint
 from tfmp.model.left_out import Dropped, LeftOut, counted
@@ -229,8 +229,8 @@ class Scenario(OpenRecord):
                 if len(times) < 2 or times != sorted(times):
                     owner = f"alternative {k} of flight {flight.id!r}" if k else f"flight {flight.id!r}"
                     fault = "has no trajectory" if len(times) < 2 else "has one that goes back in time"
-                    raise ValueError(
-                        f"separation: separated paths need every flight's trajectory, and {owner} {fault}"
+                    raise FieldError(
+                        "separation", f"separated paths need every flight's trajectory, and {owner} {fault}"
                     )
         return self
 

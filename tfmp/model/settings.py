@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from tfmp.model import limits
-from tfmp.model.base import Real, Record, Whole, newer
+from tfmp.model.base import FieldError, Real, Record, Whole, newer
 from tfmp.model.objectives import Fairness as Fairness
 from tfmp.model.rules import RULES, Rule, RuleKey
 
@@ -80,7 +80,7 @@ class Settings(Record):
     @model_validator(mode="after")
     def _window_has_its_rule(self) -> Self:
         if self.booking_window is not None and not self.rule.uses_booking_window:
-            raise ValueError(f"booking_window: applies only to the method first-filed, not {self.method}")
+            raise FieldError("booking_window", f"applies only to the method first-filed, not {self.method}")
         return self
 
     @property

@@ -7,7 +7,7 @@ import shapely
 from pydantic import Field, model_validator
 
 from tfmp.model import Grid, InputError, Place, Zone
-from tfmp.model.base import Real, Record, Whole
+from tfmp.model.base import FieldError, Real, Record, Whole
 from tfmp.model.scenario import Name
 from tfmp.scenarios import places
 from tfmp.scenarios.districts import circle, polygons_of
@@ -58,9 +58,10 @@ class City(Record):
     def with_size(self, width_km: float, height_km: float) -> "City":
         """Return the city on a map of another size, rounded to whole sectors."""
         if not all(SMALLEST_KM <= side <= LARGEST_KM for side in (width_km, height_km)):
-            raise InputError(
-                f"area: each side should be from {SMALLEST_KM} to {LARGEST_KM} km, "
-                f"not {width_km:g} by {height_km:g}"
+            raise FieldError(
+                "area",
+                f"each side should be from {SMALLEST_KM} to {LARGEST_KM} km, "
+                f"not {width_km:g} by {height_km:g}",
             )
         most = int(LARGEST_KM * 1000 / self.cell_metres)
         columns, rows = (min(most, round(km * 1000 / self.cell_metres)) for km in (width_km, height_km))

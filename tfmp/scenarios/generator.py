@@ -18,12 +18,12 @@ from tfmp.model import (
     CapacityChange,
     Cause,
     Flight,
-    InputError,
     LeftOut,
     Scenario,
     Separation,
     Zone,
 )
+from tfmp.model.base import FieldError
 from tfmp.scenarios.cities import TOULOUSE, airport_zones
 from tfmp.scenarios.customers import Customers
 from tfmp.scenarios.day import DAY_MINUTES, MEALS, MEALS_CREDIT, clock_text
@@ -43,7 +43,7 @@ def preset_recipe(
 ) -> Recipe:
     """Return a preset with some fields changed. None leaves a field as it is."""
     if preset not in PRESETS:
-        raise InputError(f"preset: should be {' or '.join(PRESETS)}, not {preset!r}")
+        raise FieldError("preset", f"should be {' or '.join(PRESETS)}, not {preset!r}")
     recipe = PRESETS[preset] if rate is None else PRESETS[preset].at_rate(rate)
     recipe = recipe.replace(**{name: value for name, value in fields.items() if value is not None})
     return recipe if lead is None else recipe.with_leads(lead)

@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from tfmp.airspace import planner, shifting
 from tfmp.airspace.hubs import MOST_PADS, PADS_HELP
 from tfmp.model import District, Geometry, Grid, InputError, Separation, Source, limits
-from tfmp.model.base import Real, Record, Whole, newer
+from tfmp.model.base import FieldError, Real, Record, Whole, newer
 from tfmp.model.geometry import Point
 from tfmp.model.scenario import Count, Name
 from tfmp.model.source import content_id
@@ -247,9 +247,9 @@ class Recipe(Record):
         if len({warehouse.name for warehouse in self.warehouses}) < len(self.warehouses):
             raise ValueError("two depots have the same name")
         if self.step_seconds not in STEP_SECONDS:
-            raise ValueError(f"step_seconds: should be 60, 30, 20 or 10, not {self.step_seconds}")
+            raise FieldError("step_seconds", f"should be 60, 30, 20 or 10, not {self.step_seconds}")
         if self.max_delay > (most := limits.MAX_DELAY_STEPS // self.steps_a_minute):
-            raise ValueError(f"max_delay: should be at most {most} min with steps of {self.step_seconds} s")
+            raise FieldError("max_delay", f"should be at most {most} min with steps of {self.step_seconds} s")
         if self.expected_flights > limits.FLIGHTS:
             raise ValueError(
                 f"about {self.expected_flights:,.0f} flights is past the limit of {limits.FLIGHTS:,}"
@@ -304,9 +304,9 @@ class Recipe(Record):
         by_name = leads if isinstance(leads, Mapping) else dict.fromkeys(names, leads)
         for name, minutes in by_name.items():
             if name not in names:
-                raise InputError(f"lead: there is no operator {str(name)[:40]!r}, only {', '.join(names)}")
+                raise FieldError("lead", f"there is no operator {str(name)[:40]!r}, only {', '.join(names)}")
             if not isinstance(minutes, int | float) or not 0 <= minutes <= 100_000:
-                raise InputError(f"lead: should be minutes from 0 to 100,000, not {minutes!r}")
+                raise FieldError("lead", f"should be minutes from 0 to 100,000, not {minutes!r}")
         return self.replace(
             warehouses=[
                 w.replace(lead_minutes=by_name.get(w.operator_name, w.lead_minutes)) for w in self.warehouses

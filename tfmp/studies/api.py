@@ -5,7 +5,8 @@ from typing import Any
 
 from tfmp.execution.runner import Runner
 from tfmp.io.answer import Answer
-from tfmp.model import InputError, Result, Scenario, Settings
+from tfmp.model import Result, Scenario, Settings
+from tfmp.model.base import FieldError
 from tfmp.studies.capacity.study import TARGET, CapacityStudy
 from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.framework.study import Study
@@ -130,7 +131,7 @@ def usual_answer(
 ) -> Answer:
     """Run one of the studies with its defaults, under a result's settings."""
     if name not in USUAL_DRAWS:
-        raise InputError(f"study: should be one of {', '.join(USUAL_DRAWS)}, not {name!r}")
+        raise FieldError("study", f"should be one of {', '.join(USUAL_DRAWS)}, not {name!r}")
     sampler, draws = Sampler.of(scenario), USUAL_DRAWS[name] if draws is None else draws
     if name == "stress":
         return Stress.of(sampler, result, draws=draws).finish(runner).answer

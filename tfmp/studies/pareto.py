@@ -12,7 +12,8 @@ from tfmp.analysis.sentences.wording import duration, times
 from tfmp.execution.runner import Runner, open_runner
 from tfmp.execution.solution_pool import shared
 from tfmp.execution.task import Task
-from tfmp.model import InputError, NoScheduleError, Result, Scenario, Settings, limits
+from tfmp.model import NoScheduleError, Result, Scenario, Settings, limits
+from tfmp.model.base import FieldError
 from tfmp.model.figures.metrics import cost, objective, penalty
 from tfmp.model.figures.units import cost_in_minutes, weight_text
 from tfmp.model.objectives import MEASURES
@@ -100,7 +101,7 @@ class Front:
 def trace_front(scenario: Scenario, settings: Settings, measure: Fairness, runner: Runner) -> Iterator[Front]:
     """Yield the front as it grows; the last is the whole. Each new λ is the slope of a longest stretch."""
     if measure not in MEASURES:
-        raise InputError(f"fairness: should be one of {', '.join(MEASURES)}, not {measure!r}")
+        raise FieldError("fairness", f"should be one of {', '.join(MEASURES)}, not {measure!r}")
     if not settings.rule.proves:  # Only a solve of the whole period has a front.
         settings = settings.with_rule("auto")
     quick = settings.replace(effort=settings.effort * _EFFORT)

@@ -16,7 +16,7 @@ from tfmp.execution.runner import Runner
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Chart, Table
 from tfmp.model import NoScheduleError, Plan, Result, Scenario, Settings
-from tfmp.model.base import Real, Record, Whole
+from tfmp.model.base import FieldError, Real, Record, Whole
 from tfmp.model.checks.gate import rechecked
 from tfmp.model.schedule import schedule_id
 from tfmp.studies.framework import arms
@@ -82,7 +82,7 @@ class Stress(Study):
     @model_validator(mode="after")
     def _within_a_day(self) -> Self:
         if wrong := [mean for mean in self.late if not 0 <= mean <= 1440]:
-            raise ValueError(f"late: should be minutes from 0 to 1,440, not {wrong[0]:g}")
+            raise FieldError("late", f"should be minutes from 0 to 1,440, not {wrong[0]:g}")
         return self
 
     @classmethod

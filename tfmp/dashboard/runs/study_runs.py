@@ -19,6 +19,7 @@ from tfmp.execution.runner import Runner
 from tfmp.io.answer import Answer, Chart
 from tfmp.io.spreadsheets import table_csv
 from tfmp.model import InputError, Scenario, Settings
+from tfmp.model.base import FieldError
 from tfmp.plots.studies import study_chart
 from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.framework.study import MOST_WORK, Progress, Study
@@ -187,8 +188,9 @@ def refusals(say: Callable[[str], object] = st.warning) -> Iterator[None]:
 
 def _unnamed(error: InputError) -> str:
     """Return an error's message without the name of its field, which means nothing on a page."""
-    name, _, cause = str(error).partition(": ")
-    return f"{cause[0].upper()}{cause[1:]}." if cause and name.isidentifier() else str(error)
+    if isinstance(error, FieldError) and error.field.isidentifier():
+        return f"{error.cause[0].upper()}{error.cause[1:]}."
+    return str(error)
 
 
 def _bullets(sentences: Sequence[str]) -> None:

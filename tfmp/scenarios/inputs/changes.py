@@ -7,6 +7,7 @@ from os import PathLike
 from typing import Any
 
 from tfmp.model import InputError, Settings
+from tfmp.model.base import FieldError
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import preset_recipe
 from tfmp.scenarios.inputs.depot_terms import DEPOT_TERMS, of_depot
@@ -67,7 +68,7 @@ def apply(
     order = {name: place for place, name in enumerate(INPUTS)}
     waiting = sorted(changes, key=lambda name: len(order) if "." in name else order[find(name).name])
     if {"city", "map_of"} <= changes.keys():
-        raise InputError("map_of: brings its own city, so give either it or a city, not both")
+        raise FieldError("map_of", "brings its own city, so give either it or a city, not both")
     setup, changed = Setup(draft, settings), list[tuple[Input, Any]]()
     # One change may be valid only after another, as a later opening time is after a later closing time.
     while waiting:
@@ -91,7 +92,7 @@ def apply(
         # Switching something off always counts, though it leaves itself with no effect.
         if (reason := entry.idle(setup)) and value not in (None, 0, "none"):
             if note is None or entry.name == "separation":
-                raise InputError(f"{entry.name}: {reason}")
+                raise FieldError(entry.name, reason)
             note(f"Note: {entry.flag} {reason}.")
     return setup
 
@@ -106,7 +107,7 @@ def generated(
     changes = {name: value for name, value in keywords.items() if value is not None}
     for name in changes:
         if "." not in name and find(name).name not in TRAFFIC:
-            raise InputError(f"{name}: is an input of the solver, so it belongs in the settings")
+            raise FieldError(name, "is an input of the solver, so it belongs in the settings")
     return apply(Draft(recipe=preset_recipe(preset)), Settings(), changes, read_file, note).draft
 
 
@@ -160,7 +161,7 @@ def _with_value(setup: Setup, entry: Input, value: Any, read_file: FileReader | 
     if entry.from_file and read_file:
         value = read_file(entry.name, value, setup.draft)
     elif entry.from_file and entry.parser is None and isinstance(value, str | PathLike):
-        raise InputError(f"{entry.name}: names a file, which cannot be read from here")
+        raise FieldError(entry.name, "names a file, which cannot be read from here")
     if entry.parser or not entry.from_file:
         value = entry.parse(value)
     return setup if value == current else _named(entry, entry.put, setup, value)
@@ -170,10 +171,11 @@ def _named(entry: Input, function: Callable[..., Any], *arguments: Any) -> Any:
     """Call one of an entry's functions, and start any error with the input's name in place of a field's."""
     try:
         return function(*arguments)
+    except FieldError as error:
+        own = entry.name.rpartition(".")[2] in (error.field, _ALIASES.get(error.field))
+        raise FieldError(entry.name, error.cause if own else str(error)) from None
     except InputError as error:
-        field, colon, cause = str(error).partition(": ")
-        own = colon and entry.name.rpartition(".")[2] in (field, _ALIASES.get(field))
-        raise InputError(f"{entry.name}: {cause if own else error}") from None
+        raise FieldError(entry.name, str(error)) from None
 
 
 def _nearest(typed: str, names: Iterable[str]) -> str:

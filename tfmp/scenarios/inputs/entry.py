@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from tfmp.model import InputError, Settings
-from tfmp.model.base import Record
+from tfmp.model.base import FieldError, Record
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.recipe import Recipe
 
@@ -108,7 +108,7 @@ class Input:
         try:
             return self._parsed(value.strip() if isinstance(value, str) else value)
         except InputError as error:
-            raise InputError(f"{self.name}: {error}") from None
+            raise FieldError(self.name, str(error)) from None
 
     def words(self, value: Any) -> list[str]:
         """Return the words that give it this value on the command line."""

@@ -9,6 +9,7 @@ from typing import Any
 
 from tfmp.airspace import kinds
 from tfmp.model import InputError, Scenario, Separation
+from tfmp.model.base import FieldError
 from tfmp.scenarios import cities, day
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.inputs.entry import (
@@ -96,8 +97,8 @@ def _separation(value: Any) -> Separation | None:
         return value
     try:
         return kinds.asked_separation("paths", plain_text(value))
-    except InputError as error:
-        raise InputError(str(error).removeprefix("separation: ")) from None
+    except FieldError as error:
+        raise InputError(error.cause) from None
 
 
 def _with_airspace(draft: Draft, airspace: kinds.Airspace) -> Draft:

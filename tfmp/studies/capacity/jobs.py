@@ -7,7 +7,8 @@ import numpy as np
 
 from tfmp.analysis.explain import Explainer
 from tfmp.execution.task import Row
-from tfmp.model import InputError, Result, Scenario, Settings
+from tfmp.model import Result, Scenario, Settings
+from tfmp.model.base import FieldError
 from tfmp.scenarios.naming import place_name
 from tfmp.studies.capacity.traffic import ScalableTraffic, take_off_resources
 from tfmp.studies.framework import arms
@@ -36,17 +37,19 @@ def pilot(traffic: ScalableTraffic, first_filed: Settings, target: float, ladder
     rung = min(range(len(ladder)), key=lambda k: abs(ladder[k] - traffic.per_hour))
     while delay(rung) <= target:
         if rung == last:
-            raise InputError(
-                f"mean_delay: no traffic reaches {target:g} min: at {ladder[last]:,g} flights an hour, the "
-                f"most that a study tries, the mean delay is about {delay(last):.2g} min"
+            raise FieldError(
+                "mean_delay",
+                f"no traffic reaches {target:g} min: at {ladder[last]:,g} flights an hour, the "
+                f"most that a study tries, the mean delay is about {delay(last):.2g} min",
             )
         rung = min(last, rung + (2 if delay(rung) < target / 5 else 1))
     while rung and delay(rung - 1) > target:
         rung -= 1
     if not rung:
-        raise InputError(
-            f"mean_delay: no traffic stays within {target:g} min: at {ladder[0]:,g} flights an hour the mean "
-            f"delay is about {delay(0):.2g} min already"
+        raise FieldError(
+            "mean_delay",
+            f"no traffic stays within {target:g} min: at {ladder[0]:,g} flights an hour the mean "
+            f"delay is about {delay(0):.2g} min already",
         )
     # The light rate costs little, and shows the curve's shape.
     return [{"rates": sorted({ladder[max(0, rung - 5)], ladder[rung - 1], ladder[rung]})}]

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from tfmp.execution.runner import Runner
 from tfmp.execution.task import Job, Row
 from tfmp.model import InputError, limits
-from tfmp.model.base import Real, Whole
+from tfmp.model.base import FieldError, Real, Whole
 from tfmp.model.caching import cached_property
 from tfmp.scenarios.generator import PRESETS
 from tfmp.studies.capacity import jobs
@@ -49,9 +49,10 @@ class CapacityStudy(RuleStudy):
     @model_validator(mode="after")
     def _within_reach(self) -> Self:
         if self.mean_delay >= self.sampler.max_delay:
-            raise ValueError(
-                f"mean_delay: no traffic reaches a mean of {self.mean_delay:g} min, since no flight may be "
-                f"more than {self.sampler.max_delay:g} min late; choose a lower target"
+            raise FieldError(
+                "mean_delay",
+                f"no traffic reaches a mean of {self.mean_delay:g} min, since no flight may be "
+                f"more than {self.sampler.max_delay:g} min late; choose a lower target",
             )
         return self
 

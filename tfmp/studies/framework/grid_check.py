@@ -7,6 +7,7 @@ from tfmp.analysis.sentences.wording import count
 from tfmp.execution.runner import Runner
 from tfmp.execution.task import Job, Row
 from tfmp.model import InputError, Settings
+from tfmp.model.base import FieldError
 from tfmp.scenarios import inputs
 from tfmp.scenarios.draft import Draft
 from tfmp.studies.framework.sample import Estimate
@@ -61,7 +62,7 @@ class GridCheck(NamedTuple):
 def grid_shift(draft: Draft, share: float) -> tuple[float, float]:
     """Return the value of `grid_shift` that moves a draft's grid on by a share of a sector."""
     if (geometry := draft.geometry) is None:
-        raise InputError("grid_shift: needs a map, and this scenario has none")
+        raise FieldError("grid_shift", "needs a map, and this scenario has none")
     side, (east, north) = geometry.grid.cell_metres, inputs.value_of(draft, Settings(), "grid_shift")
     return (east + share * side) % side, (north + share * side) % side
 

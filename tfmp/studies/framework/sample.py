@@ -73,7 +73,7 @@ class Estimate(NamedTuple):
             return 1, " min", 1
         return 60, " seconds", 1 if 0 < seconds < 2.5 else 0
 
-    def difference(self, unit: str = "", of: str = "", digits: int = 2) -> str:
+    def difference(self, unit: str = "", of: str = "", digits: int = 2, less: str = "less") -> str:
         """Write it as '0.43 min less delay (0.35 to 0.51)', or say that there is no clear difference."""
         size, margin = abs(self.mean or 0), self.margin
         within = f" in {of}" if of else ""
@@ -83,7 +83,7 @@ class Estimate(NamedTuple):
                 if margin is None
                 else f"no clear difference{within} (none in any draw)"
             )
-        amount = f"{size:,.{digits}f}{unit} {'more' if self.mean > 0 else 'less'} {of}".rstrip()
+        amount = f"{size:,.{digits}f}{unit} {'more' if self.mean > 0 else less} {of}".rstrip()
         if margin is None:
             return amount
         if self.clear:

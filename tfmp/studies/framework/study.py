@@ -14,7 +14,7 @@ from tfmp.execution.runner import Runner, open_runner
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Answer, Chart, Series
 from tfmp.model import Settings
-from tfmp.model.base import Record, Whole
+from tfmp.model.base import FieldError, Record, Whole
 from tfmp.model.caching import cached_property
 from tfmp.studies.framework.grid_check import GridCheck
 from tfmp.studies.framework.proofs import badge
@@ -53,9 +53,10 @@ class Study(Record):
     def _within_limits(self) -> Self:
         if self.work > self.most_work:
             most = int(self.draws * self.most_work / self.work)
-            raise ValueError(
-                f"draws: this would schedule about {self.work:,.0f} flights in all, past the limit of "
-                f"{self.most_work:,}; " + (f"ask for at most {most:,}" if most else "use a smaller scenario")
+            raise FieldError(
+                "draws",
+                f"this would schedule about {self.work:,.0f} flights in all, past the limit of "
+                f"{self.most_work:,}; " + (f"ask for at most {most:,}" if most else "use a smaller scenario"),
             )
         return self
 

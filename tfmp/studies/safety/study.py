@@ -189,7 +189,7 @@ class Safety(Study):
         met, what = arm.minus(other, figure), _HEADINGS[self._figure].lower()
         if met.clear or met.margin is None:
             what += f" {self._period}"
-        return met.difference("", what if named else "", 1).replace(" less", " fewer")
+        return met.difference("", what if named else "", 1, less="fewer")
 
     def _gains(self, flown: Mapping[str, Sample], figure: str) -> str:
         """Say what each kind of airspace gains over no management."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tfmp.model import InputError
+from tfmp.model.base import FieldError
 from tfmp.studies.what_if.options import Options
 from tfmp.studies.what_if.sensitivity import Sensitivity
 from tfmp.studies.what_if.study import WhatIf
@@ -29,9 +30,9 @@ def what_if_study(
         raise InputError("give exactly one of: options to compare, an input to vary, or sensitivity")
     for name, given in (("options", options), ("vary", vary), ("of", of)):
         if not isinstance(given, Mapping | None):
-            raise InputError(f"{name}: should be a dict, not {type(given).__name__}")
+            raise FieldError(name, f"should be a dict, not {type(given).__name__}")
     if of and not (sensitivity and len(of) == 1):
-        raise InputError("of: should be one option, and goes only with sensitivity")
+        raise FieldError("of", "should be one option, and goes only with sensitivity")
     fields["draws"] = (USUAL_DRAWS if base.draft.recipe else 1) if draws is None else draws
     if options:
         return Options.of(base, options_of(base, options), **fields)
@@ -39,6 +40,6 @@ def what_if_study(
         return Sensitivity.about(base, *options_of(base, of or {}), **fields)
     assert vary
     if len(vary) > 1:
-        raise InputError(f"vary: takes one input at a time, not {len(vary)}")
+        raise FieldError("vary", f"takes one input at a time, not {len(vary)}")
     ((name, values),) = vary.items()
     return Sweep.over(base, name, values, **fields)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 from tfmp.analysis.encounters import BETWEEN_OPERATORS
 from tfmp.analysis.sentences.wording import listed, uncapitalised
 from tfmp.io.answer import Chart, Table
-from tfmp.model import InputError
+from tfmp.model.base import FieldError
 from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.scenarios import inputs
 from tfmp.studies.framework.sample import Estimate, Sample, columns
@@ -57,7 +57,7 @@ class Sensitivity(WhatIf):
     def about(cls, base: Variant, option: Variant | None = None, **fields: Any) -> Self:
         """Return the study of the base's figures, or of their change under an option."""
         if not (found := list(trials(base, option))):
-            raise InputError("sensitivity: none of the assumptions can be changed in this scenario")
+            raise FieldError("sensitivity", "none of the assumptions can be changed in this scenario")
         tried = [
             (trial.entry.name, value_text(trial.entry, trial.value, base.step_minutes)) for trial in found
         ]

@@ -13,6 +13,7 @@ from tfmp.analysis.sentences.wording import count, listed
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Table
 from tfmp.model import Settings
+from tfmp.model.base import FieldError
 from tfmp.model.caching import cached_property
 from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.scenarios import inputs
@@ -106,7 +107,7 @@ class WhatIf(Study):
             )
         if self.figure not in (None, *(key for key in FIGURES if key not in OTHERS.values())):
             names = ", ".join(key for key in FIGURES if key not in OTHERS.values())
-            raise ValueError(f"figure: should be one of {names}, not {self.figure!r:.40}")
+            raise FieldError("figure", f"should be one of {names}, not {self.figure!r:.40}")
         return self
 
     @property

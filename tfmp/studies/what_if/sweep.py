@@ -7,6 +7,7 @@ from tfmp.analysis.encounters import BETWEEN_OPERATORS
 from tfmp.analysis.sentences.wording import uncapitalised
 from tfmp.io.answer import Chart, Series
 from tfmp.model import InputError
+from tfmp.model.base import FieldError
 from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.scenarios import inputs
 from tfmp.studies.framework.sample import Sample
@@ -37,7 +38,7 @@ class Sweep(WhatIf):
         entry = inputs.find(name, base.draft)
         values = usual_values(entry, base) if values is None else values
         if isinstance(values, str) or not hasattr(values, "__len__") or not 0 < len(values) <= MOST_VARIANTS:
-            raise InputError(f"{entry.name}: should have a list of 1 to {MOST_VARIANTS} values to try")
+            raise FieldError(entry.name, f"should have a list of 1 to {MOST_VARIANTS} values to try")
         parsed = {entry.text(value): value for value in map(entry.parse, values)}
         variants = [
             base.changed(f"{entry.name}={text}", {entry.name: parsed[text]}, files) for text in parsed
@@ -168,7 +169,7 @@ def usual_values(entry: inputs.Input, base: Variant) -> list[Any]:
     if entry.kind is bool or entry.choices:
         return list(entry.choices or (False, True))
     if not entry.usual:
-        raise InputError(f"{entry.name}: has no usual range, so give the values to try")
+        raise FieldError(entry.name, "has no usual range, so give the values to try")
     now, usual = inputs.value_of(*base.setup, entry.name), list(entry.usual)
     if entry.unit == "steps":
         usual = [round(minutes / base.step_minutes) for minutes in usual]
@@ -193,7 +194,7 @@ def parse_sweep(text: str) -> tuple[str, list[str] | None]:
 def _can_take(base: Variant, name: str, value: Any) -> bool:
     """Return whether a usual value is valid here. An input that does not apply is refused as a whole."""
     if reason := inputs.find(name, base.draft).why_not(*base.setup):
-        raise InputError(f"{name}: {reason}")
+        raise FieldError(name, reason)
     try:
         base.changed(name, {name: value})
     except InputError:

@@ -8,7 +8,7 @@ from typing import Any, Self
 from tfmp.execution.displayed import main_settings
 from tfmp.importers.input_files import file_reader
 from tfmp.model import InputError, Settings
-from tfmp.model.base import Record
+from tfmp.model.base import FieldError, Record
 from tfmp.model.caching import cached_property
 from tfmp.scenarios import inputs
 from tfmp.scenarios.draft import Draft
@@ -135,7 +135,7 @@ def parse_options(texts: Sequence[str]) -> dict[str, dict[str, str]]:
     options: dict[str, dict[str, str]] = {}
     for text in texts:
         if (name := option_name(text)) is None:
-            raise InputError(f'option: should be "NAME: INPUT=VALUE; INPUT=VALUE", not {text[:60]!r}')
+            raise FieldError("option", f'should be "NAME: INPUT=VALUE; INPUT=VALUE", not {text[:60]!r}')
         changes, parts, name = dict[str, str](), text[len(name) + 1 :].split(";"), name.strip()
         if name in options:
             raise InputError(f"option {name!r}: is given twice")
