@@ -52,6 +52,12 @@ def test_studies_in_different_threads_share_their_processes():
         assert len(set().union(*threads.map(workers, range(runner.width)))) < runner.width
 
 
+@pytest.mark.skipif(not hasattr(os, "nice"), reason="Windows has classes of priority")
+def test_a_studys_workers_give_way_to_everything_else():
+    with open_runner() as runner:
+        assert dict(runner.map(os.nice, [0])) == {0: 19}
+
+
 def test_a_refusal_in_a_worker_reaches_the_caller():
     huge = queue(1, [f"S{k}" for k in range(1000)], max_delay=1440)
     with open_runner() as runner, pytest.raises(InputError, match="the limit is"):

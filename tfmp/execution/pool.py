@@ -216,7 +216,10 @@ class _Worker:
         # A separate process group keeps the terminal's Ctrl+C from it.
         apart: dict[str, Any] = {"process_group": 0}
         if sys.platform == "win32":
-            apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+            lower = (
+                subprocess.IDLE_PRIORITY_CLASS if niceness > 10 else subprocess.BELOW_NORMAL_PRIORITY_CLASS
+            )
+            apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | (lower if niceness else 0)}
         self.process = subprocess.Popen(
             [*_COMMAND, str(niceness)],
             stdin=subprocess.PIPE,

@@ -15,8 +15,6 @@ import traceback
 from functools import partial
 from typing import Any, BinaryIO, NoReturn
 
-import psutil
-
 # How long CBC may run on after a stop before a fresh process is the quicker way.
 _PATIENCE_SECONDS = 1.5
 
@@ -81,11 +79,9 @@ def main(niceness: int) -> None:
 def _give_way(niceness: int) -> None:
     """Give way to other processes, from 0 (not at all) to 19, and leave Ctrl+C to the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if niceness:
-        with contextlib.suppress(psutil.Error, OSError):
-            if sys.platform == "win32":
-                niceness = psutil.IDLE_PRIORITY_CLASS if niceness > 10 else psutil.BELOW_NORMAL_PRIORITY_CLASS
-            psutil.Process().nice(niceness)
+    if hasattr(os, "nice"):  # On Windows the pool sets the priority as it starts the process.
+        with contextlib.suppress(OSError):
+            os.nice(niceness)
 
 
 def _portable(error: Exception) -> Exception:
