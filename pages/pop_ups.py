@@ -3,7 +3,7 @@
 import streamlit as st
 
 from tfmp.dashboard.charts import chart
-from tfmp.dashboard.panels import study_controls
+from tfmp.dashboard.panels import left_out, study_controls
 from tfmp.dashboard.runs import solves
 from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import heading, headline, sections
@@ -23,6 +23,7 @@ if section == "Experiment":
 
 run = solves.solved(status)
 headline(run_sentence(run.scenario, run.result))
+left_out.line(run.scenario)
 if not any(flight.popup for flight in run.result.flights):
     settings, minutes = work.settings, work.scenario.step_minutes
     horizon, share = settings.horizon or max(1, round(10 / minutes)), max(0.3, settings.popup_fraction)

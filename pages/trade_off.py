@@ -3,6 +3,7 @@
 import streamlit as st
 
 from tfmp.dashboard.charts import chart
+from tfmp.dashboard.panels import left_out
 from tfmp.dashboard.runs import fronts
 from tfmp.dashboard.runs.study_runs import other_days
 from tfmp.dashboard.session.choices import linked
@@ -51,6 +52,7 @@ if not traced:
 label, scenario, front = traced[0]
 finding = pareto.front_sentence(scenario, front)
 headline(f"At {label}: {finding}" if label else finding, sentence)
+left_out.line(scenario)
 
 
 def open_clicked(place: list[int]) -> None:

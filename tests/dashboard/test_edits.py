@@ -56,11 +56,10 @@ def test_the_same_city_keeps_the_edits_and_another_names_those_that_it_drops():
 def on_show(visitor):
     """Return the sentence and the figures of each page, and the content of each file that is text."""
     shown = {}
-    for page in ("Overview", "Schedule", "Playback", "Pop-ups", "Compare"):
+    for page in ("Overview", "Schedule", "Playback", "Pop-ups"):
         visitor.go_to(page)
         shown[page] = visitor.headline, visitor.figures, visitor.charts
-        if page in ("Overview", "Schedule", "Playback"):
-            assert missing_flights(visitor.work.scenario) in visitor.text, page
+        assert missing_flights(visitor.work.scenario) in visitor.text, page
     visitor.go_to("Export")
     return shown | {
         name: visitor.download(each.label)

@@ -14,10 +14,10 @@ from tfmp.scenarios.restrictions import why_left_out
 _MOST_LISTED = 1000
 
 
-def line(scenario: Scenario, run: str = "") -> None:
-    """Say how many requests the page's figures leave out, if any. `run` names one of several runs."""
+def line(scenario: Scenario) -> None:
+    """Say how many requests the page's figures leave out, if any."""
     if missing := assumptions.missing_flights(scenario):
-        st.caption(f":material/warning: {plain(f'In “{run}”, {missing}' if run else missing)}")
+        st.caption(f":material/warning: {plain(missing)}")
 
 
 def listing(work: Session) -> None:
