@@ -30,7 +30,7 @@ def _opened(browser: Browser, name: str) -> Row:
         page.goto(app.url)
         settle(page)
         page.locator(".st-key-scenario input").fill(story.title)
-        option, peak, before = page.get_by_role("option", name=story.title), 0.0, _usage(server)[0]
+        option, peak, (before, idle) = page.get_by_role("option", name=story.title), 0.0, _usage(server)
         option.wait_for()
         began = time.monotonic()
         option.click()
@@ -45,15 +45,16 @@ def _opened(browser: Browser, name: str) -> Row:
         page.context.close()
     return (
         f"From choosing “{story.title}” ({flights}) to its map under first filed",
-        f"{seconds:.1f} s; the server and its workers together peak at {peak:.2f} GB",
+        f"{seconds:.1f} s; the server and its workers together go from {idle:.2f} to {peak:.2f} GB",
     )
 
 
 def _usage(server: psutil.Process) -> tuple[float, float]:
-    """Return the processor seconds and the GB of a server with its workers. Shared pages count in each."""
+    """Return the processor seconds and GB of a server and its workers. Linux counts shared pages once."""
     seconds = size = 0.0
     for process in (server, *server.children(recursive=True)):
         with suppress(psutil.NoSuchProcess):
             seconds += sum(process.cpu_times()[:2])
-            size += process.memory_info().rss
+            memory = process.memory_full_info()
+            size += getattr(memory, "pss", memory.rss)
     return seconds, size / 1e9

@@ -99,7 +99,7 @@ def test_an_input_is_not_overwritten(tfmp, tmp_path):
 
 
 def test_the_commands_load_no_heavy_library_until_they_run():
-    heavy = "{'pandas', 'shapely', 'pyproj', 'openpyxl'}"
+    heavy = "{'pandas', 'scipy', 'pyproj', 'openpyxl'}"
     code = f"import sys, tfmp.commands.imports; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 

@@ -1,6 +1,7 @@
 import pytest
 
 from tfmp import solve
+from tfmp.scenarios import inputs
 from tfmp.scenarios.stories import STORIES
 
 
@@ -25,3 +26,18 @@ def test_the_hospital_waits_least():
 
 def test_the_early_filer_gains_until_there_is_a_booking_window():
     assert mean_delays("early")["North"] < mean_delays("early", booking_window=10)["North"]
+
+
+def test_the_permit_story_moves_to_a_city_on_the_coast_with_its_terms():
+    story = STORIES["permit"]
+    changes = {"city": "Sydney", "profile": "18=1", "rate": 10, "Newcomer.rate": 10}
+    scenario, left_out = inputs.apply(story.draft, story.settings, changes).draft.build()
+    assert scenario.hubs.keys() == {"North hub", "South hub", "West hub", "Newcomer"} and not left_out
+    assert scenario.source.city == "Sydney" and scenario.operators == ("Incumbent", "Newcomer")
+
+
+def test_the_metropolis_keeps_a_map_that_holds_its_hubs_in_another_city():
+    story = STORIES["metropolis"]
+    recipe = inputs.apply(story.draft, story.settings, {"city": "Madrid"}).recipe
+    assert recipe.city.size_km == (48, 39) and len(set(recipe.depots.values())) == 180
+    assert recipe.expected_flights == 4500

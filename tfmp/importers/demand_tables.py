@@ -92,7 +92,10 @@ def read_profile(data: bytes, name: str, encoding: str | None = None) -> tuple[d
         if len(table.header) == 2 and len(table) <= 48:
             columns = columns if len(columns) == 2 else {"hour": 0, "weight": 1}
         if len(columns) == 2 and len(table.header) <= 3:
-            return _weights(table, _rows(table, columns, notes), name), notes.assumptions
+            rows = _rows(table, columns, notes)
+            if blank := [row["hour"] for row in rows if not row["weight"]]:
+                notes.assume(f"no weight is given for {listed(blank)}, so there is no demand then")
+            return _weights(table, rows, name), notes.assumptions
     orders = _orders(sources)
     try:
         profile = day.profile_of(orders)

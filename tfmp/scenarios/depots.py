@@ -50,6 +50,14 @@ def in_city(recipe: Recipe, city: City, zones: Sequence[Zone] = ()) -> Recipe:
     )
 
 
+def with_room_for_depots(recipe: Recipe, city: City) -> City:
+    """Return a new city, on a map as large as the recipe's if its depots would not fit otherwise."""
+    old, new = np.array(recipe.city.size_km), np.array(city.size_km)
+    own = [(w.east_km, w.north_km) for w in recipe.warehouses if w.name not in _COMPASS]
+    fit = all((np.abs(position - old / 2) <= new / 2).all() for position in own)
+    return city if fit else city.with_size(*np.maximum(old, new).tolist())
+
+
 def on_open_land(recipe: Recipe, zones: Sequence[Zone] = ()) -> Recipe:
     """Move each depot that is in water or under a permanent no-fly zone to the nearest open land."""
     return recipe.replace(warehouses=_placed(recipe, _settled(recipe, recipe.depots, recipe.grid, zones)))

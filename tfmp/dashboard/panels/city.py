@@ -107,7 +107,7 @@ def _city_form(work: Session) -> None:
     )
 
     def asked() -> Draft:
-        sized = recipe.city if same else city
+        sized = recipe.city if same else depots.with_room_for_depots(recipe, city)
         draft = work.draft.in_city(
             sized if (width, height) == recipe.city.size_km else sized.with_size(width, height)
         )
@@ -136,7 +136,8 @@ def _namesakes(work: Session) -> None:
             help="Add a country or a US state to the name to find any other.",
         )
         if label != shown:
-            attempt(work, lambda: work.draft.in_city(cities.city_of(towns[label])), source=True)
+            city = depots.with_room_for_depots(recipe, cities.city_of(towns[label]))
+            attempt(work, lambda: work.draft.in_city(city), source=True)
 
 
 def _depot_tools(work: Session, recipe: Recipe) -> None:

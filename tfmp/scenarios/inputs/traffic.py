@@ -10,7 +10,7 @@ from typing import Any
 from tfmp.airspace import kinds
 from tfmp.model import InputError, Scenario, Separation
 from tfmp.model.base import FieldError
-from tfmp.scenarios import cities, day
+from tfmp.scenarios import cities, day, depots
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.inputs.entry import (
     Input,
@@ -77,6 +77,11 @@ def _editing(edit: Callable[[Draft, Any], Draft]) -> Callable[[Setup, Any], Setu
 def _city(setup: Setup) -> str:
     city = setup.recipe.city
     return city.name if (city.latitude, city.longitude) == TOULOUSE_CENTRE else cities.typed_name(city)
+
+
+def _in_city(setup: Setup, name: str) -> Setup:
+    city = depots.with_room_for_depots(setup.recipe, cities.find_city(name)[0])
+    return setup._replace(draft=setup.draft.in_city(city))
 
 
 def _on_map_of(setup: Setup, lender: Scenario) -> Setup:
@@ -277,7 +282,7 @@ TRAFFIC = by_name(
         form="NAME[,COUNTRY]",
         parser=plain_text,
         get=_city,
-        put=_editing(lambda draft, name: draft.in_city(cities.find_city(name)[0])),
+        put=_in_city,
     ),
     Input(
         name="area",
