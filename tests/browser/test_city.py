@@ -12,7 +12,7 @@ def test_a_typed_city_with_a_depot_moved_by_a_click_reaches_its_briefing(visit, 
     page.keyboard.press("Enter")
     expect(page.locator("[class*=st-key-scenario_map]")).to_contain_text("Bridgeport")
     settle(page)
-    page.get_by_role("radio", name="Move").click()
+    page.get_by_role("radio", name="Move", exact=True).click()
     settle(page)
     click_point(page, "scenario_map", 1.5, 12.5)
     page.wait_for_url(lambda url: "%22North%22%2C1.5%2C12.5" in url)

@@ -38,3 +38,12 @@ def test_a_loaded_days_hours_become_the_profile_of_generated_traffic():
     visitor = Visitor.opening(orders).choose("Generate").press("Generate a day with these hours")
     early = sum(flight.departure < 60 for flight in orders.flights)
     assert visitor.work.draft.recipe.profile[16:20] == (0, early, len(orders.flights) - early, 0)
+
+
+def test_a_table_of_depots_is_loaded_and_a_bad_row_changes_nothing():
+    visitor = Visitor(f"{DAY}&view.scenario_section=Generate")
+    table = "name,latitude,longitude,rate\nA,43.6,1.44,5\nB,{},1.45,6\n"
+    visitor.fill("A table with a row", ("hubs.csv", table.format(45).encode(), "text/csv")).run()
+    assert "hubs.csv: line 3 (B): the depot B is" in visitor.text
+    visitor.fill("A table with a row", ("hubs.csv", table.format(43.62).encode(), "text/csv")).run()
+    assert visitor.press("Use these depots").work.scenario.operators == ("A", "B")

@@ -50,8 +50,7 @@ def by_place(scenario: Scenario, result: Result, baseline: Result | None = None)
     if geometry is None:
         raise ValueError("this scenario has no map")
     names = districts.area_names(geometry)
-    areas = np.array([districts.area_of(geometry, name) for name in names], object)
-    shapely.prepare(areas)
+    areas = _areas(scenario, names)
     runs = {"": result, ", baseline": baseline} if baseline else {"": result}
     tracks = {suffix: flown_lines(scenario, run) for suffix, run in runs.items()}
     table = pd.DataFrame({"Place": pd.Series(names, dtype=str)})
@@ -68,8 +67,7 @@ def passes(scenario: Scenario, result: Result) -> dict[str, int]:
     """Return the overflights of each district or named point, as `by_place` counts them."""
     assert scenario.geometry
     names = districts.area_names(scenario.geometry)
-    areas = np.array([districts.area_of(scenario.geometry, name) for name in names], object)
-    shapely.prepare(areas)
+    areas = _areas(scenario, names)
     return dict(zip(names, _entries(flown_lines(scenario, result), areas).tolist()))
 
 
@@ -141,13 +139,19 @@ def passes_by_group(
     scenario: Scenario, result: Result, names: Sequence[str], groups: Sequence[int]
 ) -> dict[int, int]:
     """Return the overflights of some places, summed, for each group. `groups[k]` is that of flight k."""
-    assert scenario.geometry
-    areas = np.array([districts.area_of(scenario.geometry, name) for name in names], object)
-    shapely.prepare(areas)
+    areas = _areas(scenario, names)
     tracks = defaultdict(list)
     for group, track in zip(groups, flown_lines(scenario, result)):
         tracks[group].append(track)
     return {group: int(_entries(lines, areas).sum()) for group, lines in tracks.items()}
+
+
+def _areas(scenario: Scenario, names: Sequence[str]) -> np.ndarray:
+    """Return the ground that each name stands for, prepared for many tests."""
+    assert scenario.geometry
+    areas = np.array([districts.area_of(scenario.geometry, name) for name in names], object)
+    shapely.prepare(areas)
+    return areas
 
 
 def _entries(tracks: list[list[Point]], areas: np.ndarray) -> np.ndarray:

@@ -11,7 +11,8 @@ from tfmp.commands.input_flags import GeneratorFlags, with_generator_flags
 from tfmp.commands.options import DEFAULT
 from tfmp.io.documents import read_result_of, read_scenario
 from tfmp.model import InputError
-from tfmp.model.settings import Fairness, describe
+from tfmp.model.settings import Fairness
+from tfmp.scenarios.inputs import SOLVER
 
 if TYPE_CHECKING:
     from tfmp.studies.framework.rule_study import RuleStudy
@@ -37,7 +38,7 @@ Freeze = Annotated[
         metavar="STEPS", help="Show what it costs to fix slots this long before take-off. Default: 5 minutes."
     ),
 ]
-Effort = Annotated[float, typer.Option(help=describe("effort"))]
+Effort = Annotated[float, options.option(SOLVER["effort"])]
 ChartFile = Annotated[
     Path | None, typer.Option(metavar="HTML", help="Also write the findings and charts here.")
 ]

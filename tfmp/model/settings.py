@@ -132,8 +132,3 @@ class Settings(Record):
     def baseline(self) -> "Settings":
         """Return the same settings with no regard for fairness."""
         return self.replace(fairness="none", weight=0)
-
-
-def describe(setting: str) -> str:
-    """Return one line of help for a setting."""
-    return Settings.model_fields[setting].description or ""

@@ -14,8 +14,9 @@ from tfmp.execution.service import service
 from tfmp.io.documents import scenario_text
 from tfmp.model import Flight, InputError, Plan, Scenario, Settings
 from tfmp.model.objectives import OBJECTIVES, objective_name
-from tfmp.model.settings import MOST_WEIGHT, describe
+from tfmp.model.settings import MOST_WEIGHT
 from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.inputs import SOLVER
 from tfmp.scenarios.puzzle_text import EXAMPLE, MOST_DRONES, flights_as_text, read_flights
 from tfmp.scenarios.puzzles import PUZZLES, Puzzle
 
@@ -161,7 +162,7 @@ def _settings(key: str) -> Settings:
         default=usual.fairness,
         options=list(OBJECTIVES),
         format_func=objective_name,
-        help=describe("fairness"),
+        help=SOLVER["fairness"].help,
     )
     for name, slider in _SLIDERS.items():
         choice, default = f"{key}.{name}", float(getattr(usual, name))
@@ -176,7 +177,7 @@ def _settings(key: str) -> Settings:
             step=slider.step,
             format="%g",
             disabled=unused,
-            help=describe(name) + (" Choose a fairness measure first." if unused else ""),
+            help=SOLVER[name].help + (" Choose a fairness measure first." if unused else ""),
         )
     return usual.replace(**changes)
 

@@ -134,9 +134,8 @@ def differences(base: Setup, other: Setup) -> dict[str, Any]:
                 return
             changed = entry.put(base, value)
             # A change at one depot moves the mean demand too, but it is told as that depot's own.
-            if not (entry.every_depot and base.draft.recipe) or _column(changed, entry) == _column(
-                other, entry
-            ):
+            shared = entry.every_depot and base.draft.recipe
+            if not shared or _column(changed, entry) == _column(other, entry):
                 base, changes[entry.name] = changed, value
 
     for entry in (INPUTS["airspace"], *INPUTS.values()):

@@ -1,7 +1,7 @@
 """The inputs that make a scenario. They are applied in this order: first the map, and last the closures."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from operator import attrgetter
 from statistics import fmean
@@ -22,14 +22,10 @@ from tfmp.scenarios.inputs.entry import (
     plain_text,
     quoted,
 )
+from tfmp.scenarios.inputs.notice import LEAD
 from tfmp.scenarios.places import TOULOUSE_CENTRE
 from tfmp.scenarios.recipe import MOST_HEIGHTS, MOST_RATE, STEP_SECONDS, Recipe, Warehouse
 from tfmp.scenarios.terms import common_pads
-
-# Among the minutes of notice by operator, this key stands for all who are not named.
-_EVERYONE = ""
-# The minutes of notice: none, the same for all, or by operator.
-Lead = float | dict[str, float] | None
 
 
 def _field(field: str, label: str, name: str | None = None, **more: Any) -> Input:
@@ -126,66 +122,6 @@ def _with_rate(setup: Setup, rate: float) -> Setup:
     return setup.with_recipe(recipe.replace(warehouses=scaled))
 
 
-def _parsed_lead(value: Any) -> Lead:
-    """Read minutes, minutes by operator, or texts such as '10' and 'North=60'."""
-    if isinstance(value, str):
-        value = value.split(",") if value.count("=") >= value.count(",") else [value]
-    if isinstance(value, list | tuple):
-        pairs = (str(text).rpartition("=") for text in value)
-        value = {operator.strip(): minutes.strip() for operator, _, minutes in pairs}
-    given = value if isinstance(value, Mapping) else {_EVERYONE: value}
-    try:
-        leads = {operator: number(minutes, 0, 100_000) for operator, minutes in given.items()}
-    except InputError as error:
-        raise InputError(f"{error}; give MINUTES or OPERATOR=MINUTES") from None
-    return leads[_EVERYONE] if list(leads) == [_EVERYONE] else leads
-
-
-def _lead_text(lead: Lead) -> str:
-    if not isinstance(lead, dict):
-        return plain_text(lead)
-    return ",".join(f"{name}={plain_text(minutes)}".removeprefix("=") for name, minutes in lead.items())
-
-
-def leads_of(draft: Draft) -> dict[str, float | None]:
-    """Return each operator's minutes of notice. For traffic from a file, that is their mean."""
-    if draft.recipe:
-        return {warehouse.operator_name: warehouse.lead_minutes for warehouse in draft.recipe.warehouses}
-    assert draft.loaded
-    steps: dict[str, list[int]] = {operator: [] for operator in draft.loaded.operators}
-    for flight in draft.loaded.flights if draft.terms.leads != () else ():
-        if flight.filed is not None:
-            steps[flight.operator].append(flight.departure - flight.filed)
-    minutes = draft.loaded.step_minutes
-    means = {operator: round(fmean(own) * minutes, 6) if own else None for operator, own in steps.items()}
-    return means | dict(draft.terms.leads or ())
-
-
-def _lead(setup: Setup) -> Lead:
-    leads = leads_of(setup.draft)
-    if len(set(leads.values())) <= 1:
-        return next(iter(leads.values()), None)
-    return {operator: minutes for operator, minutes in leads.items() if minutes is not None}
-
-
-def _with_lead(draft: Draft, lead: Lead) -> Draft:
-    named = dict(lead) if isinstance(lead, dict) else {} if lead is None else {_EVERYONE: lead}
-    operators = list(leads_of(draft))
-    if _EVERYONE in named:
-        common = named.pop(_EVERYONE)
-        named = dict.fromkeys(operators, common) | named
-    for unknown in sorted(named.keys() - set(operators), key=str):
-        raise InputError(f"there is no operator {quoted(unknown)}, only {', '.join(operators[:12])}")
-    if draft.recipe is None:
-        return draft.with_terms(
-            leads=sorted((dict(draft.terms.leads or ()) | named).items()) if named else ()
-        )
-    if named:
-        return draft.with_recipe(draft.recipe.with_leads(named))
-    unset = [warehouse.replace(lead_minutes=None) for warehouse in draft.recipe.warehouses]
-    return draft.with_recipe(draft.recipe.replace(warehouses=unset))
-
-
 def _shift(value: Any) -> tuple[float, float]:
     metres = numbers(value, "metres east and north, as in 250,500", range(1, 3))
     return round(number(metres[0], -1e5, 1e5), 0), round(number(metres[-1], -1e5, 1e5), 0)
@@ -247,18 +183,6 @@ TRAFFIC = by_name(
         text=day.profile_text,
     ),
     _field("speed", "Speed", unit="m/s", usual=(12, 15, 18, 20, 22, 25, 30)),
-    _field("layers", "Layers", usual=(1, 2, 3, 4, 5), idle=_own_heights),
-    _field(
-        "heights",
-        "Cruise heights",
-        unit="m",
-        kind=str,
-        form="METRES,...",
-        parser=lambda value: tuple(
-            sorted(numbers(value, "metres, as in 50,115", range(1, MOST_HEIGHTS + 1)))
-        ),
-        get=lambda setup: setup.recipe.cruise_heights,
-    ),
     _field("battery_minutes", "Battery", unit="min", usual=(15, 20, 25, 30, 40)),
     _field("round_trips", "Round trips"),
     _field("stay_minutes", "Stay at the site", unit="min", usual=(0, 0.5, 1, 2, 3, 5), idle=_one_way),
@@ -295,6 +219,18 @@ TRAFFIC = by_name(
         get=lambda setup: setup.recipe.city.size_km,
         put=_with_area,
     ),
+    _field("layers", "Layers", usual=(1, 2, 3, 4, 5), idle=_own_heights),
+    _field(
+        "heights",
+        "Cruise heights",
+        unit="m",
+        kind=str,
+        form="METRES,...",
+        parser=lambda value: tuple(
+            sorted(numbers(value, "metres, as in 50,115", range(1, MOST_HEIGHTS + 1)))
+        ),
+        get=lambda setup: setup.recipe.cruise_heights,
+    ),
     _field("step_seconds", "Length of a step", "step", unit="s", form="SECONDS", choices=STEP_SECONDS),
     Input(
         name="districts",
@@ -314,23 +250,7 @@ TRAFFIC = by_name(
         usual=(0, 1, 2, 3, 4, 5),
         put=_editing(Draft.with_airport_radius),
     ),
-    Input(
-        name="lead",
-        label="Notice",
-        help="How long before take-off all operators file, or one. Once one has notice, the rest file at 0.",
-        unit="min",
-        low=0,
-        high=100_000,
-        optional=True,
-        usual=(0, 2, 5, 10, 15, 30, 60),
-        form="[OPERATOR=]MINUTES",
-        repeats=True,
-        parser=_parsed_lead,
-        text=_lead_text,
-        get=_lead,
-        put=_editing(_with_lead),
-        every_depot="lead_minutes",
-    ),
+    LEAD,
     _limit(
         "pads",
         "Pads at a depot",

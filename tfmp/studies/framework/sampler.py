@@ -17,6 +17,7 @@ from tfmp.model.caching import cached_property
 from tfmp.scenarios import inputs
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.generator import PRESETS, Recipe
+from tfmp.scenarios.terms import Terms
 from tfmp.studies.framework.sample import Sample
 
 SHIFT_MINUTES = 5
@@ -108,14 +109,7 @@ class Sampler(Record):
         """Each operator's mean minutes between filing and take-off, or None if its flights do not say."""
         if self.recipe:
             return {w.operator_name: w.lead_minutes for w in self.recipe.warehouses if w.rate}
-        leads: dict[str, list[int]] = {name: [] for name in self.first.operators}
-        for flight in self.first.flights:
-            if flight.filed is not None:
-                leads[flight.operator].append(flight.departure - flight.filed)
-        return {
-            name: self.step_minutes * sum(steps) / len(steps) if steps else None
-            for name, steps in leads.items()
-        }
+        return inputs.leads_of(Draft(loaded=self.first))
 
     def filing_early(self, operator: str, minutes: float) -> "Sampler":
         """Let one operator file this long before take-off, and the others at take-off."""
@@ -262,12 +256,8 @@ class Sampler(Record):
 
 def with_notice(scenario: Scenario, minutes: Mapping[str, float]) -> Scenario:
     """Let each named operator file this many minutes before take-off, and the others at take-off."""
-    steps = {name: round(lead / scenario.step_minutes) for name, lead in minutes.items()}
-    return scenario.replace(
-        flights=[
-            f.model_copy(update={"filed": f.departure - steps.get(f.operator, 0)}) for f in scenario.flights
-        ]
-    )
+    leads = dict.fromkeys(scenario.operators, 0.0) | dict(minutes)
+    return Terms(leads=tuple(leads.items())).applied(scenario)
 
 
 def flags(**values: Any) -> str:
