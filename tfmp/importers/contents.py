@@ -290,8 +290,10 @@ def _read_table(rows: TableReader, content: Content) -> None:
             )
         raise RefusalError(
             f"{content.name}: no column is known to hold a position or a sector; {describe_columns(table)}",
-            Remedy("column", role="origin_latitude", purpose="to say what each holds"),
+            Remedy("column", role="origin_latitude", purpose="for positions"),
             Remedy("column", role="origin_longitude"),
+            Remedy("column", role="origin", purpose="for names"),
+            Remedy("column", role="destination"),
         )
     content.columns = {role: table.header[column] or str(column + 1) for role, column in rows.columns.items()}
     content.traffic = _READERS[content.form](rows)

@@ -10,7 +10,7 @@ from tfmp.importers.values.cells import words
 # Long stems may stand anywhere in a name, as in STARTVALIDITY. Short ones must be whole words.
 _IMPORTANT_NAME = re.compile(
     r"time|heure|horaire|hour|schedul|period|window|expir|valid|effect|activ|duration|duree|depart|arriv"
-    r"|\b(date|days?|jours?|when|start(ed|s)?|end(ed|s)?|begin|until|eta|wait|hold|hover|delay)\b"
+    r"|\b(date|days?|jours?|week|month|when|start(ed|s)?|end(ed|s)?|begin|until|eta|wait|hold|hover|delay)\b"
     r"|altitude|height|haut|elevation|limit|ceil|floor|lower|upper|plafond|\b(alt|agl|amsl|msl|level)\b"
     r"|uom|datum|\bunit(s|e|es)?\b"
     r"|quantit|frequency|repeat|^(n|num|number|total|freq)$|\b(counts?|qty|trips|flights|volume|demand|nombre)\b"

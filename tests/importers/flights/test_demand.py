@@ -193,9 +193,17 @@ def test_a_zones_unknown_list_of_times_is_named(load, said):
         (table(f"operator,{ENDS},trips", ["Total", *HOP, 2]), [0, 30]),
         (table(f"{ENDS},08:00,08:30", ["deg"] * 4 + ["(#)"] * 2, [*HOP, 2, 0]), [0, 15]),
         (table("Balma,Toulouse,from,Remarks", [0, 2, "Balma", "busy"], [0, 0, "Toulouse", "idle"]), [0, 30]),
+        (table(f"{ENDS},start_time,end_time,trips", [*HOP, "08:00", "11:00", 2]), [0, 90]),
+        (table(f"{ENDS},hour,trips_per_hour", [*HOP, "0800-1000", 2]), [0, 30, 60, 90]),
+        (table("origin_zone,destination_zone,weekly_trips", ["Balma", "Toulouse", 2]), [0, 5040]),
         (table(f"{ENDS},order_time", [*HOP, 45810.5], [*HOP, 45810.625]), [0, 180]),
     ],
 )
 def test_demand_as_spreadsheets_hold_it(load, text, minutes):
     imported = load(text)
     assert departures(imported) == minutes and not imported.annotated.dropped
+
+
+def test_a_depot_with_its_longitude_first_is_refused(load):
+    with pytest.raises(InputError, match="km from the orders; give its latitude first"):
+        load(table("order_id,lat,lon", ["A", *at(0)]), depot="{1}, {0}".format(*at(900)))

@@ -25,7 +25,7 @@ def as_controls(remedies: Sequence[Remedy], command: bool) -> str:
         )
     if first.input == "column" and first.role and command:
         roles = " and ".join(f"“{role_title(remedy.role)}”" for remedy in remedies)
-        return f"choose {roles} for {repr(first.value) if first.value else 'a column'} under “Columns”"
+        return f"pick {roles} for {repr(first.value) if first.value else 'a column'} under “Columns”"
     named = [
         f"“{control_title(name, role)}”" + (f"{' to' if command else ':'} {value}" if value else "")
         for name, value, role, _ in remedies

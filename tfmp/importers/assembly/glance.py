@@ -32,7 +32,10 @@ def figures(draft: ImportDraft) -> Figures:
 
 def first_departure(draft: ImportDraft) -> str:
     """Return the first departure in words, with its time zone or word that it has none."""
-    return _moment(draft.timeline, min(request.departure for _, request in draft.flights))
+    said = _moment(draft.timeline, min(request.departure for _, request in draft.flights))
+    if draft.timeline.known == "elapsed":
+        return f"{said}, with no clock time"
+    return f"{said} {draft.timeline.zone or '(no time zone)'}"
 
 
 def totals(draft: ImportDraft) -> dict[str, float]:
@@ -52,10 +55,10 @@ def totals(draft: ImportDraft) -> dict[str, float]:
 
 def _moment(timeline: Timeline, seconds: float) -> str:
     if timeline.known == "elapsed":
-        return f"minute {seconds / 60:g}, with no clock time"
+        return f"minute {seconds / 60:g}"
     when = at(timeline.origin + seconds, timeline.zone)
     day = f"{when:%Y-%m-%d }" if timeline.known == "dated" else ""
-    return f"{day}{when:%H:%M:%S}".removesuffix(":00") + f" {timeline.zone or '(no time zone)'}"
+    return f"{day}{when:%H:%M:%S}".removesuffix(":00")
 
 
 def in_words(draft: ImportDraft) -> dict[str, str]:

@@ -83,16 +83,24 @@ def route_on_grid(
     paths = np.split(metres, list(accumulate(len(request.points) for request in requests))[:-1])
     vertiports = Vertiports()
     ends = _ends(requests, paths, vertiports)
-    flights, enduring = [], 0
-    for (name, request), path, (origin, destination) in zip(draft.flights, paths, ends):
-        labels = _labels(request, origin, destination, step)
+    labelled = [_labels(request, *pads, step) for request, pads in zip(requests, ends)]
+    trips = [
+        Trip(
+            start=tuple(path[0].tolist()),
+            end=tuple(path[1].tolist()),
+            height=round(r.height, 2),
+            speed=r.speed,
+            **labels,
+        )
+        for r, path, labels in zip(requests, paths, labelled)
+        if not r.follows_path
+    ]
+    planned, flights, enduring = iter(planner.fly_all(trips)), [], 0
+    for (name, request), path, labels in zip(draft.flights, paths, labelled):
         try:
             if not request.follows_path:
-                start, end = map(tuple, path.tolist())
-                trip = Trip(
-                    start=start, end=end, height=round(request.height, 2), speed=request.speed, **labels
-                )
-                flight = planner.fly(trip)
+                if isinstance(flight := next(planned), UnflyableError):
+                    raise flight
             else:
                 follower = unlimited if options.battery is None else planner
                 option = follower.follow(_trajectory(request, path, grid))

@@ -53,7 +53,7 @@ class Departure(NamedTuple):
 def departures_of(rows: TableReader, ids: list[str], times: Times, counted: bool = True) -> list[Departure]:
     """Report the faulty rows, and return the flights of the others. Unless `counted`, a row is one flight."""
     counted = counted and "count" in rows.columns
-    counts = _counts(rows) if counted else np.ones(len(rows), int)
+    counts = _counts(rows, times) if counted else np.ones(len(rows), int)
     good = np.array(rows.report(ids, "unreadable"), int)
     # A row that is left out loses all its trips, and its omission counts only one.
     rows.notes.tally["unreadable"] += int(np.maximum(np.delete(counts, good) - 1, 0).sum())
@@ -78,11 +78,14 @@ def departures_of(rows: TableReader, ids: list[str], times: Times, counted: bool
     return list(map(Departure, good.tolist(), numbers.tolist(), lags.tolist()))
 
 
-def _counts(rows: TableReader) -> np.ndarray:
+def _counts(rows: TableReader, times: Times) -> np.ndarray:
     """Return the number of flights in each row. Fractions are carried over, which keeps the total."""
     counts = rows.amounts("count")
     rows.reject(counts < 0, "count", "is not a number of trips")
     counts = np.where(counts > 0, counts, 0)
+    if times.lengths is not None and _stated_period(rows) == _HOUR:
+        rows.notes.assume(f"{rows.label('count')} is a rate, so it is multiplied by the hours of its row")
+        counts *= np.nan_to_num(times.lengths / _HOUR, nan=1)
     check_count(counts.sum(), limits.COUNTED_TRIPS, "trips", rows.notes.file)
     if (counts % 1).any():
         rows.notes.assume(f"{rows.label('count')}: fractions of a trip are carried over to the next row")
@@ -105,7 +108,7 @@ def ask_for_count(rows: TableReader) -> None:
 def _untimed_period(good: np.ndarray, times: Times, rows: TableReader) -> np.ndarray:
     """Return the seconds over which single trips depart: none, unless they have no times."""
     minutes = rows.options.spread
-    if not np.isnan(times.seconds[good]).all() or len(good) < 2 or (rows.table.paths and minutes is None):
+    if not np.isnan(times.seconds[good]).all() or (minutes is None and (len(good) < 2 or rows.table.paths)):
         return np.zeros(len(good))
     rows.notes.used.add("spread")
     how = f"evenly over {spoken(minutes * 60)}" if minutes else "all at once"
@@ -133,8 +136,7 @@ def _periods(good: np.ndarray, times: Times, total: int, rows: TableReader) -> n
 
 def _usual_period(times: Times, rows: TableReader) -> float:
     """Return the interval of regular times, else the period in the counts' header, else an hour."""
-    said = " ".join(words(rows.header("count")))
-    stated = next((s for word, s in _PERIODS.items() if re.search(rf"(\b|per)({word})\b", said)), None)
+    stated = _stated_period(rows)
     starts = np.unique(times.seconds[~np.isnan(times.seconds)])
     gaps = np.diff(starts)
     gap = float(gaps.min()) if len(gaps) else 0
@@ -147,3 +149,11 @@ def _usual_period(times: Times, rows: TableReader) -> float:
     if _HOUR < gap <= _LONGEST_PART_OF_DAY and not (gaps % gap).any() and (gaps == gap).sum() > 1:
         return min(gap, stated or gap)
     return _HOUR if len(gaps) else stated or _HOUR
+
+
+def _stated_period(rows: TableReader) -> int | None:
+    """Return the seconds that the header of the counts names."""
+    said = " ".join(words(rows.header("count")))
+    return next(
+        (seconds for word, seconds in _PERIODS.items() if re.search(rf"(\b|per)({word})\b", said)), None
+    )

@@ -7,8 +7,9 @@ from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.options import Role
 from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.importers.values.cells import word_set, words
-from tfmp.importers.values.coordinates import pair, stated_order
+from tfmp.importers.values.coordinates import legs, pair, stated_order
 
+_FURTHEST_METRES = 500_000
 _OF_ORDERS = word_set("order orders orderid customer recipient parcel delivery deliveries commande client")
 _DELIVERED_TO: dict[Role, Role] = {
     "latitude": "destination_latitude",
@@ -58,6 +59,9 @@ def depot_for(rows: TableReader, sites: np.ndarray) -> np.ndarray:
         name, point = locate_name(typed, rows, known[len(known) // 2] if len(known) else None)
     if abs(point[0]) > 90 or abs(point[1]) > 180:
         raise RefusalError(f"{typed[:40]!r} is not on Earth; give the latitude first", Remedy("depot"))
+    if len(known) and (metres := legs(np.array([point, known[len(known) // 2]]))[0]) > _FURTHEST_METRES:
+        fault = f"the depot is {metres / 1000:,.0f} km from the orders; give its latitude first"
+        raise RefusalError(fault, Remedy("depot"))
     rows.supplied["origin"] = [name] * len(rows)
     rows.notes.assume(f"every order leaves from {name}, at {point[0]:.4f}, {point[1]:.4f}", Remedy("depot"))
     return np.tile(point, (len(rows), 1))

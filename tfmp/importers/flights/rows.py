@@ -27,6 +27,7 @@ _GUARDED = re.compile(r"'+[-=+@]")
 _LONGEST_NAME = 400
 _DATED: tuple[Role, ...] = "date", "departure", "time", "filed"
 _WHOLE_HOUR = re.compile(r"^(\d\d?)(?:[.,]0+)?$")
+_END_HEADERS = {"end", "endtime", "timeend", "endhour", "totime", "timeto", "until", "fin", "heurefin"}
 _HOUR_HEADERS = {"hour", "hourofday", "heure"}
 
 
@@ -59,9 +60,9 @@ class TableReader:
         # Whether positions are degrees times 10^7, which goes with heights in millimetres.
         self.mavlink = False
         self.columns = map_columns(table, options, notes)
-        # The roles whose values have been read, and the columns that the user has been asked about.
+        # The roles whose values have been read, and the columns with no role that are accounted for.
         self.used: set[Role | None] = set()
-        self._asked: set[int] = set()
+        self._accounted: set[int] = set()
         dated = (table.cells(self.columns[role]) for role in _DATED if role in self.columns)
         self.options = settle_dates(chain(*dated, *(path.times for path in table.paths)), options, notes)
         self.faults = {
@@ -190,7 +191,7 @@ class TableReader:
 
     def times(self, role: Role, usual_unit: str, required: bool = True) -> Times:
         """Return a role's times, joined to the date column where they are times of day."""
-        cells, lengths = split_ranges(self.cells(role))
+        cells, lengths = split_ranges(self._with_ends(role))
         weekdays = weekdays_in(self.cells("date"), self.header("date")) if "date" in self.columns else None
         if weekdays is not None and role == "date":
             cells = ["00:00"] * len(cells)
@@ -214,12 +215,23 @@ class TableReader:
             times = times._replace(seconds=times.seconds + DAY * weekdays)
         return times._replace(lengths=lengths)
 
+    def _with_ends(self, role: Role) -> list[str]:
+        """Return a role's times. Where counted trips have a column for the end too, they are ranges."""
+        starts, table = self.cells(role), self.table
+        for k, header in enumerate(table.header if role == "departure" and "count" in self.columns else ()):
+            if "".join(words(header)) in _END_HEADERS and k not in self.columns.values():
+                ranges = [f"{start} to {end}" for start, end in zip(starts, table.cells(k))]
+                if (lengths := split_ranges(ranges)[1]) is not None and not np.isnan(lengths).any():
+                    self._accounted.add(k)
+                    return ranges
+        return starts
+
     def ask_for(self, role: Role, may_hold: Callable[[str, list[str]], bool]) -> None:
         """Ask whether a column with no role has this one, if `may_hold` its header and its first cells."""
         table = self.table
         if role not in self.columns and role not in self.options.column:
             free = (k for k in range(len(table.header)) if k not in self.columns.values() and table.sample(k))
-            self._asked |= (likely := {k for k in free if may_hold(table.header[k], table.sample(k))})
+            self._accounted |= (likely := {k for k in free if may_hold(table.header[k], table.sample(k))})
             choose(
                 role, [Fit(table.name_of(k), table.sample(k), weak=True) for k in sorted(likely)], self.notes
             )
@@ -244,7 +256,7 @@ class TableReader:
     def unused(self) -> dict[str, str]:
         """Return the headers of the filled columns that have not been read, each with its first value."""
         # A track's speed follows from its times.
-        used = self._asked | {
+        used = self._accounted | {
             column for role, column in self.columns.items() if role in {*self.used, "speed"}
         }
         return {

@@ -25,7 +25,8 @@ _POSITION = (
     "latitudelongitude longitudelatitude wkt geometry geom gps location point"
 )
 _NAME = (
-    "name stationname station nom id code vertiport site airport aeroport lieu city town ville commune place"
+    "name stationname station nom id code vertiport site airport aeroport lieu city town ville commune place "
+    "zone zoneid zonecode zonename district districtid districtname ward tract area taz"
 )
 _TIME = "time heure datetime dateheure timestamp horaire at epoch minute minutes step"
 _LEAVING = "departure depart dep takeoff decollage start launch debut started pickup checkout"

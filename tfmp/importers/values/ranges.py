@@ -7,7 +7,7 @@ import numpy as np
 from tfmp.importers.values.cells import words
 from tfmp.importers.values.times import DAY, parse_time
 
-_CLOCK = r"\d\d?(?: ?[:h] ?\d\d(?::00)?| ?h)?(?: ?[ap]\.?m\.?)?"
+_CLOCK = r"\d\d?(?: ?[:h] ?\d\d(?::00)?| ?h|(?<=\d\d)[0-5]\d)?(?: ?[ap]\.?m\.?)?"
 _RANGE = re.compile(rf"(\S*\d[-/.]\d+[-/.]\d+ )?({_CLOCK})( ?[-–—] ?| to | à )({_CLOCK})", re.IGNORECASE)
 _HOUR, _FIRST_FEW = 3600, 50
 _WEEKDAYS = "mon lun,tue mar,wed mer,thu jeu,fri ven,sat sam,sun dim"
@@ -42,7 +42,9 @@ def _span(text: str) -> tuple[str, float, float] | None:
         # In '2-3pm' both are after noon, but in '11-1pm' only the end is.
         hours = [int(re.split(r"\D", clock)[0]) % 12 for clock in (first, last)]
         first += half[0] if hours[0] <= hours[1] else "am" if half[0][0] in "pP" else "pm"
-    first, last = (f"{clock}:00" if clock.isdigit() else clock for clock in (first, last))
+    first, last = (
+        f"{clock[:2]}:{clock[2:] or '00'}" if clock.isdigit() else clock for clock in (first, last)
+    )
     try:
         start, end = parse_time(first).seconds, parse_time(last).seconds
     except ValueError:
