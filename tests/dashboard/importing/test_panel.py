@@ -1,5 +1,6 @@
 """The page reads files as the command does, and its advice names its own controls."""
 
+import json
 from pathlib import Path
 
 from tests.dashboard.visitor import SMALL, Visitor
@@ -72,3 +73,15 @@ def test_trips_between_districts_that_are_uploaded_with_them():
     scenario = visitor.work.scenario
     assert len(scenario.flights) == 12
     assert [district.population for district in scenario.geometry.districts] == [12_400, 8_150, 930]
+
+
+def test_a_doubtful_population_is_chosen_before_the_districts_are_used():
+    properties = {"name": "Capitole", "population": 900, "residents": 400}
+    outline = {"type": "Polygon", "coordinates": [[[1.43, 43.6], [1.45, 43.6], [1.45, 43.61], [1.43, 43.6]]]}
+    text = json.dumps({"type": "Feature", "properties": properties, "geometry": outline})
+    visitor = Visitor(f"scenario{SMALL}", settle=False).upload({"districts.geojson": text})
+    assert (
+        "'population' (900), 'residents' (400)" in visitor.text and visitor.control("Use districts").disabled
+    )
+    visitor.set("Population", "residents").press("Use districts", settle=False)
+    assert [district.population for district in visitor.work.scenario.geometry.districts] == [400]

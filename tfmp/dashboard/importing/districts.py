@@ -7,7 +7,7 @@ from streamlit.typing import UploadedFile
 
 from tfmp.dashboard.importing import controls
 from tfmp.dashboard.importing.memory import remembered
-from tfmp.dashboard.importing.report import as_controls
+from tfmp.dashboard.importing.report import as_controls, show_error
 from tfmp.dashboard.widgets import plain
 from tfmp.importers.districts import DistrictFile, open_districts
 from tfmp.importers.notes import Notes
@@ -38,7 +38,14 @@ def chosen_districts(on_map: Callable[[], DistrictFile], inputs: Hashable, key: 
 
     `on_map` gives the outlines on the map, and is called again only if `inputs` change.
     """
-    file = remembered(("Reading the outlines", ""), inputs, on_map)
+    try:
+        return _choose(remembered(("Reading the outlines", ""), inputs, on_map), inputs, key)
+    except InputError as error:
+        show_error(error)
+        return []
+
+
+def _choose(file: DistrictFile, inputs: Hashable, key: str) -> list[District]:
     guesses = remembered(("Finding the columns", ""), inputs, lambda: {r: _guess(file, r) for r in _CONTROLS})
 
     def with_values(column: str) -> str:

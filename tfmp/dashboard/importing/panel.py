@@ -119,10 +119,7 @@ def _ask(error: InputError, file: Corrected, left: Any, picture: Any) -> None:
 def _districts(ready: _Prepared) -> list[District]:
     """Draw the choice of the columns of any uploaded districts, and return those on the new map."""
     if (file := ready.districts) and (geometry := ready.scenario.geometry):
-        try:
-            return chosen_districts(lambda: file.on(geometry.grid), ready.inputs, "import_districts")
-        except InputError as error:
-            show_error(error)
+        return chosen_districts(lambda: file.on(geometry.grid), ready.inputs, "import_districts")
     return []
 
 

@@ -204,10 +204,7 @@ def _districts(work: Session, geometry: Geometry) -> None:
         "For a shapefile, give a zip, or its .shp, .shx, .dbf and .prj files together.",
     )
     if uploads:
-        try:
-            _district_columns(work, geometry, uploads)
-        except InputError as error:
-            st.error(plain(error))
+        _district_columns(work, geometry, uploads)
     if not geometry.districts:
         st.caption("With no outlines, the map draws no borders, and places are named as points.")
         return

@@ -114,7 +114,9 @@ def _identify(rows: TableReader) -> tuple[list[str], np.ndarray]:
     of_points = "id" not in rows.options.column and not any(aircraft) and len(set(ids)) == len(ids) > 1
     if of_points or not rows.first_of("id", "aircraft"):
         rows.notes.assume(
-            "no column names the flight, so the file is one drone's", Remedy("column", role="id")
+            "no column names the flight, so the file is one drone's",
+            Remedy("column", role="id", purpose="if one does"),
+            Remedy("depot", purpose="if the rows are orders"),
         )
         return [stem(rows.notes.file)] * len(rows), np.zeros(len(rows), int)
     # A transponder sends its callsign less often than its position.
