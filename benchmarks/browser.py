@@ -40,7 +40,7 @@ DRAWN = """() => document.querySelector('[data-testid=stApp][data-test-script-st
     && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
     && !document.querySelector('.st-key-saving')
     && [...document.querySelectorAll(':not(.st-key-preload, .st-key-toolbar) > .stBidiComponent')]
-        .every(chart => chart.querySelector('.chart[aria-busy=false] .main-svg, .tfmp-board'))
+        .every(chart => chart.querySelector('.chart[aria-busy=false] .main-svg, .tfmp-board, .tfmp-player'))
 """
 FIGURES = f"() => ({DRAWN})() && document.querySelector('[data-testid=stMetricValue]')"
 CALM = f"() => ({DRAWN})() && !document.querySelector('.st-key-polling')"

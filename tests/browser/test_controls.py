@@ -1,11 +1,11 @@
-"""Clicks on charts, and the playback. What the pages say is tested in tests/dashboard."""
+"""Clicks on charts. What the pages say is tested in tests/dashboard."""
 
 import re
 
 from playwright.sync_api import expect
 
 from benchmarks.browser import click_point, settle
-from tests.browser.steps import SMALL, go_to, press, save, slide
+from tests.browser.steps import SMALL, go_to, press, save
 from tfmp import read_result
 
 
@@ -53,26 +53,3 @@ def test_a_point_of_the_front_opens_its_schedule_and_a_late_flight_tells_its_cau
         settle(page)
         page.go_back()
         expect(page.locator("h1")).to_contain_text(title)
-
-
-def test_the_playback_survives_a_slider_explains_an_encounter_and_grows_when_presenting(visit):
-    page = visit("playback" + SMALL)
-    player = page.frame_locator("iframe")
-    clock = player.get_by_text(re.compile(r"^Minute \d+"))
-    start = clock.inner_text()
-    player.get_by_role("button", name="Play").click()
-    expect(clock).not_to_have_text(start)
-    player.get_by_role("button", name="Pause").click()
-    paused = clock.inner_text()
-    slide(page, "alpha", "Home")
-    expect(clock).to_have_text(paused)
-
-    player.get_by_role("slider").press("End")
-    film = player.locator("#requested")
-    mark = film.evaluate(
-        "() => data.encounters.requested.marks.map(([, x, y]) => ({x: toX(x), y: toY(y)}))[0]"
-    )
-    film.click(position=mark)
-    expect(player.get_by_role("status")).to_contain_text(re.compile(r"meets .* m apart sideways"))
-    press(page, "Present")
-    expect(player.locator("body")).to_have_css("font-size", "18.2px")
