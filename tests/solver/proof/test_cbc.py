@@ -2,6 +2,8 @@
 
 import math
 import random
+import subprocess
+import sys
 import time
 
 import mip
@@ -69,3 +71,17 @@ def test_without_progress_reports_a_search_ends_at_its_time_limit_with_no_bound(
 
     monkeypatch.setattr(mip.cbc, "cbclib", Older())
     assert cbc.solve_integer(market_split(), Budget(time.monotonic() + 0.05)).bound == -math.inf
+
+
+def test_a_model_can_be_collected_while_cffi_holds_its_lock():
+    script = """
+import gc
+from tfmp.solver.proof import cbc
+gc.disable()
+cbc.new_model()
+with cbc.ffi._lock:
+    gc.collect()
+print("collected")
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
+    assert done.stdout == "collected\n"

@@ -31,6 +31,10 @@ ffi.cdef("""
     typedef int (*tfmp_listener)(void *, const tfmp_progress *, void *);
     void Cbc_setProgressCallback(void *, tfmp_listener, void *);
 """)
+if mip.cbc.has_cbc:
+    # cffi looks up each function once, under a lock. The collector may delete an old model while that lock is
+    # held, and would then wait for it for ever. So the function that deletes a model is looked up now.
+    getattr(mip.cbc.cbclib, "Cbc_deleteModel")  # noqa: B009
 
 
 class CbcOutcome(NamedTuple):
