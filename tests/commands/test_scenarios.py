@@ -124,3 +124,10 @@ def test_a_false_bound_ends_in_one_line_and_no_result_file(tfmp, scenarios, monk
     monkeypatch.setattr(Incumbent, "prove", lambda self, bound: self.keep(self.best, 1e6))
     status, _, errors = tfmp("solve pair.json --output r.json")
     assert status == 3 and "above the cost" in errors and not Path("r.json").exists()
+
+
+def test_verbose_reports_the_solvers_rounds(tfmp):
+    _, output, errors = tfmp("solve pair.json --verbose")
+    assert errors.startswith("First schedule of 2 flights: objective ")
+    assert f"Round of size 0.1: objective {json.loads(output)['objective']:.6g}, bound " in errors
+    assert len(tfmp("solve pair.json")[2].splitlines()) == 1

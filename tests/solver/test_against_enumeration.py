@@ -31,7 +31,7 @@ def test_one_flight_takes_its_exact_shortest_path():
         flight = scenario.flights[0]
         fits = any(not any(violations(scenario, {flight.id: p}, settings)) for p in plans(flight, 3, True))
         assert found.whole == fits
-        assert overload.stranded(net, found._replace(tracks=found.tracks * 0 - 1)) == ([] if fits else [0])
+        assert overload.stranded(net, found._replace(routes=found.routes * 0 - 1)) == ([] if fits else [0])
         assert not fits or found.cost == pytest.approx(optimum(scenario, settings))
 
 

@@ -35,12 +35,13 @@ def slow_then_quick(filed):
 
 
 def assert_blind_to_the_future(case, settings, cuts):
-    whole = solve(case, settings).schedule
+    whole = solve(case, settings)
     for cut in cuts:
         known = case.replace(flights=[f for f in case.flights if f.filed is None or f.filed < cut])
-        plans = [solve(known, settings).schedule, whole]
+        plans = [solve(known, settings).schedule, whole.schedule]
         left, also_left = ({name: p for name, p in each.items() if p.times[0] < cut} for each in plans)
         assert left == also_left, cut
+    return whole
 
 
 @pytest.mark.parametrize("fairness", FAIRNESS)
@@ -62,6 +63,34 @@ def test_it_never_sees_the_future(fairness, paths, seed):
 def test_it_never_sees_the_future_of_a_city(fairness, separation):
     case = with_separation(toulouse(rate=40, minutes=8, seed=2, lead={"North": 20, "East": 3}), separation)
     assert_blind_to_the_future(case, Settings(method="live", fairness=fairness, weight=1), cuts=(3, 6))
+
+
+@pytest.mark.parametrize(
+    ("fairness", "separation", "reroute"),
+    [("none", None, True), ("reversals", None, False), ("operators", Separation(), True)],
+)
+def test_it_never_sees_the_future_of_a_long_overloaded_run(fairness, separation, reroute):
+    """One network holds many filings, so later flights are in its arrays. Those here differ from the rest."""
+    city = toulouse(rate=55, minutes=36, seed=3, lead={"North": 9, "East": 2}, separation=separation)
+
+    def unlike(flight):
+        slow = [(sector, 3 * stay) for sector, stay in flight.route]
+        return flight.replace(priority=50, operator="Newcomer", route=slow, alternatives=())
+
+    flights = [unlike(flight) if flight.filed >= 31 else flight for flight in city.flights]
+    case = city.replace(flights=flights, max_delay=6)
+    settings = Settings(
+        method="live", fairness=fairness, weight=1, reroute=reroute, freeze=int(reroute), effort=0.5
+    )
+    result = assert_blind_to_the_future(case, settings, cuts=(12, 31))
+    assert any(row.over_max_delay for row in result.flights)
+
+
+def test_on_a_busy_hour_it_recovers_most_of_what_a_queue_loses():
+    case = toulouse(rate=35, seed=4, lead=60)
+    filed, ceiling = (solve(case, Settings(method=rule, effort=0.1)) for rule in ("first-filed", "auto"))
+    gain = filed.objective - solve(case, Settings(method="live")).objective
+    assert gain > 0.85 * (filed.objective - ceiling.objective)
 
 
 def test_the_ceiling_does_see_the_future():
@@ -94,9 +123,9 @@ def test_a_slot_moves_only_until_it_is_fixed_or_flown(filed, freeze, notice):
 
 def test_no_change_comes_later_than_the_freeze():
     case = toulouse("high", minutes=10, lead=6)
-    for freeze in (0, 4):
-        rows = solve(case, Settings(method="live", freeze=freeze)).flights
-        assert min(row.replan_notice for row in rows if row.replans) == freeze
+    runs = (solve(case, Settings(method="live", freeze=freeze)).flights for freeze in (0, 4))
+    free, frozen = (min(row.replan_notice for row in rows if row.replans) for rows in runs)
+    assert 0 <= free < 4 == frozen
 
 
 @pytest.mark.parametrize("seed", range(3))

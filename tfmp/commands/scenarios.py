@@ -1,6 +1,10 @@
 """`tfmp generate` and `tfmp solve`. Heavy imports wait for the command that needs them."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import Annotated
 
 import typer
 
@@ -29,7 +33,12 @@ def generate(flags: GeneratorFlags, output: options.Output = None) -> None:
 
 
 @with_solver_flags
-def solve(file: options.ScenarioFile, settings: Settings, output: options.Output = None) -> None:
+def solve(
+    file: options.ScenarioFile,
+    settings: Settings,
+    output: options.Output = None,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Report each round of the solver.")] = False,
+) -> None:
     """Schedule a scenario, and write the result as JSON."""
     options.check_output(output, file)
     scenario = read_scenario(file)
@@ -40,11 +49,25 @@ def solve(file: options.ScenarioFile, settings: Settings, output: options.Output
 
     from tfmp import solver
 
-    if settings.rule.optimises:
-        solver.warm_up()
-    result = solver.solve(scenario, settings)
+    with _solver_log_shown() if verbose else nullcontext():
+        if settings.rule.optimises:
+            solver.warm_up()
+        result = solver.solve(scenario, settings)
     options.deliver(result_text(result).encode(), output)
     if result.diagnosis:
         note(f"{file}: {result.diagnosis.message}")
         raise typer.Exit(1)
     note(f"Objective {result.objective:.2f}, {result.quality}, in {result.seconds:.2f} s")
+
+
+@contextmanager
+def _solver_log_shown() -> Iterator[None]:
+    """Write the solver's log to standard error."""
+    logger, handler = logging.getLogger("tfmp.solver"), logging.StreamHandler()
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(logging.NOTSET)

@@ -16,7 +16,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -208,6 +208,12 @@ def pickled_call(function: Callable[..., Any], /, *arguments: Any, **named: Any)
     return pickle.dumps(partial(function, *arguments, **named))
 
 
+@cache
+def _warn_once(warning: str | None) -> None:
+    if warning:
+        logging.getLogger(__name__).warning(warning)
+
+
 class _Worker:
     def __init__(self, niceness: int, warmed: Callable[[], None]) -> None:
         # The package need not be installed, so name its folder. With a safe path, no file in the working
@@ -259,6 +265,7 @@ class _Worker:
                 while True:
                     message = pickle.load(pipe)
                     if message[0] == "warm":
+                        _warn_once(message[1])
                         warmed()
                     else:
                         self.messages.put(message)

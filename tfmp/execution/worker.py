@@ -4,6 +4,7 @@ Only the pool that started it holds the other ends of these pipes, so the pickle
 """
 
 import contextlib
+import logging
 import os
 import pickle
 import queue
@@ -51,9 +52,12 @@ def main(niceness: int) -> None:
     from tfmp.solver.proof.relaxation import WarmStart
     from tfmp.solver.search import loader
 
+    # If Numba fails, the pool says so once for all its workers.
+    logging.getLogger(loader.__name__).setLevel(logging.ERROR)
+
     def warm() -> None:
         loader.compiled_kernel(None)
-        send("warm", None)
+        send("warm", loader.failure)
 
     threading.Thread(target=warm, daemon=True).start()
     warm_start = WarmStart()

@@ -1,10 +1,11 @@
-"""The default method follows the steps that docs/solver.md lists.
+"""The default rule follows the steps that docs/solver.md lists.
 
 One thread anneals while the other bounds and proves. With no deadline they exchange results only between
 rounds, so the answer does not depend on which is quicker.
 """
 
 import itertools
+import logging
 import math
 import time
 from collections.abc import Iterator
@@ -19,19 +20,10 @@ from tfmp.solver.proof import overload
 from tfmp.solver.proof.prover import Prover
 from tfmp.solver.proof.relaxation import WarmStart
 from tfmp.solver.search import annealing
+from tfmp.solver.tuning import TUNING
 
-# In a round of size 1, each thread spends about two seconds on 100 flights.
-_FIRST_SIZES = (0.1, 1.0)
-# Against the clock, a thread's next round has this size for each second that has passed, on 100 flights.
-_PROVING_PACE, _ANNEALING_PACE = 1.0, 0.5
-# Far from a proof, in long queues or past this many flights, a few long runs are worth more than many short
-# ones. Each run against the clock then has this much more work than the one before.
-_LARGE, _GROWTH = 500, 8
-# Where the bound is too weak to help, annealing gets this many times its usual work, but no more than this
-# scale of work. The second thread has less time for it, because it solves the relaxation first.
-_QUEUE_FACTOR, _QUEUE_SCALE = 6, {"first": 2.8, "second": 2.1}
-# Past this many table entries the relaxation outgrows a gigabyte.
-_LARGEST_RELAXED = 6_000_000
+_log = logging.getLogger(__name__)
+_TUNING = TUNING.rounds
 
 
 def optimise(
@@ -43,12 +35,12 @@ def optimise(
 
 class _Search:
     def __init__(self, batch: Batch, budget: Budget, start: Schedule, warm_start: WarmStart | None) -> None:
-        self.batch, self.budget = batch, budget
+        self.batch, self.budget, self.began = batch, budget, time.monotonic()
         self.net = net = network.build(batch)
         first = annealing.completed(
             net, *network.from_schedule(batch, net, start), network.by_departure(batch)
         )
-        bound = float(net.floor[net.first_track[:-1], 0].sum())
+        bound = float(net.floor[net.first_route[:-1], 0].sum())
         # The budget hears of all that either thread finds, even while the threads keep it from each other.
         self.shown = Incumbent(first, bound, self._report)
         self.known = Incumbent(first, bound, self.shown.keep)
@@ -56,7 +48,7 @@ class _Search:
         self.scale = hundreds if budget.timed else min(hundreds, hundreds**0.7)
         self.effort = math.inf if budget.timed else batch.settings.effort
         self.prover = Prover(net, self.scale, self.effort, warm_start)
-        self.gently = False
+        self.polishing = False
         self.reported: tuple[Solution | None, float] = (None, 0.0)
 
     def run(self) -> Outcome:
@@ -64,6 +56,7 @@ class _Search:
         early = self.prover.head_start(known.best, self.budget)
         (known if self.budget.timed else self.shown).prove(early)
         self._report(self.shown.best, self.shown.bound)
+        self._log_progress(f"First schedule of {len(net.operator):,} flights")
         if not known.best.whole and (overload.stranded(net, known.best) or overload.overloads(net)):
             known.prove(math.inf)
         if self.budget.timed:
@@ -71,8 +64,8 @@ class _Search:
         else:
             if not known.settled:
                 # A brief repair often spares the prover its slow attempt to show that nothing fits.
-                known.keep(annealing.made_whole(net, known.best, annealing.ROUND / 20, "brief", self.budget))
-            for size in itertools.chain(_FIRST_SIZES, (2.0**k for k in itertools.count(1))):
+                known.keep(annealing.made_whole(net, known.best, _TUNING.work / 20, "brief", self.budget))
+            for size in itertools.chain(_TUNING.first_sizes, (2.0**k for k in itertools.count(1))):
                 if not (known.settled or self.budget.over()):
                     self._counted_round(min(size, self.effort))
                 if size >= self.effort:
@@ -89,6 +82,7 @@ class _Search:
         if not proved.settled:
             self.known.keep(found)
         self._learn(self.known.best is found)
+        self._log_progress(f"Round of size {size:g}")
 
     def _against_the_clock(self) -> None:
         """The threads share all at once, and each sizes its rounds by the time that has passed."""
@@ -97,26 +91,28 @@ class _Search:
 
         def sizes(pace: float) -> Iterator[float]:
             while not budget.over():
-                yield max(_FIRST_SIZES[0], pace * (time.monotonic() - began) / max(1, self.scale))
+                yield max(_TUNING.first_sizes[0], pace * (time.monotonic() - began) / max(1, self.scale))
 
         def prove() -> None:
-            for size in sizes(_PROVING_PACE):
+            for size in sizes(_TUNING.proving_pace):
                 self._prove(known, size)
+                self._log_progress(f"Proving round of size {size:.2g}")
 
         proving = in_background(prove)
         size = took = 0.0
-        for paced in sizes(_ANNEALING_PACE):
-            large = len(self.net.operator) > _LARGE
+        for paced in sizes(_TUNING.annealing_pace):
+            large = len(self.net.operator) > _TUNING.many_flights
             if not (self.prover.is_hopeless(known) or (large and known.far_from_proof)):
                 size = paced
-            elif took * _GROWTH**2 < budget.left:
-                size = _GROWTH * size if size else paced
+            elif took * _TUNING.growth**2 < budget.left:
+                size = _TUNING.growth * size if size else paced
             else:
-                size *= _GROWTH**3  # There is time for only one more, which cools by the clock.
+                size *= _TUNING.growth**3  # There is time for only one more, which cools by the clock.
             started = time.monotonic()
             found = self._anneal(known, size, "first", budget.until(proving.done))
             took = time.monotonic() - started
             self._learn(known.best is found)
+            self._log_progress(f"Annealing round of size {size:.2g}")
             if proving.done():
                 break
         self.budget.wait_for(proving)
@@ -124,23 +120,31 @@ class _Search:
     def _anneal(self, known: Incumbent, size: float, thread: str, budget: Budget) -> Solution:
         net, scale, seed = self.net, self.scale, f"{self.batch.settings.seed} {size} {thread}"
         if size >= 1 and self.prover.is_hopeless(known):
-            scale = max(scale, min(_QUEUE_SCALE[thread], _QUEUE_FACTOR * scale))
-        work = size * scale * annealing.ROUND
-        known.keep(annealing.made_whole(net, known.best, max(work, annealing.ROUND / 2), seed, budget))
-        gently = self.gently and not known.far_from_proof
-        known.keep(found := annealing.annealed(net, known.best, work, seed, budget, gently))
+            most = _TUNING.first_queue_scale if thread == "first" else _TUNING.second_queue_scale
+            scale = max(scale, min(most, _TUNING.queue_factor * scale))
+        work = size * scale * _TUNING.work
+        known.keep(annealing.made_whole(net, known.best, max(work, _TUNING.work / 2), seed, budget))
+        polishing = self.polishing and not known.far_from_proof
+        known.keep(found := annealing.annealed(net, known.best, work, seed, budget, polishing))
         return found
 
     def _learn(self, won: bool) -> None:
         """Keep a way of annealing for as long as it gives the best schedule."""
         if not won:
-            self.gently = not self.gently
+            self.polishing = not self.polishing
 
     def _prove(self, known: Incumbent, size: float) -> None:
         """Bound and prove. Where that cannot help, anneal on this thread too."""
         seed = f"{self.batch.settings.seed} {size}"
-        if self.net.cost.size > _LARGEST_RELAXED or not self.prover.advance(known, size, seed, self.budget):
+        if self.net.cost.size > _TUNING.largest_relaxed or not self.prover.advance(
+            known, size, seed, self.budget
+        ):
             self._anneal(known, size, "second", self.budget.until(lambda: known.settled))
+
+    def _log_progress(self, stage: str) -> None:
+        best, bound = self.known.best, self.known.bound
+        found = f"objective {best.cost:.6g}" if best.whole else f"{(best.routes < 0).sum()} still left out"
+        _log.info("%s: %s, bound %.6g, after %.2f s.", stage, found, bound, time.monotonic() - self.began)
 
     def _outcome(self, best: Solution, bound: float) -> Outcome:
         if not best.whole:

@@ -12,7 +12,7 @@ from tfmp.model.checks.legs import Indices, ranges
 
 
 class Window(NamedTuple):
-    """A track: one flight on one route. It may take off at the step `first` plus a wait below `width`."""
+    """One flight on one of its routes. It may take off at the step `first` plus a wait below `width`."""
 
     flight: str
     option: int
@@ -20,25 +20,25 @@ class Window(NamedTuple):
     width: int
 
 
-class TrackConflicts(NamedTuple):
-    """The conflicts of track t are those from first[t] up to first[t + 1]. Each is listed from both sides.
+class RouteConflicts(NamedTuple):
+    """The conflicts of route r are those from first[r] up to first[r + 1]. Each is listed from both sides.
 
-    If t waits w steps on the ground and track[k] waits v, they conflict when low[k] ≤ v − w ≤ high[k].
-    `barred` is [track, wait]: the take-offs that conflict with a fixed flight.
+    If r waits w steps on the ground and route[k] waits v, they conflict when low[k] ≤ v − w ≤ high[k].
+    `barred` is [route, wait]: the take-offs that conflict with a fixed flight.
     """
 
     first: Indices
-    track: Indices
+    route: Indices
     low: Indices
     high: Indices
     barred: NDArray[np.bool]
 
 
-def no_conflicts(tracks: int, width: int) -> TrackConflicts:
-    """Return the conflicts of tracks under sectors, which have none."""
+def no_conflicts(routes: int, width: int) -> RouteConflicts:
+    """Return the conflicts of routes under sectors, which have none."""
     empty = np.zeros(0, np.int64)
-    return TrackConflicts(
-        np.zeros(tracks + 1, np.int64), empty, empty, empty, np.zeros((tracks, width), bool)
+    return RouteConflicts(
+        np.zeros(routes + 1, np.int64), empty, empty, empty, np.zeros((routes, width), bool)
     )
 
 
@@ -57,38 +57,38 @@ class ConflictTable:
         """Return the table of a scenario on separated paths, and None under sectors."""
         return None if scenario.separation is None else cls(scenario)
 
-    def among(self, windows: Sequence[Window], fixed: Schedule) -> TrackConflicts:
-        """Return the conflicts that some tracks can have with each other and with the fixed flights.
+    def among(self, windows: Sequence[Window], fixed: Schedule) -> RouteConflicts:
+        """Return the conflicts that some routes can have with each other and with the fixed flights.
 
-        A plan in `fixed` is ignored if its flight is among the tracks.
+        A plan in `fixed` is ignored if its flight is among the routes.
         """
         self._cover(windows, fixed)
         flight, option, first, width = np.array([(self._number[w[0]], *w[1:]) for w in windows]).T
         path = flight * self._options + option
         count = self._first[path + 1] - self._first[path]
-        track = np.repeat(np.arange(len(path)), count)
+        route = np.repeat(np.arange(len(path)), count)
         other, low, high = self._table[:, ranges(self._first[path], count)]
 
-        # Each other path is a track of the batch, or has a fixed take-off, or is not flown.
+        # Each other path is a route of the batch, or has a fixed take-off, or is not flown.
         others, which = np.unique(other, return_inverse=True)
-        tracks, moving = {p: t for t, p in enumerate(path.tolist())}, set(flight.tolist())
-        other_track = np.array([tracks.get(p, -1) for p in others.tolist()], np.int64)[which]
+        routes, moving = {p: r for r, p in enumerate(path.tolist())}, set(flight.tolist())
+        other_route = np.array([routes.get(p, -1) for p in others.tolist()], np.int64)[which]
         take_off = np.array([self._take_off(p, fixed, moving) for p in others.tolist()], np.int64)[which]
 
         # A fixed flight bars a run of waits. Mark where each run begins and ends, and add up the marks.
         k = np.flatnonzero(take_off >= 0)
-        ahead, widest = take_off[k] - first[track[k]], int(width.max())
+        ahead, widest = take_off[k] - first[route[k]], int(width.max())
         marks = np.zeros((len(path), widest + 1), np.int64)
-        np.add.at(marks, (track[k], (ahead - high[k]).clip(0, widest)), 1)
-        np.add.at(marks, (track[k], (ahead - low[k] + 1).clip(0, widest)), -1)
+        np.add.at(marks, (route[k], (ahead - high[k]).clip(0, widest)), 1)
+        np.add.at(marks, (route[k], (ahead - low[k] + 1).clip(0, widest)), -1)
 
-        # Between two tracks, shifts of take-offs become differences of waits, as far as their windows reach.
-        offset = first[other_track] - first[track]
-        low = np.maximum(low - offset, 1 - width[track])
-        high = np.minimum(high - offset, width[other_track] - 1)
-        k = np.flatnonzero((other_track >= 0) & (low <= high))
-        starts = np.searchsorted(track[k], np.arange(len(path) + 1))
-        return TrackConflicts(starts, other_track[k], low[k], high[k], marks.cumsum(axis=1)[:, :-1] > 0)
+        # Between two routes, shifts of take-offs become differences of waits, as far as their windows reach.
+        offset = first[other_route] - first[route]
+        low = np.maximum(low - offset, 1 - width[route])
+        high = np.minimum(high - offset, width[other_route] - 1)
+        k = np.flatnonzero((other_route >= 0) & (low <= high))
+        starts = np.searchsorted(route[k], np.arange(len(path) + 1))
+        return RouteConflicts(starts, other_route[k], low[k], high[k], marks.cumsum(axis=1)[:, :-1] > 0)
 
     def _take_off(self, path: int, fixed: Schedule, moving: set[int]) -> int:
         """Return the step at which a fixed flight takes off on this path, or -1."""

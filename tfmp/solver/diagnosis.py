@@ -60,7 +60,7 @@ def diagnose(scenario: Scenario, settings: Settings, proved: bool, budget: Budge
             if others := named(resources)[1:]:
                 cause += f" Also overloaded: {_some(others)}."
         else:
-            flights = [f for f, track in enumerate(attempt.tracks) if track < 0]
+            flights = [f for f, route in enumerate(attempt.routes) if route < 0]
             left = net.room - paths_of(net, attempt).cells(net).sum(axis=1).astype(int)
             resources = _fullest(net, left, flights, names)[:5]
             lack = f"no place at {_some(named(resources))}"
@@ -135,10 +135,12 @@ def _fullest(
     """Return the resources that these flights find full within their windows, most often full first."""
     full: Counter[int] = Counter()
     for f in flights:
-        for t in range(net.first_track[f], net.first_track[f + 1]):
-            full[net.origin[t]] += (room[net.departure_cell[t] :][: net.width[t]] <= 0).sum()
-            for e in range(net.first_event[t], net.first_event[t + 1]):
-                full[net.resource[e]] += (room[net.cell[e] :][: net.width[t] + net.stay[e] - 1] <= 0).sum()
+        for route in range(net.first_route[f], net.first_route[f + 1]):
+            full[net.origin[route]] += (room[net.departure_cell[route] :][: net.width[route]] <= 0).sum()
+            for e in range(net.first_event[route], net.first_event[route + 1]):
+                full[net.resource[e]] += (
+                    room[net.cell[e] :][: net.width[route] + net.stay[e] - 1] <= 0
+                ).sum()
     return [names[r] for r, steps in full.most_common() if steps]
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from tfmp.model.result import is_proved
 from tfmp.solver.network import Solution
+from tfmp.solver.tuning import TUNING
 
 
 class Incumbent:
@@ -30,7 +31,7 @@ class Incumbent:
     @property
     def far_from_proof(self) -> bool:
         """Return whether the bound is too far off to guide the search for a good schedule."""
-        return self.bound < 0.75 * self.best.cost
+        return self.bound < TUNING.rounds.useful_bound * self.best.cost
 
     @property
     def settled(self) -> bool:

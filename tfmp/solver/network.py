@@ -1,6 +1,6 @@
 """A batch as flat arrays, in which each flight is a shortest path over (event, wait).
 
-A *track* is one flight on one route option. Its *events* are its sector entries and its arrival.
+A *route* is one flight on one of its route options. Its *events* are its sector entries and its arrival.
 A *wait* counts steps after the event's earliest time. A *cell* is one resource in one step.
 """
 
@@ -25,10 +25,10 @@ Room = NDArray[np.int32]
 class Network(NamedTuple):
     """The network of one batch. It holds plain arrays and numbers only, so that compiled code can take it."""
 
-    # By flight. Its tracks are first_track[f] up to first_track[f + 1].
-    first_track: Ints
+    # By flight. Its routes are first_route[f] up to first_route[f + 1].
+    first_route: Ints
     operator: Ints
-    # By track. Its events are first_event[t] up to first_event[t + 1].
+    # By route. Its events are first_event[r] up to first_event[r + 1].
     first_event: Ints
     flight: Ints
     option: Ints
@@ -37,16 +37,16 @@ class Network(NamedTuple):
     least_delay: Ints  # The total delay at wait 0.
     origin: Ints  # The resource that it departs from.
     departure_cell: Ints  # At wait 0.
-    floor: Floats  # [track, wait]: no path that arrives with this wait or more costs less.
-    # Separated paths allow no holding in the air, and have these conflicts. `TrackConflicts` explains them.
+    floor: Floats  # [route, wait]: no path that arrives with this wait or more costs less.
+    # Separated paths allow no holding in the air, and have these conflicts. `RouteConflicts` explains them.
     holding: bool
     first_conflict: Ints
-    conflict_track: Ints
+    conflict_route: Ints
     conflict_low: Ints
     conflict_high: Ints
     barred: NDArray[np.bool]
     # By event.
-    track: Ints
+    route: Ints
     resource: Ints
     start: Ints  # The time at wait 0.
     due: Ints
@@ -54,7 +54,8 @@ class Network(NamedTuple):
     priority: Floats
     cell: Ints  # At wait 0.
     shared: NDArray[np.bool]  # Whether some cell in its stretch of cells takes more than one flight.
-    cost: Floats  # [event, wait]; infinite past the track's width.
+    ample: NDArray[np.bool]  # Whether every cell in that stretch has room for more flights than there are.
+    cost: Floats  # [event, wait]; infinite past the route's width.
     inner_costs: bool  # Whether any event but a take-off or a landing can cost something.
     # peers[first_peer[e]:last_peer[e]] are the events at e's resource that it can meet, earliest due first.
     peers: Ints
@@ -78,16 +79,16 @@ class Network(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """Each flight's track (-1 if left out), the wait at each event of the chosen tracks, and the cost."""
+    """Each flight's route (-1 if left out), the wait at each event of the chosen routes, and the cost."""
 
-    tracks: Ints
+    routes: Ints
     waits: Ints
     cost: float
 
     @property
     def whole(self) -> bool:
         """Return whether every flight has a place."""
-        return bool((self.tracks >= 0).all())
+        return bool((self.routes >= 0).all())
 
     @property
     def to_beat(self) -> float:
@@ -127,8 +128,8 @@ def by_departure(batch: Batch) -> Ints:
 def build(batch: Batch) -> Network:
     """Return the network of a batch with at least one flight."""
     owners: list[Flight] = []
-    routes: list[RouteOption] = []
-    tracks: list[tuple[int, ...]] = []
+    flown: list[RouteOption] = []
+    rows: list[tuple[int, ...]] = []
     for f, request in enumerate(batch.requests):
         flight, arrival = request.flight, request.flight.arrival
         # A pad that is closed until the end of the window makes the window shorter.
@@ -137,27 +138,27 @@ def build(batch: Batch) -> Network:
             least = request.earliest + (option.duration - flight.duration if k else 0)
             width = max(1, last_landing - arrival - least + 1)
             battery = width if (holding := batch.most_holding(option)) is None else holding
-            tracks.append((f, k, width, battery, least, flight.departure, request.earliest, arrival))
+            rows.append((f, k, width, battery, least, flight.departure, request.earliest, arrival))
             owners.append(flight)
-            routes.append(option)
-    columns = np.array(tracks, np.int64).T.copy()
+            flown.append(option)
+    columns = np.array(rows, np.int64).T.copy()
     flights, options, widths, batteries, least_delay, departures, earliest, arrivals = columns
-    names, first_event, origins, track, resource, offset, stays, margins = events_of(
-        owners, routes, batch.buffer
+    names, first_event, origins, route, resource, offset, stays, margins = events_of(
+        owners, flown, batch.buffer
     )
     width, stays = int(widths.max()), stays + margins
     if (
-        cells := len(track) * (width + batch.buffer) + int(offset[first_event[1:] - 1].sum())
+        cells := len(route) * (width + batch.buffer) + int(offset[first_event[1:] - 1].sum())
     ) > limits.SOLVER_CELLS:
         raise InputError(
             f"too large to solve at once: sector visits × maximum delay is {cells:,}, and the "
             f"limit is {limits.SOLVER_CELLS:,}; lower the maximum delay, or set a horizon"
         )
-    dues = departures[track] + offset
-    start = dues + earliest[track]
+    dues = departures[route] + offset
+    start = dues + earliest[route]
     dues[first_event[1:] - 1] = arrivals
     fixed = _fixed_uses(batch, names)
-    cells_of, shared, room = _cells(
+    cells_of, least_room, most_room, room = _cells(
         batch,
         names,
         fixed,
@@ -167,15 +168,15 @@ def build(batch: Batch) -> Network:
     )
     priority = np.array([flight.priority for flight in owners], np.float64)
     cost, floor = _delay_costs(batch, flights, priority, least_delay, first_event, width)
-    _add_fixed_order_costs(batch.settings, fixed, resource, start, dues, priority[track], cost)
+    _add_fixed_order_costs(batch.settings, fixed, resource, start, dues, priority[route], cost)
     if widths.min() < width:
-        cost[np.arange(width) >= widths[track][:, None]] = np.inf
+        cost[np.arange(width) >= widths[route][:, None]] = np.inf
 
-    conflicts = no_conflicts(len(tracks), width)
+    conflicts = no_conflicts(len(rows), width)
     if batch.conflicts:
-        names_by_track = (batch.requests[f].flight.id for f in flights.tolist())
+        names_by_route = (batch.requests[f].flight.id for f in flights.tolist())
         windows = map(
-            Window, names_by_track, options.tolist(), start[first_event[:-1]].tolist(), widths.tolist()
+            Window, names_by_route, options.tolist(), start[first_event[:-1]].tolist(), widths.tolist()
         )
         conflicts = batch.conflicts.among(list(windows), batch.fixed_plans)
 
@@ -189,7 +190,7 @@ def build(batch: Batch) -> Network:
     counts, delays = np.array(list(shares.values()), np.float64).T.copy()
     operators = {name: k for k, name in enumerate(shares)}
     return Network(
-        first_track=np.searchsorted(flights, np.arange(len(batch.requests) + 1)),
+        first_route=np.searchsorted(flights, np.arange(len(batch.requests) + 1)),
         operator=np.array([operators[request.flight.operator] for request in batch.requests], np.int64),
         first_event=first_event,
         flight=flights,
@@ -198,22 +199,23 @@ def build(batch: Batch) -> Network:
         battery=batteries,
         least_delay=least_delay,
         origin=origins,
-        departure_cell=cells_of[len(track) :].copy(),
+        departure_cell=cells_of[len(route) :].copy(),
         floor=floor,
         holding=batch.conflicts is None,
         first_conflict=conflicts.first,
-        conflict_track=conflicts.track,
+        conflict_route=conflicts.route,
         conflict_low=conflicts.low,
         conflict_high=conflicts.high,
         barred=conflicts.barred,
-        track=track,
+        route=route,
         resource=resource,
         start=start,
         due=dues,
         stay=stays,
-        priority=priority[track],
-        cell=cells_of[: len(track)].copy(),
-        shared=shared[: len(track)].copy(),
+        priority=priority[route],
+        cell=cells_of[: len(route)].copy(),
+        shared=most_room[: len(route)] > 1,
+        ample=least_room[: len(route)] > len(batch.requests),
         cost=cost,
         inner_costs=settings.penalised in ("reversals", "overtaking"),
         peers=peers,
@@ -225,8 +227,13 @@ def build(batch: Batch) -> Network:
         share_delay=delays,
         reversal_price=float(weights.get("reversals", 0)),
         overtaking_price=float(weights.get("overtaking", 0)),
-        absence_price=float(20 * (1 + settings.weight) * (1 + settings.alpha * floor.max())),
+        absence_price=float(absence_price(settings, floor.max())),
     )
+
+
+def absence_price(settings: Settings, dearest: Floats) -> Floats:
+    """Return a price for leaving a flight out that is far above the dearest delay on the ground."""
+    return 20 * (1 + settings.weight) * (1 + settings.alpha * dearest)
 
 
 def _fixed_uses(batch: Batch, names: list[Resource]) -> _FixedUses:
@@ -242,9 +249,10 @@ def _fixed_uses(batch: Batch, names: list[Resource]) -> _FixedUses:
 
 def _cells(
     batch: Batch, names: list[Resource], fixed: _FixedUses, resource: Ints, start: Ints, span: Ints
-) -> tuple[Ints, NDArray[np.bool], Room]:
-    """Return the first cell of each window of `span` steps, whether it is shared, and each cell's room.
+) -> tuple[Ints, Room, Room, Room]:
+    """Return each window's first cell, the least and the most room in its stretch, and each cell's room.
 
+    A window is `span` steps of a resource from `start` on.
     Only the steps that some flight can reach are numbered, so that a far-off departure costs no memory.
     """
     # Windows that overlap form a stretch of cells. Steps are keyed so that resources never overlap.
@@ -274,8 +282,9 @@ def _cells(
             for steps in (fixed.start, fixed.end)
         )
         room -= np.cumsum(taken - returned)[:-1]
-    shared = np.maximum.reduceat(room, first_cell) > 1
-    return cell_of(key), shared[np.searchsorted(firsts, key, "right") - 1], room
+    stretch = np.searchsorted(firsts, key, "right") - 1
+    least, most = (extreme.reduceat(room, first_cell)[stretch] for extreme in (np.minimum, np.maximum))
+    return cell_of(key), least, most, room
 
 
 def _delay_costs(
@@ -284,7 +293,7 @@ def _delay_costs(
     """Return `cost` and `floor`. The cost [2] splits into a term at departure and a term at arrival."""
     settings, waits = batch.settings, np.arange(width, dtype=np.float64)
     earliest, expected = np.array([(r.earliest, r.expected) for r in batch.requests])[flight].T
-    # Most tracks begin at the same delay, so each row of powers is computed once.
+    # Most routes begin at the same delay, so each row of powers is computed once.
     (grounds, ground_row), (totals, total_row) = (
         np.unique(a, return_inverse=True) for a in (earliest, least_delay)
     )
@@ -331,17 +340,17 @@ def to_schedule(batch: Batch, net: Network, solution: Solution) -> dict[str, Pla
         net.option.tolist(),
     )
     return {
-        request.flight.id: Plan(options[t], tuple(times[first[t] : first[t + 1]]))
-        for request, t in zip(batch.requests, solution.tracks.tolist())
-        if t >= 0
+        request.flight.id: Plan(options[r], tuple(times[first[r] : first[r + 1]]))
+        for request, r in zip(batch.requests, solution.routes.tolist())
+        if r >= 0
     }
 
 
 def from_schedule(batch: Batch, net: Network, schedule: Schedule) -> tuple[Ints, Ints]:
-    """Return the tracks and waits of a valid schedule of some of the flights."""
-    tracks, times = np.full(len(batch.requests), -1, np.int64), net.start.copy()
-    for t, (f, option) in enumerate(zip(net.flight.tolist(), net.option.tolist()) if schedule else ()):
+    """Return the routes and waits of a valid schedule of some of the flights."""
+    routes, times = np.full(len(batch.requests), -1, np.int64), net.start.copy()
+    for r, (f, option) in enumerate(zip(net.flight.tolist(), net.option.tolist()) if schedule else ()):
         plan = schedule.get(batch.requests[f].flight.id)
         if plan is not None and plan.option == option:
-            tracks[f], times[net.first_event[t] : net.first_event[t + 1]] = t, plan.times
-    return tracks, times - net.start
+            routes[f], times[net.first_event[r] : net.first_event[r + 1]] = r, plan.times
+    return routes, times - net.start

@@ -43,7 +43,7 @@ class Program:
 
     def __init__(self, scenario: Scenario, settings: Settings) -> None:
         self._scenario, self._settings = scenario, settings.with_rule("textbook").replace(horizon=None)
-        self.model, self._tracks = _built(scenario, self._settings)
+        self.model, self._routes = _built(scenario, self._settings)
         self._one = self.model.var_by_name(textbook.ONE)
         self._as_built = self._fingerprint()
 
@@ -54,7 +54,7 @@ class Program:
         landing. A sector's name stands for the first entry into it. Outside the steps at which the event
         can happen, w is an expression that is fixed at 0 or 1.
         """
-        events = self._routes(flight)[0].events
+        events = self._routes_of(flight)[0].events
         sectors = [visit.resource[1] for visit in events[:-1]]
         if event in sectors:
             event = sectors.index(str(event))
@@ -68,7 +68,7 @@ class Program:
 
     def delay(self, flight: str) -> mip.LinExpr:
         """Return a flight's total delay in steps: how much later than it asked it lands."""
-        landings = [track.events[-1] for track in self._routes(flight)]
+        landings = [route.events[-1] for route in self._routes_of(flight)]
         delay = mip.xsum((t - event.due) * event.at(t) for event in landings for t in event.steps)
         return delay + self._one - 1  # Even with no room to wait, it then holds a variable.
 
@@ -123,17 +123,17 @@ class Program:
         facts = {name: f"{size:,}" for name, size in sizes.items()}
         return summary_html(f"The integer program of {self._scenario.name}", facts)
 
-    def _routes(self, name: str) -> list[textbook.Track]:
+    def _routes_of(self, name: str) -> list[textbook.Route]:
         flight = flight_named(self._scenario, name)
-        return [track for track in self._tracks if track.request.flight is flight]
+        return [route for route in self._routes if route.request.flight is flight]
 
     def _schedule(self) -> Schedule:
-        events = (event for track in self._tracks for event in track.events)
+        events = (event for route in self._routes for event in route.events)
         if any(1e-4 < w.x < 1 - 1e-4 for event in events for w in event.by if not isinstance(w, int)):
             raise InputError(
                 "the answer flies fractions of drones, so it is no schedule; keep every w binary"
             )
-        schedule = textbook.schedule_of(self._tracks)
+        schedule = textbook.schedule_of(self._routes)
         for name in self._scenario.by_id.keys() - schedule.keys():
             raise InputError(f"the changed program lets {name} stay on the ground for good")
         return schedule
@@ -156,7 +156,7 @@ def program_file(scenario: Scenario, settings: Settings, kind: Literal["lp", "mp
     return _file(_built(scenario, settings)[0], kind)
 
 
-def _built(scenario: Scenario, settings: Settings) -> tuple[NamedModel, list[textbook.Track]]:
+def _built(scenario: Scenario, settings: Settings) -> tuple[NamedModel, list[textbook.Route]]:
     if not scenario.flights:
         raise InputError("a scenario with no flights has no integer program")
     return textbook.build(Batch.whole(scenario, settings))

@@ -1,5 +1,6 @@
 """Serve flights as a queue: each flight in turn takes its cheapest path through the capacity left."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,8 +13,9 @@ from tfmp.model.schedule import Use, uses
 from tfmp.solver import network
 from tfmp.solver.batch import Batch, Request
 from tfmp.solver.budget import Budget
-from tfmp.solver.search import annealing
+from tfmp.solver.search import annealing, loader
 
+_log = logging.getLogger(__name__)
 # The steps of delay that are looked at first, and at most; and the size of the network of one group.
 _NARROWEST, _WIDEST, _GROUP_SIZE = 32, 2**17, 4_000_000
 
@@ -29,7 +31,7 @@ def serve(batch: Batch, budget: Budget, key: Callable[[Flight], Any]) -> Schedul
     power = 1 + batch.settings.epsilon
     waiting = sorted(batch.requests, key=lambda request: key(request.flight))
     events = sum(len(option.route) + 1 for r in waiting for _, option in batch.options(r)) // len(waiting)
-    annealing.prepare_for(len(waiting) * events * _NARROWEST)
+    loader.prepare_for(len(waiting) * events * _NARROWEST)
     fixed: dict[Resource, list[Use]] = defaultdict(list)
     schedule: dict[str, Plan] = {}
     width = _NARROWEST
@@ -42,15 +44,16 @@ def serve(batch: Batch, budget: Budget, key: Callable[[Flight], Any]) -> Schedul
         group = replace(batch, requests=requests, fixed=fixed, fixed_plans=schedule)
         net = network.build(group)
         found = annealing.completed(net, *network.from_schedule(group, net, {}))
-        by_track = np.add.reduceat(net.cost[np.arange(len(net.start)), found.waits], net.first_event[:-1])
+        by_route = np.add.reduceat(net.cost[np.arange(len(net.start)), found.waits], net.first_event[:-1])
         # A path that lands later than the window costs at least its delay, were it all spent on the ground.
-        beyond = net.priority[net.first_event[:-1]][found.tracks] * (width + 1) ** power
-        doubtful = np.flatnonzero((found.tracks < 0) | (by_track[found.tracks] > beyond))
+        beyond = net.priority[net.first_event[:-1]][found.routes] * (width + 1) ** power
+        doubtful = np.flatnonzero((found.routes < 0) | (by_route[found.routes] > beyond))
         served = int(doubtful[0]) if len(doubtful) else len(requests)
         plans, waiting = network.to_schedule(group, net, found), waiting[served:]
         for flight, *_ in requests[:served]:
             schedule[flight.id] = plans[flight.id]
             for use in uses(flight, plans[flight.id], batch.buffer) if waiting else ():
                 fixed[use.resource].append(use)
+        _log.info("Served %d flights in turn, and %d are left.", len(schedule), len(waiting))
         width *= 2 if len(doubtful) else 1
     return schedule

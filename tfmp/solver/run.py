@@ -14,6 +14,7 @@ from tfmp.solver.batch import Batch, Outcome
 from tfmp.solver.batch_search import solve_part
 from tfmp.solver.budget import Budget
 from tfmp.solver.diagnosis import diagnose
+from tfmp.solver.live import run_live
 from tfmp.solver.proof.relaxation import WarmStart
 from tfmp.solver.rolling import Rolling, with_popups
 from tfmp.solver.rules import Hints, solve_batch
@@ -24,7 +25,21 @@ _MOST_TO_DIAGNOSE = 5000
 
 
 def solve(scenario: Scenario, settings: Settings | None = None) -> Result:
-    """Schedule every flight. The result is checked, and says how close to optimal it is."""
+    """Schedule every flight of a scenario.
+
+    Args:
+        scenario: The flights, the capacities and the maximum delay.
+        settings: The objective, the rule and the effort. By default the total delay cost is minimised, with
+            no regard for fairness. With no `time_limit`, the same arguments give the same schedule.
+
+    Returns:
+        A result whose schedule has been checked against the scenario. Its `status` is "optimal" only if that
+        is proved, and otherwise `gap` says how far off it may be, where the rule gives a bound. If no
+        schedule was found, the status is "infeasible" or "unknown", and `diagnosis` says why.
+
+    Raises:
+        InputError: If the scenario is too large to solve at once. A horizon or a lower maximum delay helps.
+    """
     return solve_within(scenario, settings or Settings())
 
 
@@ -82,12 +97,12 @@ def _roll(scenario: Scenario, settings: Settings, budget: Budget) -> Result:
         # Once stopped, the run finishes greedily: it never drops a flight.
         share = Budget(0) if budget.stopped() else budget.part(new / (total - len(rolling.schedule)))
         # A live run must not learn whether more flights will come, so it never counts them.
-        from_the_start = not before and batch.requests[0].flight.filed is None
+        from_the_start = batch.requests[0].flight.filed is None
         whole = from_the_start if settings.rule.replans else new == total
         return solve_part(batch, before, share, whole)
 
     rolling = Rolling(scenario, settings, solver)
-    if not (rolling.run(settings.horizon) if settings.horizon else rolling.run_live()):
+    if not (rolling.run(settings.horizon) if settings.horizon else run_live(rolling, budget)):
         # The flights that it stuck on have no schedule at once either, and that solve can prove it.
         waiting = (flight for flight in scenario.flights if flight.id not in rolling.schedule)
         if total > _MOST_TO_DIAGNOSE:

@@ -48,7 +48,7 @@ def fractional(relaxation, noise):
     """Two or three paths to a flight, whatever the capacity, and small slacks."""
     net = relaxation.net
     paths, _ = relaxation.pricing.within(noise.uniform(2, 12), 2000)
-    flight, values = net.flight[paths.tracks], np.zeros(len(paths.tracks))
+    flight, values = net.flight[paths.routes], np.zeros(len(paths.routes))
     for f in np.unique(flight):
         np.add.at(values, noise.choice(np.flatnonzero(flight == f), 3), noise.dirichlet([1] * 3))
     slacks = np.arange(len(relaxation.slacks.cost))
@@ -58,13 +58,13 @@ def fractional(relaxation, noise):
 def whole(relaxation, batch, schedule):
     """The point of a real schedule, each slack at the value that it stands for."""
     net, order = relaxation.net, relaxation.order
-    tracks, waits = network.from_schedule(batch, net, schedule)
-    time, flown = net.start + waits, np.isin(net.track, tracks)
+    routes, waits = network.from_schedule(batch, net, schedule)
+    time, flown = net.start + waits, np.isin(net.route, routes)
     lead = (time[order._passed] - time[order._passer]) * flown[order._passed] * flown[order._passer]
     slack = np.zeros(len(relaxation.slacks.cost))
     np.maximum.at(slack, order._s, lead > 0)
     np.maximum.at(slack, order._x[order._x >= 0], (lead - order._lead)[order._x >= 0])
-    tails = paths_of(net, Solution(tracks, waits, 0)).tails(net).sum(axis=1)
+    tails = paths_of(net, Solution(routes, waits, 0)).tails(net).sum(axis=1)
     return relaxation.point_of(tails, np.arange(len(slack)), slack)
 
 

@@ -1,6 +1,6 @@
 """Clique cuts: of timed routes that pairwise need a cell of capacity 1, at most one is flown.
 
-A member m is a track flown at one wait w(m). Let a(m) be the event at which it leaves the first sector where
+A member m is a route flown at one wait w(m). Let a(m) be the event at which it leaves the first sector where
 it meets another member, and b(m) the event at which it enters the last. With the tails T of `cuts`:
 
     Σ over members m of (T[a(m), w(m)] − T[b(m), w(m) + 1]) ≤ 1
@@ -25,23 +25,23 @@ _BLOCK, _LARGEST = 1200, 16
 def violated(point: Point, wanted: NDArray[np.bool]) -> list[Cuts]:
     """Return clique cuts that the point violates, found greedily.
 
-    `wanted` is [track, wait]. It marks members to try in addition to those that the point uses.
+    `wanted` is [route, wait]. It marks members to try in addition to those that the point uses.
     """
     net = point.net
     if not (net.room == 1).any():
         return []
     flow = -np.diff(point.tail, axis=1)
     weight = np.add.reduceat(flow, net.first_event[:-1]) / np.diff(net.first_event)[:, None]
-    track, wait = np.nonzero((weight > 0.01) | wanted)
-    order = np.argsort(net.start[net.first_event[track]] + wait, kind="stable")
+    route, wait = np.nonzero((weight > 0.01) | wanted)
+    order = np.argsort(net.start[net.first_event[route]] + wait, kind="stable")
     blocks = (order[k : k + _BLOCK] for k in range(0, max(1, len(order) - _BLOCK // 4), 3 * _BLOCK // 4))
-    return [_block(point, track[k], wait[k], weight[track[k], wait[k]]) for k in blocks]
+    return [_block(point, route[k], wait[k], weight[route[k], wait[k]]) for k in blocks]
 
 
-def _block(point: Point, track: Ints, wait: Ints, weight: Floats) -> Cuts:
-    """Return the violated cuts among one block of members. `track`, `wait` and `weight` are [member]."""
-    net, size = point.net, len(track)
-    flight, where = net.flight[track], _meetings(point, track, wait)
+def _block(point: Point, route: Ints, wait: Ints, weight: Floats) -> Cuts:
+    """Return the violated cuts among one block of members. `route`, `wait` and `weight` are [member]."""
+    net, size = point.net, len(route)
+    flight, where = net.flight[route], _meetings(point, route, wait)
     meets = (where >= 0) | (flight[:, None] == flight)
     np.fill_diagonal(meets, False)
 
@@ -65,8 +65,8 @@ def _block(point: Point, track: Ints, wait: Ints, weight: Floats) -> Cuts:
     event = np.where(present & (flight[one] != flight[other]), where[one, other], -1)
     # It has not left the first of those sectors early, and has not entered the last one late.
     low, high = np.where(event >= 0, event + 1, len(net.start)).min(axis=2), event.max(axis=2)
-    # A track's members exclude each other only if they share a stretch.
-    twins = present & (track[one] == track[other])
+    # A route's members exclude each other only if they share a stretch.
+    twins = present & (route[one] == route[other])
     low = np.where(twins, low[:, None, :], len(net.start)).min(axis=2)
     high = np.where(twins, high[:, None, :], -1).max(axis=2)
     high = np.where((twins.sum(axis=2) > 1) & (high >= 0), np.maximum(low, high), high)
@@ -77,11 +77,11 @@ def _block(point: Point, track: Ints, wait: Ints, weight: Floats) -> Cuts:
     )
 
 
-def _meetings(point: Point, track: Ints, wait: Ints) -> NDArray[np.int32]:
+def _meetings(point: Point, route: Ints, wait: Ints) -> NDArray[np.int32]:
     """Return [member, member]: the first one's event at a cell of capacity 1 that both need, or -1."""
-    net, size = point.net, len(track)
-    count = np.diff(net.first_event)[track] - 1
-    event, member = ranges(net.first_event[track], count), np.repeat(np.arange(size), count)
+    net, size = point.net, len(route)
+    count = np.diff(net.first_event)[route] - 1
+    event, member = ranges(net.first_event[route], count), np.repeat(np.arange(size), count)
     cell = ranges(net.cell[event] + wait[member], net.stay[event])
     event, member = np.repeat(event, net.stay[event]), np.repeat(member, net.stay[event])
     use = np.flatnonzero(net.room[cell] == 1)

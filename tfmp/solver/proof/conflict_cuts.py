@@ -1,10 +1,10 @@
 """Clique cuts for separated paths: of take-offs that pairwise exclude each other, at most one is flown.
 
-With no holding, a path is a track t and a wait w. These are the nodes of the *conflict graph*. Two nodes are
+With no holding, a path is a route r and a wait w. These are the nodes of the *conflict graph*. Two nodes are
 adjacent if they conflict, belong to one flight, or need the same cell of capacity 1. For a clique Q, with the
-tails T of `cuts` and d(t) the track's departure event:
+tails T of `cuts` and d(r) the route's departure event:
 
-    Σ over (t, w) in Q of (T[d(t), w] − T[d(t), w + 1]) ≤ 1
+    Σ over (r, w) in Q of (T[d(r), w] − T[d(r), w + 1]) ≤ 1
 
 A set of nodes is held as the bits of a Python integer, so that one `&` intersects two sets.
 """
@@ -29,31 +29,31 @@ _LEAST_VIOLATION = 0.02
 def violated(point: Point, reduced_cost: Floats, margin: float) -> list[Cuts]:
     """Return maximal cliques that the point overfills, found greedily.
 
-    `reduced_cost` is [track, wait]. Unused nodes within `margin` join the cliques too, cheapest first, since
+    `reduced_cost` is [route, wait]. Unused nodes within `margin` join the cliques too, cheapest first, since
     they would otherwise take over in the next round.
     """
     net = point.net
     weight = -np.diff(point.tail[net.first_event[:-1]], axis=1)
     rank = np.where(weight > 0.005, -weight, reduced_cost)
-    track, wait = np.nonzero(rank < margin)
-    kept = np.argsort(rank[track, wait], kind="stable")[:_MOST_NODES]
-    track, wait = track[kept], wait[kept]
-    by_time = np.argsort(net.start[net.first_event[track]] + wait, kind="stable")
+    route, wait = np.nonzero(rank < margin)
+    kept = np.argsort(rank[route, wait], kind="stable")[:_MOST_NODES]
+    route, wait = route[kept], wait[kept]
+    by_time = np.argsort(net.start[net.first_event[route]] + wait, kind="stable")
     found = []
     for first in range(0, max(1, len(by_time) - _BLOCK // 4), 3 * _BLOCK // 4):
         block = np.sort(by_time[first : first + _BLOCK])
-        graph = _graph(net, track[block], wait[block])
-        cliques = _overfilled(graph, weight[track[block], wait[block]].tolist())
-        found.append(_as_cuts(point, track[block], wait[block], cliques))
+        graph = _graph(net, route[block], wait[block])
+        cliques = _overfilled(graph, weight[route[block], wait[block]].tolist())
+        found.append(_as_cuts(point, route[block], wait[block], cliques))
     return found
 
 
 def covering(point: Point, paths: Paths) -> Cuts:
     """Return maximal cliques that cover every edge among these paths, as an integer program needs."""
-    net, track, wait = point.net, paths.tracks, paths.waits[:, 0]
-    graph, cliques = _graph(net, track, wait), []
+    net, route, wait = point.net, paths.routes, paths.waits[:, 0]
+    graph, cliques = _graph(net, route, wait), []
     # Another constraint already keeps a flight to one path.
-    flight, of_flight = net.flight[track].tolist(), [0] * len(net.operator)
+    flight, of_flight = net.flight[route].tolist(), [0] * len(net.operator)
     for node, f in enumerate(flight):
         of_flight[f] |= 1 << node
     uncovered = [neighbours & ~of_flight[f] for neighbours, f in zip(graph, flight)]
@@ -65,24 +65,24 @@ def covering(point: Point, paths: Paths) -> Cuts:
             for member in members:
                 uncovered[member] &= ~inside
             cliques.append(members)
-    return _as_cuts(point, track, wait, cliques)
+    return _as_cuts(point, route, wait, cliques)
 
 
-def _graph(net: Network, track: Ints, wait: Ints) -> list[int]:
-    """Return the set of each node's neighbours. `track` and `wait` are [node]."""
-    size, width = len(track), net.cost.shape[1]
-    by_key = np.argsort(track * width + wait)
-    # In `by_key`, the nodes of track t that wait w steps or more begin at before[t × width + w].
-    before = np.searchsorted((track * width + wait)[by_key], np.arange(len(net.flight) * width + 1))
-    count = np.diff(net.first_conflict)[track]
-    node, k = np.repeat(np.arange(size), count), ranges(net.first_conflict[track], count)
-    base = net.conflict_track[k] * width
+def _graph(net: Network, route: Ints, wait: Ints) -> list[int]:
+    """Return the set of each node's neighbours. `route` and `wait` are [node]."""
+    size, width = len(route), net.cost.shape[1]
+    by_key = np.argsort(route * width + wait)
+    # In `by_key`, the nodes of route r that wait w steps or more begin at before[r × width + w].
+    before = np.searchsorted((route * width + wait)[by_key], np.arange(len(net.flight) * width + 1))
+    count = np.diff(net.first_conflict)[route]
+    node, k = np.repeat(np.arange(size), count), ranges(net.first_conflict[route], count)
+    base = net.conflict_route[k] * width
     begin = before[base + (wait[node] + net.conflict_low[k]).clip(0, width)]
     count = before[base + (wait[node] + net.conflict_high[k] + 1).clip(0, width)] - begin
     one, other = np.repeat(node, count), by_key[ranges(begin, count)]
 
-    paths = Paths(track, np.repeat(wait[:, None], np.diff(net.first_event).max(), axis=1))
-    flights = sparse.csr_array((np.ones(size), (net.flight[track], np.arange(size))))
+    paths = Paths(route, np.repeat(wait[:, None], np.diff(net.first_event).max(), axis=1))
+    flights = sparse.csr_array((np.ones(size), (net.flight[route], np.arange(size))))
     exclusive = sparse.vstack([flights, paths.cells(net)[np.flatnonzero(net.room == 1)]], format="csr")
     sharing = (exclusive.T @ exclusive).tocoo()
     edges = sparse.csr_array(
@@ -135,10 +135,10 @@ def _first(nodes: int) -> int:
     return (nodes & -nodes).bit_length() - 1
 
 
-def _as_cuts(point: Point, track: Ints, wait: Ints, cliques: list[list[int]]) -> Cuts:
+def _as_cuts(point: Point, route: Ints, wait: Ints, cliques: list[list[int]]) -> Cuts:
     cut = np.repeat(np.arange(len(cliques)), [len(members) for members in cliques])
     node = np.array([member for members in cliques for member in members], np.int64)
-    event = point.net.first_event[track[node]]
+    event = point.net.first_event[route[node]]
     return point.cuts(
         np.ones(len(cliques)), [(cut, event, wait[node], 1), (cut, event, wait[node] + 1, -1)], []
     )

@@ -55,7 +55,7 @@ def _head_on_runs(net: Network) -> tuple[Ints, Ints]:
     moves = np.flatnonzero(usable[:-1] & usable[1:])
     count = (net.last_peer - net.first_peer)[moves + 1]
     one, other = np.repeat(moves, count), net.peers[ranges(net.first_peer[moves + 1], count)]
-    opposite = np.isin(other, moves) & (net.flight[net.track[one]] < net.flight[net.track[other]])
+    opposite = np.isin(other, moves) & (net.flight[net.route[one]] < net.flight[net.route[other]])
     one, other = one[opposite], other[opposite]
     opposite = net.resource[other + 1] == net.resource[one]
     one, other = one[opposite], other[opposite]

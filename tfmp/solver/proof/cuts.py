@@ -1,7 +1,7 @@
 """Cuts: inequalities that every schedule satisfies, in a form that the pricing problem can follow.
 
-All cuts are written on *tails*. T[e, k] is 1 if the track of event e is flown and waits k steps or more at
-e, so T[e, 0] says whether the track is flown. The dual of such a cut adds a cost to (event, wait) nodes, so
+All cuts are written on *tails*. T[e, k] is 1 if the route of event e is flown and waits k steps or more at
+e, so T[e, 0] says whether the route is flown. The dual of such a cut adds a cost to (event, wait) nodes, so
 the pricing problem stays a shortest path.
 """
 
@@ -66,7 +66,7 @@ class Point(NamedTuple):
         net, width = self.net, self.net.cost.shape[1]
         row, event, wait, value = _flat(tails)
         # A flight with one route always flies it.
-        sure = (wait <= 0) & (np.diff(net.first_track) == 1)[net.flight[net.track[event]]]
+        sure = (wait <= 0) & (np.diff(net.first_route) == 1)[net.flight[net.route[event]]]
         limit = limit - np.bincount(row[sure], value[sure], len(limit))
         kept = ~sure & (wait < width) & (value != 0)
         terms = row[kept], event[kept] * width + np.maximum(0, wait[kept]), value[kept]

@@ -65,13 +65,13 @@ class DisjunctiveSearch:
         )
         self._choices, self._pairs = self._listed()
         lag = np.where(np.eye(self._zero + 1), 0, -np.inf)
-        for t, (first, last) in enumerate(zip(self._first, self._last)):
+        for r, (first, last) in enumerate(zip(self._first, self._last)):
             arcs = [(e, e + 1, net.start[e + 1] - net.start[e]) for e in range(first, last)]
             arcs += [
                 (self._zero, first, self._start[first]),
-                (last, self._zero, 1 - self._start[last] - net.width[t]),
+                (last, self._zero, 1 - self._start[last] - net.width[r]),
             ]
-            for arc in [*arcs, (last, first, net.start[first] - net.start[last] - net.battery[t])]:
+            for arc in [*arcs, (last, first, net.start[first] - net.start[last] - net.battery[r])]:
                 lag = _with(lag, arc)
         self._open = [(0.0, lag, np.arange(len(self._choices)))]
 
@@ -192,21 +192,21 @@ class DisjunctiveSearch:
         resource = np.concatenate([net.resource, net.origin])
         stay = np.concatenate([net.stay, np.ones_like(net.origin)])
         alone = [
-            net.room[c : c + net.width[net.track[e]] + s - 1].max() <= 1
+            net.room[c : c + net.width[net.route[e]] + s - 1].max() <= 1
             for (e, *_, c), s in zip(self._uses, stay)
         ]
         for a, b in combinations(range(len(resource)), 2):
             (e, e_ends, e_extra, _), (f, f_ends, f_extra, _) = self._uses[[a, b]].tolist()
-            if resource[a] == resource[b] and net.track[e] != net.track[f]:
+            if resource[a] == resource[b] and net.route[e] != net.route[f]:
                 if alone[a] and alone[b]:
                     choices.append([(e_ends, f, e_extra), (f_ends, e, f_extra)])
                 passed, passer = sorted((e, f), key=lambda k: net.due[k])
                 counts = net.due[passed] < net.due[passer] and net.priority[passer] <= net.priority[passed]
                 if counts and b < self._zero and net.ordered:
                     pairs.append((passer, passed))
-        track = np.repeat(np.arange(len(net.flight)), np.diff(net.first_conflict))
-        for k in np.flatnonzero(track < net.conflict_track):
-            e, f = self._first[track[k]], self._first[net.conflict_track[k]]
+        route = np.repeat(np.arange(len(net.flight)), np.diff(net.first_conflict))
+        for k in np.flatnonzero(route < net.conflict_route):
+            e, f = self._first[route[k]], self._first[net.conflict_route[k]]
             low, high = net.start[f] - net.start[e] + (net.conflict_low[k], net.conflict_high[k])
             choices.append([(e, f, high + 1), (f, e, 1 - low)])
         return np.array(choices, np.intp).reshape(-1, 2, 3), np.array(pairs, np.intp).reshape(-1, 2)

@@ -33,8 +33,8 @@ def branch(
     The incumbent receives the best schedule found that costs less than `aim`. CBC may be run several times,
     on programs with up to `terms` terms in all.
     """
-    net, cuts, count = relaxation.net, relaxation.binding, len(paths.tracks)
-    if len(np.unique(net.flight[paths.tracks])) < len(net.operator):
+    net, cuts, count = relaxation.net, relaxation.binding, len(paths.routes)
+    if len(np.unique(net.flight[paths.routes])) < len(net.operator):
         return math.inf
     if not net.holding:
         point = relaxation.point

@@ -47,11 +47,11 @@ class OrderCuts:
         gap, lead = np.where(alone, net.stay[passed], 0), np.where(alone, net.stay[passer], 1)
         if not net.holding:
             gap, lead = np.maximum((gap, lead), _kept_apart(net, passed, passer))
-            # With no holding, all pairs of two tracks that reverse at the same take-offs share a slack.
+            # With no holding, all pairs of two routes that reverse at the same take-offs share a slack.
             threshold = net.start[passer] - net.start[passed] - gap
             threshold -= threshold.min(initial=0)
-            tracks = net.track[passed] * len(net.flight) + net.track[passer]
-            run = np.unique(tracks * (threshold.max(initial=0) + 1) + threshold, return_inverse=True)[1]
+            routes = net.route[passed] * len(net.flight) + net.route[passer]
+            run = np.unique(routes * (threshold.max(initial=0) + 1) + threshold, return_inverse=True)[1]
         cost = np.bincount(run, counts * (net.reversal_price + net.overtaking_price * lead))
         kept = cost[run] > 0
         self._passed, self._passer, self._alone = passed[kept], passer[kept], alone[kept]
@@ -107,12 +107,12 @@ class OrderCuts:
         """Return the reversal cuts that charge for every reversal among these paths, which must not hold."""
         net, waits = self._net, np.arange(self._net.cost.shape[1])
         listed = np.zeros((len(net.flight), len(waits)), bool)
-        listed[paths.tracks, paths.waits[:, 0]] = True
+        listed[paths.routes, paths.waits[:, 0]] = True
         latest = np.where(listed, waits, -np.inf).max(axis=1)
         pairs = np.unique(self._s, return_index=True)[1]
         # The last wait at which the passer still gets ahead of some path of the other flight.
-        last = latest[net.track[self._passed[pairs]]] - self._ahead[pairs] - self._lead[pairs]
-        k, wait = np.nonzero(listed[net.track[self._passer[pairs]]] & (waits <= last[:, None]))
+        last = latest[net.route[self._passed[pairs]]] - self._ahead[pairs] - self._lead[pairs]
+        k, wait = np.nonzero(listed[net.route[self._passer[pairs]]] & (waits <= last[:, None]))
         return self._reversal_cuts(point, pairs[k], wait)
 
     def _reversal_cuts(self, point: Point, pairs: Ints, wait: Ints) -> Cuts:
@@ -249,16 +249,16 @@ def _pairs(net: Network) -> tuple[Ints, Ints]:
         first, last = np.maximum(first, place - reach // 8), np.minimum(last, place + 2 * reach)
     passed, passer = np.repeat(np.arange(len(first)), last - first), net.peers[ranges(first, last - first)]
     order = np.lexsort((passed, passed - passer))
-    order = order[net.flight[net.track[passed[order]]] != net.flight[net.track[passer[order]]]]
+    order = order[net.flight[net.route[passed[order]]] != net.flight[net.route[passer[order]]]]
     return passed[order], passer[order]
 
 
 def _kept_apart(net: Network, passed: Ints, passer: Ints) -> tuple[Ints, Ints]:
     """Return the gap and the lead that the conflicts of separated paths give each pair."""
-    tracks, width = len(net.flight), net.cost.shape[1]
+    routes, width = len(net.flight), net.cost.shape[1]
     # The two enter together when the passed flight waits `tie` steps longer than the passer.
-    tie, pair = net.start[passer] - net.start[passed], net.track[passer] * tracks + net.track[passed]
-    owner = np.repeat(np.arange(tracks), np.diff(net.first_conflict)) * tracks + net.conflict_track
+    tie, pair = net.start[passer] - net.start[passed], net.route[passer] * routes + net.route[passed]
+    owner = np.repeat(np.arange(routes), np.diff(net.first_conflict)) * routes + net.conflict_route
     order = np.lexsort((net.conflict_low, owner))
     owner, low, high = (np.append(-1, a[order]) for a in (owner, net.conflict_low, net.conflict_high))
     # Find the pair's last conflict that begins no later than a step after the tie.

@@ -24,10 +24,10 @@ def stranded(net: Network, attempt: Solution) -> list[int]:
     closed = np.concatenate([[0], np.cumsum(net.room <= 0)])
     if not closed[-1]:
         return []
-    tracks = np.flatnonzero(attempt.tracks[net.flight] < 0)
-    first, count = net.first_event[tracks], np.diff(net.first_event)[tracks]
-    leaves = (net.room[net.departure_cell[tracks, None] + waits] > 0) & (waits < net.width[tracks, None])
-    leaves &= ~net.barred[tracks]
+    routes = np.flatnonzero(attempt.routes[net.flight] < 0)
+    first, count = net.first_event[routes], np.diff(net.first_event)[routes]
+    leaves = (net.room[net.departure_cell[routes, None] + waits] > 0) & (waits < net.width[routes, None])
+    leaves &= ~net.barred[routes]
     # At each event and wait: the latest departure that gets there, which is best for the battery; else -1.
     latest = np.where(leaves, waits, -1)
     for k in range(count.max(initial=0)):
@@ -40,27 +40,27 @@ def stranded(net: Network, attempt: Solution) -> list[int]:
         offset = after * (len(waits) + 1)
         holding = np.maximum.accumulate(entering + offset, axis=1) - offset
         latest[going] = np.where((count[going] == k + 1)[:, None], entering, holding)
-    lands = (latest >= 0) & (waits - latest <= net.battery[tracks, None]) & (waits < net.width[tracks, None])
-    return sorted(set(net.flight[tracks].tolist()) - set(net.flight[tracks[lands.any(axis=1)]].tolist()))
+    lands = (latest >= 0) & (waits - latest <= net.battery[routes, None]) & (waits < net.width[routes, None])
+    return sorted(set(net.flight[routes].tolist()) - set(net.flight[routes[lands.any(axis=1)]].tolist()))
 
 
 def overloads(net: Network) -> list[Overload]:
     """Return the worst window of each resource that is asked for more steps than it has, worst first."""
-    tracks, first = np.arange(len(net.flight)), net.first_event[:-1]
-    track, resource = np.concatenate([net.track, tracks]), np.concatenate([net.resource, net.origin])
+    routes, first = np.arange(len(net.flight)), net.first_event[:-1]
+    route, resource = np.concatenate([net.route, routes]), np.concatenate([net.resource, net.origin])
     cell, stay = (
         np.concatenate([net.cell, net.departure_cell]),
-        np.concatenate([net.stay, np.ones_like(tracks)]),
+        np.concatenate([net.stay, np.ones_like(routes)]),
     )
     time = np.concatenate([net.start, net.start[first]])
     # Only what a flight uses on all of its routes is unavoidable.
-    order = np.lexsort((net.flight[track], resource))
-    flight, resource = net.flight[track][order], resource[order]
+    order = np.lexsort((net.flight[route], resource))
+    flight, resource = net.flight[route][order], resource[order]
     groups = np.flatnonzero(np.diff(resource * len(net.operator) + flight, prepend=-1))
     # Of a route's several visits to a sector, the shortest stands for all.
-    another = np.diff(resource * len(tracks) + track[order], prepend=-1) != 0
-    sure = np.add.reduceat(another, groups, dtype=np.int64) == np.diff(net.first_track)[flight[groups]]
-    span = net.width[track] - 1 + stay
+    another = np.diff(resource * len(routes) + route[order], prepend=-1) != 0
+    sure = np.add.reduceat(another, groups, dtype=np.int64) == np.diff(net.first_route)[flight[groups]]
+    span = net.width[route] - 1 + stay
     opens, begins, needs = (np.minimum.reduceat(a[order], groups)[sure] for a in (cell, time, stay))
     closes, ends = (np.maximum.reduceat((a + span)[order], groups)[sure] for a in (cell, time))
     flight, resource = flight[groups][sure], resource[groups][sure]

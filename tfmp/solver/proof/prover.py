@@ -12,26 +12,10 @@ from tfmp.solver.network import Network, Solution
 from tfmp.solver.proof import disjunctive, master, rounding
 from tfmp.solver.proof.relaxation import Relaxation, WarmStart, cannot_fit
 from tfmp.solver.search import annealing, loader
+from tfmp.solver.search.moves import queue_length
+from tfmp.solver.tuning import TUNING
 
-# These were tuned on generated scenarios, seeds 101 to 106.
-# What a round of size 1 may spend on 100 flights: the relaxation's work, disjunctive nodes and CBC's nodes.
-_WORK, _DISJUNCTIVE_NODES, _NODES = 4e8, 2000, 100
-_STEPS, _MOST_PASSES = 150, 40
-# Paths to a flight in the first restricted master, and the factor by which each later one grows.
-_FIRST_COLUMNS, _GROWTH = 5.0, 2.5
-# CBC gets a program with up to this many terms in a round of size 1, and never more paths than this.
-_TERMS, _MOST_PATHS = 40_000, 150_000
-# On separated paths with order cuts, all runs of CBC on one master get this share of those terms.
-_ORDERED_SHARE = 0.5
-# Cuts for overtaking make CBC about this much slower on the same number of terms.
-_OVERTAKING_WEIGHT = 4
-# With no more flights than this split between paths, CBC finds the best schedule sooner than a dive does,
-# unless order is penalised.
-_FEW = 45
-# A dive that ends this much dearer than the best schedule is not repeated until the duals have settled.
-_POOR = 1.15
-# With more flights than this, in queues longer than this, a bound that is far off stays so.
-_HOPELESS_FLIGHTS, _HOPELESS_QUEUE = 16, 1.5
+_TUNING = TUNING.proof
 
 
 class Prover:
@@ -41,15 +25,15 @@ class Prover:
         self._net, self._scale, self._effort, self._warm_start = net, max(1, scale), effort, warm_start
         self._disjunctive = disjunctive.DisjunctiveSearch(net) if disjunctive.suits(net) else None
         self._relaxation: Relaxation | None = None
-        self._heuristic_columns = self._proof_columns = _FIRST_COLUMNS * max(10, len(net.operator))
+        self._heuristic_columns = self._proof_columns = _TUNING.first_paths * max(10, len(net.operator))
         self._dives_pay = True
 
     def is_hopeless(self, incumbent: Incumbent) -> bool:
         """Return whether the flights wait in long queues, and the bound is far off."""
         return (
-            len(self._net.operator) > _HOPELESS_FLIGHTS
+            len(self._net.operator) > _TUNING.hopeless_flights
             and incumbent.far_from_proof
-            and annealing.queue_length(self._net, incumbent.best) > _HOPELESS_QUEUE
+            and queue_length(self._net, incumbent.best) > _TUNING.hopeless_queue
         )
 
     def head_start(self, start: Solution, budget: Budget) -> float:
@@ -62,7 +46,7 @@ class Prover:
             return -math.inf
         relaxation = Relaxation(self._net, start)
         relaxation.resume(last)
-        relaxation.improve(_STEPS, budget)
+        relaxation.improve(_TUNING.relaxation_steps, budget)
         if budget.timed:
             self._relaxation = relaxation
         return relaxation.bound
@@ -74,9 +58,12 @@ class Prover:
         """
         # The first round reaches further than its size, since most light cases end in it.
         reach = max(size, min(0.5, 2.5 * self._effort))
-        work, budget = max(0.3, size) * self._scale * _WORK, budget.until(lambda: incumbent.settled)
+        work, budget = (
+            max(0.3, size) * self._scale * _TUNING.relaxation_work,
+            budget.until(lambda: incumbent.settled),
+        )
         if self._disjunctive:
-            self._disjunctive.search(incumbent, int(reach * _DISJUNCTIVE_NODES), budget)
+            self._disjunctive.search(incumbent, int(reach * _TUNING.disjunctive_nodes), budget)
         if budget.over():
             return True
         if (
@@ -91,18 +78,20 @@ class Prover:
         if converged and incumbent.best.whole and self.is_hopeless(incumbent):
             return False
         # First use a restricted master to find a better schedule, then ever larger ones to raise the bound.
-        heuristic = converged and ((relaxation.undecided <= _FEW and not self._net.ordered) or size >= 4)
+        heuristic = converged and (
+            (relaxation.undecided <= _TUNING.few_undecided and not self._net.ordered) or size >= 4
+        )
         if heuristic and self._branch(
             relaxation, incumbent, self._heuristic_columns, reach, budget, heuristic=True
         ):
-            self._heuristic_columns *= _GROWTH
+            self._heuristic_columns *= _TUNING.path_growth
             self._proof_columns = max(self._proof_columns, self._heuristic_columns)
         if (self._dives_pay or relaxation.stalled) and not budget.over():
             self._dive(relaxation, incumbent, size, seed, budget.part(0.8))
         while converged and self._branch(
             relaxation, incumbent, self._proof_columns, reach, budget, heuristic=False
         ):
-            self._proof_columns *= _GROWTH
+            self._proof_columns *= _TUNING.path_growth
         return True
 
     def _relax(self, incumbent: Incumbent, work: float, budget: Budget) -> Relaxation:
@@ -110,7 +99,7 @@ class Prover:
         relaxation.keep(incumbent.best)
         end = relaxation.work + work
         while True:
-            relaxation.improve(_STEPS, budget)
+            relaxation.improve(_TUNING.relaxation_steps, budget)
             incumbent.prove(relaxation.bound)
             if budget.over() or relaxation.work > end or relaxation.stalled:
                 break
@@ -123,13 +112,15 @@ class Prover:
         self, relaxation: Relaxation, incumbent: Incumbent, size: float, seed: str, budget: Budget
     ) -> None:
         net, work = self._net, size * self._scale
-        passes = int(min(_MOST_PASSES, max(2, work * _WORK / relaxation.round_work)))
+        passes = int(
+            min(_TUNING.most_dive_passes, max(2, work * _TUNING.relaxation_work / relaxation.round_work))
+        )
         found = annealing.completed(net, *rounding.dive(relaxation, passes, seed, budget.part(0.8)))
         incumbent.keep(found)
         if not budget.timed or loader.compiled_kernel():
-            work = min(work, self._scale) * annealing.ROUND / 10
-            incumbent.keep(found := annealing.annealed(net, found, work, seed, budget, gently=True))
-        self._dives_pay = found.cost < _POOR * incumbent.best.cost
+            work = min(work, self._scale) * TUNING.rounds.work / 10
+            incumbent.keep(found := annealing.annealed(net, found, work, seed, budget, polishing=True))
+        self._dives_pay = found.cost < _TUNING.poor_dive * incumbent.best.cost
 
     def _branch(
         self,
@@ -145,13 +136,14 @@ class Prover:
         A schedule costs at least the relaxation's bound plus the reduced costs of its paths. So one with a
         path that was left out costs at least `outside`, and CBC need only bound the rest.
         """
-        terms, nodes = reach * _TERMS, int(reach * _NODES)
+        terms, nodes = reach * _TUNING.cbc_terms, int(reach * _TUNING.cbc_nodes)
         if budget.timed:
             budget = budget.part(min(1, reach * (1 if heuristic else 4) / max(1e-3, budget.left)))
-            terms, nodes = 4 * terms, nodes * (3 if heuristic else 1000)
+            terms *= _TUNING.timed_term_factor
+            nodes *= _TUNING.timed_search_node_factor if heuristic else _TUNING.timed_proof_node_factor
         elif self._net.overtaking_price:
-            terms /= _OVERTAKING_WEIGHT
-        if budget.over() or most > _MOST_PATHS or most * relaxation.density > terms:
+            terms /= _TUNING.overtaking_slowdown
+        if budget.over() or most > _TUNING.most_paths or most * relaxation.density > terms:
             return False
         paths, excess = relaxation.pricing.within(
             min(incumbent.best.to_beat - relaxation.bound, 1e18), int(most)
@@ -163,7 +155,7 @@ class Prover:
             return True
         # With order penalised, separated paths make far more terms than the density suggests.
         dense = self._net.ordered and not self._net.holding and not budget.timed
-        in_all = _ORDERED_SHARE * terms if dense else math.inf
+        in_all = _TUNING.ordered_share * terms if dense else math.inf
         inside = master.branch(relaxation, paths, incumbent, aim, nodes, budget, in_all)
         incumbent.prove(min(inside, outside))
         return inside >= min(aim, incumbent.best.to_beat) * (1 - 2e-4) - 2e-4 and excess < math.inf

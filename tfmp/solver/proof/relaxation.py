@@ -93,7 +93,7 @@ class Relaxation:
         self._cut_dual: Floats = np.zeros(len(self.cuts.limit))
         self._cut_idle: Floats = self._cut_dual.copy()
         self.paths = self._flown = paths_of(net, start)
-        self.values: Floats = np.ones(len(self.paths.tracks))
+        self.values: Floats = np.ones(len(self.paths.routes))
         self._path_idle: Floats = np.zeros(len(self.values))
         self._add_paths(self.pricing)
         self._hash = np.random.default_rng(0).random(self.cuts.matrix.shape[1])
@@ -201,7 +201,7 @@ class Relaxation:
         net, other = self.net, copy.copy(self)
         other._closed = closed = _closures(net, room, barred)
         _, event, wait = fixed.nodes(net)
-        closed[np.isin(net.flight[net.track], net.flight[fixed.tracks])] = 4 * net.absence_price
+        closed[np.isin(net.flight[net.route], net.flight[fixed.routes])] = 4 * net.absence_price
         closed[event, wait] = 0
         usable = self.paths.costs(net._replace(cost=closed)) < net.absence_price
         other.paths, other.values = self.paths.take(usable), self.values[usable]
@@ -211,9 +211,9 @@ class Relaxation:
 
     def restricted_master(self, paths: Paths, cuts: Cuts) -> RestrictedMaster:
         """Return the program over these paths, with these cuts and each cell that they could overfill."""
-        net, count = self.net, len(paths.tracks)
+        net, count = self.net, len(paths.routes)
         flights, on_cells, on_tails = len(net.operator), paths.cells(net), paths.tails(net)
-        owner = net.flight[paths.tracks], np.arange(count)
+        owner = net.flight[paths.routes], np.arange(count)
         by_flight = sparse.csr_array((np.ones(count), owner), shape=(flights, count))
         cells = np.flatnonzero(np.diff((on_cells @ by_flight.T).indptr) > net.room)
         on_slacks = cuts.matrix[:, net.cost.size :]
@@ -269,7 +269,7 @@ class Relaxation:
 
     def _add_paths(self, pricing: Pricing) -> None:
         paths = self.paths.join(pricing.through(_PATH_MARGIN * self.unit)).join(self._flown)
-        values, idle = (np.pad(a, (0, len(paths.tracks) - len(a))) for a in (self.values, self._path_idle))
+        values, idle = (np.pad(a, (0, len(paths.routes) - len(a))) for a in (self.values, self._path_idle))
         alive = np.flatnonzero(idle < _PATH_LIFE)
         keep = alive[paths.take(alive).distinct()]
         self.paths, self.values, self._path_idle = paths.take(keep), values[keep], idle[keep]
@@ -293,8 +293,8 @@ def cannot_fit(net: Network, start: Solution, work: float, budget: Budget) -> bo
 
 def _layout(net: Network) -> bytes:
     """Return a digest of all that paths and cuts rest on, which is everything but the costs."""
-    routes = net.first_track, net.first_event, net.width, net.resource, net.start, net.due, net.stay
-    conflicts = net.first_conflict, net.conflict_track, net.conflict_low, net.conflict_high, net.barred
+    routes = net.first_route, net.first_event, net.width, net.resource, net.start, net.due, net.stay
+    conflicts = net.first_conflict, net.conflict_route, net.conflict_low, net.conflict_high, net.barred
     digest = hashlib.sha256(bytes([net.holding]))
     for part in (*routes, *conflicts, net.priority, net.cell, net.departure_cell, net.room):
         digest.update(len(part).to_bytes(8) + part.tobytes())
@@ -314,9 +314,9 @@ def _closures(net: Network, room: Room, barred: np.ndarray) -> Floats:
 
 def _step_cost(net: Network, start: Solution) -> float:
     """Return what one more step of delay costs the average flight of a schedule."""
-    tracks = start.tracks[start.tracks >= 0]
-    wait = np.minimum(start.waits[net.first_event[tracks + 1] - 1] // 2 + 1, net.floor.shape[1] - 1)
-    rise = net.floor[tracks, wait] - net.floor[tracks, wait - 1]
+    routes = start.routes[start.routes >= 0]
+    wait = np.minimum(start.waits[net.first_event[routes + 1] - 1] // 2 + 1, net.floor.shape[1] - 1)
+    rise = net.floor[routes, wait] - net.floor[routes, wait - 1]
     return max(1.0, rise.sum() / max(1, len(rise)))
 
 

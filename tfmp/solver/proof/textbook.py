@@ -71,7 +71,7 @@ class Event:
 
 
 @dataclass(frozen=True)
-class Track:
+class Route:
     """One flight on one of its routes."""
 
     request: Request
@@ -83,14 +83,14 @@ def optimise(batch: Batch, budget: Budget) -> Outcome:
     """Hand the whole program to CBC. With no deadline it runs until it has a proof."""
 
     def run() -> Outcome:
-        model, tracks = build(batch)
+        model, routes = build(batch)
         answer = cbc.solve_integer(model, budget.part(0.93), patience=0.05 * budget.left)
-        return Outcome(schedule_of(tracks) if answer.found else None, max(0, answer.bound))
+        return Outcome(schedule_of(routes) if answer.found else None, max(0, answer.bound))
 
     return budget.wait_for(in_background(run), grace=0.8) or Outcome(None)
 
 
-def build(batch: Batch) -> tuple[NamedModel, list[Track]]:
+def build(batch: Batch) -> tuple[NamedModel, list[Route]]:
     """Return the program, and its variables by route."""
     if (size := network.size(batch)) > limits.TEXTBOOK_CELLS:
         raise InputError(
@@ -99,31 +99,31 @@ def build(batch: Batch) -> tuple[NamedModel, list[Track]]:
         )
     cbc.require()
     model = NamedModel()
-    tracks = [track for request in batch.requests for track in variables(model, batch, request)]
-    departure_capacity(model, batch, tracks)
-    arrival_capacity(model, batch, tracks)
-    sector_capacity(model, batch, tracks)
-    least_stay(model, tracks)
-    no_going_back(model, tracks)
-    battery(model, batch, tracks)
-    orders = separation(model, batch, tracks)
-    penalties: dict[str, Callable[[NamedModel, Batch, list[Track]], mip.LinExpr]] = {
+    routes = [route for request in batch.requests for route in variables(model, batch, request)]
+    departure_capacity(model, batch, routes)
+    arrival_capacity(model, batch, routes)
+    sector_capacity(model, batch, routes)
+    least_stay(model, routes)
+    no_going_back(model, routes)
+    battery(model, batch, routes)
+    orders = separation(model, batch, routes)
+    penalties: dict[str, Callable[[NamedModel, Batch, list[Route]], mip.LinExpr]] = {
         "reversals": partial(reversals, orders=orders),
         "overtaking": overtaking,
         "time-order": time_order_deviation,
         "operators": worst_operator,
     }
     penalty = penalties.get(batch.settings.penalised)
-    unfairness = batch.settings.weight * penalty(model, batch, tracks) if penalty else 0
+    unfairness = batch.settings.weight * penalty(model, batch, routes) if penalty else 0
     # CBC leaves an objective's constant out of its cutoffs and files, so a fixed variable carries it.
-    objective = total_delay_cost(batch, tracks) + unfairness
+    objective = total_delay_cost(batch, routes) + unfairness
     one = model.add_var(ONE, lb=1, ub=1)
     model.require(one == 1, "constant")  # An MPS file would leave out a variable that is in no row.
     model.objective = objective - objective.const + objective.const * one
-    return model, tracks
+    return model, routes
 
 
-def variables(model: NamedModel, batch: Batch, request: Request) -> Iterator[Track]:
+def variables(model: NamedModel, batch: Batch, request: Request) -> Iterator[Route]:
     """Add binary w within each window [3h], with w = 1 at the window's end on exactly one route [3e]."""
     flight, options = request.flight, batch.options(request)
     name = model.word(flight.id)
@@ -145,65 +145,65 @@ def variables(model: NamedModel, batch: Batch, request: Request) -> Iterator[Tra
             by = [*(model.binary(f"w_{who}_{where}_{t}") for t in range(first, first + width)), last]
             offset = time - times[0]
             events.append(Event(flight.id, resource, due, first, by, flight.priority, k, offset, who, where))
-        yield Track(request, k, events)
+        yield Route(request, k, events)
 
 
-def departure_capacity(model: NamedModel, batch: Batch, tracks: list[Track]) -> None:
+def departure_capacity(model: NamedModel, batch: Batch, routes: list[Route]) -> None:
     """[3a] Σ (w(departure, t) − w(departure, t−1)) ≤ D(k, t)."""
     use: Usage = defaultdict(list)
-    for track in tracks:
-        for t in track.events[0].steps:
-            use[("departure", track.request.flight.origin), t].append(track.events[0].at(t))
+    for route in routes:
+        for t in route.events[0].steps:
+            use[("departure", route.request.flight.origin), t].append(route.events[0].at(t))
     _within_capacity(model, batch, use)
 
 
-def arrival_capacity(model: NamedModel, batch: Batch, tracks: list[Track]) -> None:
+def arrival_capacity(model: NamedModel, batch: Batch, routes: list[Route]) -> None:
     """[3b] Σ (w(arrival, t) − w(arrival, t−1)) ≤ A(k, t)."""
     use: Usage = defaultdict(list)
-    for track in tracks:
-        for t in track.events[-1].steps:
-            use[track.events[-1].resource, t].append(track.events[-1].at(t))
+    for route in routes:
+        for t in route.events[-1].steps:
+            use[route.events[-1].resource, t].append(route.events[-1].at(t))
     _within_capacity(model, batch, use)
 
 
-def sector_capacity(model: NamedModel, batch: Batch, tracks: list[Track]) -> None:
+def sector_capacity(model: NamedModel, batch: Batch, routes: list[Route]) -> None:
     """[3c] Σ (w(sector, t) − w(next sector, t − margin)) ≤ C(j, t), over all visits."""
     use: Usage = defaultdict(list)
-    for track in tracks:
-        margins = track.request.flight.options[track.option].margins(batch.buffer)
-        for (event, following), margin in zip(pairwise(track.events), margins):
+    for route in routes:
+        margins = route.request.flight.options[route.option].margins(batch.buffer)
+        for (event, following), margin in zip(pairwise(route.events), margins):
             for t in range(event.first, following.steps[-1] + margin):
                 use[event.resource, t].append(event.w(t) - following.w(t - margin))
     _within_capacity(model, batch, use)
 
 
-def least_stay(model: NamedModel, tracks: list[Track]) -> None:
+def least_stay(model: NamedModel, routes: list[Route]) -> None:
     """[3f] w(next sector, t + least stay) ≤ w(sector, t)."""
-    for track in tracks:
-        for event, following in pairwise(track.events):
+    for route in routes:
+        for event, following in pairwise(route.events):
             for t, here, there in zip(event.steps, event.by[:-1], following.by):
                 model.require(there <= here, f"stay_{event.name}_{t}")
 
 
-def no_going_back(model: NamedModel, tracks: list[Track]) -> None:
+def no_going_back(model: NamedModel, routes: list[Route]) -> None:
     """[3g] w(t−1) ≤ w(t)."""
-    for track in tracks:
-        for event in track.events:
+    for route in routes:
+        for event in route.events:
             for t, (earlier, later) in zip(event.steps[1:], pairwise(event.by)):
                 model.require(earlier <= later, f"onward_{event.name}_{t}")
 
 
-def battery(model: NamedModel, batch: Batch, tracks: list[Track]) -> None:
+def battery(model: NamedModel, batch: Batch, routes: list[Route]) -> None:
     """w(departure, t) ≤ w(arrival, t + flight time + the holding allowed)."""
-    for track in tracks:
-        holding = batch.most_holding(track.request.flight.options[track.option])
+    for route in routes:
+        holding = batch.most_holding(route.request.flight.options[route.option])
         if holding is not None:
-            leaves, lands = track.events[0], track.events[-1]
+            leaves, lands = route.events[0], route.events[-1]
             for t, left, landed in zip(leaves.steps, leaves.by, lands.by[holding:-1]):
                 model.require(left <= landed, f"battery_{leaves.who}_{t}")
 
 
-def separation(model: NamedModel, batch: Batch, tracks: list[Track]) -> Orders:
+def separation(model: NamedModel, batch: Batch, routes: list[Route]) -> Orders:
     """Where g may not leave a to b steps after f, a binary y says whether it leaves later than that.
 
     At every step t, w(g, t + b) ≤ w(f, t − 1) + 1 − y, and w(f, t) ≤ w(g, t + a − 1) + y. A take-off that
@@ -212,10 +212,10 @@ def separation(model: NamedModel, batch: Batch, tracks: list[Track]) -> Orders:
     orders: Orders = defaultdict(list)
     if batch.conflicts is None:
         return orders
-    departures = [track.events[0] for track in tracks]
-    windows = [Window(f.flight, track.option, f.first, len(f.by)) for track, f in zip(tracks, departures)]
+    departures = [route.events[0] for route in routes]
+    windows = [Window(f.flight, route.option, f.first, len(f.by)) for route, f in zip(routes, departures)]
     found = batch.conflicts.among(windows, batch.fixed_plans)
-    if (size := len(found.track) * found.barred.shape[1]) > limits.TEXTBOOK_CELLS:
+    if (size := len(found.route) * found.barred.shape[1]) > limits.TEXTBOOK_CELLS:
         raise InputError(
             f"the textbook program needs {size:,} constraints to separate the paths; "
             f"the limit is {limits.TEXTBOOK_CELLS:,}"
@@ -224,9 +224,9 @@ def separation(model: NamedModel, batch: Batch, tracks: list[Track]) -> Orders:
         if barred := [f.at(t) for t, is_barred in zip(f.steps, found.barred[number]) if is_barred]:
             model.require(mip.xsum(barred) <= 0, f"barred_{f.who}")
         for k in range(found.first[number], found.first[number + 1]):
-            if found.track[k] < number:
+            if found.route[k] < number:
                 continue
-            g = departures[found.track[k]]
+            g = departures[found.route[k]]
             a, b = (int(shift[k]) + g.first - f.first for shift in (found.low, found.high))
             y = model.binary(f"y_{f.who}_{g.who}")
             for t in f.steps:
@@ -237,24 +237,24 @@ def separation(model: NamedModel, batch: Batch, tracks: list[Track]) -> Orders:
     return orders
 
 
-def total_delay_cost(batch: Batch, tracks: list[Track]) -> mip.LinExpr:
+def total_delay_cost(batch: Batch, routes: list[Route]) -> mip.LinExpr:
     """[2] Σ α·TD^(1+ε) on arrival − (α−1)·GD^(1+ε) on departure, times the priority."""
     terms = []
-    for track in tracks:
-        leaves, lands = track.events[0], track.events[-1]
+    for route in routes:
+        leaves, lands = route.events[0], route.events[-1]
         costs = [delay_cost(t - leaves.due, 0, batch.settings) * leaves.at(t) for t in leaves.steps]
         costs += [delay_cost(0, t - lands.due, batch.settings) * lands.at(t) for t in lands.steps]
         terms.append(leaves.priority * mip.xsum(costs))
     return mip.xsum(terms)
 
 
-def reversals(model: NamedModel, batch: Batch, tracks: list[Track], orders: Orders) -> mip.LinExpr:
+def reversals(model: NamedModel, batch: Batch, routes: list[Route], orders: Orders) -> mip.LinExpr:
     """[4, 5] Σ s, with s ≥ w(g, t) − w(f, t) at every t, where f is due before g.
 
     On separated paths, s is also 1 if the order of the two take-offs is enough to put g ahead.
     """
     slacks = []
-    for f, g, gaps in _out_of_order(batch, tracks):
+    for f, g, gaps in _out_of_order(batch, routes):
         pair = f"{f.who}_{g.name}"
         slacks.append(model.continuous(f"s_{pair}"))
         for t, gap in enumerate(gaps, g.first):
@@ -265,31 +265,31 @@ def reversals(model: NamedModel, batch: Batch, tracks: list[Track], orders: Orde
     return mip.xsum(slacks)
 
 
-def overtaking(model: NamedModel, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
+def overtaking(model: NamedModel, batch: Batch, routes: list[Route]) -> mip.LinExpr:
     """[6, 7] Σ s(t), with s(t) ≥ w(g, t) − w(f, t), where f is due before g."""
     slacks = []
-    for f, g, gaps in _out_of_order(batch, tracks):
+    for f, g, gaps in _out_of_order(batch, routes):
         for t, gap in enumerate(gaps, g.first):
             slacks.append(model.continuous(f"s_{f.who}_{g.name}_{t}"))
             model.require(slacks[-1] >= gap, f"overtaking_{f.who}_{g.name}_{t}")
     return mip.xsum(slacks)
 
 
-def time_order_deviation(model: NamedModel, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
+def time_order_deviation(model: NamedModel, batch: Batch, routes: list[Route]) -> mip.LinExpr:
     """[9] Σ max(0, TD − expected delay)^(1+ε) on arrival."""
     power = 1 + batch.settings.epsilon
     return mip.xsum(
-        max(0, t - track.events[-1].due - track.request.expected) ** power * track.events[-1].at(t)
-        for track in tracks
-        for t in track.events[-1].steps
+        max(0, t - route.events[-1].due - route.request.expected) ** power * route.events[-1].at(t)
+        for route in routes
+        for t in route.events[-1].steps
     )
 
 
-def worst_operator(model: NamedModel, batch: Batch, tracks: list[Track]) -> mip.LinExpr:
+def worst_operator(model: NamedModel, batch: Batch, routes: list[Route]) -> mip.LinExpr:
     """The number of flights × z, with z ≥ each operator's mean total delay."""
     worst, shares = model.continuous("worst_mean_delay"), batch.shares()
     for operator, share in shares.items():
-        arrivals = [track.events[-1] for track in tracks if track.request.flight.operator == operator]
+        arrivals = [route.events[-1] for route in routes if route.request.flight.operator == operator]
         delay = mip.xsum((t - event.due) * event.at(t) for event in arrivals for t in event.steps)
         model.require(share.flights * worst >= delay + share.delay, f"operator_{model.word(operator)}")
     return sum(share.flights for share in shares.values()) * worst
@@ -309,11 +309,11 @@ def capacity_name(model: NamedModel, resource: Resource, step: int) -> str:
     return f"{resource[0]}_{model.word(resource[1])}_{step}"
 
 
-def _out_of_order(batch: Batch, tracks: list[Track]) -> Iterator[tuple[Event, Event, list[Term]]]:
+def _out_of_order(batch: Batch, routes: list[Route]) -> Iterator[tuple[Event, Event, list[Term]]]:
     """Yield each pair f, g that can be reversed, with a list: by step, 1 if g has entered and f has not."""
     visits = defaultdict(list)
-    for track in tracks:
-        for event in track.events:
+    for route in routes:
+        for event in route.events:
             visits[event.resource].append(event)
     for resource, events in visits.items():
         events += [
@@ -325,7 +325,7 @@ def _out_of_order(batch: Batch, tracks: list[Track]) -> Iterator[tuple[Event, Ev
                 yield f, g, [g.w(t) - f.w(t) + f.by[-1] - 1 for t in range(g.first, f.steps[-1])]
 
 
-def schedule_of(tracks: list[Track]) -> dict[str, Plan]:
+def schedule_of(routes: list[Route]) -> dict[str, Plan]:
     """Return the plans that the variables of a solved program stand for."""
 
     def when(event: Event) -> float:
@@ -333,7 +333,7 @@ def schedule_of(tracks: list[Track]) -> dict[str, Plan]:
         return next(reached, math.inf)
 
     return {
-        track.request.flight.id: Plan(track.option, tuple(int(when(event)) for event in track.events))
-        for track in tracks
-        if when(track.events[0]) < math.inf
+        route.request.flight.id: Plan(route.option, tuple(int(when(event)) for event in route.events))
+        for route in routes
+        if when(route.events[0]) < math.inf
     }

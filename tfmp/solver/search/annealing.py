@@ -10,78 +10,28 @@ import numpy as np
 from tfmp.solver.budget import Budget
 from tfmp.solver.network import Ints, Network, Solution
 from tfmp.solver.search import kernel, loader
+from tfmp.solver.search.moves import mean_wait, moves_for, queue_length
+from tfmp.solver.tuning import TUNING
 
-# Work is counted by the kernel, roughly in array reads. This much takes about 20 ms.
-_CHUNK = 3_000_000
-# The work of a round of size 1 on 100 flights.
-ROUND = 200e6
-# Past this size plain Python is slower than waiting for the compiled kernel.
-_PLAIN_SIZE = 1_000_000
-# Temperatures, as multiples of the mean avoidable cost of a flight.
-_HOT, _COLD = 0.9, 0.075
-# The temperature at which room is made for flights left out, as a share of the price of leaving one out.
-_MELTING = 1 / 30
-# The work of a quench, for each flight.
-_QUENCH = 10_000
+_TUNING = TUNING.annealing
 
 
-def prepare_for(size: int) -> None:
-    """If `completed` will need the compiled kernel for a network of this size, let it load meanwhile."""
-    if size > _PLAIN_SIZE:
-        loader.compiled_kernel()
-
-
-def completed(net: Network, tracks: Ints, waits: Ints, order: Ints | None = None) -> Solution:
-    """Keep the given tracks, and give each other flight its cheapest free path, in order."""
-    loops = loader.compiled_kernel(None) if net.cost.size > _PLAIN_SIZE else loader.any_kernel()
-    state = kernel.new_state(net, tracks, waits, 0)
-    (loops or kernel).complete(net, state, np.arange(len(tracks)) if order is None else order)
+def completed(net: Network, routes: Ints, waits: Ints, order: Ints | None = None) -> Solution:
+    """Keep the given routes, and give each other flight its cheapest free path, in order."""
+    state = kernel.new_state(net, routes, waits, 0)
+    loader.kernel_for(net.cost.size).complete(net, state, np.arange(len(routes)) if order is None else order)
     return _best(state)
-
-
-def moves_for(net: Network, schedule: Solution | None = None) -> kernel.Moves:
-    """Return the mix of moves that suits a network and a schedule of it, with every flight in focus."""
-    flights, first = len(net.operator), net.first_event[net.first_track[:-1]]
-    load = np.bincount(net.resource, net.stay / np.maximum(1, net.room[net.cell]))[net.resource]
-    # Sorting puts the first visit to the busiest resource at the head of each track's events.
-    busiest = np.lexsort((-load, net.track))[first]
-    stay, longest_stay = round(net.stay.sum() / len(net.stay)), int(net.stay.max())
-    # The more that holding costs (α), the more seldom it pays to hold for the sake of those that follow.
-    last, wait = net.first_event[1] - 1, net.width[0] - 1
-    alpha = net.cost[last, wait] / max(1e-9, net.floor[0, wait])
-    eager_odds = float(1 / max(1, alpha) ** 2)
-    return kernel.Moves(
-        focus=np.arange(flights),
-        turn=busiest - first,
-        stay=stay,
-        longest_stay=longest_stay,
-        exact=not net.holding or longest_stay > kernel.LONGEST_STAY,
-        queue_odds=0.25 + eager_odds / 2 if schedule and _reordering_pays(net, schedule, alpha) else 0.0,
-        eager_odds=eager_odds,
-    )
-
-
-def _reordering_pays(net: Network, schedule: Solution, alpha: float) -> bool:
-    """Return whether flights wait about as long as they fly, in queues that none of them joins twice."""
-    if queue_length(net, schedule) < alpha / 2 * len(net.stay) / len(net.flight):
-        return False
-    return len(np.unique(net.resource * len(net.flight) + net.track)) == len(net.track)
-
-
-def queue_length(net: Network, schedule: Solution) -> float:
-    """Return how many flights could cross a sector, one by one, while the usual flight waits."""
-    return _mean_wait(net, schedule) * len(net.stay) / int(net.stay.sum())
 
 
 def made_whole(net: Network, start: Solution, work: float, seed: str, budget: Budget) -> Solution:
     """Repair a schedule that leaves flights out, by annealing so hot that cost hardly matters."""
     if start.whole or not (begun := _begin(net, start, seed, budget)):
         return start
-    (loops, state), heat, moves = begun, _MELTING * net.absence_price, moves_for(net, start)
-    for _ in range(max(1, round(work / _CHUNK))):
+    (loops, state), heat, moves = begun, _TUNING.repair_temperature * net.absence_price, moves_for(net, start)
+    for _ in range(max(1, round(work / _TUNING.chunk_work))):
         if _best(state).whole or budget.over():
             break
-        loops.anneal(net, state, moves, int(min(work, _CHUNK)), heat, heat)
+        _run(loops, net, state, moves, min(work, _TUNING.chunk_work), heat, heat)
     return _best(state)
 
 
@@ -91,12 +41,12 @@ def annealed(
     work: float,
     seed: str,
     budget: Budget,
-    gently: bool = False,
+    polishing: bool = False,
     focus: Ints | None = None,
 ) -> Solution:
     """Anneal once from hot to cold, and return a schedule that is no worse than the start.
 
-    The run cools faster if the deadline is near. With `gently` it starts cool, to polish a good schedule.
+    The run cools faster if the deadline is near. A `polishing` run starts cool, to keep a good start.
     Moves begin only at the flights in `focus`, if that is given.
     """
     if not (begun := _begin(net, start, seed, budget)):
@@ -105,14 +55,16 @@ def annealed(
     if focus is not None:
         moves = moves._replace(focus=focus)
     hot, cold = _temperatures(net, start)
-    if gently:
-        hot, cold = 0.15 * hot, 0.4 * cold
-    chunks = max(1, round(work / _CHUNK))
+    if polishing:
+        hot, cold = _TUNING.polishing_hot * hot, _TUNING.polishing_cold * cold
+    chunks = max(1, round(work / _TUNING.chunk_work))
     for before, after in _stages(chunks, budget):
         temperatures = (hot + (cold - hot) * min(1, progress) for progress in (before, after))
-        loops.anneal(net, state, moves, int(work / chunks), *temperatures)
+        _run(loops, net, state, moves, work / chunks, *temperatures)
     # A short quench settles what the last temperature left loose.
-    loops.anneal(net, state, moves._replace(exact=True), int(min(work / 20, _CHUNK)), cold / 2, cold / 20)
+    _run(
+        loops, net, state, moves._replace(exact=True), min(work / 20, _TUNING.chunk_work), cold / 2, cold / 20
+    )
     return _best(state)
 
 
@@ -121,8 +73,20 @@ def quenched(net: Network, start: Solution, focus: Ints, seed: str, budget: Budg
     if not len(focus) or not (begun := _begin(net, start, seed, budget)):
         return start
     (loops, state), moves = begun, moves_for(net)._replace(focus=focus, exact=True)
-    loops.anneal(net, state, moves, _QUENCH * len(focus), 1e-9, 1e-9)
+    _run(loops, net, state, moves, _TUNING.quench_work * len(focus), 1e-9, 1e-9)
     return _best(state)
+
+
+def _run(
+    loops: ModuleType,
+    net: Network,
+    state: kernel.State,
+    moves: kernel.Moves,
+    work: float,
+    hot: float,
+    cold: float,
+) -> None:
+    loops.anneal(net, state, moves, int(work * loader.work_share()), hot, cold)
 
 
 def _stages(chunks: int, budget: Budget) -> Iterator[tuple[float, float]]:
@@ -134,15 +98,10 @@ def _stages(chunks: int, budget: Budget) -> Iterator[tuple[float, float]]:
         progress = max(after, 1.02 * (time.monotonic() - began) / seconds)
 
 
-def _mean_wait(net: Network, solution: Solution) -> float:
-    placed = solution.tracks[solution.tracks >= 0]
-    return float(solution.waits[net.first_event[placed + 1] - 1].sum() / max(1, len(placed)))
-
-
 def _temperatures(net: Network, solution: Solution) -> tuple[float, float]:
     """Return the first and the last temperature, from what the flights of a schedule could save."""
-    placed = solution.tracks[solution.tracks >= 0]
-    avoidable = solution.cost - net.absence_price * (len(solution.tracks) - len(placed))
+    placed = solution.routes[solution.routes >= 0]
+    avoidable = solution.cost - net.absence_price * (len(solution.routes) - len(placed))
     avoidable -= net.floor[placed, 0].sum()
     delays = net.least_delay[placed] + solution.waits[net.first_event[placed + 1] - 1]
     by_operator = net.share_delay + np.bincount(
@@ -152,11 +111,11 @@ def _temperatures(net: Network, solution: Solution) -> tuple[float, float]:
     mean = max(0.5, float(avoidable) / max(1, len(placed)))
     # To get from one order to another, a run must be able to afford a reversal on the way.
     barrier = min(net.reversal_price + net.overtaking_price, 10 * mean)
-    hot, cold = _HOT * mean, _COLD * min(mean, 2 * mean**0.5)
-    if net.holding and queue_length(net, solution) > 2.5:
+    hot, cold = _TUNING.hot * mean, _TUNING.cold * min(mean, 2 * mean**0.5)
+    if net.holding and queue_length(net, solution) > _TUNING.long_queue:
         # A move gains or loses about one flight's stay, however long the queue is.
-        stay_cost = float(net.stay.mean()) * mean / _mean_wait(net, solution)
-        hot, cold = min(hot, 5.5 * stay_cost), max(cold, 0.35 * stay_cost)
+        stay_cost = float(net.stay.mean()) * mean / mean_wait(net, solution)
+        hot, cold = min(hot, _TUNING.queue_hot * stay_cost), max(cold, _TUNING.queue_cold * stay_cost)
     return max(hot, barrier, cold), cold
 
 
@@ -164,13 +123,12 @@ def _begin(
     net: Network, start: Solution, seed: str, budget: Budget
 ) -> tuple[ModuleType, kernel.State] | None:
     """Return the compiled loops and their state, unless the budget runs out while they compile."""
-    while not (loops := loader.compiled_kernel(0.02)):
-        if budget.over():
-            return None
-    state = kernel.new_state(net, start.tracks, start.waits, random.Random(seed).getrandbits(31))
-    loops.complete(net, state, np.arange(len(start.tracks)))
+    if not (loops := loader.wait_for_kernel(budget.over)):
+        return None
+    state = kernel.new_state(net, start.routes, start.waits, random.Random(seed).getrandbits(31))
+    loops.complete(net, state, np.arange(len(start.routes)))
     return loops, state
 
 
 def _best(state: kernel.State) -> Solution:
-    return Solution(state.best_tracks, state.best_waits, float(state.costs[1]))
+    return Solution(state.best_routes, state.best_waits, float(state.costs[1]))

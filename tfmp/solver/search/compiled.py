@@ -4,35 +4,27 @@ import gc
 import hashlib
 import inspect
 from pathlib import Path
-from typing import Any
 
-import numba
-from numba.extending import register_jitable
+import numpy as np
 
 from tfmp.model import Capacity, Flight, Scenario, Settings
 from tfmp.solver import network
 from tfmp.solver.batch import Batch
 from tfmp.solver.network import Ints, Network
-from tfmp.solver.search import annealing, kernel, numba_extensions
+from tfmp.solver.search import kernel, numba_extensions
 from tfmp.solver.search.kernel.cells import bit_length
+from tfmp.solver.search.moves import moves_for
 from tfmp.solver.search.numba_extensions import reference
 
-# The loops never allocate, and run several times faster with no reference counting.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 _MODULES = [module for _, module in inspect.getmembers(kernel, inspect.ismodule)]
 _SOURCES = [*map(inspect.getfile, [*_MODULES, numba_extensions]), __file__]
 _VERSION = hashlib.sha256(b"".join(Path(file).read_bytes() for file in _SOURCES)).hexdigest()[:16]
+_entry_point = numba_extensions.entry_point(_VERSION)
 
 for _module in _MODULES:
     for _, _helper in inspect.getmembers(_module, inspect.isfunction):
         if _helper.__module__ == _module.__name__ and _helper is not bit_length:
-            register_jitable(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(_helper)
-
-
-def _entry_point(loop: Any) -> Any:
-    # Numba's cache watches only the file of the entry point, so its name stands for all the other files.
-    loop.__qualname__ = f"{loop.__name__}_{_VERSION}"
-    return numba.njit(nogil=True, **_OPTIONS)(loop)
+            numba_extensions.register_helper(_helper)
 
 
 @_entry_point
@@ -49,17 +41,19 @@ def anneal(
     kernel.anneal(reference(net), reference(state), reference(moves), work, hot, cold)
 
 
-try:
-    complete.enable_caching()
-    anneal.enable_caching()
-    CACHE: Path | None = Path(anneal.stats.cache_path)
-except RuntimeError:  # Nowhere to write: each process compiles for itself.
-    CACHE = None
+@_entry_point
+def replan(net: Network, state: kernel.State, moves: kernel.Moves, plan: kernel.Replan) -> None:
+    """Run `kernel.replan`."""
+    kernel.replan(reference(net), reference(state), reference(moves), reference(plan))
+
+
+# None if there is nowhere to write: each process then compiles for itself.
+CACHE = numba_extensions.cache_folder(replan)
 
 
 def is_cached() -> bool:
     """Return whether the disk seems to hold this version. A wrong guess only costs time."""
-    return CACHE is not None and any(CACHE.glob(f"*.{anneal.__qualname__}-*.nbc"))
+    return CACHE is not None and any(CACHE.glob(f"*.{replan.__qualname__}-*.nbc"))
 
 
 def load() -> None:
@@ -70,7 +64,9 @@ def load() -> None:
     net = network.build(batch)
     state = kernel.new_state(net, *network.from_schedule(batch, net, {}), 0)
     complete(net, state, net.flight)
-    anneal(net, state, annealing.moves_for(net), 1, 1.0, 1.0)
+    anneal(net, state, moves_for(net), 1, 1.0, 1.0)
+    plan = kernel.Replan(net.flight, state.routes, state.waits, np.array([-1]), 1, 1.0, 1.0, 1, 1.0, 1.0)
+    replan(net, state, moves_for(net), plan)
 
 
 if __name__ == "__main__":

@@ -1,21 +1,61 @@
-"""Two things that the kernel needs and Numba lacks, written with Numba's low-level extension API.
+"""All our uses of Numba, which include some of its private interfaces. No other module imports it.
+
+`requirements.txt` therefore allows only versions that have been tried, and
+`tests/solver/search/test_numba.py` names each private interface.
 
 Numba passes a tuple to a function as all the numbers that describe its arrays, which are hundreds for the
 kernel's tuples. A `reference` is one pointer, and its fields are read in the same way. That halves the time
-to compile. The other thing is the instruction that finds a word's highest bit.
+to compile. Numba also lacks the instruction that finds a word's highest bit.
 """
 
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
+import numba
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, overload, register_model
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    models,
+    overload,
+    register_jitable,
+    register_model,
+)
 
 from tfmp.solver.search.kernel.cells import bit_length
 
 # An intrinsic is called without its first argument, which a type checker cannot tell.
 _intrinsic: Any = intrinsic
+# The loops never allocate, and run several times faster with no reference counting.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+
+
+def register_helper(function: Any) -> None:
+    """Let compiled code call a plain function. Python never calls the compiled copy, so it has no wrapper."""
+    register_jitable(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def entry_point(version: str) -> Callable[[Any], Any]:
+    """Return a decorator that compiles a function for Python to call, cached on disk under a version."""
+
+    def compile_lazily(loop: Any) -> Any:
+        # Numba's cache watches only the file of the entry point, so its name stands for all the other files.
+        loop.__qualname__ = f"{loop.__name__}_{version}"
+        try:
+            return numba.njit(nogil=True, cache=True, **_OPTIONS)(loop)
+        except RuntimeError:  # There is nowhere to write a cache.
+            return numba.njit(nogil=True, **_OPTIONS)(loop)
+
+    return compile_lazily
+
+
+def cache_folder(compiled: Any) -> Path | None:
+    """Return the folder in which an entry point is cached, if it is."""
+    return Path(folder) if (folder := compiled.stats.cache_path) else None
 
 
 class Reference(types.Type):

@@ -44,16 +44,16 @@ def _count(s: State, cell: int, count: int) -> None:
         _flip(s, cell, 1)
 
 
-def occupy(net: Network, s: State, t: int, count: int) -> None:
-    """Put a track in the sky at its waits (count 1), or take it out (count -1)."""
-    first, last = events(net, t)
+def occupy(net: Network, s: State, r: int, count: int) -> None:
+    """Put a route in the sky at its waits (count 1), or take it out (count -1)."""
+    first, last = events(net, r)
     wait = s.waits[first]
-    _count(s, net.departure_cell[t] + wait, count)
+    _count(s, net.departure_cell[r] + wait, count)
     for e in range(first, last):
         leaves = s.waits[index(e + 1)]
         cell, steps = net.cell[e] + wait, leaves - wait + net.stay[e]
         if net.shared[e]:
-            for step in range(steps):
+            for step in range(0 if net.ample[e] else steps):
                 _count(s, cell + step, count)
         else:
             while steps > WINDOW:
@@ -64,22 +64,23 @@ def occupy(net: Network, s: State, t: int, count: int) -> None:
     _count(s, net.cell[last] + wait, count)
     if is_ordered(net):
         for e in range(first, last + 1):
-            time, r = net.start[e] + s.waits[e], index(net.resource[e])
+            time, resource = net.start[e] + s.waits[e], index(net.resource[e])
             s.peer_time[index(net.place[e])] = time if count > 0 else -1
-            s.late[r] = max(s.late[r], time - net.due[e] + 1)
-    s.share_delay[net.operator[net.flight[t]]] += count * (net.least_delay[t] + wait)
-    s.tracks[net.flight[t]] = t if count > 0 else -1
+            s.late[resource] = max(s.late[resource], time - net.due[e] + 1)
+    s.share_delay[net.operator[net.flight[r]]] += count * (net.least_delay[r] + wait)
+    s.routes[net.flight[r]] = r if count > 0 else -1
     s.work[0] += 3 + (last - first) // 3
 
 
 def accept(net: Network, s: State, f: int) -> None:
     """Make a flight's path the one to return to, and the flight the owner of its cells."""
-    t = s.tracks[f]
-    if t >= 0:
-        first, last = events(net, t)
-        s.owner[net.departure_cell[t] + s.waits[first]] = f
+    r = s.routes[f]
+    if r >= 0:
+        first, last = events(net, r)
+        s.owner[net.departure_cell[r] + s.waits[first]] = f
         for e in range(first, last + 1):
             s.accepted_waits[e] = s.waits[e]
-            for wait in range(s.waits[e], s.waits[min(e + 1, last)] + net.stay[e]):
-                s.owner[index(net.cell[e] + wait)] = f
+            if not net.ample[e]:
+                for wait in range(s.waits[e], s.waits[min(e + 1, last)] + net.stay[e]):
+                    s.owner[index(net.cell[e] + wait)] = f
         s.work[0] += last - first

@@ -2,30 +2,30 @@
 
 from tfmp.solver.network import Ints, Network
 from tfmp.solver.search.kernel.cells import accept, is_full, last_full, occupy
-from tfmp.solver.search.kernel.order import price_order, track_cost
+from tfmp.solver.search.kernel.order import price_order, route_cost
 from tfmp.solver.search.kernel.state import INF, State, is_ordered, keep_if_best
 
 
-def _price_nodes(net: Network, s: State, t: int, low: int, width: int, slope: float) -> None:
+def _price_nodes(net: Network, s: State, r: int, low: int, width: int, slope: float) -> None:
     """Fill `s.node` with the cost of each event at each wait from `low` on, given the flights in the sky."""
-    first, count = net.first_event[t], net.first_event[t + 1] - net.first_event[t]
+    first, count = net.first_event[r], net.first_event[r + 1] - net.first_event[r]
     for k in range(count):
         for wait in range(low, width):
             s.node[k, wait] = net.cost[first + k, wait]
         if is_ordered(net):
             price_order(net, s, first + k, k, low, width)
     for wait in range(low, width):
-        s.node[count - 1, wait] += slope * (net.least_delay[t] + wait)
+        s.node[count - 1, wait] += slope * (net.least_delay[r] + wait)
 
 
-def _shortest(net: Network, s: State, t: int, low: int, high: int, width: int) -> float:
+def _shortest(net: Network, s: State, r: int, low: int, high: int, width: int) -> float:
     """Return the cost of the cheapest free path that leaves with a wait in [low, high).
 
     Its waits are left in `s.path`.
     """
-    first, last = net.first_event[t], net.first_event[t + 1] - 1 - net.first_event[t]
+    first, last = net.first_event[r], net.first_event[r + 1] - 1 - net.first_event[r]
     for wait in range(low, width):
-        leaves = wait < high and not is_full(s, net.departure_cell[t] + wait)
+        leaves = wait < high and not is_full(s, net.departure_cell[r] + wait)
         s.label[0, wait] = s.node[0, wait] if leaves else INF
     for k in range(last):
         cell, stay = net.cell[first + k], net.stay[first + k]
@@ -56,12 +56,12 @@ def _shortest(net: Network, s: State, t: int, low: int, high: int, width: int) -
     return best
 
 
-def _earliest(net: Network, s: State, t: int, most_holding: int, width: int) -> bool:
+def _earliest(net: Network, s: State, r: int, most_holding: int, width: int) -> bool:
     """Raise the waits in `s.path` to the earliest free path; return False if none lands within `width`.
 
     A full cell puts off the entry to its sector, which lengthens the stay in the sector before.
     """
-    first, last = net.first_event[t], net.first_event[t + 1] - 1 - net.first_event[t]
+    first, last = net.first_event[r], net.first_event[r + 1] - 1 - net.first_event[r]
     k = 0
     while k <= last:
         s.work[0] += 1
@@ -75,7 +75,7 @@ def _earliest(net: Network, s: State, t: int, most_holding: int, width: int) -> 
         s.path[following] = max(s.path[following], wait)
         leaves = min(s.path[following], width - 1) + net.stay[first + k]
         full = wait + last_full(s, net.cell[first + k] + wait, leaves - wait)
-        if k == 0 and (s.barred[wait] > 0 or is_full(s, net.departure_cell[t] + wait)):
+        if k == 0 and (s.barred[wait] > 0 or is_full(s, net.departure_cell[r] + wait)):
             full = max(full, wait)
         if full < wait:
             k += 1
@@ -86,48 +86,48 @@ def _earliest(net: Network, s: State, t: int, most_holding: int, width: int) -> 
     return True
 
 
-def _affordable(net: Network, t: int, cost: float, width: int) -> int:
-    """Return how many of a track's first `width` waits can land it for no more than a cost."""
+def _affordable(net: Network, r: int, cost: float, width: int) -> int:
+    """Return how many of a route's first `width` waits can land it for no more than a cost."""
     low = 0
     while low < width:
         middle = (low + width) // 2
-        if net.floor[t, middle] <= cost:
+        if net.floor[r, middle] <= cost:
             low = middle + 1
         else:
             width = middle
     return low
 
 
-def _bar_conflicts(net: Network, s: State, t: int, width: int) -> None:
-    """Mark in `s.barred` the waits at which a track conflicts with a flight that is in the sky."""
+def _bar_conflicts(net: Network, s: State, r: int, width: int) -> None:
+    """Mark in `s.barred` the waits at which a route conflicts with a flight that is in the sky."""
     for wait in range(width):
-        s.barred[wait] = net.barred[t, wait]
-    for k in range(net.first_conflict[t], net.first_conflict[t + 1]):
-        other = net.conflict_track[k]
-        if s.tracks[net.flight[other]] == other:
+        s.barred[wait] = net.barred[r, wait]
+    for k in range(net.first_conflict[r], net.first_conflict[r + 1]):
+        other = net.conflict_route[k]
+        if s.routes[net.flight[other]] == other:
             e = net.first_event[other]
             low, high = s.waits[e] - net.conflict_high[k], s.waits[e] - net.conflict_low[k]
             for wait in range(max(0, low), min(width, high + 1)):
                 s.barred[wait] = 1
-    s.work[0] += net.first_conflict[t + 1] - net.first_conflict[t] + width // 4
+    s.work[0] += net.first_conflict[r + 1] - net.first_conflict[r] + width // 4
 
 
-def _first_free(net: Network, s: State, t: int, most_holding: int, width: int, slope: float) -> float:
-    """Give a track the earliest free path from `s.path` on, and return its cost; infinite if it has none.
+def _first_free(net: Network, s: State, r: int, most_holding: int, width: int, slope: float) -> float:
+    """Give a route the earliest free path from `s.path` on, and return its cost; infinite if it has none.
 
     On separated paths, where no shortest path follows, the later take-offs are tried too.
     """
-    first, count = net.first_event[t], net.first_event[t + 1] - net.first_event[t]
+    first, count = net.first_event[r], net.first_event[r + 1] - net.first_event[r]
     best, chosen = INF, 0
-    while _earliest(net, s, t, most_holding, width):
+    while _earliest(net, s, r, most_holding, width):
         for k in range(count):
             s.waits[first + k] = s.path[k]
-        cost, charge = track_cost(net, s, t), slope * (net.least_delay[t] + s.path[count - 1])
+        cost, charge = route_cost(net, s, r), slope * (net.least_delay[r] + s.path[count - 1])
         if net.holding:
             return cost + charge
         if cost + charge < best - 1e-9:
             best, chosen = cost + charge, s.path[0]
-        width = _affordable(net, t, cost - 1e-9, width)
+        width = _affordable(net, r, cost - 1e-9, width)
         s.path[0] += 1
     for k in range(count):
         s.waits[first + k] = chosen
@@ -141,34 +141,34 @@ def insert(net: Network, s: State, f: int, most_cost: float, slope: float, eager
     An `eager` flight takes its earliest path instead, which is the best for those that follow it.
     """
     best, chosen = INF, -1
-    for t in range(net.first_track[f], net.first_track[f + 1]):
-        first, count = net.first_event[t], net.first_event[t + 1] - net.first_event[t]
-        width = _affordable(net, t, min(most_cost, best), net.width[t])
+    for r in range(net.first_route[f], net.first_route[f + 1]):
+        first, count = net.first_event[r], net.first_event[r + 1] - net.first_event[r]
+        width = _affordable(net, r, min(most_cost, best), net.width[r])
         for k in range(count):
-            s.path[k] = 0
+            s.path[k] = s.lowest[f]
         if not net.holding:
-            _bar_conflicts(net, s, t, width)
-        elif not _earliest(net, s, t, net.battery[t], width):
+            _bar_conflicts(net, s, r, width)
+        elif not _earliest(net, s, r, net.battery[r], width):
             continue
         # A path with no holding is quick to find, and leaves only cheaper ones to look for.
         low, soonest = s.path[0], s.path[count - 1]
-        cost = _first_free(net, s, t, net.battery[t] if eager else 0, width, slope)
+        cost = _first_free(net, s, r, net.battery[r] if eager else 0, width, slope)
         if cost < best - 1e-9:
-            best, chosen = cost, t
+            best, chosen = cost, r
         if cost < INF:
             clear = s.waits[first]
-            width = max(clear, _affordable(net, t, cost - slope * (net.least_delay[t] + clear) - 1e-9, width))
+            width = max(clear, _affordable(net, r, cost - slope * (net.least_delay[r] + clear) - 1e-9, width))
         if width <= soonest or eager or not net.holding:
             continue
-        _price_nodes(net, s, t, low, width, slope)
+        _price_nodes(net, s, r, low, width, slope)
         # The battery ties the arrival to the departure. It rarely binds; if it does, try each departure.
         for ground in range(low - 1, width):
-            reach = width if ground < low else min(width, ground + net.battery[t] + 1)
-            cost = _shortest(net, s, t, max(ground, low), width if ground < low else ground + 1, reach)
+            reach = width if ground < low else min(width, ground + net.battery[r] + 1)
+            cost = _shortest(net, s, r, max(ground, low), width if ground < low else ground + 1, reach)
             if cost < best - 1e-9:
-                if s.path[count - 1] - s.path[0] > net.battery[t]:
+                if s.path[count - 1] - s.path[0] > net.battery[r]:
                     continue
-                best, chosen = cost, t
+                best, chosen = cost, r
                 for k in range(count):
                     s.waits[first + k] = s.path[k]
             if ground < low:
@@ -180,14 +180,14 @@ def insert(net: Network, s: State, f: int, most_cost: float, slope: float, eager
 
 
 def complete(net: Network, s: State, order: Ints) -> None:
-    """Put the given tracks in the sky, then give each flight that has none its cheapest path, in order."""
+    """Put the given routes in the sky, then give each flight that has none its cheapest path, in order."""
     for f in order:
-        t = s.tracks[f]
-        if t >= 0:
-            s.costs[0] += track_cost(net, s, t)
-            occupy(net, s, t, 1)
+        r = s.routes[f]
+        if r >= 0:
+            s.costs[0] += route_cost(net, s, r)
+            occupy(net, s, r, 1)
     for f in order:
-        if s.tracks[f] < 0:
+        if s.routes[f] < 0:
             cost = insert(net, s, f, INF, 0.0, False)
             s.costs[0] += cost if cost < INF else net.absence_price
         accept(net, s, f)

@@ -1,4 +1,4 @@
-"""What a track costs among the flights in the sky, with its reversals and overtaking."""
+"""What a route costs among the flights in the sky, with its reversals and overtaking."""
 
 from tfmp.solver.network import Network
 from tfmp.solver.search.kernel.state import State, events, is_ordered
@@ -33,9 +33,9 @@ def _is_passed(s: State, p: int, due: int, priority: float) -> bool:
     return (s.peer_due[p] < due) & (s.peer_priority[p] >= priority)
 
 
-def track_cost(net: Network, s: State, t: int) -> float:
-    """Return what a track at its waits adds to the cost of the flights that are in the sky."""
-    first, last = events(net, t)
+def route_cost(net: Network, s: State, r: int) -> float:
+    """Return what a route at its waits adds to the cost of the flights that are in the sky."""
+    first, last = events(net, r)
     if not (net.inner_costs or is_ordered(net)):
         return net.cost[first, s.waits[first]] + net.cost[last, s.waits[last]]
     cost, reversals, overtaking = 0.0, 0, 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from tfmp.solver.network import Network
 from tfmp.solver.search.kernel.cells import WINDOW, bit_length, occupy, window
-from tfmp.solver.search.kernel.order import track_cost
+from tfmp.solver.search.kernel.order import route_cost
 from tfmp.solver.search.kernel.state import INF, State, events, index
 
 # A stay must leave room in a word for the waits.
@@ -17,13 +17,13 @@ LONGEST_STAY = 32
 _SHIFTS = np.diff(np.minimum.outer(np.arange(LONGEST_STAY + 1), 2 ** np.arange(6)))
 
 
-def _landings(net: Network, s: State, t: int, low: int, span: int) -> int:
-    """Return a bit for each of `span` waits from `low` on at which a track can land.
+def _landings(net: Network, s: State, r: int, low: int, span: int) -> int:
+    """Return a bit for each of `span` waits from `low` on at which a route can land.
 
     The bits of the events on the way are left in `s.reached`.
     """
-    first, last = events(net, t)
-    reached = ~window(s, net.departure_cell[t] + low)
+    first, last = events(net, r)
+    reached = ~window(s, net.departure_cell[r] + low)
     for e in range(first, last + 1):
         # A full cell also bars the entries before it whose stay would cover it.
         barred, stay = window(s, net.cell[e] + low), index(net.stay[e])
@@ -49,26 +49,26 @@ def _trace_back(s: State, last: int, landing: int) -> None:
 def insert_quickly(net: Network, s: State, f: int, most_cost: float, longest_stay: int) -> float:
     """Give a flight a path, and return its cost, which is infinite if it is not under `most_cost`."""
     best, chosen, span = most_cost, -1, WINDOW + 1 - longest_stay
-    for t in range(net.first_track[f], net.first_track[f + 1]):
-        first, end = events(net, t)
-        last, low = end - first, 0
-        while low < net.width[t] and net.floor[t, low] < best:
-            landings = _landings(net, s, t, low, min(span, net.width[t] - low))
+    for r in range(net.first_route[f], net.first_route[f + 1]):
+        first, end = events(net, r)
+        last, low = end - first, s.lowest[f]
+        while low < net.width[r] and net.floor[r, low] < best:
+            landings = _landings(net, s, r, low, min(span, net.width[r] - low))
             s.work[0] += 6 + last // 2
             while landings:
                 landing = bit_length(landings & -landings) - 1
                 landings &= landings - 1
-                if net.floor[t, low + landing] >= best:
+                if net.floor[r, low + landing] >= best:
                     break
                 _trace_back(s, last, landing)
                 s.work[0] += 4 + last // 2
                 least = net.cost[first, low + s.path[0]] + net.cost[end, low + landing]
-                if landing - s.path[0] <= net.battery[t] and least < best:
+                if landing - s.path[0] <= net.battery[r] and least < best:
                     for k in range(last + 1):
                         s.waits[index(first + k)] = low + s.path[k]
-                    cost = track_cost(net, s, t)
+                    cost = route_cost(net, s, r)
                     if cost < best:
-                        best, chosen = cost, t
+                        best, chosen = cost, r
                         for k in range(last + 1):
                             s.kept[k] = s.waits[index(first + k)]
             low += 3 * span // 4
