@@ -3,18 +3,15 @@
 import asyncio
 import random
 import time
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
 
-from benchmarks.browser import CHECKOUT, fresh_app
+from benchmarks.browser import fresh_app
 from benchmarks.common import Row, warm
-from benchmarks.dashboard import beside
-from benchmarks.released import released_tree
+from benchmarks.dashboard import spread
 
 VISITORS, MOVES, PAUSE_SECONDS, EXERCISES = 30, 4, (2, 8), 5
 SLIDERS = ("weight", "alpha", "epsilon")
@@ -107,28 +104,20 @@ async def _visit(url: str, number: int, exercise: int) -> tuple[float, list[floa
 
 
 def run() -> list[Row]:
-    """All open the Overview at once on an empty cache, then each moves sliders to random positions."""
+    """All open the Overview at once on an empty cache, then each follows one of a few sequences of moves."""
     warm()
-    opening, moves, final, errors = zip(*map(_lesson, (CHECKOUT, released_tree())))
-    shared = [_lesson(tree, EXERCISES)[2] for tree in (CHECKOUT, released_tree())]
+
+    async def everyone(url: str) -> list[tuple[float, list[float], float, int]]:
+        await asyncio.sleep(6)  # The teacher starts the app before the class comes.
+        return await asyncio.gather(*(_visit(url, k, k % EXERCISES) for k in range(VISITORS)))
+
+    with fresh_app() as app:
+        opening, moves, final, errors = zip(*asyncio.run(everyone(app.url)))
     return [
-        (f"{VISITORS} visitors open the app at once", beside(*opening)),
+        (f"{VISITORS} visitors open the app at once", spread(opening)),
         (
             f"Each makes {MOVES} moves, {PAUSE_SECONDS[0]} to {PAUSE_SECONDS[1]} s apart: first answer",
-            f"{beside(*moves)}; {errors[0]} errors ({errors[1]})",
+            f"{spread([wait for waits in moves for wait in waits])}; {sum(errors)} errors",
         ),
-        ("From each one's last move to the end of that search", beside(*final)),
-        (f"The same when they share {EXERCISES} sequences of moves", beside(*shared)),
+        ("From each one's last move to the end of that search", spread(final)),
     ]
-
-
-def _lesson(
-    tree: Path, exercises: int = VISITORS
-) -> tuple[Sequence[float], list[float], Sequence[float], int]:
-    async def everyone(url: str) -> list[tuple[float, list[float], float, int]]:
-        await asyncio.sleep(8)  # The teacher starts the app before the class comes.
-        return await asyncio.gather(*(_visit(url, k, k % exercises) for k in range(VISITORS)))
-
-    with fresh_app(tree) as app:
-        opening, moves, final, errors = zip(*asyncio.run(everyone(app.url)))
-    return opening, [wait for waits in moves for wait in waits], final, sum(errors)

@@ -18,7 +18,7 @@ from tfmp.solver import solve_within
 from tfmp.solver.search.loader import compiled_kernel
 
 Row = tuple[str, str]
-_ROOT = Path(__file__).parents[1]
+CHECKOUT = Path(__file__).parents[1]
 # Used for nothing else: not for the presets, and not for tuning.
 FRESH_SEEDS = (901, 902, 903)
 
@@ -34,7 +34,7 @@ class Case(NamedTuple):
 
 def reference_cases(group: str) -> Iterator[Case]:
     """The cases of `city`, `day` or `knot`."""
-    cases = _ROOT / ("tests/data/cases" if group == "knot" else "benchmarks/cases")
+    cases = CHECKOUT / ("tests/data/cases" if group == "knot" else "benchmarks/cases")
     for answer in map(json.loads, (cases / f"{group}-answers.jsonl").read_text().splitlines()):
         settings = Settings(**{key: answer[key] for key in ("alpha", "epsilon", "fairness", "weight")})
         yield Case(
@@ -55,9 +55,9 @@ def first_schedule(scenario: Scenario, settings: Settings) -> float:
     return min(heard, default=float("inf")) - began
 
 
-def solve_apart(scenario: Scenario, *flags: str, tree: Path | None = None) -> tuple[Result, float]:
+def solve_apart(scenario: Scenario, *flags: str, tree: Path = CHECKOUT) -> tuple[Result, float]:
     """Run `tfmp solve` of this or another source tree; the result, and its peak GB, sampled at 50 Hz."""
-    environment = os.environ | {"PYTHONPATH": str(tree or _ROOT)}
+    environment = os.environ | {"PYTHONPATH": str(tree)}
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "scenario.json"), Path(folder, "result.json")
         tfmp.write_scenario(scenario, source)

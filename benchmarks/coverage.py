@@ -21,14 +21,14 @@ from tfmp.studies.framework.sample import Estimate, Sample
 from tfmp.studies.framework.sampler import Sampler
 
 Ints = NDArray[np.int64]
-_STUDIES, _DRAWS, _TARGETS = 600, (10, 40), (2, 5)
+_STUDIES, _DRAWS, _TARGETS = 300, (10,), (2, 5)
 _LONG_RUN_MINUTES, _LONG_WARM_UP = 1_000_000, 10_000
 # Routes to a depot, and the steps that the table of taken sectors remembers.
 _ROUTES, _MEMORY = 400, 1024
 
 
 def run() -> list[Row]:
-    """No two studies of a row share a draw, so its share is good to about 2 points."""
+    """No two studies of a row share a draw, so its share is good to about 3 points."""
     routes, rows = _routes(), []
     truths = {target: _long_run_capacity(routes, target) for target in _TARGETS}
     for target, draws in product(_TARGETS, _DRAWS):

@@ -1,11 +1,15 @@
-"""Generated cases that are hard for a solver: a city's busy hour, flow shops and small job shops."""
+"""Generated cases that are hard for a solver: busy hours and days, and small job shops."""
 
+import cmath
 import math
 import random
 from collections import defaultdict
 from functools import cache
 
-from tfmp import Capacity, CapacityChange, Flight, Scenario
+import tfmp
+from tfmp import Capacity, CapacityChange, Flight, Scenario, Separation
+from tfmp.airspace.kinds import with_separation
+from tfmp.airspace.planner import Planner, Trip, cruise_height, profile
 from tfmp.airspace.routes import cut
 from tfmp.model import Grid
 
@@ -94,26 +98,51 @@ def job_shop_with_closures(seed: int) -> Scenario:
     return shop.replace(max_delay=200, capacity_changes=closures)
 
 
-def flow_shop(seed: int) -> Scenario:
-    """Return 20 flights down one corridor of 5 sectors, with stays of 1 to 99 steps.
+def meal_day(seed: int, paths: bool) -> Scenario:
+    """Return about 1,400 flights from Toulouse's four depots, each filed 15 min ahead, at steps of 30 s."""
+    airspace = "paths" if paths else "sectors"
+    return tfmp.generate("low", profile="meals", rate=60, lead=15, step=30, airspace=airspace, seed=seed)
 
-    The stays come from the generator of Taillard, "Benchmarks for basic scheduling problems" (1993).
+
+def metropolis(seed: int, depots: int = 180, flights: int = 4600) -> Scenario:
+    """Return an hour on separated paths, from depots over 40 by 40 km that deliver within 4 km.
+
+    Each flight files 15 min ahead, and a step is 30 s.
     """
-    stays = []
-    for _ in range(5 * 20):
-        seed = seed * 16807 % (2**31 - 1)
-        stays.append(1 + int(99 * seed / (2**31 - 1)))
-    flights = [
-        Flight(
-            id=f"J{k}",
-            operator="One",
-            origin=f"O{k}",
-            destination=f"D{k}",
-            departure=0,
-            route=tuple((f"S{sector}", stay) for sector, stay in enumerate(stays[k::20])),
+    draw = random.Random(seed)
+    grid = Grid(latitude=32.8, longitude=-96.8, columns=48, rows=48, layers=2)
+    sites = [(draw.uniform(4000, 44_000), draw.uniform(4000, 44_000)) for _ in range(depots)]
+    trips = []
+    for k in range(flights):
+        depot, departure = draw.randrange(depots), draw.randrange(120)
+        (x, y), way = sites[depot], cmath.rect(4000 * math.sqrt(draw.random()), draw.uniform(0, math.tau))
+        trips.append(
+            Trip(
+                id=f"F{k}",
+                operator=f"Operator {depot % 4}",
+                origin=f"Depot {depot}",
+                destination=f"Site {k}",
+                start=(x, y),
+                end=(x + way.real, y + way.imag),
+                departure=departure,
+                height=cruise_height(grid, draw.randrange(2)),
+                filed=departure - 30,
+            )
         )
-        for k in range(20)
-    ]
-    return Scenario(
-        max_delay=1440, capacity=Capacity(sector=1, departure=2, arrival=2), flights=tuple(flights)
+    sky = Scenario(
+        step_seconds=30, max_delay=50, capacity=Capacity(sector=1, departure=1, arrival=1), flights=()
     )
+    planner = Planner(grid, 30)
+    return with_separation(sky.replace(flights=[planner.fly(trip) for trip in trips]), Separation())
+
+
+def separated_city_hour(seed: int, layers: int = 2) -> Scenario:
+    """Return the trips of `city_hour` on separated paths. They fly straight, and take the layers in turn."""
+    city = city_hour(seed)
+    grid = Grid(latitude=48.2, longitude=16.37, columns=16, rows=16, layers=layers)
+    planner, flights = Planner(grid, battery_minutes=None), []
+    for k, flight in enumerate(city.flights):
+        ends = [flight.trajectory[end][1:3] for end in (0, -1)]
+        option = planner.follow(profile(ends, cruise_height(grid, k % layers), speed=15))
+        flights.append(flight.replace(**dict(option)))
+    return with_separation(city.replace(flights=flights), Separation())

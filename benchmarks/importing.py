@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import psutil
 
-from benchmarks.released import released_tree
+from benchmarks.released import RELEASE, released_tree
 from tests.importers.samples import archive, ods, parquet, zone
 from tfmp.importers import limits
 from tfmp.io.files import MAX_FILE_BYTES
@@ -36,15 +36,13 @@ def run() -> list[tuple[str, str]]:
         hour, zones = file("hour.csv", _trips(CITY_HOUR)), file("zones.json", _zones(4_000))
         log = file("log.csv", _tracks(1_000, 990, ",0" * 58))
         megabytes = [path.stat().st_size / 1e6 for path in (zones, log)]
-        works: dict[str, tuple[int, *tuple[Path, ...]]] = {
-            "5,000 flights": (3, hour),
-            "50,000 flights": (1, file("ten.csv", _trips(10 * CITY_HOUR))),
-            "5,000 tracks of 20 points": (2, file("tracks.csv", _tracks(CITY_HOUR, 20))),
-            f"5,000 flights with 4,000 zones ({megabytes[0]:.0f} MB)": (2, hour, zones),
-            f"a table of {megabytes[1]:.0f} MB": (1, log),
+        works = {
+            "5,000 flights": (hour,),
+            "5,000 tracks of 20 points": (file("tracks.csv", _tracks(CITY_HOUR, 20)),),
+            f"5,000 flights with 4,000 zones ({megabytes[0]:.0f} MB)": (hour, zones),
+            f"a table of {megabytes[1]:.0f} MB": (log,),
         }
-        released = released_tree()
-        rows = [(f"Import {what}", _beside(released, *work)) for what, work in works.items()]
+        rows = [(f"Import {what}", _beside_the_release(*files)) for what, files in works.items()]
         refusals = {
             what: _import(file("bad", content), refused=True).seconds for what, content in _past_limits()
         }
@@ -60,11 +58,10 @@ class _Cost(NamedTuple):
     gigabytes: float
 
 
-def _beside(released: Path, repeats: int, *files: Path) -> str:
-    """Return the best of some runs of an import, which alternate with those of the release."""
-    runs = [(_import(*files), _import(*files, tree=released)) for _ in range(repeats)]
-    now, before = map(min, zip(*runs))
-    return f"{now.seconds:.1f} s and {now.gigabytes:.2f} GB, {now.seconds / before.seconds:.2f} times as long"
+def _beside_the_release(*files: Path) -> str:
+    now, before = _import(*files), _import(*files, tree=released_tree())
+    ratio = now.seconds / before.seconds
+    return f"{now.seconds:.1f} s and {now.gigabytes:.2f} GB, {ratio:.2f} times as long as {RELEASE}"
 
 
 def _import(*files: Path, refused: bool = False, tree: Path = Path(__file__).parents[1]) -> _Cost:

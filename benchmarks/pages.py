@@ -4,26 +4,22 @@ from statistics import median
 
 from playwright.sync_api import Browser
 
-from benchmarks.browser import CHECKOUT, DRAWN, PAGES, chromium, fresh_app, go_to, new_page, settle
+from benchmarks.browser import DRAWN, PAGES, chromium, fresh_app, go_to, new_page, settle
 from benchmarks.common import Row, log, warm
-from benchmarks.dashboard import STOPWATCH, beside
-from benchmarks.released import released_tree
+from benchmarks.dashboard import STOPWATCH, spread
 
 
 def run() -> list[Row]:
-    """Time each page on the `low` preset beside the release, and then on a whole day."""
+    """Time each page on the `low` preset, and then on a whole day."""
     warm()
     with chromium() as browser:
         return [preset(browser), whole_day(browser)]
 
 
 def preset(browser: Browser) -> Row:
-    """Time the pages of both versions."""
-    waits = []
-    for tree in (CHECKOUT, released_tree()):
-        with fresh_app(tree) as app:
-            waits.append(list(_visits(browser, app.url).values()))
-    return "Each page, `low`", beside(*waits)
+    """Time the pages with about 100 flights."""
+    with fresh_app() as app:
+        return "Each page, `low`", spread(list(_visits(browser, app.url).values()))
 
 
 def whole_day(browser: Browser) -> Row:

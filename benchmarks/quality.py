@@ -28,7 +28,7 @@ OBJECTIVES = (
 
 
 def run() -> list[Row]:
-    """The reference cases, then generated ones held against a longer search with another seed."""
+    """Generated cases with every objective, and then the reference cases against the best known."""
     settings = [Settings.model_validate({"fairness": name, "weight": weight}) for name, weight in OBJECTIVES]
     fresh = [
         Case(f"{preset} {FRESH_SEEDS[k % 3]}", tfmp.toulouse(preset, seed=FRESH_SEEDS[k % 3]), own)
@@ -38,12 +38,9 @@ def run() -> list[Row]:
     first = max(first_schedule(case.scenario, case.settings) for case in fresh)
     warm()
     usual = [tfmp.solve(case.scenario, case.settings).seconds for case in fresh]
-    fresh = [case._replace(best=_solve(case, 15, seed=1).objective or 0) for case in fresh]
-    city = [(case, _solve(case, 3)) for case in reference_cases("city")]
+    city = [(case, _solve(case, 1)) for case in reference_cases("city")]
     days = list(reference_cases("day"))
-    day = [solve_apart(case.scenario, *flags_of(case.settings), "--time-limit=15") for case in days]
-    others = [(case, _solve(case, 5)) for case in fresh]
-    late = max(result.seconds for _, result in others) - 5
+    day = [solve_apart(case.scenario, *flags_of(case.settings), "--time-limit=6") for case in days]
     memory = f"; {max(peak for _, peak in day):.2f} GB"
     return [
         (
@@ -54,21 +51,16 @@ def run() -> list[Row]:
             "No time limit, the same 12",
             f"median {median(usual):.1f} s, slowest {max(usual):.1f} s",
         ),
-        ("30 city cases at 3 s, against the best known", _excess(city)),
+        ("30 city cases at 1 s, against the best known", _excess(city)),
         (
-            "12 generated cases at 5 s, against 15 s with another seed",
-            _excess(others),
-        ),
-        ("Longest overrun of those 5 s", f"{late:.2f} s"),
-        (
-            "2 day cases (about 1,000 flights) at 15 s",
+            "2 day cases (about 1,000 flights) at 6 s",
             _excess([(case, result) for case, (result, _) in zip(days, day)]) + memory,
         ),
     ]
 
 
-def _solve(case: Case, seconds: float, seed: int = 0) -> Result:
-    result = tfmp.solve(case.scenario, case.settings.replace(time_limit=seconds, seed=seed))
+def _solve(case: Case, seconds: float) -> Result:
+    result = tfmp.solve(case.scenario, case.settings.replace(time_limit=seconds))
     log(
         case.name,
         case.settings.fairness,

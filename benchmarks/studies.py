@@ -1,4 +1,4 @@
-"""The live optimiser, three studies with no cache, and what a study does to another visitor's slider.
+"""Four studies and a front with no cache, and what a study does to another visitor's slider.
 
 python -m benchmarks.studies draws the README's chart of the rules, and prints its sentence.
 """
@@ -8,14 +8,16 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from statistics import median
 
 from playwright.sync_api import Browser
 
 import tfmp
-from benchmarks.browser import chromium, new_page, running_app, settle
-from benchmarks.common import FRESH_SEEDS, Row, log, warm
-from benchmarks.dashboard import slides
+from benchmarks.browser import chromium, fresh_app, new_page, settle
+from benchmarks.common import Row, log, warm
+from benchmarks.dashboard import slides, spread
+from tfmp.execution.runner import local_runner
+from tfmp.execution.task import Task
+from tfmp.studies.pareto import trace_front
 
 _ROOT = Path(__file__).parents[1]
 
@@ -28,38 +30,30 @@ def run() -> list[Row]:
         result = tfmp.solve(scenario, tfmp.Settings(fairness="reversals", weight=0.4))
         tfmp.write_result(result, f"{folder}/result.json")
         rows = [
-            *live_rows(),
             _command("rules", "--preset=low", "--lead=North=60", "--draws=20"),
-            _command("capacity", "--preset=low", "--lead=North=60", "--draws=10"),
-            _command("stress", f"{folder}/low.json", f"{folder}/result.json", "--draws=200"),
+            _command("capacity", "--preset=low", "--lead=North=60", "--draws=3"),
+            _command("stress", f"{folder}/low.json", f"{folder}/result.json", "--draws=50"),
+            _command("safety", "--preset=low", "--draws=5"),
+            _front(),
         ]
     with chromium() as browser:
-        (_, *alone), (first, *beside) = (_visit(browser, studying) for studying in (False, True))
+        first, moves = _beside_a_study(browser)
     return [
         *rows,
         ("Studies page: button to the rules' first chart", f"{first:.1f} s"),
-        *(
-            (f"{move} while another visitor's study runs", f"{b / a:.2f}× ({a:.2f} s to {b:.2f} s)")
-            for move, a, b in zip(("A new slider move", "A cached slider move"), alone, beside)
-        ),
+        ("A slider move while another visitor's study runs", spread(moves)),
     ]
 
 
-def live_rows() -> list[Row]:
-    """Time the live optimiser on `high`, by how far ahead the operators file."""
-    leads: dict[str, float | dict[str, float] | None] = {
-        "at take-off": 0,
-        "6 min ahead": 6,
-        "30 min ahead": 30,
-        "one operator 60 min ahead": {"North": 60},
-        "all known from the start": None,
-    }
-    rows = []
-    for name, lead in leads.items():
-        days = (tfmp.toulouse("high", seed=seed, lead=lead) for seed in FRESH_SEEDS)
-        seconds = [tfmp.solve(day, tfmp.Settings(method="live")).seconds for day in days]
-        rows.append((f"`live` on `high`, {name}", f"{min(seconds):.2f} to {max(seconds):.2f} s"))
-    return rows
+def _front() -> Row:
+    """The workers are started first, as they are in a running dashboard."""
+    runner = local_runner()
+    runner.all([Task(tfmp.toulouse(minutes=20, seed=seed), tfmp.Settings()) for seed in range(4)])
+    began = time.monotonic()
+    steps = [
+        time.monotonic() - began for _ in trace_front(tfmp.toulouse(), tfmp.Settings(), "reversals", runner)
+    ]
+    return "A front for reversals", f"{steps[-1]:.1f} s, the first point after {steps[0]:.1f} s"
 
 
 def _command(name: str, *words: str) -> Row:
@@ -71,29 +65,23 @@ def _command(name: str, *words: str) -> Row:
     return f"`tfmp {name}`, {words[-1].partition('=')[2]} draws", f"{seconds:.1f} s"
 
 
-def _visit(browser: Browser, studying: bool) -> tuple[float, float, float]:
-    """On a new server: the seconds to a study's first chart, and the medians of new and cached moves."""
-    with (
-        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache,
-        running_app({"TFMP_CACHE": cache}) as app,
-    ):
-        page, other, first = new_page(browser), new_page(browser), 0.0
+def _beside_a_study(browser: Browser) -> tuple[float, list[float]]:
+    """Return the seconds to a study's first chart on a new server, and those of another visitor's moves."""
+    with fresh_app() as app:
+        page, other = new_page(browser), new_page(browser)
         page.goto(app.url)
         settle(page)
-        if studying:
-            other.goto(f"{app.url}studies?view.rules_draws=100")
-            settle(other)
-            began = time.monotonic()
-            other.get_by_role("button", name="Compare the rules").click()
-            other.wait_for_selector(".st-key-rules_chart .barlayer .point")
-            first = time.monotonic() - began
-        new, cached = slides(page, ["alpha"]), slides(page, ["alpha"])
-        log(new, cached)
-        if studying and not other.get_by_role("button", name="Stop").count():
+        other.goto(f"{app.url}studies?view.rules_draws=100")
+        settle(other)
+        began = time.monotonic()
+        other.get_by_role("button", name="Compare the rules").click()
+        other.wait_for_selector(".st-key-rules_chart .barlayer .point")
+        first, moves = time.monotonic() - began, slides(page, ["alpha"])
+        if not other.get_by_role("button", name="Stop").count():
             raise RuntimeError("the study ended before the slider was timed")
         page.context.close()
         other.context.close()
-    return first, median(new), median(cached)
+    return first, moves
 
 
 def _picture() -> None:
