@@ -22,9 +22,20 @@ def import_files(
     map_of: Scenario | str | Path | None = None,
     **options: Any,
 ) -> Scenario:
-    """Read flights and zones into a scenario, whose `notes` say what was assumed or left out.
+    """Read your own flights and zones into a scenario, as `tfmp import` does.
 
-    The options are the flags of `tfmp import`, as in `timezone="Europe/Paris"` or `unit={"height": "ft"}`.
+    Args:
+        paths: The files, of which at least one holds flights. docs/importing.md lists the formats.
+        districts: A file of the city's districts.
+        district_column: The columns of that file by their role, where they cannot be guessed.
+        map_of: A scenario, or its file, whose grid lines to use, so that the two can be compared.
+        options: The other flags of `tfmp import`, as in `timezone="Europe/Paris"` or `unit={"height": "ft"}`.
+
+    Returns:
+        The scenario. Its `notes` say what was assumed, and `dropped` counts the requests that are left out.
+
+    Raises:
+        InputError: If a file cannot be read or is ambiguous. The message names the file, place and cause.
     """
     if not paths:
         raise InputError("give at least one file of flights")

@@ -78,12 +78,32 @@ def parse_result(data: bytes, name: str) -> Result:
 
 
 def read_scenario(path: str | Path) -> Scenario:
-    """Open a scenario file."""
+    """Open a scenario file. `import_files` reads other people's formats.
+
+    Args:
+        path: A file written by this or an earlier version.
+
+    Returns:
+        The scenario.
+
+    Raises:
+        InputError: If the file cannot be used. The message names the file, the place and the cause.
+    """
     return parse_scenario(read_bytes(path), str(path))
 
 
 def read_result(path: str | Path) -> Result:
-    """Open a result file. A bound above the file's objective is dropped, with a warning."""
+    """Open a result file.
+
+    Args:
+        path: A file written by this or an earlier version.
+
+    Returns:
+        The result. A bound above its objective is dropped, with a warning.
+
+    Raises:
+        InputError: If the file cannot be used. The message names the file, the place and the cause.
+    """
     return with_credible_bound(parse_result(read_bytes(path), str(path)), str(path))
 
 
@@ -93,10 +113,26 @@ def read_result_of(scenario: Scenario, path: str | Path, tell: Tell) -> Result:
 
 
 def write_scenario(scenario: Scenario, path: str | Path) -> None:
-    """Save a scenario file."""
+    """Save a scenario as JSON, in the lowest version of the format that holds it.
+
+    Args:
+        scenario: What to save.
+        path: Where. An existing file is replaced only once the new one is whole.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
     write_atomically(path, scenario_text(scenario))
 
 
 def write_result(result: Result, path: str | Path) -> None:
-    """Save a result file."""
+    """Save a result as JSON, in the lowest version of the format that holds it.
+
+    Args:
+        result: What to save.
+        path: Where. An existing file is replaced only once the new one is whole.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
     write_atomically(path, result_text(result))

@@ -90,7 +90,18 @@ class Diagnosis(OpenRecord):
 
 
 class Result(OpenRecord):
-    """A checked schedule and how good it is, or the reason why there is none."""
+    """A checked schedule and how good it is, or the reason why there is none. Times are steps.
+
+    Attributes:
+        settings: What it was solved for.
+        status: "optimal" or "feasible" with a schedule; "infeasible" (proved) or "unknown" without one.
+        objective: The total delay cost plus the weighted unfairness.
+        bound: A proved lower bound on any schedule's objective, if the rule gives one.
+        seconds: How long the solve took.
+        metrics: The totals of delay and of every measure of unfairness.
+        flights: Each flight's route, times and delays. `to_frame` gives them as a table.
+        diagnosis: Why there is no schedule, and what would allow one.
+    """
 
     settings: Settings
     status: Status

@@ -62,7 +62,16 @@ Route = Annotated[
 
 
 class RouteOption(OpenRecord):
-    """A way to fly: (sector, least stay) pairs, and the steps of holding that the battery allows."""
+    """A way to fly from a flight's origin to its destination.
+
+    Attributes:
+        route: (sector, least stay in steps) pairs, in the order flown.
+        max_airborne: The steps of holding in the air that the battery allows; None for no limit.
+        trajectory: (seconds since take-off, east, north, height) points in metres. Separated paths need it.
+
+    Raises:
+        InputError: If a value is missing or out of range.
+    """
 
     route: Route
     max_airborne: Count | None = None
@@ -94,7 +103,21 @@ class RouteOption(OpenRecord):
 
 
 class Flight(RouteOption):
-    """A request to fly. The flight itself is option 0, the filed route."""
+    """A request to fly. It is itself the filed `RouteOption`, number 0, and has that record's fields too.
+
+    Attributes:
+        id: A name that no other flight of the scenario has.
+        operator: Who flies it.
+        origin: The vertiport that it leaves from.
+        destination: The vertiport that it lands at.
+        departure: The step at which it asks to take off.
+        filed: The step at which the request becomes known; None if it always was.
+        priority: How many times dearer its delay is than usual.
+        alternatives: Other routes that it may take, none shorter than the filed one.
+
+    Raises:
+        InputError: If a value is missing or out of range, or it is filed after its departure.
+    """
 
     id: Name
     operator: Name
@@ -143,7 +166,16 @@ class Flight(RouteOption):
 
 
 class Capacity(OpenRecord):
-    """Flights in a sector, and departures and arrivals at a vertiport, in each step."""
+    """The usual limits in each step, which a `CapacityChange` can override.
+
+    Attributes:
+        sector: The flights in one sector.
+        departure: The take-offs at one vertiport.
+        arrival: The landings at one vertiport.
+
+    Raises:
+        InputError: If a value is missing or out of range.
+    """
 
     sector: Count
     departure: Count
@@ -151,7 +183,18 @@ class Capacity(OpenRecord):
 
 
 class CapacityChange(OpenRecord):
-    """Another capacity for one resource from `start` up to, not including, `end`."""
+    """Another capacity for one resource, for a time.
+
+    Attributes:
+        kind: "sector", "departure" or "arrival".
+        resource: The name of the sector or vertiport.
+        start: The first step of the change.
+        end: The first step after it.
+        capacity: The limit meanwhile. 0 closes the resource.
+
+    Raises:
+        InputError: If a value is missing or out of range, or it ends before it starts.
+    """
 
     kind: Kind
     resource: Name
@@ -190,7 +233,23 @@ class Separation(OpenRecord):
 
 
 class Scenario(OpenRecord):
-    """Everything that there is to schedule. Of overlapping capacity changes the last holds."""
+    """Everything that there is to schedule. It never changes; `replace` gives a checked copy.
+
+    These are the fields that decide a schedule. docs/formats.md describes the others, such as the map.
+
+    Attributes:
+        flights: The requests to fly.
+        capacity: The usual limits on sectors and pads.
+        max_delay: The most steps by which any flight may land late.
+        capacity_changes: Closures and other exceptions. Where they overlap, the last holds.
+        step_seconds: The length of a step.
+        buffer: The steps for which a sector stays reserved after a flight leaves it.
+        separation: With this, the airspace is separated paths.
+        hubs: By vertiport, the radius in metres within which an operator keeps its own drones apart.
+
+    Raises:
+        InputError: If a value is missing or out of range, or two flights have the same id.
+    """
 
     name: str = "scenario"
     step_seconds: Annotated[Real, Field(gt=0, le=86_400)] = 60

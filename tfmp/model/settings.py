@@ -14,7 +14,14 @@ MOST_WEIGHT = 1e6
 
 
 class Settings(Record):
-    """The objective is the total delay cost plus `weight` times the `fairness` penalty."""
+    """What to optimise, by which rule, and how hard. It never changes; `replace` gives a checked copy.
+
+    The objective is the total delay cost plus `weight` times the `fairness` penalty. Every field has a
+    default, and `Settings.model_fields[name].description` says what it does, as does `tfmp solve --help`.
+
+    Raises:
+        InputError: If a keyword is unknown, a value is out of range, or the rule has no booking window.
+    """
 
     alpha: Real = Field(
         default=3.0,

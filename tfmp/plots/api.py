@@ -20,7 +20,18 @@ _MISUSE = "give a Scenario first, and then its Result"
 
 
 def plot_map(scenario: Scenario, result: Result | None = None) -> go.Figure:
-    """Draw the routes and closures over the city. A result shades each square by the minutes waited."""
+    """Draw the routes and closures over the city.
+
+    Args:
+        scenario: A scenario with a map.
+        result: A result of that scenario. With one, each square is shaded by the minutes waited there.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: If the scenario has no map, or the result is not a schedule of it.
+    """
     if not isinstance(scenario, Scenario):
         raise InputError(_MISUSE)
     result = None if result is None else _checked(scenario, result)
@@ -32,7 +43,19 @@ def plot_map(scenario: Scenario, result: Result | None = None) -> go.Figure:
 
 
 def plot_delays(scenario: Scenario, result: Result, *, by_operator: bool = False) -> go.Figure:
-    """Draw how many flights arrive how late or, with `by_operator`, each operator's mean delay."""
+    """Draw how many flights arrive how late.
+
+    Args:
+        scenario: The scenario that was solved.
+        result: Its result.
+        by_operator: Whether to draw each operator's mean delay instead.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: If the result is not a schedule of this scenario.
+    """
     result = _checked(scenario, result)
     return _standalone(
         (delays.by_operator if by_operator else delays.distribution)(flight_table(scenario, result))
@@ -40,12 +63,32 @@ def plot_delays(scenario: Scenario, result: Result, *, by_operator: bool = False
 
 
 def plot_front(front: "pd.DataFrame") -> go.Figure:
-    """Draw unfairness against delay cost, from the table that `pareto` returns."""
+    """Draw unfairness against delay cost.
+
+    Args:
+        front: The table that `pareto` returns.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: If the table is not such a front.
+    """
     return _standalone(table_chart(front))
 
 
 def plot_study(answer: Answer) -> go.Figure:
-    """Draw the main chart of a study such as `what_if` or `compare_rules`, with its 95% intervals."""
+    """Draw the main chart of a study, with its 95% intervals.
+
+    Args:
+        answer: What `what_if`, `compare_rules`, `find_capacity` or `stress_test` returns.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: If it is not such an answer, or the study has no chart.
+    """
     if not isinstance(answer, Answer):
         raise InputError(
             "answer: should be what what_if, compare_rules, find_capacity or stress_test returns"

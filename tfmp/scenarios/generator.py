@@ -62,11 +62,26 @@ def toulouse(
     lead: float | Mapping[str, float] | None = None,
     separation: Separation | None = None,
 ) -> Scenario:
-    """Return the `low` or `high` Toulouse scenario, with a warning if the battery cannot serve some sites.
+    """Make the paper's scenario of invented deliveries in Toulouse. `generate` takes more inputs.
 
-    `rate` is flights an hour from each warehouse, and `buffer` is steps. `lead` is the minutes between
-    filing and take-off, for all operators or by name; one that is not named then files at take-off.
-    With a `separation`, the airspace is separated paths.
+    Args:
+        preset: "low" or "high", which gives every input that is not named.
+        rate: Flights an hour from each depot.
+        minutes: How long flights keep being requested.
+        seed: The same seed gives the same flights, in every version.
+        step_seconds: The length of a step: 60, 30, 20 or 10.
+        buffer: The steps for which a sector stays reserved after a drone has left it.
+        round_trips: Whether each drone flies back to its depot, on one battery.
+        priority_share: The share of flights that have priority.
+        lead: The minutes between filing and take-off, for all operators or by name. An operator that is not
+            named then files at take-off.
+        separation: With this, the airspace is separated paths and not sectors.
+
+    Returns:
+        The scenario. If the battery cannot serve some sites, `dropped` counts them and there is a warning.
+
+    Raises:
+        InputError: If the preset or an operator is unknown, or a value is out of range.
     """
     scenario = noting_left_out(*generate(preset_recipe(**locals())))
     for remark in scenario.notes:

@@ -77,7 +77,27 @@ def compare_rules(
     scheduler: str | None = None,
     **generator: Any,
 ) -> Answer:
-    """Compare the rules on the same draws of a scenario, or of a preset with the keywords of `generate`."""
+    """Compare the rules for sharing the airspace on the same draws, as `tfmp rules` does.
+
+    Args:
+        source: A scenario, or the name of a preset to draw traffic from.
+        settings: The objective and the effort. Its fairness is that of the fair ceiling.
+        draws: How many random samples of the traffic to average over. By default it is the study's usual
+            number.
+        booking_window: The steps before take-off from which a request counts, for the rule with a window. By
+            default it is 5 minutes.
+        freeze: The steps before take-off at which a slot is fixed, for a further run of the live optimiser.
+        scheduler: The address of a Dask scheduler to run on. By default the work runs on this machine's
+            cores.
+        generator: With a preset, the keywords of `generate`.
+
+    Returns:
+        The answer, with `sentences`, `to_frame()` and charts for `plot_study`.
+
+    Raises:
+        InputError: If an argument is unknown or out of range.
+        NoScheduleError: If some flight can never fly, however long it waits.
+    """
     sampler = Sampler.of(source, **generator)
     draws, settings = usual_draws("rules", sampler, draws), settings or Settings()
     study = Rules(
@@ -96,9 +116,28 @@ def find_capacity(
     scheduler: str | None = None,
     **generator: Any,
 ) -> Answer:
-    """Find the flights an hour that each rule carries within a mean delay in minutes.
+    """Find the flights an hour that each rule carries within a mean delay, as `tfmp capacity` does.
 
     For a preset that is the rate that can be kept up hour after hour, unless `minutes` asks for a rush.
+
+    Args:
+        source: A scenario, or the name of a preset to draw traffic from.
+        settings: The objective and the effort.
+        mean_delay: The longest mean delay that is acceptable, in minutes.
+        draws: How many random samples of the traffic to average over. By default it is the study's usual
+            number.
+        booking_window: The steps before take-off from which a request counts, for the rule with a window. By
+            default it is 5 minutes.
+        scheduler: The address of a Dask scheduler to run on. By default the work runs on this machine's
+            cores.
+        generator: With a preset, the keywords of `generate`.
+
+    Returns:
+        The answer, with `sentences`, `to_frame()` and charts for `plot_study`.
+
+    Raises:
+        InputError: If an argument is unknown or out of range.
+        NoScheduleError: If some flight can never fly, however long it waits.
     """
     sampler = Sampler.of(source, **generator)
     draws, settings = usual_draws("capacity", sampler, draws), settings or Settings()
@@ -121,7 +160,23 @@ def stress_test(
     seed: int = 0,
     scheduler: str | None = None,
 ) -> Answer:
-    """Measure conflicts and knock-on delay when take-offs are late by these mean minutes."""
+    """Measure a schedule's conflicts and knock-on delay when take-offs are late, as `tfmp stress` does.
+
+    Args:
+        scenario: The scenario that was solved.
+        result: Its result.
+        late: The mean lateness of a take-off in minutes, or several to compare.
+        draws: How many random sets of late take-offs to try for each.
+        seed: Seeds those draws.
+        scheduler: The address of a Dask scheduler to run on. By default the work runs on this machine's
+            cores.
+
+    Returns:
+        The answer, with `sentences`, `to_frame()` and charts for `plot_study`.
+
+    Raises:
+        InputError: If the result is not a schedule of this scenario, or a value is out of range.
+    """
     means = [late] if isinstance(late, int | float) else late
     return Stress.of(Sampler.of(scenario), result, late=means, draws=draws, seed=seed).answer(scheduler)
 

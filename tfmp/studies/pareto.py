@@ -262,7 +262,23 @@ def pareto(
     fairness: Fairness = "reversals",
     scheduler: str | None = None,
 ) -> "pd.DataFrame":
-    """Return the front of delay cost against one measure: a row to a point, then the baseline and FCFS."""
+    """Trace the trade-off between delay cost and one measure of unfairness, as `tfmp pareto` does.
+
+    Args:
+        scenario: The flights and their capacities.
+        settings: All settings but the fairness and its weight, which the front varies.
+        fairness: The measure: "reversals", "overtaking", "time-order" or "operators".
+        scheduler: The address of a Dask scheduler to run on. By default the work runs on this machine's
+            cores.
+
+    Returns:
+        A table with a row to each point, then the baseline and first come, first served. `plot_front` draws
+        it.
+
+    Raises:
+        InputError: If the measure is unknown.
+        NoScheduleError: If the scenario has no schedule.
+    """
     with open_runner(scheduler) as runner:
         *_, front = trace_front(scenario, settings or Settings(), fairness, runner)
     return front.to_frame()

@@ -275,7 +275,26 @@ def popup_experiment(
     runs: int = 100,
     scheduler: str | None = None,
 ) -> "pd.DataFrame":
-    """Return a row to each combination: mean metrics per flight over the same pop-ups, with 95% margins."""
+    """Compare ways to handle flights that file late in a rolling run, as `tfmp popups` does.
+
+    Args:
+        scenario: The flights and their capacities.
+        settings: The objective and the effort. Its `weight` applies to the measure that it names.
+        fractions: The shares of the flights that file late.
+        horizons: The steps of departures that are planned at a time.
+        policies: What happens to a late flight: any of "insert", "delay" and "replan".
+        fairness: The measure to penalise, or several to compare.
+        runs: How many random sets of late flights to try. Every combination gets the same sets.
+        scheduler: The address of a Dask scheduler to run on. By default the work runs on this machine's
+            cores.
+
+    Returns:
+        A table with a row to each combination: mean metrics per flight, with their 95% margins.
+
+    Raises:
+        InputError: If there is no run or no combination, or a value is out of range.
+        NoScheduleError: If some flight can never fly, however long it waits.
+    """
     tested = arms(fractions, horizons, policies, [fairness] if isinstance(fairness, str) else fairness)
     if runs < 1 or not tested:
         raise InputError("an experiment needs at least one run and one arm")

@@ -99,6 +99,18 @@ def mean_fronts(fronts: pd.DataFrame) -> pd.DataFrame:
 
 
 def reproduce(*, quick: bool = False, scheduler: str | None = None) -> pd.DataFrame:
-    """Run the paper's experiments, and set each of its findings beside ours."""
+    """Run the paper's experiments, which takes minutes, and set each of its findings beside ours.
+
+    Args:
+        quick: Whether to make only a few small runs. Their figures do not test the findings.
+        scheduler: The address of a Dask scheduler to run on. By default the work runs on this machine's
+            cores.
+
+    Returns:
+        A table with a row to a finding: the paper's figures, ours, the criterion, and whether it is met.
+
+    Raises:
+        InputError: If the scheduler cannot be reached.
+    """
     with open_runner(scheduler) as runner:
         return findings(*run_experiments(QUICK if quick else FULL, runner))
