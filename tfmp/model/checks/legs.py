@@ -128,8 +128,6 @@ def _boxes(legs: Legs, horizontal: float, seconds: float) -> tuple[Indices, Indi
     low, high = np.minimum(one, other) - margin, np.maximum(one, other) + margin
     period = np.unique(number, return_inverse=True)[1]
     shift = period * (high[:, EAST].max() - low[:, EAST].min() + 1)
-    return (
-        leg,
-        period,
-        shapely.box(low[:, EAST] + shift, low[:, NORTH], high[:, EAST] + shift, high[:, NORTH]),
-    )
+    corners = np.stack([low[:, EAST] + shift, low[:, NORTH], high[:, EAST] + shift, high[:, NORTH]], axis=1)
+    # The index reads only a shape's bounds, and a box's diagonal takes half the memory of the box.
+    return leg, period, shapely.linestrings(corners.reshape(-1, 2, 2))
