@@ -2,13 +2,16 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from tests.scenarios.actions import STARTS, degrees, imported, is_closed, orders, zone_file
+from tfmp.airspace.projection import to_degrees
 from tfmp.analysis.sentences import assumptions
 from tfmp.io.documents import parse_scenario, scenario_text
 from tfmp.io.migrations import same_traffic, without_facts
-from tfmp.model import CapacityChange, Cause, limits
+from tfmp.model import CapacityChange, Cause, Settings, limits
+from tfmp.scenarios import inputs
 from tfmp.scenarios.cities import TOULOUSE
 from tfmp.scenarios.depots import with_depot_moved
 from tfmp.scenarios.draft import Draft
@@ -71,13 +74,61 @@ def test_a_zone_never_straightens_a_path():
 
 
 def test_a_flight_of_unknown_kind_is_never_reshaped():
-    known = STARTS["imported"]().loaded
-    closure = [shut(known.by_id["O0"].route[3][0])]
-    assert "O0" in Draft(loaded=known).with_changes(closure).build()[0].by_id
-    old = without_facts(known)
-    scenario, left_out = Draft(loaded=old).with_changes(closure).build()
-    assert "O0" in {request.id for request in left_out} and scenario.traffic_id == old.traffic_id
-    assert all(flight == old.by_id[flight.id] for flight in scenario.flights)
+    corners = [degrees(*point)[::-1] for point in ((4, 4), (9, 4), (9, 9))]
+    for points in (corners, corners[:2]):
+        old = without_facts(imported(json.dumps({"type": "LineString", "coordinates": points})).source)
+        scenario, [request] = Draft(loaded=old).with_changes([shut(old.flights[0].route[2][0])]).build()
+        assert request.cause == Cause.CLOSED and scenario.traffic_id == old.traffic_id
+
+
+@pytest.mark.parametrize("fields", [{}, {"round_trips": True, "battery_minutes": 40}, {"layers": 1}], ids=str)
+def test_a_closure_stops_no_more_trips_of_an_old_file_than_of_a_new_one(fields):
+    new = Draft(recipe=Recipe(minutes=10, **fields)).build()[0]
+    known, old = (
+        Draft(loaded=each).with_places_closed(["Toulouse centre"]).build()[0]
+        for each in (new, without_facts(new))
+    )
+    assert old.problem_id == known.problem_id
+    assert any(flight.route != new.by_id[flight.id].route for flight in old.flights)
+
+
+def test_a_grid_shift_is_an_edit_that_keeps_the_others_on_their_ground():
+    plain = STARTS["imported"]()
+    extra = ExtraFlight(id="Extra", operator="West", origin="West", east_km=3, north_km=3, departure=0)
+    edited = with_zone(plain.with_flight(extra), WALL)
+    base = inputs.Setup(edited, Settings())
+    moved = inputs.apply(*base, {"grid_shift": "250,600"})
+    assert moved.draft.loaded == plain.loaded and inputs.differences(base, moved) == {
+        "grid_shift": (250, 600)
+    }
+    assert inputs.apply(*moved, {"grid_shift": "0,0"}) == base
+    before, after = edited.build()[0], moved.draft.build()[0]
+    assert is_closed(after, (8.2, 5)) and after.requested == before.requested
+    sites = [
+        to_degrees(each.geometry.grid, *each.geometry.vertiports["Site Extra"]) for each in (before, after)
+    ]
+    assert np.allclose(*sites, rtol=0, atol=1e-4)
+    assert all_reopened(moved.draft) == plain.with_flight(extra).with_grid_shift((250, 600))
+    zoned_later = with_zone(plain.with_flight(extra).with_grid_shift((250, 600)), WALL).build()[0]
+    assert [f.route for f in zoned_later.flights] == [f.route for f in after.flights]
+
+
+def test_a_zone_of_a_saved_scenario_stays_reopened_on_a_shifted_grid():
+    saved = Draft(loaded=imported(orders(), zone_file("Z", 8.1, 6.1, 8.9, 6.9)).annotated)
+    draft = all_reopened(saved).with_grid_shift((500, 500))
+    assert draft == all_reopened(saved.with_grid_shift((500, 500))) and not draft.build()[0].capacity_changes
+
+
+def test_an_added_flight_files_with_the_notice_that_its_operator_was_given():
+    extra = ExtraFlight(id="Extra", operator="West", origin="West", east_km=3, north_km=3, departure=20)
+    draft = inputs.apply(STARTS["imported"]().with_flight(extra), Settings(), {"lead": "West=15"}).draft
+    assert draft.build()[0].by_id["Extra"].filed == 5
+
+
+def test_a_zone_keeps_its_time_of_day_when_traffic_is_generated_on_its_map():
+    demand = Recipe(profile=[float(8 <= hour < 10) for hour in range(24)]).at_rate(1)
+    scenario = with_zone(STARTS["imported"](), LATER).with_generated_traffic(demand).build()[0]
+    assert [each.state(scenario) for each in restrictions(scenario)] == ["closed from 09:10 to 09:20"]
 
 
 def test_reopening_a_zone_of_a_saved_scenario_straightens_its_trips():

@@ -7,11 +7,10 @@ from datetime import timedelta
 import numpy as np
 import shapely
 
-from tfmp.airspace.hubs import hub_changes, keeping_hubs
+from tfmp.airspace.hubs import hub_changes
 from tfmp.airspace.pads import is_slot
-from tfmp.airspace.replanning import flown_again
 from tfmp.airspace.zones import sectors_touched, shape_of
-from tfmp.model import CapacityChange, Flight, Grid, LeftOut, Scenario, Zone, limits
+from tfmp.model import CapacityChange, Grid, Scenario, Zone, limits
 from tfmp.model.geometry import Point, Polygon
 
 # The grid of imported flights grows by up to this many cells a side, to leave a way round zones.
@@ -70,7 +69,10 @@ def grid_among(scenario: Scenario, zones: Sequence[Zone]) -> Grid:
 
 def shifted(polygons: Sequence[Polygon], by: Point) -> tuple[Polygon, ...]:
     """Return polygons moved east and north."""
-    return tuple(tuple(tuple(_plus(point, by) for point in ring) for ring in rings) for rings in polygons)
+    return tuple(
+        tuple(tuple((round(x + by[0], 1), round(y + by[1], 1)) for x, y in ring) for ring in rings)
+        for rings in polygons
+    )
 
 
 def within(zone: Zone, grid: Grid) -> Zone:
@@ -105,24 +107,6 @@ def moved_changes(changes: Iterable[CapacityChange], old: Grid, new: Grid) -> li
 _CORNERS = (0, 0), (1, 0), (1, 1), (0, 1)
 
 
-def on_grid(scenario: Scenario, grid: Grid) -> tuple[Scenario, list[LeftOut]]:
-    """Return a scenario with no closures on another grid, over the same ground, and the flights lost."""
-    geometry = scenario.geometry
-    assert geometry
-    by = offset(geometry.grid, grid)
-    geometry = geometry.replace(
-        grid=grid,
-        vertiports={name: _plus(point, by) for name, point in geometry.vertiports.items()},
-        districts=[each.replace(polygons=shifted(each.polygons, by)) for each in geometry.districts],
-    )
-
-    def moved(flight: Flight) -> Flight:
-        points = tuple((t, *_plus((x, y), by), z) for t, x, y, z in flight.trajectory)
-        return flight.model_copy(update={"trajectory": points})
-
-    return flown_again(keeping_hubs(scenario, geometry=geometry, flights=list(map(moved, scenario.flights))))
-
-
 def later_window(start: int, end: int, steps: int) -> tuple[int, int]:
     """Return a source's window on a clock that starts earlier. One that is open at either end stays so."""
     return max(0, start and start + steps), end if end >= limits.LAST_STEP else end + steps
@@ -147,7 +131,3 @@ def starting_earlier(scenario: Scenario, steps: int) -> Scenario:
     ]
     changes = list(map(later, scenario.capacity_changes))
     return scenario.replace(flights=flights, capacity_changes=changes, geometry=geometry)
-
-
-def _plus(point: Point, by: Point) -> Point:
-    return round(point[0] + by[0], 1), round(point[1] + by[1], 1)

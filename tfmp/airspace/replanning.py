@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
+from tfmp.airspace.old_trips import with_known_trips
 from tfmp.airspace.planner import PAD_SECONDS, Planner, Trip, UnflyableError, cruise_height
 from tfmp.airspace.zones import closures
 from tfmp.model import (
@@ -23,33 +24,43 @@ from tfmp.model.figures.events import garbage_collection_paused
 
 
 def with_zones(
-    scenario: Scenario, zones: Sequence[Zone], closed: Sequence[CapacityChange] = ()
+    scenario: Scenario,
+    zones: Sequence[Zone],
+    closed: Sequence[CapacityChange] = (),
+    all_trips: bool = False,
+    new_grid: bool = False,
 ) -> tuple[Scenario, list[LeftOut]]:
-    """Return the scenario with these zones and sectors closed too, and the flights that this stops."""
+    """Return the scenario with these zones and sectors closed too, and the flights that this stops.
+
+    The trips that meet them are planned again, or with `all_trips` every one. Any other flight keeps its way.
+    With `new_grid` the routes are still those of another grid, so every flight is cut into sectors again.
+    """
     if (geometry := scenario.geometry) is None:
         raise InputError(f"{scenario.name}: has no grid, so zones cannot be laid over it")
     added = (*closures(zones, geometry.grid), *closed)
     touched = {change.resource for change in added}
-    zoned = scenario.replace(
+    zoned = with_known_trips(scenario).replace(
         geometry=geometry.replace(zones=(*geometry.zones, *zones)),
         capacity_changes=(*scenario.capacity_changes, *added),
     )
-    return flown_again(zoned, lambda f: any(s in touched for option in f.options for s, _ in option.route))
+
+    def affected(flight: Flight) -> bool:
+        if new_grid or (all_trips and flight.kind == "trip"):
+            return True
+        return any(sector in touched for option in flight.options for sector, _ in option.route)
+
+    return _flown_again(zoned, affected, new_grid)
 
 
 @garbage_collection_paused()
-def flown_again(
-    scenario: Scenario, affected: Callable[[Flight], bool] | None = None
+def _flown_again(
+    scenario: Scenario, affected: Callable[[Flight], bool], new_grid: bool
 ) -> tuple[Scenario, list[LeftOut]]:
-    """Fly the affected flights in the sky as it now is, and list and count those that cannot be flown.
-
-    A trip is planned again, and any other flight keeps its way. With no `affected` the grid is new, so
-    every flight is flown again and its trajectory is cut into the new sectors.
-    """
+    """Fly the affected flights in the sky as it now is, and list and count those that cannot be flown."""
     geometry = scenario.geometry
     assert geometry
-    planner = _planners(scenario, scenario.capacity_changes)
-    again = {flight.id: flight for flight in scenario.flights if affected is None or affected(flight)}
+    planner, in_open_sky = _planners(scenario, scenario.capacity_changes), _planners(scenario, ())
+    again = {flight.id: flight for flight in scenario.flights if affected(flight)}
     trips: dict[Planner, list[Trip]] = defaultdict(list)
     for flight in again.values():
         if trip := _trip(flight):
@@ -71,10 +82,9 @@ def flown_again(
                     if isinstance(flown, UnflyableError)
                     else flown
                 )
-            elif affected:
-                flights.append(_followed(flight, planner(flight), geometry))
             else:
-                flights.append(flight.replace(**dict(planner(flight).follow(flight.trajectory))))
+                recut = _recut(flight, in_open_sky(flight)) if new_grid else flight
+                flights.append(_followed(recut, planner(flight), geometry))
         except UnflyableError as error:
             left_out.append(error.left_out(flight))
     # A site that nobody flies to leaves the map. A depot stays on it, even if it is closed.
@@ -92,6 +102,15 @@ def _lower(trip: Trip, planner: Planner, geometry: Geometry, error: UnflyableErr
         with suppress(UnflyableError):
             return planner.fly(replace(trip, height=cruise_height(geometry.grid, layer)))
     raise error
+
+
+def _recut(flight: Flight, planner: Planner) -> Flight:
+    """Return a flight with its trajectories cut into the planner's sectors."""
+    filed, others = planner.follow(flight.trajectory), []
+    for option in flight.alternatives:
+        with suppress(UnflyableError):
+            others += [planner.follow(option.trajectory, filed.duration)] if option.trajectory else []
+    return flight.replace(**dict(filed), alternatives=others)
 
 
 def _followed(flight: Flight, planner: Planner, geometry: Geometry) -> Flight:
@@ -133,7 +152,7 @@ def with_changes(scenario: Scenario, changes: Sequence[CapacityChange]) -> Scena
                 return flight.replace(alternatives=(*flight.alternatives, detour))
         return flight
 
-    return changed.replace(flights=[offered(flight) for flight in scenario.flights])
+    return changed.replace(flights=[offered(flight) for flight in with_known_trips(scenario).flights])
 
 
 def _planners(scenario: Scenario, changes: Sequence[CapacityChange]) -> Callable[[Flight], Planner]:

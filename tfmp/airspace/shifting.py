@@ -8,10 +8,8 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from tfmp.airspace.hubs import hub_changes, pads_of, with_pads
-from tfmp.airspace.planner import Planner
 from tfmp.airspace.projection import to_degrees
 from tfmp.airspace.reframing import shifted
-from tfmp.airspace.replanning import flown_again
 from tfmp.airspace.zones import closures
 from tfmp.model import CapacityChange, District, Flight, Geometry, Grid, RouteOption, Scenario, Zone
 from tfmp.model.geometry import Point, Waypoint
@@ -43,9 +41,10 @@ def moved_areas(areas: Iterable[Area], by: Point) -> tuple[Area, ...]:
     return tuple(area.replace(polygons=shifted(area.polygons, by)) for area in areas)
 
 
-def _moved_geometry(geometry: Geometry, by: Point) -> Geometry:
+def moved_geometry(geometry: Geometry, grid: Grid, by: Point) -> Geometry:
+    """Return the same ground on another grid, in whose metres every position is `by` further on."""
     return geometry.replace(
-        grid=shifted_grid(geometry.grid, by),
+        grid=grid,
         vertiports={name: moved_point(point, by) for name, point in geometry.vertiports.items()},
         places=[place.replace(position=moved_point(place.position, by)) for place in geometry.places],
         zones=moved_areas(geometry.zones, by),
@@ -67,32 +66,25 @@ def moved_changes(
     return moved
 
 
-def on_shifted_grid(scenario: Scenario, shift: Point) -> Scenario:
-    """Return a finished scenario with its sectors moved east and north, and its flights cut into them."""
+def on_map(scenario: Scenario, geometry: Geometry, by: Point) -> Scenario:
+    """Return a scenario on the result of `moved_geometry`, with its routes still to be cut again."""
     old = scenario.geometry
     assert old
-    by = offset(shift, old.grid.cell_metres)
-    if not any(by):
-        return scenario
-    geometry = _moved_geometry(old, by)
     derived = {*closures(old.zones, old.grid), *hub_changes(scenario)}
     by_hand = (change for change in scenario.capacity_changes if change not in derived)
     changes = (
         *closures(geometry.zones, geometry.grid),
         *moved_changes(by_hand, (0, 0), by, old.grid.cell_metres),
     )
-    planner = Planner(geometry.grid, scenario.step_seconds, None)
 
-    def line(option: RouteOption) -> tuple[Waypoint, ...]:
-        return tuple((t, *moved_point((x, y), by), z) for t, x, y, z in option.trajectory)
+    def line(option: RouteOption) -> dict[str, tuple[Waypoint, ...]]:
+        return {"trajectory": tuple((t, *moved_point((x, y), by), z) for t, x, y, z in option.trajectory)}
 
     def moved(flight: Flight) -> Flight:
-        """Move a flight's line. A trip is planned again later, and another's alternatives are cut here."""
-        others = [option for option in flight.alternatives if flight.kind != "trip" and option.trajectory]
-        least = max(flight.duration, planner.follow(line(flight)).duration) if others else 0
-        recut = [planner.follow(line(each), least).replace(max_airborne=each.max_airborne) for each in others]
-        return flight.model_copy(update={"trajectory": line(flight), "alternatives": tuple(recut)})
+        kept = () if flight.kind == "trip" else flight.alternatives  # A trip is offered new ones.
+        others = tuple(option.model_copy(update=line(option)) for option in kept)
+        return flight.model_copy(update=line(flight) | {"alternatives": others})
 
     flights = list(map(moved, scenario.flights))
     plain = scenario.replace(geometry=geometry, capacity_changes=changes, flights=flights)
-    return flown_again(with_pads(plain, pads_of(scenario)))[0]
+    return with_pads(plain, pads) if (pads := pads_of(scenario)) else plain

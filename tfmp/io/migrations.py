@@ -1,12 +1,9 @@
 """Recognise work that was stored before scenarios recorded their source and their flights' kinds."""
 
 import hashlib
-import math
-from itertools import pairwise
 
 from tfmp.airspace.memo import per_scenario
-from tfmp.model import Flight, Scenario
-from tfmp.scenarios.draft import Draft
+from tfmp.model import Scenario
 
 
 @per_scenario
@@ -20,29 +17,6 @@ def without_facts(scenario: Scenario) -> Scenario:
         geometry=geometry,
         dropped=[entry for entry in scenario.dropped if entry.cause is None],
         flights=[flight.model_copy(update=unknown) for flight in scenario.flights],
-    )
-
-
-def with_known_trips(draft: Draft) -> Draft:
-    """Return a draft of version 1.0 whose closures still have their detours.
-
-    That version gave alternatives only to the trips that it planned, so those flights are marked as trips.
-    """
-    if draft.loaded is None or draft.loaded.source or not (draft.closed or draft.changes):
-        return draft
-    return draft.replace(loaded=draft.loaded.replace(flights=list(map(_as_trip, draft.loaded.flights))))
-
-
-def _as_trip(flight: Flight) -> Flight:
-    top = max((point[3] for point in flight.trajectory), default=0)
-    cruise = [(a, b) for a, b in pairwise(flight.trajectory) if a[3] == b[3] == top]
-    metres, seconds = sum(math.dist(a[1:3], b[1:3]) for a, b in cruise), sum(b[0] - a[0] for a, b in cruise)
-    if flight.kind or not (flight.alternatives and metres and seconds > 0):
-        return flight
-    # Times are kept to a tenth of a second, so the speed is known only that well.
-    speed = round(metres / seconds, 1)
-    return flight.replace(
-        kind="trip", speed=speed if speed and abs(metres / speed - seconds) < 0.3 else metres / seconds
     )
 
 

@@ -12,7 +12,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from tfmp.io.answer import Answer
 from tfmp.io.chosen import Chosen
 from tfmp.io.documents import format_document, parse_document
-from tfmp.io.migrations import with_known_trips, without_facts
+from tfmp.io.migrations import without_facts
 from tfmp.model import InputError, Result, Scenario, Settings
 from tfmp.model.base import OpenRecord, Whole, newer
 from tfmp.model.run import Run
@@ -63,10 +63,9 @@ class Workspace(OpenRecord):
     def editable(self) -> Draft:
         """Return the draft if it still gives this scenario, else the scenario as if loaded from a file."""
         saved = without_facts(self.scenario).model_dump()
-        for draft in (self.draft, with_known_trips(self.draft)):
-            with suppress(InputError):
-                if without_facts(draft.build()[0]).model_dump() == saved:
-                    return draft
+        with suppress(InputError):
+            if without_facts(self.draft.build()[0]).model_dump() == saved:
+                return self.draft
         return Draft(loaded=self.scenario)
 
 

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from tfmp.airspace import reframing, replanning
+from tfmp.airspace import reframing, replanning, shifting
+from tfmp.airspace.old_trips import with_known_trips
 from tfmp.airspace.planner import BATTERY_MINUTES, CRUISE_SPEED, Planner, Trip, UnflyableError, cruise_height
 from tfmp.model import (
     CapacityChange,
@@ -30,8 +31,9 @@ def build(draft: "Draft") -> tuple[Scenario, list[LeftOut]]:
     else:
         scenario, left_out = open_sky(draft)
         permanent = [change for change in draft.changes if is_for_good(change) and scenario.geometry]
-        if zones or permanent:
-            scenario, lost = replanning.with_zones(scenario, zones, permanent)
+        reopened, new_grid = bool(draft.reopened and scenario.geometry), draft.has_new_grid
+        if zones or permanent or reopened or new_grid:
+            scenario, lost = replanning.with_zones(scenario, zones, permanent, reopened, new_grid)
             left_out += lost
         timed = [change for change in draft.changes if not (permanent and is_for_good(change))]
         scenario = replanning.with_changes(scenario, timed) if timed else scenario
@@ -53,25 +55,24 @@ def _zones_in_force(draft: "Draft") -> list[Zone]:
 
 
 def open_sky(draft: "Draft") -> tuple[Scenario, list[LeftOut]]:
-    """Return the source on the draft's grid, clock and terms, before closures and flights are edited."""
+    """Return the source on the draft's grid, clock and terms, with its routes as they were."""
     scenario, left_out = generate(draft.recipe) if draft.recipe else (draft.loaded, [])
     assert scenario
     if scenario.source is None and draft != type(draft)(loaded=scenario):
         scenario = scenario.replace(source=Source(kind="unknown", id=scenario.traffic_id))
-    if draft.grid:
-        scenario, left_out = reframing.on_grid(scenario, draft.grid)
-    if (draft.grid or draft.districts is not None) and scenario.geometry and (drawn := draft.geometry):
-        geometry = scenario.geometry.replace(places=drawn.places, districts=drawn.districts)
-        scenario = scenario.replace(geometry=geometry)
+    for restriction in draft.reopened:
+        scenario = restrictions.without(scenario, restriction)
+    if scenario.geometry and (draft.has_new_grid or draft.districts is not None):
+        geometry = draft.geometry_of(scenario.geometry)
+        scenario = (
+            shifting.on_map(with_known_trips(scenario), geometry, draft.offset)
+            if draft.has_new_grid
+            else scenario.replace(geometry=geometry)
+        )
     scenario = draft.terms.applied(scenario)
     if draft.earlier:
         scenario = reframing.starting_earlier(scenario, draft.earlier)
         left_out = [each._replace(departure=(each.departure or 0) + draft.earlier) for each in left_out]
-    for restriction in draft.reopened:
-        scenario = restrictions.without(scenario, restriction)
-    if draft.reopened and scenario.geometry:
-        scenario, lost = replanning.flown_again(scenario, lambda flight: flight.kind == "trip")
-        left_out += lost
     return scenario, left_out
 
 
@@ -93,7 +94,7 @@ def _with_flight_edits(draft: "Draft", scenario: Scenario) -> tuple[Scenario, li
         trip, battery = _trip_of(draft, extra, scenario)
         planner = Planner(geometry.grid, scenario.step_seconds, battery, scenario.capacity_changes)
         try:
-            flights.append(planner.fly(trip))
+            flights.append(draft.terms.filing(planner.fly(trip), scenario.step_minutes))
             geometry = geometry.replace(vertiports=geometry.vertiports | {f"Site {extra.id}": trip.end})
         except UnflyableError as error:
             left_out.append(error.left_out(trip))

@@ -7,6 +7,7 @@ so that independent edits give the same draft whichever came first.
 import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from datetime import datetime
 from itertools import combinations, groupby
 from operator import attrgetter
 from typing import Any, Self
@@ -28,7 +29,7 @@ from tfmp.model import (
     Zone,
     limits,
 )
-from tfmp.model.base import Record, Whole, newer
+from tfmp.model.base import Real, Record, Whole, newer
 from tfmp.model.geometry import Point
 from tfmp.model.scenario import Count
 from tfmp.scenarios import depots, districts, restrictions
@@ -67,8 +68,10 @@ class Draft(Record):
     # The rest apply to a loaded scenario. `grid` is the one that its zones need, if that is not its own.
     terms: Terms = newer(Terms(), version=4)
     districts: tuple[District, ...] | None = newer(None, version=4)
+    # These are as the loaded scenario has them, on its own grid and clock.
     reopened: tuple[Restriction, ...] = newer((), version=4)
     grid: Grid | None = newer(None, version=4)
+    grid_shift: tuple[Real, Real] = newer((0, 0), version=4)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -100,12 +103,31 @@ class Draft(Record):
     @property
     def geometry(self) -> Geometry | None:
         """Return the map's grid, names and districts, if it has a map."""
-        if (geometry := self._source.geometry) is None:
-            return None
-        if self.grid:
-            by = reframing.offset(geometry.grid, self.grid)
-            moved = [d.replace(polygons=reframing.shifted(d.polygons, by)) for d in geometry.districts]
-            geometry = Geometry(grid=self.grid, places=places_on(self.grid), districts=tuple(moved))
+        geometry = self._source.geometry
+        return geometry and self.geometry_of(geometry)
+
+    @property
+    def has_new_grid(self) -> bool:
+        """Return whether loaded traffic is flown on other sectors than its own."""
+        return bool(self.grid) or any(self.offset)
+
+    @property
+    def offset(self) -> Point:
+        """Return what is added to the source's positions to have them on the draft's grid."""
+        if not (self.loaded and self.loaded.geometry):
+            return 0, 0
+        own = self.loaded.geometry.grid
+        east, north = reframing.offset(own, self.grid or own)
+        by = shifting.offset(self.grid_shift, own.cell_metres)
+        return east + by[0], north + by[1]
+
+    def geometry_of(self, geometry: Geometry) -> Geometry:
+        """Return the source's map on the draft's grid, and with its districts."""
+        if grid := self.grid:
+            wider = shifting.moved_geometry(geometry, grid, reframing.offset(geometry.grid, grid))
+            geometry = wider.replace(places=places_on(grid))
+        if any(by := shifting.offset(self.grid_shift, geometry.grid.cell_metres)):
+            geometry = shifting.moved_geometry(geometry, shifting.shifted_grid(geometry.grid, by), by)
         return geometry if self.districts is None else geometry.replace(districts=self.districts)
 
     @property
@@ -165,9 +187,9 @@ class Draft(Record):
     def reopening(self, gone: Restriction) -> "Draft":
         """Return the draft without one restriction of its scenario, if an edit or a loaded file made it."""
         before = max(0, gone.start - self.earlier), gone.end - self.earlier * (gone.end < limits.LAST_STEP)
-        in_file = gone._replace(start=before[0], end=before[1])
+        wanted = gone.name, gone.resources[0][0], *before, gone.capacity
         held = restrictions.restrictions(self.loaded) if self.loaded else ()
-        reopened = [gone] if any((r.name, *r[2:]) == (gone.name, *in_file[2:]) for r in held) else []
+        reopened = [r for r in held if (r.name, r.resources[0][0], r.start, r.end, r.capacity) == wanted]
         draft = self.replace(
             zones=restrictions.zones_without(self.zones, gone),
             changes=[change for change in self.changes if gone.name or not gone.covers(change)],
@@ -234,23 +256,16 @@ class Draft(Record):
 
     def with_recipe(self, recipe: Recipe) -> "Draft":
         """Return the draft with another recipe. The edits keep their times, whatever its step and hours."""
-        changed = self.replace(recipe=recipe)._rescaled(self.step_seconds)
-        starts = [each.geometry.start_time for each in (self.recipe, recipe) if each]
-        if len(starts) < 2 or not (starts[0] and starts[1]) or starts[0] == starts[1]:
-            return changed
-        # The edits' clock stays, and so starts by this much before the new source's, or else moves back too.
-        earlier = changed.earlier + round((starts[1] - starts[0]).total_seconds() / recipe.step_seconds)
-        return changed.starting_earlier(max(0, -earlier)).replace(earlier=max(0, earlier)).on_fitting_clock()
+        start = self.recipe.geometry.start_time if self.recipe else None
+        return self.replace(recipe=recipe)._rescaled(self.step_seconds)._keeping_times_of_day(start)
 
     def with_grid_shift(self, shift: Point) -> "Draft":
-        """Return the draft with its sectors moved east and north, while its edits keep their ground.
-
-        Traffic from a file has no grid of its own to come back to, so it becomes a new source as it stands.
-        """
-        if (old := self.recipe) is None:
-            return Draft(loaded=shifting.on_shifted_grid(self.build()[0], shift))
-        new = old.with_grid_shift(shift)
-        by = new.offset[0] - old.offset[0], new.offset[1] - old.offset[1]
+        """Return the draft with its sectors moved east and north, while its edits keep their ground."""
+        if (geometry := self._source.geometry) is None:
+            raise InputError("this scenario has no map, so it has no grid to move")
+        side = geometry.grid.cell_metres
+        old, new = (shifting.offset(each, side) for each in ((self.recipe or self).grid_shift, shift))
+        by = new[0] - old[0], new[1] - old[1]
         added = [
             extra.replace(
                 east_km=max(0, round(extra.east_km + by[0] / 1000, 6)),
@@ -258,9 +273,9 @@ class Draft(Record):
             )
             for extra in self.added
         ]
-        changes = shifting.moved_changes(self.changes, old.offset, new.offset, old.city.cell_metres)
-        moved = self.replace(recipe=new, zones=shifting.moved_areas(self.zones, by), added=added, changes=())
-        return moved.with_changes(changes)
+        source = {"recipe": self.recipe.with_grid_shift(shift)} if self.recipe else {"grid_shift": shift}
+        moved = self._with_areas_moved(by).replace(**source, added=added, changes=())
+        return moved.with_changes(shifting.moved_changes(self.changes, old, new, side))
 
     def in_city(self, city: City) -> "Draft":
         """Return generated traffic in a city, with this draft's demand and operations.
@@ -295,7 +310,11 @@ class Draft(Record):
             demand.replace(step_seconds=step, layers=min(grid.layers, 5)), city_on(grid), zones
         ).replace(districts=geometry.districts)
         lent = Draft(recipe=recipe, zones=zones, changes=self.changes, closed=self.closed)
-        return lent._rescaled(self.step_seconds)._with_places_of(geometry)
+        return (
+            lent._rescaled(self.step_seconds)
+            ._keeping_times_of_day(geometry.start_time)
+            ._with_places_of(geometry)
+        )
 
     def with_districts_of(self, other: "Draft") -> "Draft":
         """Return a newly loaded draft with those districts of the last one that lie on its map."""
@@ -323,6 +342,20 @@ class Draft(Record):
         spare = min([self.earlier, *starts, *(extra.departure for extra in self.added)])
         return self.starting_earlier(-spare) if spare else self
 
+    def _keeping_times_of_day(self, old_start: datetime | None) -> "Draft":
+        """Return generated traffic with edits that were made on a source which started at another time."""
+        start = self.recipe.geometry.start_time if self.recipe and old_start else None
+        if not (start and old_start):
+            return self
+        # The edits' clock stays, and so starts by this much before the new source's, or else moves back too.
+        later = start - datetime.combine(start.date(), old_start.time())
+        earlier = self.earlier + round(later.total_seconds() / self.step_seconds)
+        return (
+            self.starting_earlier(max(0, -earlier)).replace(earlier=max(0, earlier)).on_fitting_clock()
+            if later
+            else self
+        )
+
     def _rescaled(self, old_seconds: float) -> "Draft":
         """Return the draft with its edits' times, which are in steps of another length, rounded outwards."""
 
@@ -335,26 +368,32 @@ class Draft(Record):
     def _retimed(self, typed: Callable[[int, int], Window], read: Callable[[int, int], Window]) -> "Draft":
         """Convert the edits' times: those that the user typed, and those that were read from a file."""
 
-        def window(convert: Callable[[int, int], Window], of: CapacityChange | Restriction) -> dict[str, Any]:
-            return dict(zip(("start", "end"), convert(of.start, of.end)))
+        def retimed(change: CapacityChange) -> CapacityChange:
+            start, end = typed(change.start, change.end)
+            return change if is_for_good(change) else change.replace(start=start, end=end)
 
         return self.replace(
             zones=[zone.replace(windows=[read(*pair) for pair in zone.windows]) for zone in self.zones],
-            changes=[c if is_for_good(c) else c.replace(**window(typed, c)) for c in self.changes],
+            changes=list(map(retimed, self.changes)),
             added=[each.replace(departure=typed(each.departure, each.departure)[0]) for each in self.added],
-            reopened=[each._replace(**window(read, each)) for each in self.reopened],
         )
 
     def _on_fitting_grid(self) -> "Draft":
         """Return loaded traffic on the grid that its zones need, whichever of them came first."""
         if not (self.loaded and self.loaded.geometry and (geometry := self.geometry)):
             return self
-        own, now = self.loaded.geometry.grid, geometry.grid
-        back = reframing.offset(now, own)
-        zones = [zone.replace(polygons=reframing.shifted(zone.polygons, back)) for zone in self.zones]
-        if (grid := reframing.grid_among(self.loaded, zones)) == now:
+        own, (east, north) = self.loaded.geometry.grid, self.offset
+        grid = reframing.grid_among(self.loaded, shifting.moved_areas(self.zones, (-east, -north)))
+        if grid == (self.grid or own):
             return self
-        return self._moved(now, grid).replace(grid=None if grid == own else grid)._with_places_of(geometry)
+        if any(self.grid_shift):
+            return self.with_grid_shift((0, 0))._on_fitting_grid().with_grid_shift(self.grid_shift)
+        moved = self._moved(geometry.grid, grid).replace(grid=None if grid == own else grid)
+        return moved._with_places_of(geometry)
+
+    def _with_areas_moved(self, by: Point) -> "Draft":
+        outlines = self.districts and shifting.moved_areas(self.districts, by)
+        return self.replace(zones=shifting.moved_areas(self.zones, by), districts=outlines)
 
     def _moved(self, old: Grid, new: Grid) -> "Draft":
         """Return the edits in the metres and sectors of a grid with the same centre, less those off it."""
@@ -364,13 +403,8 @@ class Draft(Record):
             east, north = (round(km + m / 1000, 6) for km, m in zip((extra.east_km, extra.north_km), by))
             if 0 <= 1000 * east <= new.size[0] and 0 <= 1000 * north <= new.size[1]:
                 added.append(extra.replace(east_km=east, north_km=north))
-        return self.replace(
-            zones=[zone.replace(polygons=reframing.shifted(zone.polygons, by)) for zone in self.zones],
-            districts=self.districts
-            and [each.replace(polygons=reframing.shifted(each.polygons, by)) for each in self.districts],
-            added=added,
-            changes=(),
-        ).with_changes(reframing.moved_changes(self.changes, old, new))
+        moved = self._with_areas_moved(by).replace(added=added, changes=())
+        return moved.with_changes(reframing.moved_changes(self.changes, old, new))
 
     def _with_places_of(self, before: Geometry) -> "Draft":
         """Keep the places closed as they were on another map. One that has lost its name becomes a zone."""
@@ -383,7 +417,6 @@ class Draft(Record):
                     place.zone(geometry)
                     closed.append(place)
                     continue
-            zone = place.zone(before)
-            zone = zone.replace(polygons=reframing.shifted(zone.polygons, by))
+            [zone] = shifting.moved_areas([place.zone(before)], by)
             zones += [zone] if reframing.within(zone, geometry.grid).polygons else []
         return self.replace(closed=closed, zones=(*self.zones, *zones))

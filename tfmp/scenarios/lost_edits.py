@@ -31,8 +31,10 @@ def lost_edits(before: Draft, was: Scenario, after: Draft, now: Scenario) -> lis
         lost.append(f"the added {'flights' if names[1:] else 'flight'} {_named(names)}")
     if names := sorted(set(before.removed) - set(after.removed)):
         lost.append(f"the removal of {_named(names)}")
-    if was.traffic_id != now.traffic_id and (before.terms != Terms() or before.reopened):
-        lost.append("your changes to the file's limits")
+    if was.traffic_id != now.traffic_id and (
+        before.terms != Terms() or before.reopened or any(before.grid_shift)
+    ):
+        lost.append("your changes to the file's limits or grid")
     return lost
 
 

@@ -42,7 +42,9 @@ class Terms(Record):
         if self.pads:
             scenario = with_pads(scenario, self.pads)
         if self.leads is not None:
-            scenario = _filing(scenario, dict(self.leads))
+            scenario = scenario.replace(
+                flights=[self.filing(f, scenario.step_minutes) for f in scenario.flights]
+            )
         # Separated paths lift the limit on sectors. The user's limit is kept for the way back.
         lifted = scenario.separation and scenario.capacity.sector == limits.UNLIMITED
         capacity = _given(
@@ -55,6 +57,16 @@ class Terms(Record):
             capacity=scenario.capacity.replace(**capacity),
             **_given(max_delay=self.max_delay, buffer=self.buffer),
         )
+
+    def filing(self, flight: Flight, step_minutes: float) -> Flight:
+        """Return a flight with its operator's notice. Another's files as it did, or else at take-off."""
+        if self.leads is None:
+            return flight
+        if (minutes := dict(self.leads).get(flight.operator)) is not None:
+            filed: int | None = flight.departure - round(minutes / step_minutes)
+        else:
+            filed = None if not self.leads else flight.departure if flight.filed is None else flight.filed
+        return flight.model_copy(update={"filed": filed})
 
     def beyond(self, scenario: Scenario) -> "Terms":
         """Return the terms that differ from the scenario's own, so that setting one back is no edit."""
@@ -72,17 +84,6 @@ def common_pads(scenario: Scenario) -> int | None:
     pads = pads_of(scenario)
     numbers = {pads.get(name, 1) for name in depots_of(scenario)} or {1}
     return numbers.pop() if len(numbers) == 1 else None
-
-
-def _filing(scenario: Scenario, leads: dict[str, float]) -> Scenario:
-    """Let operators file so many minutes ahead. Another's flights file as they did, or else at take-off."""
-
-    def filed(flight: Flight) -> int | None:
-        if flight.operator in leads:
-            return flight.departure - round(leads[flight.operator] / scenario.step_minutes)
-        return None if not leads else flight.departure if flight.filed is None else flight.filed
-
-    return scenario.replace(flights=[f.model_copy(update={"filed": filed(f)}) for f in scenario.flights])
 
 
 def _given(**values: int | None) -> dict[str, int]:

@@ -8,7 +8,6 @@ from typing import Any
 from pydantic import Field
 
 from tfmp.dashboard.session import starting_points
-from tfmp.io.migrations import with_known_trips
 from tfmp.io.store import Store
 from tfmp.model import InputError, Scenario, Settings
 from tfmp.model.base import OpenRecord
@@ -40,7 +39,6 @@ class _StoredDraft(OpenRecord):
     source: str
     loaded: str | None
     edits: dict[str, Any]
-    version: int = 3
 
 
 def draft_key(draft: Draft) -> str:
@@ -76,7 +74,6 @@ class Drafts:
                     source=draft_key(source),
                     loaded=loaded,
                     edits=_edits(each),
-                    version=4,
                 )
             self._tidy()
         return key
@@ -97,8 +94,7 @@ class Drafts:
     def _read(self, key: str) -> Draft | None:
         with suppress(KeyError, InputError):
             stored = self._stored[key]
-            draft = Draft(loaded=self._loaded[stored.loaded] if stored.loaded else None, **stored.edits)
-            return with_known_trips(draft) if stored.version < 4 else draft
+            return Draft(loaded=self._loaded[stored.loaded] if stored.loaded else None, **stored.edits)
         return None
 
     def _tidy(self) -> None:

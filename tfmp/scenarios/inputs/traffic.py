@@ -132,7 +132,7 @@ def _grid_shift(setup: Setup) -> tuple[float, float]:
         return setup.recipe.grid_shift
     if loaded.geometry is None or not all(flight.trajectory for flight in loaded.flights):
         raise InputError("applies to flights that have trajectories on a map, and these have none")
-    return 0, 0
+    return setup.draft.grid_shift
 
 
 def _whole_day(setup: Setup) -> str:
