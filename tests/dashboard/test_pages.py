@@ -150,7 +150,7 @@ def test_an_analyst_closes_a_district_and_hands_the_comparison_to_a_colleague():
     assert "Prison: closed at all times" in analyst.text
     compared, link = analyst.pin("Closed").text, urlencode(analyst.link)
     assert analyst.headline.startswith("With “Closed”, a drone waits")
-    assert "Minimes as usual → **closed from 08:30 to 09:30**" in re.search("Against “Open.*", compared)[0]
+    assert "Minimes** as usual → closed from 08:30 to 09:30" in re.search("Against “Open.*", compared)[0]
     analyst.app.session_state["flight_by_flight"] = True
     costs = re.search(r"cost goes from ([\d.,]+) \w+ to ([\d.,]+) min", analyst.run().text)
     before, after = (float(cost.replace(",", "")) for cost in costs.groups())

@@ -14,8 +14,8 @@ from tfmp.studies.framework.sample import Estimate
 
 # Every figure of a what-if is a cost, so a clear rise is red and a clear fall is green.
 _RISE, _FALL, _LINE = "#DC4632", "#12A078", "#3D8BD9"
-# Pixels for a row of bars with its words above it, and for the axis and the legend.
-_ROW, _FRAME = 52, 84
+# Pixels for a row of bars with its words above it, and for the axis.
+_ROW, _FRAME = 50, 64
 
 
 def before_and_after(chart: Chart, height: int | None = None) -> go.Figure:
@@ -27,13 +27,14 @@ def before_and_after(chart: Chart, height: int | None = None) -> go.Figure:
     traces = [
         bar
         | {"name": text(series.name), "x": series.y, "y": [row + shift for row in rows]}
-        | {"marker": marker, "hovertext": _hover(series), "showlegend": series is before}
+        | {"marker": marker, "hovertext": _hover(series)}
         for series, shift, marker in (
             (before, -0.05, {"color": style.MUTED, "opacity": 0.5}),
             (after, 0.17, {"color": [colours[name] for name in names]}),
         )
     ]
-    return _rows(chart, traces, _labels(change), height)
+    axis = f"{chart.y_title}. Grey is “{before.name}”"
+    return _rows(chart.replace(y_title=axis), traces, _labels(change), height)
 
 
 def changes(chart: Chart, height: int | None = None) -> go.Figure:
@@ -50,7 +51,6 @@ def changes(chart: Chart, height: int | None = None) -> go.Figure:
         "customdata": [[name] for name in series.x],
         "hovertext": _hover(series),
         "hoverinfo": "text",
-        "showlegend": False,
     }
     return _rows(chart, [bar], _labels(series), height)
 
@@ -74,7 +74,8 @@ def curve(chart: Chart, height: int | None = None) -> go.Figure:
             "hovertext": _hover(series),
             "hoverinfo": "text",
         }
-        traces += [_band(series, x, colour), line]
+        # More bands than these would hide each other. Hovering gives each interval.
+        traces += [_band(series, x, colour), line] if len(chart.series) <= 2 else [line]
     return style.figure(
         traces,
         text(chart.x_title),
@@ -118,7 +119,7 @@ def tornado(chart: Chart, height: int | None = None) -> go.Figure:
         traces,
         text(chart.y_title),
         "",
-        height or _FRAME + 30 * len(chart.series),
+        height or _FRAME + 20 + 30 * len(chart.series),
         xaxis={"range": [min(reached) - 0.22 * span, max(reached) + 0.22 * span], "zeroline": True}
         | {"zerolinecolor": style.MUTED, "showgrid": False, "ticks": "outside"},
         yaxis={"range": [len(chart.series) - 0.5, -0.5], "tickvals": list(range(len(chart.series)))}
@@ -153,8 +154,8 @@ def _rows(chart: Chart, traces: Sequence[Trace], labels: Sequence[str], height: 
             place | {"y": row - 0.16, "text": label, "borderpad": 0} for row, label in enumerate(labels)
         ],
         barmode="overlay",
-        showlegend=len(traces) > 1,
-        margin={"l": 8, "r": 8, "t": 28 if len(traces) > 1 else 8, "b": 8},
+        showlegend=False,
+        margin=dict.fromkeys("lrtb", 8),
     )
 
 
@@ -182,7 +183,7 @@ def _band(series: Series, x: Sequence[float | str], colour: str) -> Trace:
         if y is not None and margin is not None
     ]
     outline = [(at, y + margin) for at, y, margin in known] + [
-        (at, y - margin) for at, y, margin in known[::-1]
+        (at, max(0, y - margin)) for at, y, margin in known[::-1]
     ]
     return {
         "x": [at for at, _ in outline],

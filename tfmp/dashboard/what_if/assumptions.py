@@ -34,10 +34,10 @@ def section(work: Session, now: Solved, progress: DeltaGenerator) -> None:
             default=compared.focus.name if compared.focus else "",
             private=True,
             options=["", *options],
-            format_func=lambda name: f"The change with “{name}”" if name else "The run on screen",
+            format_func=lambda name: f"The effect of “{name}”" if name else "The run on screen",
             on_change=refocus,
             help="A figure of the run on screen, or the difference between an option and the base.",
-            width=320,
+            width=400,
         )
         base = compared.base
         if not name:

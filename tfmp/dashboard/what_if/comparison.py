@@ -19,7 +19,7 @@ from tfmp.studies.what_if.variants import BASE, Variant, option_text, options_of
 
 T = TypeVar("T")
 
-NOW, START = "Now", "At the start"
+NOW, START = "The run on screen", "At the start"
 # The keys of the choices: the base, the option in focus, and the options that are made from inputs.
 BASE_KEY, FOCUS_KEY, OPTIONS_KEY = "compare_before", "compare_after", "options"
 MOST_TYPED = 12
@@ -33,7 +33,7 @@ class Comparison:
 
     base: Variant
     options: tuple[Variant, ...]
-    # The names that could be the base, and the solved runs of those that have one.
+    # The names that could be the base, the usual one first; and the solved runs of those that have one.
     candidates: tuple[str, ...]
     runs: Mapping[str, Run]
     # Why an option that was made from inputs cannot be applied to this base.
@@ -88,6 +88,8 @@ def add_options(base: Variant, options: Mapping[str, Mapping[str, Any]], taken: 
         texts.append(option_text(name, changes, base.draft))
         options_of(base, parse_options(texts[-1:]), files=False)
     choose(OPTIONS_KEY, texts, [])
+    if base.name not in taken:  # The scenario as it was opened would otherwise stop being the base.
+        choose(BASE_KEY, base.name, private=True)
     choose(FOCUS_KEY, name if len(options) == 1 else None, private=True)
 
 
@@ -132,13 +134,16 @@ def _sides(
         for name, run in runs.items()
     )
     sides = pinned if now.fingerprint in {each.fingerprint for each in pinned} else [*pinned, now]
-    if len(sides) == 1 and not typed_options() and repeatable:
-        story = starting_points.story_of(work.source)
-        settings = main_settings(link.START_SETTINGS.replace(**starting_points.needs(story)))
-        start = Variant(name=unused_name(START, [*runs]), draft=work.source, settings=settings)
-        sides = sides if start.fingerprint == sides[0].fingerprint else [start, *sides]
     by_name = {each.name: each for each in sides}
-    base = by_name[chosen(BASE_KEY, sides[0].name, list(by_name))]
+    usual = sides[0].name
+    story = starting_points.story_of(work.source)
+    settings = main_settings(link.START_SETTINGS.replace(**starting_points.needs(story)))
+    start = Variant(name=unused_name(START, [*runs]), draft=work.source, settings=settings)
+    # The scenario as it was opened can be the base, but is never an option.
+    if repeatable and start.fingerprint not in {each.fingerprint for each in sides}:
+        by_name[start.name] = start
+        usual = start.name if len(sides) == 1 and not typed_options() else usual
+    base = by_name[chosen(BASE_KEY, usual, list(by_name))]
     options, faults = [each for each in sides if each is not base], []
     for text in typed_options():
         try:
@@ -148,7 +153,7 @@ def _sides(
         else:
             taken = [*runs, *by_name, *(each.name for each in options)]
             options.append(option.replace(name=unused_name(option.name, taken)))
-    return base, tuple(options), tuple(by_name), tuple(faults)
+    return base, tuple(options), tuple(dict.fromkeys((usual, *by_name))), tuple(faults)
 
 
 def _draft_of(run: Run) -> Draft | None:

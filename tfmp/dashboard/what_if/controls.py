@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from tfmp.analysis.sentences.wording import listed
 from tfmp.dashboard.panels import pins
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, linked
@@ -16,12 +17,14 @@ from tfmp.dashboard.what_if.comparison import (
     Comparison,
     add_options,
     draws_control,
+    remembered,
     typed_options,
 )
 from tfmp.dashboard.widgets import plain
 from tfmp.model import InputError
 from tfmp.scenarios import inputs
 from tfmp.studies.what_if.differences import value_text
+from tfmp.studies.what_if.suggestions import suggested_options
 from tfmp.studies.what_if.variants import LONGEST_NAME, Variant, option_name
 
 # These change what is studied or how hard, and are no what-if. Past this many depots, theirs are not listed.
@@ -49,6 +52,9 @@ def option_controls(work: Session, now: Solved, compared: Comparison) -> int:
         pins.pin_form(work, now, lambda: choose(FOCUS_KEY, None, private=True))
         with st.popover("Change an input", icon=":material/add:"):
             _input_form(work, compared)
+            if not typed_options() and (suggested := suggestions(compared)):
+                more: dict[str, Any] = {"type": "tertiary", "help": plain(listed(suggested))}
+                st.button("Add ready-made options", on_click=add, args=(work, compared, suggested), **more)
         with st.popover("Manage", disabled=not (work.pinned.names() or typed_options())):
             pins.pin_list(work)
             _typed_list()
@@ -60,9 +66,14 @@ def option_controls(work: Session, now: Solved, compared: Comparison) -> int:
             private=True,
             options=compared.candidates,
             help="The run that every option is compared with.",
-            width=160,
+            width=190,
         )
         return draws_control(compared.base)
+
+
+def suggestions(compared: Comparison) -> dict[str, dict[str, Any]]:
+    """Return the ready-made options for the base."""
+    return remembered("suggested", compared.base.fingerprint, lambda: suggested_options(compared.base))
 
 
 def add(work: Session, compared: Comparison, options: dict[str, dict[str, Any]]) -> None:
@@ -75,7 +86,8 @@ def add(work: Session, compared: Comparison, options: dict[str, dict[str, Any]])
 
 def _input_form(work: Session, compared: Comparison) -> None:
     """Make an option of one or more inputs, with no need to solve it first."""
-    base, entries = compared.base, offered_inputs(compared.base)
+    base = compared.base
+    entries = remembered("offered", base.fingerprint, lambda: offered_inputs(base))
     names: Sequence[str] = st.multiselect(
         "Inputs to change",
         list(entries),

@@ -27,7 +27,7 @@ from tfmp.plots import delays
 from tfmp.studies.framework.sample import Estimate
 from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, REVERSALS
 from tfmp.studies.what_if.options import Options
-from tfmp.studies.what_if.suggestions import idle_depot, suggested_options
+from tfmp.studies.what_if.suggestions import idle_depot
 
 _MOST_DIFFERENCES = 5
 _TOTALS = {
@@ -94,7 +94,7 @@ def _study(compared: Comparison, draws: int) -> Options:
 
 def _first_steps(work: Session, compared: Comparison) -> None:
     """Say how to make an option, and offer some."""
-    suggested = remembered("suggested", compared.key, lambda: suggested_options(compared.base))
+    suggested = controls.suggestions(compared)
     depot, is_pinned = idle_depot(compared.base), bool(work.pinned.names())
     headline(
         f"{depot} does not fly yet. What would it do to the others, and on what conditions?"
@@ -119,7 +119,7 @@ def _first_steps(work: Session, compared: Comparison) -> None:
 def _what_differs(compared: Comparison, study: Options, name: str) -> None:
     rows = study.differences.rows
     said = [
-        f"{plain(what)} {plain(before)} → **{plain(after)}**"
+        f"**{plain(what)}** {plain(before)} → {plain(after)}"
         for own, what, before, after in rows
         if own == name
     ]
@@ -139,14 +139,19 @@ def _affected(answer: Answer, name: str) -> None:
     headline(charts["before-after"].finding)
     st.caption(plain(answer.conditions))
     left, right = st.columns(2, gap="large")
+    drawn = charts.get("map")
+    # A map on which nothing changes gives its place to the totals.
+    changed = drawn is not None and bool(drawn.series[0].x)
     with left:
         titled(charts["before-after"], "whatif_operators")
-        with st.grid(2, min_column_width=120, gap="xsmall"):
-            for key, meaning in _TOTALS.items():
-                _total(key, meaning, row)
-    if "map" in charts:
-        with right:
-            titled(charts["map"], "whatif_map", 440)
+    with right:
+        if drawn and changed:
+            titled(drawn, "whatif_map", 400)
+        else:
+            st.markdown(f"**{plain(drawn.title)}**" if drawn else "**All operators together**")
+    with left if changed else right, st.grid(2, min_column_width=120, gap="xsmall"):
+        for key, meaning in _TOTALS.items():
+            _total(key, meaning, row)
 
 
 def _total(key: str, meaning: str, row: dict[str, Any]) -> None:

@@ -71,7 +71,7 @@ class Estimate(NamedTuple):
         seconds = 60 * abs(self.mean or 0)
         if round(seconds) >= 60:
             return 1, " min", 1
-        return 60, " seconds", 1 if 0 < seconds < 2.5 else 0
+        return 60, " seconds", 1 if 0 < seconds < 2.5 and 60 * (self.margin or 0) < 5 else 0
 
     def difference(self, unit: str = "", of: str = "", digits: int = 2, less: str = "less") -> str:
         """Write it as '0.43 min less delay (0.35 to 0.51)', or say that there is no clear difference."""

@@ -23,7 +23,7 @@ from tfmp.studies.framework.sampler import Sampler, flags
 
 MOST_DRAWS, _FEW = 10_000, 10
 # A chart whose times all stay under this is drawn in seconds.
-_SHORT_MINUTES = 1.5
+SHORT_MINUTES = 1.5
 # Flights, summed over all searches: a few hours on two cores.
 MOST_WORK = 2_000_000
 
@@ -203,7 +203,7 @@ def ranking(title: str, axis: str, bars: Iterable[tuple[str, Estimate, str]]) ->
 def timed(chart: Chart) -> Chart:
     """Return a chart of minutes with the unit in its axis title, and in seconds if its times are short."""
     longest = max((abs(y or 0) for line in chart.series for y in line.y), default=0)
-    if longest >= _SHORT_MINUTES:
+    if longest >= SHORT_MINUTES:
         return chart.replace(y_title=f"{chart.y_title} (min)")
 
     def seconds(minutes: Iterable[float | None]) -> list[float | None]:

@@ -15,6 +15,7 @@ from tfmp.model.figures.time_lost import TIME_LOST, mean_time_lost, time_lost
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.sample import Estimate
 from tfmp.studies.framework.sampler import Sampler
+from tfmp.studies.framework.study import SHORT_MINUTES
 from tfmp.studies.what_if.variants import Variant
 
 WAIT, LEFT_OUT, REVERSALS = "mean_delay", "left_out", "reversals_per_flight"
@@ -51,6 +52,15 @@ class Figure(NamedTuple):
         """Write a mean, with no interval."""
         mean = estimate._replace(margin=None)
         return mean.duration() if self.timed else mean.text(digits=self.digits)
+
+    def texts(self, *estimates: Estimate) -> list[str]:
+        """Write several means in one unit."""
+        if not self.timed:
+            return [self.text(estimate) for estimate in estimates]
+        longest = max(abs(estimate.mean or 0) for estimate in estimates)
+        factor, unit = (60, " seconds") if longest < SHORT_MINUTES else (1, " min")
+        digits = 1 if factor == 1 or 0 < factor * longest < 10 else 0
+        return [estimate._replace(margin=None).times(factor).text(unit, digits) for estimate in estimates]
 
     def change(self, estimate: Estimate) -> str:
         """Write a change as '4 seconds more (1 to 7)', or say that it is not clear."""

@@ -99,7 +99,7 @@ class Options(WhatIf):
         """Say what an option does to the others, to those whom it singles out, and to the orders."""
         key, verb = OTHERS[self.time] if self.apart else self.time, _VERBS[self.time]
         figure = FIGURES[key]
-        before, after = (figure.text(each.mean(key)) for each in (base, option))
+        before, after = figure.texts(base.mean(key), option.mean(key))
         who = f"the other operators' drones {verb}" if self.apart else f"a drone {verb}s"
         amount = f"{after} either way" if before == after else f"{after} instead of {before}"
         text = f"With “{option.name}”, {who} {amount}: {figure.change(option.change(key))}."
@@ -132,7 +132,7 @@ class Options(WhatIf):
         names = sorted(ranked[:_MOST_OPERATORS], key=lambda name: (name in self.apart, name))
         notes = []
         for name in names:
-            before, after = (figure.text(each.mean(start + name)) for each in (base, option))
+            before, after = figure.texts(base.mean(start + name), option.mean(start + name))
             note = f"{before} → {after} ({figure.signed(changes[name])})".replace(" seconds", " s")
             if not (before and after):
                 note = f"new: {after}" if after else "does not fly"

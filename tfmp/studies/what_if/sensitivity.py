@@ -132,10 +132,12 @@ class Sensitivity(WhatIf):
         strongest = [uncapitalised(label) for label in ranked[:_NAMED] if reach[label] > 1e-9]
         subject = figure.noun
         if self.options:
-            subject = f"the change that “{self.options[0].name}” makes to {subject}"
+            subject = f"the effect of “{self.options[0].name}” on {subject}"
         title = f"No assumption that was tried moves {subject}"
         if strongest:
             title = f"{subject[0].upper()}{subject[1:]} depends most on {listed(strongest)}"
+            if not any(reading.minus(usual).counts for reading in others):
+                title += ", though that ranking may be chance"
         chart = Chart(
             title=title,
             kind="tornado",
@@ -158,8 +160,8 @@ class Sensitivity(WhatIf):
         span = "from {} to {}".format(*(figure.signed(end).replace("no change", "0") for end in ends))
         if not usual.estimate.counts:
             clear = [str(reading) for reading in others if reading.estimate.counts]
-            becomes = f"it becomes clear with {_some(clear)}" if clear else "none of them makes it clear"
-            return f"the change is not clear as assumed, and {becomes} ({span})"
+            becomes = f"it becomes clear with {_some(clear)}" if clear else "no assumption makes it clear"
+            return f"the effect is not clear as assumed, and {becomes} ({span})"
         sign = usual.estimate.mean or 0
         opposite = [str(r) for r in others if r.estimate.counts and (r.estimate.mean or 0) * sign < 0]
         if opposite:
