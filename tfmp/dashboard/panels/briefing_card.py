@@ -13,7 +13,7 @@ from tfmp.dashboard.panels.views import unedited_run
 from tfmp.dashboard.runs import fronts
 from tfmp.dashboard.runs.background import is_running
 from tfmp.dashboard.runs.solves import Solved
-from tfmp.dashboard.session.choices import TITLE_KEY, chosen, linked
+from tfmp.dashboard.session.choices import TITLE_KEY, choose, chosen, linked
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.shell import shared_link
 from tfmp.dashboard.widgets import download, plain
@@ -67,6 +67,18 @@ def panel(work: Session, run: Solved) -> None:
             ready=ready,
             type="primary",
         )
+    st.button(
+        "Or write a two-page note on your options",
+        on_click=_open_note,
+        type="tertiary",
+        icon=":material/arrow_forward:",
+        help="Your question and recommendation, the options compared, and what the answer rests on.",
+    )
+
+
+def _open_note() -> None:
+    choose("whatif", "Write a note")
+    st.session_state["asked_for"] = "compare"  # The shell then goes to that page.
 
 
 def _chosen_parts(briefing: Briefing, ready: bool) -> list[str]:
