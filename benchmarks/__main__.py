@@ -18,6 +18,7 @@ NAMES = (
     "encounters",
     "bluesky_check",
     "studies",
+    "what_if",
     "coverage",
     "importing",
     "start",

@@ -1,25 +1,19 @@
-"""Four studies and a front with no cache, and what a study does to another visitor's slider.
-
-python -m benchmarks.studies draws the README's chart of the rules, and prints its sentence.
-"""
+"""Four studies and a front with no cache, and what a study does to another visitor's slider."""
 
 import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 
 from playwright.sync_api import Browser
 
 import tfmp
 from benchmarks.browser import chromium, fresh_app, new_page, settle
-from benchmarks.common import Row, log, warm
+from benchmarks.common import Row, warm
 from benchmarks.dashboard import slides, spread
 from tfmp.execution.runner import local_runner
 from tfmp.execution.task import Task
 from tfmp.studies.pareto import trace_front
-
-_ROOT = Path(__file__).parents[1]
 
 
 def run() -> list[Row]:
@@ -58,10 +52,8 @@ def _front() -> Row:
 
 def _command(name: str, *words: str) -> Row:
     began = time.monotonic()
-    done = subprocess.run([sys.executable, "-m", "tfmp", name, *words], capture_output=True, check=True)
-    seconds, headline = time.monotonic() - began, done.stderr.decode().splitlines()[0]
-    if name == "rules" and headline not in (_ROOT / "README.md").read_text("utf-8"):
-        log("The README should now say:", headline)
+    subprocess.run([sys.executable, "-m", "tfmp", name, *words], capture_output=True, check=True)
+    seconds = time.monotonic() - began
     return f"`tfmp {name}`, {words[-1].partition('=')[2]} draws", f"{seconds:.1f} s"
 
 
@@ -82,17 +74,3 @@ def _beside_a_study(browser: Browser) -> tuple[float, list[float]]:
         page.context.close()
         other.context.close()
     return first, moves
-
-
-def _picture() -> None:
-    answer = tfmp.compare_rules("low", lead={"North": 60})
-    figure = tfmp.plot_study(answer).update_layout(width=760, font={"family": "sans-serif", "size": 15})
-    with chromium() as browser:
-        page = browser.new_page(device_scale_factor=2)
-        page.set_content(figure.to_html(config={"staticPlot": True}))
-        page.locator(".svg-container").screenshot(path=_ROOT / "docs" / "rules.png")
-    print(answer.command, *answer.sentences, *answer.method, sep="\n")
-
-
-if __name__ == "__main__":
-    _picture()

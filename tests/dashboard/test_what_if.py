@@ -10,7 +10,7 @@ def test_a_change_on_the_overview_becomes_an_option_and_then_a_note():
     visitor = Visitor(TINY).pin("Today").go_to("Overview").set("Drones to a sector", 2)
     assert inputs.value_of(visitor.work.draft, visitor.work.settings, "sector_capacity") == 2
     visitor.pin("Roomier")
-    assert "Against “Today”: **Drones to a sector** 1 → 2" in visitor.text
+    assert "Against “Today”: **Sector capacity** 1 → 2" in visitor.text
     answer = visitor.work.answers["whatif"]
     assert visitor.headline == answer.sentences[0] and answer.draws == 3 and answer.conditions in visitor.text
     visitor.choose("Write a note").set("Your question", "Two to a sector?").set(

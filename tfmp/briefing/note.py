@@ -10,7 +10,12 @@ from tfmp.plots.studies import study_chart
 
 LONGEST_QUESTION, LONGEST_RECOMMENDATION = 200, 900
 # More than these would not fit on two pages.
-_MOST_OPTIONS, _MOST_DIFFERENCES = 8, 4
+_MOST_OPTIONS, _MOST_DIFFERENCES, _MAP_PIXELS = 8, 4, 330
+_TERMS = (
+    "Time lost is a flight's wait, plus any slowing by sectors. An overflight is one pass of one drone, at "
+    "any height; it is not a noise level. A queue jump is a drone getting somewhere before one that "
+    "was due first."
+)
 
 
 def note_html(
@@ -45,7 +50,8 @@ def _options(answer: Answer, option: str) -> Iterator[Part]:
     kept = sorted(rows, key=lambda row: row[0] != option)[:_MOST_OPTIONS]
     table = answer.shown.replace(rows=[base, *(row for row in rows if row in kept)])
     yield tagged("h2", "The options")
-    yield box("study", table.to_frame())
+    frame = table.to_frame()
+    yield box("options", frame.loc[:, ~frame.isin(["0", "0.0"]).all()])
     more = f" {len(rows) - len(kept)} more were compared." if len(rows) > len(kept) else ""
     yield note(f"In brackets is the change from the base, with its 95% interval.{more} {answer.conditions}")
 
@@ -54,7 +60,7 @@ def _affected(answer: Answer, option: str) -> Iterator[Part]:
     charts = [chart for chart in answer.charts if chart.option == option]
     yield tagged("h2", f"Who is affected by “{option}”")
     yield tagged("p", charts[0].finding if charts else " ".join(answer.sentences))
-    yield box("pair", *(_titled(chart, 300) for chart in charts))
+    yield box("pair", *(_titled(chart) for chart in charts))
 
 
 def _grounds(answer: Answer, option: str, rests_on: Answer | None) -> Iterator[Part]:
@@ -70,7 +76,7 @@ def _grounds(answer: Answer, option: str, rests_on: Answer | None) -> Iterator[P
         yield tagged("h3", "What each option changes")
         yield box("words", _changes(answer.differences, option).to_frame())
     yield tagged("h3", "Method")
-    yield note(" ".join((*answer.method, "Time lost is a flight's wait, plus any slowing by sectors.")))
+    yield note(" ".join((*answer.method, _TERMS)))
     if answer.command:
         yield tagged("pre", answer.command)
 
@@ -94,5 +100,7 @@ def _more(said: list[str]) -> str:
     return f"; and {len(said) - _MOST_DIFFERENCES} more" if len(said) > _MOST_DIFFERENCES else ""
 
 
-def _titled(chart: Chart, height: int) -> str:
-    return box("keep", tagged("h3", chart.title), study_chart(chart, height))
+def _titled(chart: Chart) -> str:
+    height = _MAP_PIXELS if chart.kind == "map" else min(_MAP_PIXELS, 70 + 50 * len(chart.series[0].x))
+    drawn = study_chart(chart, height).update_layout(font={"size": 11})
+    return box("keep", tagged("h3", chart.title), drawn)

@@ -177,7 +177,7 @@ def test_the_note_holds_the_users_words_as_text(runner):
     body = note.partition("<noscript>")[0]
     assert not any(tag in body for tag in ("<i>", "<b>Allow", "<script>"))
     wanted = "<b>Allow it?</b>", "Yes & <script>no", answer.sentences[0], answer.conditions, "were not varied"
-    assert all(words in unescape(body) for words in wanted) and "Drones to a sector: 1 → 2" in body
+    assert all(words in unescape(body) for words in wanted) and "Sector capacity: 1 → 2" in body
 
 
 @pytest.mark.parametrize(

@@ -48,16 +48,16 @@ def test_the_assumption_that_moves_the_figure_most_comes_first(runner):
         .answer
     )
     assert answer.to_frame().set_index("option").loc["sector_capacity=2", "mean_delay_change"] == -1
-    assert answer.charts[0].series[0].name == "Drones to a sector" and answer.charts[0].target == 1.5
-    assert answer.sentences[0].startswith("The average wait depends most on drones to a sector")
+    assert answer.charts[0].series[0].name == "Sector capacity" and answer.charts[0].target == 1.5
+    assert answer.sentences[0].startswith("The average wait depends most on sector capacity")
 
 
 @pytest.mark.parametrize(
     ("roomier", "verdict"),
     [
-        ((-0.5, -0.5, -0.5), "no change reverses the conclusion (from −2.0 min to −30 seconds)."),
-        ((-1, 0, 1), "but it is no longer clear with drones to a sector at 2."),
-        ((1, 1, 1), "the conclusion is reversed with drones to a sector at 2"),
+        ((-0.5, -0.5, -0.5), "no change reverses the conclusion (from −2.0 min to −30 s)."),
+        ((-1, 0, 1), "but it is no longer clear with sector capacity at 2."),
+        ((1, 1, 1), "the conclusion is reversed with sector capacity at 2"),
     ],
 )
 def test_the_sentence_says_whether_any_assumption_reverses_the_conclusion(roomier, verdict):
@@ -70,6 +70,6 @@ def test_the_sentence_says_whether_any_assumption_reverses_the_conclusion(roomie
         for side, extra in ((before, 0), (after, change))
     ]
     found = study.findings(Sample(rows))
-    assert verdict in found["sentences"][0] and "depends most on drones to a sector;" in found["sentences"][0]
+    assert verdict in found["sentences"][0] and "depends most on sector capacity" in found["sentences"][0]
     table = found["table"].to_frame().set_index("option")
     assert table.loc["sector_capacity=2", "difference_change"] == sum(roomier) / 3 + 2

@@ -20,7 +20,7 @@ def test_a_sweep_has_a_row_to_a_value_and_its_curve_in_order(runner):
     (line,) = answer.charts[0].series
     assert (line.x, line.y) == ((0, 1, 2, 4), (None, 1.5, 0.5, 0))
     assert answer.sentences[0] == (
-        "The average wait falls from 1.5 min to 0 seconds as drones to a sector goes from 1 to 4."
+        "The average wait falls from 1.5 min to 0 seconds as sector capacity goes from 1 to 4."
     )
     assert "at 0 has no schedule" in answer.sentences[-1]
     (clicked,) = study_chart(answer.charts[0]).data[1].customdata[3]

@@ -19,7 +19,8 @@ from tfmp.studies.what_if.variants import BASE, Variant, option_text, options_of
 
 T = TypeVar("T")
 
-NOW, START = "The run on screen", "At the start"
+# What the run on screen is called, the same run as the base of typed options, and the scenario as opened.
+NOW, UNCHANGED, START = "The run on screen", "As it is", "At the start"
 # The keys of the choices: the base, the option in focus, and the options that are made from inputs.
 BASE_KEY, FOCUS_KEY, OPTIONS_KEY = "compare_before", "compare_after", "options"
 MOST_TYPED = 12
@@ -60,7 +61,7 @@ class Comparison:
 def comparison(work: Session, now: Solved) -> Comparison:
     """Return what there is to compare. The oldest pin is the base, unless another run was chosen."""
     runs = {run.name: run for run in work.pinned.values()}
-    now_name = unused_name(NOW, [*runs])
+    now_name = unused_name(UNCHANGED if typed_options() and not runs else NOW, [*runs])
     runs[now_name] = Run.model_construct(name=now_name, scenario=now.scenario, result=now.result)
     asked = (
         work.key,

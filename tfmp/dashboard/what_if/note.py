@@ -36,7 +36,7 @@ def section(work: Session, now: Solved, progress: DeltaGenerator) -> None:
     with right, st.container(border=True):
         st.markdown("**Page one: the options, and who is affected**")
         findings = (
-            [each.finding or each.title for each in answer.charts if each.option == option.name]
+            [each.finding or f"{each.title}." for each in answer.charts if each.option == option.name]
             if answer
             else []
         )

@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tfmp.analysis import compare, exports
-from tfmp.analysis.encounters import BETWEEN_OPERATORS
+from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS
 from tfmp.analysis.sentences import headlines
 from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.charts import chart
@@ -25,7 +25,7 @@ from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.model.run import Run
 from tfmp.plots import delays
 from tfmp.studies.framework.sample import Estimate
-from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, REVERSALS
+from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, REVERSALS, WORST, short
 from tfmp.studies.what_if.options import Options
 from tfmp.studies.what_if.suggestions import idle_depot
 
@@ -33,8 +33,10 @@ _MOST_DIFFERENCES = 5
 _TOTALS = {
     LEFT_OUT: "Requests that are not flown, because of opening hours, a cap, a closure or the battery.",
     TIME_LOST: "How much later a drone lands than with no management: its wait, plus any slowing by sectors.",
-    BETWEEN_OPERATORS: "Pairs of drones of different operators that come close, if all fly exactly on time.",
+    ENCOUNTERS: "Pairs of drones that come close in a draw, if all fly exactly on time.",
+    BETWEEN_OPERATORS: "Those close encounters in which the two drones belong to different operators.",
     REVERSALS: "How often a drone gets somewhere before one that was due there first.",
+    WORST: "The average wait of the operator that waits longest in each draw.",
 }
 
 
@@ -162,19 +164,25 @@ def _total(key: str, meaning: str, row: dict[str, Any]) -> None:
     change = Estimate(row.get(f"{key}_change"), row.get(f"{key}_change_margin"), row["draws"])
     st.metric(
         figure.label,
-        figure.text(Estimate(row[key], None, 1)).replace(" seconds", " s"),
-        figure.signed(change).replace("−", "-").replace(" seconds", " s"),
+        short(figure.text(Estimate(row[key], None, 1))),
+        figure.signed(change).replace("−", "-"),  # Streamlit tells a fall by the hyphen.
         "inverse" if change.clear else "off",
         delta_arrow="off",
-        help=f"{meaning} This counts all operators.",
+        help=meaning,
     )
 
 
 def _all_options(answer: Answer) -> None:
     st.subheader("All options", anchor=False)
-    for each in answer.charts:
-        if each.kind == "changes":
-            titled(each, "whatif_options", on_click=lambda point: choose(FOCUS_KEY, point[0], private=True))
+    with st.grid(2, min_column_width=400, gap="large"):
+        for number, each in enumerate(each for each in answer.charts if each.kind == "changes"):
+            with st.container():
+                titled(
+                    each,
+                    f"whatif_options_{number}",
+                    None,
+                    lambda point: choose(FOCUS_KEY, point[0], private=True),
+                )
     text_table(answer.shown.to_frame().fillna(""))
     st.caption("In brackets is the change from the base, with its 95% interval.")
 

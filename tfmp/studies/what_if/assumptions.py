@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from tfmp.model import InputError
 from tfmp.scenarios import inputs
-from tfmp.scenarios.recipe import STEP_SECONDS
 from tfmp.studies.framework.grid_check import SHARES, grid_shift
 from tfmp.studies.what_if.variants import Variant, changes_between
 
@@ -23,11 +22,6 @@ class Trial(NamedTuple):
     value: Any
     base: Variant
     option: Variant | None
-
-
-def _other_steps(seconds: int, _: Variant) -> list[int]:
-    place = STEP_SECONDS.index(seconds)
-    return list(STEP_SECONDS[max(0, place - 1) : place + 2])
 
 
 def _horizons(steps: int | None, side: Variant) -> list[int]:
@@ -50,7 +44,7 @@ PLAUSIBLE: dict[str, Callable[[Any, Variant], list[Any]]] = {
     ],
     "heights": lambda heights, _: [heights[:-1], (*heights, heights[-1] + _LAYER_METRES)],
     "speed": lambda speed, _: [round(speed * factor, 1) for factor in (0.75, 1.25)],
-    "step": _other_steps,
+    "step": lambda *_: [60, 30, 10],
     "lead": _notices,
     "alpha": lambda alpha, _: [max(1, alpha / 2), 2 * alpha],
     "epsilon": lambda epsilon, _: [0, max(0.25, 2 * epsilon)],

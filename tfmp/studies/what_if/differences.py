@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from tfmp.analysis.sentences.wording import count, duration, listed, number
-from tfmp.model import Grid, InputError
+from tfmp.model import Grid, InputError, Separation
 from tfmp.model.objectives import objective_name
 from tfmp.model.rules import RULES
 from tfmp.scenarios import inputs
@@ -54,7 +54,9 @@ def value_text(entry: inputs.Input, value: Any, step_minutes: float) -> str:
     if value is None or value == ():
         return "none"
     if entry.name in ("method", "fairness"):
-        return RULES[value].name if entry.name == "method" else objective_name(value)
+        return RULES[value].name if entry.name == "method" else objective_name(value).lower()
+    if isinstance(value, Separation):
+        return f"{value.horizontal_metres:g} m, {value.vertical_metres:g} m, {value.margin_seconds:g} s"
     if isinstance(value, bool):
         return "on" if value else "off"
     if entry.unit == "steps":

@@ -8,10 +8,11 @@ from typing import NamedTuple
 from cachetools import LRUCache
 
 from tfmp.analysis import exposure
-from tfmp.analysis.encounters import BETWEEN_OPERATORS, Within, counts, known_encounters
+from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS, Within, counts, known_encounters
 from tfmp.execution.task import Row
-from tfmp.model import InputError, LeftOut, Result, Scenario
+from tfmp.model import Geometry, InputError, LeftOut, Result, Scenario
 from tfmp.model.figures.time_lost import TIME_LOST, mean_time_lost, time_lost
+from tfmp.scenarios import districts
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.sample import Estimate
 from tfmp.studies.framework.sampler import Sampler
@@ -19,6 +20,7 @@ from tfmp.studies.framework.study import SHORT_MINUTES
 from tfmp.studies.what_if.variants import Variant
 
 WAIT, LEFT_OUT, REVERSALS = "mean_delay", "left_out", "reversals_per_flight"
+WORST = "worst_operator_delay"
 # The same times, over the operators that no option singles out.
 OTHERS = {WAIT: "others_delay", TIME_LOST: "others_time_lost"}
 # These start the name of one operator's figure, and of one place's.
@@ -31,6 +33,11 @@ OF_OPERATOR = {
 PASSES = "passes_"
 # Keys of a row that are no figures: its variant's fingerprint, passes by square, and why it has no schedule.
 VARIANT, SQUARES, UNSOLVED = "variant", "squares", "unsolved"
+
+
+def short(time: str) -> str:
+    """Return a time in few letters, for a chart or a table."""
+    return time.replace(" seconds", " s")
 
 
 class Figure(NamedTuple):
@@ -54,23 +61,25 @@ class Figure(NamedTuple):
         return mean.duration() if self.timed else mean.text(digits=self.digits)
 
     def texts(self, *estimates: Estimate) -> list[str]:
-        """Write several means in one unit."""
+        """Write several means in one unit, with a further decimal if they would otherwise look equal."""
         if not self.timed:
             return [self.text(estimate) for estimate in estimates]
         longest = max(abs(estimate.mean or 0) for estimate in estimates)
         factor, unit = (60, " seconds") if longest < SHORT_MINUTES else (1, " min")
         digits = 1 if factor == 1 or 0 < factor * longest < 10 else 0
-        return [estimate._replace(margin=None).times(factor).text(unit, digits) for estimate in estimates]
+        means = [estimate._replace(margin=None).times(factor) for estimate in estimates]
+        alike = len({mean.text(digits=digits) for mean in means}) == 1
+        return [mean.text(unit, digits + (alike and len(set(means)) > 1)) for mean in means]
 
     def change(self, estimate: Estimate) -> str:
         """Write a change as '4 seconds more (1 to 7)', or say that it is not clear."""
         return estimate.time_difference() if self.timed else estimate.difference(digits=self.digits)
 
     def signed(self, estimate: Estimate) -> str:
-        """Write a change in few letters, as '+4 ± 3 seconds'."""
+        """Write a change in few letters, as '+4 ± 3 s'."""
         if estimate.mean is None or estimate.is_zero:
             return "" if estimate.mean is None else "no change"
-        text = estimate.duration() if self.timed else estimate.text(digits=self.digits)
+        text = short(estimate.duration()) if self.timed else estimate.text(digits=self.digits)
         return f"+{text}" if estimate.mean > 0 else text
 
 
@@ -80,10 +89,12 @@ FIGURES = {
     LEFT_OUT: Figure("Orders lost", "the number of lost orders", timed=False),
     TIME_LOST: Figure("Time lost a flight", "the time lost a flight"),
     OTHERS[TIME_LOST]: Figure("Time lost by the others", "the other operators' time lost"),
+    ENCOUNTERS: Figure("Close encounters", "the number of close encounters", False, 1),
     BETWEEN_OPERATORS: Figure(
         "Encounters between operators", "the number of close encounters between operators", False, 1
     ),
     REVERSALS: Figure("Queue jumps a flight", "the number of queue jumps a flight", False, 2),
+    WORST: Figure("Worst-off operator", "the wait of the worst-off operator"),
 }
 
 # A worker's latest draws. Variants that differ only in their settings share a scenario and its conflicts.
@@ -134,6 +145,13 @@ def row_of(
         row |= {PASSES + place: passes for place, passes in exposure.passes(scenario, result).items()}
         row[SQUARES] = exposure.by_square(scenario, result, exposure.OVERFLIGHTS)
     return row
+
+
+def overflights_of(geometry: Geometry, place: str) -> Figure:
+    """Return the figure of one place's overflights."""
+    return Figure(
+        f"Overflights: {place}", f"the number of overflights {districts.over(geometry, place)}", False
+    )
 
 
 def operators_in(rows: Sequence[Row]) -> list[str]:

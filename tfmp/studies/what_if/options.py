@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from tfmp.analysis.encounters import BETWEEN_OPERATORS
-from tfmp.analysis.sentences.wording import listed, uncapitalised
+from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS
+from tfmp.analysis.sentences.wording import count, listed, uncapitalised
 from tfmp.io.answer import Answer, Chart, Series, Table
 from tfmp.model.caching import cached_property
 from tfmp.model.figures.time_lost import TIME_LOST
@@ -23,8 +23,10 @@ from tfmp.studies.what_if.figures import (
     REVERSALS,
     SQUARES,
     WAIT,
+    Figure,
     operators_in,
     row_of,
+    short,
 )
 from tfmp.studies.what_if.study import Outcome, WhatIf, no_schedule, on_moved_grids
 from tfmp.studies.what_if.variants import as_option
@@ -54,8 +56,13 @@ class Options(WhatIf):
                 charts.append(self._operators_chart(base, option, operators).replace(finding=sentences[-1]))
                 charts += filter(None, [self._map(base, option)])
         if len(solved := [each for each in options if each.change(self.lead).draws]) > 1:
-            charts.insert(0, self._options_chart(solved))
-            sentences.insert(0, f"{charts[0].title}.")
+            figures = self.figures(outcomes).items()
+            ranked = [
+                self._options_chart(solved, *pair)
+                for pair in figures
+                if pair[0] == self.lead or pair[0].startswith(PASSES)
+            ]
+            charts[:0], sentences[:0] = ranked, [f"{chart.title}." for chart in ranked]
         elif solved:
             sentences += [f"{chart.title}." for chart in charts[1:]] + [self._further_effects(solved[0])]
         words = [word for text in self._as_flags for word in ("--option", text or "")]
@@ -115,7 +122,7 @@ class Options(WhatIf):
         return text
 
     def _further_effects(self, option: Outcome) -> str:
-        keys = [key for key in (TIME_LOST, BETWEEN_OPERATORS, REVERSALS) if key != self.lead]
+        keys = [key for key in (TIME_LOST, ENCOUNTERS, BETWEEN_OPERATORS, REVERSALS) if key != self.lead]
         said = (
             f"{FIGURES[key].label}: {FIGURES[key].change(change)}."
             for key in keys
@@ -133,11 +140,11 @@ class Options(WhatIf):
         notes = []
         for name in names:
             before, after = figure.texts(base.mean(start + name), option.mean(start + name))
-            note = f"{before} → {after} ({figure.signed(changes[name])})".replace(" seconds", " s")
+            note = f"{before} → {after} ({figure.signed(changes[name])})"
             if not (before and after):
                 note = f"new: {after}" if after else "does not fly"
-            lost = _lost(option.change(OF_OPERATOR[LEFT_OUT] + name))
-            notes.append(f"{note} · {lost}" if lost else note)
+            lost = _lost_orders(option.change(OF_OPERATOR[LEFT_OUT] + name))
+            notes.append(short(note) + (f" · {lost}" if lost else ""))
         bars = [
             series(label, {name: each.mean(start + name) for name in names})
             for label, each in (("Base" if base.name == "base" else base.name, base), (option.name, option))
@@ -160,6 +167,10 @@ class Options(WhatIf):
         sure = {name: change.mean or 0 for name, change in changes.items() if change.counts}
         if not sure:
             return f"No{other} operator's {noun} clearly changes"
+        if len(changes) == 1:
+            ((name, change),) = sure.items()
+            amount = Estimate(abs(change), None, 1).duration()
+            return f"{name}'s {noun} {'rises' if change > 0 else 'falls'} by {amount}"
         parts = []
         if (most := max(sure.values())) > 0:
             parts.append(f"rises most for {next(name for name in sure if sure[name] == most)}")
@@ -207,16 +218,15 @@ class Options(WhatIf):
             option=option.name,
         )
 
-    def _options_chart(self, options: Sequence[Outcome]) -> Chart:
-        figure = FIGURES[self.lead]
-        changes = {option.name: option.change(self.lead) for option in options}
+    def _options_chart(self, options: Sequence[Outcome], key: str, figure: Figure) -> Chart:
+        changes = {option.name: option.change(key) for option in options}
         notes = [
-            " · ".join(filter(None, (figure.signed(changes[each.name]), _lost(each.change(LEFT_OUT)))))
+            " · ".join(filter(None, (figure.signed(changes[each.name]), _lost_orders(each.change(LEFT_OUT)))))
             for each in options
         ]
         best, *_, worst = sorted(options, key=lambda option: changes[option.name].mean or 0)
         title = f"These options do not clearly differ in {figure.noun}"
-        if worst.runs.minus(best.runs, self.lead).counts:
+        if worst.runs.minus(best.runs, key).counts:
             ends = (f"“{each.name}” ({figure.signed(changes[each.name])})" for each in (best, worst))
             title = f"{figure.subject} is lowest with {next(ends)}, and highest with {next(ends)}"
         chart = Chart(
@@ -224,9 +234,15 @@ class Options(WhatIf):
             kind="changes",
             y_title=f"Change in {uncapitalised(figure.label)}",
             series=(series("Change from the base", changes).replace(notes=notes),),
-            figure=self.lead,
+            figure=key,
         )
         return timed(chart) if figure.timed else chart
+
+
+def _lost_orders(change: Estimate) -> str:
+    """Write a change in the lost orders in few letters, if there is one."""
+    orders = round(change.mean or 0)
+    return f"{count(abs(orders), 'order')} {'lost' if orders > 0 else 'regained'}" if orders else ""
 
 
 def _lost(change: Estimate) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
-from tfmp.analysis.encounters import BETWEEN_OPERATORS
+from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS
 from tfmp.analysis.sentences.wording import listed, uncapitalised
 from tfmp.io.answer import Chart, Table
 from tfmp.model.base import FieldError
@@ -78,7 +78,7 @@ class Sensitivity(WhatIf):
     def findings(self, sample: Sample) -> dict[str, Any]:
         outcomes = self.outcomes(sample)
         options = self.outcomes(sample, self.options) if self.options else []
-        keys = dict.fromkeys((self.lead, LEFT_OUT, TIME_LOST, BETWEEN_OPERATORS, REVERSALS))
+        keys = dict.fromkeys((self.lead, LEFT_OUT, TIME_LOST, ENCOUNTERS, BETWEEN_OPERATORS, REVERSALS))
         readings = {key: self._readings(key, outcomes, options) for key in keys}
         charts = [
             self._tornado(key, usual, others)

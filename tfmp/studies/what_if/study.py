@@ -17,6 +17,7 @@ from tfmp.model.base import FieldError
 from tfmp.model.caching import cached_property
 from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.scenarios import inputs
+from tfmp.scenarios.generator import INVENTED
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.grid_check import MOST_DRAWS, GridCheck, moved_draft, seconds
 from tfmp.studies.framework.proofs import proof_sentence
@@ -34,8 +35,11 @@ from tfmp.studies.what_if.figures import (
     UNSOLVED,
     VARIANT,
     WAIT,
+    Figure,
     completed,
     operators_in,
+    overflights_of,
+    short,
     solve_draw,
 )
 from tfmp.studies.what_if.variants import BASE, EFFORT, Variant
@@ -185,25 +189,38 @@ class WhatIf(Study):
             rows.append(row | ({"reason": no_schedule(outcome)} if outcome.unsolved else {}))
         return Table.of(rows)
 
+    def figures(self, outcomes: Sequence[Outcome]) -> dict[str, Figure]:
+        """Return the figures to show, in order. Among them is the place whose overflights change most."""
+        found = {key: FIGURES[key] for key in (self.lead, LEFT_OUT)}
+        places = sorted({key for row in outcomes[0].runs.rows[:1] for key in row if key.startswith(PASSES)})
+        reach = {key: sum(abs(each.change(key).mean or 0) for each in outcomes) for key in places}
+        if any(reach.values()) and (geometry := self.base.draft.geometry):
+            key = max(reach, key=reach.__getitem__)
+            found[key] = overflights_of(geometry, key.removeprefix(PASSES))
+        return found | {key: FIGURES[key] for key in (TIME_LOST, ENCOUNTERS, BETWEEN_OPERATORS, REVERSALS)}
+
     def shown(self, outcomes: Sequence[Outcome], heading: str, names: Sequence[str] = ()) -> Table:
-        """Return the table for people: each figure's mean, with its change in brackets."""
-        figures = dict.fromkeys((self.lead, LEFT_OUT, TIME_LOST, BETWEEN_OPERATORS, REVERSALS))
+        """Return the table for people: each figure's mean, with any change in brackets."""
+        figures = self.figures(outcomes)
         rows: list[Row] = []
         for outcome, name in zip(outcomes, names or [outcome.name for outcome in outcomes]):
             row = {heading: "Base" if name == BASE else name}
             if outcome.unsolved:
                 row[FIGURES[self.lead].label] = "No schedule"
-            for key in figures:
-                figure, mean = FIGURES[key], outcome.mean(key)
-                change = figure.signed(outcome.change(key)) if rows else ""
-                if mean.draws:
-                    row[figure.label] = figure.text(mean) + (f" ({change})" if change else "")
+            for key, figure in figures.items():
+                if (mean := outcome.mean(key)).draws:
+                    change = outcome.change(key)
+                    row[figure.label] = short(figure.text(mean)) + f" ({figure.signed(change)})" * (
+                        not change.is_zero
+                    )
             rows.append(row)
         return Table.of(rows)
 
     def common_findings(self, sample: Sample, outcomes: Sequence[Outcome]) -> dict[str, Any]:
         """Return the fields of the answer that do not depend on the kind of what-if."""
         method = [self.sampler.method(sample.draws)]
+        if self.base.draft.recipe:
+            method.insert(0, INVENTED)
         if self.apart:
             method.append(
                 f"The other operators are all but {listed(self.apart)}, whose own drones are reported apart."

@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
-from tfmp.analysis.encounters import BETWEEN_OPERATORS
 from tfmp.analysis.sentences.wording import uncapitalised
 from tfmp.io.answer import Chart, Series
 from tfmp.model import InputError
 from tfmp.model.base import FieldError
-from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.scenarios import inputs
 from tfmp.studies.framework.sample import Sample
 from tfmp.studies.framework.study import series, timed
 from tfmp.studies.what_if.differences import cautions, value_text
-from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, OF_OPERATOR, REVERSALS, Figure, operators_in
+from tfmp.studies.what_if.figures import FIGURES, OF_OPERATOR, Figure, operators_in
 from tfmp.studies.what_if.study import MOST_VARIANTS, Outcome, WhatIf, no_schedule
 from tfmp.studies.what_if.variants import Variant
 
@@ -53,10 +51,9 @@ class Sweep(WhatIf):
     def findings(self, sample: Sample) -> dict[str, Any]:
         base, *points = outcomes = self.outcomes(sample)
         words = [value_text(self.entry, value, self.sampler.step_minutes) for value in self.values]
-        keys = dict.fromkeys((self.lead, LEFT_OUT, TIME_LOST, BETWEEN_OPERATORS, REVERSALS))
         charts = [
-            self._curve(key, FIGURES[key], points, words, [(key, FIGURES[key].label, "")])
-            for key in keys
+            self._curve(key, figure, points, words, [(key, figure.label, "")])
+            for key, figure in self.figures(outcomes).items()
             if any(point.mean(key).mean for point in points) or (key == self.lead and self._any(points, key))
         ]
         if charts and 1 < len(operators := operators_in(sample.rows)) <= _MOST_OPERATORS:
