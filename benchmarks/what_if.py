@@ -60,11 +60,9 @@ def _picture() -> None:
     option = {"Two to a sector": {"sector_capacity": 2}}
     answer = tfmp.what_if("low", _FIRST_FILED, options=option)
     print(answer.command, *answer.sentences, answer.conditions, sep="\n")
-    for column in ("mean_delay", "encounters_between_operators"):
-        ranked = tfmp.what_if("low", _FIRST_FILED, sensitivity=True, of=option, figure=column)
-        print(ranked.command, ranked.sentences[0], sep="\n")
-        if column == "mean_delay":
-            figure = tfmp.plot_study(ranked).update_layout(width=760, font={"family": "sans-serif"})
+    ranked = tfmp.what_if("low", _FIRST_FILED, sensitivity=True, of=option)
+    print(ranked.command, *(chart.finding for chart in ranked.charts), sep="\n")
+    figure = tfmp.plot_study(ranked).update_layout(width=760, font={"family": "sans-serif"})
     with chromium() as browser:
         page = browser.new_page(device_scale_factor=2)
         page.set_content(figure.to_html(config={"staticPlot": True}))
