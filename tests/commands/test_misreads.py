@@ -216,3 +216,7 @@ def test_a_flag_with_no_use_is_refused(run, flags):
 def test_a_needless_flag_is_named(run, flag):
     said = run("hour-ranges", f"import demand.csv {flag}")[1]
     assert f"no effect ({flag.split()[0]}" in said or "no interval is given (--repeat)" in said
+
+
+def test_an_encoding_with_no_file_is_refused(run):
+    assert "--encoding: needs a file" in run("hour-ranges", "generate --encoding cp1250")[1]

@@ -10,7 +10,7 @@ import typer
 
 from tfmp.commands import city_flags, options
 from tfmp.importers.input_files import file_reader
-from tfmp.model import Settings
+from tfmp.model import InputError, Settings
 from tfmp.scenarios import cities, inputs
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.inputs import SOLVER, TRAFFIC, Input
@@ -44,6 +44,8 @@ class GeneratorFlags:
     def draft(self) -> Draft:
         """Return the preset, `low` if none is named, with these changes. A fault is named by its flag."""
         columns = city_flags.district_columns(self.changes.get("districts"), self.district_column)
+        if self.encoding and not self.changes.keys() & {"districts", "depots", "profile"}:
+            raise InputError("--encoding: needs a file to read, as --districts or --depots")
         with options.as_flags(*TRAFFIC):
             read_file = file_reader(options.note, columns, self.encoding)
             draft = inputs.generated(self.preset or "low", self.changes, read_file, options.note)

@@ -2,6 +2,7 @@
 
 import math
 from functools import cache, lru_cache
+from operator import attrgetter
 from typing import Literal
 
 import airportsdata
@@ -73,11 +74,7 @@ def places_on(grid: Grid) -> tuple[Place, ...]:
     outside: list[Place] = []
     for kind, (names, rows), most in (
         ("airport", _airports(), _MOST_AIRPORTS),
-        (
-            "town",
-            _villages(math.floor(grid.latitude - reach), math.floor(grid.latitude + reach)),
-            _MOST_TOWNS,
-        ),
+        ("town", _gazetteer(VILLAGES), _MOST_TOWNS),
     ):
         near = np.flatnonzero(np.abs(rows[:, 0] - grid.latitude) <= reach)
         limit = len(chosen) + most
@@ -131,32 +128,33 @@ def best_known_town(latitude: float, longitude: float) -> tuple[str, float]:
 
 def nearest_town(latitude: float, longitude: float, people: int = 0) -> tuple[str, float]:
     """Return the name of the nearest town of 5,000 people or more, and about how many metres away it is."""
-    names, rows = _towns()
-    degrees = rows[rows[:, 2] >= people, :2]  # The largest are first, so each keeps its place.
-    north, east = np.radians(degrees - (latitude, longitude)).T
-    widths = np.cos(np.radians(degrees[:, 0])) * math.cos(math.radians(latitude))
+    names, rows = _gazetteer(TOWNS)
+    # The largest are first, so each keeps its place.
+    metres = _metres_to(rows[rows[:, 2] >= people], latitude, longitude)
+    return names[int(metres.argmin())], float(metres.min())
+
+
+def is_near_a_town(latitude: float, longitude: float, metres: float) -> bool:
+    """Return whether 5,000 people live in one town this near. It needs only the table that maps need."""
+    _, rows = _gazetteer(VILLAGES)
+    return bool(_metres_to(rows[rows[:, 2] > 5_000], latitude, longitude).min() < metres)
+
+
+def _metres_to(rows: np.ndarray, latitude: float, longitude: float) -> np.ndarray:
+    north, east = np.radians(rows[:, :2] - (latitude, longitude)).T
+    widths = np.cos(np.radians(rows[:, 0])) * math.cos(math.radians(latitude))
     haversine = np.sin(north / 2) ** 2 + widths * np.sin(east / 2) ** 2
-    nearest = int(haversine.argmin())
-    return names[nearest], 2 * _EARTH_METRES * math.asin(min(1, math.sqrt(abs(haversine[nearest]))))
+    return 2 * _EARTH_METRES * np.arcsin(np.minimum(1, np.sqrt(np.abs(haversine))))
 
 
 @cache
-def _towns() -> Gazetteer:
-    return _read(TOWNS, -90, 90)
-
-
-@lru_cache(maxsize=8)
-def _villages(south: int, north: int) -> Gazetteer:
-    """Return the places of 500 people or more between two latitudes."""
-    return _read(VILLAGES, south, north)
-
-
-def _read(table: str, south: int, north: int) -> Gazetteer:
-    """Return the places between two whole degrees of latitude, both included, largest first."""
-    found = [town for town in settlements_in(table) if south <= town.latitude <= north + 1]
-    found.sort(key=lambda town: -town.population)
-    rows = np.array([(town.latitude, town.longitude, town.population) for town in found])
-    return [town.name for town in found], rows.reshape(-1, 3)
+def _gazetteer(table: str) -> Gazetteer:
+    """Return the places of a table, largest first."""
+    found = settlements_in(table)
+    columns = (map(attrgetter(key), found) for key in ("latitude", "longitude", "population"))
+    rows = np.column_stack([np.fromiter(column, float, len(found)) for column in columns])
+    order = np.argsort(-rows[:, 2], kind="stable")
+    return np.array([place.name for place in found], object)[order].tolist(), rows[order]
 
 
 @cache

@@ -12,7 +12,7 @@ from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.importers.values.cells import words
 from tfmp.importers.values.coordinates import angle, are_projected, pair, stated_order, unproject
 from tfmp.importers.values.roles import is_position
-from tfmp.scenarios.places import nearest_town
+from tfmp.scenarios.places import is_near_a_town, nearest_town
 
 # The roles of a latitude, a longitude, and the cells that may hold both.
 Roles = tuple[Role, Role, tuple[Role, ...]]
@@ -248,7 +248,7 @@ def _guess_order(points: np.ndarray, rows: TableReader, role: Role) -> str:
 
 def _better_swapped(middle: np.ndarray) -> str | None:
     """Return the town at the swapped position, if there is one and none at the position itself."""
-    if not (np.abs(middle) <= 90).all():
+    if not (np.abs(middle) <= 90).all() or is_near_a_town(middle[0], middle[1], _NEAR_METRES):
         return None
     (_, here), (town, there) = nearest_town(*middle), nearest_town(*middle[::-1])
     return town if there < _NEAR_METRES < here and here > 2 * there else None
