@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from tfmp.analysis.sentences import headlines
+from tfmp.analysis.sentences import assumptions, headlines
 from tfmp.analysis.tables import excess_demand
 from tfmp.dashboard.panels import encounters, film, left_out, views
 from tfmp.dashboard.runs import solves
 from tfmp.dashboard.session.choices import chosen
 from tfmp.dashboard.session.state import session
-from tfmp.dashboard.widgets import heading, headline
+from tfmp.dashboard.widgets import heading, headline, plain
 from tfmp.plots.playback import film_claim, film_of
 
 work = session()
@@ -30,7 +30,10 @@ if runs is None:
 with answer:
     headline(film_claim(runs, within))
     for played in {played.scenario.fingerprint: played for played in runs}.values():
-        left_out.line(played.scenario, "" if played.scenario is run.scenario else played.name)
+        if played.scenario.fingerprint == run.scenario.fingerprint:
+            left_out.line(run.scenario)
+        elif missing := assumptions.missing_flights(played.scenario):
+            st.caption(plain(f"In “{played.name}”, {missing}"))
 film.player(film_of(runs, within, chosen("flight", "")), work.title)
 st.caption(headlines.relief(run.scenario, run.result, excess_demand(run.scenario)))
 encounters.sentence(run)
