@@ -16,7 +16,6 @@ NAMES = (
     "proof",
     "crowded",
     "encounters",
-    "bluesky_check",
     "studies",
     "what_if",
     "coverage",
@@ -29,6 +28,8 @@ NAMES = (
     "puzzles",
     "classroom",
 )
+# This needs an extra that is seldom installed, so it runs only when it is named.
+ON_REQUEST = ("bluesky_check",)
 
 
 def main() -> None:
@@ -38,7 +39,7 @@ def main() -> None:
     parser.add_argument("--against", metavar="COMMIT", help="the release to run beside this code")
     parser.add_argument("--write", action="store_true", help="also put each table in docs/benchmarks.md")
     asked = parser.parse_args()
-    if unknown := set(asked.names) - set(NAMES):
+    if unknown := set(asked.names) - {*NAMES, *ON_REQUEST}:
         parser.error(f"unknown: {', '.join(sorted(unknown))}; choose from {', '.join(NAMES)}")
     if asked.against:
         os.environ["TFMP_AGAINST"] = asked.against
