@@ -52,7 +52,7 @@ class _Runs(NamedTuple):
 def run() -> Iterator[Row]:
     """No solve has a time limit."""
     warm()
-    live, seeds = Settings(method="live"), FRESH_SEEDS[:2]
+    live, seeds = Settings(method="live"), FRESH_SEEDS
     days = {
         "a day of 1,400 flights, on separated paths": [meal_day(seed, paths=True) for seed in seeds],
         "4,600 flights in an hour, from 180 depots": [metropolis(seeds[0])],
@@ -64,7 +64,7 @@ def run() -> Iterator[Row]:
     for preset in ("low", "high"):
         cases = [
             (tfmp.toulouse(preset, seed=seed), settings)
-            for seed in seeds
+            for seed in seeds[:2]
             for settings in (Settings(), _REVERSALS)
         ]
         now, before = _both(cases)

@@ -60,7 +60,7 @@ def test_optimised_is_never_dearer_even_after_a_poor_search(runner):
     sample = Rules(sampler=sampler, draws=3, settings=Settings(effort=0.001)).finish(runner).sample
     for day in sample.by("draw").values():
         costs = {row["rule"]: row[COST] for row in day.rows}
-        assert costs["optimised"] <= min(costs.values()) + 1e-9
+        assert costs["auto"] <= min(costs.values()) + 1e-9
 
 
 def test_where_a_rule_needs_more_than_the_maximum_optimising_gets_as_much(runner):
@@ -103,7 +103,7 @@ def test_the_headline_is_what_a_city_could_obtain_and_the_ceiling_is_called_one(
     )
     assert "30 seconds" in answer.sentences[1] and "ceiling that knows every request" in answer.sentences[1]
     named = {bar.key: bar.name for bar in answer.charts[0].series}
-    assert [key for key, name in named.items() if "ceiling" in name] == ["optimised", "optimised-fair"]
+    assert [key for key, name in named.items() if "ceiling" in name] == ["auto", "auto-fair"]
 
 
 def test_with_no_filing_times_the_headline_says_that_everything_is_known(runner):

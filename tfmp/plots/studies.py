@@ -12,10 +12,11 @@ from tfmp.plots.style import Trace
 from tfmp.studies.framework.sample import Estimate
 
 _COLOURS = {
-    **{rule.csv_name or key: rule.colour for key, rule in RULES.items()},
+    # A chart that was stored by an earlier version names a rule as its table does.
+    **{name: rule.colour for key, rule in RULES.items() for name in (key, rule.csv_name)},
     "first-filed-window": "#E69F00",
-    "optimised-live_frozen": "#999933",
-    "optimised-fair": "#009E73",
+    **dict.fromkeys(("live_frozen", "optimised-live_frozen"), "#999933"),
+    **dict.fromkeys(("auto-fair", "optimised-fair"), "#009E73"),
     "unmanaged": "#8C96A0",
     "sectors": "#E69F00",
     "sectors-buffer": "#D55E00",
@@ -25,7 +26,7 @@ _COLOURS = {
     **style.POLICY_COLOURS,
 }
 # The lines of the ceilings are dashed, since no city could obtain them.
-_DASHED = ("optimised", "optimised-fair", "paths-optimised")
+_DASHED = ("auto", "auto-fair", "optimised", "optimised-fair", "paths-optimised")
 _OTHERS = ("#3D9BD9", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#999933")
 _UNITS = {"(seconds)": " seconds", "(min)": " min", "(%)": "%"}
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")

@@ -16,7 +16,7 @@ from tfmp.studies import notice
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.arms import COST, OPERATOR, UNFAIRNESS
 from tfmp.studies.framework.grid_check import GridCheck
-from tfmp.studies.framework.rule_study import FIRST_FILED, LIVE, OPTIMISED, RuleStudy
+from tfmp.studies.framework.rule_study import FAIR, FIRST_FILED, LIVE, OPTIMISED, RuleStudy, csv_name
 from tfmp.studies.framework.sample import Sample, columns
 from tfmp.studies.framework.sampler import Sampler, with_notice
 from tfmp.studies.framework.study import ranking, series, timed
@@ -113,7 +113,9 @@ class Rules(RuleStudy):
                 f"{f}_over_optimised": arm.minus(by_rule[OPTIMISED], f) for f in ("mean_delay", COST)
             }
             differences["mean_delay_over_first_filed"] = arm.minus(by_rule[FIRST_FILED], "mean_delay")
-            rows.append({"rule": rule, "draws": arm.draws} | arm.means(figures) | columns(differences))
+            rows.append(
+                {"rule": csv_name(rule), "draws": arm.draws} | arm.means(figures) | columns(differences)
+            )
         return Table.of(rows)
 
     def _shown(self, by_rule: dict[str, Sample], present: list[str]) -> Table:
@@ -172,8 +174,8 @@ class Rules(RuleStudy):
 
         fairness = arms.fairness_sentence(
             "When optimised in advance with fairness",
-            self.rules["optimised-fair"].fairness,
-            by_rule["optimised-fair"],
+            self.rules[FAIR].fairness,
+            by_rule[FAIR],
             by_rule[OPTIMISED],
         )
         charts = [

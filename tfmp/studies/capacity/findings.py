@@ -11,7 +11,7 @@ from tfmp.studies.capacity.crossing import crossing, delay
 from tfmp.studies.capacity.jobs import AT_TAKE_OFF, MORE_SITES
 from tfmp.studies.capacity.traffic import SITE_KM, ScalableTraffic
 from tfmp.studies.framework.arms import COST
-from tfmp.studies.framework.rule_study import FIRST_FILED, LIVE, OPTIMISED
+from tfmp.studies.framework.rule_study import FIRST_FILED, LIVE, OPTIMISED, csv_name
 from tfmp.studies.framework.sample import Estimate, Sample, columns
 from tfmp.studies.framework.study import ranking, series, timed
 
@@ -181,7 +181,7 @@ class Findings:
             if rule == FIRST_FILED and MORE_SITES in self.curves:
                 capacity["carries_with_more_sites"] = self._carries(MORE_SITES)
             rows += [
-                {"rule": rule, "flights_per_hour": rate, "draws": draws.draws}
+                {"rule": csv_name(rule), "flights_per_hour": rate, "draws": draws.draws}
                 | draws.means(_FIGURES)
                 | columns(capacity)
                 for rate, draws in self.curves[rule].items()

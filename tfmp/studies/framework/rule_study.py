@@ -16,8 +16,17 @@ from tfmp.studies.framework.study import Study
 
 # The usual booking window, in minutes.
 WINDOW = 5
-# The names in tables of the rule that is in service, the one that could replace it, and the ceiling.
-FIRST_FILED, LIVE, OPTIMISED = "first-filed", "optimised-live", "optimised"
+# An arm is known by its rule's key, with a suffix for a variant. These are the rule that is in service, the
+# one that could replace it, the ceiling, and the ceiling with fairness.
+FIRST_FILED, LIVE, OPTIMISED, FAIR = "first-filed", "live", "auto", "auto-fair"
+
+
+def csv_name(arm: str) -> str:
+    """Return what the `rule` column of a study's table calls an arm."""
+    for key, rule in RULES.items():
+        if rule.csv_name and arm in (key, f"{key}-fair", f"{key}-window"):
+            return rule.csv_name + arm.removeprefix(key)
+    return arm
 
 
 def guide() -> dict[str, str]:
@@ -65,14 +74,13 @@ class RuleStudy(Study):
         # Live then searches a whole period as hard as the ceiling does, so they differ only in knowledge.
         live_effort = min(self.settings.effort, plain.effort / LIVE_EFFORT)
         found = {}
-        for method in compared_rules():
-            rule = RULES[method]
-            arm = rule.csv_name or method
-            found[arm] = plain.with_rule(method).replace(effort=live_effort if rule.replans else plain.effort)
+        for arm in compared_rules():
+            rule = RULES[arm]
+            found[arm] = plain.with_rule(arm).replace(effort=live_effort if rule.replans else plain.effort)
             if rule.uses_booking_window:
                 found[f"{arm}-window"] = found[arm].replace(booking_window=self.window)
             if rule.proves:
-                found[f"{arm}-fair"] = fair.with_rule(method)
+                found[f"{arm}-fair"] = fair.with_rule(arm)
         return found
 
     @property
@@ -88,7 +96,7 @@ class RuleStudy(Study):
 
     def shared_method(self, sample: Sample) -> list[str]:
         """Say how the rules were run, and how good the searches were."""
-        fair = self.rules["optimised-fair"]
+        fair = self.rules[FAIR]
         return [
             "The live optimiser knows only the requests that have been filed. The ceiling knows every "
             "request in advance, and takes another rule's schedule wherever that is cheaper. With fairness, "
@@ -99,7 +107,7 @@ class RuleStudy(Study):
         ]
 
     def command(self, draws: int, **study_flags: Any) -> str:
-        fair = self.rules["optimised-fair"]
+        fair = self.rules[FAIR]
         if self.settings.penalised != "none":
             study_flags |= {"fairness": fair.fairness, "weight": fair.weight}
         return super().command(draws, **study_flags, booking_window=self.booking_window)
