@@ -1,4 +1,4 @@
-"""Skies that are hard for the search: a city's hour, round trips, knots, job shops and separated paths."""
+"""Skies that are hard for the search: a city's hour, round trips, small tight cases and separated paths."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -30,7 +30,10 @@ def run() -> Iterator[Row]:
         *((job_shop(seed), timed) for seed in range(901, 909)),
         *((job_shop_with_closures(seed), timed) for seed in range(901, 905)),
     ]
-    yield "Knots, and job shops with and without closures", _tally([tfmp.solve(*case) for case in tight])
+    yield (
+        "Small tight cases, and job shops with and without closures",
+        _tally([tfmp.solve(*case) for case in tight]),
+    )
     with warnings.catch_warnings(action="ignore"):  # The battery cannot serve the furthest sites.
         trips = [tfmp.toulouse(seed=s, step_seconds=30, buffer=1, round_trips=True) for s in FRESH_SEEDS]
     results = [tfmp.solve(scenario.replace(max_delay=90)) for scenario in trips]

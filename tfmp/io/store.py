@@ -57,7 +57,7 @@ def open_store(secret: str) -> "Store":
 
 
 class Store:
-    """One visitor's shelves. The folder's name does not reveal the secret that opens it."""
+    """One visitor's stored work. The folder's name does not reveal the secret that opens it."""
 
     def __init__(self, secret: str) -> None:
         # This names the visitor in the cache of results, too.
@@ -69,16 +69,16 @@ class Store:
         self.unsaved: dict[Path, str] = {}
         # What cannot be written, such as a study that is running.
         self.live: dict[Any, Any] = {}
-        self._shelves: dict[str, Shelf[Any]] = {}
+        self._dicts: dict[str, StoredDict[Any]] = {}
         with contextlib.suppress(OSError):
             os.utime(self.folder)
 
-    def shelf(self, name: str, kind: type[T]) -> "Shelf[T]":
+    def stored_dict(self, name: str, kind: type[T]) -> "StoredDict[T]":
         """Return the items of one kind: `bytes`, or any type that pydantic writes as JSON."""
         with self.lock:
-            if name not in self._shelves:
-                self._shelves[name] = Shelf(self, name, kind)
-            return self._shelves[name]
+            if name not in self._dicts:
+                self._dicts[name] = StoredDict(self, name, kind)
+            return self._dicts[name]
 
     @property
     def size(self) -> int:
@@ -89,8 +89,8 @@ class Store:
         """Delete everything. A tab or a study that still holds this store can write nothing back."""
         with self.lock, _opening:
             self.closed = True
-            for shelf in self._shelves.values():
-                shelf.clear()
+            for stored in self._dicts.values():
+                stored.clear()
             self.live.clear()
             shutil.rmtree(self.folder, ignore_errors=True)
             _open.pop(self.folder, None)
@@ -111,7 +111,7 @@ class Store:
             self.unsaved[path] = "the server's disk is full or cannot be written"
 
 
-class Shelf(MutableMapping[str, T]):
+class StoredDict(MutableMapping[str, T]):
     """A dict that writes each assignment to disk, and reads a value when asked. Any thread may use it.
 
     An item is a file: a line with its key and its place in the order, then its content.

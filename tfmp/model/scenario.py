@@ -210,7 +210,16 @@ class CapacityChange(OpenRecord):
 
 
 class Separation(OpenRecord):
-    """How far apart drones stay on separated paths. Two conflict if they are within all three at once."""
+    """How far apart drones stay on separated paths. Two conflict if they are within all three at once.
+
+    Attributes:
+        horizontal_metres: The least distance between two drones over the ground.
+        vertical_metres: Drones this far apart in height may pass over each other.
+        margin_seconds: The distances must hold even if one drone is this much earlier than the other.
+
+    Raises:
+        InputError: If a value is out of range.
+    """
 
     horizontal_metres: Real = Field(
         default=150, gt=0, le=100_000, description="The least distance between two drones over the ground."

@@ -24,7 +24,7 @@ class ChosenSchedules:
 
     def __init__(self, store: Store, tell: Callable[[str], None]) -> None:
         self._entries = FIFOCache[tuple[str, Settings], _Entry](_MOST_CHOSEN)
-        self._stored, self._tell = store.shelf("kept", Chosen), tell
+        self._stored, self._tell = store.stored_dict("kept", Chosen), tell
 
     def get(self, scenario: Scenario, settings: Settings) -> Chosen | None:
         """Return what was chosen for this question, in this tab or on an earlier visit."""

@@ -56,7 +56,10 @@ class Drafts:
 
     def __init__(self, store: Store) -> None:
         self._lock = store.lock
-        self._stored, self._loaded = store.shelf("drafts", _StoredDraft), store.shelf("scenarios", Scenario)
+        self._stored, self._loaded = (
+            store.stored_dict("drafts", _StoredDraft),
+            store.stored_dict("scenarios", Scenario),
+        )
 
     def __contains__(self, key: str) -> bool:
         return key in self._stored

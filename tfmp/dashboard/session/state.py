@@ -17,7 +17,7 @@ from tfmp.dashboard.session.saved_session import Drafts, SavedSession, UndoStep,
 from tfmp.execution.displayed import chosen_by_link
 from tfmp.execution.service import service
 from tfmp.io.answer import Answer
-from tfmp.io.store import Shelf, Store, open_store, sweep
+from tfmp.io.store import Store, StoredDict, open_store, sweep
 from tfmp.model import InputError, LeftOut, Result, Scenario, Settings, limits
 from tfmp.model.figures import units
 from tfmp.model.run import Run
@@ -69,19 +69,19 @@ class Session:
         # What decides the schedule on screen, besides the searches: see `execution.displayed`.
         self.chosen = ChosenSchedules(self.store, self.notices.append)
 
-    def shelf(self, name: str, kind: type[T]) -> Shelf[T]:
+    def stored_dict(self, name: str, kind: type[T]) -> StoredDict[T]:
         """Return a dict of this visitor's that outlives a reload and a restart."""
-        return self.store.shelf(name, kind)
+        return self.store.stored_dict(name, kind)
 
     @property
-    def answers(self) -> Shelf[Answer]:
+    def answers(self) -> StoredDict[Answer]:
         """The last finished study of each kind."""
-        return self.shelf("answers", Answer)
+        return self.stored_dict("answers", Answer)
 
     @property
-    def pinned(self) -> Shelf[Run]:
+    def pinned(self) -> StoredDict[Run]:
         """The runs put aside, oldest first."""
-        return self.shelf("pinned", Run)
+        return self.stored_dict("pinned", Run)
 
     @property
     def live(self) -> dict[Any, Any]:
@@ -159,7 +159,7 @@ class Session:
         """Store what the address does not hold, if it has changed. Moving a slider writes nothing."""
         saved = self._to_save()
         if saved != self.saved:
-            self.shelf("desk", SavedSession)["last"] = self.saved = saved
+            self.stored_dict("desk", SavedSession)["last"] = self.saved = saved
 
     def _to_save(self) -> SavedSession:
         return SavedSession(
@@ -249,7 +249,7 @@ def opened(address: Mapping[str, str], secret: str) -> Session:
         secret, store, draft, *built, settings, source, key if found else draft_key(draft), notices=notices
     )
     work.choices, work.missing = link.choices(address), None if found or mark is None else mark[:40] or "1"
-    if saved := work.shelf("desk", SavedSession).get("last"):
+    if saved := work.stored_dict("desk", SavedSession).get("last"):
         work.private_choices, work.history = dict(saved.private_choices), list(saved.history)
         if saved.draft == work.key:
             work.choices = saved.choices | work.choices

@@ -75,7 +75,7 @@ def open_file(work: Session, data: bytes, name: str) -> None:
     _show(work, opened)
     work.notices += opened.corrections
     if replaced:
-        work.shelf("replaced", bytes)["workspace"] = before.encode()
+        work.stored_dict("replaced", bytes)["workspace"] = before.encode()
         work.notices.append(
             f"The workspace replaced {listed(replaced)}. “{_GO_BACK}”, on Export, brings back what you had."
         )
@@ -126,7 +126,7 @@ def _show(work: Session, opened: Workspace) -> None:
 
 def _go_back(work: Session) -> None:
     with suppress(KeyError, InputError):
-        _show(work, parse_workspace(work.shelf("replaced", bytes).pop("workspace"), "workspace.json"))
+        _show(work, parse_workspace(work.stored_dict("replaced", bytes).pop("workspace"), "workspace.json"))
         work.notices.clear()
 
 
@@ -140,7 +140,7 @@ def workspace_panel(work: Session) -> None:
         download("Save workspace", lambda: saved(work), "workspace.json")
         if _opened(work, "Open a workspace", "Its pinned runs join yours, and the rest replaces yours."):
             st.rerun()
-        if work.shelf("replaced", bytes).names():
+        if work.stored_dict("replaced", bytes).names():
             about = "Show what you had before you opened the last workspace."
             st.button(_GO_BACK, on_click=_go_back, args=(work,), icon=":material/undo:", help=about)
     with st.container():
