@@ -31,18 +31,23 @@ def cut_all(
     entered, left = np.floor(times / step_seconds + 0.5).astype(np.int64)
     stays = np.where(left == entered, 1, left - entered)
 
-    cells, which = np.unique(cell, return_inverse=True)
-    columns, rows, layers = np.unravel_index(cells, (grid.columns, grid.rows, grid.layers))
-    names = np.array(list(map(routes.sector_name, columns.tolist(), rows.tolist(), layers.tolist())), object)
-    sectors, entries = names[which].tolist(), entry.tolist()
-    legs = tuple(zip(sectors, stays.tolist()))
+    # Few legs differ, so routes share them. That saves memory, and the time to collect it.
+    _, sample, which = np.unique(
+        cell * (stays.max(initial=0) + 1) + stays, return_index=True, return_inverse=True
+    )
+    places = (
+        axis.tolist() for axis in np.unravel_index(cell[sample], (grid.columns, grid.rows, grid.layers))
+    )
+    different = list(map(routes.shared_leg, map(routes.sector_name, *places), stays[sample].tolist()))
+    legs = tuple(map(different.__getitem__, which.tolist()))
+    cells, entries = cell.tolist(), entry.tolist()
     bounds = np.searchsorted(owner, np.arange(len(sizes) + 1)).tolist()
     found = []
     for trajectory, revisit, first, end in zip(trajectories, revisits, bounds, bounds[1:]):
         if first == end:  # No visit lasts.
             found.append(routes.cut(trajectory, grid, step_seconds, revisit))
-        elif len(set(sectors[first:end])) < end - first:  # It returns to a sector, so visits may merge.
-            visits = list(zip(sectors[first:end], entries[first:end]))
+        elif len(set(cells[first:end])) < end - first:  # It returns to a sector, so visits may merge.
+            visits = [(legs[k][0], entries[k]) for k in range(first, end)]
             found.append(routes.from_entries(trajectory, visits, step_seconds, revisit))
         else:
             found.append(legs[first:end])

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from tfmp.airspace.bulk_routes import cut_all
@@ -95,10 +96,10 @@ def cruise_height(grid: Grid, layer: int) -> float:
 
 def profile(path: Sequence[Point], height: float, speed: float) -> Trajectory:
     """Return the trajectory that climbs at the start of a path, cruises along it and descends at its end."""
-    clock = vertical = PAD_SECONDS + height / VERTICAL_SPEED
     here, height = path[0], float(height)
-    x, y = _rounded(here)
-    points = [(0.0, x, y, 0.0), (PAD_SECONDS, x, y, 0.0), (round(clock, 1), x, y, height)]
+    clock = vertical = PAD_SECONDS + height / VERTICAL_SPEED
+    points = list(_climb(here, height, vertical))
+    _, x, y, _ = points[0]
     for there in path[1:]:
         clock += math.dist(here, there) / speed
         here, (x, y) = there, _rounded(there)
@@ -106,6 +107,13 @@ def profile(path: Sequence[Point], height: float, speed: float) -> Trajectory:
     down = clock + vertical
     points += (round(down - PAD_SECONDS, 1), x, y, 0.0), (round(down, 1), x, y, 0.0)
     return points
+
+
+@lru_cache(maxsize=1024)
+def _climb(pad: Point, height: float, seconds: float) -> tuple[Waypoint, ...]:
+    """Return the waypoints from a pad up to a height. All the flights from a depot share them."""
+    x, y = _rounded(pad)
+    return (0.0, x, y, 0.0), (PAD_SECONDS, x, y, 0.0), (round(seconds, 1), x, y, height)
 
 
 @lru_cache(maxsize=1024)
@@ -183,7 +191,7 @@ class Planner:
         options, duration = [filed], filed.duration
         for candidates in kinds[1:]:
             options += self._first_useful(candidates, options, trip.departure, duration)
-        return Flight(
+        flight = Flight(
             id=trip.id,
             operator=trip.operator,
             origin=trip.origin,
@@ -191,14 +199,13 @@ class Planner:
             departure=trip.departure,
             filed=trip.filed,
             priority=trip.priority,
-            route=filed.route,
-            max_airborne=filed.max_airborne,
-            trajectory=filed.trajectory,
-            alternatives=tuple(options[1:]),
+            route=filed.route[:1],
             kind="trip",
             speed=trip.speed,
             battery_minutes=self._battery_minutes,
         )
+        # The routes have been checked, so only the trip's own fields went through the record's checks.
+        return flight.model_copy(update=vars(filed) | {"alternatives": tuple(options[1:])})
 
     def shortest(self, trip: Trip, at_least: int = 0) -> RouteOption:
         """Return the shortest open route at the trip's height, or raise `UnflyableError`."""
@@ -213,7 +220,7 @@ class Planner:
         return self._checked(points, cut(trajectory, self._grid, self._step_seconds, revisit), at_least)
 
     def _checked(self, trajectory: Trajectory, route: Route, at_least: int = 0) -> RouteOption:
-        duration = sum([steps for _, steps in route])
+        duration = sum(map(itemgetter(1), route))
         if duration < at_least:
             last, stay = route[-1]
             route, duration = (*route[:-1], (last, stay + at_least - duration)), at_least
@@ -245,6 +252,8 @@ class Planner:
 
     def _obstacles_at(self, height: float) -> "Obstacles | None":
         """Return what is closed throughout in the layer of this height, if anything is."""
+        if not self._shut:
+            return None
         layer = min(self._grid.layers - 1, int(height // self._grid.layer_metres))
         if layer not in self._obstacles:
             cells = {cell[:2] for cell in map(self._grid.cell, self._shut) if cell and cell[2] == layer}

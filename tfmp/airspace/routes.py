@@ -66,9 +66,15 @@ def reenters(trajectory: Sequence[Waypoint], route: Sequence[tuple[str, int]], g
     return len(dict(_lasting_entries(trajectory, grid))) > len(dict(route))
 
 
+@lru_cache(maxsize=2**14)
+def shared_leg(sector: str, stay: int) -> tuple[str, int]:
+    """Return a pair that routes share, so that a long day takes little memory."""
+    return sector, stay
+
+
 def _in_steps(sectors: Sequence[str], times: list[float], step: float) -> Route:
     steps = [math.floor(time / step + 0.5) for time in times]
-    return tuple(zip(sectors, [exit - entry or 1 for entry, exit in pairwise(steps)]))
+    return tuple(map(shared_leg, sectors, [exit - entry or 1 for entry, exit in pairwise(steps)]))
 
 
 def _flown(
