@@ -67,7 +67,19 @@ def test_on_short_steps_a_hub_is_paced_at_its_own_rate_since_its_paths_do_not_sp
     case = fanning_out(hubs={}, step_seconds=20)
     flights = [case.flights[0].replace(id=f"F{k}") for k in range(12)]
     case = case.replace(flights=flights, capacity=case.capacity.replace(sector=99, departure=1))
-    assert not pads.slots(case, 2, 2)
+    assert not pads.slots(case, 2, 2, {})
     hub = with_pads(case, 4)
-    table = CapacityTable(hub.replace(capacity_changes=[*hub.capacity_changes, *pads.slots(hub, 2, 2)]))
+    table = CapacityTable(
+        hub.replace(capacity_changes=[*hub.capacity_changes, *pads.slots(hub, 2, 2, {"depot": 4})])
+    )
     assert sum(table.at(("departure", "depot"), step) for step in range(3)) == 8
+
+
+def test_pads_multiply_the_slots_that_a_file_with_short_steps_has_already():
+    def take_offs_a_minute(scenario):
+        return sum(CapacityTable(scenario).at(("departure", "North"), step) for step in range(2))
+
+    loaded = tfmp.generate(minutes=5, rate=200, step=30, departure_capacity=3, sector_capacity=9, radius=1)
+    hub = with_pads(loaded, 4)
+    assert [take_offs_a_minute(each) for each in (loaded, hub, with_pads(hub, 2))] == [3, 12, 6]
+    assert with_pads(hub, 1).capacity_changes == loaded.capacity_changes

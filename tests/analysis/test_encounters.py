@@ -141,10 +141,13 @@ def test_the_sentences_give_the_counts_and_say_who_where_and_how_close(city, sol
     planned, requested = encounters(city, solved.schedule), encounters(city)
     assert 1 < len(planned) < len(requested)
     between = [sum(pair.between_operators for pair in found) for found in (planned, requested)]
+    stay = sum(one[:2] == other[:2] for one in planned for other in requested)
+    assert len(planned) - stay == 1
     assert encounter_text.summary(city, solved.schedule, USUAL) == (
         f"Flown exactly on time, {len(planned)} pairs of drones come within 150 m sideways and 30 m in "
         f"height ({between[0]} between operators). With no management, {len(requested)} "
-        f"pairs would ({between[1]} between operators)."
+        f"pairs would ({between[1]} between operators): the schedule parts {len(requested) - stay} and "
+        f"brings 1 other together, so it has {len(requested) - len(planned)} fewer."
     )
     pair = planned[0]._replace(east=12_500, north=7_700, seconds=90, horizontal_metres=12.7)
     (words,) = encounter_text.descriptions(city, [pair])

@@ -35,6 +35,7 @@ def test_a_table_as_a_spreadsheet_saves_it_gives_every_term():
     assert (cafe.east_km, cafe.north_km) == pytest.approx((3.34, 7), abs=0.01)
     assert idle.model_dump().keys() == {"name", "east_km", "north_km", "rate"}
     assert any("columns not used" in remark and "Owner" in remark for remark in remarks)
+    assert "hubs.csv: the closing time of 'Café' is taken to be on the next morning" in remarks
 
 
 @pytest.mark.parametrize(
@@ -74,6 +75,10 @@ def test_a_profile_is_read_from_weights_or_from_orders():
     assert read_profile(b"hour,weight\n09:00,1\n10:00,2.5\n", "day.csv")[0][8:12] == (0, 1, 2.5, 0)
     header = "departure,origin_latitude,origin_longitude,destination_latitude,destination_longitude\n"
     orders = header + "".join(f"{time},45.72,4.80,45.74,4.82\n" for time in ("09:10", "09:50", "11:00"))
+    assert read_profile(b"hour,weight\n09:00-11:00,1\n11 to 12,2\n", "day.csv")[0][8:13] == (0, 1, 1, 2, 0)
+    column = "\r\n".join(map(str, range(24)))
+    for text in (column, f"Weight\r\n{column}\r\n"):
+        assert read_profile(text.encode(), "day.txt")[0] == tuple(range(24))
     assert read_profile(orders.encode(), "orders.csv")[0][8:13] == (0, 2, 0, 1, 0)
     with pytest.raises(InputError, match=r"day\.csv: every hour has a weight of 0"):
         read_profile(b"hour,weight\n9,0\n10,0\n", "day.csv")

@@ -48,12 +48,21 @@ def test_a_profile_and_opening_hours_may_run_past_midnight():
     assert hours(scenario).keys() == {23, 0} and {each.cause for each in lost} == {Cause.CLOSED_HOURS}
     assert hours(built(SHOP.replace(closes="01:00"), profile=night)[0]).keys() == {22, 23, 0}
     assert hours(built(SHOP.replace(opens="23:00"), profile=night)[0]).keys() == {23, 0, 1, 2}
+    assert hours(built(SHOP.replace(opens="01:00"), profile=night)[0]).keys() == {1, 2}
+    until_morning = day.Day(day.parse_profile("22-33=1"), 60)
+    assert [60 * hour in day.OpeningHours(None, "07:00", until_morning) for hour in (23, 30, 31)] == [1, 1, 0]
+
+
+def test_with_flat_demand_the_orders_of_a_closed_depot_are_counted_and_the_period_is_told():
+    scenario, lost = built(SHOP.replace(opens="18:00"))
+    assert not scenario.flights and len(lost) == len(built(SHOP)[0].flights) > 0
+    assert scenario.notes[-1].startswith("Flat demand is taken to run from 12:00 to 13:00.")
 
 
 def test_closing_before_opening_is_refused_with_the_way_to_say_the_next_day():
     with pytest.raises(InputError, match=r"closes at 09:00, before it opens at 18:00.*write 33:00"):
         SHOP.replace(opens="18:00", closes="9:00")
-    assert 8 * 60 in SHOP.replace(opens="18:00", closes="33:00").hours(0)
+    assert 8 * 60 in day.OpeningHours("18:00", "33:00")
 
 
 def test_a_cap_flies_the_first_requests_of_each_clock_hour_and_counts_the_rest():
@@ -141,3 +150,11 @@ def test_a_change_to_one_depot_leaves_the_other_requests_as_they_were(seed):
         for flight in (flight for flight in after.flights if flight.id in before.by_id):
             old = before.by_id[flight.id]
             assert (flight.departure, site(after, flight)) == (old.departure, site(before, old))
+
+
+def test_a_day_is_told_in_clock_time_in_a_notebook_and_in_a_marked_schedule():
+    scenario, _ = built(SHOP, profile=day.parse_profile("18=1"))
+    first, last = scenario.flights[0], scenario.flights[-1]
+    assert f"18:{first.departure:02d} to 18:{last.departure:02d}" in scenario._repr_html_()
+    with pytest.raises(InputError, match=rf"before 18:{last.departure:02d} \(step {last.departure}\)"):
+        tfmp.evaluate(scenario.replace(flights=[last]), {last.id: -1})

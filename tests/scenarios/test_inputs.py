@@ -72,11 +72,6 @@ def test_the_common_rate_keeps_proportions_and_starts_no_idle_depot():
         (LOW, {"weight": 1}, "weight: has no effect without a fairness measure"),
         (LOW, {"depots": "depots.csv"}, "depots: names a file"),
         (LOW, {"profile": "9=0"}, "profile: every hour has a weight of 0"),
-        (
-            LOW,
-            {"North.opens": "18:00"},
-            "North.opens: .* closed all the while, as flat demand runs from 12:00",
-        ),
         (LOADED, {"rate": 30}, "rate: applies to generated traffic"),
         (LOADED, {"North.rate": 30}, "North.rate: applies to generated traffic"),
         (PERMIT, {"sector_capacity": 2}, "sector_capacity: has no effect on separated paths"),

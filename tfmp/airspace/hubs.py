@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tfmp.airspace.memo import per_scenario
+from tfmp.airspace.pads import is_slot
 from tfmp.model import CapacityChange, Resource, Scenario, limits
 from tfmp.model.base import FieldError
 from tfmp.model.scenario import HUB_METRES
@@ -65,8 +66,15 @@ def hub_changes(scenario: Scenario) -> frozenset[CapacityChange]:
 
 
 def _rebuilt(scenario: Scenario, pads: Mapping[str, int], **changes: Any) -> Scenario:
-    before = hub_changes(scenario)
-    others = [change for change in scenario.capacity_changes if change not in before]
+    before, had = hub_changes(scenario), pads_of(scenario)
+
+    def for_its_pads(change: CapacityChange) -> CapacityChange:
+        """Return a slot that paces a depot for its new number of pads, and any other change as it is."""
+        old, new = had.get(change.resource, 1), pads.get(change.resource, 1)
+        paces = old != new and change.capacity and is_slot(scenario, change)
+        return change.replace(capacity=change.capacity // old * new) if paces else change
+
+    others = [for_its_pads(change) for change in scenario.capacity_changes if change not in before]
     changed = scenario.replace(**changes)
     return changed.replace(capacity_changes=[*_room(changed, pads), *others])
 

@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 
-from tfmp.airspace.hubs import pads_of
 from tfmp.airspace.planner import VERTICAL_SPEED
 from tfmp.model import CapacityChange, Flight, Scenario
 from tfmp.model.scenario import Kind
@@ -14,18 +14,20 @@ def is_slot(scenario: Scenario, change: CapacityChange) -> bool:
     return change.kind != "sector" and change.end - change.start == 1 and scenario.step_seconds < 60
 
 
-def slots(scenario: Scenario, departures: int, arrivals: int) -> list[CapacityChange]:
+def slots(
+    scenario: Scenario, departures: int, arrivals: int, pads: Mapping[str, int]
+) -> list[CapacityChange]:
     """Return changes that spread each rate evenly over a minute, at the pads where it could be passed.
 
     The scenario's usual pad capacities are these rates a step, rounded up. On separated paths that is all
     that limits landings: a drone that cannot hold might never meet a slot at both ends. A hub has as
-    many times the slots as it has pads, so these changes must come after those that give it its room.
+    many times the slots as it has `pads`, so these changes must come after those that give it its room.
     """
     steps = round(1 / scenario.step_minutes)
     raised = (change.capacity for change in scenario.capacity_changes if change.kind == "sector")
     room = max(scenario.capacity.sector, *raised, 0)
     kinds: dict[Kind, tuple[int, int]] = {"departure": (departures, 0), "arrival": (arrivals, -1)}
-    pads, spaced = pads_of(scenario), False
+    spaced = False
     if scenario.separation:
         del kinds["arrival"]
         spaced = departures * _seconds_between_take_offs(scenario) >= 60

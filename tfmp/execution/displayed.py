@@ -18,12 +18,19 @@ from tfmp.model import InputError, Result, Scenario, Settings
 from tfmp.model.checks.gate import measured
 
 LONGEST_CODE, _TAG_LENGTH = 2000, 6
+# A queue serves more flights than this in seconds, but optimising them takes minutes and much memory.
+_MOST_FLIGHTS_BESIDE_A_QUEUE = 3000
 
 
 def main_settings(settings: Settings) -> Settings:
     """Return the settings of the main run, without those that its rule does not read."""
     main = settings.effective()
     return main if main.rule.optimises else main.baseline()
+
+
+def is_too_large_to_compare(scenario: Scenario, settings: Settings) -> bool:
+    """Return whether a queue has so many flights that they are optimised only when the user asks for it."""
+    return not settings.rule.optimises and len(scenario.flights) > _MOST_FLIGHTS_BESIDE_A_QUEUE
 
 
 def comparison(scenario: Scenario, settings: Settings, reference: Scenario | None = None) -> dict[str, Task]:
@@ -37,7 +44,7 @@ def comparison(scenario: Scenario, settings: Settings, reference: Scenario | Non
     tasks = {"main": Task(scenario, main)}
     if reference is not None:  # It is solved next, since what an edit costs is what its user wants to know.
         tasks["reference"] = Task(reference, main)
-    if baseline_settings(main) != main:
+    if baseline_settings(main) != main and not is_too_large_to_compare(scenario, main):
         tasks["baseline"] = Task(scenario, baseline_settings(main))
     if main.reroute and main.weight:
         tasks["unrouted"] = Task(scenario, main.replace(reroute=False))

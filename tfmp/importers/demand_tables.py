@@ -46,6 +46,8 @@ _PROFILE_HEADERS = {
     "hour": "time, clock",
     "weight": "share, orders, demand, requests, percent, per cent",
 }
+# A weight to a line, under a heading or not. A comma could part an hour from its weight, so it has none.
+_COLUMN_OF_24 = re.compile(r"(?:[^\d\n]+\n)?((?:[\d.]+[ \r]*\n){23}[\d.]+)")
 # The columns whose cells or headers may name another unit: what they measure, and their own unit.
 _MEASURES: dict[str, tuple[Any, str]] = {
     "radius_km": ("height", "km"),
@@ -81,11 +83,23 @@ def read_depots(
         except InputError as error:
             who = f" ({cells['name']:.40})" if cells["name"] else ""
             raise InputError(f"{name}: {table.place(row)}{who}: {error}") from None
+    if overnight := [d.name for d in found.values() if d.opens and d.closes and d.closes < d.opens]:
+        notes.assume(f"the closing time of {listed(overnight)} is taken to be on the next morning")
     return tuple(found.values()), [*(f"{name}: {remark}" for remark in table.remarks), *notes.assumptions]
 
 
 def read_profile(data: bytes, name: str, encoding: str | None = None) -> tuple[day.Profile, list[str]]:
-    """Return the profile in a table of `hour` and `weight`, or that of any file of orders, and remarks."""
+    """Return the profile in a table of `hour` and `weight`, a list of 24 or a file of orders, and remarks."""
+    weights, remarks = _demand_by_hour(data, name, encoding)
+    try:
+        return day.parse_profile(weights), remarks
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _demand_by_hour(data: bytes, name: str, encoding: str | None) -> tuple[list[Any] | Scenario, list[str]]:
+    if column := _COLUMN_OF_24.fullmatch(data[:2000].decode("utf-8-sig", "replace").strip()):
+        return column[1].split(), [f"{name}: its 24 weights are taken to start at 00:00"]
     sources, notes = open_sources(data, name, encoding), Notes(name)
     for table in (table for source in sources for table in source.tables):
         columns = _columns(table, _PROFILE_HEADERS)
@@ -97,11 +111,7 @@ def read_profile(data: bytes, name: str, encoding: str | None = None) -> tuple[d
                 notes.assume(f"no weight is given for {listed(blank)}, so there is no demand then")
             return _weights(table, rows, name), notes.assumptions
     orders = _orders(sources)
-    try:
-        profile = day.profile_of(orders)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    return profile, [f"{name}: the hours of demand are those of its {count(len(orders.flights), 'flight')}"]
+    return orders, [f"{name}: the hours of demand are those of its {count(len(orders.flights), 'flight')}"]
 
 
 def _orders(sources: list[Source], depot: str | None = None) -> Scenario:
@@ -115,22 +125,19 @@ def _orders(sources: list[Source], depot: str | None = None) -> Scenario:
         raise InputError(". ".join(remark.text for remark in error.remarks)) from None
 
 
-def _weights(table: TextTable, rows: list[dict[str, str]], name: str) -> day.Profile:
+def _weights(table: TextTable, rows: list[dict[str, str]], name: str) -> list[float]:
     weights: dict[int, float] = {}
     for row, cells in enumerate(rows):
         try:
-            hour, past = divmod(day.clock_minutes(cells["hour"]), 60)
-            if past or hour % 24 in weights:
-                raise InputError(f"{cells['hour']} {'is not a whole hour' if past else 'comes twice'}")
-            weights[hour % 24] = _amount("weight", (cells["weight"] or "0").removesuffix("%"), "")
-            if weights[hour % 24] < 0:
+            hours = day.whole_hours(cells["hour"])
+            if weights.keys() & hours:
+                raise InputError(f"{cells['hour']} comes twice")
+            if (weight := _amount("weight", (cells["weight"] or "0").removesuffix("%"), "")) < 0:
                 raise FieldError("weight", f"should be 0 or more, not {cells['weight']}")
+            weights |= dict.fromkeys(hours, weight)
         except InputError as error:
             raise InputError(f"{name}: {table.place(row)}: {error}") from None
-    try:
-        return day.checked_profile([weights.get(hour, 0) for hour in range(24)])
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    return [weights.get(hour, 0) for hour in range(24)]
 
 
 def _spelling(header: str) -> str:

@@ -1,7 +1,8 @@
 """Where a scenario lies on Earth. Only maps, exports and edits read the grid; the solver does not."""
 
 import re
-from datetime import datetime
+from contextlib import suppress
+from datetime import datetime, timedelta
 from typing import Literal
 
 from pydantic import Field
@@ -91,3 +92,9 @@ class Geometry(OpenRecord):
     districts: tuple[District, ...] = newer((), version=3)
     # The clock time of step 0, where it is known.
     start_time: datetime | None = None
+
+    def moment(self, seconds: float) -> datetime | None:
+        """Return the time so long after step 0, if there is a start and the calendar reaches that far."""
+        with suppress(OverflowError):
+            return self.start_time and self.start_time + timedelta(seconds=round(seconds))
+        return None

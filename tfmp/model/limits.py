@@ -20,4 +20,3 @@ ENCOUNTERS = 1_000_000
 SOLVER_CELLS = 30_000_000
 # The textbook program has a variable for each, which takes far more memory.
 TEXTBOOK_CELLS = 1_000_000
-LEG_PAIRS = 30_000_000

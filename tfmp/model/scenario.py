@@ -308,11 +308,14 @@ class Scenario(OpenRecord):
 
     def _repr_html_(self) -> str:
         """Return a short summary, for Jupyter."""
-        departures = [flight.departure * self.step_minutes for flight in self.flights] or [0]
+        steps = [flight.departure for flight in self.flights] or [0]
+        ends = [step * self.step_seconds for step in (min(steps), max(steps))]
+        first, last = (self.geometry.moment(seconds) if self.geometry else None for seconds in ends)
+        in_minutes = f"minute {ends[0] / 60:g} to {ends[1] / 60:g}"
         facts = {
             "Flights": f"{len(self.flights):,}",
             "Operators": f"{len(self.operators):,}",
-            "Departures": f"minute {min(departures):g} to {max(departures):g}",
+            "Departures": f"{first:%H:%M} to {last:%H:%M}" if first and last else in_minutes,
             **(
                 {"Separated paths": self.separation}
                 if self.separation

@@ -1,17 +1,13 @@
 """Steps as people tell the time: by their own clock where a scenario has a start, else in minutes."""
 
-from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from tfmp.model import Scenario, limits
 
 
 def moment(scenario: Scenario, step: float) -> datetime | None:
     """Return the date and time of a step, if the scenario has a start and the calendar reaches that far."""
-    if scenario.geometry and (start := scenario.geometry.start_time):
-        with suppress(OverflowError):
-            return start + timedelta(seconds=round(step * scenario.step_seconds))
-    return None
+    return scenario.geometry.moment(step * scenario.step_seconds) if scenario.geometry else None
 
 
 def is_dated(scenario: Scenario) -> bool:

@@ -26,7 +26,7 @@ DAY_MINUTES = 24 * 60
 # A closing time that is no later than this, and before the opening time, is on the next morning.
 _SMALL_HOURS = 6 * 60
 _TIME = re.compile(r"(\d{1,2})(?:\s*[:h]\s*(?:([0-5]\d)(?::00(?:\.0+)?)?)?)?\s*(?:([ap])\.?m\.?)?", re.I)
-_SPAN = re.compile(r"(\d{1,2})(?::00)?(?:\s*[-–]\s*(\d{1,2})(?::00)?)?")
+_DASH = re.compile(r"[-–]| to ")
 
 
 def clock_minutes(value: Any) -> int:
@@ -49,13 +49,21 @@ def clock_text(minutes: int) -> str:
 class OpeningHours:
     """When a depot takes requests. Without an opening or a closing time, that end of the day is open."""
 
-    def __init__(self, opens: str | None, closes: str | None, day_start: int = 0) -> None:
-        """`day_start` is the minute at which the day's demand starts."""
-        self._day_start = day_start
-        self._opens, self._closes = (
-            None if text is None else clock_minutes(text) for text in (opens, closes)
-        )
-        start = day_start if self._opens is None else self._opens
+    def __init__(self, opens: str | None, closes: str | None, day: "Day | None" = None) -> None:
+        """A time that stands alone is taken within the `day`, which may run past midnight."""
+        self._day_start, day_end = (day.start, day.start + day.minutes) if day else (0, 0)
+
+        def minute(text: str | None) -> int | None:
+            if text is None:
+                return None
+            first = clock_minutes(text)
+            next_morning = (
+                first < self._day_start and first + DAY_MINUTES <= day_end and not (opens and closes)
+            )
+            return first + DAY_MINUTES * next_morning
+
+        self._opens, self._closes = minute(opens), minute(closes)
+        start = self._day_start if self._opens is None else self._opens
         if self._closes is not None and self._closes <= _SMALL_HOURS and self._closes < max(start, 1):
             self._closes += DAY_MINUTES
         if self._opens is not None and self._closes is not None and self._closes <= self._opens:
@@ -129,24 +137,26 @@ def parse_profile(value: Any) -> Profile:
             parts = [part for part in re.split(r"[,;\n]", value) if part.strip()]
             value = dict(part.split("=") for part in parts) if "=" in value else parts or None
         weights = _by_hour(value) if isinstance(value, Mapping) else [float(weight) for weight in value]
-    except (ValueError, TypeError, OverflowError):
+    except (InputError, ValueError, TypeError, OverflowError):
         raise InputError(
             f"should be {' or '.join(PROFILES)}, a file, or weights by hour such as 9-17=1,18=2.5"
         ) from None
     return checked_profile(weights) if len(value) else ()
 
 
+def whole_hours(text: Any) -> list[int]:
+    """Return the clock hours of '9', '09:00' or a span such as '9-17', which ends at 17:00."""
+    ends = [divmod(clock_minutes(end), 60) for end in _DASH.split(str(text), 1)]
+    if any(minutes for _, minutes in ends):
+        raise InputError(f"{text} is not a whole hour")
+    first, last = ends[0][0], ends[-1][0]
+    return [(first + k) % 24 for k in range((last - first - 1) % 24 + 1 if len(ends) > 1 else 1)]
+
+
 def _by_hour(weights: Mapping[Any, Any]) -> list[float]:
-    """Return 24 weights from those of single hours and of spans, where '9-17' ends at 17:00."""
-    found = [0.0] * 24
-    for hours, weight in weights.items():
-        span = _SPAN.fullmatch(str(hours).strip())
-        if span is None or int(span[1]) > 23 or int(span[2] or 0) > 24:
-            raise ValueError(hours)
-        first = int(span[1])
-        for k in range((int(span[2]) - first - 1) % 24 + 1 if span[2] else 1):
-            found[(first + k) % 24] = float(weight)
-    return found
+    """Return 24 weights from those of single hours and of spans. Of two for one hour, the later holds."""
+    found = {hour: float(weight) for hours, weight in weights.items() for hour in whole_hours(hours)}
+    return [found.get(hour, 0) for hour in range(24)]
 
 
 def profile_text(profile: Profile) -> str:

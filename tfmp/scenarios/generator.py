@@ -26,7 +26,7 @@ from tfmp.model import (
 from tfmp.model.base import FieldError
 from tfmp.scenarios.cities import TOULOUSE, airport_zones
 from tfmp.scenarios.customers import Customers
-from tfmp.scenarios.day import DAY_MINUTES, MEALS, MEALS_CREDIT, clock_text
+from tfmp.scenarios.day import DAY_MINUTES, MEALS, MEALS_CREDIT, OpeningHours, clock_text
 from tfmp.scenarios.recipe import Recipe, Warehouse
 
 INVENTED = "This demand is invented, not observed or forecast."
@@ -136,7 +136,6 @@ def generate(
             flights.append(flown)
             vertiports[f"Site {trip.id}"] = trip.end
     source = recipe.source
-    notes = [f"{INVENTED} {customers.method}"] if customers.method else []
     scenario = Scenario(
         name=f"{source.title}, seed {source.seed}",
         source=source,
@@ -151,25 +150,37 @@ def generate(
         capacity_changes=changes,
         flights=tuple(sorted(flights, key=lambda flight: (flight.departure, flight.id))),
         geometry=geometry.replace(vertiports=vertiports, zones=no_fly),
-        notes=(*notes, MEALS_CREDIT) if recipe.profile == MEALS else tuple(notes),
+        notes=_notes(recipe, customers),
     )
     if recipe.separation:
         scenario = with_separation(scenario, recipe.separation)
     hubs = {w.name: count for w in recipe.warehouses if w.rate and (count := w.pads or recipe.pads) > 1}
     scenario = with_pads(scenario, hubs) if hubs else scenario
-    if slots := pads.slots(scenario, recipe.departure_capacity, recipe.arrival_capacity):
+    if slots := pads.slots(scenario, recipe.departure_capacity, recipe.arrival_capacity, hubs):
         room = scenario.capacity_changes[: len(scenario.capacity_changes) - len(changes)]
         scenario = scenario.replace(capacity_changes=(*room, *slots, *changes))
     return scenario.counting(left_out), left_out
 
 
+def _notes(recipe: Recipe, customers: Customers) -> tuple[str, ...]:
+    """Say where the demand comes from, and what its hours rest on."""
+    notes = [f"{INVENTED} {customers.method}"] if customers.method else []
+    if recipe.profile == MEALS:
+        notes.append(MEALS_CREDIT)
+    elif not recipe.profile and any(depot.opens or depot.closes for depot in recipe.warehouses):
+        notes.append(
+            f"Flat demand is taken to run {recipe.day}. For a whole day, give a profile such as meals."
+        )
+    return tuple(notes)
+
+
 def _requests(recipe: Recipe, customers: Customers) -> tuple[list[Trip], list[LeftOut]]:
     """Return the trips that are asked for while their depot is open, and those that are lost to its hours."""
-    trips, lost, start = [], [], recipe.day.start
+    trips, lost, day = [], [], recipe.day
     for depot in recipe.warehouses:
-        hours = depot.hours(start)
+        hours = OpeningHours(depot.opens, depot.closes, day)
         for trip in _with_priorities(list(_trips(depot, recipe, customers)), depot, recipe):
-            if (minute := start + trip.departure // recipe.steps_a_minute) in hours:
+            if (minute := day.start + trip.departure // recipe.steps_a_minute) in hours:
                 trips.append(trip)
             else:
                 reason = f"{depot.name} is closed at {clock_text(minute % DAY_MINUTES)}"

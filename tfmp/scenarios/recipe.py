@@ -15,15 +15,7 @@ from tfmp.model.geometry import Point
 from tfmp.model.scenario import Count, Name
 from tfmp.model.source import content_id
 from tfmp.scenarios.cities import AIRPORT_CAVEAT, TOULOUSE, City
-from tfmp.scenarios.day import (
-    DAY_MINUTES,
-    Day,
-    OpeningHours,
-    Profile,
-    checked_profile,
-    clock_minutes,
-    clock_text,
-)
+from tfmp.scenarios.day import Day, OpeningHours, Profile, checked_profile, clock_minutes, clock_text
 
 STEP_SECONDS = (60, 30, 20, 10)
 MOST_RATE, MOST_DEPOTS, MOST_HEIGHTS = 5000, 250, 5
@@ -104,14 +96,10 @@ class Warehouse(Record):
     @model_validator(mode="after")
     def _opens_before_it_closes(self) -> Self:
         try:
-            self.hours(0)
+            OpeningHours(self.opens, self.closes)
         except InputError as error:
             raise ValueError(f"the depot {self.name} {error}") from None
         return self
-
-    def hours(self, day_start: int) -> OpeningHours:
-        """Return when it is open, on a day whose demand starts at this minute of the clock."""
-        return OpeningHours(self.opens, self.closes, day_start)
 
     @property
     def operator_name(self) -> str:
@@ -208,7 +196,7 @@ class Recipe(Record):
 
     @model_validator(mode="after")
     def _depots_can_serve(self) -> Self:
-        day, highest = self.day, self.cruise_heights[-1]
+        highest = self.cruise_heights[-1]
         for depot in self.warehouses:
             radius = self.radius_of(depot)
             if radius and radius > (reach := self._reach_km(depot.height_metres or highest)):
@@ -217,13 +205,6 @@ class Recipe(Record):
                     f"the depot {depot.name} has a radius of {radius:g} km, but on a battery of "
                     f"{self.battery_minutes} min {trip} reaches only {math.floor(10 * reach) / 10:g} km"
                 )
-            if (depot.opens or depot.closes) and not self.profile:
-                hours = depot.hours(day.start)
-                if not any(day.start + minute in hours for minute in range(min(day.minutes, DAY_MINUTES))):
-                    raise ValueError(
-                        f"the depot {depot.name} is closed all the while, as flat demand runs {day}; "
-                        "give a profile, such as meals or 9-17=1"
-                    )
         return self
 
     def _reach_km(self, height: float) -> float:

@@ -5,6 +5,7 @@ from streamlit.testing.v1 import AppTest
 
 from tests.samples import linear, schedule, slow_then_quick
 from tfmp import solve
+from tfmp.analysis.sentences import headlines
 from tfmp.dashboard import widgets
 from tfmp.dashboard.runs import solves
 from tfmp.dashboard.session import link
@@ -157,3 +158,11 @@ def test_rerouting_and_fairness_are_told_apart_and_a_reference_is_solved_alike()
     assert (run.unrouted.settings, run.baseline.settings) == (STRICT, linear())
     assert (run.reference.settings, run.reference.objective) == (run.result.settings, 0)
     assert list(comparison(PAIR, linear(reroute=True))) == ["main", "baseline"]
+
+
+def test_a_very_large_queue_is_not_optimised_unasked(monkeypatch):
+    queue = linear(method="first-filed")
+    assert list(comparison(PAIR, queue)) == ["main", "baseline"]
+    monkeypatch.setattr("tfmp.execution.displayed._MOST_FLIGHTS_BESIDE_A_QUEUE", 1)
+    assert list(comparison(PAIR, queue)) == ["main"] and "baseline" in comparison(PAIR, MILD)
+    assert "only under that rule" in headlines.effects(PAIR, solve(PAIR, queue), None)[0]

@@ -43,12 +43,25 @@ def summary(scenario: Scenario, schedule: Schedule | None, within: Within) -> st
     text = f"{how}, {meet} within {within}{_of_different_operators(scenario, planned)}."
     if schedule is not None and (planned or requested):
         pairs = count(len(requested), "pair") if requested else "none"
-        text += f" With no management, {pairs} would{_of_different_operators(scenario, requested)}."
+        text += f" With no management, {pairs} would{_of_different_operators(scenario, requested)}"
+        text += f": {_difference(planned, requested)}."
     if scenario.hubs:
         text += " One operator's drones inside their own hub are not counted."
     if guessed := sum(len(flight.trajectory) < 2 for flight in scenario.flights):
         text += f" This is a rough count, since the exact path of {count(guessed, 'flight')} is unknown."
     return text
+
+
+def _difference(planned: Sequence[Encounter], unmanaged: Sequence[Encounter]) -> str:
+    """Compare a schedule with no management, pair by pair of the same flights."""
+    after, before = (
+        {frozenset((pair.flight, pair.other)) for pair in found} for found in (planned, unmanaged)
+    )
+    parted, added, change = len(before - after), len(after - before), len(after) - len(before)
+    net = f"{abs(change):,} {'more' if change > 0 else 'fewer'}" if change else "as many"
+    if parted and added:
+        return f"the schedule parts {parted:,} and brings {count(added, 'other')} together, so it has {net}"
+    return f"on the same flights, the schedule has {net}"
 
 
 def figure_rows(runs: Sequence[tuple[Scenario, Schedule]], within: Within) -> list[tuple[object, ...]]:

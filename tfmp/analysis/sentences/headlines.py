@@ -14,6 +14,7 @@ from tfmp.analysis.explain import Explainer, without_rerouting
 from tfmp.analysis.sentences import assumptions
 from tfmp.analysis.sentences.key_figures import average_wait
 from tfmp.analysis.sentences.wording import count, duration, listed, times
+from tfmp.execution.displayed import is_too_large_to_compare
 from tfmp.model import Resource, Result, Scenario
 from tfmp.model.figures.metrics import cost
 from tfmp.model.figures.time_lost import mean_time_lost
@@ -101,6 +102,8 @@ def effects(
     settings, lines = result.settings, _priorities(scenario, result)
     rerouted = sum(flight.option > 0 for flight in result.flights)
     detours = f"{count(rerouted, 'drone')} {'takes' if rerouted == 1 else 'take'} another route"
+    if not baseline and is_too_large_to_compare(scenario, settings):
+        lines.append("With so many flights, what optimising would gain is worked out only under that rule.")
     if not baseline or not (cost(baseline) or cost(result)):
         return [*lines, f"{detours}."] if rerouted else lines
     if not settings.rule.optimises:

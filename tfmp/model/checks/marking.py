@@ -113,9 +113,9 @@ def faults(scenario: Scenario, schedule: Schedule, settings: Settings) -> Iterat
     for clash in clashes(scenario, schedule):
         yield _clash_in_words(scenario, clash)
     for one, other in conflicting_pairs(scenario, schedule) if scenario.separation else ():
-        first, second = (_minute(scenario, schedule[name].times[0]) for name in (one, other))
+        first, second = (_time(scenario, schedule[name].times[0]) for name in (one, other))
         yield (
-            f"{one}, which leaves at minute {first}, and {other}, which leaves at minute {second}, come too "
+            f"{one}, which leaves at {first}, and {other}, which leaves at {second}, come too "
             f"close. They must stay {scenario.separation}."
         )
 
@@ -139,7 +139,7 @@ def clashes(scenario: Scenario, schedule: Schedule) -> list[Clash]:
 def _clash_in_words(scenario: Scenario, clash: Clash) -> str:
     *others, last = clash.flights
     who = f"{', '.join(others)} and {last} share" if others else f"{last} needs"
-    when = f"from minute {_minute(scenario, clash.start)} to {_minute(scenario, clash.end)}"
+    when = f"from {_time(scenario, clash.start)} to {_time(scenario, clash.end).removeprefix('minute ')}"
     room = f"it has room for {clash.room}" if clash.room else "it is closed then"
     sentence = f"{who} {resource_name(clash.resource)} {when}, and {room}."
     if scenario.buffer and clash.resource[0] == "sector":
@@ -154,8 +154,8 @@ def _flight_faults(scenario: Scenario, flight: Flight, plan: Plan, settings: Set
 
     option, times = flight.options[plan.option], plan.times
     if times[0] < flight.departure:
-        asked = _minute(scenario, flight.departure)
-        yield f"{flight.id} cannot leave before minute {asked}, the time that it asked for."
+        asked = _time(scenario, flight.departure)
+        yield f"{flight.id} cannot leave before {asked}, the time that it asked for."
     for (sector, stay), (enters, leaves) in zip(option.route, pairwise(times)):
         if leaves - enters < stay:
             yield (
@@ -174,6 +174,8 @@ def _flight_faults(scenario: Scenario, flight: Flight, plan: Plan, settings: Set
         yield f"{flight.id} lands {length(late)} late, and the maximum delay is {length(scenario.max_delay)}."
 
 
-def _minute(scenario: Scenario, step: int) -> str:
-    """Return a step as its minute, followed by the step where the two differ."""
-    return f"{step}" if scenario.step_minutes == 1 else f"{step * scenario.step_minutes:g} (step {step})"
+def _time(scenario: Scenario, step: int) -> str:
+    """Return a step as its clock time or its minute, followed by the step unless the minute says it."""
+    if time := scenario.geometry and scenario.geometry.moment(step * scenario.step_seconds):
+        return f"{f'{time:%H:%M:%S}'.removesuffix(':00')} (step {step})"
+    return f"minute {step * scenario.step_minutes:g}" + f" (step {step})" * (scenario.step_minutes != 1)
