@@ -9,7 +9,7 @@ from tfmp.dashboard.runs import solves
 from tfmp.dashboard.session.choices import chosen
 from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import heading, headline, plain
-from tfmp.plots.playback import film_claim, film_of
+from tfmp.plots.playback import film_claim, film_conditions, film_of
 
 work = session()
 run = solves.solved(heading("How does the day unfold?"))
@@ -34,6 +34,6 @@ with answer:
             left_out.line(run.scenario)
         elif missing := assumptions.missing_flights(played.scenario):
             st.caption(plain(f"In “{played.name}”, {missing}"))
-film.player(film_of(runs, within, chosen("flight", "")), work.title)
+film.player(film_of(runs, within, chosen("flight", "")), film_conditions(runs))
 st.caption(headlines.relief(run.scenario, run.result, excess_demand(run.scenario)))
 encounters.sentence(run)

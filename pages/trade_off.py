@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from tfmp.analysis.sentences.conditions import conditions_line
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import left_out
 from tfmp.dashboard.runs import fronts
@@ -90,8 +91,9 @@ with right:
         airspace = "on separated paths" if scenario.separation else "in sectors"
         note += f" The curves are of the Toulouse presets, {airspace}."
     st.caption(note)
+about = dict.fromkeys(conditions_line(each) for _, each, _ in traced)
 with picture:
-    chart(front_chart(traced, shown, percent), "front", open_clicked)
+    chart(front_chart(traced, shown, percent), "front", open_clicked, conditions=" ".join(about))
 if whole and not presets and (weights := [point.settings.weight for point in front.headline]):
     other_days(front.baseline.settings.replace(fairness=shown), weights)
 st.subheader(f"Mean delay by operator (min), at up to {percent}% more cost")

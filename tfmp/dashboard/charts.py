@@ -4,15 +4,18 @@
 That flickers, loses the zoom and makes a slider slow, so a small component of ours calls `Plotly.react`.
 """
 
+import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from tfmp.dashboard import plotly_script
-from tfmp.plots import ground
+from tfmp.dashboard.page_words import page_words
+from tfmp.dashboard.talk.keeping import KEEP_SCRIPT, keep
+from tfmp.plots.scripts import assets
 
 
 @st.cache_resource(show_spinner=False)
@@ -20,25 +23,45 @@ def _component() -> Callable[..., Any]:
     script = (Path(__file__).with_name("assets") / "charts.js").read_text(encoding="utf-8")
     return st.components.v2.component(
         "chart",
-        js=plotly_script.loader() + script + ground.declutter_script(),
+        js=plotly_script.loader() + assets("labels.js", "theme.js") + KEEP_SCRIPT + script,
         isolate_styles=False,
     )
 
 
 def chart(
-    figure: go.Figure, key: str, on_click: Callable[[list[Any]], None] | None = None, selectable: bool = False
+    figure: go.Figure,
+    key: str,
+    on_click: Callable[[list[Any]], None] | None = None,
+    selectable: bool = False,
+    *,
+    claim: str = "",
+    conditions: str = "",
+    for_slide: go.Figure | Literal[False] | None = None,
 ) -> None:
-    """Show a figure. `on_click` is given a point's customdata; `selected` reads a selectable one's."""
+    """Show a figure. `on_click` is given a point's customdata; `selected` reads a selectable one's.
+
+    "Add to talk" keeps it under the page's headline and conditions, unless it has a `claim` or `conditions`
+    of its own. `for_slide` is another figure to keep in its place, or False if it makes no slide.
+    """
+    page = page_words()
 
     def clicked() -> None:
         if on_click and (point := st.session_state[key].get("clicked")):
             on_click(point)
+
+    def kept() -> None:
+        if view := st.session_state[key].get("keep"):
+            drawn = json.loads((for_slide or figure).to_json())
+            for axis, span in view["ranges"].items():
+                drawn["layout"].setdefault(axis, {}).update(range=span, autorange=False)
+            keep(page, claim, conditions, figure=drawn)
 
     data = {
         "figure": figure.to_json(),
         "image": {"format": st.session_state.get("image_format", "png"), "filename": key, "scale": 2},
         "clickable": on_click is not None,
         "selectable": selectable,
+        "keepable": for_slide is not False,
     }
     _component()(
         key=key,
@@ -46,6 +69,7 @@ def chart(
         height=figure.layout.height,
         on_clicked_change=clicked,
         on_selected_change=lambda: None,
+        on_keep_change=kept,
     )
 
 

@@ -13,6 +13,7 @@ from tfmp.dashboard.session import link
 from tfmp.dashboard.session.state import COOKIE, Session, begin, recognise
 from tfmp.dashboard.session.workspace import missing_scenario
 from tfmp.dashboard.sidebar import sidebar, summary
+from tfmp.dashboard.talk.window import talk_window
 from tfmp.dashboard.widgets import cancel_download, plain
 from tfmp.io.store import MOST_DAYS
 from tfmp.model import InputError
@@ -46,6 +47,7 @@ def run(groups: Mapping[str, Sequence[Any]]) -> None:
         st.query_params.from_dict(address)
     _toolbar(work, link.FILE in address, page.title)
     try:
+        talk_window(work)
         puzzles = page.url_path == "learn"  # They need no scenario, and have a sidebar of their own.
         if not (work.missing or puzzles):
             sidebar(work)

@@ -14,6 +14,7 @@ import streamlit as st
 from pandas.api.types import is_numeric_dtype
 from streamlit.delta_generator import DeltaGenerator
 
+from tfmp.dashboard.page_words import begin_page, page_words
 from tfmp.dashboard.session.choices import linked
 from tfmp.execution.service import service
 from tfmp.io.documents import scenario_text
@@ -30,6 +31,7 @@ def plain(text: object) -> str:
 
 def heading(question: str) -> DeltaGenerator:
     """Draw the page's title, and return the place beside it, for the solver's status."""
+    begin_page(question)
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.title(question, anchor=False, width="content")
         return st.container(horizontal=True, vertical_alignment="center", width="content", key="status")
@@ -37,6 +39,7 @@ def heading(question: str) -> DeltaGenerator:
 
 def headline(sentence: str, place: DeltaGenerator | None = None) -> None:
     """Draw the page's answer."""
+    page_words().claim = sentence
     (place or st).container(key="headline").markdown(plain(sentence))
 
 
@@ -79,16 +82,24 @@ def download(
     `st.download_button` would make the file from the page as it was before the click. That loses text which
     was typed but not entered, and a failure shows no reason.
     """
-    key, state = key or f"download {label}", st.session_state
+    key = key or f"download {label}"
+    st.button(label, key, on_click=ask_for_file, args=(key,), icon=":material/download:", **options)
+    send_file(key, content, name, ready)
 
-    def ask() -> None:
-        state["download"] = {"button": key}
+
+def ask_for_file(key: str) -> None:
+    """Have the `send_file` with this key make its file."""
+    st.session_state["download"] = {"button": key}
+
+
+def send_file(key: str, content: Callable[[], str | bytes], name: str, ready: bool = True) -> None:
+    """Make a file and have the browser save it, if it was asked for."""
+    state = st.session_state
 
     def saved() -> None:
         if state["saving"].get("saved") == state.get("download", {}).get("id"):
             cancel_download()
 
-    st.button(label, key, on_click=ask, icon=":material/download:", **options)
     if (file := state.get("download", {})).get("button") != key:
         return
     if not ready:

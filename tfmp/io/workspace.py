@@ -13,6 +13,7 @@ from tfmp.io.answer import Answer
 from tfmp.io.chosen import Chosen
 from tfmp.io.documents import format_document, parse_document
 from tfmp.io.migrations import without_facts
+from tfmp.io.slide import MOST_SLIDES, Slide
 from tfmp.model import InputError, Result, Scenario, Settings
 from tfmp.model.base import OpenRecord, Whole, newer
 from tfmp.model.run import Run
@@ -37,6 +38,7 @@ class Workspace(OpenRecord):
     # The pages' other controls by key, as text: those that a link would carry, and the rest.
     controls: dict[str, str] = newer({}, version=4)
     private_controls: dict[str, str] = newer({}, version=4)
+    talk: tuple[Slide, ...] = newer((), version=4, max_length=MOST_SLIDES)
     _corrections: tuple[str, ...] = PrivateAttr(())
 
     @model_validator(mode="after")

@@ -12,6 +12,8 @@ from tfmp.analysis.encounters import USUAL, Within, known_encounters
 from tfmp.analysis.sentences.encounter_text import descriptions
 from tfmp.analysis.sentences.key_figures import average_wait
 from tfmp.analysis.sentences.wording import count, duration
+from tfmp.analysis.sentences.conditions import conditions_line
+from tfmp.model.rules import CEILING
 from tfmp.io.film import Drone, Film, Ground, Route, Side
 from tfmp.model import Flight, Geometry, InputError, Plan, Result, Scenario
 from tfmp.model.capacity import CapacityTable
@@ -86,6 +88,13 @@ def film_claim(runs: Sequence[Played], within: Within = USUAL) -> str:
         met = "" if found is None else f", with {count(len(found), 'close encounter')}"
         parts.append(f"{name}: {cost}{met}.")
     return " ".join(dict.fromkeys(parts))
+
+
+def film_conditions(runs: Sequence[Played]) -> str:
+    """Name the traffic and the airspace of the runs, and say if one is a ceiling that no city could reach."""
+    lines = [conditions_line(run.scenario) for run in runs]
+    lines += [f"“{run.name}” is {CEILING}." for run in runs if run.result and run.result.settings.is_ceiling]
+    return " ".join(dict.fromkeys(lines))
 
 
 def playback_html(scenario: Scenario, result: Result, within: Within = USUAL) -> str:

@@ -5,6 +5,8 @@ from importlib.resources import files
 
 # Together these define `createPlayer`.
 PLAYER = ("film_map.js", "film_scene.js", "mp4.js", "gif.js", "video.js", "player.js")
+# And these `Deck`, which shows slides.
+DECK = (*PLAYER, "labels.js", "theme.js", "deck.js")
 
 
 def assets(*names: str) -> str:

@@ -7,40 +7,9 @@ const FULL_SCREEN = {
   click: (plot) => (document.fullscreenElement ? document.exitFullscreen() : plot.requestFullscreen()),
 };
 
-// The page's theme as a Plotly template. The background is opaque so that saved images can be read.
-function template(plot) {
-  const { color, fontFamily } = getComputedStyle(plot);
-  const paper = getComputedStyle(plot.closest(".stApp")).backgroundColor;
-  const grey = "#8A8F98";
-  const axis = () => ({ tickfont: { size: 12 }, title: { font: { size: 13 } }, ticklabelstandoff: 4 });
-  return {
-    layout: {
-      font: { color, family: fontFamily, size: 12 },
-      title: { x: 0, xref: "paper", font: { weight: 600 } },
-      legend: { font: { size: 12 } },
-      paper_bgcolor: paper,
-      plot_bgcolor: paper,
-      hoverlabel: { bgcolor: paper, bordercolor: grey, font: { color, family: fontFamily } },
-      modebar: { bgcolor: paper, color: grey, activecolor: color },
-      xaxis: axis(),
-      yaxis: axis(),
-    },
-  };
-}
-
-// Every size under a key such as "font" or "tickfont", multiplied.
-function enlarge(part, scale) {
-  for (const [key, value] of Object.entries(part)) {
-    if (value === null || typeof value !== "object") continue;
-    if (!key.endsWith("font")) enlarge(value, scale);
-    else if (Array.isArray(value.size)) value.size = value.size.map((size) => size * scale);
-    else if (typeof value.size === "number") value.size *= scale;
-  }
-}
-
 function draw(Plotly, plot) {
   const { figure, image, selectable } = plot.wanted.data;
-  const theme = template(plot);
+  const theme = template(plot, getComputedStyle(plot.closest(".stApp")).backgroundColor);
   const width = plot.clientWidth, height = plot.clientHeight;
   // Charts' type follows the page's, which presenting enlarges. On a phone the buttons would cover the data.
   const scale = parseFloat(getComputedStyle(document.documentElement).fontSize) / USUAL_FONT;
@@ -70,6 +39,7 @@ function listen(plot) {
   const select = (event) => plot.wanted.setStateValue("selected", customdata(event));
   plot.on("plotly_selected", (event) => event && select(event));
   plot.on("plotly_afterplot", () => declutter(plot));
+  plot.on("plotly_relayout", () => (plot.zoomed = true));
   plot.on("plotly_deselect", () => select());
   plot.on("plotly_click", (event) => {
     const [point] = customdata(event);
@@ -82,10 +52,17 @@ function afterNextPaint() {
   return new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
 }
 
+// The ranges of the axes, if the user has zoomed or panned.
+function zoomOf(plot) {
+  const axes = Object.entries(plot.zoomed ? plot.layout : {}).filter(([name, axis]) => /^[xy]axis/.test(name) && !axis.autorange);
+  return Object.fromEntries(axes.map(([name, axis]) => [name, axis.range]));
+}
+
 function create(parent) {
   const plot = parent.appendChild(document.createElement("div"));
   plot.className = "chart";
   plot.style.height = "100%";
+  plot.keep = keepButton(parent, () => plot.wanted.setTriggerValue("keep", { ranges: zoomOf(plot) }));
   plot.refresh = async () => {
     plot.ariaBusy = "true";
     const Plotly = await window.tfmpPlotly;
@@ -111,5 +88,6 @@ function create(parent) {
 export default function (component) {
   const plot = component.parentElement.querySelector(".chart") ?? create(component.parentElement);
   plot.wanted = component;
+  plot.keep.hidden = !component.data.keepable;
   plot.refresh();
 }

@@ -28,6 +28,8 @@ export default function ({ data, parentElement, setTriggerValue }) {
     holder.replaceChildren();
     const options = { room: () => roomBelow(holder), from, conditions: data.conditions };
     window.tfmpPlayer = holder.player = createPlayer(holder, JSON.parse((holder.film = data.film)), options);
+    keepButton(holder.querySelector(".controls"), () => holder.keep({ time: holder.player.state().time }));
   }
+  holder.keep = (view) => setTriggerValue("keep", view);
   holder.player.refresh();
 }

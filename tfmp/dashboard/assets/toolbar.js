@@ -91,7 +91,7 @@ function create(app) {
   }, true);
   addEventListener("keydown", (event) => {
     if (event.key != "Escape") return;
-    if (note.hidden && !document.querySelector("[role=listbox], [role=dialog], [role=menu]")) present(false);
+    if (note.hidden && !document.querySelector("[role=listbox], [role=dialog], [role=menu], dialog[open]")) present(false);
     note.hidden = true;
   }, true);
   // Another tab of this visitor has cleared their work, or was the later of two to choose a secret.

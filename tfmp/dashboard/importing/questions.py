@@ -60,7 +60,7 @@ def depot_map(sites: np.ndarray, file: Corrected, height: int) -> None:
     """Draw where some orders go, on a map whose click says where they leave from."""
     st.markdown("**Where is the depot?** Click it on the map, or type it under “Depot”.")
     grid, drawn = remembered(("Drawing the orders", ""), sites.tobytes(), lambda: _orders_map(sites, height))
-    chart(drawn, "import_depot_map", moving_depot(grid, file))
+    chart(drawn, "import_depot_map", moving_depot(grid, file), for_slide=False)
 
 
 def moving_depot(grid: Grid, file: Corrected) -> Callable[[list[Any]], None]:

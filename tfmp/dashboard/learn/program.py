@@ -9,6 +9,8 @@ import streamlit as st
 from tfmp.analysis import open_program
 from tfmp.analysis.open_program import Cell, OpenProgram
 from tfmp.analysis.sentences.wording import number
+from tfmp.dashboard.page_words import page_words
+from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.learn.case import OWN_SCENARIO, case_with_sidebar, in_worker, pick
 from tfmp.dashboard.session.choices import choose, linked
@@ -69,6 +71,7 @@ def program_in_the_open() -> None:
             label_visibility="collapsed",
         )
     headline(_sentence(program, view), top)
+    page_words().conditions = f"The textbook program of “{scenario.name}”, with {count(len(scenario.flights), 'drone')}."
     if key == OWN_SCENARIO:
         top.caption("The program plans all flights at once on their filed routes, whatever the rule.")
     if view == "gap":

@@ -12,6 +12,8 @@ from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.runs.todays_rule import TODAYS_RULE, todays_result
 from tfmp.dashboard.session.choices import choose, linked
 from tfmp.dashboard.session.state import Session
+from tfmp.dashboard.page_words import page_words
+from tfmp.dashboard.talk.keeping import KEEP_SCRIPT, keep
 from tfmp.io.film import Film
 from tfmp.model.rules import RULES
 from tfmp.plots.playback import UNMANAGED, Played
@@ -61,9 +63,15 @@ def chosen_runs(work: Session, now: Solved) -> list[Played] | None:
 
 
 def player(film: Film, conditions: str) -> None:
-    """Play a film. Its video carries the line of conditions."""
+    """Play a film. Its video and its slide carry the line of conditions."""
+    page = page_words()
+
+    def kept() -> None:
+        if view := st.session_state["film"].get("keep"):
+            keep(page, "", conditions, film=film | {"opening": view["time"]})
+
     data = {"film": json.dumps(film, separators=(",", ":")), "conditions": conditions}
-    _component()(key="film", data=data)
+    _component()(key="film", data=data, on_keep_change=kept)
 
 
 @st.cache_resource(show_spinner=False)
@@ -73,5 +81,5 @@ def _component() -> Callable[..., Any]:
         for name in ("film.js", "film.css")
     )
     return st.components.v2.component(
-        "film", js=assets(*PLAYER) + script, css=assets("player.css") + style, isolate_styles=False
+        "film", js=assets(*PLAYER) + KEEP_SCRIPT + script, css=assets("player.css") + style, isolate_styles=False
     )

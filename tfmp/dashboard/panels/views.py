@@ -152,7 +152,7 @@ def sector_map(
     drawn = traffic_map(scenario, run.result, shading, layer, flight, routes, height, outlined, met, idle)
     if exposed and (name := chosen("place", "", options=districts.area_names(geometry))):
         drawn.add_trace(ground.highlight(districts.area_of(geometry, name)))
-    chart(street_map(drawn, geometry.grid) if streets else drawn, key, clicked)
+    chart(street_map(drawn, geometry.grid) if streets else drawn, key, clicked, for_slide=drawn)
 
 
 def shows_exposure() -> bool:

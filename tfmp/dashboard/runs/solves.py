@@ -11,6 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 from tfmp.analysis.explain import Explainer
 from tfmp.analysis.tables import flight_table
 from tfmp.dashboard import streamlit_internals
+from tfmp.dashboard.page_words import page_words
 from tfmp.dashboard.runs import no_schedule
 from tfmp.dashboard.runs import status as status_line
 from tfmp.dashboard.session.state import Session, session
@@ -140,6 +141,7 @@ def solved(
         st.stop()
     if now is not asked and asked.result:
         no_schedule.past_the_limit(work, asked.result, now.scenario, now.result)
+    page_words().run = now.scenario, now.result
     beside = {role: found for role, found in now.shown.items() if role != "main"}
     run = Solved(now.scenario, now.result, final=not now.running, **beside)
     key = now.scenario.fingerprint, now.result, run.final, tuple(beside.items())

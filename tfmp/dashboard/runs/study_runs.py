@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.charts import chart
+from tfmp.dashboard.page_words import page_words
 from tfmp.dashboard.runs import background
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen
@@ -60,7 +61,7 @@ def ask(
             f"This would schedule about {study.work:,.0f} flights in all, and a page does up to "
             f"{MOST_WORK_HERE:,}. Ask for fewer draws, or use the command line."
         )
-    mark_key, mark = f"{study.name}_ran", f"{study.request[:6]}-{study.draws}"
+    mark_key, mark = link_mark(study)
     in_link = at_once or chosen(mark_key, "") == mark
 
     store = partial(keep, work=work, scenario=work.scenario)
@@ -105,6 +106,11 @@ def ask(
     return items[-1].answer
 
 
+def link_mark(study: Study) -> tuple[str, str]:
+    """Return the key and the value by which a link says that this study was run."""
+    return f"{study.name}_ran", f"{study.request[:6]}-{study.draws}"
+
+
 def keep(answer: Answer, work: Session, scenario: Scenario) -> Answer:
     """Store a finished study's answer, with the marks of the scenario that was open when it was asked."""
     marked = answer.model_copy(update={"traffic_id": scenario.traffic_id, "problem_id": scenario.problem_id})
@@ -113,26 +119,37 @@ def keep(answer: Answer, work: Session, scenario: Scenario) -> Answer:
     return marked
 
 
+def conditions_of(answer: Answer) -> str:
+    """Return the line that goes under an answer's findings on a slide, which has no sidebar to name the traffic."""
+    return " ".join(filter(None, [f"{answer.scenario}.", answer.conditions, *answer.warnings]))
+
+
+def conditions(answer: Answer) -> None:
+    """Draw the line under a study's headline. The slides of the page's charts take it too."""
+    page_words().conditions = conditions_of(answer)
+    if answer.conditions:
+        st.caption(plain(answer.conditions))
+
+
 def titled(
-    drawn: Chart, key: str, height: int | None = None, on_click: Callable[[list[Any]], None] | None = None
+    drawn: Chart, key: str, height: int | None = None, on_click: Callable[[list[Any]], None] | None = None, claim: str = ""
 ) -> None:
-    """Draw one of an answer's charts under its title."""
+    """Draw one of an answer's charts under its title, which is also its slide's claim unless one is given."""
     if drawn.title:
         st.markdown(f"**{plain(drawn.title)}**")
-    chart(study_chart(drawn, height), key, on_click)
+    chart(study_chart(drawn, height), key, on_click, claim=claim or drawn.title)
 
 
 def show(answer: Answer, key: str = "") -> None:
     """Draw the sentences beside the main chart, then the table, the other charts, the method and the CSV."""
     key = key or answer.study
     headline(answer.sentences[0])
-    if answer.conditions:
-        st.caption(plain(answer.conditions))
+    conditions(answer)
     main, *others = (drawn for drawn in answer.charts if drawn.series)
     illustrated = {drawn.finding for drawn in others}
     left, right = st.columns([11, 9], gap="large")
     with left:
-        titled(main, f"{key}_chart", 400 if main.kind == "lines" else 340)
+        titled(main, f"{key}_chart", 400 if main.kind == "lines" else 340, claim=answer.sentences[0])
     with right:
         _bullets([sentence for sentence in answer.sentences[1:] if sentence not in illustrated])
         st.caption(plain(f"{answer.scenario}. {answer.method[-1]}"))
@@ -141,7 +158,7 @@ def show(answer: Answer, key: str = "") -> None:
     for first in range(0, len(others), 2):
         for k, (column, drawn) in enumerate(zip(st.columns(2, gap="large"), others[first:]), first):
             with column:
-                titled(drawn, f"{key}_chart_{k}", 300)
+                titled(drawn, f"{key}_chart_{k}", 300, claim=drawn.finding)
                 if drawn.finding:
                     st.markdown(plain(drawn.finding))
     text_table(answer.shown.to_frame().fillna(""))
@@ -173,7 +190,7 @@ def other_days(run: Solved | Settings, weights: Sequence[float] = ()) -> None:
                 st.markdown(f"**{answer.question}** " + "\n\n".join(map(plain, answer.sentences)))
                 st.caption(plain(answer.conditions))
                 with st.expander("Chart and method"):
-                    chart(study_chart(answer.charts[0], 220), "other_days_chart")
+                    chart(study_chart(answer.charts[0], 220), "other_days_chart", claim=answer.sentences[0], conditions=conditions_of(answer))
                     details(answer, answer.study)
 
 

@@ -14,6 +14,7 @@ from tfmp.analysis.sentences.wording import listed
 from tfmp.dashboard.session import link, starting_points
 from tfmp.dashboard.session.chosen_schedules import ChosenSchedules
 from tfmp.dashboard.session.saved_session import Drafts, SavedSession, UndoStep, draft_key
+from tfmp.dashboard.session.talk import Talk
 from tfmp.execution.displayed import chosen_by_link
 from tfmp.execution.service import service
 from tfmp.io.answer import Answer
@@ -84,6 +85,11 @@ class Session:
         return self.stored_dict("pinned", Run)
 
     @property
+    def talk(self) -> Talk:
+        """The views that were kept as slides."""
+        return Talk(self.store)
+
+    @property
     def live(self) -> dict[Any, Any]:
         """Running work, in memory. It is shared by this visitor's tabs, and outlives a reload."""
         return self.store.live
@@ -130,10 +136,10 @@ class Session:
             self._loss = f"This change could not keep {listed(lost)}. Undo brings your work back."
             self.notices.append(self._loss)
 
-    def reopen(self, key: str) -> None:
+    def reopen(self, key: str, settings: Settings | None = None) -> None:
         """Go back to a stored draft."""
         if found := self.drafts.get(key):
-            self._go(*found)
+            self._go(*found, settings)
 
     def undo(self) -> None:
         """Go back one edit."""

@@ -50,6 +50,7 @@ def _on_screen(work: Session) -> Workspace:
         distances=distances,
         controls=controls,
         private_controls=private,
+        talk=tuple(work.talk.slides.values()),
     )
 
 
@@ -92,6 +93,8 @@ def _replaced_by(work: Session, opened: Workspace) -> list[str]:
     ]
     if (title := work.private_choices.get(TITLE_KEY)) and title != opened.title:
         lost.append(f"your title “{title}”")
+    if opened.talk and any(slide not in opened.talk for slide in work.talk.slides.values()):
+        lost.append("your talk")
     controls = _controls(opened)
     if any(controls.get(key) != text for key, text in work.choices.items()) and not work.missing:
         lost.append("your choices on the pages")
@@ -122,6 +125,8 @@ def _show(work: Session, opened: Workspace) -> None:
         work.pinned[run.name] = run
     for answer in opened.answers:
         work.answers[answer.study] = answer
+    if opened.talk:
+        work.talk.replace(opened.talk)
 
 
 def _go_back(work: Session) -> None:
@@ -135,7 +140,7 @@ def workspace_panel(work: Session) -> None:
     with st.container():
         st.subheader("Workspace", anchor=False)
         st.caption(
-            "One file with all that you see: the scenario, its schedule, pinned runs, studies and title."
+            "One file with all that you see: the scenario, its schedule, pinned runs, studies, talk and title."
         )
         download("Save workspace", lambda: saved(work), "workspace.json")
         if _opened(work, "Open a workspace", "Its pinned runs join yours, and the rest replaces yours."):
@@ -146,7 +151,7 @@ def workspace_panel(work: Session) -> None:
     with st.container():
         st.subheader("Kept for you", anchor=False)
         st.caption(
-            "Your edits, files, pinned runs and studies outlast a reload and a restart. The server keeps "
+            "Your edits, files, pinned runs, studies and talk outlast a reload and a restart. The server keeps "
             f"them for this browser alone, until {MOST_DAYS} days after your last visit. "
             f"They take {work.store.size / 2**20:,.2f} MB of the {MOST_BYTES // 2**20} MB that you may use."
         )

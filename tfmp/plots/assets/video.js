@@ -21,7 +21,7 @@ function breathe() {
 async function makeVideo(film, format, { speed, family, conditions, progress }) {
   const { width, height, margin, foot } = VIDEO, { ratio, rate } = format, clockWidth = 220;
   const look = { ink: "#23262f", paper: "#ffffff", zoom: 1.3, family, ratio };
-  const scene = new Scene(film, width - 2 * margin, height - foot - 20, look);
+  const scene = new Scene(film, width - 2 * margin, height - foot - 34, look);
   const canvasOf = (across, down) => Object.assign(document.createElement("canvas"), { width: across * ratio, height: down * ratio });
   const canvas = canvasOf(width, height), pen = canvas.getContext("2d", { willReadFrequently: true });
   const line = { left: margin + clockWidth, top: height - foot, width: width - 2 * margin - clockWidth, height: 48 };
@@ -37,8 +37,7 @@ async function makeVideo(film, format, { speed, family, conditions, progress }) 
     write(pen, clockText(film, time), margin, height - 20, clockWidth, { font: fontOf(look, 24, 700), fillStyle: look.ink });
     pen.fillRect(line.left + part * line.width - 1.5, line.top, 3, line.height - 14);
     pen.translate(margin, 12);
-    write(pen, conditions, scene.width, scene.height - 5, 0.62 * scene.width, { font: fontOf(look, 10), textAlign: "right" });
-    pen.textAlign = "left";
+    write(pen, conditions, 0, scene.height + 11, scene.width, { font: fontOf(look, 10) });
     scene.draw(pen, time);
     progress(part);
     if (k % 5 === 0) await breathe();

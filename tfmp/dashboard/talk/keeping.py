@@ -1,0 +1,39 @@
+"""“Add to talk”: the view on screen becomes a slide."""
+
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from tfmp.analysis.sentences.conditions import conditions_line
+from tfmp.dashboard.page_words import PageWords
+from tfmp.dashboard.session.choices import TITLE_KEY
+from tfmp.dashboard.session.state import session
+from tfmp.io.slide import MOST_LETTERS, Slide
+from tfmp.model import InputError
+
+# It defines `keepButton`, for a component that offers its view as a slide.
+KEEP_SCRIPT = (Path(__file__).parents[1] / "assets" / "keep.js").read_text(encoding="utf-8")
+# The controls that belong to the visitor and not to a view.
+PERSONAL = (TITLE_KEY, "streets")
+
+
+def keep(page: PageWords, claim: str, conditions: str, **picture: Any) -> None:
+    """Add a slide of a `figure` or a `film`. Where it is given no words, it has the page's."""
+    work = session()
+    words = {
+        "claim": claim or page.claim or page.question,
+        "question": page.question,
+        "conditions": conditions or page.conditions or conditions_line(*page.run or (work.scenario, None)),
+    }
+    try:
+        slide = Slide(
+            **{name: text[:MOST_LETTERS] for name, text in words.items()},
+            page=st.session_state["page"],
+            address=work.address,
+            private_controls={key: text for key, text in work.private_choices.items() if key not in PERSONAL},
+            **picture,
+        )
+        st.session_state["talk_toast"] = f"This is slide {work.talk.add(slide)} of your talk."
+    except InputError as error:
+        work.notices.append(f"This view could not be added to the talk. {error}")
