@@ -43,7 +43,9 @@ def inert_figure(figure: dict[str, Any]) -> dict[str, Any]:
         raise ValueError("should be a chart, with its data and its layout")
     if not all(isinstance(trace, dict) and trace.get("type", "scatter") in _TRACES for trace in traces):
         raise ValueError(f"should hold only traces of these types: {', '.join(_TRACES)}")
-    return _inert({"data": traces, "layout": {key: part for key, part in layout.items() if _LAYOUT.fullmatch(key)}})
+    return _inert(
+        {"data": traces, "layout": {key: part for key, part in layout.items() if _LAYOUT.fullmatch(key)}}
+    )
 
 
 Words = Annotated[str, Field(max_length=MOST_LETTERS)]

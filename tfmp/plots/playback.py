@@ -9,15 +9,15 @@ import numpy as np
 
 from tfmp.airspace.tracks import Track, flown_tracks, true_speed_events
 from tfmp.analysis.encounters import USUAL, Within, known_encounters
+from tfmp.analysis.sentences.conditions import conditions_line
 from tfmp.analysis.sentences.encounter_text import descriptions
 from tfmp.analysis.sentences.key_figures import average_wait
 from tfmp.analysis.sentences.wording import count, duration
-from tfmp.analysis.sentences.conditions import conditions_line
-from tfmp.model.rules import CEILING
 from tfmp.io.film import Drone, Film, Ground, Route, Side
 from tfmp.model import Flight, Geometry, InputError, Plan, Result, Scenario
 from tfmp.model.capacity import CapacityTable
 from tfmp.model.figures.time_lost import mean_time_lost, time_lost
+from tfmp.model.rules import CEILING
 from tfmp.model.schedule import requested
 from tfmp.plots import ground, style
 from tfmp.plots.scripts import PLAYER, assets, script_literal

@@ -192,7 +192,12 @@ def _preview(ready: _Prepared) -> None:
     if scenario.geometry:
         drawn = remembered(("Drawing the map", ""), inputs, lambda: traffic_map(scenario, height=_MAP_HEIGHT))
         orders = next((file for file in ready.files if file.options.depot), None)
-        chart(drawn, "import_map", moving_depot(scenario.geometry.grid, orders) if orders else None, for_slide=False)
+        chart(
+            drawn,
+            "import_map",
+            moving_depot(scenario.geometry.grid, orders) if orders else None,
+            for_slide=False,
+        )
         if orders:
             st.caption("Click the map to move the depot.")
         return

@@ -9,8 +9,8 @@ from tfmp.airspace.kinds import AIRSPACES, airspace_of, with_separation
 from tfmp.airspace.routes import cut
 from tfmp.airspace.tracks import flown_tracks
 from tfmp.analysis.encounters import USUAL, Encounter, Within, encounters
-from tfmp.analysis.sentences.wording import duration
 from tfmp.analysis.sentences.conditions import conditions_line
+from tfmp.analysis.sentences.wording import duration
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.session.choices import linked
 from tfmp.dashboard.widgets import headline
@@ -91,7 +91,10 @@ def two_crossing_drones() -> None:
                 st.markdown(f"**{AIRSPACES[airspace]}.** {waits}, and {verdict}.")
                 tracks = flown_tracks(scenario, schedule)
                 chart(
-                    crossing_map(tracks, closest.seconds, _GRID, scenario.separation), f"crossing_{airspace}", claim=f"{AIRSPACES[airspace]}. {waits}, and they pass {apart}.", conditions=conditions_line(scenario)
+                    crossing_map(tracks, closest.seconds, _GRID, scenario.separation),
+                    f"crossing_{airspace}",
+                    claim=f"{AIRSPACES[airspace]}. {waits}, and they pass {apart}.",
+                    conditions=conditions_line(scenario),
                 )
     st.caption(
         "Each picture shows the moment at which the two are closest. Under sectors, each drone has its "

@@ -8,11 +8,10 @@ import streamlit as st
 
 from tfmp.analysis import open_program
 from tfmp.analysis.open_program import Cell, OpenProgram
-from tfmp.analysis.sentences.wording import number
-from tfmp.dashboard.page_words import page_words
-from tfmp.analysis.sentences.wording import count
+from tfmp.analysis.sentences.wording import count, number
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.learn.case import OWN_SCENARIO, case_with_sidebar, in_worker, pick
+from tfmp.dashboard.page_words import page_words
 from tfmp.dashboard.session.choices import choose, linked
 from tfmp.dashboard.session.state import session
 from tfmp.dashboard.session.workspace import missing_scenario
@@ -71,7 +70,9 @@ def program_in_the_open() -> None:
             label_visibility="collapsed",
         )
     headline(_sentence(program, view), top)
-    page_words().conditions = f"The textbook program of “{scenario.name}”, with {count(len(scenario.flights), 'drone')}."
+    page_words().conditions = (
+        f"The textbook program of “{scenario.name}”, with {count(len(scenario.flights), 'drone')}."
+    )
     if key == OWN_SCENARIO:
         top.caption("The program plans all flights at once on their filed routes, whatever the rule.")
     if view == "gap":

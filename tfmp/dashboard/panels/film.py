@@ -8,11 +8,11 @@ from typing import Any
 
 import streamlit as st
 
+from tfmp.dashboard.page_words import page_words
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.runs.todays_rule import TODAYS_RULE, todays_result
 from tfmp.dashboard.session.choices import choose, linked
 from tfmp.dashboard.session.state import Session
-from tfmp.dashboard.page_words import page_words
 from tfmp.dashboard.talk.keeping import KEEP_SCRIPT, keep
 from tfmp.io.film import Film
 from tfmp.model.rules import RULES
@@ -81,5 +81,8 @@ def _component() -> Callable[..., Any]:
         for name in ("film.js", "film.css")
     )
     return st.components.v2.component(
-        "film", js=assets(*PLAYER) + KEEP_SCRIPT + script, css=assets("player.css") + style, isolate_styles=False
+        "film",
+        js=assets(*PLAYER) + KEEP_SCRIPT + script,
+        css=assets("player.css") + style,
+        isolate_styles=False,
     )

@@ -132,7 +132,11 @@ def conditions(answer: Answer) -> None:
 
 
 def titled(
-    drawn: Chart, key: str, height: int | None = None, on_click: Callable[[list[Any]], None] | None = None, claim: str = ""
+    drawn: Chart,
+    key: str,
+    height: int | None = None,
+    on_click: Callable[[list[Any]], None] | None = None,
+    claim: str = "",
 ) -> None:
     """Draw one of an answer's charts under its title, which is also its slide's claim unless one is given."""
     if drawn.title:
@@ -190,7 +194,12 @@ def other_days(run: Solved | Settings, weights: Sequence[float] = ()) -> None:
                 st.markdown(f"**{answer.question}** " + "\n\n".join(map(plain, answer.sentences)))
                 st.caption(plain(answer.conditions))
                 with st.expander("Chart and method"):
-                    chart(study_chart(answer.charts[0], 220), "other_days_chart", claim=answer.sentences[0], conditions=conditions_of(answer))
+                    chart(
+                        study_chart(answer.charts[0], 220),
+                        "other_days_chart",
+                        claim=answer.sentences[0],
+                        conditions=conditions_of(answer),
+                    )
                     details(answer, answer.study)
 
 

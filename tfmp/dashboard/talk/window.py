@@ -78,7 +78,9 @@ def open_live_page(work: Session, slide: Slide) -> None:
     work.notices += view.notices
     st.session_state["asked_for"] = slide.page
     if view.missing:
-        work.notices.append("The scenario behind that slide is not here, so this page shows your present one.")
+        work.notices.append(
+            "The scenario behind that slide is not here, so this page shows your present one."
+        )
         return
     if view.key != work.key and view.key in work.drafts:
         work.reopen(view.key, view.settings)
@@ -110,7 +112,9 @@ def _start_demo(work: Session) -> None:
 
 def _demo_news(demo: Background | None, running: bool) -> str:
     if running:
-        return "The demo's slides appear as they are worked out. Its studies take a few minutes the first time."
+        return (
+            "The demo's slides appear as they are worked out. Its studies take a few minutes the first time."
+        )
     return (demo and demo.failure) or ""
 
 
