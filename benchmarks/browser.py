@@ -39,7 +39,8 @@ DRAWN = """() => document.querySelector('[data-testid=stApp][data-test-script-st
     && document.querySelector('h1')
     && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
     && !document.querySelector('.st-key-saving')
-    && [...document.querySelectorAll(':not(.st-key-preload, .st-key-toolbar, .st-key-talk) > .stBidiComponent')]
+    && [...document.querySelectorAll('.stBidiComponent')]
+        .filter(part => !part.closest('.st-key-preload, .st-key-toolbar, .st-key-talk'))
         .every(chart => chart.querySelector('.chart[aria-busy=false] .main-svg, .tfmp-board, .tfmp-player'))
 """
 FIGURES = f"() => ({DRAWN})() && document.querySelector('[data-testid=stMetricValue]')"

@@ -16,6 +16,7 @@ def talk_html(title: str, slides: Sequence[Slide]) -> str:
     """Return the file's content."""
     data = [{"id": str(number)} | slide.words | slide.picture for number, slide in enumerate(slides)]
     plotly = get_plotlyjs() if any(slide.figure for slide in slides) else ""
+    script = assets(*DECK, "talk_file.js")
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
@@ -23,5 +24,5 @@ def talk_html(title: str, slides: Sequence[Slide]) -> str:
         f"<title>{escape(title)}</title><style>{assets('player.css', 'deck.css', 'talk_file.css')}</style>"
         '<body aria-busy="true"><noscript>The slides need JavaScript: open this file in a browser.</noscript>'
         f"<script>{plotly}</script>"
-        f"<script>const slides = {script_literal(data)};\n{assets(*DECK, 'talk_file.js')}</script></body></html>"
+        f"<script>const slides = {script_literal(data)};\n{script}</script></body></html>"
     )

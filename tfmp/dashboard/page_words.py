@@ -1,4 +1,4 @@
-"""What the page that is being drawn asks and answers. A slide of any of its charts takes its words from here."""
+"""What the page that is being drawn asks and answers. The slides of its charts take these words."""
 
 from dataclasses import dataclass
 

@@ -52,7 +52,7 @@ Words = Annotated[str, Field(max_length=MOST_LETTERS)]
 
 
 class Slide(OpenRecord):
-    """One claim, one chart or film, and the conditions under which the claim holds. All its words are plain text."""
+    """One claim, one chart or film, and the conditions of the claim. All its words are plain text."""
 
     claim: Words
     conditions: Words = ""

@@ -120,7 +120,7 @@ def keep(answer: Answer, work: Session, scenario: Scenario) -> Answer:
 
 
 def conditions_of(answer: Answer) -> str:
-    """Return the line that goes under an answer's findings on a slide, which has no sidebar to name the traffic."""
+    """Return an answer's conditions for a slide, which has no sidebar to name the traffic."""
     return " ".join(filter(None, [f"{answer.scenario}.", answer.conditions, *answer.warnings]))
 
 

@@ -140,7 +140,7 @@ def workspace_panel(work: Session) -> None:
     with st.container():
         st.subheader("Workspace", anchor=False)
         st.caption(
-            "One file with all that you see: the scenario, its schedule, pinned runs, studies, talk and title."
+            "One file with all of it: the scenario, its schedule, pinned runs, studies, talk and title."
         )
         download("Save workspace", lambda: saved(work), "workspace.json")
         if _opened(work, "Open a workspace", "Its pinned runs join yours, and the rest replaces yours."):
@@ -151,8 +151,8 @@ def workspace_panel(work: Session) -> None:
     with st.container():
         st.subheader("Kept for you", anchor=False)
         st.caption(
-            "Your edits, files, pinned runs, studies and talk outlast a reload and a restart. The server keeps "
-            f"them for this browser alone, until {MOST_DAYS} days after your last visit. "
+            "Your edits, files, pinned runs, studies and talk outlast a reload and a restart. The server "
+            f"keeps them for this browser alone, until {MOST_DAYS} days after your last visit. "
             f"They take {work.store.size / 2**20:,.2f} MB of the {MOST_BYTES // 2**20} MB that you may use."
         )
         with st.popover("Clear my work", icon=":material/delete:"):

@@ -64,8 +64,9 @@ def single_runs(runner: Runner, draft: Draft) -> Iterator[Slide]:
     yield _film("Is today's rule far from the best?", [queued, optimised], draft, {"play_left": "today"})
     on_paths = draft.with_separation(asked_separation("paths", None))
     apart = on_paths.build()[0]
-    runs = [Played(UNMANAGED, apart), Played("Separated paths", apart, _on_screen(runner, apart, _SETTINGS))]
-    yield _film("Can drones be kept apart without sectors?", runs, on_paths, {})
+    runs = [Played(UNMANAGED, apart), Played(optimised.name, apart, _on_screen(runner, apart, _SETTINGS))]
+    slide = _film("Can drones be kept apart without sectors?", runs, on_paths, {})
+    yield slide.replace(claim=f"On separated paths. {slide.claim}")
     elsewhere = draft.in_city(find_city(_OTHER_CITY)[0])
     scenario = elsewhere.build()[0]
     slide = _map("And in another city?", elsewhere, scenario, _on_screen(runner, scenario, _SETTINGS))

@@ -21,14 +21,12 @@ PERSONAL = (TITLE_KEY, "streets")
 def keep(page: PageWords, claim: str, conditions: str, **picture: Any) -> None:
     """Add a slide of a `figure` or a `film`. Where it is given no words, it has the page's."""
     work = session()
-    words = {
-        "claim": claim or page.claim or page.question,
-        "question": page.question,
-        "conditions": conditions or page.conditions or conditions_line(*page.run or (work.scenario, None)),
-    }
+    conditions = conditions or page.conditions or conditions_line(*page.run or (work.scenario, None))
     try:
         slide = Slide(
-            **{name: text[:MOST_LETTERS] for name, text in words.items()},
+            claim=(claim or page.claim or page.question)[:MOST_LETTERS],
+            conditions=conditions[:MOST_LETTERS],
+            question=page.question,
             page=st.session_state["page"],
             address=work.address,
             private_controls={key: text for key, text in work.private_choices.items() if key not in PERSONAL},

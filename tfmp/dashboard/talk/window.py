@@ -10,7 +10,7 @@ import streamlit as st
 
 from tfmp.dashboard import plotly_script
 from tfmp.dashboard.runs.background import Background
-from tfmp.dashboard.session.choices import TITLE_KEY
+from tfmp.dashboard.session.choices import TITLE_KEY, choose, chosen
 from tfmp.dashboard.session.state import Session, opened
 from tfmp.dashboard.talk.keeping import PERSONAL
 from tfmp.dashboard.widgets import ask_for_file, rerun_when, send_file
@@ -50,7 +50,7 @@ def talk_window(work: Session) -> None:
     actions: dict[str, Callable[[Any], object]] = {
         "edit": partial(_edit, work),
         "missing": sent.difference_update,
-        "visit": lambda key: key in slides and open_live_page(work, slides[key]),
+        "visit": lambda key: open_live_page(work, slides[key]) if key in slides else None,
         "download": lambda _: ask_for_file(_KEY),
         "demo": lambda _: demo.stop() if demo and running else _start_demo(work),
     }
@@ -73,21 +73,23 @@ def talk_file(work: Session) -> str:
 
 
 def open_live_page(work: Session, slide: Slide) -> None:
-    """Open a slide's page, with its scenario, settings and controls. Undo leads back to the scenario before."""
+    """Open a slide's page, with its scenario, settings and controls. Undo brings back the last scenario."""
+    from tfmp.dashboard.what_if.comparison import OPTIONS_KEY
+
     view = opened(slide.address, work.secret)
     work.notices += view.notices
     st.session_state["asked_for"] = slide.page
     if view.missing:
-        work.notices.append(
-            "The scenario behind that slide is not here, so this page shows your present one."
-        )
+        work.notices.append("The scenario behind that slide is not here, so this page shows yours.")
         return
     if view.key != work.key and view.key in work.drafts:
         work.reopen(view.key, view.settings)
     elif view.key != work.key:
         work.edit(view.draft, source=True, settings=view.settings, taking_back=True)
     work.use_settings(view.settings)
+    typed = chosen(OPTIONS_KEY, list[str]())  # These are work, and not only a view, so they stay.
     work.choices = view.choices
+    choose(OPTIONS_KEY, list(dict.fromkeys(chosen(OPTIONS_KEY, list[str]()) + typed)), [])
     personal = {key: text for key, text in work.private_choices.items() if key in PERSONAL}
     work.private_choices = {k: v for k, v in slide.private_controls.items() if k not in PERSONAL} | personal
 
@@ -112,9 +114,7 @@ def _start_demo(work: Session) -> None:
 
 def _demo_news(demo: Background | None, running: bool) -> str:
     if running:
-        return (
-            "The demo's slides appear as they are worked out. Its studies take a few minutes the first time."
-        )
+        return "Its slides appear as they are worked out. The studies take a few minutes the first time."
     return (demo and demo.failure) or ""
 
 

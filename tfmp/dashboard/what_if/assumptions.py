@@ -72,7 +72,7 @@ def section(work: Session, now: Solved, progress: DeltaGenerator) -> None:
     for warning in answer.warnings:
         st.warning(plain(warning))
     headline(charts[key].finding)
-    st.caption(plain(answer.conditions))
+    study_runs.conditions(answer)
     study_runs.titled(charts[key].replace(title=""), "assumptions_chart")
     for sentence in answer.sentences[1:]:
         st.warning(plain(sentence))

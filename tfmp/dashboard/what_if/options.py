@@ -139,7 +139,7 @@ def _affected(answer: Answer, name: str) -> None:
         headline(str(row.get("reason") or base["reason"]))
         return
     headline(charts["before-after"].finding)
-    st.caption(plain(answer.conditions))
+    study_runs.conditions(answer)
     left, right = st.columns(2, gap="large")
     drawn = charts.get("map")
     # A map on which nothing changes gives its place to the totals.

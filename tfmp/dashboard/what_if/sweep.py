@@ -90,7 +90,7 @@ def _curves(work: Session, study: Sweep, answer: Answer) -> None:
     for warning in answer.warnings:
         st.warning(plain(warning))
     headline(answer.sentences[0])
-    st.caption(plain(answer.conditions))
+    study_runs.conditions(answer)
     for each in answer.charts[:1]:
         titled(each.replace(title=""), "sweep_chart", 360, open_run)
         st.caption("The band is the 95% interval. Click a point to open that run.")

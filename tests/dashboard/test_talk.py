@@ -1,0 +1,61 @@
+"""The talk as the server keeps it. Its window is tested in tests/browser."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+from tests.dashboard.visitor import Visitor
+from tfmp.dashboard.session import link
+from tfmp.dashboard.session.talk import Talk
+from tfmp.dashboard.talk.demo import single_runs
+from tfmp.execution.runner import Runner
+from tfmp.io.slide import Slide
+from tfmp.io.store import Store
+
+QUEUE = "?minutes=15&seed=2&method=first-filed"
+
+
+def slide(claim):
+    return Slide(claim=claim, figure={"data": [{"y": [1, 2]}]})
+
+
+def claims(talk):
+    return [each.claim for each in talk.slides.values()]
+
+
+def test_edits_outlast_a_restart_spare_another_tabs_slide_and_can_be_undone():
+    talk = Talk(Store("talk"))
+    assert [talk.add(slide(claim)) for claim in "ABC"] == [1, 2, 3]
+    a, b, c = talk.slides
+    talk.add(slide("From another tab"))
+    talk.edit({c: {"claim": "First"}, a: {}, "unknown": {}}, removed=[b])
+    assert claims(Talk(Store("talk"))) == ["First", "A", "From another tab"]
+    talk.edit({c: {}, b: {}, a: {}})
+    assert claims(talk) == ["First", "B", "A", "From another tab"]
+
+
+def test_a_talk_travels_in_the_workspace_and_the_one_that_it_replaces_comes_back():
+    sender, receiver = Visitor(f"export{QUEUE}"), Visitor(f"export{QUEUE}")
+    sender.work.talk.replace([slide("Theirs").replace(held_back=True, question="Guess")])
+    receiver.work.talk.add(slide("Mine"))
+    content = sender.download("Save workspace")
+    assert json.loads(content)["version"] == 4
+    receiver.upload({"workspace.json": content})
+    assert list(receiver.work.talk.slides.values()) == list(sender.work.talk.slides.values())
+    assert "replaced your talk" in receiver.text
+    assert claims(receiver.press("Go back to my work").work.talk) == ["Mine"]
+
+
+def test_a_picture_is_sent_to_the_browser_once():
+    visitor = Visitor(QUEUE)
+    visitor.work.talk.add(slide("A"))
+    sent = [json.loads(visitor.run(settle=False).app.get_by_key("talk").proto.json) for _ in range(2)]
+    assert [(len(data["outline"]), len(data["pictures"])) for data in sent] == [(1, 1), (1, 0)]
+
+
+def test_the_demos_slides_say_what_their_live_pages_say():
+    draft = link.decode({"minutes": "10", "seed": "2"})[0]
+    with ThreadPoolExecutor(1) as executor:
+        slides = list(single_runs(Runner(executor, 1), draft))
+    assert len(slides) == 5
+    for each in slides:
+        assert each.claim.endswith(Visitor(f"{each.page}?{link.url('', each.address)[2:]}").headline)
