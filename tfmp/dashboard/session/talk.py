@@ -17,7 +17,7 @@ class Talk:
 
     def __init__(self, store: Store) -> None:
         self._lock = store.lock
-        self._stored, self._order = store.shelf("slides", Slide), store.shelf("talk", list[str])
+        self._stored, self._order = store.stored_dict("slides", Slide), store.stored_dict("talk", list[str])
 
     @property
     def slides(self) -> dict[str, Slide]:
