@@ -30,13 +30,16 @@ class Workspace(OpenRecord):
     settings: Settings
     runs: tuple[Run, ...] = ()
     answers: tuple[Answer, ...] = newer(())
-    # The schedule on screen, then those that it is compared with.
-    results: tuple[Result, ...] = newer((), version=4)
+    # The schedule on screen, then those that it is compared with. An older reader skips them and searches
+    # again, so they need a newer version only if the sender chose them in place of the search's own.
+    results: tuple[Result, ...] = newer((), version=1)
+    results_chosen: bool = newer(False, version=4)
     # The briefing's title, and those distances of a close encounter that are not the usual ones.
     title: str = newer("", version=4)
     distances: dict[Distance, Annotated[Whole, Field(ge=1, le=2000)]] = newer({}, version=4)
     # The pages' other controls by key, as text: those that a link would carry, and the rest.
-    controls: dict[str, str] = newer({}, version=4)
+    # The former only say where the sender was looking, so an older reader may skip them.
+    controls: dict[str, str] = newer({}, version=1)
     private_controls: dict[str, str] = newer({}, version=4)
     talk: tuple[Slide, ...] = newer((), version=4, max_length=MOST_SLIDES)
     _corrections: tuple[str, ...] = PrivateAttr(())

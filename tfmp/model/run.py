@@ -19,7 +19,8 @@ class Run(OpenRecord):
     scenario: Scenario
     result: Result
     # The `scenarios.draft.Draft` that made the scenario, as JSON. A what-if makes further draws from it.
-    draft: dict[str, Any] | None = newer(None, version=4)
+    # The run is whole without it, so it needs no newer version.
+    draft: dict[str, Any] | None = newer(None, version=1)
     _corrections: tuple[str, ...] = PrivateAttr(())
 
     @model_validator(mode="after")

@@ -60,6 +60,16 @@ def test_it_is_version_4_with_the_title_and_distances_in_fields_of_their_own(sen
     assert [result["settings"]["fairness"] for result in document["results"]] == ["reversals", "none"]
 
 
+def test_a_workspace_that_uses_nothing_new_keeps_a_version_that_the_last_release_opens():
+    visitor = Visitor("?minutes=2&view.layer=0").pin("Mine").go_to("Overview")
+    document = json.loads(saved(visitor.work))
+    assert document["version"] <= 3 and document["results"] and document["runs"] and document["controls"]
+    visitor.work.chosen.put(
+        visitor.work.scenario, visitor.work.settings, Chosen(results=visitor.work.last_shown, how="front")
+    )
+    assert json.loads(saved(visitor.work))["version"] == 4
+
+
 def test_odd_values_in_a_workspace_fall_back_to_the_usual_ones(sender):
     document = json.loads(sender[1])
     document |= {"title": "**A** " * 200, "controls": {"layer": "99", "within_height": "x", "shade": "[["}}

@@ -46,6 +46,7 @@ def _on_screen(work: Session) -> Workspace:
         runs=tuple(work.pinned.values()),
         answers=tuple(work.answers.values()),
         results=_results_on_screen(work),
+        results_chosen=work.chosen.get(work.scenario, work.settings) is not None,
         title=title,
         distances=distances,
         controls=controls,
