@@ -1,8 +1,11 @@
 """The Scenario page loses no edit, and two ways to one state show the same figures everywhere."""
 
+import io
 import random
+import re
 from datetime import time
 
+import openpyxl
 import pytest
 
 from tests.dashboard.visitor import Visitor
@@ -54,18 +57,21 @@ def test_the_same_city_keeps_the_edits_and_another_names_those_that_it_drops():
 
 
 def on_show(visitor):
-    """Return the sentence and the figures of each page, and the content of each file that is text."""
+    """Return the sentence and the figures of each page, and the content of each file."""
     shown = {}
     for page in ("Overview", "Schedule", "Playback", "Pop-ups"):
         visitor.go_to(page)
         shown[page] = visitor.headline, visitor.figures, visitor.charts
         assert missing_flights(visitor.work.scenario) in visitor.text, page
+    visitor.work.private_choices["part trade-off"] = "False"
     visitor.go_to("Export")
-    return shown | {
-        name: visitor.download(each.label)
-        for name, each in EXPORTS.items()
-        if each.file[-3:] in ("csv", "scn", "son")
-    }
+    files = {each.file: each for each in EXPORTS.values() if each.file[-3:] in ("csv", "scn", "son", "lsx")}
+    shown |= {name: visitor.download(each.label) for name, each in files.items()}
+    for name in [name for name in files if name.endswith("xlsx")]:
+        shown[name] = [list(sheet.values) for sheet in openpyxl.load_workbook(io.BytesIO(shown[name]))]
+    briefing = visitor.download("Briefing").decode()
+    shown["briefing"] = re.sub(r"(?s)<(script|style).*?</\1>|<[^>]*>", " ", briefing).split()
+    return shown
 
 
 @pytest.mark.parametrize("start", STARTS)
@@ -87,4 +93,7 @@ def test_two_ways_to_one_state_and_its_workspace_give_the_same_figures(start):
         other.run()
     figures = on_show(one)
     open_file(colleague.work, saved(one.work).encode(), "workspace.json")
-    assert one.work.scenario.dropped and on_show(other) == figures == on_show(colleague)
+    assert one.work.scenario.dropped
+    for visitor in (other, colleague):
+        for name, shown in on_show(visitor).items():
+            assert shown == figures[name], name
