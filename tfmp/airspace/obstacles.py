@@ -29,6 +29,7 @@ class Obstacles:
         # that `_blocked` leaves to a leg that starts on an edge and runs along it to a corner.
         self._area = shapely.union_all(squares).buffer(1e-7 * side, join_style="mitre")
         shapely.prepare(self._area)
+        self._bounds = self._area.bounds
         width, height = grid.size
         # Each corner with the slope of the diagonal that points into its cell.
         corners = sorted(
@@ -58,10 +59,12 @@ class Obstacles:
         self._between, self._previous = dijkstra(sight, directed=False, return_predecessors=True)
         # Many flights leave from one warehouse.
         self._reach = lru_cache(maxsize=256)(self._reach_from)
+        # A trip asks again for each layer in which the same cells are closed.
+        self.shortest_path = lru_cache(maxsize=256)(self._shortest_path)
 
-    def shortest_path(self, start: Point, end: Point) -> list[Point] | None:
+    def _shortest_path(self, start: Point, end: Point) -> list[Point] | None:
         """Return the turning points from start to end, both included; None if there is no way."""
-        if not self._blocked(np.array([start]), np.array([end]))[0]:
+        if self._all_to_one_side([start, end]) or not self._blocked(np.array([start]), np.array([end]))[0]:
             return [start, end]
         to_corner, first = self._reach(start)
         total = to_corner + np.hypot(*(self._corners - end).T)
@@ -77,9 +80,16 @@ class Obstacles:
 
     def in_sight_of_both(self, points: list[Point], start: Point, end: Point) -> list[Point]:
         """Return the points that a straight leg joins to the start, and another to the end."""
-        turns = np.array(points).reshape(-1, 2)
-        hidden = self._blocked(np.array([start]), turns) | self._blocked(turns, np.array([end]))
+        if not points or self._all_to_one_side([start, end, *points]):
+            return points
+        starts, ends = np.array([[start] * len(points) + points, points + [end] * len(points)])
+        hidden = np.logical_or(*self._blocked(starts, ends).reshape(2, -1))
         return [point for point, blocked in zip(points, hidden) if not blocked]
+
+    def _all_to_one_side(self, points: list[Point]) -> bool:
+        """Return whether no leg between the points can meet a closed cell, which is quicker to see."""
+        (xs, ys), (west, south, east, north) = zip(*points), self._bounds
+        return max(xs) < west or min(xs) > east or max(ys) < south or min(ys) > north
 
     def _reach_from(self, start: Point) -> tuple[np.ndarray, np.ndarray]:
         """Return the length of the shortest path to each corner, and the first corner on it."""

@@ -141,6 +141,8 @@ class Planner:
         for change in closed:
             self._windows[change.resource].append((change.start, change.end))
         self._obstacles: dict[int, Obstacles | None] = {}
+        # Layers in which the same cells are closed share one graph.
+        self._graphs: dict[frozenset[tuple[int, int]], Obstacles] = {}
 
     def fly(self, trip: Trip) -> Flight:
         """Return the flight, with up to three alternatives. Raise `UnflyableError` if there is none."""
@@ -256,12 +258,12 @@ class Planner:
             return None
         layer = min(self._grid.layers - 1, int(height // self._grid.layer_metres))
         if layer not in self._obstacles:
-            cells = {cell[:2] for cell in map(self._grid.cell, self._shut) if cell and cell[2] == layer}
-            self._obstacles[layer] = None
-            if cells:
+            cells = frozenset(c[:2] for c in map(self._grid.cell, self._shut) if c and c[2] == layer)
+            if cells and cells not in self._graphs:
                 from tfmp.airspace.obstacles import Obstacles  # SciPy is slow to import, and rarely needed.
 
-                self._obstacles[layer] = Obstacles(cells, self._grid)
+                self._graphs[cells] = Obstacles(cells, self._grid)
+            self._obstacles[layer] = self._graphs.get(cells)
         return self._obstacles[layer]
 
     def _path(self, trip: Trip, height: float) -> list[Point]:

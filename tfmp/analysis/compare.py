@@ -57,13 +57,6 @@ def on_same_grid(one: Scenario, other: Scenario) -> bool:
     return one.geometry.grid.has_lines_of(other.geometry.grid)
 
 
-def on_same_map(one: Scenario, other: Scenario) -> bool:
-    """Return whether a square means the same place in both scenarios, as it does if neither has a map."""
-    if one.geometry is None or other.geometry is None:
-        return one.geometry is other.geometry
-    return one.geometry.grid.replace(layers=1) == other.geometry.grid.replace(layers=1)
-
-
 def differences(before: Run, after: Run) -> pd.DataFrame:
     """List the settings, limits and closures that differ between two runs, in plain words."""
     return pd.DataFrame(_differing([before, after]), columns=["Setting", "Before", "After"])

@@ -11,7 +11,6 @@ import typer
 from tfmp.io.files import write_atomically
 from tfmp.model import InputError, Settings
 from tfmp.model.base import FieldError
-from tfmp.model.rules import RuleKey
 from tfmp.scenarios.inputs import SOLVER, Input
 
 if TYPE_CHECKING:
@@ -32,7 +31,6 @@ Epsilon = Annotated[float, option(SOLVER["epsilon"])]
 Weight = Annotated[float, option(SOLVER["weight"])]
 Horizon = Annotated[int | None, option(SOLVER["horizon"])]
 Reroute = Annotated[bool, option(SOLVER["reroute"])]
-MethodName = Annotated[RuleKey, option(SOLVER["method"])]
 Seed = Annotated[int, option(SOLVER["seed"])]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, not on local processes.")

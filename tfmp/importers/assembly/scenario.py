@@ -16,6 +16,7 @@ from tfmp.importers.notes import Notes, reasons
 from tfmp.importers.options import ImportOptions
 from tfmp.importers.remedies import RefusalError, Remedy
 from tfmp.model import Capacity, Cause, Geometry, Scenario, Zone
+from tfmp.model.figures.events import garbage_collection_paused
 from tfmp.model.left_out import counted
 from tfmp.model.limits import MAX_DELAY_STEPS
 from tfmp.scenarios.draft import Draft
@@ -78,6 +79,7 @@ def assemble(draft: ImportDraft, options: ImportOptions) -> Imported:
     return with_capacity(route(draft, options), draft, options)
 
 
+@garbage_collection_paused()
 def route(draft: ImportDraft, options: ImportOptions) -> Imported:
     """Return the slow part of `assemble`, on which capacities and the maximum delay do not bear."""
     notes, choice, about_zones, effects = Notes(), Notes(), Notes(), Notes()
