@@ -18,6 +18,9 @@ def test_a_change_on_the_overview_becomes_an_option_and_then_a_note():
     )
     note = unescape(visitor.download("Two-page note").decode())
     assert all(words in note for words in ("Two to a sector?", "Not yet.", answer.sentences[0]))
+    visitor.work.private_choices["part trade-off"] = "False"
+    briefing = unescape(visitor.go_to("Export").download("Briefing").decode())
+    assert answer.sentences[0] in briefing and answer.conditions in briefing
 
 
 def test_an_option_in_a_link_is_compared_and_may_not_name_a_file():

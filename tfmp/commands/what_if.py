@@ -81,12 +81,11 @@ def whatif(
     if note and note.resolve() in [path.resolve() for path in (output, charts) if path]:
         raise InputError("--note: is the same file as --output or --charts")
     base, distances = _base(file, flags, settings), options.within_from(within)
+    source = str(file) if file and not flags.changes else ""  # The repeating command names only the file.
     with options.as_flags("draws", "figure", "of", "option", "sensitivity"):
         asked = parse_options(option or ()), dict(map(parse_sweep, vary or ())), sensitivity
         explained = parse_options([of] if of else ())
-        study = what_if_study(
-            base, *asked, explained, draws, figure=figure, within=distances, file=str(file or "")
-        )
+        study = what_if_study(base, *asked, explained, draws, figure=figure, within=distances, file=source)
     answer = report(study, scheduler, output, charts)
     if note:
         from tfmp.briefing.note import note_html

@@ -114,8 +114,6 @@ class Answer(OpenRecord):
     warnings: tuple[str, ...] = newer((), version=4)
     # What each option of a what-if changes.
     differences: Table | None = newer(None, version=4)
-    # Names a what-if's base, so that a note takes only the answers that share one.
-    base_id: str = newer("", version=4)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the table that the command writes: a row to an arm."""

@@ -201,3 +201,14 @@ def test_bad_input_gets_one_message(asked, message):
     with pytest.raises(InputError) as refusal:
         what_if_study(base_of(), **nothing | asked)
     assert message in str(refusal.value)
+
+
+def test_a_sky_with_no_flights_can_be_the_base_or_an_option(runner):
+    quiet = answer_of(runner, {"Busy": {"rate": 40}, "Roomy": {"sector_capacity": 2}}, base_of(rate=0))
+    table = quiet.to_frame()
+    assert (
+        table["flights"].tolist()[::2] == [0, 0]
+        and table["flights_change"][1] == single_solve(4, FILED)["flights"]
+    )
+    assert all(titled_chart(chart).data for chart in quiet.charts)
+    assert answer_of(runner, {"Quiet": {"rate": 0}}).to_frame()["mean_delay"][1] == 0

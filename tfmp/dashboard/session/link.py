@@ -27,7 +27,7 @@ FILE = "file"
 
 _VIEW = "view."
 # The choices that name a part of the scenario.
-_NAMING = ("options", "sweep", "flight", "sector", "place", "square", "moment", "encounter")
+_NAMING = ("options", "sweep", "sweep_values", "flight", "sector", "place", "square", "moment", "encounter")
 _SETTINGS = tuple(name for name in Settings.model_fields if name not in ("time_limit", "effort", "seed"))
 _RECIPE = tuple(
     name for name in Recipe.model_fields if name not in ("warehouses", "city", "districts", "separation")

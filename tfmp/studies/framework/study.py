@@ -190,7 +190,10 @@ class Progress:
 
 def series(name: str, points: Mapping[Any, Estimate], key: str = "") -> Series:
     """Return a chart's line or bars."""
-    means, margins, _ = zip(*points.values())
+    means, margins = (
+        tuple(each.mean for each in points.values()),
+        tuple(each.margin for each in points.values()),
+    )
     return Series(name=name, key=key, x=tuple(points), y=means, margin=margins)
 
 

@@ -234,7 +234,7 @@ class WhatIf(Study):
             method.append(f"Each search gets {EFFORT:.0%} of the usual effort. {proof_sentence(sample.rows)}")
         if late := len({row["draw"] for row in sample.rows if row.get("overloaded")}):
             method.append(f"In {late} of {sample.draws} draws some flight was later than the maximum delay.")
-        return {"table": self.table(outcomes), "method": method, "base_id": self.base.fingerprint}
+        return {"table": self.table(outcomes), "method": method}
 
     def conditions(self, sample: Sample) -> str:
         base = sample.where(**{VARIANT: self.base.fingerprint})
