@@ -70,7 +70,9 @@ def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     yield f'<dl class="answer">{"".join(rows)}</dl>'
     if briefing.answers:
         rows = [
-            tagged("dt", study.question) + tagged("dd", briefing.finding(study)) for study in briefing.answers
+            f"{tagged('dt', study.question)}<dd>{escape(briefing.finding(study))} "
+            f"{tagged('small', study.conditions)}</dd>"
+            for study in briefing.answers
         ]
         yield f"{tagged('h2', 'What the studies found')}<dl>{''.join(rows)}</dl>"
         yield note(" ".join(briefing.terms_of_studies))

@@ -43,12 +43,12 @@ _TITLE_LETTERS, _TITLE_LINE = 70, 24
 def titled_chart(chart: Chart, height: int | None = None) -> go.Figure:
     """Draw one of an answer's charts under its title, for a figure that stands alone."""
     figure, lines = study_chart(chart, height), wrap(chart.title, _TITLE_LETTERS)
-    room = _TITLE_LINE * len(lines) + 12
-    title = {"text": "<br>".join(map(style.text, lines)), "x": 0, "xref": "paper", "yanchor": "top"}
+    room = _TITLE_LINE * len(lines) + 16
+    title = {"text": "<br>".join(map(style.text, lines)), "x": 0.01, "xref": "container", "yanchor": "top"}
     height = figure.layout.height + room
     figure.update_traces({"colorbar": {"y": 1 - room / height}}, selector={"type": "heatmap"})
     return figure.update_layout(
-        title=title | {"y": 1 - 16 / height}, margin={"t": figure.layout.margin.t + room}, height=height
+        title=title | {"y": 1 - 24 / height}, margin={"t": figure.layout.margin.t + room}, height=height
     )
 
 

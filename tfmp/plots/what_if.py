@@ -93,6 +93,7 @@ def tornado(chart: Chart, height: int | None = None) -> go.Figure:
     traces: list[Trace] = []
     words: list[Trace] = []
     reached = [base, *(y for series in chart.series for y in series.y if y is not None)]
+    reached += [0] if chart.option else []  # An option's effect is reversed where a bar crosses 0.
     span = max(reached) - min(reached) or abs(base) or 1
     for row, series in enumerate(chart.series):
         tried = [(y, str(x)) for x, y in zip(series.x, series.y) if y is not None] or [(base, "")]

@@ -30,7 +30,8 @@ class OtherDays(WhatIf):
         cls, sampler: Sampler, settings: Settings, draws: int, weights: Sequence[float] = ()
     ) -> Self:
         """Return the study of some settings. `weights` are values of λ to try in place of their own."""
-        chosen, changed = settings.effective().replace(time_limit=None), {}
+        # The price of fairness is a few per cent, so these searches get twice a what-if's effort.
+        chosen, changed = settings.effective().replace(time_limit=None, effort=2 * settings.effort), {}
         if not chosen.rule.optimises:
             changed[chosen.rule.name] = chosen.baseline()
         else:

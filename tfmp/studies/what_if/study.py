@@ -42,7 +42,7 @@ from tfmp.studies.what_if.figures import (
     short,
     solve_draw,
 )
-from tfmp.studies.what_if.variants import BASE, EFFORT, Variant
+from tfmp.studies.what_if.variants import BASE, Variant
 
 MOST_VARIANTS = 60
 # Every table has these columns, even where no run has a schedule or a map.
@@ -230,8 +230,10 @@ class WhatIf(Study):
                 "These runs differ in their step or their airspace, so they are compared by time lost: "
                 "how much later a drone lands than if it had left on time and flown at its true speed."
             )
-        if any(each.settings.rule.proves for each in self.solved):
-            method.append(f"Each search gets {EFFORT:.0%} of the usual effort. {proof_sentence(sample.rows)}")
+        if efforts := [each.solving.effort for each in self.solved if each.settings.rule.proves]:
+            method.append(
+                f"Searches get {min(efforts):.0%} of the usual effort. {proof_sentence(sample.rows)}"
+            )
         if late := len({row["draw"] for row in sample.rows if row.get("overloaded")}):
             method.append(f"In {late} of {sample.draws} draws some flight was later than the maximum delay.")
         return {"table": self.table(outcomes), "method": method}

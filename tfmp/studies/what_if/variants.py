@@ -19,7 +19,7 @@ from tfmp.studies.framework.sampler import Sampler
 BASE = "base"
 LONGEST_NAME = 80
 # The share of a usual search's effort that a what-if's searches get.
-EFFORT = 0.2
+EFFORT = 0.1
 
 
 class Variant(Record):
