@@ -25,7 +25,13 @@ Promise.all([...document.querySelectorAll(".chart")].map(async (box) => {
   Object.assign(layout, { width: box.clientWidth, height: box.clientHeight, template, dragmode: false });
   await Plotly.newPlot(plot, data, layout, { displayModeBar: false });
   declutter(plot);
-})).then(() => (document.body.ariaBusy = "false"));
+})).then(() => {
+  // A sheet of a note is one page of A4, which is a little over 1,000 px high, however much it holds.
+  for (const sheet of document.querySelectorAll(".sheet")) {
+    sheet.style.zoom = Math.min(1, 980 / sheet.offsetHeight);
+  }
+  document.body.ariaBusy = "false";
+});
 """
 
 

@@ -52,7 +52,7 @@ def _options(answer: Answer, option: str) -> Iterator[Part]:
     yield tagged("h2", "The options")
     frame = table.to_frame()
     yield box("options", frame.loc[:, ~frame.isin(["0", "0.0"]).all()])
-    more = f" {len(rows) - len(kept)} more were compared." if len(rows) > len(kept) else ""
+    more = f" This lists {len(kept)} of {len(rows)} options." if len(rows) > len(kept) else ""
     yield note(f"In brackets is the change from the base, with its 95% interval.{more} {answer.conditions}")
 
 

@@ -47,7 +47,7 @@ def changes(chart: Chart, height: int | None = None) -> go.Figure:
         "y": [row + 0.08 for row in range(len(series.x))],
         "width": 0.36,
         "marker": {"color": [colour or style.MUTED for colour in _verdicts(series)], "opacity": 0.6},
-        "error_x": {"array": [margin or 0 for margin in series.margin], "color": style.MUTED, "width": 4},
+        "error_x": {"array": [margin or 0 for margin in series.margin], "color": style.MUTED, "width": 0},
         "customdata": [[name] for name in series.x],
         "hovertext": _hover(series),
         "hoverinfo": "text",

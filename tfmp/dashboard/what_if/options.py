@@ -151,7 +151,9 @@ def _affected(answer: Answer, name: str) -> None:
             titled(drawn, "whatif_map", 400)
         else:
             st.markdown(f"**{plain(drawn.title)}**" if drawn else "**All operators together**")
-    with left if changed else right, st.grid(2, min_column_width=120, gap="xsmall"):
+    # The totals fill whichever column is short, or else stand under both.
+    gap = right if not changed else left if len(charts["before-after"].series[0].x) <= 2 else None
+    with gap or st.container(), st.grid(2 if gap else 3, min_column_width=120, gap="xsmall"):
         for key, meaning in _TOTALS.items():
             _total(key, meaning, row)
 

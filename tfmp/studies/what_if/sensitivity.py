@@ -158,6 +158,9 @@ class Sensitivity(WhatIf):
             least, most = map(figure.text, ends)
             return f"it ranges from {least} to {most}, and with no option there is no conclusion to reverse"
         span = "from {} to {}".format(*(figure.signed(end).replace("no change", "0") for end in ends))
+        if usual.estimate.draws == 1:
+            turns = (ends[0].mean or 0) < 0 < (ends[1].mean or 0)
+            return f"in this one draw it runs {span}, so {'some' if turns else 'no'} change reverses its sign"
         if not usual.estimate.counts:
             clear = [str(reading) for reading in others if reading.estimate.counts]
             becomes = f"it becomes clear with {_some(clear)}" if clear else "no assumption makes it clear"

@@ -209,10 +209,11 @@ class WhatIf(Study):
                 row[FIGURES[self.lead].label] = "No schedule"
             for key, figure in figures.items():
                 if (mean := outcome.mean(key)).draws:
-                    change = outcome.change(key)
-                    row[figure.label] = short(figure.text(mean)) + f" ({figure.signed(change)})" * (
-                        not change.is_zero
-                    )
+                    parts = [short(figure.text(mean))]
+                    if not (change := outcome.change(key)).is_zero:
+                        parts.append(f"({figure.signed(change)})")
+                    # A narrow cell breaks only between the figure and its change.
+                    row[figure.label] = " ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts)
             rows.append(row)
         return Table.of(rows)
 
