@@ -1,6 +1,8 @@
+import re
 from html import unescape
 
 from tests.dashboard.visitor import Visitor
+from tests.samples import flight, scenario
 from tfmp.scenarios import inputs
 
 TINY = "?minutes=4&seed=2&method=first-filed&view.whatif_draws=3"
@@ -34,3 +36,12 @@ def test_another_seed_is_said_to_be_another_source_before_any_figure():
     visitor = Visitor(TINY.replace("draws=3", "draws=1")).pin("Today")
     visitor.work.edit(inputs.apply(visitor.work.draft, visitor.work.settings, {"seed": 3}).draft)
     assert visitor.run().text.index("another source") < visitor.text.index(visitor.headline)
+
+
+def test_the_bottleneck_that_is_named_is_the_one_whose_bar_saves_most():
+    urgent = [flight(f"A{k}", 0, "A", priority=10) for k in range(2)]
+    visitor = Visitor.opening(scenario(*urgent, *(flight(f"B{k}", 0, "B") for k in range(3))))
+    visitor.go_to("Schedule").choose("Bottlenecks").press("What would one more slot")
+    assert re.search(
+        r"More room does most [^.]*B\.\*\* Room for one more drone here saves 2 min", visitor.text
+    )

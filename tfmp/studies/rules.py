@@ -77,7 +77,7 @@ class Rules(RuleStudy):
 
     def grid_check(self, sample: Sample) -> GridCheck | None:
         compared = [Variant.of(self.sampler, self.rules[rule]) for rule in (FIRST_FILED, LIVE)]
-        what = "this difference"
+        what = "the size of this difference"
         return on_moved_grids(what, compared, "mean_delay", self.draws, self.within)
 
     def findings(self, sample: Sample) -> dict[str, Any]:

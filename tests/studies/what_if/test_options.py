@@ -139,7 +139,7 @@ def test_the_map_holds_the_change_in_passes_unless_the_grid_differs(runner):
 
 def test_the_conditions_give_the_limit_the_step_and_how_far_the_grid_moves_the_figure(runner):
     def gain(shift):
-        waits = (single_solve(4, FILED, grid_shift=shift, sector_capacity=n)["mean_delay"] for n in (2, 1))
+        waits = (single_solve(4, FILED, grid_shift=shift, sector_capacity=n)["mean_delay"] for n in (1, 2))
         return 60 * (next(waits) - next(waits))
 
     moved = [gain((metres, metres)) - gain((0, 0)) for metres in (250, 500, 750)]

@@ -46,9 +46,11 @@ class GridCheck(NamedTuple):
         except InputError:
             return _UNKNOWN
         usual, *moved = (self.read([done[job.identity] for job in jobs]) for jobs in positions)
-        changes = [
-            b - a for figures in moved for a, b in zip(usual, figures) if a is not None and b is not None
+        pairs = [
+            (a, b) for figures in moved for a, b in zip(usual, figures) if a is not None and b is not None
         ]
+        # A saving of 10 s that becomes one of 7 s has changed in size by −3 s.
+        changes = [b - a if a >= 0 else a - b for a, b in pairs]
         if not changes:
             return _UNKNOWN
         opening = "Moving the grid by part of a sector"

@@ -99,7 +99,7 @@ class Options(WhatIf):
         return [as_option(self.base, option) for option in self.variants]
 
     def grid_check(self, sample: Sample) -> GridCheck | None:
-        what = "this difference" if len(self.variants) == 1 else "these differences"
+        what = "the size of this difference" if len(self.variants) == 1 else "the size of these differences"
         return on_moved_grids(what, self.solved, self.lead, self.draws, self.within, self.apart)
 
     def _effect(self, base: Outcome, option: Outcome) -> str:
