@@ -8,6 +8,7 @@ from tfmp.airspace import pads
 from tfmp.airspace.hubs import keeping_hubs, pads_of, with_pads
 from tfmp.airspace.kinds import with_separation
 from tfmp.model.capacity import CapacityTable
+from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.restrictions import restrictions
 
 
@@ -82,4 +83,5 @@ def test_pads_multiply_the_slots_that_a_file_with_short_steps_has_already():
     loaded = tfmp.generate(minutes=5, rate=200, step=30, departure_capacity=3, sector_capacity=9, radius=1)
     hub = with_pads(loaded, 4)
     assert [take_offs_a_minute(each) for each in (loaded, hub, with_pads(hub, 2))] == [3, 12, 6]
+    assert take_offs_a_minute(Draft(loaded=hub).with_grid_shift((250, 0)).build()[0]) == 12
     assert with_pads(hub, 1).capacity_changes == loaded.capacity_changes

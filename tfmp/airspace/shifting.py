@@ -7,7 +7,7 @@ Everything on the map thus moves east and north in the grid's own metres, by the
 from collections.abc import Iterable
 from typing import TypeVar
 
-from tfmp.airspace.hubs import hub_changes, pads_of, with_pads
+from tfmp.airspace.hubs import hub_changes, keeping_hubs
 from tfmp.airspace.projection import to_degrees
 from tfmp.airspace.reframing import shifted
 from tfmp.airspace.zones import closures
@@ -70,7 +70,8 @@ def on_map(scenario: Scenario, geometry: Geometry, by: Point) -> Scenario:
     """Return a scenario on the result of `moved_geometry`, with its routes still to be cut again."""
     old = scenario.geometry
     assert old
-    derived = {*closures(old.zones, old.grid), *hub_changes(scenario)}
+    round_hubs = (change for change in hub_changes(scenario) if change.kind == "sector")
+    derived = {*closures(old.zones, old.grid), *round_hubs}
     by_hand = (change for change in scenario.capacity_changes if change not in derived)
     changes = (
         *closures(geometry.zones, geometry.grid),
@@ -86,5 +87,4 @@ def on_map(scenario: Scenario, geometry: Geometry, by: Point) -> Scenario:
         return flight.model_copy(update=line(flight) | {"alternatives": others})
 
     flights = list(map(moved, scenario.flights))
-    plain = scenario.replace(geometry=geometry, capacity_changes=changes, flights=flights)
-    return with_pads(plain, pads) if (pads := pads_of(scenario)) else plain
+    return keeping_hubs(scenario.replace(geometry=geometry, capacity_changes=changes, flights=flights))

@@ -28,7 +28,6 @@ def option(entry: Input) -> Any:
 ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file.")]
 Alpha = Annotated[float, option(SOLVER["alpha"])]
 Epsilon = Annotated[float, option(SOLVER["epsilon"])]
-Weight = Annotated[float, option(SOLVER["weight"])]
 Horizon = Annotated[int | None, option(SOLVER["horizon"])]
 Reroute = Annotated[bool, option(SOLVER["reroute"])]
 Seed = Annotated[int, option(SOLVER["seed"])]
