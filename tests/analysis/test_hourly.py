@@ -7,6 +7,7 @@ from tfmp import Settings
 from tfmp.analysis import exposure, hourly
 from tfmp.analysis.sentences.key_figures import key_figures
 from tfmp.analysis.tables import requested_load
+from tfmp.plots.hours import day_chart
 from tfmp.plots.timelines import demand_and_capacity
 from tfmp.scenarios import inputs
 
@@ -34,6 +35,14 @@ def test_the_hours_add_up_to_the_whole_day(day):
     assert table["overflights"].sum() == places.sum()
     assert hourly.by_hour(*day, place="Balma")["overflights"].sum() == places["Balma"] > 0
     assert hourly.busiest(scenario, table).startswith("The busiest hour is from 18:00")
+
+
+def test_the_hours_of_a_saved_file_say_that_they_lack_its_lost_orders(day):
+    scenario, result, left_out = day
+    table = hourly.by_hour(scenario, result)
+    assert f"with {table['flown'].max()} flights" in hourly.busiest(scenario, table)
+    titles = [day_chart(scenario, t).layout.annotations[0]["text"] for t in (table, hourly.by_hour(*day))]
+    assert titles == [f"Requests, without {len(left_out)} left out at unknown times", "Requests"]
 
 
 def test_lost_orders_stand_beside_the_wait(day):

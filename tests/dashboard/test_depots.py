@@ -47,3 +47,8 @@ def test_a_table_of_depots_is_loaded_and_a_bad_row_changes_nothing():
     assert "hubs.csv: line 3 (B): the depot B is" in visitor.text
     visitor.fill("A table with a row", ("hubs.csv", table.format(43.62).encode(), "text/csv")).run()
     assert visitor.press("Use these depots").work.scenario.operators == ("A", "B")
+
+
+def test_the_demand_slider_has_room_above_a_busy_depot():
+    sliders = Visitor("?method=first-filed&minutes=2&rate=56").app.select_slider
+    assert next(s for s in sliders if s.key == "lever_rate").options[-3:] == ["56", "84", "112"]

@@ -63,11 +63,17 @@ def by_hour(
     return table
 
 
+def untimed(scenario: Scenario, hours: pd.DataFrame) -> int:
+    """Return how many requests a table of `by_hour` lacks. A file counts those left out, with no times."""
+    return scenario.requested - int(hours[FLOWN].sum() + hours[LOST].sum())
+
+
 def busiest(scenario: Scenario, hours: pd.DataFrame) -> str:
     """Say which hour of a table of `by_hour` has the most requests, and how they fare."""
     row = hours.loc[(hours[FLOWN] + hours[LOST]).idxmax()]
     requests, lost = int(row[FLOWN] + row[LOST]), int(row[LOST])
-    text = f"The busiest hour is from {clock(scenario, row[START])}, with {count(requests, 'request')}"
+    noun = "flight" if untimed(scenario, hours) and not lost else "request"
+    text = f"The busiest hour is from {clock(scenario, row[START])}, with {count(requests, noun)}"
     wait = f"an average wait of {duration(row[WAIT])}" if row[WAIT] else "no waiting"
     return f"{text}, {lost:,} of them lost, and {wait}" if lost else f"{text} and {wait}"
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from tfmp.analysis.hourly import FLOWN, LOST, PASSES, START, WAIT
+from tfmp.analysis.hourly import FLOWN, LOST, PASSES, START, WAIT, untimed
 from tfmp.model import Scenario
 from tfmp.plots import style
 from tfmp.plots.style import Trace, text
@@ -19,8 +19,10 @@ def day_chart(scenario: Scenario, hours: pd.DataFrame, over: str = "", height: i
     """Draw a table of `hourly.by_hour` in strips: requests, waiting, and overflights `over` somewhere."""
     hour = round(60 / scenario.step_minutes)
     in_seconds = hours[WAIT].max() < 1
+    missing = untimed(scenario, hours)
+    requests = f"Requests, without {missing:,} left out at unknown times" if missing else "Requests"
     strips = {
-        "Requests": [("Flown", hours[FLOWN], style.GROUND), ("Lost", hours[LOST], style.AIRBORNE)],
+        requests: [("Flown", hours[FLOWN], style.GROUND), ("Lost", hours[LOST], style.AIRBORNE)],
         f"Average wait ({'s' if in_seconds else 'min'})": [
             ("Average wait", hours[WAIT] * (60 if in_seconds else 1), style.WAITING)
         ],
@@ -45,7 +47,9 @@ def day_chart(scenario: Scenario, hours: pd.DataFrame, over: str = "", height: i
         titles.append(corner | {"text": title, "showarrow": False, "font": {"size": 13, "weight": 600}})
         axis = {"domain": [max(0, top - 0.96 * share), top - 0.2 * share], "nticks": 4, "rangemode": "tozero"}
         axes[f"yaxis{k + 1}" if k else "yaxis"] = axis | {"gridcolor": style.FAINT, "zeroline": False}
-    axes["xaxis"] = time_axis(scenario, hours[START].iloc[0], hours[START].iloc[-1] + hour, most_ticks=14)
+    axes["xaxis"] = time_axis(
+        scenario, hours[START].iloc[0], hours[START].iloc[-1] + hour, min(14, len(hours))
+    )
     axes["xaxis"]["anchor"] = f"y{len(strips)}"
     legend = {
         "orientation": "h",

@@ -61,7 +61,8 @@ _NORTH, *_OTHERS = _LOW.warehouses
 STORIES = {
     "permit": Story(
         "A second operator asks for a permit",
-        "An invented day of meal deliveries from three hubs, in any city. A newcomer wants a fourth.",
+        "An invented day of meal deliveries from three hubs, in any city. A newcomer wants a fourth: "
+        "click it to set its terms, or compare conditions under “What if?”.",
         Draft(recipe=_PERMIT),
         Settings(method="first-filed"),
     ),

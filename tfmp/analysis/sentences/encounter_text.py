@@ -61,7 +61,7 @@ def _difference(planned: Sequence[Encounter], unmanaged: Sequence[Encounter]) ->
     net = f"{abs(change):,} {'more' if change > 0 else 'fewer'}" if change else "as many"
     if parted and added:
         return f"the schedule parts {parted:,} and brings {count(added, 'other')} together, so it has {net}"
-    return f"on the same flights, the schedule has {net}"
+    return f"on the same flights, the schedule has {net}" if after else "the schedule parts them all"
 
 
 def figure_rows(runs: Sequence[tuple[Scenario, Schedule]], within: Within) -> list[tuple[object, ...]]:

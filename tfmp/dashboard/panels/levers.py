@@ -28,7 +28,8 @@ def _lever(work: Session, entry: inputs.Input, label: str) -> None:
             work.notices.append(str(error))
 
     now = entry.kind(inputs.value_of(work.draft, work.settings, entry.name))
-    # A scenario may bring a value between the usual ones.
-    by_label = {f"{value:.4g}": entry.kind(value) for value in (*entry.usual, now)}
+    # A scenario may bring a value between the usual ones, or past them. There is always room above it.
+    above = (round(1.5 * now), round(2 * now)) if now >= entry.usual[-1] else ()
+    by_label = {f"{value:.4g}": entry.kind(value) for value in (*entry.usual, now, *above)}
     more = {"options": sorted(by_label.values()), "format_func": "{:.4g}".format, "help": entry.help}
     showing(now, st.select_slider, label, key=key, on_change=moved, **more)
