@@ -19,6 +19,9 @@ from tfmp.model.objectives import FIGURES
 from tfmp.model.run import Run
 from tfmp.scenarios.restrictions import restrictions
 
+# The columns of `metric_changes` that hold a change.
+CHANGES = "Change", "Change (%)"
+
 
 def metric_label(metric: str) -> str:
     """Return a metric's name, with its unit."""
@@ -65,9 +68,9 @@ def differences(before: Run, after: Run) -> pd.DataFrame:
 def metric_changes(before: Run, after: Run, within: Within = USUAL) -> pd.DataFrame:
     """List each metric in both runs, and its change: in all, or per flight if their flights differ."""
     frame = pd.DataFrame(_totals([before, after], within), columns=["Metric", "Before", "After"])
-    frame["Change"] = frame["After"] - frame["Before"]
-    frame["Change (%)"] = 100 * frame["Change"] / frame["Before"].where(frame["Before"] != 0)
-    return frame
+    change = frame["After"] - frame["Before"]
+    percent = 100 * change / frame["Before"].where(frame["Before"] != 0)
+    return frame.assign(**dict(zip(CHANGES, (change, percent))))
 
 
 def side_by_side(runs: Sequence[Run], within: Within = USUAL) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import logging
 import re
 import secrets
 from base64 import b64encode
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from html import escape
 from pathlib import Path
 from typing import Any, cast
@@ -48,8 +48,8 @@ def table(frame: pd.DataFrame, **options: Any) -> Any:
     return st.dataframe(frame.round(2), hide_index=True, **options)
 
 
-def text_table(frame: pd.DataFrame) -> None:
-    """Draw a short table whole, in the page's own type, with long cells wrapped."""
+def text_table(frame: pd.DataFrame, changes: Collection[str] = ()) -> None:
+    """Draw a short table whole, in the page's own type, with long cells wrapped. `changes` are signed."""
 
     def cell(heading: str, value: object) -> str:
         if isinstance(value, str):
@@ -57,7 +57,7 @@ def text_table(frame: pd.DataFrame) -> None:
         number = round(float(cast(float, value)), 1 if "%" in heading else 2)
         if pd.isna(number):
             return "<td></td>"
-        if number and heading.startswith("Change"):
+        if number and heading in changes:
             return f'<td class="number {"up" if number > 0 else "down"}">{number:+,.10g}</td>'
         return f'<td class="number">{number + 0:,.10g}</td>'  # Adding 0 turns -0.0 into 0.0.
 

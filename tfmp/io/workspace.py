@@ -67,9 +67,11 @@ class Workspace(OpenRecord):
 
     def editable(self) -> Draft:
         """Return the draft if it still gives this scenario, else the scenario as if loaded from a file."""
-        saved = without_facts(self.scenario).model_dump()
+        # Version 1.0 took a depot off the map when a closure stopped all its flights.
+        apart = {"geometry": {"vertiports"}}
         with suppress(InputError):
-            if without_facts(self.draft.build()[0]).model_dump() == saved:
+            saved, built = (without_facts(each) for each in (self.scenario, self.draft.build()[0]))
+            if built.model_dump(exclude=apart) == saved.model_dump(exclude=apart):
                 return self.draft
         return Draft(loaded=self.scenario)
 

@@ -10,9 +10,13 @@ from tfmp import Settings, solve
 from tfmp.dashboard.session.state import opened
 from tfmp.dashboard.session.workspace import open_file, saved
 from tfmp.io.chosen import Chosen
+from tfmp.io.migrations import without_facts
+from tfmp.io.workspace import Workspace, workspace_text
+from tfmp.model import CapacityChange, limits
 from tfmp.model.checks.gate import measured
 from tfmp.model.run import Run
 from tfmp.scenarios.draft import Draft
+from tfmp.scenarios.recipe import Recipe
 
 STUDY = "view.rules_draws=1&view.window=2.0&view.within_sideways=400"
 
@@ -68,6 +72,22 @@ def test_a_workspace_that_uses_nothing_new_keeps_a_version_that_the_last_release
         visitor.work.scenario, visitor.work.settings, Chosen(results=visitor.work.last_shown, how="front")
     )
     assert json.loads(saved(visitor.work))["version"] == 4
+
+
+def test_an_old_workspace_keeps_its_closure_of_a_depot_and_says_when_it_cannot_keep_its_edits():
+    loaded = without_facts(Draft(recipe=Recipe(minutes=5)).build()[0])
+    pad = next(flight for flight in loaded.flights if flight.origin == "South").route[0][0]
+    closure = CapacityChange(kind="sector", resource=pad, start=0, end=limits.LAST_STEP, capacity=0)
+    draft = Draft(loaded=loaded, changes=[closure])
+    scenario = without_facts(draft.build()[0])
+    others = {name: point for name, point in scenario.geometry.vertiports.items() if name != "South"}
+    scenario = scenario.replace(geometry=scenario.geometry.replace(vertiports=others))
+    work = opened({}, "c" * 32)
+    for saved_as, kept in ((scenario, True), (scenario.replace(flights=scenario.flights[1:]), False)):
+        file = workspace_text(Workspace(draft=draft, scenario=saved_as, settings=Settings()))
+        open_file(work, file.encode(), "workspace.json")
+        assert work.scenario.problem_id == saved_as.problem_id and (work.draft == draft) == kept
+        assert ("shown as it was saved" in "".join(work.notices)) != kept
 
 
 def test_odd_values_in_a_workspace_fall_back_to_the_usual_ones(sender):

@@ -76,6 +76,11 @@ def open_file(work: Session, data: bytes, name: str) -> None:
     before = workspace_text(_on_screen(work).replace(runs=())) if replaced else ""  # Pinned runs all stay.
     _show(work, opened)
     work.notices += opened.corrections
+    if work.draft != opened.draft:
+        work.notices.append(
+            "This version would build the workspace's scenario differently, so it is shown as it was saved, "
+            "like a loaded file. Flights that its edits left out cannot be brought back."
+        )
     if replaced:
         work.stored_dict("replaced", bytes)["workspace"] = before.encode()
         work.notices.append(

@@ -201,7 +201,7 @@ def _flight_by_flight(before: Run, after: Run) -> None:
             excel = partial(exports.comparison_excel, before, after, within)
             download("Comparison (Excel)", excel, "comparison.xlsx")
             st.caption(f"Before: {before.result.quality}. After: {after.result.quality}.")
-        text_table(compare.metric_changes(before, after, within))
+        text_table(compare.metric_changes(before, after, within), compare.CHANGES)
         if len(moved := flights[(flights["Change (min)"] != 0) | flights["Rerouted"]]):
             with st.grid(2, min_column_width=320):
                 chart(delays.winners_and_losers(moved), "winners_and_losers")
