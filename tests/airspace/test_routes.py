@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tfmp.airspace.bulk_routes import cut_all
-from tfmp.airspace.routes import Visit, cut, merge, reenters, visits
+from tfmp.airspace.routes import Visit, cut, merge, visits
 from tfmp.model import Grid
 
 GRID = Grid(latitude=43.6, longitude=1.44, columns=6, rows=6, layers=2)
@@ -63,7 +63,6 @@ def test_a_return_within_a_minute_merges_and_a_later_one_is_a_revisit(away, rout
     trajectory = level((0, 500, 500), (away, 1500, 500), (2 * away, 500, 500), (360, 500, 1500))
     found = cut(trajectory, GRID, 10)
     assert [sector for sector, _ in found] == route and sum(stay for _, stay in found) == 36
-    assert reenters(trajectory, found, GRID) == (away < 60)
 
 
 def test_the_minute_counts_from_leaving_the_sector_and_not_from_entering_it():

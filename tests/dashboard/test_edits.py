@@ -46,6 +46,15 @@ def test_edits_may_come_before_the_first_order():
     assert [each.state(scenario) for each in restrictions(scenario)] == ["closed from 08:00 to 08:45"]
 
 
+def test_the_grid_under_loaded_traffic_is_shifted_and_reads_back():
+    visitor = with_orders().choose("Operations")
+    loaded = visitor.work.scenario
+    shifted = visitor.fill("Grid shift", "250,500").press("Apply").work.scenario
+    assert visitor.control("Grid shift").value == "250,500" and shifted.traffic_id == loaded.traffic_id
+    assert shifted.geometry.grid.columns == loaded.geometry.grid.columns + 1
+    assert visitor.fill("Grid shift", "0,0").press("Apply").work.scenario == loaded
+
+
 def test_the_same_city_keeps_the_edits_and_another_names_those_that_it_drops():
     visitor = Visitor(f'{QUICK}&closed=[["Balma",1]]').fill("Width", 18.0).press("Show")
     edited = visitor.work.draft

@@ -123,6 +123,7 @@ def test_an_added_flight_files_with_the_notice_that_its_operator_was_given():
     extra = ExtraFlight(id="Extra", operator="West", origin="West", east_km=3, north_km=3, departure=20)
     draft = inputs.apply(STARTS["imported"]().with_flight(extra), Settings(), {"lead": "West=15"}).draft
     assert draft.build()[0].by_id["Extra"].filed == 5
+    assert inputs.apply(draft, Settings(), {"lead": None}).draft == STARTS["imported"]().with_flight(extra)
 
 
 def test_a_zone_keeps_its_time_of_day_when_traffic_is_generated_on_its_map():

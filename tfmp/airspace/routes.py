@@ -61,11 +61,6 @@ def merge(stays: Sequence[Visit], revisit: float = REVISIT_SECONDS) -> list[Visi
     return list(map(Visit, sectors, times, [*times[1:], stays[-1].exit]))
 
 
-def reenters(trajectory: Sequence[Waypoint], route: Sequence[tuple[str, int]], grid: Grid) -> bool:
-    """Return whether a trajectory lost sectors to an excursion when it was cut into this route."""
-    return len(dict(_lasting_entries(trajectory, grid))) > len(dict(route))
-
-
 @lru_cache(maxsize=2**14)
 def shared_leg(sector: str, stay: int) -> tuple[str, int]:
     """Return a pair that routes share, so that a long day takes little memory."""

@@ -73,6 +73,7 @@ class Terms(Record):
         own = {f"{kind}_capacity": value for kind, value in scenario.capacity}
         own |= {"max_delay": scenario.max_delay, "buffer": scenario.buffer}
         own["pads"] = common_pads(scenario)
+        own["leads"] = () if all(flight.filed is None for flight in scenario.flights) else None
         same = [name for name, value in own.items() if getattr(self, name) == value]
         if self.separation == scenario.separation:
             same += ["airspace", "separation"]

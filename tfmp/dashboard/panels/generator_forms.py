@@ -163,10 +163,11 @@ def operations(work: Session) -> None:
             if recipe:
                 form.changes["round_trips"] = trips
                 form.add("step")
-                form.add("grid_shift")
                 form.add("stay_minutes", unused="" if trips else "Turn round trips on first.")
                 form.add("priority_share")
                 form.add("priority", unused="")
+            if TRAFFIC["grid_shift"].applies(work.draft, work.settings):
+                form.add("grid_shift")
         _leads(work, form)
         form.submit()
 

@@ -91,7 +91,7 @@ class RuleStudy(Study):
             names[arm] = f"{settings.rule_name} (ceiling)" if settings.is_ceiling else settings.rule_name
             if settings.booking_window is not None:
                 minutes = self.window * self.sampler.step_minutes
-                names[arm] = f"{settings.rule_name.partition(',')[0]}, {minutes:g} min window"
+                names[arm] = f"First filed, {minutes:g} min window"
         return names
 
     def shared_method(self, sample: Sample) -> list[str]:

@@ -157,7 +157,7 @@ class Sensitivity(WhatIf):
         if not self.options:
             least, most = map(figure.text, ends)
             return f"it ranges from {least} to {most}, and with no option there is no conclusion to reverse"
-        span = "from {} to {}".format(*(figure.signed(end).replace("no change", "0") for end in ends))
+        span = "from {} to {}".format(*("0" if end.is_zero else figure.signed(end) for end in ends))
         if usual.estimate.draws == 1:
             turns = (ends[0].mean or 0) < 0 < (ends[1].mean or 0)
             return f"in this one draw it runs {span}, so {'some' if turns else 'no'} change reverses its sign"
