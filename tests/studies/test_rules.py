@@ -157,6 +157,7 @@ def test_other_days_repeats_the_settings_beside_their_baseline(runner):
     study = OtherDays.repeating(Sampler.of(slow_then_quick()), linear(fairness="reversals", weight=2), 1)
     answer = study.finish(runner).answer
     assert answer.to_frame()[[COST, "reversals_per_flight"]].to_numpy().tolist() == [[1, 0.5], [1.5, 0]]
+    assert answer.to_frame()["arm"].tolist() == ["Baseline", "Fairness at λ = 2"]
     assert "0 times in 100 flights instead of 50: 100% less, with 50.0% more" in answer.sentences[0]
     assert "one of many that cost the same" in answer.sentences[0]
 

@@ -24,6 +24,7 @@ class OtherDays(WhatIf):
     name: ClassVar[str] = "other-days"
     question: ClassVar[str] = "Does this hold on other days?"
     first_column: ClassVar[str] = "arm"
+    first_row: ClassVar[str] = "Baseline"
 
     @classmethod
     def repeating(
@@ -39,7 +40,7 @@ class OtherDays(WhatIf):
             for weight in filter(None, weights or [chosen.weight]):
                 fair = chosen.replace(fairness=settings.fairness, weight=weight)
                 changed[f"Fairness at {weight_text(sampler.first, fair)}"] = fair
-        base = Variant.of(sampler, baseline_settings(chosen)).replace(name="Baseline")
+        base = Variant.of(sampler, baseline_settings(chosen)).replace(name=cls.first_row)
         return cls.of(
             base, [base.replace(name=name, settings=own) for name, own in changed.items()], draws=draws
         )

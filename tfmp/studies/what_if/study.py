@@ -95,7 +95,9 @@ class WhatIf(Study):
     figure: str | None = None
 
     name: ClassVar[str] = "whatif"
+    # What the table calls its first column and its first row.
     first_column: ClassVar[str] = "option"
+    first_row: ClassVar[str] = BASE
 
     @classmethod
     def of(cls, base: Variant, variants: Sequence[Variant], file: str = "", **fields: Any) -> Self:
@@ -182,7 +184,10 @@ class WhatIf(Study):
             figures += sorted(key for key in present if key.startswith(start))
         rows: list[Row] = []
         for outcome, extra in zip(outcomes, more or [{}] * len(outcomes)):
-            row: Row = {self.first_column: outcome.name if rows else BASE, "draws": outcome.runs.draws}
+            row: Row = {
+                self.first_column: outcome.name if rows else self.first_row,
+                "draws": outcome.runs.draws,
+            }
             row |= {"status": "no schedule" if outcome.unsolved else "solved", **extra}
             for figure in figures:
                 row |= columns({figure: outcome.mean(figure), f"{figure}_change": outcome.change(figure)})
