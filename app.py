@@ -1,4 +1,4 @@
-"""The dashboard's entry: its pages, grouped by what a person is doing."""
+"""The dashboard's entry: its pages, with the most used in the top bar."""
 
 import streamlit as st
 
@@ -17,19 +17,15 @@ shell.run(
             st.Page(overview, title="Overview", default=True),
             st.Page("pages/scenario.py", title="Scenario"),
             st.Page("pages/compare.py", title="What if?"),
-            st.Page("pages/learn.py", title="Learn"),
-        ],
-        "Inspect": [
-            st.Page("pages/schedule.py", title="Schedule"),
-            st.Page("pages/playback.py", title="Playback"),
-        ],
-        "Decide": [
-            st.Page("pages/studies.py", title="Studies"),
             st.Page("pages/trade_off.py", title="Trade-off"),
-            st.Page("pages/pop_ups.py", title="Pop-ups"),
-        ],
-        "Hand over": [
+            st.Page("pages/learn.py", title="Learn"),
+            st.Page("pages/playback.py", title="Playback"),
             st.Page("pages/export.py", title="Export"),
+        ],
+        "More": [
+            st.Page("pages/schedule.py", title="Schedule"),
+            st.Page("pages/studies.py", title="Studies"),
+            st.Page("pages/pop_ups.py", title="Pop-ups"),
         ],
     }
 )

@@ -31,8 +31,6 @@ PAGES = {
     "Learn": "learn",
     "Export": "export",
 }
-GROUPS = {"Schedule": "Inspect", "Playback": "Inspect", "Export": "Hand over"}
-GROUPS |= dict.fromkeys(("Trade-off", "Studies", "Pop-ups"), "Decide")
 _PATIENCE = 60_000
 # True once the script has ended and all that it sent is drawn.
 DRAWN = """() => document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
@@ -120,14 +118,14 @@ def settle(page: Page) -> None:
 
 
 def menu_link(page: Page, title: str) -> Locator:
-    """A page's link, with its group opened; on a phone, with the sidebar opened."""
+    """A page's link, with the menu opened; on a phone, with the sidebar opened."""
     links = page.locator("[data-testid$=NavLink], [data-testid=stTopNavDropdownLink]")
     link = links.filter(has_text=title).locator("visible=true")
     if not page.get_by_test_id("stTopNavLink").count():
         if page.get_by_test_id("stSidebar").get_attribute("data-collapsed") == "true":
             page.get_by_test_id("stExpandSidebarButton").click()
     elif not link.count():
-        page.get_by_test_id("stTopNavSection").filter(has_text=GROUPS[title]).locator("visible=true").click()
+        page.get_by_test_id("stTopNavSection").locator("visible=true").click()
     return link
 
 

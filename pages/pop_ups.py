@@ -13,24 +13,27 @@ from tfmp.studies.popups import run_sentence
 work = session()
 status = heading("What about flights that file late?")
 section = sections("popups_section", "One run", "Experiment")
-st.caption(
-    "Flights can be planned a batch at a time; the horizon is the time between plans. A pop-up is a flight "
-    "that files after its batch was planned."
-)
+terms = "Flights are planned a batch at a time. A pop-up is a flight that files after its batch was planned."
 if section == "Experiment":
     study_controls.pop_ups(work)
     st.stop()
 
-run = solves.solved(status)
-headline(run_sentence(run.scenario, run.result))
+settings, minutes = work.settings.effective(), work.scenario.step_minutes
+# With no batches there are no pop-ups, so the page then shows an example.
+if settings.horizon and (settings.popup_fraction or any(f.filed is not None for f in work.scenario.flights)):
+    run = solves.solved(status)
+    headline(run_sentence(run.scenario, run.result), conditions=terms)
+else:
+    horizon, share = settings.horizon or max(1, round(10 / minutes)), max(0.3, work.settings.popup_fraction)
+    example = work.settings if settings.rule.uses_horizon else work.settings.with_rule("auto")
+    example = example.replace(horizon=horizon, popup_fraction=share, booking_window=None)
+    words = f"every {horizon * minutes:g} min, with {share:.0%} filing late"
+    with status:
+        st.button(f"Plan {words}", on_click=work.use_settings, args=(example,), help="Sets the sidebar.")
+    run = solves.solved(status, work.scenario, example)
+    conditions = f"{terms} The sidebar's settings give none, so this example plans {words}."
+    headline(run_sentence(run.scenario, run.result), conditions=conditions)
 left_out.line(run.scenario)
-if not any(flight.popup for flight in run.result.flights):
-    settings, minutes = work.settings, work.scenario.step_minutes
-    horizon, share = settings.horizon or max(1, round(10 / minutes)), max(0.3, settings.popup_fraction)
-    method = settings.method if settings.rule.uses_horizon else "auto"
-    example = settings.replace(horizon=horizon, popup_fraction=share, method=method, booking_window=None)
-    label = f"Plan every {horizon * minutes:g} min, with {share:.0%} filing late"
-    st.button(label, on_click=work.use_settings, args=(example,), type="primary", help="Sets the sidebar.")
 left, right = st.columns([5, 2], gap="medium")
 with left:
     chart(popups.timeline(run.scenario, run.result), "popup_timeline")

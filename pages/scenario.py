@@ -68,7 +68,7 @@ with figure:
     if solving:
         city.solved_map(work, status, answer, key, layer)
     elif scenario.geometry:
-        shading = Shading(excess, "Flight-minutes over capacity")
+        shading = Shading(excess, "Minutes of flying over capacity")
         if scenario.separation:
             shading = Shading(requested_conflicts(scenario), "Pairs of paths that would conflict")
         idle = depot_terms.idle_depots(work)

@@ -10,18 +10,19 @@ from tfmp.dashboard.runs import solves
 from tfmp.dashboard.widgets import heading, headline, sections, table
 from tfmp.plots import delays
 
-run = solves.solved(heading("Why is it late?"))
+with (status := heading("Why is it late?")):
+    section = sections("schedule_section", "Flights", "Sectors", "Bottlenecks", "Operators")
+run = solves.solved(status)
 if not run.result.flights:
     headline(headlines.waiting(run.scenario, run.result))
     st.stop()
 answer = st.empty()
 left_out.line(run.scenario)
-section = sections("schedule_section", "Flights", "Sectors", "Bottlenecks", "Operators")
 if section == "Operators":
     operators = operator_table(run.flights)
     headline(headlines.equity(operators), answer)
     if whose := headlines.whose_queue(run.scenario, run.explainer):
-        st.markdown(whose)
+        st.caption(whose)
     with st.grid(2, min_column_width=320):
         chart(delays.shares(operators), "operator_shares")
         chart(delays.spread_by_operator(run.flights), "operator_delays")

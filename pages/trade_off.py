@@ -80,21 +80,18 @@ with right:
         st.button(
             "Open this schedule", on_click=fronts.open_point, args=(work, label, choice), disabled=not whole
         )
-    note = (
-        f"{objective_name(shown)}: {MEASURES[shown].help} The baseline is the cheapest schedule, planned "
-        "with no regard for fairness. Click a point to open its schedule; hollow ones are not proved "
-        "optimal."
-    )
+    note = "Click a point to open its schedule. Hollow ones are not proved optimal."
     if work.settings.method != front.baseline.settings.method:
         note += " All are optimised, whatever the sidebar's rule."
     if presets:
         airspace = "on separated paths" if scenario.separation else "in sectors"
         note += f" The curves are of the Toulouse presets, {airspace}."
-    st.caption(note)
+    st.caption(note, help="The baseline is the cheapest schedule, planned with no regard for fairness.")
+    st.caption(f"**{objective_name(shown)}.** {MEASURES[shown].help}")
 about = dict.fromkeys(conditions_line(each) for _, each, _ in traced)
 with picture:
     chart(front_chart(traced, shown, percent), "front", open_clicked, conditions=" ".join(about))
 if whole and not presets and (weights := [point.settings.weight for point in front.headline]):
     other_days(front.baseline.settings.replace(fairness=shown), weights)
-st.subheader(f"Mean delay by operator (min), at up to {percent}% more cost")
+st.header(f"Mean delay by operator (min), at up to {percent}% more cost", anchor=False)
 text_table(fronts.operator_effects(traced, percent))

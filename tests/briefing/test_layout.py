@@ -166,7 +166,7 @@ def test_a_study_of_late_take_offs_says_if_it_flew_another_schedule():
 def test_the_trade_off_is_drawn_only_if_there_is_one():
     case = slow_then_quick()
     cheap, fair = solve(case, linear()), solve(case, linear(fairness="reversals", weight=5))
-    for points, charts in (((cheap,), 0), ((cheap, fair), 1)):
+    for points, charts in (((cheap,), 1), ((cheap, fair), 2)):  # Page one has the delays.
         briefing = Briefing(case, cheap, front=Front("reversals", points, cheap, None), parts=["trade-off"])
         assert briefing_html(briefing).count("<div class=chart") == charts
 

@@ -14,8 +14,14 @@ from tfmp.io.documents import scenario_text
 def test_the_first_screen_fits_a_projector_and_its_link_opens_on_a_phone(visit):
     page = visit(SMALL + "&horizon=5")
     drawn = page.locator(".st-key-overview_map .nsewdrag").bounding_box()
-    assert min(drawn["y"] + drawn["height"], 768) - drawn["y"] >= 480
-    for card in page.locator(".st-key-headline, .stMetric").all():
+    assert min(drawn["y"] + drawn["height"], 768) - drawn["y"] >= 440
+    prose = page.locator("h1, .stMain :is(.stMarkdown p, .tfmp-finding)").evaluate_all(
+        "all => all.filter(part => part.getBoundingClientRect().top < 768).map(part => part.innerText)"
+    )
+    assert "under today's rule, first filed" in " ".join(prose) and len(" ".join(prose).split()) <= 80
+    bar = page.get_by_test_id("stTopNavLink").locator("visible=true").all_inner_texts()
+    assert bar[:5] == ["Overview", "Scenario", "What if?", "Trade-off", "Learn"]
+    for card in page.locator(".st-key-delays, .stMetric").all():
         box = card.bounding_box()
         assert box["x"] > drawn["x"] + drawn["width"] and box["y"] + box["height"] < 768
     for rule in ("Optimised live", "First come", "First filed"):

@@ -31,7 +31,7 @@ pytestmark = pytest.mark.usefixtures("scenarios")
         ("solve pair.json --booking-window 5", "--booking-window: applies only to the method first-filed"),
         ("solve pair.json --method first-filed --booking-window -1", "--booking-window: "),
         ("briefing bad.json", "bad.json: "),
-        ("briefing pair.json pair.json", "pair.json: format: should be 'tfmp-result'"),
+        ("briefing pair.json pair.json", "pair.json: this is a scenario file, and a result file is"),
         ("briefing pair.json --part map", "--part: should be one of studies, "),
         ("briefing pair.json --study rules --part waiting", "--study: would not be shown"),
         ("briefing pair.json --draws 3", "--draws: applies only to a --study"),

@@ -46,6 +46,29 @@ def test_each_page_follows_a_slider():
         assert (visitor.text, visitor.charts) != before, title
 
 
+def test_the_first_page_gives_what_todays_rule_would_on_the_same_flights():
+    visitor = Visitor("?minutes=15")
+    optimised, headline = visitor.figures["Average wait"], visitor.headline
+    today = visitor.set("Rule", "first-filed").figures["Average wait"]
+    assert (
+        headline == f"A drone waits {optimised} on average, against {today} under today's rule, first filed."
+    )
+    assert visitor.headline == f"A drone waits {today} on average under today's rule, first filed."
+
+
+def test_pop_ups_opens_on_an_example_that_one_press_makes_the_sidebars():
+    visitor = Visitor("pop_ups?minutes=8")
+    example = visitor.headline
+    assert "file late wait" in example and "horizon" not in visitor.link
+    assert visitor.press("Plan every 10 min").headline == example and visitor.link["horizon"] == "10"
+
+
+def test_the_ticked_row_is_the_flight_that_is_explained():
+    visitor = Visitor(f"schedule{SMALL}&view.flight=West-002")
+    [row] = visitor.app.session_state["flight_table"]["selection"]["rows"]
+    assert visitor.app.dataframe[0].value["Flight"].iloc[row] == "West-002"
+
+
 def test_a_rule_disables_the_sliders_that_it_ignores():
     visitor = Visitor(SMALL + "&horizon=5")
     for rule, weight, horizon in (("fcfs", False, True), ("first-filed", False, False), ("auto", True, True)):
@@ -81,7 +104,7 @@ def test_no_flights_and_one_flight_with_no_map():
     visitor = Visitor.opening(queue(0))
     assert "This scenario has no flights" in "".join(page.text for page in tour(visitor))
     visitor.upload({"one.json": scenario_text(queue(1))}).go_to("Overview")
-    assert "no drone has to wait" in visitor.text and "there is no map" in visitor.text
+    assert "No drone has to wait" in visitor.text and "there is no map" in visitor.text
 
 
 def test_an_infeasible_scenario_offers_its_remedy():
@@ -196,7 +219,7 @@ def test_a_closure_is_measured_against_the_open_sky():
 def test_a_popup_experiment_says_its_size_and_gives_an_answer():
     visitor = Visitor("pop_ups?minutes=8&view.popups_draws=3&view.fractions=[0.3]&view.horizons=[5]")
     assert "(9 solves)" in visitor.choose("Experiment").control("Run ").label
-    assert "How this was worked out" in visitor.press("Run ").text
+    assert "over 3 draws" in visitor.press("Run ").text
 
 
 def test_the_briefing_holds_the_studies_that_were_run():

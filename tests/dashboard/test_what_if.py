@@ -42,6 +42,4 @@ def test_the_bottleneck_that_is_named_is_the_one_whose_bar_saves_most():
     urgent = [flight(f"A{k}", 0, "A", priority=10) for k in range(2)]
     visitor = Visitor.opening(scenario(*urgent, *(flight(f"B{k}", 0, "B") for k in range(3))))
     visitor.go_to("Schedule").choose("Bottlenecks").press("What would one more slot")
-    assert re.search(
-        r"More room does most [^.]*B\.\*\* Room for one more drone here saves 2 min", visitor.text
-    )
+    assert re.search(r"More room does most [^.]*B\s+Room for one more drone here saves 2 min", visitor.text)

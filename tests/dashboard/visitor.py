@@ -22,7 +22,7 @@ APP = str(Path(__file__).parents[2] / "app.py")
 SMALL = "?minutes=15&seed=2"
 PAGES = ["Overview", "Scenario", "What if?", "Learn", "Schedule", "Playback", "Studies", "Trade-off"]
 PAGES += ["Pop-ups", "Export"]
-_TEXTS = {"title", "subheader", "markdown", "caption", "info", "success", "warning", "error"}
+_TEXTS = {"title", "header", "markdown", "caption", "info", "success", "warning", "error"}
 _PATIENCE_SECONDS = 120
 
 

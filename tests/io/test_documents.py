@@ -35,10 +35,10 @@ def test_a_file_saved_on_windows_opens(encoding):
         (" ", "is empty"),
         (TEXT[:-10], r"line \d+, column \d+: not JSON"),
         ("[" * 100_000, "is nested too deeply"),
-        ("[]", "format: is missing"),
+        ("[]", "this is not a scenario file of tfmp"),
         (
             TEXT.replace("tfmp-scenario", "tfmp-result"),
-            "format: should be 'tfmp-scenario', not 'tfmp-result'",
+            "this is a result file, and a scenario file is needed here",
         ),
         (TEXT.replace('"version": 1', '"version": 99'), "version: 99 is newer .* upgrade"),
         (TEXT.replace('"version": 1,', ""), "version: is missing"),

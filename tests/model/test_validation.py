@@ -60,7 +60,7 @@ def test_a_bad_flight_is_refused(change, words):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"flights": [FLIGHT, FLIGHT]}, "flights[1]: id 'F1' repeats that of flights[0]"),
+        ({"flights": [FLIGHT, FLIGHT]}, "flights 1 and 2 are both named 'F1'"),
         ({"flights": ["F1"]}, "flights[0]: should be an object"),
         ({"max_delay": limits.MAX_DELAY_STEPS + 1}, "max_delay: should be less than or equal to 1440"),
         ({"step_seconds": 0}, "step_seconds: should be greater than 0"),

@@ -99,7 +99,10 @@ def test_the_headline_is_what_a_city_could_obtain_and_the_ceiling_is_called_one(
     answer = Rules(sampler=Sampler.of(late_filer(11, step_seconds=30)), draws=1).finish(runner).answer
     assert answer.sentences[0] == (
         "A drone waits 45 seconds on average under “first filed, first served” and 45 seconds when optimised "
-        "live: no difference, on this one day, with one filing 5 min ahead and the others at take-off."
+        "live: no difference."
+    )
+    assert answer.conditions.startswith(
+        "On this one day, with one filing 5 min ahead and the others at take-off"
     )
     assert "30 seconds" in answer.sentences[1] and "ceiling that knows every request" in answer.sentences[1]
     named = {bar.key: bar.name for bar in answer.charts[0].series}
@@ -108,7 +111,7 @@ def test_the_headline_is_what_a_city_could_obtain_and_the_ceiling_is_called_one(
 
 def test_with_no_filing_times_the_headline_says_that_everything_is_known(runner):
     answer = Rules(sampler=Sampler.of(slow_then_quick()), draws=2).finish(runner).answer
-    assert answer.sentences[0].endswith("2 reshuffles of this day, with every request known from the start.")
+    assert "2 reshuffles of this day, with every request known from the start" in answer.conditions
 
 
 def test_the_gain_comes_with_the_notice_that_lets_the_optimiser_act(runner):
@@ -121,7 +124,11 @@ def test_the_gain_comes_with_the_notice_that_lets_the_optimiser_act(runner):
     )
     gain, ceiling = answer.charts[1].series
     assert (gain.x[0], gain.x[-1], gain.y[:2], set(ceiling.y)) == (0, 30, (0, 30), {30})
-    assert "if every operator filed 2 min before take-off, " in answer.sentences[2]
+    assert "if every operator filed 2 min before take-off, " in answer.charts[1].finding
+    assert (
+        answer.charts[1].title
+        == "If all file 2 min before take-off, optimising live gives 30 seconds less waiting"
+    )
 
 
 @pytest.mark.parametrize(("freeze", "cost", "changes"), [(1, 0, 0.5), (2, 0.5, 0)])
@@ -134,7 +141,7 @@ def test_fixing_the_slots_costs_what_a_late_change_would_have_saved(runner, free
 def test_it_runs_on_separated_paths_in_another_city_and_says_so(runner):
     draft = Sampler.of("low", minutes=3, lead=2, separation=Separation()).draft.in_city(find_city("Lyon")[0])
     answer = Rules(sampler=Sampler(draft=draft), draws=1).finish(runner).answer
-    assert answer.scenario.startswith("Lyon") and "on separated paths" in answer.sentences[0]
+    assert answer.scenario.startswith("Lyon") and "on separated paths" in answer.conditions
 
 
 def test_a_day_with_no_schedule_is_not_left_out(runner):

@@ -95,10 +95,10 @@ def test_the_headline_and_the_chart_state_the_assumptions_and_the_tables_figures
         "no avoiding action",
         "150 m sideways and 30 m in height",
     ):
-        assert words in answer.sentences[0]
+        assert words in answer.conditions
     unmanaged = table.loc["unmanaged", "encounters_between_operators"]
     assert f"{unmanaged:.1f} times in 5 min with no management" in answer.sentences[0]
-    assert "exactly on time" in answer_with(finished, 0).sentences[0]
+    assert "exactly on time" in answer_with(finished, 0).conditions
     points = study_chart(answer.charts[0]).data
     assert [point.x[0] for point in points] == table["time_lost"].tolist()
     assert [point.y[0] for point in points] == table["encounters_between_operators"].tolist()

@@ -101,7 +101,7 @@ def test_on_separated_paths_a_wider_margin_takes_the_buffers_place(runner):
     row = answer.to_frame().iloc[0]
     assert [row[f"planned_delay_buffer_{steps}"] for steps in range(3)] == [0.5, 1, 1.5]
     assert row["flights_in_conflict_buffer_0"] > row["flights_in_conflict_buffer_2"] > 0
-    assert answer.sentences[1].startswith("With a 90 s margin, a drone waits 30 seconds more")
+    assert answer.sentences[2].startswith("With a 90 s margin, a drone waits 30 seconds more")
 
 
 def test_its_badge_is_that_of_all_its_schedules(runner):

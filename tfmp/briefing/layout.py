@@ -66,31 +66,40 @@ def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     scenario, result, day = briefing.scenario, briefing.result, briefing.day
     yield box("long" if len(briefing.title) > 45 else "", tagged("h1", briefing.title))
     yield note(f"{scenario.short_name} · {day.day} {day:%B %Y}")
-    rows = [tagged("dt", name) + tagged("dd", " ".join(lines)) for name, lines in briefing.summary.items()]
-    yield f'<dl class="answer">{"".join(rows)}</dl>'
+    summary = briefing.summary
+    answer, *effects = summary["The waiting"]
+    yield box("claim", tagged("p", answer))
+    if result.flights:
+        yield from _figures_and_charts(briefing, explainer)
+    rows = (
+        tagged("dt", name) + tagged("dd", " ".join(lines))
+        for name, lines in (summary | {"The waiting": effects}).items()
+        if lines
+    )
+    yield f"<dl>{''.join(rows)}</dl>"
     if briefing.answers:
-        rows = [
+        rows = (
             f"{tagged('dt', study.question)}<dd>{escape(briefing.finding(study))} "
             f"{tagged('small', study.conditions)}</dd>"
             for study in briefing.answers
-        ]
+        )
         yield f"{tagged('h2', 'What the studies found')}<dl>{''.join(rows)}</dl>"
         yield note(" ".join(briefing.terms_of_studies))
-    if not result.flights:
-        return
+
+
+def _figures_and_charts(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
+    scenario, result = briefing.scenario, briefing.result
     cards = (
         f"<div>{escape(name)}<b>{escape(shown)}</b>{tagged('small', meaning)}</div>"
         for name, _, shown, meaning, _ in key_figures(
             scenario, result, result.settings.penalised, briefing.within
         )
     )
-    figures = box("figures", *cards)
-    if scenario.geometry:
-        if briefing.answers:
-            yield tagged("h2", "The one period of traffic described at the top")
-        yield box("beside map", waiting_map(scenario, result, explainer, 440, briefing.within), figures)
-    else:
-        yield box("unmapped", figures)
+    yield box("figures", *cards)
+    charts = [waiting_map(scenario, result, explainer, 400, briefing.within)] if scenario.geometry else []
+    if result.totals.total_delay:
+        charts.append(delays.distribution(flight_table(scenario, result), 400 if charts else 240))
+    yield box("pair leaning" if len(charts) > 1 else "keep", *charts)
 
 
 def _trade_off(briefing: Briefing) -> Iterator[Part]:
@@ -127,11 +136,10 @@ def _waiting(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     operators = operator_table(flights)
     opening = section(PARTS["waiting"], headlines.causes(scenario, result, explainer))
     if len(operators) == 1:
-        yield box("keep", opening, delays.distribution(flights, 200))
+        yield box("keep", opening)
     else:
-        charts = delays.distribution(flights, 200), delays.by_operator(flights, 200)
-        shares = f"{headlines.equity(operators)} {headlines.whose_queue(scenario, explainer)}".strip()
-        yield box("keep", opening, tagged("p", shares), box("pair", *charts))
+        shares = tagged("h3", headlines.equity(operators)), delays.by_operator(flights, 200)
+        yield box("keep", opening, *shares, note(headlines.whose_queue(scenario, explainer)))
         largest = operators.sort_values("Flights", ascending=False, kind="stable")[:_MOST_ROWS]
         yield _without_zeros(largest.round({"Share of flights (%)": 0, "Share of delay (%)": 0}))
     if len(operators) > _MOST_ROWS:
@@ -219,4 +227,4 @@ def _studies(briefing: Briefing) -> Iterator[Part]:
 
 def _study_chart(chart: Chart) -> str:
     drawn = study_chart(chart, _CHART_HEIGHTS.get(chart.kind))
-    return box("keep", tagged("h3", chart.title), tagged("p", chart.finding) if chart.finding else "", drawn)
+    return box("keep", tagged("h3", chart.title), drawn, note(chart.finding) if chart.finding else "")

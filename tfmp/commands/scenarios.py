@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from tfmp.analysis.sentences.wording import count
 from tfmp.commands import options
 from tfmp.commands.input_flags import GeneratorFlags, with_generator_flags, with_solver_flags
 from tfmp.commands.options import DEFAULT, note
@@ -27,7 +28,7 @@ def generate(flags: GeneratorFlags, output: options.Output = None) -> None:
     options.check_output(output)
     scenario = generator.noting_left_out(*flags.draft().build())
     options.deliver(scenario_text(scenario).encode(), output)
-    note(f"{scenario.name}: {len(scenario.flights)} flights")
+    note(f"{scenario.name}: {count(len(scenario.flights), 'flight')}")
     for remark in scenario.notes:
         note(remark)
 

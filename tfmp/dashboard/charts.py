@@ -15,6 +15,7 @@ import streamlit as st
 from tfmp.dashboard import plotly_script
 from tfmp.dashboard.page_words import page_words
 from tfmp.dashboard.talk.keeping import KEEP_SCRIPT, keep
+from tfmp.dashboard.widgets import finding
 from tfmp.plots.scripts import assets
 
 
@@ -71,6 +72,12 @@ def chart(
         on_selected_change=lambda: None,
         on_keep_change=kept,
     )
+
+
+def titled_chart(title: str, figure: go.Figure, key: str, conditions: str = "") -> None:
+    """Show a figure under its finding, which is also the claim of its slide."""
+    finding(title)
+    chart(figure, key, claim=title, conditions=conditions)
 
 
 def selected(key: str) -> list[list[Any]]:

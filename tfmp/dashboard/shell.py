@@ -17,6 +17,7 @@ from tfmp.dashboard.talk.window import talk_window
 from tfmp.dashboard.widgets import cancel_download, plain
 from tfmp.io.store import MOST_DAYS
 from tfmp.model import InputError
+from tfmp.plots.style import SEEN_OPERATORS
 
 _LOGO, _STYLE, _TOOLBAR = (
     (Path(__file__).with_name("assets") / name).read_text(encoding="utf-8")
@@ -35,6 +36,7 @@ def run(groups: Mapping[str, Sequence[Any]]) -> None:
     page = st.navigation(groups, position="top")
     _mark_group(groups, page)
     work, st.session_state["pollers"] = begin(), 0
+    SEEN_OPERATORS.set(st.session_state.setdefault("operator_colours", {}))
     if st.session_state.get("page") != page.url_path:
         st.session_state["page"] = page.url_path
         cancel_download()

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from tfmp.airspace.kinds import AIRSPACE_HELP, AIRSPACES, airspace_of
+from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.session.choices import showing
 from tfmp.dashboard.session.saved_session import draft_key
 from tfmp.dashboard.session.starting_points import STARTS
@@ -114,7 +115,7 @@ def _scenario(work: Session) -> None:
         help="Ready-made traffic, and your own latest work. The Scenario page edits it and loads your files.",
     )
     with st.container(horizontal=True, vertical_alignment="center", key="scenario_facts"):
-        st.caption(f"{len(work.scenario.flights):,} flights")
+        st.caption(count(len(work.scenario.flights), "flight"))
         if work.history:
             st.button("Undo", "sidebar_undo", "Back to the scenario before.", work.undo, type="tertiary")
 

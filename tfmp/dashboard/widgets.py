@@ -20,6 +20,9 @@ from tfmp.execution.service import service
 from tfmp.io.documents import scenario_text
 from tfmp.model import InputError, Scenario
 
+# A headline of up to so many letters takes two lines of the largest type at most.
+_SHORT_LETTERS = 150
+
 
 def plain(text: object) -> str:
     """Escape users' text against Markdown, emoji codes and automatic links."""
@@ -37,10 +40,19 @@ def heading(question: str) -> DeltaGenerator:
         return st.container(horizontal=True, vertical_alignment="center", width="content", key="status")
 
 
-def headline(sentence: str, place: DeltaGenerator | None = None) -> None:
-    """Draw the page's answer."""
+def headline(sentence: str, place: DeltaGenerator | None = None, conditions: str = "") -> None:
+    """Draw the page's answer, and under it the conditions that decide its figures."""
     page_words().claim = sentence
-    (place or st).container(key="headline").markdown(plain(sentence))
+    outer = (place or st).container(key="long_headline" if len(sentence) > _SHORT_LETTERS else None)
+    with outer.container(key="headline"):
+        st.markdown(plain(sentence))
+        if conditions:
+            st.caption(plain(conditions))
+
+
+def finding(words: str) -> None:
+    """Draw a further finding, as the title of the chart that follows."""
+    st.html(f'<h2 class="tfmp-finding">{escape(words.removesuffix("."))}</h2>')
 
 
 def table(frame: pd.DataFrame, **options: Any) -> Any:

@@ -17,12 +17,14 @@ from tfmp.model.objectives import OBJECTIVES
 FILE = Path(__file__).with_suffix(".json")
 PRESETS = ("low", "high")
 SETTINGS = {key: Settings(fairness=key, weight=entry.usual_weight) for key, entry in OBJECTIVES.items()}
+# The first page compares its schedule with today's rule.
+SETTINGS["first-filed"] = Settings(method="first-filed")
 
 
 def shipped(scenario: Scenario, settings: Settings) -> Result | None:
     """Return the schedule that was found for this very scenario and these settings, if it is valid."""
-    text = _stored().get(scenario.problem_id, {}).get(settings.fairness)
-    if text and settings == SETTINGS[settings.fairness]:
+    key = next((key for key, usual in SETTINGS.items() if usual == settings), "")
+    if text := _stored().get(scenario.problem_id, {}).get(key):
         with contextlib.suppress(InputError):
             return measured(scenario, settings, unpacked(scenario, text))
     return None
@@ -42,7 +44,7 @@ def _stored() -> dict[str, dict[str, str]]:
 
 
 def remake() -> None:
-    """Solve each preset for each objective at its usual weight."""
+    """Solve each preset for each objective at its usual weight, and under today's rule."""
     from tfmp.scenarios.generator import toulouse
     from tfmp.solver import solve
 

@@ -18,11 +18,14 @@ VERSIONS = {"tfmp-scenario": 4, "tfmp-result": 3, "tfmp-workspace": 4}
 def parse_document(data: bytes, name: str, kind: str, record: type[R]) -> R:
     """Return the record in a file of this `kind`; `name` is the file's name, for messages."""
     document = parse_json(decode(data, name)[0], name, unique_keys=True)
+    wanted = f"a {kind.removeprefix('tfmp-')} file"
     if not isinstance(document, dict) or "format" not in document:
-        raise InputError(f'{name}: format: is missing; this file should start with {{"format": "{kind}"')
+        raise InputError(f'{name}: this is not {wanted} of tfmp, which starts with {{"format": "{kind}"')
     found, version = document.pop("format"), document.pop("version", None)
+    if found != kind and found in list(VERSIONS):
+        raise InputError(f"{name}: this is a {found.removeprefix('tfmp-')} file, and {wanted} is needed here")
     if found != kind:
-        raise InputError(f"{name}: format: should be {kind!r}, not {repr(found)[:40]}")
+        raise InputError(f"{name}: this is not {wanted} of tfmp: its format is {repr(found)[:40]}")
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
         raise InputError(f"{name}: version: is missing, or not a number from 1 up")
     if version > VERSIONS[kind]:

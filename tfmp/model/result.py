@@ -21,6 +21,8 @@ Own = Literal["schedule", "order", "program"]
 
 # A schedule this close to its bound, relatively, counts as optimal.
 TOLERANCE = 1e-4
+# From this gap up, a bound says next to nothing about a schedule.
+USELESS_GAP = 0.9
 
 
 def is_proved(objective: float, bound: float | None) -> bool:
@@ -142,6 +144,8 @@ class Result(OpenRecord):
             return "valid, planned live"
         if self.gap is None:
             return "valid, planned batch by batch" if self.settings.horizon else "valid, with no bound"
+        if self.gap >= USELESS_GAP:
+            return "valid, with no useful bound"
         return f"within {math.ceil(1000 * self.gap) / 10:g}% of optimal"
 
     @property
@@ -180,7 +184,8 @@ class Result(OpenRecord):
         if late:
             more = f" and {len(late) - 5:,} more" if len(late) > 5 else ""
             facts["Who waits (steps)"] = ", ".join(f"{f.id} {f.total_delay}" for f in late[:5]) + more
-        return summary_html(f"{len(self.flights):,} flights scheduled: {self.quality}", facts)
+        flights = "1 flight" if len(self.flights) == 1 else f"{len(self.flights):,} flights"
+        return summary_html(f"{flights} scheduled: {self.quality}", facts)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return a table with a row to a flight: its departure, arrival, delays and reversals, in steps."""

@@ -285,7 +285,8 @@ class Scenario(OpenRecord):
         for k, flight in enumerate(self.flights):
             if first.setdefault(flight.id, k) != k:
                 raise ValueError(
-                    f"flights[{k}]: id {flight.id!r} repeats that of flights[{first[flight.id]}]"
+                    f"flights {first[flight.id] + 1:,} and {k + 1:,} are both named {flight.id!r}; "
+                    "give each flight a name of its own"
                 )
         return self
 

@@ -1,5 +1,7 @@
 """How delay is spread over flights and operators, from the tables in `analysis.tables`."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -15,55 +17,89 @@ def _largest(flights: pd.DataFrame) -> pd.DataFrame:
     return flights[flights["Operator"].isin(flights["Operator"].value_counts().index[:_MOST_OPERATORS])]
 
 
-def distribution(flights: pd.DataFrame, height: int = 300) -> go.Figure:
-    """Draw how many flights arrive how late, leaving out those on time."""
-    late, traces = flights[flights["Delay (min)"] > 0], []
+def distribution(flights: pd.DataFrame, height: int = 300, todays: Sequence[float] = ()) -> go.Figure:
+    """Draw how many flights arrive how late, leaving out those on time.
+
+    `todays` holds the same flights' delays under today's rule, in minutes, which are drawn as a line.
+    """
+    late, others = (
+        flights[flights["Delay (min)"] > 0],
+        pd.Series([wait for wait in todays if wait], dtype=float),
+    )
     airborne, lengths = late["Airborne (min)"] > 0, late["Delay (min)"]
+    every = pd.Series([*lengths, *others], dtype=float)
     # Short steps would make each bar a hair.
-    if rounded := bool(lengths.max() > 5 and (lengths % 1).any()):
-        lengths = lengths.round(6).apply(np.ceil)
-    about = "up to " if rounded else ""
+    if rounded := bool(every.max() > 5 and (every % 1).any()):
+        lengths, others, every = (np.ceil(delays.round(6)) for delays in (lengths, others, every))
+    hover = {"hovertemplate": f"Flights that are {'up to ' if rounded else ''}%{{x:.3~g}} min late: %{{y}}"}
+    traces: list[style.Trace] = []
     for name, rows, colour in (
-        ("On the ground only", lengths[~airborne], style.GROUND),
+        (
+            "On the ground" if airborne.any() or not todays else "This schedule",
+            lengths[~airborne],
+            style.GROUND,
+        ),
         ("Also in the air", lengths[airborne], style.AIRBORNE),
     ):
         counts = rows.value_counts()
-        bars = {"x": counts.index.tolist(), "y": counts.tolist()}
-        hover = {"hovertemplate": "%{y} flights are " + about + "%{x:.3~g} min late"}
-        traces.append({"type": "bar", "name": name, "marker": {"color": colour}} | bars | hover)
+        bars = {"type": "bar", "x": counts.index.tolist(), "y": counts.tolist(), "marker": {"color": colour}}
+        traces.append({"name": name} | bars | hover)
+    if len(others):
+        counts = others.value_counts().reindex(sorted(set(every)), fill_value=0)
+        line = {"mode": "lines+markers", "line": {"color": style.TODAY, "width": 2}, "cliponaxis": False}
+        traces.append(
+            {"name": "First filed", "x": counts.index.tolist(), "y": counts.tolist()} | line | hover
+        )
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
-    layout = {"barmode": "stack", "showlegend": True, "legend": legend | {"bgcolor": "rgba(0,0,0,0)"}}
-    if lengths.nunique() < 4:  # Plotly would put ticks between the few bars.
-        layout["xaxis"] = {"tickvals": sorted(set(lengths)), "tickformat": ".3~g"}
-    if lengths.value_counts().max() < 5:
-        layout["yaxis"] = {"dtick": 1}
+    layout: style.Trace = {"barmode": "stack", "showlegend": True, "yaxis": {"rangemode": "tozero"}}
+    layout["legend"] = legend | {"bgcolor": "rgba(0,0,0,0)"}
+    layout["xaxis"] = {"showgrid": False}
+    if every.nunique() < 4:  # Plotly would put ticks between the few bars.
+        layout["xaxis"] |= {"tickvals": sorted(set(every)), "tickformat": ".3~g"}
+    if max((count for trace in traces for count in trace["y"]), default=0) < 5:
+        layout["yaxis"]["dtick"] = 1
     title = "Delay (min, rounded up)" if rounded else "Delay (min)"
     return style.figure(traces, title, "Flights", height, **layout)
+
+
+def encounter_counts(pairs: Mapping[str, tuple[int, int]], height: int = 300) -> go.Figure:
+    """Draw, for each named schedule, its pairs of different operators and its pairs of one operator."""
+    bar = {"type": "bar", "orientation": "h", "y": list(pairs), "hovertemplate": "%{x}"}
+    kinds = {"Different operators": style.ENCOUNTER, "One operator": "rgba(216,27,140,0.4)"}
+    traces = [
+        bar | {"name": name, "x": list(counts), "marker": {"color": colour}}
+        for (name, colour), counts in zip(kinds.items(), zip(*pairs.values()))
+    ]
+    rows = {"type": "category", "autorange": "reversed", "showgrid": False}
+    drawn = style.figure(traces, "Pairs of drones", "", height, barmode="stack", bargap=0.45, yaxis=rows)
+    drawn.layout.legend.traceorder = "normal"
+    return drawn
 
 
 def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:
     """Draw each operator's mean ground and airborne delay."""
     colours = style.operator_colours(flights["Operator"].unique().tolist())
     means = _largest(flights).groupby("Operator")[["Ground (min)", "Airborne (min)"]].mean()
+    unit, scale = ("seconds", 60) if means.sum(axis="columns").max() < 1 else ("min", 1)
     traces = [
         {
             "type": "bar",
             "orientation": "h",
             "name": kind,
             "y": list(style.shortened(means.index.tolist(), 16).values()),
-            "x": means[f"{kind} (min)"].tolist(),
+            "x": (scale * means[f"{kind} (min)"]).tolist(),
             "marker": {
                 "color": [colours[name] for name in means.index],
                 "pattern": {"shape": "/" if kind == "Airborne" else ""},
             },
-            "hovertemplate": "%{x:.2f} min",
+            "hovertemplate": "%{x:.3~g} " + unit,
         }
         for kind, _ in _KINDS
     ]
-    axis = {"type": "category", "autorange": "reversed"}
-    title = "Mean of all flights (min)"
+    axis = {"type": "category", "autorange": "reversed", "showgrid": False}
+    title = f"Average wait ({unit})"
     if means["Airborne (min)"].any():
-        title += "<br>Hatched: in the air"
+        title += "; hatched: in the air"
     return style.figure(
         traces,
         title,
@@ -72,7 +108,7 @@ def by_operator(flights: pd.DataFrame, height: int = 300) -> go.Figure:
         barmode="stack",
         yaxis=axis,
         showlegend=False,
-        margin={"l": 8, "r": 8, "t": 0, "b": 8},
+        bargap=0.35,
     )
 
 

@@ -37,6 +37,8 @@ _WHAT_IF = {
     "tornado": what_if.tornado,
     "map": what_if.change_map,
 }
+# A chart of this height is a page's main one, and has larger labels.
+_MAIN_HEIGHT = 400
 _TITLE_LETTERS, _TITLE_LINE = 70, 24
 
 
@@ -95,13 +97,14 @@ def _ranking(chart: Chart, colours: list[str], height: int) -> go.Figure:
     """Draw bars with their names above them, so that a phone's width goes to the bars."""
     traces, names, digits = [], [], _digits(chart)
     unit = next((unit for ending, unit in _UNITS.items() if chart.y_title.endswith(ending)), "")
+    size = 16 if height >= _MAIN_HEIGHT else 13
     for row, (series, colour) in enumerate(zip(chart.series, colours)):
         bar = {"type": "bar", "orientation": "h", "x": series.y, "y": [row], "width": 0.4}
         marker = {"marker": _fill(colour), "error_x": _whiskers(series, colour)}
         traces.append(_trace(series, digits) | bar | marker)
         text = f"{style.text(series.name)}: <b>{_figure(series.y[0], series.margin[0], digits)}{unit}</b>"
         place = {"x": 0, "xref": "paper", "xanchor": "left", "y": row - 0.2, "yanchor": "bottom"}
-        names.append(place | {"text": text, "showarrow": False, "borderpad": 0})
+        names.append(place | {"text": text, "showarrow": False, "borderpad": 0, "font": {"size": size}})
     axes = {
         "xaxis": {
             "rangemode": "nonnegative",

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextvars import ContextVar
 from html import escape
 from itertools import chain, cycle
 from typing import Any
@@ -16,6 +17,8 @@ Trace = dict[str, Any]
 # lightened to show on a dark page.
 _PALETTE = ("#1F86D0", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56C4E9", "#999933", "#AA4499", "#6F63C9")
 _USUAL_OPERATORS = dict(zip(("North", "East", "South", "West"), _PALETTE))
+# The colours that one viewer has been shown. The dashboard sets this to each visitor's own dictionary.
+SEEN_OPERATORS: ContextVar[dict[str, str]] = ContextVar("seen_operators")
 
 # In the order of the table of objectives. A new one takes the next colour.
 OBJECTIVE_COLOURS = dict(
@@ -27,6 +30,7 @@ POLICY_COLOURS = {"insert": "#5B9BD5", "delay": "#EE6677", "replan": "#44AA99"}
 GROUND, AIRBORNE, WAITING = "#6C8EBF", "#E4572E", "#F0A040"
 BETTER, WORSE = "#2C7BB6", "#D7191C"
 REROUTED = CHOSEN = "#8478DE"
+TODAY = "#C98500"
 ENCOUNTER = "#D81B8C"
 MUTED, FAINT = "#8A8F98", "rgba(138,143,152,0.22)"
 # The lightest shade is amber and a quarter opaque, so that it shows on a dark page too.
@@ -40,10 +44,17 @@ DIVERGING = [
 
 
 def operator_colours(operators: Sequence[str]) -> dict[str, str]:
-    """Give each operator a colour. The four usual ones keep theirs whoever else flies."""
-    taken = {name: _USUAL_OPERATORS[name] for name in operators if name in _USUAL_OPERATORS}
-    free = cycle(colour for colour in _PALETTE if colour not in taken.values())
-    return {name: taken.get(name) or next(free) for name in sorted(operators)}
+    """Give each operator a colour. The four usual ones, and those seen before, keep theirs."""
+    seen, colours = SEEN_OPERATORS.get({}), dict[str, str]()
+    for name, colour in (*_USUAL_OPERATORS.items(), *seen.items()):
+        if name in operators and colour not in colours.values():
+            colours.setdefault(name, colour)
+    unused = [colour for colour in _PALETTE if colour not in colours.values()]
+    # A colour that an absent operator had is given out last, since that operator may come back.
+    free = cycle(sorted(unused, key=lambda colour: colour in seen.values()) or _PALETTE)
+    colours = {name: colours.get(name) or next(free) for name in sorted(operators)}
+    seen.update(colours)
+    return colours
 
 
 def text(words: object) -> str:

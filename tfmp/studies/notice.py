@@ -46,12 +46,11 @@ def changes(scenario: Scenario, result: Result, suffix: str = "") -> Row:
     return {name + suffix: value for name, value in found.items()}
 
 
-def notice_sentence(live: Sample, notices: Sequence[int], step_minutes: float) -> str:
-    """Say how much notice gives most of the ceiling's gain, and what no notice gives."""
-    saved, ceiling = _saved(live, notices, step_minutes), live.mean(CEILING_GAIN)
+def _notice_finding(saved: Mapping[float, Estimate], ceiling: Estimate) -> tuple[str, str]:
+    """Say how much notice gives most of the ceiling's gain: as a title, and in full."""
     most = ceiling.mean or 0
     if most <= 0 or (ceiling.margin is not None and not ceiling.clear):
-        return (
+        return "If all give the same notice, no length of it clearly makes optimising pay", (
             f"If every operator gave the same notice, its length would make no clear difference: even "
             f"{CEILING} would then give {ceiling.times(-1).time_difference('waiting')} against first filed."
         )
@@ -66,7 +65,7 @@ def notice_sentence(live: Sample, notices: Sequence[int], step_minutes: float) -
     )
     if enough:
         text += f" With no notice it would give {saved[0].times(-1).time_difference('waiting')}."
-    return text
+    return f"If all file {when}, optimising live gives {saved[enough].times(-1).briefly('waiting')}", text
 
 
 def notice_chart(
@@ -75,9 +74,11 @@ def notice_chart(
     """Chart the gain over first filed against the notice, with the ceiling as a line."""
     saved = _saved(live, notices, step_minutes)
     ceiling = dict.fromkeys((min(saved), max(saved)), live.mean(CEILING_GAIN)._replace(margin=None))
+    title, finding = _notice_finding(saved, live.mean(CEILING_GAIN))
     return timed(
         Chart(
-            title="How much notice makes optimising pay?",
+            title=title,
+            finding=finding,
             kind="lines",
             x_title="Notice that every operator gives (min)",
             y_title="Wait saved against first filed",
@@ -105,7 +106,8 @@ def changes_chart(live: Sample, freeze_minutes: float) -> Chart:
         for name, suffix in runs.items()
     ]
     return Chart(
-        title="How late do slots change?",
+        title=f"Optimised live, {live.mean(LATE).mean:.0%} of drones get a new slot "
+        f"in their last {LATE_MINUTES} min",
         kind="bars",
         x_title="Time from a drone's last change to its take-off",
         y_title="Share of drones (%)",

@@ -247,7 +247,7 @@ def _price(scenario: Scenario, front: Front, result: Result) -> str:
         return "At no extra delay cost"
     if percent == math.inf:
         return f"For a delay cost of {duration(cost_in_minutes(scenario, result))}"
-    return f"For {percent:.1f}% more delay cost"
+    return f"For {percent:.{1 if percent < 10 else 0}f}% more delay cost"
 
 
 def _gain(scenario: Scenario, front: Front, result: Result) -> str:

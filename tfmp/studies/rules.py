@@ -6,7 +6,7 @@ from pydantic import Field
 
 from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS, Within, encounter_figures
 from tfmp.analysis.sentences.encounter_text import CAVEAT
-from tfmp.analysis.sentences.wording import duration, uncapitalised
+from tfmp.analysis.sentences.wording import duration
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Chart, Table
 from tfmp.model import Scenario, Settings, limits
@@ -27,6 +27,7 @@ from tfmp.studies.what_if.variants import Variant
 # Minutes: the booking windows that are tried, and how far ahead an early filer files.
 WINDOWS, EARLY = (0, 2, 5, 10, 20, 30), 60
 _GAIN, _LOSS, _MOST_OPERATORS = "early_filer_gain", "others_loss", 6
+_JUMPS = "reversals_per_flight"
 # The headings of the table for people: times, then counts.
 _TIMES = {
     "mean_delay": "Average wait",
@@ -74,6 +75,9 @@ class Rules(RuleStudy):
     def jobs(self, draw: int) -> list[Job]:
         tried = self._windows, self._steps(*notice.NOTICES), self._freeze
         return [Job(_solve_draw, (self.sampler, draw, self.rules, self.early_filer, *tried, self.within))]
+
+    def conditions(self, sample: Sample) -> str:
+        return f"{self.sampler.over(sample.by('rule')[LIVE])}, {self.sampler.filing}, {self.sampler.terms}."
 
     def grid_check(self, sample: Sample) -> GridCheck | None:
         compared = [Variant.of(self.sampler, self.rules[rule]) for rule in (FIRST_FILED, LIVE)]
@@ -143,13 +147,10 @@ class Rules(RuleStudy):
                 f"{wait(live, figure)} when optimised live: {against_first_filed(live, figure)}"
             )
 
-        airspace = " on separated paths" if self.sampler.separation else ""
         sentences = [
-            f"A drone waits {compared('mean_delay')}, {uncapitalised(self.sampler.over(live))}{airspace}, "
-            f"{self.sampler.filing}.",
+            f"A drone waits {compared('mean_delay')}.",
             f"Optimising in advance would cut the wait to {wait(ceiling)}, which against first filed is "
             f"{against_first_filed(ceiling)}. That is {CEILING}, so no city could adopt it.",
-            notice.notice_sentence(live, self._steps(*notice.NOTICES), self.sampler.step_minutes),
         ]
         if self.sampler.says_when_filed:
             sentences.append(
@@ -172,6 +173,10 @@ class Rules(RuleStudy):
         def ranked(title: str, figure: str, axis: str) -> Chart:
             return ranking(title, axis, ((names[r], arm.mean(figure), r) for r, arm in by_rule.items()))
 
+        def effect(figure: str, noun: str) -> str:
+            change = live.minus(by_rule[FIRST_FILED], figure)
+            return f"Optimising live gives {change.direction(noun)} against first filed"
+
         fairness = arms.fairness_sentence(
             "When optimised in advance with fairness",
             self.rules[FAIR].fairness,
@@ -182,17 +187,17 @@ class Rules(RuleStudy):
             timed(ranked("How long a drone waits under each rule", "mean_delay", "Average wait")),
             notice.notice_chart(live, self._steps(*notice.NOTICES), minutes, names),
         ]
-        if self.sampler.says_when_filed:
-            charts.append(notice.changes_chart(live, self._freeze * minutes))
         if len(self.sampler.leads) > 1:
             charts.append(self._early_filing_chart(by_rule))
-        jumps = ranked("How often a drone jumps the queue", "reversals_per_flight", "Queue jumps a flight")
-        charts.append(jumps.replace(finding=fairness))
-        if live.values(ENCOUNTERS):
-            met = ranked("How often drones come close", ENCOUNTERS, "Close encounters a draw")
-            charts.append(met.replace(finding=self._encounters_sentence(by_rule[FIRST_FILED], live)))
         if len(operators) > 1:
             charts.append(self._operators_chart(by_rule, operators))
+        if live.values(ENCOUNTERS):
+            met = ranked(effect(ENCOUNTERS, "close encounters"), ENCOUNTERS, "Close encounters a draw")
+            charts.append(met.replace(finding=self._encounters_sentence(by_rule[FIRST_FILED], live)))
+        jumps = ranked(effect(_JUMPS, "queue jumps"), _JUMPS, "Queue jumps a flight")
+        charts.append(jumps.replace(finding=fairness))
+        if self.sampler.says_when_filed:
+            charts.append(notice.changes_chart(live, self._freeze * minutes))
         return charts
 
     def _encounters_sentence(self, filed: Sample, live: Sample) -> str:
@@ -214,7 +219,8 @@ class Rules(RuleStudy):
         plain, limited = (arm.mean(_GAIN).times(-1).time_difference("waiting") for arm in (filed, window))
         return timed(
             Chart(
-                title=f"What {self.early_filer} gains by filing {EARLY} min early",
+                title=f"Filing {EARLY} min early gives {self.early_filer} "
+                f"{gains['None'].times(-1).briefly('waiting')}",
                 kind="bars",
                 x_title="Booking window (min)",
                 y_title="Wait saved",
@@ -235,9 +241,10 @@ class Rules(RuleStudy):
             )
             for rule in (FIRST_FILED, LIVE, OPTIMISED)
         ]
-        title = (
-            "How long each operator waits" if len(worst) == len(operators) else "The operators that wait most"
-        )
+        longest = by_rule[FIRST_FILED].mean(worst[0]).duration(with_margin=False)
+        title = f"Under first filed, {worst[0].removeprefix(OPERATOR)} waits longest: {longest}"
+        if len(worst) < len(operators):
+            title += f" (the {len(worst)} operators that wait most are shown)"
         return timed(Chart(title=title, kind="bars", y_title="Average wait", series=tuple(bars)))
 
 

@@ -168,11 +168,11 @@ class Stress(Study):
                 title=title, kind="lines", x_title="Average lateness (min)", y_title=axis, series=tuple(lines)
             )
 
-        in_all = (
+        in_all = [
             (self._named(p), Estimate.of(p.delay + wait for wait in waits.values()), "")
             for p in ordered
             for waits in [cells[p.buffer][bad].values(_KNOCK_ON)]
-        )
+        ]
         study_flags = flags(
             late=self.late if self.late != LATE else (),
             draws=sample.draws,
@@ -180,19 +180,24 @@ class Stress(Study):
             within=self.within.flag,
         )
         sentences = self._sentences(ordered, {buffer: flown[bad] for buffer, flown in cells.items()})
-        close = []
+        bad_day, close = cells[given.buffer][bad], []
+        knock_on = bad_day.mean(_KNOCK_ON).duration(with_margin=False)
+        waiting = f"If each waits its turn, drones wait a further {knock_on} on the bad day"
+        shortest, wait, _ = min(in_all, key=lambda bar: bar[1].mean or 0)
+        in_sum = f"{shortest} has the shortest wait in all on the bad day: {wait.duration(with_margin=False)}"
         if met:
             sentences.append(self._encounters_sentence(cells[given.buffer]))
-            drawn = chart("How often drones come close if nobody reacts", ENCOUNTERS, "Close encounters", 1)
+            title = f"If nobody reacts, {bad_day.mean(ENCOUNTERS).mean:,.1f} pairs come close on the bad day"
+            drawn = chart(title, ENCOUNTERS, "Close encounters", 1)
             close.append(drawn.replace(finding=sentences[-1]))
         return {
             "schedule_id": schedule_id(given.plans),
             "sentences": sentences,
             "charts": [
                 chart("If nobody reacts", _CONFLICT, "Drones in conflict (%)", 100),
+                timed(chart(waiting, _KNOCK_ON, "Average knock-on delay", 1)).replace(finding=sentences[1]),
+                timed(ranking(in_sum, "Planned and knock-on delay", in_all)),
                 *close,
-                timed(chart("If each waits its turn", _KNOCK_ON, "Average knock-on delay", 1)),
-                timed(ranking("Planned and knock-on delay on the bad day", "Average wait", in_all)),
             ],
             "shown": Table.of(shown),
             "table": Table.of(table),
@@ -218,9 +223,9 @@ class Stress(Study):
             conflict = "come too close to another, or reach a pad that is full"
         sentences = [
             f"If take-offs are {duration(max(self.late))} late on average and nobody reacts, "
-            f"{given.mean(_CONFLICT).times(100).text('%', 1)} of drones {conflict}. If each late drone "
-            "stays on the ground until its way is clear, drones wait a further "
-            f"{given.mean(_KNOCK_ON).duration()} on average."
+            f"{given.mean(_CONFLICT).times(100).text('%', 1)} of drones {conflict}.",
+            "If each late drone stays on the ground until its way is clear, drones wait a further "
+            f"{given.mean(_KNOCK_ON).duration()} on average.",
         ]
         if (stranded := given.mean("flights_stranded")).mean:
             sentences.append(

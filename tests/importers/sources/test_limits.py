@@ -39,7 +39,7 @@ REFUSED = {
     "GPX with no track": lambda: "<gpx/>",
     "line 1, column 11: not JSON": lambda: '[{"id": 1,]',
     "not a list of records": lambda: {"a": 1},
-    "should be 'tfmp-scenario'": lambda: {"format": "tfmp-result", "version": 1},
+    "a scenario file is needed": lambda: {"format": "tfmp-result", "version": 1},
 }
 
 

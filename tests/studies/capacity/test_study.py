@@ -34,9 +34,7 @@ def test_a_thin_sample_is_flagged_in_the_headline_and_a_stray_flight_changes_not
     assert plain.sentences[0].startswith(
         "This sample is too thin to scale (4 flights in its busiest hour), so do not quote it: “First "
     )
-    assert (
-        "over 2 reshuffles of this day, from 4 take-off sites, at 1 drone to a sector" in plain.sentences[0]
-    )
+    assert "Over 2 reshuffles of this day, from 4 take-off sites, at 1 drone to a sector" in plain.conditions
     assert "times this traffic" in plain.sentences[0] and "all leave within 10 min" in " ".join(
         plain.sentences
     )
@@ -48,9 +46,11 @@ def test_a_rush_is_named_and_the_depots_are_called_the_limit(runner):
         CapacityStudy(sampler=sampler, draws=2, settings=quick, rush=6, mean_delay=0.5).finish(runner).answer
     )
     headline, depots, *_ = answer.sentences
-    assert "simulated deliveries in Toulouse, from 4 take-off sites, at 1 drone to a sector" in headline
+    assert (
+        "simulated deliveries in Toulouse, from 4 take-off sites, at 1 drone to a sector" in answer.conditions
+    )
     assert "in a rush of 6 min before the average wait passes 30 seconds" in headline
-    assert "filed at take-off" in headline
+    assert "filed at take-off" in answer.conditions
     assert depots.startswith("The depots are the limit") and "With a second site 2 km from each" in depots
     row = answer.to_frame().iloc[0]
     assert row["carries_with_more_sites"] > row["carries"] and "--minutes 6" in answer.command

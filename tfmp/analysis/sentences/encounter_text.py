@@ -37,10 +37,7 @@ def summary(scenario: Scenario, schedule: Schedule | None, within: Within) -> st
     except InputError as error:
         return f"Close encounters were not counted: {error}."
     how = "With no management" if schedule is None else "Flown exactly on time"
-    meet = {0: "no two drones come", 1: "1 pair of drones comes"}.get(
-        len(planned), f"{len(planned):,} pairs of drones come"
-    )
-    text = f"{how}, {meet} within {within}{_of_different_operators(scenario, planned)}."
+    text = f"{how}, {_who_comes(len(planned))} within {within}{_of_different_operators(scenario, planned)}."
     if schedule is not None and (planned or requested):
         pairs = count(len(requested), "pair") if requested else "none"
         text += f" With no management, {pairs} would{_of_different_operators(scenario, requested)}"
@@ -62,6 +59,18 @@ def _difference(planned: Sequence[Encounter], unmanaged: Sequence[Encounter]) ->
     if parted and added:
         return f"the schedule parts {parted:,} and brings {count(added, 'other')} together, so it has {net}"
     return f"on the same flights, the schedule has {net}" if after else "the schedule parts them all"
+
+
+def title(planned: Sequence[Encounter], requested: Sequence[Encounter]) -> str:
+    """Give a schedule's count and that with no management, in few enough words for a chart's title."""
+    meet = _who_comes(len(planned)).capitalize()
+    return f"{meet} close, against {len(requested) or 'none'} with no management"
+
+
+def _who_comes(pairs: int) -> str:
+    return {0: "no two drones come", 1: "1 pair of drones comes"}.get(
+        pairs, f"{pairs:,} pairs of drones come"
+    )
 
 
 def figure_rows(runs: Sequence[tuple[Scenario, Schedule]], within: Within) -> list[tuple[object, ...]]:

@@ -74,22 +74,43 @@ def _change_in_fairness(scenario: Scenario, before: Result, after: Result) -> st
 
 def waiting(scenario: Scenario, result: Result) -> str:
     """Say how many flights wait and for how long, under which rule, and first how many are left out."""
-    delays = [flight.total_delay * scenario.step_minutes for flight in result.flights]
     missing = assumptions.missing_flights(scenario)
-    if not delays:
+    if not result.flights:
         return missing or "This scenario has no flights."
-    late, others = sum(map(bool, delays)), "the other " if missing else ""
-    verb = "waits, for" if late == 1 else "wait, for"
-    if any(flight.option and flight.total_delay for flight in result.flights):
-        verb = "arrives late, by" if late == 1 else "arrive late, by"
-    if late:
-        text = (
-            f"{late:,} of {others}{count(len(delays), 'drone')} {verb} up to {duration(max(delays))}; "
-            f"the average over all {len(delays):,} is {duration(fmean(delays))}"
+    if result.totals.total_delay:
+        average = (
+            f"the average over all {len(result.flights):,} is {duration(average_wait(scenario, result))}"
         )
+        text = f"{how_many_wait(scenario, result, 'the other ' if missing else '')}; {average}"
     else:
         text = "none of the others has to wait" if missing else "no drone has to wait"
     return f"{missing} {assumptions.planning(scenario, result.settings)}, {text}.".lstrip()
+
+
+def how_many_wait(scenario: Scenario, result: Result, which: str = "") -> str:
+    """Return a clause such as '43 of 109 drones wait, for up to 4 min'."""
+    delays = [flight.total_delay * scenario.step_minutes for flight in result.flights]
+    if not (late := sum(map(bool, delays))):
+        return "No drone waits"
+    verb = "waits, for" if late == 1 else "wait, for"
+    if any(flight.option and flight.total_delay for flight in result.flights):
+        verb = "arrives late, by" if late == 1 else "arrive late, by"
+    return f"{late:,} of {which}{count(len(delays), 'drone')} {verb} up to {duration(max(delays))}"
+
+
+def against_today(scenario: Scenario, result: Result, today: Result | None) -> str:
+    """Give the average wait beside that of `today`, which serves the same flights in order of filing."""
+    if not result.flights:
+        return waiting(scenario, result)
+    wait = duration(average_wait(scenario, result))
+    text = f"A drone waits {wait} on average" if result.totals.total_delay else "No drone has to wait"
+    if today is result:
+        text += " under today's rule, first filed"
+    elif today and (other := duration(average_wait(scenario, today))) == wait:
+        text += ", as under today's rule, first filed"
+    elif today:
+        text += f", against {other} under today's rule, first filed"
+    return f"{assumptions.missing_flights(scenario)} {text}.".lstrip()
 
 
 def effects(
@@ -307,7 +328,7 @@ def equity(operators: pd.DataFrame) -> str:
     if len(operators) == 1:
         return f"All flights belong to one operator, and their average wait is {wait}."
     return (
-        f"{worst['Operator']} waits longest, {wait} a flight on average: it has "
+        f"{worst['Operator']} waits longest, {wait} a flight: it has "
         f"{worst['Share of flights (%)']:.0f}% of the flights and "
         f"{worst['Share of delay (%)']:.0f}% of the waiting."
     )

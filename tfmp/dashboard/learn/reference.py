@@ -79,7 +79,7 @@ def equations() -> None:
 def glossary() -> None:
     """Draw the terms, topic by topic."""
     for topic, terms in TOPICS.items():
-        st.subheader(topic, anchor=False, divider="gray")
+        st.header(topic, anchor=False, divider="gray")
         with st.grid(3, min_column_width=280, gap=("xsmall", "medium")):
             for term, meaning in terms.items():
                 st.markdown(f"**{term}.** {meaning}")

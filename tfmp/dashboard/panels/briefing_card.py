@@ -21,7 +21,7 @@ from tfmp.dashboard.widgets import download, plain
 
 def panel(work: Session, run: Solved) -> None:
     """Draw the card."""
-    st.subheader("The briefing", anchor=False)
+    st.header("The briefing", anchor=False)
     st.caption("One file for someone who was not in the room. It opens with no internet, and prints on A4.")
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         title = linked(

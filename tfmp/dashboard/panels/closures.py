@@ -124,7 +124,7 @@ def closure_list(work: Session) -> None:
     scenario = work.scenario
     if not (found := sorted(restrictions(scenario), key=attrgetter("start"))):
         return
-    st.subheader("In force", anchor=False)
+    st.header("In force", anchor=False)
     if not work.settings.reroute and any(each.end < limits.LAST_STEP for each in found):
         st.caption("Flights wait for a timed closure to end. With rerouting allowed, some can fly round it.")
     pages = math.ceil(len(found) / _ROWS)

@@ -4,10 +4,12 @@ import streamlit as st
 
 from tfmp.analysis.encounters import USUAL, Encounter, Within, known_encounters
 from tfmp.analysis.sentences import encounter_text
+from tfmp.dashboard.charts import titled_chart
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import DISTANCE_KEYS, MOST_METRES, choose, chosen, linked
 from tfmp.dashboard.widgets import plain
 from tfmp.model import Grid
+from tfmp.plots.delays import encounter_counts
 
 _LABELS = {"horizontal_metres": "Sideways (m)", "vertical_metres": "In height (m)"}
 _NO_PAIR = "", ""
@@ -68,6 +70,26 @@ def sentence(run: Solved) -> None:
             if of(run) is not None:
                 st.caption(encounter_text.CAVEAT)
             distance_controls()
+
+
+def against_no_management(run: Solved) -> None:
+    """Chart the pairs that meet beside those that would with no management, or say why nobody knows."""
+    within = chosen_within()
+    planned, requested = of(run), known_encounters(run.scenario, None, within)
+    if planned is None or requested is None or not (planned or requested):
+        sentence(run)
+        return
+    bars = {}
+    for name, pairs in (("No management", requested), ("This schedule", planned)):
+        between = sum(pair.between_operators for pair in pairs)
+        bars[name] = between, len(pairs) - between
+    finding = encounter_text.summary(run.scenario, run.result.schedule, within)
+    titled_chart(
+        encounter_text.title(planned, requested), encounter_counts(bars, 220), "encounter_counts", finding
+    )
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="encounters"):
+        st.caption(f"{plain(finding)} {encounter_text.CAVEAT}")
+        distance_controls()
 
 
 def choose_pair(pair: Encounter | None) -> None:

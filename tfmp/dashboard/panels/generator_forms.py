@@ -142,7 +142,7 @@ def _depots(rows: pd.DataFrame) -> tuple[Warehouse, ...]:
 
 def operations(work: Session) -> None:
     """Draw the form for round trips, priorities, filing, the buffer, the step and the grid."""
-    st.subheader("Operations", anchor=False)
+    st.header("Operations", anchor=False)
     recipe, scenario = work.draft.recipe, work.scenario
     if scenario.separation:
         _separation(work, scenario.separation)

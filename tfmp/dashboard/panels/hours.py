@@ -3,11 +3,10 @@
 import streamlit as st
 
 from tfmp.analysis import hourly
-from tfmp.dashboard.charts import chart
+from tfmp.dashboard.charts import titled_chart
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import chosen, linked
 from tfmp.dashboard.session.state import session
-from tfmp.dashboard.widgets import plain
 from tfmp.model import Scenario
 from tfmp.plots.hours import day_chart
 from tfmp.scenarios import districts
@@ -22,9 +21,8 @@ def by_hour(run: Solved) -> None:
     geometry = scenario.geometry
     place = chosen("place", "", options=districts.area_names(geometry)) if geometry else ""
     table = hourly.by_hour(scenario, run.result, left_out, place)
-    st.subheader(plain(hourly.busiest(scenario, table)), anchor=False)
     over = districts.over(geometry, place) if geometry and place else ""
-    chart(day_chart(scenario, table, over), "by_hour")
+    titled_chart(hourly.busiest(scenario, table), day_chart(scenario, table, over), "by_hour")
 
 
 def hour_choice(scenario: Scenario) -> tuple[int, int] | None:

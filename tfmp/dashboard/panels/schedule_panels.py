@@ -11,7 +11,7 @@ from tfmp.dashboard.panels import hours, places, views
 from tfmp.dashboard.runs.background import study
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen, linked
-from tfmp.dashboard.widgets import plain, table
+from tfmp.dashboard.widgets import finding, plain, table
 from tfmp.model import Resource
 from tfmp.model.figures.units import cost_in_minutes
 from tfmp.plots import delays, timelines
@@ -35,9 +35,13 @@ def flights(run: Solved) -> None:
             show(rows["Flight"].iloc[row])
 
     name = chosen("flight", rows["Flight"].iloc[0], options=run.scenario.by_id)
+    # The tick follows the flight, whether the table, the map or a link chose it.
+    ticked = [rows["Flight"].tolist().index(name)]
+    if st.session_state.get("flight_table", {}).get("selection", {}).get("rows") != ticked:
+        st.session_state["flight_table"] = {"selection": {"rows": ticked}}
     left, right = st.columns(2, gap="small")
     with left:
-        views.sector_map(run, "flight_map", name, show, height=505)
+        views.sector_map(run, "flight_map", name, show, height=490)
     with right, st.container(gap="xsmall"):
         table(
             rows,
@@ -66,7 +70,7 @@ def sectors(run: Solved) -> None:
     left, right = st.columns([3, 2], gap="medium")
     with left:
         against = "" if run.scenario.separation else " against capacity"
-        st.subheader(f"Demand{against} in the busiest sectors")
+        finding(f"Demand{against} in the busiest sectors")
         window = hours.hour_choice(run.scenario)
         drawn = timelines.demand_and_capacity(run.scenario, run.result, list(names)[:4], window)
         chart(drawn, "demand_and_capacity")
@@ -91,7 +95,7 @@ def bottlenecks(run: Solved) -> None:
         st.success("No flight waits for a closure, for room, or for another's path.")
         return
     if whose := headlines.whose_queue(run.scenario, run.explainer):
-        st.markdown(whose)
+        finding(whose)
     top = [resource for resource, _ in ranked[:_TOP] if has_slots(run.scenario, resource)]
     unused = None if run.final else "This follows when the search ends."
     if not top:
@@ -123,7 +127,8 @@ def bottlenecks(run: Solved) -> None:
     if relieved:
         best = min(relieved, key=lambda resource: relieved[resource].totals.total_delay)
         saving = headlines.one_more_slot(run.scenario, run.result, relieved[best])
-        st.markdown(f"**More room does most {plain(place_name(run.scenario, best))}.** {plain(saving)}")
+        finding(f"More room does most {place_name(run.scenario, best)}.")
+        st.caption(plain(saving))
     left, right = st.columns([1, 1], gap="medium")
     with left:
         chart(delays.bottlenecks(pd.DataFrame(rows)), "bottlenecks")

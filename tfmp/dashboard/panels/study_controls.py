@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from tfmp.analysis.sentences.wording import duration
 from tfmp.dashboard.panels import encounters
 from tfmp.dashboard.runs import solves
-from tfmp.dashboard.runs.study_runs import ask, refusals, sampler_of, show_or_earlier
+from tfmp.dashboard.runs.study_runs import ask, first_look, refusals, sampler_of, show, show_or_earlier
 from tfmp.dashboard.session.choices import linked
 from tfmp.dashboard.session.state import Session
 from tfmp.execution.runner import local_runner
@@ -33,7 +33,6 @@ from tfmp.studies.stress import LATE, TERMS, Stress
 
 def rules(work: Session, status: DeltaGenerator) -> None:
     """Which rule?"""
-    st.caption("Each rule is tried on the same random samples of this traffic, which are called draws.")
     with _controls():
         asked = _rule_controls(work, Rules.name)
         fixed = _minutes(
@@ -55,9 +54,6 @@ def rules(work: Session, status: DeltaGenerator) -> None:
 
 def safety(work: Session, status: DeltaGenerator) -> None:
     """Ask which airspace keeps drones apart, and at what cost."""
-    st.caption(
-        "Each kind of airspace is tried on the same random samples of this traffic, which are called draws."
-    )
     sampler = sampler_of(work)
     with _controls():
         error = linked(
@@ -87,10 +83,11 @@ def safety(work: Session, status: DeltaGenerator) -> None:
 
 def capacity(work: Session, status: DeltaGenerator) -> None:
     """How much traffic?"""
-    st.caption("Under each rule, traffic is turned up until the average wait meets your target.")
     with _controls():
         targets = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7.5, 10)
-        target = _minutes("Target average wait", "target", TARGET, targets, "The average over all flights.")
+        target = _minutes(
+            "Target average wait", "target", TARGET, targets, "Traffic is turned up until it is met."
+        )
         rush = _rush() if work.draft.recipe else None
         asked = _rule_controls(work, CapacityStudy.name)
     _study(
@@ -104,9 +101,6 @@ def capacity(work: Session, status: DeltaGenerator) -> None:
 
 def stress(work: Session, status: DeltaGenerator) -> None:
     """What if flights leave late?"""
-    st.caption(
-        "The sidebar's schedule is flown with random late take-offs, beside the same day with buffers."
-    )
     with _controls():
         means = (0.25, 0.5, 1, 2, 3, 5, 10)
         bad = _minutes(
@@ -193,7 +187,10 @@ def pop_ups(work: Session) -> None:
 def _study(name: str, label: str, make: Callable[[], Study], status: DeltaGenerator | None = None) -> None:
     answer = None
     with refusals():
-        answer = ask(make(), label)
+        with st.container(key="study_start"):
+            answer = ask(study := make(), label)
+        if not answer and (first := first_look(study)):
+            show(first, main_only=True)
     show_or_earlier(answer, name, status)
     _start_workers()
 
@@ -207,8 +204,7 @@ def _start_workers() -> None:
 
 
 def _guide(title: str, terms: dict[str, str]) -> None:
-    st.subheader(title, anchor=False)
-    st.markdown("\n".join(f"- **{name}.** {text}" for name, text in terms.items()))
+    st.expander(title).markdown("\n".join(f"- **{name}.** {text}" for name, text in terms.items()))
 
 
 def _controls() -> DeltaGenerator:
@@ -247,7 +243,7 @@ def _rule_controls(work: Session, name: str) -> dict[str, Any]:
 
 def _traffic_draws(name: str, sampler: Sampler) -> int:
     how = (
-        "Each is another random sample of this traffic."
+        "Each is another random sample of this traffic, on which everything is tried."
         if sampler.recipe
         else f"The first is your scenario. The others reshuffle its departures by up to {SHIFT_MINUTES} min."
     )

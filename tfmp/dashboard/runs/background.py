@@ -20,9 +20,11 @@ _MOST_REMEMBERED, _MOST_REDRAWS = 12, 20
 class Background:
     """A thread that runs a study and collects what it yields."""
 
-    def __init__(self, steps: Callable[[Runner], Iterator[Any]], cache: Cache, tab: str | None) -> None:
-        # The tab whose page started it unasked, if one did.
-        self.tab = tab
+    def __init__(
+        self, steps: Callable[[Runner], Iterator[Any]], cache: Cache, tab: str | None, expected: int = 1
+    ) -> None:
+        # The tab whose page started it unasked, if one did; and the rough number of its solves.
+        self.tab, self.expected = tab, max(1, expected)
         self.items: list[Any] = []
         self.solves, self.stopped, self.running = 0, False, True
         self.failure: str | None = None
@@ -90,7 +92,7 @@ def study(
             if not studies[name].running:
                 live.pop(name, None)
         live.pop(key, None)
-        live[key] = Background(steps, VisitorCache(service().cache, work.store), tab)
+        live[key] = Background(steps, VisitorCache(service().cache, work.store), tab, solves)
 
     if at_once and key not in live:
         start()
@@ -98,19 +100,15 @@ def study(
         if (current := live.get(key)) is None:
             button.setdefault("type", "primary")
             st.button(label, on_click=start, **button)
+            for name, other in list(live.items()):
+                asked = isinstance(other, Background) and name[0] == key[0] and other.tab is None
+                if asked and other.running and not other.stopped:
+                    _progress(other, key[0], "Still running with the earlier settings…", bool(other.items))
+                    break
             return [], False
-        running, done, items = current.running, current.solves, list(current.items)
+        running, items = current.running, list(current.items)
         if running:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.progress(min(1.0, done / max(1, solves)), doing(items))
-                st.button("Stop", on_click=current.stop, key=f"stop {key[0]}", icon=":material/stop_circle:")
-            rerun_when(
-                lambda: (
-                    not current.running
-                    or current.solves - done >= max(1, solves / _MOST_REDRAWS)
-                    or bool(current.items) != bool(items)
-                )
-            )
+            _progress(current, key[0], doing(items), bool(items))
         elif current.lacks_schedule:
             st.warning(plain(current.failure))
             st.page_link("pages/schedule.py", label="See the remedies", icon=":material/arrow_forward:")
@@ -122,3 +120,18 @@ def study(
                 else:
                     st.caption("Stopped. What is finished is kept.")
     return items, not (running or current.stopped or current.failure)
+
+
+def _progress(running: Background, kind: Hashable, words: str, has_items: bool) -> None:
+    """Draw the bar and Stop, and have the page drawn again when there is enough news."""
+    done = running.solves
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(min(1.0, done / running.expected), words)
+        st.button("Stop", on_click=running.stop, key=f"stop {kind}", icon=":material/stop_circle:")
+    rerun_when(
+        lambda: (
+            not running.running
+            or running.solves - done >= max(1, running.expected / _MOST_REDRAWS)
+            or bool(running.items) != has_items
+        )
+    )

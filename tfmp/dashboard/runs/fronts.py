@@ -6,6 +6,7 @@ from contextlib import suppress
 import pandas as pd
 import streamlit as st
 
+from tfmp.analysis.sentences.wording import count
 from tfmp.analysis.tables import flight_table, operator_table
 from tfmp.dashboard.runs.background import study
 from tfmp.dashboard.runs.solves import Solved
@@ -111,7 +112,7 @@ def operator_effects(fronts: Sequence[Traced], percent: float) -> pd.DataFrame:
     for name, result in results.items():
         operators = operator_table(flight_table(scenario, result))
         means = {
-            f"{o} ({n} flights)": mean
+            f"{o} ({count(n, 'flight')})": mean
             for o, n, mean in operators[["Operator", "Flights", "Mean delay (min)"]].to_numpy()
         }
         rows.append({"Fairness measure": name, "Delay cost (min)": cost_in_minutes(scenario, result)} | means)

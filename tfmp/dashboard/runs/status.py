@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from tfmp.analysis.sentences.wording import duration
+from tfmp.analysis.sentences.wording import count, duration
 from tfmp.dashboard.session.state import Session
 from tfmp.io.chosen import Chosen, How
 from tfmp.model import Result, Settings
+from tfmp.model.result import USELESS_GAP
 
 _ORIGINS: dict[How, str] = {
     "stopped": "Stopped early: this is the best schedule found so far.",
@@ -27,16 +28,15 @@ def badge(result: Result | None, searching: bool, comparing: bool, longer_limit:
     if result is None:
         st.badge("Solving…" if searching else "No answer", color="gray", icon=":material/hourglass_top:")
         return
-    bounded = result.gap is not None and result.gap < 0.9
+    bounded = result.gap is not None and result.gap < USELESS_GAP
     if searching:
         text = f"Searching: {result.quality if bounded else 'a valid schedule, bound to follow'}"
         st.badge(text, color="orange", icon=":material/autorenew:")
     elif result.metrics is None:
         st.badge(result.quality.capitalize(), color="red")
     else:
-        quality = result.quality if bounded or result.gap is None else "valid, with no useful bound"
         rule = result.settings.rule
-        text = quality.capitalize() if rule.proves else rule.name
+        text = result.quality.capitalize() if rule.proves else rule.name
         if longer_limit is not None:
             text += f" if {duration(longer_limit)} of delay is allowed"
         st.badge(
@@ -45,8 +45,7 @@ def badge(result: Result | None, searching: bool, comparing: bool, longer_limit:
             icon=":material/autorenew:" if comparing else ":material/check_circle:",
         )
     if widened := sum(flight.over_max_delay for flight in result.flights):
-        flights = "1 flight" if widened == 1 else f"{widened:,} flights"
-        st.badge(f"{flights} needed more than the maximum delay", color="orange")
+        st.badge(f"{count(widened, 'flight')} needed more than the maximum delay", color="orange")
 
 
 def buttons(

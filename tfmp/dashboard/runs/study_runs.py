@@ -1,7 +1,7 @@
 """Run any study from a page, and show its answer as it grows."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from typing import Any
 
@@ -12,10 +12,11 @@ from tfmp.analysis.sentences.wording import count
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.page_words import page_words
 from tfmp.dashboard.runs import background
+from tfmp.dashboard.runs.fronts import AT_ONCE
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen
 from tfmp.dashboard.session.state import Session, session
-from tfmp.dashboard.widgets import download, headline, plain, text_table
+from tfmp.dashboard.widgets import download, finding, headline, plain, text_table
 from tfmp.execution.runner import Runner
 from tfmp.io.answer import Answer, Chart
 from tfmp.io.spreadsheets import table_csv
@@ -140,34 +141,53 @@ def titled(
 ) -> None:
     """Draw one of an answer's charts under its title, which is also its slide's claim unless one is given."""
     if drawn.title:
-        st.markdown(f"**{plain(drawn.title)}**")
+        finding(drawn.title)
     chart(study_chart(drawn, height), key, on_click, claim=claim or drawn.title)
 
 
-def show(answer: Answer, key: str = "") -> None:
-    """Draw the sentences beside the main chart, then the table, the other charts, the method and the CSV."""
+def show(answer: Answer, key: str = "", main_only: bool = False) -> None:
+    """Draw the headline over the main chart, then a chart to each further finding. The rest folds away."""
     key = key or answer.study
-    headline(answer.sentences[0])
+    if key.startswith("earlier"):  # A page has one headline.
+        finding(answer.sentences[0])
+    else:
+        headline(answer.sentences[0])
     conditions(answer)
     main, *others = (drawn for drawn in answer.charts if drawn.series)
-    illustrated = {drawn.finding for drawn in others}
-    left, right = st.columns([11, 9], gap="large")
-    with left:
-        titled(main, f"{key}_chart", 400 if main.kind == "lines" else 340, claim=answer.sentences[0])
-    with right:
-        _bullets([sentence for sentence in answer.sentences[1:] if sentence not in illustrated])
-        st.caption(plain(f"{answer.scenario}. {answer.method[-1]}"))
-    if background.is_running(answer.study):
+    chart(study_chart(main, 400), f"{key}_chart")
+    if main_only or background.is_running(answer.study):
         return  # Redrawing all the rest as the draws come would slow everyone on this server.
     for first in range(0, len(others), 2):
-        for k, (column, drawn) in enumerate(zip(st.columns(2, gap="large"), others[first:]), first):
+        row = st.container(key=f"further_{key}_{first}").columns(2, gap="large")
+        for k, (column, drawn) in enumerate(zip(row, others[first:]), first):
             with column:
-                titled(drawn, f"{key}_chart_{k}", 300, claim=drawn.finding)
+                titled(drawn, f"{key}_chart_{k}", 300)
                 if drawn.finding:
-                    st.markdown(plain(drawn.finding))
-    text_table(answer.shown.to_frame().fillna(""))
-    st.subheader("How this was worked out", anchor=False)
-    details(answer, key)
+                    st.caption(plain(drawn.finding))
+    illustrated = {drawn.finding for drawn in others}
+    with st.expander("The table, and smaller findings"):
+        text_table(answer.shown.to_frame().fillna(""))
+        _bullets([sentence for sentence in answer.sentences[1:] if sentence not in illustrated])
+    with st.expander("How this was worked out"):
+        details(answer, key)
+
+
+def first_look(study: Study) -> Answer | None:
+    """Return a small study's answer for one draw, once it is there, to show until the study is run."""
+    key = "first look", study.request
+    if study.sampler.flights > AT_ONCE or (background.is_running(study.name) and key not in session().live):
+        return None
+    one = study.replace(draws=1)
+
+    def steps(runner: Runner) -> Iterator[Answer]:
+        with suppress(InputError):  # The study itself will give the reason, if it is run.
+            answer = next(one.run(runner)).answer
+            yield answer.replace(
+                conditions=f"A first look at one draw, which may be luck. {answer.conditions}"
+            )
+
+    answers, _ = background.study(key, "", steps, one.pieces, True, doing=lambda _: "Taking a first look…")
+    return next(iter(answers), None)
 
 
 def show_or_earlier(answer: Answer | None, name: str, status: DeltaGenerator | None = None) -> None:

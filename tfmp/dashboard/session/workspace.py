@@ -142,28 +142,27 @@ def _go_back(work: Session) -> None:
 
 
 def workspace_panel(work: Session) -> None:
-    """Draw two cards: the workspace file, and what the server keeps."""
-    with st.container():
-        st.subheader("Workspace", anchor=False)
-        st.caption(
-            "One file with all of it: the scenario, its schedule, pinned runs, studies, talk and title."
-        )
-        download("Save workspace", lambda: saved(work), "workspace.json")
-        if _opened(work, "Open a workspace", "Its pinned runs join yours, and the rest replaces yours."):
-            st.rerun()
-        if work.stored_dict("replaced", bytes).names():
-            about = "Show what you had before you opened the last workspace."
-            st.button(_GO_BACK, on_click=_go_back, args=(work,), icon=":material/undo:", help=about)
-    with st.container():
-        st.subheader("Kept for you", anchor=False)
-        st.caption(
-            "Your edits, files, pinned runs, studies and talk outlast a reload and a restart. The server "
-            f"keeps them for this browser alone, until {MOST_DAYS} days after your last visit. "
-            f"They take {work.store.size / 2**20:,.2f} MB of the {MOST_BYTES // 2**20} MB that you may use."
-        )
-        with st.popover("Clear my work", icon=":material/delete:"):
-            st.markdown("This deletes all of it from the server, with your results, and cannot be undone.")
-            st.button("Delete everything", on_click=_clear, args=(work,), type="primary")
+    """Draw the card that saves and opens the workspace file."""
+    st.header("Your workspace", anchor=False)
+    st.caption("One file with all of it: the scenario, its schedule, pinned runs, studies, talk and title.")
+    download("Save workspace", lambda: saved(work), "workspace.json", type="primary")
+    if _opened(work, "Open a workspace", "Its pinned runs join yours, and the rest replaces yours."):
+        st.rerun()
+    if work.stored_dict("replaced", bytes).names():
+        about = "Show what you had before you opened the last workspace."
+        st.button(_GO_BACK, on_click=_go_back, args=(work,), icon=":material/undo:", help=about)
+
+
+def kept_panel(work: Session) -> None:
+    """Say what the server keeps, and offer to delete it."""
+    st.caption(
+        "Your edits, files, pinned runs, studies and talk outlast a reload and a restart. The server "
+        f"keeps them for this browser alone, until {MOST_DAYS} days after your last visit. "
+        f"They take {work.store.size / 2**20:,.2f} MB of the {MOST_BYTES // 2**20} MB that you may use."
+    )
+    with st.popover("Clear my work", icon=":material/delete:"):
+        st.markdown("This deletes all of it from the server, with your results, and cannot be undone.")
+        st.button("Delete everything", on_click=_clear, args=(work,), type="primary")
 
 
 def _clear(work: Session) -> None:

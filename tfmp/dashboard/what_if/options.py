@@ -1,5 +1,6 @@
 """The section "Options": who gains and who loses, against a base."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -19,8 +20,9 @@ from tfmp.dashboard.session.choices import choose, linked
 from tfmp.dashboard.session.state import Session
 from tfmp.dashboard.what_if import controls
 from tfmp.dashboard.what_if.comparison import FOCUS_KEY, Comparison, comparison, remembered
-from tfmp.dashboard.widgets import download, headline, plain, table, text_table
+from tfmp.dashboard.widgets import download, finding, headline, plain, table, text_table
 from tfmp.io.answer import Answer
+from tfmp.model import InputError
 from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.model.run import Run
 from tfmp.plots import delays
@@ -28,6 +30,7 @@ from tfmp.studies.framework.sample import Estimate
 from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, REVERSALS, WORST, short
 from tfmp.studies.what_if.options import Options
 from tfmp.studies.what_if.suggestions import idle_depot
+from tfmp.studies.what_if.variants import options_of
 
 _MOST_DIFFERENCES = 5
 _TOTALS = {
@@ -116,6 +119,25 @@ def _first_steps(work: Session, compared: Comparison) -> None:
             "2. Change anything: the sidebar, a depot, a closure, your own files.\n"
             "3. Come back here. Pin that run too, to keep it as an option."
         )
+    if suggested:
+        _first_look(compared, suggested)
+
+
+def _first_look(compared: Comparison, suggested: dict[str, dict[str, Any]]) -> None:
+    """Chart what the ready-made options do on one draw."""
+    base, within = compared.base, encounters.chosen_within()
+    with suppress(InputError):
+        study = remembered(
+            "first look",
+            (base.fingerprint, within),
+            lambda: Options.of(base, options_of(base, suggested), draws=1, within=within),
+        )
+        if answer := study_runs.first_look(study):
+            with st.grid(2, min_column_width=400, gap="large"):
+                for number, each in enumerate([each for each in answer.charts if each.kind == "changes"][:2]):
+                    with st.container():
+                        titled(each, f"whatif_first_{number}")
+            study_runs.conditions(answer)
 
 
 def _what_differs(compared: Comparison, study: Options, name: str) -> None:
@@ -150,7 +172,7 @@ def _affected(answer: Answer, name: str) -> None:
         if drawn and changed:
             titled(drawn, "whatif_map", 400)
         else:
-            st.markdown(f"**{plain(drawn.title)}**" if drawn else "**All operators together**")
+            finding(drawn.title if drawn else "All operators together")
     # The totals fill whichever column is short, or else stand under both.
     gap = right if not changed else left if len(charts["before-after"].series[0].x) <= 2 else None
     with gap or st.container(), st.grid(2 if gap else 3, min_column_width=120, gap="xsmall"):
@@ -175,7 +197,7 @@ def _total(key: str, meaning: str, row: dict[str, Any]) -> None:
 
 
 def _all_options(answer: Answer) -> None:
-    st.subheader("All options", anchor=False)
+    st.header("All options", anchor=False)
     with st.grid(2, min_column_width=400, gap="large"):
         for number, each in enumerate(each for each in answer.charts if each.kind == "changes"):
             with st.container():

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
-from tfmp.analysis.sentences.wording import count, duration, uncapitalised
+from tfmp.analysis.sentences.wording import count, duration
 from tfmp.io.answer import Chart, Table
 from tfmp.model.rules import CEILING
 from tfmp.studies.capacity.crossing import crossing, delay
@@ -12,7 +12,7 @@ from tfmp.studies.capacity.jobs import AT_TAKE_OFF, MORE_SITES
 from tfmp.studies.capacity.traffic import SITE_KM, ScalableTraffic
 from tfmp.studies.framework.arms import COST
 from tfmp.studies.framework.rule_study import FIRST_FILED, LIVE, OPTIMISED, csv_name
-from tfmp.studies.framework.sample import Estimate, Sample, columns
+from tfmp.studies.framework.sample import Estimate, Sample, bracketed, columns
 from tfmp.studies.framework.study import ranking, series, timed
 
 # A busiest hour is too thin to scale if it has fewer flights than this, or is scaled by more than this.
@@ -70,12 +70,8 @@ class Findings:
         sentences = [self._headline]
         if self.depots_are_the_limit:
             sentences.append(self._depots_sentence)
-        if self.carried[FIRST_FILED] and self.carried[LIVE]:
-            gain = Estimate.of(self.carried[LIVE][k] - rate for k, rate in self.carried[FIRST_FILED].items())
-            sentences.append(
-                f"Against first filed, and {self.traffic.sampler.filing}, optimising live gives "
-                f"{gain.difference(' flights an hour', 'capacity', 0)}."
-            )
+        if self._gain:
+            sentences.append(self._gain_sentence)
         sentences.append(
             f"Optimising in advance would carry {self._amount(OPTIMISED)}{self._condition}. That is "
             f"{CEILING}, so no city could adopt it."
@@ -150,13 +146,16 @@ class Findings:
         carried = [
             (name, self._carries(rule), rule) for rule, name in self.names.items() if self.carried[rule]
         ]
-        charts = [
-            timed(curves),
-            ranking(f"What each rule carries within {duration(self.target)}", "Flights an hour", carried),
-        ]
+        title = f"What each rule carries within {duration(self.target)}"
+        if self._gain:
+            title = f"Optimising live gives {self._gain.direction('flights an hour')} against first filed"
+        axis = f"Flights an hour within {duration(self.target)} of average wait"
+        charts = [timed(curves), ranking(title, axis, carried).replace(finding=self._gain_sentence)]
         if places := self._places():
             bars = ((place[0].upper() + place[1:], share, FIRST_FILED) for place, share in places.items())
-            charts.append(ranking("Where drones wait under first filed", "Share of all waiting (%)", bars))
+            title = f"Under first filed, the place that is most waited for is {next(iter(places))}"
+            finding = self._depots_sentence if self.depots_are_the_limit else ""
+            charts.append(ranking(title, "Share of all waiting (%)", bars).replace(finding=finding))
         return charts
 
     @property
@@ -191,16 +190,9 @@ class Findings:
     @property
     def _headline(self) -> str:
         sampler = self.traffic.sampler
-        if not sampler.recipe:
-            source = uncapitalised(sampler.over(self.sample))
-        else:
-            source = f"for simulated deliveries in {sampler.recipe.city.name}"
-            if self.sample.draws == 1:
-                source += " in one draw that may be luck"
         text = (
             f"“First filed, first served” carries {self._amount(FIRST_FILED)}{self._condition}, and "
-            f"optimising live {self._amount(LIVE)}, {source}, from {count(self._sites, 'take-off site')}, "
-            f"{sampler.airspace}, {sampler.filing}."
+            f"optimising live {self._amount(LIVE)}."
         )
         factor = (self._carries(FIRST_FILED).mean or 0) / self.traffic.per_hour
         if not sampler.recipe and (self.traffic.per_hour < _THIN_FLIGHTS or factor > _THIN_FACTOR):
@@ -208,6 +200,18 @@ class Findings:
             warning = f"This sample is too thin to scale ({flights} in its busiest hour), so do not quote it"
             return f"{warning}: {text}"
         return text
+
+    @property
+    def conditions(self) -> str:
+        """The traffic and the airspace that the headline's figures rest on."""
+        sampler = self.traffic.sampler
+        if not sampler.recipe:
+            source = sampler.over(self.sample)
+        else:
+            source = f"For simulated deliveries in {sampler.recipe.city.name}"
+            if self.sample.draws == 1:
+                source += " in one draw that may be luck"
+        return f"{source}, from {count(self._sites, 'take-off site')}, {sampler.terms}, {sampler.filing}."
 
     @property
     def _condition(self) -> str:
@@ -231,6 +235,20 @@ class Findings:
         sampler, share = self.traffic.sampler, self._heaviest_within_target(FIRST_FILED)[1].mean(AT_TAKE_OFF)
         are_depots = bool(sampler.recipe) or sampler.flights >= _FLIGHTS_TO_A_DEPOT * self._sites
         return are_depots and (share.mean or 0) > _DEPOTS_PERCENT
+
+    @property
+    def _gain(self) -> Estimate | None:
+        """What optimising live carries above first filed, if both meet the target."""
+        if not (self.carried[FIRST_FILED] and self.carried[LIVE]):
+            return None
+        return Estimate.of(self.carried[LIVE][k] - rate for k, rate in self.carried[FIRST_FILED].items())
+
+    @property
+    def _gain_sentence(self) -> str:
+        if not self._gain:
+            return ""
+        gain = self._gain.difference(" flights an hour", "capacity", 0)
+        return f"Against first filed, and {self.traffic.sampler.filing}, optimising live gives {gain}."
 
     @property
     def _depots_sentence(self) -> str:
@@ -258,8 +276,7 @@ class Findings:
             text = f"{word} {mean * scale:,.{digits}f} {unit}".lstrip()
             if margin is None:
                 return text
-            least, most = max(0, mean - margin) * scale, (mean + margin) * scale
-            return f"{text} ({least:,.{digits}f} to {most:,.{digits}f})"
+            return text + bracketed(max(0, mean - margin) * scale, (mean + margin) * scale, digits)
 
         if self.traffic.sampler.recipe:
             return written(1, 0 if mean >= 10 else 1, "flights an hour")

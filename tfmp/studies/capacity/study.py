@@ -139,6 +139,9 @@ class CapacityStudy(RuleStudy):
 
         return GridCheck("what first filed carries", draws, moved, read, write)
 
+    def conditions(self, sample: Sample) -> str:
+        return self._findings(sample).conditions
+
     def findings(self, sample: Sample) -> dict[str, Any]:
         found = self._findings(sample)
         # On the command line, --minutes asks for a rush, so it must not say how long the scenario is.

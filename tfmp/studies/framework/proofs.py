@@ -5,6 +5,7 @@ from typing import Any
 
 from tfmp.execution.task import Row
 from tfmp.model import Result
+from tfmp.model.result import USELESS_GAP
 
 
 def proof(result: Result) -> Row:
@@ -19,7 +20,9 @@ def badge(rows: Sequence[Row]) -> dict[str, Any]:
         return {"quality": "Valid schedules, with no proof of quality", "proved": False}
     gaps = [row["gap"] for row in searches if not row["proved"]]
     quality = f"{len(searches) - len(gaps):,} of {len(searches):,} searches proved optimal"
-    if gaps:
+    if gaps and max(gaps) >= USELESS_GAP:
+        quality += ", and some have no useful bound"
+    elif gaps:
         quality += f", the rest within {max(0.001, *gaps):.1%}"
     return {"quality": quality, "proved": not gaps}
 
@@ -31,8 +34,11 @@ def proof_sentence(rows: Sequence[Row]) -> str:
         return "These schedules are valid, but queues and plans made batch by batch have no proof of quality."
     if not (gaps := [row["gap"] for row in searches if not row["proved"]]):
         return f"All {len(searches):,} searches over a whole period were proved optimal."
+    mean = sum(gaps) / len(gaps)
+    others = f"The others are within {mean:.1%} of optimal on average and {max(gaps):.1%} at worst"
+    if max(gaps) >= USELESS_GAP:
+        others = "Some of the others have no useful bound"
     return (
         f"{len(searches) - len(gaps):,} of {len(searches):,} searches over a whole period were proved "
-        f"optimal. The others are within {sum(gaps) / len(gaps):.1%} of optimal on average and "
-        f"{max(gaps):.1%} at worst, so optimising may do better than is shown."
+        f"optimal. {others}, so optimising may do better than is shown."
     )

@@ -65,6 +65,16 @@ class Estimate(NamedTuple):
         factor, unit, digits = self._time_unit
         return self.times(factor).difference(unit, of, digits)
 
+    def briefly(self, of: str) -> str:
+        """Write a difference of minutes for a title, with no interval: '16 seconds less waiting'."""
+        return self._replace(margin=None).time_difference(of) if self.counts else f"no clear change in {of}"
+
+    def direction(self, of: str) -> str:
+        """Write a difference of counts for a title: 'fewer encounters', or that none is clear."""
+        if not self.counts:
+            return f"no clear change in {of}"
+        return f"{'more' if (self.mean or 0) > 0 else 'fewer'} {of}"
+
     @property
     def _time_unit(self) -> tuple[float, str, int]:
         """The factor from minutes, the unit and the decimals that suit its size."""
@@ -87,9 +97,15 @@ class Estimate(NamedTuple):
         if margin is None:
             return amount
         if self.clear:
-            return f"{amount} ({size - margin:,.{digits}f} to {size + margin:,.{digits}f})"
+            return amount + bracketed(size - margin, size + margin, digits)
         ends = f"{self.mean - margin:+,.{digits}f} to {self.mean + margin:+,.{digits}f}"
         return f"no clear difference{within} ({ends.replace('-', '−')}{unit})"
+
+
+def bracketed(least: float, most: float, digits: int) -> str:
+    """Return an interval as ' (13 to 19)', or nothing if its ends read the same."""
+    low, high = (f"{end:,.{digits}f}" for end in (least, most))
+    return "" if low == high else f" ({low} to {high})"
 
 
 class Sample:

@@ -81,7 +81,7 @@ class Study(Record):
         return None
 
     def conditions(self, sample: Sample) -> str:
-        """Say what decides its figures, besides the traffic that the headline names."""
+        """Say what decides its figures. The line goes under the headline."""
         terms = self.sampler.terms
         return f"{terms[0].upper()}{terms[1:]}."
 

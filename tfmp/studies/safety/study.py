@@ -106,7 +106,11 @@ class Safety(Study):
 
     def conditions(self, sample: Sample) -> str:
         drones = count(sample.where(design=SECTORS).rows[0]["sector_capacity"], "drone")
-        return f"Under sectors at {drones} to a sector, in steps of {60 * self.sampler.step_minutes:g} s."
+        return (
+            f"{self.sampler.over(sample.where(design=SECTORS, timing_error=self.timing_error))}: within "
+            f"{self.within}, with {self._error} and no avoiding action. Under sectors at {drones} to a "
+            f"sector, in steps of {60 * self.sampler.step_minutes:g} s."
+        )
 
     def grid_check(self, sample: Sample) -> GridCheck | None:
         base = Variant.of(self.sampler, self.settings.with_rule("auto").replace(horizon=None).baseline())
@@ -191,6 +195,10 @@ class Safety(Study):
             what += f" {self._period}"
         return met.difference("", what if named else "", 1, less="fewer")
 
+    def _direction(self, arm: Sample, other: Sample, figure: str) -> str:
+        """Say for a title which way the leading count goes."""
+        return arm.minus(other, figure).direction(_HEADINGS[self._figure].lower())
+
     def _gains(self, flown: Mapping[str, Sample], figure: str) -> str:
         """Say what each kind of airspace gains over no management."""
         sectors = self._gain(flown[SECTORS], flown[UNMANAGED], figure)
@@ -208,11 +216,9 @@ class Safety(Study):
 
     def _sentences(self, flown: Mapping[str, Sample]) -> list[str]:
         who = "Drones of different operators" if self._figure == BETWEEN_OPERATORS else "Two drones"
-        over = self.sampler.over(flown[SECTORS])
         buffer = duration(self.buffer * self.sampler.step_minutes)
         return [
-            f"{who} {self._counts(flown, self._figure)} (within {self.within}; {self._error}; no avoiding "
-            f"action; {over[0].lower()}{over[1:]}).",
+            f"{who} {self._counts(flown, self._figure)}.",
             f"Against no management on the same flights, {self._gains(flown, self._figure)}.",
             self._effect(f"A buffer of {buffer} on sectors", flown[BUFFER], flown[SECTORS]),
             self._effect(f"Optimising the paths, {CEILING},", flown[OPTIMISED], flown[FIRST_FILED]),
@@ -222,8 +228,6 @@ class Safety(Study):
         self, title: str, kind: Literal["lines", "points"], x_title: str, lines: list[Series]
     ) -> Chart:
         """Return a chart of the leading count."""
-        if self._figure == BETWEEN_OPERATORS:
-            title += " (between operators)"
         return Chart(
             title=title, kind=kind, x_title=x_title, y_title=f"Encounters {self._period}", series=tuple(lines)
         )
@@ -234,7 +238,12 @@ class Safety(Study):
             lost = flown[design].mean(TIME_LOST)
             point = series(name, {lost.mean: flown[design].mean(self._figure)}, design)
             points.append(point.replace(x_margin=[lost.margin]))
-        return self._chart("Time lost against close encounters", "points", "Time lost a flight (min)", points)
+        return self._chart(
+            f"Time lost against {_HEADINGS[self._figure].lower()}",
+            "points",
+            "Time lost a flight (min)",
+            points,
+        )
 
     def _bars(self, flown: Mapping[str, Sample], figure: str) -> list[tuple[str, Estimate, str]]:
         return [(name, flown[design].mean(figure), design) for design, name in self._names.items()]
@@ -251,16 +260,17 @@ class Safety(Study):
             f"first-filed paths: {gap.time_difference()}. Drones wait {waits[0]} and {waits[1]}, and under "
             "sectors they also fly at the pace of whole steps."
         )
-        return timed(ranking("Time lost", "Time lost a flight", self._bars(flown, TIME_LOST))).replace(
+        title = f"Against sectors, separated paths give {gap.briefly('time lost')}"
+        return timed(ranking(title, "Time lost a flight", self._bars(flown, TIME_LOST))).replace(
             finding=finding
         )
 
     def _late_chart(self, flown: Mapping[str, Sample]) -> Chart:
         figure = self._figure + LATE
-        title = f"If take-offs are {duration(LATE_SECONDS / 60)} late on average"
-        finding = f"{title}, {self._gains(flown, figure)}, against no management."
-        if self._figure == BETWEEN_OPERATORS:
-            title += " (between operators)"
+        late = f"If take-offs are {duration(LATE_SECONDS / 60)} late on average"
+        finding = f"{late}, {self._gains(flown, figure)}, against no management."
+        change = self._direction(flown[FIRST_FILED], flown[SECTORS], figure)
+        title = f"{late}, paths give {change} against sectors"
         return ranking(title, f"Encounters {self._period}", self._bars(flown, figure)).replace(
             finding=finding
         )
@@ -277,14 +287,17 @@ class Safety(Study):
             ]
 
         x_title, margin = "Margin (seconds)", self.separation.margin_seconds
+        widest, usual = flown[FIRST_FILED + self._suffix(margin + WIDER[-1])], flown[FIRST_FILED]
+        widening = f"A margin of {margin + WIDER[-1]:g} s in place of {margin:g} gives"
         cost = Chart(
-            title="What a wider margin costs",
+            title=f"{widening} {widest.minus(usual, _WAIT).briefly('waiting')}",
             kind="lines",
             x_title=x_title,
             y_title="Average wait",
             series=tuple(lines(_WAIT)),
         )
-        charts = timed(cost), self._chart("What it buys", "lines", x_title, lines(self._figure))
+        title = f"{widening} {self._direction(widest, usual, self._figure)}"
+        charts = timed(cost), self._chart(title, "lines", x_title, lines(self._figure))
         findings = (
             self._effect(
                 f"Widening the margin of first-filed paths from {margin:g} to {margin + more:g} s",
@@ -302,12 +315,17 @@ class Safety(Study):
             lines.append(
                 series(name, {error: arm.mean(self._figure) for error, arm in by_error.items()}, design)
             )
-        return self._chart("If drones keep worse time", "lines", "Timing error (seconds either way)", lines)
+        paths = sample.where(design=FIRST_FILED).by("timing_error")
+        change = self._direction(paths[max(paths)], paths[0], self._figure)
+        title = f"On separated paths, a timing error of {max(paths):g} s gives {change}"
+        return self._chart(title, "lines", "Timing error (seconds either way)", lines)
 
     def _total_chart(self, flown: Mapping[str, Sample]) -> Chart:
         bars, met = self._bars(flown, ENCOUNTERS), self._counts(flown, ENCOUNTERS)
         finding = f"Counting pairs of one operator too, drones {met}, with {self._error}."
-        return ranking("All close encounters", f"Encounters {self._period}", bars).replace(finding=finding)
+        change = flown[FIRST_FILED].minus(flown[SECTORS], ENCOUNTERS).direction("close encounters")
+        title = f"Counting pairs of one operator too, paths give {change} against sectors"
+        return ranking(title, f"Encounters {self._period}", bars).replace(finding=finding)
 
     def _method(self, sample: Sample) -> list[str]:
         return [
