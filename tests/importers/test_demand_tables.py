@@ -1,5 +1,6 @@
 """Tables of depots and profiles of demand."""
 
+import pandas as pd
 import pytest
 
 import tfmp
@@ -90,3 +91,13 @@ def test_generate_takes_files_and_a_blank_cell_takes_the_common_value(tmp_path):
     scenario = tfmp.generate(depots=table, profile="12=1", pads=4, lead=5, radius=2)
     assert scenario.hubs == {"A": 300} and scenario.geometry.start_time.hour == 12
     assert {(f.origin, f.departure - f.filed) for f in scenario.flights} == {("A", 5), ("B", 20)}
+
+
+@pytest.mark.parametrize(
+    "profile", [pd.Series({9: 1, 10: 2}), pd.DataFrame({"hour": [9, 10], "weight": [1, 2]})]
+)
+def test_python_takes_rows_for_depots_and_pandas_for_a_profile(profile):
+    rows = [{"name": "Shop", "latitude": 43.6, "longitude": 1.44, "rate": 5, "radius_km": 1}]
+    scenario = tfmp.generate(depots=rows, profile=profile)
+    assert scenario == tfmp.generate(depots=pd.DataFrame(rows), profile="9=1,10=2")
+    assert {flight.origin for flight in scenario.flights} == {"Shop"}

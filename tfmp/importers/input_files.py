@@ -30,17 +30,18 @@ def file_reader(
     """Return what `inputs.apply` needs to read files from disk. `note` is told how each was read."""
 
     def read(name: str, value: Any, draft: Draft) -> Any:
-        if name == "depots" and hasattr(value, "to_csv") and draft.recipe:
-            from tfmp.importers.demand_tables import read_depots
+        if name == "depots" and isinstance(value, list) and value and isinstance(value[0], Mapping):
+            import pandas as pd
 
-            return read_depots(value.to_csv(index=False).encode(), name, draft.recipe)[0]
-        if not isinstance(value, str | PathLike) or (name == "profile" and _is_typed(value)):
+            value = pd.DataFrame(value)
+        is_table = name in ("depots", "profile") and hasattr(value, "columns")
+        if not (is_table or isinstance(value, str | PathLike)) or (name == "profile" and _is_typed(value)):
             return value
         if name == "map_of":
             if (lender := read_scenario(str(value))).geometry is None:
                 raise InputError(f"{value}: this scenario has no map to lend")
             return lender
-        found, remarks = _contents(name, str(value), draft, district_columns or {}, encoding)
+        found, remarks = _contents(name, value, draft, district_columns or {}, encoding)
         for remark in remarks:
             note(remark)
         return found
@@ -57,21 +58,25 @@ def _is_typed(profile: str | PathLike) -> bool:
 
 
 def _contents(
-    name: str, path: str, draft: Draft, columns: Mapping[str, str], encoding: str | None
+    name: str, source: Any, draft: Draft, columns: Mapping[str, str], encoding: str | None
 ) -> tuple[Any, list[str]]:
-    """Return what a file holds, and remarks on how it was read. The readers are slow to import."""
+    """Return what a file or a DataFrame holds, and remarks on it. The readers are slow to import."""
     if name == "districts":
         from tfmp.importers.districts import read_districts
 
         if draft.geometry is None:
             raise FieldError("districts", "need a map, and this scenario has none")
-        return read_districts(path, draft.geometry.grid, columns, encoding)
+        return read_districts(str(source), draft.geometry.grid, columns, encoding)
     from tfmp.importers.demand_tables import read_depots, read_profile
 
+    if hasattr(source, "columns"):
+        data, title, encoding = source.to_csv(index=False).encode(), name, None
+    else:
+        data, title = read_bytes(str(source)), str(source)
     if name == "profile":
-        return read_profile(read_bytes(path), path, encoding)
+        return read_profile(data, title, encoding)
     assert draft.recipe
-    return read_depots(read_bytes(path), path, draft.recipe, encoding)
+    return read_depots(data, title, draft.recipe, encoding)
 
 
 def generated_draft(preset: str, keywords: Mapping[str, Any]) -> Draft:
@@ -88,7 +93,7 @@ def generate(preset: str = "low", **keywords: Any) -> Scenario:
         preset: "low" or "high", which gives every input that is not named.
         keywords: The flags of `tfmp generate` with underscores, as in `city="Dublin"`, `profile="meals"`,
             `depots="depots.csv"` or `grid_shift=(250, 0)`. A value may also be the text that the flag takes,
-            `depots` a DataFrame, and `profile` weights by hour or a scenario whose hours it takes.
+            `depots` a DataFrame or a list of rows, and `profile` weights by hour or a scenario with a clock.
 
     Returns:
         The scenario. `dropped` counts the requests that are not flown, and `notes` says what was assumed.

@@ -136,7 +136,7 @@ def parse_profile(value: Any) -> Profile:
         if isinstance(value, str):
             parts = [part for part in re.split(r"[,;\n]", value) if part.strip()]
             value = dict(part.split("=") for part in parts) if "=" in value else parts or None
-        weights = _by_hour(value) if isinstance(value, Mapping) else [float(weight) for weight in value]
+        weights = _by_hour(value) if hasattr(value, "items") else [float(weight) for weight in value]
     except (InputError, ValueError, TypeError, OverflowError):
         raise InputError(
             f"should be {' or '.join(PROFILES)}, a file, or weights by hour such as 9-17=1,18=2.5"
