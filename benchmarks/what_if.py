@@ -34,7 +34,12 @@ def run() -> list[Row]:
     sweep = "A sweep of demand on `low`, 7 values and 10 draws"
     studies = {
         f"{sweep}, first filed": Sweep.over(queued, "rate", _RATES, draws=10),
-        f"{sweep}, optimised": Sweep.over(optimised, "rate", _RATES, draws=10),
+        f"{sweep}, optimised at a sweep's usual effort of 0.1": Sweep.over(
+            optimised, "rate", _RATES, draws=10
+        ),
+        f"{sweep}, optimised with `--effort 1`": Sweep.over(
+            optimised, "rate", _RATES, draws=10, effort_given=True
+        ),
         "What decides the wait on `low`, 10 draws, first filed": Sensitivity.about(queued, draws=10),
         "Six options of the permit story, 5 draws": Options.of(
             permit, options_of(permit, suggested_options(permit)), draws=5

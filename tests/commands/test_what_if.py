@@ -50,3 +50,9 @@ def test_a_note_holds_the_question_and_the_assumptions(tfmp):
 def test_bad_input_is_one_line(tfmp, arguments, message):
     status, output, errors = tfmp(f"whatif {arguments}")
     assert (status, output, errors.count("\n")) == (2, "", 1) and message in errors
+
+
+def test_a_script_finds_the_first_column_beside_names_beyond_ascii(tfmp):
+    tfmp("whatif pair.json --option Côte:sector_capacity=2 --output w.csv")
+    rows = csv.DictReader(Path("w.csv").read_text("utf-8").splitlines())
+    assert [row["option"] for row in rows] == ["base", "Côte"]

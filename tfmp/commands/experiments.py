@@ -37,7 +37,11 @@ def running(scheduler: str | None, solves: int) -> Iterator["Runner"]:
 
 
 def report(
-    study: "Study", scheduler: str | None, output: Path | None, charts: Path | None = None
+    study: "Study",
+    scheduler: str | None,
+    output: Path | None,
+    charts: Path | None = None,
+    for_excel: bool = True,
 ) -> "Answer":
     """Run a study. Its table is the output, and its findings and method go to standard error."""
     from tfmp.io.spreadsheets import table_csv
@@ -47,7 +51,7 @@ def report(
     table = table_csv(answer.to_frame())
     # Excel needs the mark only for text beyond ASCII, and a script would read it as part of the first name.
     bare = table.removeprefix(BOM_UTF8)
-    options.deliver(bare if bare.isascii() else table, output)
+    options.deliver(table if for_excel and not bare.isascii() else bare, output)
     if charts:
         from tfmp.briefing.study_page import answer_page
 

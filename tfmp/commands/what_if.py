@@ -1,7 +1,7 @@
 """`tfmp whatif`. It resumes from the cache if stopped."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -51,6 +51,13 @@ def whatif(
         int | None,
         typer.Option(metavar="N", help="Draws of a preset (10). Above 1, a SCENARIO is reshuffled."),
     ] = None,
+    effort: Annotated[
+        float | None,
+        typer.Option(
+            help="The effort of every search. It is 1, as in solve, but 0.1 for --sensitivity and for a "
+            "sweep of more than four values."
+        ),
+    ] = None,
     *,
     flags: GeneratorFlags,
     settings: Settings,
@@ -80,22 +87,26 @@ def whatif(
     options.check_output(note, file)
     if note and note.resolve() in [path.resolve() for path in (output, charts) if path]:
         raise InputError("--note: is the same file as --output or --charts")
-    base, distances = _base(file, flags, settings), options.within_from(within)
+    base = _base(file, flags, settings)
+    shared: dict[str, Any] = {"figure": figure, "within": options.within_from(within)}
     source = str(file) if file and not flags.changes else ""  # The repeating command names only the file.
-    with options.as_flags("draws", "figure", "of", "option", "sensitivity"):
+    with options.as_flags("draws", "effort", "figure", "of", "option", "sensitivity"):
         asked = parse_options(option or ()), dict(map(parse_sweep, vary or ())), sensitivity
         explained = parse_options([of] if of else ())
-        study = what_if_study(base, *asked, explained, draws, figure=figure, within=distances, file=source)
-    answer = report(study, scheduler, output, charts)
-    if note:
+        study = what_if_study(base, *asked, explained, draws, effort, **shared, file=source)
+        # This is made before any solving, so that a note which is too much work is refused at once.
+        first = dict([*asked[0].items()][:1])
+        why = what_if_study(base, None, None, True, first, draws, effort, **shared) if note else None
+    # Place names beyond ASCII are in every table, and must not bring a mark that hides its first column.
+    answer = report(study, scheduler, output, charts, for_excel=False)
+    if why:
         from tfmp.briefing.note import note_html
-        from tfmp.studies.what_if.sensitivity import Sensitivity
 
-        first = study.variants[0]
-        why = Sensitivity.about(base, first, draws=study.draws, figure=figure, within=distances)
         with running(scheduler, why.pieces) as runner:
             rests_on = why.finish(runner).answer
-        options.deliver(note_html(answer, first.name, rests_on, question, recommendation).encode(), note)
+        options.deliver(
+            note_html(answer, study.variants[0].name, rests_on, question, recommendation).encode(), note
+        )
 
 
 def _base(file: Path | None, flags: GeneratorFlags, settings: Settings) -> "Variant":

@@ -36,6 +36,7 @@ def what_if(
     of: Mapping[str, Mapping[str, Any]] | None = None,
     figure: str | None = None,
     draws: int | None = None,
+    effort: float | None = None,
     scheduler: str | None = None,
     **generator: Any,
 ) -> Answer:
@@ -53,6 +54,8 @@ def what_if(
         of: With `sensitivity`, one option. The answer is then the change that it makes.
         figure: The column that the sentences and the first chart are about, in place of the wait.
         draws: By default 10 of a preset, and 1 of a scenario. Further draws reshuffle a scenario.
+        effort: The effort of every search. By default it is that of `settings`, except that `sensitivity`
+            and a sweep of more than four values take 0.1 in place of the usual 1.
         scheduler: The address of a Dask scheduler to run on, in place of this machine's cores.
         generator: With a preset, the keywords of `generate`.
 
@@ -64,7 +67,7 @@ def what_if(
         InputError: If an input is unknown, out of range or does not apply, or the work is past the limit.
     """
     base = Variant.of(Sampler.of(source, **generator), settings or Settings())
-    return what_if_study(base, options, vary, sensitivity, of, draws=draws, figure=figure).answer(scheduler)
+    return what_if_study(base, options, vary, sensitivity, of, draws, effort, figure=figure).answer(scheduler)
 
 
 def compare_rules(

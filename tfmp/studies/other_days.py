@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
+from tfmp.analysis.encounters import Within
 from tfmp.analysis.sentences.wording import duration, uncapitalised
 from tfmp.execution.solution_pool import baseline_settings
+from tfmp.execution.task import Job, Row
 from tfmp.model import Settings
 from tfmp.model.figures.units import weight_text
 from tfmp.model.objectives import MEASURES
@@ -12,9 +14,9 @@ from tfmp.model.rules import CEILING
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.sample import Sample
 from tfmp.studies.framework.sampler import Sampler
-from tfmp.studies.framework.study import ranking, timed
-from tfmp.studies.what_if.figures import WAIT
-from tfmp.studies.what_if.study import Outcome, WhatIf, no_schedule
+from tfmp.studies.framework.study import Study, ranking, timed
+from tfmp.studies.what_if.figures import WAIT, row_of
+from tfmp.studies.what_if.study import Outcome, WhatIf
 from tfmp.studies.what_if.variants import Variant
 
 
@@ -31,8 +33,10 @@ class OtherDays(WhatIf):
         cls, sampler: Sampler, settings: Settings, draws: int, weights: Sequence[float] = ()
     ) -> Self:
         """Return the study of some settings. `weights` are values of λ to try in place of their own."""
-        # The price of fairness is a few per cent, so these searches get twice a what-if's effort.
-        chosen, changed = settings.effective().replace(time_limit=None, effort=2 * settings.effort), {}
+        chosen, changed = (
+            settings.effective().replace(time_limit=None, effort=cls.effort * settings.effort),
+            {},
+        )
         if not chosen.rule.optimises:
             changed[chosen.rule.name] = chosen.baseline()
         else:
@@ -50,13 +54,20 @@ class OtherDays(WhatIf):
         """The question. A user's scenario has no other days, only reshuffles."""
         return self.question if self.sampler.recipe else "Does this hold on reshuffles of this day?"
 
+    def jobs(self, draw: int) -> list[Job]:
+        return [Job(_solve_together, (self.sampler, draw, self.within, *self.solved))]
+
+    def conditions(self, sample: Sample) -> str:
+        return Study.conditions(self, sample)
+
+    def left_out_sentence(self) -> str:
+        return Study.left_out_sentence(self)
+
     def findings(self, sample: Sample) -> dict[str, Any]:
         outcomes = self.outcomes(sample)
         last = outcomes[-1]
-        sentences = [no_schedule(each) for each in outcomes if each.unsolved]
-        if not sentences:
-            sentences = [*self._comparisons(outcomes), self._wait(last, several=len(outcomes) > 2)]
-            sentences[0] = f"{self.sampler.over(last.runs)}, {uncapitalised(sentences[0])}"
+        sentences = [*self._comparisons(outcomes), self._wait(last, several=len(outcomes) > 2)]
+        sentences[0] = f"{self.sampler.over(last.runs)}, {uncapitalised(sentences[0])}"
         figure, heading, is_time = WAIT, "Average wait", True
         if entry := MEASURES.get(last.variant.settings.penalised):
             figure, is_time = arms.UNFAIRNESS[last.variant.settings.penalised], bool(entry.unit)
@@ -97,3 +108,10 @@ class OtherDays(WhatIf):
             f"{subject} waits {last.mean(WAIT).duration()} on average ({least} to {most} in single draws), "
             f"and {last.mean('flights_delayed').times(100).text('%', 0)} of drones wait at all."
         )
+
+
+def _solve_together(sampler: Sampler, draw: int, within: Within, *variants: Variant) -> list[Row]:
+    """Solve a draw's runs as the arms of a study: they share schedules, and may pass the maximum delay."""
+    scenario, results = arms.solve_draw(sampler, draw, {each.fingerprint: each.settings for each in variants})
+    distinct = {each.fingerprint: each for each in variants}
+    return [row_of(each, draw, scenario, results[key], (), within) for key, each in distinct.items()]

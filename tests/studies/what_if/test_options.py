@@ -15,6 +15,7 @@ from tfmp.model.run import Run
 from tfmp.plots.studies import titled_chart
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.stories import STORIES
+from tfmp.studies.framework import arms
 from tfmp.studies.framework.sampler import Sampler
 from tfmp.studies.what_if.options import Options
 from tfmp.studies.what_if.request import what_if_study
@@ -212,3 +213,11 @@ def test_a_sky_with_no_flights_can_be_the_base_or_an_option(runner):
     )
     assert all(titled_chart(chart).data for chart in quiet.charts)
     assert answer_of(runner, {"Quiet": {"rate": 0}}).to_frame()["mean_delay"][1] == 0
+
+
+def test_an_optimised_option_is_searched_exactly_as_a_single_solve_is(runner, monkeypatch):
+    asked, solve = [], arms.solve
+    monkeypatch.setattr(arms, "solve", lambda case, settings: asked.append(settings) or solve(case, settings))
+    answer = answer_of(runner, {"Dear": {"alpha": 9}}, base_of(queue(3), Settings()))
+    assert asked == [Settings(), Settings(alpha=9)] and answer.to_frame()["effort"].tolist() == [1, 1]
+    assert answer.conditions.endswith("2 of 2 searches proved optimal.")

@@ -9,8 +9,9 @@ from cachetools import LRUCache
 
 from tfmp.analysis import exposure
 from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS, Within, counts, known_encounters
-from tfmp.execution.task import Row
-from tfmp.model import Geometry, InputError, LeftOut, Result, Scenario
+from tfmp.execution.displayed import main_settings
+from tfmp.execution.task import Job, Row
+from tfmp.model import Geometry, InputError, LeftOut, Result, Scenario, Settings
 from tfmp.model.figures.time_lost import TIME_LOST, mean_time_lost, time_lost
 from tfmp.scenarios import districts
 from tfmp.studies.framework import arms
@@ -33,6 +34,8 @@ OF_OPERATOR = {
 PASSES = "passes_"
 # Keys of a row that are no figures: its variant's fingerprint, passes by square, and why it has no schedule.
 VARIANT, SQUARES, UNSOLVED = "variant", "squares", "unsolved"
+# The effort of a quick search. On crowded draws it takes about a fifth of the time of a usual one.
+QUICK_EFFORT = 0.1
 
 
 def short(time: str) -> str:
@@ -101,8 +104,15 @@ FIGURES = {
 _draws = LRUCache[tuple[str, int], tuple[Scenario, Sequence[LeftOut]]](2)
 
 
-def solve_draw(variant: Variant, draw: int, within: Within) -> list[Row]:
-    """Solve one draw of a variant, in a worker."""
+def draw_job(variant: Variant, draw: int, within: Within, quick: bool) -> Job:
+    """Return the work of one draw of a variant. With `quick`, a search over a whole period is shortened."""
+    settings = main_settings(variant.settings)
+    if quick and settings.rule.proves:
+        settings = settings.replace(effort=QUICK_EFFORT, time_limit=None)
+    return Job(_solve_draw, (variant, settings, draw, within))
+
+
+def _solve_draw(variant: Variant, settings: Settings, draw: int, within: Within) -> list[Row]:
     key = variant.traffic_key, draw
     if (built := _draws.get(key)) is None:
         try:
@@ -110,7 +120,7 @@ def solve_draw(variant: Variant, draw: int, within: Within) -> list[Row]:
         except InputError as error:
             raise InputError(f"{variant.name}: {error}") from None
     scenario, left_out = built
-    return [row_of(variant, draw, scenario, arms.solve(scenario, variant.solving), left_out, within)]
+    return [row_of(variant, draw, scenario, arms.solve(scenario, settings), left_out, within)]
 
 
 def row_of(
@@ -130,6 +140,8 @@ def row_of(
         LEFT_OUT: scenario.requested - len(scenario.flights),
         TIME_LOST: mean_time_lost(scenario, result.schedule),
     }
+    if result.settings.rule.optimises and not result.settings.time_limit:
+        row["effort"] = result.settings.effort
     if (met := known_encounters(scenario, result.schedule, within)) is not None:
         row |= counts(met)
     lost: dict[str, list[float]] = defaultdict(list)

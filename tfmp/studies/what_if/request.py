@@ -23,6 +23,7 @@ def what_if_study(
     sensitivity: bool,
     of: Changes | None,
     draws: int | None,
+    effort: float | None = None,
     **fields: Any,
 ) -> WhatIf:
     """Return the study of the one question that is asked. `studies.api.what_if` describes the arguments."""
@@ -33,6 +34,8 @@ def what_if_study(
             raise FieldError(name, f"should be a dict, not {type(given).__name__}")
     if of and not (sensitivity and len(of) == 1):
         raise FieldError("of", "should be one option, and goes only with sensitivity")
+    if effort is not None:
+        base, fields["effort_given"] = base.replace(settings=base.settings.replace(effort=effort)), True
     fields["draws"] = (USUAL_DRAWS if base.draft.recipe else 1) if draws is None else draws
     if options:
         return Options.of(base, options_of(base, options), **fields)

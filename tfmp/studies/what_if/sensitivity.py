@@ -72,6 +72,10 @@ class Sensitivity(WhatIf):
     def compared(self) -> Sequence[Variant]:
         return self.options[:1]
 
+    @property
+    def has_many_runs(self) -> bool:
+        return True
+
     def grid_check(self, sample: Sample) -> None:
         """Return None, since the grid's position is among the assumptions."""
 

@@ -20,7 +20,7 @@ from tfmp.scenarios import inputs
 from tfmp.scenarios.generator import INVENTED
 from tfmp.studies.framework import arms
 from tfmp.studies.framework.grid_check import MOST_DRAWS, GridCheck, moved_draft, seconds
-from tfmp.studies.framework.proofs import proof_sentence
+from tfmp.studies.framework.proofs import badge, proof_sentence
 from tfmp.studies.framework.sample import Estimate, Sample, columns
 from tfmp.studies.framework.sampler import flags
 from tfmp.studies.framework.study import Study
@@ -31,16 +31,17 @@ from tfmp.studies.what_if.figures import (
     OF_OPERATOR,
     OTHERS,
     PASSES,
+    QUICK_EFFORT,
     REVERSALS,
     UNSOLVED,
     VARIANT,
     WAIT,
     Figure,
     completed,
+    draw_job,
     operators_in,
     overflights_of,
     short,
-    solve_draw,
 )
 from tfmp.studies.what_if.variants import BASE, Variant
 
@@ -93,6 +94,8 @@ class WhatIf(Study):
     variants: tuple[Variant, ...]
     # The figure that its sentences are about. By default that follows from what the variants change.
     figure: str | None = None
+    # Whether the user named the effort, which is then used however many runs there are.
+    effort_given: bool = False
 
     name: ClassVar[str] = "whatif"
     # What the table calls its first column and its first row.
@@ -127,13 +130,26 @@ class WhatIf(Study):
         return self.variants
 
     @property
+    def has_many_runs(self) -> bool:
+        """Whether a usual search of each run would keep its user waiting for minutes."""
+        return False
+
+    @cached_property
+    def quick(self) -> bool:
+        """Whether its searches over a whole period are shortened. No effort or time that was asked for is."""
+        asked = any(each.settings.effort != 1 or each.settings.time_limit for each in self.solved)
+        searches = any(each.settings.rule.proves for each in self.solved)
+        return self.has_many_runs and searches and not (asked or self.effort_given)
+
+    @property
     def work(self) -> float:
         return self.draws * sum({each.fingerprint: each.flights for each in self.solved}.values())
 
     @cached_property
     def request(self) -> str:
         asked = [(each.name, each.fingerprint) for each in self.solved]
-        return hashlib.sha256(repr((self.name, asked, self.figure, self.within)).encode()).hexdigest()[:20]
+        question = self.name, asked, self.figure, self.within, self.quick
+        return hashlib.sha256(repr(question).encode()).hexdigest()[:20]
 
     @cached_property
     def apart(self) -> list[str]:
@@ -154,7 +170,7 @@ class WhatIf(Study):
 
     def jobs(self, draw: int) -> list[Job]:
         distinct = {each.fingerprint: each for each in self.solved}
-        return [Job(solve_draw, (each, draw, self.within)) for each in distinct.values()]
+        return [draw_job(each, draw, self.within, self.quick) for each in distinct.values()]
 
     def grid_check(self, sample: Sample) -> GridCheck | None:
         what = f"{FIGURES[self.lead].noun} in the base"
@@ -189,6 +205,8 @@ class WhatIf(Study):
                 "draws": outcome.runs.draws,
             }
             row |= {"status": "no schedule" if outcome.unsolved else "solved", **extra}
+            if effort := outcome.runs.values("effort").get(0):
+                row["effort"] = effort
             for figure in figures:
                 row |= columns({figure: outcome.mean(figure), f"{figure}_change": outcome.change(figure)})
             rows.append(row | ({"reason": no_schedule(outcome)} if outcome.unsolved else {}))
@@ -236,10 +254,10 @@ class WhatIf(Study):
                 "These runs differ in their step or their airspace, so they are compared by time lost: "
                 "how much later a drone lands than if it had left on time and flown at its true speed."
             )
-        if efforts := [each.solving.effort for each in self.solved if each.settings.rule.proves]:
-            method.append(
-                f"Searches get {min(efforts):.0%} of the usual effort. {proof_sentence(sample.rows)}"
-            )
+        if len({each.step_minutes for each in self.solved}) > 1:
+            method.append("With another step, a horizon or a buffer stays as long in minutes.")
+        if any(each.settings.rule.proves for each in self.solved):
+            method.append(proof_sentence(sample.rows))
         if late := len({row["draw"] for row in sample.rows if row.get("overloaded")}):
             method.append(f"In {late} of {sample.draws} draws some flight was later than the maximum delay.")
         return {"table": self.table(outcomes), "method": method}
@@ -248,7 +266,12 @@ class WhatIf(Study):
         base = sample.where(**{VARIANT: self.base.fingerprint})
         text = f"{self.sampler.over(base)}. Base: “{self.base.settings.rule_name}”, {self.sampler.terms}"
         lost = round(base.mean(LEFT_OUT).mean or 0)
-        return f"{text}, with {count(lost, 'order')} lost." if lost else f"{text}."
+        text += f", with {count(lost, 'order')} lost." if lost else "."
+        if any("gap" in row for row in sample.rows):
+            text += f" {badge(sample.rows)['quality']}."
+        if self.quick:
+            text += f" Searches are quick (effort {QUICK_EFFORT:g}), so a single solve may do better."
+        return text
 
     def left_out_sentence(self) -> str:
         """Return nothing, since the lost orders are among a what-if's figures."""
@@ -261,6 +284,7 @@ class WhatIf(Study):
             word
             for name, entry in inputs.SOLVER.items()
             if getattr(setup.settings, name) != getattr(usual, name)
+            or (name == "effort" and self.effort_given)
             for word in entry.words(entry.get(setup))
         ]
         if not (source := self.sampler.arguments) or (self.sampler.recipe and setup.settings.seed):
@@ -281,7 +305,7 @@ def on_moved_grids(
 ) -> GridCheck | None:
     """Return the check of one variant's figure, or of the others' changes from the first.
 
-    There is none if all fly on separated paths, or have no map.
+    There is none if all fly on separated paths, or have no map. Its searches are quick at every position.
     """
     if not any(each.draft.geometry and not each.draft.separation for each in variants):
         return None
@@ -289,7 +313,7 @@ def on_moved_grids(
 
     def jobs(share: float) -> list[Job]:
         moved = [each.replace(draft=moved_draft(each.draft, share)) for each in variants]
-        return [Job(solve_draw, (each, draw, within)) for draw in range(draws) for each in moved]
+        return [draw_job(each, draw, within, quick=True) for draw in range(draws) for each in moved]
 
     def read(found: Sequence[Sequence[Row]]) -> list[float | None]:
         rows = [row for (row,) in found]

@@ -7,6 +7,7 @@ from tfmp.analysis.sentences.wording import uncapitalised
 from tfmp.io.answer import Chart, Series
 from tfmp.model import InputError
 from tfmp.model.base import FieldError
+from tfmp.model.rules import compared_rules
 from tfmp.scenarios import inputs
 from tfmp.studies.framework.sample import Sample
 from tfmp.studies.framework.study import series, timed
@@ -16,6 +17,8 @@ from tfmp.studies.what_if.study import MOST_VARIANTS, Outcome, WhatIf, no_schedu
 from tfmp.studies.what_if.variants import Variant
 
 _USUAL_POINTS, _MOST_OPERATORS = 7, 6
+# A sweep of more values than this is searched quickly.
+_FEW_POINTS = 4
 
 
 class Sweep(WhatIf):
@@ -37,16 +40,22 @@ class Sweep(WhatIf):
         values = usual_values(entry, base) if values is None else values
         if isinstance(values, str) or not hasattr(values, "__len__") or not 0 < len(values) <= MOST_VARIANTS:
             raise FieldError(entry.name, f"should have a list of 1 to {MOST_VARIANTS} values to try")
-        parsed = {entry.text(value): value for value in map(entry.parse, values)}
-        variants = [
-            base.changed(f"{entry.name}={text}", {entry.name: parsed[text]}, files) for text in parsed
-        ]
+        # A row is named by its value as that was typed, since a script looks for those very letters.
+        parsed = {
+            value.strip() if isinstance(value, str) else entry.text(entry.parse(value)): entry.parse(value)
+            for value in values
+        }
+        variants = [base.changed(f"{name}={text}", {entry.name: parsed[text]}, files) for text in parsed]
         return cls.of(base, variants, swept=entry.name, values=tuple(parsed.values()), **fields)
 
     @property
     def entry(self) -> inputs.Input:
         """The swept input's entry in the table."""
         return inputs.find(self.swept, self.base.draft)
+
+    @property
+    def has_many_runs(self) -> bool:
+        return len(self.values) > _FEW_POINTS
 
     def findings(self, sample: Sample) -> dict[str, Any]:
         base, *points = outcomes = self.outcomes(sample)
@@ -163,6 +172,8 @@ class Sweep(WhatIf):
 
 def usual_values(entry: inputs.Input, base: Variant) -> list[Any]:
     """Return a sensible range of an input: up to seven of its usual values, around the base's own."""
+    if entry.name == "method":  # The textbook program would take hours.
+        return compared_rules()
     if entry.kind is bool or entry.choices:
         return list(entry.choices or (False, True))
     if not entry.usual:

@@ -18,8 +18,6 @@ from tfmp.studies.framework.sampler import Sampler
 # The name of the first row of every what-if's table.
 BASE = "base"
 LONGEST_NAME = 80
-# The share of a usual search's effort that a what-if's searches get.
-EFFORT = 0.1
 
 
 class Variant(Record):
@@ -39,12 +37,6 @@ class Variant(Record):
         """Its inputs, as the table of inputs reads them."""
         return inputs.Setup(self.draft, self.settings)
 
-    @property
-    def solving(self) -> Settings:
-        """The settings with which each draw is solved. A search over a whole period is shortened."""
-        settings = main_settings(self.settings)
-        return settings.replace(effort=settings.effort * EFFORT) if settings.rule.proves else settings
-
     @cached_property
     def traffic_key(self) -> str:
         """A hash that is equal for variants whose draws are the same scenarios."""
@@ -54,7 +46,8 @@ class Variant(Record):
     @cached_property
     def fingerprint(self) -> str:
         """A hash that is equal for variants that give the same figures, whatever their names."""
-        return hashlib.sha256((self.traffic_key + self.solving.model_dump_json()).encode()).hexdigest()[:20]
+        settings = main_settings(self.settings).model_dump_json()
+        return hashlib.sha256((self.traffic_key + settings).encode()).hexdigest()[:20]
 
     def sampler(self) -> Sampler:
         """Return the source of its draws. For traffic from a file, this applies the edits."""
