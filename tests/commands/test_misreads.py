@@ -97,10 +97,9 @@ def test_a_shapefile_that_names_no_code_page(run):
 def test_districts_given_as_zones_are_a_question(run):
     scenario, said = run("districts-given-as-zones", "import flight.csv districts.geojson")
     assert scenario is None and "use --districts districts.geojson" in said
-    assert (
-        residents(run("districts-given-as-zones", "import flight.csv --districts districts.geojson")[0])
-        == WARDS
-    )
+    for files in ("flight.csv", "flight.csv districts.geojson"):
+        scenario, _ = run("districts-given-as-zones", f"import {files} --districts districts.geojson")
+        assert residents(scenario) == WARDS and not scenario.geometry.zones
 
 
 def test_ranges_of_hours(run):

@@ -53,6 +53,8 @@ def read(tmp_path, text, **columns):
             {"Ward 7": 5, "Ward 8": 6},
         ),
         ({"Ortsteil": ["Aa", "Aa", "Cc"], "Einwohner": [5, 6, 7], "Einwohner_m": [2, 3, 4]}, {"Aa": 11}),
+        ({"name": ["Aa", "Bb", "Cc"], "pop2010": [5, 6, 7], "pop18": [1, 2, 3]}, {"Aa": 5, "Bb": 6}),
+        ({"name": ["Aa", "Bb", "Cc"], "total_population_acs": [5, 6, 7]}, {"Aa": 5, "Bb": 6}),
         ({"name": ["Aa", "Bb", "Cc"], "population": [-999, 6, None]}, {"Aa": None, "Bb": 6}),
     ],
 )
@@ -69,6 +71,11 @@ def test_a_doubtful_column_is_a_question_whose_answer_is_read(tmp_path):
     assert read(tmp_path, both, population="residents")[0] == {"Aa": 4, "Bb": 5}
     found, remarks = read(tmp_path, geojson(name=names, asukkaat=[4, 5, 6], pop_65=[1, 2, 3]))
     assert found == {"Aa": None, "Bb": None} and "'pop_65' (1, 2), 'asukkaat' (4, 5)" in remarks
+
+
+def test_of_two_columns_of_names_the_first_is_read_and_the_other_offered(tmp_path):
+    found, remarks = read(tmp_path, geojson(name_en=["Aa", "Bb", "Cc"], name_fr=["Dd", "Ee", "Ff"]))
+    assert list(found) == ["Aa", "Bb"] and "--district-column name=name_fr" in remarks
 
 
 def test_only_the_share_on_the_map_is_counted_and_an_enclave_is_named(tmp_path):

@@ -51,7 +51,7 @@ def test_the_largest_is_taken_and_each_other_is_found_by_its_offered_name():
     [
         ("Tolouse", "did you mean 'Toulouse, France'"),
         ("Lyon, Germany", "known in Germany; did you mean 'Lyon, France'"),
-        ("Wien, Österreich", "no country's English name"),
+        ("Wien, Autriche", "no country's English name"),
         ("qqqq", "give its latitude and longitude"),
         (" , |", "a town's name is needed"),
     ],

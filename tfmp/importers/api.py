@@ -1,6 +1,6 @@
 """A whole import in one call."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -59,10 +59,13 @@ def grid_of(scenario: Scenario | str | Path | None) -> Grid | None:
 
 
 def read_files(
-    paths: Iterable[str | Path], options: ImportOptions, districts: DistrictFile | None = None
+    paths: Sequence[str | Path], options: ImportOptions, districts: DistrictFile | None = None
 ) -> list[Content]:
     """Return what some files on disk hold."""
-    return read_all(((read_bytes(path), str(path)) for path in paths), options, districts)
+    # A file that is also named as the districts is only that, unless the user says what its polygons are.
+    outlines = Path(districts.name) if districts and not options.polygons else None
+    others = [path for path in paths if Path(path) != outlines] or paths
+    return read_all(((read_bytes(path), str(path)) for path in others), options, districts)
 
 
 def read_all(

@@ -50,6 +50,8 @@ _READERS = {
 _FORMS = {"flights": "origins and destinations", "missions": "a mission"}
 # These point at something in a file, so it is an error if no file has it.
 _MUST_BE_USED = {"column", "sheet", "depot", "spread"}
+# A track's times already give its speed, and an id already names a flight.
+_REDUNDANT_ROLES = {"speed", "aircraft"}
 # These settle what a file leaves open, so a warning says if no file did.
 _MAY_BE_NEEDLESS = {"unit", "reference", "ground", "speed", "height", "closed_lines", "polygons", "encoding"}
 _UNKNOWN = f"Export it as CSV, GPX or KML from the program that made it. These are read: {NAMES}"
@@ -134,7 +136,8 @@ def _check_used(options: ImportOptions, contents: list[Content]) -> None:
     """See that no flag about the reading of files is ignored."""
     used = {flag for content in contents for flag in content.notes.used}
     for flag in map(named_input, (flag for flag in options.given if flag not in used)):
-        if flag.input in _MUST_BE_USED and not any(content.scenario for content in contents):
+        is_harmless = flag.role in _REDUNDANT_ROLES or any(content.scenario for content in contents)
+        if flag.input in _MUST_BE_USED and not is_harmless:
             read = "; ".join(f"{content.name} is read as {content.kind}" for content in contents[:3])
             raise RefusalError(f"{read}, where this has no use", flag)
         if flag.input in _MUST_BE_USED | _MAY_BE_NEEDLESS:
@@ -284,16 +287,18 @@ def _read_table(rows: TableReader, content: Content) -> None:
     if content.form == "track points" and take_as_orders(rows):
         content.form = "flights"
     if content.form is None:
-        if len(table.header) < 3 or 2 * (len(table.overlong) + table.short) > len(table):
+        is_ragged = 2 * (len(table.overlong) + table.short) > len(table)
+        if is_ragged or (len(table.header) < 3 and not rows.options.depot):
             raise InputError(
                 f"{content.name}: is not a table of flights, nor in another known format. {_UNKNOWN}"
             )
+        first, *others = ("destination",) if rows.options.depot else ("origin", "destination")
         raise RefusalError(
             f"{content.name}: no column is known to hold a position or a sector; {describe_columns(table)}",
-            Remedy("column", role="origin_latitude", purpose="for positions"),
-            Remedy("column", role="origin_longitude"),
-            Remedy("column", role="origin", purpose="for names"),
-            Remedy("column", role="destination"),
+            Remedy("column", role=f"{first}_latitude", purpose="for positions"),
+            Remedy("column", role=f"{first}_longitude"),
+            Remedy("column", role=first, purpose="for names"),
+            *(Remedy("column", role=end) for end in others),
         )
     content.columns = {role: table.header[column] or str(column + 1) for role, column in rows.columns.items()}
     content.traffic = _READERS[content.form](rows)

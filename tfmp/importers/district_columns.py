@@ -25,14 +25,16 @@ _NOT_A_NAME = re.compile(
 _PEOPLE = (
     r"pop(?:ulation|ulacao|olazione|n)?|pob(?:lacion?)?|residents?|residente?s|residenti|inhabitants|persons"
     r"|hab(?:itante?s)?|abitanti|einw(?:ohner)?|ewz?|bevolk(?:erung|ing)|inw(?:oners)?|befolkning|people"
+    r"|allages|ludnosc"
 )
 # Words that leave a count that of all the residents. Any other may make it a part, a rate or a forecast.
 _WHOLE = (
     r"total|totale?s?|tot|all|usual|resident|census|mid|year|estimated?|est|number|num|no|nb|of|de|count|sum"
-    r"|aantal|aant|anzahl|zahl|gesamt|insgesamt|municipale|both|sexes|[npt]"
+    r"|aantal|aant|anzahl|zahl|gesamt|insgesamt|municipale|legale|acs|ons|insee|both|sexes|[npt]"
 )
 _ALL_RESIDENTS = re.compile(rf"(?:{_WHOLE}){{0,4}}(?:{_PEOPLE})(?:{_WHOLE}|{_PEOPLE}){{0,4}}")
 _SOME_RESIDENTS = re.compile(r"pop|pob|resident|inhabit|hab|einw|bevolk|inwon|abitant|people|persons")
+_TWO_FIGURES = re.compile(r"(?<!\d)\d\d(?!\d)")
 _NOT_A_COUNT = re.compile(r"dens|dicht|pct|perc|\bper\b|share|rate|ratio|km|\bha\b|sq|growth|change|rank")
 
 
@@ -65,6 +67,8 @@ def population_fits(columns: Columns) -> list[Fit]:
         and not (_NOT_A_NAME.search(said) or re.search(r"level|tract|year$", said))
     }
     years = {column: year for column in numeric if (year := year_counted(column)) is not None}
+    # Beside a plainer total, the 18 of 'pop18' may well be an age.
+    years = {column: year for column, year in years.items() if not _TWO_FIGURES.search(column)} or years
     latest = max(years.values(), default=0)
     return [
         Fit(column, cells, (-(years[column] or latest),))

@@ -59,7 +59,7 @@ class DistrictFile:
 
     def column_for(self, role: str, notes: Notes) -> str | None:
         """Return the column that clearly holds the 'name' or the 'population'; otherwise ask."""
-        fit = choose(role, _FITS[role](self.columns), notes, "district_column")
+        fit = choose(role, _FITS[role](self.columns), notes, "district_column", decisive=role == "population")
         return fit.column if fit else None
 
     def places(self) -> PlaceList:

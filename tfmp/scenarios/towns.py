@@ -16,7 +16,7 @@ from tfmp.scenarios.geonames import LARGE_TOWNS, VILLAGES, Town
 
 # Unicode does not split these letters into a plain one and an accent.
 _PLAIN_LETTERS = {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "ħ": "h", "æ": "ae", "œ": "oe", "þ": "th"}
-_SHORT_FOR = {"st": "saint", "sankt": "saint", "ste": "sainte", "mt": "mount", "ft": "fort"}
+_SHORT_FOR = {"st": "saint", "sankt": "saint", "sint": "saint", "ste": "sainte", "mt": "mount", "ft": "fort"}
 _SHORT_WORD = re.compile(rf"\b({'|'.join(_SHORT_FOR)})(?=[-. ])")
 _MOST_OFFERED = 5
 # Spellings this alike are one name, as Odessa and Odesa are.

@@ -76,7 +76,7 @@ def test_headers_with_prefixes(load, measured, folder, origin_of):
         ("drone_speed", "speed"),
         ("trip_count", "count"),
         ("passenger_count", None),
-        ("order_number", None),
+        ("order_number", "id"),
         ("Trip Total", None),
         ("pickup_zone_lat", "origin_latitude"),
         ("parcel_height", None),
@@ -128,6 +128,7 @@ def test_important_columns_that_are_not_read_are_named(load, said):
     ("cells", "starts", "minutes"),
     [
         (["08:00-09:00"], ["08:00"], [60]),
+        (["08.30-09.15"], ["08:30"], [45]),
         (["8-10", "23-1"], ["8:00", "23:00"], [120, 120]),
         (["11-1pm", "2 - 3 PM"], ["11am", "2PM"], [120, 60]),
         (["2025-06-02 08:00 to 08:29"], ["2025-06-02 08:00"], [30]),
@@ -196,6 +197,8 @@ def test_a_zones_unknown_list_of_times_is_named(load, said):
         (table(f"{ENDS},start_time,end_time,trips", [*HOP, "08:00", "11:00", 2]), [0, 90]),
         (table(f"{ENDS},hour,trips_per_hour", [*HOP, "0800-1000", 2]), [0, 30, 60, 90]),
         (table("origin_zone,destination_zone,weekly_trips", ["Balma", "Toulouse", 2]), [0, 5040]),
+        (table(f"{ENDS},créneau,vols", [*HOP, "8h-10h", 2]), [0, 60]),
+        (table(f"{ENDS},day,trips", [*HOP, "Montag", 2], [*HOP, "Dienstag", 0]), [0, 720]),
         (table(f"{ENDS},order_time", [*HOP, 45810.5], [*HOP, 45810.625]), [0, 180]),
     ],
 )
@@ -207,3 +210,77 @@ def test_demand_as_spreadsheets_hold_it(load, text, minutes):
 def test_a_depot_with_its_longitude_first_is_refused(load):
     with pytest.raises(InputError, match="km from the orders; give its latitude first"):
         load(table("order_id,lat,lon", ["A", *at(0)]), depot="{1}, {0}".format(*at(900)))
+
+
+def test_a_range_with_points_is_no_date(load):
+    scenario = load(table(f"{ENDS},date,hour,trips", [*HOP, "03.04.2025", "08.30-09.30", 1])).scenario
+    assert f"{scenario.geometry.start_time:%d %B %H:%M}" == "03 April 08:30"
+
+
+def test_unknown_headers_over_ranges_and_their_counts_are_asked_about_in_turn(load, said):
+    text = table(f"{ENDS},Zeitraum,Anzahl", [*HOP, "7-9", 2], [*HOP, "16-19", 0])
+    assert "--column departure=Zeitraum" in said(load(text))
+    assert "--column count=Anzahl" in said(load(text, column={"departure": "Zeitraum"}))
+    assert departures(load(text, column={"departure": "Zeitraum", "count": "Anzahl"})) == [0, 60]
+
+
+def three_points(header, values):
+    return table(f"time,lat,lon,{header}", *([f"08:0{k}", *at(900 * k), values[k]] for k in range(3)))
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("customer", ["Acme"] * 3),
+        ("parcel_kg", [2, 2, 2]),
+        ("distance_to_customer", [1.8, 0.9, 0]),
+        ("order", [1, 2, 3]),
+    ],
+)
+def test_a_delivery_drones_log_is_one_track(load, header, values):
+    assert [flight.kind for flight in load(three_points(header, values)).scenario.flights] == ["path"]
+
+
+@pytest.mark.parametrize(
+    ("header", "values"), [("order", [1001, 1002, 1003]), ("address", "abc"), ("N° commande", "ABC")]
+)
+def test_orders_are_known_by_a_column_that_tells_them_apart(load, header, values):
+    with pytest.raises(InputError, match="no origin or depot"):
+        load(three_points(header, values))
+    assert departures(load(three_points(header, values), depot="{}, {}".format(*at(0, 900)))) == [0, 1, 2]
+    assert departures(load(three_points(header, values), column={"id": ""})) == [0]
+
+
+def test_orders_with_a_depot_are_asked_only_for_their_destination(load):
+    text, depot = table("order_id,city", [1, "Balma"]), "43.6, 1.44"
+    with pytest.raises(InputError, match=r"for names, use --column destination=\.\.\.$"):
+        load(text, depot=depot)
+    assert load(text, depot=depot, column={"destination": "city"}).scenario.flights[0].destination == "Balma"
+
+
+def test_a_flights_own_id_outranks_that_of_its_order(load):
+    assert load(table(f"order_id,id,{ENDS}", ["A", "B", *HOP])).scenario.flights[0].id == "B"
+
+
+def test_a_second_departure_or_a_redundant_column_is_a_warning(load, said):
+    imported = load(table(f"{ENDS},scheduled_departure,estimated_departure", [*HOP, "08:00", "08:05"]))
+    assert imported.scenario.geometry.start_time.minute == 0
+    assert "--column departure=estimated_departure" in said(imported)
+    assert "no effect (--column speed" in said(load(three_points("v", [15] * 3), column={"speed": "v"}))
+
+
+def test_a_matrix_of_places_that_are_called_as_columns_are(load):
+    matrix = table(",Hub,Target", ["Hub", "", 2], ["Target", 1, ""])
+    places = table("name,lat,lon", ["Hub", *at(0)], ["Target", *at(2000)])
+    assert sorted(f.origin for f in load(places, matrix).scenario.flights) == ["Hub", "Hub", "Target"]
+
+
+def test_codes_match_as_numbers(load):
+    places = table("code,name,lat,lon", ["007", "A", *at(0)], ["1.01", "B", *at(900)], [101, "C", *at(1800)])
+    flights = load(places, table("origin,destination", [7, "101.0"], ["007", "1.01"])).scenario.flights
+    assert [flight.origin + flight.destination for flight in flights] == ["AC", "AB"]
+
+
+def test_a_country_in_its_own_language(load):
+    imported = load(table("from,to,country", ["Valencia", "Valencia", "España"]))
+    assert imported.scenario.geometry.grid.latitude == pytest.approx(39.47, abs=0.1)

@@ -92,14 +92,15 @@ def _counts(rows: TableReader, times: Times) -> np.ndarray:
     return np.diff(np.floor(counts.cumsum() + 0.5), prepend=0).astype(int)
 
 
-def ask_for_count(rows: TableReader) -> None:
-    """Ask about the unread numbers that may count trips: any, if the rows are only pairs of places."""
-    bare = not (rows.first_of("id", "aircraft", "departure", "time", "filed") or rows.table.paths)
+def ask_for_count(rows: TableReader, times: Times) -> None:
+    """Ask about the unread numbers that may count trips: any, if the rows are pairs of places or periods."""
+    hourly = len(rows) > 1 and not np.nan_to_num(times.seconds % _HOUR).any()
+    are_periods = times.lengths is not None or hourly or not rows.first_of("departure", "time", "filed")
+    bare = are_periods and not (rows.first_of("id", "aircraft") or rows.table.paths)
 
     def may_count(header: str, sample: list[str]) -> bool:
-        hinted = _MAY_COUNT.search(" ".join(words(header))) and not {"id", "number", "no"} & set(
-            words(header)
-        )
+        said = words(header)
+        hinted = _MAY_COUNT.search(" ".join(said)) and not {"id", "number", "no"} & set(said)
         return all(map(is_number, sample)) and bool(hinted or (bare and all(map(str.isdigit, sample))))
 
     rows.ask_for("count", may_count)

@@ -32,7 +32,7 @@ def read_lines(rows: TableReader) -> Traffic:
     # A logged track was flown once, whatever its properties count.
     drawn = not any(path.times for path in paths)
     if drawn:
-        ask_for_count(rows)
+        ask_for_count(rows, departures)
     flights = departures_of(rows, ids, departures, drawn or "count" in rows.options.column)
     good = [flight.row for flight in flights]
     untimed = [k for k in good if not paths[k].times]

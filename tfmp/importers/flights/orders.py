@@ -6,11 +6,13 @@ from tfmp.importers.flights.places import locate_name
 from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.options import Role
 from tfmp.importers.remedies import RefusalError, Remedy
-from tfmp.importers.values.cells import word_set, words
+from tfmp.importers.values.cells import is_number, number, word_set, words
 from tfmp.importers.values.coordinates import legs, pair, stated_order
 
-_FURTHEST_METRES = 500_000
-_OF_ORDERS = word_set("order orders orderid customer recipient parcel delivery deliveries commande client")
+_FURTHEST_METRES, _FIRST_ROWS = 500_000, 2_000
+_OF_ORDERS = word_set(
+    "order orders orderid customer recipient parcel delivery deliveries address commande client adresse"
+)
 _DELIVERED_TO: dict[Role, Role] = {
     "latitude": "destination_latitude",
     "longitude": "destination_longitude",
@@ -26,10 +28,7 @@ class NoDepotError(RefusalError):
 
 def take_as_orders(rows: TableReader) -> bool:
     """Make a table's one position the destination, if its rows are orders and not the points of a track."""
-    ids = rows.table.cells(rows.columns["id"], 2_000) if "id" in rows.columns else []
-    headers = (name for k, name in enumerate(rows.table.header) if k != rows.columns.get("sequence"))
-    seems = any(_OF_ORDERS & set(words(name)) for name in headers) and 2 * len(set(ids)) > len(ids) - 1
-    seems = seems and not rows.first_of("aircraft", "height", "sequence")
+    seems = _seem_orders(rows)
     if rows.options.depot and not seems:
         rows.notes.contradicted.add("depot")
     if not (rows.options.depot or (seems and "id" not in rows.options.column)):
@@ -37,6 +36,28 @@ def take_as_orders(rows: TableReader) -> bool:
     rows.columns = {_DELIVERED_TO.get(role, role): column for role, column in rows.columns.items()}
     rows.notes.used |= {f"column {role}" for role in _DELIVERED_TO}
     return True
+
+
+def _seem_orders(rows: TableReader) -> bool:
+    """Return whether a column counts orders or tells each row's apart. A track has one order throughout."""
+    table, columns = rows.table, rows.columns
+
+    def differ(column: int) -> bool:
+        cells = table.cells(column, _FIRST_ROWS)
+        return 2 * len(set(cells)) > len(cells)
+
+    def is_of_orders(column: int) -> bool:
+        if not _OF_ORDERS & set(words(table.header[column])):
+            return False
+        # 'distance_to_customer' changes along a track too, but it is a measure.
+        is_measure = any(is_number(text) and number(text) % 1 for text in table.sample(column))
+        return column == columns.get("count") or (differ(column) and not is_measure)
+
+    # Under 'order', waypoints are numbered from the start, and a shop's orders are not.
+    numbered = "sequence" in columns and {"0", "1"} & set(table.cells(columns["sequence"], _FIRST_ROWS))
+    if numbered or rows.first_of("aircraft", "height") or ("id" in columns and not differ(columns["id"])):
+        return False
+    return any(map(is_of_orders, range(len(table.header))))
 
 
 def depot_for(rows: TableReader, sites: np.ndarray) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Names as the ends of trips: first the user's own places and districts, then towns near the other places."""
 
+import re
+
 import numpy as np
 
 from tfmp.importers.flights.rows import PlaceList, TableReader
@@ -16,7 +18,7 @@ _REGION_METRES, _LOCAL_METRES = 300_000, 40_000
 # A city this large is meant by its name wherever it lies.
 _WELL_KNOWN_PEOPLE = 100_000
 _MOST_NAMES, _MOST_CENTRES, _MOST_SAID = 2_000, 200, 40
-
+_NUMERIC_CODE = re.compile(r"0*(\d[\d.]*?)(?:\.0)?")
 
 # A place's name, and its latitude and longitude.
 Site = tuple[str, tuple[float, ...]]
@@ -62,9 +64,15 @@ def locate_name(name: str, rows: TableReader, near: np.ndarray | None) -> Site:
     return site
 
 
+def place_key(name: str) -> str:
+    """Return what a user's place is matched by. Spreadsheets turn the code '007' into 7, or 7.0."""
+    code = _NUMERIC_CODE.fullmatch(name)
+    return code[1] if code else plain_name(name)
+
+
 def _own_sites(names: set[str], rows: TableReader) -> dict[str, Site]:
     """Return the user's places of these names. In each list, the column that has most of them comes first."""
-    spelled, sites = {name: plain_name(name) for name in sorted(names) if rows.places}, dict[str, Site]()
+    spelled, sites = {name: place_key(name) for name in sorted(names) if rows.places}, dict[str, Site]()
     for places in rows.places:
         indexes = {header: _rows_by_name(cells, places) for header, cells in places.keys.items()}
         held = {header: len(index.keys() & spelled.values()) for header, index in indexes.items()}
@@ -82,7 +90,7 @@ def _own_sites(names: set[str], rows: TableReader) -> dict[str, Site]:
 
 def _rows_by_name(cells: list[str], places: PlaceList) -> dict[str, int]:
     usable = np.flatnonzero(np.isfinite(places.points).all(axis=1)).tolist()
-    return {name: k for k in reversed(usable) if (name := plain_name(cells[k]))}
+    return {name: k for k in reversed(usable) if (name := place_key(cells[k]))}
 
 
 def _with_regions(names: list[str], end: Role, own: dict[str, Site], rows: TableReader) -> list[str]:

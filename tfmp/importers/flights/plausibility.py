@@ -66,7 +66,7 @@ def checked(traffic: Traffic, notes: Notes) -> Traffic:
             found[mark].append(request.id or request.place)
     for mark, text in _REMARKS.items():
         if ids := found[mark]:
-            which = f"in {count(len(ids), 'flight')} ({listed(ids, 3)}), "
+            which = f"in {count(len(ids), 'flight')} ({listed(dict.fromkeys(ids), 3)}), "
             # Aircraft that fly too fast for drones are rightly high.
             remedies = _FROM_THE_SEA if mark == "high" and not found["fast"] else ()
             say = notes.warn if mark in _WARNINGS else notes.assume

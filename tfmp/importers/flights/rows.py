@@ -151,9 +151,6 @@ class TableReader:
         """Return the numbers of a column that may mark its thousands. Each row must have one."""
         return np.array(self.parse(role, number, math.nan, True, self._ungrouped(role)), float)
 
-    def _plain(self, role: Role) -> np.ndarray | None:
-        return self.table.plain_numbers(self.columns[role]) if self.table.decimal_mark == "." else None
-
     def _ungrouped(self, role: Role) -> list[str]:
         return ungrouped(self.cells(role), self.table.decimal_mark, self.label(role), self.notes)
 
@@ -175,7 +172,8 @@ class TableReader:
                 assumed.add(usual)
             return value * scales[written or stated or usual]
 
-        if (values := self._plain(role)) is None:
+        values = self.table.plain_numbers(self.columns[role]) if self.table.decimal_mark == "." else None
+        if values is None:
             # No drone flies thousands of metres a second, so there a lone mark is the decimal one.
             cells = self._ungrouped(role) if quantity == "height" else None
             values = np.array(self.parse(role, read, math.nan, cells=cells), float)
@@ -226,32 +224,32 @@ class TableReader:
                     return ranges
         return starts
 
+    def _candidates(self, role: Role, may_hold: Callable[[str, list[str]], bool]) -> dict[int, list[str]]:
+        """Return the first cells of the columns with no role that may hold one that is still open."""
+        if role in self.columns or role in self.options.column:
+            return {}
+        table = self.table
+        free = {k: table.sample(k) for k in range(len(table.header)) if k not in self.columns.values()}
+        return {k: sample for k, sample in free.items() if sample and may_hold(table.header[k], sample)}
+
     def ask_for(self, role: Role, may_hold: Callable[[str, list[str]], bool]) -> None:
         """Ask whether a column with no role has this one, if `may_hold` its header and its first cells."""
-        table = self.table
-        if role not in self.columns and role not in self.options.column:
-            free = (k for k in range(len(table.header)) if k not in self.columns.values() and table.sample(k))
-            self._accounted |= (likely := {k for k in free if may_hold(table.header[k], table.sample(k))})
-            choose(
-                role, [Fit(table.name_of(k), table.sample(k), weak=True) for k in sorted(likely)], self.notes
-            )
+        likely = self._candidates(role, may_hold)
+        self._accounted.update(likely)
+        choose(
+            role, [Fit(self.table.name_of(k), cells, weak=True) for k, cells in likely.items()], self.notes
+        )
 
     def refuse_unknown_times(self, role: Role) -> None:
         """Refuse to read a table as untimed if a column that has no role is full of times."""
-        for column in range(len(self.table.header)):
-            sample = (
-                []
-                if column in self.columns.values() or role in self.options.column
-                else self.table.sample(column)
+        timed = self._candidates(role, lambda _, cells: all(":" in text and is_time(text) for text in cells))
+        if choices := [Choice(self.table.name_of(k), tuple(cells[:3])) for k, cells in timed.items()]:
+            raise RefusalError(
+                f"{self.notes.file}: no column is known to hold the {role}, but "
+                f"{self.table.label(min(timed))} holds times",
+                Remedy("column", choices[0].column, role, "to read them"),
+                choices=choices,
             )
-            if sample and all(":" in text and is_time(text) for text in sample):
-                name = self.table.name_of(column)
-                raise RefusalError(
-                    f"{self.notes.file}: no column is known to hold the {role}, but "
-                    f"{self.table.label(column)} holds times",
-                    Remedy("column", name, role, "to read them"),
-                    choices=[Choice(name, tuple(sample[:3]))],
-                )
 
     def unused(self) -> dict[str, str]:
         """Return the headers of the filled columns that have not been read, each with its first value."""

@@ -12,6 +12,7 @@ from tfmp.importers.flights.rows import TableReader
 from tfmp.importers.flights.traffic import Labels, Traffic, no_times
 from tfmp.importers.limits import check_count
 from tfmp.importers.remedies import Remedy
+from tfmp.importers.values.ranges import split_ranges
 from tfmp.importers.values.times import across_midnight
 from tfmp.model.limits import FLIGHTS
 
@@ -36,12 +37,13 @@ def read_trips(rows: TableReader) -> Traffic:
             )
     else:
         rows.refuse_unknown_times("departure")
+        rows.ask_for("departure", lambda _, sample: split_ranges(sample)[1] is not None)
         departures = no_times(rows)
     ids = rows.names(rows.first_of("id", "aircraft"))
     labels = Labels(rows, departures, tuple(used))
     given_speeds, given_heights = read_speeds(rows), read_heights(rows, from_take_off=False)
     _reject_repeats(rows, ids)
-    ask_for_count(rows)
+    ask_for_count(rows, departures)
     flights = departures_of(rows, ids, departures)
     points, good, requests = np.stack(ends, axis=1), [flight.row for flight in flights], []
     speeds, heights = filled(given_speeds[good], "speed", rows), filled(given_heights[good], "height", rows)

@@ -47,7 +47,7 @@ def _pairs(first: str, second: str) -> str:
 _NAMES: dict[Role, str] = {
     "id": "flightid flight vol idvol volid flightnumber flightno numerovol nvol novol numvol flightname "
     "callsign indicatif missionid mission tripid rideid rentalid trackid operationid gufi acid "
-    "orderid orderno deliveryid id identifier identifiant "
+    "id identifier identifiant orderid orderno ordernumber deliveryid numerocommande ncommande "
     "name nom reference ref numero",
     "aircraft": "icao24 aircraftid aircraft droneid drone uavid uav uasid vehicleid vehicle registration "
     "immatriculation aeronef appareil hex",
@@ -55,7 +55,7 @@ _NAMES: dict[Role, str] = {
     "transporteur owner " + _pairs("operator operateur", "id name nom"),
     "date": "date day jour flightdate datevol " + _pairs(_LEAVING, "date") + " weekday dayofweek",
     "departure": f"{_pairs(_LEAVING, _TIME)} {_LEAVING} etd std eobt etot atd firstseen hour hourofday "
-    "timeslot timeband timerange",
+    "timeslot timeband timerange creneau plagehoraire tranchehoraire",
     "filed": f"{_pairs(_FILING + ' file depot', _TIME + ' date')} {_FILING}",
     "priority": "priority priorite prio prioritylevel flightpriority priorityweight",
     "count": f"{_TRIPS} {_pairs(_TRIPS, _AMOUNT)} {_pairs('trip flight order delivery', 'count')} "

@@ -7,10 +7,10 @@ import numpy as np
 from tfmp.importers.values.cells import words
 from tfmp.importers.values.times import DAY, parse_time
 
-_CLOCK = r"\d\d?(?: ?[:h] ?\d\d(?::00)?| ?h|(?<=\d\d)[0-5]\d)?(?: ?[ap]\.?m\.?)?"
+_CLOCK = r"\d\d?(?: ?[:h.] ?\d\d(?::00)?| ?h|(?<=\d\d)[0-5]\d)?(?: ?[ap]\.?m\.?)?"
 _RANGE = re.compile(rf"(\S*\d[-/.]\d+[-/.]\d+ )?({_CLOCK})( ?[-–—] ?| to | à )({_CLOCK})", re.IGNORECASE)
 _HOUR, _FIRST_FEW = 3600, 50
-_WEEKDAYS = "mon lun,tue mar,wed mer,thu jeu,fri ven,sat sam,sun dim"
+_WEEKDAYS = "mon lun,tue mar die,wed mer mit mie,thu jeu don jue,fri ven fre vie,sat sam sab,sun dim son dom"
 
 
 def split_ranges(cells: list[str]) -> tuple[list[str], np.ndarray | None]:
@@ -38,6 +38,7 @@ def _span(text: str) -> tuple[str, float, float] | None:
     if not (found := _RANGE.fullmatch(text)):
         return None
     day, first, _, last = found.groups("")
+    first, last = (re.sub(r"\.(?=\d)", ":", clock) for clock in (first, last))
     if (half := re.search(r"[ap]\.?m", last, re.IGNORECASE)) and not re.search(r"[ap]", first, re.IGNORECASE):
         # In '2-3pm' both are after noon, but in '11-1pm' only the end is.
         hours = [int(re.split(r"\D", clock)[0]) % 12 for clock in (first, last)]
@@ -57,7 +58,8 @@ def weekdays_in(cells: list[str], header: str) -> np.ndarray | None:
     """Return each cell's days after the first of them, if the column names days of the week."""
     days: dict[str, int] = {}
     for text in filter(None, dict.fromkeys(cells)):
-        named = (k for k, stems in enumerate(_WEEKDAYS.split(",")) if text[:3].lower() in stems.split())
+        stem = "".join(words(text))[:3]
+        named = (k for k, stems in enumerate(_WEEKDAYS.split(",")) if stem in stems.split())
         numbered = text in tuple("01234567") and "week" in "".join(words(header))
         if (
             day := int(text) if numbered else next(named, None) if text.rstrip(".").isalpha() else None

@@ -64,7 +64,9 @@ def _best(role: Role, ranked: list[tuple[int, int]], table: TextTable, notes: No
         Fit(table.name_of(k), table.cells(k, 2_000), (rank >= INFERRED if telling else rank,))
         for rank, k in ranked
     ]
-    choose(role, fits, notes, decisive=telling and (role == "count" or ranked[0][0] == ranked[1][0]))
+    # Rival departures, such as the planned and the estimated, give much the same traffic.
+    is_tie = telling and role != "departure" and ranked[0][0] == ranked[1][0]
+    choose(role, fits, notes, decisive=role == "count" or is_tie)
     return ranked[0][1]
 
 

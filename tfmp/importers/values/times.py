@@ -139,7 +139,8 @@ def _month(text: str) -> int:
 
 def day_and_month(text: str) -> tuple[int, int] | None:
     """Return the first two numbers of a date like 03/04/2025, whose order has to be settled."""
-    parts = re.search(r"(?<![\d/.-])(\d\d?)[-/.](\d\d?)[-/.]\d\d", text[:30])
+    # '08.30-09.30' is a range of time.
+    parts = re.search(r"(?<![\d/.-])(\d\d?)[-/.](\d\d?)[-/.]\d\d(?!\.\d\d$)", text[:30])
     return (int(parts[1]), int(parts[2])) if parts else None
 
 

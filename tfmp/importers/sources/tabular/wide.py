@@ -21,9 +21,9 @@ def lengthened(table: TextTable) -> TextTable:
         kept, across = [k for k, name in enumerate(header) if k not in hours and not is_total(name)], hours
         names = [*(header[k] for k in kept), "departure"]
         remark = "each column that is named after a time counts the trips from then"
-    elif len(roles) < 2 and (matrix := _matrix(table, header)):
+    elif (len(roles) < 2 or len(table) <= len(header)) and (matrix := _matrix(table, header)):
         kept, across = matrix
-        names = ["origin", "destination"][:: -1 if roles == {"destination"} else 1]
+        names = ["origin", "destination"][:: -1 if roles_in([header[kept[0]]]) == {"destination"} else 1]
         remark = f"it is read as a matrix, with a row to each {names[0]} and a column to each {names[1]}"
     else:
         return table
@@ -55,7 +55,8 @@ def _matrix(table: TextTable, header: list[str]) -> tuple[list[int], list[int]] 
         whole = all(text.isdigit() for k in across for text in table.sample(k))
         alone = all(k in counts or k == side or is_total(name) for k, name in enumerate(header))
         one_end = whole and alone and roles_in([header[side]]) in ({"origin"}, {"destination"})
-        if across[1:] and not roles_in(named) and (alike or one_end):
+        # A place may be called Hub or Depot, as a column of origins is.
+        if across[1:] and (alike or (one_end and not roles_in(named))):
             return [side], across
     return None
 
