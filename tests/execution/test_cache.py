@@ -1,4 +1,5 @@
 import os
+import threading
 
 import pytest
 
@@ -29,6 +30,15 @@ def test_it_survives_a_restart(tmp_path, result):
 def test_the_scenario_the_settings_and_the_start_are_all_in_the_key(result):
     others = TASK._replace(scenario=queue(2, max_delay=9)), seeded(1), TASK._replace(start=result.schedule)
     assert len({task_key(task) for task in (TASK, *others)}) == 4
+
+
+def test_a_result_found_without_numba_serves_only_such_a_process(tmp_path, result, monkeypatch):
+    monkeypatch.setattr(cache, "without_numba", failed := threading.Event())
+    failed.set()
+    ResultCache(tmp_path).put(TASK, result)
+    assert ResultCache(tmp_path).get(TASK) == result
+    failed.clear()
+    assert ResultCache(tmp_path).get(TASK) is None
 
 
 def test_another_solver_version_misses(tmp_path, result, monkeypatch):

@@ -26,6 +26,9 @@ from tfmp.model.checks.gate import rechecked
 
 MOST_BYTES = 300 * 2**20
 MOST_FLIGHTS_IN_MEMORY = 100_000
+# Set once a worker has had to search without Numba. Its answers are weaker, so from then on this process
+# keeps its entries apart from those that other runs read.
+without_numba = threading.Event()
 
 
 @cache
@@ -56,6 +59,10 @@ def task_key(task: Task | Job) -> str:
     return hashlib.sha256(repr((parts, sorted((task.start or {}).items()))).encode()).hexdigest()
 
 
+def _entry_key(task: Task | Job) -> str:
+    return task_key(task) + ("-without-numba" if without_numba.is_set() else "")
+
+
 class ResultCache:
     """It is kept in the folder that TFMP_CACHE names, or else in the user's cache folder."""
 
@@ -67,7 +74,7 @@ class ResultCache:
 
     def get(self, task: Task | Job) -> Any:
         """Return a task's stored result or a job's rows, if they are there and whole."""
-        key = task_key(task)
+        key = _entry_key(task)
         with self._lock:
             if key in self._memory:
                 return self._memory[key]
@@ -90,7 +97,7 @@ class ResultCache:
 
     def put(self, task: Task | Job, result: Any, owners: Collection[str] = ()) -> None:
         """Store the result of a search that ran to its end, or a job's rows."""
-        key = task_key(task)
+        key = _entry_key(task)
         if isinstance(task, Job):
             content = json.dumps(result).encode()
         else:

@@ -20,6 +20,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from tfmp.execution.cache import without_numba
+
 T = TypeVar("T")
 
 # An assignment that has run this long no longer keeps others waiting: a spare worker starts beside it.
@@ -209,8 +211,10 @@ def pickled_call(function: Callable[..., Any], /, *arguments: Any, **named: Any)
 
 
 @cache
-def _warn_once(warning: str | None) -> None:
+def note_numba_failure(warning: str | None) -> None:
+    """Take a worker's `loader.failure`. If there is one, say so once, and keep its answers apart."""
     if warning:
+        without_numba.set()
         logging.getLogger(__name__).warning(warning)
 
 
@@ -265,7 +269,7 @@ class _Worker:
                 while True:
                     message = pickle.load(pipe)
                     if message[0] == "warm":
-                        _warn_once(message[1])
+                        note_numba_failure(message[1])
                         warmed()
                     else:
                         self.messages.put(message)

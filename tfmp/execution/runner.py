@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from tfmp.execution.cores import usable_cores
-from tfmp.execution.pool import Pool
+from tfmp.execution.pool import Pool, note_numba_failure
 from tfmp.execution.task import Job, Row, Task
 from tfmp.model import Result
 from tfmp.model.base import FieldError
@@ -79,7 +80,7 @@ class Runner:
                         self.progress()
                         yield number, known
                     else:
-                        running[self.executor.submit(function, items[number])] = number
+                        running[self.executor.submit(partial(_work, function), items[number])] = number
                     continue
                 self.check()
                 for future in wait(running, 0.1, FIRST_COMPLETED).done:
@@ -88,7 +89,8 @@ class Runner:
                         crashes[number] += 1
                         waiting.appendleft(number)
                         continue
-                    value = future.result()
+                    value, numba_failure = future.result()
+                    note_numba_failure(numba_failure)
                     if cache:
                         cache.put(items[number], value)
                     self.progress()
@@ -159,6 +161,13 @@ class _ClusterCheck:
             raise FieldError(
                 "scheduler", f"{self.address} has no workers; start one with `dask worker {self.address}`"
             )
+
+
+def _work(function: Callable[[T], V], item: T) -> tuple[V, str | None]:
+    """Return the function's value, and why Numba failed in this worker, which may be on another machine."""
+    from tfmp.solver.search import loader  # Only workers load CBC.
+
+    return function(item), loader.failure
 
 
 def _solve(task: Task) -> Result:

@@ -66,11 +66,14 @@ def main(niceness: int) -> None:
         kind, content, stop = requests.get()
         try:
             if kind == "call":
-                send("done", pickle.loads(content)())
+                answer = pickle.loads(content)()
             else:
                 scenario, settings, start = content
                 tell = partial(send, "better")
-                send("done", solve_within(scenario, settings, start, stop.is_set, tell, warm_start))
+                answer = solve_within(scenario, settings, start, stop.is_set, tell, warm_start)
+            if loader.failure:  # The pool must know this before the answer is stored.
+                warm()
+            send("done", answer)
         except Exception as error:
             send("failed", _portable(error))
         until = time.monotonic() + _PATIENCE_SECONDS

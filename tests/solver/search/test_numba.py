@@ -48,7 +48,8 @@ def test_the_requirement_allows_this_numba_and_not_next_years():
 
 def without_numba(folder, fault, *words):
     (folder / "numba.py").write_text(f"raise {fault}")
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(folder), str(ROOT)])}
+    path = os.pathsep.join([str(folder), str(ROOT)])
+    environment = os.environ | {"PYTHONPATH": path, "TFMP_CACHE": str(folder / "cache")}
     command = [sys.executable, "-m", "tfmp", *words]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=120)
     assert done.returncode == 0, done.stderr
@@ -64,5 +65,7 @@ def test_without_numba_it_says_so_once_and_still_beats_the_queue(tmp_path, metho
     assert result.objective < tfmp.solve(scenario, tfmp.Settings(method="first-filed")).objective
 
 
-def test_a_study_says_so_once_for_all_its_workers(tmp_path):
+def test_a_study_says_so_once_for_all_its_workers_and_caches_its_figures_apart(tmp_path):
     without_numba(tmp_path, "ImportError", "rules", "--preset=low", "--minutes=4", "--draws=2")
+    entries = [path.stem for path in (tmp_path / "cache").iterdir()]
+    assert entries and all(entry.endswith("-without-numba") for entry in entries)
