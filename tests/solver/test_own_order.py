@@ -26,10 +26,19 @@ def test_the_order_of_filing_gives_first_filed():
 
 def test_flights_past_the_maximum_delay_are_flagged_and_the_result_reopens(tmp_path):
     case = queue(3, max_delay=1)
-    tfmp.write_result(tfmp.serve(case, lambda flight: 0), tmp_path / "result.json")
+    queued = linear(method="first-filed", booking_window=2)
+    tfmp.write_result(tfmp.serve(case, lambda flight: 0, queued), tmp_path / "result.json")
     result = rechecked(case, tfmp.read_result(tmp_path / "result.json"))
     assert [flight.over_max_delay for flight in result.flights] == [False, False, True]
     assert result.quality == "valid, from your own order"
+    assert result.settings == linear(horizon=1)  # One batch, and no claim to the order of filing.
+
+
+@pytest.mark.parametrize(("given", "recorded"), [({"method": "live", "horizon": 9}, 3), ({"horizon": 9}, 9)])
+def test_a_schedule_of_ones_own_is_flagged_in_the_same_way(given, recorded):
+    result = tfmp.evaluate(CASE, {"Tortoise": 9}, linear(**given))
+    assert [flight.over_max_delay for flight in result.flights] == [True, False, False]
+    assert rechecked(CASE, result) == result and result.settings == linear(horizon=recorded)
 
 
 def test_a_flight_that_can_never_fly_is_diagnosed():

@@ -5,7 +5,7 @@ import mip
 import pytest
 
 from tests.samples import FAIRNESS, flight, on_paths, queue, random_scenario, scenario, slow_then_quick
-from tfmp import InputError, Settings, evaluate, example, program, solve
+from tfmp import InputError, Settings, evaluate, example, generate, program, solve
 from tfmp.solver.program import program_file
 
 FIVE, FAIR = example("five-drones"), Settings(fairness="reversals", weight=0.4)
@@ -139,3 +139,11 @@ def test_mistakes_with_a_program_are_explained():
     own.model.relax()
     with pytest.raises(InputError, match="fractions of drones"):
         own.solve()
+
+
+def test_the_first_relaxation_is_exact():
+    city = generate("low", minutes=4, rate=40, airspace="paths", pads=3)
+    case = city.replace(flights=city.flights[:5], max_delay=10)
+    built = program(case, Settings(reroute=True, fairness="reversals", weight=0.4))
+    built.model += built.delay(case.flights[0].id) >= 1
+    assert built.relax() == pytest.approx(1, abs=1e-9)

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from tfmp.model import Flight, InputError, Result, Scenario, Settings
-from tfmp.model.checks.gate import checked_result
-from tfmp.model.checks.marking import checked_arguments
+from tfmp.model.checks.marking import checked_arguments, marked
 from tfmp.solver import queueing
 from tfmp.solver.batch import Batch
 from tfmp.solver.budget import Budget
@@ -24,30 +23,31 @@ def serve(scenario: Scenario, key: Callable[[Flight], Any], settings: Settings |
 
     Returns:
         A result like that of `solve`, with no bound. No flight is dropped. One that passes the maximum
-        delay has `over_max_delay` set, and the result's method is then `first-filed`, the queue that allows
-        this. If a closure never lets some flight through, the result has a diagnosis and no flights.
+        delay has `over_max_delay` set, and the result's horizon then spans all the departures: a batch may
+        pass that delay. If a closure never lets a flight through, the result has a diagnosis and no flights.
 
     Raises:
         InputError: If `key` is no function, or its values cannot be put in order.
     """
     began = time.monotonic()
     settings = checked_arguments(scenario, settings).replace(horizon=None)
-    turns = _turns(scenario, key)
+    turns, queue = _turns(scenario, key), settings.with_rule("first-filed")
     schedule = (
-        queueing.serve(Batch.whole(scenario, settings), Budget(), lambda flight: turns[flight.id])
+        queueing.serve(Batch.whole(scenario, queue), Budget(), lambda flight: turns[flight.id])
         if scenario.flights
         else {}
     )
     if schedule is None:
-        diagnosis = diagnose(scenario, settings.with_rule("first-filed"), False, Budget())
         result = Result(
-            settings=settings, status="unknown", diagnosis=diagnosis, problem_id=scenario.problem_id
+            settings=settings.with_rule("auto"),
+            status="unknown",
+            diagnosis=diagnose(scenario, queue, False, Budget()),
+            problem_id=scenario.problem_id,
+            own="order",
         )
     else:
-        if any(schedule[f.id].times[-1] - f.arrival > scenario.max_delay for f in scenario.flights):
-            settings = settings.with_rule("first-filed")
-        result = checked_result(scenario, settings, schedule)
-    return result.replace(own="order", seconds=time.monotonic() - began)
+        result = marked(scenario, queue, schedule, "order")
+    return result.replace(seconds=time.monotonic() - began)
 
 
 def _turns(scenario: Scenario, key: Callable[[Flight], Any]) -> dict[str, int]:

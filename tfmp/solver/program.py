@@ -77,6 +77,7 @@ class Program:
 
         Each variable's `x` then holds its value, which may be a fraction.
         """
+        self.model.lp_method = mip.LP_Method.DUAL  # CBC's own choice can be wrong in the fifth digit.
         with cbc.silenced():
             status = self.model.optimize(relax=True)
         if status == mip.OptimizationStatus.INFEASIBLE:

@@ -1,11 +1,13 @@
 """Mark a schedule that a person made, and say what is wrong with it in words that teach."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from difflib import get_close_matches
 from itertools import pairwise
 from numbers import Real
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from tfmp.model import limits
 from tfmp.model.base import InputError
@@ -58,9 +60,17 @@ def evaluate(
 def marked(scenario: Scenario, settings: Settings, schedule: Schedule, own: Own) -> Result:
     """Pass a user's schedule through the gate. A fault in it is the user's, so it is an `InputError`."""
     try:
-        return checked_result(scenario, settings, schedule).replace(own=own)
+        result = checked_result(scenario, settings, schedule)
     except InvalidScheduleError as error:
         raise InputError(next(faults(scenario, schedule, settings), str(error))) from None
+    late = [flight.total_delay > scenario.max_delay for flight in result.flights]
+    if not settings.rule.keeps_max_delay:
+        # The result must not name a rule that it did not follow. Without that rule, a file can pass the
+        # maximum delay only as a run in batches, so it is then recorded as one batch of all the flights.
+        span = min(limits.LAST_STEP, 1 + max((flight.departure for flight in scenario.flights), default=0))
+        settings = settings.with_rule("auto").replace(horizon=span if any(late) else None, popups="insert")
+    flights = [row.model_copy(update={"over_max_delay": over}) for row, over in zip(result.flights, late)]
+    return result.replace(own=own, settings=settings, flights=flights)
 
 
 def checked_arguments(scenario: object, settings: object) -> Settings:
@@ -69,7 +79,8 @@ def checked_arguments(scenario: object, settings: object) -> Settings:
         raise InputError("the first argument should be a Scenario, such as tfmp.example('five-drones')")
     if not isinstance(settings, Settings | None):
         raise InputError("the settings should be a tfmp.Settings, such as tfmp.Settings(alpha=2)")
-    return settings or Settings()
+    settings = settings or Settings()
+    return settings if settings.rule.uses_horizon else settings.replace(horizon=None)
 
 
 def flight_named(scenario: Scenario, name: object) -> Flight:
@@ -85,16 +96,16 @@ def flight_named(scenario: Scenario, name: object) -> Flight:
 
 def whole_steps(value: Any, what: str) -> int:
     """Return a user's number as whole steps. `what` opens the message if it is not such a number."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not float(value).is_integer():
+    if isinstance(value, bool) or not isinstance(value, Real) or value % 1 != 0:
         raise InputError(f"{what} should be a whole number of steps, not {repr(value)[:40]}")
-    if abs(float(value)) > limits.LAST_STEP:
+    if not abs(value) <= limits.LAST_STEP:
         raise InputError(f"{what} is beyond the last step of any scenario")
     return int(float(value))
 
 
 def _plan(flight: Flight, value: Any) -> Plan:
     due = flight.unimpeded()
-    if isinstance(value, str | Mapping) or not hasattr(value, "__iter__"):
+    if isinstance(value, str | bytes | Mapping | Set) or not np.iterable(value):
         delay = whole_steps(value, f"the ground delay of {flight.id}")
         return Plan(0, tuple(time + delay for time in due))
     times = tuple(whole_steps(time, f"each time of {flight.id}") for time in value)
