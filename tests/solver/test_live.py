@@ -19,10 +19,11 @@ from tests.samples import (
     schedule,
     with_operations,
 )
-from tfmp import Separation, Settings, read_result, solve, toulouse, write_result
+from tfmp import Separation, Settings, generate, read_result, solve, toulouse, write_result
 from tfmp.airspace.kinds import with_separation
 from tfmp.model import limits
 from tfmp.model.checks.gate import rechecked
+from tfmp.solver.rolling import Rolling
 
 
 def live(**fields):
@@ -84,6 +85,24 @@ def test_it_never_sees_the_future_of_a_long_overloaded_run(fairness, separation,
     )
     result = assert_blind_to_the_future(case, settings, cuts=(12, 31))
     assert any(row.over_max_delay for row in result.flights)
+
+
+@pytest.mark.parametrize("airspace", [{"sector_capacity": 2}, {"airspace": "paths", "pads": 3}])
+def test_other_filings_later_on_change_no_plan_that_was_given_out_before(airspace, monkeypatch):
+    given, record = [], Rolling.record
+
+    def recording(run, flight, plan, now):
+        given[-1].extend([(now, flight.id, plan)] * (now < 12))
+        record(run, flight, plan, now)
+
+    monkeypatch.setattr(Rolling, "record", recording)
+    city = generate("low", rate=55, minutes=25, lead={"North": 9, "East": 2}, **airspace)
+    early, late = ([f for f in city.flights if (f.filed >= 12) == is_late] for is_late in (False, True))
+    rush = [f.replace(departure=12, filed=12, operator="Another", priority=30) for f in late[::2]]
+    for flights in (city.flights, [*rush, *early]):
+        given.append([])
+        solve(city.replace(flights=flights), Settings(method="live", reroute=True, effort=0.5))
+    assert given[0] == given[1] and len(given[0]) > len(early)
 
 
 def test_on_a_busy_hour_it_recovers_most_of_what_a_queue_loses():
