@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
@@ -30,7 +30,8 @@ _SIDESTEPS = (1.0, 1.5, 2.0, 3.0)
 _TRIPS_AT_ONCE = 200
 
 Trajectory = list[Waypoint]
-Candidate = tuple[Trajectory, Route]
+# The trajectories of one kind, such as detours to the left: the first, and the others in order.
+_Kind = tuple[Trajectory, Iterator[Trajectory]]
 
 
 class UnflyableError(InputError):
@@ -87,6 +88,10 @@ class Trip:
             return out
         turn, back = out[-1][0] + self.stay, profile(path[::-1], height, self.speed)
         return [*out, *((round(turn + t, 1), x, y, z) for t, x, y, z in back[1:])]
+
+    def by_way_of(self, turn: Point) -> Trajectory:
+        """Return the trajectory at its own height that turns once, at this point."""
+        return self.along((self.start, turn, self.end), self.height)
 
 
 def cruise_height(grid: Grid, layer: int) -> float:
@@ -146,11 +151,12 @@ class Planner:
 
     def fly(self, trip: Trip) -> Flight:
         """Return the flight, with up to three alternatives. Raise `UnflyableError` if there is none."""
-        return self._flight(trip, [self._with_routes(trip, kind) for kind in self._candidates(trip)])
+        kinds = self._kinds(trip)
+        return self._flight(trip, kinds, [self._route(trip, first) for first, _ in kinds])
 
     @garbage_collection_paused()
     def fly_all(self, trips: Sequence[Trip]) -> list[Flight | UnflyableError]:
-        """Return what `fly` returns or raises for each trip. For many trips this is twice as fast."""
+        """Return what `fly` returns or raises for each trip. For many trips this is far faster."""
         return [
             flown
             for first in range(0, len(trips), _TRIPS_AT_ONCE)
@@ -160,39 +166,40 @@ class Planner:
     def _fly_together(self, trips: Sequence[Trip]) -> list[Flight | UnflyableError]:
         """The first candidate of each kind is nearly always taken, so those are cut into routes together."""
         flown: dict[int, Flight | UnflyableError] = {}
-        firsts = []
+        kinds: dict[int, list[_Kind]] = {}
         for k, trip in enumerate(trips):
             try:
-                firsts += [(k, first, kind) for kind in self._candidates(trip) if (first := next(kind, None))]
+                kinds[k] = self._kinds(trip)
             except UnflyableError as error:
                 flown[k] = error
-        revisits = [trips[k].revisit_seconds for k, _, _ in firsts]
-        routes = cut_all([first for _, first, _ in firsts], self._grid, self._step_seconds, revisits)
-        kinds = defaultdict(list)
-        for (k, first, others), route in zip(firsts, routes):
-            kinds[k].append(chain([(first, route)], self._with_routes(trips[k], others)))
-        for k, candidates in kinds.items():
+        firsts = [first for own in kinds.values() for first, _ in own]
+        revisits = [trips[k].revisit_seconds for k, own in kinds.items() for _ in own]
+        routes = iter(cut_all(firsts, self._grid, self._step_seconds, revisits))
+        for k, own in kinds.items():
             try:
-                flown[k] = self._flight(trips[k], candidates)
+                flown[k] = self._flight(trips[k], own, list(islice(routes, len(own))))
             except UnflyableError as error:
                 flown[k] = error
         return [flown[k] for k in range(len(trips))]
 
-    def _candidates(self, trip: Trip) -> list[Iterator[Trajectory]]:
-        """Return the trajectories to try, by kind: the filed one, then each kind of alternative."""
+    def _kinds(self, trip: Trip) -> list[_Kind]:
+        """Return the trajectories to try: the filed one, then each kind of alternative that it has."""
         filed = trip.along(self._path(trip, trip.height), trip.height)
-        return [iter([filed]), self._other_layers(trip), self._detours(trip, 1), self._detours(trip, -1)]
+        kinds = iter([filed]), self._other_layers(trip), self._detours(trip, 1), self._detours(trip, -1)
+        return [(first, kind) for kind in kinds if (first := next(kind, None))]
 
-    def _with_routes(self, trip: Trip, trajectories: Iterable[Trajectory]) -> Iterator[Candidate]:
-        for trajectory in trajectories:
-            yield trajectory, cut(trajectory, self._grid, self._step_seconds, trip.revisit_seconds)
+    def _route(self, trip: Trip, trajectory: Trajectory) -> Route:
+        return cut(trajectory, self._grid, self._step_seconds, trip.revisit_seconds)
 
-    def _flight(self, trip: Trip, kinds: Sequence[Iterator[Candidate]]) -> Flight:
-        """Return the flight with the filed candidate, and the first useful alternative of each other kind."""
-        filed = self._checked(*next(kinds[0]))
+    def _flight(self, trip: Trip, kinds: Sequence[_Kind], routes: Sequence[Route]) -> Flight:
+        """Return the filed flight, with the first useful alternative of each kind.
+
+        `routes` has the route of each kind's first trajectory.
+        """
+        filed = self._checked(kinds[0][0], routes[0])
         options, duration = [filed], filed.duration
-        for candidates in kinds[1:]:
-            options += self._first_useful(candidates, options, trip.departure, duration)
+        for kind, route in zip(kinds[1:], routes[1:]):
+            options += self._first_useful(trip, kind, route, options, duration)
         flight = Flight(
             id=trip.id,
             operator=trip.operator,
@@ -293,12 +300,11 @@ class Planner:
                 continue
 
     def _detours(self, trip: Trip, side: int) -> Iterator[Trajectory]:
-        """Yield paths that turn once, ever further to the left (1) or right (-1) of the straight one."""
+        """Return paths that turn once, ever further to the left (1) or right (-1) of the straight one."""
         turns: Iterable[Point] = self._turns(trip, side)
         if obstacles := self._obstacles_at(trip.height):
             turns = obstacles.in_sight_of_both(list(turns), trip.start, trip.end)
-        for turn in turns:
-            yield trip.along([trip.start, turn, trip.end], trip.height)
+        return map(trip.by_way_of, turns)
 
     def _turns(self, trip: Trip, side: int) -> Iterator[Point]:
         (x0, y0), (x1, y1) = trip.start, trip.end
@@ -313,11 +319,13 @@ class Planner:
                     yield x, y
 
     def _first_useful(
-        self, candidates: Iterator[Candidate], options: list[RouteOption], departure: int, at_least: int
+        self, trip: Trip, kind: _Kind, first_route: Route, options: list[RouteOption], at_least: int
     ) -> list[RouteOption]:
         """Return the first new route that meets no closure, or failing that the first new route."""
         fallback: list[RouteOption] = []
-        for trajectory, route in candidates:
+        first, others = kind
+        for trajectory in chain([first], others):
+            route = first_route if trajectory is first else self._route(trip, trajectory)
             try:
                 option = self._checked(trajectory, route, at_least)
             except UnflyableError:
@@ -326,7 +334,7 @@ class Planner:
                 continue
             if not self._windows:
                 return [option]
-            arrival = departure + option.duration
+            departure, arrival = trip.departure, trip.departure + option.duration
             windows = (window for sector, _ in option.route for window in self._windows.get(sector, ()))
             if not any(start < arrival and departure < end for start, end in windows):
                 return [option]

@@ -196,7 +196,8 @@ def planned_trip(recipe: Recipe, trip: Trip) -> Trip:
     """Give a one-way trip that was added by hand the recipe's speed, a filing time, and any return leg."""
     own = (depot for depot in recipe.warehouses if depot.operator_name == trip.operator)
     depot = max(own, key=lambda depot: depot.name == trip.origin, default=None)
-    return _operated(recipe, trip, _notice(recipe, depot))
+    notice = _notice(recipe, depot)
+    return replace(trip, **_operation(recipe, trip.origin, trip.destination, trip.departure, notice))
 
 
 def _notice(recipe: Recipe, depot: Warehouse | None) -> int | None:
@@ -209,10 +210,11 @@ def _notice(recipe: Recipe, depot: Warehouse | None) -> int | None:
     return round((depot.lead_minutes or 0) * recipe.steps_a_minute) if depot else 0
 
 
-def _operated(recipe: Recipe, trip: Trip, notice: int | None) -> Trip:
-    back: dict[str, Any] = {"destination": trip.origin, "stay": 60 * recipe.stay_minutes}
-    filed = None if notice is None else trip.departure - notice
-    return replace(trip, speed=recipe.speed, filed=filed, **back if recipe.round_trips else {})
+def _operation(recipe: Recipe, origin: str, site: str, departure: int, notice: int | None) -> dict[str, Any]:
+    """Return the fields of a trip that say how it is flown: its speed, its filing and any return leg."""
+    back = {"destination": origin, "stay": 60 * recipe.stay_minutes} if recipe.round_trips else {}
+    filed = None if notice is None else departure - notice
+    return {"destination": site, "speed": recipe.speed, "filed": filed, **back}
 
 
 def _with_priorities(trips: list[Trip], warehouse: Warehouse, recipe: Recipe) -> list[Trip]:
@@ -241,16 +243,15 @@ def _trips(depot: Warehouse, recipe: Recipe, customers: Customers) -> Iterator[T
         site = moved_point(next_site(), by)
         level = int(draw() ** _LOW_LAYER_BIAS * len(heights))
         number += 1
-        name = f"{depot.name}-{number:03d}"
-        trip = Trip(
+        name, departure = f"{depot.name}-{number:03d}", int(day.minute_of(busy) * recipe.steps_a_minute)
+        yield Trip(
             id=name,
             operator=depot.operator_name,
             origin=depot.name,
-            destination=f"Site {name}",
             start=start,
             end=site,
-            departure=int(day.minute_of(busy) * recipe.steps_a_minute),
+            departure=departure,
             height=heights[level],
-            other_heights=tuple(heights[k] for k in (level + 1, level - 1) if 0 <= k < len(heights)),
+            other_heights=heights[level + 1 : level + 2] + heights[:level][-1:],
+            **_operation(recipe, depot.name, f"Site {name}", departure, notice),
         )
-        yield _operated(recipe, trip, notice)
