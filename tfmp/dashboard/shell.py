@@ -44,6 +44,7 @@ def run(groups: Mapping[str, Sequence[Any]]) -> None:
     for other in (other for pages in groups.values() for other in pages):
         if other.url_path == asked_for:
             st.switch_page(other)
+    st.session_state.setdefault("first_page", page.url_path)
     address = work.address
     if address != st.query_params.to_dict():
         st.query_params.from_dict(address)

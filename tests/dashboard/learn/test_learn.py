@@ -40,6 +40,18 @@ def test_a_link_of_the_first_release_keeps_its_waits_and_its_weight():
     assert visitor.press("Restore the puzzle").figures == {"Your cost": "3.97"}
 
 
+def test_a_released_link_with_only_a_weight_still_shows_the_best_of_the_five_drones():
+    visitor = Visitor(f"{LEARN}&weight=10")
+    assert visitor.figures["The best (optimal)"] == "5"
+    assert on_board(visitor) == {"Slow": [0, 0, 1, 0], "Bee": [1, 0, 0], "Cat": [1, 0, 0]}
+
+
+def test_whoever_comes_from_another_page_starts_at_the_first_puzzle_and_so_does_their_link():
+    visitor = Visitor(f"scenario{SMALL}&weight=10").go_to("Learn")
+    again = Visitor(f"learn?{urlencode(visitor.link)}")
+    assert visitor.headline == again.headline == PUZZLES["first-come"].task
+
+
 def test_a_puzzle_can_be_edited_downloaded_and_opened_as_the_scenario():
     teacher = Visitor(FIVE).fill("A line to each drone", "A leaves soon").press("Use these drones")
     assert teacher.app.sidebar.error[0].value.startswith("Line 1")
@@ -52,6 +64,8 @@ def test_a_puzzle_can_be_edited_downloaded_and_opened_as_the_scenario():
     assert [flight["id"] for flight in json.loads(student.download("Download"))["flights"]] == ["*A*", "<b>"]
     work = student.set("Cost of holding", 2.0).press("Open as the scenario").work
     assert (list(work.scenario.by_id), work.settings.alpha) == (["*A*", "<b>"], 2)
+    requested, flown, _ = student.charts[0]  # The sectors stand in for the map.
+    assert (max(requested["y"]), max(flown["y"])) == (2, 1)
 
 
 def test_the_program_shows_a_broken_constraint_and_then_the_fractions_that_keep_it():

@@ -8,6 +8,7 @@ from cachetools import FIFOCache
 
 from tfmp.analysis.waits import plan_of
 from tfmp.dashboard.session.choices import choose, chosen, linked
+from tfmp.dashboard.session.link import START_SETTINGS
 from tfmp.dashboard.session.state import session
 from tfmp.dashboard.widgets import download, plain
 from tfmp.execution.service import service
@@ -24,7 +25,7 @@ T = TypeVar("T")
 
 OWN_SCENARIO = "scenario"
 # Version 1.0 had this one puzzle, under this section. Its links name a ground delay as in `wait_Slow`.
-_FIRST_PUZZLE, _FIRST_SECTION = "five-drones", "Try it by hand"
+_OLD_PUZZLE, _OLD_SECTION = "five-drones", "Try it by hand"
 _MOST_ANSWERS, _PATIENCE_SECONDS = 40, 60
 
 
@@ -64,7 +65,7 @@ class Case(NamedTuple):
 
     def wait_keys(self, flight: Flight) -> list[str]:
         """Return the names of the choices that hold a flight's waits: on the ground, then in each sector."""
-        prefix = "" if self.key == _FIRST_PUZZLE else f"{self.key}."
+        prefix = "" if self.key == _OLD_PUZZLE else f"{self.key}."
         holds = (f"{prefix}hold{k}_{flight.id}" for k in range(len(flight.route)))
         return [f"{prefix}wait_{flight.id}", *holds]
 
@@ -85,15 +86,26 @@ class Case(NamedTuple):
 
 
 def follow_old_link() -> None:
-    """Turn a link to the section of version 1.0 into one to its puzzle, with the link's settings."""
-    if chosen("learn_section", "") != _FIRST_SECTION:
-        return
-    choose("learn_section", None)
-    choose("puzzle", _FIRST_PUZZLE)
-    for name in _SETTINGS:
-        usual = getattr(PUZZLES[_FIRST_PUZZLE].settings, name)
-        choose(f"{_FIRST_PUZZLE}.{name}", getattr(session().settings, name), usual)
-    st.rerun()
+    """Turn a link of version 1.0 into one to the five drones, with the link's settings.
+
+    A link that sets the objective and names neither a section nor a puzzle showed their best schedule. To be
+    told from those, today's links name even the first puzzle.
+    """
+    work, section = session(), chosen("learn_section", "")
+    settings = {name: getattr(work.settings, name) for name in _SETTINGS}
+    unnamed = not (section or chosen("puzzle", "")) and START_SETTINGS.replace(**settings) != START_SETTINGS
+    followed_a_link = st.session_state.get("first_page") == "learn"
+    st.session_state["first_page"] = None
+    if section == _OLD_SECTION or (unnamed and followed_a_link):
+        choose("learn_section", None)
+        choose("puzzle", _OLD_PUZZLE)
+        for name, value in settings.items():
+            choose(f"{_OLD_PUZZLE}.{name}", value, getattr(PUZZLES[_OLD_PUZZLE].settings, name))
+        st.session_state[f"reveal {_OLD_PUZZLE}"] = unnamed
+        st.rerun()
+    if unnamed:
+        choose("puzzle", next(iter(PUZZLES)))
+        st.rerun()
 
 
 def pick(with_own_scenario: bool = False) -> str:

@@ -12,7 +12,6 @@ from tfmp.dashboard.runs.background import study
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen, linked
 from tfmp.dashboard.widgets import finding, plain, table
-from tfmp.model import Resource
 from tfmp.model.figures.units import cost_in_minutes
 from tfmp.plots import delays, timelines
 from tfmp.scenarios.naming import labels, place_name
@@ -62,10 +61,7 @@ def flights(run: Solved) -> None:
 
 def sectors(run: Solved) -> None:
     """Show demand against capacity where it is busiest, and any one sector's users."""
-    visits = run.explainer.visits
-    ranked = dict.fromkeys(resource for resource, _ in run.explainer.bottlenecks() if resource in visits)
-    ranked |= dict.fromkeys(sorted(visits, key=lambda resource: (-len(visits[resource]), resource)))
-    listed: list[Resource] = [resource for resource in ranked if resource[0] == "sector"][:_MOST_LISTED]
+    listed = views.busiest_sectors(run)[:_MOST_LISTED]
     names = {sector: label for (_, sector), label in labels(run.scenario, listed).items()}
     left, right = st.columns([3, 2], gap="medium")
     with left:

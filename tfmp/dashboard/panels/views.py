@@ -18,12 +18,13 @@ from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import choose, chosen, linked
 from tfmp.dashboard.session.state import Session, session
 from tfmp.dashboard.widgets import plain
-from tfmp.model import Scenario
+from tfmp.model import Resource, Scenario
 from tfmp.model.figures.units import cost_scale
 from tfmp.model.run import Run
 from tfmp.plots import ground
 from tfmp.plots.maps import WAITED, Shading, encounter_shading, traffic_map
 from tfmp.plots.streets import street_map
+from tfmp.plots.timelines import demand_and_capacity
 from tfmp.scenarios import districts, naming
 from tfmp.scenarios.clock import clock
 
@@ -91,6 +92,14 @@ def layer_choice(scenario: Scenario, key: str, **options: Any) -> int | None:
     return None if layer < 0 else layer
 
 
+def busiest_sectors(run: Solved) -> list[Resource]:
+    """Return the sectors in use: first those that cause the most waiting, then those with the most visits."""
+    visits = run.explainer.visits
+    ranked = dict.fromkeys(resource for resource, _ in run.explainer.bottlenecks() if resource in visits)
+    ranked |= dict.fromkeys(sorted(visits, key=lambda resource: (-len(visits[resource]), resource)))
+    return [resource for resource in ranked if resource[0] == "sector"]
+
+
 def sector_map(
     run: Solved,
     key: str,
@@ -101,7 +110,9 @@ def sector_map(
     """Draw the map under its controls, which all pages share. `place_panel` answers a click on it."""
     scenario, geometry = run.scenario, run.scenario.geometry
     if geometry is None:
-        st.info(NO_MAP)
+        st.caption("This scenario has no geometry, so there is no map. These are its busiest sectors.")
+        if sectors := [sector for _, sector in busiest_sectors(run)[:4]]:
+            chart(demand_and_capacity(scenario, run.result, sectors), f"{key}_sectors")
         return
     _leave_exposure_behind(key)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"controls_{key}"):
