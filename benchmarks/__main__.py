@@ -25,6 +25,7 @@ NAMES = (
     "stories",
     "dashboard",
     "pages",
+    "talk",
     "puzzles",
     "classroom",
 )

@@ -40,7 +40,7 @@ def test_the_playback_names_drones_adds_up_and_follows_the_page(visit, tmp_path)
         "tfmpPlayer.film.sides[1].drones.reduce((sum, drone) => sum + drone.airborne / 60, 0)"
     )
     totals = re.findall(r"So far: (\d+) min waited, (\d+) close", picture.get_attribute("aria-label"))
-    claimed = re.findall(r"with (\d+) close", page.locator(".st-key-headline").inner_text())
+    claimed = re.search(r"from (\d+) to (\d+)", page.locator(".st-key-headline").inner_text()).groups()
     assert totals == [("0", claimed[0]), (str(int(waited) + round(in_air)), claimed[1])]
     point_at(page, "mark")
     page.mouse.down(), page.mouse.up()

@@ -58,4 +58,4 @@ def test_the_demos_slides_say_what_their_live_pages_say():
         slides = list(single_runs(Runner(executor, 1), draft))
     assert len(slides) == 5
     for each in slides:
-        assert each.claim.endswith(Visitor(f"{each.page}?{link.url('', each.address)[2:]}").headline)
+        assert each.claim.endswith(Visitor(f"{each.page}?{link.url('', each.address)[2:]}").headline[1:])

@@ -29,6 +29,8 @@ def test_a_film_adds_up_to_the_delay_and_the_encounters_of_its_runs():
     assert len(free["encounters"]) == len(encounters(run.scenario))
     assert len(queued["encounters"]) == len(encounters(run.scenario, run.result.schedule))
     assert film["opening"] == 30 * run.scenario.flights[7].departure + 1
+    gain = f"from {len(free['encounters'])} to {len(queued['encounters'])},"
+    assert gain in film_claim([run, Played(UNMANAGED, run.scenario)])
     assert film_of([run], chosen="nobody")["chosen"] == ""
 
 
@@ -38,7 +40,7 @@ def test_unlike_airspaces_are_compared_by_time_lost():
     for side, (_, scenario, result) in zip(film["sides"], runs):
         lost = mean_time_lost(scenario, result.schedule) * len(scenario.flights)
         assert minutes_of(side) == pytest.approx(lost, abs=0.05)
-    assert film["measure"] == "lost" and film_claim(runs).startswith("Boxes: a drone loses ")
+    assert film["measure"] == "lost" and film_claim(runs).startswith("On average a drone loses ")
 
 
 def test_runs_are_played_at_the_same_time_of_day():

@@ -12,7 +12,7 @@ from tfmp.analysis.encounters import USUAL, Within, known_encounters
 from tfmp.analysis.sentences.conditions import conditions_line
 from tfmp.analysis.sentences.encounter_text import descriptions
 from tfmp.analysis.sentences.key_figures import average_wait
-from tfmp.analysis.sentences.wording import count, duration
+from tfmp.analysis.sentences.wording import count, duration, listed
 from tfmp.io.film import Drone, Film, Ground, Route, Side
 from tfmp.model import Flight, Geometry, InputError, Plan, Result, Scenario
 from tfmp.model.capacity import CapacityTable
@@ -76,18 +76,30 @@ def film_of(runs: Sequence[Played], within: Within = USUAL, chosen: str = "") ->
 
 
 def film_claim(runs: Sequence[Played], within: Within = USUAL) -> str:
-    """Say what each run costs in time and, where they can be counted, how many close encounters it has."""
-    lost, parts = _counts_time_lost(runs), []
-    for name, scenario, result in runs:
-        cost = "no drone waits"
-        if result and lost:
-            cost = f"a drone loses {duration(mean_time_lost(scenario, result.schedule))} on average"
-        elif result and result.totals.total_delay:
-            cost = f"a drone waits {duration(average_wait(scenario, result))} on average"
-        found = known_encounters(scenario, result.schedule if result else None, within)
-        met = "" if found is None else f", with {count(len(found), 'close encounter')}"
-        parts.append(f"{name}: {cost}{met}.")
-    return " ".join(dict.fromkeys(parts))
+    """Say what managing the traffic gains and costs, or else what each run costs a drone in time."""
+    managed = {run.name: (run.scenario, run.result) for run in runs if run.result}
+    if len(managed) > 1:
+        lost = _counts_time_lost(runs)
+        times = [
+            f"{duration(mean_time_lost(s, r.schedule) if lost else average_wait(s, r))} under “{name}”"
+            for name, (s, r) in managed.items()
+        ]
+        return f"On average a drone {'loses' if lost else 'waits'} {listed(times)}."
+    scenario, result = next(iter(managed.values()), (runs[0].scenario, None))
+    free = known_encounters(scenario, None, within)
+    if result is None:
+        met = "" if free is None else f", with {count(len(free), 'close encounter')}"
+        return f"With no management no drone waits{met}."
+    wait = duration(average_wait(scenario, result))
+    found = known_encounters(scenario, result.schedule, within)
+    if found is None or free is None or any(run.scenario.fingerprint != scenario.fingerprint for run in runs):
+        return f"On average a drone waits {wait} under “{next(iter(managed))}”."
+    change = (
+        f"takes close encounters from {len(free):,} to"
+        if len(free) != len(found)
+        else "leaves close encounters at"
+    )
+    return f"Managing the traffic {change} {len(found):,}, for an average wait of {wait}."
 
 
 def film_conditions(runs: Sequence[Played]) -> str:

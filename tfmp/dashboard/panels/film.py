@@ -59,7 +59,11 @@ def chosen_runs(work: Session, now: Solved) -> list[Played] | None:
             for key, (label, usual) in _SIDES.items()
         ]
     runs = [run for run in map(played, choices) if run]
-    return runs if len(runs) == len(choices) else None
+    if len(runs) < len(choices):
+        return None
+    if choices[0] != choices[1] and runs[0].name == runs[1].name:  # A pin may be named after a rule.
+        return [run._replace(name=choice) if choice in pinned else run for run, choice in zip(runs, choices)]
+    return runs
 
 
 def player(film: Film, conditions: str) -> None:

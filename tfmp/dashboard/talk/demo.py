@@ -66,11 +66,11 @@ def single_runs(runner: Runner, draft: Draft) -> Iterator[Slide]:
     apart = on_paths.build()[0]
     runs = [Played(UNMANAGED, apart), Played(optimised.name, apart, _on_screen(runner, apart, _SETTINGS))]
     slide = _film("Can drones be kept apart without sectors?", runs, on_paths, {})
-    yield slide.replace(claim=f"On separated paths. {slide.claim}")
+    yield slide.replace(claim=_prefixed("On separated paths", slide.claim))
     elsewhere = draft.in_city(find_city(_OTHER_CITY)[0])
     scenario = elsewhere.build()[0]
     slide = _map("And in another city?", elsewhere, scenario, _on_screen(runner, scenario, _SETTINGS))
-    yield slide.replace(claim=f"In {_OTHER_CITY}: {slide.claim}")
+    yield slide.replace(claim=_prefixed(f"In {_OTHER_CITY}", slide.claim))
 
 
 def studies(draft: Draft) -> list[tuple[str, str, Study]]:
@@ -99,6 +99,10 @@ def studies(draft: Draft) -> list[tuple[str, str, Study]]:
 def _on_screen(runner: Runner, scenario: Scenario, settings: Settings) -> Result:
     tasks = comparison(scenario, settings)
     return displayed(scenario, dict(zip(tasks, runner.all(list(tasks.values())))), {})["main"]
+
+
+def _prefixed(opening: str, sentence: str) -> str:
+    return f"{opening}, {sentence[0].lower()}{sentence[1:]}"
 
 
 def _data(figure: go.Figure) -> dict[str, Any]:

@@ -15,10 +15,12 @@ function createSlide(parent) {
 
 function fitClaim({ claim }) {
   const [most, least] = CLAIM_PIXELS;
+  claim.style.overflow = "";
   for (let size = most; size >= least; size -= 2) {
     claim.style.fontSize = `${size}px`;
     if (claim.scrollHeight <= claim.clientHeight + size / 4) return;
   }
+  claim.style.overflow = "hidden";
 }
 
 async function drawFigure(Plotly, { picture }, figure) {
@@ -27,6 +29,7 @@ async function drawFigure(Plotly, { picture }, figure) {
   enlarge([data, layout, theme], zoom);
   for (const side of "lrtb") if (layout.margin?.[side]) layout.margin[side] *= zoom;
   for (const note of layout.annotations ?? []) if (note.yshift) note.yshift *= zoom;
+  for (const { marker } of layout.meta === "map" ? [] : data) if (typeof marker?.size === "number") marker.size *= 1.5;
   const size = { width: picture.clientWidth, height: picture.clientHeight };
   await Plotly.react(plot, data, { ...layout, ...size, template: theme, dragmode: false }, { displayModeBar: false });
   declutter(plot);
