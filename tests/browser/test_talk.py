@@ -5,8 +5,9 @@ import re
 
 from playwright.sync_api import expect
 
+from benchmarks import browser
 from benchmarks.browser import settle
-from tests.browser.steps import SMALL, button, figures, go_to, pick, reload, save, upload
+from tests.browser.steps import SMALL, button, figures, go_to, pick, reload, save
 
 TITLE = "<img src=x> & <b>few</b> wait"
 
@@ -59,14 +60,16 @@ def test_a_talk_is_made_edited_shown_left_for_a_live_page_and_taken_away(visit, 
     download.value.save_as(file := tmp_path / "talk.html")
     button(talk, "Close").click()
 
-    go_to(page, "Export")
+    browser.go_to(page, "Export")  # The front that it traces for the briefing need not be awaited.
     workspace = json.loads(save(page, "Save workspace", tmp_path).read_text(encoding="utf-8"))
     note = {"text": '<a href="https://example.invalid">A link</a>', "x": 5, "y": 5}
     workspace["talk"][1]["figure"]["layout"] |= {
         "annotations": [note],
         "images": [{"source": "https://example.invalid/a.png"}],
     }
-    upload(page, "workspace.json", json.dumps(workspace))
+    (foreign := tmp_path / "foreign.json").write_text(json.dumps(workspace), encoding="utf-8")
+    page.locator("input[type=file]").set_input_files(foreign)
+    expect(page.get_by_text("replaced your talk")).to_be_visible()
     button(page, "Talk (2)").click()
     expect(talk.locator(".annotation-text")).to_have_text(note["text"])
     assert not talk.locator("a, img, image[href^=http]").count()
