@@ -20,7 +20,7 @@ def add(page, number):
 
 def test_a_talk_is_made_edited_shown_left_for_a_live_page_and_taken_away(visit, tmp_path):
     page = visit(f"{SMALL}&method=first-filed")
-    said, shown = page.locator(".st-key-headline").inner_text().strip(), figures(page)
+    said, shown = page.locator(".st-key-headline p").first.inner_text().strip(), figures(page)
     add(page, 1)
     pick(page, "Scenario", "High demand")
     go_to(page, "Playback")
@@ -49,7 +49,7 @@ def test_a_talk_is_made_edited_shown_left_for_a_live_page_and_taken_away(visit, 
     expect(claim).to_have_text(said)
 
     page.keyboard.press("l")
-    expect(page.locator(".st-key-headline")).to_have_text(said)
+    expect(page.locator(".st-key-headline p").first).to_have_text(said)
     settle(page)
     assert figures(page) == shown
     page.keyboard.press("PageDown")
