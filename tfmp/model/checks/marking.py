@@ -1,6 +1,5 @@
 """Mark a schedule that a person made, and say what is wrong with it in words that teach."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence, Set
 from difflib import get_close_matches
@@ -97,9 +96,10 @@ def flight_named(scenario: Scenario, name: object) -> Flight:
 
 def whole_steps(value: Any, what: str) -> int:
     """Return a user's number as whole steps. `what` opens the message if it is not such a number."""
-    if isinstance(value, bool) or not isinstance(value, Real) or value % 1 != 0:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number or value % 1 != 0:
         raise InputError(f"{what} should be a whole number of steps, not {repr(value)[:40]}")
-    if abs(steps := math.floor(value)) > limits.LAST_STEP:
+    if abs(steps := int(value)) > limits.LAST_STEP:
         raise InputError(f"{what} is beyond the last step of any scenario")
     return steps
 
