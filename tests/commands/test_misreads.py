@@ -219,3 +219,9 @@ def test_a_needless_flag_is_named(run, flag):
 
 def test_an_encoding_with_no_file_is_refused(run):
     assert "--encoding: needs a file" in run("hour-ranges", "generate --encoding cp1250")[1]
+
+
+def test_districts_that_were_searched_are_named_and_not_advised(run, tmp_path):
+    (tmp_path / "other.csv").write_text("origin,destination,trips\nQx,Zy,3\n")
+    scenario, said = run("trips-between-districts", "import other.csv --districts districts.geojson")
+    assert scenario is None and "nor a place in districts.geojson" in said and "--districts" not in said

@@ -284,3 +284,12 @@ def test_codes_match_as_numbers(load):
 def test_a_country_in_its_own_language(load):
     imported = load(table("from,to,country", ["Valencia", "Valencia", "España"]))
     assert imported.scenario.geometry.grid.latitude == pytest.approx(39.47, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [("timeslot", "morning"), ("time_band", 3), ("timeslot", "07:00-09:00"), ("weekday", "TRUE")],
+)
+def test_a_slot_or_a_kind_of_day_does_not_displace_the_time(load, header, value):
+    scenario = load(table(f"{ENDS},{header},time", [*HOP, value, "08:10"])).scenario
+    assert f"{scenario.geometry.start_time:%H:%M}" == "08:10"

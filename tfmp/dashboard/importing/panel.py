@@ -80,10 +80,10 @@ def import_panel(work: Session) -> None:
         with left:
             show_error(error)
         return
-    with picture:
-        _preview(ready)
     with right:
         districts = _districts(ready)
+    with picture:
+        _preview(ready, tuple(districts))
     with left:
         if alert := ready.imported.notes.zone_alert:
             st.warning(alert, icon=":material/warning:")
@@ -187,15 +187,22 @@ def _prepare(uploads: list[UploadedFile], current: Scenario, beside_map: Any) ->
     )
 
 
-def _preview(ready: _Prepared) -> None:
-    scenario, inputs = ready.scenario, ready.inputs
-    if scenario.geometry:
-        drawn = remembered(("Drawing the map", ""), inputs, lambda: traffic_map(scenario, height=_MAP_HEIGHT))
+def _preview(ready: _Prepared, districts: tuple[District, ...]) -> None:
+    scenario, inputs = ready.scenario, (ready.inputs, districts)
+    if geometry := scenario.geometry:
+
+        def draw() -> Any:
+            shown = (
+                scenario.replace(geometry=geometry.replace(districts=districts)) if districts else scenario
+            )
+            return traffic_map(shown, height=_MAP_HEIGHT)
+
+        drawn = remembered(("Drawing the map", ""), inputs, draw)
         orders = next((file for file in ready.files if file.options.depot), None)
         chart(
             drawn,
             "import_map",
-            moving_depot(scenario.geometry.grid, orders) if orders else None,
+            moving_depot(geometry.grid, orders) if orders else None,
             for_slide=False,
         )
         if orders:

@@ -18,6 +18,7 @@ _REGION_METRES, _LOCAL_METRES = 300_000, 40_000
 # A city this large is meant by its name wherever it lies.
 _WELL_KNOWN_PEOPLE = 100_000
 _MOST_NAMES, _MOST_CENTRES, _MOST_SAID = 2_000, 200, 40
+_MAYBE_DISTRICTS = Remedy("districts", purpose="if they are districts")
 _NUMERIC_CODE = re.compile(r"0*(\d[\d.]*?)(?:\.0)?")
 
 # A place's name, and its latitude and longitude.
@@ -37,11 +38,12 @@ def locate_names(rows: TableReader, roles: list[Role], near: np.ndarray | None) 
     if not own and 2 * len(sites) <= len(names):
         unknown = next((name for name in names if name not in sites), "")
         role = next(role for role, cells in zip(roles, asked) if unknown in cells or not unknown)
+        searched = "".join(f" nor a place in {places.title}" for places in rows.places)
         raise RefusalError(
             f"{rows.notes.file}: {rows.label(role)} holds {unknown[:40]!r}, not a position such as "
-            f"'43.60, 1.44' nor a town near the other places{_why_not(unknown)}. Add columns of latitude and "
-            "longitude, or of sector and minutes, or a table of the places",
-            Remedy("districts", purpose="if they are districts"),
+            f"'43.60, 1.44'{searched} nor a town near the other places{_why_not(unknown)}. Add columns of "
+            "latitude and longitude, or of sector and minutes, or a table of the places",
+            *([] if rows.places else [_MAYBE_DISTRICTS]),
         )
     for role, cells, written in zip(roles, asked, columns):
         cause = (
@@ -115,7 +117,7 @@ def _towns(names: list[str], near: np.ndarray | None, rows: TableReader) -> dict
         rows.notes.warn(
             f"places are taken as the centres of towns: {some_of(taken, _MOST_SAID, '; ')}. For a namesake, "
             "add its country to the name, or give its latitude and longitude",
-            Remedy("districts", purpose="if they are districts"),
+            *([] if rows.places else [_MAYBE_DISTRICTS]),
         )
     return {name: (town.name, (town.latitude, town.longitude)) for name, town in towns.items()}
 

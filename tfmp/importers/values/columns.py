@@ -31,6 +31,7 @@ _NAME = (
 _TIME = "time heure datetime dateheure timestamp horaire at epoch minute minutes step"
 _LEAVING = "departure depart dep takeoff decollage start launch debut started pickup checkout"
 _FILING = "filed filing request requested submitted submission created creation demande depose"
+SLOT_NAMES = "timeslot timeband timerange creneau plagehoraire tranchehoraire"
 _REGION = "state province region country pays countrycode"
 _TRIPS = "trips flights journeys rides orders deliveries movements vols trajets livraisons commandes"
 _AMOUNT = (
@@ -54,8 +55,7 @@ _NAMES: dict[Role, str] = {
     "operator": "operator operateur exploitant airline compagnie company carrier societe entreprise "
     "transporteur owner " + _pairs("operator operateur", "id name nom"),
     "date": "date day jour flightdate datevol " + _pairs(_LEAVING, "date") + " weekday dayofweek",
-    "departure": f"{_pairs(_LEAVING, _TIME)} {_LEAVING} etd std eobt etot atd firstseen hour hourofday "
-    "timeslot timeband timerange creneau plagehoraire tranchehoraire",
+    "departure": f"{_pairs(_LEAVING, _TIME)} {_LEAVING} etd std eobt etot atd firstseen hour hourofday",
     "filed": f"{_pairs(_FILING + ' file depot', _TIME + ' date')} {_FILING}",
     "priority": "priority priorite prio prioritylevel flightpriority priorityweight",
     "count": f"{_TRIPS} {_pairs(_TRIPS, _AMOUNT)} {_pairs('trip flight order delivery', 'count')} "
@@ -75,7 +75,7 @@ _NAMES: dict[Role, str] = {
     "relativealtitude relaltitude relativeheight relheight absalt absolutealtitude gpsalt hagl",
     "time": "timestamp time datetime horodatage dateheure heure temps horaire utc epoch unixtime "
     "instant t ts updatetime gpstime timeboot timeelapsed elapsedtime elapsed flytime "
-    "entry entrytime entree heureentree",
+    f"entry entrytime entree heureentree {SLOT_NAMES}",
     "latitude": _LATITUDE,
     "longitude": _LONGITUDE,
     "position": _POSITION,

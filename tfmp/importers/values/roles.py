@@ -11,9 +11,9 @@ from tfmp.importers.remedies import Remedy
 from tfmp.importers.sources.tabular.tables import TextTable
 from tfmp.importers.values.cells import is_missing, is_number, number, words
 from tfmp.importers.values.choosing import Fit, choose
-from tfmp.importers.values.columns import INFERRED, recognise, roles_in
+from tfmp.importers.values.columns import INFERRED, SLOT_NAMES, recognise, roles_in
 from tfmp.importers.values.coordinates import angle, pair
-from tfmp.importers.values.ranges import split_ranges
+from tfmp.importers.values.ranges import split_ranges, weekdays_in
 from tfmp.importers.values.times import EXCEL_DAYS, parse_time
 from tfmp.model import InputError
 from tfmp.scenarios.towns import is_region
@@ -119,6 +119,11 @@ def _by_content(role: Role, rank: int, table: TextTable, column: int) -> Role | 
         # A plain number under 'pickup wait time' is a duration.
         moments = (text for text in sample if role == "time" or not is_number(text) or _is_stamp(text))
         return role if any(map(is_time, moments)) else None
+    if "".join(words(table.header[column])) in SLOT_NAMES.split():
+        # A slot may be 'morning', or a number.
+        return role if any(is_time(text) and not is_number(text) for text in sample) else None
+    if role == "date" and header & {"week", "weekday", "dayofweek"}:
+        return role if weekdays_in(sample, table.header[column]) is not None else None
     if role.endswith("region") and not any(map(is_region, sample)):
         return None
     if role == "count" and not any(map(is_number, sample)):
