@@ -7,6 +7,7 @@ from tests.dashboard.visitor import Visitor
 from tfmp.dashboard.session import link
 from tfmp.dashboard.session.talk import Talk
 from tfmp.dashboard.talk.demo import single_runs
+from tfmp.execution.cache import ResultCache
 from tfmp.execution.runner import Runner
 from tfmp.io.slide import Slide
 from tfmp.io.store import Store
@@ -55,7 +56,7 @@ def test_a_picture_is_sent_to_the_browser_once():
 def test_the_demos_slides_say_what_their_live_pages_say():
     draft = link.decode({"minutes": "10", "seed": "2"})[0]
     with ThreadPoolExecutor(1) as executor:
-        slides = list(single_runs(Runner(executor, 1), draft))
+        slides = list(single_runs(Runner(executor, 1, ResultCache()), draft))
     assert len(slides) == 5
     for each in slides:
         assert each.claim.endswith(Visitor(f"{each.page}?{link.url('', each.address)[2:]}").headline[1:])

@@ -56,10 +56,9 @@ def demo_slides(runner: Runner, draft: Draft = link.START) -> Iterator[Slide]:
 def single_runs(runner: Runner, draft: Draft) -> Iterator[Slide]:
     """Yield the slides that each rest on one sample of the traffic."""
     scenario = draft.build()[0]
-    result = _on_screen(runner, scenario, _SETTINGS)
-    today = _on_screen(runner, scenario, _SETTINGS.with_rule(TODAYS_RULE))
+    result, today = _with_today(runner, scenario)
     optimised, queued = (Played(each.settings.rule_name, scenario, each) for each in (result, today))
-    yield _map("Who waits when drones share the sky?", draft, scenario, result)
+    yield _map("Who waits when drones share the sky?", draft, runner)
     yield _film("What if nobody manages the traffic?", [Played(UNMANAGED, scenario), optimised], draft, {})
     yield _film("Is today's rule far from the best?", [queued, optimised], draft, {"play_left": "today"})
     on_paths = draft.with_separation(asked_separation("paths", None))
@@ -68,8 +67,7 @@ def single_runs(runner: Runner, draft: Draft) -> Iterator[Slide]:
     slide = _film("Can drones be kept apart without sectors?", runs, on_paths, {})
     yield slide.replace(claim=_prefixed("On separated paths", slide.claim))
     elsewhere = draft.in_city(find_city(_OTHER_CITY)[0])
-    scenario = elsewhere.build()[0]
-    slide = _map("And in another city?", elsewhere, scenario, _on_screen(runner, scenario, _SETTINGS))
+    slide = _map("And in another city?", elsewhere, runner)
     yield slide.replace(claim=_prefixed(f"In {_OTHER_CITY}", slide.claim))
 
 
@@ -101,6 +99,12 @@ def _on_screen(runner: Runner, scenario: Scenario, settings: Settings) -> Result
     return displayed(scenario, dict(zip(tasks, runner.all(list(tasks.values())))), {})["main"]
 
 
+def _with_today(runner: Runner, scenario: Scenario) -> tuple[Result, Result]:
+    """Return the schedule of the usual settings, and that of today's rule."""
+    today = _SETTINGS.with_rule(TODAYS_RULE)
+    return _on_screen(runner, scenario, _SETTINGS), _on_screen(runner, scenario, today)
+
+
 def _prefixed(opening: str, sentence: str) -> str:
     return f"{opening}, {sentence[0].lower()}{sentence[1:]}"
 
@@ -109,9 +113,11 @@ def _data(figure: go.Figure) -> dict[str, Any]:
     return json.loads(figure.to_json())
 
 
-def _map(question: str, draft: Draft, scenario: Scenario, result: Result) -> Slide:
+def _map(question: str, draft: Draft, runner: Runner) -> Slide:
+    scenario = draft.build()[0]
+    result, today = _with_today(runner, scenario)
     return Slide(
-        claim=headlines.waiting(scenario, result),
+        claim=headlines.against_today(scenario, result, today),
         conditions=conditions_line(scenario, result),
         question=question,
         figure=_data(waiting_map(scenario, result)),
