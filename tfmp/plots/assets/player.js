@@ -78,7 +78,7 @@ function createPlayer(parent, data, { room, from, conditions = "" }) {
     if (!root.offsetWidth) return;
     const look = lookOf(root), width = stage.clientWidth;
     const height = Math.floor((document.fullscreenElement === root ? innerHeight - 24 : room()) - controls.offsetHeight - 6);
-    const wanted = JSON.stringify([look, width, height]);
+    const wanted = JSON.stringify([look, width, height, track.clientWidth]);
     if (wanted === drawnFor) return;
     drawnFor = wanted;
     root.style.setProperty("--paper", look.paper);
@@ -146,7 +146,8 @@ function createPlayer(parent, data, { room, from, conditions = "" }) {
     seek(mark?.[0] ?? time, mark);
   };
   // Laying out changes the player's own height, which an observer may not do while it is being called.
-  new ResizeObserver(() => requestAnimationFrame(refresh)).observe(stage);
+  const watcher = new ResizeObserver(() => requestAnimationFrame(refresh));
+  for (const part of [stage, track]) watcher.observe(part);
   show();
   refresh();
   if (follows && from.playing) play();
