@@ -10,4 +10,4 @@ if __name__ == "__main__":
         page.goto(app.url)
         settle(page)
         picture = Path(__file__).parents[1] / "docs" / "overview.png"
-        page.screenshot(path=picture, clip={"x": 0, "y": 0, "width": 1440, "height": 790})
+        page.screenshot(path=picture)

@@ -46,6 +46,7 @@ def test_a_point_of_the_front_opens_its_schedule_and_a_late_flight_tells_its_cau
     expect(story.get_by_role("listitem").first).to_contain_text(re.compile(r"\w+-\d+"))
 
     go_to(page, "Export")
+    page.get_by_text("Other formats").click()
     result = read_result(save(page, "Result", tmp_path))
     assert result.totals.reversals == reversals and f"weight={result.settings.weight:g}" in page.url
 

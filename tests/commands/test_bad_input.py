@@ -37,7 +37,7 @@ pytestmark = pytest.mark.usefixtures("scenarios")
         ("briefing pair.json --draws 3", "--draws: applies only to a --study"),
         ("briefing pair.json --output pair.json", "pair.json: is the input file"),
         ("solve absent.json", "absent.json: cannot be read"),
-        ("solve bad.json --output a.json", "bad.json: flights[1]: id 'slow' repeats"),
+        ("solve bad.json --output a.json", "bad.json: flights 1 and 2 are both named 'slow'"),
         ("solve pair.json --alpha 0.5", "--alpha: should be greater than or equal to 1"),
         ("solve pair.json --weight nan", "--weight: should be a finite number"),
         ("solve pair.json --time-limit 0", "--time-limit: "),

@@ -41,8 +41,8 @@ def test_the_fairest_within_a_budget(front):
 
 def test_the_sentence_says_what_comes_cheap_and_what_dear(front):
     assert front_sentence(PAIRS, front).startswith(
-        "For 50.0% more delay cost, drones jump the queue once instead of 3 times; "
-        "for 166.7% more delay cost, 0 times."
+        "For 50% more delay cost, drones jump the queue once instead of 3 times; "
+        "for 167% more delay cost, 0 times."
     )
 
 

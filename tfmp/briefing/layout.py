@@ -68,7 +68,7 @@ def _first_page(briefing: Briefing, explainer: Explainer) -> Iterator[Part]:
     yield note(f"{scenario.short_name} · {day.day} {day:%B %Y}")
     summary = briefing.summary
     answer, *effects = summary["The waiting"]
-    yield box("claim", tagged("p", answer))
+    yield box("claim", tagged("small", *summary.pop("The question")), tagged("p", answer))
     if result.flights:
         yield from _figures_and_charts(briefing, explainer)
     rows = (

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from tfmp.analysis.sentences import assumptions, headlines
+from tfmp.analysis.sentences.conditions import traffic_in_brief
 from tfmp.analysis.slot_changes import slot_changes_sentence
 from tfmp.analysis.tables import operator_table
 from tfmp.dashboard.charts import titled_chart
@@ -53,11 +54,9 @@ def overview() -> None:
 def _conditions(work: Session, run: Solved) -> str:
     """Say what is on the map, and how it was planned."""
     start = starting_points.start_of(work.source)
-    about = (
-        start.blurb
-        if start and work.draft.recipe == start.draft.recipe
-        else assumptions.traffic(run.scenario)
-    )
+    about = f"{traffic_in_brief(run.scenario)}."
+    if start and work.draft.recipe == start.draft.recipe:
+        about = start.blurb
     return f"{about} {assumptions.planning(run.scenario, run.result.settings)}."
 
 

@@ -1,6 +1,6 @@
 // The browser's half of charts.py. Streamlit calls it again whenever a chart's data changes.
 
-const USUAL_FONT = 15, PHONE = 640;
+const USUAL_FONT = 15, PHONE = 640, PHONE_FONT = 13;
 const FULL_SCREEN = {
   name: "Full screen",
   icon: { width: 24, height: 24, path: "M2 2h8v3H5v5H2zM14 2h8v8h-3V5h-5zM2 14h3v5h5v3H2zM19 14h3v8h-8v-3h5z" },
@@ -16,8 +16,11 @@ function draw(Plotly, plot) {
   const buttons = innerWidth < PHONE ? false : "hover";
   const look = JSON.stringify([theme, width, height, image, selectable, scale, buttons]);
   if (!width || (figure === plot.drawn?.figure && look === plot.drawn.look)) return;
+  const restyled = plot.drawn && look !== plot.drawn.look;
   plot.drawn = { figure, look };
   const { data, layout } = JSON.parse(figure);
+  // Large labels would run off a phone's screen.
+  if (!buttons) layout.annotations?.forEach(({ font }) => font?.size > PHONE_FONT && (font.size = PHONE_FONT));
   if (scale !== 1) enlarge([data, layout, theme], scale);
   return Plotly.react(
     plot,
@@ -31,7 +34,8 @@ function draw(Plotly, plot) {
       modeBarButtonsToAdd: [FULL_SCREEN],
       modeBarButtonsToRemove: ["autoScale2d", "zoomIn2d", "zoomOut2d", ...(selectable ? [] : ["select2d", "lasso2d"])],
     },
-  );
+    // When a new size changes a legend's number of rows, Plotly leaves it where the old margin put it.
+  ).then(() => restyled && Plotly.redraw(plot));
 }
 
 function listen(plot) {

@@ -40,7 +40,7 @@ def flights(run: Solved) -> None:
         st.session_state["flight_table"] = {"selection": {"rows": ticked}}
     left, right = st.columns(2, gap="small")
     with left:
-        views.sector_map(run, "flight_map", name, show, height=490)
+        views.sector_map(run, "flight_map", name, show, height=520)
     with right, st.container(gap="xsmall"):
         table(
             rows,
@@ -91,7 +91,7 @@ def bottlenecks(run: Solved) -> None:
         st.success("No flight waits for a closure, for room, or for another's path.")
         return
     if whose := headlines.whose_queue(run.scenario, run.explainer):
-        finding(whose)
+        st.caption(whose)
     top = [resource for resource, _ in ranked[:_TOP] if has_slots(run.scenario, resource)]
     unused = None if run.final else "This follows when the search ends."
     if not top:

@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from tfmp.analysis import compare, exports
 from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS
 from tfmp.analysis.sentences import headlines
-from tfmp.analysis.sentences.wording import count
+from tfmp.analysis.sentences.wording import count, listed
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import encounters
 from tfmp.dashboard.runs import study_runs
@@ -30,7 +30,7 @@ from tfmp.studies.framework.sample import Estimate
 from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, REVERSALS, WORST, short
 from tfmp.studies.what_if.options import Options
 from tfmp.studies.what_if.suggestions import idle_depot
-from tfmp.studies.what_if.variants import options_of
+from tfmp.studies.what_if.variants import Variant, options_of
 
 _MOST_DIFFERENCES = 5
 _TOTALS = {
@@ -106,38 +106,37 @@ def _first_steps(work: Session, compared: Comparison) -> None:
         if depot
         else "Change anything, and see who gains and who loses."
     )
-    ready, own = st.columns(2, gap="medium", border=True)
+    ready, own = st.columns([2, 1], gap="large")
     with ready:
-        st.markdown(f"**Start from {count(len(suggested), 'ready-made option')}**")
-        st.markdown("\n".join(f"- {plain(name)}" for name in suggested))
-        label = "Compare these options"
-        st.button(label, type="primary", on_click=controls.add, args=(work, compared, suggested))
+        if answer := _first_look(compared.base, suggested):
+            titled(next(each for each in answer.charts if each.kind == "changes"), "whatif_first", 400)
+            study_runs.conditions(answer)
+        else:
+            finding(f"Start from {count(len(suggested), 'ready-made option')}")
+            st.markdown("\n".join(f"- {plain(name)}" for name in suggested))
     with own:
+        about = f"Compares {plain(listed(f'“{name}”' for name in suggested))} over many draws."
+        more: dict[str, Any] = {"type": "primary", "width": "stretch", "help": about}
+        st.button("Compare these options", on_click=controls.add, args=(work, compared, suggested), **more)
         first = "This run is pinned, and is the base." if is_pinned else "**Pin** this run, as the base."
-        st.markdown(
+        st.container(border=True).markdown(
             f"**Or make your own**\n\n1. {first}\n"
             "2. Change anything: the sidebar, a depot, a closure, your own files.\n"
             "3. Come back here. Pin that run too, to keep it as an option."
         )
-    if suggested:
-        _first_look(compared, suggested)
 
 
-def _first_look(compared: Comparison, suggested: dict[str, dict[str, Any]]) -> None:
-    """Chart what the ready-made options do on one draw."""
-    base, within = compared.base, encounters.chosen_within()
+def _first_look(base: Variant, suggested: dict[str, dict[str, Any]]) -> Answer | None:
+    """Return what the ready-made options do on one draw, if there are several and the scenario is small."""
+    within = encounters.chosen_within()
+
+    def study() -> Options:
+        return Options.of(base, options_of(base, suggested), draws=1, within=within)
+
     with suppress(InputError):
-        study = remembered(
-            "first look",
-            (base.fingerprint, within),
-            lambda: Options.of(base, options_of(base, suggested), draws=1, within=within),
-        )
-        if answer := study_runs.first_look(study):
-            with st.grid(2, min_column_width=400, gap="large"):
-                for number, each in enumerate([each for each in answer.charts if each.kind == "changes"][:2]):
-                    with st.container():
-                        titled(each, f"whatif_first_{number}")
-            study_runs.conditions(answer)
+        answer = study_runs.first_look(remembered("first look", (base.fingerprint, within), study))
+        return answer if answer and any(each.kind == "changes" for each in answer.charts) else None
+    return None
 
 
 def _what_differs(compared: Comparison, study: Options, name: str) -> None:

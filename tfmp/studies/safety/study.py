@@ -175,6 +175,10 @@ class Safety(Study):
         return "per hour" if self.sampler.minutes == 60 else f"in {duration(self.sampler.minutes)}"
 
     @property
+    def _axis(self) -> str:
+        return f"{_HEADINGS[self._figure]} {self._period}"
+
+    @property
     def _error(self) -> str:
         if not self.timing_error:
             return "every drone exactly on time"
@@ -228,9 +232,7 @@ class Safety(Study):
         self, title: str, kind: Literal["lines", "points"], x_title: str, lines: list[Series]
     ) -> Chart:
         """Return a chart of the leading count."""
-        return Chart(
-            title=title, kind=kind, x_title=x_title, y_title=f"Encounters {self._period}", series=tuple(lines)
-        )
+        return Chart(title=title, kind=kind, x_title=x_title, y_title=self._axis, series=tuple(lines))
 
     def _main_chart(self, flown: Mapping[str, Sample]) -> Chart:
         points = []
@@ -271,9 +273,7 @@ class Safety(Study):
         finding = f"{late}, {self._gains(flown, figure)}, against no management."
         change = self._direction(flown[FIRST_FILED], flown[SECTORS], figure)
         title = f"{late}, paths give {change} against sectors"
-        return ranking(title, f"Encounters {self._period}", self._bars(flown, figure)).replace(
-            finding=finding
-        )
+        return ranking(title, self._axis, self._bars(flown, figure)).replace(finding=finding)
 
     def _margin_charts(self, flown: Mapping[str, Sample]) -> list[Chart]:
         def lines(figure: str) -> list[Series]:
