@@ -1,5 +1,6 @@
 """`tfmp import` and `tfmp inspect`. The readers load only when one of them runs."""
 
+import atexit
 import gc
 import json
 import sys
@@ -105,6 +106,7 @@ def import_(
     # Nothing that is built here is garbage, and looking for some takes a third of the time.
     gc.disable()
     context.call_on_close(gc.enable)
+    atexit.register(gc.freeze)  # Python would look once more as it ends.
     options = _options(context.params | {"map_of": grid_of(map_of)})
     columns = city_flags.district_columns(districts, district_column)
     outlines = districts_on_disk(districts, options.encoding) if districts else None
