@@ -2,11 +2,14 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlencode
 
 from tests.dashboard.visitor import Visitor
+from tfmp.dashboard.panels import study_controls
+from tfmp.dashboard.runs.study_runs import link_mark
 from tfmp.dashboard.session import link
 from tfmp.dashboard.session.talk import Talk
-from tfmp.dashboard.talk.demo import single_runs
+from tfmp.dashboard.talk.demo import single_runs, studies
 from tfmp.execution.cache import ResultCache
 from tfmp.execution.runner import Runner
 from tfmp.io.slide import Slide
@@ -60,3 +63,11 @@ def test_the_demos_slides_say_what_their_live_pages_say():
     assert len(slides) == 5
     for each in slides:
         assert each.claim.endswith(Visitor(f"{each.page}?{link.url('', each.address)[2:]}").headline[1:])
+
+
+def test_the_demos_studies_are_those_that_their_live_pages_ask_for(monkeypatch):
+    asked = []
+    monkeypatch.setattr(study_controls, "_study", lambda name, label, make, *_, **__: asked.append(make()))
+    for section, _, study in studies(link.START):
+        Visitor("studies?" + urlencode({"view.question": section, f"view.{study.name}_draws": study.draws}))
+        assert link_mark(asked[-1]) == link_mark(study)

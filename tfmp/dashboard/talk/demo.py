@@ -7,6 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from tfmp.airspace.kinds import asked_separation
+from tfmp.analysis.encounters import USUAL
 from tfmp.analysis.sentences import headlines
 from tfmp.analysis.sentences.conditions import conditions_line
 from tfmp.dashboard.runs.study_runs import conditions_of, link_mark
@@ -74,17 +75,18 @@ def single_runs(runner: Runner, draft: Draft) -> Iterator[Slide]:
 def studies(draft: Draft) -> list[tuple[str, str, Study]]:
     """Return each study with its section of the Studies page, and the question to put to the room."""
     sampler = Sampler(draft=draft)
+    within = USUAL.replace()  # A checked copy, as the page makes, so that both hash to one request.
     filing = sampler.filing_early(next(iter(sampler.leads)), EARLY)
     return [
         (
             "Which airspace?",
             "Which keeps drones apart better: sectors, or separated paths?",
-            Safety(sampler=sampler, draws=10, settings=_SETTINGS.baseline()),
+            Safety(sampler=sampler, draws=10, settings=_SETTINGS.baseline(), within=within),
         ),
         (
             "Which rule?",
             "How much waiting would a better rule save?",
-            Rules(sampler=filing, draws=10, settings=_SETTINGS),
+            Rules(sampler=filing, draws=10, settings=_SETTINGS, within=within),
         ),
         (
             "How much traffic?",
