@@ -32,22 +32,22 @@ def cut_all(
     stays = np.where(left == entered, 1, left - entered)
 
     # Few legs differ, so routes share them. That saves memory, and the time to collect it.
-    _, sample, which = np.unique(
-        cell * (stays.max(initial=0) + 1) + stays, return_index=True, return_inverse=True
-    )
-    places = (
-        axis.tolist() for axis in np.unravel_index(cell[sample], (grid.columns, grid.rows, grid.layers))
-    )
-    different = list(map(routes.shared_leg, map(routes.sector_name, *places), stays[sample].tolist()))
-    legs = tuple(map(different.__getitem__, which.tolist()))
-    cells, entries = cell.tolist(), entry.tolist()
+    shape = grid.columns, grid.rows, grid.layers, stays.max(initial=0) + 1
+    keys, which = np.unique(cell * shape[-1] + stays, return_inverse=True)
+    *places, steps = (axis.tolist() for axis in np.unravel_index(keys, shape))
+    different = np.fromiter(map(routes.shared_leg, map(routes.sector_name, *places), steps), object)
+    legs = tuple(different[which].tolist())
+
+    # A trajectory that returns to a sector has two equal visits, once they are sorted.
+    visited = np.sort(cell * len(sizes) + owner)
+    returning = set((visited[1:][visited[1:] == visited[:-1]] % len(sizes)).tolist())
     bounds = np.searchsorted(owner, np.arange(len(sizes) + 1)).tolist()
     found = []
-    for trajectory, revisit, first, end in zip(trajectories, revisits, bounds, bounds[1:]):
+    for k, (trajectory, revisit, first, end) in enumerate(zip(trajectories, revisits, bounds, bounds[1:])):
         if first == end:  # No visit lasts.
             found.append(routes.cut(trajectory, grid, step_seconds, revisit))
-        elif len(set(cells[first:end])) < end - first:  # It returns to a sector, so visits may merge.
-            visits = [(legs[k][0], entries[k]) for k in range(first, end)]
+        elif k in returning:  # Its visits may merge.
+            visits = [(sector, time) for (sector, _), time in zip(legs[first:end], entry[first:end].tolist())]
             found.append(routes.from_entries(trajectory, visits, step_seconds, revisit))
         else:
             found.append(legs[first:end])

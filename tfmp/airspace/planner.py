@@ -87,7 +87,7 @@ class Trip:
         if self.stay is None:
             return out
         turn, back = out[-1][0] + self.stay, profile(path[::-1], height, self.speed)
-        return [*out, *((round(turn + t, 1), x, y, z) for t, x, y, z in back[1:])]
+        return [*out, *((_tenth(turn + t), x, y, z) for t, x, y, z in back[1:])]
 
     def by_way_of(self, turn: Point) -> Trajectory:
         """Return the trajectory at its own height that turns once, at this point."""
@@ -108,10 +108,16 @@ def profile(path: Sequence[Point], height: float, speed: float) -> Trajectory:
     for there in path[1:]:
         clock += math.dist(here, there) / speed
         here, (x, y) = there, _rounded(there)
-        points.append((round(clock, 1), x, y, height))
+        points.append((_tenth(clock), x, y, height))
     down = clock + vertical
-    points += (round(down - PAD_SECONDS, 1), x, y, 0.0), (round(down, 1), x, y, 0.0)
+    points += (_tenth(down - PAD_SECONDS), x, y, 0.0), (_tenth(down), x, y, 0.0)
     return points
+
+
+def _tenth(seconds: float) -> float:
+    """Return `round(seconds, 1)`, which takes twice as long, and is needed only near a tie."""
+    tenths = round(10 * seconds)
+    return tenths / 10 if abs(10 * seconds - tenths) < 0.49 else round(seconds, 1)
 
 
 @lru_cache(maxsize=1024)
@@ -138,7 +144,7 @@ class Planner:
         changes: Sequence[CapacityChange] = (),
     ) -> None:
         self._grid, self._step_seconds = grid, step_seconds
-        self._battery_minutes = battery_minutes
+        self._battery_minutes = None if battery_minutes is None else float(battery_minutes)
         self._battery = None if battery_minutes is None else int(battery_minutes * 60 / step_seconds + 1e-9)
         closed = [change for change in changes if change.kind == "sector" and change.capacity == 0]
         self._shut = {c.resource for c in closed if c.start == 0 and c.end >= limits.LAST_STEP}
@@ -209,12 +215,10 @@ class Planner:
             filed=trip.filed,
             priority=trip.priority,
             route=filed.route[:1],
-            kind="trip",
-            speed=trip.speed,
-            battery_minutes=self._battery_minutes,
         )
-        # The routes have been checked, so only the trip's own fields went through the record's checks.
-        return flight.model_copy(update=vars(filed) | {"alternatives": tuple(options[1:])})
+        # Only what the user gave went through the record's checks. The rest was checked in flying the trip.
+        facts = {"kind": "trip", "speed": float(trip.speed), "battery_minutes": self._battery_minutes}
+        return flight.model_copy(update={**vars(filed), **facts, "alternatives": tuple(options[1:])})
 
     def shortest(self, trip: Trip, at_least: int = 0) -> RouteOption:
         """Return the shortest open route at the trip's height, or raise `UnflyableError`."""
