@@ -58,3 +58,8 @@ def test_a_days_sector_chart_has_few_columns_and_keeps_the_peak(day):
     assert len(whole["y"]) < 50 and max(whole["y"]) == max(load.values())
     hour = demand_and_capacity(scenario, result, [sector], (540, 600)).data[0]
     assert list(hour["y"]) == [load[step] for step in range(540, 601)]
+
+
+def test_a_sector_for_one_drone_has_no_tick_at_half_a_drone():
+    case = tfmp.example("first-come")
+    assert demand_and_capacity(case, tfmp.evaluate(case, {"Tortoise": 3}), ["Hill"]).layout.yaxis.dtick == 1

@@ -120,7 +120,7 @@ def open_program(scenario: Scenario, settings: Settings) -> OpenProgram:
     from tfmp.solver.proof.textbook import capacity_name
 
     best, program = _best(scenario, settings), Program(scenario, at_once(settings))
-    model, relaxation = program.model, program.relax()
+    model, relaxation = program.model, max(0.0, program.relax())
     terms = {cell: program.w(*cell) for cell in whole_values(scenario, best.schedule)}
     rows, capacities = {row.name: row for row in model.constrs}, {}
     for sector in {sector for flight in scenario.flights for sector, _ in flight.route}:

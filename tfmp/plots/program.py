@@ -36,7 +36,7 @@ def staircases(
     A sector's cell has its number in `sectors_of` and its step as customdata.
     """
     steps, minutes, places = steps_of(scenario), scenario.step_minutes, sector_labels(scenario)
-    colours, sectors = style.operator_colours(list(scenario.by_id)), list(places)
+    colours, sectors = style.drone_colours(scenario.by_id), list(places)
     short = style.shortened(list(scenario.by_id), 12)
     shown = style.shortened(list(places.values()), 26)
     traces: list[Trace] = []

@@ -1,7 +1,7 @@
 """Colours, words and the frame that every figure shares. All work on light and on dark backgrounds."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
 from html import escape
 from itertools import chain, cycle
@@ -55,6 +55,11 @@ def operator_colours(operators: Sequence[str]) -> dict[str, str]:
     colours = {name: colours.get(name) or next(free) for name in sorted(operators)}
     seen.update(colours)
     return colours
+
+
+def drone_colours(names: Iterable[str]) -> dict[str, str]:
+    """Colour the drones of a small case in order, so that a whole class sees the same."""
+    return dict(zip(names, cycle(_PALETTE)))
 
 
 def text(words: object) -> str:

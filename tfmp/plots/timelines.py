@@ -158,17 +158,20 @@ def demand_and_capacity(
             area = {"fill": "tozeroy", "fillcolor": colour, "line": {"width": 0, "shape": "hv"}}
             traces.append(strip | area | {"name": name, "legendgroup": name, "y": load})
         line = {"color": style.MUTED, "dash": "dot", "shape": "hv"}
+        most_drones = [*map(max, loads)]
         if has_slots(scenario, ("sector", sector)):
             rooms = (capacity.at(("sector", sector), step) for step in steps)
             limited = [None if room == limits.UNLIMITED else room for room in rooms]
             traces.append(strip | {"name": "Capacity", "y": limited, "line": line})
+            most_drones += filter(None, limited)
         top = 1 - k / len(sectors)
         corner = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": top, "yanchor": "top"}
         notes.append(corner | {"text": text(names["sector", sector]), "hovertext": text(sector)})
         axes[f"yaxis{k + 1}" if k else "yaxis"] = {
             "domain": [max(0, top - 0.96 / len(sectors)), top - 0.22 / len(sectors)],
             "title": {"text": "Drones", "font": {"size": 12}},
-            "nticks": 4,
+            # Plotly's own ticks would fall on half a drone, and be rounded to the same number twice.
+            **({"dtick": 1} if max(most_drones) <= 3 else {"nticks": 4}),
             "tickformat": "d",
             "rangemode": "tozero",
         }

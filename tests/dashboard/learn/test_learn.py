@@ -8,9 +8,13 @@ LEARN = f"learn{SMALL}"
 FIVE = f"{LEARN}&view.puzzle=five-drones"
 
 
-def on_board(visitor):
+def board_of(visitor):
     sent = (json.loads(node.proto.json or "{}") for node in visitor.app.get("bidi_component"))
-    data = next(data for data in sent if data and "drones" in data)
+    return next(data for data in sent if data and "drones" in data)
+
+
+def on_board(visitor):
+    data = board_of(visitor)
     return {drone["name"]: waits for drone, waits in zip(data["drones"], data["waits"]) if any(waits)}
 
 
@@ -77,3 +81,8 @@ def test_the_program_shows_a_broken_constraint_and_then_the_fractions_that_keep_
     assert "+ w_Slow_Square_4 0.33 + w_Ant_Square_4 0.67" in student.text
     assert student.set("Show", "gap").set("Weight on fairness", 1.0).charts[0][2]["text"] == ["5.00", "3.08"]
     assert "This view fits 12 flights" in student.set("Puzzle", "scenario").text
+
+
+def test_a_drone_has_one_colour_whatever_its_visitor_saw_before():
+    later = Visitor(LEARN).set("Puzzle", "five-drones")
+    assert board_of(later)["drones"] == board_of(Visitor(FIVE))["drones"]

@@ -12,7 +12,7 @@ from tfmp.dashboard.session.choices import choose
 from tfmp.model import Schedule
 from tfmp.model.figures.expected import Queues
 from tfmp.plots.program import sectors_of
-from tfmp.plots.style import operator_colours
+from tfmp.plots.style import drone_colours
 
 _KEY = "board"
 
@@ -20,7 +20,7 @@ _KEY = "board"
 def board(case: Case, schedule: Schedule, editable: bool) -> None:
     """Show a schedule of a puzzle. If it is `editable`, a move becomes the visitor's answer."""
     scenario = case.scenario
-    colours = operator_colours(list(scenario.by_id))
+    colours = drone_colours(scenario.by_id)
     notes = {f.id: f"files at {f.filed}" for f in scenario.flights if f.filed is not None}
     if case.settings.fairness == "time-order":
         notes = {name: f"expects {wait:g} min" for name, wait in Queues(scenario).expected.items()}

@@ -14,7 +14,7 @@ from tfmp.model.checks.gate import measured
 from tfmp.model.checks.marking import faults
 
 _YOURS, _BEST = "Yours", "The best"
-_OWN_TASK = "You have changed this puzzle. Delay the drones until none clash, at the lowest cost."
+_OWN_TASK = "This puzzle has been changed. Delay the drones until none clash, at the lowest cost."
 _HOW = (
     "Drag a drone to delay its take-off, or a bar's right end to hold it in the air. "
     "Or Tab to a bar, and use ← → and ↑ ↓."
