@@ -1,6 +1,11 @@
 """The manual stays true: its examples run, its links and names resolve, and it covers the interfaces.
 
-docs/architecture.md says which fences are run. An example that must not be goes in a `console` fence.
+Each page's examples run in order, in an empty folder with a copy of `data/`.
+
+- A `python` fence is run, and its names carry over to the page's later blocks.
+- In an `sh` fence, the lines that start with `tfmp` are run with no shell, and must end with status 0.
+- A `json` fence is parsed, with our reader if it has a `format`. A file name after the language saves it.
+- Any other fence, such as `console`, is not run. That is for servers, long studies and the reader's own files.
 """
 
 import json
