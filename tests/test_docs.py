@@ -5,7 +5,7 @@ Each page's examples run in order, in an empty folder with a copy of `data/`.
 - A `python` fence is run, and its names carry over to the page's later blocks.
 - In an `sh` fence, the lines that start with `tfmp` are run with no shell, and must end with status 0.
 - A `json` fence is parsed, with our reader if it has a `format`. A file name after the language saves it.
-- Any other fence, such as `console`, is not run. That is for servers, long studies and the reader's own files.
+- Any other fence, such as `console`, is not run. That is for servers, long studies and users' own files.
 """
 
 import json

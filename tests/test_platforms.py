@@ -1,6 +1,7 @@
 """What differs on Windows and macOS, as far as any machine can stand in for them.
 
-The workers and commands run with no POSIX-only calls, in an ASCII locale, and among files that shadow our modules.
+The workers and commands run with no POSIX-only calls, in an ASCII locale, and among files that
+shadow our modules.
 """
 
 import os

@@ -1,8 +1,8 @@
 """Calls to CBC, with guards for its habits: it prints, and what it reports after a time-out may be wrong.
 
 It heeds a stop only between steps, which can take seconds, so it runs in a thread that can be abandoned. The
-command line exits without that thread, and the dashboard replaces the worker. A fault in CBC ends the process.
-It also aborts on an empty constraint, so the builders of models check those and leave them out.
+command line exits without that thread, and the dashboard replaces the worker. A fault in CBC ends the
+process. So does an empty constraint, which is why models check those and leave them out.
 """
 
 import math

@@ -30,7 +30,7 @@ Usage: TypeAlias = dict[tuple[Resource, int], list[Term]]
 # For two routes, each a flight and an option: (a, 1 if the second leaves less than a steps after the first).
 Orders: TypeAlias = dict[tuple[tuple[str, int], tuple[str, int]], list[tuple[int, Term]]]
 
-# The name of the variable that is fixed at 1. It carries the objective's constant, which CBC omits from files.
+# The variable that is fixed at 1. It carries the objective's constant, which CBC omits from files.
 ONE = "one"
 
 
