@@ -154,6 +154,8 @@ def _slider(work: Session, name: str, unused: str | None = None) -> None:
     def shown(value: float) -> str:
         if name in _SPANS:
             return _ENDS[name] if value == _ENDLESS else f"{value:g} min"
+        if name == "weight":
+            return units.weight_label(value)
         return f"{value:.0%}" if name == "popup_fraction" else f"{value:.4g}"
 
     # A link or a point of a front may bring a value between the usual ones.

@@ -9,6 +9,7 @@ from tfmp.analysis.compare import flight_changes
 from tfmp.analysis.explain import Explainer
 from tfmp.analysis.sentences import headlines
 from tfmp.analysis.tables import flight_table
+from tfmp.model.figures.units import weight_label
 from tfmp.model.left_out import Dropped
 from tfmp.model.objectives import MEASURES
 from tfmp.model.run import Run
@@ -36,6 +37,16 @@ def test_the_main_sentence_names_the_rule_and_uses_seconds_under_a_minute(settin
     assert headlines.waiting(case, solve(case, linear(**settings))) == (
         f"{opening}, 2 of 3 drones wait, for up to 1 min; the average over all 3 is 30 seconds."
     )
+
+
+def test_the_live_rule_is_not_said_to_plan_in_advance_when_no_flight_has_a_filing_time():
+    assert headlines.waiting(queue(2), solve(queue(2), linear(method="live"))).startswith(
+        "Optimised live, with"
+    )
+
+
+def test_a_weight_reads_as_typed_or_else_has_two_digits():
+    assert [weight_label(weight) for weight in (0.125, 0.1932, 1000)] == ["0.125", "0.19", "1,000"]
 
 
 def test_flights_that_were_left_out_come_first():

@@ -54,6 +54,7 @@ def test_a_per_cent_is_of_the_other_arms_mean():
         ((-0.5, 0.1, 9), "0.50 min less delay (0.40 to 0.60)"),
         ((0.5, 0.6, 9), "no clear difference in delay (−0.10 to +1.10 min)"),
         ((0.5, 0.5, 9), "no clear difference in delay (+0.00 to +1.00 min)"),
+        ((1.1, 0.001, 9), "1.10 min more delay"),
         ((0, 0, 9), "no clear difference in delay (none in any draw)"),
         ((0.5, None, 1), "0.50 min more delay"),
     ],

@@ -64,6 +64,8 @@ def planning(scenario: Scenario, settings: Settings) -> str:
         return f"Under {settings.rule.name.lower()}"
     if settings.rule.replans and any(flight.filed is not None for flight in scenario.flights):
         return "With flights replanned as requests come in"
+    if settings.rule.replans:
+        return "Optimised live, with every request known from the start"
     if settings.horizon and settings.rule.uses_horizon:
         return f"With flights planned {duration(settings.horizon * scenario.step_minutes)} at a time"
     return "With every flight known and planned in advance"

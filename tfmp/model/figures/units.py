@@ -32,7 +32,12 @@ def weight_in_minutes(scenario: Scenario, settings: Settings) -> float:
 
 def weight_text(scenario: Scenario, settings: Settings) -> str:
     """Return λ in minutes for a sentence, as in 'λ = 0.4'."""
-    return f"λ = {_rounded(weight_in_minutes(scenario, settings), 3):,g}"
+    return f"λ = {weight_label(weight_in_minutes(scenario, settings))}"
+
+
+def weight_label(minutes: float) -> str:
+    """Write a λ as it was typed. One that a change of units gave many digits is rounded to two."""
+    return f"{minutes if math.isclose(_rounded(minutes, 3), minutes) else _rounded(minutes, 2):,g}"
 
 
 def with_weight(scenario: Scenario, settings: Settings, minutes: float) -> Settings:
