@@ -89,10 +89,12 @@ def test_a_newcomers_own_queue_is_not_an_effect_on_the_others(runner):
         Variant(draft=Draft(loaded=scenario(*each)), settings=FILED) for each in (old, old + rivals)
     )
     answer = Options.of(base, [both.replace(name="Rival")], draws=1).finish(runner).answer
+    strangers = Variant(name="Strangers", draft=Draft(loaded=queue(2)), settings=FILED)
+    assert Options.of(base, [both, strangers], draws=1).apart == ["New"]
     row = answer.to_frame().iloc[1]
     assert (row["others_delay_change"], row["operator_delay_New"]) == (0, 2) and row["mean_delay_change"] > 1
     assert answer.sentences[0] == (
-        "With “Rival”, the other operators' drones wait 30 seconds either way: no difference. "
+        "With “Rival”, the other operators' drones wait 30 seconds either way. "
         "New's own drones wait 2.0 min."
     )
     assert "another source" in answer.warnings[0]

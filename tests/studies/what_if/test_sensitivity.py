@@ -73,3 +73,9 @@ def test_the_sentence_says_whether_any_assumption_reverses_the_conclusion(roomie
     assert verdict in found["sentences"][0] and "depends most on sector capacity" in found["sentences"][0]
     table = found["table"].to_frame().set_index("option")
     assert table.loc["sector_capacity=2", "difference_change"] == sum(roomier) / 3 + 2
+
+
+def test_the_conditions_name_the_horizon_and_what_a_file_does_not_let_vary(runner):
+    base = Variant(draft=Draft(loaded=queue(2)), settings=linear(horizon=5))
+    conditions = Sensitivity.about(base, draws=1).finish(runner).answer.conditions
+    assert "planning 5 min at a time" in conditions and "Demand, speed" in conditions

@@ -127,7 +127,7 @@ class Sampler(Record):
         period = "day" if self.recipe.profile else period
         periods = f"Over {draws:,} simulated {period}s" if draws > 1 else f"In one simulated {period}"
         flights = sample.mean("flights").mean or self.flights
-        return f"{periods} of about {flights:,.0f} flights in {self.recipe.city.name}"
+        return f"{periods} of about {count(round(flights), 'flight')} in {self.recipe.city.name}"
 
     @property
     def separation(self) -> Separation | None:

@@ -51,7 +51,7 @@ def differences(base: Variant, variant: Variant) -> list[Difference]:
 
 def value_text(entry: inputs.Input, value: Any, step_minutes: float) -> str:
     """Return an input's value as people say it, with its unit."""
-    if value is None or value == ():
+    if value is None or (value == () and entry.name != "profile"):
         return "none"
     if entry.name in ("method", "fairness"):
         return RULES[value].name if entry.name == "method" else objective_name(value).lower()
@@ -90,6 +90,8 @@ def singled_out(base: Variant, variants: Sequence[Variant]) -> list[str]:
     Their drones are reported apart, so that their own queue never passes for an effect on the others.
     """
     flying = set(base.operators)
+    # A variant in which none of them flies has no others to report on.
+    variants = [variant for variant in variants if flying & set(variant.operators)]
     newcomers = {name for variant in variants for name in variant.operators} - flying
     changed: set[str] = set()
     for variant in variants:
@@ -97,8 +99,6 @@ def singled_out(base: Variant, variants: Sequence[Variant]) -> list[str]:
         if recipe := variant.draft.recipe:
             depots = {name.rpartition(".")[0] for name in own_terms(base, variant)}
             own |= {depot.operator_name for depot in recipe.warehouses if depot.name in depots}
-        if not flying & set(variant.operators):  # These are other people altogether, so nobody is left.
-            return []
         changed |= own if flying - own else set()
     return sorted(newcomers | changed if flying - changed else newcomers)
 

@@ -109,7 +109,8 @@ class Options(WhatIf):
         before, after = figure.texts(base.mean(key), option.mean(key))
         who = f"the other operators' drones {verb}" if self.apart else f"a drone {verb}s"
         amount = f"{after} either way" if before == after else f"{after} instead of {before}"
-        text = f"With “{option.name}”, {who} {amount}: {figure.change(option.change(key))}."
+        change = "" if option.change(key).is_zero else f": {figure.change(option.change(key))}"
+        text = f"With “{option.name}”, {who} {amount}{change}."
         if not option.change(key).draws:
             text = f"With “{option.name}”, none of the other operators flies."
         own = {name: option.mean(OF_OPERATOR[self.time] + name) for name in self.apart}
@@ -126,9 +127,9 @@ class Options(WhatIf):
         said = (
             f"{FIGURES[key].label}: {FIGURES[key].change(change)}."
             for key in keys
-            if (change := option.change(key)).draws
+            if not (change := option.change(key)).is_zero
         )
-        return " ".join(said)
+        return " ".join(said) or "Time lost, encounters and queue jumps stay as they are."
 
     def _operators_chart(self, base: Outcome, option: Outcome, operators: Sequence[str]) -> Chart:
         """Chart each operator's time before and after: those that are singled out, and the most affected."""

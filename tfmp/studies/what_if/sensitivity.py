@@ -79,6 +79,10 @@ class Sensitivity(WhatIf):
     def grid_check(self, sample: Sample) -> None:
         """Return None, since the grid's position is among the assumptions."""
 
+    def conditions(self, sample: Sample) -> str:
+        untried = " Demand, speed, heights and the step are the file's own, and were not varied."
+        return super().conditions(sample) + ("" if self.base.draft.recipe else untried)
+
     def findings(self, sample: Sample) -> dict[str, Any]:
         outcomes = self.outcomes(sample)
         options = self.outcomes(sample, self.options) if self.options else []
@@ -103,15 +107,14 @@ class Sensitivity(WhatIf):
         found["method"].append(
             "Each assumption is changed by itself. Two together may move the answer further."
         )
-        option_flags = ["--of", as_option(self.base, self.options[0])] if options else []
+        words = ["--of", as_option(self.base, self.options[0]) or ""] if options else []
         return found | {
             "sentences": sentences or ["No flight asks to fly, so there is no answer to explain."],
             "charts": charts,
             "table": self.table(outcomes, more),
             "shown": self._shown(figure, readings[self.lead]),
             "warnings": cautions(self.base, self.compared),
-            "command": self.command_with(sample.draws, "--sensitivity", *filter(None, option_flags))
-            * all(option_flags),
+            "command": self.command_with(sample.draws, "--sensitivity", *words) if all(words) else "",
         }
 
     def _readings(self, key: str, outcomes: Sequence[Outcome], options: Sequence[Outcome]) -> list[_Reading]:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 from pydantic import model_validator
 
 from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS, Within
-from tfmp.analysis.sentences.wording import count, listed
+from tfmp.analysis.sentences.wording import count, duration, listed
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Table
 from tfmp.model import Settings
@@ -265,6 +265,8 @@ class WhatIf(Study):
     def conditions(self, sample: Sample) -> str:
         base = sample.where(**{VARIANT: self.base.fingerprint})
         text = f"{self.sampler.over(base)}. Base: “{self.base.settings.rule_name}”, {self.sampler.terms}"
+        if horizon := self.base.settings.effective().horizon:
+            text += f", planning {duration(horizon * self.base.step_minutes)} at a time"
         lost = round(base.mean(LEFT_OUT).mean or 0)
         text += f", with {count(lost, 'order')} lost." if lost else "."
         if any("gap" in row for row in sample.rows):

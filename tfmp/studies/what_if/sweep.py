@@ -63,7 +63,7 @@ class Sweep(WhatIf):
         charts = [
             self._curve(key, figure, points, words, [(key, figure.label, "")])
             for key, figure in self.figures(outcomes).items()
-            if any(point.mean(key).mean for point in points) or (key == self.lead and self._any(points, key))
+            if any(point.mean(key).draws if key == self.lead else point.mean(key).mean for point in points)
         ]
         if charts and 1 < len(operators := operators_in(sample.rows)) <= _MOST_OPERATORS:
             charts.insert(1, self._operators_curve(points, words, operators))
@@ -83,10 +83,6 @@ class Sweep(WhatIf):
             "warnings": [] if self.swept in ("grid_shift", "seed") else cautions(self.base, self.variants),
             "command": self.command_with(sample.draws, "--vary", f"{self.swept}={values}"),
         }
-
-    @staticmethod
-    def _any(points: Sequence[Outcome], key: str) -> bool:
-        return any(point.mean(key).draws for point in points)
 
     @property
     def _numeric(self) -> bool:
@@ -150,7 +146,7 @@ class Sweep(WhatIf):
         by_size = sorted(known, key=lambda k: points[k].mean(key).mean or 0)
         low, high = points[by_size[0]], points[by_size[-1]]
         first, last = sorted((by_size[0], by_size[-1]), key=self.order.index)
-        label = self.entry.label if "." in self.swept else uncapitalised(self.entry.label)
+        label = self.entry.label.replace(": ", "'s ") if "." in self.swept else uncapitalised(self.entry.label)
         if len(known) == 1:
             return f"{figure.subject} is {figure.text(low.mean(key))} with {label} at {words[first]}"
         if not high.runs.minus(low.runs, key).counts:
