@@ -101,7 +101,7 @@ def _curves(work: Session, study: Sweep, answer: Answer) -> None:
     with st.grid(2, min_column_width=340, gap="large"):
         for number, each in enumerate(answer.charts[1:]):
             with st.container():
-                titled(each, f"sweep_chart_{number}", 280, open_run)
+                titled(each, f"sweep_further_{number}", 280, open_run)
     with st.expander("The figures, and how they were worked out"):
         text_table(answer.shown.to_frame().fillna(""))
         study_runs.details(answer, answer.study)
