@@ -50,8 +50,7 @@ def _options(answer: Answer, option: str) -> Iterator[Part]:
     kept = sorted(rows, key=lambda row: row[0] != option)[:_MOST_OPTIONS]
     table = answer.shown.replace(rows=[base, *(row for row in rows if row in kept)])
     yield tagged("h2", "The options")
-    frame = table.to_frame()
-    yield box("options", frame.loc[:, ~frame.isin(["0", "0.0"]).all()])
+    yield box("options", table.to_frame())
     more = f" This lists {len(kept)} of {len(rows)} options." if len(rows) > len(kept) else ""
     yield note(f"In brackets is the change from the base, with its 95% interval.{more} {answer.conditions}")
 

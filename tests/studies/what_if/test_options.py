@@ -94,10 +94,16 @@ def test_a_newcomers_own_queue_is_not_an_effect_on_the_others(runner):
     row = answer.to_frame().iloc[1]
     assert (row["others_delay_change"], row["operator_delay_New"]) == (0, 2) and row["mean_delay_change"] > 1
     assert answer.sentences[0] == (
-        "With “Rival”, the other operators' drones wait 30 seconds either way. "
-        "New's own drones wait 2.0 min."
+        "With “Rival”, the other operators' drones wait 30 seconds either way. New's own drones wait 2.0 min."
     )
     assert "another source" in answer.warnings[0]
+    assert answer.shown.columns[1:4] == ("Wait of the others", "Average wait: New", "Time lost by the others")
+    assert [cell.split() for cell in answer.shown.rows[1][1:4]] == [["30", "s"], ["2.0", "min"], ["30", "s"]]
+
+
+def test_a_smaller_radius_says_why_it_loses_no_orders(runner):
+    answer = answer_of(runner, {"Near": {"North.radius_km": 1}}, base_of(settings=FILED, airspace="paths"))
+    assert answer.to_frame()["left_out"][1] == 0 and "moves the customers" in answer.conditions
 
 
 def test_reshuffles_move_a_flight_alike_whoever_else_flies():

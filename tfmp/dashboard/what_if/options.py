@@ -13,7 +13,7 @@ from tfmp.analysis.sentences import headlines
 from tfmp.analysis.sentences.wording import count, listed
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import encounters
-from tfmp.dashboard.runs import study_runs
+from tfmp.dashboard.runs import background, study_runs
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.runs.study_runs import titled
 from tfmp.dashboard.session.choices import choose, linked
@@ -27,7 +27,7 @@ from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.model.run import Run
 from tfmp.plots import delays
 from tfmp.studies.framework.sample import Estimate
-from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, REVERSALS, WORST, short
+from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, OTHERS, REVERSALS, WORST, short
 from tfmp.studies.what_if.options import Options
 from tfmp.studies.what_if.suggestions import idle_depot
 from tfmp.studies.what_if.variants import Variant, options_of
@@ -36,6 +36,7 @@ _MOST_DIFFERENCES = 5
 _TOTALS = {
     LEFT_OUT: "Requests that are not flown, because of opening hours, a cap, a closure or the battery.",
     TIME_LOST: "How much later a drone lands than with no management: its wait, plus any slowing by sectors.",
+    OTHERS[TIME_LOST]: "The wait plus any slowing by sectors, without the operators that are reported apart.",
     ENCOUNTERS: "Pairs of drones that come close in a draw, if all fly exactly on time.",
     BETWEEN_OPERATORS: "Those close encounters in which the two drones belong to different operators.",
     REVERSALS: "How often a drone gets somewhere before one that was due there first.",
@@ -63,7 +64,8 @@ def section(work: Session, now: Solved, progress: DeltaGenerator) -> None:
         st.warning(plain(warning), icon=":material/warning:")
     _what_differs(compared, study, name)
     if answer is None:
-        st.caption("Solving the first draw…")
+        if background.is_running(study.name):
+            st.caption("Solving the first draw…")
         return
     _affected(answer, name)
     if len(compared.options) > 1:
@@ -175,8 +177,11 @@ def _affected(answer: Answer, name: str) -> None:
     # The totals fill whichever column is short, or else stand under both.
     gap = right if not changed else left if len(charts["before-after"].series[0].x) <= 2 else None
     with gap or st.container(), st.grid(2 if gap else 3, min_column_width=120, gap="xsmall"):
+        # These two would pass a newcomer's own queue for an effect on the others.
+        mixed = (TIME_LOST, WORST) if OTHERS[TIME_LOST] in row else ()
         for key, meaning in _TOTALS.items():
-            _total(key, meaning, row)
+            if key not in mixed:
+                _total(key, meaning, row)
 
 
 def _total(key: str, meaning: str, row: dict[str, Any]) -> None:

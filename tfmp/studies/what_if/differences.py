@@ -103,6 +103,11 @@ def singled_out(base: Variant, variants: Sequence[Variant]) -> list[str]:
     return sorted(newcomers | changed if flying - changed else newcomers)
 
 
+def has_other_radius(base: Variant, variant: Variant) -> bool:
+    """Return whether a variant changes how far some depot delivers."""
+    return any(name == "radius" or name.endswith(".radius_km") for name in changes_between(base, variant))
+
+
 def grid_of(variant: Variant) -> Grid | None:
     """Return the squares of a variant's map. More layers leave them as they are."""
     geometry = variant.draft.geometry

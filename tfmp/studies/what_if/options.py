@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS
 from tfmp.analysis.sentences.wording import count, listed, uncapitalised
 from tfmp.io.answer import Answer, Chart, Series, Table
 from tfmp.model.caching import cached_property
@@ -20,7 +19,6 @@ from tfmp.studies.what_if.figures import (
     OF_OPERATOR,
     OTHERS,
     PASSES,
-    REVERSALS,
     SQUARES,
     WAIT,
     Figure,
@@ -123,7 +121,7 @@ class Options(WhatIf):
         return text
 
     def _further_effects(self, option: Outcome) -> str:
-        keys = [key for key in (TIME_LOST, ENCOUNTERS, BETWEEN_OPERATORS, REVERSALS) if key != self.lead]
+        keys = [key for key in self.further_figures if key != self.lead]
         said = (
             f"{FIGURES[key].label}: {FIGURES[key].change(change)}."
             for key in keys
@@ -225,7 +223,7 @@ class Options(WhatIf):
             " · ".join(filter(None, (figure.signed(changes[each.name]), _lost_orders(each.change(LEFT_OUT)))))
             for each in options
         ]
-        best, *_, worst = sorted(options, key=lambda option: changes[option.name].mean or 0)
+        best, worst = (end(options, key=lambda option: changes[option.name].mean or 0) for end in (min, max))
         title = f"These options do not clearly differ in {figure.noun}"
         if worst.runs.minus(best.runs, key).counts:
             ends = (f"“{each.name}” ({figure.signed(changes[each.name])})" for each in (best, worst))

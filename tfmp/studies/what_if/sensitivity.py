@@ -4,17 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
-from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS
 from tfmp.analysis.sentences.wording import listed, uncapitalised
 from tfmp.io.answer import Chart, Table
 from tfmp.model.base import FieldError
-from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.scenarios import inputs
 from tfmp.studies.framework.sample import Estimate, Sample, columns
 from tfmp.studies.framework.study import series, timed
 from tfmp.studies.what_if.assumptions import trials
 from tfmp.studies.what_if.differences import cautions, value_text
-from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, REVERSALS, Figure
+from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, Figure
 from tfmp.studies.what_if.study import Outcome, WhatIf, no_schedule
 from tfmp.studies.what_if.variants import Variant, as_option
 
@@ -86,7 +84,7 @@ class Sensitivity(WhatIf):
     def findings(self, sample: Sample) -> dict[str, Any]:
         outcomes = self.outcomes(sample)
         options = self.outcomes(sample, self.options) if self.options else []
-        keys = dict.fromkeys((self.lead, LEFT_OUT, TIME_LOST, ENCOUNTERS, BETWEEN_OPERATORS, REVERSALS))
+        keys = dict.fromkeys((self.lead, LEFT_OUT, *self.further_figures))
         readings = {key: self._readings(key, outcomes, options) for key in keys}
         charts = [
             self._tornado(key, usual, others)

@@ -46,6 +46,8 @@ from tfmp.studies.what_if.figures import (
 from tfmp.studies.what_if.variants import BASE, Variant
 
 MOST_VARIANTS = 60
+# So many of the operators that are reported apart have a column of their own in the table for people.
+_MOST_APART = 2
 # Every table has these columns, even where no run has a schedule or a map.
 _ALWAYS = ("flights", LEFT_OUT, WAIT, TIME_LOST, BETWEEN_OPERATORS)
 _IF_PRESENT = (
@@ -168,6 +170,11 @@ class WhatIf(Study):
         figure = self.figure or self.time
         return OTHERS.get(figure, figure) if self.apart else figure
 
+    @property
+    def further_figures(self) -> list[str]:
+        """The figures that follow the wait and the lost orders. No time among them holds a newcomer's own."""
+        return [OTHERS[TIME_LOST] if self.apart else TIME_LOST, ENCOUNTERS, BETWEEN_OPERATORS, REVERSALS]
+
     def jobs(self, draw: int) -> list[Job]:
         distinct = {each.fingerprint: each for each in self.solved}
         return [draw_job(each, draw, self.within, self.quick) for each in distinct.values()]
@@ -220,14 +227,26 @@ class WhatIf(Study):
         if any(reach.values()) and (geometry := self.base.draft.geometry):
             key = max(reach, key=reach.__getitem__)
             found[key] = overflights_of(geometry, key.removeprefix(PASSES))
-        return found | {key: FIGURES[key] for key in (TIME_LOST, ENCOUNTERS, BETWEEN_OPERATORS, REVERSALS)}
+        return found | {key: FIGURES[key] for key in self.further_figures}
 
     def shown(self, outcomes: Sequence[Outcome], heading: str, names: Sequence[str] = ()) -> Table:
         """Return the table for people: each figure's mean, with any change in brackets."""
-        figures = self.figures(outcomes)
+        lead, *others = self.figures(outcomes).items()
+        own = [
+            (
+                OF_OPERATOR[self.time] + name,
+                FIGURES[self.time]._replace(label=f"{FIGURES[self.time].label}: {name}"),
+            )
+            for name in self.apart[:_MOST_APART]
+        ]
+        # A further figure that is 0 in every run is left out.
+        figures = dict(
+            [lead, *(pair for pair in own + others if any(each.mean(pair[0]).mean for each in outcomes))]
+        )
         rows: list[Row] = []
         for outcome, name in zip(outcomes, names or [outcome.name for outcome in outcomes]):
             row = {heading: "Base" if name == BASE else name}
+            row |= {figure.label: "" for figure in figures.values()}
             if outcome.unsolved:
                 row[FIGURES[self.lead].label] = "No schedule"
             for key, figure in figures.items():
@@ -269,6 +288,8 @@ class WhatIf(Study):
             text += f", planning {duration(horizon * self.base.step_minutes)} at a time"
         lost = round(base.mean(LEFT_OUT).mean or 0)
         text += f", with {count(lost, 'order')} lost." if lost else "."
+        if any(differences.has_other_radius(self.base, each) for each in self.compared):
+            text += " Another radius moves the customers, and loses no orders."
         if any("gap" in row for row in sample.rows):
             text += f" {badge(sample.rows)['quality']}."
         if self.quick:

@@ -146,7 +146,9 @@ class Sweep(WhatIf):
         by_size = sorted(known, key=lambda k: points[k].mean(key).mean or 0)
         low, high = points[by_size[0]], points[by_size[-1]]
         first, last = sorted((by_size[0], by_size[-1]), key=self.order.index)
-        label = self.entry.label.replace(": ", "'s ") if "." in self.swept else uncapitalised(self.entry.label)
+        label = (
+            self.entry.label.replace(": ", "'s ") if "." in self.swept else uncapitalised(self.entry.label)
+        )
         if len(known) == 1:
             return f"{figure.subject} is {figure.text(low.mean(key))} with {label} at {words[first]}"
         if not high.runs.minus(low.runs, key).counts:
