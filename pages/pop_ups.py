@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from tfmp.analysis.sentences.conditions import conditions_line
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import left_out, study_controls
 from tfmp.dashboard.runs import solves
@@ -33,11 +34,13 @@ else:
     run = solves.solved(status, work.scenario, example)
     conditions = f"{terms} The sidebar's settings give none, so this example plans {words}."
     headline(run_sentence(run.scenario, run.result), conditions=conditions)
+    terms = f"An example that plans {words}. {terms}"
+for_slides = f"{conditions_line(run.scenario, run.result)} {terms}"
 left_out.line(run.scenario)
 left, right = st.columns([5, 2], gap="medium")
 with left:
-    chart(popups.timeline(run.scenario, run.result), "popup_timeline")
+    chart(popups.timeline(run.scenario, run.result), "popup_timeline", main=True, conditions=for_slides)
     st.caption("A thick line is a flight's wait on the ground, and the dot at its end is the take-off.")
 with right:
-    chart(popups.against_the_rest(run.flights), "popup_delays")
+    chart(popups.against_the_rest(run.flights), "popup_delays", main=True, conditions=for_slides)
     st.caption("A box holds the middle half of the flights. Its dashed line is the mean.")

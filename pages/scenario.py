@@ -73,7 +73,7 @@ with figure:
             shading = Shading(requested_conflicts(scenario), "Pairs of paths that would conflict")
         idle = depot_terms.idle_depots(work)
         drawn = traffic_map(scenario, None, shading, layer, None, not picking, 480, picked, idle=idle)
-        chart(drawn, key, selectable=picking)
+        chart(drawn, key, selectable=picking, main=True)
     else:
         st.info(views.NO_MAP)
 if picking and work.draft.closes_for_good:

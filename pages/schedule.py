@@ -24,8 +24,12 @@ if section == "Operators":
     if whose := headlines.whose_queue(run.scenario, run.explainer):
         st.caption(whose)
     with st.grid(2, min_column_width=320):
-        chart(delays.shares(operators), "operator_shares")
-        chart(delays.spread_by_operator(run.flights), "operator_delays")
+        chart(delays.shares(operators), "operator_shares", main=True)
+        chart(
+            delays.spread_by_operator(run.flights),
+            "operator_delays",
+            claim="How long each operator's drones wait",
+        )
     table(operators)
 else:
     headline(headlines.causes(run.scenario, run.result, run.explainer), answer)

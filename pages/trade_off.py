@@ -90,7 +90,7 @@ with right:
     st.caption(f"**{objective_name(shown)}.** {MEASURES[shown].help}")
 about = dict.fromkeys(conditions_line(each) for _, each, _ in traced)
 with picture:
-    chart(front_chart(traced, shown, percent), "front", open_clicked, conditions=" ".join(about))
+    chart(front_chart(traced, shown, percent), "front", open_clicked, main=True, conditions=" ".join(about))
 if whole and not presets and (weights := [point.settings.weight for point in front.headline]):
     other_days(front.baseline.settings.replace(fairness=shown), weights)
 st.header(f"Mean delay by operator (min), at up to {percent}% more cost", anchor=False)

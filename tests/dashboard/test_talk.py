@@ -71,3 +71,15 @@ def test_the_demos_studies_are_those_that_their_live_pages_ask_for(monkeypatch):
     for section, _, study in studies(link.START):
         Visitor("studies?" + urlencode({"view.question": section, f"view.{study.name}_draws": study.draws}))
         assert link_mark(asked[-1]) == link_mark(study)
+
+
+def test_a_slide_takes_the_headline_only_if_its_chart_shows_it():
+    visitor = Visitor(f"schedule{QUEUE}")
+    of_map, of_flight = visitor.claims
+    assert of_map == visitor.headline
+    assert of_flight != visitor.headline and f"**{of_flight}**" in visitor.text
+    assert visitor.set("Layer", 0).claims[0] == "The sectors that drones wait for, lower layer"
+    assert visitor.set("Shade by", "Overflights").claims[0] == "Where drones pass most often"
+    assert visitor.claims[1].startswith("Drones pass ")
+    assert visitor.choose("Sectors").claims == ["Demand against capacity in the busiest sectors"]
+    assert visitor.choose("Operators").claims == [visitor.headline, "How long each operator's drones wait"]

@@ -146,8 +146,16 @@ class Visitor:
     def figures(self):
         return {metric.label: metric.value for metric in self.app.metric}
 
+    def _charts(self):
+        sent = (json.loads(node.proto.json or "{}") for node in self.app.get("bidi_component"))
+        return [data for data in sent if data and "figure" in data]
+
     @property
     def charts(self):
         """The traces of each chart on the page."""
-        sent = (json.loads(node.proto.json or "{}") for node in self.app.get("bidi_component"))
-        return [json.loads(data["figure"])["data"] for data in sent if data and "figure" in data]
+        return [json.loads(data["figure"])["data"] for data in self._charts()]
+
+    @property
+    def claims(self):
+        """The claim that each chart's slide would have."""
+        return [data["claim"] for data in self._charts()]

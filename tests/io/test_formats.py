@@ -55,6 +55,21 @@ def test_the_samples_still_mean_the_same():
     assert dict(measured) == pytest.approx(dict(result.totals))
 
 
+def test_every_value_of_a_stored_talk_is_read():
+    written, talk = (
+        json.loads((FOLDER / "workspace-4.json").read_bytes())["talk"],
+        opened("workspace", 4).talk,
+    )
+    assert [slide.model_dump(mode="json") for slide in talk] == written
+    chart, film = talk
+    assert (chart.claim, chart.held_back, chart.figure["data"][0]["y"]) == (
+        "South waits <longest>",
+        True,
+        [1, 3],
+    )
+    assert [side["managed"] for side in film.film["sides"]] == [False, True]
+
+
 def test_hubs_make_a_scenario_version_4_and_another_problem():
     scenario, plain = opened("scenario", 4), opened("scenario", 3)
     assert scenario == plain.replace(hubs={"Port": 300})

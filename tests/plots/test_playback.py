@@ -31,6 +31,7 @@ def test_a_film_adds_up_to_the_delay_and_the_encounters_of_its_runs():
     assert film["opening"] == 30 * run.scenario.flights[7].departure + 1
     gain = f"from {len(free['encounters'])} to {len(queued['encounters'])},"
     assert gain in film_claim([run, Played(UNMANAGED, run.scenario)])
+    assert film_claim([run, run]).startswith("On average a drone waits ")  # Neither side is unmanaged.
     assert film_of([run], chosen="nobody")["chosen"] == ""
 
 

@@ -35,16 +35,19 @@ def chart(
     on_click: Callable[[list[Any]], None] | None = None,
     selectable: bool = False,
     *,
+    main: bool = False,
     claim: str = "",
     conditions: str = "",
     for_slide: go.Figure | Literal[False] | None = None,
 ) -> None:
     """Show a figure. `on_click` is given a point's customdata; `selected` reads a selectable one's.
 
-    "Add to talk" keeps it under the page's headline and conditions, unless it has a `claim` or `conditions`
-    of its own. `for_slide` is another figure to keep in its place, or False if it makes no slide.
+    "Add to talk" keeps it under its `claim`. Only a `main` chart, which shows what the headline says, takes
+    the headline; any other falls back on the page's question. Without `conditions` it has the page's.
+    `for_slide` is another figure to keep in its place, or False if it makes no slide.
     """
     page = page_words()
+    claim = (page.claim if main else claim) or page.question
 
     def clicked() -> None:
         if on_click and (point := st.session_state[key].get("clicked")):
@@ -62,7 +65,7 @@ def chart(
         "image": {"format": st.session_state.get("image_format", "png"), "filename": key, "scale": 2},
         "clickable": on_click is not None,
         "selectable": selectable,
-        "keepable": for_slide is not False,
+        "claim": None if for_slide is False else claim,
     }
     _component()(
         key=key,

@@ -92,7 +92,8 @@ def film_claim(runs: Sequence[Played], within: Within = USUAL) -> str:
         return f"With no management no drone waits{met}."
     wait = duration(average_wait(scenario, result))
     found = known_encounters(scenario, result.schedule, within)
-    if found is None or free is None or any(run.scenario.fingerprint != scenario.fingerprint for run in runs):
+    unmanaged = {run.scenario.fingerprint for run in runs if run.result is None}
+    if found is None or free is None or unmanaged != {scenario.fingerprint}:
         return f"On average a drone waits {wait} under “{next(iter(managed))}”."
     change = (
         f"takes close encounters from {len(free):,} to"

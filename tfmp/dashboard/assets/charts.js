@@ -38,11 +38,27 @@ function draw(Plotly, plot) {
   ).then(() => restyled && Plotly.redraw(plot));
 }
 
+// "Add to talk" stands in the top right corner, unless it would touch words there and not in the bottom one.
+function placeButton(plot) {
+  const words = [...plot.querySelectorAll(".legend .legendtext, .annotation-text, .colorbar, .xtitle, .xtick text")];
+  const touches = (low) => {
+    plot.keep.classList.toggle("low", low);
+    const box = plot.keep.getBoundingClientRect();
+    return words.some((node) => meet(box, node.getBoundingClientRect(), 6));
+  };
+  if (touches(false) && touches(true)) plot.keep.classList.remove("low");
+}
+
+function tidy(plot) {
+  declutter(plot);
+  placeButton(plot);
+}
+
 function listen(plot) {
   const customdata = (event) => (event?.points ?? []).map((point) => point.customdata).filter(Boolean);
   const select = (event) => plot.wanted.setStateValue("selected", customdata(event));
   plot.on("plotly_selected", (event) => event && select(event));
-  plot.on("plotly_afterplot", () => declutter(plot));
+  plot.on("plotly_afterplot", () => tidy(plot));
   plot.on("plotly_relayout", () => (plot.zoomed = true));
   plot.on("plotly_deselect", () => select());
   plot.on("plotly_click", (event) => {
@@ -78,7 +94,7 @@ function create(parent) {
     const fresh = !plot.on, drawing = draw(Plotly, plot);
     if (fresh && drawing) listen(plot);
     await drawing;
-    if (drawing) declutter(plot);
+    if (drawing) tidy(plot);
     plot.ariaBusy = "false";
   };
   // A new size, its removal from the page, a switch between light and dark, and larger type.
@@ -92,6 +108,7 @@ function create(parent) {
 export default function (component) {
   const plot = component.parentElement.querySelector(".chart") ?? create(component.parentElement);
   plot.wanted = component;
-  plot.keep.hidden = !component.data.keepable;
+  const { claim } = component.data;
+  Object.assign(plot.keep, { hidden: !claim, title: `Keep this view as a slide: ${claim}` });
   plot.refresh();
 }

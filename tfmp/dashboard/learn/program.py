@@ -93,7 +93,7 @@ def program_in_the_open() -> None:
         choose(f"{key}.step", point[1])
 
     with left, st.container(gap="xsmall"):
-        chart(staircases(scenario, values, program.names, place), "staircases", on_click=clicked)
+        chart(staircases(scenario, values, program.names, place), "staircases", on_click=clicked, main=True)
         st.caption(_KEY)
 
 
@@ -168,7 +168,8 @@ def _gap(scenario: Scenario, settings: Settings, program: OpenProgram) -> None:
     sweep = in_worker(open_program.sweep, scenario, furthest)
     per_weight = units.weight_in_minutes(scenario, furthest) / furthest.weight
     now = 0 if settings.penalised == "none" else settings.weight
-    chart(gap_chart(sweep, per_weight, now, [program.best.objective or 0, program.relaxation]), "gap")
+    drawn = gap_chart(sweep, per_weight, now, [program.best.objective or 0, program.relaxation])
+    chart(drawn, "gap", main=True)
     st.caption(
         f"The measure of unfairness is {objective_name(sweep.fairness).lower()}. "
         "The shaded gap is what a solver must close by cuts and branching."

@@ -57,7 +57,7 @@ def solved_map(
     drawn = traffic_map(
         run.scenario, run.result, shading, layer, height=480, idle=depot_terms.idle_depots(work)
     )
-    chart(drawn, key, partial(place_depot, work) if work.draft.recipe else None)
+    chart(drawn, key, partial(place_depot, work) if work.draft.recipe else None, main=True)
 
 
 def _city_form(work: Session) -> None:

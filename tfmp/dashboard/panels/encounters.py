@@ -4,6 +4,7 @@ import streamlit as st
 
 from tfmp.analysis.encounters import USUAL, Encounter, Within, known_encounters
 from tfmp.analysis.sentences import encounter_text
+from tfmp.analysis.sentences.conditions import conditions_line
 from tfmp.dashboard.charts import titled_chart
 from tfmp.dashboard.runs.solves import Solved
 from tfmp.dashboard.session.choices import DISTANCE_KEYS, MOST_METRES, choose, chosen, linked
@@ -84,9 +85,8 @@ def against_no_management(run: Solved) -> None:
         between = sum(pair.between_operators for pair in pairs)
         bars[name] = between, len(pairs) - between
     finding = encounter_text.summary(run.scenario, run.result.schedule, within)
-    titled_chart(
-        encounter_text.title(planned, requested), encounter_counts(bars, 220), "encounter_counts", finding
-    )
+    title, conditions = encounter_text.title(planned, requested), conditions_line(run.scenario, run.result)
+    titled_chart(title, encounter_counts(bars, 220), "encounter_counts", f"{finding} {conditions}")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="encounters"):
         st.caption(f"{plain(finding)} {encounter_text.CAVEAT}")
         distance_controls()

@@ -54,7 +54,7 @@ def chosen_runs(work: Session, now: Solved) -> list[Played] | None:
                 options=[*_LABELS, *pinned],
                 format_func=lambda choice: _LABELS.get(choice, choice),
                 on_change=partial(keep, key, usual),
-                help="The run to play on this side. Runs that you pin on Compare are listed too.",
+                help="The run to play on this side. Runs that you pin on “What if?” are listed too.",
             )
             for key, (label, usual) in _SIDES.items()
         ]
@@ -72,7 +72,7 @@ def player(film: Film, conditions: str) -> None:
 
     def kept() -> None:
         if view := st.session_state["film"].get("keep"):
-            keep(page, "", conditions, film=film | {"opening": view["time"]})
+            keep(page, page.claim, conditions, film=film | {"opening": view["time"]})
 
     data = {"film": json.dumps(film, separators=(",", ":")), "conditions": conditions}
     _component()(key="film", data=data, on_keep_change=kept)

@@ -97,8 +97,9 @@ def exposure_panel(run: Solved, measure: str, height: int = 250) -> None:
         st.button(
             "Close", key="close_exposure", on_click=close_exposure, type="tertiary", icon=":material/close:"
         )
-    st.markdown(plain(exposure.sentence(geometry, places, name)))
+    st.markdown(plain(said := exposure.sentence(geometry, places, name)))
     if places[measure].any():
-        chart(delays.exposure(places, measure, height, name), "exposure")
+        claim = said if measure == exposure.OVERFLIGHTS else "The places over which drones hover longest"
+        chart(delays.exposure(places, measure, height, name), "exposure", claim=claim)
     caveat = exposure.method(geometry)
     st.caption(caveat if places[measure].any() else f"{caveat} No drone hovers.")

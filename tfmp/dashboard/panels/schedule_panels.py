@@ -55,7 +55,7 @@ def flights(run: Solved) -> None:
                 headline, *causes = run.explainer.story(name, run.baseline, run.unrouted)
                 st.markdown(f"**{plain(headline)}**\n" + "".join(f"\n- {plain(cause)}" for cause in causes))
                 drawn = timelines.flight_timeline(run.scenario, run.result, run.explainer, name)
-                chart(drawn, "flight_timeline")
+                chart(drawn, "flight_timeline", claim=headline)
     st.caption("Click a row of the table, or a dot or a sector on the map. Click a heading to sort.")
 
 
@@ -66,10 +66,10 @@ def sectors(run: Solved) -> None:
     left, right = st.columns([3, 2], gap="medium")
     with left:
         against = "" if run.scenario.separation else " against capacity"
-        finding(f"Demand{against} in the busiest sectors")
+        finding(title := f"Demand{against} in the busiest sectors")
         window = hours.hour_choice(run.scenario)
         drawn = timelines.demand_and_capacity(run.scenario, run.result, list(names)[:4], window)
-        chart(drawn, "demand_and_capacity")
+        chart(drawn, "demand_and_capacity", claim=title)
     with right, st.container(gap="xsmall"):
         sector = linked(
             st.selectbox,
@@ -127,6 +127,6 @@ def bottlenecks(run: Solved) -> None:
         st.caption(plain(saving))
     left, right = st.columns([1, 1], gap="medium")
     with left:
-        chart(delays.bottlenecks(pd.DataFrame(rows)), "bottlenecks")
+        chart(delays.bottlenecks(pd.DataFrame(rows)), "bottlenecks", main=True)
     with right:
         table(pd.DataFrame(rows), placeholder="")

@@ -30,7 +30,15 @@ from tfmp.scenarios.clock import clock
 
 NO_MAP = "This scenario has no geometry, so there is no map. Every other chart works."
 _EXPOSURES = {"Overflights": exposure.OVERFLIGHTS, "Hovering": exposure.HOVERING}
-_SHADES = ("Waiting", "Traffic", "Encounters", *_EXPOSURES)
+# Each shading of the map, with the title of its slide.
+_SHOWS = {
+    "Waiting": "The sectors that drones wait for",
+    "Traffic": "Where drones fly",
+    "Encounters": "Where drones come close to each other",
+    "Overflights": "Where drones pass most often",
+    "Hovering": "Where drones hover",
+}
+_SHADES = tuple(_SHOWS)
 _MOST_MOMENTS = 1500
 
 
@@ -112,7 +120,8 @@ def sector_map(
     if geometry is None:
         st.caption("This scenario has no geometry, so there is no map. These are its busiest sectors.")
         if sectors := [sector for _, sector in busiest_sectors(run)[:4]]:
-            chart(demand_and_capacity(scenario, run.result, sectors), f"{key}_sectors")
+            drawn = demand_and_capacity(scenario, run.result, sectors)
+            chart(drawn, f"{key}_sectors", claim="Demand against capacity in the busiest sectors")
         return
     _leave_exposure_behind(key)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"controls_{key}"):
@@ -163,7 +172,16 @@ def sector_map(
     drawn = traffic_map(scenario, run.result, shading, layer, flight, routes, height, outlined, met, idle)
     if exposed and (name := chosen("place", "", options=districts.area_names(geometry))):
         drawn.add_trace(ground.highlight(districts.area_of(geometry, name)))
-    chart(street_map(drawn, geometry.grid) if streets else drawn, key, clicked, for_slide=drawn)
+    part = [naming.layer_name(geometry.grid, layer)] if layer is not None else []
+    part += [clock(scenario, step)] if step is not None else []
+    chart(
+        street_map(drawn, geometry.grid) if streets else drawn,
+        key,
+        clicked,
+        main=shade == "Waiting" and not any(part),
+        claim=", ".join(filter(None, [_SHOWS[shade], *part])),
+        for_slide=drawn,
+    )
 
 
 def shows_exposure() -> bool:

@@ -38,7 +38,7 @@ def explain(work: Session, diagnosis: Diagnosis, with_map: bool) -> None:
     if with_map and work.scenario.geometry:
         cells = [Grid.cell(name) for kind, name in diagnosis.resources if kind == "sector"]
         squares = list(dict.fromkeys(cell[:2] for cell in cells if cell))
-        chart(traffic_map(work.scenario, outlined=squares), "no_schedule_map")
+        chart(traffic_map(work.scenario, outlined=squares), "no_schedule_map", claim=diagnosis.message)
         outlines = " The sectors at fault are outlined." if squares else ""
         st.caption(f"These are the routes as requested.{outlines}")
 

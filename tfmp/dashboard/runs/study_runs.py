@@ -137,12 +137,19 @@ def titled(
     key: str,
     height: int | None = None,
     on_click: Callable[[list[Any]], None] | None = None,
-    claim: str = "",
+    conditions: str = "",
 ) -> None:
-    """Draw one of an answer's charts under its title, which is also its slide's claim unless one is given."""
+    """Draw one of an answer's charts under its title, its slide's claim. With none it shows the headline."""
     if drawn.title:
         finding(drawn.title)
-    chart(study_chart(drawn, height), key, on_click, claim=claim or drawn.title)
+    chart(
+        study_chart(drawn, height),
+        key,
+        on_click,
+        main=not drawn.title,
+        claim=drawn.title,
+        conditions=conditions,
+    )
 
 
 def show(answer: Answer, key: str = "", main_only: bool = False) -> None:
@@ -154,14 +161,15 @@ def show(answer: Answer, key: str = "", main_only: bool = False) -> None:
         headline(answer.sentences[0])
     conditions(answer)
     main, *others = (drawn for drawn in answer.charts if drawn.series)
-    chart(study_chart(main, 400), f"{key}_chart")
+    line = conditions_of(answer)  # A page may also show an earlier answer, whose conditions differ.
+    chart(study_chart(main, 400), f"{key}_chart", claim=answer.sentences[0], conditions=line)
     if main_only or background.is_running(answer.study):
         return  # Redrawing all the rest as the draws come would slow everyone on this server.
     for first in range(0, len(others), 2):
         row = st.container(key=f"further_{key}_{first}").columns(2, gap="large")
         for k, (column, drawn) in enumerate(zip(row, others[first:]), first):
             with column:
-                titled(drawn, f"{key}_chart_{k}", 300)
+                titled(drawn, f"{key}_chart_{k}", 300, conditions=line)
                 if drawn.finding:
                     st.caption(plain(drawn.finding))
     illustrated = {drawn.finding for drawn in others}

@@ -19,12 +19,12 @@ PERSONAL = (TITLE_KEY, "streets")
 
 
 def keep(page: PageWords, claim: str, conditions: str, **picture: Any) -> None:
-    """Add a slide of a `figure` or a `film`. Where it is given no words, it has the page's."""
+    """Add a slide of a `figure` or a `film`. Where it is given no conditions, it has the page's."""
     work = session()
     conditions = conditions or page.conditions or conditions_line(*page.run or (work.scenario, None))
     try:
         slide = Slide(
-            claim=(claim or page.claim or page.question)[:MOST_LETTERS],
+            claim=claim[:MOST_LETTERS],
             conditions=conditions[:MOST_LETTERS],
             question=page.question,
             page=st.session_state["page"],

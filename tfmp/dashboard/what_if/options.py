@@ -222,7 +222,7 @@ def _flight_by_flight(before: Run, after: Run) -> None:
         return
     flights, within = compare.flight_changes(before, after), encounters.chosen_within()
     with opened:
-        st.markdown(plain(headlines.change(before, after, flights)))
+        st.markdown(plain(change := headlines.change(before, after, flights)))
         with st.container(horizontal=True, vertical_alignment="center"):
             excel = partial(exports.comparison_excel, before, after, within)
             download("Comparison (Excel)", excel, "comparison.xlsx")
@@ -230,5 +230,10 @@ def _flight_by_flight(before: Run, after: Run) -> None:
         text_table(compare.metric_changes(before, after, within), compare.CHANGES)
         if len(moved := flights[(flights["Change (min)"] != 0) | flights["Rerouted"]]):
             with st.grid(2, min_column_width=320):
-                chart(delays.winners_and_losers(moved), "winners_and_losers")
+                chart(
+                    delays.winners_and_losers(moved),
+                    "winners_and_losers",
+                    claim="The change in each flight's delay",
+                    conditions=f"One draw. {change}",
+                )
                 table(moved, height=320)

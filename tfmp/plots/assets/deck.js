@@ -131,7 +131,7 @@ class Deck {
     if (!key.startsWith("Page") && target.matches(key === " " ? "button, input, select" : "input, select")) return;
     if (Object.hasOwn(STEPS, key)) this.step(STEPS[key]);
     else if (key === "Home" || key === "End") this.go(key === "Home" ? 0 : this.slides.length - 1);
-    else return;
+    else if (key !== "F5") return; // A clicker's "start" button sends F5, which would reload the page.
     event.preventDefault();
     this.root.focus();
   }

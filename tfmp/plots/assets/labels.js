@@ -1,3 +1,8 @@
+// Whether two boxes of text overprint, or come within `gap` pixels of each other on a line.
+function meet(a, b, gap = 2) {
+  return a.left < b.right + gap && b.left < a.right + gap && a.top < b.bottom - 2 && b.top < a.bottom - 2;
+}
+
 // Hide the map's names that would overprint at its present size. The more important are drawn first.
 function declutter(plot) {
   if (plot.layout?.meta !== "map") return;
@@ -5,7 +10,6 @@ function declutter(plot) {
   const frame = plot.querySelector(".nsewdrag, .bglayer .bg")?.getBoundingClientRect();
   const taken = boxes(".annotation-text").map(([, box]) => box);
   const traces = [...plot.querySelectorAll(".scatterlayer .trace")].reverse();
-  const meet = (a, b) => a.left < b.right + 2 && b.left < a.right + 2 && a.top < b.bottom - 2 && b.top < a.bottom - 2;
   for (const node of traces.flatMap((trace) => [...trace.querySelectorAll(".textpoint text")])) {
     const box = node.getBoundingClientRect();
     const cut = frame && (box.left < frame.left - 2 || box.right > frame.right + 2);
