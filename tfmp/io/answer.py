@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
+from pydantic import Field
+
 from tfmp.model.base import OpenRecord, newer, summary_html
 from tfmp.model.geometry import Geometry
 
@@ -44,6 +46,8 @@ class Chart(OpenRecord):
     kind: Literal["ranking", "bars", "lines", "points", "curve", "before-after", "changes", "tornado", "map"]
     x_title: str = ""
     y_title: str
+    # What follows a figure that is written beside its bar, such as ' min' or '%'.
+    suffix: str = Field(default="", exclude_if=lambda suffix: not suffix)
     series: tuple[Series, ...]
     # A level of y to mark.
     target: float | None = None

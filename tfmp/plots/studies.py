@@ -28,7 +28,6 @@ _COLOURS = {
 # The lines of the ceilings are dashed, since no city could obtain them.
 _DASHED = ("auto", "auto-fair", "optimised", "optimised-fair", "paths-optimised")
 _OTHERS = ("#3D9BD9", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#999933")
-_UNITS = {"(seconds)": " seconds", "(min)": " min", "(%)": "%"}
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 _WHAT_IF = {
     "before-after": what_if.before_and_after,
@@ -96,7 +95,7 @@ def study_chart(chart: Chart, height: int | None = None) -> go.Figure:
 def _ranking(chart: Chart, colours: list[str], height: int) -> go.Figure:
     """Draw bars with their names above them, so that a phone's width goes to the bars."""
     traces, names, digits = [], [], _digits(chart)
-    unit = next((unit for ending, unit in _UNITS.items() if chart.y_title.endswith(ending)), "")
+    unit = style.text(chart.suffix)
     size = 16 if height >= _MAIN_HEIGHT else 13
     for row, (series, colour) in enumerate(zip(chart.series, colours)):
         bar = {"type": "bar", "orientation": "h", "x": series.y, "y": [row], "width": 0.4}

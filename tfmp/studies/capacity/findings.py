@@ -155,7 +155,8 @@ class Findings:
             bars = ((place[0].upper() + place[1:], share, FIRST_FILED) for place, share in places.items())
             title = f"Under first filed, the place that is most waited for is {next(iter(places))}"
             finding = self._depots_sentence if self.depots_are_the_limit else ""
-            charts.append(ranking(title, "Share of all waiting (%)", bars).replace(finding=finding))
+            chart = ranking(title, "Share of all waiting (%)", bars)
+            charts.append(chart.replace(finding=finding, suffix="%"))
         return charts
 
     @property

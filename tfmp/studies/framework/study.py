@@ -207,13 +207,14 @@ def timed(chart: Chart) -> Chart:
     """Return a chart of minutes with the unit in its axis title, and in seconds if its times are short."""
     longest = max((abs(y or 0) for line in chart.series for y in line.y), default=0)
     if longest >= SHORT_MINUTES:
-        return chart.replace(y_title=f"{chart.y_title} (min)")
+        return chart.replace(y_title=f"{chart.y_title} (min)", suffix=" min")
 
     def seconds(minutes: Iterable[float | None]) -> list[float | None]:
         return [None if value is None else 60 * value for value in minutes]
 
     return chart.replace(
         y_title=f"{chart.y_title} (seconds)",
+        suffix=" seconds",
         series=[line.replace(y=seconds(line.y), margin=seconds(line.margin)) for line in chart.series],
         target=seconds([chart.target])[0],
     )
