@@ -55,7 +55,7 @@ def test_the_assumption_that_moves_the_figure_most_comes_first(runner):
 @pytest.mark.parametrize(
     ("roomier", "verdict"),
     [
-        ((-0.5, -0.5, -0.5), "no change reverses the conclusion (from −2.0 min to −30 s)."),
+        ((-0.5, -0.5, -0.5), "no change reverses the conclusion (from −2.0 min to −0.5 min)."),
         ((-1, 0, 1), "but it is no longer clear with sector capacity at 2."),
         ((1, 1, 1), "the conclusion is reversed with sector capacity at 2"),
     ],

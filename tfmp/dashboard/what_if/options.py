@@ -173,7 +173,7 @@ def _affected(answer: Answer, name: str) -> None:
         if drawn and changed:
             titled(drawn, "whatif_map", 400)
         else:
-            finding(drawn.title if drawn else "All operators together")
+            finding("The totals" + (". Overflights do not change" if drawn else ""))
     # The totals fill whichever column is short, or else stand under both.
     gap = right if not changed else left if len(charts["before-after"].series[0].x) <= 2 else None
     with gap or st.container(), st.grid(2 if gap else 3, min_column_width=120, gap="xsmall"):

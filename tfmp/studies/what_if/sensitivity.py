@@ -12,7 +12,7 @@ from tfmp.studies.framework.sample import Estimate, Sample, columns
 from tfmp.studies.framework.study import series, timed
 from tfmp.studies.what_if.assumptions import trials
 from tfmp.studies.what_if.differences import cautions, value_text
-from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, Figure
+from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, Figure, short
 from tfmp.studies.what_if.study import Outcome, WhatIf, no_schedule
 from tfmp.studies.what_if.variants import Variant, as_option
 
@@ -158,11 +158,12 @@ class Sensitivity(WhatIf):
     def _verdict(self, figure: Figure, usual: _Reading, others: Sequence[_Reading]) -> str:
         """Say whether any change reverses the conclusion, or else between which values the answer stays."""
         by_size = sorted([usual, *others], key=lambda reading: reading.estimate.mean or 0)
-        ends = [reading.estimate._replace(margin=None) for reading in (by_size[0], by_size[-1])]
+        ends = [by_size[0].estimate, by_size[-1].estimate]
+        least, most = figure.texts(*ends)
         if not self.options:
-            least, most = map(figure.text, ends)
             return f"it ranges from {least} to {most}, and with no option there is no conclusion to reverse"
-        span = "from {} to {}".format(*("0" if end.is_zero else figure.signed(end) for end in ends))
+        low, high = ("+" * ((end.mean or 0) > 0) + short(text) for end, text in zip(ends, (least, most)))
+        span = f"from {low} to {high}"
         if usual.estimate.draws == 1:
             turns = (ends[0].mean or 0) < 0 < (ends[1].mean or 0)
             return f"in this one draw it runs {span}, so {'some' if turns else 'no'} change reverses its sign"
