@@ -7,6 +7,7 @@ from tfmp.analysis.sentences.wording import count
 from tfmp.briefing.document import Part, box, document, html, note, tagged
 from tfmp.io.answer import Answer, Chart, Table
 from tfmp.plots.studies import study_chart
+from tfmp.studies.what_if.figures import brackets_sentence
 
 LONGEST_QUESTION, LONGEST_RECOMMENDATION = 200, 900
 # More than these would not fit on two pages.
@@ -52,7 +53,7 @@ def _options(answer: Answer, option: str) -> Iterator[Part]:
     yield tagged("h2", "The options")
     yield box("options", table.to_frame())
     more = f" This lists {len(kept)} of {len(rows)} options." if len(rows) > len(kept) else ""
-    yield note(f"In brackets is the change from the base, with its 95% interval.{more} {answer.conditions}")
+    yield note(f"{brackets_sentence(answer.draws)}{more} {answer.conditions}")
 
 
 def _affected(answer: Answer, option: str) -> Iterator[Part]:
@@ -68,7 +69,8 @@ def _grounds(answer: Answer, option: str, rests_on: Answer | None) -> Iterator[P
         ranked = rests_on.charts[0]
         yield tagged("p", ranked.finding)
         yield study_chart(ranked, 70 + 22 * len(ranked.series))
-        yield note(f"Each assumption was changed by itself, in {count(rests_on.draws, 'draw')}.")
+        draws = count(rests_on.draws, "draw")
+        yield note(f"Each assumption was changed by itself, in {draws}. {rests_on.conditions}")
     else:
         yield tagged("p", "The assumptions were not varied. The intervals cover chance alone, and not them.")
     if answer.differences and answer.differences.rows:

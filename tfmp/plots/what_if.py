@@ -114,6 +114,11 @@ def tornado(chart: Chart, height: int | None = None) -> go.Figure:
         if least == most == base:
             said = "no effect" if None not in series.y else "no schedule"
             words.append(place | {"x": base, "xanchor": "left", "xshift": 6, "text": said})
+    # Each side has room for its longest words, at the width of a printed page.
+    left, right = (
+        span * max([0.1, *(0.025 * len(word["text"]) for word in words if word["xanchor"] == anchor)])
+        for anchor in ("right", "left")
+    )
     mark = {"type": "line", "x0": base, "x1": base, "yref": "paper", "y0": 0, "y1": 1}
     above = {"x": base, "yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
     return style.figure(
@@ -121,7 +126,7 @@ def tornado(chart: Chart, height: int | None = None) -> go.Figure:
         text(chart.y_title),
         "",
         height or _FRAME + 20 + 30 * len(chart.series),
-        xaxis={"range": [min(reached) - 0.22 * span, max(reached) + 0.22 * span], "zeroline": True}
+        xaxis={"range": [min(reached) - left, max(reached) + right], "zeroline": True}
         | {"zerolinecolor": style.MUTED, "showgrid": False, "ticks": "outside"},
         yaxis={"range": [len(chart.series) - 0.5, -0.5], "tickvals": list(range(len(chart.series)))}
         | {"ticktext": [text(series.name) for series in chart.series], "showgrid": False},

@@ -16,7 +16,9 @@ from tfmp.plots.studies import titled_chart
 from tfmp.scenarios.draft import Draft
 from tfmp.scenarios.stories import STORIES
 from tfmp.studies.framework import arms
+from tfmp.studies.framework.sample import Estimate
 from tfmp.studies.framework.sampler import Sampler
+from tfmp.studies.what_if.figures import FIGURES, WAIT
 from tfmp.studies.what_if.options import Options
 from tfmp.studies.what_if.request import what_if_study
 from tfmp.studies.what_if.suggestions import suggested_options
@@ -187,6 +189,12 @@ def test_the_note_holds_the_users_words_as_text(runner):
     assert not any(tag in body for tag in ("<i>", "<b>Allow", "<script>"))
     wanted = "<b>Allow it?</b>", "Yes & <script>no", answer.sentences[0], answer.conditions, "were not varied"
     assert all(words in unescape(body) for words in wanted) and "Sector capacity: 1 → 2" in body
+    assert "In brackets is the change from the base." in body, "one draw has no interval"
+
+
+def test_close_times_get_a_decimal_so_that_their_difference_adds_up():
+    waits = [Estimate(seconds / 60, None, 1) for seconds in (12.3, 12.7)]
+    assert FIGURES[WAIT].texts(*waits) == ["12.3 seconds", "12.7 seconds"]
 
 
 @pytest.mark.parametrize(

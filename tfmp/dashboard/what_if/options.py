@@ -27,7 +27,7 @@ from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.model.run import Run
 from tfmp.plots import delays
 from tfmp.studies.framework.sample import Estimate
-from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, OTHERS, REVERSALS, WORST, short
+from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, OTHERS, REVERSALS, WORST, brackets_sentence, short
 from tfmp.studies.what_if.options import Options
 from tfmp.studies.what_if.suggestions import idle_depot
 from tfmp.studies.what_if.variants import Variant, options_of
@@ -212,7 +212,7 @@ def _all_options(answer: Answer) -> None:
                     lambda point: choose(FOCUS_KEY, point[0], private=True),
                 )
     text_table(answer.shown.to_frame().fillna(""))
-    st.caption("In brackets is the change from the base, with its 95% interval.")
+    st.caption(brackets_sentence(answer.draws))
 
 
 def _flight_by_flight(before: Run, after: Run) -> None:

@@ -38,6 +38,11 @@ VARIANT, SQUARES, UNSOLVED = "variant", "squares", "unsolved"
 QUICK_EFFORT = 0.1
 
 
+def brackets_sentence(draws: int) -> str:
+    """Say how to read the table for people."""
+    return f"In brackets is the change from the base{', with its 95% interval' if draws > 1 else ''}."
+
+
 def short(time: str) -> str:
     """Return a time in few letters, for a chart or a table."""
     return time.replace(" seconds", " s")
@@ -64,15 +69,16 @@ class Figure(NamedTuple):
         return mean.duration() if self.timed else mean.text(digits=self.digits)
 
     def texts(self, *estimates: Estimate) -> list[str]:
-        """Write several means in one unit, with a further decimal if they would otherwise look equal."""
+        """Write several means in one unit, with a further decimal if they are close."""
         if not self.timed:
             return [self.text(estimate) for estimate in estimates]
         longest = max(abs(estimate.mean or 0) for estimate in estimates)
         factor, unit = (60, " seconds") if longest < SHORT_MINUTES else (1, " min")
         digits = 1 if factor == 1 or 0 < factor * longest < 10 else 0
         means = [estimate._replace(margin=None).times(factor) for estimate in estimates]
-        alike = len({mean.text(digits=digits) for mean in means}) == 1
-        return [mean.text(unit, digits + (alike and len(set(means)) > 1)) for mean in means]
+        known = [mean.mean for mean in means if mean.mean is not None] or [0]
+        close = 1e-9 < max(known) - min(known) < 10**-digits
+        return [mean.text(unit, digits + close) for mean in means]
 
     def change(self, estimate: Estimate) -> str:
         """Write a change as '4 seconds more (1 to 7)', or say that it is not clear."""
