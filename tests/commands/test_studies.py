@@ -60,7 +60,7 @@ def test_stress_has_a_row_to_a_lateness(tfmp):
         ("rules pair.json --freeze -1", "--freeze: "),
         ("rules pair.json --fairness none", "--fairness: "),
         ("rules pair.json --output a --charts a", "--charts: is the same file"),
-        ("capacity bad.json", "bad.json: flights[1]"),
+        ("capacity bad.json", "bad.json: flights 1 and 2 are both named"),
         ("capacity --preset low --mean-delay 0", "--mean-delay: "),
         ("capacity --preset low --mean-delay nan", "--mean-delay: "),
         ("capacity --preset low --mean-delay 500", "--mean-delay: no traffic reaches"),

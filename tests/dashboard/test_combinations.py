@@ -19,7 +19,7 @@ import pytest
 from tests.dashboard.visitor import PAGES, Visitor
 from tfmp import Separation, import_files
 from tfmp.analysis.exports import EXPORTS, Subject
-from tfmp.analysis.sentences import assumptions
+from tfmp.analysis.sentences import assumptions, headlines
 from tfmp.analysis.sentences.wording import duration
 from tfmp.io.documents import parse_result, parse_scenario
 from tfmp.io.workspace import parse_workspace
@@ -176,10 +176,10 @@ def check_exports(run, figures):
         assert not (pairs and scenario.separation)
 
 
-def check_briefing(visitor, figures, headline):
+def check_briefing(visitor, figures, run):
     work = visitor.work
     text = words_of(visitor.go_to("Export").download("Briefing").decode())
-    assert headline in text
+    assert headlines.waiting(run.scenario, run.result) in text
     assert all(f"{name} {shown}" in text for name, shown in figures.items() if work.scenario.flights)
     assert all(line in text for line in assumptions.in_force(work.scenario))
     assert f"Rule {work.settings.rule.name}" in text and f"Step {work.scenario.step_seconds:g} s" in text
@@ -209,8 +209,10 @@ def test_pages_exports_and_the_briefing_agree_after_any_actions(seed):
     assert not re.search(r"\b(nan|inf|None|1970|1,?000,?000)\b", " ".join(texts.values()))
     figures, headline = visitor.go_to("Overview").figures, visitor.headline
     assert assumptions.missing_flights(work.scenario) in headline
-    check_exports(visitor.app.session_state["solving"].last[1], figures)
-    check_briefing(visitor, figures, headline)
+    run = visitor.app.session_state["solving"].last[1]
+    assert not run.result.totals.total_delay or f"waits {figures['Average wait']} on average" in headline
+    check_exports(run, figures)
+    check_briefing(visitor, figures, run)
 
     saved = parse_workspace(visitor.download("Save workspace"), "workspace")
     assert (saved.editable(), saved.settings) == (work.draft, work.settings)

@@ -37,4 +37,4 @@ def test_every_study_under_sectors_gives_the_limit_the_step_and_the_grids_effect
 
 def test_the_grid_is_not_mentioned_where_there_is_none(runner):
     conditions = Rules(sampler=Sampler.of(queue(2)), draws=1).finish(runner).answer.conditions
-    assert conditions == "At 1 drone to a sector, in steps of 60 s."
+    assert conditions.endswith("at 1 drone to a sector, in steps of 60 s.")

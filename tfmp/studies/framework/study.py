@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -121,8 +121,18 @@ class Study(Record):
         return source and f"tfmp {self.name} {source} {flags(draws=draws, **study_flags, **changed)}"
 
     def run(self, runner: Runner) -> Iterator["Progress"]:
-        """Yield the findings as they grow. Draws count in order, so a mean never lacks the slow ones."""
+        """Yield the findings as they grow, and last with how far they move with the grid."""
         done: dict[str, list[Row]] = {}
+        for progress in self.run_draws(runner, done):
+            yield progress
+        if check := progress.study.grid_check(progress.sample):
+            yield replace(progress, grid_sentence=check.sentence(runner, done))
+
+    def run_draws(self, runner: Runner, done: dict[str, list[Row]]) -> Iterator["Progress"]:
+        """Yield the findings of the draws, and note each job's rows in `done`.
+
+        Draws count in order, so a mean never lacks the slow ones.
+        """
         study, shown = self.prepared(runner), 0
         while True:
             jobs = [{j.identity: j for j in study.jobs(k)} for k in range(0, self.draws, self.batch)]
@@ -141,8 +151,6 @@ class Study(Record):
             if (wider := study.extended(Sample(rows))) is None:
                 break
             study, shown = wider, len(jobs)
-        if check := study.grid_check(Sample(rows)):
-            yield Progress(study, self.request, rows, len(rows), check.sentence(runner, done))
 
     def finish(self, runner: Runner) -> "Progress":
         """Run to the end."""

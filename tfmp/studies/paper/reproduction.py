@@ -70,7 +70,8 @@ def run_experiments(size: Size, runner: Runner) -> tuple[pd.DataFrame, Sample]:
                 {"demand": preset, "seed": seed} | _row(r) for r in (*shared(scenario, results), served[k])
             )
     rolling = popups.Popups(sampler=Sampler.of("low"), scenarios=size.seeds, draws=size.runs, arms=ARMS)
-    return pd.DataFrame(rows), rolling.finish(runner).sample
+    *_, last = rolling.run_draws(runner, {})  # The paper has one grid, so it is not moved.
+    return pd.DataFrame(rows), last.sample
 
 
 def _row(result: Result) -> dict[str, object]:
