@@ -194,7 +194,9 @@ def check_briefing(visitor, figures, run):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_pages_exports_and_the_briefing_agree_after_any_actions(seed):
+def test_pages_exports_and_the_briefing_agree_after_any_actions(seed, monkeypatch):
+    # A first look at how much traffic can be carried would take a minute on separated paths.
+    monkeypatch.setattr("tfmp.dashboard.panels.study_controls.first_look", lambda study: None)
     draw = random.Random(seed)
     visitor = Visitor(f"?minutes=5&seed={seed}")
     for action in [*draw.sample(ACTIONS, 8), *draw.choices(ACTIONS, k=2)]:
