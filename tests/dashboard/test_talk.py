@@ -9,7 +9,9 @@ from tfmp.dashboard.panels import study_controls
 from tfmp.dashboard.runs.study_runs import link_mark
 from tfmp.dashboard.session import link
 from tfmp.dashboard.session.talk import Talk
+from tfmp.dashboard.talk import window
 from tfmp.dashboard.talk.demo import single_runs, studies
+from tfmp.dashboard.what_if.comparison import BASE_KEY, FOCUS_KEY
 from tfmp.execution.cache import ResultCache
 from tfmp.execution.runner import Runner
 from tfmp.io.slide import Slide
@@ -83,3 +85,13 @@ def test_a_slide_takes_the_headline_only_if_its_chart_shows_it():
     assert visitor.claims[1].startswith("Drones pass ")
     assert visitor.choose("Sectors").claims == ["Demand against capacity in the busiest sectors"]
     assert visitor.choose("Operators").claims == [visitor.headline, "How long each operator's drones wait"]
+
+
+def test_a_live_page_takes_the_slides_runs_and_spares_what_the_visitor_wrote(monkeypatch):
+    work = Visitor(QUEUE).work
+    monkeypatch.setattr("tfmp.dashboard.session.choices.session", lambda: work)
+    written = {"note_recommendation": "Allow it.", "briefing_title": "Mine", "part playback": "False"}
+    work.private_choices = written | {FOCUS_KEY: "Later", "play_left": "Later (pinned)"}
+    controls = {BASE_KEY: "Today", "note_recommendation": "Refuse it."}
+    window.open_live_page(work, slide("A").replace(address=work.address, private_controls=controls))
+    assert work.private_choices == written | {BASE_KEY: "Today"}

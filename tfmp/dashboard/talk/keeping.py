@@ -7,15 +7,15 @@ import streamlit as st
 
 from tfmp.analysis.sentences.conditions import conditions_line
 from tfmp.dashboard.page_words import PageWords
-from tfmp.dashboard.session.choices import TITLE_KEY
 from tfmp.dashboard.session.state import session
 from tfmp.io.slide import MOST_LETTERS, Slide
 from tfmp.model import InputError
 
 # It defines `keepButton`, for a component that offers its view as a slide.
 KEEP_SCRIPT = (Path(__file__).parents[1] / "assets" / "keep.js").read_text(encoding="utf-8")
-# The controls that belong to the visitor and not to a view.
-PERSONAL = (TITLE_KEY, "streets")
+# The private controls that choose pinned runs, and so belong to a view. The others, such as the title and
+# the note's recommendation, are the visitor's own work, which a slide neither carries nor replaces.
+RUN_CHOICES = ("play_left", "play_right", "compare_before", "compare_after")
 
 
 def keep(page: PageWords, claim: str, conditions: str, **picture: Any) -> None:
@@ -29,7 +29,7 @@ def keep(page: PageWords, claim: str, conditions: str, **picture: Any) -> None:
             question=page.question,
             page=st.session_state["page"],
             address=work.address,
-            private_controls={key: text for key, text in work.private_choices.items() if key not in PERSONAL},
+            private_controls={key: text for key, text in work.private_choices.items() if key in RUN_CHOICES},
             **picture,
         )
         st.session_state["talk_toast"] = f"This is slide {work.talk.add(slide)} of your talk."

@@ -12,7 +12,7 @@ from tfmp.dashboard import plotly_script
 from tfmp.dashboard.runs.background import Background
 from tfmp.dashboard.session.choices import TITLE_KEY, choose, chosen
 from tfmp.dashboard.session.state import Session, opened
-from tfmp.dashboard.talk.keeping import PERSONAL
+from tfmp.dashboard.talk.keeping import RUN_CHOICES
 from tfmp.dashboard.widgets import ask_for_file, rerun_when, send_file
 from tfmp.execution.cache import VisitorCache
 from tfmp.execution.runner import Runner
@@ -90,8 +90,8 @@ def open_live_page(work: Session, slide: Slide) -> None:
     typed = chosen(OPTIONS_KEY, list[str]())  # These are work, and not only a view, so they stay.
     work.choices = view.choices
     choose(OPTIONS_KEY, list(dict.fromkeys(chosen(OPTIONS_KEY, list[str]()) + typed)), [])
-    personal = {key: text for key, text in work.private_choices.items() if key in PERSONAL}
-    work.private_choices = {k: v for k, v in slide.private_controls.items() if k not in PERSONAL} | personal
+    own = {key: text for key, text in work.private_choices.items() if key not in RUN_CHOICES}
+    work.private_choices = own | {k: v for k, v in slide.private_controls.items() if k in RUN_CHOICES}
 
 
 def _edit(work: Session, edit: dict[str, Any]) -> None:

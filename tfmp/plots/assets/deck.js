@@ -2,8 +2,10 @@
 // A slide has a fixed size and is scaled as a whole, so it looks the same on any screen and on paper.
 
 const SLIDE = { width: 1280, height: 720 };
-// A claim is as large as fits, within these sizes. A chart's type is this many times that on a page.
-const CLAIM_PIXELS = [46, 22], CHART_ZOOM = 1.8, MAP_ZOOM = 1.3;
+// A slide's words are as large as fits, within these sizes in pixels.
+const WORD_SIZES = { claim: [46, 22], question: [68, 24], conditions: [17, 11] };
+// A chart's type is this many times that on a page.
+const CHART_ZOOM = 1.8, MAP_ZOOM = 1.3;
 const STEPS = { ArrowRight: 1, ArrowDown: 1, PageDown: 1, " ": 1, ArrowLeft: -1, ArrowUp: -1, PageUp: -1 };
 
 function createSlide(parent) {
@@ -13,14 +15,15 @@ function createSlide(parent) {
   return node;
 }
 
-function fitClaim({ claim }) {
-  const [most, least] = CLAIM_PIXELS;
-  claim.style.overflow = "";
+function fitWords(box, [most, least]) {
+  if (box.fitted === box.textContent) return;
+  box.fitted = box.textContent;
+  box.style.overflow = "";
   for (let size = most; size >= least; size -= 2) {
-    claim.style.fontSize = `${size}px`;
-    if (claim.scrollHeight <= claim.clientHeight + size / 4) return;
+    box.style.fontSize = `${size}px`;
+    if (box.scrollHeight <= box.clientHeight + size / 4) return;
   }
-  claim.style.overflow = "hidden";
+  box.style.overflow = "hidden";
 }
 
 async function drawFigure(Plotly, { picture }, figure) {
@@ -64,7 +67,7 @@ class Deck {
     for (const slide of slides) {
       if (!this.nodes.has(slide.id)) this.nodes.set(slide.id, createSlide(this.root));
       const node = this.nodes.get(slide.id);
-      for (const part of ["claim", "question", "conditions"]) node[part].textContent = slide[part];
+      for (const part in WORD_SIZES) node[part].textContent = slide[part];
       node.dataset.kind = slide.film ? "film" : slide.figure?.layout.meta === "map" ? "map" : "chart";
     }
     const moved = slides.findIndex((slide) => slide.id === current);
@@ -87,8 +90,7 @@ class Deck {
   }
 
   async draw(node, slide) {
-    if (node.fitted !== slide.claim) fitClaim(node);
-    node.fitted = slide.claim;
+    for (const [part, sizes] of Object.entries(WORD_SIZES)) fitWords(node[part], sizes);
     if (node.drawnHeight === node.picture.clientHeight) return;
     node.drawnHeight = node.picture.clientHeight;
     if (slide.figure) await drawFigure(await this.plotly, node, slide.figure);
