@@ -41,6 +41,7 @@ def test_a_talk_is_made_edited_shown_left_for_a_live_page_and_taken_away(visit, 
     button(talk, "Start").click()
     expect(question).to_have_text("How does the day unfold?")
     expect(claim).to_be_hidden()
+    expect(talk.locator(".current .conditions")).to_be_hidden()  # They may give the answer away.
     page.keyboard.press("PageDown")
     expect(claim).to_be_visible()
     expect(claim).to_have_text(TITLE)
@@ -51,6 +52,9 @@ def test_a_talk_is_made_edited_shown_left_for_a_live_page_and_taken_away(visit, 
     page.keyboard.press("l")
     expect(page.locator(".st-key-headline p").first).to_have_text(said)
     settle(page)
+    assert figures(page) == shown
+    expect(page.get_by_role("combobox", name="Scenario")).to_have_value("Generated traffic")
+    pick(page, "Shade by", "Show traffic")  # The browser now sends back all that its sidebar shows.
     assert figures(page) == shown
     page.keyboard.press("PageDown")
     expect(claim).to_have_text(said)

@@ -53,9 +53,12 @@ def showing(value: Any, widget: Callable[..., Any], label: str, *, key: str, **o
     the widget's default, for one that appears late, and is set again until a run has been sent whole.
     """
     state, unsent = st.session_state, session().unsent
-    if key in unsent or (key in state and state[key] != value):
+    # On a change of page Streamlit forgets the widgets' values, but the browser's sidebar keeps them.
+    shown = state.setdefault("last_shown", {})
+    if key in unsent or state.get(key, shown.get(key, value)) != value:
         state[key] = value
         unsent.add(key)
+    shown[key] = value
     if (name := _DEFAULTS.get(widget.__name__, "value")) == "index":
         listed = list(options["options"])
         value = listed.index(value) if value in listed else None

@@ -6,6 +6,8 @@ const SLIDE = { width: 1280, height: 720 };
 const WORD_SIZES = { claim: [46, 22], question: [68, 24], conditions: [17, 11] };
 // A chart's type is this many times that on a page.
 const CHART_ZOOM = 1.8, MAP_ZOOM = 1.3;
+// In that type, a longer title would not fit beside the vertical axis.
+const UPRIGHT_LETTERS = 28;
 const STEPS = { ArrowRight: 1, ArrowDown: 1, PageDown: 1, " ": 1, ArrowLeft: -1, ArrowUp: -1, PageUp: -1 };
 
 function createSlide(parent) {
@@ -21,9 +23,14 @@ function fitWords(box, [most, least]) {
   box.style.overflow = "";
   for (let size = most; size >= least; size -= 2) {
     box.style.fontSize = `${size}px`;
-    if (box.scrollHeight <= box.clientHeight + size / 4) return;
+    if (box.scrollHeight <= box.clientHeight + size / 6) return;
   }
   box.style.overflow = "hidden";
+}
+
+function inTwoLines(text) {
+  const space = text.indexOf(" ", text.length / 2 - 4);
+  return space < 0 ? text : `${text.slice(0, space)}<br>${text.slice(space + 1)}`;
 }
 
 async function drawFigure(Plotly, { picture }, figure) {
@@ -33,6 +40,8 @@ async function drawFigure(Plotly, { picture }, figure) {
   for (const side of "lrtb") if (layout.margin?.[side]) layout.margin[side] *= zoom;
   for (const note of layout.annotations ?? []) if (note.yshift) note.yshift *= zoom;
   for (const { marker } of layout.meta === "map" ? [] : data) if (typeof marker?.size === "number") marker.size *= 1.5;
+  const upright = layout.yaxis?.title;
+  if (upright?.text?.length > UPRIGHT_LETTERS && !upright.text.includes("<br>")) upright.text = inTwoLines(upright.text);
   const size = { width: picture.clientWidth, height: picture.clientHeight };
   await Plotly.react(plot, data, { ...layout, ...size, template: theme, dragmode: false }, { displayModeBar: false });
   declutter(plot);
