@@ -95,3 +95,10 @@ def test_a_live_page_takes_the_slides_runs_and_spares_what_the_visitor_wrote(mon
     controls = {BASE_KEY: "Today", "note_recommendation": "Refuse it."}
     window.open_live_page(work, slide("A").replace(address=work.address, private_controls=controls))
     assert work.private_choices == written | {BASE_KEY: "Today"}
+
+
+def test_the_pages_keep_the_colours_of_the_slides_after_a_reload():
+    visitor = Visitor(QUEUE)
+    visitor.work.talk.colours = {"Acme": "#999933"}
+    del visitor.app.session_state["operator_colours"]
+    assert visitor.run().app.session_state["operator_colours"]["Acme"] == "#999933"

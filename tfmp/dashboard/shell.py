@@ -36,7 +36,9 @@ def run(groups: Mapping[str, Sequence[Any]]) -> None:
     page = st.navigation(groups, position="top")
     _mark_group(groups, page)
     work, st.session_state["pollers"] = begin(), 0
-    SEEN_OPERATORS.set(st.session_state.setdefault("operator_colours", {}))
+    if "operator_colours" not in st.session_state:
+        st.session_state["operator_colours"] = work.talk.colours
+    SEEN_OPERATORS.set(st.session_state["operator_colours"])
     if st.session_state.get("page") != page.url_path:
         st.session_state["page"] = page.url_path
         cancel_download()

@@ -19,7 +19,7 @@ def crossing_map(
     """Draw straight tracks at a moment, with each drone's sector or else its distance and its margin."""
     traces: list[Trace] = []
     shapes: list[Trace] = []
-    for name, colour in style.operator_colours(list(tracks)).items():
+    for name, colour in style.drone_colours(tracks).items():
         track = tracks[name]
         here, start, end = (_at(track, time) for time in (seconds, track[0, 0], track[-1, 0]))
         traces.append(lines([[start, end]], line={"color": colour, "width": 1.5, "dash": "dot"}))

@@ -76,6 +76,15 @@ def test_the_table_equals_single_solves_draw_by_draw(runner):
                 assert tuple(table.loc[name, [column, f"{column}_margin"]]) == pytest.approx(expected), column
 
 
+def test_a_title_says_most_only_of_the_largest_change():
+    base = base_of()
+    title = Options.of(base, options_of(base, {"Busier": {"rate": 60}}), draws=3)._operators_title
+    clear = {"East": Estimate(7, 6, 10), "West": Estimate(-5, 1, 10)}
+    assert title(clear) == "The wait rises most for East and falls most for West"
+    uncertain = {"South": Estimate(24, 26, 10)}
+    assert title(clear | uncertain) == "The wait clearly rises for East and falls most for West"
+
+
 def test_an_option_that_changes_nothing_has_a_change_of_exactly_zero(runner):
     # The second is solved by itself, and only the longest wait that is allowed differs.
     table = answer_of(runner, {"Same": {"rate": 40}, "Patient": {"max_delay": 90}}, draws=2).to_frame()

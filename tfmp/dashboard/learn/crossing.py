@@ -9,7 +9,6 @@ from tfmp.airspace.kinds import AIRSPACES, airspace_of, with_separation
 from tfmp.airspace.routes import cut
 from tfmp.airspace.tracks import flown_tracks
 from tfmp.analysis.encounters import USUAL, Encounter, Within, encounters
-from tfmp.analysis.sentences.conditions import conditions_line
 from tfmp.analysis.sentences.wording import duration
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.session.choices import linked
@@ -93,8 +92,8 @@ def two_crossing_drones() -> None:
                 chart(
                     crossing_map(tracks, closest.seconds, _GRID, scenario.separation),
                     f"crossing_{airspace}",
-                    claim=f"{AIRSPACES[airspace]}. {waits}, and they pass {apart}.",
-                    conditions=conditions_line(scenario),
+                    claim=f"{AIRSPACES[airspace]}. {waits}, and the two drones pass {apart}.",
+                    conditions=f"Two invented drones at one height. As requested: {crossing.lower()}.",
                 )
     st.caption(
         "Each picture shows the moment at which the two are closest. Under sectors, each drone has its "

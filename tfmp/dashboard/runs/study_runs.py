@@ -142,12 +142,14 @@ def titled(
     """Draw one of an answer's charts under its title, its slide's claim. With none it shows the headline."""
     if drawn.title:
         finding(drawn.title)
+    # A slide stands apart from the page, which names the option.
+    claim = f"“{drawn.option}”: {drawn.title}" if drawn.option else drawn.title
     chart(
         study_chart(drawn, height),
         key,
         on_click,
         main=not drawn.title,
-        claim=drawn.title,
+        claim=claim,
         conditions=conditions,
     )
 

@@ -18,6 +18,16 @@ class Talk:
     def __init__(self, store: Store) -> None:
         self._lock = store.lock
         self._stored, self._order = store.stored_dict("slides", Slide), store.stored_dict("talk", list[str])
+        self._colours = store.stored_dict("talk_colours", dict[str, str])
+
+    @property
+    def colours(self) -> dict[str, str]:
+        """The operators' colours on the slides, which the live pages keep after a reload."""
+        return dict(self._colours.get("operators", {}))
+
+    @colours.setter
+    def colours(self, colours: Mapping[str, str]) -> None:
+        self._colours["operators"] = dict(colours)
 
     @property
     def slides(self) -> dict[str, Slide]:

@@ -33,5 +33,6 @@ def keep(page: PageWords, claim: str, conditions: str, **picture: Any) -> None:
             **picture,
         )
         st.session_state["talk_toast"] = f"This is slide {work.talk.add(slide)} of your talk."
+        work.talk.colours = st.session_state["operator_colours"]
     except InputError as error:
         work.notices.append(f"This view could not be added to the talk. {error}")

@@ -171,10 +171,12 @@ class Options(WhatIf):
             amount = Estimate(abs(change), None, 1).duration()
             return f"{name}'s {noun} {'rises' if change > 0 else 'falls'} by {amount}"
         parts = []
-        if (most := max(sure.values())) > 0:
-            parts.append(f"rises most for {next(name for name in sure if sure[name] == most)}")
-        if (least := min(sure.values())) < 0:
-            parts.append(f"falls most for {next(name for name in sure if sure[name] == least)}")
+        for sign, verb in ((1, "rises"), (-1, "falls")):
+            sizes = {name: sign * (change.mean or 0) for name, change in changes.items()}
+            name = max(sure, key=sizes.__getitem__)
+            if sizes[name] > 0:  # Another operator's change may be larger, but too uncertain to count.
+                most = sizes[name] == max(sizes.values())
+                parts.append(f"{verb} most for {name}" if most else f"clearly {verb} for {name}")
         return f"{'Among the others, the' if self.apart else 'The'} {noun} {' and '.join(parts)}"
 
     def _map(self, base: Outcome, option: Outcome) -> Chart | None:
