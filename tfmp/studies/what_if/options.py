@@ -116,8 +116,8 @@ class Options(WhatIf):
         if 0 < len(own) <= 2:
             said = (f"{name}'s own drones {verb} {figure.text(time)}" for name, time in own.items())
             text += f" {listed(said)}."
-        if lost := _lost(option.change(LEFT_OUT)):
-            text += f" In all, {lost}."
+        if lost := _lost_orders(option.change(LEFT_OUT)):
+            text += f" Against the base, that is {lost}."
         return text
 
     def _further_effects(self, option: Outcome) -> str:
@@ -244,11 +244,3 @@ def _lost_orders(change: Estimate) -> str:
     """Write a change in the lost orders in few letters, if there is one."""
     orders = round(change.mean or 0)
     return f"{count(abs(orders), 'order')} {'lost' if orders > 0 else 'regained'}" if orders else ""
-
-
-def _lost(change: Estimate) -> str:
-    """Say how many more or fewer orders are lost, if any are."""
-    if not (orders := round(change.mean or 0)):
-        return ""
-    noun = "order is" if abs(orders) == 1 else "orders are"
-    return f"{abs(orders):,} {'more' if orders > 0 else 'fewer'} {noun} lost"

@@ -19,7 +19,7 @@ from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.scenarios import inputs
 from tfmp.scenarios.generator import INVENTED
 from tfmp.studies.framework import arms
-from tfmp.studies.framework.grid_check import MOST_DRAWS, GridCheck, moved_draft, seconds
+from tfmp.studies.framework.grid_check import MOST_DRAWS, GridCheck, moved_draft
 from tfmp.studies.framework.proofs import badge, proof_sentence
 from tfmp.studies.framework.sample import Estimate, Sample, columns
 from tfmp.studies.framework.sampler import flags
@@ -346,6 +346,6 @@ def on_moved_grids(
         return [estimate.mean if estimate.draws == draws else None for estimate in estimates]
 
     def amount(change: float) -> str:
-        return FIGURES[figure].text(Estimate(change, None, 1))
+        return short(FIGURES[figure].text(Estimate(change, None, 1)))
 
-    return GridCheck(what, draws, jobs, read, seconds if FIGURES[figure].timed else amount)
+    return GridCheck(what, draws, jobs, read, amount)
