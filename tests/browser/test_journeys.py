@@ -61,7 +61,7 @@ def test_a_fresh_server_opens_a_link_to_a_page_and_a_reload_or_a_restart_loses_n
         assert "A link cannot carry this scenario" in steps.copy_link(page)[1]
         steps.reload(page)
         assert text(page) == seen
-        go_to(page, "Learn")
+        go_to(page, "Export")
     # The tab stays open, and its visitor goes on with no reload.
     state = page.get_by_test_id("stApp")
     expect(state).not_to_have_attribute("data-test-connection-state", "CONNECTED")
