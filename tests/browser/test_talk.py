@@ -59,6 +59,10 @@ def test_a_talk_is_made_edited_shown_left_for_a_live_page_and_taken_away(visit, 
     page.keyboard.press("PageDown")
     expect(claim).to_have_text(said)
     page.keyboard.press("Escape")
+    talk.locator(".tfmp-deck").evaluate(
+        "deck => deck.requestFullscreen()"
+    )  # As if it had been slow to begin.
+    page.wait_for_function("!document.fullscreenElement")
     with page.expect_download() as download:
         button(talk, "Download").click()
     download.value.save_as(file := tmp_path / "talk.html")

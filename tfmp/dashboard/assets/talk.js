@@ -59,7 +59,11 @@ class TalkWindow {
       else deck.press(event);
     };
     dialog.onclose = () => dialog.open || this.setShowing(false);
-    deck.root.onfullscreenchange = () => !document.fullscreenElement && deck.showing && dialog.open && this.edit();
+    deck.root.onfullscreenchange = () => {
+      // Full screen takes a moment to begin, and the talk may have been left by then.
+      if (document.fullscreenElement === deck.root && !deck.showing) document.exitFullscreen();
+      else if (!document.fullscreenElement && deck.showing && dialog.open) this.edit();
+    };
     // From a live page, the clicker leads back to the talk.
     addEventListener("keydown", (event) => {
       if (this.back.hidden || !event.key?.startsWith("Page")) return;
