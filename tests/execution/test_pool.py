@@ -28,6 +28,18 @@ def test_a_worker_that_overruns_is_replaced(monkeypatch):
     assert "past its time" in str(late.future.exception()) and answers == [((7,), True)]
 
 
+def test_a_held_pool_starts_no_process_until_it_is_released(monkeypatch):
+    monkeypatch.setattr(pool, "_COMMAND", (sys.executable, "-c", STAND_IN))
+    one = Pool(1)
+    one.hold(3600)
+    asked = one.assign(Assignment("echo", 7, 100))
+    with pytest.raises(TimeoutError):
+        asked.future.result(0.3)
+    one.release()
+    assert asked.future.result(60) == 7
+    one.close()
+
+
 def test_a_listener_that_fails_ends_its_assignment_and_frees_the_slot(monkeypatch):
     monkeypatch.setattr(pool, "_COMMAND", (sys.executable, "-c", STAND_IN))
     one = Pool(1)

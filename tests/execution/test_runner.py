@@ -4,6 +4,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import psutil
 import pytest
@@ -17,6 +18,8 @@ from tfmp.execution.task import Task
 
 TASKS = [Task(queue(count), linear()) for count in (4, 3, 2, 1)]
 COSTS = [6, 3, 1, 0]
+
+AUTOGROUP = Path("/proc/self/autogroup")
 
 
 def test_stopped_work_resumes_from_the_cache(runner, tmp_path):
@@ -56,6 +59,14 @@ def test_studies_in_different_threads_share_their_processes():
 def test_a_studys_workers_give_way_to_everything_else():
     with open_runner() as runner:
         assert dict(runner.map(os.nice, [0])) == {0: 19}
+
+
+@pytest.mark.skipif(not AUTOGROUP.exists(), reason="Only Linux shares the cores out by session")
+def test_a_worker_gives_way_to_other_sessions_and_leaves_ours_alone():
+    ours = AUTOGROUP.read_text()
+    with open_runner() as runner:
+        assert dict(runner.map(Path.read_text, [AUTOGROUP]))[0].endswith("nice 19\n")
+    assert AUTOGROUP.read_text() == ours
 
 
 def test_a_refusal_in_a_worker_reaches_the_caller():

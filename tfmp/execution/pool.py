@@ -72,6 +72,7 @@ class Pool(Executor):
         self._running: list[Assignment] = []
         self._threads: list[threading.Thread] = []
         self._idle, self._closed = 0, False
+        self._held_until = 0.0
         self._changed = threading.Condition()
 
     @property
@@ -86,6 +87,16 @@ class Pool(Executor):
             while not self._closed and len(self._threads) < (workers or self.size):
                 self._threads.append(thread := threading.Thread(target=self._serve, daemon=True))
                 thread.start()
+
+    def hold(self, seconds: float) -> None:
+        """Start no process for this long, unless the pool is released or closed."""
+        self._held_until = time.monotonic() + seconds
+
+    def release(self) -> None:
+        """End a hold."""
+        with self._changed:
+            self._held_until = 0.0
+            self._changed.notify_all()
 
     def assign(self, assignment: Assignment) -> Assignment:
         """Queue an assignment, and return it."""
@@ -149,6 +160,9 @@ class Pool(Executor):
                 self._idle -= 1
 
     def _serve(self) -> None:
+        with self._changed:
+            while not self._closed and (left := self._held_until - time.monotonic()) > 0:
+                self._changed.wait(left)
         worker = self._ready(None)
         while assignment := self._next():
             if worker is None or worker.process.poll() is not None:
@@ -223,8 +237,8 @@ class _Worker:
         # The package need not be installed, so name its folder. With a safe path, no file in the working
         # folder shadows it, in the worker or in its compiler. BLAS threads would only spin.
         path = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
-        # A separate process group keeps the terminal's Ctrl+C from it.
-        apart: dict[str, Any] = {"process_group": 0}
+        # A session of its own keeps the terminal's Ctrl+C from it, and lets it give way to the browser.
+        apart: dict[str, Any] = {"start_new_session": True}
         if sys.platform == "win32":
             lower = (
                 subprocess.IDLE_PRIORITY_CLASS if niceness > 10 else subprocess.BELOW_NORMAL_PRIORITY_CLASS

@@ -23,8 +23,8 @@ _PREVIEW_SECONDS, _COLD_PREVIEW_SECONDS = 0.1, 0.6
 # Pages and first answers get the cores before searches do, and searches before studies.
 _SEARCH_NICENESS = 10
 _MOST_WORKERS, _SPARE_WORKERS = 8, 4
-# The first page gets the cores before all but one of the workers do.
-_OTHERS_AFTER_SECONDS = 6
+# The first page gets the cores before any worker that it does not need, and then before all but one.
+_HEAD_START_SECONDS, _OTHERS_AFTER_SECONDS = 3.5, 8
 # Streamlit gives up on a download after 180 s.
 _PROGRAM_SECONDS = 150
 
@@ -105,6 +105,7 @@ class Service:
     def __init__(self, cache: ResultCache, workers: int) -> None:
         self.cache = cache
         self._previews, self._searches = Pool(1), Pool(workers, _SEARCH_NICENESS, _SPARE_WORKERS)
+        self._searches.hold(_HEAD_START_SECONDS)
         self._searches.start(1)  # It also compiles the kernel, if that is needed.
         self._solves: dict[str, Solve] = {}
         self._watching: dict[str, Callable[[], bool]] = {}
@@ -158,6 +159,7 @@ class Service:
     def call(self, function: Callable[..., T], *arguments: Any, seconds: float) -> T:
         """Run a module's function in the next free worker, and wait up to `seconds` for its answer."""
         request = Assignment("call", pickled_call(function, *arguments), urgency=lambda: math.inf)
+        self._searches.release()
         try:
             return self._searches.assign(request).future.result(seconds)
         except TimeoutError:
@@ -207,6 +209,8 @@ class Service:
                 if solve.preview and (complete or not solve.preview.started):
                     solve.preview.stop()
 
+            if not solve.trusted:
+                self._searches.release()
             self._solves[key] = solve
             solve.search = self._searches.assign(
                 Assignment("solve", solve.task, _patience(solve.task), listen, solve.urgency)

@@ -14,6 +14,7 @@ import threading
 import time
 import traceback
 from functools import partial
+from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
 # How long CBC may run on after a stop before a fresh process is the quicker way.
@@ -89,6 +90,24 @@ def _give_way(niceness: int) -> None:
     if hasattr(os, "nice"):  # On Windows the pool sets the priority as it starts the process.
         with contextlib.suppress(OSError):
             os.nice(niceness)
+        if niceness and os.getsid(0) == os.getpid():
+            _lower_session(niceness)
+
+
+def _lower_session(niceness: int) -> None:
+    """Give way to other sessions too, such as the browser's. Linux compares niceness only within a session.
+
+    See "The autogroup feature" in sched(7). Other systems have no such file, and need none.
+    """
+    for _ in range(20):
+        try:
+            Path("/proc/self/autogroup").write_text(str(niceness), encoding="ascii")
+        except BlockingIOError:  # The kernel takes one such change in a tenth of a second.
+            time.sleep(0.1)
+            continue
+        except OSError:
+            pass
+        return
 
 
 def _portable(error: Exception) -> Exception:
