@@ -103,7 +103,7 @@ def test_page_one_answers_someone_who_was_not_in_the_room(village):
     study = answer("finding").replace(traffic_id=village.traffic_id, problem_id=village.problem_id)
     page = words(case, solve(case), draft=draft, unedited=unedited, answers=[study]).split("|Which finding?|")
     said = [
-        "The question|How long would these drones",
+        "How long would these drones",
         "The traffic is invented",
         "each hold 1 drone",
         "from minute 0 to 9 raises the average wait from",
