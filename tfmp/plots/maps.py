@@ -15,6 +15,7 @@ from tfmp.analysis.compare import waiting_by_sector
 from tfmp.analysis.encounters import USUAL, Encounter, Within, known_encounters
 from tfmp.analysis.explain import Explainer
 from tfmp.analysis.sentences.encounter_text import descriptions, square_of
+from tfmp.analysis.sentences.wording import capitalised
 from tfmp.model import Geometry, Grid, Result, Scenario, limits
 from tfmp.model.geometry import Point
 from tfmp.plots import ground, style
@@ -212,7 +213,7 @@ def _square_targets(geometry: Geometry, values: dict[Square, float], shading: Sh
         selected={"marker": {"color": "rgba(111,99,201,0.6)"}},
         customdata=[["cell", x, y] for x, y in squares],
         text=[
-            f"{text(name[0].upper() + name[1:])} (x{x}y{y})"
+            f"{text(capitalised(name))} (x{x}y{y})"
             + (f"<br>{shading.title}: {values.get((x, y), 0):.4g}" if shading else "")
             for (x, y), name in zip(squares, naming.square_names(geometry, squares))
         ],

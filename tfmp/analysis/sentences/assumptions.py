@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from tfmp.airspace import pads
 from tfmp.analysis.sentences.glossary import hubs_in_words
-from tfmp.analysis.sentences.wording import count, duration, listed
+from tfmp.analysis.sentences.wording import capitalised, count, duration, listed
 from tfmp.model import LeftOut, Scenario, Settings, limits
 from tfmp.scenarios.clock import period, start_in_words
 from tfmp.scenarios.draft import Draft
@@ -107,7 +107,7 @@ def edits(draft: Draft, scenario: Scenario, unedited: Scenario) -> str:
     if draft.removed:
         parts.append(f"removing {count(len(draft.removed), 'flight')}")
     text = listed(parts) or "editing the scenario"
-    return text[0].upper() + text[1:]
+    return capitalised(text)
 
 
 def _restricting(draft: Draft, scenario: Scenario, limit: Restriction) -> str:

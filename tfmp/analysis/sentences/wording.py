@@ -34,6 +34,16 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def abbreviated(time: str) -> str:
+    """Return a time in few letters, for a chart or a table: '16 s' for '16 seconds'."""
+    return time.replace(" seconds", " s")
+
+
+def capitalised(words: str) -> str:
+    """Return words as they read at the opening of a sentence. Names among them keep their capitals."""
+    return words[:1].upper() + words[1:]
+
+
 def uncapitalised(words: str) -> str:
     """Return the opening of a sentence as it reads in the middle of one."""
     return words[:1].lower() + words[1:]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable
 import streamlit as st
 from streamlit.typing import UploadedFile
 
+from tfmp.analysis.sentences.wording import capitalised
 from tfmp.dashboard.importing import controls
 from tfmp.dashboard.importing.memory import remembered
 from tfmp.dashboard.importing.report import as_controls, show_error
@@ -96,4 +97,4 @@ def _guess(file: DistrictFile, role: str) -> tuple[str | None, list[Remark]]:
 
 def _about(file: DistrictFile, text: str) -> str:
     text = text.removeprefix(f"{file.name}: ")
-    return text[:1].upper() + text[1:]
+    return capitalised(text)

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tfmp.analysis.sentences.wording import count
+from tfmp.analysis.sentences.wording import capitalised, count
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.page_words import page_words
 from tfmp.dashboard.runs import background
@@ -245,7 +245,7 @@ def refusals(say: Callable[[str], object] = st.warning) -> Iterator[None]:
 def _unnamed(error: InputError) -> str:
     """Return an error's message without the name of its field, which means nothing on a page."""
     if isinstance(error, FieldError) and error.field.isidentifier():
-        return f"{error.cause[0].upper()}{error.cause[1:]}."
+        return f"{capitalised(error.cause)}."
     return str(error)
 
 

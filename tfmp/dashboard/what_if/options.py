@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from tfmp.analysis import compare, exports
 from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS
 from tfmp.analysis.sentences import headlines
-from tfmp.analysis.sentences.wording import count, listed
+from tfmp.analysis.sentences.wording import abbreviated, count, listed
 from tfmp.dashboard.charts import chart
 from tfmp.dashboard.panels import encounters
 from tfmp.dashboard.runs import background, study_runs
@@ -27,7 +27,7 @@ from tfmp.model.figures.time_lost import TIME_LOST
 from tfmp.model.run import Run
 from tfmp.plots import delays
 from tfmp.studies.framework.sample import Estimate
-from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, OTHERS, REVERSALS, WORST, brackets_sentence, short
+from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, OTHERS, REVERSALS, WORST, brackets_sentence
 from tfmp.studies.what_if.options import Options
 from tfmp.studies.what_if.suggestions import idle_depot
 from tfmp.studies.what_if.variants import Variant, options_of
@@ -192,7 +192,7 @@ def _total(key: str, meaning: str, row: dict[str, Any]) -> None:
     change = Estimate(row.get(f"{key}_change"), row.get(f"{key}_change_margin"), row["draws"])
     st.metric(
         figure.label,
-        short(figure.text(Estimate(row[key], None, 1))),
+        abbreviated(figure.text(Estimate(row[key], None, 1))),
         figure.signed(change).replace("−", "-"),  # Streamlit tells a fall by the hyphen.
         "inverse" if change.clear else "off",
         delta_arrow="off",

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
-from tfmp.analysis.sentences.wording import count, duration
+from tfmp.analysis.sentences.wording import capitalised, count, duration
 from tfmp.io.answer import Chart, Table
 from tfmp.model.rules import CEILING
 from tfmp.studies.capacity.crossing import crossing, delay
@@ -152,7 +152,7 @@ class Findings:
         axis = f"Flights an hour within {duration(self.target)} of average wait"
         charts = [timed(curves), ranking(title, axis, carried).replace(finding=self._gain_sentence)]
         if places := self._places():
-            bars = ((place[0].upper() + place[1:], share, FIRST_FILED) for place, share in places.items())
+            bars = ((capitalised(place), share, FIRST_FILED) for place, share in places.items())
             title = f"Under first filed, the place that is most waited for is {next(iter(places))}"
             finding = self._depots_sentence if self.depots_are_the_limit else ""
             chart = ranking(title, "Share of all waiting (%)", bars)

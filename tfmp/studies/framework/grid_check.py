@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from tfmp.analysis.sentences.wording import count
+from tfmp.analysis.sentences.wording import abbreviated, count
 from tfmp.execution.runner import Runner
 from tfmp.execution.task import Job, Row
 from tfmp.model import InputError, Settings
@@ -20,7 +20,7 @@ _UNKNOWN = "How far this moves with the grid's position could not be measured he
 
 def seconds(minutes: float) -> str:
     """Write a change in a time, as '+4 s'."""
-    return Estimate(minutes, None, 1).duration().replace(" seconds", " s")
+    return abbreviated(Estimate(minutes, None, 1).duration())
 
 
 class GridCheck(NamedTuple):

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from tfmp.analysis.encounters import USUAL, Within
 from tfmp.analysis.sentences.assumptions import missing_flights
-from tfmp.analysis.sentences.wording import uncapitalised
+from tfmp.analysis.sentences.wording import capitalised, uncapitalised
 from tfmp.execution.runner import Runner, open_runner
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Answer, Chart, Series
@@ -82,8 +82,7 @@ class Study(Record):
 
     def conditions(self, sample: Sample) -> str:
         """Say what decides its figures. The line goes under the headline."""
-        terms = self.sampler.terms
-        return f"{terms[0].upper()}{terms[1:]}."
+        return f"{capitalised(self.sampler.terms)}."
 
     def left_out_sentence(self) -> str:
         """Say how many requests are not flown, since no figure of a study counts those."""

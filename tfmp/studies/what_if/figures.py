@@ -9,6 +9,7 @@ from cachetools import LRUCache
 
 from tfmp.analysis import exposure
 from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS, Within, counts, known_encounters
+from tfmp.analysis.sentences.wording import abbreviated, capitalised
 from tfmp.execution.displayed import main_settings
 from tfmp.execution.task import Job, Row
 from tfmp.model import Geometry, InputError, LeftOut, Result, Scenario, Settings
@@ -43,11 +44,6 @@ def brackets_sentence(draws: int) -> str:
     return f"In brackets is the change from the base{', with its 95% interval' if draws > 1 else ''}."
 
 
-def short(time: str) -> str:
-    """Return a time in few letters, for a chart or a table."""
-    return time.replace(" seconds", " s")
-
-
 class Figure(NamedTuple):
     """A figure that charts and sentences can be about."""
 
@@ -61,7 +57,7 @@ class Figure(NamedTuple):
     @property
     def subject(self) -> str:
         """Its noun at the start of a sentence."""
-        return self.noun[0].upper() + self.noun[1:]
+        return capitalised(self.noun)
 
     def text(self, estimate: Estimate) -> str:
         """Write a mean, with no interval."""
@@ -88,7 +84,7 @@ class Figure(NamedTuple):
         """Write a change in few letters, as '+4 ± 3 s'."""
         if estimate.mean is None or estimate.is_zero:
             return "" if estimate.mean is None else "no change"
-        text = short(estimate.duration()) if self.timed else estimate.text(digits=self.digits)
+        text = abbreviated(estimate.duration()) if self.timed else estimate.text(digits=self.digits)
         return f"+{text}" if estimate.mean > 0 else text
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from tfmp.analysis.sentences.wording import count, listed, uncapitalised
+from tfmp.analysis.sentences.wording import abbreviated, count, listed, uncapitalised
 from tfmp.io.answer import Answer, Chart, Series, Table
 from tfmp.model.caching import cached_property
 from tfmp.model.figures.time_lost import TIME_LOST
@@ -24,7 +24,6 @@ from tfmp.studies.what_if.figures import (
     Figure,
     operators_in,
     row_of,
-    short,
 )
 from tfmp.studies.what_if.study import Outcome, WhatIf, no_schedule, on_moved_grids
 from tfmp.studies.what_if.variants import as_option
@@ -143,7 +142,7 @@ class Options(WhatIf):
             if not (before and after):
                 note = f"new: {after}" if after else "does not fly"
             lost = _lost_orders(option.change(OF_OPERATOR[LEFT_OUT] + name))
-            notes.append(short(note) + (f" · {lost}" if lost else ""))
+            notes.append(abbreviated(note) + (f" · {lost}" if lost else ""))
         bars = [
             series(label, {name: each.mean(start + name) for name in names})
             for label, each in (("Base" if base.name == "base" else base.name, base), (option.name, option))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
-from tfmp.analysis.sentences.wording import listed, uncapitalised
+from tfmp.analysis.sentences.wording import abbreviated, capitalised, listed, uncapitalised
 from tfmp.io.answer import Chart, Table
 from tfmp.model.base import FieldError
 from tfmp.scenarios import inputs
@@ -12,7 +12,7 @@ from tfmp.studies.framework.sample import Estimate, Sample, columns
 from tfmp.studies.framework.study import series, timed
 from tfmp.studies.what_if.assumptions import trials
 from tfmp.studies.what_if.differences import cautions, value_text
-from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, Figure, short
+from tfmp.studies.what_if.figures import FIGURES, LEFT_OUT, Figure
 from tfmp.studies.what_if.study import Outcome, WhatIf, no_schedule
 from tfmp.studies.what_if.variants import Variant, as_option
 
@@ -140,7 +140,7 @@ class Sensitivity(WhatIf):
             subject = f"the effect of “{self.options[0].name}” on {subject}"
         title = f"No assumption that was tried moves {subject}"
         if strongest:
-            title = f"{subject[0].upper()}{subject[1:]} depends most on {listed(strongest)}"
+            title = f"{capitalised(subject)} depends most on {listed(strongest)}"
             if not any(reading.minus(usual).counts for reading in others):
                 title += ", though that ranking may be chance"
         chart = Chart(
@@ -162,7 +162,9 @@ class Sensitivity(WhatIf):
         least, most = figure.texts(*ends)
         if not self.options:
             return f"it ranges from {least} to {most}, and with no option there is no conclusion to reverse"
-        low, high = ("+" * ((end.mean or 0) > 0) + short(text) for end, text in zip(ends, (least, most)))
+        low, high = (
+            "+" * ((end.mean or 0) > 0) + abbreviated(text) for end, text in zip(ends, (least, most))
+        )
         span = f"from {low} to {high}"
         if usual.estimate.draws == 1:
             turns = (ends[0].mean or 0) < 0 < (ends[1].mean or 0)

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 from pydantic import model_validator
 
 from tfmp.analysis.encounters import BETWEEN_OPERATORS, ENCOUNTERS, Within
-from tfmp.analysis.sentences.wording import count, duration, listed
+from tfmp.analysis.sentences.wording import abbreviated, count, duration, listed
 from tfmp.execution.task import Job, Row
 from tfmp.io.answer import Table
 from tfmp.model import Settings
@@ -41,7 +41,6 @@ from tfmp.studies.what_if.figures import (
     draw_job,
     operators_in,
     overflights_of,
-    short,
 )
 from tfmp.studies.what_if.variants import BASE, Variant
 
@@ -116,9 +115,9 @@ class WhatIf(Study):
             raise ValueError(
                 f"{len(self.variants):,} options or values are past the limit of {MOST_VARIANTS}"
             )
-        if self.figure not in (None, *(key for key in FIGURES if key not in OTHERS.values())):
-            names = ", ".join(key for key in FIGURES if key not in OTHERS.values())
-            raise FieldError("figure", f"should be one of {names}, not {self.figure!r:.40}")
+        offered = [key for key in FIGURES if key not in OTHERS.values()]
+        if self.figure not in (None, *offered):
+            raise FieldError("figure", f"should be one of {', '.join(offered)}, not {self.figure!r:.40}")
         return self
 
     @property
@@ -251,7 +250,7 @@ class WhatIf(Study):
                 row[FIGURES[self.lead].label] = "No schedule"
             for key, figure in figures.items():
                 if (mean := outcome.mean(key)).draws:
-                    parts = [short(figure.text(mean))]
+                    parts = [abbreviated(figure.text(mean))]
                     if not (change := outcome.change(key)).is_zero:
                         parts.append(f"({figure.signed(change)})")
                     # A narrow cell breaks only between the figure and its change.
@@ -340,12 +339,13 @@ def on_moved_grids(
 
     def read(found: Sequence[Sequence[Row]]) -> list[float | None]:
         rows = [row for (row,) in found]
-        rows = [row if UNSOLVED in row else completed(row, operators_in(rows), apart) for row in rows]
+        operators = operators_in(rows)
+        rows = [row if UNSOLVED in row else completed(row, operators, apart) for row in rows]
         first, *others = (Sample(rows[k :: len(variants)]) for k in range(len(variants)))
         estimates = [each.minus(first, figure) for each in others] or [first.mean(figure)]
         return [estimate.mean if estimate.draws == draws else None for estimate in estimates]
 
     def amount(change: float) -> str:
-        return short(FIGURES[figure].text(Estimate(change, None, 1)))
+        return abbreviated(FIGURES[figure].text(Estimate(change, None, 1)))
 
     return GridCheck(what, draws, jobs, read, amount)
